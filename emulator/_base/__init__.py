@@ -1,0 +1,1 @@
+"""What every layer shares: errors, limits, the picture type and safe output."""

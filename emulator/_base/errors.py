@@ -1,0 +1,46 @@
+"""The failures that a user can mend, each with its exit status, and the warning."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+class EmulatorError(Exception):
+    """A failure whose message is written for the user."""
+
+    exit_status = 2
+
+
+class InputError(EmulatorError, ValueError):
+    """A wrong argument, profile or file. Commands exit with 2."""
+
+
+class GraphicsError(EmulatorError, RuntimeError):
+    """No usable OpenGL or display. Commands exit with 3."""
+
+    exit_status = 3
+
+
+class EmulatorWarning(UserWarning):
+    """The work goes on, but its result may not be what the user takes it for."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, EmulatorWarning, stacklevel=2)
+
+
+@contextmanager
+def explaining(action: str) -> Iterator[None]:
+    """Report an operating system error as "cannot <action>: <reason>"."""
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise InputError(f"cannot {action}: {error.strerror or error}.") from error
+
+
+def quoted(value: object) -> str:
+    """A user's value, short and printable enough for a one-line message."""
+    text = repr(value)
+    return text if len(text) <= 60 else f"{text[:57]}..."

@@ -1,0 +1,132 @@
+"""The public Python interface."""
+
+import operator
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from emulator._base.arrays import Array
+from emulator._base.errors import InputError, quoted
+from emulator._base.names import DEFAULT_GAIN, DEFAULT_PROFILE, BackendName, Stage, View
+from emulator._base.picture import Picture, picture_of_codes
+from emulator._engine.panel import Backend, Panel, open_panel
+from emulator._profile.host import make_host
+from emulator._profile.load import ProfileName
+from emulator._profile.schema import Profile
+from emulator._tables.build import Tables, build_tables, load_tables
+from emulator._tables.output import Output
+
+
+def load_profile(name: ProfileName, overrides: Mapping[str, Any] | None = None) -> Profile:
+    """Read and check a bundled profile or a TOML file, and the table files that it names.
+
+    `overrides` does what `--set` does: `{"panel.gamma": 2.4, "matrix": None}`.
+    Raises `InputError` with the file, the key and what would be right.
+    """
+    return load_tables(name, overrides).profile
+
+
+class Emulator:
+    """One panel on one back end: "gpu" for the shaders, "cpu" for the numpy reference.
+
+    `host` describes the monitor for the `screen` stage, with the keys of `--host`.
+    Raises `GraphicsError` if "gpu" finds no OpenGL; it never falls back to the CPU.
+    """
+
+    def __init__(
+        self,
+        profile: Profile | ProfileName = DEFAULT_PROFILE,
+        backend: BackendName = "gpu",
+        *,
+        host: Mapping[str, Any] | None = None,
+    ) -> None:
+        self._tables = tables_of(profile)
+        self._host = make_host(host)
+        self._backend = backend
+        self._panel = open_panel(self._tables, backend)
+        self._closed = False
+
+    @property
+    def profile(self) -> Profile:
+        return self._tables.profile
+
+    @property
+    def renderer(self) -> str:
+        """The name of the OpenGL renderer, or of the reference."""
+        return self._panel.backend.renderer
+
+    @property
+    def cycle(self) -> int:
+        """The number of frames after which a still repeats, over FRC and both polarities."""
+        return self._tables.cycle
+
+    def render(
+        self,
+        image: ArrayLike,
+        frame: int = 0,
+        stage: Stage = "screen",
+        *,
+        view: View = "light",
+        gain: float = DEFAULT_GAIN,
+    ) -> Array:
+        """One frame of a still, as (height, width, channels).
+
+        `image` is (height, width, 3) and holds codes of the profile's `input.bits` as they are.
+        The result is uint16 codes up to `drive`, float32 XYZ in cd/m² for `light`, and uint8
+        RGB for `screen`, where `view` applies.
+        """
+        output = Output(stage, view, self._host, gain)
+        panel = self._open()
+        panel.show_still(checked_picture(image, self._tables))
+        return panel.read(output, checked_count(frame, "frame", 0))
+
+    def play(
+        self,
+        images: Iterable[ArrayLike],
+        stage: Stage = "screen",
+        *,
+        view: View = "light",
+        gain: float = DEFAULT_GAIN,
+    ) -> Iterator[Array]:
+        """One frame for each image, from frame 0, with the response carried between them."""
+        output = Output(stage, view, self._host, gain)
+        self._open()
+        return self._play(images, output)
+
+    def close(self) -> None:
+        """Release the GPU's memory. Leaving a `with` block does the same."""
+        self._panel.close()
+        self._closed = True
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _open(self) -> Panel[Backend]:
+        if self._closed:
+            raise InputError("this Emulator is closed; make a new one.")
+        return self._panel
+
+    def _play(self, images: Iterable[ArrayLike], output: Output) -> Iterator[Array]:
+        with open_panel(self._tables, self._backend) as panel:  # `render` may run in between.
+            for frame, image in enumerate(images):
+                panel.show_from(checked_picture(image, self._tables), frame)
+                yield panel.read(output, frame)
+
+
+def tables_of(profile: Profile | ProfileName) -> Tables:
+    return build_tables(profile) if isinstance(profile, Profile) else load_tables(profile)
+
+
+def checked_picture(image: ArrayLike, tables: Tables) -> Picture:
+    return picture_of_codes(np.asarray(image), tables.input_bits, "the image")
+
+
+def checked_count(value: int, name: str, least: int) -> int:
+    if not hasattr(value, "__index__") or value < least:
+        raise InputError(f"{name} is {quoted(value)}, but must be a whole number from {least} up.")
+    return operator.index(value)

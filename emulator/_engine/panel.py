@@ -1,0 +1,108 @@
+"""A panel in time: which picture it shows, and where its crystals are in a given frame."""
+
+from typing import Generic, Protocol, Self, TypeVar
+
+from emulator._base.arrays import Array
+from emulator._base.errors import InputError, quoted
+from emulator._base.names import BackendName
+from emulator._base.picture import Picture, Size
+from emulator._reference.backend import ReferenceBackend
+from emulator._tables.build import Tables
+from emulator._tables.output import Output
+
+
+class Backend(Protocol):
+    """Frame numbers here lie within one cycle. The state is that of the liquid crystal."""
+
+    renderer: str
+
+    def load(self, picture: Picture) -> None:
+        """Take a new source frame. The state stays."""
+
+    def settle(self) -> None:
+        """Put the state where the picture, held for ever, has it when frame 0 begins."""
+
+    def rest(self, frame: int) -> None:
+        """Put the state at this frame's target."""
+
+    def step(self, frame: int) -> None:
+        """Move the state from the beginning of this frame to its end."""
+
+    def read(self, output: Output, frame: int) -> Array: ...
+
+    def close(self) -> None: ...
+
+
+_B = TypeVar("_B", bound=Backend, covariant=True)
+
+
+class Panel(Generic[_B]):
+    def __init__(self, tables: Tables, backend: _B) -> None:
+        self.tables, self.backend = tables, backend
+        self._moving = False
+        self._size: Size | None = None
+        self._state_frame: int | None = None
+        """The frame that the back end's state is the beginning of; for a still, in its cycle."""
+
+    def show_still(self, picture: Picture) -> None:
+        self.backend.load(picture)
+        self._moving, self._size, self._state_frame = False, picture.size, None
+
+    def show_from(self, picture: Picture, frame: int) -> None:
+        """The next picture of a moving source, which takes over at `frame`."""
+        if not self._moving or picture.size != self._size:
+            self.forget()
+        elif self._state_frame is not None:
+            self.seek(frame)
+        self.backend.load(picture)
+        self._moving, self._size = True, picture.size
+
+    def forget(self) -> None:
+        """Drop the crystals' past, after a cut: the next frame starts settled."""
+        self._state_frame = None
+
+    def seek(self, frame: int) -> None:
+        """Bring the crystals to the beginning of `frame`."""
+        if self.tables.light.instant:
+            return
+        cycle = self.tables.cycle
+        if not self._moving:
+            frame %= cycle
+        if self._state_frame is None or self._state_frame > frame:
+            if self._moving:
+                self.backend.rest(frame % cycle)
+            else:
+                self.backend.settle()
+            self._state_frame = frame if self._moving else 0
+        for each in range(self._state_frame, frame):
+            self.backend.step(each % cycle)
+        self._state_frame = frame
+
+    def prepare(self, output: Output, frame: int) -> int:
+        """Make the back end ready for this frame, and give the number that it knows it by."""
+        if output.follows_crystal:
+            self.seek(frame)
+        return frame % self.tables.cycle
+
+    def read(self, output: Output, frame: int) -> Array:
+        return self.backend.read(output, self.prepare(output, frame))
+
+    def close(self) -> None:
+        self.backend.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+def open_panel(tables: Tables, backend: BackendName) -> Panel[Backend]:
+    if backend == "cpu":
+        return Panel(tables, ReferenceBackend(tables))
+    if backend != "gpu":
+        raise InputError(f"backend is {quoted(backend)}, but must be gpu or cpu.")
+    from emulator._gpu.backend import GpuBackend
+    from emulator._gpu.context import headless_gpu
+
+    return Panel(tables, GpuBackend(headless_gpu(), tables))

@@ -1,0 +1,167 @@
+"""The parity harness: the shaders against the reference, stage by stage."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from emulator._base.arrays import Array
+from emulator._base.names import CHANNELS, STAGES, VIEWS
+from emulator._base.picture import Picture, Size
+from emulator._engine.panel import Panel
+from emulator._gpu.backend import GpuBackend
+from emulator._gpu.context import Gpu
+from emulator._gpu.planes import Screen
+from emulator._gpu.present import Method, presented
+from emulator._profile.host import Host
+from emulator._reference.backend import ReferenceBackend
+from emulator._tables.build import Tables
+from emulator._tables.output import Output, Viewport
+
+LIGHT_TOLERANCE = 1e-4
+"""As a share of white."""
+
+
+@dataclass(frozen=True)
+class Check:
+    name: str
+    output: Output
+    present: Method | None = None
+    """Read the picture back from a window-like framebuffer, put there by this method."""
+
+    def tolerance(self, tables: Tables) -> float:
+        if self.output.stage == "light":
+            return LIGHT_TOLERANCE * tables.profile.panel.white_nits
+        return 1 if self.output.last_stage == "light" else 0
+
+
+@dataclass(frozen=True)
+class Difference:
+    stage: str
+    input: str
+    frame: int
+    row: int
+    column: int
+    channel: str
+    gpu: float
+    cpu: float
+    count: int
+    """The values beyond the tolerance in this frame."""
+    worst: float
+    worst_row: int
+    worst_column: int
+
+    def __str__(self) -> str:
+        return (
+            f"stage {self.stage} differs on {self.input} in frame {self.frame} at row {self.row}, "
+            f"column {self.column}, channel {self.channel}: GPU {self.gpu:g}, CPU {self.cpu:g}. "
+            f"Values that differ in this frame: {self.count:,}; the worst, by {self.worst:g}, "
+            f"is at row {self.worst_row}, column {self.worst_column}."
+        )
+
+
+def stage_checks(tables: Tables, host: Host) -> list[Check]:
+    """Every stage that the profile has, in order, then every view."""
+    stages = [name for name in STAGES[:-1] if getattr(tables, name, True)]
+    checks = [Check(stage, Output(stage, host=host)) for stage in stages]
+    return checks + [Check(f"screen ({view})", Output(view=view, host=host)) for view in VIEWS]
+
+
+def window_checks(tables: Tables, host: Host, source: Size) -> list[Check]:
+    """What only the window and zoomed captures run: magnifying, stripes, and presenting."""
+    light, checks = Output(host=host), []
+    width, height = light.screen_size(tables, source)
+    for zoom in (3, 13):
+        left, top = width * zoom // 3, height * zoom // 3
+        size = min(97, width * zoom - left), min(41, height * zoom - top)
+        zoomed = replace(light, viewport=Viewport(zoom, left, top, *size))
+        checks.append(Check(f"screen (zoom {zoom})", zoomed))
+    signal = replace(light, view="signal")
+    deep = replace(signal, host=host.model_copy(update={"bits": 10}))
+    return [
+        *checks,
+        Check("window (shader)", signal, "shader"),
+        Check("window (copy)", signal, "copy"),
+        Check("window (10 bits)", deep, "shader"),
+    ]
+
+
+class Parity:
+    """Both back ends on one profile. It keeps count of what has been compared."""
+
+    def __init__(self, tables: Tables, gpu: Gpu) -> None:
+        self._tables = tables
+        self._gpu = Panel(tables, GpuBackend(gpu, tables))
+        self._cpu = Panel(tables, ReferenceBackend(tables))
+        self.values = 0
+        self.largest_errors: dict[str, float] = {}
+
+    def still(
+        self, picture: Picture, name: str, checks: list[Check], frames: range
+    ) -> Difference | None:
+        """The first difference, in the order of the checks and then of the frames."""
+        for panel in (self._gpu, self._cpu):
+            panel.show_still(picture)
+        return self._first(name, ((c, f) for c in checks for f in _telling(c.output, frames)))
+
+    def moving(
+        self, picture: Picture, name: str, checks: list[Check], frames: range
+    ) -> Difference | None:
+        """The same for the next picture of a moving source, frame by frame."""
+        for panel in (self._gpu, self._cpu):
+            panel.show_from(picture, frames.start)
+        return self._first(name, ((check, frame) for frame in frames for check in checks))
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._gpu.close()
+        self._cpu.close()
+
+    def _first(self, name: str, work: Iterable[tuple[Check, int]]) -> Difference | None:
+        return next(filter(None, (self._compare(name, *each) for each in work)), None)
+
+    def _compare(self, name: str, check: Check, frame: int) -> Difference | None:
+        gpu, cpu = self._from_gpu(check, frame), self._cpu.read(check.output, frame)
+        assert gpu.shape == cpu.shape, f"{check.name}: GPU {gpu.shape}, CPU {cpu.shape}"
+        error = np.abs(np.subtract(gpu, cpu, dtype=np.float32))
+        largest = float(error.max())
+        self.values += error.size
+        if largest <= check.tolerance(self._tables):
+            self.largest_errors[check.name] = max(largest, self.largest_errors.get(check.name, 0))
+            return None
+        wrong = ~(error <= check.tolerance(self._tables))  # NaN is wrong too.
+        row, column, channel = first = np.unravel_index(wrong.argmax(), wrong.shape)
+        worst_row, worst_column, _ = np.unravel_index(error.argmax(), error.shape)
+        return Difference(
+            stage=check.name,
+            input=name,
+            frame=frame,
+            row=int(row),
+            column=int(column),
+            channel=("XYZ" if check.output.stage == "light" else CHANNELS)[channel],
+            gpu=gpu[first].item(),
+            cpu=cpu[first].item(),
+            count=int(wrong.sum()),
+            worst=largest,
+            worst_row=int(worst_row),
+            worst_column=int(worst_column),
+        )
+
+    def _from_gpu(self, check: Check, frame: int) -> Array:
+        if check.present is None:
+            return self._gpu.read(check.output, frame)
+        backend, output = self._gpu.backend, check.output
+        with backend.gpu.current():
+            screen = Screen(backend.gpu, backend.screen_size(output), output.host.bits)
+            backend.draw(output, self._gpu.prepare(output, frame), screen)
+            pixels = presented(backend.gpu, screen, check.present)
+            screen.release()
+        return pixels
+
+
+def _telling(output: Output, frames: range) -> range:
+    """The frames worth comparing: one, for an output that does not depend on the frame."""
+    return frames if output.last_stage == "drive" or output.follows_crystal else frames[:1]

@@ -1,0 +1,1 @@
+"""Parsers of the table, measurement and display files that users bring."""

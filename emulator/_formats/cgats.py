@@ -1,0 +1,85 @@
+"""CGATS tables, which is what ArgyllCMS's .ti3 and .cal files are."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from emulator._base.arrays import Array
+from emulator._base.errors import InputError
+from emulator._formats.text import Line, check_row_count, read_lines, split_words
+
+
+@dataclass
+class CgatsTable:
+    path: Path
+    keywords: dict[str, Line] = field(default_factory=dict)
+    fields: list[str] = field(default_factory=list)
+    rows: list[Line] = field(default_factory=list)
+
+    def has(self, *names: str) -> bool:
+        return set(names) <= set(self.fields)
+
+    def columns(self, *names: str) -> Array:
+        if not self.has(*names):
+            raise InputError(f"{self.path} needs the fields {', '.join(names)}.")
+        indices = [self.fields.index(name) for name in names]
+        values = np.empty((len(self.rows), len(names)))
+        for index, line in enumerate(self.rows):
+            words = _row_words(line, len(self.fields))
+            values[index] = [line.to_number(words[column]) for column in indices]
+        return values
+
+    def numbers(self, keyword: str) -> list[float]:
+        line = self.keywords.get(keyword)
+        return [line.to_number(word) for word in split_words(line)[1:]] if line else []
+
+    def word(self, keyword: str) -> str:
+        line = self.keywords.get(keyword)
+        return " ".join(split_words(line)[1:]).upper() if line else ""
+
+
+def read_cgats(path: Path) -> list[CgatsTable]:
+    """Every table in the file. A .ti3 may carry its calibration as a second one."""
+    tables, table, block = [], CgatsTable(path), ""
+    for line in read_lines(path, r'^\s*#|\s#[^"]*$'):
+        words = [word.upper() for word in split_words(line)] or [""]
+        if words[0] in ("BEGIN_DATA_FORMAT", "BEGIN_DATA"):
+            block = words[0]
+        elif words[0] == "END_DATA_FORMAT":
+            block = ""
+        elif words[0] == "END_DATA":
+            _check_length(table, line)
+            tables.append(table)
+            table, block = CgatsTable(path), ""
+        elif block == "BEGIN_DATA_FORMAT":
+            table.fields += words
+        elif block == "BEGIN_DATA":
+            table.rows.append(line)
+        else:
+            table.keywords[words[0]] = line
+    if block or table.fields:
+        raise InputError(f"{path} is cut short: it ends before END_DATA.")
+    if not tables:
+        raise InputError(f"{path} is not a CGATS file: it has no BEGIN_DATA section.")
+    return tables
+
+
+def _check_length(table: CgatsTable, end: Line) -> None:
+    check_row_count(len(table.rows), table.path)
+    stated = table.numbers("NUMBER_OF_SETS")
+    if not table.rows:
+        raise end.error("the table has no rows.")
+    if stated and stated[0] != len(table.rows):
+        raise end.error(f"the table has {len(table.rows)} rows; NUMBER_OF_SETS says {stated[0]:g}.")
+
+
+def _row_words(line: Line, count: int) -> list[str]:
+    words = split_words(line)
+    if len(words) != count:  # A quoted sample name may hold spaces.
+        pieces = line.text.split('"')
+        pieces[1::2] = [piece.replace(" ", "_") for piece in pieces[1::2]]
+        words = split_words(Line(line.path, line.number, " ".join(pieces)))
+    if len(words) != count:
+        raise line.error(f"it has {len(words)} values for {count} fields.")
+    return words

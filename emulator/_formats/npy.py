@@ -1,0 +1,65 @@
+"""numpy's .npy files, read a frame at a time after their header has been checked."""
+
+import math
+import tokenize
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from emulator._base.arrays import Array
+from emulator._base.errors import InputError, explaining
+
+
+@dataclass(frozen=True)
+class ArrayFile:
+    """An array that lies in a file from byte `offset` on."""
+
+    path: Path
+    shape: tuple[int, ...]
+    dtype: np.dtype[Any]
+    offset: int = 0
+    fortran_order: bool = False
+
+    def whole(self) -> Array:
+        return np.ascontiguousarray(self._mapped()).astype(self.dtype.newbyteorder("="))
+
+    def frame(self, index: int) -> Array:
+        """One item of the first axis. It is read, not mapped, so memory does not build up."""
+        native = self.dtype.newbyteorder("=")
+        if self.fortran_order:
+            return np.ascontiguousarray(self._mapped()[index], native)
+        count = math.prod(self.shape[1:])
+        start = self.offset + index * count * self.dtype.itemsize
+        with explaining(f"read {self.path}"):
+            values = np.fromfile(self.path, self.dtype, count, offset=start)
+        if values.size != count:
+            raise InputError(f"{self.path} is cut short in frame {index}.")
+        return values.reshape(self.shape[1:]).astype(native, copy=False)
+
+    def _mapped(self) -> Array:
+        with explaining(f"read {self.path}"):
+            return np.memmap(
+                self.path, self.dtype, "r", self.offset, self.shape, "F" if self.fortran_order else "C"
+            )
+
+
+def open_npy(path: Path) -> ArrayFile:
+    with explaining(f"read {path}"), path.open("rb") as file:
+        try:
+            if np.lib.format.read_magic(file) == (1, 0):
+                shape, fortran_order, dtype = np.lib.format.read_array_header_1_0(file)
+            else:
+                shape, fortran_order, dtype = np.lib.format.read_array_header_2_0(file)
+        except (ValueError, TypeError, SyntaxError, tokenize.TokenError) as error:
+            raise InputError(f"{path} is not a .npy file, or its header is damaged.") from error
+        offset, size = file.tell(), path.stat().st_size
+    if dtype.kind not in "buif":
+        raise InputError(f"{path} holds {dtype} values, not plain numbers.")
+    if min(shape, default=0) < 1:
+        raise InputError(f"{path} holds no picture or table: its shape is {shape}.")
+    needed = offset + math.prod(shape) * dtype.itemsize
+    if size < needed:
+        raise InputError(f"{path} is cut short: it has {size:,} of {needed:,} bytes.")
+    return ArrayFile(path, shape, dtype, offset, fortran_order)

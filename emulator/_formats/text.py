@@ -1,0 +1,126 @@
+"""The one reader of text files: encodings, line ends, comments and numbers as people save them."""
+
+import codecs
+import io
+import math
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import BinaryIO
+
+from emulator._base import limits
+from emulator._base.errors import InputError, explaining, quoted, warn
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\x1a"))
+_LOOKALIKES = str.maketrans("\xa0\u202f\u2009\u2212\u2013\u201c\u201d", '   --""')
+_NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?")
+_LONGEST_LINE = 1 << 20
+
+
+@dataclass(frozen=True, slots=True)
+class Line:
+    path: Path
+    number: int
+    text: str
+
+    def error(self, problem: str) -> InputError:
+        return InputError(f"{self.path}, line {self.number}: {problem}")
+
+    def to_number(self, word: str) -> float:
+        """`word` as a finite number. It may be quoted, and may have a decimal comma."""
+        word = word.strip("\"' ")
+        if is_number(word) and math.isfinite(value := float(word.replace(",", "."))):
+            return value
+        raise self.error(f"{quoted(word)} is not a finite number.")
+
+
+def is_number(word: str) -> bool:
+    return _NUMBER.fullmatch(word) is not None
+
+
+def read_bytes(path: Path, limit: int = limits.TABLE_FILE_BYTES) -> bytes:
+    with explaining(f"read {path}"), path.open("rb") as file:
+        data = b"" if (too_large := path.stat().st_size > limit) else file.read(limit + 1)
+    if too_large or len(data) > limit:
+        raise InputError(f"{path} is larger than the limit of {limit >> 20} MiB for such a file.")
+    if not data:
+        raise InputError(f"{path} is empty.")
+    return data
+
+
+def read_text(path: Path, limit: int) -> str:
+    """The whole text with plain line ends, for files whose words matter as well as numbers."""
+    data = read_bytes(path, limit)
+    try:
+        text = data.decode(_encoding(data))
+    except UnicodeDecodeError:
+        text = data.decode("cp1252", "replace")
+        if "\0" not in text:
+            warn(f"{path} is not UTF-8 and was read as Windows-1252; check its accented letters.")
+    if "\0" in text:
+        raise InputError(f"{path} is not a text file.")
+    return re.sub(r"\r+\n?", "\n", text).translate(_INVISIBLE)
+
+
+def read_lines(path: Path, comments: str = "#") -> list[Line]:
+    """The lines that hold anything, trimmed, without what follows a match of `comments`."""
+    return list(_lines(io.BytesIO(read_bytes(path)), path, comments))
+
+
+def stream_lines(path: Path, comments: str) -> Iterator[Line]:
+    """As `read_lines`, for a file of any size."""
+    with explaining(f"read {path}"), path.open("rb") as file:
+        yield from _lines(file, path, comments)
+
+
+def check_row_count(rows: int, path: Path) -> None:
+    if rows > limits.TABLE_ROWS:
+        raise InputError(f"{path} has {rows:,} rows, past the limit of {limits.TABLE_ROWS:,}.")
+
+
+def split_words(line: Line) -> list[str]:
+    """The words of a format that parts them by spaces, even after a trip through a spreadsheet."""
+    text = line.text.replace('"', " ")
+    words = re.sub(r";|,(?=\s|$)", " ", text).split()
+    if len(words) == 1 and (text.count(",") > 1 or not is_number(words[0])):
+        return [word for word in words[0].split(",") if word]
+    return words
+
+
+def _lines(file: BinaryIO, path: Path, comments: str) -> Iterator[Line]:
+    encoding = _encoding(file.read(4096))
+    file.seek(0)
+    comment = re.compile(comments)
+    # Numbers and keywords are ASCII in every code page, so other bytes need no decoding.
+    with io.TextIOWrapper(file, encoding, errors="replace") as reader:
+        pieces: Iterable[str] = iter(lambda: reader.readline(_LONGEST_LINE), "")
+        for number, raw in enumerate(pieces, 1):
+            if "\0" in raw:
+                raise InputError(f"{path} is not a text file.")
+            if len(raw) == _LONGEST_LINE:
+                raise Line(path, number, "").error("the line is past the limit of 1 MiB.")
+            if not raw.isascii() or "\x1a" in raw:
+                raw = raw.translate(_INVISIBLE).translate(_LOOKALIKES)
+            text = comment.split(raw, maxsplit=1)[0].strip(" \r\n")
+            if text.strip(' \t,;"'):
+                yield Line(path, number, text)
+
+
+def _encoding(head: bytes) -> str:
+    for mark, name in _MARKS:
+        if head.startswith(mark):
+            return name
+    even, odd = head[0:4096:2], head[1:4096:2]
+    if odd.count(0) > len(odd) / 2 > even.count(0):
+        return "utf-16-le"
+    if even.count(0) > len(even) / 2 > odd.count(0):
+        return "utf-16-be"
+    return "utf-8"

@@ -1,0 +1,1 @@
+"""The shaders' host: the only code that calls moderngl."""

@@ -1,0 +1,167 @@
+"""An OpenGL context, its compiled passes, and its textures."""
+
+import ctypes
+import sys
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from functools import cache
+from typing import Any, cast
+
+import moderngl
+
+from emulator._base.arrays import Array
+from emulator._base.errors import GraphicsError, InputError
+from emulator._base.picture import Size
+from emulator._gpu.glsl import Constant, shader_source
+
+Loader = Callable[[str], int]
+"""From the name of a GL function to its address."""
+
+_GL_DITHER = 0x0BD0
+_GL_FRAMEBUFFER_SRGB = 0x8DB9
+_PROGRAMS_KEPT = 96
+_SOFTWARE = ("llvmpipe", "softpipe", "swrast", "swiftshader", "software", "basic render")
+
+
+class Gpu:
+    def __init__(self, context: moderngl.Context, loader: Loader) -> None:
+        self.context = context
+        self.renderer = str(context.info["GL_RENDERER"])
+        self.version = str(context.info["GL_VERSION"])
+        self.is_software = any(name in self.renderer.lower() for name in _SOFTWARE)
+        self._loader = loader
+        self._passes: dict[tuple[Any, ...], moderngl.VertexArray] = {}
+        self._lock, self._depth = threading.RLock(), 0
+        self.finish = self.function("glFinish")
+        """Waits for the GL. Unlike moderngl's own calls, it lets other threads run meanwhile."""
+        for feature in (_GL_DITHER, _GL_FRAMEBUFFER_SRGB):  # Either would change our bits.
+            context.disable_direct(feature)
+        self._idle = context.simple_framebuffer((1, 1))
+
+    @contextmanager
+    def current(self) -> Iterator[None]:
+        """Make the context this thread's for a while, so that other users of GL can coexist."""
+        with self._lock:
+            self._depth += 1
+            try:
+                if self._depth > 1:
+                    yield
+                else:
+                    with self.context:
+                        yield
+            finally:
+                self._depth -= 1
+
+    def function(self, name: str, *parameters: Any) -> Callable[..., None]:
+        """A GL function without a result that moderngl does not offer."""
+        prototype = getattr(ctypes, "WINFUNCTYPE", ctypes.CFUNCTYPE)(None, *parameters)
+        return cast(Callable[..., None], prototype(self._loader(name)))
+
+    def texture(
+        self, size: Size, components: int, dtype: str, data: Array | None = None
+    ) -> moderngl.Texture:
+        largest = self.context.info["GL_MAX_TEXTURE_SIZE"]
+        if max(size) > largest:  # moderngl would go on with an empty texture.
+            raise InputError(
+                f"the picture needs a {size[0]}x{size[1]} texture, "
+                f"but {self.renderer} allows only {largest} a side."
+            )
+        texture = self.context.texture(size, components, data, dtype=dtype)
+        texture.filter = (moderngl.NEAREST, moderngl.NEAREST)
+        self.check()
+        return texture
+
+    def program(self, vertex: str, fragment: str, constants: Mapping[str, Constant]) -> Any:
+        source = shader_source(fragment, constants)
+        try:
+            return self.context.program(shader_source(vertex, {}).text, source.text)
+        except moderngl.Error as error:
+            log = source.locate(str(error).strip())
+            raise GraphicsError(f"{self.renderer} cannot compile {fragment}: {log}") from error
+
+    def draw(
+        self,
+        name: str,
+        constants: Mapping[str, Constant],
+        target: moderngl.Framebuffer,
+        inputs: Mapping[str, Any],
+    ) -> None:
+        """Run a pass over the target's viewport. It takes the textures and values it uses."""
+        triangle = self._compiled(name, constants)
+        for unit, uniform in enumerate(_uniforms(triangle.program)):
+            value = inputs[uniform.name]
+            if isinstance(value, moderngl.Texture):
+                value.use(unit)
+                value = unit
+            uniform.value = value
+        target.use()
+        triangle.render(vertices=3)
+
+    def release(self, framebuffer: moderngl.Framebuffer) -> None:
+        """moderngl binds the last framebuffer again now and then, so that one must stay alive."""
+        self._idle.use()
+        framebuffer.release()
+
+    def check(self) -> None:
+        if (error := self.context.error) != "GL_NO_ERROR":
+            raise GraphicsError(f"{self.renderer} reported {error}.")
+
+    def _compiled(self, name: str, constants: Mapping[str, Constant]) -> moderngl.VertexArray:
+        key = (name, *constants.items())
+        triangle = self._passes.pop(key, None)
+        if triangle is None:
+            program = self.program("fullscreen.vert", f"{name}.frag", constants)
+            triangle = self.context.vertex_array(program, [])
+        self._passes[key] = triangle  # The most recently used is last.
+        if len(self._passes) > _PROGRAMS_KEPT:
+            oldest = self._passes.pop(next(iter(self._passes)))
+            oldest.program.release()
+            oldest.release()
+        return triangle
+
+
+def _uniforms(program: Any) -> list[Any]:
+    return [program[name] for name in program if isinstance(program[name], moderngl.Uniform)]
+
+
+@cache
+def headless_gpu() -> Gpu:
+    """The process's one context without a window."""
+    failures = []
+    attempts: list[dict[str, Any]] = [{"backend": "egl"}, {}] if sys.platform == "linux" else [{}]
+    for settings in attempts:
+        try:
+            context = moderngl.create_context(330, standalone=True, **settings)
+        except Exception as error:  # glcontext raises nothing more specific.
+            failures.append(f"{settings.get('backend', 'native').upper()}: {error}")
+            continue
+        gpu = Gpu(context, cast(Any, context).mglo._context.load_opengl_function)
+        context.__exit__(None, None, None)  # A new context is current, and tied to this thread.
+        return gpu
+    raise GraphicsError(
+        f"no usable OpenGL 3.3 ({'; '.join(failures)}). Install a graphics driver or Mesa "
+        "(on Debian: libegl1 libgl1 libgl1-mesa-dri); the cpu back end needs neither."
+    )
+
+
+class _WindowLoader:
+    """What moderngl needs to adopt a window's context, be it GLX, EGL, WGL or CGL."""
+
+    def __init__(self, loader: Loader) -> None:
+        self.load_opengl_function = loader
+
+    def __enter__(self) -> None:
+        """The window keeps its context current."""
+
+    def __exit__(self, *_: object) -> None:
+        pass
+
+    def release(self) -> None:
+        pass
+
+
+def window_gpu(loader: Loader) -> Gpu:
+    """The context that a window has made current."""
+    moderngl.init_context(_WindowLoader(loader))
+    return Gpu(moderngl.get_context(), loader)

@@ -1,0 +1,97 @@
+"""Pictures in GPU memory: the source as it came, and planes with a texel for each group."""
+
+from typing import Any
+
+import moderngl
+import numpy as np
+
+from emulator._base.arrays import Array, code_dtype
+from emulator._base.picture import Picture, Size
+from emulator._gpu.context import Gpu
+from emulator._gpu.glsl import Constant
+
+GROUP = 4
+"""The source pixels that one fragment handles."""
+
+
+def groups_in(width: int) -> int:
+    return -(-width // GROUP)
+
+
+class Plane:
+    """One or more RGBA32UI textures of the same size, which a pass fills together."""
+
+    def __init__(self, gpu: Gpu, size: Size, count: int = 1) -> None:
+        self._gpu, self.size = gpu, size
+        self.textures = [gpu.texture(size, 4, "u4") for _ in range(count)]
+        self.framebuffer = gpu.context.framebuffer(self.textures)
+
+    def samplers(self, name: str) -> dict[str, moderngl.Texture]:
+        return {f"{name}{index}": texture for index, texture in enumerate(self.textures)}
+
+    def read(self, words: int, dtype: Any, channels: int, width: int) -> Array:
+        """The first `words` of every texel, texture after texture, as (rows, width, channels)."""
+        groups, rows = self.size
+        parts = np.empty((len(self.textures), rows, groups), f"V{4 * words}")
+        self._gpu.finish()
+        for index, part in enumerate(parts):
+            self.framebuffer.read_into(part.view(np.uint8), None, words, index, dtype="u4")
+        self._gpu.check()
+        samples = np.ascontiguousarray(np.moveaxis(parts, 0, -1)).reshape(rows, -1).view(dtype)
+        return np.ascontiguousarray(samples.reshape(rows, -1, channels)[:, :width])
+
+    def release(self) -> None:
+        self._gpu.release(self.framebuffer)
+        for texture in self.textures:
+            texture.release()
+
+
+class Screen:
+    """A picture for the monitor, as screen words."""
+
+    def __init__(self, gpu: Gpu, size: Size, bits: int) -> None:
+        self.size, self.bits = size, bits
+        self.plane = Plane(gpu, (groups_in(size[0]), size[1]))
+        self.words = self.plane.textures[0]
+
+    def release(self) -> None:
+        self.plane.release()
+
+
+class SourceTexture:
+    """The source's bytes, uploaded without repacking. See shaders/source.glsl."""
+
+    def __init__(self, gpu: Gpu) -> None:
+        self._gpu = gpu
+        self.texture: moderngl.Texture | None = None
+        self.size: Size = (0, 0)
+        self.constants: dict[str, Constant] = {}
+
+    def upload(self, picture: Picture) -> None:
+        pixels = picture.pixels.astype(code_dtype(picture.maximum), copy=False)
+        rows, width, channels = pixels.shape
+        groups = groups_in(width)
+        if width % GROUP:  # Repeating the last column also pairs an odd one with itself.
+            pixels = np.pad(pixels, ((0, 0), (0, groups * GROUP - width), (0, 0)), "edge")
+        planar = channels > 1 and np.moveaxis(pixels, 2, 0).flags.c_contiguous
+        layout = ((groups * channels, rows), pixels.itemsize)
+        if self.texture is None or (self.texture.size, self.texture.components) != layout:
+            self.release()
+            self.texture = self._gpu.texture(*layout, "u4")
+        if planar:
+            for channel in range(channels):
+                self.texture.write(pixels[..., channel], (channel * groups, 0, groups, rows))
+        else:
+            self.texture.write(np.ascontiguousarray(pixels))
+        self.size = picture.size
+        self.constants = {
+            "SOURCE_CHANNELS": channels,
+            "SOURCE_BYTES": pixels.itemsize,
+            "SOURCE_PLANAR": planar,
+            "SOURCE_MAXIMUM": picture.maximum,
+        }
+
+    def release(self) -> None:
+        if self.texture is not None:
+            self.texture.release()
+            self.texture = None

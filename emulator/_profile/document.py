@@ -1,0 +1,64 @@
+"""Profile text and `key=value` settings as plain dictionaries."""
+
+import re
+import tomllib
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from emulator._base import limits
+from emulator._base.errors import InputError, quoted
+from emulator._formats.text import read_text
+
+_CURLY_STRING = re.compile("(?m)^([^\"'#=\n]*= *)[\u201c\u201e]([^\"\n]*)[\u201d\u201c]")
+_WINDOWS_PATH = re.compile(r'(?im)^([ \t]*(?:\w+\.)?(?:\w*file|extends)[ \t]*=[ \t]*)"([^"\n]*)"')
+_INDENT = re.compile("(?m)^[^\"'#\n]+")
+
+
+def read_document(path: Path) -> dict[str, Any]:
+    text = _CURLY_STRING.sub(r'\1"\2"', read_text(path, limits.PROFILE_BYTES))
+    text = _INDENT.sub(lambda match: match[0].replace("\xa0", " ").replace("\u2212", "-"), text)
+    text = _WINDOWS_PATH.sub(_with_forward_slashes, text)
+    try:
+        return lower_keys(tomllib.loads(text), path)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is not valid TOML: {error}.{_hint(text, error)}") from None
+
+
+def parse_settings(settings: Iterable[str], option: str) -> dict[str, Any]:
+    """`key=value` words as a dictionary. A value is TOML, or else a bare word."""
+    values = {}
+    for setting in settings:
+        key, equals, text = (part.strip() for part in setting.partition("="))
+        if not (key and equals and text):
+            raise InputError(f"{option} takes key=value, not {quoted(setting)}.")
+        try:
+            is_path = key.lower().endswith("file") and text[0] not in "\"'"
+            values[key.lower()] = text if is_path else tomllib.loads(f"value = {text}")["value"]
+        except (ValueError, RecursionError):
+            values[key.lower()] = text
+    return values
+
+
+def lower_keys(table: dict[str, Any], origin: object) -> dict[str, Any]:
+    lowered: dict[str, Any] = {}
+    for key, value in table.items():
+        name = key.strip().lower().replace("-", "_")
+        if name in lowered:
+            raise InputError(f"{origin}: {name} is given twice, in different spellings.")
+        lowered[name] = lower_keys(value, origin) if isinstance(value, dict) else value
+    return lowered
+
+
+def _with_forward_slashes(match: re.Match[str]) -> str:
+    """In a file name a backslash parts folders: "luts\\new.csv" holds no line feed."""
+    name = re.sub(r"\\\\|\\(?!u[0-9a-fA-F]{4})", "/", match[2])
+    return f'{match[1]}"{name}"'
+
+
+def _hint(text: str, error: Exception) -> str:
+    place = re.search(r"line (\d+)", str(error))
+    line = text.split("\n")[int(place[1]) - 1 if place else -1]
+    if re.search(r"= *-?\d+,\d", line):
+        return " Write decimals with a point."
+    return " Put words in quotes." if re.search(r"= *[A-Za-z]", line) else ""

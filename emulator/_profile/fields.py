@@ -1,0 +1,66 @@
+"""The kinds of value in a profile. Each field's description completes "must be ..."."""
+
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+
+Xy = tuple[float, float]
+Primaries = tuple[Xy, Xy, Xy]
+
+SRGB_PRIMARIES: Primaries = ((0.64, 0.33), (0.30, 0.60), (0.15, 0.06))
+D65: Xy = (0.3127, 0.3290)
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+
+class MisfitError(ValueError):
+    """A key whose value is well formed but does not fit the others."""
+
+    def __init__(self, key: str, problem: str) -> None:
+        super().__init__(problem)
+        self.key = key
+
+
+def _as_number(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("not a number")
+    if isinstance(value, str) and len(value.partition(",")[2]) != 3:  # "1,000" stays an error.
+        return value.replace(",", ".")
+    return value
+
+
+def _as_word(value: Any) -> Any:
+    return value.strip().lower().replace("_", "-") if isinstance(value, str) else value
+
+
+Whole = Annotated[int, BeforeValidator(_as_number)]
+Number = Annotated[float, BeforeValidator(_as_number)]
+Word = BeforeValidator(_as_word)
+Exponent = Annotated[Number, Field(ge=0.5, le=5)]
+Srgb = Annotated[Literal["srgb"], Word]
+
+_Coordinate = Annotated[Number, Field(ge=0, le=1)]
+_Xy = tuple[_Coordinate, Annotated[Number, Field(ge=0.001, le=1)]]
+WhiteField = Annotated[_Xy, Field(description="[x, y], each between 0 and 1")]
+PrimariesField = Annotated[
+    tuple[_Xy, _Xy, _Xy], Field(description="three [x, y] pairs for R, G and B, between 0 and 1")
+]
+
+
+def whole(low: int, high: int) -> Any:
+    return Field(ge=low, le=high, description=f"a whole number from {low} to {high}")
+
+
+def number(low: float, high: float, unit: str = "") -> Any:
+    return Field(ge=low, le=high, description=f"a number from {low:g} to {high:g} {unit}".strip())
+
+
+def check_gamut(primaries: Primaries, white: Xy) -> None:
+    corners = np.vstack([np.transpose(primaries), np.ones(3)])
+    if abs(np.linalg.det(corners)) < 1e-3:
+        raise MisfitError("primaries", "lie on one line; they must span a triangle")
+    if (np.linalg.solve(corners, [*white, 1]) <= 1e-4).any():
+        raise MisfitError("white", f"is {list(white)}, but must lie inside the primaries' triangle")

@@ -1,0 +1,63 @@
+"""Turns pydantic's findings into a sentence that names the file, the key and what is right."""
+
+import difflib
+from collections.abc import Callable, Iterator
+from typing import Any, Literal, TypeVar, get_args, get_origin
+
+from pydantic import BaseModel, ValidationError
+from pydantic.fields import FieldInfo
+
+from emulator._base.errors import InputError, quoted
+from emulator._profile.fields import MisfitError
+
+_Model = TypeVar("_Model", bound=BaseModel)
+
+
+def validated(model: type[_Model], keys: dict[str, Any], origin: Callable[[str], str]) -> _Model:
+    """`keys` as a model. `origin` says which file or option gave a dotted key."""
+    try:
+        return model.model_validate(keys)
+    except ValidationError as failure:
+        # A misspelt key is also a missing one, and the misspelling is the cause.
+        error = min(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
+        path = [str(part) for part in error["loc"]]
+        if isinstance(misfit := error.get("ctx", {}).get("error"), MisfitError):
+            key, problem = ".".join([*path, misfit.key]), str(misfit)
+        else:
+            key, problem = _explain(model, keys, path)
+        raise InputError(f"{origin(key)}: {key} {problem}.") from None
+
+
+def suggestion(word: str, choices: list[str]) -> str:
+    """ "Did you mean ...? " where one of the choices is close, else nothing."""
+    close = difflib.get_close_matches(word[:100], choices, 1)
+    return f"Did you mean {close[0]}? " if close else ""
+
+
+def _explain(model: type[BaseModel], keys: dict[str, Any], path: list[str]) -> tuple[str, str]:
+    name, known = path[0], list(model.model_fields)
+    if name not in known:
+        return name, f"is not a known key. {suggestion(name, known)}Keys here: {', '.join(known)}"
+    field = model.model_fields[name]
+    section = next(filter(_is_model, _members(field.annotation)), None)
+    if section and len(path) > 1:
+        key, problem = _explain(section, keys[name], path[1:])
+        return f"{name}.{key}", problem
+    wanted = f"a [{name}] section" if section else _wanted(field)
+    if name not in keys:
+        return name, f"is missing; it must be {wanted}"
+    return name, f"is {quoted(keys[name])}, but must be {wanted}"
+
+
+def _wanted(field: FieldInfo) -> str:
+    literals = [kind for kind in _members(field.annotation) if get_origin(kind) is Literal]
+    return field.description or f"one of {', '.join(get_args(literals[0]))}"
+
+
+def _members(annotation: Any) -> Iterator[Any]:
+    yield annotation
+    yield from get_args(annotation)
+
+
+def _is_model(annotation: Any) -> bool:
+    return isinstance(annotation, type) and issubclass(annotation, BaseModel)

@@ -1,0 +1,31 @@
+"""Where on the panel a block of pixels lies."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from emulator._base.arrays import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Place:
+    """Indices that broadcast to (channels, rows, columns)."""
+
+    channel: Array
+    y: Array
+    x: Array
+
+    @classmethod
+    def of(cls, block: Array, top: int = 0, left: int = 0) -> "Place":
+        channel, y, x = np.indices(block.shape, sparse=True)
+        return cls(channel, y + top, x + left)
+
+
+def per_channel(values: Array | tuple[int, ...]) -> Array:
+    """One value for each channel, shaped to broadcast over a picture."""
+    return np.reshape(values, (-1, 1, 1))
+
+
+def look_up(tables: Array, indices: Array) -> Array:
+    """Each channel through its own table."""
+    return np.stack([table.take(each) for table, each in zip(tables, indices, strict=True)])

@@ -1,0 +1,33 @@
+"""screen: the monitor's codes for each view.
+
+A monitor pixel shows some of a panel pixel's subpixels: the triad, W, or a single stripe.
+`lit` lists those channels, and the result is (3, rows, columns).
+"""
+
+import numpy as np
+
+from emulator._base.arrays import Array, rounded, rounded_ratio
+from emulator._reference.place import per_channel
+from emulator._tables.screen import ScreenTables
+
+_TINTS = np.array([[1, 0, 0], [0, 1, 0], [0, 0, 1], [1, 1, 1]])
+
+
+def signal(codes: Array, bits: int, lit: list[int], screen: ScreenTables) -> Array:
+    scaled = rounded_ratio(codes * screen.maximum, 2**bits - 1)
+    return np.asarray(sum(per_channel(_TINTS[channel]) * scaled[channel] for channel in lit))
+
+
+def light(levels: Array, lit: list[int], screen: ScreenTables) -> Array:
+    linear = np.clip(_mixed(levels, lit, screen), 0, 1)
+    return rounded(screen.maximum * screen.curve.drive(linear))
+
+
+def amplified(deviations: Array, gain: float, lit: list[int], screen: ScreenTables) -> Array:
+    grey = (screen.maximum + 1) // 2
+    codes = rounded(grey + screen.maximum * gain * _mixed(deviations, lit, screen))
+    return np.asarray(np.clip(codes, 0, screen.maximum) * per_channel(_TINTS[lit].sum(axis=0)))
+
+
+def _mixed(levels: Array, lit: list[int], screen: ScreenTables) -> Array:
+    return np.asarray(np.einsum("ck,c...->k...", screen.mix[lit], levels[lit]))

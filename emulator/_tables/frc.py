@@ -1,0 +1,125 @@
+"""The FRC patterns.
+
+The block and Hi-FRC tiles are reconstructed from the text of US 2003/0184508 (paragraphs 68 to
+76 and 102 to 116) and KR 10-2004-0041941, without their figures.
+"""
+
+from dataclasses import dataclass
+from typing import get_args
+
+import numpy as np
+
+from emulator._base.arrays import Array, with_channels
+from emulator._profile.fields import MisfitError
+from emulator._profile.schema import Pattern, Profile, depths
+from emulator._tables.dither import bayer_ranks, blue_noise_ranks
+
+_RANKS_2X2 = np.array([[[0, 2], [3, 1]], [[2, 0], [1, 3]], [[1, 3], [2, 0]], [[3, 1], [0, 2]]])
+_QUARTER = ("#. .. .# ..", ".. .# .. #.", ".# .. #. ..", ".. #. .. .#")
+_HALF = ("#. .# #. .#", ".# #. .# #.", "#. .# #. .#", ".# #. .# #.")
+_GOLDEN_STEPS = {1: 1, 2: 1, 3: 3, 4: 7, 5: 13, 6: 25}
+"""Odd steps near 0.38 of the cycle: they spread a pixel's raised frames over both polarities."""
+
+
+@dataclass(frozen=True, eq=False)
+class FrcTables:
+    bits: int
+    raised: Array
+    """Booleans: [frame, residue, channel, row, column], with 1, 3 or 4 channels."""
+
+    @property
+    def frames(self) -> int:
+        return len(self.raised)
+
+    @property
+    def dropped_bits(self) -> int:
+        return int(self.raised.shape[1]).bit_length() - 1
+
+    def for_channels(self, count: int) -> Array:
+        """`raised` with exactly `count` channels."""
+        if self.raised.shape[2] == 1:
+            frames, residues, _, rows, columns = self.raised.shape
+            return np.broadcast_to(self.raised, (frames, residues, count, rows, columns))
+        return with_channels(self.raised, count, axis=2)
+
+
+def frc_tables(profile: Profile, from_file: Array | None) -> FrcTables:
+    _, _, e, p = depths(profile)
+    if from_file is not None:
+        if from_file.shape[1] != 2 ** (e - p):
+            raise MisfitError(
+                "frc.file",
+                f"has {from_file.shape[1]} residues, but {e} bits arrive at a {p}-bit panel, "
+                f"which needs {2 ** (e - p)}",
+            )
+        return FrcTables(p, from_file)
+    pattern = (profile.frc and profile.frc.pattern) or "truncate"
+    if pattern not in patterns_for(e - p):
+        raise MisfitError(
+            "frc.pattern",
+            f'is "{pattern}", which cannot take {e} bits to {p}. '
+            f"These can: {', '.join(patterns_for(e - p))}",
+        )
+    return FrcTables(p, pattern_table(pattern, e - p))
+
+
+def patterns_for(dropped_bits: int) -> list[str]:
+    def fits(name: str) -> bool:
+        if name.startswith(("block", "hi-frc")):
+            return dropped_bits == (2 if name.startswith("block") else 3)
+        return name in ("truncate", "round") or dropped_bits in _GOLDEN_STEPS
+
+    return list(filter(fits, get_args(Pattern)))
+
+
+def pattern_table(name: str, dropped_bits: int) -> Array:
+    if name == "block-4x2":
+        return _block_4x2()[:, :4, np.newaxis]
+    if name == "hi-frc-checker":
+        return _hi_frc_checker()
+    if name.startswith("hi-frc"):
+        return _hi_frc(name)[:, :, np.newaxis]
+    residues = np.arange(2**dropped_bits).reshape(-1, 1, 1, 1)
+    return np.asarray(_ranks(name, dropped_bits)[:, np.newaxis, np.newaxis] < residues)
+
+
+def _ranks(name: str, dropped_bits: int) -> Array:
+    """[frame, row, column] of a pattern that raises a pixel whose rank is below the residue."""
+    count = 2**dropped_bits
+    if name in ("truncate", "round"):
+        return np.full((1, 1, 1), count - 1 if name == "truncate" else (count - 1) // 2)
+    if name == "block-2x2":
+        return _RANKS_2X2
+    mask = (blue_noise_ranks if name == "blue-noise" else bayer_ranks)(dropped_bits)
+    frames = np.arange(1 if name == "bayer-static" else count).reshape(-1, 1, 1)
+    return np.asarray((mask + frames * _GOLDEN_STEPS[dropped_bits]) % count)
+
+
+def _block_4x2() -> Array:
+    """B[frame, quarters raised from 0 to 4, row, column]."""
+    quarter, half = (
+        np.array([[list(word) for word in row.split()] for row in rows]).swapaxes(0, 1) == "#"
+        for rows in (_QUARTER, _HALF)
+    )
+    return np.stack([np.zeros_like(half), quarter, half, ~quarter, np.ones_like(half)], axis=1)
+
+
+def _hi_frc(name: str) -> Array:
+    """[frame, residue, row, column]: four frames of the quarter below, four of the one above."""
+    residue = np.arange(8)
+    normal, second = _block_4x2()[:, residue // 2], _block_4x2()[:, (residue + 1) // 2]
+    conjugate = second[:, :, ::-1]
+    frames = {
+        "hi-frc-plain": np.stack([normal, second]),
+        "hi-frc-conjugate": np.stack([normal, conjugate]),
+        "hi-frc-alternate": np.stack([normal, conjugate], axis=1),
+        "hi-frc-alternate-swapped": np.stack([conjugate, normal], axis=1),
+    }[name]
+    return np.asarray(frames.reshape(8, 8, 4, 2))
+
+
+def _hi_frc_checker() -> Array:
+    even, odd = (np.tile(_hi_frc(f"hi-frc-alternate{end}"), 2) for end in ("", "-swapped"))
+    red = np.block([[even, odd], [odd, even]])
+    blue = red[:, :, [3, 2, 1, 0, 7, 6, 5, 4]]
+    return np.stack([red, red, blue], axis=2)

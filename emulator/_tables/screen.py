@@ -1,0 +1,62 @@
+"""How the panel's light maps onto the host monitor, and what is lost on the way."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from emulator._base.arrays import Array, rounded
+from emulator._profile.host import Host
+from emulator._tables.build import Tables
+from emulator._tables.curves import Curve, named_curve, primary_xyz
+
+_UNNOTICED = 2e-3
+"""Clipping by less than this share of white is a matter of rounded chromaticities."""
+
+
+@dataclass(frozen=True, eq=False)
+class ScreenTables:
+    maximum: int
+    curve: Curve
+    mix: Array
+    """(channels, 3): the monitor's linear RGB for each subpixel at full light."""
+
+
+def screen_tables(tables: Tables, host: Host) -> ScreenTables:
+    panel = tables.profile.panel
+    if host.nits:
+        white_nits = host.nits / tables.span()  # The triad and W each light half of the area.
+    else:
+        white_nits = panel.white_nits * (max(1, panel.w_gain) if tables.rgbw else 1)
+    to_host = np.linalg.inv(primary_xyz(host.primaries, host.white))
+    mix = tables.light.primaries @ to_host / white_nits
+    mix[np.abs(mix) < 1e-12] = 0
+    return ScreenTables(2**host.bits - 1, named_curve(host.gamma), mix)
+
+
+def subpixel_codes(tables: Tables, screen: ScreenTables) -> Array:
+    """[polarity (+, −), channel, drive code, RGB]: the monitor codes of one settled subpixel."""
+    light = tables.light
+    offsets = np.array([[light.vcom_offset], [-light.vcom_offset]])
+    drive = np.clip(np.arange(light.drive_max + 1) / light.drive_max + offsets, 0, 1)
+    shown = np.stack([curve.light(drive) for curve in light.curves], axis=1)
+    level = light.leak[:, np.newaxis] + (1 - light.leak[:, np.newaxis]) * shown
+    linear = level[..., np.newaxis] * screen.mix[:, np.newaxis]
+    return rounded(screen.maximum * screen.curve.drive(np.clip(linear, 0, 1)))
+
+
+def shortcomings(tables: Tables, host: Host) -> list[str]:
+    """What the `light` view cannot show of this panel on this monitor, a sentence each."""
+    screen = screen_tables(tables, host)
+    triad, notes = screen.mix[:3], []
+    peak = max(triad.sum(axis=0).max(), screen.mix[3:].max(initial=0))
+    if peak > 1 + _UNNOTICED:
+        notes.append(f"The panel's white needs {peak:.0%} of a monitor channel: highlights clip.")
+    if triad.min() < -_UNNOTICED:
+        notes.append("The panel's gamut exceeds the monitor's: saturated colours clip.")
+    green = subpixel_codes(tables, screen)[0, 1, :, 1]
+    if merged := int((np.diff(green) == 0).sum()):
+        notes.append(
+            f"The light view merges {merged} of the panel's {len(green) - 1} steps "
+            f"on this {host.bits}-bit screen."
+        )
+    return notes

@@ -1,0 +1,37 @@
+// What every shader shares.
+//
+//   group     four source pixels in a row, which one fragment handles. On a software renderer
+//             most of a fragment's cost is fixed, so sharing it halves the time.
+//   PIXELS    the panel pixels in a group: 4, or 2 after the rgbw stage.
+//   CHANNELS  3, or 4 after the rgbw stage. Codes are always an ivec4; without W its w is unused.
+//   word      32 bits of a texture. A screen word is one monitor pixel.
+//   plane     textures with one texel for each group. Row 0 is the picture's top row.
+//
+// Upper-case names that no file defines are the profile's constants, set at compile time.
+
+// Loops over a group are spelled out, so that `i` is a constant and arrays stay in registers.
+#define WITH_I(value, statement) { const int i = value; statement; }
+#define EACH_OF_TWO(statement) WITH_I(0, statement) WITH_I(1, statement)
+#define EACH_OF_FOUR(statement) EACH_OF_TWO(statement) WITH_I(2, statement) WITH_I(3, statement)
+
+// The group and row that the target's first texel stands for.
+uniform ivec2 origin;
+
+ivec2 this_group() {
+    return origin + ivec2(gl_FragCoord.xy);
+}
+
+// Tables are flat, and wrap onto a new row of their texture every 4096 entries.
+ivec2 table_texel(int index, int size) {
+    return size <= 4096 ? ivec2(index, 0) : ivec2(index & 4095, index >> 12);
+}
+
+// `/` and `%` are defined only for operands that are not negative, so they are done unsigned.
+int wrapped(int value, int period) {
+    return int(uint(value) % uint(period));
+}
+
+// round(numerator / denominator), with halves rounded up.
+ivec4 rounded_ratio(uvec4 numerator, int denominator) {
+    return ivec4((numerator + uint(denominator / 2)) / uint(denominator));
+}

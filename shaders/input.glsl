@@ -1,0 +1,14 @@
+// input: a source whose white is SOURCE_MAXIMUM becomes INPUT_BITS of RGB.
+
+ivec4 input_stage(ivec4 samples) {
+#if SOURCE_CHANNELS <= 2
+    samples = samples.xxxy;
+#endif
+#if SOURCE_CHANNELS == 2 || SOURCE_CHANNELS == 4
+    samples = rounded_ratio(uvec4(samples) * uint(samples.a), SOURCE_MAXIMUM);  // Over black.
+#endif
+#if SOURCE_MAXIMUM != (1 << INPUT_BITS) - 1
+    samples = rounded_ratio(uvec4(samples) * uint((1 << INPUT_BITS) - 1), SOURCE_MAXIMUM);
+#endif
+    return ivec4(samples.rgb, 0);
+}

@@ -1,0 +1,86 @@
+// light: from drive codes to the light of each subpixel.
+//
+//   goal   the transmittance that a crystal heads for in this frame, from 0 to 1.
+//   state  its transmittance when the frame begins.
+//   shown  its transmittance averaged over the frame.
+//   level  its light as a share of full light, with what leaks at black.
+
+#include "curves.glsl"
+
+uniform usampler2D row_dc;  // One float for each row, in drive steps.
+
+// 0 where a subpixel is driven positive, 1 where negative.
+ivec4 is_negative(ivec2 group, int pixel, int frame) {
+    ivec4 column = (group.x * PIXELS + pixel) * CHANNELS + ivec4(0, 1, 2, 3);
+#if defined(INVERSION_FRAME)
+    ivec4 phase = ivec4(0);
+#elif defined(INVERSION_ROW)
+    ivec4 phase = ivec4(group.y);
+#elif defined(INVERSION_COLUMN)
+    ivec4 phase = column;
+#elif defined(INVERSION_DOT)
+    ivec4 phase = group.y + column;
+#elif defined(INVERSION_2_DOT)
+    ivec4 phase = (group.y >> 1) + column;
+#endif
+    return (phase + frame) & 1;
+}
+
+ivec4 polarity(ivec2 group, int pixel, int frame) {
+    return 1 - 2 * is_negative(group, pixel, frame);
+}
+
+#ifdef CURVE_MEASURED
+uniform sampler2D curve_table;  // [channel][CURVE_STEPS + 1], evenly spaced.
+
+float measured(int channel, float voltage) {
+    float position = voltage * float(CURVE_STEPS);
+    int below = min(int(position), CURVE_STEPS - 1);
+    int index = channel * (CURVE_STEPS + 1) + below;
+    float low = texelFetch(curve_table, table_texel(index, CURVE_TABLE_SIZE), 0).r;
+    float high = texelFetch(curve_table, table_texel(index + 1, CURVE_TABLE_SIZE), 0).r;
+    return mix(low, high, position - float(below));
+}
+#endif
+
+vec4 target(ivec4 drive, ivec2 group, int pixel, int frame) {
+    vec4 steps = vec4(drive);
+#if HAS_ROW_COUPLING
+    steps -= ROW_COUPLING * uintBitsToFloat(texelFetch(row_dc, ivec2(0, group.y), 0).r);
+#endif
+    vec4 offset = vec4(polarity(group, pixel, frame)) * VCOM_OFFSET;
+    vec4 voltage = clamp(steps * (1.0 / float(DRIVE_MAX)) + offset, 0.0, 1.0);
+#if defined(CURVE_POWER)
+    return pow(voltage, CURVE_EXPONENTS);
+#elif defined(CURVE_SRGB)
+    return srgb_light(voltage);
+#elif defined(CURVE_MEASURED)
+    vec4 goal = vec4(0.0);
+    EACH_OF_FOUR(if (i < CHANNELS) goal[i] = measured(i, voltage[i]))
+    return goal;
+#endif
+}
+
+vec4 by_direction(vec4 state, vec4 goal, float rising, float falling) {
+    return mix(vec4(falling), vec4(rising), greaterThan(goal, state));
+}
+
+vec4 progress(vec4 state, vec4 goal) {
+    return by_direction(state, goal, RISE_PROGRESS, FALL_PROGRESS);
+}
+
+vec4 shown(vec4 state, vec4 goal) {
+#if INSTANT
+    return goal;
+#else
+    return goal + (state - goal) * by_direction(state, goal, RISE_LAG, FALL_LAG);
+#endif
+}
+
+vec4 next_state(vec4 state, vec4 goal) {
+    return mix(state, goal, progress(state, goal));
+}
+
+vec4 level(vec4 transmittance) {
+    return LEAK + (1.0 - LEAK) * transmittance;
+}

@@ -1,0 +1,23 @@
+// The real-time pass: from the source to four screen words, with every stage fused.
+
+#include "panel.glsl"
+#include "screen.glsl"
+
+layout(location = 0) out uvec4 words;
+#if STORES_STATE
+layout(location = 1) out uvec4 next[FLOAT_TEXTURES];
+#endif
+
+void main() {
+    Pixel pixels[4];
+    mat4 after;
+    run_panel(this_group(), pixels, after);
+#if CHANNELS == 3
+    EACH_OF_FOUR(words[i] = screen(pixels[i], TRIAD))
+#else
+    EACH_OF_FOUR(words[i] = screen(pixels[i / 2], i % 2 == 0 ? TRIAD : WHITE))
+#endif
+#if STORES_STATE
+    store_floats(after, next);
+#endif
+}

@@ -1,0 +1,18 @@
+// Where the crystals are after one frame, or with AT_REST where they are heading in it.
+
+#include "panel.glsl"
+
+layout(location = 0) out uvec4 next[FLOAT_TEXTURES];
+
+void main() {
+    mat4 after;
+#if AT_REST
+    ivec4 codes[4];
+    run_chain(this_group(), codes);
+    after = targets(codes, this_group(), frame);
+#else
+    Pixel pixels[4];
+    run_panel(this_group(), pixels, after);
+#endif
+    store_floats(after, next);
+}

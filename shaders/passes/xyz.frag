@@ -1,0 +1,18 @@
+// The light stage as XYZ in cd/m2, one pixel to a target.
+
+#include "panel.glsl"
+
+layout(location = 0) out uvec4 result[PIXELS];
+
+vec3 xyz(vec4 levels) {
+    vec3 total = vec3(0.0);
+    EACH_OF_FOUR(if (i < CHANNELS) total += PRIMARIES[i] * levels[i])
+    return total;
+}
+
+void main() {
+    Pixel pixels[4];
+    mat4 after;
+    run_panel(this_group(), pixels, after);
+    EACH_PIXEL(result[i] = uvec4(floatBitsToUint(xyz(pixels[i].level)), 0))
+}

@@ -1,0 +1,68 @@
+// screen: the monitor's codes for each view.
+//
+// A monitor pixel shows some of a panel pixel's subpixels: the triad, W, or a single stripe.
+// `lit` is 1 for those.
+
+#include "words.glsl"
+
+const ivec4 TRIAD = ivec4(1, 1, 1, 0);
+const ivec4 WHITE = ivec4(0, 0, 0, 1);
+
+#if defined(VIEW_SIGNAL) || defined(VIEW_SOURCE)
+
+uint screen(Pixel pixel, ivec4 lit) {
+    ivec4 scaled = rounded_ratio(uvec4(pixel.code * HOST_MAX), (1 << SIGNAL_BITS) - 1) * lit;
+    return to_word(scaled.rgb + scaled.w);
+}
+
+#elif defined(SCREEN_LUT_SIZE)
+
+// The light view folded into a table. That is possible where each monitor channel depends on
+// one subpixel's code and polarity alone.
+uniform usampler2D screen_lut;  // [polarity][channel][code]
+
+uint subpixel_word(int channel, int code, int negative) {
+    int index = ((negative * SCREEN_LUT_POLAR) * CHANNELS + channel) * (DRIVE_MAX + 1) + code;
+    return texelFetch(screen_lut, table_texel(index, SCREEN_LUT_SIZE), 0).r;
+}
+
+uint screen(Pixel pixel, ivec4 lit) {
+    uint word = BLACK_WORD;
+    EACH_OF_FOUR(if (lit[i] == 1) word |= subpixel_word(i, pixel.code[i], pixel.negative[i]))
+    return word;
+}
+
+#else
+
+// The monitor's linear RGB.
+vec3 mixed(vec4 levels, ivec4 lit) {
+    vec3 linear = vec3(0.0);
+    EACH_OF_FOUR(if (lit[i] == 1) linear += SCREEN_MIX[i] * levels[i])
+    return linear;
+}
+
+uint light_word(vec3 linear) {
+    linear = clamp(linear, 0.0, 1.0);
+#ifdef HOST_EXPONENT
+    vec3 drive = pow(linear, vec3(1.0 / HOST_EXPONENT));
+#else
+    vec3 drive = srgb_drive(linear);
+#endif
+    return to_word(ivec3(drive * float(HOST_MAX) + 0.5));
+}
+
+uniform float gain;
+
+uint screen(Pixel pixel, ivec4 lit) {
+#if defined(VIEW_LIGHT)
+    return light_word(mixed(pixel.level, lit));
+#elif defined(VIEW_PERCEIVED)
+    return light_word(mixed(pixel.mean_level, lit));
+#elif defined(VIEW_AMPLIFIED)
+    const float grey = float((HOST_MAX + 1) / 2);
+    vec3 code = grey + float(HOST_MAX) * gain * mixed(pixel.level - pixel.mean_level, lit);
+    return to_word(ivec3(clamp(code, 0.0, float(HOST_MAX)) + 0.5) * (lit.rgb + lit.w));
+#endif
+}
+
+#endif
