@@ -35,3 +35,15 @@ int wrapped(int value, int period) {
 ivec4 rounded_ratio(uvec4 numerator, int denominator) {
     return ivec4((numerator + uint(denominator / 2)) / uint(denominator));
 }
+
+// round(value * to / from) for values up to `from`, where `to` has at most `to_bits` bits.
+ivec4 rescaled(ivec4 value, int from, int to, int to_bits) {
+    // With an odd `from`, no result is closer to a tie than 1 / (2 * from). A fixed-point factor
+    // whose error stays below that is exact, and much cheaper than a division.
+    int shift = 32 - to_bits;
+    if (from % 2 == 1 && uint(from) * uint(from) < 1u << shift) {
+        uint factor = ((uint(to) << shift) + uint(from / 2)) / uint(from);
+        return ivec4((uvec4(value) * factor + (1u << (shift - 1))) >> shift);
+    }
+    return rounded_ratio(uvec4(value) * uint(to), from);
+}

@@ -12,7 +12,7 @@ ivec4 expand(ivec4 grey) {
 #if defined(EXPAND_MAPPING_SHIFT)  // Figure 2.
     return max(grey - (drive_step - 1), 0);
 #elif defined(EXPAND_MAPPING_LINEAR)  // Equation 1.
-    return rounded_ratio(uvec4(top * grey), white);
+    return rescaled(grey, white, top, EXPAND_BITS);
 #elif defined(EXPAND_MAPPING_BINARY)  // Equation 2.
     return max(rounded_ratio(uvec4(top * grey), levels), top_at_white);
 #elif defined(EXPAND_MAPPING_TOE)  // Equation 3.

@@ -8,7 +8,7 @@ ivec4 input_stage(ivec4 samples) {
     samples = rounded_ratio(uvec4(samples) * uint(samples.a), SOURCE_MAXIMUM);  // Over black.
 #endif
 #if SOURCE_MAXIMUM != (1 << INPUT_BITS) - 1
-    samples = rounded_ratio(uvec4(samples) * uint((1 << INPUT_BITS) - 1), SOURCE_MAXIMUM);
+    samples = rescaled(samples, SOURCE_MAXIMUM, (1 << INPUT_BITS) - 1, INPUT_BITS);
 #endif
     return ivec4(samples.rgb, 0);
 }

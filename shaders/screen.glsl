@@ -11,7 +11,7 @@ const ivec4 WHITE = ivec4(0, 0, 0, 1);
 #if defined(VIEW_SIGNAL) || defined(VIEW_SOURCE)
 
 uint screen(Pixel pixel, ivec4 lit) {
-    ivec4 scaled = rounded_ratio(uvec4(pixel.code * HOST_MAX), (1 << SIGNAL_BITS) - 1) * lit;
+    ivec4 scaled = rescaled(pixel.code, (1 << SIGNAL_BITS) - 1, HOST_MAX, HOST_BITS) * lit;
     return to_word(scaled.rgb + scaled.w);
 }
 
