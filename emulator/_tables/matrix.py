@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from emulator._base.arrays import rounded
+from emulator._base.arrays import Array, rounded
 from emulator._profile.fields import MisfitError
 from emulator._profile.schema import Profile, depths
 
@@ -20,6 +20,10 @@ class MatrixTables:
     from_green: _Vector
     from_blue: _Vector
     offset: _Vector
+
+    @property
+    def rows(self) -> Array:
+        return np.array([self.from_red, self.from_green, self.from_blue, self.offset]).T
 
 
 def matrix_tables(profile: Profile) -> MatrixTables | None:

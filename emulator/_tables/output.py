@@ -8,7 +8,6 @@ from emulator._base.picture import Size
 from emulator._profile.host import Host
 from emulator._tables.build import Tables
 
-LARGEST_ZOOM = 96
 STRIPES_FROM_ZOOM = 4
 
 

@@ -44,8 +44,8 @@ def subpixel_codes(tables: Tables, screen: ScreenTables) -> Array:
     return rounded(screen.maximum * screen.curve.drive(np.clip(linear, 0, 1)))
 
 
-def shortcomings(tables: Tables, host: Host) -> list[str]:
-    """What the `light` view cannot show of this panel on this monitor, a sentence each."""
+def clipping(tables: Tables, host: Host) -> list[str]:
+    """Which of the panel's light lies beyond the monitor's, a sentence each."""
     screen = screen_tables(tables, host)
     triad, notes = screen.mix[:3], []
     peak = max(triad.sum(axis=0).max(), screen.mix[3:].max(initial=0))
@@ -53,7 +53,13 @@ def shortcomings(tables: Tables, host: Host) -> list[str]:
         notes.append(f"The panel's white needs {peak:.0%} of a monitor channel: highlights clip.")
     if triad.min() < -_UNNOTICED:
         notes.append("The panel's gamut exceeds the monitor's: saturated colours clip.")
-    green = subpixel_codes(tables, screen)[0, 1, :, 1]
+    return notes
+
+
+def shortcomings(tables: Tables, host: Host) -> list[str]:
+    """All that the `light` view cannot show of this panel on this monitor."""
+    notes = clipping(tables, host)
+    green = subpixel_codes(tables, screen_tables(tables, host))[0, 1, :, 1]
     if merged := int((np.diff(green) == 0).sum()):
         notes.append(
             f"The light view merges {merged} of the panel's {len(green) - 1} steps "

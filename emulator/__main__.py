@@ -1,0 +1,3 @@
+from emulator._cli.main import main
+
+main()

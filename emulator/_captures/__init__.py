@@ -1,0 +1,1 @@
+"""Captures out and back in: their formats, their manifests, and recording."""

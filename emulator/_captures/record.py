@@ -1,0 +1,53 @@
+"""Recording: the frames that a panel makes of a source."""
+
+from collections.abc import Iterator
+
+from emulator._base.arrays import Array
+from emulator._base.errors import InputError, warn
+from emulator._base.picture import Picture
+from emulator._base.threads import Ahead
+from emulator._engine.panel import Backend, Panel
+from emulator._sources.source import Source
+from emulator._tables.build import Tables
+from emulator._tables.output import Output
+
+
+def planned_frames(
+    source: Source, tables: Tables, output: Output, start: int, count: int | None
+) -> int | None:
+    """How many frames a recording will have, as far as is known beforehand."""
+    if source.is_still:
+        return count or output.period(tables)
+    if source.reel.endless and count is None:
+        raise InputError(f"{source.name} never ends, so it needs --frames.")
+    length = source.length(tables.refresh)
+    return count if length is None else min(count or length, max(1, length - start))
+
+
+def recorded_frames(
+    panel: Panel[Backend], source: Source, output: Output, start: int, count: int | None
+) -> Iterator[tuple[Array, Picture]]:
+    """Each frame from `start` on, with the source picture that it shows."""
+    tables = panel.tables
+    if source.is_still:
+        panel.show_still(source.first)
+        for frame in range(start, start + (count or output.period(tables))):
+            yield panel.read(output, frame), source.first
+        return
+
+    # A slow crystal remembers earlier frames, so they have to be run even if they are not kept.
+    remembers = output.follows_crystal and not tables.light.instant and not source.reel.endless
+    done = 0
+    with Ahead(source.play(tables.refresh, 0 if remembers else start), 2) as shots:
+        for shot in shots:
+            panel.show_from(shot.picture, shot.frames.start)
+            panel.prepare(output, shot.frames.start)
+            for frame in range(max(start, shot.frames.start), shot.frames.stop):
+                yield panel.read(output, frame), shot.picture
+                done += 1
+                if done == count:
+                    return
+    if not done:
+        raise InputError(f"{source.name} ends before frame {start}, where the recording starts.")
+    if count:
+        warn(f"{source.name} ended after {done} of the {count} frames that were asked for.")

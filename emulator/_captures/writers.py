@@ -1,0 +1,98 @@
+"""One writer for each format. Each takes frames as they come and keeps none."""
+
+import io
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+from typing import Protocol
+
+import numpy as np
+
+from emulator._base.arrays import Array
+from emulator._captures.layout import Layout
+
+
+@dataclass(frozen=True)
+class Setting:
+    folder: Path
+    layout: Layout
+    rate: Fraction
+    bits: int
+
+    @property
+    def path(self) -> Path:
+        return self.folder / self.layout.lead.name
+
+
+class Writer(Protocol):
+    def write(self, frame: Array) -> None: ...
+
+    def finish(self) -> list[str]:
+        """Complete the capture, and name its files."""
+
+    def close(self) -> None:
+        """Let go of the files, complete or not."""
+
+
+def open_writer(setting: Setting) -> Writer:
+    if setting.layout.suffix in (".npy", ".raw"):
+        return ArrayWriter(setting)
+    from emulator._captures import encoders
+
+    if setting.layout.suffix == ".png":
+        return PngWriter(setting)
+    return encoders.VideoWriter(setting.path, setting.layout.suffix, setting.rate, setting.bits)
+
+
+class ArrayWriter:
+    """.raw is the bare samples. .npy has a header in front, rewritten when the count is known."""
+
+    def __init__(self, setting: Setting) -> None:
+        self._path, self._has_header = setting.path, setting.layout.suffix == ".npy"
+        self._file = self._path.open("wb")
+        self._count, self._shape, self._kind = 0, (0,), ""
+
+    def write(self, frame: Array) -> None:
+        frame = np.ascontiguousarray(frame, frame.dtype.newbyteorder("<"))
+        if not self._count:
+            self._shape, self._kind = frame.shape, frame.dtype.str
+            self._write_header()
+        self._file.write(frame.data)
+        self._count += 1
+
+    def finish(self) -> list[str]:
+        self._file.seek(0)
+        self._write_header()
+        self._file.close()
+        return [self._path.name]
+
+    def close(self) -> None:
+        self._file.close()
+
+    def _write_header(self) -> None:
+        if self._has_header:  # numpy pads it, so that the count can grow without moving the data.
+            keys = {"descr": self._kind, "fortran_order": False, "shape": (self._count, *self._shape)}
+            header = io.BytesIO()
+            np.lib.format.write_array_header_1_0(header, keys)
+            self._file.write(header.getvalue())
+
+
+class PngWriter:
+    def __init__(self, setting: Setting) -> None:
+        self._setting = setting
+        self._names: list[str] = []
+
+    def write(self, frame: Array) -> None:
+        from emulator._captures.encoders import png_bytes
+
+        self._names.append(self._setting.layout.frame_name(len(self._names)))
+        (self._setting.folder / self._names[-1]).write_bytes(png_bytes(frame, self._setting.bits))
+
+    def finish(self) -> list[str]:
+        if len(self._names) > 1 or self._setting.layout.is_numbered:
+            return self._names
+        (self._setting.folder / self._names[0]).rename(self._setting.path)
+        return [self._setting.path.name]
+
+    def close(self) -> None:
+        """Every file is closed as soon as it is written."""

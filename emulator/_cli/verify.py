@@ -1,0 +1,118 @@
+"""`verify`."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Exit, Option
+
+from emulator._base.errors import InputError
+from emulator._base.names import DEFAULT_PROFILE
+from emulator._cli import options
+from emulator._cli.console import counted, with_progress
+
+if TYPE_CHECKING:
+    from emulator._engine.verify import Trial, Verdict
+    from emulator._profile.host import Host
+    from emulator._sources.source import Source
+    from emulator._tables.build import Tables
+
+
+def verify(
+    source: Annotated[
+        str | None, Argument(help=f"{options.SOURCE_HELP} Default: edge cases.")
+    ] = None,
+    profile: Annotated[
+        list[str] | None,
+        Option("--profile", "-p", metavar="NAME|FILE", help="Repeatable. Default: all bundled."),
+    ] = None,
+    settings: options.SetOption = None,
+    exhaustive: Annotated[
+        bool, Option("--exhaustive", help=f"All 2^24 colours. Default profile: {DEFAULT_PROFILE}.")
+    ] = False,
+    frames: Annotated[
+        int | None, Option(min=1, help="The frames to check. Default: one cycle.")
+    ] = None,
+    host: options.HostOption = None,
+    size: options.SizeOption = None,
+    fit: options.FitOption = False,
+    pixel_format: options.PixelFormatOption = "rgb24",
+    json_file: options.JsonOption = None,
+    junit_file: options.JunitOption = None,
+) -> None:
+    """Prove that the shaders equal numpy, stage by stage."""
+    from dataclasses import asdict
+
+    from emulator._base.output import check_writable, json_text, write_file
+    from emulator._cli.junit import Case, junit_text
+    from emulator._engine import verify as engine
+    from emulator._engine.stimulus import ALL_COLOURS_PARTS
+    from emulator._gpu.context import headless_gpu
+    from emulator._profile.load import bundled_names
+    from emulator._sources.open import open_source
+
+    if exhaustive and (source or frames):
+        raise InputError("--exhaustive makes its own pictures, so it takes no source or --frames.")
+    names = profile or ([DEFAULT_PROFILE] if exhaustive or settings or source == "-" else bundled_names())
+    if source == "-" and len(names) > 1:
+        raise InputError("standard input can be read only once, so it takes one --profile.")
+    panels, monitor = [options.tables_from(name, settings) for name in names], options.host_from(host)
+    reading = options.source_options(size, fit, pixel_format)
+    check_writable(json_file, junit_file)
+
+    verdicts: list[Verdict] = []
+    for tables in panels:
+        trials: Iterable[Trial]
+        if exhaustive:
+            colours = engine.exhaustive_trials(tables, monitor)
+            trials = with_progress(colours, tables.profile.name, ALL_COLOURS_PARTS)
+        elif source:
+            opened = open_source(source, tables.input_bits, reading)
+            trials = _source_trials(tables, monitor, opened, frames)
+        else:
+            trials = engine.edge_trials(tables, monitor, frames)
+        gpu = headless_gpu()
+        if not verdicts:
+            print(f"Shaders on {gpu.renderer} against numpy")
+        verdicts.append(engine.verify(tables, gpu, trials))
+        print(_line(verdicts[-1], max(len(each.profile.name) for each in panels)), flush=True)
+
+    failed = sum(verdict.difference is not None for verdict in verdicts)
+    if json_file:
+        results = [{"equal": not each.difference, **asdict(each)} for each in verdicts]
+        write_file(json_file, json_text({"equal": not failed, "renderer": gpu.renderer, "profiles": results}))
+    if junit_file:
+        cases = [
+            Case(each.profile, str(each.difference) if each.difference else None, None, each.seconds)
+            for each in verdicts
+        ]
+        write_file(junit_file, junit_text("panelemu verify", cases))
+    print(f"{counted(len(verdicts), 'profile')}: {len(verdicts) - failed} equal, {failed} not")
+    raise Exit(1 if failed else 0)
+
+
+def _source_trials(
+    tables: "Tables", host: "Host", source: "Source", frames: int | None
+) -> "Iterable[Trial]":
+    from emulator._engine.verify import moving_trials, still_trials
+
+    if source.is_still:
+        trials = still_trials(tables, host, source.first, source.name, frames)
+        return with_progress(trials, tables.profile.name, len(trials))
+    shots = ((shot.picture, shot.frames) for shot in source.play(tables.refresh))
+    length = source.length(tables.refresh)
+    count = frames or tables.cycle
+    if frames is None and (length is None or length > count):
+        print(f"Checking the first {count} frames of {source.name}; --frames N checks more")
+    moving = moving_trials(tables, host, shots, source.name, count)
+    return with_progress(moving, tables.profile.name, min(count, length or count))
+
+
+def _line(verdict: "Verdict", width: int) -> str:
+    if verdict.difference:
+        return f"FAIL  {verdict.profile:{width}}  {verdict.difference}"
+    errors = verdict.largest_errors
+    screen = max(error for name, error in errors.items() if name.startswith("screen"))
+    return (
+        f"ok    {verdict.profile:{width}}  {verdict.values:>13,} values: codes exact, "
+        f"light within {errors['light']:.0e} cd/m2, screen {'within 1 code' if screen else 'exact'}"
+    )

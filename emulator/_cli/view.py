@@ -1,0 +1,89 @@
+"""`view`."""
+
+import math
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from emulator._base.errors import InputError
+from emulator._base.names import DEFAULT_GAIN, DEFAULT_PROFILE, LARGEST_ZOOM
+from emulator._cli import options
+
+
+def view(
+    source: Annotated[
+        str | None, Argument(help=f"{options.SOURCE_HELP} Default: a demonstration.")
+    ] = None,
+    profile: Annotated[
+        str | None,
+        Option("--profile", "-p", metavar="NAME|FILE", help=f"Default: {DEFAULT_PROFILE}."),
+    ] = None,
+    settings: options.SetOption = None,
+    versus: Annotated[
+        str | None, Option(metavar="NAME|FILE", help="A second profile, for an A/B split.")
+    ] = None,
+    view: options.ViewOption = "light",
+    gain: options.GainOption = DEFAULT_GAIN,
+    host: options.HostOption = None,
+    windowed: Annotated[bool, Option("--windowed", help="Do not fill the screen.")] = False,
+    monitor: options.MonitorOption = 0,
+    no_overlay: Annotated[bool, Option("--no-overlay", help="Show only the picture.")] = False,
+    zoom: Annotated[int, Option(min=1, max=LARGEST_ZOOM, help="Start zoomed in.")] = 1,
+    slow: Annotated[int, Option(min=1, max=1000, help="Slow motion. It flickers strongly.")] = 1,
+    unpaced: Annotated[
+        bool, Option("--unpaced", help="Show every source frame once, as fast as possible.")
+    ] = False,
+    frames: Annotated[int | None, Option(min=1, help="End after this many frames.")] = None,
+    seconds: Annotated[float | None, Option(help="End after this many seconds.")] = None,
+    stats: Annotated[
+        Path | None, Option(metavar="FILE", help="Write measured rates as JSON at the end.")
+    ] = None,
+    size: options.SizeOption = None,
+    fit: options.FitOption = False,
+    pixel_format: options.PixelFormatOption = "rgb24",
+    cache_mb: Annotated[int, Option(min=0, help="Memory for a still's cycle, in MiB.")] = 1024,
+    capture_dir: Annotated[
+        Path, Option(exists=True, file_okay=False, help="Where the keys c and r save.")
+    ] = Path(),
+) -> None:
+    """Show a source as the panel would, full screen. Press ? for the keys."""
+    from dataclasses import asdict
+
+    from emulator._base.output import check_writable, json_text, write_file
+    from emulator._profile.document import parse_settings
+    from emulator._tables.output import Output
+    from emulator._viewer.app import run_viewer
+    from emulator._viewer.pane import Choice
+    from emulator._viewer.settings import DEMO_OVERRIDES, DEMO_SOURCE, Settings
+
+    if seconds is not None and not 0 < seconds < math.inf:
+        raise InputError(f"--seconds is {seconds}, but must be above 0.")
+    check_writable(stats)
+    first = Choice(profile or DEFAULT_PROFILE, parse_settings(settings or (), "--set"))
+    second = Choice(versus) if versus else None
+    if not (source or profile or settings or versus):
+        first, second = Choice("frc", DEMO_OVERRIDES), Choice("hi-frc", DEMO_OVERRIDES)
+    screen = options.host_from(host)
+    measured = run_viewer(
+        Settings(
+            source=DEMO_SOURCE if source is None else source,
+            profile=first,
+            versus=second,
+            output=Output("screen", view, screen, gain),
+            reading=options.source_options(size, fit, pixel_format),
+            bits=screen.bits if "bits" in screen.model_fields_set else None,
+            monitor=monitor,
+            windowed=windowed,
+            overlay=not no_overlay,
+            unpaced=unpaced,
+            slow=slow,
+            zoom=zoom,
+            frames=frames,
+            seconds=seconds,
+            cache_bytes=cache_mb << 20,
+            capture_folder=capture_dir,
+        )
+    )
+    if stats:
+        write_file(stats, json_text(asdict(measured)))

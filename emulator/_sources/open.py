@@ -1,0 +1,125 @@
+"""From what the user typed to a source."""
+
+import glob
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from emulator._base.errors import InputError, explaining
+from emulator._base.limits import check_picture_size
+from emulator._base.picture import Picture, Size, picture_of_codes
+from emulator._formats.npy import open_npy
+from emulator._sources.source import Reel, Source
+
+DEFAULT_SIZE: Size = (1920, 1080)
+
+_RAW_SUFFIXES = (".raw", ".rgb", ".yuv")
+
+
+@dataclass(frozen=True)
+class SourceOptions:
+    size: Size | None = None
+    """Of raw frames, and of the panel, which patterns and `fit` fill."""
+    fit: bool = False
+    pixel_format: str = "rgb24"
+
+
+def open_source(
+    spec: str, bits: int, options: SourceOptions, screen: Size = DEFAULT_SIZE
+) -> Source:
+    """`bits` is the profile's input depth, and `screen` the panel's size where none is given."""
+    panel = options.size or screen
+    reel = _reel(spec, bits, options, panel)
+    name = "standard input" if spec == "-" else Path(spec).name or spec
+    if not options.fit:
+        return Source(name, reel)
+    from emulator._sources.fit import fitted
+
+    target = screen if _is_raw(spec) and not reel.timed else panel
+    return Source(name, reel, lambda picture: fitted(picture, target, 2**bits - 1))
+
+
+def natural_order(paths: list[Path]) -> list[Path]:
+    from natsort import natsorted, ns
+
+    return natsorted(sorted(paths), key=str, alg=ns.PATH | ns.IGNORECASE)
+
+
+def _is_raw(spec: str) -> bool:
+    return spec == "-" or spec.lower().endswith(_RAW_SUFFIXES)
+
+
+def _reel(spec: str, bits: int, options: SourceOptions, panel: Size) -> Reel:
+    kind, colon, rest = spec.partition(":")
+    if colon and kind.lower() == "pattern":
+        from emulator._sources.patterns import pattern_reel
+
+        return pattern_reel(rest, panel, bits)
+    if colon and kind.lower() == "screen":
+        from emulator._sources.desktop import desktop_reel
+
+        return desktop_reel(rest)
+    if spec == "-":
+        from emulator._sources.video import pipe_reel
+
+        return pipe_reel(options.size, options.pixel_format)
+    path = Path(spec)
+    with explaining(f"read {spec}"):
+        if path.is_file():
+            return _file_reel(path, bits, options)
+        return _sequence_reel(spec)
+
+
+def _file_reel(path: Path, bits: int, options: SourceOptions) -> Reel:
+    if path.suffix.lower() == ".npy":
+        return _array_reel(path, bits)
+    from emulator._sources.images import image_reel
+
+    if not _is_raw(str(path)) and (reel := image_reel(path)):
+        return reel
+    from emulator._sources.video import raw_reel, video_reel
+
+    return raw_reel(path, options.size, options.pixel_format) if _is_raw(str(path)) else video_reel(path)
+
+
+def _array_reel(path: Path, bits: int) -> Reel:
+    file = open_npy(path)
+    if len(file.shape) not in (3, 4) or file.shape[-1] != 3:
+        raise InputError(
+            f"{path} has the shape {file.shape}; a source is (H, W, 3) or (frames, H, W, 3)."
+        )
+    if file.dtype.kind != "u":
+        raise InputError(f"{path} holds {file.dtype} values; a source holds unsigned whole codes.")
+    check_picture_size(file.shape[-2], file.shape[-3], path)
+    is_single = len(file.shape) == 3
+
+    def load(index: int) -> Picture:
+        if is_single:
+            return picture_of_codes(file.whole(), bits, path)
+        return picture_of_codes(file.frame(index), bits, f"frame {index} of {path}")
+
+    return Reel.of(1 if is_single else file.shape[0], load, [path])
+
+
+def _sequence_reel(spec: str) -> Reel:
+    from emulator._sources.images import SUFFIXES, read_image
+
+    path = Path(spec)
+    if "://" in spec:
+        raise InputError(f"{spec} is an address; only local files are read.")
+    if spec and path.is_dir():
+        found = list(path.iterdir())
+    elif path.exists() and spec:
+        raise InputError(f"{spec} is not a regular file. Pipe frames in with the source -.")
+    elif re.search(r"[*?[]", path.name) and path.parent.is_dir():  # The folder is taken literally.
+        found = list(path.parent.glob(path.name.replace("**", "*")))
+    elif re.search(r"[*?]", spec):
+        found = list(map(Path, glob.glob(spec)))  # noqa: PTH207
+    else:
+        raise InputError(f"cannot read {spec}: there is no such file.")
+    files = natural_order(
+        [each for each in found if each.suffix.lower() in SUFFIXES and each.name[0] != "."]
+    )
+    if not files:
+        raise InputError(f"there is no such file as {spec}, and no images in or matching it.")
+    return Reel.of(len(files), lambda index: read_image(files[index]), files)

@@ -1,0 +1,268 @@
+"""Test patterns, exact at any size and depth. A pattern's docstring is its line in the list."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from emulator._base.arrays import Array, code_dtype, rounded, rounded_ratio
+from emulator._base.errors import InputError, quoted
+from emulator._base.picture import Picture, Size
+from emulator._profile.validation import suggestion
+from emulator._sources.lettering import LINE_HEIGHT, lettering
+from emulator._sources.source import Reel
+
+DEMO_BANDS = (0, 52, 68, 88, 100)
+"""Where the demonstration's four bands begin and end, in percent of its height."""
+
+_HUES = np.array([[1, 1, 1], [1, 0, 0], [0, 1, 0], [0, 0, 1], [0, 1, 1], [1, 0, 1], [1, 1, 0]])
+_CHART = """
+    735244 c29682 627a9d 576c43 8580b1 67bdaa  d67e2c 505ba6 c15a63 5e3c6c 9dbc40 e0a32e
+    383d96 469449 af363c e7c71f bb5695 0885a1  f3f3f2 c8c8c8 a0a0a0 7a7a79 555555 343434
+"""
+"""The usual sRGB values of the 24-patch ColorChecker."""
+_SENTENCE = "THE QUICK BROWN FOX JUMPS OVER THE LAZY DOG  0123456789  |||  MINIMUM  "
+_EDGE_SPEED = 8
+
+
+@dataclass(frozen=True)
+class Field:
+    """What a pattern is drawn on. A pattern's result broadcasts to (rows, columns, 3)."""
+
+    width: int
+    height: int
+    white: int
+    values: tuple[int, ...] = ()
+    frame: int = 0
+
+    @property
+    def x(self) -> Array:
+        return np.arange(self.width).reshape(1, -1, 1)
+
+    @property
+    def y(self) -> Array:
+        return np.arange(self.height).reshape(-1, 1, 1)
+
+    @property
+    def grey(self) -> int:
+        return (self.white + 1) // 2
+
+    def value(self, default: int) -> int:
+        return self.values[0] if self.values else default
+
+    def code(self, eight_bit: Array) -> Array:
+        return rounded_ratio(eight_bit * self.white, 255)
+
+    def filled(self, pattern: Array) -> Array:
+        return np.broadcast_to(pattern.astype(code_dtype(self.white)), (self.height, self.width, 3))
+
+
+def _steps(position: Array, count: int) -> Array:
+    """0 to count − 1 in equal bands. With too few pixels, evenly picked, with both ends."""
+    if position.size >= count:
+        return position * count // position.size
+    return rounded_ratio(position * (count - 1), max(1, position.size - 1))
+
+
+def ramp(field: Field) -> Array:
+    """every grey, from black on the left to white"""
+    return _steps(field.x, field.white + 1)
+
+
+def ramp_vertical(field: Field) -> Array:
+    """every grey, from black at the top to white"""
+    return _steps(field.y, field.white + 1)
+
+
+def color_ramps(field: Field) -> Array:
+    """ramps of grey, R, G, B, C, M and Y, from left to right"""
+    return np.asarray(_HUES[_steps(field.y, 7)[..., 0]] * ramp(field))
+
+
+def color_ramps_vertical(field: Field) -> Array:
+    """the same ramps, from top to bottom"""
+    return np.asarray(_HUES[_steps(field.x, 7)[..., 0]] * ramp_vertical(field))
+
+
+def near_black(field: Field) -> Array:
+    """[:N] the darkest N codes (16), where a shifted mapping merges levels"""
+    return _steps(field.x, max(1, field.value(16)))
+
+
+def near_white(field: Field) -> Array:
+    """[:N] the brightest N codes (16), where conventional FRC merges levels"""
+    return field.white + 1 - max(1, field.value(16)) + near_black(field)
+
+
+def above_black(field: Field) -> Array:
+    """R, G, B and grey darkening downwards above a black band: shows FRC's lines"""
+    return _ramps_above_black(field, darkening=True)
+
+
+def above_black_rising(field: Field) -> Array:
+    """the same, brightening downwards"""
+    return _ramps_above_black(field, darkening=False)
+
+
+def _ramps_above_black(field: Field, darkening: bool) -> Array:
+    greys = ramp_vertical(replace(field, height=field.height - field.height // 4))
+    greys = np.pad(field.white - greys if darkening else greys, ((0, field.height // 4), (0, 0), (0, 0)))
+    return np.asarray(_HUES[[1, 2, 3, 0]][_steps(field.x, 4)[..., 0]] * greys)
+
+
+def flat(field: Field) -> Array:
+    """[:CODE or :R,G,B] one colour everywhere (mid-grey)"""
+    return np.array(field.values or field.grey)
+
+
+def black(field: Field) -> Array:
+    """a flat field of black"""
+    return np.array(0)
+
+
+def white(field: Field) -> Array:
+    """a flat field of white"""
+    return np.array(field.white)
+
+
+def _one_polarity(field: Field, phase: Array) -> Array:
+    return np.asarray((1 - phase % 2) * field.value(field.grey))
+
+
+def inversion_dot(field: Field) -> Array:
+    """[:CODE] lights one polarity of dot inversion: flickers if the common electrode is off"""
+    return _one_polarity(field, field.y + 3 * field.x + np.arange(3))
+
+
+def inversion_2_dot(field: Field) -> Array:
+    """[:CODE] the same for 2-dot inversion"""
+    return _one_polarity(field, field.y // 2 + 3 * field.x + np.arange(3))
+
+
+def inversion_column(field: Field) -> Array:
+    """[:CODE] the same for column inversion"""
+    return _one_polarity(field, 3 * field.x + np.arange(3))
+
+
+def inversion_row(field: Field) -> Array:
+    """[:CODE] the same for row inversion"""
+    return _one_polarity(field, field.y)
+
+
+def _bars(field: Field, *positions: Array) -> Array:
+    phase = sum(position // max(1, field.value(1)) for position in positions)
+    return np.asarray((1 - phase % 2) * field.white)
+
+
+def grille(field: Field) -> Array:
+    """[:N] white and black columns, N pixels wide (1)"""
+    return _bars(field, field.x)
+
+
+def grille_horizontal(field: Field) -> Array:
+    """[:N] white and black rows, N pixels high (1)"""
+    return _bars(field, field.y)
+
+
+def checker(field: Field) -> Array:
+    """[:N] white and black squares, N pixels a side (1)"""
+    return _bars(field, field.x, field.y)
+
+
+def zone_plate(field: Field) -> Array:
+    """rings that reach one line a pixel at the middle of the far edges"""
+    side = max(field.width, field.height)
+    squared = (field.x - field.width // 2) ** 2 + (field.y - field.height // 2) ** 2
+    wave = rounded(field.white * (1 + np.cos(np.pi * np.arange(2 * side) / side)) / 2 + 1e-9)
+    return np.asarray(wave[squared % (2 * side)])
+
+
+def text(field: Field) -> Array:
+    """text with one-pixel strokes: black on white, white on black, and in colours"""
+    line, number = lettering(_SENTENCE), field.y // LINE_HEIGHT
+    ink = line[field.y % LINE_HEIGHT, (field.x + 91 * number) % line.shape[1]]  # Odd and even columns.
+    style = _steps(field.y[: -(-field.height // LINE_HEIGHT)], 4)[number[..., 0], 0, 0]
+    pens = np.array([[0, 0, 0], [1, 1, 1], [0, 1, 0], [1, 0, 0]], np.uint16)[style]
+    papers = np.array([[1, 1, 1], [0, 0, 0], [0, 0, 0], [1, 1, 1]], np.uint16)[style]
+    return np.where(ink, pens, papers) * field.white
+
+
+def chart(field: Field) -> Array:
+    """a chart of 24 natural colours and greys"""
+    patches = np.frombuffer(bytes.fromhex(_CHART), np.uint8).reshape(4, 6, 3).astype(int)
+    return np.asarray(field.code(patches)[_steps(field.y, 4)[..., 0], _steps(field.x, 6)[..., 0]])
+
+
+def moving_edge(field: Field) -> Array:
+    """a bar that moves 8 pixels a frame, over four pairs of greys: shows response time"""
+    pairs = field.code(np.array([[0, 255], [64, 192], [0, 64], [192, 255]]))
+    inside = (field.x - _EDGE_SPEED * field.frame) % _edge_lap(field) < max(1, field.width // 4)
+    return np.asarray(pairs[_steps(field.y, 4), inside.astype(int)])
+
+
+def _edge_lap(field: Field) -> int:
+    return max(2, -(-field.width // _EDGE_SPEED)) * _EDGE_SPEED
+
+
+def _numbered_whites(field: Field) -> Array:
+    steps = near_white(replace(field, values=(8,)))
+    pixels = field.filled(steps).copy()
+    for code, left in zip(*np.unique(steps, return_index=True), strict=True):
+        ink = lettering(f" {code}").repeat(2, axis=0).repeat(2, axis=1)
+        area = pixels[: ink.shape[0], left : left + ink.shape[1]]
+        area[ink[: area.shape[0], : area.shape[1]]] = field.grey
+    return pixels
+
+
+def demo(field: Field) -> Array:
+    """the demonstration: a vertical ramp, near-white steps, colour ramps and text"""
+    half = replace(field, width=-(-field.width // 2))  # Twice the same, for the A/B split.
+    edges = [field.height * percent // 100 for percent in DEMO_BANDS]
+    parts: list[Callable[[Field], Array]] = [
+        lambda band: band.code(99 - _steps(band.y, 32)),
+        _numbered_whites,
+        color_ramps,
+        text,
+    ]
+    bands = [
+        (band := replace(half, height=bottom - top)).filled(part(band))
+        for part, top, bottom in zip(parts, edges, edges[1:], strict=False)
+        if bottom > top
+    ]
+    return np.tile(np.concatenate(bands), (1, 2, 1))[:, : field.width]
+
+
+PATTERNS: dict[str, Callable[[Field], Array]] = {
+    draw.__name__.replace("_", "-"): draw
+    for draw in (
+        *(ramp, ramp_vertical, color_ramps, color_ramps_vertical),
+        *(near_black, near_white, above_black, above_black_rising, flat, black, white),
+        *(inversion_dot, inversion_2_dot, inversion_column, inversion_row),
+        *(grille, grille_horizontal, checker, zone_plate, text, chart, moving_edge, demo),
+    )
+}
+
+
+def pattern_reel(spec: str, size: Size, bits: int) -> Reel:
+    """`spec` is NAME, or NAME:VALUE for the patterns that take one."""
+    name, _, argument = spec.lower().replace("colour", "color").partition(":")
+    if name not in PATTERNS:
+        raise InputError(
+            f"there is no pattern {quoted(name)}. {suggestion(name, list(PATTERNS))}"
+            "`panelemu patterns` lists them."
+        )
+    draw, top = PATTERNS[name], 2**bits - 1
+    words = argument.split(",") if argument else []
+    counts = (0, 1, 3) if draw is flat else (0, 1) if "[:" in str(draw.__doc__) else (0,)
+    if len(words) not in counts or not all(
+        word.isascii() and word.isdigit() and len(word) < 6 and int(word) <= top for word in words
+    ):
+        wanted = f"whole numbers from 0 to {top}" if len(counts) > 1 else "no value"
+        raise InputError(f"pattern:{name} takes {wanted}, not {quoted(argument)}: {draw.__doc__}.")
+    field = Field(*size, top, tuple(map(int, words)))
+
+    def load(frame: int) -> Picture:
+        pixels = field.filled(draw(replace(field, frame=frame)))
+        return Picture(np.moveaxis(np.ascontiguousarray(np.moveaxis(pixels, 2, 0)), 0, 2), top)
+
+    return Reel.of(_edge_lap(field) // _EDGE_SPEED if draw is moving_edge else 1, load)

@@ -1,0 +1,1 @@
+"""The window: pacing, controls and overlay. The only code that calls glfw."""

@@ -1,0 +1,215 @@
+"""The viewer's loop: events, picture, overlay, swap."""
+
+import time
+from contextlib import closing
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+from emulator._base.errors import InputError
+from emulator._base.picture import Size
+from emulator._sources.open import open_source
+from emulator._viewer.controls import Controls
+from emulator._viewer.monitors import Monitor
+from emulator._viewer.pacing import Pacer
+from emulator._viewer.saving import Recording, save_screenshot
+from emulator._viewer.scene import draw_scene, pane_output
+from emulator._viewer.session import Session
+from emulator._viewer.settings import Settings
+from emulator._viewer.status import cautions, status_lines
+from emulator._viewer.window import Window, desktop, pick_monitor
+
+if TYPE_CHECKING:
+    from emulator._viewer.overlay import Overlay
+
+_RELOAD_EVERY_SECONDS = 0.3
+_PREFILL_SECONDS = 3
+_ROOM_FOR_OVERLAY = (960, 600)
+
+
+@dataclass(frozen=True)
+class Stats:
+    """All of it measured. The time spent filling the cache and calibrating is not in `seconds`."""
+
+    frames: int
+    seconds: float
+    fps: float | None
+    dropped: int
+    renderer: str
+    pacing: str
+    monitor_hz: float | None
+    source_late: int
+    framebuffer_bits: int
+    first_frame_at: float
+    """Seconds since 1970."""
+
+
+def run_viewer(settings: Settings) -> Stats:
+    tables = settings.profile.load()
+    if settings.versus:
+        settings.versus.load()
+    # Bad input is reported before a missing display is, and before a window flashes up.
+    needs_screen = settings.reading.fit or settings.source.lower().startswith("pattern:")
+    source = None
+    if not (needs_screen and settings.source == "-"):
+        trial = replace(settings.reading, fit=False) if needs_screen else settings.reading
+        source = open_source(settings.source, tables.input_bits, trial, (8, 8))
+    with desktop() as monitors:
+        monitor = pick_monitor(monitors, settings.monitor)
+        wanted = settings.reading.size if needs_screen or source is None else source.size
+        size = _window_size(wanted, monitor, settings.overlay)
+        bits = settings.bits or (10 if monitor.current.bits >= 10 else 8)
+        window = Window(settings.monitor, size, not settings.windowed, tables.profile.panel.refresh_hz, bits)
+        host = settings.output.host.model_copy(update={"bits": min(bits, 10 if window.bits >= 10 else 8)})
+        settings = replace(settings, output=replace(settings.output, host=host))
+        if needs_screen or source is None:
+            source = open_source(settings.source, tables.input_bits, settings.reading, window.canvas.size)
+        session = Session(window.gpu, settings, tables, source, window.canvas.size, time.perf_counter)
+        with closing(session), closing(Viewer(window, session, bits)) as viewer:
+            return viewer.run()
+
+
+def _window_size(picture: Size | None, monitor: Monitor, overlay: bool) -> Size:
+    screen = monitor.current.size
+    picture = picture or (screen[0] * 3 // 4, screen[1] * 3 // 4)
+    least = _ROOM_FOR_OVERLAY if overlay else (1, 1)
+    width, height = (min(max(*sides), most) for *sides, most in zip(picture, least, screen, strict=True))
+    return width, height
+
+
+class Viewer:
+    def __init__(self, window: Window, session: Session, wanted_bits: int) -> None:
+        self._window, self._session, self._controls = window, session, Controls(session)
+        self._pacer = Pacer(window, time, self._panel_hz, session.settings.unpaced)
+        self._overlay: Overlay | None = None
+        self._recording: Recording | None = None
+        self._wanted_bits, self._window_cautions = wanted_bits, list[str]()
+        self._reloaded_at = time.perf_counter()
+
+    def run(self) -> Stats:
+        window, session, pacer, settings = self._window, self._session, self._pacer, self._session.settings
+        draw_scene(session, window.canvas, 0)
+        window.swap(True)
+        first_frame_at, frames, is_new = time.time(), 0, True
+        self._prefill()
+        self._calibrate()
+        while True:
+            self._handle_events()
+            if window.closing or "quit" in session.requests:
+                break
+            self._draw()
+            if pacer.method == "clock":
+                window.gpu.finish()  # So that only the swap itself is left for the deadline.
+            if pacer.present():
+                frames += is_new
+                if frames == settings.frames or pacer.seconds >= (settings.seconds or float("inf")):
+                    break
+                is_new = session.tick(exact=settings.unpaced or self._recording is not None)
+        window.gpu.check()
+        return Stats(
+            frames=frames,
+            seconds=pacer.seconds,
+            fps=frames / pacer.seconds if pacer.seconds else None,
+            dropped=pacer.dropped,
+            renderer=window.gpu.renderer,
+            pacing=pacer.method,
+            monitor_hz=pacer.monitor_hz,
+            source_late=session.player.late,
+            framebuffer_bits=window.bits,
+            first_frame_at=first_frame_at,
+        )
+
+    def close(self) -> None:
+        self._stop_recording()
+        if self._overlay:
+            self._overlay.close()
+
+    @property
+    def _panel_hz(self) -> float:
+        return self._session.a.tables.profile.panel.refresh_hz
+
+    def _prefill(self) -> None:
+        """Work a still's cycle out before the clock starts."""
+        session, began = self._session, time.perf_counter()
+        for frame in range(1, max(pane.tables.cycle for pane in session.panes)):
+            if not session.player.source.is_still or time.perf_counter() > began + _PREFILL_SECONDS:
+                break
+            draw_scene(session, self._window.canvas, frame)
+
+    def _calibrate(self) -> None:
+        window = self._window
+        window.changed = False
+        self._window_cautions = [*filter(None, [window.scaling_warning])]
+        if window.bits < self._wanted_bits:
+            self._window_cautions.append(f"The framebuffer has {window.bits} bits, not {self._wanted_bits}.")
+        self._pacer.calibrate(window.reported_hz, self._draw)
+        for caution in self._cautions():
+            self._session.notices.warn_once(caution)
+
+    def _cautions(self) -> list[str]:
+        return self._window_cautions + cautions(self._session, self._pacer)
+
+    def _handle_events(self) -> None:
+        window, session = self._window, self._session
+        for event in window.events():
+            self._controls.handle(event)
+        try:
+            session.resize(window.canvas.size)
+            if time.perf_counter() > self._reloaded_at + _RELOAD_EVERY_SECONDS:
+                self._reloaded_at = time.perf_counter()
+                session.reload_profiles()
+        except InputError as error:
+            session.notices.say(str(error), True)
+        if (toggled := self._take("full-screen")) or self._panel_hz != self._pacer.panel_hz:
+            self._pacer.panel_hz = self._panel_hz
+            window.set_mode(window.full_screen != toggled, self._panel_hz)
+        if window.changed:
+            self._calibrate()
+
+    def _draw(self) -> None:
+        session, canvas = self._session, self._window.canvas
+        draw_scene(session, canvas, session.player.frame)
+        try:
+            self._save()
+        except InputError as error:
+            self._recording = None
+            self._tell(str(error), True)
+        if session.shows_overlay:
+            if self._overlay is None:
+                from emulator._viewer.overlay import Overlay
+
+                self._overlay = Overlay(self._window.gpu)
+            notes = self._cautions()
+            if self._recording:
+                notes.append(f"● Recording frame {self._recording.capture.count}; r stops")
+            self._overlay.draw(session, canvas, self._window.ui_scale, status_lines(session, self._pacer), notes)
+
+    def _save(self) -> None:
+        session, folder = self._session, self._session.settings.capture_folder
+        if self._take("screenshot"):
+            bits = session.output.host.bits
+            self._tell(f"Saved {save_screenshot(self._window.canvas.read(bits), bits, folder)}")
+        toggled = self._take("record")
+        if toggled or self._recording:
+            shown = (session.a, session.player, pane_output(session, session.a)[0])
+            if self._recording is None:
+                self._recording = Recording(*shown, session.reading.fit, folder)
+            elif toggled or not self._recording.add(*shown):
+                self._stop_recording()
+
+    def _stop_recording(self) -> None:
+        recording, self._recording = self._recording, None
+        if recording:
+            recording.finish()
+            self._tell(f"Saved {recording.capture.count} frames to {recording.path}")
+
+    def _take(self, request: str) -> bool:
+        wanted = request in self._session.requests
+        self._session.requests.discard(request)
+        return wanted
+
+    def _tell(self, text: str, is_warning: bool = False) -> None:
+        self._session.notices.say(text, is_warning)
+        if is_warning:
+            self._session.notices.warn_once(text)
+        else:
+            print(text, flush=True)

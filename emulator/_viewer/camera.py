@@ -1,0 +1,81 @@
+"""Zoom and pan: where the picture lies in the window. Both are whole pixels, so nothing blurs."""
+
+import math
+
+import numpy as np
+from pyrr import matrix44
+
+from emulator._base.arrays import Array
+from emulator._base.names import LARGEST_ZOOM
+from emulator._base.picture import Size
+from emulator._gpu.present import Box
+from emulator._tables.output import Viewport
+
+Point = tuple[float, float]
+
+ZOOMS = (1, 2, 3, 4, 6, 12, 18, 24, 36, 48, 72, LARGEST_ZOOM)
+
+
+class Camera:
+    def __init__(self, picture: Size, window: Size) -> None:
+        self.picture, self.window = picture, window
+        self.reset()
+
+    def reset(self) -> None:
+        self.zoom = 1
+        self._focus: Point = (self.picture[0] / 2, self.picture[1] / 2)
+        """The point of the picture that is in the middle of the window."""
+
+    @property
+    def corner(self) -> tuple[int, int]:
+        """The window pixel of the picture's top left: centred if it fits, else without a gap."""
+        x, y = (
+            (window - side * self.zoom) // 2
+            if side * self.zoom <= window
+            else min(0, max(window - side * self.zoom, math.floor(window / 2 - focus * self.zoom + 1e-6)))
+            for window, side, focus in zip(self.window, self.picture, self._focus, strict=True)
+        )
+        return x, y
+
+    def to_picture(self, point: Point) -> Point:
+        return _applied(matrix44.inverse(self._transform()), point)
+
+    def to_window(self, point: Point) -> Point:
+        return _applied(self._transform(), point)
+
+    def pixel_at(self, point: Point) -> tuple[int, int] | None:
+        x, y = map(math.floor, self.to_picture((int(point[0]) + 0.5, int(point[1]) + 0.5)))
+        return (x, y) if 0 <= x < self.picture[0] and 0 <= y < self.picture[1] else None
+
+    def pan(self, across: float, down: float) -> None:
+        """Move the picture by window pixels."""
+        self._focus = self.to_picture((self.window[0] / 2 - across, self.window[1] / 2 - down))
+
+    def zoom_by(self, steps: int, about: Point | None = None) -> None:
+        """Keep the picture's point under `about` where it is."""
+        middle = (self.window[0] / 2, self.window[1] / 2)
+        about = about or middle
+        x, y = self.to_picture(about)
+        self.zoom = ZOOMS[min(max(ZOOMS.index(self.zoom) + steps, 0), len(ZOOMS) - 1)]
+        self._focus = (x + (middle[0] - about[0]) / self.zoom, y + (middle[1] - about[1]) / self.zoom)
+
+    def _transform(self) -> Array:
+        scale = matrix44.create_from_scale([self.zoom, self.zoom, 1], float)
+        shift = matrix44.create_from_translation([*self.corner, 0], float)
+        return np.asarray(matrix44.multiply(scale, shift))  # pyrr's vectors are rows.
+
+
+def visible_part(
+    picture: Size, zoom: int, corner: tuple[int, int], area: Box
+) -> tuple[Viewport | None, Box]:
+    """What `area` shows of a picture at `corner`, and where. No viewport means all of it at 1:1."""
+    whole = Box.at(corner, (picture[0] * zoom, picture[1] * zoom))
+    part = whole & area
+    if zoom == 1 and part == whole:
+        return None, part
+    return Viewport(zoom, part.left - corner[0], part.top - corner[1], *part.size), part
+
+
+def _applied(transform: Array, point: Point) -> Point:
+    x, y, _, _ = np.array([*point, 0, 1]) @ transform
+    return float(x), float(y)

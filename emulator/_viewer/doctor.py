@@ -1,0 +1,82 @@
+"""Whether this machine can show a panel faithfully."""
+
+import time
+from dataclasses import dataclass, field
+
+from emulator._base.errors import GraphicsError
+from emulator._engine.verify import edge_trials, verify
+from emulator._gpu.context import Gpu, headless_gpu
+from emulator._profile.host import Host
+from emulator._tables.build import Tables
+from emulator._tables.screen import shortcomings
+from emulator._viewer.pacing import Pacer
+
+_MEASURED_SWAPS = 90
+
+UNSEEN = (
+    "The monitor's own FRC, response time, colour profile and night light come on top, "
+    "and cannot be detected. Pixels are exact as far as the framebuffer."
+)
+
+
+@dataclass
+class Findings:
+    facts: dict[str, str] = field(default_factory=dict)
+    problems: list[str] = field(default_factory=list)
+    exit_status: int = 0
+
+
+def examine(tables: Tables, host: Host, monitor: int) -> Findings:
+    findings = Findings()
+    for part in (lambda: _headless(findings, tables, host), lambda: _window(findings, tables, host, monitor)):
+        try:
+            part()
+        except GraphicsError as error:
+            findings.problems.append(str(error)[0].upper() + str(error)[1:])
+            findings.exit_status = findings.exit_status or error.exit_status
+    return findings
+
+
+def _headless(findings: Findings, tables: Tables, host: Host) -> None:
+    _check_renderer(findings, "headless", headless_gpu(), tables, host)
+
+
+def _window(findings: Findings, tables: Tables, host: Host, number: int) -> None:
+    from emulator._viewer.window import Window, desktop, pick_monitor
+
+    facts, panel_hz = findings.facts, tables.profile.panel.refresh_hz
+    with desktop() as monitors:
+        for index, each in enumerate(monitors):
+            rate = f"reports {each.current.hz} Hz" if each.current.hz else "reports no rate"
+            facts[f"monitor {index}"] = "{}, {}x{}, {}".format(each.name, *each.current.size, rate)
+        mode = pick_monitor(monitors, number).current
+        window = Window(number, mode.size, True, panel_hz, max(host.bits, min(mode.bits, 10)))
+        pacer = Pacer(window, time, panel_hz, unpaced=False)
+        pacer.calibrate(window.reported_hz, window.canvas.clear)
+        for _ in range(swaps := min(_MEASURED_SWAPS, round(2 * (pacer.monitor_hz or panel_hz)))):
+            window.events()
+            window.canvas.clear()
+            pacer.present()
+        facts["framebuffer"] = "{}x{}, {} bits a channel".format(*window.canvas.size, window.bits)
+        how = f"vsync, each frame held {pacer.hold}" if pacer.method == "vsync" else "by the clock"
+        facts["measured refresh"] = f"{swaps / pacer.seconds:.2f} Hz ({how}), {pacer.dropped} of {swaps} dropped"
+        host = host.model_copy(update={"bits": 10 if window.bits >= 10 else 8})
+        _check_renderer(findings, "window", window.gpu, tables, host)
+        findings.problems += filter(None, [pacer.warning, window.scaling_warning])
+        if window.bits < 8:
+            findings.problems.append("The framebuffer has fewer than 8 bits: no view is exact.")
+        if pacer.dropped:
+            findings.problems.append("Frames were dropped with nothing to draw: the machine is busy.")
+        if window.gpu.is_software:
+            findings.problems.append("This is a software renderer: moving pictures may drop frames.")
+        findings.problems += shortcomings(tables, host)
+
+
+def _check_renderer(findings: Findings, name: str, gpu: Gpu, tables: Tables, host: Host) -> None:
+    verdict = verify(tables, gpu, edge_trials(tables, host))
+    findings.facts[f"{name} renderer"] = f"{gpu.renderer}, OpenGL {gpu.version}"
+    result = "DIFFERS from" if verdict.difference else f"{verdict.values:,} values agree with"
+    findings.facts[f"{name} parity"] = f"{tables.profile.name}: {result} numpy"
+    if verdict.difference:
+        findings.problems.append(f"The {name} renderer is wrong: {verdict.difference}")
+        findings.exit_status = 1

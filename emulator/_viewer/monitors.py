@@ -1,0 +1,58 @@
+"""Which video mode suits a panel, and what about a monitor would spoil the picture."""
+
+from dataclasses import dataclass
+
+from emulator._base.picture import Size
+
+_RATE_TOLERANCE = 0.02
+"""Systems report 59.94 Hz as 59 or 60."""
+
+
+@dataclass(frozen=True)
+class Mode:
+    size: Size
+    hz: int
+    """0 where the system does not know."""
+    bits: int = 8
+
+
+@dataclass(frozen=True)
+class Monitor:
+    name: str
+    current: Mode
+    modes: tuple[Mode, ...] = ()
+
+
+def refreshes_per_frame(monitor_hz: float, panel_hz: float) -> int | None:
+    """For how many refreshes to hold each frame, if the monitor's rate is a whole multiple."""
+    hold = round(monitor_hz / panel_hz)
+    return hold if hold and abs(monitor_hz / (hold * panel_hz) - 1) <= _RATE_TOLERANCE else None
+
+
+def choose_mode(monitor: Monitor, panel_hz: float) -> Mode:
+    """The current mode if it fits; else the closest fitting one of the same size and depth."""
+    current = monitor.current
+    if not current.hz or refreshes_per_frame(current.hz, panel_hz):
+        return current
+    fitting = [
+        (abs(mode.hz / hold - panel_hz), hold, mode.hz)
+        for mode in monitor.modes
+        if (mode.size, mode.bits) == (current.size, current.bits)
+        and (hold := refreshes_per_frame(mode.hz, panel_hz))
+    ]
+    return Mode(current.size, min(fitting)[2], current.bits) if fitting else current
+
+
+def scaling_warning(monitor: Monitor, window: Size, framebuffer: Size) -> str | None:
+    """A sentence if a framebuffer pixel is not one pixel of the monitor, as far as can be told."""
+    scale = framebuffer[0] / max(1, window[0])
+    if scale != int(scale):
+        return f"The desktop is scaled by {scale:.0%}, so pixels may not be 1:1. Use 100% or 200%."
+    largest = max((mode.size for mode in (monitor.current, *monitor.modes)), key=lambda size: size[0])
+    drawn = {monitor.current.size[0], monitor.current.size[0] * int(scale)}  # macOS counts points.
+    if largest[0] not in drawn:
+        return (
+            "The monitor runs at {}x{} but offers {}x{}. Unless that is its native size, "
+            "pixels are not 1:1.".format(*monitor.current.size, *largest)
+        )
+    return None

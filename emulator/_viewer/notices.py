@@ -1,0 +1,38 @@
+"""Short messages that stay on the overlay for a while."""
+
+from collections.abc import Callable
+
+from emulator._base.errors import warn
+
+FLICKER_WARNING = (
+    "Slow motion and the amplified view flicker strongly. "
+    "If you are sensitive to flashing light, press Space to pause."
+)
+
+_MOST = 4
+
+
+class Notices:
+    def __init__(self, now: Callable[[], float]) -> None:
+        self._now = now
+        self._until: dict[tuple[str, bool], float] = {}
+        self._warned: set[str] = set()
+
+    def say(self, text: str, is_warning: bool = False) -> None:
+        self._until.pop((text, is_warning), None)
+        self._until[text, is_warning] = self._now() + (10 if is_warning else 3)
+
+    def warn_once(self, text: str | None) -> None:
+        """In the terminal only: the overlay has its own line for what goes on being true."""
+        if text and text not in self._warned:
+            self._warned.add(text)
+            warn(text)
+
+    def warn_of_flicker(self) -> None:
+        if FLICKER_WARNING not in self._warned:
+            self.warn_once(FLICKER_WARNING)
+            self.say(FLICKER_WARNING, True)
+
+    def current(self) -> list[tuple[str, bool]]:
+        self._until = {key: end for key, end in self._until.items() if end > self._now()}
+        return list(self._until)[-_MOST:]

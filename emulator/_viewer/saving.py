@@ -1,0 +1,58 @@
+"""Screenshots and recordings from the window. Neither ever replaces a file."""
+
+from contextlib import ExitStack
+from itertools import count
+from pathlib import Path
+
+from emulator._base.arrays import Array, rounded_ratio
+from emulator._base.output import write_file
+from emulator._tables.output import Output
+from emulator._viewer.pane import Pane
+from emulator._viewer.player import Player
+
+
+def save_screenshot(pixels: Array, bits: int, folder: Path) -> Path:
+    from emulator._captures.encoders import png_bytes
+
+    if bits > 8:  # A screenshot is for looking at, so it fills the 16-bit range.
+        pixels = rounded_ratio(pixels.astype(int) * 65535, 2**bits - 1)
+    write_file(path := _unused(folder, "screenshot", ".png"), png_bytes(pixels, bits))
+    return path
+
+
+class Recording:
+    """Consecutive frames of one pane and output, as `record` would write them."""
+
+    def __init__(self, pane: Pane, player: Player, output: Output, fit: bool, folder: Path) -> None:
+        from emulator._captures.capture import Subject, writing_capture
+
+        self.path = _unused(folder, "recording", ".mkv")
+        self._key = (pane.panel, player, player.cuts, output)
+        self._next = player.frame
+        renderer, stages = pane.panel.backend.renderer, tuple(sorted(pane.bypassed))
+        subject = Subject(pane.tables, output, player.source, renderer, player.frame, 1, fit, stages)
+        self._stack = ExitStack()
+        self.capture = self._stack.enter_context(writing_capture(self.path, subject))
+        self.add(pane, player, output)
+
+    def add(self, pane: Pane, player: Player, output: Output) -> bool:
+        """False once the window shows something that the manifest would not describe."""
+        if (pane.panel, player, player.cuts, output) != self._key:
+            return False
+        if player.frame == self._next:
+            try:
+                pane.follow(player, output)
+                self.capture.add(pane.panel.read(output, player.frame), player.picture)
+            except Exception as error:
+                self._stack.__exit__(type(error), error, error.__traceback__)
+                raise
+            self._next += 1
+        return player.frame == self._next - 1
+
+    def finish(self) -> None:
+        self._stack.close()
+
+
+def _unused(folder: Path, stem: str, suffix: str) -> Path:
+    paths = (folder / f"panelemu-{stem}-{number:03d}{suffix}" for number in count(1))
+    return next(path for path in paths if not path.exists())

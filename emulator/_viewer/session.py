@@ -1,0 +1,225 @@
+"""What the window is showing, and every change that a user can make to it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TypeVar
+
+from emulator._base.errors import InputError
+from emulator._base.names import VIEWS
+from emulator._base.picture import Size
+from emulator._gpu.context import Gpu
+from emulator._profile.load import bundled_names
+from emulator._sources.open import open_source
+from emulator._sources.source import Source
+from emulator._tables.build import Tables
+from emulator._tables.frc import patterns_for
+from emulator._viewer.camera import ZOOMS, Camera, Point
+from emulator._viewer.notices import Notices
+from emulator._viewer.pane import Choice, Pane
+from emulator._viewer.player import Player
+from emulator._viewer.settings import Settings
+
+_T = TypeVar("_T")
+
+_SLOW_FACTORS = (1, 4, 15, 60)
+
+
+class Session:
+    def __init__(
+        self, gpu: Gpu, settings: Settings, tables: Tables, source: Source, size: Size, now: Callable[[], float]
+    ) -> None:
+        self._gpu, self.settings, self.notices = gpu, settings, Notices(now)
+        self.output, self.reading, self.spec = settings.output, settings.reading, settings.source
+        self.a = Pane(gpu, settings.profile, tables)
+        self.b = settings.versus and Pane(gpu, settings.versus, settings.versus.load())
+        self.split = 0.5
+        """Where pane B begins, as a share of the window's width."""
+        self._choices = [*filter(None, [settings.profile, settings.versus])]
+        self._choices += [Choice(name) for name in bundled_names() if Choice(name) not in self._choices]
+        self._own_spec, self._source_bits = settings.source, tables.input_bits
+        self.player = self._new_player(source)
+        self.camera = Camera(self.picture_size, size)
+        self.camera.zoom_by(sum(zoom <= settings.zoom for zoom in ZOOMS) - 1)
+        self.pointer: Point = (size[0] / 2, size[1] / 2)
+        self.slow, self._slowed = settings.slow, 0
+        self.paused = self.shows_help = self.shows_probe = self.shows_lens = False
+        self.shows_overlay = settings.overlay
+        self.requests: set[str] = set()
+        """What only the window's loop can do: "quit", "full-screen", "screenshot", "record"."""
+        self._note_flicker()
+
+    @property
+    def panes(self) -> list[Pane]:
+        return [self.a, self.b] if self.b else [self.a]
+
+    @property
+    def picture_size(self) -> Size:
+        return self.output.screen_size(self.a.tables, self.player.source.size)
+
+    @property
+    def split_x(self) -> int:
+        return round(self.split * self.camera.window[0])
+
+    @property
+    def pane_under_pointer(self) -> Pane:
+        return self.b if self.b and self.pointer[0] >= self.split_x else self.a
+
+    def tick(self, exact: bool) -> bool:
+        """One panel period has passed. True if that brought a new frame."""
+        self._slowed = (self._slowed + 1) % self.slow
+        if self.paused or self._slowed:
+            return False
+        patience = 0.1 if exact else float(0.25 / self.a.tables.refresh)
+        try:
+            return self.player.advance(patience, exact)
+        except InputError as error:
+            if self.spec == self.settings.source:
+                raise
+            self.player.close()  # A dropped file's fault does not end the session.
+            self.notices.say(str(error), True)
+            return False
+
+    def resize(self, size: Size) -> None:
+        if size != self.camera.window:
+            self.camera.window = size
+            if self.reading.size is None and (self.reading.fit or self.spec.startswith("pattern:")):
+                self._reopen()
+
+    def reload_profiles(self) -> None:
+        for pane in self.panes:
+            if pane.reload():
+                self.notices.say(f"Reloaded {pane.tables.profile.name}")
+                self._fit_source_to_profile()
+            self.notices.warn_once(pane.error)
+
+    def step(self, direction: int) -> None:
+        self.paused = True
+        if direction > 0:
+            self.player.advance(1, exact=True)
+        else:
+            self.player.step_back(self.a.tables.cycle)
+
+    def seek(self, seconds: float) -> None:
+        if self.player.source.is_still or not self.player.source.reel.rewinds:
+            raise InputError("This source cannot be wound.")
+        self.player.seek(self.player.position + round(seconds * self.a.tables.refresh))
+
+    def next_speed(self) -> None:
+        self.slow = next((factor for factor in _SLOW_FACTORS if factor > self.slow), 1)
+        self._note_flicker()
+
+    def next_view(self, direction: int) -> None:
+        self.output = replace(self.output, view=_neighbour(VIEWS, self.output.view, direction))
+        self._note_flicker()
+
+    def scale_gain(self, factor: float) -> None:
+        self.output = replace(self.output, gain=min(max(self.output.gain * factor, 1), 256))
+        self.notices.say(f"The amplified view magnifies {self.output.gain:g} times")
+
+    def next_profile(self, direction: int) -> None:
+        self._choose(self._neighbour_of(self.a, direction))
+
+    def next_versus(self, direction: int) -> None:
+        self._choose_versus(self._neighbour_of(self.b or self.a, direction))
+
+    def toggle_split(self) -> None:
+        self._choose_versus(None if self.b else self.settings.versus or self.a.choice)
+
+    def next_frc_pattern(self, direction: int) -> None:
+        choice, section = self.a.choice, self.a.tables.profile.frc
+        if section is None:
+            raise InputError("This profile has no FRC stage.")
+        names = patterns_for(self.a.tables.frc.dropped_bits)
+        kept = {key: value for key, value in choice.overrides.items() if not key.startswith("frc")}
+        pattern = _neighbour(names, section.pattern or "", direction)
+        self._choose(Choice(choice.name, {**kept, "frc.pattern": pattern}))
+
+    def toggle_bypass(self, stage: str) -> None:
+        if getattr(self.a.loaded.profile, stage) is None:
+            raise InputError(f"This profile has no {stage} stage.")
+        self.a.toggle_bypass(stage)
+
+    def next_test_pattern(self, direction: int) -> None:
+        from emulator._sources.patterns import PATTERNS
+
+        specs = [f"pattern:{name}" for name in PATTERNS]
+        if self._own_spec not in (*specs, "-"):
+            specs.insert(0, self._own_spec)
+        self._open(_neighbour(specs, self.spec, direction))
+
+    def toggle_fit(self) -> None:
+        if self.spec == "-":
+            raise InputError("Standard input cannot be read again; start with --fit.")
+        self.reading = replace(self.reading, fit=not self.reading.fit)
+        self._reopen()
+
+    def drop(self, path: str) -> None:
+        if Path(path).suffix.lower() == ".toml":
+            self._choose(choice := Choice(path))
+            self._choices += [choice] * (choice not in self._choices)
+        else:
+            self._open(path)
+            self._own_spec = path
+
+    def close(self) -> None:
+        self.player.close()
+        for pane in self.panes:
+            pane.close()
+
+    def _neighbour_of(self, pane: Pane, direction: int) -> Choice:
+        same_name = [choice for choice in self._choices if choice.name == pane.choice.name]
+        current = pane.choice if pane.choice in same_name else same_name[0]
+        following = _neighbour(self._choices, current, direction)
+        try:
+            following.load()
+        except InputError:
+            self._choices.remove(following)  # Or it would block the way to those after it.
+            raise
+        return following
+
+    def _choose(self, choice: Choice) -> None:
+        pane = Pane(self._gpu, choice, choice.load())
+        self.a.close()
+        self.a = pane
+        self._fit_source_to_profile()
+
+    def _choose_versus(self, choice: Choice | None) -> None:
+        pane = choice and Pane(self._gpu, choice, choice.load())
+        if self.b:
+            self.b.close()
+        self.b = pane
+
+    def _fit_source_to_profile(self) -> None:
+        """Patterns are drawn at the profile's depth, and video is held by its refresh."""
+        tables, refresh = self.a.tables, self.player.refresh
+        if tables.input_bits != self._source_bits or refresh not in (None, tables.refresh):
+            self._reopen()
+
+    def _reopen(self) -> None:
+        if self.spec != "-":
+            seconds = self.player.position / (self.player.refresh or self.a.tables.refresh)
+            self._open(self.spec)
+            if seconds:
+                self.player.seek(round(seconds * self.a.tables.refresh))
+
+    def _open(self, spec: str) -> None:
+        bits, previous = self.a.tables.input_bits, self.player
+        self.player = self._new_player(open_source(spec, bits, self.reading, self.camera.window))
+        self.player.frame, self.player.cuts = previous.frame, previous.cuts + 1
+        previous.close()
+        self.spec, self._source_bits = spec, bits
+        if self.player.source.size != previous.source.size:
+            self.camera = Camera(self.picture_size, self.camera.window)
+
+    def _new_player(self, source: Source) -> Player:
+        return Player(source, None if self.settings.unpaced else self.a.tables.refresh)
+
+    def _note_flicker(self) -> None:
+        if self.slow > 1 or self.output.view == "amplified":
+            self.notices.warn_of_flicker()
+
+
+def _neighbour(items: Sequence[_T], current: _T, direction: int) -> _T:
+    index = items.index(current) + direction if current in items else 0
+    return items[index % len(items)]

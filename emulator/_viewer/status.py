@@ -1,0 +1,72 @@
+"""The words of the overlay."""
+
+from functools import lru_cache
+
+from emulator._profile.schema import depths
+from emulator._tables.screen import shortcomings
+from emulator._viewer.pacing import Pacer
+from emulator._viewer.pane import Pane
+from emulator._viewer.session import Session
+
+DEMO_CAPTIONS = (
+    "Conventional FRC draws a dark line at every fourth grey: those rows carry DC. "
+    "Hi-FRC has none. (The panel's sensitivity to DC is exaggerated.)",
+    "The eight brightest greys. Conventional FRC merges the last four; Hi-FRC keeps all of them.",
+    "Smooth ramps from 6 bits. Scroll to zoom in until subpixels blink; press m for a magnifier.",
+    "Press p for other panels, t for other patterns, and ? for all keys.",
+)
+"""One for each band of the demonstration pattern."""
+
+
+def pane_title(pane: Pane) -> str:
+    profile = pane.tables.profile
+    n, _, _, p = depths(profile)
+    parts = [profile.name, f"{n} to {p} bits" if n != p else f"{p} bits"]
+    if profile.frc:
+        parts.append(profile.frc.file.name if profile.frc.file else str(profile.frc.pattern))
+    if pane.bypassed:
+        parts.append(f"bypassing {', '.join(sorted(pane.bypassed))}")
+    return "  ·  ".join(parts)
+
+
+def status_lines(session: Session, pacer: Pacer) -> list[str]:
+    player, tables, output = session.player, session.a.tables, session.output
+    source = ["{}  {}×{}".format(player.source.name, *player.source.size)]
+    if not player.source.is_still:
+        source.append("ended" if player.has_ended else f"{float(player.position / tables.refresh):.1f} s")
+    if player.late:
+        source.append(f"source late {player.late}")
+    view = f"{output.view} view" + (f" ×{output.gain:g}" if output.view == "amplified" else "")
+    zoom = "1:1" if session.camera.zoom == 1 else f"zoom {session.camera.zoom}"
+    frames = tables.frc.frames
+    phase = f"phase {player.frame % frames:0{len(str(frames))}}/{frames}"
+    lines = (
+        [*source, view, zoom + ", scaled" * session.reading.fit],
+        [f"panel {pacer.panel_hz:g} Hz", _rate(session, pacer), f"dropped {pacer.dropped}", phase],
+    )
+    return ["  ·  ".join(line) for line in lines]
+
+
+def cautions(session: Session, pacer: Pacer) -> list[str]:
+    """What makes the picture unfaithful right now."""
+    notes = [pacer.warning] if pacer.warning else []
+    if session.output.view in ("light", "perceived"):
+        notes += _shortcomings(session.a.tables, session.output.host)
+    if session.b and session.b.tables.refresh != session.a.tables.refresh:
+        notes.append("Side B runs at side A's refresh, not at its own.")
+    if session.spec.startswith("screen:"):
+        notes.append("Screen capture sees this window too: put it on another monitor.")
+    return notes
+
+
+_shortcomings = lru_cache(1)(shortcomings)
+
+
+def _rate(session: Session, pacer: Pacer) -> str:
+    if session.paused:
+        return "paused"
+    if (rate := pacer.recent_rate) is None:
+        return "measuring"
+    how = {"vsync": "vsync" + f", held {pacer.hold}" * (pacer.hold > 1), "clock": "by the clock"}
+    slow = f", {session.slow} times slower" if session.slow > 1 else ""
+    return f"measured {rate / session.slow:.1f} fps ({how.get(pacer.method, 'unpaced')}{slow})"
