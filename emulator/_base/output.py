@@ -13,13 +13,17 @@ from emulator._base.errors import InputError, explaining
 _OBSOLETE = ".obsolete.json"
 
 
-def check_writable(*paths: Path | None) -> None:
-    """Fail now for an output that could not be written after the work is done."""
+def check_writable(*paths: Path | None, inputs: Iterable[Path] = ()) -> None:
+    """Fail now for an output that could not be written, or that would replace an input."""
+    taken = {path.resolve() for path in inputs}
     for path in paths:
         if path is None or _is_device(path):
             continue
         if path.is_dir():
             raise InputError(f"cannot write {path}: it is a folder.")
+        if path.resolve() in taken:
+            raise InputError(f"cannot write {path}: this command already reads or writes it.")
+        taken.add(path.resolve())
         with explaining(f"write {path}"):
             probe = _aside(path.resolve())
             probe.touch()

@@ -50,7 +50,9 @@ class Subject:
 class Capture:
     """Takes frames, and hashes and encodes them on another thread."""
 
-    def __init__(self, subject: Subject, writer: Writer, layout: Layout, pool: ThreadPoolExecutor) -> None:
+    def __init__(
+        self, subject: Subject, writer: Writer, layout: Layout, pool: ThreadPoolExecutor
+    ) -> None:
         self._subject, self._writer, self._layout, self._pool = subject, writer, layout, pool
         self._pending: deque[Future[None]] = deque()
         self._hashes: list[str] = []
@@ -120,7 +122,9 @@ class Capture:
             self._source_frames.update(np.ascontiguousarray(picture.pixels).data)
             self._last_picture = picture
         if self.light_step:
-            frame = np.stack([rounded(row / self.light_step).clip(0, 65535).astype(np.uint16) for row in frame])
+            frame = np.stack(
+                [rounded(row / self.light_step).clip(0, 65535).astype(np.uint16) for row in frame]
+            )
         self._hashes.append(frame_hash(frame))
         self._writer.write(frame)
 

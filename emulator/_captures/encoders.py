@@ -20,7 +20,11 @@ _SMALLEST_SLICED_SIDE = 32
 def png_bytes(frame: Array, bits: int = 8) -> bytes:
     picture = _packed_frame(frame, bits)
     encoder: Any = av.CodecContext.create("png", "w")
-    encoder.width, encoder.height, encoder.pix_fmt = picture.width, picture.height, picture.format.name
+    encoder.width, encoder.height, encoder.pix_fmt = (
+        picture.width,
+        picture.height,
+        picture.format.name,
+    )
     encoder.thread_count = 1
     encoder.options = {"compression_level": "3", "pred": "up"}
     return b"".join(map(bytes, [*encoder.encode(picture), *encoder.encode(None)]))
@@ -61,7 +65,9 @@ class VideoWriter:
                 format="yuv420p",
                 dst_colorspace=Colorspace.ITU709,
                 dst_color_range=ColorRange.MPEG,
-                interpolation=Interpolation.BILINEAR | Interpolation.ACCURATE_RND | Interpolation.BITEXACT,
+                interpolation=Interpolation.BILINEAR
+                | Interpolation.ACCURATE_RND
+                | Interpolation.BITEXACT,
             )
         picture = _packed_frame(frame, self._bits)
         if self._suffix == ".apng":
@@ -80,9 +86,17 @@ class VideoWriter:
             self._container.metadata["comment"] = self._container.metadata["title"] = LOSSY_LABEL
             tags = {"colorspace": "bt709", "color_primaries": "bt709", "color_trc": "iec61966-2-1"}
             codec, options = "libx264", {"crf": "12", "preset": "veryfast", **tags}
-        stream: Any = self._container.add_stream(codec, self._rate, {"flags": "+bitexact", **options})
-        stream.width, stream.height, stream.pix_fmt = picture.width, picture.height, picture.format.name
-        stream.thread_count = 4 if codec == "ffv1" else 1  # The bytes must not depend on the machine.
+        stream: Any = self._container.add_stream(
+            codec, self._rate, {"flags": "+bitexact", **options}
+        )
+        stream.width, stream.height, stream.pix_fmt = (
+            picture.width,
+            picture.height,
+            picture.format.name,
+        )
+        stream.thread_count = (
+            4 if codec == "ffv1" else 1
+        )  # The bytes must not depend on the machine.
         return stream
 
 

@@ -136,7 +136,9 @@ def manifest_path(capture: Path) -> Path:
 
 def frame_hash(frame: Array) -> str:
     """Over the frame's values as a .npy capture holds them: row by row, little-endian."""
-    return hashlib.sha256(np.ascontiguousarray(frame, frame.dtype.newbyteorder("<")).data).hexdigest()
+    return hashlib.sha256(
+        np.ascontiguousarray(frame, frame.dtype.newbyteorder("<")).data
+    ).hexdigest()
 
 
 def read_manifest(path: Path) -> Manifest:

@@ -71,7 +71,11 @@ class ArrayWriter:
 
     def _write_header(self) -> None:
         if self._has_header:  # numpy pads it, so that the count can grow without moving the data.
-            keys = {"descr": self._kind, "fortran_order": False, "shape": (self._count, *self._shape)}
+            keys = {
+                "descr": self._kind,
+                "fortran_order": False,
+                "shape": (self._count, *self._shape),
+            }
             header = io.BytesIO()
             np.lib.format.write_array_header_1_0(header, keys)
             self._file.write(header.getvalue())

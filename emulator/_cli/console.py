@@ -35,7 +35,9 @@ def print_table(rows: Sequence[Sequence[str]], right_from: int | None = None) ->
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
         cells = [
-            cell.rjust(width) if right_from is not None and index >= right_from else cell.ljust(width)
+            cell.rjust(width)
+            if right_from is not None and index >= right_from
+            else cell.ljust(width)
             for index, (cell, width) in enumerate(zip(row, widths, strict=True))
         ]
         print("  ".join(cells).rstrip())

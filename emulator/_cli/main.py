@@ -10,7 +10,18 @@ from typing import Annotated, Any, NoReturn
 import typer
 
 from emulator._base.errors import EmulatorError, EmulatorWarning
-from emulator._cli import doctor, listings, record, verify, view
+from emulator._cli import (
+    calibrate,
+    compare,
+    design_frc,
+    doctor,
+    export,
+    listings,
+    record,
+    report,
+    verify,
+    view,
+)
 
 app = typer.Typer(
     add_completion=False,
@@ -23,6 +34,11 @@ for command in (
     view.view,
     record.record,
     verify.verify,
+    compare.compare,
+    report.report,
+    calibrate.calibrate,
+    design_frc.design_frc,
+    export.export,
     listings.profiles,
     listings.patterns,
     doctor.doctor,
@@ -56,7 +72,9 @@ def main(arguments: list[str] | None = None) -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # Lets outputs clean up.
+    signal.signal(
+        signal.SIGTERM, lambda number, _: sys.exit(128 + number)
+    )  # Lets outputs clean up.
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         warnings.simplefilter("default", EmulatorWarning)

@@ -54,7 +54,9 @@ FitOption = Annotated[
 PixelFormatOption = Annotated[
     str, Option("--pixel-format", metavar="NAME", help="FFmpeg's name for raw frames' layout.")
 ]
-JsonOption = Annotated[Path | None, Option("--json", metavar="FILE", help="Write the result as JSON.")]
+JsonOption = Annotated[
+    Path | None, Option("--json", metavar="FILE", help="Write the result as JSON.")
+]
 JunitOption = Annotated[
     Path | None, Option("--junit", metavar="FILE", help="Write the result as JUnit XML.")
 ]

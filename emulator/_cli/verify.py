@@ -52,10 +52,15 @@ def verify(
 
     if exhaustive and (source or frames):
         raise InputError("--exhaustive makes its own pictures, so it takes no source or --frames.")
-    names = profile or ([DEFAULT_PROFILE] if exhaustive or settings or source == "-" else bundled_names())
+    names = profile or (
+        [DEFAULT_PROFILE] if exhaustive or settings or source == "-" else bundled_names()
+    )
     if source == "-" and len(names) > 1:
         raise InputError("standard input can be read only once, so it takes one --profile.")
-    panels, monitor = [options.tables_from(name, settings) for name in names], options.host_from(host)
+    panels, monitor = (
+        [options.tables_from(name, settings) for name in names],
+        options.host_from(host),
+    )
     reading = options.source_options(size, fit, pixel_format)
     check_writable(json_file, junit_file)
 
@@ -79,10 +84,15 @@ def verify(
     failed = sum(verdict.difference is not None for verdict in verdicts)
     if json_file:
         results = [{"equal": not each.difference, **asdict(each)} for each in verdicts]
-        write_file(json_file, json_text({"equal": not failed, "renderer": gpu.renderer, "profiles": results}))
+        write_file(
+            json_file,
+            json_text({"equal": not failed, "renderer": gpu.renderer, "profiles": results}),
+        )
     if junit_file:
         cases = [
-            Case(each.profile, str(each.difference) if each.difference else None, None, each.seconds)
+            Case(
+                each.profile, str(each.difference) if each.difference else None, None, each.seconds
+            )
             for each in verdicts
         ]
         write_file(junit_file, junit_text("panelemu verify", cases))

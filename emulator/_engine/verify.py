@@ -75,7 +75,9 @@ def exhaustive_trials(tables: Tables, host: Host) -> Iterator[Trial]:
     """All 2^24 colours: through every stage of codes for a whole cycle, and once into light."""
     checks = stage_checks(tables, host)
     codes = [check for check in checks if check.output.stage not in ("light", "screen")]
-    light = [check for check in checks if check.name in ("light", "screen (light)", "screen (signal)")]
+    light = [
+        check for check in checks if check.name in ("light", "screen (light)", "screen (signal)")
+    ]
     for part, picture in enumerate(stimulus.all_colours()):
         name = f"part {part + 1} of all colours"
         one_frame = range(part % 2, part % 2 + 1)

@@ -1,9 +1,9 @@
 """FRC table files: .npy, or a text form that a person can type.
 
-    frc-table 1
-    residue 1            a block for each residue, and for each channel if they differ
-    #. .. .# ..          a line for each row of the tile, and on it a word for each frame
-    .. .# .. #.
+frc-table 1
+residue 1            a block for each residue, and for each channel if they differ
+#. .. .# ..          a line for each row of the tile, and on it a word for each frame
+.. .# .. #.
 """
 
 import io
@@ -116,7 +116,9 @@ def _from_blocks(blocks: _Blocks, path: Path) -> Array:
             choices = [channel, "G", ""] if channel == "W" else [channel, ""]
             found = [tiles[residue, name] for name in choices if (residue, name) in tiles]
             if not found:
-                raise InputError(f"{path} has no block for residue {residue} {channel}".strip() + ".")
+                raise InputError(
+                    f"{path} has no block for residue {residue} {channel}".strip() + "."
+                )
             raised[:, residue, index] = found[0]
     return raised
 

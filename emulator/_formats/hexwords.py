@@ -45,11 +45,14 @@ def unpacked(words: Array, channels: int, bits: int) -> Array:
     return fields
 
 
-def hex_text(values: Array, bits: int, comment: str) -> str:
+def hex_lines(values: Array, bits: int) -> bytes:
     """A line of words for each row of `values`. Negative ones are in two's complement."""
-    digits, mask = -(-bits // 4), 2**bits - 1
-    rows = (" ".join(f"{value & mask:0{digits}x}" for value in row) for row in values.tolist())
-    return "\n".join([f"// {comment}", *rows, ""])
+    shifts = np.arange(4 * (-(-bits // 4) - 1), -1, -4, dtype=np.uint32)
+    words = (values.astype(np.int64) & (2**bits - 1)).astype(np.uint32)
+    digits = np.frombuffer(b"0123456789abcdef", np.uint8)[words[..., np.newaxis] >> shifts & 15]
+    text = np.pad(digits, ((0, 0), (0, 0), (0, 1)), constant_values=ord(" "))
+    text[:, -1, -1] = ord("\n")
+    return text.tobytes()
 
 
 def _digits(word: str, line: Line) -> str:

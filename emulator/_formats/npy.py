@@ -41,7 +41,12 @@ class ArrayFile:
     def _mapped(self) -> Array:
         with explaining(f"read {self.path}"):
             return np.memmap(
-                self.path, self.dtype, "r", self.offset, self.shape, "F" if self.fortran_order else "C"
+                self.path,
+                self.dtype,
+                "r",
+                self.offset,
+                self.shape,
+                "F" if self.fortran_order else "C",
             )
 
 

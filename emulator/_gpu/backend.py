@@ -193,7 +193,9 @@ class GpuBackend:
         binding = self._bindings.up_to("light") | self._row_dc() | Binding(options)
         self._run(name, binding, target.framebuffer, **values)
 
-    def _run(self, name: str, binding: Binding, target: moderngl.Framebuffer, **values: Any) -> None:
+    def _run(
+        self, name: str, binding: Binding, target: moderngl.Framebuffer, **values: Any
+    ) -> None:
         inputs = {
             "source": self._source.texture,
             "source_groups": groups_in(self._source.size[0]),

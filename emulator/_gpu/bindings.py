@@ -106,7 +106,9 @@ class Bindings:
     def _curves(self) -> Binding:
         light = self._tables.light
         if exponents := [each.exponent for each in light.curves if isinstance(each, PowerCurve)]:
-            return Binding({"CURVE": "power", "CURVE_EXPONENTS": _four_channels(np.array(exponents))})
+            return Binding(
+                {"CURVE": "power", "CURVE_EXPONENTS": _four_channels(np.array(exponents))}
+            )
         if not isinstance(light.curves[0], MeasuredCurve):
             return Binding({"CURVE": "srgb"})
         steps = -(-_CURVE_STEPS // light.drive_max) * light.drive_max  # Every code is on a step.

@@ -13,7 +13,9 @@ def frc_pattern(tables: FrcTables, pixels: int) -> tuple[dict[str, Constant], Ar
     """The constants, and (texels, 4) words for groups of `pixels` panel pixels."""
     raised = tables.raised
     ranked = (
-        raised.shape[1] <= 256 and not raised[:, 0].any() and (raised[:, 1:] >= raised[:, :-1]).all()
+        raised.shape[1] <= 256
+        and not raised[:, 0].any()
+        and (raised[:, 1:] >= raised[:, :-1]).all()
     )
     words = _rank_words(raised) if ranked else _bit_words(raised)
     frames, pages, rows, columns = words.shape

@@ -20,7 +20,7 @@ Method = Literal["shader", "copy"]
 
 _GL_TEXTURE_2D, _GL_RGBA, _GL_BGRA, _GL_UNSIGNED_BYTE = 0x0DE1, 0x1908, 0x80E1, 0x1401
 _GL_PIXEL_UNPACK_BUFFER, _GL_READ_FRAMEBUFFER = 0x88EC, 0x8CA8
-_GL_COLOR_BUFFER_BIT, _GL_NEAREST = 0x4000, 0x2600
+_GL_COLOR_BUFFER_BIT, _GL_NEAREST, _GL_FLOAT = 0x4000, 0x2600, 0x1406
 _GL_DRAW_FRAMEBUFFER, _GL_BACK_LEFT, _GL_ATTACHMENT_RED_SIZE = 0x8CA9, 0x0402, 0x8212
 
 
@@ -94,16 +94,21 @@ class Canvas:
             self._copier.copy(screen, part, visible, self._target, self.size[1])
             return
         self._target.viewport = (visible.left, self.size[1] - visible.bottom, *visible.size)
-        inputs = {"screen_words": screen.words, "top_left": (corner[0], self.size[1] - 1 - corner[1])}
+        inputs = {
+            "screen_words": screen.words,
+            "top_left": (corner[0], self.size[1] - 1 - corner[1]),
+        }
         self._gpu.draw("present", {"HOST_BITS": screen.bits}, self._target, inputs)
 
     def read(self, bits: int = 8) -> Array:
         """(rows, columns, 3) of what has been drawn, top row first."""
-        kind = np.uint8 if bits == 8 else np.float32
-        values = np.empty((self.size[1], self.size[0], 3), kind)
-        self._target.read_into(values, (0, 0, *self.size), dtype="f1" if bits == 8 else "f4")
+        dtype, kind = (np.uint8, _GL_UNSIGNED_BYTE) if bits == 8 else (np.float32, _GL_FLOAT)
+        values = np.empty((self.size[1], self.size[0], 4), dtype)
+        self.use()  # moderngl's own read names an attachment, which a window does not have.
+        read = self._gpu.function("glReadPixels", *[ctypes.c_int] * 6, ctypes.c_void_p)
+        read(0, 0, *self.size, _GL_RGBA, kind, values.ctypes.data)
         codes = values if bits == 8 else rounded(values * (2**bits - 1))
-        return np.ascontiguousarray(codes[::-1], code_dtype(2**bits - 1))
+        return np.ascontiguousarray(codes[::-1, :, :3], code_dtype(2**bits - 1))
 
     def release(self) -> None:
         self._copier.release()

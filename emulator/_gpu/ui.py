@@ -17,7 +17,9 @@ class UiRenderer:
         self._vertices = context.buffer(reserve=1, dynamic=True)
         self._indices = context.buffer(reserve=1, dynamic=True)
         layout = (self._vertices, "2f 2f 4f1", "position", "texture_position", "tint")
-        self._triangles = context.vertex_array(self._program, [layout], self._indices, imgui.INDEX_SIZE)
+        self._triangles = context.vertex_array(
+            self._program, [layout], self._indices, imgui.INDEX_SIZE
+        )
         self._atlases: dict[int, moderngl.Texture] = {}
         imgui.get_io().backend_flags |= imgui.BackendFlags.RENDERER_HAS_TEXTURES
 
@@ -26,7 +28,12 @@ class UiRenderer:
             self._update(atlas)
         context = self._gpu.context
         context.enable(moderngl.BLEND)
-        context.blend_func = (moderngl.SRC_ALPHA, moderngl.ONE_MINUS_SRC_ALPHA, moderngl.ZERO, moderngl.ONE)
+        context.blend_func = (
+            moderngl.SRC_ALPHA,
+            moderngl.ONE_MINUS_SRC_ALPHA,
+            moderngl.ZERO,
+            moderngl.ONE,
+        )
         self._program["window_size"].value = canvas.size
         for part in data.commands_lists:
             _refill(self._vertices, part.vtx_buffer_data, part.vtx_buffer_size * imgui.VERTEX_SIZE)

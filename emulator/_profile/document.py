@@ -10,7 +10,7 @@ from emulator._base import limits
 from emulator._base.errors import InputError, quoted
 from emulator._formats.text import read_text
 
-_CURLY_STRING = re.compile("(?m)^([^\"'#=\n]*= *)[\u201c\u201e]([^\"\n]*)[\u201d\u201c]")
+_CURLY_STRING = re.compile('(?m)^([^"\'#=\n]*= *)[\u201c\u201e]([^"\n]*)[\u201d\u201c]')
 _WINDOWS_PATH = re.compile(r'(?im)^([ \t]*(?:\w+\.)?(?:\w*file|extends)[ \t]*=[ \t]*)"([^"\n]*)"')
 _INDENT = re.compile("(?m)^[^\"'#\n]+")
 

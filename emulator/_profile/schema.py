@@ -54,9 +54,9 @@ class Input(Section):
 class Gamma(Section):
     kind: Annotated[Literal["target", "table", "formula", "formula-shift"], Word] = "target"
     bits: Annotated[Whole | None, whole(6, 14)] = None
-    target: Annotated[Exponent | Srgb, Field(description='an exponent from 0.5 to 5, or "srgb"')] = (
-        2.2
-    )
+    target: Annotated[
+        Exponent | Srgb, Field(description='an exponent from 0.5 to 5, or "srgb"')
+    ] = 2.2
     file: _File = None
 
     @model_validator(mode="after")

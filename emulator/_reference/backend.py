@@ -52,7 +52,9 @@ class ReferenceBackend:
             parts = [[channel] for channel in range(self._tables.channels())]
         else:
             parts = [[0, 1, 2], [3]][: self._tables.span(output.last_stage)]
-        colours = self._joined(self._painter(output, frame, parts), code_dtype(2**output.host.bits - 1))
+        colours = self._joined(
+            self._painter(output, frame, parts), code_dtype(2**output.host.bits - 1)
+        )
         if output.viewport and output.shows_stripes:
             stripes = Stripes.of(self._tables, output.viewport.zoom)
             return zoom.striped(colours, stripes, output.viewport)
@@ -88,7 +90,9 @@ class ReferenceBackend:
             self._means[top] = self._block(top).cycle_levels().mean(axis=0)
         return self._means[top]
 
-    def _painter(self, output: Output, frame: int, parts: list[list[int]]) -> Callable[[int], Array]:
+    def _painter(
+        self, output: Output, frame: int, parts: list[list[int]]
+    ) -> Callable[[int], Array]:
         """A function from a band to (3, rows, columns, parts) monitor codes."""
         monitor, stage = screen_tables(self._tables, output.host), output.last_stage
 

@@ -42,7 +42,9 @@ def target(drive: Array, tables: LightTables, place: Place, frame: int, row: Arr
 
 def shown(state: Array, goal: Array, tables: LightTables) -> Array:
     """The transmittance averaged over a frame that begins at `state`."""
-    return np.asarray(goal + (state - goal) * np.where(goal > state, tables.rise.lag, tables.fall.lag))
+    return np.asarray(
+        goal + (state - goal) * np.where(goal > state, tables.rise.lag, tables.fall.lag)
+    )
 
 
 def next_state(state: Array, goal: Array, tables: LightTables) -> Array:

@@ -15,7 +15,9 @@ def fitted(picture: Picture, panel: Size, panel_maximum: int) -> Picture:
     width, height = (max(1, round(side * scale)) for side in picture.size)
     pixels, maximum = picture.pixels, max(picture.maximum, panel_maximum)
     if pixels.shape[2] in (2, 4):  # Hidden colours must not bleed into visible ones.
-        pixels = rounded_ratio(pixels[..., :-1].astype(np.int64) * pixels[..., -1:], picture.maximum)
+        pixels = rounded_ratio(
+            pixels[..., :-1].astype(np.int64) * pixels[..., -1:], picture.maximum
+        )
     result = np.zeros((pixels.shape[2], panel[1], panel[0]), code_dtype(maximum))
     left, top = (panel[0] - width) // 2, (panel[1] - height) // 2
     for plane, samples in zip(result, np.moveaxis(pixels, 2, 0), strict=True):
@@ -26,6 +28,8 @@ def fitted(picture: Picture, panel: Size, panel_maximum: int) -> Picture:
 
 def _resized(samples: Array, size: Size, old_maximum: int, maximum: int) -> Array:
     if old_maximum == maximum == 255:
-        return np.asarray(Image.fromarray(samples.astype(np.uint8)).resize(size, Image.Resampling.BICUBIC))
+        return np.asarray(
+            Image.fromarray(samples.astype(np.uint8)).resize(size, Image.Resampling.BICUBIC)
+        )
     image = Image.fromarray(samples.astype(np.float32) * np.float32(maximum / old_maximum))
     return rounded(np.asarray(image.resize(size, Image.Resampling.BICUBIC))).clip(0, maximum)

@@ -80,7 +80,15 @@ def _opened(path: Path) -> Iterator[Image.Image | None]:
         raise InputError(f"{path} is past the limit of {PICTURE_PIXELS:,} pixels.") from error
     except EmulatorError:
         raise
-    except (OSError, ValueError, SyntaxError, EOFError, LookupError, TypeError, struct.error) as error:
+    except (
+        OSError,
+        ValueError,
+        SyntaxError,
+        EOFError,
+        LookupError,
+        TypeError,
+        struct.error,
+    ) as error:
         raise InputError(f"{path} is damaged or cut short ({error}).") from error
 
 
@@ -113,7 +121,9 @@ def _deep_pixels(image: Image.Image, path: Path) -> Array:
         set(_tiff_tag(image, _TAG.BitsPerSample)) != {16}
         or set(_tiff_tag(image, _TAG.SampleFormat) or (1,)) != {1}
     ):
-        raise InputError(f"{path} has float, signed or odd-sized samples; save it with 8 or 16 bits.")
+        raise InputError(
+            f"{path} has float, signed or odd-sized samples; save it with 8 or 16 bits."
+        )
     if image.mode == "CMYK":
         warn(f"{path} is 16-bit CMYK, which is converted to RGB at 8 bits.")
         return _pixels(image, path) * np.uint16(257)
@@ -142,7 +152,9 @@ def _through_profile(image: Image.Image, path: Path) -> Image.Image:
 
     try:
         inks = ImageCms.ImageCmsProfile(io.BytesIO(image.info["icc_profile"]))
-        converted = ImageCms.profileToProfile(image, inks, ImageCms.createProfile("sRGB"), outputMode="RGB")
+        converted = ImageCms.profileToProfile(
+            image, inks, ImageCms.createProfile("sRGB"), outputMode="RGB"
+        )
     except (ImageCms.PyCMSError, OSError):
         warn(f"{path} has an unusable ink profile; its CMYK is converted without one.")
         return image

@@ -12,7 +12,9 @@ LINE_HEIGHT = 13
 
 def lettering(text: str) -> Array:
     """(LINE_HEIGHT, columns) booleans. The font has capitals, digits and |, which is a grille."""
-    return np.hstack([np.pad(_glyphs()[letter], ((3, 3), (0, 1))) for letter in text.replace(" ", "_")])
+    return np.hstack(
+        [np.pad(_glyphs()[letter], ((3, 3), (0, 1))) for letter in text.replace(" ", "_")]
+    )
 
 
 @cache

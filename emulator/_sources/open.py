@@ -79,7 +79,11 @@ def _file_reel(path: Path, bits: int, options: SourceOptions) -> Reel:
         return reel
     from emulator._sources.video import raw_reel, video_reel
 
-    return raw_reel(path, options.size, options.pixel_format) if _is_raw(str(path)) else video_reel(path)
+    return (
+        raw_reel(path, options.size, options.pixel_format)
+        if _is_raw(str(path))
+        else video_reel(path)
+    )
 
 
 def _array_reel(path: Path, bits: int) -> Reel:

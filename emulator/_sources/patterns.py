@@ -106,7 +106,9 @@ def above_black_rising(field: Field) -> Array:
 
 def _ramps_above_black(field: Field, darkening: bool) -> Array:
     greys = ramp_vertical(replace(field, height=field.height - field.height // 4))
-    greys = np.pad(field.white - greys if darkening else greys, ((0, field.height // 4), (0, 0), (0, 0)))
+    greys = np.pad(
+        field.white - greys if darkening else greys, ((0, field.height // 4), (0, 0), (0, 0))
+    )
     return np.asarray(_HUES[[1, 2, 3, 0]][_steps(field.x, 4)[..., 0]] * greys)
 
 
@@ -180,7 +182,9 @@ def zone_plate(field: Field) -> Array:
 def text(field: Field) -> Array:
     """text with one-pixel strokes: black on white, white on black, and in colours"""
     line, number = lettering(_SENTENCE), field.y // LINE_HEIGHT
-    ink = line[field.y % LINE_HEIGHT, (field.x + 91 * number) % line.shape[1]]  # Odd and even columns.
+    ink = line[
+        field.y % LINE_HEIGHT, (field.x + 91 * number) % line.shape[1]
+    ]  # Odd and even columns.
     style = _steps(field.y[: -(-field.height // LINE_HEIGHT)], 4)[number[..., 0], 0, 0]
     pens = np.array([[0, 0, 0], [1, 1, 1], [0, 1, 0], [1, 0, 0]], np.uint16)[style]
     papers = np.array([[1, 1, 1], [0, 0, 0], [0, 0, 0], [1, 1, 1]], np.uint16)[style]

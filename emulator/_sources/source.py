@@ -37,9 +37,7 @@ class Reel:
     files: Sequence[Path] = field(default=())
 
     @classmethod
-    def of(
-        cls, count: int, load: Callable[[int], Picture], files: Sequence[Path] = ()
-    ) -> "Reel":
+    def of(cls, count: int, load: Callable[[int], Picture], files: Sequence[Path] = ()) -> "Reel":
         """Frames that can be loaded in any order, one for each panel frame."""
 
         def entries(start: Fraction) -> Iterator[Entry]:

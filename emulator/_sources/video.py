@@ -98,7 +98,10 @@ class _Video:
     def entries(self, start: Fraction) -> Iterator[Entry]:
         with decoding(self._name), self._open() as container:
             stream = self._stream(container)
-            tick, period = stream.time_base or Fraction(1), 1 / (stream.guessed_rate or Fraction(25))
+            tick, period = (
+                stream.time_base or Fraction(1),
+                1 / (stream.guessed_rate or Fraction(25)),
+            )
             seeks = start > 1 and container.format.name.startswith(_SEEKABLE)
             if seeks := seeks and self._origin is not None:
                 container.seek((self._origin or 0) + int((start - 1) / tick), stream=stream)
@@ -141,7 +144,9 @@ class _Video:
                 packets, end = packets + 1, (packet.pos or 0) + packet.size
             if packet.is_corrupt:
                 hint = " Check --size and --pixel-format." if form == "rawvideo" else ""
-                raise InputError(f"{self._name} is cut short or damaged in frame {packets - 1}.{hint}")
+                raise InputError(
+                    f"{self._name} is cut short or damaged in frame {packets - 1}.{hint}"
+                )
             for frame in packet.decode():
                 if frame.is_corrupt:
                     raise InputError(f"{self._name} is damaged near frame {packets - 1}.")

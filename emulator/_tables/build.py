@@ -19,7 +19,7 @@ from emulator._profile.load import ProfileName, profile_label, read_profile
 from emulator._profile.schema import Profile, depths
 from emulator._tables.curves import panel_curves
 from emulator._tables.expand import ExpandTables, expand_tables
-from emulator._tables.frc import FrcTables, frc_tables, pattern_table
+from emulator._tables.frc import FrcTables, frc_tables, pattern_table, warn_if_unsound
 from emulator._tables.gamma import GammaTables, full_scale, gamma_tables
 from emulator._tables.light import LightTables, light_tables
 from emulator._tables.matrix import MatrixTables, matrix_tables
@@ -134,6 +134,7 @@ def _read_files(profile: Profile) -> TableFiles:
         if profile.frc and profile.frc.file:
             key = "frc.file"
             raised = read_frc_table(profile.frc.file)
+            warn_if_unsound(raised, profile.frc.file)
         if profile.panel.curve_file:
             key = "panel.curve_file"
             curve = read_curve(profile.panel.curve_file)

@@ -10,6 +10,7 @@ from typing import get_args
 import numpy as np
 
 from emulator._base.arrays import Array, with_channels
+from emulator._base.errors import warn
 from emulator._profile.fields import MisfitError
 from emulator._profile.schema import Pattern, Profile, depths
 from emulator._tables.dither import bayer_ranks, blue_noise_ranks
@@ -61,6 +62,24 @@ def frc_tables(profile: Profile, from_file: Array | None) -> FrcTables:
             f"These can: {', '.join(patterns_for(e - p))}",
         )
     return FrcTables(p, pattern_table(pattern, e - p))
+
+
+def unsound_residues(raised: Array) -> list[int]:
+    """The residues k at which some pixel is not raised in exactly k / 2^d of the frames."""
+    frames, residues = raised.shape[:2]
+    wanted = frames * np.arange(residues).reshape(-1, 1, 1, 1)
+    return [
+        int(k)
+        for k in np.flatnonzero((raised.sum(axis=0) * residues != wanted).any(axis=(1, 2, 3)))
+    ]
+
+
+def warn_if_unsound(raised: Array, name: object) -> None:
+    if wrong := unsound_residues(raised):
+        warn(
+            f"{name} is not sound: at residue {wrong[0]}, not every pixel is raised in exactly "
+            f"{wrong[0]}/{raised.shape[1]} of the frames, so a fixed pattern or a wrong level remains."
+        )
 
 
 def patterns_for(dropped_bits: int) -> list[str]:

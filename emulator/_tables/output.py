@@ -34,7 +34,9 @@ class Output:
     def __post_init__(self) -> None:
         for name, value, known in (("stage", self.stage, STAGES), ("view", self.view, VIEWS)):
             if value not in known:
-                raise InputError(f"{name} is {quoted(value)}, but must be one of {', '.join(known)}.")
+                raise InputError(
+                    f"{name} is {quoted(value)}, but must be one of {', '.join(known)}."
+                )
         if not 0 < self.gain <= 256:
             raise InputError(f"gain is {self.gain}, but must be above 0 and at most 256.")
 

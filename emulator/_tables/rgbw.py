@@ -47,5 +47,10 @@ def rgbw_tables(profile: Profile, curves: tuple[Curve, ...]) -> RgbwTables | Non
     )
     limit = int(LINEAR_WHITE * min(w_gain, 1))
     return RgbwTables(
-        m, profile.rgbw.method, "linear", limit, to_linear.astype(np.int32), to_code.astype(np.int32)
+        m,
+        profile.rgbw.method,
+        "linear",
+        limit,
+        to_linear.astype(np.int32),
+        to_code.astype(np.int32),
     )

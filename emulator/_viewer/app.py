@@ -58,12 +58,20 @@ def run_viewer(settings: Settings) -> Stats:
         wanted = settings.reading.size if needs_screen or source is None else source.size
         size = _window_size(wanted, monitor, settings.overlay)
         bits = settings.bits or (10 if monitor.current.bits >= 10 else 8)
-        window = Window(settings.monitor, size, not settings.windowed, tables.profile.panel.refresh_hz, bits)
-        host = settings.output.host.model_copy(update={"bits": min(bits, 10 if window.bits >= 10 else 8)})
+        window = Window(
+            settings.monitor, size, not settings.windowed, tables.profile.panel.refresh_hz, bits
+        )
+        host = settings.output.host.model_copy(
+            update={"bits": min(bits, 10 if window.bits >= 10 else 8)}
+        )
         settings = replace(settings, output=replace(settings.output, host=host))
         if needs_screen or source is None:
-            source = open_source(settings.source, tables.input_bits, settings.reading, window.canvas.size)
-        session = Session(window.gpu, settings, tables, source, window.canvas.size, time.perf_counter)
+            source = open_source(
+                settings.source, tables.input_bits, settings.reading, window.canvas.size
+            )
+        session = Session(
+            window.gpu, settings, tables, source, window.canvas.size, time.perf_counter
+        )
         with closing(session), closing(Viewer(window, session, bits)) as viewer:
             return viewer.run()
 
@@ -72,7 +80,9 @@ def _window_size(picture: Size | None, monitor: Monitor, overlay: bool) -> Size:
     screen = monitor.current.size
     picture = picture or (screen[0] * 3 // 4, screen[1] * 3 // 4)
     least = _ROOM_FOR_OVERLAY if overlay else (1, 1)
-    width, height = (min(max(*sides), most) for *sides, most in zip(picture, least, screen, strict=True))
+    width, height = (
+        min(max(*sides), most) for *sides, most in zip(picture, least, screen, strict=True)
+    )
     return width, height
 
 
@@ -86,7 +96,12 @@ class Viewer:
         self._reloaded_at = time.perf_counter()
 
     def run(self) -> Stats:
-        window, session, pacer, settings = self._window, self._session, self._pacer, self._session.settings
+        window, session, pacer, settings = (
+            self._window,
+            self._session,
+            self._pacer,
+            self._session.settings,
+        )
         draw_scene(session, window.canvas, 0)
         window.swap(True)
         first_frame_at, frames, is_new = time.time(), 0, True
@@ -140,7 +155,9 @@ class Viewer:
         window.changed = False
         self._window_cautions = [*filter(None, [window.scaling_warning])]
         if window.bits < self._wanted_bits:
-            self._window_cautions.append(f"The framebuffer has {window.bits} bits, not {self._wanted_bits}.")
+            self._window_cautions.append(
+                f"The framebuffer has {window.bits} bits, not {self._wanted_bits}."
+            )
         self._pacer.calibrate(window.reported_hz, self._draw)
         for caution in self._cautions():
             self._session.notices.warn_once(caution)
@@ -181,7 +198,9 @@ class Viewer:
             notes = self._cautions()
             if self._recording:
                 notes.append(f"● Recording frame {self._recording.capture.count}; r stops")
-            self._overlay.draw(session, canvas, self._window.ui_scale, status_lines(session, self._pacer), notes)
+            self._overlay.draw(
+                session, canvas, self._window.ui_scale, status_lines(session, self._pacer), notes
+            )
 
     def _save(self) -> None:
         session, folder = self._session, self._session.settings.capture_folder

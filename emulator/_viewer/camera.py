@@ -32,7 +32,9 @@ class Camera:
         x, y = (
             (window - side * self.zoom) // 2
             if side * self.zoom <= window
-            else min(0, max(window - side * self.zoom, math.floor(window / 2 - focus * self.zoom + 1e-6)))
+            else min(
+                0, max(window - side * self.zoom, math.floor(window / 2 - focus * self.zoom + 1e-6))
+            )
             for window, side, focus in zip(self.window, self.picture, self._focus, strict=True)
         )
         return x, y
@@ -57,7 +59,10 @@ class Camera:
         about = about or middle
         x, y = self.to_picture(about)
         self.zoom = ZOOMS[min(max(ZOOMS.index(self.zoom) + steps, 0), len(ZOOMS) - 1)]
-        self._focus = (x + (middle[0] - about[0]) / self.zoom, y + (middle[1] - about[1]) / self.zoom)
+        self._focus = (
+            x + (middle[0] - about[0]) / self.zoom,
+            y + (middle[1] - about[1]) / self.zoom,
+        )
 
     def _transform(self) -> Array:
         scale = matrix44.create_from_scale([self.zoom, self.zoom, 1], float)

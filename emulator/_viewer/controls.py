@@ -24,7 +24,9 @@ class Binding:
 
 def _either_way(keys: str, help: str, act: Callable[[Session, int], object]) -> Binding:
     """The first key goes forward and the second back."""
-    return Binding(" ".join(keys), tuple(keys), help, lambda s, key: act(s, 1 if key == keys[0] else -1))
+    return Binding(
+        " ".join(keys), tuple(keys), help, lambda s, key: act(s, 1 if key == keys[0] else -1)
+    )
 
 
 def _toggle(label: str, keys: tuple[str, ...], help: str, flag: str) -> Binding:
@@ -52,7 +54,9 @@ def _probe(session: Session, _: str) -> None:
 BINDINGS = (
     _toggle("Space", (" ",), "pause", "paused"),
     _either_way(".,", "step one frame forward, back", Session.step),
-    Binding("s", ("s",), "slow motion: 4, 15, 60 times, off (flickers)", lambda s, _: s.next_speed()),
+    Binding(
+        "s", ("s",), "slow motion: 4, 15, 60 times, off (flickers)", lambda s, _: s.next_speed()
+    ),
     _either_way("][", "wind 5 seconds forward, back", lambda s, way: s.seek(way * _SEEK_SECONDS)),
     Binding("Home", ("Home",), "wind to the start", lambda s, _: s.player.seek(0)),
     _either_way("pP", "next, previous profile", Session.next_profile),
@@ -69,7 +73,10 @@ BINDINGS = (
     Binding("a", ("a",), "A/B split; drag its line", lambda s, _: s.toggle_split()),
     _either_way("bB", "next, previous profile on side B", Session.next_versus),
     Binding(
-        "+ -", ("+", "=", "-"), "zoom, as does the wheel", lambda s, key: s.camera.zoom_by(-1 if key == "-" else 1)
+        "+ -",
+        ("+", "=", "-"),
+        "zoom, as does the wheel",
+        lambda s, key: s.camera.zoom_by(-1 if key == "-" else 1),
     ),
     Binding("arrows", tuple(_ARROWS), "pan, as does dragging", _pan),
     Binding("0", ("0",), "back to 1:1", lambda s, _: s.camera.reset()),
@@ -109,7 +116,9 @@ class Controls:
                 if self._dragging == "split":
                     session.split = min(max(x / session.camera.window[0], 0), 1)
                 elif self._dragging == "picture":
-                    session.camera.pan(round(x) - round(session.pointer[0]), round(y) - round(session.pointer[1]))
+                    session.camera.pan(
+                        round(x) - round(session.pointer[0]), round(y) - round(session.pointer[1])
+                    )
                 session.pointer = (x, y)
             case Scroll(amount):  # A touchpad sends fractions of a click.
                 self._scrolled += amount

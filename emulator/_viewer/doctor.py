@@ -28,7 +28,10 @@ class Findings:
 
 def examine(tables: Tables, host: Host, monitor: int) -> Findings:
     findings = Findings()
-    for part in (lambda: _headless(findings, tables, host), lambda: _window(findings, tables, host, monitor)):
+    for part in (
+        lambda: _headless(findings, tables, host),
+        lambda: _window(findings, tables, host, monitor),
+    ):
         try:
             part()
         except GraphicsError as error:
@@ -59,16 +62,22 @@ def _window(findings: Findings, tables: Tables, host: Host, number: int) -> None
             pacer.present()
         facts["framebuffer"] = "{}x{}, {} bits a channel".format(*window.canvas.size, window.bits)
         how = f"vsync, each frame held {pacer.hold}" if pacer.method == "vsync" else "by the clock"
-        facts["measured refresh"] = f"{swaps / pacer.seconds:.2f} Hz ({how}), {pacer.dropped} of {swaps} dropped"
+        facts["measured refresh"] = (
+            f"{swaps / pacer.seconds:.2f} Hz ({how}), {pacer.dropped} of {swaps} dropped"
+        )
         host = host.model_copy(update={"bits": 10 if window.bits >= 10 else 8})
         _check_renderer(findings, "window", window.gpu, tables, host)
         findings.problems += filter(None, [pacer.warning, window.scaling_warning])
         if window.bits < 8:
             findings.problems.append("The framebuffer has fewer than 8 bits: no view is exact.")
         if pacer.dropped:
-            findings.problems.append("Frames were dropped with nothing to draw: the machine is busy.")
+            findings.problems.append(
+                "Frames were dropped with nothing to draw: the machine is busy."
+            )
         if window.gpu.is_software:
-            findings.problems.append("This is a software renderer: moving pictures may drop frames.")
+            findings.problems.append(
+                "This is a software renderer: moving pictures may drop frames."
+            )
         findings.problems += shortcomings(tables, host)
 
 

@@ -48,7 +48,9 @@ def scaling_warning(monitor: Monitor, window: Size, framebuffer: Size) -> str | 
     scale = framebuffer[0] / max(1, window[0])
     if scale != int(scale):
         return f"The desktop is scaled by {scale:.0%}, so pixels may not be 1:1. Use 100% or 200%."
-    largest = max((mode.size for mode in (monitor.current, *monitor.modes)), key=lambda size: size[0])
+    largest = max(
+        (mode.size for mode in (monitor.current, *monitor.modes)), key=lambda size: size[0]
+    )
     drawn = {monitor.current.size[0], monitor.current.size[0] * int(scale)}  # macOS counts points.
     if largest[0] not in drawn:
         return (

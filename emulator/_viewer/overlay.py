@@ -41,7 +41,7 @@ class Overlay:
             for name in ("DejaVuSans.ttf", "DejaVuSansMono.ttf")
         )
         style.window_border_size = 0
-        style.colors[imgui.Col.WINDOW_BG] = (0.06, 0.07, 0.09, 0.92)
+        style.colors[imgui.Col.WINDOW_BG] = (0.06, 0.07, 0.09, 0.97)
         self._renderer = UiRenderer(gpu)
         self._em = 16.0
 
@@ -58,9 +58,10 @@ class Overlay:
         imgui.push_font(self._font, em)
         self._status(session, status, cautions)
         self._marks(session)
+        inspecting = session.shows_lens or session.shows_probe
         if session.shows_help:
             self._help(width, height)
-        elif session.spec == DEMO_SOURCE and session.camera.zoom == 1:
+        elif session.spec == DEMO_SOURCE and session.camera.zoom == 1 and not inspecting:
             self._captions(session)
         if session.shows_probe:
             self._probe(session)
@@ -107,10 +108,14 @@ class Overlay:
             draw.add_circle_filled((x, height / 3), 0.9 * em, _LINE)
             for way in (-1, 1):
                 tip, base = (x + way * 0.65 * em, height / 3), x + way * 0.15 * em
-                draw.add_triangle_filled(tip, (base, tip[1] - 0.35 * em), (base, tip[1] + 0.35 * em), _SHADOW)
+                draw.add_triangle_filled(
+                    tip, (base, tip[1] - 0.35 * em), (base, tip[1] + 0.35 * em), _SHADOW
+                )
         if session.shows_lens:
             box = lens_box(session)
-            draw.add_rect((box.left - 1, box.top - 1), (box.right + 1, box.bottom + 1), _LINE, thickness=2)
+            draw.add_rect(
+                (box.left - 1, box.top - 1), (box.right + 1, box.bottom + 1), _LINE, thickness=2
+            )
 
     def _captions(self, session: Session) -> None:
         is_original = all(pane.choice.overrides == DEMO_OVERRIDES for pane in session.panes)
@@ -147,7 +152,7 @@ class Overlay:
     def _notices(self, session: Session) -> None:
         width, height = session.camera.window
         if notices := session.notices.current():
-            with self._box("notices", (width / 2, height - 3.5 * self._em), (0.5, 1), 0.7 * width):
+            with self._box("notices", (width / 2, 11 * self._em), (0.5, 0), 0.7 * width):
                 for text, is_warning in notices:
                     _text(text, _AMBER if is_warning else _WHITE)
 

@@ -49,7 +49,10 @@ class Layer:
         """`period` is None for a moving source. Phases past the budget share the last slot."""
         size, bits = panel.backend.screen_size(output), output.host.bits
         room = max(1, budget // (4 * size[0] * size[1]))
-        if any((each.size, each.bits) != (size, bits) or slot >= room for slot, each in self._slots.items()):
+        if any(
+            (each.size, each.bits) != (size, bits) or slot >= room
+            for slot, each in self._slots.items()
+        ):
             self.release()
         if output != self._output:
             self._output = output
@@ -114,7 +117,11 @@ class Pane:
             self.panel.show_still(player.picture)
         else:
             self.panel.show_from(player.picture, player.frame)
-        self._picture, self._cuts, self._is_still = player.picture, player.cuts, player.source.is_still
+        self._picture, self._cuts, self._is_still = (
+            player.picture,
+            player.cuts,
+            player.source.is_still,
+        )
         self._main.forget()
         self._lens.forget()
 

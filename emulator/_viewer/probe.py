@@ -26,7 +26,9 @@ def probe_lines(tables: Tables, picture: Picture, x: int, y: int, frame: int) ->
         own = (x % span) if tables.span(stage) < span else 0
         lines.append(_row(stage, tables.bits(stage), codes[:, 0, own]))
     place = Place.of(codes, y, column)
-    drives = np.stack([frc(codes, tables.frc, place, each)[:, 0, 0] for each in range(tables.frc.frames)])
+    drives = np.stack(
+        [frc(codes, tables.frc, place, each)[:, 0, 0] for each in range(tables.frc.frames)]
+    )
     phase = frame % len(drives)
     lines.append(_row("drive", tables.bits("drive"), drives[phase]))
     return lines + (["", *_cycle(drives, phase)] if len(drives) > 1 else [])
@@ -45,8 +47,13 @@ def _cycle(drives: Array, phase: int) -> list[str]:
     else:
         first = phase - phase % _MARKS_A_LINE
         marks = np.where(drives > drives.min(axis=0), "+", "·")[first : first + _MARKS_A_LINE].T
-        rows = [f"{low:6} {''.join(row)}" for low, row in zip(drives.min(axis=0), marks, strict=True)]
+        rows = [
+            f"{low:6} {''.join(row)}" for low, row in zip(drives.min(axis=0), marks, strict=True)
+        ]
         cursor = " " * (7 + phase - first)
     means = drives.mean(axis=0)
-    lines = [f"{name}{row}  mean {mean:.3f}" for name, row, mean in zip(CHANNELS, rows, means, strict=False)]
+    lines = [
+        f"{name}{row}  mean {mean:.3f}"
+        for name, row, mean in zip(CHANNELS, rows, means, strict=False)
+    ]
     return [*lines, f" {cursor}▲"]

@@ -30,7 +30,9 @@ class Recording:
         self._key = (pane.panel, player, player.cuts, output)
         self._next = player.frame
         renderer, stages = pane.panel.backend.renderer, tuple(sorted(pane.bypassed))
-        subject = Subject(pane.tables, output, player.source, renderer, player.frame, 1, fit, stages)
+        subject = Subject(
+            pane.tables, output, player.source, renderer, player.frame, 1, fit, stages
+        )
         self._stack = ExitStack()
         self.capture = self._stack.enter_context(writing_capture(self.path, subject))
         self.add(pane, player, output)

@@ -54,4 +54,6 @@ def _draw_lens(session: Session, canvas: Canvas, frame: int) -> None:
     size = session.output.screen_size(pane.tables, session.player.source.size)
     viewport, box = visible_part(size, zoom, (x, y), lens_box(session))
     if 0 not in box.size:
-        canvas.show(pane.lens(replace(session.output, viewport=viewport), frame), (box.left, box.top))
+        canvas.show(
+            pane.lens(replace(session.output, viewport=viewport), frame), (box.left, box.top)
+        )

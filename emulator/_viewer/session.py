@@ -27,7 +27,13 @@ _SLOW_FACTORS = (1, 4, 15, 60)
 
 class Session:
     def __init__(
-        self, gpu: Gpu, settings: Settings, tables: Tables, source: Source, size: Size, now: Callable[[], float]
+        self,
+        gpu: Gpu,
+        settings: Settings,
+        tables: Tables,
+        source: Source,
+        size: Size,
+        now: Callable[[], float],
     ) -> None:
         self._gpu, self.settings, self.notices = gpu, settings, Notices(now)
         self.output, self.reading, self.spec = settings.output, settings.reading, settings.source
@@ -36,7 +42,9 @@ class Session:
         self.split = 0.5
         """Where pane B begins, as a share of the window's width."""
         self._choices = [*filter(None, [settings.profile, settings.versus])]
-        self._choices += [Choice(name) for name in bundled_names() if Choice(name) not in self._choices]
+        self._choices += [
+            Choice(name) for name in bundled_names() if Choice(name) not in self._choices
+        ]
         self._own_spec, self._source_bits = settings.source, tables.input_bits
         self.player = self._new_player(source)
         self.camera = Camera(self.picture_size, size)

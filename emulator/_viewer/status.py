@@ -33,7 +33,9 @@ def status_lines(session: Session, pacer: Pacer) -> list[str]:
     player, tables, output = session.player, session.a.tables, session.output
     source = ["{}  {}×{}".format(player.source.name, *player.source.size)]
     if not player.source.is_still:
-        source.append("ended" if player.has_ended else f"{float(player.position / tables.refresh):.1f} s")
+        source.append(
+            "ended" if player.has_ended else f"{float(player.position / tables.refresh):.1f} s"
+        )
     if player.late:
         source.append(f"source late {player.late}")
     view = f"{output.view} view" + (f" ×{output.gain:g}" if output.view == "amplified" else "")

@@ -60,7 +60,9 @@ def pick_monitor(monitors: list[Monitor], number: int) -> Monitor:
 class Window:
     """It lives until the `desktop` block ends."""
 
-    def __init__(self, number: int, size: Size, full_screen: bool, panel_hz: float, bits: int) -> None:
+    def __init__(
+        self, number: int, size: Size, full_screen: bool, panel_hz: float, bits: int
+    ) -> None:
         self._home = glfw.get_monitors()[number]
         self.monitor = _monitor(self._home)
         self.full_screen = full_screen
@@ -71,7 +73,9 @@ class Window:
         self.gpu = window_gpu(lambda name: glfw.get_proc_address(name) or 0)
         self.changed = False
         """Whether it has moved to another mode or monitor, or come back from being hidden."""
-        self.canvas = Canvas(self.gpu, self.gpu.context.screen, glfw.get_framebuffer_size(self._handle))
+        self.canvas = Canvas(
+            self.gpu, self.gpu.context.screen, glfw.get_framebuffer_size(self._handle)
+        )
         self.bits = self.canvas.window_bits()
         self._listen()
         self._events = self.events()  # A window manager may have resized it already.
@@ -118,9 +122,13 @@ class Window:
         if full_screen:
             if not self.full_screen:
                 self._windowed_size = glfw.get_window_size(self._handle)
-            glfw.set_window_monitor(self._handle, self._home, 0, 0, *mode.size, mode.hz or glfw.DONT_CARE)
+            glfw.set_window_monitor(
+                self._handle, self._home, 0, 0, *mode.size, mode.hz or glfw.DONT_CARE
+            )
         else:
-            glfw.set_window_monitor(self._handle, None, *self._centred(), *self._windowed_size, glfw.DONT_CARE)
+            glfw.set_window_monitor(
+                self._handle, None, *self._centred(), *self._windowed_size, glfw.DONT_CARE
+            )
         self.full_screen, self._mode, self.changed = full_screen, mode, True
 
     def _create(self, bits: int) -> Any:
@@ -142,14 +150,18 @@ class Window:
         }
         for hint, value in hints.items():
             glfw.window_hint(hint, value)
-        size, monitor = (self._mode.size, self._home) if self.full_screen else (self._windowed_size, None)
+        size, monitor = (
+            (self._mode.size, self._home) if self.full_screen else (self._windowed_size, None)
+        )
         if not (handle := glfw.create_window(*size, "panelemu", monitor, None)):
             raise GraphicsError(f"cannot open a window with OpenGL 3.3 ({_last_error()}).")
         return handle
 
     def _centred(self) -> tuple[int, int]:
         (left, top), (width, height) = glfw.get_monitor_pos(self._home), self.monitor.current.size
-        return left + (width - self._windowed_size[0]) // 2, top + (height - self._windowed_size[1]) // 2
+        return left + (width - self._windowed_size[0]) // 2, top + (
+            height - self._windowed_size[1]
+        ) // 2
 
     def _adopt(self, handle: Any) -> None:
         if not handle:
@@ -182,7 +194,11 @@ class Window:
         def on_position(_: Any, x: int, y: int) -> None:
             for handle in () if self.full_screen else glfw.get_monitors():
                 (left, top), size = glfw.get_monitor_pos(handle), glfw.get_video_mode(handle).size
-                if 0 <= x - left < size[0] and 0 <= y - top < size[1] and not _same(handle, self._home):
+                if (
+                    0 <= x - left < size[0]
+                    and 0 <= y - top < size[1]
+                    and not _same(handle, self._home)
+                ):
                     self._adopt(handle)
 
         glfw.set_key_callback(self._handle, on_key)
@@ -201,7 +217,9 @@ def _monitor(handle: Any) -> Monitor:
         return Mode(tuple(found.size), found.refresh_rate, found.bits.red)
 
     name = glfw.get_monitor_name(handle).decode(errors="replace")
-    return Monitor(name, mode(glfw.get_video_mode(handle)), tuple(map(mode, glfw.get_video_modes(handle))))
+    return Monitor(
+        name, mode(glfw.get_video_mode(handle)), tuple(map(mode, glfw.get_video_modes(handle)))
+    )
 
 
 def _same(first: Any, second: Any) -> bool:

@@ -1,0 +1,1 @@
+"""Measuring a panel, calibrating a display, and designing FRC tables."""

@@ -1,0 +1,1 @@
+"""From a real display to a profile with its sRGB correction."""

@@ -1,0 +1,117 @@
+"""Fitting the panel model to readings: three primaries, three curves and a tinted black."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import least_squares
+
+from emulator._analysis.calibration.display import CURVE_DRIVES, Display
+from emulator._analysis.colours import SRGB_XYZ, chromaticity, delta_e, delta_e_residuals
+from emulator._base.arrays import Array
+from emulator._base.errors import InputError
+from emulator._formats.measurements import Measurements
+
+_SEGMENTS = 24
+_KNOTS = np.linspace(0, 1, _SEGMENTS + 1)
+_SMOOTHNESS = 1.5
+_MOST_PATCHES = 3000
+_DEFAULT_NITS = 250.0
+
+
+@dataclass(frozen=True)
+class _Model:
+    """Parameters are logarithms, so light stays positive and every curve rises."""
+
+    primaries: Array
+    leak: Array
+    log_slopes: Array
+
+    @classmethod
+    def of(cls, parameters: Array, fixed_colours: bool) -> "_Model":
+        scale = parameters[:9].reshape(3, 3)
+        primaries = SRGB_XYZ * np.exp(scale[:, 1:2] if fixed_colours else scale)
+        return cls(primaries, 1 / (1 + np.exp(-parameters[9:12])), parameters[12:].reshape(3, -1))
+
+    def curves(self, drive: Array) -> Array:
+        """Straight pieces under a power of 2.2, which a near-power curve needs few of."""
+        heights = np.pad(np.exp(self.log_slopes).cumsum(axis=1), ((0, 0), (1, 0)))
+        return (
+            np.column_stack(
+                [np.interp(u, _KNOTS, h / h[-1]) for u, h in zip(drive.T, heights, strict=True)]
+            )
+            ** 2.2
+        )
+
+    def xyz(self, drive: Array) -> Array:
+        return np.asarray((self.leak + (1 - self.leak) * self.curves(drive)) @ self.primaries)
+
+
+def fit_display(readings: Measurements, name: str, native: bool) -> Display:
+    """With `native`, the display is described without the table that it was measured through."""
+    if native and readings.calibration is None:
+        raise InputError(f"--native needs the calibration table, but {name} holds none.")
+    drive = (
+        readings.calibration.at(readings.rgb) if native and readings.calibration else readings.rgb
+    )
+    white = np.median(readings.xyz[(readings.rgb > 0.9999).all(axis=1)], axis=0)
+    only_greys = np.linalg.matrix_rank(readings.rgb, 1e-3) < 3
+    model = _fit(*_merged(drive, readings.xyz / white[1]), white / white[1], only_greys)
+    errors = delta_e(model.xyz(drive) * white[1], readings.xyz, white)
+
+    full = model.primaries.sum(axis=0)
+    panel = {
+        "white_nits": round(
+            float(full[1] * (white[1] if readings.is_absolute else _DEFAULT_NITS)), 3
+        ),
+        "contrast": np.clip(1 / model.leak, 1.01, 1e6).round(2).tolist(),
+        "primaries": chromaticity(model.primaries).round(5).tolist(),
+        "white": chromaticity(full).round(5).tolist(),
+    }
+    if readings.calibration is None:
+        subject = "the display as it was measured"
+    elif native:
+        subject = "the bare display, without the calibration table that it was measured through"
+    else:
+        subject = "the display together with the calibration table that it was measured through"
+    notes = [f"The profile describes {subject}."]
+    if readings.calibration and not native:
+        notes.append("Keep that table loaded, or use --native to describe the bare display.")
+    if only_greys:
+        notes.append(
+            f"No colours were measured, so sRGB primaries{'' if readings.has_colour else ' and D65'} are assumed."
+        )
+    if not readings.is_absolute:
+        notes.append(
+            f"The readings are relative, so a white of {_DEFAULT_NITS:g} cd/m2 is assumed."
+        )
+    if drive.max(axis=1).min() > 0.05:
+        notes.append("Black was not measured, so the contrast is extrapolated.")
+    curves = model.curves(np.tile(CURVE_DRIVES[:, np.newaxis], 3))
+    return Display(f"From {name}: {subject}", panel, curves, notes, errors)
+
+
+def _merged(drive: Array, xyz: Array) -> tuple[Array, Array]:
+    """The median of repeated readings, in an order that does not depend on the file's."""
+    patches, group = np.unique(drive.round(6), axis=0, return_inverse=True)
+    order = np.argsort(group, kind="stable")
+    repeats = np.split(xyz[order], np.flatnonzero(np.diff(group[order])) + 1)
+    kept = np.unique(np.linspace(0, len(patches) - 1, _MOST_PATCHES).astype(int))
+    return patches[kept], np.array([np.median(repeats[index], axis=0) for index in kept])
+
+
+def _fit(drive: Array, xyz: Array, white: Array, only_greys: bool) -> _Model:
+    black = np.clip(xyz[:, 1].min(), 1e-5, 0.1)
+    start = np.concatenate([np.zeros(9), np.full(3, np.log(black)), np.zeros(3 * _SEGMENTS)])
+    # A power's slope changes fastest near black, so bends cost least there.
+    stiffness = _SMOOTHNESS * np.minimum(1, np.arange(1, _SEGMENTS - 1) / 6) ** 2
+
+    def residuals(parameters: Array) -> Array:
+        model = _Model.of(parameters, only_greys)
+        bends = np.diff(model.log_slopes, 2) * stiffness
+        anchor = 0.01 * (parameters - start)  # Decides what the readings leave open.
+        return np.concatenate(
+            [delta_e_residuals(model.xyz(drive), xyz, white).ravel(), bends.ravel(), anchor]
+        )
+
+    found = least_squares(residuals, start, bounds=(start - 12, start + 12), ftol=1e-5, max_nfev=80)
+    return _Model.of(found.x, only_greys)

@@ -1,0 +1,115 @@
+"""A display model and its correction as a profile, judged through the integer pipeline."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import tomli_w
+
+from emulator._analysis.calibration.correction import (
+    Correction,
+    published_correction,
+    refined_correction,
+)
+from emulator._analysis.calibration.display import CURVE_DRIVES, Display
+from emulator._analysis.fields import mean_xyz, srgb_errors
+from emulator._base.arrays import Array, rounded
+from emulator._base.output import writing_set
+from emulator._profile.load import profile_from_keys
+from emulator._profile.schema import FORMAT
+from emulator._tables.build import TableFiles, Tables, build_tables
+
+_INPUT_BITS = 8
+
+
+@dataclass
+class Calibration:
+    keys: dict[str, Any]
+    files: TableFiles
+    errors: dict[str, Array] = field(default_factory=dict)
+    """CIEDE2000 against sRGB at each step of the correction."""
+    notes: list[str] = field(default_factory=list)
+
+    def tables(self) -> Tables:
+        return build_tables(
+            profile_from_keys(self.keys, "calibrated", "the display's model"), self.files
+        )
+
+    def write(self, path: Path) -> list[Path]:
+        """The profile and its tables, all of them or none."""
+        keys, texts = dict(self.keys), {}
+        if self.files.curve is not None:
+            keys["panel"] = keys["panel"] | {"curve_file": (name := f"{path.stem}-curve.csv")}
+            texts[name] = _csv("drive,R,G,B", self.files.curve, ".8g")
+        if isinstance(self.files.lut, np.ndarray):
+            keys["gamma"] = keys["gamma"] | {"file": (name := f"{path.stem}-gamma.csv")}
+            texts[name] = _csv("R,G,B", self.files.lut, "d")
+        texts = {path.name: tomli_w.dumps(keys), **texts}
+        with writing_set(path) as folder:
+            for name, text in texts.items():
+                (folder / name).write_bytes(text.encode(errors="replace"))
+        return [path.with_name(name) for name in texts]
+
+
+def modelled(display: Display, bits: int | None) -> Calibration:
+    """The display alone, without a correction."""
+    panel = {"bits": 8, **display.panel} | ({"bits": bits} if bits else {})
+    keys: dict[str, Any] = {"format": FORMAT, "description": display.description}
+    keys["input"] = {"bits": max(_INPUT_BITS, min(panel["bits"], 14))}
+    panel["bits"] = min(panel["bits"], 14)
+    if (dropped := keys["input"]["bits"] - panel["bits"]) > 0:
+        keys |= _dithering(dropped + 1) | {"expand": {"mapping": "linear"}}
+    curve = None if display.curves is None else np.column_stack([CURVE_DRIVES, display.curves])
+    return Calibration(keys | {"panel": panel}, TableFiles(curve=curve))
+
+
+def corrected(model: Calibration, nits: float) -> Calibration:
+    tables = model.tables()
+    published = published_correction(tables.light)
+    steps = {
+        "uncorrected": model,
+        "published procedure": _with_correction(model, published),
+        "refined": (result := _with_correction(model, refined_correction(tables.light, published))),
+    }
+    result.errors = {name: srgb_errors(step.tables())[1] for name, step in steps.items()}
+    white = mean_xyz(result.tables(), np.full((1, 3), 2**tables.input_bits - 1))[0, 1]
+    before = tables.profile.panel.white_nits
+    result.keys["panel"] = model.keys["panel"] | {
+        "white_nits": round(float(before * nits / white), 3)
+    }
+    result.keys["description"] += f"; corrected to sRGB at {nits:g} cd/m2"
+    result.notes.append(
+        f"For a white of {nits:g} cd/m2, the backlight is set to {nits / white:.0%} of what it was."
+    )
+    if nits > white:
+        result.notes.append(f"If it cannot go that high, use --nits {int(white)}.")
+    return result
+
+
+def _with_correction(model: Calibration, correction: Correction) -> Calibration:
+    n, p = model.keys["input"]["bits"], model.keys["panel"]["bits"]
+    m = min(14, max(10, p + 2))
+    full_scale = (2**p - 1) << (m - p)
+    lut = rounded(
+        full_scale * correction.looked_up(np.tile(np.linspace(0, 1, 2**n)[:, np.newaxis], 3))
+    )
+    rows = correction.matrix.T * [1, 1, 1, full_scale / 2 ** (m - 8)]
+    keys = {name: model.keys[name] for name in ("format", "description", "input")} | {
+        "gamma": {"kind": "table", "bits": m, "file": "gamma.csv"},
+        "matrix": {"rows": rows.round(5).tolist()},
+        **_dithering(m - p),
+        "panel": model.keys["panel"],
+    }
+    return Calibration(keys, TableFiles(lut, None, model.files.curve))
+
+
+def _dithering(dropped_bits: int) -> dict[str, Any]:
+    patterns = {2: "block-2x2", 3: "hi-frc-checker"}
+    return {"frc": {"pattern": patterns.get(dropped_bits, "blue-noise")}} if dropped_bits else {}
+
+
+def _csv(heading: str, rows: Array, form: str) -> str:
+    return "\n".join(
+        [heading, *(",".join(format(value, form) for value in row) for row in rows.tolist()), ""]
+    )

@@ -1,0 +1,84 @@
+"""Everything that `report` says of one panel, as plain data."""
+
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from emulator._analysis import flicker
+from emulator._analysis.colours import chromaticity
+from emulator._analysis.fields import mean_xyz, srgb_errors
+from emulator._analysis.greys import GreySweep, sweep_greys
+from emulator._analysis.grilles import grille_modulation
+from emulator._analysis.levels import count_levels, runs
+from emulator._base.arrays import Array
+from emulator._base.names import INVERSIONS
+from emulator._profile.fields import SRGB_PRIMARIES
+from emulator._profile.load import resolved_keys
+from emulator._tables.build import Tables
+from emulator._tables.curves import named_curve
+
+
+def panel_figures(tables: Tables) -> dict[str, Any]:
+    profile, sweep = tables.profile, sweep_greys(tables)
+    luminance = sweep.xyz[1]
+    target = profile.gamma.target if profile.gamma and profile.gamma.kind == "target" else 2.2
+    wanted = named_curve(target).light(sweep.greys / sweep.greys[-1])
+    return {
+        "name": profile.name,
+        "profile": resolved_keys(profile),
+        **asdict(count_levels(tables)),
+        "white_nits": float(luminance[-1]),
+        "contrast": float(luminance[-1] / luminance[0]),
+        "greys": sweep.greys.tolist(),
+        "luminance": luminance.tolist(),
+        "target": target,
+        "target_luminance": (luminance[0] + (luminance[-1] - luminance[0]) * wanted).tolist(),
+        "grey_xy": chromaticity(sweep.xyz.T).tolist(),
+        "color": _colour(tables),
+        "flicker": _flicker(sweep),
+        "dc": {
+            scheme: {"pixel": sweep.pixel_dc.tolist(), "row": row.tolist()}
+            for scheme, row in zip(INVERSIONS, sweep.row_dc, strict=True)
+        },
+        "grilles": grille_modulation(tables),
+    }
+
+
+def _colour(tables: Tables) -> dict[str, Any]:
+    colours, errors = srgb_errors(tables)
+    primaries = chromaticity(mean_xyz(tables, np.eye(3, dtype=int) * (2**tables.input_bits - 1)))
+    return {
+        "patches": colours.tolist(),
+        "delta_e": errors.tolist(),
+        "delta_e_mean": float(errors.mean()),
+        "delta_e_max": float(errors.max()),
+        "primaries": primaries.tolist(),
+        "srgb_coverage": _coverage(primaries),
+    }
+
+
+def _coverage(primaries: Array) -> float:
+    """The share of sRGB's triangle in xy that lies inside the panel's, on a fine grid."""
+    corners = np.column_stack([primaries, np.ones(3)])
+    if abs(np.linalg.det(corners)) < 1e-9:
+        return 0.0
+    u, v = (axis.ravel() for axis in (np.indices((1000, 1000)) + 1 / 3) / 1000)
+    weights = np.column_stack([u, v, 1 - u - v])[u + v < 1]
+    points = weights @ np.column_stack([SRGB_PRIMARIES, np.ones(3)])
+    return float((points @ np.linalg.inv(corners) >= 0).all(axis=1).mean())
+
+
+def _flicker(sweep: GreySweep) -> dict[str, Any]:
+    result: dict[str, Any] = {"hz": sweep.hz.tolist()}
+    for name, spectrum in (("pixel", sweep.pixel_spectrum), ("field", sweep.field_spectrum)):
+        spectrum = spectrum.round(9)  # What is left below this is the transform's own noise.
+        figure = flicker.weighted(spectrum, sweep.hz)
+        result |= {
+            name: figure.tolist(),
+            f"{name}_spectrum": spectrum.T.tolist(),
+            f"{name}_above_threshold": sweep.greys[runs(figure > 1)].tolist()
+            if (figure > 1).any()
+            else [],
+        }
+    return result

@@ -1,0 +1,97 @@
+"""The figure of merit of an FRC table. It is a model of ours, not the result of viewing tests.
+
+All terms are for a mid-grey, as root mean squares over the residues.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from emulator._analysis import flicker
+from emulator._base.arrays import Array
+from emulator._reference import light
+from emulator._reference.place import Place
+from emulator._tables.build import Tables
+from emulator._tables.frc import FrcTables, unsound_residues
+
+BLUR_PIXELS = 1.0
+"""The eye's blur, as the sigma of a Gaussian."""
+PATTERN_SENSITIVITY = 500.0
+"""Makes a frame's pattern weigh about as much as pixel flicker does in the patents' tables."""
+COLOUR_WEIGHT = 0.1
+"""How much coloured pattern counts beside luminance pattern, in power."""
+
+
+@dataclass(frozen=True)
+class Score:
+    flicker: float
+    """Of single pixels' luminance, weighted by the eye's temporal sensitivity."""
+    field: float
+    """The same for the whole field."""
+    pattern: float
+    """What is left of one frame's dither after the eye's blur."""
+    pixel_dc: float
+    row_dc: float
+    sound: bool
+
+    @property
+    def total(self) -> float:
+        return math.hypot(self.flicker, self.field, self.pattern)
+
+
+def luminance_weights(tables: Tables) -> Array:
+    luminance = tables.light.primaries[:, 1]
+    return np.asarray(luminance / luminance.sum())
+
+
+def step_contrast(tables: Tables) -> float:
+    """One drive step at mid-grey, as a share of the light, on a gamma of 2.2."""
+    return float(2.2 / 2 ** (tables.frc.bits - 1))
+
+
+def blur_power(rows: int, columns: int) -> Array:
+    """The share of each spatial frequency's power that the eye passes."""
+    squared = np.fft.fftfreq(rows)[:, np.newaxis] ** 2 + np.fft.fftfreq(columns) ** 2
+    return np.asarray(np.exp(-4 * np.pi**2 * BLUR_PIXELS**2 * squared))
+
+
+def score(raised: Array, tables: Tables) -> Score:
+    """`tables` give the panel: its depth, refresh, inversion scheme and primaries."""
+    table = FrcTables(tables.frc.bits, raised).for_channels(tables.channels())
+    residues = table.shape[1]
+    terms = np.array([_terms(table[:, k] - k / residues, tables) for k in range(residues)])
+    visible = step_contrast(tables) * np.sqrt((terms[:, :3] ** 2).mean(axis=0))
+    pixel, field, pattern = visible.tolist()
+    pixel_dc, row_dc = terms[:, 3:].max(axis=0).round(12).tolist()
+    return Score(pixel, field, pattern, pixel_dc, row_dc, not unsound_residues(raised))
+
+
+def _terms(error: Array, tables: Tables) -> list[float]:
+    """`error` is [frame, channel, row, column] in drive steps."""
+    frames, _, rows, columns = error.shape
+    hz = flicker.harmonics(frames, tables.profile.panel.refresh_hz)
+    luminance = np.einsum("c,fcyx->fyx", luminance_weights(tables), error)
+    pixel, field = (
+        flicker.weighted(flicker.amplitudes(each), hz)
+        for each in (luminance, luminance.mean(axis=(1, 2)))
+    )
+
+    def blurred_power(picture: Array) -> float:
+        spectrum = np.abs(np.fft.fft2(picture) / (rows * columns)) ** 2
+        return float((spectrum * blur_power(rows, columns)).sum(axis=(-2, -1)).mean())
+
+    power = blurred_power(luminance) + COLOUR_WEIGHT * blurred_power(
+        error - luminance[:, np.newaxis]
+    )
+    whole = np.tile(
+        error, (math.lcm(frames, 2) // frames, 1, 4 // math.gcd(rows, 4), 1 + columns % 2)
+    )
+    dc = light.dc(whole, tables.light.inversion, Place.of(whole[0]))
+    return [
+        float(np.sqrt((pixel**2).mean())),
+        float(field),
+        PATTERN_SENSITIVITY * math.sqrt(power),
+        float(np.abs(dc).max()),
+        float(np.abs(dc.mean(axis=2)).max()),
+    ]

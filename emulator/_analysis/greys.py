@@ -1,0 +1,76 @@
+"""Light, flicker and DC of every grey."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from emulator._analysis import flicker
+from emulator._analysis.fields import by_tile, flat_blocks, tile_shape
+from emulator._base.arrays import Array, rounded
+from emulator._base.names import INVERSIONS
+from emulator._reference import light
+from emulator._reference.block import Block
+from emulator._tables.build import Tables
+
+_MOST_PIXEL_FRAMES = 1 << 28
+
+
+@dataclass(frozen=True, eq=False)
+class GreySweep:
+    """Every array has the greys on its last axis."""
+
+    greys: Array
+    hz: Array
+    xyz: Array
+    pixel_spectrum: Array
+    """Amplitude over mean luminance, for the pixel that flickers most."""
+    field_spectrum: Array
+    pixel_dc: Array
+    """In drive steps, for the worst subpixel. Its size is the same under every scheme."""
+    row_dc: Array
+    """For each inversion scheme: the worst channel of the worst row."""
+
+
+def sweep_greys(tables: Tables) -> GreySweep:
+    """Every grey, unless depth, tile and cycle together make that take minutes; then evenly many."""
+    rows, columns = tile_shape(tables)
+    count = min(
+        2**tables.input_bits, max(16, _MOST_PIXEL_FRAMES // (rows * columns * tables.cycle))
+    )
+    greys = rounded(np.linspace(0, 2**tables.input_bits - 1, count))
+    hz = flicker.harmonics(tables.cycle, tables.profile.panel.refresh_hz)
+    parts = [
+        (*_light_of(block, hz), *_dc_of(block))
+        for block in flat_blocks(tables, greys[:, np.newaxis].repeat(3, axis=1))
+    ]
+    return GreySweep(
+        greys, hz, *(np.concatenate(each, axis=-1) for each in zip(*parts, strict=True))
+    )
+
+
+def _light_of(block: Block, hz: Array) -> tuple[Array, Array, Array]:
+    tables = block.tables
+    levels = by_tile(block.cycle_levels(), tables)
+    luminance = np.einsum("c,fc...->f...", tables.light.primaries[:, 1], levels)
+    pixels = luminance.reshape(*luminance.shape[:2], -1)
+    spectra = flicker.amplitudes(pixels) / pixels.mean(axis=0)
+    worst = flicker.weighted(spectra, hz).argmax(axis=1)
+    field = pixels.mean(axis=2)
+    return (
+        light.xyz(levels.mean(axis=(0, 3, 4)), tables.light),
+        spectra[:, np.arange(len(worst)), worst],
+        flicker.amplitudes(field) / field.mean(axis=0),
+    )
+
+
+def _dc_of(block: Block) -> tuple[Array, Array]:
+    tables = block.tables
+    # Schemes differ only in the sign that each subpixel starts with.
+    unsigned = light.dc(map(block.drive, range(block.cycle)), "frame", block.place)
+    rows = [
+        np.abs(by_tile(unsigned * light.polarity(scheme, block.place, 0), tables).mean(axis=3)).max(
+            axis=(0, 2)
+        )
+        for scheme in INVERSIONS
+    ]
+    return np.abs(by_tile(unsigned, tables)).max(axis=(0, 2, 3)), np.array(rows)

@@ -1,0 +1,193 @@
+"""Reading a capture back, in any format, and checking it against its manifest."""
+
+import re
+from collections import deque
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+
+from emulator._base.arrays import Array, with_channels
+from emulator._base.errors import InputError, explaining
+from emulator._base.limits import check_picture_size
+from emulator._base.output import finish_set
+from emulator._captures.capture import file_hash
+from emulator._captures.layout import Layout
+from emulator._captures.manifest import SUFFIX, Manifest, frame_hash, manifest_path, read_manifest
+from emulator._formats import hexwords
+from emulator._formats.npy import ArrayFile, open_npy
+from emulator._sources.open import SourceOptions, natural_order, open_source
+
+DUMP_SUFFIXES = (".raw", ".bin", ".rgb", ".txt", *hexwords.SUFFIXES)
+
+Frames = Callable[[], Iterator[Array]]
+
+
+@dataclass(eq=False)
+class Stored:
+    name: str
+    read: Frames
+    manifest: Manifest | None = None
+    known_count: int | None = None
+    notes: list[str] = field(default_factory=list)
+    damaged_frames: set[int] = field(default_factory=set)
+    """Those read so far whose hash is not the manifest's."""
+    _is_read: bool = False
+
+    @cached_property
+    def first(self) -> Array:
+        return next(self.frames())
+
+    @cached_property
+    def count(self) -> int:
+        return self.known_count or sum(1 for _ in self.frames())
+
+    def frames(self) -> Iterator[Array]:
+        """Codes, or XYZ in cd/m² for light."""
+        manifest, count, shape = self.manifest, 0, None
+        for count, frame in enumerate(self.read(), 1):
+            if frame.shape != (shape := shape or frame.shape):
+                raise InputError(f"frame {count - 1} of {self.name} is not the size of the first.")
+            yield self._checked(frame, count - 1, manifest) if manifest else frame
+        if not count:
+            raise InputError(f"{self.name} holds no frames.")
+        if manifest:
+            _check_count(self.name, count, manifest)
+        self._is_read = True
+
+    def read_to_end(self) -> None:
+        """Make sure that every frame has been checked."""
+        if not self._is_read:
+            deque(self.frames(), maxlen=0)
+
+    def _checked(self, frame: Array, index: int, manifest: Manifest) -> Array:
+        if index >= manifest.frames:
+            _check_count(self.name, index + 1, manifest)
+        if manifest.lossy:
+            return frame[: manifest.height, : manifest.width]
+        recorded = frame.astype(stored_dtype(manifest), copy=False)
+        intact = recorded is frame or np.array_equal(recorded, frame)
+        if not intact or frame_hash(recorded) != manifest.frame_sha256[index]:
+            self.damaged_frames.add(index)
+        return frame * np.float32(manifest.light_step) if manifest.light_step else frame
+
+
+def stored_dtype(manifest: Manifest) -> str:
+    """What the frames were when they were hashed, and are in .npy and .raw."""
+    if manifest.stage == "light" and not manifest.light_step:
+        return "<f4"
+    return "u1" if (manifest.stage, manifest.bits) == ("screen", 8) else "<u2"
+
+
+def find_capture(path: Path) -> tuple[Path, Manifest | None]:
+    """The capture's own name and its manifest, from its name, its manifest's, or its folder."""
+    with explaining(f"read {path}"):
+        if path.is_dir():
+            finish_set(Layout.of(path).lead)
+            manifests = list(path.glob(f"*.png{SUFFIX}"))
+            if len(manifests) > 1:
+                raise InputError(f"{path} holds several captures; name one of their manifests.")
+            path = manifests[0] if manifests else path
+        if path.name.endswith(SUFFIX):
+            path = path.with_name(path.name.removesuffix(SUFFIX))
+        if path.is_dir():
+            return path, None
+        finish_set(path)
+        return path, read_manifest(manifest_path(path)) if manifest_path(path).exists() else None
+
+
+def open_capture(path: Path, manifest: Manifest | None) -> Stored:
+    suffix, name = path.suffix.lower(), str(path)
+    if suffix == ".npy" or (suffix == ".raw" and manifest):
+        file = open_npy(path) if suffix == ".npy" else _raw_file(path, manifest)
+        stored = array_capture(file, manifest)
+    elif suffix == ".png" or path.is_dir():
+        files = _png_files(path, manifest)
+        stored = Stored(name, lambda: map(_png_samples, files), manifest, len(files))
+    else:
+        if manifest and manifest.lossy and file_hash(path) != manifest.file_sha256:
+            raise InputError(f"{path} is damaged: its hash is not the one in its manifest.")
+        source = open_source(name, 16, SourceOptions())
+        stored = Stored(
+            name,
+            lambda: (_with_colour(shot.picture.pixels) for shot in source.play(None)),
+            manifest,
+            manifest.frames if manifest else None,
+        )
+    if manifest and stored.known_count:
+        _check_count(name, stored.known_count, manifest)
+    if suffix == ".mp4" or (manifest and manifest.lossy):
+        stored.notes.append(f"{name} is lossy, so its codes are not those that were recorded.")
+    return stored
+
+
+def array_capture(file: ArrayFile, manifest: Manifest | None) -> Stored:
+    if len(file.shape) not in (3, 4) or file.shape[-1] not in (3, 4) or file.dtype.kind == "b":
+        raise InputError(
+            f"{file.path} holds {file.dtype} in the shape {file.shape}; "
+            "a capture is numbers in the shape (frames, H, W, 3 or 4)."
+        )
+    check_picture_size(file.shape[-2], file.shape[-3], file.path)
+    if len(file.shape) == 3:
+        return Stored(str(file.path), lambda: iter([file.whole()]), manifest, 1)
+    count = file.shape[0]
+    return Stored(str(file.path), lambda: map(file.frame, range(count)), manifest, count)
+
+
+def _check_count(name: str, count: int, manifest: Manifest) -> None:
+    if count != manifest.frames:
+        fault = "is cut short" if count < manifest.frames else "is not the recorded capture"
+        raise InputError(f"{name} {fault}: it has {count} frames, its manifest {manifest.frames}.")
+
+
+def _raw_file(path: Path, manifest: Manifest | None) -> ArrayFile:
+    assert manifest is not None
+    shape = (manifest.frames, manifest.height, manifest.width, manifest.channels)
+    file = ArrayFile(path, shape, np.dtype(stored_dtype(manifest)))
+    with explaining(f"read {path}"):
+        size, needed = path.stat().st_size, int(np.prod(shape, dtype=object)) * file.dtype.itemsize
+    if size != needed:
+        raise InputError(f"{path} is cut short or damaged: it has {size:,} bytes, not {needed:,}.")
+    return file
+
+
+def _png_files(path: Path, manifest: Manifest | None) -> list[Path]:
+    if manifest:
+        files = [path.with_name(name) for name in manifest.files]
+        if missing := [file for file in files if not file.is_file()]:
+            raise InputError(f"{path} is incomplete: {missing[0]} is missing.")
+        return files
+    if path.is_file():
+        return [path]
+    with explaining(f"read {path}"):
+        if path.is_dir():
+            found = [file for file in path.iterdir() if file.suffix.lower() == ".png"]
+        else:
+            layout = Layout.of(path)
+            found = [
+                file
+                for file in path.parent.iterdir()
+                if layout.is_frame_name(file.name) or file.match(path.name)
+            ]
+    files = natural_order([file for file in found if not file.name.startswith(".")])
+    if not files:
+        raise InputError(f"cannot read {path}: there is no such file or PNG sequence.")
+    numbers = [int(digits[-1]) for file in files if (digits := re.findall("[0-9]+", file.stem))]
+    for earlier, later in pairwise(numbers):
+        if later > earlier + 1:
+            raise InputError(f"{path} is incomplete: the frame numbered {earlier + 1} is missing.")
+    return files
+
+
+def _png_samples(path: Path) -> Array:
+    """Alpha stays, since it is W."""
+    from emulator._sources.images import read_image
+
+    return _with_colour(read_image(path).pixels)
+
+
+def _with_colour(pixels: Array) -> Array:
+    return pixels if pixels.shape[2] >= 3 else with_channels(pixels[..., :1], 3, axis=2)

@@ -1,0 +1,99 @@
+"""`compare`."""
+
+import math
+from pathlib import Path
+from typing import Annotated, Literal
+
+from typer import Argument, Exit, Option
+
+from emulator._base.errors import InputError
+from emulator._cli import options
+from emulator._cli.console import with_progress
+
+
+def compare(
+    a: Annotated[Path, Argument(help="A capture, or a .raw, .bin, .hex or .mem dump.")],
+    b: Annotated[Path, Argument(help="Another.")],
+    tolerance: Annotated[
+        float | None,
+        Option(help="The largest difference that passes. Default: 0, or 1 with --average."),
+    ] = None,
+    max_pixels: Annotated[int, Option(min=0, help="Pixels that may exceed the tolerance.")] = 0,
+    find_phase: Annotated[
+        bool, Option("--find-phase", help="Line up captures that start on different frames.")
+    ] = False,
+    average: Annotated[
+        bool, Option("--average", help="Compare light averaged over a cycle, in dE2000.")
+    ] = False,
+    profile: Annotated[
+        str | None,
+        Option(
+            "--profile",
+            "-p",
+            metavar="NAME|FILE",
+            help="For --average: the panel of codes without a manifest.",
+        ),
+    ] = None,
+    size: Annotated[
+        str | None, Option(metavar="WxH", help="A dump's size. Default: the other capture's.")
+    ] = None,
+    channels: Annotated[int | None, Option(min=3, max=4, help="A dump's channels.")] = None,
+    dump_type: Annotated[
+        Literal["u8", "u16le", "u16be", "f32"] | None, Option(help="A raw dump's samples.")
+    ] = None,
+    dump_packed: Annotated[
+        int | None,
+        Option(
+            min=0,
+            max=16,
+            metavar="BITS",
+            help="Bits a channel if a hex word is a pixel; 0 if a sample.",
+        ),
+    ] = None,
+    json_file: options.JsonOption = None,
+    junit_file: options.JunitOption = None,
+    html_file: Annotated[
+        Path | None, Option("--html", "-o", metavar="FILE", help="Write a page with both pictures.")
+    ] = None,
+) -> None:
+    """Say exactly what differs between two captures, or a capture and a dump."""
+    from emulator._base.output import check_writable, json_text, write_file
+    from emulator._captures.dumps import DumpOptions
+    from emulator._cli.junit import Case, junit_text
+    from emulator._compare import comparison
+
+    if tolerance is not None and not 0 <= tolerance < math.inf:
+        raise InputError(f"--tolerance is {tolerance}, but must be a number from 0 up.")
+    if (average and find_phase) or (profile and not average):
+        raise InputError("--profile goes only with --average, and --find-phase only without it.")
+    check_writable(json_file, junit_file, html_file, inputs=(a, b))
+    tables = options.tables_from(profile, None) if profile else None
+    dump = DumpOptions(options.size_from(size), channels, dump_type, dump_packed)
+    rules = comparison.Rules(tolerance, max_pixels, find_phase, average, tables, dump)
+    name = f"{a} against {b}"
+    try:
+        result = comparison.compare(
+            (a, b),
+            rules,
+            lambda pairs, count: with_progress(pairs, "Comparing", None if average else count),
+        )
+    except InputError as error:  # Or CI would pick up the report of an earlier run.
+        if json_file:
+            write_file(json_file, json_text({"equal": False, "error": str(error)}))
+        if junit_file:
+            write_file(junit_file, junit_text("panelemu compare", [Case(name, error=str(error))]))
+        raise
+
+    text = "\n  ".join([result.verdict(), *result.details()])
+    if json_file:
+        write_file(json_file, json_text(result.as_json()))
+    if junit_file:
+        write_file(
+            junit_file, junit_text("panelemu compare", [Case(name, None if result.equal else text)])
+        )
+    if html_file:
+        from emulator._compare.page import comparison_page
+
+        write_file(html_file, comparison_page(result))
+    print(text)
+    raise Exit(0 if result.equal else 1)

@@ -1,0 +1,109 @@
+"""`design-frc`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from emulator._base.errors import InputError
+from emulator._base.names import DEFAULT_PROFILE
+from emulator._cli import options
+from emulator._cli.console import print_table, with_progress
+
+if TYPE_CHECKING:
+    from emulator._analysis.frc_score import Score
+
+_TERMS = ("flicker", "field", "pattern", "total", "pixel_dc", "row_dc")
+_MOST_DROPPED_BITS = 6
+
+
+def design_frc(
+    out: Annotated[
+        Path | None, Option("--output", "-o", help="Search, and write the table: .npy, or text.")
+    ] = None,
+    own: Annotated[
+        list[Path] | None,
+        Option("--score", metavar="TABLE", help="Score your table too. Repeatable."),
+    ] = None,
+    profile: options.ProfileOption = DEFAULT_PROFILE,
+    settings: options.SetOption = None,
+    seed: Annotated[int, Option(min=0, help="The same seed gives the same table.")] = 0,
+    seconds: Annotated[
+        float, Option(help="About how long to search. It sets a number of steps, not a timer.")
+    ] = 60,
+    json_file: options.JsonOption = None,
+) -> None:
+    """Search for a better FRC table, or score your own."""
+    from dataclasses import asdict
+
+    from emulator._analysis.frc_score import score
+    from emulator._analysis.frc_search import ROUNDS, FrcSearch
+    from emulator._base.output import check_writable, json_text, write_file
+    from emulator._formats.frc_table import frc_table_bytes, read_frc_table
+    from emulator._tables.frc import pattern_table, patterns_for, warn_if_unsound
+
+    tables = options.tables_from(profile, settings)
+    bits, frc_file = tables.frc.dropped_bits, tables.profile.frc and tables.profile.frc.file
+    theirs = {str(path): read_frc_table(path) for path in own or filter(None, [frc_file])}
+    if not (out or theirs):
+        raise InputError("give -o TABLE to search, or --score TABLE to score your own.")
+    if not 0 < seconds <= 86400:
+        raise InputError(f"--seconds is {seconds}, but must be above 0 and at most 86400.")
+    if not 1 <= bits <= _MOST_DROPPED_BITS:
+        raise InputError(
+            f"FRC drops {bits} bits in {profile}; tables can be designed for 1 to {_MOST_DROPPED_BITS}."
+        )
+    for name, raised in theirs.items():
+        if raised.shape[1] != 2**bits:
+            raise InputError(
+                f"{name} has {raised.shape[1]} residues, but {profile} needs {2**bits}. "
+                "Name a --profile of the table's depth."
+            )
+        if own:
+            warn_if_unsound(raised, name)
+    check_writable(out, json_file, inputs=own or ())
+
+    if out:
+        search = FrcSearch(tables, seed)
+        for _ in with_progress(search.run(search.steps_for(seconds)), "Searching", ROUNDS):
+            pass
+        theirs[str(out)] = search.best()
+        write_file(out, frc_table_bytes(theirs[str(out)], out))
+    names = [name for name in patterns_for(bits) if name not in ("truncate", "round")]
+    built_in = {name: score(pattern_table(name, bits), tables) for name in names}
+    scores = built_in | {name: score(raised, tables) for name, raised in theirs.items()}
+    if json_file:
+        write_file(
+            json_file,
+            json_text(
+                {name: asdict(each) | {"total": each.total} for name, each in scores.items()}
+            ),
+        )
+
+    panel = tables.profile.panel
+    print(
+        f"{bits} bits onto {panel.bits} at {panel.refresh_hz:g} Hz, {panel.inversion} inversion. Lower is better."
+    )
+    rows = [
+        [name, *(f"{getattr(each, term):.3f}" for term in _TERMS), "yes" if each.sound else "NO"]
+        for name, each in scores.items()
+    ]
+    print_table(
+        [["table", *(term.replace("_dc", " DC") for term in _TERMS), "sound"], *rows], right_from=1
+    )
+    rival = next((name for name in ("hi-frc-checker", "block-4x2") if name in names), "blue-noise")
+    for name in theirs:
+        print(f"{name} against {rival}: {_standing(scores[name], built_in[rival])}")
+
+
+def _standing(ours: "Score", rival: "Score") -> str:
+    verdicts: dict[str, list[str]] = {"better": [], "equal": [], "worse": []}
+    for term in _TERMS:
+        gap = getattr(ours, term) - getattr(rival, term)
+        verdicts["equal" if abs(gap) < 5e-4 else "better" if gap < 0 else "worse"].append(
+            term.replace("_dc", " DC")
+        )
+    return (
+        "; ".join(f"{word} in {', '.join(terms)}" for word, terms in verdicts.items() if terms)
+        + "."
+    )

@@ -1,0 +1,49 @@
+"""`export`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from emulator._base.names import DEFAULT_PROFILE
+from emulator._cli import options
+from emulator._cli.console import with_progress
+
+
+def export(
+    out: Annotated[Path, Option("--output", "-o", metavar="FOLDER", help="Where the files go.")],
+    source: Annotated[
+        str | None, Argument(help="The stimulus: any source. Default: edge cases.")
+    ] = None,
+    profile: options.ProfileOption = DEFAULT_PROFILE,
+    settings: options.SetOption = None,
+    frames: Annotated[int | None, Option(min=1, help="Default: one FRC cycle.")] = None,
+    size: options.SizeOption = None,
+    fit: options.FitOption = False,
+    pixel_format: options.PixelFormatOption = "rgb24",
+    backend: options.BackendOption = "gpu",
+) -> None:
+    """Write ROM images and golden vectors for an RTL test bench."""
+    import textwrap
+    from itertools import islice, repeat
+
+    from emulator._engine.panel import open_panel
+    from emulator._engine.stimulus import edge_picture
+    from emulator._export.folder import export_folder
+    from emulator._sources.open import open_source
+
+    tables = options.tables_from(profile, settings)
+    reading, count = options.source_options(size, fit, pixel_format), frames or tables.frc.frames
+    opened = None if source is None else open_source(source, tables.input_bits, reading, (256, 64))
+    if opened and not opened.is_still:
+        pictures = (shot.picture for shot in opened.play(tables.refresh) for _ in shot.frames)
+    else:
+        pictures = (
+            each for each in repeat(opened.first if opened else edge_picture(tables.input_bits))
+        )
+    with open_panel(tables, backend) as panel:
+        names = export_folder(
+            out, panel, with_progress(islice(pictures, count), "Exporting", count)
+        )
+    print(f"Wrote to {out}:\n{textwrap.indent(textwrap.fill(' '.join(names), 90), '  ')}")
+    print("To simulate, run there: iverilog -o tcon.vvp tcon_tb.v tcon.v && vvp tcon.vvp")

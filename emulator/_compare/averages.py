@@ -1,0 +1,156 @@
+"""Comparing what the eye would see: light averaged over a cycle, in CIEDE2000."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+
+from emulator._analysis.colours import delta_e
+from emulator._base.arrays import Array
+from emulator._base.errors import InputError
+from emulator._captures.manifest import Manifest
+from emulator._captures.stored import Stored
+from emulator._compare.differences import Measure, Pair, finite
+from emulator._profile.fields import D65
+from emulator._profile.host import make_host
+from emulator._reference import light
+from emulator._reference.block import Block
+from emulator._tables.build import Tables
+from emulator._tables.curves import named_curve, primary_xyz, xyz_of
+
+_BAND_ROWS = 32
+
+
+class _RecordedBlock(Block):
+    """A block whose drive codes are given instead of worked out."""
+
+    def __init__(self, drives: Array, tables: Tables, top: int, first_frame: int) -> None:
+        super().__init__(drives[0], tables, top)
+        self._drives, self._first_frame = drives, first_frame
+        self.cycle = math.lcm(len(drives), 2)
+
+    def drive(self, frame: int) -> Array:
+        return np.asarray(self._drives[(frame - self._first_frame) % len(self._drives)])
+
+
+@dataclass(frozen=True)
+class _Side:
+    capture: Stored
+    manifest: Manifest | None
+    """Its own, or the other capture's."""
+    tables: Tables | None
+    stage: str
+    period: int
+
+    @classmethod
+    def of(cls, capture: Stored, other: Stored, given: Tables | None) -> "_Side":
+        manifest = capture.manifest or other.manifest
+        tables = given if not capture.manifest else None
+        period = tables.frc.frames if tables else manifest.period if manifest else capture.count
+        if manifest and not tables:
+            tables = manifest.panel_tables((capture if capture.manifest else other).name)
+        stage = (
+            manifest.stage
+            if manifest
+            else "drive"
+            if given or capture.first.dtype != np.uint8
+            else "screen"
+        )
+        stage = "light" if capture.first.dtype.kind == "f" else stage
+        if stage not in ("drive", "light", "screen") or (manifest and manifest.view == "amplified"):
+            raise InputError(
+                f"--average needs drive codes, light or a view of them, which {capture.name} is not."
+            )
+        if stage == "drive" and (tables is None or tables.channels() != capture.first.shape[2]):
+            raise InputError(f"--average needs the --profile that turns {capture.name} into light.")
+        return cls(capture, manifest, tables, stage, period)
+
+    @property
+    def is_still(self) -> bool:
+        return self.manifest is None or self.manifest.source.still
+
+    @property
+    def white(self) -> Array:
+        if self.stage == "screen":
+            return xyz_of(make_host(self.manifest.host if self.manifest else None).white)
+        if self.tables:
+            return self.tables.light.white
+        return np.asarray(xyz_of(D65) * max(1e-6, float(np.nanmax(self.capture.first[..., 1]))))
+
+    def means(self, length: int) -> Iterator[Array]:
+        """XYZ averaged over each run of `length` frames."""
+        if self.capture.count < length:
+            raise InputError(
+                f"{self.capture.name} has {self.capture.count} frames, but a cycle takes {length}."
+            )
+        frames = self.capture.frames()
+        for _ in range(self.capture.count // length):
+            run = islice(frames, length)
+            if self.stage == "drive":
+                yield self._drive_light(list(run))
+            else:
+                yield sum(map(self._light, run), np.zeros(())) / length
+
+    def _light(self, frame: Array) -> Array:
+        if self.stage == "light":
+            return frame
+        host = make_host(self.manifest.host if self.manifest else None)
+        linear = named_curve(host.gamma).light(np.linspace(0, 1, 2**host.bits))
+        return np.asarray(
+            linear.take(frame.astype(int), mode="clip") @ primary_xyz(host.primaries, host.white)
+        )
+
+    def _drive_light(self, frames: list[Array]) -> Array:
+        assert self.tables is not None
+        tables, bands = self.tables, []
+        first = self.manifest.first_frame if self.manifest else 0
+        for top in range(0, len(frames[0]), _BAND_ROWS):
+            band = np.array(
+                [np.moveaxis(each[top : top + _BAND_ROWS], 2, 0) for each in frames], np.int64
+            )
+            block = _RecordedBlock(band, tables, top, first)
+            bands.append(
+                np.moveaxis(light.xyz(block.cycle_levels().mean(axis=0), tables.light), 0, 2)
+            )
+        return np.concatenate(bands)
+
+
+def average_measure(
+    a: Stored, b: Stored, given: Tables | None, tolerance: float
+) -> tuple[Measure, list[str]]:
+    """The measure, and notes on what it leaves out. `given` describes a capture without manifest."""
+    left, right = _Side.of(a, b, given), _Side.of(b, a, given)
+    if (left.stage == "screen") != (right.stage == "screen"):
+        raise InputError("--average cannot compare a monitor's picture with a panel's light.")
+    both_still, white = left.is_still and right.is_still, left.white
+    lengths = [
+        side.period if both_still else math.lcm(left.period, right.period) for side in (left, right)
+    ]
+    cycles = [
+        side.capture.count // length for side, length in zip((left, right), lengths, strict=True)
+    ]
+
+    def pairs() -> Iterator[Pair]:
+        first, second = left.means(lengths[0]), right.means(lengths[1])
+        x, y = next(first), next(second)
+        for index in range(max(cycles) if both_still else min(cycles)):
+            i, j = (min(index, n - 1) * length for n, length in zip(cycles, lengths, strict=True))
+            yield Pair(i, j, x, y)
+            x, y = next(first, x), next(second, y)  # The shorter still stays as it is.
+
+    def error(pair: Pair) -> Array:
+        tops = range(0, len(pair.a), _BAND_ROWS)
+        bands = [
+            delta_e(pair.a[top : top + _BAND_ROWS], pair.b[top : top + _BAND_ROWS], white)
+            for top in tops
+        ]
+        return finite(np.concatenate(bands))[..., np.newaxis]
+
+    notes = [
+        f"The last {side.capture.count % length} frames of {side.capture.name} make no whole cycle and are left out."
+        for side, length in zip((left, right), lengths, strict=True)
+        if side.capture.count % length
+    ]
+    return Measure(pairs, error, ("dE2000",), tolerance, white), notes

@@ -1,0 +1,105 @@
+"""Counting differences between pairs of frames, and finding the first and the worst."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from emulator._base.arrays import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Pair:
+    frame: int
+    """Its index in A."""
+    frame_b: int
+    a: Array
+    b: Array
+
+
+@dataclass(frozen=True)
+class Measure:
+    """What is compared, and how."""
+
+    pairs: Callable[[], Iterator[Pair]]
+    error: Callable[[Pair], Array]
+    """(rows, columns, a channel for each name)."""
+    channels: tuple[str, ...]
+    tolerance: float
+    white: Array | None = None
+    """The XYZ of white, where the frames are light."""
+
+
+@dataclass(frozen=True)
+class Spot:
+    frame: int
+    frame_b: int
+    row: int
+    column: int
+    channel: str
+    a: float | list[float] | None
+    """The code, or the pixel's XYZ where colours are compared. None stands for NaN."""
+    b: float | list[float] | None
+    error: float
+
+
+@dataclass
+class Tally:
+    frames: int = 0
+    pixels: int = 0
+    differing_frames: int = 0
+    differing_pixels: int = 0
+    differing_values: int = 0
+    by_channel: dict[str, int] = field(default_factory=dict)
+    by_frame: list[int] = field(default_factory=list)
+    """The differing pixels of each pair."""
+    largest_error: float = 0
+    """Within the tolerance or not."""
+    mean_error: float = 0
+    first: Spot | None = None
+    worst: Spot | None = None
+
+    def add(self, pair: Pair, measure: Measure) -> None:
+        error = measure.error(pair)
+        self.frames += 1
+        self.pixels += error.shape[0] * error.shape[1]
+        self.largest_error = max(self.largest_error, largest := float(error.max()))
+        self.mean_error += (float(error.mean(dtype=float)) - self.mean_error) / self.frames
+        if largest <= measure.tolerance:
+            self.by_frame.append(0)
+            return
+        wrong = error > measure.tolerance
+        self.by_frame.append(int(wrong.any(axis=2).sum()))
+        self.differing_frames += 1
+        self.differing_pixels += self.by_frame[-1]
+        for name, count in zip(measure.channels, wrong.sum(axis=(0, 1)).tolist(), strict=True):
+            self.by_channel[name] = self.by_channel.get(name, 0) + count
+            self.differing_values += count
+        self.first = self.first or _spot(pair, measure, error, int(wrong.argmax()))
+        if self.worst is None or largest > self.worst.error:
+            self.worst = _spot(pair, measure, error, int(error.argmax()))
+
+
+def absolute_error(pair: Pair) -> Array:
+    """NaN and infinity differ from everything, themselves included."""
+    small = max(pair.a.dtype.itemsize, pair.b.dtype.itemsize) <= 2
+    with np.errstate(invalid="ignore"):
+        error = np.abs(np.subtract(pair.a, pair.b, dtype=np.float32 if small else np.float64))
+    return np.asarray(
+        error if small and pair.a.dtype.kind == pair.b.dtype.kind == "u" else finite(error)
+    )
+
+
+def finite(error: Array) -> Array:
+    return np.nan_to_num(error, nan=1e30, posinf=1e30)
+
+
+def _spot(pair: Pair, measure: Measure, error: Array, index: int) -> Spot:
+    row, column, channel = place = tuple(map(int, np.unravel_index(index, error.shape)))
+    a, b = (
+        value.tolist() if np.isfinite(value).all() else None
+        for frame in (pair.a, pair.b)
+        for value in [frame[place] if frame.shape == error.shape else frame[row, column]]
+    )
+    name = measure.channels[channel]
+    return Spot(pair.frame, pair.frame_b, row, column, name, a, b, float(error[place]))

@@ -1,0 +1,98 @@
+"""A comparison as one self-contained HTML page."""
+
+from typing import Any
+
+import numpy as np
+
+from emulator._analysis.pages import data_uri, render_page
+from emulator._base.arrays import Array, rounded
+from emulator._captures.encoders import png_bytes
+from emulator._captures.stored import Stored
+from emulator._compare.comparison import Comparison
+from emulator._compare.differences import Measure, Pair
+from emulator._profile.fields import D65, SRGB_PRIMARIES
+from emulator._tables.curves import SrgbCurve, primary_xyz
+
+_MOST_FRAMES = 64
+_MOST_PIXELS = 20_000_000
+_HEAT_SIDE = 640
+_HEAT_COLOURS = np.array([[90, 60, 200], [225, 60, 110], [255, 150, 30], [255, 250, 170]])
+
+
+def comparison_page(result: Comparison) -> str:
+    frames = _frames(result, result.measure) if result.measure else []
+    worst = result.tally.worst
+    numbers = [(frame["frame"], frame["frameB"]) for frame in frames]
+    return render_page(
+        "compare.html",
+        result=result,
+        frames=frames,
+        start=numbers.index((worst.frame, worst.frame_b)) if worst else 0,
+        unit="dE2000" if result.rules.average else "difference",
+        ramp=", ".join("rgb({},{},{})".format(*colour) for colour in _HEAT_COLOURS),
+    )
+
+
+def _frames(result: Comparison, measure: Measure) -> list[dict[str, Any]]:
+    """The early frames, as many as fit, and always the first and the worst difference."""
+    height, width, _ = result.a.first.shape
+    early = min(_MOST_FRAMES, max(1, _MOST_PIXELS // (height * width) - 2))
+    marked = {
+        (spot.frame, spot.frame_b) for spot in (result.tally.first, result.tally.worst) if spot
+    }
+    frames = []
+    for index, pair in enumerate(measure.pairs()):
+        if index >= early and not marked:
+            break
+        if index < early or (pair.frame, pair.frame_b) in marked:
+            frames.append(
+                _frame(result, measure, pair) | {"differing": result.tally.by_frame[index]}
+            )
+        marked.discard((pair.frame, pair.frame_b))
+    return frames
+
+
+def _frame(result: Comparison, measure: Measure, pair: Pair) -> dict[str, Any]:
+    error = measure.error(pair).max(axis=2)
+    row, column = np.unravel_index(error.argmax(), error.shape)
+    shown = [
+        _viewable(frame, capture, other, measure.white)
+        for frame, capture, other in ((pair.a, result.a, result.b), (pair.b, result.b, result.a))
+    ]
+    return {
+        "frame": pair.frame,
+        "frameB": pair.frame_b,
+        "a": data_uri(png_bytes(shown[0])),
+        "b": data_uri(png_bytes(shown[1])),
+        "heat": data_uri(png_bytes(_heat(error, measure.tolerance, result.tally.largest_error))),
+        "width": shown[0].shape[1],
+        "height": shown[0].shape[0],
+        "worst": [(column + 0.5) / error.shape[1], (row + 0.5) / error.shape[0]],
+    }
+
+
+def _viewable(frame: Array, capture: Stored, other: Stored, white: Array | None) -> Array:
+    """8-bit RGB: codes scaled to the full range with W beside its triad, or light as sRGB."""
+    manifest = capture.manifest or other.manifest
+    peak = max(float(np.nan_to_num(each.first).max()) for each in (capture, other))
+    if frame.dtype.kind == "f" and frame.shape[2] == 3:
+        xyz = np.nan_to_num(frame) / (max(peak, 1e-9) if white is None else white[1])
+        linear = np.clip(xyz @ np.linalg.inv(primary_xyz(SRGB_PRIMARIES, D65)), 0, 1)
+        return rounded(255 * SrgbCurve().drive(linear))
+    bits = (manifest and manifest.bits) or (
+        8 if frame.dtype == np.uint8 else max(6, int(peak).bit_length())
+    )
+    scaled = rounded(np.clip(np.nan_to_num(frame) / (2**bits - 1), 0, 1) * 255)
+    if frame.shape[2] == 4:
+        scaled = scaled[..., [0, 1, 2, 3, 3, 3]].reshape(len(frame), -1, 3)
+    return scaled
+
+
+def _heat(error: Array, tolerance: float, largest: float) -> Array:
+    """A large map is shrunk by taking maxima, so that a single wrong pixel still shows."""
+    step = -(-max(error.shape) // _HEAT_SIDE)
+    for axis in (0, 1):
+        error = np.maximum.reduceat(error, np.arange(0, error.shape[axis], step), axis)
+    stops = np.linspace(tolerance, max(largest, tolerance + 1e-9), len(_HEAT_COLOURS))
+    colours = np.stack([np.interp(error, stops, channel) for channel in _HEAT_COLOURS.T], axis=-1)
+    return rounded(colours * (error > tolerance)[..., np.newaxis])

@@ -1,0 +1,1 @@
+"""The hand-over to RTL: ROM images, parameters and golden vectors."""
