@@ -32,7 +32,7 @@ void run_chain(ivec2 group, out ivec4 codes[4]) {
     read_source(group, codes);
     EACH_OF_FOUR(codes[i] = input_stage(codes[i]))
 #ifdef GAMMA
-    EACH_OF_FOUR(codes[i] = gamma(codes[i]))
+    EACH_OF_TWO(gamma(codes[2 * i], codes[2 * i + 1]))
 #endif
 #ifdef MATRIX
     EACH_OF_FOUR(codes[i] = matrix(codes[i]))

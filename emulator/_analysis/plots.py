@@ -120,6 +120,8 @@ def spectra(panels: Panels) -> str:
                 title=f"{_label(panel)}: {key}", ylabel="Hz", yticks=hz[::-1][:: -(-len(hz) // 4)]
             )
             axes.grid(False)
+            if not values.any():
+                axes.text(0.5, 0.5, "no flicker at any grey", ha="center", transform=axes.transAxes)
     for axes in grid[-1]:
         axes.set_xlabel("grey")
     figure.colorbar(
@@ -159,7 +161,7 @@ def grilles(panels: Panels) -> str | None:
             )
         for level, name in ((25, "enough for pictures"), (50, "enough for text")):
             axes.axhline(level, **_REFERENCE)
-            axes.text(0.06, level + 2, name)
+            axes.text(0.5, level + 2, name, ha="right")
         axes.set(title=_label(panel), xlabel="cycles per source pixel")
     row[0, 0].set_ylabel("contrast modulation, %")
     figure.legend(*row[0, 0].get_legend_handles_labels(), loc="outside upper right", ncols=2)

@@ -11,6 +11,7 @@ import typer
 
 from emulator._base.errors import EmulatorError, EmulatorWarning
 from emulator._cli import (
+    benchmark,
     calibrate,
     compare,
     design_frc,
@@ -42,6 +43,7 @@ for command in (
     listings.profiles,
     listings.patterns,
     doctor.doctor,
+    benchmark.benchmark,
 ):
     app.command()(command)
 

@@ -112,7 +112,7 @@ class GpuBackend:
 
     def _draw(self, output: Output, frame: int, words: Plane) -> None:
         binding = self._bindings.up_to(output.last_stage)
-        binding |= self._bindings.view(output.view, output.host)
+        binding |= self._bindings.view(output.view, output.host, output.shows_stripes)
         if output.last_stage == "light":
             binding |= self._row_dc()
         if output.view in ("perceived", "amplified"):

@@ -10,13 +10,14 @@ import numpy as np
 from emulator._base.arrays import Array, with_channels
 from emulator._base.names import STAGES, Stage, View
 from emulator._gpu.context import Gpu
+from emulator._gpu.folding import gamma_pairs, light_words
 from emulator._gpu.frc_pattern import frc_pattern
 from emulator._gpu.glsl import Constant
 from emulator._gpu.planes import GROUP
 from emulator._profile.host import Host
 from emulator._tables.build import Tables
 from emulator._tables.curves import MeasuredCurve, PowerCurve
-from emulator._tables.screen import ScreenTables, screen_tables, subpixel_codes
+from emulator._tables.screen import screen_tables
 
 Constants = dict[str, Constant]
 
@@ -55,8 +56,8 @@ class Bindings:
             binding |= self._part(self._frc)
         return binding | self._part(self._light) if stage == "light" else binding
 
-    def view(self, view: View, host: Host) -> Binding:
-        return self._part(self._view, view, host)
+    def view(self, view: View, host: Host, stripes: bool) -> Binding:
+        return self._part(self._view, view, host, stripes)
 
     def release(self) -> None:
         for part in self._parts.values():
@@ -78,6 +79,8 @@ class Bindings:
                 binding |= self._table(f"{name}_{field}", value.reshape(-1, 1))
             elif value is not None:
                 binding.constants[f"{name}_{field}".upper()] = value
+        if name == "gamma" and (pairs := gamma_pairs(self._tables)) is not None:
+            binding |= self._table("gamma_pairs", pairs.reshape(-1, 1))
         return binding
 
     def _frc(self) -> Binding:
@@ -116,25 +119,21 @@ class Bindings:
         table = self._table("curve_table", np.reshape(samples, (-1, 1)))
         return Binding({"CURVE": "measured", "CURVE_STEPS": steps}) | table
 
-    def _view(self, view: View, host: Host) -> Binding:
+    def _view(self, view: View, host: Host, stripes: bool) -> Binding:
         binding = Binding({"VIEW": view, "HOST_BITS": host.bits})
         if view in ("signal", "source"):
             bits = self._tables.bits("drive" if view == "signal" else "input")
             return binding | Binding({"SIGNAL_BITS": bits})
-        screen, light = screen_tables(self._tables, host), self._tables.light
-        separable = not screen.mix[:3][~np.eye(3, dtype=bool)].any()
-        if view == "light" and separable and light.instant and not light.row_coupling:
-            return binding | self._folded_light(screen, host.bits)
+        screen = screen_tables(self._tables, host)
+        if view == "light" and not stripes and (folded := light_words(self._tables, screen)):
+            by_triad, words = folded
+            binding.constants["SCREEN_LUT_BY_TRIAD"] = by_triad
+            binding.constants["SCREEN_LUT_POLARITY_OFFSET"] = words.size - words.shape[1]
+            return binding | self._table("screen_lut", words.reshape(-1, 1))
         binding.constants["SCREEN_MIX"] = _four_channels(screen.mix)
         if isinstance(screen.curve, PowerCurve):
             binding.constants["HOST_EXPONENT"] = screen.curve.exponent
         return binding
-
-    def _folded_light(self, screen: ScreenTables, bits: int) -> Binding:
-        polar = self._tables.light.vcom_offset != 0
-        words = subpixel_codes(self._tables, screen)[: 1 + polar] @ [1 << 2 * bits, 1 << bits, 1]
-        table = self._table("screen_lut", words.astype(np.uint32).reshape(-1, 1))
-        return Binding({"SCREEN_LUT_POLAR": polar}) | table
 
     def _table(self, name: str, texels: Array) -> Binding:
         """(count, components) values as a texture that `table_texel` indexes."""

@@ -34,7 +34,8 @@ def parse_settings(settings: Iterable[str], option: str) -> dict[str, Any]:
             raise InputError(f"{option} takes key=value, not {quoted(setting)}.")
         try:
             is_path = key.lower().endswith("file") and text[0] not in "\"'"
-            values[key.lower()] = text if is_path else tomllib.loads(f"value = {text}")["value"]
+            source = re.sub(r"(?<![\w\"'.])\.(?=\d)", "0.", text) if text[0] == "[" else text
+            values[key.lower()] = text if is_path else tomllib.loads(f"value = {source}")["value"]
         except (ValueError, RecursionError):
             values[key.lower()] = text
     return values

@@ -29,12 +29,15 @@ _MATRICES = {
 _UNTAGGED = (0, 2, 3)
 _HDR_TRANSFERS = (16, 18)
 _BAND_ROWS = 32
+_UPRIGHT = [65536, 0, 0, 0, 65536]
+"""The start of the display matrix that changes nothing."""
 
 
 class FrameConverter:
     def __init__(self, name: str) -> None:
         self._name, self._reformatter = name, VideoReformatter()
         self._warned: set[str] = set()
+        self._turn: list[int] | None = None
 
     def __call__(self, frame: av.VideoFrame) -> Picture:
         check_picture_size(frame.width, frame.height, self._name)
@@ -82,15 +85,18 @@ class FrameConverter:
         return pixels if bits == 8 else _deep_rgb(pixels, bits, full, matrix)
 
     def _upright(self, pixels: Array, frame: av.VideoFrame) -> Array:
-        matrices = [each for each in frame.side_data if each.type.name == "DISPLAYMATRIX"]
-        if not matrices:
+        if self._turn is None:  # Once: a frame whose side data was read waits for the collector.
+            matrix = frame.side_data.get("DISPLAYMATRIX")
+            self._turn = _UPRIGHT if matrix is None else np.frombuffer(bytes(matrix), np.int32)[:5].tolist()
+        if self._turn == _UPRIGHT:
             return pixels
-        a, b, _, c, d = np.frombuffer(bytes(matrices[0]), np.int32)[:5].tolist()
+        a, b, _, c, d = self._turn
         if (a or d) and (b or c):
             self._warn("is rotated by other than quarter turns; the nearest is used.")
         if abs(b) > abs(a):
             pixels, a, d = pixels.swapaxes(0, 1), c, b
-        return np.ascontiguousarray(pixels[:: -1 if d < 0 else 1, :: -1 if a < 0 else 1])
+        planes = np.moveaxis(pixels[:: -1 if d < 0 else 1, :: -1 if a < 0 else 1], 2, 0)
+        return np.moveaxis(np.ascontiguousarray(planes), 0, 2)
 
     def _warn(self, message: str) -> None:
         if message not in self._warned:

@@ -33,14 +33,16 @@ def screen_tables(tables: Tables, host: Host) -> ScreenTables:
     return ScreenTables(2**host.bits - 1, named_curve(host.gamma), mix)
 
 
-def subpixel_codes(tables: Tables, screen: ScreenTables) -> Array:
-    """[polarity (+, −), channel, drive code, RGB]: the monitor codes of one settled subpixel."""
+def settled_levels(tables: Tables) -> Array:
+    """[polarity (+, −), channel, drive code]: a subpixel's light once its crystal has arrived."""
     light = tables.light
     offsets = np.array([[light.vcom_offset], [-light.vcom_offset]])
     drive = np.clip(np.arange(light.drive_max + 1) / light.drive_max + offsets, 0, 1)
     shown = np.stack([curve.light(drive) for curve in light.curves], axis=1)
-    level = light.leak[:, np.newaxis] + (1 - light.leak[:, np.newaxis]) * shown
-    linear = level[..., np.newaxis] * screen.mix[:, np.newaxis]
+    return np.asarray(light.leak[:, np.newaxis] + (1 - light.leak[:, np.newaxis]) * shown)
+
+
+def monitor_codes(linear: Array, screen: ScreenTables) -> Array:
     return rounded(screen.maximum * screen.curve.drive(np.clip(linear, 0, 1)))
 
 
@@ -58,8 +60,8 @@ def clipping(tables: Tables, host: Host) -> list[str]:
 
 def shortcomings(tables: Tables, host: Host) -> list[str]:
     """All that the `light` view cannot show of this panel on this monitor."""
-    notes = clipping(tables, host)
-    green = subpixel_codes(tables, screen_tables(tables, host))[0, 1, :, 1]
+    notes, screen = clipping(tables, host), screen_tables(tables, host)
+    green = monitor_codes(screen.mix[:3, 1] @ settled_levels(tables)[0, :3], screen)
     if merged := int((np.diff(green) == 0).sum()):
         notes.append(
             f"The light view merges {merged} of the panel's {len(green) - 1} steps "

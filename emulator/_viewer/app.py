@@ -1,6 +1,7 @@
 """The viewer's loop: events, picture, overlay, swap."""
 
 import time
+from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
@@ -9,6 +10,7 @@ from emulator._base.errors import InputError
 from emulator._base.picture import Size
 from emulator._sources.open import open_source
 from emulator._viewer.controls import Controls
+from emulator._viewer.events import Event
 from emulator._viewer.monitors import Monitor
 from emulator._viewer.pacing import Pacer
 from emulator._viewer.saving import Recording, save_screenshot
@@ -20,6 +22,9 @@ from emulator._viewer.window import Window, desktop, pick_monitor
 
 if TYPE_CHECKING:
     from emulator._viewer.overlay import Overlay
+
+Script = Callable[[int, Size], list[Event]]
+"""Stands in for a user: the events for a frame, in a window of that size."""
 
 _RELOAD_EVERY_SECONDS = 0.3
 _PREFILL_SECONDS = 3
@@ -43,7 +48,7 @@ class Stats:
     """Seconds since 1970."""
 
 
-def run_viewer(settings: Settings) -> Stats:
+def run_viewer(settings: Settings, script: Script | None = None) -> Stats:
     tables = settings.profile.load()
     if settings.versus:
         settings.versus.load()
@@ -73,7 +78,7 @@ def run_viewer(settings: Settings) -> Stats:
             window.gpu, settings, tables, source, window.canvas.size, time.perf_counter
         )
         with closing(session), closing(Viewer(window, session, bits)) as viewer:
-            return viewer.run()
+            return viewer.run(script)
 
 
 def _window_size(picture: Size | None, monitor: Monitor, overlay: bool) -> Size:
@@ -95,7 +100,7 @@ class Viewer:
         self._wanted_bits, self._window_cautions = wanted_bits, list[str]()
         self._reloaded_at = time.perf_counter()
 
-    def run(self) -> Stats:
+    def run(self, script: Script | None) -> Stats:
         window, session, pacer, settings = (
             self._window,
             self._session,
@@ -108,7 +113,7 @@ class Viewer:
         self._prefill()
         self._calibrate()
         while True:
-            self._handle_events()
+            self._handle_events(script(frames, window.canvas.size) if script else [])
             if window.closing or "quit" in session.requests:
                 break
             self._draw()
@@ -165,9 +170,9 @@ class Viewer:
     def _cautions(self) -> list[str]:
         return self._window_cautions + cautions(self._session, self._pacer)
 
-    def _handle_events(self) -> None:
+    def _handle_events(self, scripted: list[Event]) -> None:
         window, session = self._window, self._session
-        for event in window.events():
+        for event in window.events() + scripted:
             self._controls.handle(event)
         try:
             session.resize(window.canvas.size)

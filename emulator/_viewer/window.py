@@ -77,8 +77,11 @@ class Window:
             self.gpu, self.gpu.context.screen, glfw.get_framebuffer_size(self._handle)
         )
         self.bits = self.canvas.window_bits()
+        self._scale = 1.0
+        """Framebuffer pixels for each unit of the pointer's position."""
         self._listen()
-        self._events = self.events()  # A window manager may have resized it already.
+        glfw.poll_events()  # A window manager may have resized it already.
+        self._measure()
 
     @property
     def reported_hz(self) -> int:
@@ -102,8 +105,6 @@ class Window:
             raise GraphicsError(f"the monitor {self.monitor.name} was disconnected.")
         if self._unplugged:
             self._adopt(glfw.get_primary_monitor())
-        if min(size := glfw.get_framebuffer_size(self._handle)) > 0:  # Minimised, it is 0 by 0.
-            self.canvas.size = size
         events, self._events = self._events, []
         return events
 
@@ -130,6 +131,7 @@ class Window:
                 self._handle, None, *self._centred(), *self._windowed_size, glfw.DONT_CARE
             )
         self.full_screen, self._mode, self.changed = full_screen, mode, True
+        self._measure()
 
     def _create(self, bits: int) -> Any:
         hints = {
@@ -157,6 +159,12 @@ class Window:
             raise GraphicsError(f"cannot open a window with OpenGL 3.3 ({_last_error()}).")
         return handle
 
+    def _measure(self) -> None:
+        """Only on a change: on X11, every such question waits for the server."""
+        if min(size := glfw.get_framebuffer_size(self._handle)) > 0:  # Minimised, it is 0 by 0.
+            self.canvas.size = size
+            self._scale = size[0] / max(1, glfw.get_window_size(self._handle)[0])
+
     def _centred(self) -> tuple[int, int]:
         (left, top), (width, height) = glfw.get_monitor_pos(self._home), self.monitor.current.size
         return left + (width - self._windowed_size[0]) // 2, top + (
@@ -176,10 +184,6 @@ class Window:
         def on_key(_: Any, key: int, _code: int, action: int, _modifiers: int) -> None:
             if action != glfw.RELEASE and key in _KEY_NAMES:
                 add(Key(_KEY_NAMES[key]))
-
-        def on_move(_: Any, x: float, y: float) -> None:
-            scale = self.canvas.size[0] / max(1, glfw.get_window_size(self._handle)[0])
-            add(Move((x * scale, y * scale)))
 
         def on_button(_: Any, button: int, action: int, _modifiers: int) -> None:
             if button == glfw.MOUSE_BUTTON_LEFT:
@@ -203,7 +207,8 @@ class Window:
 
         glfw.set_key_callback(self._handle, on_key)
         glfw.set_char_callback(self._handle, lambda _, code: add(Key(chr(code))))
-        glfw.set_cursor_pos_callback(self._handle, on_move)
+        glfw.set_cursor_pos_callback(self._handle, lambda _, x, y: add(Move((x * self._scale, y * self._scale))))
+        glfw.set_framebuffer_size_callback(self._handle, lambda *_: self._measure())
         glfw.set_mouse_button_callback(self._handle, on_button)
         glfw.set_scroll_callback(self._handle, lambda _, _x, y: add(Scroll(y)))
         glfw.set_drop_callback(self._handle, lambda _, paths: add(Drop(paths[0])))

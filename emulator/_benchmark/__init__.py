@@ -1,0 +1,1 @@
+"""The benchmark: our speed beside its baselines, in one run."""

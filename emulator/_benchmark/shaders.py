@@ -1,0 +1,112 @@
+"""Headless frames: each job uploads a new picture, draws it, and waits for the GL."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from typing import Any
+
+import numpy as np
+
+from emulator._base.arrays import Array
+from emulator._base.names import View
+from emulator._base.picture import Picture, Size
+from emulator._benchmark.rows import CHAIN, FULL_HD, PROFILE, Row
+from emulator._engine.panel import Panel, open_panel
+from emulator._gpu.backend import GpuBackend
+from emulator._gpu.context import Gpu
+from emulator._gpu.planes import Screen
+from emulator._tables.build import load_tables
+from emulator._tables.output import Output
+
+_Job = Callable[[int], object]
+
+_WARM_UP = 3
+_RGBW = {"rgbw.domain": "code"}
+_PRIMARIES = {"panel.primaries": [[0.6, 0.34], [0.32, 0.58], [0.15, 0.08]]}
+_RESPONSE = {"panel.rise_ms": 6, "panel.fall_ms": 3}
+_CASES: tuple[tuple[str, dict[str, Any], View, float], ...] = (
+    ("gamma, matrix, expansion, FRC", {}, "signal", 2.5),
+    ("+ RGBW", _RGBW, "signal", 4),
+    ("+ RGBW in linear light", {"rgbw.domain": "linear"}, "signal", 4),
+    ("+ light view", {}, "light", 4),
+    ("+ light view, other primaries", _PRIMARIES, "light", 4),
+    ("+ RGBW, light view", _RGBW, "light", 4),
+    ("+ light view, response time", _PRIMARIES | _RESPONSE, "light", 8),
+    ("+ RGBW, light view, response time", _RGBW | _PRIMARIES | _RESPONSE, "light", 8),
+)
+
+
+def shader_rows(gpu: Gpu, rounds: int) -> Iterator[Row]:
+    with gpu.current(), ExitStack() as stack:
+        jobs = [_copy(gpu, stack), *(_frame(gpu, stack, FULL_HD, keys, view) for _, keys, view, _ in _CASES)]
+        copy, *others = _interleaved(gpu, jobs, rounds)
+    yield Row("copy shader, 1080p", _milliseconds(copy), "ms")
+    for (name, _, _, most), times in zip(_CASES, others, strict=True):
+        ratio, is_first = float(np.median(times / copy)), name == _CASES[0][0]
+        met = ratio <= most and (not is_first or _milliseconds(times) <= 1000 / 60)
+        target = f"at most {most:g}" + ", and 60 fps" * is_first
+        yield Row(name, _milliseconds(times), "ms", "times the copy", ratio, target, met)
+
+
+def size_rows(gpu: Gpu, rounds: int) -> Iterator[Row]:
+    with gpu.current(), ExitStack() as stack:
+        sizes = [(FULL_HD[0] * scale, FULL_HD[1] * scale) for scale in (1, 2, 4)]
+        base, *larger = _interleaved(gpu, [_frame(gpu, stack, size, {}, "signal") for size in sizes], rounds)
+    for name, pixels, times in zip(("4K", "8K"), (4, 16), larger, strict=True):
+        ratio = float(np.median(times / base)) / pixels
+        yield Row(f"the chain at {name}", _milliseconds(times), "ms", "times 1080p, per pixel", ratio, "at most 1.2", ratio <= 1.2)
+
+
+def reference_rows(rounds: int) -> Iterator[Row]:
+    picture, times = _noise(FULL_HD), []
+    with open_panel(load_tables(PROFILE, CHAIN), "cpu") as panel:
+        for frame in range(rounds):
+            began = time.perf_counter()
+            panel.show_from(picture, frame)
+            panel.read(Output("drive"), frame)
+            times.append(time.perf_counter() - began)
+    fps = 1 / float(np.median(times))
+    yield Row("the chain in numpy", fps, "fps", target="at least 5", met=fps >= 5)
+
+
+def _interleaved(gpu: Gpu, jobs: list[_Job], rounds: int) -> Array:
+    """[job, round] seconds. Taking turns lets a busy spell slow every job alike."""
+    times = np.empty((len(jobs), _WARM_UP + rounds))
+    for frame, index in np.ndindex(times.shape[::-1]):
+        began = time.perf_counter()
+        jobs[index](frame)
+        gpu.finish()
+        times[index, frame] = time.perf_counter() - began
+    gpu.check()
+    return times[:, _WARM_UP:]
+
+
+def _copy(gpu: Gpu, stack: ExitStack) -> _Job:
+    """The baseline does not even upload."""
+    source = gpu.texture(FULL_HD, 4, "f1", _noise(FULL_HD, 4).pixels)
+    texture = gpu.texture(FULL_HD, 4, "f1")
+    target = gpu.context.framebuffer([texture])
+    stack.callback(source.release)
+    stack.callback(texture.release)
+    stack.callback(gpu.release, target)
+    return lambda _: gpu.draw("copy", {}, target, {"picture": source})
+
+
+def _frame(gpu: Gpu, stack: ExitStack, size: Size, keys: dict[str, Any], view: View) -> _Job:
+    tables, picture, output = load_tables(PROFILE, CHAIN | keys), _noise(size), Output(view=view)
+    panel = stack.enter_context(Panel(tables, GpuBackend(gpu, tables)))
+    stack.callback((screen := Screen(gpu, size, 8)).release)
+
+    def job(frame: int) -> None:
+        panel.show_from(picture, frame)
+        panel.backend.draw(output, panel.prepare(output, frame), screen)
+
+    return job
+
+
+def _noise(size: Size, channels: int = 3) -> Picture:
+    return Picture(np.random.default_rng(0).integers(0, 256, (size[1], size[0], channels), np.uint8), 255)
+
+
+def _milliseconds(times: Array) -> float:
+    return 1000 * float(np.median(times))
