@@ -3,6 +3,7 @@
 // A stage is left out if the profile has none, or if the pass stops before it.
 
 #include "common.glsl"
+#include "tables.glsl"
 #include "source.glsl"
 #include "input.glsl"
 #ifdef GAMMA
@@ -32,7 +33,7 @@ void run_chain(ivec2 group, out ivec4 codes[4]) {
     read_source(group, codes);
     EACH_OF_FOUR(codes[i] = input_stage(codes[i]))
 #ifdef GAMMA
-    EACH_OF_TWO(gamma(codes[2 * i], codes[2 * i + 1]))
+    EACH_OF_FOUR(codes[i] = gamma(codes[i]))
 #endif
 #ifdef MATRIX
     EACH_OF_FOUR(codes[i] = matrix(codes[i]))

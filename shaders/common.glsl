@@ -21,11 +21,6 @@ ivec2 this_group() {
     return origin + ivec2(gl_FragCoord.xy);
 }
 
-// Tables are flat, and wrap onto a new row of their texture every 4096 entries.
-ivec2 table_texel(int index, int size) {
-    return size <= 4096 ? ivec2(index, 0) : ivec2(index & 4095, index >> 12);
-}
-
 // `/` and `%` are defined only for operands that are not negative, so they are done unsigned.
 int wrapped(int value, int period) {
     return int(uint(value) % uint(period));

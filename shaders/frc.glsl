@@ -1,18 +1,18 @@
 // frc: drops FRC_DROPPED_BITS, and raises some pixels one step in some frames to make up for them.
 //
-// The pattern texture is [frame][page][row][group], and a texel has a word for each pixel of the
+// The pattern is [frame][page][row][group], and an entry has a word for each pixel of the
 // group. A word is laid out in one of two ways:
 //
 //   FRC_RANKED  a byte for each channel. The pixel is raised if its rank is below the residue.
 //   otherwise   bit 4 * residue + channel, for the eight residues of its page.
 
-uniform usampler2D frc_pattern;
+FRC_PATTERN_TABLE(frc_pattern, FRC_PATTERN_SIZE)
 
 uint frc_word(ivec2 group, int pixel, int frame, int page) {
     int tile = wrapped(frame, FRC_FRAMES) * FRC_PAGES + page;
     int row = tile * FRC_ROWS + wrapped(group.y, FRC_ROWS);
     int index = row * FRC_GROUPS + wrapped(group.x, FRC_GROUPS);
-    return texelFetch(frc_pattern, table_texel(index, FRC_PATTERN_SIZE), 0)[pixel];
+    return uint(frc_pattern(index)[pixel]);
 }
 
 ivec4 frc_raised(ivec4 residue, ivec2 group, int pixel, int frame) {

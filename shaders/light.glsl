@@ -31,14 +31,13 @@ ivec4 polarity(ivec2 group, int pixel, int frame) {
 }
 
 #ifdef CURVE_MEASURED
-uniform sampler2D curve_table;  // [channel][CURVE_STEPS + 1], evenly spaced.
+CURVE_SAMPLES_TABLE(curve_samples, CURVE_SAMPLES_SIZE)  // Floats, evenly spaced.
 
 float measured(int channel, float voltage) {
-    float position = voltage * float(CURVE_STEPS);
-    int below = min(int(position), CURVE_STEPS - 1);
-    int index = channel * (CURVE_STEPS + 1) + below;
-    float low = texelFetch(curve_table, table_texel(index, CURVE_TABLE_SIZE), 0).r;
-    float high = texelFetch(curve_table, table_texel(index + 1, CURVE_TABLE_SIZE), 0).r;
+    float position = voltage * float(CURVE_SAMPLES_SIZE - 1);
+    int below = min(int(position), CURVE_SAMPLES_SIZE - 2);
+    float low = intBitsToFloat(curve_samples(below)[channel]);
+    float high = intBitsToFloat(curve_samples(below + 1)[channel]);
     return mix(low, high, position - float(below));
 }
 #endif

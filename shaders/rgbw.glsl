@@ -1,19 +1,17 @@
 // rgbw: two RGB pixels become one RGBW pixel, in codes or in 22-bit linear light.
 
 #ifdef RGBW_DOMAIN_LINEAR
-uniform isampler2D rgbw_to_linear;  // [channel][code]
-uniform isampler2D rgbw_to_code;    // [channel][segment][entry], in steps of 1, 16 and 256
+RGBW_TO_LINEAR_TABLE(rgbw_to_linear, RGBW_TO_LINEAR_SIZE)
+RGBW_TO_CODE_TABLE(rgbw_to_code, RGBW_TO_CODE_SIZE)  // Three segments, in steps of 1, 16 and 256.
 
 int to_linear(int channel, int code) {
-    int index = (channel << RGBW_BITS) + code;
-    return texelFetch(rgbw_to_linear, table_texel(index, RGBW_TO_LINEAR_SIZE), 0).r;
+    return rgbw_to_linear(code)[channel];
 }
 
 int to_code(int channel, int light) {
-    const int segment = RGBW_TO_CODE_SIZE / (4 * 3);
+    const int segment = RGBW_TO_CODE_SIZE / 3;
     int coarse = light < 16 * segment ? segment + (light >> 4) : 2 * segment + (light >> 8);
-    int index = channel * 3 * segment + (light < segment ? light : coarse);
-    return texelFetch(rgbw_to_code, table_texel(index, RGBW_TO_CODE_SIZE), 0).r;
+    return rgbw_to_code(light < segment ? light : coarse)[channel];
 }
 #else
 int to_linear(int channel, int code) { return code; }

@@ -17,25 +17,14 @@ uint screen(Pixel pixel, ivec4 lit) {
 
 #elif defined(SCREEN_LUT_SIZE)
 
-// The light view folded into a table, which has a half for each polarity of red if that matters.
-// With SCREEN_LUT_BY_TRIAD it holds every triad and then W; otherwise each channel in turn.
-uniform usampler2D screen_lut;
-
-uint folded(Pixel pixel, int entry) {
-    int index = pixel.negative.r * SCREEN_LUT_POLARITY_OFFSET + entry;
-    return texelFetch(screen_lut, table_texel(index, SCREEN_LUT_SIZE), 0).r;
-}
+// The light view folded into a table of words. That is possible where each monitor channel
+// depends on one subpixel's code and polarity alone. If polarity matters, negative comes second.
+SCREEN_LUT_TABLE(screen_lut, SCREEN_LUT_SIZE)
 
 uint screen(Pixel pixel, ivec4 lit) {
-    const int codes = DRIVE_MAX + 1;
+    ivec4 index = pixel.negative * (SCREEN_LUT_SIZE - (DRIVE_MAX + 1)) + pixel.code;
     uint word = BLACK_WORD;
-#if SCREEN_LUT_BY_TRIAD
-    ivec4 code = pixel.code;
-    int triad = (code.r * codes + code.g) * codes + code.b;
-    word |= folded(pixel, lit == WHITE ? codes * codes * codes + code.w : triad);
-#else
-    EACH_OF_FOUR(if (lit[i] == 1) word |= folded(pixel, i * codes + pixel.code[i]))
-#endif
+    EACH_OF_FOUR(if (lit[i] == 1) word |= uint(screen_lut(index[i])[i]))
     return word;
 }
 

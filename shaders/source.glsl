@@ -1,20 +1,23 @@
 // Reads a group's samples from the source, which is uploaded as the bytes it came in.
 //
 //   SOURCE_CHANNELS  1 to 4: grey, grey and alpha, RGB, RGBA.
-//   SOURCE_BYTES     1 or 2 for each sample. A texel always holds four samples.
+//   SOURCE_BYTES     1 or 2 for each sample.
 //   SOURCE_PLANAR    whether each channel has a part of the texture to itself.
+//   SOURCE_WHOLE     whether one texel holds the whole group. Otherwise it holds four samples.
 
 uniform usampler2D source;
 uniform int source_groups;
 
-ivec4 four_samples(ivec2 group, int texel) {
-    if (texel >= SOURCE_CHANNELS) return ivec4(0);
-#if SOURCE_PLANAR
-    int x = texel * source_groups + group.x;
+// The `part`th four samples of the group.
+ivec4 four_samples(ivec2 group, int part) {
+    if (part >= SOURCE_CHANNELS) return ivec4(0);
+#if SOURCE_WHOLE
+    uvec2 words = uvec2(texelFetch(source, group, 0)[part]);
+#elif SOURCE_PLANAR
+    uvec2 words = texelFetch(source, group + ivec2(part * source_groups, 0), 0).xy;
 #else
-    int x = group.x * SOURCE_CHANNELS + texel;
+    uvec2 words = texelFetch(source, ivec2(group.x * SOURCE_CHANNELS + part, group.y), 0).xy;
 #endif
-    uvec2 words = texelFetch(source, ivec2(x, group.y), 0).xy;
 #if SOURCE_BYTES == 1
     return ivec4((words.xxxx >> uvec4(0, 8, 16, 24)) & 0xffu);
 #else
@@ -23,14 +26,14 @@ ivec4 four_samples(ivec2 group, int texel) {
 }
 
 #if SOURCE_PLANAR
-#define SAMPLE(pixel, channel) texels[channel][pixel]
+#define SAMPLE(pixel, channel) parts[channel][pixel]
 #else
-#define NTH(index) texels[(index) >> 2][(index) & 3]
+#define NTH(index) parts[(index) >> 2][(index) & 3]
 #define SAMPLE(pixel, channel) NTH(pixel * SOURCE_CHANNELS + channel)
 #endif
 
 void read_source(ivec2 group, out ivec4 samples[4]) {
-    ivec4 texels[4];
-    EACH_OF_FOUR(texels[i] = four_samples(group, i))
+    ivec4 parts[4];
+    EACH_OF_FOUR(parts[i] = four_samples(group, i))
     EACH_OF_FOUR(samples[i] = ivec4(SAMPLE(i, 0), SAMPLE(i, 1), SAMPLE(i, 2), SAMPLE(i, 3)))
 }

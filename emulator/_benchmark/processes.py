@@ -17,7 +17,13 @@ from emulator._benchmark.rows import CHAIN, FULL_HD, PROFILE, Row, missing
 from emulator._sources.open import SourceOptions, open_source
 
 _PANELEMU = (sys.executable, "-m", "emulator")
-_OURS = ("--profile", PROFILE, "--view", "signal", *(f"--set={key}={value}" for key, value in CHAIN.items()))
+_OURS = (
+    "--profile",
+    PROFILE,
+    "--view",
+    "signal",
+    *(f"--set={key}={value}" for key, value in CHAIN.items()),
+)
 _MPV = (
     "mpv --no-config --really-quiet --vo=gpu-next --gpu-sw --fs --untimed --framedrop=no "
     "--dither=fruit --dither-depth=6 --temporal-dither --lut=gamma.cube --saturation=10"
@@ -36,11 +42,15 @@ class _FailedError(EmulatorError):
 
 def write_clips(folder: Path, frames: int) -> None:
     """Uncompressed 1080p at 60 Hz, and a gamma table for the peers."""
-    (folder / "gamma.cube").write_text("LUT_1D_SIZE 256\n" + "".join(f"{v} {v} {v}\n" for v in np.linspace(0, 1, 256) ** 0.98))
+    (folder / "gamma.cube").write_text(
+        "LUT_1D_SIZE 256\n" + "".join(f"{v} {v} {v}\n" for v in np.linspace(0, 1, 256) ** 0.98)
+    )
     picture = np.ascontiguousarray(open_source("pattern:demo", 8, SourceOptions()).first.pixels)
     for name, layout in _CLIPS.values():
         with av.open(str(folder / name), "w") as container:
-            stream = container.add_stream("rawvideo", 60, width=FULL_HD[0], height=FULL_HD[1], pix_fmt=layout)
+            stream = container.add_stream(
+                "rawvideo", 60, width=FULL_HD[0], height=FULL_HD[1], pix_fmt=layout
+            )
             for index in range(frames):
                 frame = av.VideoFrame.from_ndarray(np.roll(picture, 7 * index, axis=1), "rgb24")
                 container.mux(stream.encode(frame))  # type: ignore[attr-defined]
@@ -56,7 +66,19 @@ def video_rows(folder: Path, frames: int, repeats: int, is_virtual: bool) -> Ite
 def capture_rows(folder: Path, frames: int, repeats: int) -> Iterator[Row]:
     clip = _CLIPS["RGB"][0]
     ours = [*_PANELEMU, "record", clip, *_OURS, "-o", "out.raw"]
-    ffmpeg = ["ffmpeg", "-v", "error", "-y", "-i", clip, "-vf", _FILTERS, "-f", "rawvideo", "out.raw"]
+    ffmpeg = [
+        "ffmpeg",
+        "-v",
+        "error",
+        "-y",
+        "-i",
+        clip,
+        "-vf",
+        _FILTERS,
+        "-f",
+        "rawvideo",
+        "out.raw",
+    ]
     yield from _race("raw video to a raw capture", ours, ffmpeg, 1, folder, frames, repeats)
 
 
@@ -72,11 +94,19 @@ def launch_rows(folder: Path, repeats: int) -> Iterator[Row]:
         return float(json.loads((folder / "stats.json").read_text())["first_frame_at"]) - began
 
     seconds = statistics.median(launch() for _ in range(repeats))
-    yield Row("launch to the demonstration's first frame", seconds, "s", target="under 1", met=seconds < 1)
+    yield Row(
+        "launch to the demonstration's first frame", seconds, "s", target="under 1", met=seconds < 1
+    )
 
 
 def _race(
-    work: str, ours: list[str], peer: list[str], factor: int, folder: Path, frames: int, repeats: int
+    work: str,
+    ours: list[str],
+    peer: list[str],
+    factor: int,
+    folder: Path,
+    frames: int,
+    repeats: int,
 ) -> Iterator[Row]:
     """The two take turns."""
     our_rates, peer_rates, absence = [], [], "" if shutil.which(peer[0]) else "it is not installed"
@@ -102,5 +132,7 @@ def _timed(command: Sequence[str], folder: Path) -> float:
     done = subprocess.run(command, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True)
     if done.returncode:
         said = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
-        raise _FailedError(f"{Path(command[0]).name} failed with status {done.returncode}. {said}".strip())
+        raise _FailedError(
+            f"{Path(command[0]).name} failed with status {done.returncode}. {said}".strip()
+        )
     return time.perf_counter() - began

@@ -38,7 +38,10 @@ _CASES: tuple[tuple[str, dict[str, Any], View, float], ...] = (
 
 def shader_rows(gpu: Gpu, rounds: int) -> Iterator[Row]:
     with gpu.current(), ExitStack() as stack:
-        jobs = [_copy(gpu, stack), *(_frame(gpu, stack, FULL_HD, keys, view) for _, keys, view, _ in _CASES)]
+        jobs = [
+            _copy(gpu, stack),
+            *(_frame(gpu, stack, FULL_HD, keys, view) for _, keys, view, _ in _CASES),
+        ]
         copy, *others = _interleaved(gpu, jobs, rounds)
     yield Row("copy shader, 1080p", _milliseconds(copy), "ms")
     for (name, _, _, most), times in zip(_CASES, others, strict=True):
@@ -51,10 +54,20 @@ def shader_rows(gpu: Gpu, rounds: int) -> Iterator[Row]:
 def size_rows(gpu: Gpu, rounds: int) -> Iterator[Row]:
     with gpu.current(), ExitStack() as stack:
         sizes = [(FULL_HD[0] * scale, FULL_HD[1] * scale) for scale in (1, 2, 4)]
-        base, *larger = _interleaved(gpu, [_frame(gpu, stack, size, {}, "signal") for size in sizes], rounds)
+        base, *larger = _interleaved(
+            gpu, [_frame(gpu, stack, size, {}, "signal") for size in sizes], rounds
+        )
     for name, pixels, times in zip(("4K", "8K"), (4, 16), larger, strict=True):
         ratio = float(np.median(times / base)) / pixels
-        yield Row(f"the chain at {name}", _milliseconds(times), "ms", "times 1080p, per pixel", ratio, "at most 1.2", ratio <= 1.2)
+        yield Row(
+            f"the chain at {name}",
+            _milliseconds(times),
+            "ms",
+            "times 1080p, per pixel",
+            ratio,
+            "at most 1.2",
+            ratio <= 1.2,
+        )
 
 
 def reference_rows(rounds: int) -> Iterator[Row]:
@@ -105,7 +118,9 @@ def _frame(gpu: Gpu, stack: ExitStack, size: Size, keys: dict[str, Any], view: V
 
 
 def _noise(size: Size, channels: int = 3) -> Picture:
-    return Picture(np.random.default_rng(0).integers(0, 256, (size[1], size[0], channels), np.uint8), 255)
+    return Picture(
+        np.random.default_rng(0).integers(0, 256, (size[1], size[0], channels), np.uint8), 255
+    )
 
 
 def _milliseconds(times: Array) -> float:

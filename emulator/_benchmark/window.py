@@ -29,7 +29,9 @@ def a_display() -> Iterator[str | None]:
         yield None
         return
     command = ["Xvfb", "-displayfd", "1", "-noreset", "-screen", "0", "{}x{}x24".format(*FULL_HD)]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
+    ) as server:
         assert server.stdout is not None
         os.environ["DISPLAY"] = f":{server.stdout.readline().strip()}"
         try:
@@ -42,7 +44,9 @@ def a_display() -> Iterator[str | None]:
 def still_rows(frames: int) -> Iterator[Row]:
     for overlay in (True, False):
         cases = [replace(_STILL, profile=Choice(name), overlay=overlay) for name in bundled_names()]
-        yield _at_rest(f"a still, each bundled profile, overlay {'on' if overlay else 'off'}", cases, frames)
+        yield _at_rest(
+            f"a still, each bundled profile, overlay {'on' if overlay else 'off'}", cases, frames
+        )
 
 
 def drag_rows(frames: int) -> Iterator[Row]:
@@ -63,11 +67,15 @@ def _at_rest(work: str, cases: list[Settings], frames: int) -> Row:
     dropped = sum(run.dropped for run in runs) / (frames * len(runs))
     worst = f", at most {max(run.dropped for run in runs) / frames:.1%} in one" * (len(runs) > 1)
     met = fps > 59 and all(run.dropped < frames / 100 for run in runs)
-    return Row(work, fps, "fps", f"{dropped:.2%} dropped{worst}", target="60, under 1% dropped", met=met)
+    return Row(
+        work, fps, "fps", f"{dropped:.2%} dropped{worst}", target="60, under 1% dropped", met=met
+    )
 
 
 def _drag(frame: int, size: tuple[int, int]) -> list[Event]:
     """Press in the middle of the window, where the split's line is, and circle."""
     if frame == 0:
         return [Move((size[0] / 2, size[1] / 2)), Button(True)]
-    return [Move((size[0] / 2 + 300 * math.sin(frame / 20), size[1] / 2 + 200 * math.sin(frame / 30)))]
+    return [
+        Move((size[0] / 2 + 300 * math.sin(frame / 20), size[1] / 2 + 200 * math.sin(frame / 30)))
+    ]

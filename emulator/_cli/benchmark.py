@@ -15,7 +15,9 @@ Part = Literal["all", "shaders", "window", "processes"]
 
 def benchmark(
     only: Annotated[Part, Option(help="Run one part.")] = "all",
-    quick: Annotated[bool, Option("--quick", help="Few frames: a trial, not a measurement.")] = False,
+    quick: Annotated[
+        bool, Option("--quick", help="Few frames: a trial, not a measurement.")
+    ] = False,
     json_file: options.JsonOption = None,
 ) -> None:
     """Measure speed beside a copy shader, mpv and ffmpeg."""

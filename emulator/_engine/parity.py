@@ -9,11 +9,11 @@ import numpy as np
 from emulator._base.arrays import Array
 from emulator._base.names import CHANNELS, STAGES, VIEWS
 from emulator._base.picture import Picture, Size
-from emulator._engine.panel import Panel
+from emulator._engine.panel import Backend, Panel
 from emulator._gpu.backend import GpuBackend
-from emulator._gpu.context import Gpu
+from emulator._gpu.context import TUNINGS, Gpu, Tuning
 from emulator._gpu.planes import Screen
-from emulator._gpu.present import Method, presented
+from emulator._gpu.present import presented
 from emulator._profile.host import Host
 from emulator._reference.backend import ReferenceBackend
 from emulator._tables.build import Tables
@@ -27,8 +27,10 @@ LIGHT_TOLERANCE = 1e-4
 class Check:
     name: str
     output: Output
-    present: Method | None = None
-    """Read the picture back from a window-like framebuffer, put there by this method."""
+    tuning: Tuning | None = None
+    """By default the renderer's own."""
+    in_window: bool = False
+    """Read the picture back from a framebuffer that it was presented on, as on a window."""
 
     def tolerance(self, tables: Tables) -> float:
         if self.output.stage == "light":
@@ -69,7 +71,7 @@ def stage_checks(tables: Tables, host: Host) -> list[Check]:
 
 
 def window_checks(tables: Tables, host: Host, source: Size) -> list[Check]:
-    """What only the window and zoomed captures run: magnifying, stripes, and presenting."""
+    """Magnifying, stripes and presenting, and the tuning for the other kind of renderer too."""
     light, checks = Output(host=host), []
     width, height = light.screen_size(tables, source)
     for zoom in (3, 13):
@@ -77,23 +79,25 @@ def window_checks(tables: Tables, host: Host, source: Size) -> list[Check]:
         size = min(97, width * zoom - left), min(41, height * zoom - top)
         zoomed = replace(light, viewport=Viewport(zoom, left, top, *size))
         checks.append(Check(f"screen (zoom {zoom})", zoomed))
-    signal = replace(light, view="signal")
-    deep = replace(signal, host=host.model_copy(update={"bits": 10}))
-    return [
-        *checks,
-        Check("window (shader)", signal, "shader"),
-        Check("window (copy)", signal, "copy"),
-        Check("window (10 bits)", deep, "shader"),
-    ]
+    deep = replace(light, view="signal", host=host.model_copy(update={"bits": 10}))
+    checks.append(Check("window (10 bits)", deep, in_window=True))
+    for tuning in TUNINGS:
+        checks.append(Check(f"drive ({tuning} tuning)", Output("drive"), tuning))
+        checks += [
+            Check(f"window ({view}, {tuning} tuning)", replace(light, view=view), tuning, True)
+            for view in VIEWS[:2]
+        ]
+    return checks
 
 
 class Parity:
     """Both back ends on one profile. It keeps count of what has been compared."""
 
     def __init__(self, tables: Tables, gpu: Gpu) -> None:
-        self._tables = tables
-        self._gpu = Panel(tables, GpuBackend(gpu, tables))
+        self._tables, self._gpu = tables, gpu
+        self._shaders = {each: Panel(tables, GpuBackend(gpu, tables, each)) for each in TUNINGS}
         self._cpu = Panel(tables, ReferenceBackend(tables))
+        self._panels: list[Panel[Backend]] = [self._cpu, *self._shaders.values()]
         self.values = 0
         self.largest_errors: dict[str, float] = {}
 
@@ -101,7 +105,7 @@ class Parity:
         self, picture: Picture, name: str, checks: list[Check], frames: range
     ) -> Difference | None:
         """The first difference, in the order of the checks and then of the frames."""
-        for panel in (self._gpu, self._cpu):
+        for panel in self._panels:
             panel.show_still(picture)
         return self._first(name, ((c, f) for c in checks for f in _telling(c.output, frames)))
 
@@ -109,7 +113,7 @@ class Parity:
         self, picture: Picture, name: str, checks: list[Check], frames: range
     ) -> Difference | None:
         """The same for the next picture of a moving source, frame by frame."""
-        for panel in (self._gpu, self._cpu):
+        for panel in self._panels:
             panel.show_from(picture, frames.start)
         return self._first(name, ((check, frame) for frame in frames for check in checks))
 
@@ -117,8 +121,8 @@ class Parity:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._gpu.close()
-        self._cpu.close()
+        for panel in self._panels:
+            panel.close()
 
     def _first(self, name: str, work: Iterable[tuple[Check, int]]) -> Difference | None:
         return next(filter(None, (self._compare(name, *each) for each in work)), None)
@@ -151,13 +155,14 @@ class Parity:
         )
 
     def _from_gpu(self, check: Check, frame: int) -> Array:
-        if check.present is None:
-            return self._gpu.read(check.output, frame)
-        backend, output = self._gpu.backend, check.output
-        with backend.gpu.current():
-            screen = Screen(backend.gpu, backend.screen_size(output), output.host.bits)
-            backend.draw(output, self._gpu.prepare(output, frame), screen)
-            pixels = presented(backend.gpu, screen, check.present)
+        tuning, output = check.tuning or self._gpu.tuning, check.output
+        panel = self._shaders[tuning]
+        if not check.in_window:
+            return panel.read(output, frame)
+        with self._gpu.current():
+            screen = Screen(self._gpu, panel.backend.screen_size(output), output.host.bits)
+            panel.backend.draw(output, panel.prepare(output, frame), screen)
+            pixels = presented(self._gpu, screen, tuning)
             screen.release()
         return pixels
 

@@ -8,10 +8,10 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 import moderngl
 import numpy as np
 
-from emulator._base.arrays import Array, code_dtype
+from emulator._base.arrays import Array
 from emulator._base.picture import Picture, Size
 from emulator._gpu.bindings import Binding, Bindings
-from emulator._gpu.context import Gpu
+from emulator._gpu.context import Gpu, Tuning
 from emulator._gpu.planes import GROUP, Plane, Screen, SourceTexture, groups_in
 from emulator._tables.build import Tables
 from emulator._tables.output import Output, Stripes, Viewport
@@ -33,10 +33,10 @@ def _in_context(
 
 
 class GpuBackend:
-    def __init__(self, gpu: Gpu, tables: Tables) -> None:
+    def __init__(self, gpu: Gpu, tables: Tables, tuning: Tuning | None = None) -> None:
         self.gpu, self.renderer, self._tables = gpu, gpu.renderer, tables
-        self._bindings = Bindings(gpu, tables)
-        self._source = SourceTexture(gpu)
+        self._bindings = Bindings(gpu, tables, tuning or gpu.tuning)
+        self._source = SourceTexture(gpu, tuning or gpu.tuning)
         self._planes: dict[str, Plane] = {}
         self._fresh: set[str] = set()
         """The planes that have been worked out for the loaded picture."""
@@ -102,23 +102,22 @@ class GpuBackend:
 
     def _read_screen(self, output: Output, frame: int) -> Array:
         width, height = self.screen_size(output)
-        size, bits = (groups_in(width), height), output.host.bits
-        words = self._plane("words", size)
-        self._draw(output, frame, words)
-        samples = self._plane("samples", size, 1 if bits == 8 else 2)
-        inputs = {"screen_words": words.textures[0], "origin": (0, 0)}
-        self.gpu.draw("unpack", {"HOST_BITS": bits}, samples.framebuffer, inputs)
-        return samples.read(3, code_dtype(2**bits - 1), 3, width)
+        words, bits = self._plane("words", (groups_in(width), height)), output.host.bits
+        self._draw(output, frame, words, as_rgb_bytes=bits == 8)
+        if bits == 8:
+            return words.read(3, np.uint8, 3, width)
+        fields = words.read(4, np.uint32, 1, width) >> np.array([2 * bits, bits, 0], np.uint32)
+        return np.asarray(fields & (2**bits - 1), np.uint16)
 
-    def _draw(self, output: Output, frame: int, words: Plane) -> None:
+    def _draw(self, output: Output, frame: int, words: Plane, as_rgb_bytes: bool = False) -> None:
         binding = self._bindings.up_to(output.last_stage)
-        binding |= self._bindings.view(output.view, output.host, output.shows_stripes)
+        binding |= self._bindings.view(output.view, output.host)
         if output.last_stage == "light":
             binding |= self._row_dc()
         if output.view in ("perceived", "amplified"):
-            binding |= Binding(textures=self._mean().samplers("mean"))
+            binding |= Binding(inputs=self._mean().samplers("mean"))
         stores_state = output.follows_crystal and bool(self._state) and not output.viewport
-        binding |= Binding({"STORES_STATE": stores_state})
+        binding |= Binding({"STORES_STATE": stores_state, "AS_RGB_BYTES": as_rgb_bytes})
         values = {"frame": frame, "gain": output.gain}
         if output.viewport:
             self._draw_zoomed(output, output.viewport, binding, values, words)
@@ -143,7 +142,8 @@ class GpuBackend:
         region = self._plane("region", room)  # Its size does not change while the view pans.
         region.framebuffer.viewport = (0, 0, groups * texels, rows)
         name = "stripes" if stripes else "screen"
-        self._run(name, binding, region.framebuffer, origin=(first_group, first_row), **values)
+        as_words = binding | Binding({"AS_RGB_BYTES": False})
+        self._run(name, as_words, region.framebuffer, origin=(first_group, first_row), **values)
 
         inputs = {"region": region.textures[0], "corner": (left, top), "cell": (zoom, zoom)}
         if stripes:
@@ -155,11 +155,9 @@ class GpuBackend:
                 "order": (*layout.order, 3)[:4],
             }
         constants = {
-            "STRIPES": stripes,
-            "CHANNELS": self._tables.channels(),
-            "HOST_BITS": output.host.bits,
+            key: binding.constants[key] for key in ("CHANNELS", "HOST_BITS", "AS_RGB_BYTES")
         }
-        self.gpu.draw("zoom", constants, words.framebuffer, inputs)
+        self.gpu.draw("zoom", constants | {"STRIPES": stripes}, words.framebuffer, inputs)
 
     def _row_dc(self) -> Binding:
         if not self._tables.light.row_coupling:
@@ -172,7 +170,7 @@ class GpuBackend:
             inputs = {"group_dc": sums.textures[0], "columns": columns, "cycle": self._tables.cycle}
             self.gpu.draw("row_dc", {"CHANNELS": self._tables.channels()}, rows.framebuffer, inputs)
             self._fresh.add("row_dc")
-        return Binding(textures={"row_dc": rows.textures[0]})
+        return Binding(inputs={"row_dc": rows.textures[0]})
 
     def _steady(self) -> Plane:
         plane = self._floats("steady")
@@ -202,7 +200,7 @@ class GpuBackend:
             "origin": (0, 0),
             "cycle": self._tables.cycle,
             **(self._planes[self._state].samplers("state") if self._state else {}),
-            **binding.textures,
+            **binding.inputs,
             **values,
         }
         self.gpu.draw(name, self._source.constants | binding.constants, target, inputs)

@@ -2,43 +2,44 @@
 
 import dataclasses
 from collections.abc import Callable
-from typing import Any
+from typing import Any, cast
 
 import moderngl
 import numpy as np
 
 from emulator._base.arrays import Array, with_channels
 from emulator._base.names import STAGES, Stage, View
-from emulator._gpu.context import Gpu
-from emulator._gpu.folding import gamma_pairs, light_words
+from emulator._gpu.context import Gpu, Tuning
 from emulator._gpu.frc_pattern import frc_pattern
-from emulator._gpu.glsl import Constant
+from emulator._gpu.glsl import Constant, Symbol
 from emulator._gpu.planes import GROUP
 from emulator._profile.host import Host
 from emulator._tables.build import Tables
 from emulator._tables.curves import MeasuredCurve, PowerCurve
-from emulator._tables.screen import screen_tables
+from emulator._tables.screen import folded_light, screen_tables
 
 Constants = dict[str, Constant]
 
 _TABLE_WIDTH = 4096
+_BLOCK_ENTRIES = 1024
+"""What fits the 16 KiB that OpenGL promises for a uniform block."""
 _CURVE_STEPS = 1 << 16
 
 
 @dataclasses.dataclass
 class Binding:
     constants: Constants = dataclasses.field(default_factory=dict)
-    textures: dict[str, moderngl.Texture] = dataclasses.field(default_factory=dict)
+    inputs: dict[str, Any] = dataclasses.field(default_factory=dict)
 
     def __or__(self, other: "Binding") -> "Binding":
-        return Binding(self.constants | other.constants, self.textures | other.textures)
+        return Binding(self.constants | other.constants, self.inputs | other.inputs)
 
 
 class Bindings:
     """Each part is uploaded when a pass first needs it."""
 
-    def __init__(self, gpu: Gpu, tables: Tables) -> None:
-        self._gpu, self._tables = gpu, tables
+    def __init__(self, gpu: Gpu, tables: Tables, tuning: Tuning) -> None:
+        self._gpu, self._tables, self._tuning = gpu, tables, tuning
         self._parts: dict[Any, Binding] = {}
 
     def up_to(self, stage: Stage) -> Binding:
@@ -56,13 +57,13 @@ class Bindings:
             binding |= self._part(self._frc)
         return binding | self._part(self._light) if stage == "light" else binding
 
-    def view(self, view: View, host: Host, stripes: bool) -> Binding:
-        return self._part(self._view, view, host, stripes)
+    def view(self, view: View, host: Host) -> Binding:
+        return self._part(self._view, view, host)
 
     def release(self) -> None:
         for part in self._parts.values():
-            for texture in part.textures.values():
-                texture.release()
+            for data in part.inputs.values():
+                data.release()
         self._parts.clear()
 
     def _part(self, make: Callable[..., Binding], *arguments: Any) -> Binding:
@@ -76,16 +77,14 @@ class Bindings:
         binding = Binding({name.upper(): True})
         for field, value in vars(getattr(self._tables, name)).items():
             if isinstance(value, np.ndarray):
-                binding |= self._table(f"{name}_{field}", value.reshape(-1, 1))
+                binding |= self._table(f"{name}_{field}", np.atleast_2d(value))
             elif value is not None:
                 binding.constants[f"{name}_{field}".upper()] = value
-        if name == "gamma" and (pairs := gamma_pairs(self._tables)) is not None:
-            binding |= self._table("gamma_pairs", pairs.reshape(-1, 1))
         return binding
 
     def _frc(self) -> Binding:
         constants, words = frc_pattern(self._tables.frc, GROUP // self._tables.span())
-        return Binding(constants) | self._table("frc_pattern", words)
+        return Binding(constants) | self._table("frc_pattern", words.T, may_be_block=False)
 
     def _light(self) -> Binding:
         light = self._tables.light
@@ -115,34 +114,36 @@ class Bindings:
         if not isinstance(light.curves[0], MeasuredCurve):
             return Binding({"CURVE": "srgb"})
         steps = -(-_CURVE_STEPS // light.drive_max) * light.drive_max  # Every code is on a step.
-        samples = np.float32([curve.light(np.linspace(0, 1, steps + 1)) for curve in light.curves])
-        table = self._table("curve_table", np.reshape(samples, (-1, 1)))
-        return Binding({"CURVE": "measured", "CURVE_STEPS": steps}) | table
+        samples = [curve.light(np.linspace(0, 1, steps + 1)) for curve in light.curves]
+        table = self._table("curve_samples", np.array(samples, np.float32))
+        return Binding({"CURVE": "measured"}) | table
 
-    def _view(self, view: View, host: Host, stripes: bool) -> Binding:
+    def _view(self, view: View, host: Host) -> Binding:
         binding = Binding({"VIEW": view, "HOST_BITS": host.bits})
         if view in ("signal", "source"):
             bits = self._tables.bits("drive" if view == "signal" else "input")
             return binding | Binding({"SIGNAL_BITS": bits})
         screen = screen_tables(self._tables, host)
-        if view == "light" and not stripes and (folded := light_words(self._tables, screen)):
-            by_triad, words = folded
-            binding.constants["SCREEN_LUT_BY_TRIAD"] = by_triad
-            binding.constants["SCREEN_LUT_POLARITY_OFFSET"] = words.size - words.shape[1]
-            return binding | self._table("screen_lut", words.reshape(-1, 1))
+        if view == "light" and (words := folded_light(self._tables, screen)) is not None:
+            return binding | self._table("screen_lut", words)
         binding.constants["SCREEN_MIX"] = _four_channels(screen.mix)
         if isinstance(screen.curve, PowerCurve):
             binding.constants["HOST_EXPONENT"] = screen.curve.exponent
         return binding
 
-    def _table(self, name: str, texels: Array) -> Binding:
-        """(count, components) values as a texture that `table_texel` indexes."""
-        count, components = texels.shape
-        width = min(count, _TABLE_WIDTH)
-        padded = np.ascontiguousarray(np.pad(texels, ((0, -count % width), (0, 0))))
-        size = (width, len(padded) // width)
-        texture = self._gpu.texture(size, components, texels.dtype.str[1:], padded)
-        return Binding({f"{name.upper()}_SIZE": count}, {name: texture})
+    def _table(self, name: str, values: Array, may_be_block: bool = True) -> Binding:
+        """(channels, entries) of 32-bit values. See shaders/tables.glsl."""
+        entries = np.ascontiguousarray(with_channels(values, 4).T).view(np.int32)
+        data: moderngl.Buffer | moderngl.Texture
+        if may_be_block and self._tuning == "software" and len(entries) <= _BLOCK_ENTRIES:
+            kind, data = "BLOCK_TABLE", self._gpu.context.buffer(entries)
+        else:
+            width = min(len(entries), _TABLE_WIDTH)
+            padded = np.pad(entries, ((0, -len(entries) % width), (0, 0)))
+            size = (width, len(padded) // width)
+            kind, data = "TEXTURE_TABLE", self._gpu.texture(size, 4, "i4", padded)
+        constants = {f"{name.upper()}_TABLE": Symbol(kind), f"{name.upper()}_SIZE": len(entries)}
+        return Binding(cast(Constants, constants), {f"{name}_data": data})
 
 
 def _four_channels(values: Array) -> tuple[float, ...]:

@@ -1,12 +1,13 @@
 """An OpenGL context, its compiled passes, and its textures."""
 
 import ctypes
+import os
 import sys
 import threading
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache
-from typing import Any, cast
+from typing import Any, Literal, cast, get_args
 
 import moderngl
 
@@ -17,6 +18,10 @@ from emulator._gpu.glsl import Constant, shader_source
 
 Loader = Callable[[str], int]
 """From the name of a GL function to its address."""
+
+Tuning = Literal["software", "hardware"]
+"""Which kind of renderer tables, uploads and presenting are arranged for. Results are the same."""
+TUNINGS: tuple[Tuning, ...] = get_args(Tuning)
 
 _GL_DITHER = 0x0BD0
 _GL_FRAMEBUFFER_SRGB = 0x8DB9
@@ -30,6 +35,7 @@ class Gpu:
         self.renderer = str(context.info["GL_RENDERER"])
         self.version = str(context.info["GL_VERSION"])
         self.is_software = any(name in self.renderer.lower() for name in _SOFTWARE)
+        self.tuning = _tuning(self.is_software)
         self._loader = loader
         self._passes: dict[tuple[Any, ...], moderngl.VertexArray] = {}
         self._lock, self._depth = threading.RLock(), 0
@@ -94,6 +100,9 @@ class Gpu:
             if isinstance(value, moderngl.Texture):
                 value.use(unit)
                 value = unit
+            elif isinstance(value, moderngl.Buffer):
+                value.bind_to_uniform_block(unit)
+                value = unit
             uniform.value = value
         target.use()
         triangle.render(vertices=3)
@@ -122,7 +131,15 @@ class Gpu:
 
 
 def _uniforms(program: Any) -> list[Any]:
-    return [program[name] for name in program if isinstance(program[name], moderngl.Uniform)]
+    kinds = (moderngl.Uniform, moderngl.UniformBlock)
+    return [program[name] for name in program if isinstance(program[name], kinds)]
+
+
+def _tuning(is_software: bool) -> Tuning:
+    choice = os.environ.get("PANELEMU_TUNING") or ("software" if is_software else "hardware")
+    if choice not in TUNINGS:
+        raise InputError(f"PANELEMU_TUNING is {choice!r}, but must be software or hardware.")
+    return cast(Tuning, choice)
 
 
 @cache

@@ -6,7 +6,15 @@ from dataclasses import dataclass
 
 from emulator._base.resources import SHADERS
 
-Constant = bool | int | float | str | tuple[int, ...] | tuple[float, ...]
+
+@dataclass(frozen=True)
+class Symbol:
+    """The name of a macro."""
+
+    name: str
+
+
+Constant = Symbol | bool | int | float | str | tuple[int, ...] | tuple[float, ...]
 """A word, such as MAPPING = "toe", defines MAPPING_TOE. A tuple is a vector, or a 4 × 3 matrix."""
 
 _INCLUDE = re.compile(r'#include "(.+)"')
@@ -50,6 +58,8 @@ def shader_source(name: str, constants: Mapping[str, Constant]) -> ShaderSource:
 
 
 def _define(name: str, value: Constant) -> str:
+    if isinstance(value, Symbol):
+        return f"#define {name} {value.name}"
     if isinstance(value, str):
         return f"#define {name}_{re.sub('[^A-Z0-9]', '_', value.upper())}"
     return f"#define {name} {_literal(value)}"

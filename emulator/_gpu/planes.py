@@ -7,7 +7,7 @@ import numpy as np
 
 from emulator._base.arrays import Array, code_dtype
 from emulator._base.picture import Picture, Size
-from emulator._gpu.context import Gpu
+from emulator._gpu.context import Gpu, Tuning
 from emulator._gpu.glsl import Constant
 
 GROUP = 4
@@ -61,8 +61,8 @@ class Screen:
 class SourceTexture:
     """The source's bytes, uploaded without repacking. See shaders/source.glsl."""
 
-    def __init__(self, gpu: Gpu) -> None:
-        self._gpu = gpu
+    def __init__(self, gpu: Gpu, tuning: Tuning) -> None:
+        self._gpu, self._tuning = gpu, tuning
         self.texture: moderngl.Texture | None = None
         self.size: Size = (0, 0)
         self.constants: dict[str, Constant] = {}
@@ -74,7 +74,11 @@ class SourceTexture:
         if width % GROUP:  # Repeating the last column also pairs an odd one with itself.
             pixels = np.pad(pixels, ((0, 0), (0, groups * GROUP - width), (0, 0)), "edge")
         planar = channels > 1 and np.moveaxis(pixels, 2, 0).flags.c_contiguous
-        layout = ((groups * channels, rows), pixels.itemsize)
+        # One fetch instead of three. A GPU's driver might pad such a texture on the CPU.
+        whole = self._tuning == "software" and pixels.itemsize == 1 and not planar
+        layout = (
+            ((groups, rows), channels) if whole else ((groups * channels, rows), pixels.itemsize)
+        )
         if self.texture is None or (self.texture.size, self.texture.components) != layout:
             self.release()
             self.texture = self._gpu.texture(*layout, "u4")
@@ -88,6 +92,7 @@ class SourceTexture:
             "SOURCE_CHANNELS": channels,
             "SOURCE_BYTES": pixels.itemsize,
             "SOURCE_PLANAR": planar,
+            "SOURCE_WHOLE": whole,
             "SOURCE_MAXIMUM": picture.maximum,
         }
 

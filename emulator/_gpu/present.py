@@ -6,17 +6,14 @@ whole signal path, while three plain memory copies cost a fifth as much; there t
 
 import ctypes
 from dataclasses import dataclass
-from typing import Literal
 
 import moderngl
 import numpy as np
 
 from emulator._base.arrays import Array, code_dtype, rounded
 from emulator._base.picture import Size
-from emulator._gpu.context import Gpu
+from emulator._gpu.context import Gpu, Tuning
 from emulator._gpu.planes import GROUP, Screen
-
-Method = Literal["shader", "copy"]
 
 _GL_TEXTURE_2D, _GL_RGBA, _GL_BGRA, _GL_UNSIGNED_BYTE = 0x0DE1, 0x1908, 0x80E1, 0x1401
 _GL_PIXEL_UNPACK_BUFFER, _GL_READ_FRAMEBUFFER = 0x88EC, 0x8CA8
@@ -54,10 +51,10 @@ class Canvas:
     """A window's framebuffer, or a hidden one like it."""
 
     def __init__(
-        self, gpu: Gpu, target: moderngl.Framebuffer, size: Size, method: Method | None = None
+        self, gpu: Gpu, target: moderngl.Framebuffer, size: Size, tuning: Tuning | None = None
     ) -> None:
         self._gpu, self._target, self.size = gpu, target, size
-        self.method: Method = method or ("copy" if gpu.is_software else "shader")
+        self._tuning = tuning or gpu.tuning
         self._copier = _Copier(gpu)
 
     def window_bits(self) -> int:
@@ -89,7 +86,7 @@ class Canvas:
         if 0 in visible.size:
             return
         self.use()
-        if self.method == "copy" and screen.bits == 8:
+        if self._tuning == "software" and screen.bits == 8:
             part = Box.at((visible.left - corner[0], visible.top - corner[1]), visible.size)
             self._copier.copy(screen, part, visible, self._target, self.size[1])
             return
@@ -169,11 +166,11 @@ class _Copier:
         return self._parts
 
 
-def presented(gpu: Gpu, screen: Screen, method: Method) -> Array:
+def presented(gpu: Gpu, screen: Screen, tuning: Tuning) -> Array:
     """What a window of the screen's size and depth would hold after showing it."""
     texture = gpu.texture(screen.size, 4, "f1" if screen.bits == 8 else "f4")
     target = gpu.context.framebuffer([texture])
-    canvas = Canvas(gpu, target, screen.size, method)
+    canvas = Canvas(gpu, target, screen.size, tuning)
     canvas.show(screen, (0, 0))
     pixels = canvas.read(screen.bits)
     canvas.release()

@@ -87,7 +87,9 @@ class FrameConverter:
     def _upright(self, pixels: Array, frame: av.VideoFrame) -> Array:
         if self._turn is None:  # Once: a frame whose side data was read waits for the collector.
             matrix = frame.side_data.get("DISPLAYMATRIX")
-            self._turn = _UPRIGHT if matrix is None else np.frombuffer(bytes(matrix), np.int32)[:5].tolist()
+            self._turn = (
+                _UPRIGHT if matrix is None else np.frombuffer(bytes(matrix), np.int32)[:5].tolist()
+            )
         if self._turn == _UPRIGHT:
             return pixels
         a, b, _, c, d = self._turn

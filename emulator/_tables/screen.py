@@ -46,6 +46,19 @@ def monitor_codes(linear: Array, screen: ScreenTables) -> Array:
     return rounded(screen.maximum * screen.curve.drive(np.clip(linear, 0, 1)))
 
 
+def folded_light(tables: Tables, screen: ScreenTables) -> Array | None:
+    """[channel, polarity and drive code]: each subpixel's part of the light view's screen word.
+
+    None unless that part depends on nothing else. One polarity is enough without an offset.
+    """
+    light, bits = tables.light, screen.maximum.bit_length()
+    if not light.instant or light.row_coupling or screen.mix[:3][~np.eye(3, dtype=bool)].any():
+        return None
+    levels = np.hstack(list(settled_levels(tables)[: 2 if light.vcom_offset else 1]))
+    codes = monitor_codes(levels[..., np.newaxis] * screen.mix[:, np.newaxis], screen)
+    return np.asarray(codes @ [1 << 2 * bits, 1 << bits, 1], np.int32)
+
+
 def clipping(tables: Tables, host: Host) -> list[str]:
     """Which of the panel's light lies beyond the monitor's, a sentence each."""
     screen = screen_tables(tables, host)

@@ -207,7 +207,9 @@ class Window:
 
         glfw.set_key_callback(self._handle, on_key)
         glfw.set_char_callback(self._handle, lambda _, code: add(Key(chr(code))))
-        glfw.set_cursor_pos_callback(self._handle, lambda _, x, y: add(Move((x * self._scale, y * self._scale))))
+        glfw.set_cursor_pos_callback(
+            self._handle, lambda _, x, y: add(Move((x * self._scale, y * self._scale)))
+        )
         glfw.set_framebuffer_size_callback(self._handle, lambda *_: self._measure())
         glfw.set_mouse_button_callback(self._handle, on_button)
         glfw.set_scroll_callback(self._handle, lambda _, _x, y: add(Scroll(y)))

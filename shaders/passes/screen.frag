@@ -17,6 +17,9 @@ void main() {
 #else
     EACH_OF_FOUR(words[i] = screen(pixels[i / 2], i % 2 == 0 ? TRIAD : WHITE))
 #endif
+#if AS_RGB_BYTES
+    words = to_rgb_bytes(words);
+#endif
 #if STORES_STATE
     store_floats(after, next);
 #endif

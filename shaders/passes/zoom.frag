@@ -37,4 +37,7 @@ uint zoomed(ivec2 position) {
 void main() {
     ivec2 first = corner + ivec2(gl_FragCoord.xy) * ivec2(4, 1);
     EACH_OF_FOUR(words[i] = zoomed(first + ivec2(i, 0)))
+#if AS_RGB_BYTES
+    words = to_rgb_bytes(words);
+#endif
 }
