@@ -29,16 +29,16 @@ def delta_e_residuals(first: Array, second: Array, white: Array) -> Array:
     one, other = lab(first, white), lab(second, white)
     error = np.asarray(colour.difference.delta_E_CIE2000(one, other))
     length = np.linalg.norm(one - other, axis=-1) + 1e-12
-    return np.asarray((one - other) * (error / length / np.sqrt(error + 0.05))[..., np.newaxis])
+    return (one - other) * (error / length / np.sqrt(error + 0.05))[..., np.newaxis]
 
 
 def chromaticity(xyz: Array) -> Array:
-    return np.asarray(xyz[..., :2] / xyz.sum(axis=-1, keepdims=True))
+    return xyz[..., :2] / xyz.sum(axis=-1, keepdims=True)
 
 
 def srgb_xyz(rgb: Array) -> Array:
     """The light that sRGB asks for, with white at Y = 1, from codes between 0 and 1."""
-    return np.asarray(SrgbCurve().light(rgb) @ SRGB_XYZ)
+    return SrgbCurve().light(rgb) @ SRGB_XYZ
 
 
 def colour_cube(steps: int) -> Array:

@@ -9,7 +9,7 @@ def sensitivity(hz: Array) -> Array:
     """Temporal contrast sensitivity: Watson's model, with the constants that elaTCSF uses."""
     gain, tau, kappa, zeta = 148.7, 0.00267, 1.834, 0.882
     turn = 2j * np.pi * hz * tau
-    return np.asarray(np.abs(gain * ((1 + turn) ** -15 - zeta * (1 + kappa * turn) ** -16)))
+    return np.abs(gain * ((1 + turn) ** -15 - zeta * (1 + kappa * turn) ** -16))
 
 
 def harmonics(frames: int, refresh_hz: float) -> Array:
@@ -21,9 +21,9 @@ def amplitudes(sequence: Array) -> Array:
     """Along axis 0, the amplitude of each harmonic of frames that are each held for a period."""
     frames = len(sequence)
     hold = np.sinc(harmonics(frames, 1)).reshape(-1, *[1] * (sequence.ndim - 1))
-    return np.asarray(2 * np.abs(np.fft.rfft(sequence, axis=0)[1:]) / frames * hold)
+    return 2 * np.abs(np.fft.rfft(sequence, axis=0)[1:]) / frames * hold
 
 
 def weighted(contrasts: Array, hz: Array) -> Array:
     """Harmonics along axis 0 as one figure, in which 1 is the threshold for a large field."""
-    return np.asarray(np.sqrt(np.tensordot(sensitivity(hz) ** 2, contrasts**2, 1)))
+    return np.sqrt(np.tensordot(sensitivity(hz) ** 2, contrasts**2, 1))

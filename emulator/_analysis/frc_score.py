@@ -42,7 +42,7 @@ class Score:
 
 def luminance_weights(tables: Tables) -> Array:
     luminance = tables.light.primaries[:, 1]
-    return np.asarray(luminance / luminance.sum())
+    return luminance / luminance.sum()
 
 
 def step_contrast(tables: Tables) -> float:
@@ -53,7 +53,7 @@ def step_contrast(tables: Tables) -> float:
 def blur_power(rows: int, columns: int) -> Array:
     """The share of each spatial frequency's power that the eye passes."""
     squared = np.fft.fftfreq(rows)[:, np.newaxis] ** 2 + np.fft.fftfreq(columns) ** 2
-    return np.asarray(np.exp(-4 * np.pi**2 * BLUR_PIXELS**2 * squared))
+    return np.exp(-4 * np.pi**2 * BLUR_PIXELS**2 * squared)
 
 
 def score(raised: Array, tables: Tables) -> Score:

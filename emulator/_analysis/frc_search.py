@@ -70,7 +70,7 @@ class FrcSearch:
         """In each chain, take one raise of one subpixel away and draw its new frame."""
         chains, subpixels, frames = self._raised.shape
         chain, random = np.arange(chains), self._generator
-        subpixel = random.integers(0, subpixels, chains)
+        subpixel: Array = random.integers(0, subpixels, (chains,))
         raised, gradient = self._raised[chain, subpixel], self._gradient[chain, subpixel]
         old = (raised * (1 + random.random((chains, frames)))).argmax(axis=1)
         without = gradient - self._response[subpixel, old, subpixel]
@@ -95,10 +95,10 @@ class FrcSearch:
         even = (count + extra.reshape(-1, 1, 1)) // 2
         wanted = np.concatenate([even, count - even], axis=2)
         order = self._generator.random((len(wanted), half, 2)).argsort(axis=1)
-        return np.asarray((order < wanted).reshape(-1, self._frames))
+        return (order < wanted).reshape(-1, self._frames)
 
     def _error(self, chain: int) -> Array:
-        return np.asarray(self._raised[chain] - self._residue[chain] / self._residues)
+        return self._raised[chain] - self._residue[chain] / self._residues
 
     def _gradient_of(self, chain: int) -> Array:
         gradient = np.zeros(self._raised.shape[1:])
@@ -127,4 +127,4 @@ def _response(tables: Tables, frames: int) -> Array:
     c, y, x = (index.ravel() for index in np.indices((channels, SIDE, SIDE)))
     by_lag = kernel[c[:, None], c, (y - y[:, None]) % SIDE, (x - x[:, None]) % SIDE]
     windows = sliding_window_view(np.tile(by_lag, 2), frames, axis=2)  # Views, not copies.
-    return np.asarray(windows[:, :, frames:0:-1].swapaxes(1, 2))
+    return windows[:, :, frames:0:-1].swapaxes(1, 2)

@@ -32,7 +32,7 @@ class GreySweep:
 
 
 def sweep_greys(tables: Tables) -> GreySweep:
-    """Every grey, unless depth, tile and cycle together make that take minutes; then evenly many."""
+    """Every grey, or evenly spaced ones where depth, tile and cycle would make it take minutes."""
     rows, columns = tile_shape(tables)
     count = min(
         2**tables.input_bits, max(16, _MOST_PIXEL_FRAMES // (rows * columns * tables.cycle))

@@ -12,7 +12,7 @@ from emulator._reference.place import look_up
 from emulator._tables.build import Tables
 
 _MOST_CODES = 256
-"""Where channels mix, every colour has to be tried; deeper inputs are sampled at this many codes."""
+"""Where channels mix, every colour is tried; deeper inputs are sampled at this many codes."""
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,8 @@ def count_levels(tables: Tables) -> Counts:
     codes = rounded(np.linspace(0, len(greys) - 1, min(len(greys), _MOST_CODES)))
     exact = len(codes) == len(greys)
     meaning = (
-        f"{'RGBW' if tables.rgbw else 'The matrix'} mixes the channels, so levels are counted along "
+        f"{'RGBW' if tables.rgbw else 'The matrix'} mixes the channels, so levels are "
+        "counted along "
         f"the grey ramp, and colours as the distinct mean drives of {len(codes) ** 3:,} flat fields"
         + (": every input." if exact else ", a sample of the inputs. The true count is no lower.")
     )

@@ -49,7 +49,7 @@ def summary(panel: dict[str, Any]) -> dict[str, str]:
         "White": f"{panel['white_nits']:.4g} cd/m2, "
         + "x {:.4f} y {:.4f}".format(*panel["grey_xy"][-1]),
         "Contrast": f"{panel['contrast']:,.0f}:1",
-        "dE2000 against sRGB": f"mean {colour['delta_e_mean']:.2f}, worst {colour['delta_e_max']:.2f}",
+        "dE2000 against sRGB": "mean {delta_e_mean:.2f}, worst {delta_e_max:.2f}".format(**colour),
         "sRGB coverage in xy": f"{colour['srgb_coverage']:.1%}",
         "Greys whose field flickers": _runs_text(flicker["field_above_threshold"]),
         "Greys that shimmer most": _strongest(panel["greys"], flicker["pixel"]),

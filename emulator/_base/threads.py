@@ -24,7 +24,7 @@ def in_background(work: Callable[[], _T]) -> Future[_T]:
 
 
 class Ahead(Generic[_T]):
-    """An iterator that keeps `depth` items ready. An error arrives in the place where it happened."""
+    """An iterator that keeps `depth` items ready. An error arrives in its turn."""
 
     def __init__(self, items: Generator[_T], depth: int) -> None:
         self._queue: queue.Queue[tuple[_T] | Exception] = queue.Queue(depth)

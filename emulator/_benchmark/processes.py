@@ -53,7 +53,7 @@ def write_clips(folder: Path, frames: int) -> None:
             )
             for index in range(frames):
                 frame = av.VideoFrame.from_ndarray(np.roll(picture, 7 * index, axis=1), "rgb24")
-                container.mux(stream.encode(frame))  # type: ignore[attr-defined]
+                container.mux(stream.encode(frame))
 
 
 def video_rows(folder: Path, frames: int, repeats: int, is_virtual: bool) -> Iterator[Row]:

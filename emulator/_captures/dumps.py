@@ -30,16 +30,9 @@ class DumpOptions:
 
 
 def open_dump(path: Path, options: DumpOptions, like: Stored | None) -> Stored:
-    if options.size:
-        shape = (
-            options.size[1],
-            options.size[0],
-            options.channels or (like.first.shape[2] if like else 3),
-        )
-    elif like:
-        shape = (*like.first.shape[:2], options.channels or like.first.shape[2])
-    else:
+    if not (size := options.size or (like and like.first.shape[1::-1])):
         raise InputError(f"{path} does not say its size: give --size WxH, and --channels for RGBW.")
+    shape = (size[1], size[0], options.channels or (like.first.shape[2] if like else 3))
     opener = _hex if path.suffix.lower() in (".txt", *hexwords.SUFFIXES) else _raw
     stored, layout = opener(path, shape, options, like)
     stored.notes.append(f"{path} was read as {shape[1]}x{shape[0]}x{shape[2]}, {layout}.")
@@ -127,6 +120,7 @@ def _whole_frames(path: Path, amount: int, per_frame: int, unit: str) -> int:
     if amount % per_frame:
         raise InputError(
             f"{path} is cut short or has another layout: its {amount:,} {unit} are "
-            f"{amount / per_frame:.2f} frames of {per_frame:,}. See --size, --dump-type and --dump-packed."
+            f"{amount / per_frame:.2f} frames of {per_frame:,}. See --size, --dump-type "
+            "and --dump-packed."
         )
     return amount // per_frame

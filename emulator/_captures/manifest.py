@@ -17,6 +17,7 @@ from emulator._base.errors import InputError
 from emulator._base.names import Stage, View
 from emulator._formats.text import read_text
 from emulator._profile.load import profile_from_keys
+from emulator._profile.schema import Profile, depths
 from emulator._tables.build import TableFiles, Tables, build_tables
 
 FORMAT = 1
@@ -47,7 +48,8 @@ class PackedBits(_Record):
         return cls(shape=raised.shape, bits=base64.b64encode(packed).decode())
 
     def unpacked(self) -> Array:
-        if min(self.shape) < 1 or (count := math.prod(self.shape)) > limits.FRC_ENTRIES:
+        count = math.prod(self.shape)
+        if min(self.shape) < 1 or self.shape[2] not in (1, 3, 4) or count > limits.FRC_ENTRIES:
             raise ValueError("the FRC table has an impossible shape")
         data = zlib.decompressobj().decompress(base64.b64decode(self.bits), count // 8 + 1)
         return np.unpackbits(np.frombuffer(data, np.uint8))[:count].reshape(self.shape).astype(bool)
@@ -69,6 +71,16 @@ class TablesRecord(_Record):
             frc=PackedBits.of(tables.frc.raised),
             curve=None if tables.files.curve is None else tables.files.curve.tolist(),
         )
+
+    def files(self, profile: Profile) -> TableFiles:
+        n, m, _, _ = depths(profile)
+        lut = np.array(self.gamma, np.int64).T if profile.gamma and self.gamma else None
+        curve = None if self.curve is None else np.array(self.curve)
+        if profile.gamma and (lut is None or lut.shape != (2**n, 3) or (lut >> m).any()):
+            raise ValueError("the gamma table does not fit the profile")
+        if curve is not None and (len(curve) < 2 or curve.shape[1] not in (2, 4, 5)):
+            raise ValueError("the curve has an impossible shape")
+        return TableFiles(lut, self.frc.unpacked(), curve)
 
 
 class Manifest(_Record):
@@ -115,15 +127,9 @@ class Manifest(_Record):
     def panel_tables(self, origin: object) -> Tables:
         """The panel that was recorded, rebuilt without its files."""
         profile = profile_from_keys(self.profile, self.profile_name, f"the manifest of {origin}")
-        lut, curve = self.tables.gamma, self.tables.curve
         try:
-            files = TableFiles(
-                None if lut is None else np.array(lut).T,
-                self.tables.frc.unpacked(),
-                None if curve is None else np.array(curve),
-            )
-            return build_tables(profile, files)
-        except (ValueError, LookupError, zlib.error) as error:
+            return build_tables(profile, self.tables.files(profile))
+        except (ValueError, OverflowError, zlib.error) as error:
             raise InputError(f"the manifest of {origin} has damaged tables ({error}).") from error
 
 
@@ -154,9 +160,9 @@ def read_manifest(path: Path) -> Manifest:
     try:
         manifest = Manifest.model_validate(keys)
     except ValidationError as failure:
-        error = failure.errors()[0]
-        key = ".".join(map(str, error["loc"]))
-        raise InputError(f"{path} is a damaged manifest ({key}: {error['msg']}).") from None
+        fault = failure.errors()[0]
+        key = ".".join(map(str, fault["loc"]))
+        raise InputError(f"{path} is a damaged manifest ({key}: {fault['msg']}).") from None
     names_are_plain = all(Path(name).name == name and name.strip(".") for name in manifest.files)
     if len(manifest.frame_sha256) != manifest.frames or not (manifest.files and names_are_plain):
         raise InputError(f"{path} is a damaged manifest: its lists of files and frames are wrong.")

@@ -43,15 +43,17 @@ def design_frc(
     from emulator._tables.frc import pattern_table, patterns_for, warn_if_unsound
 
     tables = options.tables_from(profile, settings)
-    bits, frc_file = tables.frc.dropped_bits, tables.profile.frc and tables.profile.frc.file
-    theirs = {str(path): read_frc_table(path) for path in own or filter(None, [frc_file])}
+    bits, section = tables.frc.dropped_bits, tables.profile.frc
+    paths = own or ([section.file] if section and section.file else [])
+    theirs = {str(path): read_frc_table(path) for path in paths}
     if not (out or theirs):
         raise InputError("give -o TABLE to search, or --score TABLE to score your own.")
     if not 0 < seconds <= 86400:
         raise InputError(f"--seconds is {seconds}, but must be above 0 and at most 86400.")
     if not 1 <= bits <= _MOST_DROPPED_BITS:
         raise InputError(
-            f"FRC drops {bits} bits in {profile}; tables can be designed for 1 to {_MOST_DROPPED_BITS}."
+            f"FRC drops {bits} bits in {profile}; tables can be designed for 1 to "
+            f"{_MOST_DROPPED_BITS}."
         )
     for name, raised in theirs.items():
         if raised.shape[1] != 2**bits:
@@ -82,7 +84,8 @@ def design_frc(
 
     panel = tables.profile.panel
     print(
-        f"{bits} bits onto {panel.bits} at {panel.refresh_hz:g} Hz, {panel.inversion} inversion. Lower is better."
+        f"{bits} bits onto {panel.bits} at {panel.refresh_hz:g} Hz, {panel.inversion} "
+        "inversion. Lower is better."
     )
     rows = [
         [name, *(f"{getattr(each, term):.3f}" for term in _TERMS), "yes" if each.sound else "NO"]

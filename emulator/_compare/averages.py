@@ -32,7 +32,7 @@ class _RecordedBlock(Block):
         self.cycle = math.lcm(len(drives), 2)
 
     def drive(self, frame: int) -> Array:
-        return np.asarray(self._drives[(frame - self._first_frame) % len(self._drives)])
+        return self._drives[(frame - self._first_frame) % len(self._drives)]
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,8 @@ class _Side:
         stage = "light" if capture.first.dtype.kind == "f" else stage
         if stage not in ("drive", "light", "screen") or (manifest and manifest.view == "amplified"):
             raise InputError(
-                f"--average needs drive codes, light or a view of them, which {capture.name} is not."
+                "--average needs drive codes, light or a view of them, which "
+                f"{capture.name} is not."
             )
         if stage == "drive" and (tables is None or tables.channels() != capture.first.shape[2]):
             raise InputError(f"--average needs the --profile that turns {capture.name} into light.")
@@ -77,7 +78,7 @@ class _Side:
             return xyz_of(make_host(self.manifest.host if self.manifest else None).white)
         if self.tables:
             return self.tables.light.white
-        return np.asarray(xyz_of(D65) * max(1e-6, float(np.nanmax(self.capture.first[..., 1]))))
+        return xyz_of(D65) * max(1e-6, float(np.nanmax(self.capture.first[..., 1])))
 
     def means(self, length: int) -> Iterator[Array]:
         """XYZ averaged over each run of `length` frames."""
@@ -120,7 +121,7 @@ class _Side:
 def average_measure(
     a: Stored, b: Stored, given: Tables | None, tolerance: float
 ) -> tuple[Measure, list[str]]:
-    """The measure, and notes on what it leaves out. `given` describes a capture without manifest."""
+    """The measure, and notes on what it leaves out. `given` stands in for a manifest."""
     left, right = _Side.of(a, b, given), _Side.of(b, a, given)
     if (left.stage == "screen") != (right.stage == "screen"):
         raise InputError("--average cannot compare a monitor's picture with a panel's light.")
@@ -149,7 +150,8 @@ def average_measure(
         return finite(np.concatenate(bands))[..., np.newaxis]
 
     notes = [
-        f"The last {side.capture.count % length} frames of {side.capture.name} make no whole cycle and are left out."
+        f"The last {side.capture.count % length} frames of {side.capture.name} make no "
+        "whole cycle and are left out."
         for side, length in zip((left, right), lengths, strict=True)
         if side.capture.count % length
     ]

@@ -66,7 +66,8 @@ class Comparison:
             allowed = f" ({self.rules.max_pixels:,} allowed)" if self.rules.max_pixels else ""
             return (
                 f"{'equal enough' if self.equal else 'DIFFERENT'}: {tally.differing_pixels:,} of "
-                f"{tally.pixels:,} pixels differ{allowed}, in {tally.differing_frames} of {tally.frames} {unit}"
+                f"{tally.pixels:,} pixels differ{allowed}, in {tally.differing_frames} of "
+                f"{tally.frames} {unit}"
             )
         if self.mismatches:
             return f"DIFFERENT: {self.mismatches[0]}"
@@ -204,7 +205,7 @@ def _check_integrity(capture: Stored, result: Comparison) -> None:
 def _flat_keys(manifest: Manifest) -> dict[str, Any]:
     keys = manifest.model_dump(mode="json")
     groups = {**keys["profile"], "source": keys["source"], "tables": keys["tables"]}
-    flat = {}
+    flat: dict[str, Any] = {}
     for name, value in (groups | {name: keys[name] for name in _SETTINGS}).items():
         flat |= (
             {f"{name}.{key}": each for key, each in value.items()}

@@ -85,9 +85,7 @@ def absolute_error(pair: Pair) -> Array:
     small = max(pair.a.dtype.itemsize, pair.b.dtype.itemsize) <= 2
     with np.errstate(invalid="ignore"):
         error = np.abs(np.subtract(pair.a, pair.b, dtype=np.float32 if small else np.float64))
-    return np.asarray(
-        error if small and pair.a.dtype.kind == pair.b.dtype.kind == "u" else finite(error)
-    )
+    return error if small and pair.a.dtype.kind == pair.b.dtype.kind == "u" else finite(error)
 
 
 def finite(error: Array) -> Array:

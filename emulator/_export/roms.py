@@ -46,7 +46,8 @@ class Rom:
         )
         body = textwrap.fill(", ".join(items), 100, initial_indent="    ", subsequent_indent="    ")
         shape = f"[{rows}]" + f"[{columns}]" * (columns > 1)
-        return f"/* {self.meaning} */\nstatic const {kind} panel_{self.name}{shape} = {{\n{body}\n}};\n"
+        declaration = f"static const {kind} panel_{self.name}{shape}"
+        return f"/* {self.meaning} */\n{declaration} = {{\n{body}\n}};\n"
 
 
 def roms(tables: Tables) -> list[Rom]:

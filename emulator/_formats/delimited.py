@@ -68,7 +68,7 @@ def read_table(path: Path) -> Table:
 
 def _delimiter(sample: list[str]) -> str:
     """The separator that rows from the middle of the file agree on; a space means any blanks."""
-    bare = [re.sub(r'"[^"]*"', "0", text) for text in sample]
+    bare = [re.sub(r'"[^"]*"', "9", text) for text in sample]
     for delimiter in ";\t|":
         if 2 * sum(delimiter in text for text in bare) > len(bare):
             return delimiter

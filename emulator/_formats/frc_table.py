@@ -127,4 +127,4 @@ def _tile(heading: Line, rows: list[list[str]]) -> Array:
     if len({len(row) for row in rows}) != 1 or len({len(w) for row in rows for w in row}) != 1:
         raise heading.error("the rows below must have equally many words, all of one length.")
     digits = np.frombuffer("".join(map("".join, rows)).encode(), np.uint8)
-    return np.asarray(digits.reshape(len(rows), len(rows[0]), -1).swapaxes(0, 1) == ord("1"))
+    return digits.reshape(len(rows), len(rows[0]), -1).swapaxes(0, 1) == ord("1")

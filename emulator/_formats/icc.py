@@ -42,15 +42,15 @@ class IccProfile:
     def tone_curve(self, tag: str) -> Array:
         """A curv or para tag, sampled evenly from 0 to 1."""
         data = self._tag(tag)
-        if data[:4] == b"para":
+        if bytes(data[:4]) == b"para":
             return self._parametric(data)
-        if data[:4] != b"curv":
+        if bytes(data[:4]) != b"curv":
             raise self._damaged()
         (count,) = self._unpack(">I", data, 8)
         entries = np.array(self._unpack(f">{count}H", data, 12))
         if count < 2:
-            return np.asarray(_SAMPLES ** (entries[0] / 256 if count else 1))
-        return np.asarray(np.interp(_SAMPLES, np.linspace(0, 1, count), entries / 65535))
+            return _SAMPLES ** (entries[0] / 256 if count else 1)
+        return np.interp(_SAMPLES, np.linspace(0, 1, count), entries / 65535)
 
     def video_card_table(self) -> Array:
         """The vcgt tag as (entries, 1 or 3) fractions."""
@@ -59,24 +59,24 @@ class IccProfile:
             gamma, low, high = np.array(self._unpack(">9i", data, 12)).reshape(3, 3).T / 65536
             if (gamma <= 0).any():
                 raise self._damaged()
-            return np.asarray(low + (high - low) * np.linspace(0, 1, 65536)[:, np.newaxis] ** gamma)
+            return low + (high - low) * np.linspace(0, 1, 65536)[:, np.newaxis] ** gamma
         channels, count, size = self._unpack(">3H", data, 12)
         if channels not in (1, 3) or size not in (1, 2) or count < 2:
             raise self._damaged()
         entries = self._unpack(f">{channels * count}{'BH'[size - 1]}", data, 18)
-        return np.asarray(np.reshape(entries, (channels, count)).T / (256**size - 1))
+        return np.reshape(entries, (channels, count)).T / (256**size - 1)
 
     def _parametric(self, data: memoryview) -> Array:
         (kind,) = self._unpack(">H", data, 8)
         if kind >= len(_PARAMETER_COUNTS):
             raise self._damaged()
-        given = np.array(self._unpack(f">{_PARAMETER_COUNTS[kind]}i", data, 12)) / 65536
-        g, a, b, c, d, e, f = [*given, *[1.0, 1.0, 0.0, 0.0, 0.0, 0.0, 0.0][len(given) :]]
+        given = [each / 65536 for each in self._unpack(f">{_PARAMETER_COUNTS[kind]}i", data, 12)]
+        g, a, b, c, d, e, f = given + [1.0, 1.0, 0.0, 0.0, 0.0, 0.0, 0.0][len(given) :]
         if not (0 < g < 10 and 0 < a < 10 and abs(b) < 10):
             raise self._damaged()
         power = np.maximum(a * _SAMPLES + b, 0) ** g
         if kind <= 2:
-            return np.asarray(power + c)
+            return power + c
         return np.where(d <= _SAMPLES, power + e, c * _SAMPLES + f)
 
     def _tag(self, tag: str) -> memoryview:

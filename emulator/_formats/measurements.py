@@ -108,7 +108,8 @@ def _by_position(table: Table) -> tuple[Array, Array]:
         return values[:, :1], values[:, 3:]
     if values.shape[1] != 6:
         raise InputError(
-            f"{table.path}: cannot tell what the columns are. Head them R,G,B,X,Y,Z or R,G,B,x,y,Y, "
+            f"{table.path}: cannot tell what the columns are. Head them R,G,B,X,Y,Z or "
+            "R,G,B,x,y,Y, "
             "or grey,Y for a ramp."
         )
     codes, light = values[:, :3], values[:, 3:]

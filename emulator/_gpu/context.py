@@ -139,7 +139,7 @@ def _tuning(is_software: bool) -> Tuning:
     choice = os.environ.get("PANELEMU_TUNING") or ("software" if is_software else "hardware")
     if choice not in TUNINGS:
         raise InputError(f"PANELEMU_TUNING is {choice!r}, but must be software or hardware.")
-    return cast(Tuning, choice)
+    return choice
 
 
 @cache
@@ -154,7 +154,8 @@ def headless_gpu() -> Gpu:
             failures.append(f"{settings.get('backend', 'native').upper()}: {error}")
             continue
         gpu = Gpu(context, cast(Any, context).mglo._context.load_opengl_function)
-        context.__exit__(None, None, None)  # A new context is current, and tied to this thread.
+        # A new context is current, which would tie it to this thread.
+        cast(Any, context).__exit__(None, None, None)
         return gpu
     raise GraphicsError(
         f"no usable OpenGL 3.3 ({'; '.join(failures)}). Install a graphics driver or Mesa "

@@ -81,7 +81,7 @@ class SourceTexture:
         )
         if self.texture is None or (self.texture.size, self.texture.components) != layout:
             self.release()
-            self.texture = self._gpu.texture(*layout, "u4")
+            self.texture = self._gpu.texture(layout[0], layout[1], "u4")
         if planar:
             for channel in range(channels):
                 self.texture.write(pixels[..., channel], (channel * groups, 0, groups, rows))

@@ -26,7 +26,7 @@ class UiRenderer:
     def draw(self, data: Any, canvas: Canvas) -> None:
         for atlas in data.textures or ():
             self._update(atlas)
-        context = self._gpu.context
+        context: Any = self._gpu.context
         context.enable(moderngl.BLEND)
         context.blend_func = (
             moderngl.SRC_ALPHA,

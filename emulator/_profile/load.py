@@ -35,9 +35,10 @@ def read_profile(name: ProfileName, overrides: Mapping[str, Any] | None = None) 
     chain = _chain(_locate(name, Path(), ""))
     keys: dict[str, Any] = {}
     origins: dict[str, str] = {}
-    for path, document in reversed(chain):
-        _lay_over(keys, document, path.parent, _label(path), origins)
     top = chain[0][0]
+    for path, document in reversed(chain):
+        label = _label(path) if path == top else f"{_label(top)}, which extends {_label(path)}"
+        _lay_over(keys, document, path.parent, label, origins)
     _lay_over(keys, _nested(overrides or {}), Path(), f"{_label(top)} with --set", origins)
     profile = validated(Profile, keys, lambda key: origins.get(key, _label(top)))
     tables = [keys[section].get(key) for section, key in _FILE_KEYS if section in keys]

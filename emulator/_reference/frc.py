@@ -13,4 +13,4 @@ def frc(codes: Array, tables: FrcTables, place: Place, frame: int) -> Array:
     channel = with_channels(np.arange(channels), 4)[place.channel]
     base, residue = codes >> tables.dropped_bits, codes & (residues - 1)
     raised = pattern[residue, channel, place.y % rows, place.x % columns]
-    return np.asarray(np.minimum(base + raised, 2**tables.bits - 1))
+    return np.minimum(base + raised, 2**tables.bits - 1)

@@ -15,7 +15,7 @@ def polarity(inversion: Inversion, place: Place, frame: int) -> Array:
     column = place.x * len(place.channel) + place.channel
     by_row = {"row": place.y, "dot": place.y, "2-dot": place.y // 2}.get(inversion, 0 * place.y)
     by_column = 0 * column if inversion in ("frame", "row") else column
-    return np.asarray((1 - 2 * ((by_row + frame) % 2)) * (1 - 2 * (by_column % 2)))
+    return (1 - 2 * ((by_row + frame) % 2)) * (1 - 2 * (by_column % 2))
 
 
 def dc(drives: Iterable[Array], inversion: Inversion, place: Place) -> Array:
@@ -28,7 +28,7 @@ def dc(drives: Iterable[Array], inversion: Inversion, place: Place) -> Array:
 
 def row_dc(subpixel_dc: Array) -> Array:
     """(1, rows, 1): the size of each channel's mean along the row, averaged over the channels."""
-    return np.asarray(np.abs(subpixel_dc.mean(axis=2, keepdims=True)).mean(axis=0, keepdims=True))
+    return np.abs(subpixel_dc.mean(axis=2, keepdims=True)).mean(axis=0, keepdims=True)
 
 
 def target(drive: Array, tables: LightTables, place: Place, frame: int, row: Array) -> Array:
@@ -42,13 +42,11 @@ def target(drive: Array, tables: LightTables, place: Place, frame: int, row: Arr
 
 def shown(state: Array, goal: Array, tables: LightTables) -> Array:
     """The transmittance averaged over a frame that begins at `state`."""
-    return np.asarray(
-        goal + (state - goal) * np.where(goal > state, tables.rise.lag, tables.fall.lag)
-    )
+    return goal + (state - goal) * np.where(goal > state, tables.rise.lag, tables.fall.lag)
 
 
 def next_state(state: Array, goal: Array, tables: LightTables) -> Array:
-    return np.asarray(state + (goal - state) * _progress(state, goal, tables))
+    return state + (goal - state) * _progress(state, goal, tables)
 
 
 def steady_state(goal_in: Callable[[int], Array], cycle: int, tables: LightTables) -> Array:
@@ -75,12 +73,12 @@ def steady_state(goal_in: Callable[[int], Array], cycle: int, tables: LightTable
 def level(transmittance: Array, tables: LightTables) -> Array:
     """Each subpixel's light as a share of its full light, with what leaks at black."""
     leak = per_channel(tables.leak)
-    return np.asarray(leak + (1 - leak) * transmittance)
+    return leak + (1 - leak) * transmittance
 
 
 def xyz(levels: Array, tables: LightTables) -> Array:
     """(3, rows, columns) in cd/m²."""
-    return np.asarray(np.einsum("ck,c...->k...", tables.primaries, levels))
+    return np.einsum("ck,c...->k...", tables.primaries, levels)
 
 
 def _progress(state: Array, goal: Array, tables: LightTables) -> Array:

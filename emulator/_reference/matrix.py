@@ -16,4 +16,4 @@ def matrix(codes: Array, tables: MatrixTables) -> Array:
         + per_channel(tables.from_blue) * blue
         + (per_channel(tables.offset) + half)
     )
-    return np.asarray(np.clip(total >> tables.fraction_bits, 0, 2**tables.bits - 1))
+    return np.clip(total >> tables.fraction_bits, 0, 2**tables.bits - 1)

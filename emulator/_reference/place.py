@@ -17,7 +17,7 @@ class Place:
 
     @classmethod
     def of(cls, block: Array, top: int = 0, left: int = 0) -> "Place":
-        channel, y, x = np.indices(block.shape, sparse=True)
+        channel, y, x = np.ix_(*map(np.arange, block.shape))
         return cls(channel, y + top, x + left)
 
 

@@ -27,7 +27,7 @@ def rgbw(codes: Array, tables: RgbwTables) -> Array:
 
 def _luminance(pixel: Array) -> Array:
     red, green, blue = pixel
-    return np.asarray(3 * red + 6 * green + blue)
+    return 3 * red + 6 * green + blue
 
 
 def _segmented(light: Array) -> Array:

@@ -26,8 +26,8 @@ def light(levels: Array, lit: list[int], screen: ScreenTables) -> Array:
 def amplified(deviations: Array, gain: float, lit: list[int], screen: ScreenTables) -> Array:
     grey = (screen.maximum + 1) // 2
     codes = rounded(grey + screen.maximum * gain * _mixed(deviations, lit, screen))
-    return np.asarray(np.clip(codes, 0, screen.maximum) * per_channel(_TINTS[lit].sum(axis=0)))
+    return np.clip(codes, 0, screen.maximum) * per_channel(_TINTS[lit].sum(axis=0))
 
 
 def _mixed(levels: Array, lit: list[int], screen: ScreenTables) -> Array:
-    return np.asarray(np.einsum("ck,c...->k...", screen.mix[lit], levels[lit]))
+    return np.einsum("ck,c...->k...", screen.mix[lit], levels[lit])

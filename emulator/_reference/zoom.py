@@ -8,7 +8,7 @@ from emulator._tables.output import Stripes, Viewport
 
 def magnified(picture: Array, viewport: Viewport) -> Array:
     y, x = _coordinates(viewport)
-    return np.asarray(picture[y // viewport.zoom, x // viewport.zoom])
+    return picture[y // viewport.zoom, x // viewport.zoom]
 
 
 def striped(colours: Array, stripes: Stripes, viewport: Viewport) -> Array:
@@ -19,7 +19,7 @@ def striped(colours: Array, stripes: Stripes, viewport: Viewport) -> Array:
     stripe, within = np.divmod(across, stripes.pitch)
     lit = (stripe < len(stripes.order)) & (within < stripes.lit_width) & (down < stripes.lit_height)
     channel = np.take(stripes.order, stripe, mode="clip")
-    return np.asarray(colours[row, column, channel] * lit[..., np.newaxis])
+    return colours[row, column, channel] * lit[..., np.newaxis]
 
 
 def _coordinates(viewport: Viewport) -> tuple[Array, Array]:

@@ -19,8 +19,10 @@ from emulator._base.picture import Picture
 from emulator._formats.netpbm import is_netpbm, read_netpbm
 from emulator._sources.source import Entry, Reel
 
-SUFFIXES = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".bmp", ".gif", ".webp", ".tga")
-SUFFIXES += (".pbm", ".pgm", ".ppm", ".pnm", ".qoi")
+SUFFIXES = tuple(
+    f".{name}"
+    for name in "png jpg jpeg tif tiff bmp gif webp tga pbm pgm ppm pnm qoi".split()  # noqa: SIM905
+)
 
 _FORMATS = ("PNG", "JPEG", "TIFF", "BMP", "GIF", "PPM", "WEBP", "QOI")
 _TAG = ExifTags.Base

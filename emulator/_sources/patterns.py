@@ -76,12 +76,12 @@ def ramp_vertical(field: Field) -> Array:
 
 def color_ramps(field: Field) -> Array:
     """ramps of grey, R, G, B, C, M and Y, from left to right"""
-    return np.asarray(_HUES[_steps(field.y, 7)[..., 0]] * ramp(field))
+    return _HUES[_steps(field.y, 7)[..., 0]] * ramp(field)
 
 
 def color_ramps_vertical(field: Field) -> Array:
     """the same ramps, from top to bottom"""
-    return np.asarray(_HUES[_steps(field.x, 7)[..., 0]] * ramp_vertical(field))
+    return _HUES[_steps(field.x, 7)[..., 0]] * ramp_vertical(field)
 
 
 def near_black(field: Field) -> Array:
@@ -109,7 +109,7 @@ def _ramps_above_black(field: Field, darkening: bool) -> Array:
     greys = np.pad(
         field.white - greys if darkening else greys, ((0, field.height // 4), (0, 0), (0, 0))
     )
-    return np.asarray(_HUES[[1, 2, 3, 0]][_steps(field.x, 4)[..., 0]] * greys)
+    return _HUES[[1, 2, 3, 0]][_steps(field.x, 4)[..., 0]] * greys
 
 
 def flat(field: Field) -> Array:
@@ -128,7 +128,7 @@ def white(field: Field) -> Array:
 
 
 def _one_polarity(field: Field, phase: Array) -> Array:
-    return np.asarray((1 - phase % 2) * field.value(field.grey))
+    return (1 - phase % 2) * field.value(field.grey)
 
 
 def inversion_dot(field: Field) -> Array:
@@ -176,7 +176,7 @@ def zone_plate(field: Field) -> Array:
     side = max(field.width, field.height)
     squared = (field.x - field.width // 2) ** 2 + (field.y - field.height // 2) ** 2
     wave = rounded(field.white * (1 + np.cos(np.pi * np.arange(2 * side) / side)) / 2 + 1e-9)
-    return np.asarray(wave[squared % (2 * side)])
+    return wave[squared % (2 * side)]
 
 
 def text(field: Field) -> Array:
@@ -194,14 +194,14 @@ def text(field: Field) -> Array:
 def chart(field: Field) -> Array:
     """a chart of 24 natural colours and greys"""
     patches = np.frombuffer(bytes.fromhex(_CHART), np.uint8).reshape(4, 6, 3).astype(int)
-    return np.asarray(field.code(patches)[_steps(field.y, 4)[..., 0], _steps(field.x, 6)[..., 0]])
+    return field.code(patches)[_steps(field.y, 4)[..., 0], _steps(field.x, 6)[..., 0]]
 
 
 def moving_edge(field: Field) -> Array:
     """a bar that moves 8 pixels a frame, over four pairs of greys: shows response time"""
     pairs = field.code(np.array([[0, 255], [64, 192], [0, 64], [192, 255]]))
     inside = (field.x - _EDGE_SPEED * field.frame) % _edge_lap(field) < max(1, field.width // 4)
-    return np.asarray(pairs[_steps(field.y, 4), inside.astype(int)])
+    return pairs[_steps(field.y, 4), inside.astype(int)]
 
 
 def _edge_lap(field: Field) -> int:

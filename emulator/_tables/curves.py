@@ -38,14 +38,14 @@ class MeasuredCurve:
     lights: Array
 
     def light(self, drive: Array) -> Array:
-        return np.asarray(np.interp(drive, self.drives, self.lights))
+        return np.interp(drive, self.drives, self.lights)
 
     def drive(self, light: Array) -> Array:
         """The lowest drive that gives the light, which matters where the curve is flat."""
         above = np.clip(np.searchsorted(self.lights, light), 1, len(self.lights) - 1)
         low, high = self.lights[above - 1], self.lights[above]
         share = (light - low) / np.maximum(high - low, 1e-300)
-        return np.asarray(self.drives[above - 1] + share * np.diff(self.drives)[above - 1])
+        return self.drives[above - 1] + share * np.diff(self.drives)[above - 1]
 
 
 Curve = PowerCurve | SrgbCurve | MeasuredCurve
@@ -74,4 +74,4 @@ def xyz_of(xy: Xy) -> Array:
 def primary_xyz(primaries: Primaries, white: Xy) -> Array:
     """Rows of XYZ for R, G and B, which add up to the white at Y = 1."""
     unscaled = np.array([xyz_of(primary) for primary in primaries])
-    return np.asarray(unscaled * np.linalg.solve(unscaled.T, xyz_of(white))[:, np.newaxis])
+    return unscaled * np.linalg.solve(unscaled.T, xyz_of(white))[:, np.newaxis]

@@ -16,11 +16,11 @@ def bayer_ranks(bits: int) -> Array:
     ranks = np.zeros((1, 1), np.int64)
     while ranks.size < 2**bits:
         ranks = np.block([[4 * ranks, 4 * ranks + 2], [4 * ranks + 3, 4 * ranks + 1]])
-    return np.asarray(ranks * 2**bits // ranks.size)
+    return ranks * 2**bits // ranks.size
 
 
 def blue_noise_ranks(bits: int) -> Array:
-    return np.asarray(_void_and_cluster() * 2**bits // _SIDE**2)
+    return _void_and_cluster() * 2**bits // _SIDE**2
 
 
 @cache

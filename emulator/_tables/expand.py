@@ -32,7 +32,7 @@ def _lut(mapping: str, m: int, e: int, p: int) -> Array:
     white, step, stretch = 2**m - 1, 2 ** (e - p), 2 ** (e - m)
     top = (2**p - 1) * step
     if mapping == "pad":
-        return np.asarray(stretch * grey)
+        return stretch * grey
     lut = {
         "shift": np.maximum(grey - (step - 1), 0),
         "linear": rounded_ratio(top * grey, white),
@@ -42,4 +42,4 @@ def _lut(mapping: str, m: int, e: int, p: int) -> Array:
         "toe-shoulder": np.maximum(grey, stretch * grey - step),
     }[mapping]
     lut[white] = top
-    return np.asarray(lut)
+    return lut

@@ -78,7 +78,8 @@ def warn_if_unsound(raised: Array, name: object) -> None:
     if wrong := unsound_residues(raised):
         warn(
             f"{name} is not sound: at residue {wrong[0]}, not every pixel is raised in exactly "
-            f"{wrong[0]}/{raised.shape[1]} of the frames, so a fixed pattern or a wrong level remains."
+            f"{wrong[0]}/{raised.shape[1]} of the frames, so a fixed pattern or a wrong "
+            "level remains."
         )
 
 
@@ -99,7 +100,7 @@ def pattern_table(name: str, dropped_bits: int) -> Array:
     if name.startswith("hi-frc"):
         return _hi_frc(name)[:, :, np.newaxis]
     residues = np.arange(2**dropped_bits).reshape(-1, 1, 1, 1)
-    return np.asarray(_ranks(name, dropped_bits)[:, np.newaxis, np.newaxis] < residues)
+    return _ranks(name, dropped_bits)[:, np.newaxis, np.newaxis] < residues
 
 
 def _ranks(name: str, dropped_bits: int) -> Array:
@@ -111,7 +112,7 @@ def _ranks(name: str, dropped_bits: int) -> Array:
         return _RANKS_2X2
     mask = (blue_noise_ranks if name == "blue-noise" else bayer_ranks)(dropped_bits)
     frames = np.arange(1 if name == "bayer-static" else count).reshape(-1, 1, 1)
-    return np.asarray((mask + frames * _GOLDEN_STEPS[dropped_bits]) % count)
+    return (mask + frames * _GOLDEN_STEPS[dropped_bits]) % count
 
 
 def _block_4x2() -> Array:
@@ -134,7 +135,7 @@ def _hi_frc(name: str) -> Array:
         "hi-frc-alternate": np.stack([normal, conjugate], axis=1),
         "hi-frc-alternate-swapped": np.stack([conjugate, normal], axis=1),
     }[name]
-    return np.asarray(frames.reshape(8, 8, 4, 2))
+    return frames.reshape(8, 8, 4, 2)
 
 
 def _hi_frc_checker() -> Array:

@@ -52,7 +52,7 @@ class LightTables:
     @property
     def white(self) -> Array:
         """The XYZ of R, G and B together at full drive."""
-        return np.asarray(self.primaries[:3].sum(axis=0))
+        return self.primaries[:3].sum(axis=0)
 
 
 def light_tables(panel: Panel, curves: tuple[Curve, ...], channels: int) -> LightTables:

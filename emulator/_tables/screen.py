@@ -39,7 +39,7 @@ def settled_levels(tables: Tables) -> Array:
     offsets = np.array([[light.vcom_offset], [-light.vcom_offset]])
     drive = np.clip(np.arange(light.drive_max + 1) / light.drive_max + offsets, 0, 1)
     shown = np.stack([curve.light(drive) for curve in light.curves], axis=1)
-    return np.asarray(light.leak[:, np.newaxis] + (1 - light.leak[:, np.newaxis]) * shown)
+    return light.leak[:, np.newaxis] + (1 - light.leak[:, np.newaxis]) * shown
 
 
 def monitor_codes(linear: Array, screen: ScreenTables) -> Array:

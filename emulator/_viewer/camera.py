@@ -67,7 +67,7 @@ class Camera:
     def _transform(self) -> Array:
         scale = matrix44.create_from_scale([self.zoom, self.zoom, 1], float)
         shift = matrix44.create_from_translation([*self.corner, 0], float)
-        return np.asarray(matrix44.multiply(scale, shift))  # pyrr's vectors are rows.
+        return matrix44.multiply(scale, shift)  # pyrr's vectors are rows.
 
 
 def visible_part(

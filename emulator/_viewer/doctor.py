@@ -1,6 +1,8 @@
 """Whether this machine can show a panel faithfully."""
 
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from emulator._base.errors import GraphicsError
@@ -28,20 +30,20 @@ class Findings:
 
 def examine(tables: Tables, host: Host, monitor: int) -> Findings:
     findings = Findings()
-    for part in (
-        lambda: _headless(findings, tables, host),
-        lambda: _window(findings, tables, host, monitor),
-    ):
-        try:
-            part()
-        except GraphicsError as error:
-            findings.problems.append(str(error)[0].upper() + str(error)[1:])
-            findings.exit_status = findings.exit_status or error.exit_status
+    with _noting_failure(findings):
+        _check_renderer(findings, "headless", headless_gpu(), tables, host)
+    with _noting_failure(findings):
+        _window(findings, tables, host, monitor)
     return findings
 
 
-def _headless(findings: Findings, tables: Tables, host: Host) -> None:
-    _check_renderer(findings, "headless", headless_gpu(), tables, host)
+@contextmanager
+def _noting_failure(findings: Findings) -> Iterator[None]:
+    try:
+        yield
+    except GraphicsError as error:
+        findings.problems.append(str(error)[0].upper() + str(error)[1:])
+        findings.exit_status = findings.exit_status or error.exit_status
 
 
 def _window(findings: Findings, tables: Tables, host: Host, number: int) -> None:

@@ -54,7 +54,7 @@ class Overlay:
         style = imgui.get_style()
         style.window_padding, style.item_spacing = (0.75 * em, 0.5 * em), (0.5 * em, 0.25 * em)
         style.window_rounding = 0.3 * em
-        imgui.new_frame()
+        imgui.new_frame()  # type: ignore[no-untyped-call]
         imgui.push_font(self._font, em)
         self._status(session, status, cautions)
         self._marks(session)
@@ -150,7 +150,7 @@ class Overlay:
             imgui.pop_font()
 
     def _notices(self, session: Session) -> None:
-        width, height = session.camera.window
+        width = session.camera.window[0]
         if notices := session.notices.current():
             with self._box("notices", (width / 2, 11 * self._em), (0.5, 0), 0.7 * width):
                 for text, is_warning in notices:

@@ -60,7 +60,8 @@ class Pacer:
         if self.monitor_hz and not refreshes_per_frame(self.monitor_hz, self.panel_hz):
             return (
                 f"The monitor runs at {self.monitor_hz:.2f} Hz, no multiple of the panel's "
-                f"{self.panel_hz:g} Hz: the panel runs at the monitor's rate, and flickers differently."
+                f"{self.panel_hz:g} Hz: the panel runs at the monitor's rate, and "
+                "flickers differently."
             )
         return None
 

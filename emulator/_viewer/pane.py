@@ -80,6 +80,8 @@ class Pane:
         """Why the saved profile cannot be used. The last good one keeps running."""
         self._main, self._lens = Layer(gpu), Layer(gpu)
         self._stamps = self._read_stamps()
+        self._picture: Picture | None = None
+        self._cuts, self._is_still = 0, True
         self._open()
 
     @property
@@ -144,8 +146,7 @@ class Pane:
     def _open(self) -> None:
         tables = bypassed(self.loaded, self.bypassed)
         self.panel = Panel(tables, GpuBackend(self._gpu, tables))
-        self._picture: Picture | None = None
-        self._cuts, self._is_still = 0, True
+        self._picture = None
         self._main.release()
         self._lens.release()
 

@@ -36,7 +36,7 @@ class Correction:
         )
 
     def drive(self, rgb: Array) -> Array:
-        return np.asarray(np.clip(self.looked_up(rgb) @ self.matrix[:3] + self.matrix[3], 0, 1))
+        return np.clip(self.looked_up(rgb) @ self.matrix[:3] + self.matrix[3], 0, 1)
 
 
 def published_correction(panel: LightTables) -> Correction:
@@ -84,4 +84,4 @@ def _xyz(panel: LightTables, drive: Array) -> Array:
     shown = np.column_stack(
         [curve.light(u) for curve, u in zip(panel.curves, drive.T, strict=True)]
     )
-    return np.asarray((panel.leak + (1 - panel.leak) * shown) @ panel.primaries / panel.white[1])
+    return (panel.leak + (1 - panel.leak) * shown) @ panel.primaries / panel.white[1]

@@ -43,7 +43,7 @@ class _Model:
         )
 
     def xyz(self, drive: Array) -> Array:
-        return np.asarray((self.leak + (1 - self.leak) * self.curves(drive)) @ self.primaries)
+        return (self.leak + (1 - self.leak) * self.curves(drive)) @ self.primaries
 
 
 def fit_display(readings: Measurements, name: str, native: bool) -> Display:
@@ -78,7 +78,8 @@ def fit_display(readings: Measurements, name: str, native: bool) -> Display:
         notes.append("Keep that table loaded, or use --native to describe the bare display.")
     if only_greys:
         notes.append(
-            f"No colours were measured, so sRGB primaries{'' if readings.has_colour else ' and D65'} are assumed."
+            "No colours were measured, so sRGB "
+            f"primaries{'' if readings.has_colour else ' and D65'} are assumed."
         )
     if not readings.is_absolute:
         notes.append(

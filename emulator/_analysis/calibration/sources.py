@@ -95,4 +95,4 @@ def _unadapted(icc: IccProfile, primaries: Array) -> Array:
         to_d50 = colour.adaptation.matrix_chromatic_adaptation_VonKries(white, _D50, "Bradford")
     if not np.isfinite(to_d50).all() or abs(np.linalg.det(to_d50)) < 1e-3:
         raise InputError(f"{icc.path} has an unusable white point or adaptation matrix.")
-    return np.asarray(primaries @ np.linalg.inv(to_d50).T)
+    return primaries @ np.linalg.inv(to_d50).T

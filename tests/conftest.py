@@ -1,0 +1,70 @@
+import os
+import subprocess
+from dataclasses import dataclass
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from emulator._cli.main import main
+from emulator._gpu.context import headless_gpu
+from tests.support.desktop import x_server
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@dataclass
+class Outcome:
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture(autouse=True)
+def in_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in ("DISPLAY", "WAYLAND_DISPLAY", "PANELEMU_TUNING"):
+        monkeypatch.delenv(name, raising=False)
+
+
+@pytest.fixture
+def gpu():
+    """Fails, and never skips, where there is no OpenGL."""
+    shared = headless_gpu()
+    yield shared
+    with shared.current():
+        shared.check()
+
+
+@pytest.fixture
+def cli(capsys):
+    """Runs a command line in this process, and insists on its exit status."""
+
+    def run(line, *more, status=0):
+        with pytest.raises(SystemExit) as ending:
+            main([*line.split(), *map(str, more)])
+        outcome = Outcome(ending.value.code, *capsys.readouterr())
+        assert outcome.status == status, outcome
+        return outcome
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def display():
+    with x_server("640x480x24") as (name, _):
+        yield name
+
+
+@pytest.fixture
+def managed_display():
+    """A display with a window manager, which full screen on and off needs."""
+    with x_server("1280x720x24") as (name, _):
+        environment = os.environ | {"DISPLAY": name}
+        command = ["openbox", "--startup", "echo ready"]
+        with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as manager:
+            manager.stdout.readline()
+            yield name
+            manager.terminate()

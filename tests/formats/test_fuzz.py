@@ -1,0 +1,87 @@
+"""No damage to a file may end in anything but a result or an InputError."""
+
+import io
+import os
+import random
+import warnings
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from emulator import InputError
+from emulator._analysis.calibration.sources import read_display
+from emulator._captures.dumps import DumpOptions, open_dump
+from emulator._captures.manifest import read_manifest
+from emulator._formats.measurements import read_measurement_table, read_ti3
+from emulator._tables.build import load_tables
+from tests.support import files
+from tests.support.data import ROOT, csv_text, noise, source_frames, write
+
+ROUNDS = int(os.environ.get("FUZZ_ROUNDS", "250"))
+TOKENS = [b"\0", b"\xff", b"\n", b",", b";", b'"', b" ", b"-", b".", b"#", b"/*", b"@", b"[", b"=", b"0"]
+TOKENS += [b"nan", b"1e308", b"-1e308", b"1e-320", b"9" * 30, b"9" * 5000, b"\xd9\xa3", b"\xc2\xb2", b"true"]
+
+
+def saved(save):
+    buffer = io.BytesIO()
+    save(buffer)
+    return buffer.getvalue()
+
+
+def image(kind, **options):
+    return saved(lambda file: Image.fromarray(noise(6, 5, 3)).save(file, kind, **options))
+
+
+def table(key):
+    return lambda path: load_tables("srgb-mode", {key: path})
+
+
+RGB = np.array([[0, 0, 0], [0.5, 0.5, 0.5], [1, 0, 0], [1, 1, 1]])
+CASES = {
+    "a.toml": ((ROOT / "assets/profiles/full.toml").read_bytes() + b"\nprimaries = [[0.6, 0.3], [0.3, 0.6], [0.1, 0.1]]", load_tables),
+    "a.csv": (csv_text(files.FRACTIONS, "R,G,B"), table("gamma.file")),
+    "a.cube": ("DOMAIN_MAX 1 2 3\n" + files.CUBE, table("gamma.file")),
+    "a.cal": (files.cal(), table("gamma.file")),
+    "a.hex": (files.HEX, table("gamma.file")),
+    "a.icc": (files.icc(), table("gamma.file")),
+    "curve.csv": ("code;R;G;B\n0;0,1;0,1;0,1\n128;20;21;22\n255;99;98;97\n", table("panel.curve_file")),
+    "frc.txt": (files.FRC_TEXT, table("frc.file")),
+    "frc.npy": (saved(lambda file: np.save(file, np.zeros((1, 4, 1, 1, 2), bool))), table("frc.file")),
+    "a.ti3": (files.ti3(RGB, RGB**2 + 0.01) + files.cal(), read_ti3),
+    "xyy.csv": ("R,G,B,x,y,Y\n0,0,0,.3,.3,0.1\n9,9,9,.3,.3,2\n255,255,255,.3,.3,99", read_measurement_table),
+    "edid.txt": (files.edid_dump(), lambda path: read_display(path, False)),
+    "display.icc": (files.icc(), lambda path: read_display(path, False)),
+    "dump.hex": ("00 01 02\n0a 0b 0c\n", lambda path: list(open_dump(path, DumpOptions((2, 1)), None).frames())),
+    "a.json": ((ROOT / "tests/stored/format-1/drive.npy.manifest.json").read_bytes(), lambda path: read_manifest(path).panel_tables(path)),
+    "a.ppm": (b"P6 2 1 1023\n" + bytes(12), source_frames),
+    "a.pgm": (b"P2\n# c\n2 2\n9\n1 2 3 4\n", source_frames),
+    "a.npy": (saved(lambda file: np.save(file, noise(2, 2, 2, 3))), source_frames),
+    "a.png": (image("PNG"), source_frames),
+    "a.gif": (image("GIF", save_all=True, append_images=[Image.new("RGB", (5, 6))]), source_frames),
+    "a.tif": (image("TIFF"), source_frames),
+    "a.y4m": (b"YUV4MPEG2 W2 H2 F30:1 C444\n" + 2 * (b"FRAME\n" + bytes(12)), source_frames),
+}
+
+
+def damaged(data, generator):
+    for _ in range(generator.choice([1, 1, 2, 4])):
+        start = generator.randrange(len(data) + 1)
+        stop = start + generator.choice([0, 1, 1, 2, 9, len(data)])
+        other = generator.randrange(len(data) + 1)
+        piece = generator.choice([b"", generator.choice(TOKENS), generator.randbytes(1), data[other : other + 20]])
+        data = data[:start] + piece + data[stop:]
+    return data
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_damaged_files(name):
+    content, read = CASES[name]
+    clean, generator = write(name, content).read_bytes(), random.Random(name)
+    with warnings.catch_warnings(action="ignore"):
+        read(Path(name))
+        for _ in range(ROUNDS):
+            with suppress(InputError):
+                read(write(name, damaged(clean, generator)))

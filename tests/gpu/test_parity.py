@@ -1,0 +1,163 @@
+import json
+import shutil
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+
+from emulator import Emulator, InputError, load_profile
+from emulator._base.picture import Picture
+from emulator._base.resources import SHADERS
+from emulator._engine import stimulus
+from emulator._engine.parity import Check, Parity, stage_checks, window_checks
+from emulator._gpu import glsl
+from emulator._profile.host import make_host
+from emulator._profile.load import bundled_names
+from emulator._tables.output import Output
+from emulator.testing import assert_parity
+from tests.support.data import noise, panelemu, tables_for
+from tests.support.strategies import random_tables, seeds
+
+
+def test_verify_passes_every_bundled_profile(cli, gpu):
+    cli("verify --json result.json --junit result.xml")
+    result = json.loads(Path("result.json").read_text())
+    assert [each["profile"] for each in result["profiles"] if each["equal"]] == bundled_names()
+    assert ElementTree.parse("result.xml").getroot().attrib["tests"] == str(len(bundled_names()))
+
+
+@settings(max_examples=16)
+@given(seeds)
+def test_random_profiles_sizes_and_frames(gpu, seed):
+    tables, random = random_tables(seed), np.random.default_rng(seed)
+    maximum = int(random.choice([255, 1000, 1023, 65535, 2**tables.input_bits - 1]))
+    shape = (*random.choice([1, 2, 3, 8, 21, 38], 2), random.integers(1, 5))
+    picture = Picture(noise(*shape, top=maximum, seed=seed), maximum)
+    host = make_host([{}, {"gamma": "srgb", "nits": 300}, {"bits": 10}][seed % 3])
+    checks = stage_checks(tables, host) + window_checks(tables, host, picture.size)[seed % 2 :: 2]
+    with Parity(tables, gpu) as parity:
+        assert parity.still(picture, "noise", checks, range(seed, seed + 2)) is None
+
+
+@pytest.mark.parametrize("bits", range(6, 15))
+def test_every_rescaling_is_exact(gpu, bits):
+    """The shader's fixed-point shortcut holds only below a bound, so both sides are tried."""
+    keys = {"expand": {"bits": min(16, bits + 2)}, "frc": {"pattern": "round"}}
+    tables = tables_for(input={"bits": bits}, panel={"bits": bits - 1}, **keys)
+    checks = [Check("input", Output("input")), Check("expand", Output("expand"))]
+    checks.append(Check("signal", Output(view="signal", host=make_host({"bits": 10}))))
+    with Parity(tables, gpu) as parity:
+        for maximum in (255, 1023, 4095, 65535):
+            values = np.resize(np.arange(maximum + 1), (256, 256, 1)).astype(np.uint16)
+            assert parity.still(Picture(values, maximum), "all values", checks, range(1)) is None
+
+
+@pytest.mark.parametrize("domain", ["code", "linear"])
+def test_the_rgbw_division_is_exact_at_full_width(gpu, domain):
+    tables = tables_for(input={"bits": 14}, rgbw={"domain": domain}, panel={"bits": 14})
+    image = 16383 - (noise(512, 1024, 3, top=16383) >> noise(512, 1024, 1, top=14, seed=1))
+    image[::2, 1::2] = image[::2, 0::2]  # Equal pixels divide without a remainder.
+    with Parity(tables, gpu) as parity:
+        checks = [Check("rgbw", Output("rgbw"))]
+        assert parity.still(Picture(image, 16383), "bright noise", checks, range(1)) is None
+
+
+def test_the_exhaustive_pictures_hold_every_colour():
+    seen = np.zeros((256, 256, 256), bool)
+    for picture in stimulus.all_colours():
+        seen[tuple(np.moveaxis(picture.pixels, 2, 0))] = True
+    assert seen.all()
+
+
+@pytest.fixture
+def sabotage(gpu, tmp_path, monkeypatch):
+    def apply(file, right, wrong):
+        shaders = shutil.copytree(SHADERS, tmp_path / "shaders")
+        text = (shaders / file).read_text()
+        assert right in text
+        (shaders / file).write_text(text.replace(right, wrong))
+        monkeypatch.setattr(glsl, "SHADERS", shaders)
+        monkeypatch.setattr(gpu, "_passes", {})
+
+    return apply
+
+
+@pytest.mark.parametrize(
+    ("file", "right", "wrong", "stage"),
+    [
+        ("input.glsl", "uint(samples.a)", "uint(samples.a + 1)", "input"),
+        ("gamma.glsl", "gamma_lut(code.b).b", "gamma_lut(code.b).g", "gamma"),
+        ("matrix.glsl", "MATRIX_OFFSET + one_half", "MATRIX_OFFSET", "matrix"),
+        ("rgbw.glsl", "6 * pixel.g", "5 * pixel.g", "rgbw"),
+        ("expand.glsl", "grey, white, top,", "grey, white, top - 1,", "expand"),
+        ("frc.glsl", "wrapped(frame, FRC_FRAMES)", "min(frame, 30)", "drive"),
+        ("light.glsl", "LEAK + (1.0 - LEAK) *", "LEAK + ", "light"),
+        ("words.glsl", "colour.g << HOST_BITS", "colour.b << HOST_BITS", "screen (signal)"),
+        ("passes/zoom.frag", "order[min(stripe, 3)]", "order[0]", "screen (zoom 13)"),
+        ("passes/present.frag", "[pixel.x & 3]", "[0]", "window (10 bits)"),
+        ("tables.glsl", "index & 4095", "index & 4094", "drive"),
+    ],
+)
+def test_verify_catches_a_wrong_shader(cli, sabotage, file, right, wrong, stage):
+    sabotage(file, right, wrong)
+    out = cli("verify -p full --json result.json --junit result.xml", status=1).out
+    found = json.loads(Path("result.json").read_text())["profiles"][0]["difference"]
+    assert (found["stage"], found["gpu"] != found["cpu"]) == (stage, True)
+    assert "frame {frame} at row {row}, column {column}".format(**found) in out
+    assert stage in ElementTree.parse("result.xml").find(".//failure").text
+
+
+def test_only_the_exhaustive_check_finds_one_wrong_colour(cli, sabotage):
+    sabotage("input.glsl", "ivec4(samples.rgb, 0)", "ivec4(samples.rgb + int(samples.rgb == ivec3(17, 99, 203)), 0)")
+    cli("verify -p ideal")
+    assert "GPU 18, CPU 17" in cli("verify -p ideal --exhaustive", status=1).out
+
+
+def test_assert_parity_names_the_stage_and_pixel(sabotage):
+    image = np.zeros((4, 9, 3), np.uint8)
+    image[2, 5, 1] = 255
+    assert_parity(load_profile("hi-frc"), image, frames=8)
+    sabotage("expand.glsl", "grey, white, top,", "grey, white, top - 1,")
+    with pytest.raises(AssertionError, match=r"expand.*frame 0 at row 2, column 5, channel G: GPU 503, CPU 504"):
+        assert_parity("hi-frc", image, frames=8)
+    with pytest.raises(InputError, match="frames"):
+        assert_parity("hi-frc", image, frames=0)
+
+
+def test_a_compile_error_points_at_the_real_file_and_line(cli, sabotage):
+    sabotage("frc.glsl", "ivec4 base =", "oops base =")
+    line = (SHADERS / "frc.glsl").read_text().partition("ivec4 base =")[0].count("\n") + 1
+    assert f"frc.glsl:{line}(" in cli("verify -p frc", status=3).err
+
+
+def test_verify_takes_a_moving_source(cli, gpu):
+    assert "codes exact" in cli("verify pattern:moving-edge --size 40x8 -p tn").out
+
+
+def test_softpipe_agrees_too():
+    softpipe = {"GALLIUM_DRIVER": "softpipe", "LIBGL_ALWAYS_SOFTWARE": "1"}
+    done = panelemu("verify --frames 2 -p full -p tn -p rgbw-linear -p frc-shift -p va", environment=softpipe)
+    assert (done.returncode, b"on softpipe" in done.stdout) == (0, True), done.stdout
+
+
+def test_8k(gpu):
+    image = np.tile(noise(8, 7680, 3), (540, 1, 1))
+    with Emulator("hi-frc") as shaders:
+        frame = shaders.render(image, 5, view="signal")
+    assert (frame.reshape(540, 8, 7680, 3) == Emulator("hi-frc", "cpu").render(image[:8], 5, view="signal")).all()
+
+
+def test_emulators_share_the_context_across_threads(gpu):
+    def render(name):
+        with Emulator(name) as shaders:
+            return all(
+                np.array_equal(shaders.render(image, f, "drive"), Emulator(name, "cpu").render(image, f, "drive"))
+                for f in range(5)
+                for image in [noise(9 + f, 13, 3)]
+            )
+
+    with ThreadPoolExecutor(3) as pool:
+        assert all(pool.map(render, ["frc", "rgbw", "hi-frc"] * 2))

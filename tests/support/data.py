@@ -1,0 +1,66 @@
+"""Made-up pictures and files, and the optional public samples."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from emulator._profile.load import profile_from_keys
+from emulator._sources.open import SourceOptions, open_source
+from emulator._tables.build import build_tables
+
+ROOT = Path(__file__).resolve().parents[2]
+PANELEMU = [sys.executable, "-m", "emulator"]
+SAMPLES = Path(os.environ.get("PANELEMU_SAMPLES", ROOT.parent / "shared" / "samples"))
+
+needs_samples = pytest.mark.skipif(not SAMPLES.is_dir(), reason="no folder of public samples")
+
+
+def noise(*shape, top=255, seed=0):
+    return np.random.default_rng(seed).integers(0, top + 1, shape).astype("u1" if top < 256 else "u2")
+
+
+def flat(colour, rows=8, columns=8):
+    return np.full((rows, columns, 3), colour, np.uint16)
+
+
+def tables_for(files=None, **sections):
+    return build_tables(profile_from_keys(sections, "test", "test"), files)
+
+
+def write(name, text, encoding="utf-8"):
+    path = Path(name)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(text if isinstance(text, bytes) else text.encode(encoding))
+    return path
+
+
+def csv_text(rows, heading="", delimiter=","):
+    lines = [delimiter.join(map(str, row)) for row in np.asarray(rows).tolist()]
+    return "\n".join([heading, *lines] if heading else lines) + "\n"
+
+
+def source_frames(spec, **options):
+    return [shot.picture for shot in open_source(str(spec), 8, SourceOptions(**options)).play(None)]
+
+
+def ffmpeg(line, *more, data=None):
+    command = ["ffmpeg", "-v", "error", "-y", *line.split(), *map(str, more)]
+    return subprocess.run(command, input=data, capture_output=True, check=True).stdout
+
+
+def encode(frames, layout, options, name):
+    """Raw frames through the ffmpeg program. Planar ones are (frames, planes, rows, columns)."""
+    rows, columns = frames.shape[2:4] if "p" in layout else frames.shape[1:3]
+    ffmpeg(f"-f rawvideo -pix_fmt {layout} -s {columns}x{rows} {options}", name, data=frames.tobytes())
+
+
+def panelemu(line, *more, environment=(), **options):
+    """Runs a command line in a process of its own."""
+    command = [*PANELEMU, *line.split(), *map(str, more)]
+    done = subprocess.run(command, capture_output=True, env=os.environ | dict(environment), timeout=300, **options)
+    assert b"Traceback" not in done.stderr, done.stderr.decode()
+    return done
