@@ -10,7 +10,11 @@ from emulator._gpu.context import headless_gpu
 from tests.support.desktop import x_server
 
 settings.register_profile(
-    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
 
@@ -64,7 +68,9 @@ def managed_display():
     with x_server("1280x720x24") as (name, _):
         environment = os.environ | {"DISPLAY": name}
         command = ["openbox", "--startup", "echo ready"]
-        with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as manager:
+        with subprocess.Popen(
+            command, env=environment, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
+        ) as manager:
             manager.stdout.readline()
             yield name
             manager.terminate()

@@ -44,33 +44,27 @@ def _raw(
 ) -> tuple[Stored, str]:
     with explaining(f"read {path}"):
         size = path.stat().st_size
-    name = options.sample_type or _sample_type(path, size / math.prod(shape), like)
+    name = options.sample_type or _sample_type(path, size, like)
     dtype = np.dtype(_TYPES[name])
     count = _whole_frames(path, size, math.prod(shape) * dtype.itemsize, f"bytes of {name}")
     return array_capture(ArrayFile(path, (count, *shape), dtype), None), f"{name} samples"
 
 
-def _sample_type(path: Path, bytes_per_place: float, like: Stored | None) -> str:
-    """`bytes_per_place` is the frame count times the size of a sample."""
+def _sample_type(path: Path, size: int, like: Stored | None) -> str:
+    """The type under which the dump begins most like the other capture, or is as long."""
     if like is None:
         raise InputError(f"{path} does not say its sample type: give --dump-type.")
     if like.first.dtype.kind == "f":
         return "f32"
-    if max(_bits(like) or 0, int(like.first.max()).bit_length()) > 8:
-        return "u16le"
-    head = np.fromfile(path, np.uint8, 1 << 16)
-    high_bytes_are_empty = head[0::2].any() and not head[1::2].any()
-    if bytes_per_place == like.count or not (
-        high_bytes_are_empty or bytes_per_place == 2 * like.count
-    ):
-        return "u8"
-    return (
-        "u16le"
-        if high_bytes_are_empty or not head.any()
-        else "u16be"
-        if not head[0::2].any()
-        else "u8"
-    )
+    start = like.first.reshape(-1)[: 1 << 16].astype(float)
+
+    def misfit(name: str) -> tuple[float, bool]:
+        values = np.fromfile(path, _TYPES[name], start.size)
+        distance = np.abs(values - start[: values.size]).mean() if values.size else np.inf
+        return distance, size != like.count * like.first.size * values.itemsize
+
+    is_deep = max(_bits(like) or 0, int(start.max()).bit_length()) > 8
+    return min(["u8"] * (not is_deep) + ["u16le", "u16be"], key=misfit)
 
 
 def _hex(

@@ -43,25 +43,22 @@ def find_phase(a: Stored, b: Stored) -> Phase:
         for each in (a, b)
     )
     distance = np.array([np.abs(left - frame).mean(axis=1) for frame in right])
-    candidates: list[tuple[Phase, Array]] = []
-    if _may_wrap(a, b):
+    if _wraps(a, b):
         rows = np.arange(len(right))
-        candidates += [
-            (Phase(k, True), distance[rows, (rows + k) % len(left)]) for k in range(len(left))
-        ]
+        means = [distance[rows, (rows + k) % len(left)].mean() for k in range(len(left))]
+        return Phase(int(np.argmin(means)), wraps=True)
+    # The median, or an offset that leaves a wrong frame out would win for that very reason.
     least_overlap = (min(len(left), len(right)) + 1) // 2
-    if not (candidates and (a.manifest or b.manifest)):
-        for offset in sorted(
-            range(least_overlap - len(right), len(left) - least_overlap + 1), key=abs
-        ):
-            candidates.append((Phase(offset), distance.diagonal(offset)))
-    return min(candidates, key=lambda each: each[1].mean())[0]
+    offsets = range(least_overlap - len(right), len(left) - least_overlap + 1)
+    return Phase(min(offsets, key=lambda k: (np.median(distance.diagonal(k)), abs(k))))
 
 
-def _may_wrap(a: Stored, b: Stored) -> bool:
-    manifest = a.manifest or b.manifest
-    whole_cycles = manifest is None or (manifest.source.still and a.count % manifest.period == 0)
-    return whole_cycles and a.count <= _MOST_FRAMES
+def _wraps(a: Stored, b: Stored) -> bool:
+    if a.count > _MOST_FRAMES:
+        return False
+    if manifest := a.manifest or b.manifest:
+        return manifest.source.still and a.count % manifest.period == 0
+    return b.count % a.count == 0
 
 
 def _laps(capture: Stored) -> Iterator[tuple[int, Array]]:

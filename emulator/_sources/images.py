@@ -69,13 +69,14 @@ def _head(path: Path, count: int = 32) -> bytes:
 def _opened(path: Path) -> Iterator[Image.Image | None]:
     formats = [*_FORMATS, "TGA"] if path.suffix.lower() == ".tga" else list(_FORMATS)
     try:
-        try:
-            with warnings.catch_warnings(action="ignore"):  # Our own size limit is the lower one.
-                image = Image.open(path, formats=formats)
-        except UnidentifiedImageError:
-            yield None
-            return
-        with image:
+        # Given a name, Pillow maps the file, and then garbles a TIFF that is turned on its side.
+        with path.open("rb") as file:
+            try:
+                with warnings.catch_warnings(action="ignore"):  # Our size limit is the lower one.
+                    image = Image.open(file, formats=formats)
+            except UnidentifiedImageError:
+                yield None
+                return
             check_picture_size(*image.size, path)
             yield image
     except Image.DecompressionBombError as error:

@@ -1,6 +1,7 @@
 """Video files, and raw or Y4M frames from a file or a pipe."""
 
 import os
+import zlib
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import partial
@@ -18,6 +19,7 @@ from emulator._sources.source import Entry, Reel
 from emulator._sources.video_frame import FrameConverter
 
 _Y4M_MAGIC = b"YUV4MPEG2"
+_MIRRORED_BITS = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
 _SEEKABLE = ("matroska", "mov", "nut", "yuv4mpegpipe", "rawvideo")
 """Containers whose seeks land where they say. Others are decoded from the start."""
 
@@ -35,10 +37,10 @@ def raw_reel(path: Path, size: Size | None, pixel_format: str) -> Reel:
 
 def pipe_reel(size: Size | None, pixel_format: str) -> Reel:
     pipe = _Pipe()
-    if is_y4m := pipe.head == _Y4M_MAGIC:
-        opener = partial(open_container, pipe, "yuv4mpegpipe")
-    else:
-        opener = partial(open_container, pipe, "rawvideo", **_raw_options(pipe, size, pixel_format))
+    is_y4m = pipe.head == _Y4M_MAGIC
+    options = {} if is_y4m else _raw_options(pipe, size, pixel_format)
+    options["probesize"] = "32"  # Or FFmpeg would wait for megabytes of a live stream.
+    opener = partial(open_container, pipe, "yuv4mpegpipe" if is_y4m else "rawvideo", **options)
     return Reel(_Video(str(pipe), opener, lambda: pipe.count).entries, timed=is_y4m, rewinds=False)
 
 
@@ -139,10 +141,13 @@ class _Video:
     ) -> Iterator[av.VideoFrame]:
         """Every frame, and an error where FFmpeg would pass over damage or a missing end."""
         packets, end, form = 0, 0, container.format.name
+        checksums: set[bool] = set()
         for packet in container.demux(stream):
             if packet.size:
                 packets, end = packets + 1, (packet.pos or 0) + packet.size
-            if packet.is_corrupt:
+            if packet.size and stream.codec_context.name == "ffv1":
+                checksums.add(_has_zero_crc(bytes(packet)))
+            if packet.is_corrupt or len(checksums) > 1:
                 hint = " Check --size and --pixel-format." if form == "rawvideo" else ""
                 raise InputError(
                     f"{self._name} is cut short or damaged in frame {packets - 1}.{hint}"
@@ -154,6 +159,11 @@ class _Video:
         stated = stream.frames if form.startswith("mov") and from_start else 0
         if (form == "yuv4mpegpipe" and end < self._byte_count()) or packets < stated:
             raise InputError(f"{self._name} is cut short after {packets} frames.")
+
+
+def _has_zero_crc(data: bytes) -> bool:
+    """True of every FFV1 frame with slice CRCs, unless it is damaged. FFmpeg only logs that."""
+    return zlib.crc32(data.translate(_MIRRORED_BITS), 0xFFFFFFFF) == 0xFFFFFFFF
 
 
 def _unrounded(time: Fraction, tick: Fraction, period: Fraction) -> Fraction:

@@ -71,7 +71,7 @@ class Pacer:
             self._display.set_vsync(False)
         else:
             synced = self._swap_interval(redraw, vsync=True)
-            waits = abs(synced * reported_hz - 1) < 0.1 or (
+            waits = abs(synced * reported_hz - 1) < 0.025 or (
                 synced > 1.5 * self._swap_interval(redraw, vsync=False) + 0.002
             )
             self._display.set_vsync(waits)

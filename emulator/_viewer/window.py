@@ -13,6 +13,7 @@ from emulator._gpu.context import window_gpu
 from emulator._gpu.present import Canvas
 from emulator._viewer.events import Button, Drop, Event, Key, Move, Scroll
 from emulator._viewer.monitors import Mode, Monitor, choose_mode, scaling_warning
+from emulator._viewer.wayland import lacks_seat
 
 if os.environ.get("WAYLAND_DISPLAY") and not os.environ.get("DISPLAY"):
     os.environ.setdefault("PYGLFW_LIBRARY_VARIANT", "wayland")
@@ -39,6 +40,8 @@ def desktop() -> Iterator[list[Monitor]]:
     """A connection to the display, and its monitors with the primary one first."""
     glfw.set_error_callback(lambda _, text: _errors.append(text.decode(errors="replace")))
     glfw.init_hint(glfw.COCOA_CHDIR_RESOURCES, False)
+    if os.environ.get("PYGLFW_LIBRARY_VARIANT") == "wayland" and lacks_seat():
+        raise GraphicsError("the Wayland compositor has no seat (input devices), which GLFW needs.")
     if not glfw.init():
         raise GraphicsError(f"no display ({_last_error()}). `panelemu record` works without one.")
     try:
@@ -82,6 +85,8 @@ class Window:
         self._listen()
         glfw.poll_events()  # A window manager may have resized it already.
         self._measure()
+        x, y = glfw.get_cursor_pos(self._handle)  # Earlier moves date from before it was placed.
+        self._events.append(Move((x * self._scale, y * self._scale)))
 
     @property
     def reported_hz(self) -> int:

@@ -21,8 +21,34 @@ from tests.support import files
 from tests.support.data import ROOT, csv_text, noise, source_frames, write
 
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", "250"))
-TOKENS = [b"\0", b"\xff", b"\n", b",", b";", b'"', b" ", b"-", b".", b"#", b"/*", b"@", b"[", b"=", b"0"]
-TOKENS += [b"nan", b"1e308", b"-1e308", b"1e-320", b"9" * 30, b"9" * 5000, b"\xd9\xa3", b"\xc2\xb2", b"true"]
+TOKENS = [
+    b"\0",
+    b"\xff",
+    b"\n",
+    b",",
+    b";",
+    b'"',
+    b" ",
+    b"-",
+    b".",
+    b"#",
+    b"/*",
+    b"@",
+    b"[",
+    b"=",
+    b"0",
+]
+TOKENS += [
+    b"nan",
+    b"1e308",
+    b"-1e308",
+    b"1e-320",
+    b"9" * 30,
+    b"9" * 5000,
+    b"\xd9\xa3",
+    b"\xc2\xb2",
+    b"true",
+]
 
 
 def saved(save):
@@ -41,21 +67,40 @@ def table(key):
 
 RGB = np.array([[0, 0, 0], [0.5, 0.5, 0.5], [1, 0, 0], [1, 1, 1]])
 CASES = {
-    "a.toml": ((ROOT / "assets/profiles/full.toml").read_bytes() + b"\nprimaries = [[0.6, 0.3], [0.3, 0.6], [0.1, 0.1]]", load_tables),
+    "a.toml": (
+        (ROOT / "assets/profiles/full.toml").read_bytes()
+        + b"\nprimaries = [[0.6, 0.3], [0.3, 0.6], [0.1, 0.1]]",
+        load_tables,
+    ),
     "a.csv": (csv_text(files.FRACTIONS, "R,G,B"), table("gamma.file")),
     "a.cube": ("DOMAIN_MAX 1 2 3\n" + files.CUBE, table("gamma.file")),
     "a.cal": (files.cal(), table("gamma.file")),
     "a.hex": (files.HEX, table("gamma.file")),
     "a.icc": (files.icc(), table("gamma.file")),
-    "curve.csv": ("code;R;G;B\n0;0,1;0,1;0,1\n128;20;21;22\n255;99;98;97\n", table("panel.curve_file")),
+    "curve.csv": (
+        "code;R;G;B\n0;0,1;0,1;0,1\n128;20;21;22\n255;99;98;97\n",
+        table("panel.curve_file"),
+    ),
     "frc.txt": (files.FRC_TEXT, table("frc.file")),
-    "frc.npy": (saved(lambda file: np.save(file, np.zeros((1, 4, 1, 1, 2), bool))), table("frc.file")),
+    "frc.npy": (
+        saved(lambda file: np.save(file, np.zeros((1, 4, 1, 1, 2), bool))),
+        table("frc.file"),
+    ),
     "a.ti3": (files.ti3(RGB, RGB**2 + 0.01) + files.cal(), read_ti3),
-    "xyy.csv": ("R,G,B,x,y,Y\n0,0,0,.3,.3,0.1\n9,9,9,.3,.3,2\n255,255,255,.3,.3,99", read_measurement_table),
+    "xyy.csv": (
+        "R,G,B,x,y,Y\n0,0,0,.3,.3,0.1\n9,9,9,.3,.3,2\n255,255,255,.3,.3,99",
+        read_measurement_table,
+    ),
     "edid.txt": (files.edid_dump(), lambda path: read_display(path, False)),
     "display.icc": (files.icc(), lambda path: read_display(path, False)),
-    "dump.hex": ("00 01 02\n0a 0b 0c\n", lambda path: list(open_dump(path, DumpOptions((2, 1)), None).frames())),
-    "a.json": ((ROOT / "tests/stored/format-1/drive.npy.manifest.json").read_bytes(), lambda path: read_manifest(path).panel_tables(path)),
+    "dump.hex": (
+        "00 01 02\n0a 0b 0c\n",
+        lambda path: list(open_dump(path, DumpOptions((2, 1)), None).frames()),
+    ),
+    "a.json": (
+        (ROOT / "tests/stored/format-1/drive.npy.manifest.json").read_bytes(),
+        lambda path: read_manifest(path).panel_tables(path),
+    ),
     "a.ppm": (b"P6 2 1 1023\n" + bytes(12), source_frames),
     "a.pgm": (b"P2\n# c\n2 2\n9\n1 2 3 4\n", source_frames),
     "a.npy": (saved(lambda file: np.save(file, noise(2, 2, 2, 3))), source_frames),
@@ -71,7 +116,9 @@ def damaged(data, generator):
         start = generator.randrange(len(data) + 1)
         stop = start + generator.choice([0, 1, 1, 2, 9, len(data)])
         other = generator.randrange(len(data) + 1)
-        piece = generator.choice([b"", generator.choice(TOKENS), generator.randbytes(1), data[other : other + 20]])
+        piece = generator.choice(
+            [b"", generator.choice(TOKENS), generator.randbytes(1), data[other : other + 20]]
+        )
         data = data[:start] + piece + data[stop:]
     return data
 

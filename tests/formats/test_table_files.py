@@ -47,16 +47,26 @@ DELIMITED = ANY_TEXT | {
     "title": lambda text: f"sep=,\nGamma 2.2 table, made 2024\n,,\n{text}",
     "empty column": lambda text: text.replace("\n", ",\n"),
     "no heading": lambda text: text.partition("\n")[2],
-    "columns reversed": lambda text: "\n".join(",".join(row.split(",")[::-1]) for row in text.splitlines()),
+    "columns reversed": lambda text: "\n".join(
+        ",".join(row.split(",")[::-1]) for row in text.splitlines()
+    ),
 }
-INTERPOLATED = np.floor(1020 * np.column_stack([np.interp(np.arange(256), np.linspace(0, 255, 17), c) for c in FRACTIONS.T]) + 0.5)
+INTERPOLATED = np.floor(
+    1020
+    * np.column_stack([np.interp(np.arange(256), np.linspace(0, 255, 17), c) for c in FRACTIONS.T])
+    + 0.5
+)
 
 
 @pytest.mark.parametrize("saved", DELIMITED.values(), ids=DELIMITED)
 def test_csv_as_people_save_it(saved):
     assert np.array_equal(lut("codes.csv", saved(csv_text(CODES, "R,G,B"))), CODES)
-    assert np.array_equal(lut("fractions.csv", saved(csv_text(FRACTIONS, "Red,Green,Blue"))), INTERPOLATED)
-    assert np.array_equal(lut("one.csv", saved(csv_text(FRACTIONS[:, :1], "value"))), INTERPOLATED[:, [0, 0, 0]])
+    assert np.array_equal(
+        lut("fractions.csv", saved(csv_text(FRACTIONS, "Red,Green,Blue"))), INTERPOLATED
+    )
+    assert np.array_equal(
+        lut("one.csv", saved(csv_text(FRACTIONS[:, :1], "value"))), INTERPOLATED[:, [0, 0, 0]]
+    )
     curve = read_curve(write("curve.csv", saved("code,Y\n255,100.5\n0,0.5\n51,10.25\n51,10.75\n")))
     assert curve.tolist() == [[0, 0], [0.2, 0.1], [1, 1]]
 
@@ -66,7 +76,9 @@ def test_other_text_as_people_save_it(saved):
     assert np.array_equal(lut("a.cube", saved(files.CUBE)), INTERPOLATED)
     assert np.array_equal(lut("a.CAL", saved(files.cal())), INTERPOLATED)
     assert np.array_equal(lut("a.hex", saved(files.HEX)), CODES)
-    assert np.array_equal(read_frc_table(write("a.txt", saved(files.FRC_TEXT))), pattern_table("block-4x2", 2))
+    assert np.array_equal(
+        read_frc_table(write("a.txt", saved(files.FRC_TEXT))), pattern_table("block-4x2", 2)
+    )
     assert read_edid(write("edid.txt", saved(files.edid_dump()))).gamma == 2.4
 
 
@@ -81,13 +93,20 @@ def test_index_columns_thousands_and_decimal_commas():
 def test_a_cubes_domain_is_honoured_and_its_values_are_clipped():
     iridas = lut("a.cube", "LUT_1D_SIZE 2\nDOMAIN_MIN 0 -1 0\nDOMAIN_MAX 2 1 0.5\n0 0 -1\n1 1 2\n")
     assert iridas[[0, 51, 255]].tolist() == [[0, 510, 0], [102, 612, 204], [510, 1020, 1020]]
-    assert lut("b.cube", "LUT_1D_SIZE 2\nLUT_1D_INPUT_RANGE 0 4\n0 0 0\n1 1 1\n")[255].tolist() == [255] * 3
+    assert (
+        lut("b.cube", "LUT_1D_SIZE 2\nLUT_1D_INPUT_RANGE 0 4\n0 0 0\n1 1 1\n")[255].tolist()
+        == [255] * 3
+    )
 
 
 def test_hex_in_its_other_forms():
-    packed = "@0 /* R G B\n packed */\n" + "".join(f"{r << 20 | g << 10 | b:09_x}\n" for r, g, b in CODES)
+    packed = "@0 /* R G B\n packed */\n" + "".join(
+        f"{r << 20 | g << 10 | b:09_x}\n" for r, g, b in CODES
+    )
     assert np.array_equal(lut("a.mem", packed), CODES)
-    assert np.array_equal(lut("b.mem", " ".join(f"0x{code:X}" for code in CODES[:, 0])), CODES[:, [0, 0, 0]])
+    assert np.array_equal(
+        lut("b.mem", " ".join(f"0x{code:X}" for code in CODES[:, 0])), CODES[:, [0, 0, 0]]
+    )
 
 
 def test_an_icc_profiles_vcgt():
@@ -129,7 +148,12 @@ def test_a_file_past_the_limit_is_refused_unread():
 
 
 def test_a_curve_must_rise_and_reach_full_drive():
-    assert read_curve(write("a.csv", "0,1\n100,51\n101,50.5\n255,101"))[:, 1].tolist() == [0, 0.5, 0.5, 1]
+    assert read_curve(write("a.csv", "0,1\n100,51\n101,50.5\n255,101"))[:, 1].tolist() == [
+        0,
+        0.5,
+        0.5,
+        1,
+    ]
     with pytest.raises(InputError, match="line 3: the curve turns back"):
         read_curve(write("a.csv", "0,1\n100,51\n101,30\n255,101"))
     with pytest.raises(InputError, match="full scale"):
@@ -171,12 +195,16 @@ def test_a_bad_frc_table_names_the_cause():
         load(write("a.txt", files.FRC_TEXT))
 
 
-@pytest.mark.parametrize("line", ["{0}", "\t\t{1}", "{2:08x}: {3}  ....ab..", "{2:08x}  {0}  |.ab.|", "{2:04x}: {0}"])
+@pytest.mark.parametrize(
+    "line", ["{0}", "\t\t{1}", "{2:08x}: {3}  ....ab..", "{2:08x}  {0}  |.ab.|", "{2:04x}: {0}"]
+)
 def test_edid_dumps(line):
     edid = read_edid(write("a.txt", files.edid_dump(line)))
     assert edid == read_edid(write("a.bin", files.edid()))
     assert (edid.name, edid.bits, edid.gamma, edid.refresh_hz) == ("ABC 1234", 6, 2.4, 60)
-    assert np.allclose(edid.chromaticities, [[0.64, 0.33], [0.3, 0.6], [0.15, 0.06], [0.3127, 0.329]], atol=6e-4)
+    assert np.allclose(
+        edid.chromaticities, [[0.64, 0.33], [0.3, 0.6], [0.15, 0.06], [0.3127, 0.329]], atol=6e-4
+    )
 
 
 @needs_samples

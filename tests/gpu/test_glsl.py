@@ -25,14 +25,18 @@ def variants(gpu, monkeypatch):
     """The passes that the back end asks for. They are collected, not run."""
     found = {("overlay.vert", ()), ("overlay.frag", ()), ("fullscreen.vert", ()), ("copy.frag", ())}
     found |= {("present.frag", (("HOST_BITS", bits),)) for bits in (8, 10)}
-    monkeypatch.setattr(gpu, "draw", lambda name, keys, *_: found.add((f"{name}.frag", tuple(keys.items()))))
+    monkeypatch.setattr(
+        gpu, "draw", lambda name, keys, *_: found.add((f"{name}.frag", tuple(keys.items())))
+    )
     panels = [*map(load_tables, bundled_names()), *map(random_tables, range(40))]
     panels.append(bypassed(load_tables("full"), ["expand"]))
     pictures = [Picture(noise(2, 4, 3), 255), *(each for _, each in stimulus.source_kinds())]
     for index, tables in enumerate(panels):
         host = make_host([{}, {"gamma": "srgb", "bits": 10}][index % 3 == 0])
         outputs = [check.output for check in stage_checks(tables, host)]
-        outputs += [Output(view=VIEWS[index % 5], viewport=Viewport(zoom, 0, 0, 2, 2)) for zoom in (2, 6)]
+        outputs += [
+            Output(view=VIEWS[index % 5], viewport=Viewport(zoom, 0, 0, 2, 2)) for zoom in (2, 6)
+        ]
         with Panel(tables, GpuBackend(gpu, tables, TUNINGS[index % 2])) as panel:
             panel.show_from(pictures[index % len(pictures)], 0)
             for output in outputs:
@@ -69,5 +73,9 @@ def branches_taken(source):
         else:
             lines += [line, *[f"TAKEN {file} {number}"] * bool(re.match("#(if|el)", line))]
     text = "\n".join(lines)
-    done = subprocess.run(["cpp", "-P", "-w"], input=text, capture_output=True, text=True, check=True)
-    return {(source.files[int(f)], int(n)) for f, n in re.findall(r"TAKEN (\d+) (\d+)", done.stdout)}
+    done = subprocess.run(
+        ["cpp", "-P", "-w"], input=text, capture_output=True, text=True, check=True
+    )
+    return {
+        (source.files[int(f)], int(n)) for f, n in re.findall(r"TAKEN (\d+) (\d+)", done.stdout)
+    }

@@ -111,7 +111,11 @@ def test_verify_catches_a_wrong_shader(cli, sabotage, file, right, wrong, stage)
 
 
 def test_only_the_exhaustive_check_finds_one_wrong_colour(cli, sabotage):
-    sabotage("input.glsl", "ivec4(samples.rgb, 0)", "ivec4(samples.rgb + int(samples.rgb == ivec3(17, 99, 203)), 0)")
+    sabotage(
+        "input.glsl",
+        "ivec4(samples.rgb, 0)",
+        "ivec4(samples.rgb + int(samples.rgb == ivec3(17, 99, 203)), 0)",
+    )
     cli("verify -p ideal")
     assert "GPU 18, CPU 17" in cli("verify -p ideal --exhaustive", status=1).out
 
@@ -121,7 +125,9 @@ def test_assert_parity_names_the_stage_and_pixel(sabotage):
     image[2, 5, 1] = 255
     assert_parity(load_profile("hi-frc"), image, frames=8)
     sabotage("expand.glsl", "grey, white, top,", "grey, white, top - 1,")
-    with pytest.raises(AssertionError, match=r"expand.*frame 0 at row 2, column 5, channel G: GPU 503, CPU 504"):
+    with pytest.raises(
+        AssertionError, match=r"expand.*frame 0 at row 2, column 5, channel G: GPU 503, CPU 504"
+    ):
         assert_parity("hi-frc", image, frames=8)
     with pytest.raises(InputError, match="frames"):
         assert_parity("hi-frc", image, frames=0)
@@ -139,7 +145,9 @@ def test_verify_takes_a_moving_source(cli, gpu):
 
 def test_softpipe_agrees_too():
     softpipe = {"GALLIUM_DRIVER": "softpipe", "LIBGL_ALWAYS_SOFTWARE": "1"}
-    done = panelemu("verify --frames 2 -p full -p tn -p rgbw-linear -p frc-shift -p va", environment=softpipe)
+    done = panelemu(
+        "verify --frames 2 -p full -p tn -p rgbw-linear -p frc-shift -p va", environment=softpipe
+    )
     assert (done.returncode, b"on softpipe" in done.stdout) == (0, True), done.stdout
 
 
@@ -147,14 +155,20 @@ def test_8k(gpu):
     image = np.tile(noise(8, 7680, 3), (540, 1, 1))
     with Emulator("hi-frc") as shaders:
         frame = shaders.render(image, 5, view="signal")
-    assert (frame.reshape(540, 8, 7680, 3) == Emulator("hi-frc", "cpu").render(image[:8], 5, view="signal")).all()
+    assert (
+        frame.reshape(540, 8, 7680, 3)
+        == Emulator("hi-frc", "cpu").render(image[:8], 5, view="signal")
+    ).all()
 
 
 def test_emulators_share_the_context_across_threads(gpu):
     def render(name):
         with Emulator(name) as shaders:
             return all(
-                np.array_equal(shaders.render(image, f, "drive"), Emulator(name, "cpu").render(image, f, "drive"))
+                np.array_equal(
+                    shaders.render(image, f, "drive"),
+                    Emulator(name, "cpu").render(image, f, "drive"),
+                )
                 for f in range(5)
                 for image in [noise(9 + f, 13, 3)]
             )

@@ -38,7 +38,11 @@ subpixels = "rgb"
 
 def test_a_profile_with_every_section():
     profile = load_profile(write("laptop.toml", EVERY_SECTION))
-    assert (profile.name, depths(profile), profile.frc.pattern) == ("laptop", (8, 10, 11, 6), "blue-noise")
+    assert (profile.name, depths(profile), profile.frc.pattern) == (
+        "laptop",
+        (8, 10, 11, 6),
+        "blue-noise",
+    )
 
 
 def test_defaults():
@@ -61,12 +65,16 @@ def test_files_are_relative_to_the_profile_that_names_them():
     write("café 100% [a]/base.toml", 'extends = "srgb-mode"\n[gamma]\nfile = "luts\\new.csv"')
     write("other/child.toml", 'extends = "../café 100% [a]/base.toml"\n[panel]\nwhite_nits = 99')
     image = noise(2, 2, 3)
-    assert (Emulator("other/child.toml", "cpu").render(image, stage="gamma") == image.astype(int) * 3).all()
+    assert (
+        Emulator("other/child.toml", "cpu").render(image, stage="gamma") == image.astype(int) * 3
+    ).all()
 
 
 def test_an_override_displaces_what_it_stands_in_for(cli):
     np.save("table.npy", np.arange(8).reshape(1, 8, 1, 1, 1) > np.arange(8).reshape(8, 1, 1, 1, 1))
-    keys = tomllib.loads(cli("profiles hi-frc --set frc.file=table.npy --set panel.gamma=[2,.9,2]").out)
+    keys = tomllib.loads(
+        cli("profiles hi-frc --set frc.file=table.npy --set panel.gamma=[2,.9,2]").out
+    )
     assert (keys["frc"], keys["panel"]["gamma"]) == ({"file": "table.npy"}, [2, 0.9, 2])
     assert "matrix" not in tomllib.loads(cli("profiles srgb-mode --set matrix=none").out)
     assert load_profile(write("p.toml", 'extends = "srgb-mode"\nmatrix = false')).matrix is None
@@ -87,19 +95,28 @@ def test_an_override_displaces_what_it_stands_in_for(cli):
         ('[panel]\nbits = 8\ncontrast = "1,000"', ["panel.contrast"]),
         ("[panel]\nbits = 8\nwhite = [0.7, 0.2]", ["panel.white", "inside"]),
         ("[panel]\nbits = 8\nprimaries = [[0.1, 0.1], [0.2, 0.2], [0.3, 0.3]]", ["one line"]),
-        ("[panel]\nbits = 8\ninversion = 'dots'", ["panel.inversion", "frame, row, column, dot, 2-dot"]),
+        (
+            "[panel]\nbits = 8\ninversion = 'dots'",
+            ["panel.inversion", "frame, row, column, dot, 2-dot"],
+        ),
         ("[panel]\nbits = 8\nsubpixels = 'rgbw'", ["panel.subpixels", "[rgbw]"]),
         ("[panel]\nbits = 8\ngamma = 2,2", ["line 3", "decimals with a point"]),
         ("[panel]\nbits = 8\ngamma = 2\ncurve_file = 'c.csv'", ["exclude each other"]),
         ("panel = 8", ["panel is 8", "[panel] section"]),
         ("format = 2\n[panel]\nbits = 8", ["format is 2", "later release"]),
-        ("extends = 'frc'\n[frc]\npattern = 'hi-frc-plain'", ["frc.pattern", "8 bits to 6", "block-4x2"]),
+        (
+            "extends = 'frc'\n[frc]\npattern = 'hi-frc-plain'",
+            ["frc.pattern", "8 bits to 6", "block-4x2"],
+        ),
         ("extends = 'frc'\n[frc]\npattern = 'x'", ["frc.pattern is 'x'", "blue-noise"]),
         ("extends = 'hi-frc'\n[expand]\nbits = 8", ["expand.bits is 8", "more than the 8"]),
         ("extends = 'frc-shift'\n[expand]\nbits = 9", ["expand.bits is 9", "shift"]),
         ("extends = 'srgb-mode'\n[gamma]\nbits = 7", ["gamma.bits is 7"]),
         ("extends = 'srgb-mode'\n[gamma]\nkind = 'table'", ["gamma.file is missing"]),
-        ("extends = 'srgb-mode'\n[gamma]\nfile = 'no.csv'", ["gamma.file", "no.csv", "No such file"]),
+        (
+            "extends = 'srgb-mode'\n[gamma]\nfile = 'no.csv'",
+            ["gamma.file", "no.csv", "No such file"],
+        ),
         ("extends = 'srgb-mode-asic'\n[gamma]\nbits = 12", ["gamma.kind", "gamma.bits 10"]),
         ("extends = 'srgb-mode'\n[matrix]\nfraction_bits = 22", ["matrix.rows", "32 signed bits"]),
         ("extends = 'srgb-mode'\n[matrix]\nrows = [[1, 0, 0]]", ["three rows of four"]),
@@ -119,7 +136,10 @@ def test_an_error_names_the_file_the_key_and_what_is_right(cli, text, words):
 
 def test_an_error_names_the_file_or_option_that_gave_the_key(cli):
     write("parent.toml", "[panel]\nbits = 99")
-    assert "parent.toml: panel.bits" in cli("profiles", write("child.toml", "extends = 'parent'"), status=2).err
+    assert (
+        "parent.toml: panel.bits"
+        in cli("profiles", write("child.toml", "extends = 'parent'"), status=2).err
+    )
     assert "--set: panel.bits" in cli("profiles frc --set panel.bits=x", status=2).err
     assert "key=value" in cli("profiles frc --set panel.bits", status=2).err
 
@@ -139,9 +159,13 @@ def test_the_depth_of_extends_is_limited():
         EVERY_SECTION.replace("\n", "\r\n").encode("utf-16"),
         EVERY_SECTION.encode("utf-16-be"),
         EVERY_SECTION.replace("\n", "\r").encode(),
-        EVERY_SECTION.replace("[panel]\nbits", "[Panel]\nBITS").replace("blue-noise", "Blue-Noise").encode(),
+        EVERY_SECTION.replace("[panel]\nbits", "[Panel]\nBITS")
+        .replace("blue-noise", "Blue-Noise")
+        .encode(),
         EVERY_SECTION.replace("59.94", '"59,94"').replace("= 12", '= "12"').encode(),
-        EVERY_SECTION.replace('"linear"', "\u201clinear\u201d").replace("bits = 6", "bits\xa0= 6").encode(),
+        EVERY_SECTION.replace('"linear"', "\u201clinear\u201d")
+        .replace("bits = 6", "bits\xa0= 6")
+        .encode(),
     ],
     ids=range(7),
 )

@@ -51,7 +51,9 @@ def test_white_black_and_primaries(panel):
     white = np.array([237.614, 250, 272.264])
     assert xyz[0] == pytest.approx(white, abs=0.01)
     assert xyz[1] == pytest.approx(white / 1000, abs=1e-4)
-    assert xyz[2] == pytest.approx(0.999 * 250 * np.array([0.41239, 0.21264, 0.01933]) + white / 1000, abs=0.01)
+    assert xyz[2] == pytest.approx(
+        0.999 * 250 * np.array([0.41239, 0.21264, 0.01933]) + white / 1000, abs=0.01
+    )
 
 
 def test_a_tinted_black_and_the_80_nit_mode(panel):
@@ -61,7 +63,11 @@ def test_a_tinted_black_and_the_80_nit_mode(panel):
 
 def test_curves(panel):
     write("curve.csv", "code,Y\n0,0.5\n102,10.5\n255,100.5\n")
-    for keys, wanted in (({"gamma": 3}, 0.008), ({"gamma": "srgb"}, 0.033105), ({"curve_file": "curve.csv"}, 0.05)):
+    for keys, wanted in (
+        ({"gamma": 3}, 0.008),
+        ({"gamma": "srgb"}, 0.033105),
+        ({"curve_file": "curve.csv"}, 0.05),
+    ):
         assert luminance(panel(**PLAIN, **keys), flat(51), [0]) == near(wanted)
 
 
@@ -87,13 +93,18 @@ def test_a_step_follows_the_exponential(panel, start, end, milliseconds):
     emulator = panel(**PLAIN, rise_ms=20, fall_ms=5)
     frames = list(emulator.play([flat(255 * start)] + [flat(255 * end)] * 3, "light"))
     tau = milliseconds / math.log(9) * 60 / 1000
-    wanted = [start] + [end + (start - end) * tau * (math.exp(-k / tau) - math.exp(-(k + 1) / tau)) for k in range(3)]
+    wanted = [start] + [
+        end + (start - end) * tau * (math.exp(-k / tau) - math.exp(-(k + 1) / tau))
+        for k in range(3)
+    ]
     assert [frame[0, 0, 1] for frame in frames] == near(wanted)
 
 
 @pytest.mark.parametrize(("rise", "fall"), [(10, 10), (40, 4), (0, 30), (1000, 300)])
 def test_a_still_starts_in_its_periodic_steady_state(panel, rise, fall):
-    emulator = panel(**PLAIN, gamma=1, vcom_offset=0.2, inversion="frame", rise_ms=rise, fall_ms=fall)
+    emulator = panel(
+        **PLAIN, gamma=1, vcom_offset=0.2, inversion="frame", rise_ms=rise, fall_ms=fall
+    )
     taus = [max(1e-12, ms / math.log(9) * 60 / 1000) for ms in (rise, fall)]
     up, down = (math.exp(-1 / tau) for tau in taus)
     low = (0.2 * (1 - down) + down * 0.6 * (1 - up)) / (1 - up * down)
@@ -111,7 +122,9 @@ def test_a_long_video_of_one_picture_reaches_the_stills_state(panel):
 def test_row_coupling_darkens_only_rows_with_dc(panel):
     ramp = np.arange(128, 136).reshape(-1, 1, 1) * np.ones((1, 8, 3), int)
     for name, steps in (("frc", [0, 0, 1, 0] * 2), ("hi-frc", [0] * 8)):
-        plain, coupled = (luminance(panel(name, **PLAIN, gamma=1, row_coupling=k), ramp, range(8)) for k in (0, 2))
+        plain, coupled = (
+            luminance(panel(name, **PLAIN, gamma=1, row_coupling=k), ramp, range(8)) for k in (0, 2)
+        )
         assert (plain - coupled).mean(axis=(0, 2)) == near(np.array(steps) / 63)
 
 

@@ -58,7 +58,10 @@ def one_row(row, y, frame, tables):
         row = [one_matrix(pixel, profile.matrix, m) for pixel in row]
     if profile.rgbw:
         last = len(row) - 1
-        row = [one_rgbw(row[x], row[min(x + 1, last)], profile.rgbw.method) for x in range(0, len(row), 2)]
+        row = [
+            one_rgbw(row[x], row[min(x + 1, last)], profile.rgbw.method)
+            for x in range(0, len(row), 2)
+        ]
     if profile.expand:
         row = [[one_expand(v, profile.expand.mapping, m, e, p) for v in pixel] for pixel in row]
 
@@ -87,14 +90,19 @@ def test_random_profiles_pixel_by_pixel(seed):
 
 
 @pytest.mark.parametrize("backend", ["cpu", "gpu"])
-@pytest.mark.parametrize(("name", "wanted"), [("rgbw", [127, 127, 127, 0]), ("rgbw-average", [0, 0, 0, 127])])
+@pytest.mark.parametrize(
+    ("name", "wanted"), [("rgbw", [127, 127, 127, 0]), ("rgbw-average", [0, 0, 0, 127])]
+)
 def test_the_rgbw_example(backend, name, wanted):
     with Emulator(name, backend) as panel:
         assert panel.render([[[255] * 3, [0] * 3]], stage="rgbw").tolist() == [[wanted]]
 
 
 def test_input_scales_repeats_grey_and_composites_over_black():
-    assert input_stage(np.array([[[128], [129], [65535]]]), 65535, 8)[:, 0].tolist() == [[0, 1, 255]] * 3
+    assert (
+        input_stage(np.array([[[128], [129], [65535]]]), 65535, 8)[:, 0].tolist()
+        == [[0, 1, 255]] * 3
+    )
     assert input_stage(np.array([[[255, 100, 1, 128]]]), 255, 10).ravel().tolist() == [514, 201, 4]
     assert input_stage(np.array([[[1, 2]]]), 2, 6).ravel().tolist() == [32] * 3
 
@@ -113,7 +121,12 @@ def test_published_rgbw_loses_light():
 
 @pytest.mark.parametrize("w_gain", [1, 0.4, 1.8])
 def test_linear_rgbw_keeps_luminance_and_colour(w_gain):
-    panel = {"input.bits": 12, "panel.bits": 12, "panel.contrast": 1e9, "panel.gamma": [2, 2.2, 2.5]}
+    panel = {
+        "input.bits": 12,
+        "panel.bits": 12,
+        "panel.contrast": 1e9,
+        "panel.gamma": [2, 2.2, 2.5],
+    }
     image = noise(16, 64, 3, top=4095)
     plain = Emulator(load_profile("ideal", panel), "cpu").render(image, stage="light")
     linear = load_profile("rgbw-linear", panel | {"panel.w_gain": w_gain})

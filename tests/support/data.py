@@ -20,7 +20,9 @@ needs_samples = pytest.mark.skipif(not SAMPLES.is_dir(), reason="no folder of pu
 
 
 def noise(*shape, top=255, seed=0):
-    return np.random.default_rng(seed).integers(0, top + 1, shape).astype("u1" if top < 256 else "u2")
+    return (
+        np.random.default_rng(seed).integers(0, top + 1, shape).astype("u1" if top < 256 else "u2")
+    )
 
 
 def flat(colour, rows=8, columns=8):
@@ -55,12 +57,16 @@ def ffmpeg(line, *more, data=None):
 def encode(frames, layout, options, name):
     """Raw frames through the ffmpeg program. Planar ones are (frames, planes, rows, columns)."""
     rows, columns = frames.shape[2:4] if "p" in layout else frames.shape[1:3]
-    ffmpeg(f"-f rawvideo -pix_fmt {layout} -s {columns}x{rows} {options}", name, data=frames.tobytes())
+    ffmpeg(
+        f"-f rawvideo -pix_fmt {layout} -s {columns}x{rows} {options}", name, data=frames.tobytes()
+    )
 
 
 def panelemu(line, *more, environment=(), **options):
     """Runs a command line in a process of its own."""
     command = [*PANELEMU, *line.split(), *map(str, more)]
-    done = subprocess.run(command, capture_output=True, env=os.environ | dict(environment), timeout=300, **options)
+    done = subprocess.run(
+        command, capture_output=True, env=os.environ | dict(environment), timeout=300, **options
+    )
     assert b"Traceback" not in done.stderr, done.stderr.decode()
     return done

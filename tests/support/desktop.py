@@ -15,7 +15,9 @@ from tests.support.data import PANELEMU
 @contextmanager
 def x_server(screen):
     command = ["Xvfb", "-displayfd", "1", "-noreset", "-nolisten", "tcp", "-screen", "0", screen]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
+    ) as server:
         try:
             yield f":{server.stdout.readline().strip()}", server
         finally:
@@ -24,7 +26,7 @@ def x_server(screen):
 
 def eventually(condition, what):
     """Waits for something to come true. The limit only keeps a failure from hanging."""
-    deadline = time.monotonic() + 60
+    deadline = time.monotonic() + 20
     while not (result := condition()):
         assert time.monotonic() < deadline, f"never saw {what}"
         time.sleep(0.03)
@@ -61,7 +63,9 @@ class Viewer:
 
     def do(self, line):
         command = ["xdotool", *line.split()]
-        return subprocess.run(command, env=self._environment, capture_output=True, text=True).stdout
+        return subprocess.run(
+            command, env=os.environ | {"DISPLAY": self.display}, capture_output=True, text=True
+        ).stdout
 
     def screenshot(self):
         assert self.process.poll() is None, self.log

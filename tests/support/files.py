@@ -64,12 +64,19 @@ def icc():
         b"rTRC": b"curv\0\0\0\0" + struct.pack(">IH", 1, 512),
         b"gTRC": b"para\0\0\0\0\0\3\0\0" + fixed(2.4, 1 / 1.055, 0.055 / 1.055, 1 / 12.92, 0.04045),
         b"bTRC": b"curv\0\0\0\0" + struct.pack(">I3H", 3, 0, 13107, 65535),
-        b"vcgt": b"vcgt" + bytes(8) + struct.pack(">3H", 3, 17, 2) + (FRACTIONS.T * 65535).round().astype(">u2").tobytes(),
+        b"vcgt": b"vcgt"
+        + bytes(8)
+        + struct.pack(">3H", 3, 17, 2)
+        + (FRACTIONS.T * 65535).round().astype(">u2").tobytes(),
     }
     table, offset = struct.pack(">I", len(tags)), 132 + 12 * len(tags)
     for name, data in tags.items():
         table, offset = table + struct.pack(">4sII", name, offset, len(data)), offset + len(data)
-    return (bytes(12) + b"mntrRGB XYZ " + bytes(12) + b"acsp").ljust(128, b"\0") + table + b"".join(tags.values())
+    return (
+        (bytes(12) + b"mntrRGB XYZ " + bytes(12) + b"acsp").ljust(128, b"\0")
+        + table
+        + b"".join(tags.values())
+    )
 
 
 def edid():
@@ -84,4 +91,6 @@ def edid():
 
 def edid_dump(line="{0}"):
     rows = [edid()[start : start + 16] for start in range(0, 128, 16)]
-    return "EDID:\n" + "".join(line.format(r.hex(" "), r.hex(), 16 * i, r.hex(" ", 2)) + "\n" for i, r in enumerate(rows))
+    return "EDID:\n" + "".join(
+        line.format(r.hex(" "), r.hex(), 16 * i, r.hex(" ", 2)) + "\n" for i, r in enumerate(rows)
+    )

@@ -25,16 +25,24 @@ def random_tables(seed, with_light=True):
 
     n = m = pick(8, between(6, 14))
     keys, lut, raised, curve = {"input": {"bits": n}}, None, None, None
-    if kind := pick(None, "target", "table", pick("formula", "formula-shift") if n == 8 else "target"):
+    if kind := pick(
+        None, "target", "table", pick("formula", "formula-shift") if n == 8 else "target"
+    ):
         m = 10 if kind.startswith("formula") else between(n, 14)
         keys["gamma"] = {"kind": kind, "bits": m, "target": pick("srgb", random.uniform(1, 3))}
         if kind == "table":
             keys["gamma"]["file"], lut = "lut.csv", random.integers(0, 2**m, (2**n, 3))
     if pick(True, False):
         rows = np.eye(3, 4) + random.uniform(-0.4, 0.4, (3, 4)) * [1, 1, 1, 60]
-        keys["matrix"] = {"rows": rows.tolist(), "fraction_bits": between(0, 29 - m if m > 6 else 22)}
+        keys["matrix"] = {
+            "rows": rows.tolist(),
+            "fraction_bits": between(0, 29 - m if m > 6 else 22),
+        }
     if pick(True, False):
-        keys["rgbw"] = {"method": pick("luminance-ratio", "average"), "domain": pick("code", "linear")}
+        keys["rgbw"] = {
+            "method": pick("luminance-ratio", "average"),
+            "domain": pick("code", "linear"),
+        }
     e = m
     if mapping := pick(None, *get_args(Mapping)):
         e = m if mapping == "shift" else between(m + 1, 16)
@@ -57,7 +65,9 @@ def random_tables(seed, with_light=True):
             "vcom_offset": pick(0, random.uniform(-0.05, 0.05)),
             "row_coupling": pick(0, random.uniform(0, 3)),
             "subpixels": pick("rgb", "bgr"),
-            **pick({}, {"primaries": [[0.68, 0.32], [0.265, 0.69], [0.15, 0.06]], "white": [0.3, 0.31]}),
+            **pick(
+                {}, {"primaries": [[0.68, 0.32], [0.265, 0.69], [0.15, 0.06]], "white": [0.3, 0.31]}
+            ),
         }
         if pick(True, False, False):
             curve = np.sort(random.random((9, pick(2, 4, 5))), axis=0)

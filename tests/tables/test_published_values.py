@@ -44,7 +44,18 @@ OFFSET_RANGES = {
     "linear": {21: 0, 63: 0.5, 106: 1, 148: 1.5, 191: 2, 233: 2.5, 255: 3},
     "binary": {16: 0, 48: 0.5, 80: 1, 112: 1.5, 144: 2, 176: 2.5, 208: 3, 240: 3.5, 254: 4, 255: 3},
     "toe": {**{grey: grey / 2 for grey in range(7)}, 255: 3},
-    "centered": {15: -0.5, 47: 0, 79: 0.5, 111: 1, 143: 1.5, 175: 2, 207: 2.5, 239: 3, 254: 3.5, 255: 3},
+    "centered": {
+        15: -0.5,
+        47: 0,
+        79: 0.5,
+        111: 1,
+        143: 1.5,
+        175: 2,
+        207: 2.5,
+        239: 3,
+        254: 3.5,
+        255: 3,
+    },
     "toe-shoulder": {**{grey: grey / 2 for grey in range(9)}, 254: 4, 255: 3},
 }
 
@@ -52,7 +63,9 @@ OFFSET_RANGES = {
 @pytest.mark.parametrize("mapping", OFFSET_RANGES)
 def test_the_patents_offset_ranges(mapping):
     ranges = OFFSET_RANGES[mapping]
-    wanted = [next(offset for last, offset in ranges.items() if grey <= last) for grey in range(256)]
+    wanted = [
+        next(offset for last, offset in ranges.items() if grey <= last) for grey in range(256)
+    ]
     assert (np.arange(256) - expansion(mapping) / 2).tolist() == wanted
 
 
@@ -120,7 +133,9 @@ def test_the_order_of_hi_frc_frames(name, order):
 
 def test_the_checker_and_its_blue():
     checker = pattern_table("hi-frc-checker", 3)
-    plain, swapped = (pattern_table(f"hi-frc-alternate{end}", 3)[:, :, 0] for end in ("", "-swapped"))
+    plain, swapped = (
+        pattern_table(f"hi-frc-alternate{end}", 3)[:, :, 0] for end in ("", "-swapped")
+    )
     for channel, y, x in np.ndindex(3, 8, 8):
         square = swapped if (x // 4 + y // 4) % 2 else plain
         row = 3 - y % 4 if channel == 2 else y % 4

@@ -50,13 +50,18 @@ def fit_display(readings: Measurements, name: str, native: bool) -> Display:
     """With `native`, the display is described without the table that it was measured through."""
     if native and readings.calibration is None:
         raise InputError(f"--native needs the calibration table, but {name} holds none.")
-    drive = (
-        readings.calibration.at(readings.rgb) if native and readings.calibration else readings.rgb
-    )
     white = np.median(readings.xyz[(readings.rgb > 0.9999).all(axis=1)], axis=0)
     only_greys = np.linalg.matrix_rank(readings.rgb, 1e-3) < 3
-    model = _fit(*_merged(drive, readings.xyz / white[1]), white / white[1], only_greys)
-    errors = delta_e(model.xyz(drive) * white[1], readings.xyz, white)
+
+    def attempt(rgb: Array) -> tuple[Array, _Model]:
+        drive = readings.calibration.at(rgb) if native and readings.calibration else rgb
+        model = _fit(*_merged(drive, readings.xyz / white[1]), white / white[1], only_greys)
+        return delta_e(model.xyz(drive) * white[1], readings.xyz, white), model
+
+    # A patch may be listed more finely than the 8 bits that it was shown with. The fit tells.
+    eight_bit = np.round(255 * readings.rgb) / 255
+    attempts = [readings.rgb, *[eight_bit] * bool(np.abs(eight_bit - readings.rgb).max() > 1e-4)]
+    errors, model = min(map(attempt, attempts), key=lambda each: each[0].mean())
 
     full = model.primaries.sum(axis=0)
     panel = {
@@ -85,7 +90,7 @@ def fit_display(readings: Measurements, name: str, native: bool) -> Display:
         notes.append(
             f"The readings are relative, so a white of {_DEFAULT_NITS:g} cd/m2 is assumed."
         )
-    if drive.max(axis=1).min() > 0.05:
+    if readings.rgb.max(axis=1).min() > 0.05:
         notes.append("Black was not measured, so the contrast is extrapolated.")
     curves = model.curves(np.tile(CURVE_DRIVES[:, np.newaxis], 3))
     return Display(f"From {name}: {subject}", panel, curves, notes, errors)

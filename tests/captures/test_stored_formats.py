@@ -1,0 +1,31 @@
+"""Files in `tests/stored` were written in a released format. They must open for ever, unchanged."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+from tests.support.data import ROOT
+
+
+@pytest.fixture(autouse=True)
+def stored(in_scratch_folder):
+    shutil.copytree(ROOT / "tests/stored/format-1", ".", dirs_exist_ok=True)
+
+
+@pytest.mark.parametrize("more", ["", "--set frc.file=table.npy"])
+def test_format_1_profiles_tables_and_captures(cli, more):
+    cli(f"record pattern:color-ramps --size 16x7 -p panel.toml --stage drive -o new.npy {more}")
+    for name in ("drive.npy", "drive.mkv"):
+        assert "tables." not in cli(f"compare {name} new.npy").out
+        cli(f"compare {name} new.npy --average --tolerance 0")
+
+
+def test_a_later_format_is_refused_by_name(cli):
+    path = Path("drive.npy.manifest.json")
+    path.write_text(json.dumps(json.loads(path.read_text()) | {"format": 2}))
+    assert (
+        "has format 2; this release reads format 1"
+        in cli("compare drive.npy drive.mkv", status=2).err
+    )

@@ -1,0 +1,212 @@
+"""The viewer's logic on a hidden framebuffer."""
+
+import ctypes
+import random
+from itertools import count
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from emulator import Emulator, load_profile
+from emulator._gpu.present import Canvas
+from emulator._sources.open import open_source
+from emulator._tables.output import Output
+from emulator._viewer.camera import Camera
+from emulator._viewer.controls import BINDINGS, Controls
+from emulator._viewer.events import Button, Drop, Key, Move, Scroll
+from emulator._viewer.notices import FLICKER_WARNING
+from emulator._viewer.pane import Choice
+from emulator._viewer.probe import probe_lines
+from emulator._viewer.scene import draw_scene
+from emulator._viewer.session import Session
+from emulator._viewer.settings import Settings
+from tests.support.data import encode, noise, write
+
+SIZE = (48, 36)
+IMAGE = noise(36, 48, 3)
+
+pytestmark = pytest.mark.filterwarnings("ignore::emulator.EmulatorWarning")
+
+
+class Bench:
+    def __init__(self, gpu, canvas, source, profile, **options):
+        settings = Settings(source, Choice(profile), **options)
+        tables = settings.profile.load()
+        opened = open_source(source, 8, settings.reading, SIZE)
+        self.session = Session(gpu, settings, tables, opened, SIZE, count().__next__)
+        self._controls, self._canvas = Controls(self.session), canvas
+
+    def do(self, *events):
+        for event in events:
+            self._controls.handle(Key(event) if isinstance(event, str) else event)
+        return self.picture()
+
+    def picture(self):
+        draw_scene(self.session, self._canvas, self.session.player.frame)
+        return self._canvas.read()
+
+    def play(self, frames):
+        pictures = []
+        for _ in range(frames):
+            pictures.append(self.picture())
+            self.session.tick(exact=True)
+        return np.array(pictures)
+
+
+@pytest.fixture
+def bench(gpu):
+    np.save("in.npy", IMAGE)
+    made = []
+    with gpu.current():
+        target = gpu.context.simple_framebuffer(SIZE)
+        canvas = Canvas(gpu, target, SIZE)
+
+        def make(source="in.npy", profile="hi-frc", **options):
+            made.append(Bench(gpu, canvas, source, profile, **options))
+            return made[-1]
+
+        yield make
+        canvas.release()
+        for each in made:
+            each.session.close()
+        gpu.release(target)
+
+
+def rendered(profile, frame=0, view="light", image=IMAGE):
+    with Emulator(profile) as panel:
+        return panel.render(image, frame, view=view)
+
+
+@pytest.mark.parametrize("frames_cached", [0, 3, 100])
+@pytest.mark.parametrize("profile", ["hi-frc", "tn"])
+def test_the_cache_changes_nothing_whatever_its_budget(bench, profile, frames_cached):
+    viewer = bench(profile=profile, cache_bytes=frames_cached * 4 * 48 * 36)
+    assert np.array_equal(viewer.play(19), [rendered(profile, frame) for frame in range(19)])
+    assert len(viewer.session.a._main._slots) <= max(1, frames_cached)
+
+
+def test_pause_step_and_slow_motion(bench):
+    viewer = bench()
+    assert np.array_equal(viewer.do(","), rendered("hi-frc", 7))
+    assert np.array_equal(viewer.play(2)[1], rendered("hi-frc", 7))
+    assert np.array_equal(viewer.do(".", "."), rendered("hi-frc", 1))
+    viewer.do(" ", "s")
+    assert viewer.session.notices.current() == [(FLICKER_WARNING, True)]
+    assert np.array_equal(
+        viewer.play(8), [rendered("hi-frc", frame) for frame in [1] * 4 + [2] * 4]
+    )
+
+
+def test_video_plays_as_it_records_then_loops_steps_and_seeks(bench, cli):
+    encode(clip := noise(300, 36, 48, 3), "rgb24", "-r 30 -i - -c:v ffv1", "a.mkv")
+    cli("record a.mkv -p tn -o a.npy --frames 12")
+    viewer = bench("a.mkv", "tn")
+    assert np.array_equal(viewer.play(12), np.load("a.npy"))
+    for keys, index in (
+        (["V"], 6),
+        ([","], 5),
+        (["]"], 155),
+        (["Home"], 0),
+        (["]"], 150),
+        (["["], 0),
+    ):
+        assert np.array_equal(viewer.do(*keys), clip[index])
+    viewer.session.player.seek(599)
+    assert np.array_equal(viewer.do("."), clip[0])
+
+
+def test_bypassing_stages(bench):
+    viewer = bench(profile="full", output=Output(view="signal"))
+    assert np.array_equal(
+        viewer.do("2", "3"),
+        rendered(
+            load_profile("full", {"matrix": None, "rgbw": None, "panel.subpixels": "rgb"}),
+            view="signal",
+        ),
+    )
+    straight = (np.floor(IMAGE * (1023 / 255) + 0.5).astype(int) >> 4) * 255 / 63
+    assert np.array_equal(viewer.do("1", "4", "5"), np.floor(straight + 0.5))
+    assert np.array_equal(viewer.do(*"12345"), rendered("full", view="signal"))
+
+
+def test_dropped_files(bench):
+    viewer, other = bench(), noise(36, 48, 3, seed=1)
+    np.save("other.npy", other)
+    viewer.do(Drop("other.npy"), Drop(str(write("p.toml", 'extends = "rgbw"'))))
+    assert np.array_equal(
+        viewer.do(Drop(str(write("bad.png", "nonsense")))), rendered("rgbw", image=other)
+    )
+    assert "bad.png" in viewer.session.notices.current()[-1][0]
+
+
+def test_the_magnifier_shows_the_subpixels_under_the_pointer(bench):
+    viewer = bench(profile="ideal", output=Output(view="signal"))
+    lens = viewer.do(Move((20, 15)), "m")[9:21, 14:26]
+    red, green, blue = IMAGE[15, 20]
+    assert lens[6, [0, 3, 2, 9]].tolist() == [[red, 0, 0], [0, green, 0], [0, 0, 0], [0, 0, blue]]
+
+
+def test_the_probe(bench):
+    session = bench(profile="full").session
+    lines = {
+        line.split()[0]: line.split()[1:]
+        for line in probe_lines(session.a.tables, session.player.picture, 7, 5, 3)
+        if line
+    }
+    panel = Emulator("full", "cpu")
+    for stage, column in (
+        ("input", 7),
+        ("gamma", 7),
+        ("matrix", 7),
+        ("rgbw", 3),
+        ("expand", 3),
+        ("drive", 3),
+    ):
+        assert list(map(int, lines[stage][1:])) == panel.render(IMAGE, 3, stage)[5, column].tolist()
+    cycle = [panel.render(IMAGE, frame, "drive")[5, 3, 1] for frame in range(32)]
+    assert [int(lines["G"][0]) + (mark == "+") for mark in lines["G"][1]] == cycle
+
+
+@given(st.integers(0, 639), st.integers(0, 479), st.integers(1, 11))
+def test_zooming_keeps_the_pixel_under_the_pointer(x, y, steps):
+    camera = Camera((2001, 1501), (640, 480))
+    pixel = camera.pixel_at((x, y))
+    for _ in range(steps):
+        camera.zoom_by(1, (x + 0.5, y + 0.5))
+    assert camera.pixel_at((x, y)) == pixel
+    before = camera.corner
+    camera.pan(3, -2)
+    assert camera.corner == (before[0] + 3, before[1] - 2)
+    camera.pan(1e6, 1e6)
+    assert camera.corner == (0, 0)
+
+
+def live_objects(gpu):
+    kinds = ("glIsTexture", "glIsBuffer", "glIsFramebuffer")
+    tests = [ctypes.CFUNCTYPE(ctypes.c_bool, ctypes.c_uint)(gpu._loader(name)) for name in kinds]
+    return [sum(map(is_live, range(1, 20000))) for is_live in tests]
+
+
+def test_random_use_neither_fails_nor_leaks(bench, gpu):
+    np.save("clip.npy", noise(5, 20, 31, 3))
+    generator, keys = random.Random(0), [key for binding in BINDINGS for key in binding.keys]
+    bench().picture()
+    before, viewer = live_objects(gpu), bench()
+    for _ in range(500):
+        point = (generator.uniform(-9, 60), generator.uniform(-9, 45))
+        others = [
+            Move(point),
+            Move(point),
+            Button(True),
+            Button(False),
+            Scroll(2),
+            Drop("clip.npy"),
+            Drop("in.npy"),
+        ]
+        viewer.do(generator.choice(keys + others * 2))
+        viewer.session.tick(exact=False)
+        gpu.check()
+    viewer.session.close()
+    assert live_objects(gpu) == before
