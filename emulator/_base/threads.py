@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import Future
 from contextlib import closing, suppress
-from typing import Generic, Self, TypeVar
+from typing import Generic, TypeVar
 
 _T = TypeVar("_T")
 
@@ -58,12 +58,6 @@ class Ahead(Generic[_T]):
 
     def __next__(self) -> _T:
         return self.take()
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.close()
 
     def _fill(self, items: Generator[_T]) -> None:
         ending: Exception = StopIteration()

@@ -13,6 +13,7 @@ import numpy as np
 
 from emulator._base.arrays import Array, rounded
 from emulator._base.errors import InputError, explaining
+from emulator._base.memory import OVERLAP_BYTES
 from emulator._base.output import finish_set, writing_set
 from emulator._base.picture import Picture
 from emulator._captures.layout import FOR_SHARING, Layout
@@ -29,8 +30,6 @@ from emulator._profile.load import resolved_keys
 from emulator._sources.source import Source
 from emulator._tables.build import Tables
 from emulator._tables.output import Output
-
-_QUEUED_BYTES = 48 << 20
 
 
 @dataclass(frozen=True)
@@ -67,9 +66,9 @@ class Capture:
 
     def add(self, frame: Array, picture: Picture) -> None:
         """`picture` is the source frame that it was made from."""
-        while len(self._pending) > min(4, _QUEUED_BYTES // frame.nbytes):
-            self._pending.popleft().result()
         self._pending.append(self._pool.submit(self._store, frame, picture))
+        while len(self._pending) > min(4, OVERLAP_BYTES // frame.nbytes):
+            self._pending.popleft().result()
         self._shape = frame.shape
         self.count += 1
 
@@ -122,9 +121,10 @@ class Capture:
             self._source_frames.update(np.ascontiguousarray(picture.pixels).data)
             self._last_picture = picture
         if self.light_step:
-            frame = np.stack(
-                [rounded(row / self.light_step).clip(0, 65535).astype(np.uint16) for row in frame]
-            )
+            codes = np.empty(frame.shape, np.uint16)
+            for target, row in zip(codes, frame, strict=True):
+                target[:] = rounded(row / self.light_step).clip(0, 65535)
+            frame = codes
         self._hashes.append(frame_hash(frame))
         self._writer.write(frame)
 

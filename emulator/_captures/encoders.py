@@ -69,11 +69,9 @@ class VideoWriter:
                 | Interpolation.ACCURATE_RND
                 | Interpolation.BITEXACT,
             )
-        picture = _packed_frame(frame, self._bits)
-        if self._suffix == ".apng":
-            return picture
-        names = ("bgr0", "bgra") if self._bits <= 8 else ("gbrp16le", "gbrap16le")
-        return picture.reformat(format=names[frame.shape[2] - 3])
+        return (
+            _packed_frame(frame, 8) if self._suffix == ".apng" else _ffv1_frame(frame, self._bits)
+        )
 
     def _add_stream(self, picture: av.VideoFrame) -> Any:
         if self._suffix == ".mkv":
@@ -103,3 +101,18 @@ class VideoWriter:
 def _packed_frame(frame: Array, bits: int) -> av.VideoFrame:
     names, dtype = (("rgb24", "rgba"), "u1") if bits <= 8 else (("rgb48be", "rgba64be"), "u2")
     return av.VideoFrame.from_ndarray(np.ascontiguousarray(frame, dtype), names[frame.shape[2] - 3])
+
+
+def _ffv1_frame(frame: Array, bits: int) -> av.VideoFrame:
+    """Filled in place, since every copy of a large frame counts beside the encoder's buffer."""
+    rows, columns, channels = frame.shape
+    names = ("bgr0", "bgra") if bits <= 8 else ("gbrp16le", "gbrap16le")
+    picture = av.VideoFrame(columns, rows, names[channels - 3])
+    planes = [np.frombuffer(plane, np.uint8).reshape(rows, -1) for plane in picture.planes]  # type: ignore[call-overload]
+    if bits <= 8:
+        targets = [planes[0][:, byte : 4 * columns : 4] for byte in (2, 1, 0, 3)]
+    else:
+        targets = [planes[index].view("<u2")[:, :columns] for index in (2, 0, 1, 3)[:channels]]
+    for channel in range(channels):
+        targets[channel][:] = frame[..., channel]
+    return picture

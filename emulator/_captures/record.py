@@ -1,9 +1,11 @@
 """Recording: the frames that a panel makes of a source."""
 
 from collections.abc import Iterator
+from contextlib import closing
 
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError, warn
+from emulator._base.memory import OVERLAP_BYTES
 from emulator._base.picture import Picture
 from emulator._base.threads import Ahead
 from emulator._engine.panel import Backend, Panel
@@ -38,7 +40,10 @@ def recorded_frames(
     # A slow crystal remembers earlier frames, so they have to be run even if they are not kept.
     remembers = output.follows_crystal and not tables.light.instant and not source.reel.endless
     done = 0
-    with Ahead(source.play(tables.refresh, 0 if remembers else start), 2) as shots:
+    played = source.play(tables.refresh, 0 if remembers else start)
+    with closing(
+        Ahead(played, 2) if source.first.pixels.nbytes <= OVERLAP_BYTES else played
+    ) as shots:
         for shot in shots:
             panel.show_from(shot.picture, shot.frames.start)
             panel.prepare(output, shot.frames.start)

@@ -51,6 +51,7 @@ def record(
     """Record any stage or view to a file, without a window."""
     from dataclasses import replace
 
+    from emulator._base.memory import return_large_blocks
     from emulator._captures.capture import Subject, writing_capture
     from emulator._captures.layout import Layout
     from emulator._captures.record import planned_frames, recorded_frames
@@ -59,6 +60,7 @@ def record(
     from emulator._tables.output import Output
     from emulator._tables.screen import clipping
 
+    return_large_blocks()
     tables, layout = options.tables_from(profile, settings), Layout.of(out)
     output = Output(stage, view, options.host_from(host), gain)
     if stage != "screen" and (zoom > 1 or region or view != "light"):

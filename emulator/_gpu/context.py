@@ -153,9 +153,9 @@ def headless_gpu() -> Gpu:
         except Exception as error:  # glcontext raises nothing more specific.
             failures.append(f"{settings.get('backend', 'native').upper()}: {error}")
             continue
-        gpu = Gpu(context, cast(Any, context).mglo._context.load_opengl_function)
-        # A new context is current, which would tie it to this thread.
-        cast(Any, context).__exit__(None, None, None)
+        gpu = Gpu(context, cast(Any, context).mglo._context.load)
+        if settings:  # Free it for other threads. Elsewhere, leaving without entering is unsafe.
+            cast(Any, context).__exit__(None, None, None)
         return gpu
     raise GraphicsError(
         f"no usable OpenGL 3.3 ({'; '.join(failures)}). Install a graphics driver or Mesa "

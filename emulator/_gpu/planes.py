@@ -32,12 +32,15 @@ class Plane:
     def read(self, words: int, dtype: Any, channels: int, width: int) -> Array:
         """The first `words` of every texel, texture after texture, as (rows, width, channels)."""
         groups, rows = self.size
-        parts = np.empty((len(self.textures), rows, groups), f"V{4 * words}")
+        texels = np.empty((rows, groups, len(self.textures)), f"V{4 * words}")
+        part = texels if len(self.textures) == 1 else np.empty_like(texels[..., :1])
         self._gpu.finish()
-        for index, part in enumerate(parts):
+        for index in range(len(self.textures)):
             self.framebuffer.read_into(part.view(np.uint8), None, words, index, dtype="u4")
+            if part is not texels:
+                texels[..., index : index + 1] = part
         self._gpu.check()
-        samples = np.ascontiguousarray(np.moveaxis(parts, 0, -1)).reshape(rows, -1).view(dtype)
+        samples = texels.reshape(rows, -1).view(dtype)
         return np.ascontiguousarray(samples.reshape(rows, -1, channels)[:, :width])
 
     def release(self) -> None:

@@ -66,8 +66,11 @@ class ReferenceBackend:
 
     def _joined(self, band_at: Callable[[int], Array], dtype: type[np.generic]) -> Array:
         """Every band, with its channels moved last."""
-        bands = (np.moveaxis(band_at(top), 0, -1).astype(dtype, order="C") for top in self._tops)
-        return np.concatenate(list(bands))
+        shape = np.moveaxis(band_at(0), 0, -1).shape[1:]
+        joined = np.empty((self._picture.size[1], *shape), dtype)
+        for top in self._tops:
+            joined[top : top + self._band_rows] = np.moveaxis(band_at(top), 0, -1)
+        return joined
 
     def _chain(self, top: int, last: Stage) -> Array:
         pixels = self._picture.pixels[top : top + self._band_rows]

@@ -68,7 +68,8 @@ class Source:
         self.is_still = len(head) == 1
         head[0] = Entry(head[0].start, head[0].end, lambda: self.first)
         self._first_load = head[0].load
-        self._opened: Iterator[Entry] | None = chain(head, entries)
+        once = (head.pop(0) for _ in range(len(head)))  # A played frame is let go of.
+        self._opened: Iterator[Entry] | None = chain(once, entries)
 
     @property
     def size(self) -> Size:

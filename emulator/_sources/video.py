@@ -20,6 +20,7 @@ from emulator._sources.video_frame import FrameConverter
 
 _Y4M_MAGIC = b"YUV4MPEG2"
 _MIRRORED_BITS = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
+_LARGE_FRAME = 2560 * 1600
 _SEEKABLE = ("matroska", "mov", "nut", "yuv4mpegpipe", "rawvideo")
 """Containers whose seeks land where they say. Others are decoded from the start."""
 
@@ -133,7 +134,8 @@ class _Video:
             raise InputError(f"{self._name} has no video stream that can be decoded.")
         if stream.width:
             check_picture_size(stream.width, stream.height, self._name)
-        stream.thread_type = "AUTO"
+        # Decoding several frames at once is faster, but each holds its own buffers.
+        stream.thread_type = "AUTO" if stream.width * stream.height <= _LARGE_FRAME else "SLICE"
         return stream
 
     def _frames(

@@ -151,6 +151,7 @@ class Window:
             glfw.DEPTH_BITS: 0,
             glfw.STENCIL_BITS: 0,
             glfw.AUTO_ICONIFY: False,
+            glfw.CENTER_CURSOR: False,
             glfw.REFRESH_RATE: self._mode.hz or glfw.DONT_CARE,
             glfw.POSITION_X: self._centred()[0],
             glfw.POSITION_Y: self._centred()[1],

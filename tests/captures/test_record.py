@@ -43,7 +43,8 @@ def snapshot():
 @pytest.mark.parametrize("stage", STAGES)
 def test_npy_holds_what_the_api_renders(cli, backend, stage):
     cli(
-        f"record still.npy -p full -o out.npy --stage {stage} --backend {backend} --frames 2 --start-frame 5"
+        f"record still.npy -p full -o out.npy --stage {stage} --backend {backend} "
+        "--frames 2 --start-frame 5"
     )
     frames = np.load("out.npy")
     with Emulator("full", backend) as panel:
@@ -266,7 +267,7 @@ def test_memory_is_flat_with_length():
 @pytest.mark.parametrize(
     "more",
     [
-        "-p tn --view amplified -o out.mkv",
+        "-o out.mkv",
         "-p tn --stage light -o out.npy",
         "-o out.npy --backend cpu",
     ],

@@ -33,8 +33,8 @@ def altered(codes):
 def test_first_worst_and_counts(cli, codes, altered):
     out = cli("compare a.npy b.npy --json r.json --junit r.xml", status=1).out
     assert (
-        f"first: frame 2, row 3, column 4, channel G: A {codes[2, 3, 4, 1]}, B {altered[2, 3, 4, 1]}"
-        in out
+        f"first: frame 2, row 3, column 4, channel G: A {codes[2, 3, 4, 1]}, B "
+        f"{altered[2, 3, 4, 1]}" in out
     )
     assert "worst: frame 5, row 11, column 19, channel R" in out
     result = json.loads(Path("r.json").read_text())
@@ -115,7 +115,8 @@ def test_cycle_averages(cli, stage):
 def test_delta_e_of_two_greys_worked_by_hand(cli):
     for name, grey in (("a", 100), ("b", 110)):
         cli(
-            f"record pattern:flat:{grey} --size 2x2 -p ideal --set panel.contrast=1e9 --stage drive -o {name}.npy"
+            f"record pattern:flat:{grey} --size 2x2 -p ideal --set panel.contrast=1e9 "
+            f"--stage drive -o {name}.npy"
         )
     one, other = (116 * (grey / 255) ** (2.2 / 3) - 16 for grey in (100, 110))
     away = ((one + other) / 2 - 50) ** 2

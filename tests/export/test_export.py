@@ -62,7 +62,8 @@ def test_vectors_tables_and_the_c_header(cli):
     write(
         "main.c",
         '#include <stdio.h>\n#include "rtl/tables.h"\nint main(void) { printf("%d %d %d %d %d", '
-        "panel_gamma[128][2], panel_matrix[1][3], panel_expand[1023], panel_frc[31 * 4096], PANEL_DRIVE_BITS); }",
+        "panel_gamma[128][2], panel_matrix[1][3], panel_expand[1023], panel_frc[31 * "
+        "4096], PANEL_DRIVE_BITS); }",
     )
     subprocess.run(["gcc", "-std=c99", "-Wall", "-Werror", "-pedantic", "main.c"], check=True)
     raised = 15 * tables.frc.raised[0, 31, 0, 0, 0]

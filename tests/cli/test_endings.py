@@ -1,0 +1,100 @@
+"""How commands start and end."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.support.data import PANELEMU, panelemu
+
+NO_OPENGL = {"__EGL_VENDOR_LIBRARY_FILENAMES": "/nonexistent", "LIBGL_DRIVERS_PATH": "/nonexistent"}
+FLAT = "pattern:flat --size 4x4"
+
+
+@pytest.mark.parametrize(
+    "line", [f"record {FLAT} -o a.npy", "verify", "export -o rtl", "benchmark"]
+)
+def test_no_opengl_is_status_3_and_never_a_fallback(line):
+    done = panelemu(line, environment=NO_OPENGL)
+    assert (done.returncode, b"no usable OpenGL" in done.stderr, os.listdir()) == (3, True, [])
+
+
+def test_the_cpu_back_end_needs_no_opengl():
+    assert panelemu(f"record {FLAT} -o a.npy --backend cpu", environment=NO_OPENGL).returncode == 0
+
+
+@pytest.mark.parametrize("line", ["profiles", "--help", "verify -p ideal"])
+@pytest.mark.parametrize("unbuffered", ["", "1"])
+def test_a_closed_pipe(line, unbuffered):
+    reader, writer = os.pipe()
+    os.close(reader)
+    environment = os.environ | {"PYTHONUNBUFFERED": unbuffered}
+    done = subprocess.run(
+        [*PANELEMU, *line.split()], stdout=writer, stderr=subprocess.PIPE, env=environment
+    )
+    os.close(writer)
+    assert (done.returncode, done.stderr.count(b"\n"), b"was closed" in done.stderr) == (2, 1, True)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "nonsense",
+        "record",
+        f"record {FLAT} -o a.npy --frames 0",
+        f"record {FLAT} -o a.npy --stage drive --view signal",
+        f"record {FLAT} -o a.npy --gain nan",
+        f"record {FLAT} -o a.npy --host nits=nan",
+        f"record {FLAT} -o a.npy --region 1,1,4,4",
+        f"record {FLAT} -o a.npy --slow 2",
+        "record pattern:flat -o a.npy --zoom 96",
+        "record . -o a.npy",
+        "view --seconds nan",
+        "verify --json no/such.json",
+        "verify --json a --junit a",
+        "report -o .",
+        "compare a.npy b.npy",
+        "compare a.hex b.raw",
+        "calibrate no.ti3 -o a.toml",
+        "design-frc",
+        "export -o no/such",
+    ],
+)
+def test_bad_usage_is_status_2_and_leaves_nothing(cli, line):
+    assert cli(line, status=2).err and os.listdir() == []
+
+
+def modules_after(line):
+    script = "import sys; from emulator._cli.main import main\ntry: main(sys.argv[1:])\nfinally: print(*sys.modules)"
+    return set(
+        subprocess.check_output([sys.executable, "-c", script, *line.split()], text=True).split()
+    )
+
+
+def test_heavy_libraries_load_only_where_they_are_needed(display, monkeypatch):
+    analysis = {"scipy", "colour", "matplotlib", "jinja2", "av"}
+    assert not modules_after("--help") & {"numpy", "moderngl", "rich", *analysis}
+    assert not modules_after(f"record {FLAT} -o a.npy --backend cpu") & {
+        "moderngl",
+        "glfw",
+        *analysis,
+    }
+    monkeypatch.setenv("DISPLAY", display)
+    assert not modules_after("view --frames 1") & analysis
+    assert "slimgui" not in modules_after("view --frames 1 --no-overlay")
+
+
+def test_the_benchmark_measures_and_reports_missing_peers(display):
+    """Only that it runs: no test depends on speed."""
+    done = panelemu("benchmark --quick --json a.json", environment={"DISPLAY": display, "PATH": ""})
+    assert done.returncode == 0, done.stderr
+    rows = json.loads(Path("a.json").read_text())["rows"]
+    absent = [row["work"].rpartition(" ")[2] for row in rows if row["value"] is None]
+    assert (
+        absent == ["mpv", "mpv", "ffmpeg"]
+        and done.stdout.count(b"missing: it is not installed") == 3
+    )
+    assert all(row["value"] > 0 for row in rows if row["value"] is not None)

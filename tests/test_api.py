@@ -1,0 +1,91 @@
+"""The public API. What is listed here is released, and may only grow."""
+
+import inspect
+
+import numpy as np
+import pytest
+import typer
+
+import emulator
+import emulator.testing
+from emulator import Emulator, InputError, load_profile
+from emulator._cli.main import app
+from tests.support.data import noise
+
+RELEASED_FLAGS = {
+    "view": "profile p set versus view gain host windowed monitor no-overlay zoom slow "
+    "unpaced frames seconds stats size fit pixel-format cache-mb capture-dir",
+    "record": "output o profile p set frames start-frame stage view gain host zoom region "
+    "slow size fit pixel-format backend",
+    "verify": "profile p set exhaustive frames host size fit pixel-format json junit",
+    "compare": "tolerance max-pixels find-phase average profile p size channels dump-type "
+    "dump-packed json junit html o",
+    "report": "profile p set output o json",
+    "calibrate": "output o model-only nits bits native json",
+    "design-frc": "output o score profile p set seed seconds json",
+    "export": "output o profile p set frames size fit pixel-format backend",
+    "profiles": "set",
+    "patterns": "",
+    "doctor": "profile p set host monitor json",
+    "benchmark": "only quick json",
+}
+
+
+def parameters(function):
+    return " ".join(inspect.signature(function).parameters)
+
+
+def test_the_released_names():
+    assert set(emulator.__all__) == {
+        *("Emulator", "Profile", "load_profile"),
+        *("EmulatorError", "EmulatorWarning", "GraphicsError", "InputError"),
+    }
+    assert all(getattr(emulator, name) for name in emulator.__all__)
+    assert parameters(load_profile) == "name overrides"
+    assert parameters(Emulator) == "profile backend host"
+    assert parameters(Emulator.render) == "self image frame stage view gain"
+    assert parameters(Emulator.play) == "self images stage view gain"
+    assert parameters(emulator.testing.assert_parity) == "profile image frames start_frame"
+
+
+def test_the_released_flags():
+    commands = typer.main.get_command(app).commands
+    for name, flags in RELEASED_FLAGS.items():
+        offered = {flag.lstrip("-") for each in commands[name].params for flag in each.opts}
+        assert set(flags.split()) <= offered
+
+
+@pytest.mark.parametrize("backend", ["gpu", "cpu"])
+def test_any_array_layout_and_frame_number(backend):
+    image = noise(6, 8, 3)
+    with Emulator(load_profile("hi-frc"), backend) as panel:
+        wanted = panel.render(image, 3, "drive")
+        for same in (
+            image.tolist(),
+            np.asfortranarray(image),
+            image.astype(">u2"),
+            image[::-1].copy()[::-1],
+        ):
+            assert np.array_equal(panel.render(same, 8 * 10**30 + 3, "drive"), wanted)
+        assert np.array_equal(list(panel.play([image] * 4, "drive"))[np.int64(3)], wanted)
+    with pytest.raises(InputError, match="closed"):
+        panel.render(image)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ({"image": np.zeros((2, 2, 3))}, "float64"),
+        ({"image": np.full((2, 2, 3), 256)}, "256"),
+        ({"image": np.full((2, 2, 3), -1)}, "-1"),
+        ({"image": np.zeros((0, 2, 3), int)}, "at least one pixel"),
+        ({"image": np.zeros((2, 2, 2, 3), int)}, "shape"),
+        ({"frame": -1}, "frame"),
+        ({"frame": 1.5}, "frame"),
+        ({"stage": "frc"}, "drive"),
+        ({"view": "x"}, "signal"),
+    ],
+)
+def test_bad_arguments(arguments, words):
+    with pytest.raises(InputError, match=words):
+        Emulator("ideal", "cpu").render(**{"image": noise(2, 2, 3)} | arguments)

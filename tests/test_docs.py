@@ -1,0 +1,88 @@
+"""The manual's `sh`, `python`, `toml` and `text` examples run, and its tables are current."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from emulator._profile.load import bundled_names
+from emulator._profile.schema import Profile
+from emulator._viewer.controls import BINDINGS
+from tests.support import files
+from tests.support.data import ROOT, encode, noise, write
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PRELUDE = """
+set -euo pipefail
+panelemu() {
+    case $1 in
+        view) command panelemu "$@" --frames 2 ;;
+        design-frc) command panelemu "$@" --seconds 1 ;;
+        *) command panelemu "$@" ;;
+    esac
+}
+"""
+
+
+def blocks(page):
+    return re.findall(r"(?ms)^```(sh|python|toml|text)\n(.*?)^```", page.read_text())
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name
+)
+def test_the_examples_run(page, display):
+    Image.fromarray(noise(48, 64, 3)).save("photo.png")
+    encode(noise(6, 48, 64, 3), "rgb24", "-i -", "clip.mp4")
+    rgb = np.round(np.random.default_rng(0).random((40, 3)) * 255) / 255
+    rgb[:2] = [[1], [0]]
+    write(
+        "display.ti3",
+        files.ti3(rgb, 0.001 + rgb**2.3 @ [[0.42, 0.22, 0.02], [0.35, 0.7, 0.1], [0.18, 0.08, 1]]),
+    )
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    for kind, text in blocks(page):
+        if named := re.match(r"(?:#|//) (\S+\.(?:toml|txt))\n", text):
+            write(named[1], text)
+        else:
+            command = {
+                "sh": ["bash", "-c", PRELUDE + text],
+                "python": [sys.executable, "-c", text],
+            }[kind]
+            done = subprocess.run(
+                command,
+                env=os.environ | {"DISPLAY": display, "PATH": path},
+                capture_output=True,
+                text=True,
+            )
+            assert done.returncode == 0, f"{text}\n{done.stdout}{done.stderr}"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    links = re.findall(r"\]\(([^)#]+)[^)]*\)", page.read_text())
+    assert [link for link in links if not (page.parent / link).exists()] == []
+    assert page == PAGES[0] or f"docs/{page.name}" in PAGES[0].read_text()
+
+
+def test_every_key_of_the_viewer_is_in_the_manual():
+    text = (ROOT / "docs/viewer.md").read_text()
+    assert [
+        each.label for each in BINDINGS if f"| `{each.label}` | {each.help} |" not in text
+    ] == []
+
+
+def test_every_profile_and_key_is_in_the_manual():
+    text = (ROOT / "docs/profiles.md").read_text()
+    sections = Profile.model_json_schema()["$defs"]
+    keys = [
+        f"{name.lower()}.{key}"
+        for name, section in sections.items()
+        for key in section["properties"]
+    ]
+    assert [name for name in keys + bundled_names() if f"`{name}`" not in text] == []
