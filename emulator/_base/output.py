@@ -5,7 +5,7 @@ import os
 import secrets
 import shutil
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from emulator._base.errors import InputError, explaining
@@ -50,6 +50,20 @@ def write_file(path: Path, content: str | bytes) -> None:
 
 def json_text(value: object) -> str:
     return json.dumps(value, indent=2, allow_nan=False) + "\n"
+
+
+@contextmanager
+def own_folder(path: Path) -> Iterator[None]:
+    """Make an output's own folder if need be, and take it away again if nothing comes of it."""
+    is_new = not path.is_dir()
+    with explaining(f"write {path}"):
+        path.mkdir(exist_ok=True)
+    try:
+        yield
+    finally:
+        if is_new:
+            with suppress(OSError):
+                path.rmdir()
 
 
 @contextmanager

@@ -4,7 +4,7 @@ import hashlib
 from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager, nullcontext
 from dataclasses import asdict, dataclass
 from importlib.metadata import version
 from pathlib import Path
@@ -14,7 +14,7 @@ import numpy as np
 from emulator._base.arrays import Array, rounded
 from emulator._base.errors import InputError, explaining
 from emulator._base.memory import OVERLAP_BYTES
-from emulator._base.output import finish_set, writing_set
+from emulator._base.output import finish_set, own_folder, writing_set
 from emulator._base.picture import Picture
 from emulator._captures.layout import FOR_SHARING, Layout
 from emulator._captures.manifest import (
@@ -139,7 +139,8 @@ def writing_capture(path: Path, subject: Subject) -> Iterator[Capture]:
     layout = Layout.of(path)
     _check_fit(layout, subject)
     lead, bits = layout.lead, subject.output.bits(subject.tables) or 16
-    with _folder_for(path, lead), writing_set(lead, _earlier_files(layout)) as folder:
+    home = own_folder(path) if lead != path else nullcontext()
+    with home, writing_set(lead, _earlier_files(layout)) as folder:
         setting = Setting(folder, layout, subject.tables.refresh / subject.slow, bits)
         with closing(open_writer(setting)) as writer, ThreadPoolExecutor(1) as pool:
             capture = Capture(subject, writer, layout, pool)
@@ -163,21 +164,6 @@ def _check_fit(layout: Layout, subject: Subject) -> None:
         is_frame = layout.suffix == ".png" and layout.is_frame_name(file.name)
         if (file.name == layout.lead.name or is_frame) and file.parent.resolve() == folder:
             raise InputError(f"recording to {layout.lead} would replace the source {file}.")
-
-
-@contextmanager
-def _folder_for(path: Path, lead: Path) -> Iterator[None]:
-    """Make a sequence's own folder, and take it away again if nothing comes of it."""
-    is_new = lead != path and not path.is_dir()
-    if is_new:
-        with explaining(f"write {path}"):
-            path.mkdir()
-    try:
-        yield
-    finally:
-        if is_new:
-            with suppress(OSError):
-                path.rmdir()
 
 
 def _earlier_files(layout: Layout) -> list[str]:

@@ -5,9 +5,8 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from emulator._base.arrays import Array
-from emulator._base.errors import explaining
 from emulator._base.names import CODE_STAGES, Stage
-from emulator._base.output import writing_set
+from emulator._base.output import own_folder, writing_set
 from emulator._base.picture import Picture
 from emulator._base.resources import ASSETS
 from emulator._engine.panel import Backend, Panel
@@ -23,10 +22,8 @@ def export_folder(folder: Path, panel: Panel[Backend], pictures: Iterable[Pictur
     tables = panel.tables
     earlier = [f"{name}.{kind}" for name in ROM_NAMES for kind in ("hex", "csv")]
     earlier += [_vector_name(stage) for stage in CODE_STAGES]
-    with explaining(f"write {folder}"):
-        folder.mkdir(exist_ok=True)
     lead = folder / "params.vh"
-    with writing_set(lead, earlier if lead.exists() else ()) as scratch:
+    with own_folder(folder), writing_set(lead, earlier if lead.exists() else ()) as scratch:
         values, all_roms = (
             parameters(tables, _write_vectors(scratch, panel, pictures)),
             roms(tables),

@@ -12,7 +12,7 @@ from emulator._sources.open import open_source
 from emulator._viewer.controls import Controls
 from emulator._viewer.events import Event
 from emulator._viewer.monitors import Monitor
-from emulator._viewer.pacing import Pacer
+from emulator._viewer.pacing import Pacer, SystemClock
 from emulator._viewer.saving import Recording, save_screenshot
 from emulator._viewer.scene import draw_scene, pane_output
 from emulator._viewer.session import Session
@@ -94,7 +94,7 @@ def _window_size(picture: Size | None, monitor: Monitor, overlay: bool) -> Size:
 class Viewer:
     def __init__(self, window: Window, session: Session, wanted_bits: int) -> None:
         self._window, self._session, self._controls = window, session, Controls(session)
-        self._pacer = Pacer(window, time, self._panel_hz, session.settings.unpaced)
+        self._pacer = Pacer(window, SystemClock(), self._panel_hz, session.settings.unpaced)
         self._overlay: Overlay | None = None
         self._recording: Recording | None = None
         self._wanted_bits, self._window_cautions = wanted_bits, list[str]()

@@ -1,6 +1,5 @@
 """Whether this machine can show a panel faithfully."""
 
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -11,7 +10,7 @@ from emulator._gpu.context import Gpu, headless_gpu
 from emulator._profile.host import Host
 from emulator._tables.build import Tables
 from emulator._tables.screen import shortcomings
-from emulator._viewer.pacing import Pacer
+from emulator._viewer.pacing import Pacer, SystemClock
 
 _MEASURED_SWAPS = 90
 
@@ -56,7 +55,7 @@ def _window(findings: Findings, tables: Tables, host: Host, number: int) -> None
             facts[f"monitor {index}"] = "{}, {}x{}, {}".format(each.name, *each.current.size, rate)
         mode = pick_monitor(monitors, number).current
         window = Window(number, mode.size, True, panel_hz, max(host.bits, min(mode.bits, 10)))
-        pacer = Pacer(window, time, panel_hz, unpaced=False)
+        pacer = Pacer(window, SystemClock(), panel_hz, unpaced=False)
         pacer.calibrate(window.reported_hz, window.canvas.clear)
         for _ in range(swaps := min(_MEASURED_SWAPS, round(2 * (pacer.monitor_hz or panel_hz)))):
             window.events()

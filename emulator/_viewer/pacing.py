@@ -1,5 +1,7 @@
 """When frames are shown, and what was measured about it. The clock and the swap are passed in."""
 
+import os
+import time
 from collections import deque
 from collections.abc import Callable
 from itertools import pairwise
@@ -10,6 +12,9 @@ from emulator._viewer.monitors import refreshes_per_frame
 
 _LATE = 1.2
 """A frame that takes this many periods has been dropped. PsychoPy uses the same threshold."""
+_AWAKE_SECONDS = 0.02
+_WARY_SECONDS = 10
+"""For this long after a dropped frame, pacing by the clock does not trust sleep."""
 _CALIBRATION_SWAPS = 12
 _RECENT_SWAPS = 120
 _HASTY_SWAPS = 8
@@ -26,7 +31,17 @@ class Display(Protocol):
 class Clock(Protocol):
     def perf_counter(self) -> float: ...
 
-    def sleep(self, seconds: float, /) -> None: ...
+    def wait_until(self, moment: float, stay_awake: bool) -> None: ...
+
+
+class SystemClock:
+    perf_counter = staticmethod(time.perf_counter)
+
+    def wait_until(self, moment: float, stay_awake: bool) -> None:
+        """Staying awake costs a core, but a busy virtual machine wakes a sleeper late."""
+        time.sleep(max(0, moment - time.perf_counter() - _AWAKE_SECONDS * stay_awake))
+        while time.perf_counter() < moment:
+            getattr(os, "sched_yield", lambda: time.sleep(0))()
 
 
 class Pacer:
@@ -40,6 +55,7 @@ class Pacer:
         """From swap to swap, added up. Calibration is left out."""
         self._recent: deque[float] = deque(maxlen=_RECENT_SWAPS)
         self._deadline, self._held, self._hasty = 0.0, 0, 0
+        self._wary_until = float("-inf")
 
     @property
     def hold(self) -> int:
@@ -87,7 +103,7 @@ class Pacer:
         period = 1 / (self.monitor_hz or self.panel_hz)
         if self.method == "clock":
             self._deadline += period
-            self._clock.sleep(max(0, self._deadline - self._clock.perf_counter()))
+            self._clock.wait_until(self._deadline, stay_awake=self._deadline < self._wary_until)
         self._display.swap(self.method != "unpaced")
         now = self._clock.perf_counter()
         interval = now - self._recent[-1]
@@ -96,6 +112,7 @@ class Pacer:
         if self.method != "unpaced" and interval > _LATE * period:
             self.dropped += max(1, round(interval / period) - 1)
             self._deadline = now  # Catching up would show the next frames too briefly.
+            self._wary_until = now + _WARY_SECONDS
         self._hasty = self._hasty + 1 if interval < period / 2 else 0
         if self.method == "vsync" and self._hasty >= _HASTY_SWAPS:
             self.method, self.monitor_hz, self._deadline = "clock", None, now

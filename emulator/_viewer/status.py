@@ -41,12 +41,12 @@ def status_lines(session: Session, pacer: Pacer) -> list[str]:
     view = f"{output.view} view" + (f" ×{output.gain:g}" if output.view == "amplified" else "")
     zoom = "1:1" if session.camera.zoom == 1 else f"zoom {session.camera.zoom}"
     frames = tables.frc.frames
-    phase = f"phase {player.frame % frames:0{len(str(frames))}}/{frames}"
+    phase = f"phase {player.frame % frames:0{len(str(frames))}}/{frames}" * (frames > 1)
     lines = (
         [*source, view, zoom + ", scaled" * session.reading.fit],
         [f"panel {pacer.panel_hz:g} Hz", _rate(session, pacer), f"dropped {pacer.dropped}", phase],
     )
-    return ["  ·  ".join(line) for line in lines]
+    return ["  ·  ".join(filter(None, line)) for line in lines]
 
 
 def cautions(session: Session, pacer: Pacer) -> list[str]:

@@ -106,7 +106,8 @@ def test_the_page_and_json(cli):
     assert (one["levels"], one["colors"]) == ([253] * 3, 16_194_277)
     odd = write(
         "_$x^$ <b>.toml",
-        'extends = "rgbw"\ndescription = "<script>alert(1)</script>"\n[input]\nbits = 6\n[panel]\nbits = 6',
+        'extends = "rgbw"\ndescription = "<script>alert(1)</script>"\n'
+        "[input]\nbits = 6\n[panel]\nbits = 6",
     )
     assert "16,194,277" in cli("report -o page.html --json two.json -p frc -p", odd).out
     page = Path("page.html").read_text()

@@ -1,6 +1,5 @@
 import hashlib
 import json
-import os
 import resource
 import signal
 import subprocess
@@ -15,7 +14,7 @@ from PIL import Image
 from emulator import Emulator
 from emulator._base.names import STAGES
 from emulator._base.output import writing_set
-from tests.support.data import PANELEMU, ffmpeg, noise, panelemu
+from tests.support.data import PANELEMU, ffmpeg, noise, panelemu, printed_after
 from tests.support.desktop import eventually
 
 DEEP = "--set input.bits=14 --set gamma.bits=14 --set expand.bits=16 --set frc.pattern=round"
@@ -245,14 +244,11 @@ def test_a_kill_between_two_moves_is_made_good(cli):
 def test_a_set_of_files_is_all_or_nothing():
     with pytest.raises(ZeroDivisionError), writing_set(Path("a"), ["clip.npy"]) as folder:
         (folder / "a").write_text(str(1 / 0))
-    assert sorted(os.listdir()) == ["clip.npy", "still.npy"]
+    assert sorted(map(str, Path().iterdir())) == ["clip.npy", "still.npy"]
 
 
 def peak_megabytes(line):
-    script = "import sys; from emulator._cli.main import main\ntry: main(sys.argv[1:])\nfinally: print(open('/proc/self/status').read())"
-    out = subprocess.run(
-        [sys.executable, "-c", script, *line.split()], capture_output=True, text=True, check=True
-    ).stdout
+    out = printed_after(line, "open('/proc/self/status').read()")
     return int(out.partition("VmHWM:")[2].split()[0]) / 1024
 
 

@@ -3,12 +3,11 @@
 import json
 import os
 import subprocess
-import sys
 from pathlib import Path
 
 import pytest
 
-from tests.support.data import PANELEMU, panelemu
+from tests.support.data import PANELEMU, panelemu, printed_after
 
 NO_OPENGL = {"__EGL_VENDOR_LIBRARY_FILENAMES": "/nonexistent", "LIBGL_DRIVERS_PATH": "/nonexistent"}
 FLAT = "pattern:flat --size 4x4"
@@ -19,7 +18,11 @@ FLAT = "pattern:flat --size 4x4"
 )
 def test_no_opengl_is_status_3_and_never_a_fallback(line):
     done = panelemu(line, environment=NO_OPENGL)
-    assert (done.returncode, b"no usable OpenGL" in done.stderr, os.listdir()) == (3, True, [])
+    assert (done.returncode, b"no usable OpenGL" in done.stderr, list(Path().iterdir())) == (
+        3,
+        True,
+        [],
+    )
 
 
 def test_the_cpu_back_end_needs_no_opengl():
@@ -64,14 +67,11 @@ def test_a_closed_pipe(line, unbuffered):
     ],
 )
 def test_bad_usage_is_status_2_and_leaves_nothing(cli, line):
-    assert cli(line, status=2).err and os.listdir() == []
+    assert cli(line, status=2).err and list(Path().iterdir()) == []
 
 
 def modules_after(line):
-    script = "import sys; from emulator._cli.main import main\ntry: main(sys.argv[1:])\nfinally: print(*sys.modules)"
-    return set(
-        subprocess.check_output([sys.executable, "-c", script, *line.split()], text=True).split()
-    )
+    return set(printed_after(line, "*sys.modules").split())
 
 
 def test_heavy_libraries_load_only_where_they_are_needed(display, monkeypatch):

@@ -8,7 +8,8 @@ from emulator._engine.stimulus import edge_picture
 from emulator._tables.build import load_tables
 from tests.support.data import noise, write
 
-DEEP = "--set input.bits=12 --set gamma.bits=14 --set expand.bits=16 --set panel.bits=12 --set rgbw.domain=linear"
+DEEP = "--set input.bits=12 --set gamma.bits=14 --set expand.bits=16 --set panel.bits=12"
+DEEP += " --set rgbw.domain=linear"
 
 
 def simulate():

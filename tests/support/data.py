@@ -70,3 +70,10 @@ def panelemu(line, *more, environment=(), **options):
     )
     assert b"Traceback" not in done.stderr, done.stderr.decode()
     return done
+
+
+def printed_after(line, expression):
+    """Runs a command line in a fresh process, which then prints something about itself."""
+    script = "import sys; from emulator._cli.main import main\n"
+    script += f"try: main(sys.argv[1:])\nfinally: print({expression})"
+    return subprocess.check_output([sys.executable, "-c", script, *line.split()], text=True)

@@ -20,9 +20,8 @@ class FakeMonitor:
     def perf_counter(self):
         return self.now
 
-    def sleep(self, seconds):
-        assert seconds >= 0
-        self.now += seconds
+    def wait_until(self, moment, stay_awake):
+        self.now, self.stayed_awake = max(self.now, moment), stay_awake
 
     def set_vsync(self, on):
         self.vsync = on or self._forces
@@ -102,6 +101,14 @@ def test_losing_vsync_falls_back_to_the_clock_and_says_so():
     monitor.hz = 0
     play(pacer, monitor, 200)
     assert (pacer.recent_rate, "No vsync" in pacer.warning) == (pytest.approx(60), True)
+
+
+def test_sleep_is_distrusted_only_for_a_while_after_a_drop():
+    pacer = started(monitor := FakeMonitor(0), 0)
+    for stall, swaps, awake in ((0, 5, False), (0.025, 5, True), (0, 700, False)):
+        monitor.now += stall
+        play(pacer, monitor, swaps)
+        assert monitor.stayed_awake == awake
 
 
 def test_unpaced():
