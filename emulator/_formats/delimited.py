@@ -12,7 +12,8 @@ from emulator._base.arrays import Array
 from emulator._base.errors import InputError, quoted
 from emulator._formats.text import Line, check_row_count, is_number, read_lines
 
-_COMMENT = r"^\s*\"?(?:#|//)(?![,;\t])|\s#\s"
+# Neither a heading of "#" nor a spreadsheet's #DIV/0! is a comment.
+_COMMENT = r"^\s*\"?(?:#|//)(?![,;\t#]*[,;\t]|[A-Z/0]+[!?]|N/A)|\s#\s"
 _DECIMAL_COMMAS = re.compile(r"(?:[+-]?\d+(?:,\d+)?(?:[eE][+-]?\d+)?(?: +|$))+")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?:([,. '])\d{3})(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _CHANNEL_WORDS = {"red": "r", "green": "g", "blue": "b", "white": "w"}
@@ -35,6 +36,9 @@ class Table:
             letters = [word for word in words if word in ("r", "g", "b", "w")]
             if len(letters) == 1:
                 found.setdefault(letters[0], []).append(column)
+        absent = [letter.upper() for letter in "rgb" if letter not in found]
+        if len(absent) == 1:
+            raise InputError(f"{self.path} has columns for two channels, but none for {absent[0]}.")
         if any(len(found.get(letter, [])) != 1 for letter in "rgb"):
             return []
         return [found[letter][0] for letter in "rgbw" if letter in found]
@@ -61,7 +65,7 @@ def read_table(path: Path) -> Table:
         if not columns[-1] < len(row) <= len(shape) and any(map(_looks_numeric, row)):
             raise line.error(f"it has {len(row)} values where the other rows have {len(shape)}.")
     cells = [[(row + [""] * len(shape))[column] for column in columns] for row in rows[first:]]
-    heading = _heading(rows[:first], len(shape))
+    heading = _heading(rows[:first], len(shape), delimiter)
     names = [heading[column] for column in columns] if heading else []
     return Table(path, names, _numbers(cells, lines[first:]), lines[first:])
 
@@ -105,11 +109,11 @@ def _is_flawed_data(row: list[str], shape: tuple[bool, ...]) -> bool:
     return numbers == len(row) > 1
 
 
-def _heading(rows: list[list[str]], width: int) -> list[str]:
+def _heading(rows: list[list[str]], width: int, delimiter: str) -> list[str]:
     """The last row above the data that names every column. A row of units does not."""
     for row in reversed(rows):
         named = [cell for cell in row if not re.fullmatch(r"[(\[].*[)\]]", cell)]
-        for candidate in (row, named):
+        for candidate in (row, named, row[:width] * (delimiter != " ")):
             if len(candidate) == width and 2 * sum(map(bool, named)) > width:
                 return candidate
     return []

@@ -10,6 +10,7 @@ from emulator._base.errors import InputError
 from emulator._formats import hexwords, icc
 from emulator._formats.cgats import CgatsTable, read_cgats
 from emulator._formats.cube import read_cube
+from emulator._formats.curve import is_full_scale
 from emulator._formats.delimited import Table, read_table
 from emulator._formats.text import Line, check_row_count, read_lines
 
@@ -86,10 +87,11 @@ def _from_table(table: Table, entries: int, bits: int) -> Array | Fractions:
     if others := [column for column in range(width) if column not in columns]:
         order = np.argsort(table.values[:, others[0]], kind="stable")
         inputs = table.values[order, others[0]]
-        if inputs[0] != 0 or len(inputs) < 2 or (np.diff(inputs) <= 0).any():
+        spans = inputs[0] == 0 and (is_full_scale(inputs[-1]) or inputs[-1] == len(inputs) - 1)
+        if not spans or len(inputs) < 2 or (np.diff(inputs) <= 0).any():
             raise InputError(
                 f"{table.path} has {width} columns, so one is taken as the input; "
-                "it must start at 0 and repeat no value."
+                "it must run from 0 to full scale and repeat no value."
             )
         inputs = inputs / inputs[-1]
     values, lines = table.values[order][:, columns], [table.lines[row] for row in order]

@@ -38,7 +38,8 @@ class Session:
         self._gpu, self.settings, self.notices = gpu, settings, Notices(now)
         self.output, self.reading, self.spec = settings.output, settings.reading, settings.source
         self.a = Pane(gpu, settings.profile, tables)
-        self.b = settings.versus and Pane(gpu, settings.versus, settings.versus.load())
+        self.b: Pane | None = None
+        self._choose_versus(settings.versus)
         self.split = 0.5
         """Where pane B begins, as a share of the window's width."""
         self._choices = [*filter(None, [settings.profile, settings.versus])]
@@ -193,7 +194,7 @@ class Session:
         self._fit_source_to_profile()
 
     def _choose_versus(self, choice: Choice | None) -> None:
-        pane = choice and Pane(self._gpu, choice, choice.load())
+        pane = Pane(self._gpu, choice, choice.load()) if choice else None
         if self.b:
             self.b.close()
         self.b = pane
