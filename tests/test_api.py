@@ -89,3 +89,19 @@ def test_any_array_layout_and_frame_number(backend):
 def test_bad_arguments(arguments, words):
     with pytest.raises(InputError, match=words):
         Emulator("ideal", "cpu").render(**{"image": noise(2, 2, 3)} | arguments)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: Emulator({"panel": {"bits": 8}}),
+        lambda: Emulator(host="x"),
+        lambda: Emulator(backend="GPU"),
+        lambda: load_profile("frc", ["panel.bits=6"]),
+        lambda: Emulator().render(noise(2, 2, 3), gain="3"),
+        lambda: Emulator().play(noise(2, 2, 3)),
+    ],
+)
+def test_arguments_of_the_wrong_kind(call):
+    with pytest.raises(InputError):
+        call()

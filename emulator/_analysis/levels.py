@@ -19,33 +19,41 @@ _MOST_CODES = 256
 class Counts:
     levels: list[int]
     merged: dict[str, list[list[int]]]
-    """For each channel, the first and last grey of every run of greys that look alike."""
+    """By channel, the first and last grey of every run of greys that look alike."""
     colors: int
     colors_exact: bool
     colors_meaning: str
 
 
 def count_levels(tables: Tables) -> Counts:
-    level_of = _level_numbers(tables)
-    greys = np.arange(2**tables.input_bits)[:, np.newaxis].repeat(3, axis=1)
-    ramp = look_up(level_of, flat_codes(tables, greys))
-    levels = [len(np.unique(channel)) for channel in ramp]
-    merged = {
-        name: runs(np.diff(channel) == 0, 1) for name, channel in zip(CHANNELS, ramp, strict=False)
-    }
+    ramp, levels = _grey_ramp(tables), grey_levels(tables)
+    alike = np.diff(ramp) == 0
+    if tables.rgbw:  # W and the triad take turns to step, so a grey merges only if none does.
+        merged = {CHANNELS: runs(alike.all(axis=0), 1)}
+    else:
+        merged = {name: runs(flags, 1) for name, flags in zip(CHANNELS, alike, strict=False)}
     mixes = tables.matrix is not None and tables.matrix.rows[:, :3][~np.eye(3, dtype=bool)].any()
     if not (mixes or tables.rgbw):
         meaning = "The channels are independent, so this is the product of their levels."
         return Counts(levels, merged, math.prod(levels), True, meaning)
-    codes = rounded(np.linspace(0, len(greys) - 1, min(len(greys), _MOST_CODES)))
-    exact = len(codes) == len(greys)
+    codes = rounded(np.linspace(0, ramp.shape[1] - 1, min(ramp.shape[1], _MOST_CODES)))
+    exact = len(codes) == ramp.shape[1]
     meaning = (
         f"{'RGBW' if tables.rgbw else 'The matrix'} mixes the channels, so levels are "
         "counted along "
         f"the grey ramp, and colours as the distinct mean drives of {len(codes) ** 3:,} flat fields"
         + (": every input." if exact else ", a sample of the inputs. The true count is no lower.")
     )
-    return Counts(levels, merged, _distinct_colours(tables, level_of, codes), exact, meaning)
+    return Counts(levels, merged, _distinct_colours(tables, codes), exact, meaning)
+
+
+def grey_levels(tables: Tables) -> list[int]:
+    return [len(np.unique(channel)) for channel in _grey_ramp(tables)]
+
+
+def _grey_ramp(tables: Tables) -> Array:
+    greys = np.arange(2**tables.input_bits)[:, np.newaxis].repeat(3, axis=1)
+    return look_up(_level_numbers(tables), flat_codes(tables, greys))
 
 
 def runs(flags: Array, reach: int = 0) -> list[list[int]]:
@@ -64,7 +72,8 @@ def _level_numbers(tables: Tables) -> Array:
     return np.array([np.unique(total, return_inverse=True)[1] for total in totals], np.uint64)
 
 
-def _distinct_colours(tables: Tables, level_of: Array, codes: Array) -> int:
+def _distinct_colours(tables: Tables, codes: Array) -> int:
+    level_of = _level_numbers(tables)
     plane = np.stack(np.meshgrid(0, codes, codes), axis=-1).reshape(-1, 3)
     keys = np.zeros((len(codes), len(plane)), np.uint64)
     for key, red in zip(keys, codes, strict=True):

@@ -9,7 +9,7 @@ from emulator._analysis import plots
 from emulator._analysis.pages import render_page
 from emulator._tables.build import Tables
 
-_MOST_RUNS = 8
+_MOST_RUNS = 4
 
 
 def report_page(panels: plots.Panels, tables: list[Tables]) -> str:
@@ -40,7 +40,7 @@ def summary(panel: dict[str, Any]) -> dict[str, str]:
     dc = panel["dc"][keys["panel"]["inversion"]]
     merged = {_runs_text(each) for each in panel["merged"].values()}
     by_channel = "; ".join(
-        f"{name}: {_runs_text(each, 2)}" for name, each in panel["merged"].items()
+        f"{name}: {_runs_text(each, 1)}" for name, each in panel["merged"].items()
     )
     return {
         "Levels": ", ".join(map(str, panel["levels"])),

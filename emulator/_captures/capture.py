@@ -26,7 +26,7 @@ from emulator._captures.manifest import (
     read_manifest,
 )
 from emulator._captures.writers import Setting, Writer, open_writer
-from emulator._profile.load import resolved_keys
+from emulator._profile.load import profile_files, resolved_keys
 from emulator._sources.source import Source
 from emulator._tables.build import Tables
 from emulator._tables.output import Output
@@ -160,10 +160,10 @@ def _check_fit(layout: Layout, subject: Subject) -> None:
     if subject.slow > 1 and layout.suffix not in (*FOR_SHARING, ".mkv"):
         raise InputError(f"--slow sets a playing rate, which {layout.suffix} does not have.")
     folder = layout.lead.parent.resolve()
-    for file in subject.source.reel.files:
+    for file in (*subject.source.reel.files, *profile_files(subject.tables.profile)):
         is_frame = layout.suffix == ".png" and layout.is_frame_name(file.name)
         if (file.name == layout.lead.name or is_frame) and file.parent.resolve() == folder:
-            raise InputError(f"recording to {layout.lead} would replace the source {file}.")
+            raise InputError(f"recording to {layout.lead} would replace its input {file}.")
 
 
 def _earlier_files(layout: Layout) -> list[str]:

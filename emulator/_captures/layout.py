@@ -20,6 +20,8 @@ class Layout:
 
     @classmethod
     def of(cls, path: Path) -> "Layout":
+        if str(path) == "-":
+            raise InputError("a capture has a manifest, so it cannot go to standard output.")
         if path.is_dir() and path.suffix.lower() in (*EXACT, *FOR_SHARING):
             raise InputError(f"cannot write {path}: it is a folder.")
         if path.is_dir() or not path.suffix:

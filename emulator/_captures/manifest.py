@@ -14,14 +14,13 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from emulator._base import limits
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError
-from emulator._base.names import Stage, View
+from emulator._base.names import MANIFEST_SUFFIX, Stage, View
 from emulator._formats.text import read_text
 from emulator._profile.load import profile_from_keys
 from emulator._profile.schema import Profile, depths
 from emulator._tables.build import TableFiles, Tables, build_tables
 
 FORMAT = 1
-SUFFIX = ".manifest.json"
 
 
 class _Record(BaseModel):
@@ -137,7 +136,7 @@ _LISTED = ("files", "frame_sha256")
 
 
 def manifest_path(capture: Path) -> Path:
-    return capture.with_name(capture.name + SUFFIX)
+    return capture.with_name(capture.name + MANIFEST_SUFFIX)
 
 
 def frame_hash(frame: Array) -> str:

@@ -13,13 +13,14 @@ import numpy as np
 from emulator._base.arrays import Array, with_channels
 from emulator._base.errors import InputError, explaining
 from emulator._base.limits import check_picture_size
+from emulator._base.names import MANIFEST_SUFFIX
 from emulator._base.output import finish_set
 from emulator._captures.capture import file_hash
 from emulator._captures.layout import Layout
-from emulator._captures.manifest import SUFFIX, Manifest, frame_hash, manifest_path, read_manifest
+from emulator._captures.manifest import Manifest, frame_hash, manifest_path, read_manifest
 from emulator._formats import hexwords
 from emulator._formats.npy import ArrayFile, open_npy
-from emulator._sources.open import SourceOptions, natural_order, open_source
+from emulator._sources.open import natural_order, open_media
 
 DUMP_SUFFIXES = (".raw", ".bin", ".rgb", ".txt", *hexwords.SUFFIXES)
 
@@ -87,12 +88,12 @@ def find_capture(path: Path) -> tuple[Path, Manifest | None]:
     with explaining(f"read {path}"):
         if path.is_dir():
             finish_set(Layout.of(path).lead)
-            manifests = list(path.glob(f"*.png{SUFFIX}"))
+            manifests = list(path.glob(f"*.png{MANIFEST_SUFFIX}"))
             if len(manifests) > 1:
                 raise InputError(f"{path} holds several captures; name one of their manifests.")
             path = manifests[0] if manifests else path
-        if path.name.endswith(SUFFIX):
-            path = path.with_name(path.name.removesuffix(SUFFIX))
+        if path.name.endswith(MANIFEST_SUFFIX):
+            path = path.with_name(path.name.removesuffix(MANIFEST_SUFFIX))
         if path.is_dir():
             return path, None
         finish_set(path)
@@ -110,7 +111,7 @@ def open_capture(path: Path, manifest: Manifest | None) -> Stored:
     else:
         if manifest and manifest.lossy and file_hash(path) != manifest.file_sha256:
             raise InputError(f"{path} is damaged: its hash is not the one in its manifest.")
-        source = open_source(name, 16, SourceOptions())
+        source = open_media(path)
         stored = Stored(
             name,
             lambda: (_with_colour(shot.picture.pixels) for shot in source.play(None)),

@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 from typer import Argument, Exit, Option
 
 from emulator._base.errors import InputError
+from emulator._base.names import MANIFEST_SUFFIX
 from emulator._cli import options
 from emulator._cli.console import with_progress
 
@@ -66,7 +67,12 @@ def compare(
         raise InputError(f"--tolerance is {tolerance}, but must be a number from 0 up.")
     if (average and find_phase) or (profile and not average):
         raise InputError("--profile goes only with --average, and --find-phase only without it.")
-    check_writable(json_file, junit_file, html_file, inputs=(a, b))
+    check_writable(
+        json_file,
+        junit_file,
+        html_file,
+        inputs=[a, b, *(Path(f"{each}{MANIFEST_SUFFIX}") for each in (a, b))],
+    )
     tables = options.tables_from(profile, None) if profile else None
     dump = DumpOptions(options.size_from(size), channels, dump_type, dump_packed)
     rules = comparison.Rules(tolerance, max_pixels, find_phase, average, tables, dump)

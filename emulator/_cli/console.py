@@ -41,7 +41,3 @@ def print_table(rows: Sequence[Sequence[str]], right_from: int | None = None) ->
             for index, (cell, width) in enumerate(zip(row, widths, strict=True))
         ]
         print("  ".join(cells).rstrip())
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"

@@ -63,7 +63,7 @@ def design_frc(
             )
         if own:
             warn_if_unsound(raised, name)
-    check_writable(out, json_file, inputs=own or ())
+    check_writable(out, json_file, inputs=[*(own or ()), *options.input_files([tables])])
 
     if out:
         search = FrcSearch(tables, seed)

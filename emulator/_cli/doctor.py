@@ -20,8 +20,9 @@ def doctor(
     from emulator._base.output import check_writable, json_text, write_file
     from emulator._viewer.doctor import UNSEEN, examine
 
-    check_writable(json_file)
-    findings = examine(options.tables_from(profile, settings), options.host_from(host), monitor)
+    tables = options.tables_from(profile, settings)
+    check_writable(json_file, inputs=options.input_files([tables]))
+    findings = examine(tables, options.host_from(host), monitor)
     print_table([[name, value] for name, value in findings.facts.items()])
     print("\nWhat limits the emulation here:")
     for problem in [*findings.problems, UNSEEN]:

@@ -5,6 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from emulator._base.errors import warn
 from emulator._base.names import DEFAULT_PROFILE
 from emulator._cli import options
 from emulator._cli.console import with_progress
@@ -42,8 +43,10 @@ def export(
             each for each in repeat(opened.first if opened else edge_picture(tables.input_bits))
         )
     with open_panel(tables, backend) as panel:
-        names = export_folder(
+        names, done = export_folder(
             out, panel, with_progress(islice(pictures, count), "Exporting", count)
         )
+    if done < count:
+        warn(f"{source} has only {done} of the {count} frames that were asked for.")
     print(f"Wrote to {out}:\n{textwrap.indent(textwrap.fill(' '.join(names), 90), '  ')}")
     print("To simulate, run there: iverilog -o tcon.vvp tcon_tb.v tcon.v && vvp tcon.vvp")

@@ -16,13 +16,12 @@ def profiles(
     settings: SetOption = None,
 ) -> None:
     """List the bundled profiles, or show one in full."""
-    import tomli_w
-
+    from emulator._profile.document import document_text
     from emulator._profile.load import bundled_names, read_profile, resolved_keys
     from emulator._profile.schema import depths
 
     if name is not None:
-        print(tomli_w.dumps(resolved_keys(tables_from(name, settings).profile)), end="")
+        print(document_text(resolved_keys(tables_from(name, settings).profile)), end="")
         return
     if settings:
         raise InputError("--set needs the name of a profile to apply to.")

@@ -9,8 +9,9 @@ from typer import Argument, Option
 from emulator._base.errors import InputError, quoted, warn
 from emulator._base.limits import check_picture_size
 from emulator._base.names import DEFAULT_GAIN, DEFAULT_PROFILE, LARGEST_ZOOM, Stage
+from emulator._base.wording import counted
 from emulator._cli import options
-from emulator._cli.console import counted, with_progress
+from emulator._cli.console import with_progress
 
 if TYPE_CHECKING:
     from emulator._tables.output import Viewport

@@ -21,12 +21,9 @@ def report(
 ) -> None:
     """Measure a panel: levels, colour, flicker and DC."""
     from emulator._base.output import check_writable, json_text, write_file
-    from emulator._profile.load import profile_files
 
     tables = [options.tables_from(name, settings) for name in profile or [DEFAULT_PROFILE]]
-    check_writable(
-        out, json_file, inputs=[file for each in tables for file in profile_files(each.profile)]
-    )
+    check_writable(out, json_file, inputs=options.input_files(tables))
 
     from emulator._analysis.figures import panel_figures
     from emulator._analysis.report import report_page, summary

@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
-from emulator._base.errors import InputError
+from emulator._base.errors import InputError, warn
 from emulator._base.names import DEFAULT_PROFILE
+from emulator._base.wording import counted
 from emulator._cli import options
-from emulator._cli.console import counted, with_progress
+from emulator._cli.console import with_progress
 
 if TYPE_CHECKING:
     from emulator._engine.verify import Trial, Verdict
@@ -23,12 +24,16 @@ def verify(
     ] = None,
     profile: Annotated[
         list[str] | None,
-        Option("--profile", "-p", metavar="NAME|FILE", help="Repeatable. Default: all bundled."),
+        Option(
+            "--profile",
+            "-p",
+            metavar="NAME|FILE",
+            help="Repeatable. Default: all bundled; "
+            f"{DEFAULT_PROFILE} with --set, --exhaustive or -.",
+        ),
     ] = None,
     settings: options.SetOption = None,
-    exhaustive: Annotated[
-        bool, Option("--exhaustive", help=f"All 2^24 colours. Default profile: {DEFAULT_PROFILE}.")
-    ] = False,
+    exhaustive: Annotated[bool, Option("--exhaustive", help="All 2^24 colours.")] = False,
     frames: Annotated[
         int | None, Option(min=1, help="The frames to check. Default: one cycle.")
     ] = None,
@@ -62,7 +67,7 @@ def verify(
         options.host_from(host),
     )
     reading = options.source_options(size, fit, pixel_format)
-    check_writable(json_file, junit_file)
+    check_writable(json_file, junit_file, inputs=options.input_files(panels, source))
 
     verdicts: list[Verdict] = []
     for tables in panels:
@@ -113,6 +118,8 @@ def _source_trials(
     count = frames or tables.cycle
     if frames is None and (length is None or length > count):
         print(f"Checking the first {count} frames of {source.name}; --frames N checks more")
+    if frames and length and length < frames:
+        warn(f"{source.name} has only {length} of the {frames} frames that were asked for.")
     moving = moving_trials(tables, host, shots, source.name, count)
     return with_progress(moving, tables.profile.name, min(count, length or count))
 

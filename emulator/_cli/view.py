@@ -32,7 +32,7 @@ def view(
     zoom: Annotated[int, Option(min=1, max=LARGEST_ZOOM, help="Start zoomed in.")] = 1,
     slow: Annotated[int, Option(min=1, max=1000, help="Slow motion. It flickers strongly.")] = 1,
     unpaced: Annotated[
-        bool, Option("--unpaced", help="Show every source frame once, as fast as possible.")
+        bool, Option("--unpaced", help="Show each source frame for one frame, at full speed.")
     ] = False,
     frames: Annotated[int | None, Option(min=1, help="End after this many frames.")] = None,
     seconds: Annotated[float | None, Option(help="End after this many seconds.")] = None,
@@ -55,15 +55,16 @@ def view(
     from emulator._tables.output import Output
     from emulator._viewer.app import run_viewer
     from emulator._viewer.pane import Choice
-    from emulator._viewer.settings import DEMO_OVERRIDES, DEMO_SOURCE, Settings
+    from emulator._viewer.settings import DEMO_PROFILES, DEMO_SOURCE, Settings
 
     if seconds is not None and not 0 < seconds < math.inf:
         raise InputError(f"--seconds is {seconds}, but must be above 0.")
-    check_writable(stats)
     first = Choice(profile or DEFAULT_PROFILE, parse_settings(settings or (), "--set"))
     second = Choice(versus) if versus else None
     if not (source or profile or settings or versus):
-        first, second = Choice("frc", DEMO_OVERRIDES), Choice("hi-frc", DEMO_OVERRIDES)
+        first, second = DEMO_PROFILES
+    panels = [choice.load() for choice in (first, second) if choice]
+    check_writable(stats, inputs=options.input_files(panels, source))
     screen = options.host_from(host)
     measured = run_viewer(
         Settings(
@@ -87,3 +88,5 @@ def view(
     )
     if stats:
         write_file(stats, json_text(asdict(measured)))
+    if measured.interrupted:
+        raise KeyboardInterrupt

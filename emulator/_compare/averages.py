@@ -10,6 +10,7 @@ import numpy as np
 from emulator._analysis.colours import delta_e
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError
+from emulator._base.wording import counted
 from emulator._captures.manifest import Manifest
 from emulator._captures.stored import Stored
 from emulator._compare.differences import Measure, Pair, finite
@@ -84,7 +85,8 @@ class _Side:
         """XYZ averaged over each run of `length` frames."""
         if self.capture.count < length:
             raise InputError(
-                f"{self.capture.name} has {self.capture.count} frames, but a cycle takes {length}."
+                f"{self.capture.name} has {counted(self.capture.count, 'frame')}, but a "
+                f"cycle takes {length}."
             )
         frames = self.capture.frames()
         for _ in range(self.capture.count // length):
@@ -150,8 +152,8 @@ def average_measure(
         return finite(np.concatenate(bands))[..., np.newaxis]
 
     notes = [
-        f"The last {side.capture.count % length} frames of {side.capture.name} make no "
-        "whole cycle and are left out."
+        f"{side.capture.name} has {counted(side.capture.count % length, 'frame')} "
+        "after its last whole cycle, left out here."
         for side, length in zip((left, right), lengths, strict=True)
         if side.capture.count % length
     ]

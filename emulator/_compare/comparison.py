@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from emulator._base.names import CHANNELS
+from emulator._base.wording import counted
 from emulator._captures.dumps import DumpOptions, open_dump
 from emulator._captures.manifest import Manifest
 from emulator._captures.stored import DUMP_SUFFIXES, Stored, find_capture, open_capture
@@ -61,13 +62,13 @@ class Comparison:
         }
 
     def verdict(self) -> str:
-        tally, unit = self.tally, "cycles" if self.rules.average else "frames"
+        tally, unit = self.tally, "cycle" if self.rules.average else "frame"
         if tally.differing_pixels:
             allowed = f" ({self.rules.max_pixels:,} allowed)" if self.rules.max_pixels else ""
             return (
                 f"{'equal enough' if self.equal else 'DIFFERENT'}: {tally.differing_pixels:,} of "
                 f"{tally.pixels:,} pixels differ{allowed}, in {tally.differing_frames} of "
-                f"{tally.frames} {unit}"
+                f"{counted(tally.frames, unit)}"
             )
         if self.mismatches:
             return f"DIFFERENT: {self.mismatches[0]}"
@@ -76,7 +77,7 @@ class Comparison:
             if tally.largest_error and self.measure
             else "exactly"
         )
-        return f"equal: {tally.pixels:,} pixels in {tally.frames} {unit} agree {within}"
+        return f"equal: {tally.pixels:,} pixels in {counted(tally.frames, unit)} agree {within}"
 
     def details(self) -> list[str]:
         tally = self.tally
@@ -132,7 +133,7 @@ def compare(
             result.tally.add(pair, result.measure)
     moving = any(each.manifest and not each.manifest.source.still for each in (a, b))
     if a.count != b.count and not rules.find_phase and (moving or not rules.average):
-        result.mismatches.append(f"A has {a.count} frames, B has {b.count}")
+        result.mismatches.append(f"A has {counted(a.count, 'frame')}, B has {b.count}")
     for each in (a, b):
         _check_integrity(each, result)
     return result
@@ -170,8 +171,14 @@ def _value_measure(result: Comparison) -> Measure:
     phase = find_phase(a, b) if rules.find_phase else Phase()
     if rules.find_phase:
         result.phase = phase.offset
-        if not phase.wraps and (phase.offset or a.count != b.count):
+        if b.count < a.count or (not phase.wraps and (phase.offset or a.count != b.count)):
             result.notes.append("Only the frames that both captures cover are compared.")
+        for each, other in ((a, b), (b, a)):  # Without a manifest, short may mean cut short.
+            cycle = min(other.count, other.manifest.period) if other.manifest else 1
+            if not each.manifest and each.count < cycle:
+                result.mismatches.append(
+                    f"{each.name} holds only {each.count} of a cycle's {cycle} frames"
+                )
     tolerance = rules.tolerance or 0
     steps = [each.manifest.light_step if each.manifest else None for each in (a, b)]
     if steps[0] != steps[1]:

@@ -49,7 +49,10 @@ def find_phase(a: Stored, b: Stored) -> Phase:
         return Phase(int(np.argmin(means)), wraps=True)
     # The median, or an offset that leaves a wrong frame out would win for that very reason.
     least_overlap = (min(len(left), len(right)) + 1) // 2
-    offsets = range(least_overlap - len(right), len(left) - least_overlap + 1)
+    offsets = list(range(least_overlap - len(right), len(left) - least_overlap + 1))
+    if a.manifest and b.manifest:
+        stated = b.manifest.first_frame - a.manifest.first_frame
+        offsets += [stated] * (-len(right) < stated < len(left))
     return Phase(min(offsets, key=lambda k: (np.median(distance.diagonal(k)), abs(k))))
 
 

@@ -1,6 +1,7 @@
 """The public Python interface."""
 
 import operator
+import os
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, Self
 
@@ -25,7 +26,9 @@ def load_profile(name: ProfileName, overrides: Mapping[str, Any] | None = None) 
     `overrides` does what `--set` does: `{"panel.gamma": 2.4, "matrix": None}`.
     Raises `InputError` with the file, the key and what would be right.
     """
-    return load_tables(name, overrides).profile
+    if not isinstance(name, str | os.PathLike):
+        raise InputError(f"the profile is {quoted(name)}, but must be a name or a path.")
+    return load_tables(name, _checked_keys(overrides, "overrides")).profile
 
 
 class Emulator:
@@ -43,7 +46,7 @@ class Emulator:
         host: Mapping[str, Any] | None = None,
     ) -> None:
         self._tables = tables_of(profile)
-        self._host = make_host(host)
+        self._host = make_host(_checked_keys(host, "host"))
         self._backend = backend
         self._panel = open_panel(self._tables, backend)
         self._closed = False
@@ -93,6 +96,10 @@ class Emulator:
         """One frame for each image, from frame 0, with the response carried between them."""
         output = Output(stage, view, self._host, gain)
         self._open()
+        if isinstance(images, np.ndarray) and images.ndim != 4:
+            raise InputError(
+                f"images has the shape {images.shape}, not (frames, height, width, 3)."
+            )
         return self._play(images, output)
 
     def close(self) -> None:
@@ -119,7 +126,15 @@ class Emulator:
 
 
 def tables_of(profile: Profile | ProfileName) -> Tables:
-    return build_tables(profile) if isinstance(profile, Profile) else load_tables(profile)
+    return build_tables(profile if isinstance(profile, Profile) else load_profile(profile))
+
+
+def _checked_keys(keys: Mapping[str, Any] | None, name: str) -> Mapping[str, Any] | None:
+    if keys is not None and not (
+        isinstance(keys, Mapping) and all(isinstance(k, str) for k in keys)
+    ):
+        raise InputError(f"{name} is {quoted(keys)}, but must be a dictionary of keys and values.")
+    return keys
 
 
 def checked_picture(image: ArrayLike, tables: Tables) -> Picture:

@@ -17,8 +17,10 @@ from emulator._tables.output import Output
 _EXAMPLE = ("tcon.v", "tcon_tb.v")
 
 
-def export_folder(folder: Path, panel: Panel[Backend], pictures: Iterable[Picture]) -> list[str]:
-    """`pictures` has one for each frame. Files of an earlier export that no longer apply go."""
+def export_folder(
+    folder: Path, panel: Panel[Backend], pictures: Iterable[Picture]
+) -> tuple[list[str], int]:
+    """The files and frames written. Files of an earlier export that no longer apply go."""
     tables = panel.tables
     earlier = [f"{name}.{kind}" for name in ROM_NAMES for kind in ("hex", "csv")]
     earlier += [_vector_name(stage) for stage in CODE_STAGES]
@@ -36,7 +38,7 @@ def export_folder(folder: Path, panel: Panel[Backend], pictures: Iterable[Pictur
         for name in _EXAMPLE:
             if not (folder / name).exists():  # The user may have made it their own.
                 (scratch / name).write_bytes((ASSETS / "rtl" / name).read_bytes())
-        return sorted(file.name for file in scratch.iterdir())
+        return sorted(file.name for file in scratch.iterdir()), values["FRAMES"]
 
 
 def _vector_name(stage: Stage) -> str:

@@ -25,6 +25,16 @@ def read_document(path: Path) -> dict[str, Any]:
         raise InputError(f"{path} is not valid TOML: {error}.{_hint(text, error)}") from None
 
 
+def document_text(keys: dict[str, Any]) -> str:
+    """TOML, with each list of numbers on one line."""
+    import tomli_w
+
+    def joined(match: re.Match[str]) -> str:
+        return f"[{' '.join(match[1].split()).rstrip(',')}]"
+
+    return re.sub(r"\[\n((?: +[-+.\de]+,\n)+) *\]", joined, tomli_w.dumps(keys))
+
+
 def parse_settings(settings: Iterable[str], option: str) -> dict[str, Any]:
     """`key=value` words as a dictionary. A value is TOML, or else a bare word."""
     values = {}

@@ -34,6 +34,8 @@ def image_reel(path: Path) -> Reel | None:
     if is_netpbm(_head(path)):
         return Reel.of(1, lambda _: read_netpbm(path), [path])
     with _opened(path) as image:
+        if image is None and _head(path).startswith((b"II*\0", b"MM\0*")):
+            raise InputError(f"{path} is a damaged TIFF, or its samples are not 8 or 16-bit codes.")
         if image is None:
             return None
         if image.format in ("GIF", "WEBP", "PNG") and getattr(image, "is_animated", False):

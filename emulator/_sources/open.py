@@ -1,12 +1,14 @@
 """From what the user typed to a source."""
 
 import glob
+import json
 import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from emulator._base.errors import InputError, explaining
+from emulator._base.errors import InputError, explaining, warn
 from emulator._base.limits import check_picture_size
+from emulator._base.names import MANIFEST_SUFFIX
 from emulator._base.picture import Picture, Size, picture_of_codes
 from emulator._formats.npy import open_npy
 from emulator._sources.source import Reel, Source
@@ -31,12 +33,37 @@ def open_source(
     panel = options.size or screen
     reel = _reel(spec, bits, options, panel)
     name = "standard input" if spec == "-" else Path(spec).name or spec
+    _warn_of_unscaled_codes(spec)
     if not options.fit:
-        return Source(name, reel)
+        source = Source(name, reel)
+        if options.size not in (None, source.size):
+            warn(
+                "{} keeps its size of {}x{}; --size scales it only with --fit.".format(
+                    name, *source.size
+                )
+            )
+        return source
     from emulator._sources.fit import fitted
 
     target = screen if _is_raw(spec) and not reel.timed else panel
     return Source(name, reel, lambda picture: fitted(picture, target, 2**bits - 1))
+
+
+def open_media(path: Path) -> Source:
+    """An image or video file as it is."""
+    return Source(str(path), _file_reel(path, 16, SourceOptions()))
+
+
+def _warn_of_unscaled_codes(spec: str) -> None:
+    try:
+        bits = json.loads(Path(spec + MANIFEST_SUFFIX).read_bytes())["bits"]
+    except (OSError, ValueError, LookupError, TypeError):
+        return  # It is no capture of ours.
+    if bits not in (8, 16) and not spec.lower().endswith(".npy"):
+        warn(
+            f"{spec} is a capture whose values are not scaled to its format's range, so it will "
+            "look dark. A .npy capture can be used as a source with its codes as they are."
+        )
 
 
 def natural_order(paths: list[Path]) -> list[Path]:

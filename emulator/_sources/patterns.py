@@ -132,7 +132,7 @@ def _one_polarity(field: Field, phase: Array) -> Array:
 
 
 def inversion_dot(field: Field) -> Array:
-    """[:CODE] lights one polarity of dot inversion: flickers if the common electrode is off"""
+    """[:CODE] one polarity of dot inversion on an RGB panel: flickers with a vcom_offset"""
     return _one_polarity(field, field.y + 3 * field.x + np.arange(3))
 
 

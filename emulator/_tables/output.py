@@ -1,6 +1,7 @@
 """What is asked of a back end: a stage, or a view on a monitor, perhaps zoomed."""
 
 from dataclasses import dataclass, field
+from numbers import Real
 
 from emulator._base.errors import InputError, quoted
 from emulator._base.names import DEFAULT_GAIN, STAGES, VIEWS, Stage, View
@@ -37,8 +38,10 @@ class Output:
                 raise InputError(
                     f"{name} is {quoted(value)}, but must be one of {', '.join(known)}."
                 )
-        if not 0 < self.gain <= 256:
-            raise InputError(f"gain is {self.gain}, but must be above 0 and at most 256.")
+        if not (isinstance(self.gain, Real) and 0 < float(self.gain) <= 256):
+            raise InputError(
+                f"gain is {self.gain!r}, but must be a number above 0 and at most 256."
+            )
 
     @property
     def last_stage(self) -> Stage:

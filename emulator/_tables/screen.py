@@ -65,7 +65,9 @@ def clipping(tables: Tables, host: Host) -> list[str]:
     triad, notes = screen.mix[:3], []
     peak = max(triad.sum(axis=0).max(), screen.mix[3:].max(initial=0))
     if peak > 1 + _UNNOTICED:
-        notes.append(f"The panel's white needs {peak:.0%} of a monitor channel: highlights clip.")
+        notes.append(
+            f"The panel's white is {peak - 1:.1%} beyond the monitor's range: highlights clip."
+        )
     if triad.min() < -_UNNOTICED:
         notes.append("The panel's gamut exceeds the monitor's: saturated colours clip.")
     return notes

@@ -1,5 +1,6 @@
 """The viewer's loop: events, picture, overlay, swap."""
 
+import math
 import time
 from collections.abc import Callable
 from contextlib import closing
@@ -8,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from emulator._base.errors import InputError
 from emulator._base.picture import Size
+from emulator._base.wording import counted
 from emulator._sources.open import open_source
 from emulator._viewer.controls import Controls
 from emulator._viewer.events import Event
@@ -46,12 +48,11 @@ class Stats:
     framebuffer_bits: int
     first_frame_at: float
     """Seconds since 1970."""
+    interrupted: bool
 
 
 def run_viewer(settings: Settings, script: Script | None = None) -> Stats:
     tables = settings.profile.load()
-    if settings.versus:
-        settings.versus.load()
     # Bad input is reported before a missing display is, and before a window flashes up.
     needs_screen = settings.reading.fit or settings.source.lower().startswith("pattern:")
     source = None
@@ -98,37 +99,24 @@ class Viewer:
         self._overlay: Overlay | None = None
         self._recording: Recording | None = None
         self._wanted_bits, self._window_cautions = wanted_bits, list[str]()
-        self._reloaded_at = time.perf_counter()
+        self._reloaded_at, self._frames = time.perf_counter(), 0
 
     def run(self, script: Script | None) -> Stats:
-        window, session, pacer, settings = (
-            self._window,
-            self._session,
-            self._pacer,
-            self._session.settings,
-        )
+        window, session, pacer = self._window, self._session, self._pacer
         draw_scene(session, window.canvas, 0)
         window.swap(True)
-        first_frame_at, frames, is_new = time.time(), 0, True
-        self._prefill()
-        self._calibrate()
-        while True:
-            self._handle_events(script(frames, window.canvas.size) if script else [])
-            if window.closing or "quit" in session.requests:
-                break
-            self._draw()
-            if pacer.method == "clock":
-                window.gpu.finish()  # So that only the swap itself is left for the deadline.
-            if pacer.present():
-                frames += is_new
-                if frames == settings.frames or pacer.seconds >= (settings.seconds or float("inf")):
-                    break
-                is_new = session.tick(exact=settings.unpaced or self._recording is not None)
+        first_frame_at, interrupted = time.time(), False
+        try:
+            self._prefill()
+            self._calibrate()
+            self._play(script)
+        except KeyboardInterrupt:
+            interrupted = True
         window.gpu.check()
         return Stats(
-            frames=frames,
+            frames=self._frames,
             seconds=pacer.seconds,
-            fps=frames / pacer.seconds if pacer.seconds else None,
+            fps=self._frames / pacer.seconds if pacer.seconds else None,
             dropped=pacer.dropped,
             renderer=window.gpu.renderer,
             pacing=pacer.method,
@@ -136,6 +124,7 @@ class Viewer:
             source_late=session.player.late,
             framebuffer_bits=window.bits,
             first_frame_at=first_frame_at,
+            interrupted=interrupted,
         )
 
     def close(self) -> None:
@@ -146,6 +135,24 @@ class Viewer:
     @property
     def _panel_hz(self) -> float:
         return self._session.a.tables.profile.panel.refresh_hz
+
+    def _play(self, script: Script | None) -> None:
+        window, session, pacer = self._window, self._session, self._pacer
+        settings, is_new = session.settings, True
+        while not (settings.unpaced and session.player.has_ended):
+            self._handle_events(script(self._frames, window.canvas.size) if script else [])
+            if window.closing or "quit" in session.requests:
+                return
+            self._draw()
+            if pacer.method == "clock":
+                window.gpu.finish()  # So that only the swap itself is left for the deadline.
+            if pacer.present():
+                self._frames += is_new
+                if self._frames == settings.frames or pacer.seconds >= (
+                    settings.seconds or math.inf
+                ):
+                    return
+                is_new = session.tick(exact=settings.unpaced or self._recording is not None)
 
     def _prefill(self) -> None:
         """Work a still's cycle out before the clock starts."""
@@ -224,7 +231,7 @@ class Viewer:
         recording, self._recording = self._recording, None
         if recording:
             recording.finish()
-            self._tell(f"Saved {recording.capture.count} frames to {recording.path}")
+            self._tell(f"Saved {counted(recording.capture.count, 'frame')} to {recording.path}")
 
     def _take(self, request: str) -> bool:
         wanted = request in self._session.requests

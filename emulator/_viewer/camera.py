@@ -58,7 +58,10 @@ class Camera:
         middle = (self.window[0] / 2, self.window[1] / 2)
         about = about or middle
         x, y = self.to_picture(about)
-        self.zoom = ZOOMS[min(max(ZOOMS.index(self.zoom) + steps, 0), len(ZOOMS) - 1)]
+        beyond = sorted(
+            (zoom for zoom in ZOOMS if (zoom - self.zoom) * steps > 0), reverse=steps < 0
+        )
+        self.zoom = [self.zoom, *beyond[: abs(steps)]][-1]
         self._focus = (
             x + (middle[0] - about[0]) / self.zoom,
             y + (middle[1] - about[1]) / self.zoom,

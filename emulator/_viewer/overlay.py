@@ -16,7 +16,7 @@ from emulator._viewer.controls import BINDINGS
 from emulator._viewer.probe import probe_lines
 from emulator._viewer.scene import lens_box
 from emulator._viewer.session import Session
-from emulator._viewer.settings import DEMO_OVERRIDES, DEMO_SOURCE
+from emulator._viewer.settings import DEMO_PROFILES, DEMO_SOURCE
 from emulator._viewer.status import DEMO_CAPTIONS, pane_title
 
 _WHITE, _DIM = (1.0, 1.0, 1.0, 1.0), (0.72, 0.75, 0.8, 1.0)
@@ -105,9 +105,9 @@ class Overlay:
             x = session.split_x
             draw.add_rect_filled((x - 2, 0), (x + 2, height), _SHADOW)
             draw.add_rect_filled((x - 1, 0), (x + 1, height), _LINE)
-            draw.add_circle_filled((x, height / 3), 0.9 * em, _LINE)
+            draw.add_circle_filled((x, 0.42 * height), 0.9 * em, _LINE)
             for way in (-1, 1):
-                tip, base = (x + way * 0.65 * em, height / 3), x + way * 0.15 * em
+                tip, base = (x + way * 0.65 * em, 0.42 * height), x + way * 0.15 * em
                 draw.add_triangle_filled(
                     tip, (base, tip[1] - 0.35 * em), (base, tip[1] + 0.35 * em), _SHADOW
                 )
@@ -118,8 +118,8 @@ class Overlay:
             )
 
     def _captions(self, session: Session) -> None:
-        is_original = all(pane.choice.overrides == DEMO_OVERRIDES for pane in session.panes)
-        first = 0 if is_original and session.b and not session.a.bypassed else 2
+        is_original = tuple(pane.choice for pane in session.panes) == DEMO_PROFILES
+        first = 0 if is_original and not session.a.bypassed else 2
         (width, height), window = session.camera.picture, session.camera.window
         for index in range(first, len(DEMO_CAPTIONS)):
             x, y = session.camera.to_window((width / 2, height * DEMO_BANDS[index + 1] // 100))

@@ -87,9 +87,11 @@ class Pacer:
             self._display.set_vsync(False)
         else:
             synced = self._swap_interval(redraw, vsync=True)
-            waits = abs(synced * reported_hz - 1) < 0.025 or (
-                synced > 1.5 * self._swap_interval(redraw, vsync=False) + 0.002
-            )
+            if not (waits := abs(synced * reported_hz - 1) < 0.025):
+                free = self._swap_interval(redraw, vsync=False)
+                # Once more, in case the machine was only busy the first time.
+                synced = min(synced, self._swap_interval(redraw, vsync=True))
+                waits = synced > 1.5 * free + 0.002 or abs(synced * reported_hz - 1) < 0.025
             self._display.set_vsync(waits)
             self.method, self.monitor_hz = ("vsync", 1 / synced) if waits else ("clock", None)
         redraw()
@@ -113,7 +115,7 @@ class Pacer:
             self.dropped += max(1, round(interval / period) - 1)
             self._deadline = now  # Catching up would show the next frames too briefly.
             self._wary_until = now + _WARY_SECONDS
-        self._hasty = self._hasty + 1 if interval < period / 2 else 0
+        self._hasty = self._hasty + 1 if interval < 0.85 * period else 0
         if self.method == "vsync" and self._hasty >= _HASTY_SWAPS:
             self.method, self.monitor_hz, self._deadline = "clock", None, now
         self._held = (self._held + 1) % self.hold

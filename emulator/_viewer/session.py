@@ -14,7 +14,7 @@ from emulator._sources.open import open_source
 from emulator._sources.source import Source
 from emulator._tables.build import Tables
 from emulator._tables.frc import patterns_for
-from emulator._viewer.camera import ZOOMS, Camera, Point
+from emulator._viewer.camera import Camera, Point
 from emulator._viewer.notices import Notices
 from emulator._viewer.pane import Choice, Pane
 from emulator._viewer.player import Player
@@ -42,14 +42,16 @@ class Session:
         self._choose_versus(settings.versus)
         self.split = 0.5
         """Where pane B begins, as a share of the window's width."""
-        self._choices = [*filter(None, [settings.profile, settings.versus])]
+        self._choices = [settings.profile]
         self._choices += [
             Choice(name) for name in bundled_names() if Choice(name) not in self._choices
         ]
+        if settings.versus and settings.versus not in self._choices:
+            self._choices.append(settings.versus)
         self._own_spec, self._source_bits = settings.source, tables.input_bits
         self.player = self._new_player(source)
         self.camera = Camera(self.picture_size, size)
-        self.camera.zoom_by(sum(zoom <= settings.zoom for zoom in ZOOMS) - 1)
+        self.camera.zoom = settings.zoom
         self.pointer: Point = (size[0] / 2, size[1] / 2)
         self.slow, self._slowed = settings.slow, 0
         self.paused = self.shows_help = self.shows_probe = self.shows_lens = False

@@ -8,8 +8,8 @@ from emulator._tables.output import Output
 from emulator._viewer.pane import Choice
 
 DEMO_SOURCE = "pattern:demo"
-DEMO_OVERRIDES = {"panel.row_coupling": 4}
-"""Stronger than on a real panel, so that the lines are plain on any monitor."""
+DEMO_PROFILES = tuple(Choice(name, {"panel.row_coupling": 4}) for name in ("frc", "hi-frc"))
+"""The coupling is stronger than on a real panel, so that the lines are plain on any monitor."""
 
 
 @dataclass(frozen=True)

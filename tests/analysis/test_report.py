@@ -40,7 +40,8 @@ def test_mixed_channels_are_counted_colour_by_colour():
         64**2,
         True,
     )
-    assert count_levels(load_tables("rgbw", six_bits)).colors == 64**3
+    rgbw = count_levels(load_tables("rgbw", six_bits))
+    assert (rgbw.colors, rgbw.merged) == (64**3, {"RGBW": []})
 
 
 def test_watsons_sensitivity():

@@ -184,7 +184,7 @@ def test_a_shorter_sequence_leaves_no_stale_frames_and_spares_other_files(cli):
 @pytest.mark.parametrize(
     ("out", "words"),
     [
-        ("still.npy", "would replace the source"),
+        ("still.npy", "would replace its input"),
         ("no/such.npy", "No such file"),
         ("clip.npy/a.npy", "Not a directory"),
         ("a.gif", "cannot tell a format"),

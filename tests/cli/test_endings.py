@@ -5,8 +5,10 @@ import os
 import subprocess
 from pathlib import Path
 
+import numpy as np
 import pytest
 
+from emulator._tables.frc import pattern_table
 from tests.support.data import PANELEMU, panelemu, printed_after
 
 NO_OPENGL = {"__EGL_VENDOR_LIBRARY_FILENAMES": "/nonexistent", "LIBGL_DRIVERS_PATH": "/nonexistent"}
@@ -55,6 +57,7 @@ def test_a_closed_pipe(line, unbuffered):
         f"record {FLAT} -o a.npy --slow 2",
         "record pattern:flat -o a.npy --zoom 96",
         "record . -o a.npy",
+        f"record {FLAT} -o -",
         "view --seconds nan",
         "verify --json no/such.json",
         "verify --json a --junit a",
@@ -98,3 +101,34 @@ def test_the_benchmark_measures_and_reports_missing_peers(display):
         and done.stdout.count(b"missing: it is not installed") == 3
     )
     assert all(row["value"] > 0 for row in rows if row["value"] is not None)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "view a.npy --stats a.npy",
+        "view -p p.toml --stats p.toml",
+        "verify a.npy --json a.npy",
+        "verify -p p.toml --junit table.npy",
+        "doctor -p p.toml --json p.toml",
+        "report -p p.toml -o p.toml",
+        "record a.npy -p p.toml -o table.npy",
+        "design-frc -p p.toml -o table.npy",
+        "compare a.npy a.npy --json a.npy.manifest.json",
+    ],
+)
+def test_no_output_replaces_an_input(cli, line):
+    cli(f"record {FLAT} -o a.npy")
+    np.save("table.npy", pattern_table("bayer", 2))
+    Path("p.toml").write_text('extends = "frc"\n[frc]\nfile = "table.npy"')
+    before = [path.read_bytes() for path in sorted(Path().iterdir())]
+    cli(line, status=2)
+    assert [path.read_bytes() for path in sorted(Path().iterdir())] == before
+
+
+def test_what_is_not_done_as_asked_gets_a_warning(cli):
+    cli(f"record {FLAT} -o a.mkv --stage drive")
+    assert "will look dark" in cli("record a.mkv -o b.npy").err
+    assert "only with --fit" in cli("record b.npy --size 8x8 -o c.npy").err
+    for line in ("verify b.npy -p frc", "export b.npy -o rtl"):
+        assert "only 8 of the 9 frames" in cli(f"{line} --frames 9").err

@@ -87,10 +87,17 @@ def test_the_phase_of_a_still(cli, codes, start, frames):
     assert f"phase: {start} " in cli("compare a.npy b.mkv --find-phase").out
 
 
+def test_a_dump_of_less_than_a_cycle_does_not_pass_by_phase(cli, codes):
+    codes[2:3].tofile("short.raw")
+    assert "only 1 of a cycle's 8" in cli("compare a.npy short.raw --find-phase", status=1).out
+
+
 def test_the_phase_of_video_and_of_bare_arrays(cli, codes, altered):
     np.save("clip.npy", noise(12, 4, 4, 3))
     cli("record clip.npy -o late.npy --start-frame 3")
     cli("record clip.npy -o all.npy")
+    cli("record clip.npy -o early.npy --frames 5")
+    assert "phase: 3 " in cli("compare early.npy late.npy --find-phase").out
     assert "phase: -3 " in cli("compare late.npy all.npy --find-phase").out
     np.save("x.npy", codes), np.save("y.npy", np.roll(altered, -5, axis=0))
     assert "first: frame 5 (B: 0)" in cli("compare x.npy y.npy --find-phase", status=1).out
@@ -105,7 +112,10 @@ def test_cycle_averages(cli, stage):
         cli(f"{line} -o b.npy --set frc.pattern=blue-noise --start-frame 3 --frames 17"),
     )
     cli("compare a.npy b.npy", status=1)
-    assert "last 1 frames" in cli("compare a.npy b.npy --average --tolerance 0.001").out
+    assert (
+        "1 frame after its last whole cycle"
+        in cli("compare a.npy b.npy --average --tolerance 0.001").out
+    )
     cli(f"{line} -o c.npy -p truncate")
     cli("compare a.npy c.npy --average --html r.html", status=1)
     cli(f"{line} -o d.npy --frames 5")
@@ -231,7 +241,7 @@ def test_the_page_in_a_browser(cli, codes, altered, browser):
         return browser.execute_async_script(script, element(identifier), x, y)
 
     assert str(name) in browser.find_element("tag name", "body").text
-    assert element("status").text == "Frame 5: 1 pixels differ"
+    assert element("status").text == "Frame 5: 1 pixel differs"
     assert pixel("a", 0, 0) == np.floor(codes[5, 0, 0] * (255 / 63) + 0.5).tolist()
     assert (pixel("heat", 19, 11), pixel("heat", 4, 3)) == ([255, 250, 170], [0, 0, 0])
     element("frame").send_keys(Keys.LEFT * 3)

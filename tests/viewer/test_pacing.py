@@ -1,6 +1,7 @@
 """Native refresh, with a fake clock and fake monitors."""
 
 import math
+from itertools import count
 
 import pytest
 
@@ -109,6 +110,17 @@ def test_sleep_is_distrusted_only_for_a_while_after_a_drop():
         monitor.now += stall
         play(pacer, monitor, swaps)
         assert monitor.stayed_awake == awake
+
+
+@pytest.mark.parametrize("busy_swaps", [range(12), [*range(12), *range(24, 36)]])
+def test_a_busy_spell_is_not_taken_for_vsync_for_long(busy_swaps):
+    monitor, swaps = FakeMonitor(0), count()
+    monitor.swap = lambda _: setattr(
+        monitor, "now", monitor.now + (0.006 if next(swaps) in busy_swaps else 0.002)
+    )
+    pacer = started(monitor, 0)
+    play(pacer, monitor, 200)
+    assert (pacer.method, pacer.monitor_hz, pacer.recent_rate) == ("clock", None, pytest.approx(60))
 
 
 def test_unpaced():

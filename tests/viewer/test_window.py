@@ -2,6 +2,7 @@
 
 import json
 import os
+import signal
 import subprocess
 from contextlib import contextmanager
 from pathlib import Path
@@ -156,6 +157,20 @@ def test_stats(display, more, pacing):
     stats = json.loads(Path("s.json").read_text())
     assert (stats["frames"], stats["pacing"], stats["monitor_hz"]) == (20, pacing, None)
     assert stats["fps"] == 20 / stats["seconds"] and stats["dropped"] >= 0 and stats["renderer"]
+
+
+def test_stats_after_ctrl_c_and_at_the_end_of_a_pipe(display):
+    with Viewer(display, "in.png --no-overlay --stats s.json") as viewer:
+        eventually(lambda: "No vsync" in viewer.log, "the window")
+        viewer.process.send_signal(signal.SIGINT)
+        assert viewer.process.wait(60) == 130
+    assert json.loads(Path("s.json").read_text())["interrupted"]
+    panelemu(
+        "view - --size 8x8 --unpaced --stats s.json",
+        environment={"DISPLAY": display},
+        input=bytes(5 * 192),
+    )
+    assert json.loads(Path("s.json").read_text())["frames"] == 5
 
 
 def test_a_10_bit_framebuffer_is_used_where_there_is_one(display):

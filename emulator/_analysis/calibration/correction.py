@@ -35,8 +35,11 @@ class Correction:
             [np.interp(v, _INPUTS, lut) for v, lut in zip(rgb.T, self.table.T, strict=True)]
         )
 
+    def unclipped(self, rgb: Array) -> Array:
+        return self.looked_up(rgb) @ self.matrix[:3] + self.matrix[3]
+
     def drive(self, rgb: Array) -> Array:
-        return np.clip(self.looked_up(rgb) @ self.matrix[:3] + self.matrix[3], 0, 1)
+        return np.clip(self.unclipped(rgb), 0, 1)
 
 
 def published_correction(panel: LightTables) -> Correction:
@@ -56,6 +59,7 @@ def refined_correction(panel: LightTables, start: Correction) -> Correction:
     # White is aimed at the brightest D65 that the panel has, so that no range is given away.
     white_level = 1 / np.linalg.solve(panel.primaries.T / panel.white[1], _WHITE).max()
     wanted = srgb_xyz(_PATCHES)
+    least_steps = 0.4 * np.diff(start.looked_up(_GREYS), axis=0)
 
     def correction(parameters: Array) -> Correction:
         bends = parameters[12:].reshape(3, -1)
@@ -63,10 +67,14 @@ def refined_correction(panel: LightTables, start: Correction) -> Correction:
         return Correction(np.maximum.accumulate(table.clip(0, 1)), parameters[:12].reshape(4, 3))
 
     def residuals(parameters: Array) -> Array:
-        shown = _xyz(panel, correction(parameters).drive(_PATCHES)) / white_level
-        bends = parameters[12:].reshape(3, -1)
+        tried, bends = correction(parameters), parameters[12:].reshape(3, -1)
+        shown = _xyz(panel, tried.drive(_PATCHES)) / white_level
         errors = _WEIGHTS * delta_e_residuals(shown, wanted, _WHITE)
-        return np.concatenate([errors.ravel(), 20 * np.diff(bends, 2).ravel(), bends.ravel()])
+        # The error alone would trade shadow detail for a darker black.
+        ramp = tried.unclipped(_GREYS)
+        crushing = np.vstack([-ramp[0], ramp[-1] - 1, least_steps - np.diff(ramp, axis=0)])
+        terms = (errors, 1000 * crushing.clip(min=0), 20 * np.diff(bends, 2), bends)
+        return np.concatenate([term.ravel() for term in terms])
 
     # A clipped output has no slope to follow, so the search also starts from just inside the range.
     starts = (start.matrix, 0.98 * white_level ** (1 / 2.2) * np.eye(4, 3))

@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import tomli_w
 
 from emulator._analysis.calibration.correction import (
     Correction,
@@ -14,8 +13,10 @@ from emulator._analysis.calibration.correction import (
 )
 from emulator._analysis.calibration.display import CURVE_DRIVES, Display
 from emulator._analysis.fields import mean_xyz, srgb_errors
+from emulator._analysis.levels import grey_levels
 from emulator._base.arrays import Array, rounded
 from emulator._base.output import writing_set
+from emulator._profile.document import document_text
 from emulator._profile.load import profile_from_keys
 from emulator._profile.schema import FORMAT
 from emulator._tables.build import TableFiles, Tables, build_tables
@@ -45,7 +46,7 @@ class Calibration:
         if isinstance(self.files.lut, np.ndarray):
             keys["gamma"] = keys["gamma"] | {"file": (name := f"{path.stem}-gamma.csv")}
             texts[name] = _csv("R,G,B", self.files.lut, "d")
-        texts = {path.name: tomli_w.dumps(keys), **texts}
+        texts = {path.name: document_text(keys), **texts}
         with writing_set(path) as folder:
             for name, text in texts.items():
                 (folder / name).write_bytes(text.encode(errors="replace"))
@@ -82,6 +83,8 @@ def corrected(model: Calibration, nits: float) -> Calibration:
     result.notes.append(
         f"For a white of {nits:g} cd/m2, the backlight is set to {nits / white:.0%} of what it was."
     )
+    levels = ", ".join(map(str, grey_levels(result.tables())))
+    result.notes.append(f"The corrected grey ramp keeps {levels} levels in R, G and B.")
     if nits > white:
         result.notes.append(f"If it cannot go that high, use --nits {int(white)}.")
     return result
