@@ -26,13 +26,14 @@ def benchmark(
     from dataclasses import asdict
 
     from emulator._base.output import check_writable, json_text, write_file
+    from emulator._benchmark.machine import with_stolen_time
     from emulator._gpu.context import headless_gpu
 
     check_writable(json_file)
     warnings.simplefilter("ignore")  # The window's cautions would repeat for every run.
     gpu, rows = headless_gpu(), []
     print(f"{gpu.renderer}, OpenGL {gpu.version}, {os.cpu_count()} cores", flush=True)
-    for row in _rows(only, quick):
+    for row in with_stolen_time(_rows(only, quick)):
         rows.append(asdict(row))
         value = "" if row.value is None else f"{row.value:.2f} {row.unit:3}"
         remark = row.remark if row.ratio is None else f"{row.ratio:.2f} {row.remark}"
