@@ -1,8 +1,8 @@
-// Reads a group's samples from the source, which is uploaded as the bytes it came in.
+// Reads a group's samples from the source, which is uploaded as raw bytes.
 //
 //   SOURCE_CHANNELS  1 to 4: grey, grey and alpha, RGB, RGBA.
 //   SOURCE_BYTES     1 or 2 for each sample.
-//   SOURCE_PLANAR    whether each channel has a part of the texture to itself.
+//   SOURCE_PLANAR    whether four samples are one channel of four pixels, or just the next four.
 //   SOURCE_WHOLE     whether one texel holds the whole group. Otherwise it holds four samples.
 
 uniform usampler2D source;

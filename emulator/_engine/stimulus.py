@@ -38,6 +38,7 @@ def source_kinds() -> Iterator[tuple[str, Picture]]:
 
     yield "16-bit RGBA", Picture(noise((9, 14, 4), 65535), 65535)
     yield "grey and alpha", Picture(noise((7, 5, 2), 255), 255)
+    yield "8-bit planar", Picture(np.moveaxis(noise((3, 5, 12), 255), 0, -1), 255)
     yield "10-bit planar", Picture(np.moveaxis(noise((3, 6, 12), 1023), 0, -1), 1023)
     yield "one pixel", Picture(noise((1, 1, 3), 255), 255)
 

@@ -10,9 +10,10 @@ import numpy as np
 from emulator._base.picture import Picture
 from emulator._engine import stimulus
 from emulator._engine.parity import Check, Difference, Parity, stage_checks, window_checks
-from emulator._gpu.context import Gpu
+from emulator._gpu.context import TUNINGS, Gpu
 from emulator._profile.host import Host
 from emulator._tables.build import Tables
+from emulator._tables.output import Output
 
 Trial = Callable[[Parity], Difference | None]
 
@@ -45,7 +46,8 @@ def edge_trials(tables: Tables, host: Host, frames: int | None = None) -> list[T
     trials = still_trials(tables, host, picture, name, frames)
     trials.append(_still(picture, name, window_checks(tables, host, picture.size), range(1, 3)))
     trials.append(_still(picture, name, timed, range(_FAR_FRAME, _FAR_FRAME + 1)))
-    trials += [_still(each, kind, checks[:1], range(1)) for kind, each in stimulus.source_kinds()]
+    inputs = [Check("input", Output("input"), tuning) for tuning in TUNINGS]
+    trials += [_still(each, kind, inputs, range(1)) for kind, each in stimulus.source_kinds()]
     shots = [
         (Picture(np.roll(picture.pixels, 37 * step, axis=1), picture.maximum), span)
         for step, span in enumerate((range(2), range(2, 5), range(5, 6)))

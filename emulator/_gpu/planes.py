@@ -62,7 +62,7 @@ class Screen:
 
 
 class SourceTexture:
-    """The source's bytes, uploaded without repacking. See shaders/source.glsl."""
+    """The source's bytes, uploaded much as they are. See shaders/source.glsl."""
 
     def __init__(self, gpu: Gpu, tuning: Tuning) -> None:
         self._gpu, self._tuning = gpu, tuning
@@ -78,14 +78,16 @@ class SourceTexture:
             pixels = np.pad(pixels, ((0, 0), (0, groups * GROUP - width), (0, 0)), "edge")
         planar = channels > 1 and np.moveaxis(pixels, 2, 0).flags.c_contiguous
         # One fetch instead of three. A GPU's driver might pad such a texture on the CPU.
-        whole = self._tuning == "software" and pixels.itemsize == 1 and not planar
+        whole = self._tuning == "software" and pixels.itemsize == 1
         layout = (
             ((groups, rows), channels) if whole else ((groups * channels, rows), pixels.itemsize)
         )
         if self.texture is None or (self.texture.size, self.texture.components) != layout:
             self.release()
             self.texture = self._gpu.texture(layout[0], layout[1], "u4")
-        if planar:
+        if planar and whole:  # A group's word from each plane, side by side.
+            self.texture.write(np.stack(np.moveaxis(pixels, 2, 0).view(np.uint32), axis=-1))
+        elif planar:
             for channel in range(channels):
                 self.texture.write(pixels[..., channel], (channel * groups, 0, groups, rows))
         else:
