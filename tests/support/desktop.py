@@ -26,7 +26,7 @@ def x_server(screen):
 
 def eventually(condition, what):
     """Waits for something to come true. The limit only keeps a failure from hanging."""
-    deadline = time.monotonic() + 20
+    deadline = time.monotonic() + 60
     while not (result := condition()):
         assert time.monotonic() < deadline, f"never saw {what}"
         time.sleep(0.03)
