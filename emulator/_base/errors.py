@@ -1,5 +1,6 @@
 """The failures that a user can mend, each with its exit status, and the warning."""
 
+import logging
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -27,6 +28,11 @@ class EmulatorWarning(UserWarning):
 
 def warn(message: str) -> None:
     warnings.warn(message, EmulatorWarning, stacklevel=2)
+
+
+def inform(message: str) -> None:
+    """Say how an input was read, where there was a choice. Commands print each message once."""
+    logging.getLogger("emulator").info(message)
 
 
 @contextmanager

@@ -13,6 +13,7 @@ import numpy as np
 
 from emulator._base.arrays import Array, rounded
 from emulator._base.errors import InputError, explaining
+from emulator._base.hashing import file_hash
 from emulator._base.memory import OVERLAP_BYTES
 from emulator._base.output import finish_set, own_folder, writing_set
 from emulator._base.picture import Picture
@@ -127,11 +128,6 @@ class Capture:
             frame = codes
         self._hashes.append(frame_hash(frame))
         self._writer.write(frame)
-
-
-def file_hash(path: Path) -> str:
-    with explaining(f"read {path}"), path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 @contextmanager

@@ -12,10 +12,10 @@ import numpy as np
 
 from emulator._base.arrays import Array, with_channels
 from emulator._base.errors import InputError, explaining
+from emulator._base.hashing import file_hash
 from emulator._base.limits import check_picture_size
 from emulator._base.names import MANIFEST_SUFFIX
 from emulator._base.output import finish_set
-from emulator._captures.capture import file_hash
 from emulator._captures.layout import Layout
 from emulator._captures.manifest import Manifest, frame_hash, manifest_path, read_manifest
 from emulator._formats import hexwords

@@ -1,10 +1,13 @@
 """The `panelemu` command: its subcommands, and how failures end."""
 
 import io
+import logging
 import os
 import signal
 import sys
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Annotated, Any, NoReturn
 
 import typer
@@ -77,7 +80,7 @@ def main(arguments: list[str] | None = None) -> NoReturn:
     signal.signal(
         signal.SIGTERM, lambda number, _: sys.exit(128 + number)
     )  # Lets outputs clean up.
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), _printing_notes():
         warnings.simplefilter("ignore")
         warnings.simplefilter("default", EmulatorWarning)
         warnings.showwarning = _show_warning
@@ -119,6 +122,28 @@ def _closed_pipe() -> int:
 def _silence_output() -> None:
     """Keep Python's last flush from failing again."""
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+
+
+class _NotePrinter(logging.Handler):
+    def __init__(self) -> None:
+        super().__init__()
+        self._said: set[str] = set()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if (message := record.getMessage()) not in self._said:
+            self._said.add(message)
+            print(f"panelemu: note: {message}", file=sys.stderr)
+
+
+@contextmanager
+def _printing_notes() -> Iterator[None]:
+    logger, printer = logging.getLogger("emulator"), _NotePrinter()
+    logger.setLevel(logging.INFO)
+    logger.addHandler(printer)
+    try:
+        yield
+    finally:
+        logger.removeHandler(printer)
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:

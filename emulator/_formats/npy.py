@@ -10,6 +10,7 @@ import numpy as np
 
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError, explaining
+from emulator._base.inputs import note_input
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,7 @@ class ArrayFile:
 
 
 def open_npy(path: Path) -> ArrayFile:
+    note_input(path)
     with explaining(f"read {path}"), path.open("rb") as file:
         try:
             if np.lib.format.read_magic(file) == (1, 0):

@@ -11,6 +11,7 @@ from typing import BinaryIO
 
 from emulator._base import limits
 from emulator._base.errors import InputError, explaining, quoted, warn
+from emulator._base.inputs import note_input
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -47,6 +48,7 @@ def is_number(word: str) -> bool:
 
 
 def read_bytes(path: Path, limit: int = limits.TABLE_FILE_BYTES) -> bytes:
+    note_input(path)
     with explaining(f"read {path}"), path.open("rb") as file:
         data = b"" if (too_large := path.stat().st_size > limit) else file.read(limit + 1)
     if too_large or len(data) > limit:
@@ -77,6 +79,7 @@ def read_lines(path: Path, comments: str = "#") -> list[Line]:
 
 def stream_lines(path: Path, comments: str) -> Iterator[Line]:
     """As `read_lines`, for a file of any size."""
+    note_input(path)
     with explaining(f"read {path}"), path.open("rb") as file:
         yield from _lines(file, path, comments)
 

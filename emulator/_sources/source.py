@@ -9,7 +9,9 @@ from fractions import Fraction
 from itertools import chain, islice
 from pathlib import Path
 
-from emulator._base.errors import InputError, explaining
+from emulator._base.errors import InputError
+from emulator._base.hashing import file_hash
+from emulator._base.inputs import note_input
 from emulator._base.picture import Picture, Size
 from emulator._base.threads import in_background
 
@@ -60,6 +62,7 @@ class Source:
         self, name: str, reel: Reel, adjust: Callable[[Picture], Picture] = lambda picture: picture
     ) -> None:
         self.name, self.reel, self._adjust = name, reel, adjust
+        note_input(*reel.files)
         entries = reel.entries(Fraction(0))
         head = list(islice(entries, 2))
         if not head:
@@ -104,13 +107,10 @@ class Source:
         return in_background(self._digest)
 
     def _digest(self) -> str | None:
-        digests = []
-        for path in self.reel.files:
-            with explaining(f"read {path}"), path.open("rb") as file:
-                digests.append(hashlib.file_digest(file, "sha256"))
+        digests = [file_hash(path) for path in self.reel.files]
         if len(digests) > 1:
-            return hashlib.sha256(b"".join(each.digest() for each in digests)).hexdigest()
-        return digests[0].hexdigest() if digests else None
+            return hashlib.sha256(bytes.fromhex("".join(digests))).hexdigest()
+        return digests[0] if digests else None
 
     def _picture(self, entry: Entry) -> Picture:
         picture = self.first if entry.load is self._first_load else self._adjust(entry.load())
