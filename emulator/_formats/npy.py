@@ -11,6 +11,7 @@ import numpy as np
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError, explaining
 from emulator._base.inputs import note_input
+from emulator._formats.binary import check_length
 
 
 @dataclass(frozen=True)
@@ -61,12 +62,10 @@ def open_npy(path: Path) -> ArrayFile:
                 shape, fortran_order, dtype = np.lib.format.read_array_header_2_0(file)
         except (ValueError, TypeError, SyntaxError, tokenize.TokenError) as error:
             raise InputError(f"{path} is not a .npy file, or its header is damaged.") from error
-        offset, size = file.tell(), path.stat().st_size
+        offset = file.tell()
     if dtype.kind not in "buif":
         raise InputError(f"{path} holds {dtype} values, not plain numbers.")
     if min(shape, default=0) < 1:
         raise InputError(f"{path} holds no picture or table: its shape is {shape}.")
-    needed = offset + math.prod(shape) * dtype.itemsize
-    if size < needed:
-        raise InputError(f"{path} is cut short: it has {size:,} of {needed:,} bytes.")
+    check_length(path, offset + math.prod(shape) * dtype.itemsize)
     return ArrayFile(path, shape, dtype, offset, fortran_order)

@@ -1,187 +1,176 @@
-"""Image files, still or animated, as a good viewer shows them and with all their bits."""
+"""Image files, still or animated: which reader takes which, so that each keeps all its bits."""
 
-import io
-import struct
-import warnings
+import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
-from typing import Any
 
-import numpy as np
-from PIL import ExifTags, Image, UnidentifiedImageError
+from PIL import Image
 
-from emulator._base.arrays import Array
-from emulator._base.errors import EmulatorError, InputError, explaining, warn
-from emulator._base.limits import PICTURE_PIXELS, check_picture_size
+from emulator._base.errors import InputError, inform, warn
 from emulator._base.picture import Picture
-from emulator._formats.netpbm import is_netpbm, read_netpbm
+from emulator._formats import png
+from emulator._formats.binary import file_head
+from emulator._formats.bitfields import keep_high_bits
+from emulator._formats.bmp import is_bitfield_bmp, read_bitfield_bmp
+from emulator._formats.heif import heif_format
+from emulator._formats.netpbm import is_netpbm, netpbm_frames
+from emulator._formats.signatures import MJPEG_SUFFIXES, refuse_unread_format, unread_picture
+from emulator._sources.hdr import warn_of_hdr
+from emulator._sources.pillow_images import animation, opened, orientation_of, pixels_of, upright
 from emulator._sources.source import Entry, Reel
+from emulator._sources.tga import is_tga, read_tga
 
 SUFFIXES = tuple(
     f".{name}"
-    for name in "png jpg jpeg tif tiff bmp gif webp tga pbm pgm ppm pnm qoi".split()  # noqa: SIM905
+    for name in (  # noqa: SIM905
+        "png jpg jpeg tif tiff bmp gif webp tga pbm pgm ppm pnm pam qoi avif heic heif hif dpx sgi"
+    ).split()
 )
 
-_FORMATS = ("PNG", "JPEG", "TIFF", "BMP", "GIF", "PPM", "WEBP", "QOI")
-_TAG = ExifTags.Base
-_HDR_TRANSFERS = (16, 18)
+_TIFF_MAGICS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+_DPX_MAGICS = (b"SDPX", b"XPDS")
+_SGI_HEADER = re.compile(rb"\x01\xda[\0\x01][\x01\x02]\0[\x01-\x03]")
+_PILLOW_MAGIC = re.compile(
+    rb"\x89PNG|\xff\xd8\xff|BM.{12}.\0\0\0|GIF8|RIFF.{4}WEBP|qoif", re.DOTALL
+)
 
 
 def image_reel(path: Path) -> Reel | None:
-    """None if the file is not an image, or is one that is better read as video."""
-    if is_netpbm(_head(path)):
-        return Reel.of(1, lambda _: read_netpbm(path), [path])
-    with _opened(path) as image:
-        if image is None and _head(path).startswith((b"II*\0", b"MM\0*")):
-            raise InputError(f"{path} is a damaged TIFF, or its samples are not 8 or 16-bit codes.")
-        if image is None:
+    """The samples as they are stored. None if the file is no image, or is better read as video."""
+    head = file_head(path)
+    if is_netpbm(head):
+        frames = netpbm_frames(path)
+        return Reel.of(len(frames), lambda index: frames[index].read(), [path])
+    if heif_format(head):
+        from emulator._sources.heif import heif_reel
+
+        return heif_reel(path)
+    if _PILLOW_MAGIC.match(head):
+        if path.suffix.lower() in MJPEG_SUFFIXES:
             return None
-        if image.format in ("GIF", "WEBP", "PNG") and getattr(image, "is_animated", False):
-            if _is_deep(image, path):
+        if not is_bitfield_bmp(head) and _is_animated(path):
+            if head.startswith(png.MAGIC) and png.read_png_header(path).depth == 16:
                 return None
-            return Reel(lambda _: _animation(path), timed=True, files=[path])
+            return Reel(lambda _: animation(path), timed=True, files=[path])
+    elif not (has_image_magic(head) or is_tga(path, head)):
+        refuse_unread_format(path)
+        return None
     return Reel.of(1, lambda _: read_image(path), [path])
 
 
+def has_image_magic(head: bytes) -> bool:
+    """Of the formats that are known by their first bytes alone."""
+    return head.startswith(_TIFF_MAGICS + _DPX_MAGICS) or bool(
+        _SGI_HEADER.match(head) or _PILLOW_MAGIC.match(head)
+    )
+
+
 def read_image(path: Path) -> Picture:
-    if is_netpbm(_head(path)):
-        return read_netpbm(path)
-    with _opened(path) as image:
+    """One picture, with its samples as they are stored: a PNG's sBIT is not applied."""
+    head = file_head(path)
+    if is_tga(path, head):
+        return read_tga(path)
+    refuse_unread_format(path)
+    if is_netpbm(head) or heif_format(head):
+        return _first_frame(path)
+    if is_bitfield_bmp(head):
+        return read_bitfield_bmp(path)
+    if head.startswith(_TIFF_MAGICS):
+        from emulator._sources.tiff import read_tiff
+
+        return read_tiff(path)
+    if head.startswith(_DPX_MAGICS) or _SGI_HEADER.match(head):
+        from emulator._sources.film import read_dpx, read_sgi
+
+        return read_dpx(path) if head.startswith(_DPX_MAGICS) else read_sgi(path)
+    with opened(path) as image:
         if image is None:
-            raise InputError(f"{path} is not an image that can be read.")
-        if image.format == "TIFF" and getattr(image, "is_animated", False):
-            warn(f"{path} has several pages; only the first is used.")
-        _warn_of_hdr(path)
-        if _is_deep(image, path):
-            return Picture(_upright(_deep_pixels(image, path), image), 65535)
-        return Picture(_upright(_pixels(image, path), image), 255)
+            raise _unidentified(path, head)
+        if _is_animation(image):
+            warn(f"{path} has several frames; only the first is used.")
+        if image.format == "PNG":
+            return _read_png(image, path)
+        return Picture(upright(pixels_of(image, path), orientation_of(image)), 255)
 
 
-def _head(path: Path, count: int = 32) -> bytes:
-    with explaining(f"read {path}"), path.open("rb") as file:
-        head = file.read(count)
-    if not head:
-        raise InputError(f"{path} is empty.")
-    return head
+def read_source_image(path: Path) -> Picture:
+    """One picture at the depth that it declares."""
+    picture = read_image(path)
+    depths = _significant_bits(path)
+    return _at_depths(picture, depths) if depths else picture
 
 
-@contextmanager
-def _opened(path: Path) -> Iterator[Image.Image | None]:
-    formats = [*_FORMATS, "TGA"] if path.suffix.lower() == ".tga" else list(_FORMATS)
-    try:
-        # Given a name, Pillow maps the file, and then garbles a TIFF that is turned on its side.
-        with path.open("rb") as file:
-            try:
-                with warnings.catch_warnings(action="ignore"):  # Our size limit is the lower one.
-                    image = Image.open(file, formats=formats)
-            except UnidentifiedImageError:
-                yield None
-                return
-            check_picture_size(*image.size, path)
-            yield image
-    except Image.DecompressionBombError as error:
-        raise InputError(f"{path} is past the limit of {PICTURE_PIXELS:,} pixels.") from error
-    except EmulatorError:
-        raise
-    except (
-        OSError,
-        ValueError,
-        SyntaxError,
-        EOFError,
-        LookupError,
-        TypeError,
-        struct.error,
-    ) as error:
-        raise InputError(f"{path} is damaged or cut short ({error}).") from error
+def at_declared_depth(reel: Reel, path: Path) -> Reel:
+    """The frames of one file as `read_source_image` would give them."""
+    if not (depths := _significant_bits(path)):
+        return reel
+
+    def load(entry: Entry) -> Picture:
+        return _at_depths(entry.load(), depths)
+
+    def entries(start: Fraction) -> Iterator[Entry]:
+        return (replace(entry, load=partial(load, entry)) for entry in reel.entries(start))
+
+    return replace(reel, entries=entries)
 
 
-def _animation(path: Path) -> Iterator[Entry]:
-    with _opened(path) as image:
-        start = Fraction(0)
-        for index in range(int(getattr(image, "default_image", 0)), getattr(image, "n_frames", 0)):
-            assert image is not None
-            image.seek(index)
-            picture = Picture(_upright(_pixels(image, path), image), 255)
-            milliseconds = Fraction(image.info.get("duration", 0)).limit_denominator(65535)
-            if milliseconds <= 10 and image.format != "PNG":
-                milliseconds = Fraction(100)  # As browsers play a frame without a real delay.
-            end = start + (milliseconds or Fraction(10)) / 1000
-            yield Entry(start, end, lambda picture=picture: picture)  # type: ignore[misc]
-            start = end
+def _significant_bits(path: Path) -> tuple[int, ...]:
+    if not file_head(path).startswith(png.MAGIC):
+        return ()
+    header = png.read_png_header(path)
+    if depths := header.significant_bits:
+        stated = str(depths[0]) if len(set(depths)) == 1 else "-".join(map(str, depths))
+        # Without the file's name, so that a whole sequence gets one note.
+        inform(f"A PNG's sBIT chunk declares {stated} significant bits; it is read at that depth.")
+    return depths
 
 
-def _is_deep(image: Image.Image, path: Path) -> bool:
-    """Pillow would read 16-bit colour as 8-bit without a word."""
-    if image.format == "TIFF":
-        return max(_tiff_tag(image, _TAG.BitsPerSample) or (1,)) > 8
-    return image.format == "PNG" and _head(path)[24] == 16
+def _at_depths(picture: Picture, depths: tuple[int, ...]) -> Picture:
+    if len(depths) < 3 <= picture.pixels.shape[2]:  # Pillow has made RGB of its grey.
+        depths = (depths[0], depths[0], *depths)
+    return keep_high_bits(picture, depths)
 
 
-def _deep_pixels(image: Image.Image, path: Path) -> Array:
-    from emulator._formats.frames import decode_image
+def _read_png(image: Image.Image, path: Path) -> Picture:
+    header = png.read_png_header(path)
+    warn_of_hdr(header.transfer, path)
+    if header.depth == 16:  # Pillow would read its colour as 8-bit without a word.
+        from emulator._formats.frames import decode_image, samples
 
-    if image.format == "TIFF" and (
-        set(_tiff_tag(image, _TAG.BitsPerSample)) != {16}
-        or set(_tiff_tag(image, _TAG.SampleFormat) or (1,)) != {1}
-    ):
-        raise InputError(
-            f"{path} has float, signed or odd-sized samples; save it with 8 or 16 bits."
-        )
-    if image.mode == "CMYK":
-        warn(f"{path} is 16-bit CMYK, which is converted to RGB at 8 bits.")
-        return _pixels(image, path) * np.uint16(257)
-    pixels = decode_image(path.read_bytes(), str(image.format).lower(), path)
-    if image.format == "TIFF" and _tiff_tag(image, _TAG.ExtraSamples) in ((0,), (1,)):
-        return pixels[..., :-1]  # Padding, or alpha that is multiplied in already.
-    return pixels
+        pixels, white = samples(decode_image(path.read_bytes(), "png", path)), 65535
+    else:
+        pixels, white = pixels_of(image, path), 255
+    return Picture(upright(pixels, orientation_of(image)), white)
 
 
-def _pixels(image: Image.Image, path: Path) -> Array:
-    image.load()
-    if image.mode in ("F", "I"):
-        raise InputError(f"{path} has float or 32-bit samples; save it with 8 or 16 bits.")
-    if image.mode == "CMYK" and image.info.get("icc_profile"):
-        image = _through_profile(image, path)
-    if image.format == "PNG" and image.mode in ("1", "L") and "transparency" in image.info:
-        # Pillow scales grey of fewer than 8 bits, but not the transparent value.
-        grey, top = np.asarray(image.convert("L")), 2 ** _head(path)[24] - 1
-        clear = (image.info["transparency"] & top) * 255 // top
-        return np.where(grey == clear, 0, grey)[..., np.newaxis]
-    return np.asarray(image.convert("RGBA" if image.has_transparency_data else "RGB"))
+def _first_frame(path: Path) -> Picture:
+    reel = image_reel(path)
+    assert reel is not None
+    entries = reel.entries(Fraction(0))
+    if (first := next(entries, None)) is None:
+        raise InputError(f"{path} holds no frames.")
+    if next(entries, None):
+        warn(f"{path} has several frames; only the first is used.")
+    return first.load()
 
 
-def _through_profile(image: Image.Image, path: Path) -> Image.Image:
-    from PIL import ImageCms
-
-    try:
-        inks = ImageCms.ImageCmsProfile(io.BytesIO(image.info["icc_profile"]))
-        converted = ImageCms.profileToProfile(
-            image, inks, ImageCms.createProfile("sRGB"), outputMode="RGB"
-        )
-    except (ImageCms.PyCMSError, OSError):
-        warn(f"{path} has an unusable ink profile; its CMYK is converted without one.")
-        return image
-    return converted or image
+def _is_animated(path: Path) -> bool:
+    with opened(path) as image:
+        return image is not None and _is_animation(image)
 
 
-def _upright(pixels: Array, image: Image.Image) -> Array:
-    """Apply the EXIF orientation. Pillow removes the tag where it has applied it itself."""
-    orientation = image.getexif().get(_TAG.Orientation)
-    if orientation in (5, 6, 7, 8):
-        pixels = pixels.swapaxes(0, 1)
-    across = -1 if orientation in (2, 3, 6, 7) else 1
-    down = -1 if orientation in (3, 4, 7, 8) else 1
-    return np.ascontiguousarray(pixels[::down, ::across])
+def _is_animation(image: Image.Image) -> bool:
+    """A JPEG's further pictures are previews and gain maps."""
+    return image.format in ("GIF", "WEBP", "PNG") and getattr(image, "is_animated", False)
 
 
-def _tiff_tag(image: Any, tag: int) -> Any:
-    return image.tag_v2.get(tag)
-
-
-def _warn_of_hdr(path: Path) -> None:
-    head = _head(path, 4096).partition(b"IDAT")[0]
-    chunk = head.partition(b"\0\0\0\4cICP")[2]
-    if head.startswith(b"\x89PNG") and len(chunk) > 1 and chunk[1] in _HDR_TRANSFERS:
-        warn(f"{path} is HDR. Its values are shown as they are, without tone mapping.")
+def _unidentified(path: Path, head: bytes) -> InputError:
+    if not _PILLOW_MAGIC.match(head):
+        return InputError(f"{path} is not an image that can be read.")
+    # A JPEG's frame header: its marker, its length, and then the bits in a sample.
+    if deep := re.match(rb"(?s)\xff\xd8.*?\xff[\xc1-\xc3\xc9-\xcb]\0[\x0b\x11]([\x09-\x10])", head):
+        return unread_picture(path, f"{deep[1][0]}-bit JPEG")
+    return InputError(f"{path} is damaged or cut short in its header.")

@@ -10,7 +10,9 @@ from emulator._base.errors import InputError, explaining, warn
 from emulator._base.limits import check_picture_size
 from emulator._base.names import MANIFEST_SUFFIX
 from emulator._base.picture import Picture, Size, picture_of_codes
+from emulator._formats.binary import file_head
 from emulator._formats.npy import open_npy
+from emulator._formats.signatures import UNREAD_PICTURE_SUFFIXES, refuse_camera_raw
 from emulator._sources.source import Reel, Source
 
 DEFAULT_SIZE: Size = (1920, 1080)
@@ -45,13 +47,13 @@ def open_source(
         return source
     from emulator._sources.fit import fitted
 
-    target = screen if _is_raw(spec) and not reel.timed else panel
+    target = screen if is_raw(spec) and not reel.timed else panel
     return Source(name, reel, lambda picture: fitted(picture, target, 2**bits - 1))
 
 
 def open_media(path: Path) -> Source:
-    """An image or video file as it is."""
-    return Source(str(path), _file_reel(path, 16, SourceOptions()))
+    """An image or video file with its samples as they are stored: sBIT is not applied."""
+    return Source(str(path), _file_reel(path, 16, SourceOptions(), as_stored=True))
 
 
 def _warn_of_unscaled_codes(spec: str) -> None:
@@ -72,7 +74,7 @@ def natural_order(paths: list[Path]) -> list[Path]:
     return natsorted(sorted(paths), key=str, alg=ns.PATH | ns.IGNORECASE)
 
 
-def _is_raw(spec: str) -> bool:
+def is_raw(spec: str) -> bool:
     return spec == "-" or spec.lower().endswith(_RAW_SUFFIXES)
 
 
@@ -97,20 +99,26 @@ def _reel(spec: str, bits: int, options: SourceOptions, panel: Size) -> Reel:
         return _sequence_reel(spec)
 
 
-def _file_reel(path: Path, bits: int, options: SourceOptions) -> Reel:
+def _file_reel(path: Path, bits: int, options: SourceOptions, as_stored: bool = False) -> Reel:
     if path.suffix.lower() == ".npy":
         return _array_reel(path, bits)
-    from emulator._sources.images import image_reel
+    from emulator._sources.images import at_declared_depth, has_image_magic, image_reel
 
-    if not _is_raw(str(path)) and (reel := image_reel(path)):
-        return reel
-    from emulator._sources.video import raw_reel, video_reel
+    # SGI uses .rgb too, and cameras .raw. But raw frames can begin with any bytes, so --size rules.
+    has_raw_frames = is_raw(str(path))
+    if has_raw_frames and options.size is None:
+        refuse_camera_raw(path)
+        has_raw_frames = not has_image_magic(file_head(path))
+    if has_raw_frames:
+        from emulator._sources.video import raw_reel
 
-    return (
-        raw_reel(path, options.size, options.pixel_format)
-        if _is_raw(str(path))
-        else video_reel(path)
-    )
+        return raw_reel(path, options.size, options.pixel_format)
+    reel = image_reel(path)
+    if reel is None:
+        from emulator._sources.video import video_reel
+
+        reel = video_reel(path)
+    return reel if as_stored else at_declared_depth(reel, path)
 
 
 def _array_reel(path: Path, bits: int) -> Reel:
@@ -133,7 +141,7 @@ def _array_reel(path: Path, bits: int) -> Reel:
 
 
 def _sequence_reel(spec: str) -> Reel:
-    from emulator._sources.images import SUFFIXES, read_image
+    from emulator._sources.images import SUFFIXES, read_source_image
 
     path = Path(spec)
     if "://" in spec:
@@ -148,9 +156,12 @@ def _sequence_reel(spec: str) -> Reel:
         found = list(map(Path, glob.glob(spec)))  # noqa: PTH207
     else:
         raise InputError(f"cannot read {spec}: there is no such file.")
-    files = natural_order(
-        [each for each in found if each.suffix.lower() in SUFFIXES and each.name[0] != "."]
-    )
+    found = natural_order([each for each in found if each.name[0] != "."])
+    files = [each for each in found if each.suffix.lower() in SUFFIXES]
+    if unread := [each for each in found if each.suffix.lower() in UNREAD_PICTURE_SUFFIXES]:
+        if not files:
+            read_source_image(unread[0])  # Its error names the format.
+        warn(f"{spec} has pictures in formats that are not read, such as {unread[0].name}.")
     if not files:
         raise InputError(f"there is no such file as {spec}, and no images in or matching it.")
-    return Reel.of(len(files), lambda index: read_image(files[index]), files)
+    return Reel.of(len(files), lambda index: read_source_image(files[index]), files)

@@ -84,11 +84,17 @@ class Source:
             return None
         return math.ceil(self.reel.duration * (refresh if self.reel.timed else 1))
 
-    def play(self, refresh: Fraction | None, start: int = 0) -> Generator[Shot]:
+    def play(
+        self,
+        refresh: Fraction | None,
+        start: int = 0,
+        passed: Callable[[int], None] = lambda frame: None,
+    ) -> Generator[Shot]:
         """The shots from panel frame `start` on.
 
         A panel frame shows the last source frame that has begun by the time it begins.
         Without `refresh`, every source frame gets exactly one panel frame.
+        On the way to `start`, `passed` is told which panel frame has been reached.
         """
         rate = refresh if self.reel.timed else Fraction(1)
         entries, self._opened = self._opened, None
@@ -101,6 +107,8 @@ class Source:
                 first, stop = index, index + 1
             if frames := range(max(first, start), stop):
                 yield Shot(self._picture(entry), frames)
+            elif stop <= start:
+                passed(stop)
 
     def digest_later(self) -> "Future[str | None]":
         """SHA-256 of the file, or of several files' digests in order; None without files."""

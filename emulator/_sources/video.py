@@ -1,60 +1,83 @@
 """Video files, and raw or Y4M frames from a file or a pipe."""
 
 import os
-import zlib
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from fractions import Fraction
 from functools import partial
+from itertools import islice
 from pathlib import Path
 
 import av
 from av.container import InputContainer
+from av.stream import Disposition
 from av.video.stream import VideoStream
 
 from emulator._base.errors import InputError, explaining, quoted, warn
 from emulator._base.limits import check_picture_size
 from emulator._base.picture import Picture, Size
-from emulator._formats.frames import decoding, open_container
+from emulator._formats import isobmff, matroska
+from emulator._formats.crop import Crop
+from emulator._formats.frames import (
+    Y4M_MAGIC,
+    check_video_file,
+    check_y4m_size,
+    decoding,
+    open_container,
+)
+from emulator._formats.signatures import MJPEG_SUFFIXES
+from emulator._sources.demux import CheckedFrames
 from emulator._sources.source import Entry, Reel
+from emulator._sources.timing import FrameGrid, fit_grid
 from emulator._sources.video_frame import FrameConverter
 
-_Y4M_MAGIC = b"YUV4MPEG2"
-_MIRRORED_BITS = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
+_MAX_Y4M_HEADER_BYTES = 1024
 _LARGE_FRAME = 2560 * 1600
 _SEEKABLE = ("matroska", "mov", "nut", "yuv4mpegpipe", "rawvideo")
 """Containers whose seeks land where they say. Others are decoded from the start."""
+_EXACTLY_TIMED = ("yuv4mpegpipe", "rawvideo")
+_RESTARTING = ("mpegts", "mpeg")
+"""Containers that can be joined end to end, and whose clock may then start again."""
+_TIMING_SAMPLE_FRAMES, _TIMING_SAMPLE_BYTES = 300, 16 << 20
 
 
-def video_reel(path: Path) -> Reel:
-    video = _Video(str(path), partial(open_container, path), lambda: path.stat().st_size)
-    return Reel(video.entries, video.duration(), timed=True, files=[path])
+def video_reel(path: Path, track: int | None = None) -> Reel:
+    """`track` is the ID of the stream to take in place of FFmpeg's choice."""
+    form = "mjpeg" if path.suffix.lower() in MJPEG_SUFFIXES else None
+    check_video_file(path, form)
+    video = _Video(path, partial(open_container, path, form), track)
+    return Reel(video.entries, video.survey(path), timed=True, files=[path])
 
 
 def raw_reel(path: Path, size: Size | None, pixel_format: str) -> Reel:
     opener = partial(open_container, path, "rawvideo", **_raw_options(path, size, pixel_format))
-    video = _Video(str(path), opener, lambda: path.stat().st_size)
-    return Reel(video.entries, video.duration(), files=[path])
+    video = _Video(path, opener)
+    return Reel(video.entries, video.survey(path), files=[path])
 
 
 def pipe_reel(size: Size | None, pixel_format: str) -> Reel:
     pipe = _Pipe()
-    is_y4m = pipe.head == _Y4M_MAGIC
+    is_y4m = pipe.head.startswith(Y4M_MAGIC)
+    check_y4m_size(pipe.head, pipe)
     options = {} if is_y4m else _raw_options(pipe, size, pixel_format)
     options["probesize"] = "32"  # Or FFmpeg would wait for megabytes of a live stream.
     opener = partial(open_container, pipe, "yuv4mpegpipe" if is_y4m else "rawvideo", **options)
-    return Reel(_Video(str(pipe), opener, lambda: pipe.count).entries, timed=is_y4m, rewinds=False)
+    return Reel(_Video(pipe, opener).entries, timed=is_y4m, rewinds=False)
 
 
 def _raw_options(name: object, size: Size | None, pixel_format: str) -> dict[str, str]:
     if size is None:
         raise InputError(f"{name} has raw frames, so it needs --size WxH (and --pixel-format).")
+    check_picture_size(*size, name)
     try:
-        av.VideoFormat(pixel_format)
+        has_samples = bool(av.VideoFormat(pixel_format).components)  # A GPU's surfaces have none.
     except ValueError:
+        has_samples = False
+    if not has_samples:
         raise InputError(
             f"--pixel-format is {quoted(pixel_format)}, but must be one of FFmpeg's names, "
             "such as rgb24, rgb48le or yuv420p."
-        ) from None
+        )
     return {"video_size": "{}x{}".format(*size), "pixel_format": pixel_format, "framerate": "1"}
 
 
@@ -66,7 +89,9 @@ class _Pipe:
         if os.isatty(0):
             raise InputError("the source - reads frames from a pipe, but none is connected.")
         with explaining(f"read {self}"):
-            while more := os.read(0, len(_Y4M_MAGIC) - len(self.head)):
+            while more := os.read(0, len(Y4M_MAGIC) - len(self.head)):
+                self.head += more
+            while self._is_in_y4m_header() and (more := os.read(0, 1)):
                 self.head += more
         if not self.head:
             raise InputError(f"{self} is empty.")
@@ -79,50 +104,75 @@ class _Pipe:
         self.count += len(data)
         return data
 
+    def _is_in_y4m_header(self) -> bool:
+        is_open = b"\n" not in self.head and len(self.head) < _MAX_Y4M_HEADER_BYTES
+        return self.head.startswith(Y4M_MAGIC) and is_open
+
 
 class _Video:
     def __init__(
-        self, name: str, opener: Callable[[], InputContainer], byte_count: Callable[[], int]
+        self, file: Path | _Pipe, opener: Callable[[], InputContainer], track: int | None = None
     ) -> None:
-        self._name, self._open, self._byte_count = name, opener, byte_count
-        self._convert = FrameConverter(name)
+        self._file, self._name, self._open, self._track = file, str(file), opener, track
+        self._convert = FrameConverter(self._name)
+        self._grid: FrameGrid | None = None
         self._origin: int | None = None
         """The first frame's timestamp, which is time 0."""
 
-    def duration(self) -> Fraction | None:
+    def survey(self, path: Path) -> Fraction | None:
+        """Learn a file's crop and frame rate. Returns its duration, if it has one to trust."""
         with decoding(self._name), self._open() as container:
             stream = self._stream(container)
             if stream.sample_aspect_ratio and abs(stream.sample_aspect_ratio - 1) > 0.02:
                 warn(f"{self._name} has pixels that are not square; they are shown 1:1.")
+            self._convert = FrameConverter(self._name, _stated_crop(path, container, stream))
+            self._grid = _frame_grid(container, stream)
+            if container.format.name in _RESTARTING:
+                return None
             if stream.duration and stream.time_base:
-                return stream.duration * stream.time_base
-            return Fraction(container.duration, av.time_base) if container.duration else None
+                return self._grid.unrounded(stream.duration * stream.time_base)
+            if container.duration:
+                return self._grid.unrounded(Fraction(container.duration, av.time_base))
+            return None
 
     def entries(self, start: Fraction) -> Iterator[Entry]:
         with decoding(self._name), self._open() as container:
-            stream = self._stream(container)
-            tick, period = (
+            stream, form = self._stream(container), container.format.name
+            tick, grid = (
                 stream.time_base or Fraction(1),
-                1 / (stream.guessed_rate or Fraction(25)),
+                self._grid or _frame_grid(container, stream),
             )
-            seeks = start > 1 and container.format.name.startswith(_SEEKABLE)
-            if seeks := seeks and self._origin is not None:
-                container.seek((self._origin or 0) + int((start - 1) / tick), stream=stream)
+            origin, origin_time = self._origin, Fraction(0)
+            seeks = start > 1 and form.startswith(_SEEKABLE) and origin is not None
+            if seeks:
+                container.seek((origin or 0) + int((start - 1) / tick), stream=stream)
+            path = self._file if isinstance(self._file, Path) else None
+            frames = CheckedFrames(container, stream, self._name, path)
             last: Entry | None = None
-            for frame in self._frames(container, stream, from_start=not seeks):
-                if self._origin is None:
-                    self._origin = frame.pts or 0
+            for frame in frames:
+                if origin is None:
+                    origin = self._origin = frame.pts or 0
                 time = last.end if last else Fraction(0)
                 if frame.pts is not None:
-                    stamped = _unrounded((frame.pts - self._origin) * tick, tick, period)
-                    time = stamped if last is None or stamped > last.start else time
+                    stamped = origin_time + grid.unrounded((frame.pts - origin) * tick)
+                    goes_back = last is not None and stamped <= last.start
+                    if frames.is_after_join(frame) or (goes_back and form in _RESTARTING):
+                        origin, origin_time = frame.pts, time
+                    elif not goes_back:
+                        time = stamped
                 if last:
                     yield Entry(last.start, time, last.load)
-                length = (frame.duration or 0) * tick
-                length = length if abs(length - period) > tick and length > 0 else period
-                last = Entry(time, time + length, partial(self._load, frame))
+                end = time + grid.length((frame.duration or 0) * tick)
+                last = Entry(time, end, partial(self._load, frame))
+            if not seeks:
+                frames.check_count()
+            if form == "yuv4mpegpipe":
+                frames.check_end(self._byte_count())
             if last:
                 yield last
+
+    def _byte_count(self) -> int:
+        return self._file.stat().st_size if isinstance(self._file, Path) else self._file.count
 
     def _load(self, frame: av.VideoFrame) -> Picture:
         with decoding(self._name):
@@ -130,6 +180,12 @@ class _Video:
 
     def _stream(self, container: InputContainer) -> VideoStream:
         stream = container.streams.best("video")
+        if self._track is not None:  # A HEIF item can have a track's ID, and has one frame.
+            streams = [each for each in container.streams.video if each.id == self._track]
+            stream = max(streams, key=lambda each: each.frames, default=None)
+        is_cover = stream is not None and stream.disposition & Disposition.attached_pic
+        if container.streams.audio and (stream is None or is_cover):
+            raise InputError(f"{self._name} is audio, with no video stream.")
         if not isinstance(stream, VideoStream) or not stream.codec_context:
             raise InputError(f"{self._name} has no video stream that can be decoded.")
         if stream.width:
@@ -138,39 +194,31 @@ class _Video:
         stream.thread_type = "AUTO" if stream.width * stream.height <= _LARGE_FRAME else "SLICE"
         return stream
 
-    def _frames(
-        self, container: InputContainer, stream: VideoStream, from_start: bool
-    ) -> Iterator[av.VideoFrame]:
-        """Every frame, and an error where FFmpeg would pass over damage or a missing end."""
-        packets, end, form = 0, 0, container.format.name
-        checksums: set[bool] = set()
-        for packet in container.demux(stream):
-            if packet.size:
-                packets, end = packets + 1, (packet.pos or 0) + packet.size
-            if packet.size and stream.codec_context.name == "ffv1":
-                checksums.add(_has_zero_crc(bytes(packet)))
-            if packet.is_corrupt or len(checksums) > 1:
-                hint = " Check --size and --pixel-format." if form == "rawvideo" else ""
-                raise InputError(
-                    f"{self._name} is cut short or damaged in frame {packets - 1}.{hint}"
-                )
-            for frame in packet.decode():
-                if frame.is_corrupt:
-                    raise InputError(f"{self._name} is damaged near frame {packets - 1}.")
-                yield frame
-        stated = stream.frames if form.startswith("mov") and from_start else 0
-        if (form == "yuv4mpegpipe" and end < self._byte_count()) or packets < stated:
-            raise InputError(f"{self._name} is cut short after {packets} frames.")
+
+def _stated_crop(path: Path, container: InputContainer, stream: VideoStream) -> Crop | None:
+    """FFmpeg applies a codec's own cropping, but leaves the container's to its caller."""
+    if container.format.name.startswith("mov"):
+        return isobmff.track_crop(path, stream.id)
+    if container.format.name.startswith("matroska"):
+        earlier = [each for each in container.streams.video if each.index < stream.index]
+        return matroska.track_crop(path, len(earlier))
+    return None
 
 
-def _has_zero_crc(data: bytes) -> bool:
-    """True of every FFV1 frame with slice CRCs, unless it is damaged. FFmpeg only logs that."""
-    return zlib.crc32(data.translate(_MIRRORED_BITS), 0xFFFFFFFF) == 0xFFFFFFFF
-
-
-def _unrounded(time: Fraction, tick: Fraction, period: Fraction) -> Fraction:
-    """Undo a container's rounding: Matroska stores 1/60 s as 17 ms, which would be a frame late."""
-    nominal = round(time / period) * period
-    if abs(time - nominal) <= tick / 2:
-        return nominal
-    return time - tick / 2 if tick <= Fraction(1, 600) else time
+def _frame_grid(container: InputContainer, stream: VideoStream) -> FrameGrid:
+    """This reads the first packets without decoding them, unless the rate is exact anyway."""
+    tick, rate = stream.time_base or Fraction(1), stream.guessed_rate or Fraction(25)
+    if container.format.name in _EXACTLY_TIMED:
+        return FrameGrid(1 / rate, tick / 2)
+    stamps: list[int] = []
+    size, last_dts = 0, None
+    with suppress(av.FFmpegError):  # Damage is reported when its frame is reached.
+        for packet in islice(container.demux(stream), _TIMING_SAMPLE_FRAMES):
+            if packet.dts is not None and last_dts is not None and packet.dts < last_dts:
+                break
+            if packet.pts is not None and not packet.is_discard:
+                stamps.append(packet.pts)
+            size, last_dts = size + packet.size, packet.dts
+            if packet.is_corrupt or size > _TIMING_SAMPLE_BYTES:
+                break
+    return fit_grid(stamps, tick, rate, stream.average_rate)

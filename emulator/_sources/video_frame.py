@@ -8,7 +8,10 @@ from emulator._base.arrays import Array, code_dtype
 from emulator._base.errors import InputError, warn
 from emulator._base.limits import check_picture_size
 from emulator._base.picture import Picture
-from emulator._formats.frames import has_plain_samples, samples
+from emulator._formats.bitfields import unpack
+from emulator._formats.crop import Crop
+from emulator._formats.frames import has_plain_samples, packed_pixels, samples
+from emulator._sources.hdr import warn_of_hdr
 
 _EXACT = (
     Interpolation.BILINEAR
@@ -27,27 +30,72 @@ _MATRICES = {
 }
 """By H.273 code: the matrix, and the weights of red and blue in luma."""
 _UNTAGGED = (0, 2, 3)
-_HDR_TRANSFERS = (16, 18)
+_BITFIELDS = {
+    "rgb565": (0xF800, 0x07E0, 0x001F),
+    "bgr565": (0x001F, 0x07E0, 0xF800),
+    "rgb555": (0x7C00, 0x03E0, 0x001F),
+    "bgr555": (0x001F, 0x03E0, 0x7C00),
+    "rgb444": (0x0F00, 0x00F0, 0x000F),
+    "bgr444": (0x000F, 0x00F0, 0x0F00),
+    "rgb8": (0xE0, 0x1C, 0x03),
+    "bgr8": (0x07, 0x38, 0xC0),
+    "rgb4_byte": (0x8, 0x6, 0x1),
+    "bgr4_byte": (0x1, 0x6, 0x8),
+    "x2rgb10": (0x3FF << 20, 0x3FF << 10, 0x3FF),
+    "x2bgr10": (0x3FF, 0x3FF << 10, 0x3FF << 20),
+}
+"""The masks of R, G and B. swscale would widen these by shifting, which dims white."""
+_SWSCALE_32_BITS = ("gbrpf32", "gbrapf32", "grayf32", "rgbf32")
+"""Some other formats of this depth make it abort the process."""
 _BAND_ROWS = 32
 _UPRIGHT = [65536, 0, 0, 0, 65536]
 """The start of the display matrix that changes nothing."""
 
 
 class FrameConverter:
-    def __init__(self, name: str) -> None:
-        self._name, self._reformatter = name, VideoReformatter()
-        self._warned: set[str] = set()
+    def __init__(self, name: str, crop: Crop | None = None) -> None:
+        self._name, self._reformatter, self._crop = name, VideoReformatter(), crop
         self._turn: list[int] | None = None
+        self._transfer: int | None = None
 
     def __call__(self, frame: av.VideoFrame) -> Picture:
+        picture = self.unturned(frame)
+        pixels = self._crop.apply(picture.pixels, self._name) if self._crop else picture.pixels
+        return Picture(self._upright(pixels, frame), picture.maximum)
+
+    def unturned(self, frame: av.VideoFrame) -> Picture:
+        """The whole frame, as it is coded."""
         check_picture_size(frame.width, frame.height, self._name)
-        if frame.color_trc in _HDR_TRANSFERS:
-            self._warn("is HDR. Its values are shown as they are, without tone mapping.")
+        if frame.color_trc != self._transfer:
+            self._transfer = frame.color_trc
+            warn_of_hdr(self._transfer, self._name)
+        form = frame.format
+        layout = form.name.removesuffix("le").removesuffix("be")
+        if layout in _BITFIELDS:
+            return unpack(packed_pixels(frame), _BITFIELDS[layout])
+        if not form.components or (form.components[0].bits > 16 and layout not in _SWSCALE_32_BITS):
+            raise self._unread_format(frame)
+        try:
+            return self._converted(frame)
+        except OSError as error:
+            raise self._unread_format(frame) from error
+
+    def _unread_format(self, frame: av.VideoFrame) -> InputError:
+        return InputError(
+            f"{self._name} has the pixel format {frame.format.name}, which cannot be read."
+        )
+
+    def _converted(self, frame: av.VideoFrame) -> Picture:
         form = frame.format
         bits = next((b for b in (8, 10, 12, 14) if form.components[0].bits <= b), 16)
         has_alpha = form.has_palette or any(part.is_alpha for part in form.components)
         if has_plain_samples(frame):
             bits, pixels = form.components[0].bits, samples(frame)
+            if bits % 8 and pixels.max() >> bits:  # Only raw frames can.
+                raise InputError(
+                    f"{self._name} holds the value {pixels.max()}, which is too high for "
+                    f"{form.name}. Check --pixel-format."
+                )
             if form.name.startswith("gray") and frame.color_range == ColorRange.MPEG:
                 pixels = _deep_rgb(pixels, bits, False, _BT709)
         elif form.is_rgb or form.has_palette or form.is_bayer or len(form.components) < 3:
@@ -56,7 +104,7 @@ class FrameConverter:
         else:
             bits = 16 if has_alpha and bits > 10 else bits
             pixels = self._from_yuv(frame, bits, has_alpha)
-        return Picture(self._upright(pixels, frame), 2**bits - 1)
+        return Picture(pixels, 2**bits - 1)
 
     def _from_yuv(self, frame: av.VideoFrame, bits: int, has_alpha: bool) -> Array:
         if frame.colorspace in _UNTAGGED:  # Players go by the size.
@@ -85,6 +133,7 @@ class FrameConverter:
         return pixels if bits == 8 else _deep_rgb(pixels, bits, full, matrix)
 
     def _upright(self, pixels: Array, frame: av.VideoFrame) -> Array:
+        is_first = self._turn is None
         if self._turn is None:  # Once: a frame whose side data was read waits for the collector.
             matrix = frame.side_data.get("DISPLAYMATRIX")
             self._turn = (
@@ -93,22 +142,18 @@ class FrameConverter:
         if self._turn == _UPRIGHT:
             return pixels
         a, b, _, c, d = self._turn
-        if (a or d) and (b or c):
-            self._warn("is rotated by other than quarter turns; the nearest is used.")
+        if is_first and (a or d) and (b or c):
+            warn(f"{self._name} is rotated by other than quarter turns; the nearest is used.")
         if abs(b) > abs(a):
             pixels, a, d = pixels.swapaxes(0, 1), c, b
         planes = np.moveaxis(pixels[:: -1 if d < 0 else 1, :: -1 if a < 0 else 1], 2, 0)
         return np.moveaxis(np.ascontiguousarray(planes), 0, 2)
 
-    def _warn(self, message: str) -> None:
-        if message not in self._warned:
-            self._warned.add(message)
-            warn(f"{self._name} {message}")
-
 
 def _planar(model: str, has_alpha: bool, bits: int) -> str:
     sampling = "444" if model == "yuv" else ""
-    return f"{model}{'a' * has_alpha}{sampling}p{f'{bits}le' if bits > 8 else ''}"
+    alpha, depth = "a" if has_alpha else "", f"{bits}le" if bits > 8 else ""
+    return f"{model}{alpha}{sampling}p{depth}"
 
 
 def _deep_rgb(yuv: Array, bits: int, full: bool, matrix: tuple[Colorspace, float, float]) -> Array:

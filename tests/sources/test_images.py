@@ -1,6 +1,4 @@
 import io
-import struct
-import zlib
 from pathlib import Path
 
 import numpy as np
@@ -9,23 +7,10 @@ from PIL import Image, ImageOps
 
 from emulator import EmulatorWarning, InputError
 from emulator._reference.input import input_stage
+from emulator._sources.images import read_image
+from emulator._sources.open import open_media
+from tests.sources.support import bmp, png, scaled, seen, tga
 from tests.support.data import SAMPLES, encode, ffmpeg, needs_samples, noise, source_frames, write
-
-
-def seen(spec, bits=8, **options):
-    frames = [
-        input_stage(each.pixels, each.maximum, bits) for each in source_frames(spec, **options)
-    ]
-    return np.moveaxis(frames, 1, -1)
-
-
-def png(width, height, depth, kind, rows, *chunks):
-    header = struct.pack(">IIBBBBB", width, height, depth, kind, 0, 0, 0)
-    data = zlib.compress(b"".join(b"\0" + row for row in rows))
-    parts = [b"IHDR" + header, *chunks, b"IDAT" + data, b"IEND"]
-    return b"\x89PNG\r\n\x1a\n" + b"".join(
-        struct.pack(">I", len(p) - 4) + p + struct.pack(">I", zlib.crc32(p)) for p in parts
-    )
 
 
 @pytest.mark.parametrize("name", ["a.png", "a.tiff", "a.ppm"])
@@ -157,11 +142,151 @@ def test_an_hdr_png_gets_a_warning():
         seen(write("a.png", png(1, 1, 8, 2, [b"abc"], b"cICP\x09\x10\0\1")))
 
 
+@pytest.mark.parametrize("bits", [10, 12, 14])
+@pytest.mark.parametrize("fill", ["zeros", "repeated"])
+def test_sbit_gives_the_depth_of_a_source_but_not_of_a_capture(bits, fill):
+    codes = np.arange(2**bits)
+    stored = codes << 16 - bits | (codes >> 2 * bits - 16 if fill == "repeated" else 0)
+    data = png(len(codes), 1, 16, 0, [stored.astype(">u2").tobytes()], b"sBIT" + bytes([bits]))
+    path = write("shots/a.png", data)
+    for spec in (path, "shots"):
+        assert np.array_equal(seen(spec, bits)[0, 0, :, 0], codes)
+    for picture in (read_image(path), open_media(path).first):
+        assert np.array_equal(picture.pixels.ravel(), stored)
+
+
+@pytest.mark.parametrize(
+    ("kind", "row", "chunks", "wanted"),
+    [
+        (2, b"\xf8\xfc\x18", [b"sBIT\5\6\5"], [255, 255, 25]),
+        (3, b"\0", [b"sBIT\5\6\5", b"PLTE\xf8\xfc\x18"], [255, 255, 25]),
+        (4, b"\xf0\x80", [b"sBIT\4\1"], [255] * 3),
+        (6, b"\xf0\x10\0\x80", [b"sBIT\4\4\4\x08"], [128, 9, 0]),
+        (2, b"\xf8\xfc\x18", [b"sBIT\0\6\x09"], [248, 252, 24]),
+    ],
+)
+def test_sbit_by_channel(kind, row, chunks, wanted):
+    assert seen(write("a.png", png(1, 1, 8, kind, [row], *chunks))).ravel().tolist() == wanted
+
+
+@pytest.mark.parametrize(
+    ("name", "layout", "bits"),
+    [
+        ("a.dpx", "gbrp10le", 10),
+        ("a.dpx", "gbrp12le", 12),
+        ("a.dpx", "rgb48le", 16),
+        ("a.dpx", "rgb24", 8),
+        ("a.sgi", "rgb48le", 16),
+        ("a.pam", "rgb48le", 16),
+    ],
+)
+def test_film_formats_and_pam_keep_their_depth(name, layout, bits):
+    pixels = noise(1, 5, 7, 3, top=2**bits - 1)
+    planes = np.moveaxis(pixels[..., [1, 2, 0]], 3, 1)
+    encode(planes if "p" in layout else pixels, layout, "-i -", name)
+    assert np.array_equal(seen(name, bits), pixels)
+    assert np.array_equal(seen(".", bits), pixels)
+    if name == "a.sgi":
+        assert np.array_equal(seen(Path(name).rename("a.rgb"), bits), pixels)
+
+
+def test_dpx_orientation_and_log():
+    encode(pixels := noise(1, 5, 7, 3), "rgb24", "-i -", "a.dpx")
+    data = bytearray(Path("a.dpx").read_bytes())
+    data[768 + data.startswith(b"SDPX")], data[801] = 2, 3  # Bottom to top; logarithmic.
+    with pytest.warns(EmulatorWarning, match="logarithmic"):
+        assert np.array_equal(seen(write("a.dpx", bytes(data))), pixels[:, ::-1])
+
+
+@pytest.mark.parametrize(
+    ("frame", "wanted"),
+    [
+        (b"P6 1 1 255\n\n\2\3", [10, 2, 3]),
+        (b"P6\r\n1 1\r\n255\r\n\1\2\3", [1, 2, 3]),
+        (b"P5 1 1 1023\n\3\xff\n", [255] * 3),
+        (b"P3 1 1 255 # P3\n1 2 # P3\n3\n", [1, 2, 3]),
+        (b"P4 1 1\n\x7f", [255] * 3),
+        (b"P1 1 1\n1\n", [0] * 3),
+        (b"P7\nWIDTH 1\nHEIGHT 1\nDEPTH 2\nMAXVAL 255\nENDHDR\n\xff\x07", [7] * 3),
+    ],
+)
+def test_netpbm_holds_many_frames(frame, wanted):
+    path = write("a.pnm", frame * 2 + b"P2 1 1 5 1")
+    assert seen(path)[:, 0, 0].tolist() == [wanted, wanted, [51] * 3]
+    with pytest.warns(EmulatorWarning, match="several frames"):
+        assert len(seen(".")) == 1
+    with pytest.raises(InputError, match="cut short"):
+        seen(write("a.pnm", frame + b"P6 1 1 255\n\0"))
+
+
+@pytest.mark.parametrize(
+    ("dtype", "masks", "header"),
+    [
+        ("<u2", (), 40),
+        ("<u2", (0xF800, 0x7E0, 0x1F), 40),
+        ("<u2", (0xF00, 0xF0, 0xF, 0), 124),
+        ("<u4", (0x3FF << 20, 0x3FF << 10, 0x3FF), 52),
+        ("<u4", (0xFF, 0xFF00, 0xFF0000, 0), 108),
+        ("<u4", (0, 0, 0, 0), 124),
+    ],
+)
+@pytest.mark.parametrize("top_down", [False, True])
+def test_bmp_masks(dtype, masks, header, top_down):
+    words = np.random.default_rng(0).integers(0, np.iinfo(dtype).max, (9, 7)).astype(dtype)
+    path = write("a.bmp", bmp(words, masks, header, top_down))
+    default = (0x7C00, 0x3E0, 0x1F) if dtype == "<u2" else (0xFF0000, 0xFF00, 0xFF)
+    colours = np.array(masks[:3] if any(masks) else default)
+    assert np.array_equal(seen(path, 10)[0], scaled(words[..., None] & colours, colours, 10))
+
+
+@pytest.mark.parametrize("header", [40, 124])
+def test_bmp_alpha(header):
+    data = bmp(np.array([[0x8F10]], "<u2"), (0xF00, 0xF0, 0xF, 0xF000), header)
+    assert seen(write("a.bmp", data)).ravel().tolist() == [136, 9, 0]
+
+
+@pytest.mark.parametrize(
+    ("alpha", "declared", "attributes", "wanted"),
+    [
+        (0, 0, None, [200, 100, 50]),
+        (51, 0, None, [200, 100, 50]),
+        (51, 8, None, [40, 20, 10]),
+        (51, 8, 2, [200, 100, 50]),
+        (51, 8, 3, [40, 20, 10]),
+        (51, 8, 4, [200, 100, 50]),
+    ],
+)
+def test_tga_alpha_counts_only_where_it_is_declared(alpha, declared, attributes, wanted):
+    data = tga(bytes([50, 100, 200, alpha]) * 4, 4, 32, declared, attributes)
+    assert seen(write("a.tga", data))[0, 0].tolist() == [wanted] * 4
+
+
+@pytest.mark.parametrize(("depth", "declared"), [(15, 0), (16, 0), (16, 1)])
+@pytest.mark.parametrize("spare", [0, 0x8000])
+def test_tga_555(depth, declared, spare):
+    ramp = np.arange(32)
+    words = (spare | ramp << 10 | (31 - ramp) << 5 | 3).astype("<u2")
+    wanted = scaled(np.stack([ramp, 31 - ramp, 0 * ramp + 3], -1), 31, 10)
+    path = write("a.tga", tga(words.tobytes(), 32, depth, declared))
+    assert np.array_equal(seen(path, 10)[0, 0], wanted)
+
+
+def test_doubtful_tga_alpha_gets_a_warning():
+    with pytest.warns(EmulatorWarning, match="1 is taken as opaque"):
+        assert seen(write("a.tga", tga(b"\xff\xff\xff\x7f", 2, 16, 1)))[0, 0, :, 0].tolist() == [
+            255,
+            0,
+        ]
+    with pytest.warns(EmulatorWarning, match="declares no alpha"):
+        assert seen(write("a.tga", tga(b"aaa\0aaa\1", 2, 32))).min() == ord("a")
+    with pytest.warns(EmulatorWarning, match="wholly transparent"):
+        assert not seen(write("a.tga", tga(b"aaa\0aaa\0", 2, 32, 8))).any()
+
+
 @needs_samples
 def test_real_images_agree_with_ffmpeg():
     for path in [
         *SAMPLES.glob("png/*.png"),
-        SAMPLES / "other/rgb16.tiff",
         *SAMPLES.glob("photo/*.png"),
     ]:
         deep = "16" in path.name
@@ -181,4 +306,6 @@ def test_real_images_agree_with_ffmpeg():
             assert np.array_equal(ours, np.moveaxis(theirs, 0, -1)), path
     with Image.open(SAMPLES / "jpeg/orientation_6.jpg") as turned:
         assert np.array_equal(seen(turned.filename)[0], ImageOps.exif_transpose(turned))
+    with Image.open(SAMPLES / "other/rgb16.tiff") as tiled:  # ffmpeg reads it as black.
+        assert np.array_equal(seen(tiled.filename, 16)[0] >> 8, tiled)
     assert source_frames(SAMPLES / "other/flower_10bit.ppm")[0].maximum == 1023

@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from contextlib import suppress
 from fractions import Fraction
 from pathlib import Path
 
@@ -9,6 +10,7 @@ import pytest
 
 from emulator import EmulatorWarning, InputError
 from emulator._sources.open import SourceOptions, open_source
+from tests.sources.support import counting, scaled, seen, shown
 from tests.support.data import (
     SAMPLES,
     encode,
@@ -19,15 +21,6 @@ from tests.support.data import (
     source_frames,
     write,
 )
-
-
-def counting(count):
-    return np.arange(count, dtype=np.uint8).reshape(-1, 1, 1, 1) * np.ones((1, 4, 6, 3), np.uint8)
-
-
-def shown(name, start=0, refresh=60):
-    shots = open_source(name, 8, SourceOptions()).play(Fraction(refresh), start)
-    return [int(shot.picture.pixels[0, 0, 0]) for shot in shots for _ in shot.frames]
 
 
 @pytest.mark.parametrize(
@@ -181,6 +174,66 @@ def test_standard_input():
         done = panelemu(f"{line} {more}", input=data)
         assert (done.returncode, words in done.stderr) == (2, True), done.stderr
     assert np.load("out.npy")[:, 0, 0, 0].tolist() == [0, 0, 255, 255]
+
+
+@pytest.mark.parametrize("side", [16000, 99999])
+def test_a_vast_y4m_is_too_large(side):
+    data = f"YUV4MPEG2 W{side} H{side} F30:1 C420\nFRAME\n".encode() + bytes(99)
+    with pytest.raises(InputError, match=f"{side}x{side}, past the limit"):
+        source_frames(write("a.y4m", data))
+    assert b"past the limit" in panelemu("record - -o out.npy", input=data).stderr
+
+
+@pytest.mark.parametrize("name", ["a.mkv", "a.avi", "a.nut", "a.mov"])
+def test_a_vast_video_is_too_large(name):
+    with av.open(name, "w") as container:
+        stream = container.add_mux_stream("mjpeg", 30, width=16000, height=16000)
+        packet = av.Packet(bytes(99))
+        packet.stream, packet.pts, packet.dts, packet.time_base = stream, 0, 0, Fraction(1, 30)
+        container.mux(packet)
+    with pytest.raises(InputError, match="16000x16000, past the limit"):
+        source_frames(name)
+
+
+@pytest.mark.parametrize(
+    ("layout", "dtype", "depths"),
+    [
+        ("rgb565le", "<u2", (5, 6, 5)),
+        ("bgr565be", ">u2", (5, 6, 5)),
+        ("rgb555be", ">u2", (5, 5, 5)),
+        ("bgr555le", "<u2", (5, 5, 5)),
+        ("rgb444le", "<u2", (4, 4, 4)),
+        ("bgr444be", ">u2", (4, 4, 4)),
+        ("rgb8", "u1", (3, 3, 2)),
+        ("bgr8", "u1", (2, 3, 3)),
+        ("rgb4_byte", "u1", (1, 2, 1)),
+        ("bgr4_byte", "u1", (1, 2, 1)),
+        ("x2rgb10le", "<u4", (10, 10, 10)),
+        ("x2bgr10be", ">u4", (10, 10, 10)),
+    ],
+)
+@pytest.mark.parametrize("bits", [6, 8, 12])
+def test_packed_pixels_are_rounded_once(layout, dtype, depths, bits):
+    words = np.random.default_rng(0).integers(0, np.iinfo(dtype).max, (2, 31, 33), endpoint=True)
+    words[0, 0, 0] = np.iinfo(dtype).max
+    whites = 2 ** np.array(depths) - 1
+    fields = words[..., None] >> [depths[1] + depths[2], depths[2], 0] & whites
+    wanted = scaled(fields, whites, bits)[..., :: -1 if "bgr" in layout else 1]
+    path = write("a.raw", words.astype(dtype).tobytes())
+    assert np.array_equal(seen(path, bits, size=(33, 31), pixel_format=layout), wanted)
+
+
+def test_every_pixel_format_is_read_or_refused():
+    path = write("a.raw", noise(1 << 14).tobytes())
+    for layout in av.video.format.names:
+        with suppress(InputError):
+            picture = open_source(str(path), 8, SourceOptions((8, 8), pixel_format=layout)).first
+            assert picture.pixels.max() <= picture.maximum <= 65535, layout
+
+
+def test_motion_jpeg_is_video():
+    encode(counting(5), "rgb24", "-i -", "a.mjpeg")
+    assert len(source_frames("a.mjpeg")) == 5
 
 
 def test_a_pipe_that_stays_open_does_not_keep_us():

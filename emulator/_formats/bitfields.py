@@ -1,0 +1,47 @@
+"""Pixels whose channels are not whole bytes, or not all of one depth, such as RGB565."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from emulator._base.arrays import Array, code_dtype
+from emulator._base.picture import Picture
+
+_MAX_WHITE = 65535
+
+
+def unpack(words: Array, masks: Sequence[int]) -> Picture:
+    """(rows, columns) packed pixels. Each mask is a run of up to 16 bits: R, G, B and perhaps A."""
+    shifts = [(mask & -mask).bit_length() - 1 for mask in masks]
+    channels = [(words & mask) >> shift for mask, shift in zip(masks, shifts, strict=True)]
+    return merge(channels, [mask.bit_count() for mask in masks])
+
+
+def keep_high_bits(picture: Picture, depths: Sequence[int]) -> Picture:
+    """The picture in the `depths` highest bits of each channel. Further channels stay whole."""
+    stored, count = picture.maximum.bit_length(), picture.pixels.shape[2]
+    depths = [*depths, *[stored] * count][:count]
+    return merge([picture.pixels[..., i] >> stored - bits for i, bits in enumerate(depths)], depths)
+
+
+def merge(channels: Sequence[Array], depths: Sequence[int]) -> Picture:
+    """Channels of their own depths, under one white.
+
+    That white is a multiple of each colour channel's, such as 31 * 63 for RGB565, so the input
+    stage does the only rounding. It multiplies alpha in at that scale, so with alpha the scale is
+    made fine, unless all four channels are ordinary ones of one depth.
+    """
+    whites = [2**bits - 1 for bits in depths]
+    has_alpha = len(channels) in (2, 4)
+    white = min(math.lcm(*(whites[:-1] if has_alpha else whites)), _MAX_WHITE)
+    if has_alpha and (white < 255 or whites[-1] != white):
+        white *= _MAX_WHITE // white
+    planes = np.empty((len(channels), *channels[0].shape), code_dtype(white))
+    for plane, channel, own in zip(planes, channels, whites, strict=True):
+        if white % own:
+            plane[...] = (channel.astype(np.uint32) * white + own // 2) // own
+        else:
+            plane[...] = channel
+            plane *= white // own
+    return Picture(np.moveaxis(planes, 0, 2), white)

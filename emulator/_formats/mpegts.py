@@ -1,0 +1,58 @@
+"""Telling a join in an MPEG transport stream from lost packets. Both break its counters."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import BinaryIO
+
+from emulator._base.errors import explaining
+
+_SYNC = 0x47
+_PACKET_BYTES = 188
+_FRAMINGS = ((188, 0), (192, 4), (192, 0), (204, 0))
+"""Stride and offset: plain, M2TS with its time code in front, and DVB with its parity behind."""
+_PAT = 0
+"""The PID of the program association table, which a muxer writes before any frame."""
+_MAX_FRAMES = 3
+"""FFmpeg flags a frame up to this many before the break, as its parser lags."""
+
+
+def find_joins(path: Path, position: int, pid: int) -> list[int]:
+    """Where new streams begin just after the frame at `position`. Empty if packets are lost.
+
+    A new stream has its own PAT and then the start of a frame, and both counters start afresh.
+    """
+    joins, frames = [], 0
+    last_counter = pat_counter = None
+    with explaining(f"read {path}"), path.open("rb") as file:
+        for start, header in _headers(file, position):
+            packet_pid = int.from_bytes(header[1:3]) & 0x1FFF
+            starts_frame, has_payload = header[1] & 0x40, header[3] & 0x10
+            counter = header[3] & 0x0F
+            if packet_pid == _PAT and pat_counter is None:
+                pat_counter = counter
+            if packet_pid != pid or not has_payload:
+                continue
+            if header[1] & 0x80:  # A receiver could not correct this packet.
+                return []
+            if last_counter is not None and counter != (last_counter + 1) % 16:
+                if not (starts_frame and counter == pat_counter and counter <= 1):
+                    return []
+                joins.append(start)
+            last_counter, pat_counter = counter, None
+            frames += bool(starts_frame)
+            if frames > _MAX_FRAMES:
+                break
+    return joins
+
+
+def _headers(file: BinaryIO, position: int) -> Iterator[tuple[int, bytes]]:
+    """Each packet's position and first four bytes, for as long as they stay in sync."""
+    file.seek(position)
+    sample = file.read(4 * _PACKET_BYTES)
+    for stride, offset in _FRAMINGS:
+        if set(sample[offset::stride]) == {_SYNC}:
+            file.seek(position + offset)
+            while len(packet := file.read(stride)) >= _PACKET_BYTES and packet[0] == _SYNC:
+                yield position, packet[:4]
+                position += stride
+            return

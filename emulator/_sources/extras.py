@@ -1,0 +1,38 @@
+"""The libraries that come with an extra, and what their failures mean to the user."""
+
+import importlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from emulator._base.errors import EmulatorError, InputError
+
+_EXTRAS = {"imagecodecs": "codecs", "pillow_heif": "heif"}
+
+
+def import_extra(module: str, path: Path, description: str) -> Any:
+    """`description` completes "<path> is ..."."""
+    try:
+        return importlib.import_module(module)
+    except ImportError:
+        extra = _EXTRAS[module]
+        raise InputError(
+            f'{path} is {description}, which needs the {extra} extra: pip install ".[{extra}]".'
+        ) from None
+
+
+@contextmanager
+def library_errors(path: Path, format_name: str) -> Iterator[None]:
+    """These libraries raise nearly any type of exception on a malformed file."""
+    try:
+        yield
+    except (EmulatorError, Warning):
+        raise
+    except Exception as error:
+        reason = " ".join(str(error).split())[:120] or type(error).__name__
+        if isinstance(error, NotImplementedError) or "unsupported" in reason.lower():
+            raise InputError(
+                f"{path} is a kind of {format_name} that cannot be read ({reason})."
+            ) from error
+        raise InputError(f"{path} is a damaged or incomplete {format_name} ({reason}).") from error

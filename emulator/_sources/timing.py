@@ -1,0 +1,98 @@
+"""When a video's frames begin, with the rounding of this and earlier containers undone.
+
+Matroska stores 1/60 s as 17 ms, which would be a panel frame late, and a copy into another
+container keeps the 17 ms under a finer tick. So the first timestamps are searched for the rate
+that they were rounded from.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import pairwise
+from statistics import median_low
+
+_MILLISECOND = Fraction(1, 1000)
+_QUICKTIME_TICK = Fraction(1, 600)
+_MAX_JITTER = _MILLISECOND + _QUICKTIME_TICK
+"""What the ticks of both leave, one after the other."""
+_NTSC = Fraction(1000, 1001)
+
+
+@dataclass(frozen=True)
+class FrameGrid:
+    """All in seconds."""
+
+    period: Fraction
+    tolerance: Fraction
+    """A time this near to a multiple of the period is that multiple."""
+    lead: Fraction = Fraction(0)
+    """Any other time may have been rounded up by this much."""
+
+    def unrounded(self, time: Fraction) -> Fraction:
+        nominal = round(time / self.period) * self.period
+        return nominal if abs(time - nominal) <= self.tolerance else time - self.lead
+
+    def length(self, stated: Fraction) -> Fraction:
+        """Of a frame that has no other after it."""
+        is_nominal = stated <= 0 or abs(stated - self.period) <= 2 * max(self.tolerance, self.lead)
+        return self.period if is_nominal else stated
+
+
+def fit_grid(
+    stamps: Sequence[int], tick: Fraction, nominal: Fraction, average: Fraction | None
+) -> FrameGrid:
+    """From the first timestamps in any order, and the two rates that FFmpeg reports."""
+    if tick > _QUICKTIME_TICK:  # It counts frames, as in AVI.
+        return FrameGrid(1 / nominal, tick / 2)
+    first = min(stamps, default=0)
+    ticks = sorted({stamp - first for stamp in stamps})
+    quantum = max(
+        step for step in (tick, _MILLISECOND) if step == tick or _spread(ticks, tick, step) <= tick
+    )
+    estimate = _estimated_rate(ticks, tick) if len(ticks) > 1 else nominal
+    rates = list(_likely_rates(estimate, nominal, average))
+    # The first timestamp is rounded too, so another can be a whole quantum from its place.
+    for tolerance in (tick, quantum + tick if quantum > tick else tick, _MAX_JITTER):
+        for rate in rates:
+            if tolerance < 1 / rate / 2 and _spread(ticks, tick, 1 / rate) <= tolerance:
+                return FrameGrid(1 / rate, max(tolerance, quantum), quantum / 2)
+    # The rate varies. FFmpeg may then report any rate, even that of the ticks.
+    is_plausible = _is_standard(nominal) and 1 / nominal > 4 * quantum
+    if is_plausible:
+        return FrameGrid(1 / nominal, quantum / 2, quantum / 2)
+    return FrameGrid(1 / estimate, Fraction(0), quantum / 2)
+
+
+def _spread(ticks: Sequence[int], tick: Fraction, period: Fraction) -> Fraction:
+    """The span of the times' errors against the multiples of `period`."""
+    numerator, denominator = (period / tick).as_integer_ratio()
+    errors = [(count * denominator + numerator // 2) % numerator for count in ticks] or [0]
+    return (max(errors) - min(errors)) * tick / denominator
+
+
+def _estimated_rate(ticks: Sequence[int], tick: Fraction) -> Fraction:
+    """Gaps where frames were left out count as several periods."""
+    gaps = [later - earlier for earlier, later in pairwise(ticks)]
+    median = median_low(gaps)
+    usual = [gap for gap in gaps if abs(gap - median) <= median / 2]
+    period = sum(usual) / len(usual)
+    return max(sum(round(gap / period) for gap in gaps), 1) / (ticks[-1] * tick)
+
+
+def _likely_rates(
+    estimate: Fraction, nominal: Fraction, average: Fraction | None
+) -> Iterator[Fraction]:
+    """The likeliest first, since a short clip fits several."""
+    is_near = abs(nominal - estimate) < estimate / 10
+    if is_near and (_is_standard(nominal) or (nominal == average and nominal.denominator <= 4)):
+        yield nominal
+    if estimate >= 1:
+        yield Fraction(round(estimate))
+        yield round(estimate / _NTSC) * _NTSC
+    if is_near:
+        yield nominal
+    yield max(estimate.limit_denominator(4), Fraction(1, 4))
+
+
+def _is_standard(rate: Fraction) -> bool:
+    return rate.denominator == 1 or (rate / _NTSC).denominator == 1
