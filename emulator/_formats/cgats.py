@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from emulator._base.arrays import Array
-from emulator._base.errors import InputError
-from emulator._formats.text import Line, check_row_count, read_lines, split_words
+from emulator._base.errors import InputError, inform
+from emulator._formats.text import Line, listed, read_lines, split_words
 
 
 @dataclass
@@ -29,6 +29,11 @@ class CgatsTable:
             words = _row_words(line, len(self.fields))
             values[index] = [line.to_number(words[column]) for column in indices]
         return values
+
+    def report_unused(self, *used: str) -> None:
+        """Name the other fields. SAMPLE_ID only counts the rows."""
+        if unused := [name for name in self.fields if name not in (*used, "SAMPLE_ID")]:
+            inform(f"{self.path}: read {', '.join(used)}; did not use {listed(unused)}.")
 
     def numbers(self, keyword: str) -> list[float]:
         line = self.keywords.get(keyword)
@@ -66,7 +71,6 @@ def read_cgats(path: Path) -> list[CgatsTable]:
 
 
 def _check_length(table: CgatsTable, end: Line) -> None:
-    check_row_count(len(table.rows), table.path)
     stated = table.numbers("NUMBER_OF_SETS")
     if not table.rows:
         raise end.error("the table has no rows.")

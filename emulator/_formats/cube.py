@@ -6,16 +6,14 @@ import numpy as np
 
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError
-from emulator._formats.text import Line, check_row_count, is_number, read_lines, split_words
+from emulator._formats.text import Line, is_number, read_lines, split_words
 
 
 def read_cube(path: Path) -> tuple[Array, Array]:
     """The input at each entry and the entry itself, both (entries, 3)."""
     size, low, high = None, [0.0] * 3, [1.0] * 3
     rows: list[list[float]] = []
-    lines = read_lines(path)
-    check_row_count(len(lines), path)
-    for line in lines:
+    for line in read_lines(path):
         words = split_words(line) or [""]
         keyword = words[0].upper()
         if keyword == "LUT_3D_SIZE":

@@ -1,73 +1,78 @@
-"""Tables of numbers as spreadsheets and instruments write them: CSV and its relatives."""
+"""Finding the table in a CSV file or its relatives: the separator, the headings and the rows."""
 
 import csv
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 
-import numpy as np
-
-from emulator._base.arrays import Array
+from emulator._base import limits
 from emulator._base.errors import InputError, quoted
-from emulator._formats.text import Line, check_row_count, is_number, read_lines
+from emulator._formats.cells import looks_numeric, trimmed, unit_named
+from emulator._formats.headings import is_only_heading, is_only_unit, read_heading
+from emulator._formats.table import Table
+from emulator._formats.text import NO_COMMENTS, Line, check_count, is_number, read_lines
 
+_MAX_CELLS = 16 * limits.TABLE_ROWS
+_MAX_HEADING_DISTANCE = 20
+"""In lines above the first row."""
 # Neither a heading of "#" nor a spreadsheet's #DIV/0! is a comment.
-_COMMENT = r"^\s*\"?(?:#|//)(?![,;\t#]*[,;\t]|[A-Z/0]+[!?]|N/A)|\s#\s"
-_DECIMAL_COMMAS = re.compile(r"(?:[+-]?\d+(?:,\d+)?(?:[eE][+-]?\d+)?(?: +|$))+")
-_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?:([,. '])\d{3})(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
-_CHANNEL_WORDS = {"red": "r", "green": "g", "blue": "b", "white": "w"}
+_COMMENT = re.compile(r"\s*\"?(?:#|//)(?![,;\t#]*[,;\t]|[A-Z/0]+[!?]|N/A)[#/ ]*")
+_REMARK = re.compile(r"\s(?:#\s|//)")
+_RULE = re.compile(r"[-=+|:\s]*[-=]{3}[-=+|:\s]*|sep=.*")  # Under a heading; or Excel's hint.
+_DECIMAL_COMMAS = re.compile(r"(?:[+-]?\d+(?:,\d+)?(?:[eE][+-]?\d+)?%?(?: +|$))+")
+_SLIP = re.compile(r"(?i)[-+.\d]\S?|\S?[.\d]{1,20}\S?|nan|inf")  # A lone number, mistyped.
+
+_Shape = tuple[bool, ...]
+"""Which cells of a row look like numbers."""
 
 
-@dataclass(frozen=True, eq=False)
-class Table:
-    path: Path
-    names: list[str]
-    """The heading of each column, or no names at all."""
-    values: Array
-    """(rows, columns). Columns of labels, such as patch names, are left out."""
-    lines: list[Line]
-
-    def channel_columns(self) -> list[int]:
-        """The columns headed R, G, B and perhaps W, in that order, or none."""
-        found: dict[str, list[int]] = {}
-        for column, name in enumerate(self.names):
-            words = [_CHANNEL_WORDS.get(word, word) for word in re.findall("[a-z]+", name.lower())]
-            letters = [word for word in words if word in ("r", "g", "b", "w")]
-            if len(letters) == 1:
-                found.setdefault(letters[0], []).append(column)
-        absent = [letter.upper() for letter in "rgb" if letter not in found]
-        if len(absent) == 1:
-            raise InputError(f"{self.path} has columns for two channels, but none for {absent[0]}.")
-        if any(len(found.get(letter, [])) != 1 for letter in "rgb"):
-            return []
-        return [found[letter][0] for letter in "rgbw" if letter in found]
+@dataclass(frozen=True, slots=True)
+class _Row:
+    line: Line
+    cells: list[str]
+    """Without empty ones at the end."""
+    width: int
+    """With them."""
+    shape: _Shape
 
 
 def read_table(path: Path) -> Table:
-    """The numbers below any title and heading rows."""
-    lines = [line for line in read_lines(path, _COMMENT) if not line.text.startswith("sep=")]
-    check_row_count(len(lines), path)
+    """Every column, as it stands in the file. What the columns mean is the caller's business."""
+    lines, comments = _lines_and_comments(path)
     delimiter = _delimiter([line.text for line in lines[len(lines) // 2 :][:200]])
-    rows = [_cells(line, delimiter) for line in lines]
-    shapes = [tuple(map(_looks_numeric, row)) for row in rows]
-    numeric = [shape for shape in shapes if any(shape)]
-    if not numeric:
+    rows, count = [], 0
+    for line in lines:
+        rows.append(_row(line, delimiter))
+        check_count(count := count + rows[-1].width, "cells", path, _MAX_CELLS)
+    shapes = Counter(row.shape for row in reversed(rows) if any(row.shape))
+    if not shapes:
         raise InputError(f"{path} holds no rows of numbers.")
-    shape = Counter(reversed(numeric)).most_common(1)[0][0]
-    columns = [column for column, is_numeric in enumerate(shape) if is_numeric]
-    first = next(
-        index
-        for index, row in enumerate(rows)
-        if shapes[index] == shape or _is_flawed_data(row, shape)
-    )
-    for line, row in zip(lines[first:], rows[first:], strict=True):
-        if not columns[-1] < len(row) <= len(shape) and any(map(_looks_numeric, row)):
-            raise line.error(f"it has {len(row)} values where the other rows have {len(shape)}.")
-    cells = [[(row + [""] * len(shape))[column] for column in columns] for row in rows[first:]]
-    heading = _heading(rows[:first], len(shape), delimiter)
-    names = [heading[column] for column in columns] if heading else []
-    return Table(path, names, _numbers(cells, lines[first:]), lines[first:])
+    shape = shapes.most_common(1)[0][0]
+    start, stop = _first_data_row(rows, shape), len(rows)
+    while len(shape) > 1 and _is_closing_words(rows[stop - 1], delimiter):
+        stop -= 1
+    above, body = rows[:start], rows[start:stop]
+    names, titles = _headings(above, body, len(shape), delimiter)
+    if not names:
+        names = _commented_headings(comments, body, len(shape), delimiter)
+    _check_widths(body, shape, len(names), delimiter)
+    check_count(len(body) * max(len(names), len(shape)), "cells", path, _MAX_CELLS)
+    skipped = [row.line for row in titles + rows[stop:]]
+    return Table.of(path, names, [(row.line, row.cells) for row in body], skipped)
+
+
+def _lines_and_comments(path: Path) -> tuple[list[Line], list[Line]]:
+    lines, comments = [], []
+    for line in read_lines(path, NO_COMMENTS):
+        if mark := _COMMENT.match(line.text):
+            comments.append(Line(path, line.number, line.text[mark.end() :]))
+        elif not (len(line.text) < 1000 and _RULE.fullmatch(line.text)):
+            before = _REMARK.split(line.text, maxsplit=1)[0]
+            has_remark = before != line.text and re.search(r"\d", before)  # "Patch # " has none.
+            lines.append(Line(path, line.number, before) if has_remark else line)
+    return lines, comments
 
 
 def _delimiter(sample: list[str]) -> str:
@@ -83,65 +88,172 @@ def _delimiter(sample: list[str]) -> str:
     return " " if spaced or fractions else ","
 
 
-def _cells(line: Line, delimiter: str) -> list[str]:
-    text = line.text.replace("\t", " ") if delimiter == " " else line.text
+def _row(line: Line, delimiter: str) -> _Row:
+    text = line.text.replace("\t", " ").strip() if delimiter == " " else line.text
     try:
         cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
     except csv.Error as error:
         raise line.error(f"{error}.") from error
-    cells = [cell.strip(" \t'\"=") for cell in cells]
+    cells = [trimmed(cell) for cell in cells]
+    if delimiter == " ":
+        cells = _with_units_joined(cells)
+    width = len(cells)
     while cells and not cells[-1]:
         cells.pop()
+    return _Row(line, cells, width, tuple(map(looks_numeric, cells)))
+
+
+def _with_units_joined(words: list[str]) -> list[str]:
+    """Where blanks part the cells, "12 cd/m2" and "Y (cd/m2)" are still one each."""
+    cells: list[str] = []
+    for word in filter(None, words):
+        follows_number = cells and is_number(cells[-1]) and unit_named(word)
+        follows_name = cells and word[0] in "([" and is_only_unit(word) and cells[-1][-1].isalpha()
+        if follows_number or follows_name:
+            cells[-1] += f" {word}"
+        else:
+            cells.append(word)
     return cells
 
 
-def _looks_numeric(cell: str) -> bool:
-    return is_number(cell) or _GROUPED.fullmatch(cell) is not None
+def _first_data_row(rows: list[_Row], shape: _Shape) -> int:
+    """The first row of the usual shape, or one above it that is data with a slip or a gap."""
+    clean = next(index for index, row in enumerate(rows) if row.shape == shape)
+    start = clean
+    for index in reversed(range(clean)):
+        row = rows[index]
+        if _is_grid_heading(row, shape) or _is_mostly_headings(row.cells, len(shape)):
+            break
+        if _is_flawed_data(row, shape):
+            start = index
+    return start
 
 
-def _is_flawed_data(row: list[str], shape: tuple[bool, ...]) -> bool:
-    """Whether a row above the first clean one is data with a slip in it, and so no title."""
-    numbers = sum(map(_looks_numeric, row))
+def _is_flawed_data(row: _Row, shape: _Shape) -> bool:
+    numbers = sum(row.shape)
     if len(shape) == 1:
-        return len(row) == 1 and bool(re.fullmatch(r"(?i)[-+.\d]\S?|\S?[.\d]+\S?|nan|inf", row[0]))
-    if len(row) == len(shape):
-        return 2 * numbers >= sum(shape)
-    return numbers == len(row) > 1
+        return len(row.cells) == 1 and bool(_SLIP.fullmatch(row.cells[0]))
+    if 2 * numbers >= sum(shape) and (numbers > 1 or len(row.cells) == len(shape)):
+        return True
+    return numbers == len(row.cells) > 1 or (row.shape == (True,) and row.width == len(shape))
 
 
-def _heading(rows: list[list[str]], width: int, delimiter: str) -> list[str]:
-    """The last row above the data that names every column. A row of units does not."""
-    for row in reversed(rows):
-        named = [cell for cell in row if not re.fullmatch(r"[(\[].*[)\]]", cell)]
-        for candidate in (row, named, row[:width] * (delimiter != " ")):
-            if len(candidate) == width and 2 * sum(map(bool, named)) > width:
-                return candidate
+def _is_grid_heading(row: _Row, shape: _Shape) -> bool:
+    """A corner, then rising numbers, above rows of only numbers: a grid's, or pandas' ",0,1,2"."""
+    if not all(shape) or len(row.cells) != len(shape) or len(shape) < 3:
+        return False
+    corner, *numbers = row.cells
+    if not all(cell.isdecimal() and len(cell) < 9 for cell in numbers):
+        return False
+    is_corner = corner == "" or bool(re.search(r"[^\W\d]{4}|[a-z][/\\][a-z]", corner))
+    return is_corner and all(int(one) < int(other) for one, other in pairwise(numbers))
+
+
+def _is_mostly_headings(cells: list[str], width: int) -> bool:
+    names = [cell for cell in cells if not looks_numeric(cell)]
+    return 2 * sum(read_heading(name).is_known for name in names) > width
+
+
+def _is_closing_words(row: _Row, delimiter: str) -> bool:
+    """Such as "End of data", but not a row of NaN."""
+    is_prose = re.fullmatch(r"(?i)(?!nan|inf)[^\W\d]{3}.*", row.line.text.strip('"'))
+    return bool(is_prose) and not any(row.shape) and (delimiter == " " or len(row.cells) == 1)
+
+
+def _headings(
+    above: list[_Row], body: list[_Row], width: int, delimiter: str
+) -> tuple[list[str], list[_Row]]:
+    """The name of each column, with its group above and its unit below; and the other rows."""
+    found = [
+        (index, names)
+        for index, row in list(enumerate(above))[-_MAX_HEADING_DISTANCE:]
+        if (names := _names(row, body, width, delimiter))
+    ]
+    if not found:
+        for row in above:
+            _check_is_no_heading(row, width)
+        return [], above
+    found = [each for each in found if not _is_units(above[each[0]])] or found
+    known = [each for each in found if _is_mostly_headings(each[1], width)]
+    index, names = (known or found)[-1]
+    first, last = index, index + 1
+    if last < len(above) and _is_units(above[last]):
+        if delimiter != " " or len(above[last].cells) == width:
+            names = _joined(names, above[last].cells)
+        last += 1
+    if first > 0 and delimiter != " " and (groups := _groups(above[first - 1], len(names))):
+        names, first = _joined(groups, names), first - 1
+    return names, above[:first] + above[last:]
+
+
+def _names(row: _Row, body: list[_Row], width: int, delimiter: str) -> list[str]:
+    """The row as a name for each column, if it can be that."""
+    cells = row.cells
+    if delimiter == " " and len(cells) != width:  # Names of several words, aligned by blanks.
+        phrases = re.split(r"\s{2,}|\t", row.line.text.strip())
+        cells = phrases if len(phrases) == width else cells
+    if len(cells) == width - 1 and all(map(is_only_heading, cells)) and _has_row_names(body):
+        return ["", *cells]  # R and pandas print no heading for them.
+    fits = len(cells) == width or (len(cells) > width and delimiter != " ")
+    return cells if fits and 2 * sum(map(bool, cells[:width])) >= width else []
+
+
+def _has_row_names(body: list[_Row]) -> bool:
+    first = [row.cells[0] if row.cells else "" for row in body]
+    return any(all(cell == str(n) for n, cell in enumerate(first, start)) for start in (0, 1))
+
+
+def _is_units(row: _Row) -> bool:
+    return all(is_only_unit(cell) for cell in row.cells if cell) and not (
+        len(row.cells) > 1 and all(map(is_only_heading, row.cells))  # As "code,nits" is.
+    )
+
+
+def _groups(row: _Row, width: int) -> list[str]:
+    """A row of merged cells such as "Target,,Measured,", with each name over all its columns."""
+    named = [cell for cell in row.cells if cell]
+    is_placed = len(named) > 1 or (named and not row.cells[0])
+    if not is_placed or len(row.cells) > width or not all(map(is_only_heading, named)):
+        return []
+    groups: list[str] = []
+    for cell in row.cells + [""] * (width - len(row.cells)):
+        groups.append(cell or (groups[-1] if groups else ""))
+    return groups
+
+
+def _joined(upper: list[str], lower: list[str]) -> list[str]:
+    lower = lower + [""] * len(upper)
+    return [f"{one} {other}".strip() for one, other in zip(upper, lower, strict=False)]
+
+
+def _check_is_no_heading(row: _Row, width: int) -> None:
+    if len(row.cells) > 1 and all(map(is_only_heading, row.cells)):
+        raise row.line.error(
+            f"cannot match the headings {quoted(row.line.text)} to the {width} columns below. "
+            "Give each column one heading, parted as the values are."
+        )
+
+
+def _commented_headings(
+    comments: list[Line], body: list[_Row], width: int, delimiter: str
+) -> list[str]:
+    """Headings in a comment above the rows, as numpy and gnuplot have them."""
+    above = [line for line in comments if line.number < body[0].line.number]
+    for line in reversed(above[-_MAX_HEADING_DISTANCE:]):
+        bare = Line(line.path, line.number, line.text.rpartition(":")[2])  # "Columns: R G B"
+        for parting in (delimiter, ",", " "):
+            names = _names(_row(bare, parting), body, width, parting)
+            if len(names) == width and 2 * sum(map(is_only_heading, names)) > width:
+                return names
     return []
 
 
-def _numbers(cells: list[list[str]], lines: list[Line]) -> Array:
-    """The cells as numbers. The file as a whole shows whether "1,023" has a decimal comma."""
-    marks = {mark for row in cells for cell in row for mark in _decimal_mark(cell)}
-    values = np.empty((len(cells), len(cells[0])))
-    for index, (row, line) in enumerate(zip(cells, lines, strict=True)):
-        values[index] = [line.to_number(_ungrouped(cell, marks, line)) for cell in row]
-    return values
-
-
-def _decimal_mark(cell: str) -> str:
-    """The mark that this cell beyond doubt uses as its decimal point, if any."""
-    marks = [character for character in cell if character in ".,"]
-    grouped = _GROUPED.fullmatch(cell)
-    return "" if not marks or (grouped and grouped[1] == marks[-1]) else marks[-1]
-
-
-def _ungrouped(cell: str, decimal_marks: set[str], line: Line) -> str:
-    grouped = _GROUPED.fullmatch(cell)
-    if grouped is None or grouped[1] in decimal_marks or (grouped[1] == "." and not decimal_marks):
-        return cell
-    if grouped[1] == "," and not decimal_marks:
-        raise line.error(
-            f"the comma in {quoted(cell)} could mark thousands or decimals. "
-            "Save the file without thousands separators, or with decimal points."
-        )
-    return cell.replace(grouped[1], "")
+def _check_widths(body: list[_Row], shape: _Shape, named: int, delimiter: str) -> None:
+    """A row with a cell too many or too few has its values in the wrong columns."""
+    needed = max(index for index, is_numeric in enumerate(shape) if is_numeric) + 1
+    most = len(shape) if delimiter == " " else max(len(shape), named)
+    for row in body:
+        if (row.width < needed and any(row.shape)) or len(row.cells) > most:
+            raise row.line.error(
+                f"it has {len(row.cells)} values where the other rows have {len(shape)}."
+            )

@@ -1,14 +1,11 @@
-"""The base block of an EDID (VESA E-EDID 1.4), as bytes or as a hex dump."""
+"""The base block of an EDID (VESA E-EDID 1.4)."""
 
-import re
 from dataclasses import dataclass
 from pathlib import Path
 
 from emulator._base.errors import InputError
-from emulator._formats.text import read_bytes, read_lines
-
-_MAGIC = bytes.fromhex("00ffffffffffff00")
-_BLOCK = 128
+from emulator._formats.edid_dumps import BLOCK, find_edids
+from emulator._formats.text import listed
 
 
 @dataclass(frozen=True)
@@ -21,21 +18,36 @@ class Edid:
     """xy of red, green, blue and white."""
 
 
-def read_edid(path: Path) -> Edid | None:
-    """None if the file holds no EDID."""
-    block = read_bytes(path)
-    if not block.startswith(_MAGIC):
-        block = _from_hex_dump(path)
-    if not block:
+def read_edid(path: Path, monitor: int | None = None) -> Edid | None:
+    """None if the file holds no EDID. `monitor` picks one of several, counted from 0."""
+    blocks = find_edids(path)
+    if not blocks:
         return None
-    if len(block) < _BLOCK:
+    choices = listed(
+        f"{number} is {_name(block) if len(block) == BLOCK else 'cut short'}"
+        for number, block in enumerate(blocks)
+    )
+    if monitor is None and len(blocks) > 1:
         raise InputError(
-            f"{path} is cut short: an EDID has at least {_BLOCK} bytes, not {len(block)}."
+            f"{path} holds the EDIDs of {len(blocks)} monitors. "
+            f"Pick one with --monitor N: {choices}."
         )
-    if sum(block[:_BLOCK]) % 256:
+    if monitor is not None and not 0 <= monitor < len(blocks):
+        raise InputError(f"{path} has no monitor {monitor}: {choices}.")
+    return _parsed(blocks[monitor or 0], path)
+
+
+def _parsed(block: bytes, path: Path) -> Edid:
+    if len(block) < BLOCK:
+        raise InputError(
+            f"{path} is cut short: an EDID has at least {BLOCK} bytes, not {len(block)}."
+        )
+    if sum(block) % 256:
         raise InputError(f"{path} is a damaged EDID: its checksum is wrong.")
+    # Bytes 27 to 34 are the high 8 bits of each coordinate, and 25 and 26 hold the low 2 of all.
     low = int.from_bytes(block[25:27])
     coordinates = [(block[27 + i] << 2 | low >> 14 - 2 * i & 3) / 1024 for i in range(8)]
+    # Byte 20 states a depth only for a digital input, and only from version 1.4 (bytes 18, 19).
     depth = block[20] >> 4 & 7 if block[20] & 0x80 and block[18:20] >= b"\1\4" else 0
     return Edid(
         name=_name(block),
@@ -46,25 +58,8 @@ def read_edid(path: Path) -> Edid | None:
     )
 
 
-def _from_hex_dump(path: Path) -> bytes:
-    """Plain hex, edid-decode, xrandr, xxd, hexdump -C, or a C array."""
-    digits = ""
-    for line in read_lines(path, r"\|"):
-        text = re.sub(r"0x|[,;\"{}]|(?<=\b\w\w)[-:](?=\w\w\b)", " ", line.text.lower())
-        text, addressed = re.subn(
-            r"^\s*(?:[0-9a-f]{2,8}:|0000[0-9a-f]{4})\s+(?=[0-9a-f]{2,4}\s)", "", text
-        )
-        row = re.sub(r"\s", "", re.match(r"(?:\s*+(?:[0-9a-f]{2})++\b)*+", text)[0])  # type: ignore[index]
-        if digits or _MAGIC.hex().startswith(row[:16]):
-            digits += row[:32] if addressed else row
-        if not _MAGIC.hex().startswith(digits[:16]):
-            digits = ""
-        if len(digits) >= 2 * _BLOCK:
-            break
-    return bytes.fromhex(digits) if len(digits) >= 16 else b""
-
-
 def _name(block: bytes) -> str:
+    """The maker's three 5-bit letters, and the name descriptor (0xFC) or else the product code."""
     maker = int.from_bytes(block[8:10])
     code = "".join(chr(64 + (maker >> shift & 31)) for shift in (10, 5, 0))
     descriptors = (block[start : start + 18] for start in range(54, 126, 18))
@@ -72,10 +67,11 @@ def _name(block: bytes) -> str:
     model = (
         names[0].decode("ascii", "replace").strip() if names else f"{block[11]:02X}{block[10]:02X}"
     )
-    return f"{code} {model}"
+    return "".join(filter(str.isprintable, f"{code} {model}"))
 
 
 def _refresh(timing: bytes) -> float | None:
+    """From a detailed timing: the clock, over active plus blanking. Bytes 4 and 7 add high bits."""
     columns = timing[2] + timing[3] + (timing[4] >> 4 << 8) + ((timing[4] & 15) << 8)
     rows = timing[5] + timing[6] + (timing[7] >> 4 << 8) + ((timing[7] & 15) << 8)
     clock_hz = 10_000 * int.from_bytes(timing[:2], "little")

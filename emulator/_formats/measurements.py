@@ -1,6 +1,5 @@
 """Readings of a real display: ArgyllCMS .ti3, or a table of codes with XYZ, xyY or luminance."""
 
-import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,19 +7,24 @@ import numpy as np
 
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError
+from emulator._formats.cells import FOOT_LAMBERTS, PERCENT
 from emulator._formats.cgats import read_cgats
-from emulator._formats.curve import is_full_scale
-from emulator._formats.delimited import Table, read_table
+from emulator._formats.delimited import read_table
+from emulator._formats.headings import Role
 from emulator._formats.lut import Fractions, calibration_curves
+from emulator._formats.photometry import (
+    chromaticity_columns,
+    drive_columns,
+    luminance_column,
+    take_drive,
+    take_unnamed_drive,
+)
+from emulator._formats.reading import Reading, names
+from emulator._formats.table import Column
 
 _D65_XYZ = np.array([0.3127, 0.3290, 0.3583]) / 0.3290
-_ROLES = {
-    "grey": r"gr[ae]y|codes?|level|drive|input|value|rgb|v",
-    "x": "x",
-    "y": "y",
-    "z": "z",
-    "luminance": r"l|lv|lum|luminance|nits|cd|brightness",
-}
+_NITS_PER_FOOT_LAMBERT = 3.4262591
+_TI3_FIELDS = ("RGB_R", "RGB_G", "RGB_B", "XYZ_X", "XYZ_Y", "XYZ_Z")
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,9 +42,10 @@ class Measurements:
 
 def read_ti3(path: Path) -> Measurements:
     table, *others = read_cgats(path)
-    if not table.has("RGB_R", "RGB_G", "RGB_B", "XYZ_X", "XYZ_Y", "XYZ_Z"):
+    if not table.has(*_TI3_FIELDS):
         raise InputError(f"{path} holds no display readings: it needs RGB_R/G/B and XYZ_X/Y/Z.")
-    rgb, xyz = table.columns("RGB_R", "RGB_G", "RGB_B"), table.columns("XYZ_X", "XYZ_Y", "XYZ_Z")
+    rgb, xyz = np.hsplit(table.columns(*_TI3_FIELDS), 2)
+    table.report_unused(*_TI3_FIELDS)
     white, is_relative = (
         table.numbers("LUMINANCE_XYZ_CDM2"),
         table.word("NORMALIZED_TO_Y_100") != "NO",
@@ -57,72 +62,95 @@ def read_ti3(path: Path) -> Measurements:
 
 
 def read_measurement_table(path: Path) -> Measurements:
-    table = read_table(path)
-    codes, light = _by_name(table) or _by_position(table)
-    if not is_full_scale(top := codes.max()):
-        raise InputError(
-            f"{path}: the highest code is {top:g}. The readings must include white at full scale: "
-            "1, 100, or a top code such as 255 or 1023."
-        )
-    rgb = np.broadcast_to(codes / top, (len(codes), 3))
-    if light.shape[1] == 3:
-        return _checked(path, Measurements(rgb, light))
-    if np.ptp(rgb, axis=1).any():
-        raise InputError(
-            f"{path} has coloured patches but only luminance; give XYZ or xyY, or only greys."
-        )
-    return _checked(path, Measurements(rgb, light * _D65_XYZ, has_colour=False))
+    reading = Reading(read_table(path))
+    drive_in, light_in = _by_heading(reading) or _by_position(reading)
+    drive = take_drive(reading, drive_in) if drive_in else take_unnamed_drive(reading, light_in)
+    rgb = np.broadcast_to(drive, (len(drive), 3))
+    has_colour = len(light_in) == 3
+    if not has_colour:
+        if np.ptp(rgb, axis=1).any():
+            raise InputError(
+                f"{path} has coloured patches but only luminance; give XYZ or xyY, or only greys."
+            )
+        luminance, xyz = light_in[0], reading.take(light_in, "the luminance") * _D65_XYZ
+    elif _is_xyy(light_in):
+        luminance, xyz = light_in[2], _from_xyy(reading.take(light_in, "x, y, Y"), light_in[0])
+    else:
+        luminance, xyz = light_in[1], reading.take(light_in, "X, Y, Z")
+    if luminance.unit == FOOT_LAMBERTS:
+        reading.remark("foot-lamberts are converted to cd/m2")
+        xyz = xyz * _NITS_PER_FOOT_LAMBERT
+    is_relative = luminance.unit == PERCENT or luminance.heading.is_relative
+    is_relative |= not luminance.unit and bool(luminance.values.max() == 1)
+    readings = _checked(path, Measurements(rgb, xyz, not is_relative, has_colour))
+    reading.report()
+    return readings
 
 
-def _by_name(table: Table) -> tuple[Array, Array] | None:
-    """The codes, and XYZ or luminance, if the headings say which columns they are."""
-    found: dict[str, list[int]] = {role: [] for role in _ROLES}
-    for column, name in enumerate(table.names):
-        words = re.findall("[a-z]+", name.lower())
-        role = next(
-            (role for word in words for role in _ROLES if re.fullmatch(_ROLES[role], word)), None
-        )
-        if role and column not in table.channel_columns():
-            found[role].append(column)
-    codes = table.channel_columns()[:3] or found["grey"][:1]
-    x, y, z, luminance = (found[role] for role in ("x", "y", "z", "luminance"))
-    values = table.values
-    if not codes or not (y or luminance):
+def _by_heading(reading: Reading) -> tuple[list[Column], list[Column]] | None:
+    """The columns of drive, if any is named, and those of X, Y, Z, of x, y, Y or of luminance."""
+    luminance = luminance_column(reading)
+    if luminance is None:
         return None
-    x.sort(key=lambda column: -values[:, column].max())  # X before x, whatever their case,
-    y.sort(key=lambda column: -np.ptp(values[:, column]))  # and Y before y.
-    if x and y and z and len(x) == len(y):
-        return values[:, codes], values[:, [x[0], y[0], z[0]]]
-    if x and len(y + luminance) >= 2:
-        return values[:, codes], _from_xyy(values[:, [x[-1], y[-1], (luminance or y)[0]]], table)
-    if x or z:
-        raise InputError(f"{table.path} needs the columns X, Y and Z, or x, y and Y.")
-    return values[:, codes], values[:, (luminance or y)[:1]]
-
-
-def _by_position(table: Table) -> tuple[Array, Array]:
-    values = table.values
-    if values.shape[1] == 2:
-        return values[:, :1], values[:, 1:]
-    if values.shape[1] == 4 and not np.ptp(values[:, :3], axis=1).any():
-        return values[:, :1], values[:, 3:]
-    if values.shape[1] != 6:
+    x, y = (chromaticity_columns(reading, role) for role in (Role.X, Role.Y))
+    big_x, big_y, big_z = (
+        [each for each in reading.free(role) if each not in x + y and not each.heading.is_target]
+        for role in (Role.X, Role.Y, Role.Z)
+    )
+    x, y = ([each for each in found if not each.heading.is_target] for found in (x, y))
+    if big_x and big_z:
+        parts = {"X": big_x, "Y": big_y or [luminance], "Z": big_z}
+    elif x and y:
+        parts = {"x": x, "y": y, "Y": [luminance]}
+    elif x or y or big_z or (big_x and len(reading.free()) > 2):
         raise InputError(
-            f"{table.path}: cannot tell what the columns are. Head them R,G,B,X,Y,Z or "
-            "R,G,B,x,y,Y, "
-            "or grey,Y for a ramp."
+            f"{reading.path} needs the columns X, Y and Z, or x, y and Y, "
+            f"but has {names([*x, *y, *big_x, luminance, *big_z])}."
         )
-    codes, light = values[:, :3], values[:, 3:]
-    lit = light[light[:, 2] > 0]
-    is_xyy = len(lit) > 0 and lit[:, :2].sum(axis=1).max() <= 1.001 and lit[:, :2].min() > 0.02
-    return codes, _from_xyy(light, table) if is_xyy else light
+    else:
+        parts = {"Y": [luminance]}
+    light = [reading.only(columns, meaning) for meaning, columns in parts.items()]
+    return drive_columns(reading, light), light
 
 
-def _from_xyy(xyy: Array, table: Table) -> Array:
+def _by_position(reading: Reading) -> tuple[list[Column], list[Column]]:
+    """No heading names the light, so it is what follows the drive."""
+    drive = drive_columns(reading, [])
+    left = [each for each in reading.free(None, Role.VALUE, Role.OUTPUT) if each not in drive]
+    if reading.table.has_headings:
+        left = [each for each in left if not each.heading.is_target and not each.heading.channel]
+    if len(left) in (3, 7) and left[0].counts_rows and not drive:
+        left = left[1:]
+    if not drive and len(left) in (2, 4, 6):
+        count = 1 if len(left) == 2 else 3
+        drive, left = left[:count], left[count:]
+    if len(left) == 1:
+        reading.check_labels()
+        if all(np.array_equal(each.values, drive[0].values) for each in drive):
+            return drive, left
+    elif len(left) == len(drive) == 3:
+        reading.remark("no heading names the light")
+        return drive, left
+    reading.check_labels()
+    raise reading.error(
+        f"cannot tell which of {names(reading.free())} is the light. "
+        "Head the columns R,G,B,X,Y,Z or R,G,B,x,y,Y, or grey,Y for a ramp."
+    )
+
+
+def _is_xyy(columns: list[Column]) -> bool:
+    if columns[0].heading.role is Role.X:
+        return columns[2].heading.role is not Role.Z
+    light = np.column_stack([column.values for column in columns])
+    lit = light[light[:, 2] > 0, :2]
+    return len(lit) > 0 and lit.sum(axis=1).max() <= 1.001 and lit.min() > 0.02
+
+
+def _from_xyy(xyy: Array, column: Column) -> Array:
     x, y, luminance = xyy.T
     wrong = (luminance > 0) & ((x < 0) | (y <= 0) | (x + y > 1.05))
     if wrong.any():
-        raise table.lines[wrong.argmax()].error("its x and y are not a chromaticity.")
+        raise column.lines[wrong.argmax()].error("its x and y are not a chromaticity.")
     scale = np.divide(luminance, y, out=np.zeros_like(y), where=y > 0)
     return np.column_stack([x * scale, luminance, (1 - x - y) * scale])
 

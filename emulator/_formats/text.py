@@ -6,12 +6,16 @@ import math
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import BinaryIO
 
 from emulator._base import limits
 from emulator._base.errors import InputError, explaining, quoted, warn
 from emulator._base.inputs import note_input
+
+NO_COMMENTS = r"(?!)"
+"""For `comments`: a pattern that never matches."""
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -74,7 +78,10 @@ def read_text(path: Path, limit: int) -> str:
 
 def read_lines(path: Path, comments: str = "#") -> list[Line]:
     """The lines that hold anything, trimmed, without what follows a match of `comments`."""
-    return list(_lines(io.BytesIO(read_bytes(path)), path, comments))
+    found = _lines(io.BytesIO(read_bytes(path)), path, comments)
+    lines = list(islice(found, limits.TABLE_ROWS + 1))
+    check_count(len(lines), "rows", path, limits.TABLE_ROWS)
+    return lines
 
 
 def stream_lines(path: Path, comments: str) -> Iterator[Line]:
@@ -84,9 +91,18 @@ def stream_lines(path: Path, comments: str) -> Iterator[Line]:
         yield from _lines(file, path, comments)
 
 
-def check_row_count(rows: int, path: Path) -> None:
-    if rows > limits.TABLE_ROWS:
-        raise InputError(f"{path} has {rows:,} rows, past the limit of {limits.TABLE_ROWS:,}.")
+def check_count(count: int, things: str, path: Path, limit: int) -> None:
+    """Readers call this as they go, so that they stop at the limit."""
+    if count > limit:
+        raise InputError(f"{path} has more {things} than the limit of {limit:,}.")
+
+
+def listed(names: Iterable[str]) -> str:
+    """Names for a one-line message: "a, b and c", and only the first few of many."""
+    shown = list(names)
+    if len(shown) > 12:
+        shown[10:] = [f"{len(shown) - 10} more"]
+    return f"{', '.join(shown[:-1])} and {shown[-1]}" if len(shown) > 1 else "".join(shown)
 
 
 def split_words(line: Line) -> list[str]:

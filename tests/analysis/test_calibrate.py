@@ -156,7 +156,7 @@ def test_an_edid_and_an_icc_profile(cli):
 
 def test_the_measurements_are_never_written_over(cli):
     assert (
-        "already reads"
+        "its input"
         in cli("calibrate -o a.toml", write("a-curve.csv", "0,1\n9,2\n255,99"), status=2).err
     )
 

@@ -1,5 +1,6 @@
 """No damage to a file may end in anything but a result or an InputError."""
 
+import base64
 import io
 import os
 import random
@@ -15,6 +16,7 @@ from emulator import InputError
 from emulator._analysis.calibration.sources import read_display
 from emulator._captures.dumps import DumpOptions, open_dump
 from emulator._captures.manifest import read_manifest
+from emulator._formats.edid import read_edid
 from emulator._formats.measurements import read_measurement_table, read_ti3
 from emulator._tables.build import load_tables
 from tests.support import files
@@ -66,6 +68,8 @@ def table(key):
 
 
 RGB = np.array([[0, 0, 0], [0.5, 0.5, 0.5], [1, 0, 0], [1, 1, 1]])
+WORDS = files.CODES[:, 0].astype(">u2").tobytes()
+ACROSS = "Measure;0;1;2\nIRE;0;50;100\nX;0.1;19;95\nY;0.1;20;100\nZ;0.1;22;109\ndE;-;1;2\n"
 CASES = {
     "a.toml": (
         (ROOT / "assets/profiles/full.toml").read_bytes()
@@ -77,6 +81,36 @@ CASES = {
     "a.cal": (files.cal(), table("gamma.file")),
     "a.hex": (files.HEX, table("gamma.file")),
     "a.icc": (files.icc(), table("gamma.file")),
+    "a.coe": (files.coe(files.CODES[:, 0]), table("gamma.file")),
+    "a.mif": (files.mif(files.CODES[:, 0]).replace("\n1 :", "\n[1..9] :"), table("gamma.file")),
+    "words.hex": (files.intel_hex(WORDS, 8, 2), table("gamma.file")),
+    "bytes.hex": (files.intel_hex(WORDS, 32), table("gamma.file")),
+    "a.mem": ("".join(f"{code:010b}\n" for code in files.CODES[:, 0]), table("gamma.file")),
+    "units.csv": (
+        ",in,out,note\n0,0x0,0%,a\n1,8'h80,21 %,b\n2,0xff,100%,c\n",
+        table("gamma.file"),
+    ),
+    "across.csv": (ACROSS, read_measurement_table),
+    "curve-across.csv": (ACROSS, table("panel.curve_file")),
+    "patches.csv": (
+        "# R G B Y\n16 16 16 1 nit\n99 99 99 9 nit\n235 16 16 20 nit\n235 235 235 99 nit\n",
+        table("panel.curve_file"),
+    ),
+    "edid.reg": ('"EDID"=hex:' + files.edid().hex(","), read_edid),
+    "edid.dump": (
+        files.edid_dump("{2:08x}  {0}  |.ab.|").replace("\n00000060", "\n*\n00000060"),
+        read_edid,
+    ),
+    "edid.ps": ("\n".join(map(str, files.edid())), read_edid),
+    "edid.plist": (base64.encodebytes(files.edid()), read_edid),
+    "mft2.icc": (
+        files.icc(A2B0=files.icc_lut(b"mft2", b"XYZ ", 2)),
+        lambda path: read_display(path, False),
+    ),
+    "mab.icc": (
+        files.icc(b"Lab ", A2B0=files.icc_lut(b"mAB ", b"Lab ", 2), **files.NO_MATRIX),
+        lambda path: read_display(path, False),
+    ),
     "curve.csv": (
         "code;R;G;B\n0;0,1;0,1;0,1\n128;20;21;22\n255;99;98;97\n",
         table("panel.curve_file"),

@@ -1,0 +1,111 @@
+"""One cell of a table: its number, in whatever notation, and its unit."""
+
+import re
+from collections.abc import Iterable
+
+from emulator._base.errors import quoted
+from emulator._formats.text import Line, is_number
+
+PERCENT, NITS, FOOT_LAMBERTS = "%", "cd/m2", "fL"
+
+_UNITS = {
+    PERCENT: r"%|\uff05|percent|pct|ire",
+    NITS: r"cd ?/ ?(?:m\^?[2²\ufffd]?|㎡)|cd[ ·_]?m\^?-?2|nits?|nt",
+    FOOT_LAMBERTS: r"fl|ft-?l",
+    "code": r"lsb|dn|codes?|counts?",
+    **{unit: unit for unit in ("K", "V", "mV", "ms", "s", "Hz", "lx")},
+}
+_ANY_UNIT = "|".join(_UNITS.values())
+_WITH_UNIT = re.compile(rf"(?i)(.*[0-9]) ?({_ANY_UNIT})")
+_UNIT_IN_TEXT = re.compile(rf"(?i)(?<![a-z])(?:{_ANY_UNIT})(?![a-z])|%")
+# Thousands parted by one mark throughout, then perhaps decimals after another: 1,023.5 or 1'023.
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?:([,. '])\d{3})(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
+# C's 0x3ff and 0b11, Verilog's 10'h3ff, 'd12 and 'b1_0, and a data sheet's 3FFh.
+_LITERAL = re.compile(r"(?i)(?:0([xb])|[0-9]*'s?([hdob]))([0-9a-f_]{1,64})|([0-9a-f]{2,16})h")
+_RADIXES = {"x": 16, "h": 16, "d": 10, "o": 8, "b": 2}
+_BARE_HEX = re.compile(r"[0-9a-fA-F]{1,16}")
+
+
+def trimmed(cell: str) -> str:
+    """Without padding, quotes, an array's braces, or the = and ' that make Excel keep text."""
+    cell = cell.strip(' \t"={}:')
+    return cell if _LITERAL.fullmatch(cell) else cell.strip("' ")
+
+
+def unit_named(text: str) -> str:
+    """Our name for the unit that `text` is, or nothing."""
+    return next((unit for unit, form in _UNITS.items() if re.fullmatch(form, text, re.I)), "")
+
+
+def unit_within(heading: str) -> str:
+    """The unit of luminance or percent that a heading mentions, or nothing."""
+    units = map(unit_named, _UNIT_IN_TEXT.findall(heading))
+    return next((unit for unit in units if unit in (PERCENT, NITS, FOOT_LAMBERTS)), "")
+
+
+def split_unit(cell: str) -> tuple[str, str]:
+    """The cell without its unit, and the unit."""
+    if not is_number(cell) and not _LITERAL.fullmatch(cell):
+        found = _WITH_UNIT.fullmatch(cell)
+        if found:
+            return found[1], unit_named(found[2])
+    return cell, ""
+
+
+def looks_numeric(cell: str) -> bool:
+    """Whether the cell is meant as a number, even if it may prove unreadable."""
+    text = split_unit(cell)[0]
+    return bool(
+        is_number(text)
+        or _GROUPED.fullmatch(text)
+        or _LITERAL.fullmatch(text)
+        or (_BARE_HEX.fullmatch(text) and text[0].isdigit())
+    )
+
+
+def decimal_marks(cells: Iterable[str]) -> frozenset[str]:
+    """The marks that these cells beyond doubt use as a decimal point."""
+    found = set()
+    for cell in cells:
+        text = split_unit(cell)[0]
+        mark = "," if text.rfind(",") > text.rfind(".") else "."
+        grouped = _GROUPED.fullmatch(text)
+        if mark in text and (grouped[1] != mark if grouped else is_number(text)):
+            found.add(mark)
+    return frozenset(found)
+
+
+def cell_number(text: str, line: Line, marks: frozenset[str], radix: int = 10) -> float:
+    """A cell without its unit. The file's decimal `marks` show what "1,023" means."""
+    if radix != 10 and _BARE_HEX.fullmatch(text):
+        return _whole(text, radix, text, line)
+    if literal := _LITERAL.fullmatch(text):
+        stated = _RADIXES[(literal[1] or literal[2] or "h").lower()]
+        return _whole(literal[3] or literal[4], stated, text, line)
+    if not text:
+        raise line.error("a value is missing.")
+    if not is_number(text) and _BARE_HEX.fullmatch(text):
+        raise line.error(
+            f"{quoted(text)} is not a decimal number. "
+            'For hexadecimal, write 0x before each value, or "hex" in the heading.'
+        )
+    return line.to_number(_ungrouped(text, marks, line))
+
+
+def _whole(digits: str, radix: int, text: str, line: Line) -> float:
+    try:
+        return float(int(digits.replace("_", ""), radix))
+    except ValueError:
+        raise line.error(f"{quoted(text)} is not a number in base {radix}.") from None
+
+
+def _ungrouped(text: str, marks: frozenset[str], line: Line) -> str:
+    grouped = _GROUPED.fullmatch(text)
+    if grouped is None or grouped[1] in marks or (grouped[1] == "." and not marks):
+        return text
+    if grouped[1] == "," and not marks:
+        raise line.error(
+            f"the comma in {quoted(text)} could mark thousands or decimals. "
+            "Save the file without thousands separators, or with decimal points."
+        )
+    return text.replace(grouped[1], "")
