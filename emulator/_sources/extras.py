@@ -11,15 +11,22 @@ from emulator._base.errors import EmulatorError, InputError
 _EXTRAS = {"imagecodecs": "codecs", "pillow_heif": "heif"}
 
 
+def is_installed(module: str) -> bool:
+    try:
+        importlib.import_module(module)
+    except ImportError:
+        return False
+    return True
+
+
 def import_extra(module: str, path: Path, description: str) -> Any:
     """`description` completes "<path> is ..."."""
-    try:
-        return importlib.import_module(module)
-    except ImportError:
+    if not is_installed(module):
         extra = _EXTRAS[module]
         raise InputError(
             f'{path} is {description}, which needs the {extra} extra: pip install ".[{extra}]".'
-        ) from None
+        )
+    return importlib.import_module(module)
 
 
 @contextmanager

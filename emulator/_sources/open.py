@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from emulator._base.errors import InputError, explaining, warn
+from emulator._base.guard import note_input
 from emulator._base.limits import check_picture_size
 from emulator._base.names import MANIFEST_SUFFIX
 from emulator._base.picture import Picture, Size, picture_of_codes
@@ -61,6 +62,7 @@ def _warn_of_unscaled_codes(spec: str) -> None:
         bits = json.loads(Path(spec + MANIFEST_SUFFIX).read_bytes())["bits"]
     except (OSError, ValueError, LookupError, TypeError):
         return  # It is no capture of ours.
+    note_input(Path(spec + MANIFEST_SUFFIX))
     if bits not in (8, 16) and not spec.lower().endswith(".npy"):
         warn(
             f"{spec} is a capture whose values are not scaled to its format's range, so it will "
@@ -91,6 +93,7 @@ def _reel(spec: str, bits: int, options: SourceOptions, panel: Size) -> Reel:
     if spec == "-":
         from emulator._sources.video import pipe_reel
 
+        note_input(0)  # The shell may have opened a file there.
         return pipe_reel(options.size, options.pixel_format)
     path = Path(spec)
     with explaining(f"read {spec}"):

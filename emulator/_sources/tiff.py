@@ -2,10 +2,13 @@
 
 import logging
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from PIL import TiffImagePlugin
 from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, TIFF, TiffFile
 
 from emulator._base.arrays import Array, code_dtype, rounded_ratio
@@ -13,7 +16,7 @@ from emulator._base.errors import InputError, inform, warn
 from emulator._base.limits import PICTURE_PIXELS, check_picture_size
 from emulator._base.picture import Picture
 from emulator._formats.signatures import CAMERA_RAW, CAMERA_RAW_SUFFIXES, unread_picture
-from emulator._sources.extras import import_extra, library_errors
+from emulator._sources.extras import import_extra, is_installed, library_errors
 from emulator._sources.pillow_images import opened, orientation_of, pixels_of, upright
 
 _COLOUR_CHANNELS = {
@@ -22,8 +25,15 @@ _COLOUR_CHANNELS = {
     PHOTOMETRIC.PALETTE: 1,
     PHOTOMETRIC.RGB: 3,
 }
+_BUILT_IN_COMPRESSIONS = (
+    COMPRESSION.NONE,
+    COMPRESSION.ADOBE_DEFLATE,
+    COMPRESSION.DEFLATE,
+    COMPRESSION.LZMA,
+    COMPRESSION.PACKBITS,
+)
 _RAW_PHOTOMETRICS = (PHOTOMETRIC.CFA, PHOTOMETRIC.LINEAR_RAW)
-_ORIENTATION, _DNG_VERSION = 274, 50706
+_ORIENTATION, _REFERENCE_BLACK_WHITE, _DNG_VERSION = 274, 532, 50706
 _MAX_PAGES = 16
 """That are searched for the picture."""
 _MAX_SAMPLES = 5 * PICTURE_PIXELS
@@ -93,7 +103,7 @@ def _suits_pillow(page: Any) -> bool:
 
 
 def _with_pillow(page: Any, path: Path) -> Picture | None:
-    with opened(path, ["TIFF"]) as image:
+    with _libtiff_where_needed(page), opened(path, ["TIFF"]) as image:
         if image is None:
             return None
         if page.bitspersample > 8:
@@ -106,16 +116,29 @@ def _with_pillow(page: Any, path: Path) -> Picture | None:
         return Picture(upright(pixels, orientation_of(image)), 255)
 
 
+@contextmanager
+def _libtiff_where_needed(page: Any) -> Iterator[None]:
+    """Pillow reads uncompressed YCbCr itself, and takes it all for full-range 4:4:4."""
+    levels = page.tags.valueof(_REFERENCE_BLACK_WHITE, (0,))
+    is_special = page.photometric == PHOTOMETRIC.YCBCR and (page.is_subsampled or levels[0] != 0)
+    before = TiffImagePlugin.READ_LIBTIFF
+    TiffImagePlugin.READ_LIBTIFF = before or is_special
+    try:
+        yield
+    finally:
+        TiffImagePlugin.READ_LIBTIFF = before
+
+
 def _is_jpeg_colour(page: Any) -> bool:
     """The JPEG decoder turns it into RGB."""
     return page.photometric == PHOTOMETRIC.YCBCR and page.compression == COMPRESSION.JPEG
 
 
 def _is_decodable(page: Any) -> bool:
-    """By tifffile, which by itself knows whole bytes, Deflate, LZMA and PackBits."""
-    if page.compression not in TIFF.DECOMPRESSORS:
-        return False
-    return page.bitspersample in (1, 8, 16) or COMPRESSION.LZW in TIFF.DECOMPRESSORS
+    """By tifffile, with what is installed."""
+    if is_installed("imagecodecs"):
+        return page.compression in TIFF.DECOMPRESSORS
+    return page.compression in _BUILT_IN_COMPRESSIONS and page.bitspersample in (1, 8, 16)
 
 
 def _without_codec(page: Any, path: Path, is_first: bool) -> Picture:

@@ -23,19 +23,21 @@ class FrameGrid:
     """All in seconds."""
 
     period: Fraction
-    tolerance: Fraction
-    """A time this near to a multiple of the period is that multiple."""
+    tolerance: Fraction | None
+    """A time this near to a multiple of the period is that multiple. None if the rate varies."""
     lead: Fraction = Fraction(0)
     """Any other time may have been rounded up by this much."""
 
     def unrounded(self, time: Fraction) -> Fraction:
         nominal = round(time / self.period) * self.period
-        return nominal if abs(time - nominal) <= self.tolerance else time - self.lead
+        if self.tolerance is not None and abs(time - nominal) <= self.tolerance:
+            return nominal
+        return max(time - self.lead, Fraction(0))
 
     def length(self, stated: Fraction) -> Fraction:
         """Of a frame that has no other after it."""
-        is_nominal = stated <= 0 or abs(stated - self.period) <= 2 * max(self.tolerance, self.lead)
-        return self.period if is_nominal else stated
+        error = 2 * (self.tolerance or self.lead)
+        return self.period if stated <= 0 or abs(stated - self.period) <= error else stated
 
 
 def fit_grid(
@@ -46,21 +48,19 @@ def fit_grid(
         return FrameGrid(1 / nominal, tick / 2)
     first = min(stamps, default=0)
     ticks = sorted({stamp - first for stamp in stamps})
-    quantum = max(
-        step for step in (tick, _MILLISECOND) if step == tick or _spread(ticks, tick, step) <= tick
-    )
+    was_in_milliseconds = tick < _MILLISECOND and _spread(ticks, tick, _MILLISECOND) <= tick
+    quantum = _MILLISECOND if was_in_milliseconds else tick
     estimate = _estimated_rate(ticks, tick) if len(ticks) > 1 else nominal
     rates = list(_likely_rates(estimate, nominal, average))
     # The first timestamp is rounded too, so another can be a whole quantum from its place.
-    for tolerance in (tick, quantum + tick if quantum > tick else tick, _MAX_JITTER):
+    for tolerance in (quantum + tick if was_in_milliseconds else tick, _MAX_JITTER):
         for rate in rates:
             if tolerance < 1 / rate / 2 and _spread(ticks, tick, 1 / rate) <= tolerance:
-                return FrameGrid(1 / rate, max(tolerance, quantum), quantum / 2)
-    # The rate varies. FFmpeg may then report any rate, even that of the ticks.
-    is_plausible = _is_standard(nominal) and 1 / nominal > 4 * quantum
-    if is_plausible:
+                return FrameGrid(1 / rate, tolerance, quantum / 2)
+    # The rate varies or is near that of the ticks, which FFmpeg also reports when it finds none.
+    if nominal == estimate or (_is_standard(nominal) and 1 / nominal > 4 * quantum):
         return FrameGrid(1 / nominal, quantum / 2, quantum / 2)
-    return FrameGrid(1 / estimate, Fraction(0), quantum / 2)
+    return FrameGrid(1 / estimate, None, quantum / 2)
 
 
 def _spread(ticks: Sequence[int], tick: Fraction, period: Fraction) -> Fraction:

@@ -38,7 +38,9 @@ _SEEKABLE = ("matroska", "mov", "nut", "yuv4mpegpipe", "rawvideo")
 _EXACTLY_TIMED = ("yuv4mpegpipe", "rawvideo")
 _RESTARTING = ("mpegts", "mpeg")
 """Containers that can be joined end to end, and whose clock may then start again."""
-_TIMING_SAMPLE_FRAMES, _TIMING_SAMPLE_BYTES = 300, 16 << 20
+_TIMING_SAMPLE_FRAMES = 300
+_TIMING_SAMPLE_BYTES, _DOUBTFUL_TIMING_SAMPLE_BYTES = 8 << 20, 128 << 20
+"""Where FFmpeg's two rates agree, and where they do not."""
 
 
 def video_reel(path: Path, track: int | None = None) -> Reel:
@@ -138,10 +140,8 @@ class _Video:
     def entries(self, start: Fraction) -> Iterator[Entry]:
         with decoding(self._name), self._open() as container:
             stream, form = self._stream(container), container.format.name
-            tick, grid = (
-                stream.time_base or Fraction(1),
-                self._grid or _frame_grid(container, stream),
-            )
+            tick = stream.time_base or Fraction(1)
+            grid = self._grid or _frame_grid(container, stream)  # A pipe has had no survey.
             origin, origin_time = self._origin, Fraction(0)
             seeks = start > 1 and form.startswith(_SEEKABLE) and origin is not None
             if seeks:
@@ -212,6 +212,7 @@ def _frame_grid(container: InputContainer, stream: VideoStream) -> FrameGrid:
         return FrameGrid(1 / rate, tick / 2)
     stamps: list[int] = []
     size, last_dts = 0, None
+    budget = _TIMING_SAMPLE_BYTES if rate == stream.average_rate else _DOUBTFUL_TIMING_SAMPLE_BYTES
     with suppress(av.FFmpegError):  # Damage is reported when its frame is reached.
         for packet in islice(container.demux(stream), _TIMING_SAMPLE_FRAMES):
             if packet.dts is not None and last_dts is not None and packet.dts < last_dts:
@@ -219,6 +220,6 @@ def _frame_grid(container: InputContainer, stream: VideoStream) -> FrameGrid:
             if packet.pts is not None and not packet.is_discard:
                 stamps.append(packet.pts)
             size, last_dts = size + packet.size, packet.dts
-            if packet.is_corrupt or size > _TIMING_SAMPLE_BYTES:
+            if packet.is_corrupt or size > budget:
                 break
     return fit_grid(stamps, tick, rate, stream.average_rate)

@@ -91,11 +91,7 @@ class FrameConverter:
         has_alpha = form.has_palette or any(part.is_alpha for part in form.components)
         if has_plain_samples(frame):
             bits, pixels = form.components[0].bits, samples(frame)
-            if bits % 8 and pixels.max() >> bits:  # Only raw frames can.
-                raise InputError(
-                    f"{self._name} holds the value {pixels.max()}, which is too high for "
-                    f"{form.name}. Check --pixel-format."
-                )
+            self._check_range(pixels, bits, frame)
             if form.name.startswith("gray") and frame.color_range == ColorRange.MPEG:
                 pixels = _deep_rgb(pixels, bits, False, _BT709)
         elif form.is_rgb or form.has_palette or form.is_bayer or len(form.components) < 3:
@@ -104,7 +100,16 @@ class FrameConverter:
         else:
             bits = 16 if has_alpha and bits > 10 else bits
             pixels = self._from_yuv(frame, bits, has_alpha)
+            self._check_range(pixels[..., 3:], bits, frame)  # The colour has been clipped.
         return Picture(pixels, 2**bits - 1)
+
+    def _check_range(self, values: Array, bits: int, frame: av.VideoFrame) -> None:
+        """Raw frames can set the bits that their format leaves unused."""
+        if bits % 8 and (highest := int(values.max(initial=0))) >> bits:
+            raise InputError(
+                f"{self._name} holds the value {highest}, which is too high for "
+                f"{frame.format.name}. Check --pixel-format."
+            )
 
     def _from_yuv(self, frame: av.VideoFrame, bits: int, has_alpha: bool) -> Array:
         if frame.colorspace in _UNTAGGED:  # Players go by the size.

@@ -64,6 +64,26 @@ def test_any_rate_is_found_in_milliseconds(rate, timescale, offset, dropped, rep
     assert [grid.unrounded((stamp - stamps[0]) * tick) * rate for stamp in stamps] == frames
 
 
+@pytest.mark.parametrize("rate", [30, 60, 120, 144, 240])
+@pytest.mark.parametrize("count", [1, 2, 3, 10])
+def test_a_few_timestamps_do_not_overrule_the_reported_rate(rate, count):
+    stamps, tick = [16 * round(1000 * frame / rate) for frame in range(500)], Fraction(1, 16000)
+    grid = fit_grid(stamps[:count], tick, Fraction(rate), None)
+    assert [grid.unrounded(stamp * tick) * rate for stamp in stamps] == list(range(500))
+
+
+def test_a_variable_rate_on_the_panel_s_frames_survives_a_remux():
+    frames, tick = [0, 7, 9, 14, 15, 26, 37], Fraction(1, 16000)
+    stamps = [16 * round(1000 * frame / 60) for frame in frames]
+    grid = fit_grid(stamps, tick, Fraction(16000), None)
+    assert [math.ceil(grid.unrounded(stamp * tick) * 60) for stamp in stamps] == frames
+
+
+def test_a_frame_each_millisecond_is_exact():
+    grid = fit_grid(range(99), Fraction(1, 1000), Fraction(1000), None)
+    assert grid.unrounded(Fraction(17, 1000)) == Fraction(17, 1000)
+
+
 def test_exact_irregular_times_stay_as_they_are():
     stamps, tick = [0, 1530, 4100, 4507, 9001, 20000], Fraction(1, 90000)
     grid = fit_grid(stamps, tick, Fraction(60), None)

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from emulator import EmulatorWarning, InputError
 from tests.sources.support import scaled, seen, seen_without_extras
-from tests.support.data import noise, write
+from tests.support.data import encode, noise, write
 
 MODELS = {"minisblack": 1, "miniswhite": 1, "rgb": 3}
 
@@ -73,6 +73,7 @@ def test_a_plain_install_reads_the_common_layouts_and_names_the_extra():
             wanted[name] = tiff(name, bits, model, extra, planar, **options).tolist()
     wanted["white.tif"] = tiff("white.tif", 16, "miniswhite", compression="lzw").tolist()
     wanted["tiled.tif"] = tiff("tiled.tif", 16, "rgb", tile=(16, 16), bigtiff=True).tolist()
+    wanted["zstd.tif"] = tiff("zstd.tif", 8, "rgb", "unassalpha", compression="zstd").tolist()
     tiff("lzw.tif", 16, "rgb", tile=(16, 16), compression="lzw")
     tiff("12.tif", 12, "rgb")
     *results, lzw, packed = seen_without_extras([*wanted, "lzw.tif", "12.tif"])
@@ -86,6 +87,14 @@ def test_palettes(top, factor, bits):
     colours, indices = noise(3, 2**bits, top=top), noise(5, 7, top=2**bits - 1, seed=1)
     tifffile.imwrite("a.tif", indices, colormap=colours.astype("u2") * np.uint16(factor))
     assert np.array_equal(seen("a.tif", 16)[0], scaled(colours.T[indices], top, 16))
+
+
+@pytest.mark.parametrize("layout", ["yuv420p", "yuv444p"])
+@pytest.mark.parametrize("compression", ["raw", "lzw"])
+def test_ycbcr_has_its_stated_range(layout, compression):
+    options = f"-i - -pix_fmt {layout} -compression_algo {compression}"
+    encode(np.full((1, 8, 8, 3), 250, np.uint8), "rgb24", options, "a.tif")
+    assert np.abs(seen("a.tif") - 250).max() <= 2
 
 
 def test_a_preview_is_passed_over_and_further_pages_are_not():
