@@ -9,7 +9,7 @@ from emulator._formats.text import Line, is_number
 PERCENT, NITS, FOOT_LAMBERTS = "%", "cd/m2", "fL"
 
 _UNITS = {
-    PERCENT: r"%|\uff05|percent|pct|ire",
+    PERCENT: r"%|percent|pct|ire",
     NITS: r"cd ?/ ?(?:m\^?[2²\ufffd]?|㎡)|cd[ ·_]?m\^?-?2|nits?|nt",
     FOOT_LAMBERTS: r"fl|ft-?l",
     "code": r"lsb|dn|codes?|counts?",
@@ -29,7 +29,8 @@ _BARE_HEX = re.compile(r"[0-9a-fA-F]{1,16}")
 def trimmed(cell: str) -> str:
     """Without padding, quotes, an array's braces, or the = and ' that make Excel keep text."""
     cell = cell.strip(' \t"={}:')
-    return cell if _LITERAL.fullmatch(cell) else cell.strip("' ")
+    is_quoted = cell.startswith("'") and not _LITERAL.fullmatch(cell)
+    return cell.strip("' ") if is_quoted else cell
 
 
 def unit_named(text: str) -> str:

@@ -11,6 +11,7 @@ from emulator._formats.photometry import (
     drive_columns,
     grey_column,
     luminance_column,
+    plain_ramp,
     take_drive,
     take_unnamed_drive,
 )
@@ -26,7 +27,7 @@ _MAX_SPREAD = 0.2
 def read_curve(path: Path) -> Array:
     """Rows of drive and one, three or four transmittances, each rising from 0 to 1."""
     reading = Reading(read_table(path))
-    drive_in, light_in = _by_heading(reading) or _by_position(reading)
+    drive_in, light_in = plain_ramp(reading) or _by_heading(reading) or _by_position(reading)
     drive = take_drive(reading, drive_in) if drive_in else take_unnamed_drive(reading, light_in)
     meaning = {1: "the luminance", 3: "the light of R, G, B", 4: "the light of R, G, B, W"}
     reading.take(light_in, meaning[len(light_in)])

@@ -3,6 +3,7 @@
 import csv
 import re
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
@@ -10,19 +11,22 @@ from pathlib import Path
 from emulator._base import limits
 from emulator._base.errors import InputError, quoted
 from emulator._formats.cells import looks_numeric, trimmed, unit_named
-from emulator._formats.headings import is_only_heading, is_only_unit, read_heading
+from emulator._formats.headings import channel_order, is_only_heading, is_only_unit, read_heading
 from emulator._formats.table import Table
 from emulator._formats.text import NO_COMMENTS, Line, check_count, is_number, read_lines
 
 _MAX_CELLS = 16 * limits.TABLE_ROWS
+_MAX_CELL_LINES = 20
 _MAX_HEADING_DISTANCE = 20
 """In lines above the first row."""
 # Neither a heading of "#" nor a spreadsheet's #DIV/0! is a comment.
 _COMMENT = re.compile(r"\s*\"?(?:#|//)(?![,;\t#]*[,;\t]|[A-Z/0]+[!?]|N/A)[#/ ]*")
+_LEAD_IN = re.compile(r"^[%;!* ]*(?:[A-Za-z ]{1,30}: )?")  # As in "% Columns: R G B".
 _REMARK = re.compile(r"\s(?:#\s|//)")
-_RULE = re.compile(r"[-=+|:\s]*[-=]{3}[-=+|:\s]*|sep=.*")  # Under a heading; or Excel's hint.
+_RULE = re.compile(r"[-=+|:\s]*[-=]{3}[-=+|:\s]*|```\w*|sep=.*")  # Markdown; Excel's hint.
 _DECIMAL_COMMAS = re.compile(r"(?:[+-]?\d+(?:,\d+)?(?:[eE][+-]?\d+)?%?(?: +|$))+")
-_SLIP = re.compile(r"(?i)[-+.\d]\S?|\S?[.\d]{1,20}\S?|nan|inf")  # A lone number, mistyped.
+_NO_VALUE = re.compile(r"(?i)nan|-?inf|#?n/?a|#[a-z/0]+[!?]")
+_SLIP = re.compile(r"(?i)[-+.\d]\S?|\S?[.\d]{1,20}\S?")  # A lone number, mistyped.
 
 _Shape = tuple[bool, ...]
 """Which cells of a row look like numbers."""
@@ -54,18 +58,22 @@ def read_table(path: Path) -> Table:
     while len(shape) > 1 and _is_closing_words(rows[stop - 1], delimiter):
         stop -= 1
     above, body = rows[:start], rows[start:stop]
-    names, titles = _headings(above, body, len(shape), delimiter)
+    names, passed = _headings(above, body, len(shape), delimiter)
+    skipped = [row.line for row in passed]
     if not names:
-        names = _commented_headings(comments, body, len(shape), delimiter)
+        names = _loose_headings(comments + skipped, body, len(shape), delimiter)
+        # A comment that mentions BGR in passing decides nothing, but is not dropped unsaid.
+        skipped += [line for line in comments if channel_order(line.text)[0] not in ("", "RGB")]
+        skipped = [] if names else skipped
+    skipped += [row.line for row in rows[stop:]]
     _check_widths(body, shape, len(names), delimiter)
     check_count(len(body) * max(len(names), len(shape)), "cells", path, _MAX_CELLS)
-    skipped = [row.line for row in titles + rows[stop:]]
     return Table.of(path, names, [(row.line, row.cells) for row in body], skipped)
 
 
 def _lines_and_comments(path: Path) -> tuple[list[Line], list[Line]]:
     lines, comments = [], []
-    for line in read_lines(path, NO_COMMENTS):
+    for line in _unwrapped(read_lines(path, NO_COMMENTS)):
         if mark := _COMMENT.match(line.text):
             comments.append(Line(path, line.number, line.text[mark.end() :]))
         elif not (len(line.text) < 1000 and _RULE.fullmatch(line.text)):
@@ -73,6 +81,21 @@ def _lines_and_comments(path: Path) -> tuple[list[Line], list[Line]]:
             has_remark = before != line.text and re.search(r"\d", before)  # "Patch # " has none.
             lines.append(Line(path, line.number, before) if has_remark else line)
     return lines, comments
+
+
+def _unwrapped(lines: list[Line]) -> Iterator[Line]:
+    """A quoted cell may hold line breaks, as a spreadsheet's wrapped heading does."""
+    index = 0
+    while index < len(lines):
+        line, count = lines[index], 1
+        if line.text.count('"') % 2 and re.search(r'(?:^|[,;\t])"[^"]*$', line.text):
+            ahead = [each.text for each in lines[index : index + _MAX_CELL_LINES]]
+            for more in range(2, len(ahead) + 1):
+                if (text := " ".join(ahead[:more])).count('"') % 2 == 0:
+                    line, count = Line(line.path, line.number, text), more
+                    break
+        yield line
+        index += count
 
 
 def _delimiter(sample: list[str]) -> str:
@@ -131,6 +154,8 @@ def _first_data_row(rows: list[_Row], shape: _Shape) -> int:
 
 def _is_flawed_data(row: _Row, shape: _Shape) -> bool:
     numbers = sum(row.shape)
+    if row.cells and all(map(_NO_VALUE.fullmatch, row.cells)):
+        return True
     if len(shape) == 1:
         return len(row.cells) == 1 and bool(_SLIP.fullmatch(row.cells[0]))
     if 2 * numbers >= sum(shape) and (numbers > 1 or len(row.cells) == len(shape)):
@@ -150,7 +175,7 @@ def _is_grid_heading(row: _Row, shape: _Shape) -> bool:
 
 
 def _is_mostly_headings(cells: list[str], width: int) -> bool:
-    names = [cell for cell in cells if not looks_numeric(cell)]
+    names = [cell for cell in cells if not looks_numeric(cell) and not _NO_VALUE.fullmatch(cell)]
     return 2 * sum(read_heading(name).is_known for name in names) > width
 
 
@@ -163,7 +188,7 @@ def _is_closing_words(row: _Row, delimiter: str) -> bool:
 def _headings(
     above: list[_Row], body: list[_Row], width: int, delimiter: str
 ) -> tuple[list[str], list[_Row]]:
-    """The name of each column, with its group above and its unit below; and the other rows."""
+    """The name of each column, with its group above and its unit below; and the rows after."""
     found = [
         (index, names)
         for index, row in list(enumerate(above))[-_MAX_HEADING_DISTANCE:]
@@ -176,14 +201,14 @@ def _headings(
     found = [each for each in found if not _is_units(above[each[0]])] or found
     known = [each for each in found if _is_mostly_headings(each[1], width)]
     index, names = (known or found)[-1]
-    first, last = index, index + 1
+    last = index + 1
     if last < len(above) and _is_units(above[last]):
         if delimiter != " " or len(above[last].cells) == width:
             names = _joined(names, above[last].cells)
         last += 1
-    if first > 0 and delimiter != " " and (groups := _groups(above[first - 1], len(names))):
-        names, first = _joined(groups, names), first - 1
-    return names, above[:first] + above[last:]
+    if index > 0 and delimiter != " " and (groups := _groups(above[index - 1], len(names))):
+        names = _joined(groups, names)
+    return names, above[last:]
 
 
 def _names(row: _Row, body: list[_Row], width: int, delimiter: str) -> list[str]:
@@ -194,6 +219,8 @@ def _names(row: _Row, body: list[_Row], width: int, delimiter: str) -> list[str]
         cells = phrases if len(phrases) == width else cells
     if len(cells) == width - 1 and all(map(is_only_heading, cells)) and _has_row_names(body):
         return ["", *cells]  # R and pandas print no heading for them.
+    if delimiter == " " and 0 < 2 * sum(read_heading(cell).is_known for cell in cells) < width:
+        return []  # A title that happens to have a word for each column.
     fits = len(cells) == width or (len(cells) > width and delimiter != " ")
     return cells if fits and 2 * sum(map(bool, cells[:width])) >= width else []
 
@@ -234,17 +261,18 @@ def _check_is_no_heading(row: _Row, width: int) -> None:
         )
 
 
-def _commented_headings(
-    comments: list[Line], body: list[_Row], width: int, delimiter: str
-) -> list[str]:
-    """Headings in a comment above the rows, as numpy and gnuplot have them."""
-    above = [line for line in comments if line.number < body[0].line.number]
-    for line in reversed(above[-_MAX_HEADING_DISTANCE:]):
-        bare = Line(line.path, line.number, line.text.rpartition(":")[2])  # "Columns: R G B"
+def _loose_headings(lines: list[Line], body: list[_Row], width: int, delimiter: str) -> list[str]:
+    """Headings in a comment, as numpy and gnuplot have them, or parted unlike the rows."""
+    above = [line for line in lines if line.number < body[0].line.number]
+    for line in sorted(above, key=lambda line: -line.number)[:_MAX_HEADING_DISTANCE]:
+        bare = Line(line.path, line.number, _LEAD_IN.sub("", line.text))
         for parting in (delimiter, ",", " "):
             names = _names(_row(bare, parting), body, width, parting)
             if len(names) == width and 2 * sum(map(is_only_heading, names)) > width:
                 return names
+        order, is_plain = channel_order(line.text)
+        if is_plain and order != "RGB" and width in (3, 4):
+            return [""] * (width - 3) + list(order)
     return []
 
 

@@ -76,7 +76,7 @@ def _from_text(text: str, path: Path) -> list[bytes]:
             for start, stop in zip(starts, [*starts[1:], len(text)], strict=False)
         ]
         # A table of patches may hold 0, six times 255 and 0, but not then a checksum as well.
-        is_sure = notation is not _NOTATIONS[-1] or "edid" in text + path.name.lower()
+        is_sure = notation is not _NOTATIONS[-1] or re.search(r"(?i)\bedid", f"{path.name} {text}")
         if blocks and (is_sure or any(map(_is_sound, blocks))):
             return blocks
     if re.search(r"\{0, 255, 255, 255(?:\.\.\.|…)", text):

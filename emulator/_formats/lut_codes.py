@@ -59,25 +59,21 @@ def rom_codes(memory: Memory, entries: int, bits: int) -> Array:
     remarks = list(layout.remarks)
     if memory.channel_order != "RGB" and layout.codes.shape[1] == 3:
         codes = codes[:, [memory.channel_order.index(name) for name in "RGB"]]
-        remarks.append(f"but the order is {', '.join(memory.channel_order)}, as its comment says")
+        remarks.append(f"the order is {', '.join(memory.channel_order)}, as its comment says")
     if remarks := list(filter(None, [*remarks, shortfall(codes, bits)])):
-        inform(f"{memory.path}: {'; '.join(remarks).removeprefix('but ')}.")
+        inform(f"{memory.path}: {'; '.join(remarks)}.")
     return codes
 
 
 def _likeliest(layouts: list[_Layout], memory: Memory, bits: int) -> _Layout:
     fitting = [layout for layout in layouts if layout.codes.max() < 2**bits]
     curves = [layout for layout in fitting if _is_curves(layout.codes)]
-    if memory.is_bytes:
-        found = [each for each in curves if not np.array_equal(each.codes, curves[0].codes)]
-        if found:
-            one, other = ("; ".join(each.remarks) for each in (curves[0], found[0]))
+    stated = [layout for layout in fitting if layout.is_stated]
+    if memory.is_bytes:  # Nothing makes one byte order likelier than the other.
+        found = curves or stated
+        if rivals := [each for each in found if not np.array_equal(each.codes, found[0].codes)]:
+            one, other = ("; ".join(each.remarks) for each in (found[0], rivals[0]))
             raise InputError(f"{memory.path} fits two layouts: ({one}) and ({other}).")
-        if len(fitting) == 1 and fitting[0].is_stated:
-            return fitting[0]
-        stated = []
-    else:
-        stated = [layout for layout in fitting if layout.is_stated]
     if curves or stated:
         return (curves or stated)[0]
     if fitting and len(memory.words) != len(layouts[0].codes):
@@ -113,22 +109,26 @@ def _layouts(memory: Memory, entries: int, bits: int) -> Iterator[_Layout]:
     elif per_line == 3:
         yield _Layout(words.reshape(-1, 3), lines[::3], [], is_stated=True)
     elif len(words) == 3 * entries:
-        yield _Layout(words.reshape(-1, 3), lines[::3], ["each level has a word for R, G and B"])
-        yield _Layout(words.reshape(3, -1).T, lines, ["it holds all of R, then G, then B"])
+        yield _Layout(
+            words.reshape(-1, 3), lines[::3], ["each level has three words, a channel each"]
+        )
+        yield _Layout(words.reshape(3, -1).T, lines, ["it holds one whole channel after another"])
     elif len(words) == entries:
-        yield from _packings(words, lines, bits)
+        yield from _packings(memory, bits)
 
 
-def _packings(words: Array, lines: list[Line], bits: int) -> Iterator[_Layout]:
+def _packings(memory: Memory, bits: int) -> Iterator[_Layout]:
     """One channel, or three fields: tight, on whole hex digits, or of another usual width."""
-    single = _Layout(words[:, np.newaxis], lines, [], is_stated=True)
+    words, lines, order = memory.words, memory.lines, memory.channel_order
     top = int(words.max())
     if not top >> 2 * bits:
-        yield single
+        yield _Layout(words[:, np.newaxis], lines, [], is_stated=True)
     if top >> bits:
         for width in dict.fromkeys([bits, -(-bits // 4) * 4, 16, 12, 10, 8]):
             if top >> 2 * width:
-                remark = f"each word packs R, G and B in {width}-bit fields, R highest"
+                remark = (
+                    f"each word packs {', '.join(order)} in {width}-bit fields, {order[0]} highest"
+                )
                 yield _Layout(unpacked(words, 3, width), lines, [remark], width >= bits)
 
 

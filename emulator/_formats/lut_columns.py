@@ -96,12 +96,22 @@ def _by_channel(reading: Reading) -> tuple[list[Column], list[Column]] | None:
 def _by_role(reading: Reading) -> tuple[list[Column], list[Column]] | None:
     """As `_by_channel`, where some headings are less of an input than others."""
     ranks = {column: _rank(reading, column) for column in reading.free(*_INPUT_RANK)}
-    if len(set(ranks.values())) < 2:
+    if len(set(ranks.values())) < 2 or _is_weakly_headed(reading, list(ranks)):
         return None
     lowest = min(ranks.values())
     outputs = [column for column, rank in ranks.items() if rank == lowest]
     others = [column for column in ranks if column not in outputs]
     return _input_among(reading, others), _one_or_three(reading, outputs)
+
+
+def _is_weakly_headed(reading: Reading, columns: list[Column]) -> bool:
+    """Whether the first of two is the input, though a loose word such as "value" heads it."""
+    if len(columns) != 2 or columns[0].heading.role is not Role.VALUE:
+        return False
+    first, second = columns
+    if second.heading.role is Role.INPUT or reading.is_counter(second):
+        return False
+    return second.heading.role is None or (first.counts_rows and not second.counts_rows)
 
 
 def _by_position(reading: Reading) -> tuple[list[Column], list[Column]]:
@@ -119,18 +129,30 @@ def _by_position(reading: Reading) -> tuple[list[Column], list[Column]]:
 
 def _one_or_three(reading: Reading, outputs: list[Column]) -> list[Column]:
     """Three columns are R, G and B unless their headings make them versions of one curve."""
-    headings = [column.heading for column in outputs]
-    is_series = len({re.sub(r"\d\W?$", "", heading.text) for heading in headings}) == 1
-    if len(outputs) == 3 and (is_series or not any(heading.is_known for heading in headings)):
-        if reading.table.has_headings or outputs[0].counts_rows:
+    if len(outputs) == 3 and (channels := _as_channels(outputs)):
+        first, second, third = channels
+        if first.counts_rows and second.counts_rows and third.values.max() > 2 * len(third.cells):
+            raise reading.error(f'{names([first, second])} only count the rows. Head one "in".')
+        if reading.table.has_headings or first.counts_rows:
             reading.remark("no heading names the channels")
-        return outputs
+        return channels
     output = reading.only(outputs, "the output")
     if _rank(reading, output) >= 0:
         reading.check_labels()
     if _rank(reading, output) > _INPUT_RANK[Role.CODE] and output.counts_rows:
         raise reading.error(f"{output.name} only counts the rows, and no column is the output.")
     return [output]
+
+
+def _as_channels(columns: list[Column]) -> list[Column]:
+    """Three columns in the order of their numbers, as out0 to out2, or as they stand; or none."""
+    texts = [column.heading.text for column in columns]
+    numbers = [re.sub(r"\D", "", text)[-1:] for text in texts]
+    if len({re.sub(r"\d\W?$", "", text) for text in texts}) == 1:
+        if "".join(sorted(numbers)) in ("012", "123"):
+            return [columns[numbers.index(number)] for number in sorted(numbers)]
+        return columns if len(set(texts)) == 1 else []
+    return [] if any(column.heading.is_known for column in columns) else columns
 
 
 def _rank(reading: Reading, column: Column) -> int:

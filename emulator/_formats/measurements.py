@@ -16,6 +16,7 @@ from emulator._formats.photometry import (
     chromaticity_columns,
     drive_columns,
     luminance_column,
+    plain_ramp,
     take_drive,
     take_unnamed_drive,
 )
@@ -63,7 +64,7 @@ def read_ti3(path: Path) -> Measurements:
 
 def read_measurement_table(path: Path) -> Measurements:
     reading = Reading(read_table(path))
-    drive_in, light_in = _by_heading(reading) or _by_position(reading)
+    drive_in, light_in = plain_ramp(reading) or _by_heading(reading) or _by_position(reading)
     drive = take_drive(reading, drive_in) if drive_in else take_unnamed_drive(reading, light_in)
     rgb = np.broadcast_to(drive, (len(drive), 3))
     has_colour = len(light_in) == 3
@@ -118,7 +119,8 @@ def _by_position(reading: Reading) -> tuple[list[Column], list[Column]]:
     drive = drive_columns(reading, [])
     left = [each for each in reading.free(None, Role.VALUE, Role.OUTPUT) if each not in drive]
     if reading.table.has_headings:
-        left = [each for each in left if not each.heading.is_target and not each.heading.channel]
+        left = [each for each in left if not each.heading.is_target]
+        left = [each for each in left if not each.heading.channel or len(left) < 3]
     if len(left) in (3, 7) and left[0].counts_rows and not drive:
         left = left[1:]
     if not drive and len(left) in (2, 4, 6):
@@ -130,6 +132,8 @@ def _by_position(reading: Reading) -> tuple[list[Column], list[Column]]:
             return drive, left
     elif len(left) == len(drive) == 3:
         reading.remark("no heading names the light")
+        if _is_xyy(left[1:] + left[:1]) and left[0].values.max() > 1:  # Y, x, y
+            return drive, left[1:] + left[:1]
         return drive, left
     reading.check_labels()
     raise reading.error(

@@ -42,6 +42,26 @@ def take_drive(reading: Reading, columns: list[Column]) -> Array:
     return (codes - black) / (white - black)
 
 
+def plain_ramp(reading: Reading) -> tuple[list[Column], list[Column]] | None:
+    """Two columns, of which only the first runs to full scale. Words such as L can mean either."""
+    if len(free := reading.free()) != 2:
+        return None
+    first, second = free
+    if first.heading.role in (Role.Y, Role.OUTPUT, Role.OTHER) or first.unit not in ("", PERCENT):
+        return None
+    if second.heading.role not in (None, Role.LUMINANCE, Role.Y, Role.INDEX):
+        return None
+    if first.heading.is_target or second.heading.is_target or second.counts_rows:
+        return None
+    if reading.is_counter(first) or not _span([first]) or _span([second]):
+        return None
+    if second.heading.role not in (Role.LUMINANCE, Role.Y):
+        reading.check_labels()
+    if first.heading.role is Role.LUMINANCE or second.heading.role is Role.INDEX:
+        reading.remark("the headings do not tell drive from light")
+    return [first], [second]
+
+
 def grey_column(reading: Reading, besides: list[Column]) -> Column | None:
     """The column whose heading says that it holds the drive of all three channels."""
     free = [each for each in reading.free() if each not in besides and not each.heading.channel]
@@ -79,16 +99,12 @@ def drive_columns(reading: Reading, light: list[Column]) -> list[Column]:
 def take_unnamed_drive(reading: Reading, light: list[Column]) -> Array:
     """Where no heading names the drive: the one column that is left, or else even steps."""
     reading.check_labels()
-    left = [each for each in reading.free() if each not in light]
-    left = [
-        each
-        for each in left
-        if each.heading.role is not Role.OTHER and not _is_chromaticity(reading, each)
-    ]
-    counters = [column for column in left if reading.is_counter(column)]
-    left = [column for column in left if column not in counters]
-    if len(left) > 1:
-        raise reading.error(f'cannot tell which of {names(left)} is the drive. Head it "drive".')
+    rest = [each for each in reading.free() if each not in light]
+    counters = [each for each in rest if reading.is_counter(each)]
+    rest = [each for each in rest if each not in counters and not _is_chromaticity(reading, each)]
+    left = [each for each in rest if each.heading.role is not Role.OTHER]
+    if rest and len(left) != 1:
+        raise reading.error(f'no heading says "drive", and {names(rest)} cannot be taken for it.')
     spanning = [each for each in counters if _span([each]) == (each.values[0], each.values[-1])]
     if left or spanning:
         return take_drive(reading, left or spanning[:1])

@@ -7,6 +7,7 @@ import numpy as np
 
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError, inform, quoted
+from emulator._formats.cells import PERCENT
 from emulator._formats.headings import Role, read_heading
 from emulator._formats.table import Column, Table
 from emulator._formats.text import listed
@@ -71,7 +72,7 @@ class Reading:
         """The one column for `meaning`. Targets and normalised copies give way to the rest."""
         for is_better in (
             lambda column: not column.heading.is_target,
-            lambda column: not column.heading.is_relative,
+            lambda column: not column.heading.is_relative and column.unit != PERCENT,
             lambda column: column.heading.is_measured,
         ):
             columns = list(filter(is_better, columns)) or columns
@@ -97,8 +98,8 @@ class Reading:
         for column in self.unused:
             if not column.is_numeric and _is_wanted(column, self._taken):
                 raise self._unread(column)
-        if self.table.skipped and not self.table.has_headings:
-            self.remark(f"{quoted(self.table.skipped[-1].text)} is taken as a title")
+        if self.table.skipped:
+            self.remark(f"passed over {listed(quoted(line.text) for line in self.table.skipped)}")
         if self.unused:
             self.remark(f"did not use {names(self.unused)}")
         if self._remarks or list(self._taken) != self.table.columns:

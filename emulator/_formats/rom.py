@@ -6,6 +6,7 @@ from pathlib import Path
 
 from emulator._formats import hexwords
 from emulator._formats.coe import read_coe
+from emulator._formats.headings import channel_order
 from emulator._formats.intel_hex import is_record, read_intel_hex
 from emulator._formats.memory import MAX_WORDS, Memory
 from emulator._formats.mif import read_mif
@@ -16,8 +17,6 @@ SUFFIXES = (*hexwords.SUFFIXES, ".coe", ".mif", ".ihex", ".ihx", ".mcs")
 _MAX_DIGITS_ONLY = 32
 """More distinct hexadecimal codes than this would not all do without a to f."""
 _COMMENT = re.compile(r"//|#|/\*|--|^\s*[;%]")
-# The three channels and nothing between them: BGR, {B, G, R} or "blue green red".
-_CHANNELS = re.compile(r"\b" + r"[ \t,;/|]*".join([r"(red|green|blue|[rgb])"] * 3) + r"\b")
 
 
 def read_rom(path: Path) -> Memory:
@@ -32,7 +31,7 @@ def read_rom(path: Path) -> Memory:
         return read_intel_hex(path, read_lines(path, r"#|//|--"))
     else:
         memory = _read_verilog(path)
-    return replace(memory, channel_order=_channel_order(lines))
+    return _with_channel_order(memory, lines)
 
 
 def _read_verilog(path: Path) -> Memory:
@@ -54,16 +53,20 @@ def _read_verilog(path: Path) -> Memory:
     return Memory.of(path, values, *remarks)
 
 
-def _channel_order(lines: list[Line]) -> str:
-    """The order that a comment gives as a heading, such as "// B G R"."""
+def _with_channel_order(memory: Memory, lines: list[Line]) -> Memory:
+    """A comment such as "// B G R" is the file's heading. One such as "// BGR panel" is not."""
     orders: dict[str, Line] = {}
+    remarks = memory.remarks
     for line in lines:
-        comment = "".join(_COMMENT.split(line.text, maxsplit=1)[1:])
-        for found in _CHANNELS.findall(comment[:200].lower()):
-            order = "".join(name[0] for name in found).upper()
-            if len(set(order)) == 3:
-                orders.setdefault(order, line)
+        order, is_plain = channel_order("".join(_COMMENT.split(line.text, maxsplit=1)[1:]))
+        if is_plain:
+            orders.setdefault(order, line)
+        elif order not in ("", "RGB"):
+            remarks = (
+                *memory.remarks,
+                f"the {order} in line {line.number} is not taken as an order",
+            )
     if len(orders) > 1:
         one, other, *_ = orders
         raise orders[other].error(f"comments give the order as both {one} and {other}. Keep one.")
-    return next(iter(orders), "RGB")
+    return replace(memory, remarks=remarks, channel_order=next(iter(orders), "RGB"))

@@ -77,7 +77,7 @@ class Table:
     path: Path
     columns: list[Column]
     skipped: list[Line] = field(default_factory=list)
-    """The titles above it, and any closing words below."""
+    """Lines of words that could have mattered: any but the titles above a row of headings."""
 
     @classmethod
     def of(

@@ -25,7 +25,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\x1a"))
-_LOOKALIKES = str.maketrans("\xa0\u202f\u2009\u2212\u2013\u201c\u201d", '   --""')
+_LOOKALIKES = str.maketrans("\xa0\u202f\u2009\u3000\u2212\u2013\u201c\u201d", '    --""')
+_LOOKALIKES |= {code + 0xFEE0: code for code in range(0x21, 0x7F)}  # East Asian full-width ASCII.
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?")
 _LONGEST_LINE = 1 << 20
 

@@ -107,6 +107,7 @@ CODES = (255 * RGB).round()
         ("R,G,B,x,y,Y", [CODES, XYY]),
         ("R,G,B,X,Y,Y", [RGB, XYY]),
         ("", [CODES, XYY]),
+        ("", [CODES, XYY[:, [2, 0, 1]]]),
         ("Y (cd/m2),y,x,Blue,Green,Red", [XYY[:, ::-1], CODES[:, ::-1]]),
         ("No.,RGB_R,RGB_G,RGB_B,x,y,Lv", [np.arange(len(RGB)), 100 * RGB, XYY]),
         ("R,G,B,x,y,X,Y,Z", [CODES, XYY[:, :2], XYZ]),

@@ -14,7 +14,7 @@ from emulator._formats.measurements import Measurements
 _SEGMENTS = 24
 _KNOTS = np.linspace(0, 1, _SEGMENTS + 1)
 _SMOOTHNESS = 1.5
-_MOST_PATCHES = 3000
+_MAX_PATCHES = 3000
 _DEFAULT_NITS = 250.0
 
 
@@ -60,7 +60,9 @@ def fit_display(readings: Measurements, name: str, native: bool) -> Display:
 
     # A patch may be listed more finely than the 8 bits that it was shown with. The fit tells.
     eight_bit = np.round(255 * readings.rgb) / 255
-    attempts = [readings.rgb, *[eight_bit] * bool(np.abs(eight_bit - readings.rgb).max() > 1e-4)]
+    attempts = [readings.rgb]
+    if np.abs(eight_bit - readings.rgb).max() > 1e-4:
+        attempts.append(eight_bit)
     errors, model = min(map(attempt, attempts), key=lambda each: each[0].mean())
 
     full = model.primaries.sum(axis=0)
@@ -101,7 +103,7 @@ def _merged(drive: Array, xyz: Array) -> tuple[Array, Array]:
     patches, group = np.unique(drive.round(6), axis=0, return_inverse=True)
     order = np.argsort(group, kind="stable")
     repeats = np.split(xyz[order], np.flatnonzero(np.diff(group[order])) + 1)
-    kept = np.unique(np.linspace(0, len(patches) - 1, _MOST_PATCHES).astype(int))
+    kept = np.unique(np.linspace(0, len(patches) - 1, _MAX_PATCHES).astype(int))
     return patches[kept], np.array([np.median(repeats[index], axis=0) for index in kept])
 
 
