@@ -4,11 +4,10 @@ The names in `__all__` and `emulator.testing` are the public API. Everything who
 with an underscore is private and may change in any release.
 """
 
-from typing import TYPE_CHECKING
-
-from emulator._base.errors import EmulatorError, EmulatorWarning, GraphicsError, InputError
+TYPE_CHECKING = False  # Importing `typing` would lengthen the time in which Ctrl-C is not handled.
 
 if TYPE_CHECKING:
+    from emulator._base.errors import EmulatorError, EmulatorWarning, GraphicsError, InputError
     from emulator._engine.api import Emulator, load_profile
     from emulator._profile.schema import Profile
 
@@ -27,6 +26,10 @@ def __getattr__(name: str) -> object:
     """Import numpy and the rest on first use, so that the command line starts quickly."""
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    if name.endswith(("Error", "Warning")):
+        from emulator._base import errors
+
+        return getattr(errors, name)
     from emulator._engine import api
 
     return getattr(api, name)

@@ -1,6 +1,8 @@
 """The public API. What is listed here is released, and may only grow."""
 
+import gc
 import inspect
+import pickle
 
 import numpy as np
 import pytest
@@ -9,8 +11,8 @@ import typer
 import emulator
 import emulator.testing
 from emulator import Emulator, InputError, load_profile
-from emulator._cli.main import app
-from tests.support.data import noise
+from emulator._cli.app import app
+from tests.support.data import csv_text, live_objects, noise, write
 
 RELEASED_FLAGS = {
     "view": "profile p set versus view gain host windowed monitor no-overlay zoom slow "
@@ -19,9 +21,9 @@ RELEASED_FLAGS = {
     "slow size fit pixel-format backend",
     "verify": "profile p set exhaustive frames host size fit pixel-format json junit",
     "compare": "tolerance max-pixels find-phase average profile p size channels dump-type "
-    "dump-packed json junit html o",
+    "dump-packed dump-radix json junit html o",
     "report": "profile p set output o json",
-    "calibrate": "output o model-only nits bits native json",
+    "calibrate": "output o model-only nits bits native monitor json",
     "design-frc": "output o score profile p set seed seconds json",
     "export": "output o profile p set frames size fit pixel-format backend",
     "profiles": "set",
@@ -105,3 +107,22 @@ def test_bad_arguments(arguments, words):
 def test_arguments_of_the_wrong_kind(call):
     with pytest.raises(InputError):
         call()
+
+
+def test_a_profile_is_frozen_with_its_tables():
+    table = write("gamma.csv", csv_text(np.full((256, 3), 700)))
+    profile = load_profile("srgb-mode", {"gamma.file": table})
+    assert profile == load_profile("srgb-mode", {"gamma.file": table})
+    table.unlink()
+    for each in (profile, pickle.loads(pickle.dumps(profile))):
+        assert set(Emulator(each, "cpu").render(noise(2, 2, 3), stage="gamma").flat) == {700}
+
+
+def test_an_emulator_that_is_never_closed_leaks_nothing(gpu):
+    def use():
+        Emulator("full").render(noise(4, 4, 3))
+        next(Emulator("tn").play(noise(2, 4, 4, 3)))
+        gc.collect()
+        return live_objects(gpu)
+
+    assert use() == use()

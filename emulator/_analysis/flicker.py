@@ -6,7 +6,7 @@ from emulator._base.arrays import Array
 
 
 def sensitivity(hz: Array) -> Array:
-    """Temporal contrast sensitivity: Watson's model, with the constants that elaTCSF uses."""
+    """Temporal contrast sensitivity: Watson's model, the difference of two low-pass filters."""
     gain, tau, kappa, zeta = 148.7, 0.00267, 1.834, 0.882
     turn = 2j * np.pi * hz * tau
     return np.abs(gain * ((1 + turn) ** -15 - zeta * (1 + kappa * turn) ** -16))

@@ -26,7 +26,9 @@ class Counts:
 
 
 def count_levels(tables: Tables) -> Counts:
-    ramp, levels = _grey_ramp(tables), grey_levels(tables)
+    level_of = _level_numbers(tables)
+    ramp = _grey_ramp(tables, level_of)
+    levels = _distinct_levels(ramp)
     alike = np.diff(ramp) == 0
     if tables.rgbw:  # W and the triad take turns to step, so a grey merges only if none does.
         merged = {CHANNELS: runs(alike.all(axis=0), 1)}
@@ -44,16 +46,20 @@ def count_levels(tables: Tables) -> Counts:
         f"the grey ramp, and colours as the distinct mean drives of {len(codes) ** 3:,} flat fields"
         + (": every input." if exact else ", a sample of the inputs. The true count is no lower.")
     )
-    return Counts(levels, merged, _distinct_colours(tables, codes), exact, meaning)
+    return Counts(levels, merged, _distinct_colours(tables, level_of, codes), exact, meaning)
 
 
 def grey_levels(tables: Tables) -> list[int]:
-    return [len(np.unique(channel)) for channel in _grey_ramp(tables)]
+    return _distinct_levels(_grey_ramp(tables, _level_numbers(tables)))
 
 
-def _grey_ramp(tables: Tables) -> Array:
+def _distinct_levels(ramp: Array) -> list[int]:
+    return [len(np.unique(channel)) for channel in ramp]
+
+
+def _grey_ramp(tables: Tables, level_of: Array) -> Array:
     greys = np.arange(2**tables.input_bits)[:, np.newaxis].repeat(3, axis=1)
-    return look_up(_level_numbers(tables), flat_codes(tables, greys))
+    return look_up(level_of, flat_codes(tables, greys))
 
 
 def runs(flags: Array, reach: int = 0) -> list[list[int]]:
@@ -72,8 +78,7 @@ def _level_numbers(tables: Tables) -> Array:
     return np.array([np.unique(total, return_inverse=True)[1] for total in totals], np.uint64)
 
 
-def _distinct_colours(tables: Tables, codes: Array) -> int:
-    level_of = _level_numbers(tables)
+def _distinct_colours(tables: Tables, level_of: Array, codes: Array) -> int:
     plane = np.stack(np.meshgrid(0, codes, codes), axis=-1).reshape(-1, 3)
     keys = np.zeros((len(codes), len(plane)), np.uint64)
     for key, red in zip(keys, codes, strict=True):

@@ -1,31 +1,32 @@
-"""Writing outputs aside, so that they replace older ones only when they are complete."""
+"""Writing outputs aside, so that they replace older ones only when they are complete.
+
+The file that the user named may be replaced, unless it is an input. A side file, whose name we
+chose, is replaced or deleted only if our own earlier output lists it.
+"""
 
 import json
 import os
 import secrets
 import shutil
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from emulator._base.errors import InputError, explaining
+from emulator._base.guard import current_guard, identity
 
 _OBSOLETE = ".obsolete.json"
 
 
-def check_writable(*paths: Path | None, inputs: Iterable[Path] = ()) -> None:
-    """Fail now for an output that could not be written, or that would replace an input."""
-    taken = {path.resolve() for path in inputs}
+def claim_outputs(*paths: Path | None) -> None:
+    """Fail now for an output that could not be written, and keep others from reading it."""
     for path in paths:
-        if path is None or _is_device(path):
-            continue
-        if path.is_dir():
-            raise InputError(f"cannot write {path}: it is a folder.")
-        if path.resolve() in taken:
-            raise InputError(f"cannot write {path}: this command already reads or writes it.")
-        taken.add(path.resolve())
         with explaining(f"write {path}"):
-            probe = _aside(path.resolve())
+            if path is None or _is_device(path):
+                continue
+            _check_is_file(path)
+            current_guard().claims(path)
+            probe = _temporary_path(_followed(path))
             probe.touch()
             probe.unlink()
 
@@ -36,8 +37,9 @@ def write_file(path: Path, content: str | bytes) -> None:
         if _is_device(path):
             path.write_bytes(data)
             return
-        target = path.resolve()
-        partial = _aside(target)
+        current_guard().check_replaceable(path)
+        target = _followed(path)
+        partial = _temporary_path(target)
         try:
             with partial.open("wb") as file:
                 file.write(data)
@@ -46,10 +48,16 @@ def write_file(path: Path, content: str | bytes) -> None:
             partial.replace(target)
         finally:
             partial.unlink(missing_ok=True)
+        current_guard().wrote(path)
 
 
 def json_text(value: object) -> str:
     return json.dumps(value, indent=2, allow_nan=False) + "\n"
+
+
+def csv_text(heading: Iterable[str], rows: Iterable[Iterable[float]], form: str = "d") -> str:
+    lines = (",".join(format(value, form) for value in row) for row in rows)
+    return "\n".join([",".join(heading), *lines, ""])
 
 
 @contextmanager
@@ -66,46 +74,115 @@ def own_folder(path: Path) -> Iterator[None]:
                 path.rmdir()
 
 
-@contextmanager
-def writing_set(lead: Path, obsolete: Iterable[str] = ()) -> Iterator[Path]:
-    """A scratch folder whose files all move in beside `lead` if the block succeeds.
+class FileSet:
+    """Files that appear together or not at all. They are written in `scratch` first."""
 
-    One rename commits the set, and the files are moved after it. If the process dies between
-    two moves, `finish_set` completes them. Files named in `obsolete` go unless written anew.
+    def __init__(self, lead: Path, is_named: bool, earlier: Iterable[str]) -> None:
+        self.scratch = _temporary_path(lead)
+        self.obsolete = set(earlier)
+        """What goes, unless it is written anew."""
+        self._folder, self._guard = lead.parent, current_guard()
+        ours = [*self.obsolete, lead.name] if is_named else self.obsolete
+        self._replaceable = {identity(self._folder / name, follow_links=False) for name in ours}
+        for name in self.obsolete:
+            self._guard.check_not_read(self._folder / name)
+
+    def check(self, *names: str) -> None:
+        """Fail if a file could not take its place. An early check spares wasted work."""
+        for path in (self._folder / name for name in names):
+            _check_is_file(path)
+            self._guard.check_replaceable(path)
+            if (
+                os.path.lexists(path)
+                and identity(path, follow_links=False) not in self._replaceable
+            ):
+                raise InputError(
+                    f"cannot write {path}: a file of that name is there, and no earlier output "
+                    "of this command lists it. Move it, or choose another output."
+                )
+
+    def write(self, name: str, content: str | bytes) -> None:
+        (self.scratch / name).write_bytes(content.encode() if isinstance(content, str) else content)
+
+    def names(self) -> list[str]:
+        return sorted(file.name for file in self.scratch.iterdir())
+
+
+@contextmanager
+def writing_set(
+    lead: Path, earlier: Callable[[], Iterable[str]], is_named: bool = True
+) -> Iterator[FileSet]:
+    """A set of files that all move in beside `lead` if the block succeeds.
+
+    `earlier` gives the names that our earlier output there lists, and `is_named` says whether the
+    user named `lead` itself. One rename commits the set, and the files are moved after it. If the
+    process is killed between two moves, `finish_set` completes them.
     """
-    scratch = _aside(lead)
     with explaining(f"write {lead}"):
         finish_set(lead)
-        scratch.mkdir()
+        files = FileSet(lead, is_named, earlier())
+
+        def wind_up() -> None:
+            shutil.rmtree(files.scratch, ignore_errors=True)
+            _move_in(lead)
+
         try:
-            yield scratch
-            written = {file.name for file in scratch.iterdir()}
-            for name in written:
-                if (lead.parent / name).is_dir():
-                    raise InputError(f"cannot write {lead.parent / name}: it is a folder.")
-            (scratch / _OBSOLETE).write_text(json.dumps(sorted(set(obsolete) - written)))
-            scratch.rename(_committed(lead))
+            files.scratch.mkdir()
+            yield files
+            files.check(*(written := files.names()))
+            files.write(_OBSOLETE, json.dumps(sorted(files.obsolete.difference(written))))
+            files.scratch.rename(_committed(lead))
         finally:
-            shutil.rmtree(scratch, ignore_errors=True)
-            finish_set(lead)
+            _to_the_end(wind_up)
+        for name in written:
+            current_guard().wrote(lead.parent / name)
 
 
 def finish_set(lead: Path) -> None:
     """Move a committed set of files into place. Nothing happens where there is none."""
+    _to_the_end(lambda: _move_in(lead))
+
+
+def _move_in(lead: Path) -> None:
     committed = _committed(lead)
     if not committed.is_dir():
         return
     journal = committed / _OBSOLETE
     if journal.exists():
         for name in json.loads(journal.read_text()):
-            (lead.parent / Path(name).name).unlink(missing_ok=True)
+            if not (path := lead.parent / Path(name).name).is_dir():
+                path.unlink(missing_ok=True)
         journal.unlink()
     for file in sorted(committed.iterdir()):
         file.replace(lead.parent / file.name)
     committed.rmdir()
 
 
-def _aside(path: Path) -> Path:
+def _to_the_end(work: Callable[[], None]) -> None:
+    """Ctrl-C and SIGTERM take effect only after `work`, which must be safe to begin again."""
+    interruption: BaseException | None = None
+    while True:
+        try:
+            work()
+            break
+        except (KeyboardInterrupt, SystemExit) as signalled:
+            interruption = signalled
+    if interruption:
+        raise interruption
+
+
+def _check_is_file(path: Path) -> None:
+    if path.exists() and not path.is_file():
+        kind = "a folder" if path.is_dir() else "not a regular file"
+        raise InputError(f"cannot write {path}: it is {kind}.")
+
+
+def _followed(path: Path) -> Path:
+    """Unlike `resolve` before Python 3.13, this does not raise on a loop of links."""
+    return Path(os.path.realpath(path))
+
+
+def _temporary_path(path: Path) -> Path:
     return path.parent / f".{path.name[:40]}.{secrets.token_hex(4)}.partial"
 
 

@@ -12,10 +12,10 @@ from pathlib import Path
 import numpy as np
 
 from emulator._base.arrays import Array, rounded
-from emulator._base.errors import InputError, explaining
+from emulator._base.errors import InputError
 from emulator._base.hashing import file_hash
 from emulator._base.memory import OVERLAP_BYTES
-from emulator._base.output import finish_set, own_folder, writing_set
+from emulator._base.output import own_folder, writing_set
 from emulator._base.picture import Picture
 from emulator._captures.layout import FOR_SHARING, Layout
 from emulator._captures.manifest import (
@@ -23,18 +23,19 @@ from emulator._captures.manifest import (
     SourceRecord,
     TablesRecord,
     frame_hash,
+    light_step,
+    listed_files,
     manifest_path,
-    read_manifest,
 )
 from emulator._captures.writers import Setting, Writer, open_writer
-from emulator._profile.load import profile_files, resolved_keys
+from emulator._profile.load import resolved_keys
 from emulator._sources.source import Source
 from emulator._tables.build import Tables
 from emulator._tables.output import Output
 
 
 @dataclass(frozen=True)
-class Subject:
+class CaptureSpec:
     """What a capture is of."""
 
     tables: Tables
@@ -51,9 +52,9 @@ class Capture:
     """Takes frames, and hashes and encodes them on another thread."""
 
     def __init__(
-        self, subject: Subject, writer: Writer, layout: Layout, pool: ThreadPoolExecutor
+        self, spec: CaptureSpec, writer: Writer, layout: Layout, pool: ThreadPoolExecutor
     ) -> None:
-        self._subject, self._writer, self._layout, self._pool = subject, writer, layout, pool
+        self._spec, self._writer, self._layout, self._pool = spec, writer, layout, pool
         self._pending: deque[Future[None]] = deque()
         self._hashes: list[str] = []
         self._shape = (0, 0, 0)
@@ -62,8 +63,8 @@ class Capture:
         self.count = 0
         self.files: list[str] = []
         self.light_step: float | None = None
-        if subject.output.stage == "light" and layout.suffix in (".png", ".mkv"):
-            self.light_step = float(subject.tables.light.primaries.sum(axis=0).max()) / 65535
+        if spec.output.stage == "light" and layout.suffix in (".png", ".mkv"):
+            self.light_step = light_step(spec.tables)
 
     def add(self, frame: Array, picture: Picture) -> None:
         """`picture` is the source frame that it was made from."""
@@ -79,28 +80,28 @@ class Capture:
         if not self.count:
             raise InputError("there is no frame to record.")
         self.files = self._writer.finish()
-        subject, lossy = self._subject, self._layout.suffix == ".mp4"
-        tables, output, digest = subject.tables, subject.output, source_digest.result()
+        spec, lossy = self._spec, self._layout.suffix == ".mp4"
+        tables, output, digest = spec.tables, spec.output, source_digest.result()
         on_screen = output.stage == "screen"
         return Manifest(
             release=version("panel-emulator"),
-            renderer=subject.renderer,
+            renderer=spec.renderer,
             source=SourceRecord(
-                name=subject.source.name.encode(errors="replace").decode(),
-                still=subject.source.is_still,
+                name=spec.source.name.encode(errors="replace").decode(),
+                still=spec.source.is_still,
                 sha256=digest or self._source_frames.hexdigest(),
                 hashed="files" if digest else "frames",
-                fit=subject.fit,
+                fit=spec.fit,
             ),
             stage=output.stage,
             view=output.view if on_screen else None,
             gain=output.gain if on_screen and output.view == "amplified" else None,
             host=output.host.model_dump(mode="json") if on_screen else None,
             viewport=asdict(output.viewport) if output.viewport else None,
-            bypassed=list(subject.bypassed),
-            first_frame=subject.first_frame,
+            bypassed=list(spec.bypassed),
+            first_frame=spec.first_frame,
             rate=tables.refresh.as_integer_ratio(),
-            slow=subject.slow,
+            slow=spec.slow,
             period=output.period(tables),
             width=self._shape[1],
             height=self._shape[0],
@@ -118,7 +119,7 @@ class Capture:
         )
 
     def _store(self, frame: Array, picture: Picture) -> None:
-        if not self._subject.source.reel.files and picture is not self._last_picture:
+        if not self._spec.source.reel.files and picture is not self._last_picture:
             self._source_frames.update(np.ascontiguousarray(picture.pixels).data)
             self._last_picture = picture
         if self.light_step:
@@ -131,43 +132,50 @@ class Capture:
 
 
 @contextmanager
-def writing_capture(path: Path, subject: Subject) -> Iterator[Capture]:
+def writing_capture(path: Path, spec: CaptureSpec, frames: int | None = None) -> Iterator[Capture]:
+    """`frames` is how many there will be, where that is known."""
     layout = Layout.of(path)
-    _check_fit(layout, subject)
-    lead, bits = layout.lead, subject.output.bits(subject.tables) or 16
+    _check_fit(layout, spec)
+    lead, bits = layout.lead, spec.output.bits(spec.tables) or 16
     home = own_folder(path) if lead != path else nullcontext()
-    with home, writing_set(lead, _earlier_files(layout)) as folder:
-        setting = Setting(folder, layout, subject.tables.refresh / subject.slow, bits)
+    with home, writing_set(lead, lambda: _earlier_files(layout), lead == path) as files:
+        files.check(manifest_path(lead).name, *_names_at_stake(layout, frames))
+        setting = Setting(files.scratch, layout, spec.tables.refresh / spec.slow, bits)
         with closing(open_writer(setting)) as writer, ThreadPoolExecutor(1) as pool:
-            capture = Capture(subject, writer, layout, pool)
-            digest = subject.source.digest_later()
+            capture = Capture(spec, writer, layout, pool)
+            digest = spec.source.digest_later()
             yield capture
-            manifest = capture.finish(folder, digest)
-        (folder / manifest_path(lead).name).write_bytes(manifest.text().encode())
+            manifest = capture.finish(files.scratch, digest)
+        files.write(manifest_path(lead).name, manifest.text())
 
 
-def _check_fit(layout: Layout, subject: Subject) -> None:
-    output = subject.output
+def _check_fit(layout: Layout, spec: CaptureSpec) -> None:
+    output = spec.output
     if layout.suffix in FOR_SHARING and (output.stage != "screen" or output.host.bits != 8):
         raise InputError(
             f"{layout.suffix} is for viewing and holds only the 8-bit screen. "
             "Use --view signal to see drive codes, or .mkv, .png or .npy to keep a stage."
         )
-    if subject.slow > 1 and layout.suffix not in (*FOR_SHARING, ".mkv"):
+    if spec.slow > 1 and layout.suffix not in (*FOR_SHARING, ".mkv"):
         raise InputError(f"--slow sets a playing rate, which {layout.suffix} does not have.")
-    folder = layout.lead.parent.resolve()
-    for file in (*subject.source.reel.files, *profile_files(subject.tables.profile)):
-        is_frame = layout.suffix == ".png" and layout.is_frame_name(file.name)
-        if (file.name == layout.lead.name or is_frame) and file.parent.resolve() == folder:
-            raise InputError(f"recording to {layout.lead} would replace its input {file}.")
+
+
+def _names_at_stake(layout: Layout, frames: int | None) -> list[str]:
+    """The names that the capture will take and that files may have already."""
+    if layout.suffix != ".png" or (frames == 1 and not layout.is_numbered):
+        return [layout.lead.name]
+    taken = {layout.frame_index(file.name) for file in layout.lead.parent.iterdir()}
+    indices = sorted(index for index in taken if index is not None)
+    return [layout.frame_name(index) for index in indices if frames is None or index < frames]
 
 
 def _earlier_files(layout: Layout) -> list[str]:
-    """The frames of the sequence that is being replaced, which may have been a longer one."""
-    with explaining(f"write {layout.lead}"):
-        finish_set(layout.lead)
-    try:
-        files = read_manifest(manifest_path(layout.lead)).files
-    except InputError:
+    """The manifest that is being replaced, and its frames, of which there may have been more."""
+    manifest = manifest_path(layout.lead)
+    if (listed := listed_files(manifest)) is None:
         return []
-    return [name for name in files if name == layout.lead.name or layout.is_frame_name(name)]
+    lead = layout.lead.name.lower()
+    frames = [
+        name for name in listed if name.lower() == lead or layout.frame_index(name) is not None
+    ]
+    return [manifest.name, *frames]

@@ -1,6 +1,11 @@
-"""Raw and hexadecimal dumps from hardware or a simulation, which do not say what they hold."""
+"""Raw and text dumps from hardware or a simulation, which do not say what they hold.
+
+Each layout that a dump could have is tried on a sample of it. The one that comes closest to the
+other capture is taken, and the result says which that was.
+"""
 
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,12 +15,25 @@ import numpy as np
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError, explaining
 from emulator._base.picture import Size
-from emulator._captures.stored import Stored, array_capture
+from emulator._captures.reader import CaptureReader, array_capture
 from emulator._formats import hexwords
 from emulator._formats.npy import ArrayFile
 from emulator._formats.text import stream_lines
 
+_TEXT_SUFFIXES = (".txt", ".dat", ".dec", *hexwords.SUFFIXES)
+DUMP_SUFFIXES = (".raw", ".bin", ".rgb", *_TEXT_SUFFIXES)
+
 _TYPES = {"u8": "u1", "u16le": "<u2", "u16be": ">u2", "f32": "<f4"}
+_RADIX_NAMES = {16: "hexadecimal", 10: "decimal", 2: "binary"}
+_BINARY_TEXT = re.compile(rb"(?:\s*(?://[^\n]*\n|@\w+\s|[01]{4,}\s)){4}")
+"""How the output of $writememb begins, which people also call .bin."""
+_PROBED_BYTES = 1 << 16
+_PROBED_WORDS = 4096
+_TELLING_WORDS = 12
+"""So many different words without a letter among them are not hexadecimal by chance."""
+
+_Probe = tuple[Array, Array]
+"""Places, counted in samples from the start of a capture, and the values that a dump has there."""
 
 
 @dataclass(frozen=True)
@@ -26,86 +44,199 @@ class DumpOptions:
     channels: int | None = None
     sample_type: str | None = None
     packed_bits: int | None = None
-    """The bits of each channel where a hex word is a whole pixel; 0 where it is one sample."""
+    """The bits of each channel where a word is a whole pixel; 0 where it is one sample."""
+    radix: int | None = None
 
 
-def open_dump(path: Path, options: DumpOptions, like: Stored | None) -> Stored:
+def open_dump(path: Path, options: DumpOptions, like: CaptureReader | None) -> CaptureReader:
     if not (size := options.size or (like and like.first.shape[1::-1])):
         raise InputError(f"{path} does not say its size: give --size WxH, and --channels for RGBW.")
     shape = (size[1], size[0], options.channels or (like.first.shape[2] if like else 3))
-    opener = _hex if path.suffix.lower() in (".txt", *hexwords.SUFFIXES) else _raw
-    stored, layout = opener(path, shape, options, like)
-    stored.notes.append(f"{path} was read as {shape[1]}x{shape[0]}x{shape[2]}, {layout}.")
-    return stored
-
-
-def _raw(
-    path: Path, shape: tuple[int, ...], options: DumpOptions, like: Stored | None
-) -> tuple[Stored, str]:
     with explaining(f"read {path}"):
-        size = path.stat().st_size
+        opener = _open_text if _is_text(path, options) else _open_raw
+        capture, layout = opener(path, shape, options, like)
+    capture.notes.append(f"{path} was read as {shape[1]}x{shape[0]}x{shape[2]}, {layout}.")
+    return capture
+
+
+def _is_text(path: Path, options: DumpOptions) -> bool:
+    if path.suffix.lower() in _TEXT_SUFFIXES or options.radix:
+        return True
+    with path.open("rb") as file:
+        return not options.sample_type and _BINARY_TEXT.match(file.read(4096)) is not None
+
+
+def _open_raw(
+    path: Path, shape: tuple[int, ...], options: DumpOptions, like: CaptureReader | None
+) -> tuple[CaptureReader, str]:
+    size = path.stat().st_size
     name = options.sample_type or _sample_type(path, size, like)
     dtype = np.dtype(_TYPES[name])
     count = _whole_frames(path, size, math.prod(shape) * dtype.itemsize, f"bytes of {name}")
     return array_capture(ArrayFile(path, (count, *shape), dtype), None), f"{name} samples"
 
 
-def _sample_type(path: Path, size: int, like: Stored | None) -> str:
-    """The type under which the dump begins most like the other capture, or is as long."""
+def _sample_type(path: Path, size: int, like: CaptureReader | None) -> str:
     if like is None:
         raise InputError(f"{path} does not say its sample type: give --dump-type.")
     if like.first.dtype.kind == "f":
         return "f32"
-    start = like.first.reshape(-1)[: 1 << 16].astype(float)
+    names = ["u16le", "u16be"]
+    if max(_bits(like) or 0, int(like.first.max()).bit_length()) <= 8:
+        names.insert(0, "u8")
+    with path.open("rb") as file:  # Black reads the same in every type, so it is passed over.
+        while (data := file.read(_PROBED_BYTES)) and not any(data):
+            pass
+        start = file.tell() - len(data)
+    widths = [np.dtype(_TYPES[name]).itemsize for name in names]
+    probes = [
+        (start // width + np.arange(count), np.frombuffer(data, _TYPES[name], count))
+        for name, width in zip(names, widths, strict=True)
+        for count in [len(data) // width]
+    ]
+    other_lengths = [size != like.count * like.first.size * width for width in widths]
+    return min(zip(_distances(probes, like), other_lengths, names, strict=True), key=_rank)[-1]
 
-    def misfit(name: str) -> tuple[float, bool]:
-        values = np.fromfile(path, _TYPES[name], start.size)
-        distance = np.abs(values - start[: values.size]).mean() if values.size else np.inf
-        return distance, size != like.count * like.first.size * values.itemsize
 
-    is_deep = max(_bits(like) or 0, int(start.max()).bit_length()) > 8
-    return min(["u8"] * (not is_deep) + ["u16le", "u16be"], key=misfit)
+@dataclass(frozen=True)
+class _WordLayout:
+    radix: int
+    packed_bits: int
+
+    def __str__(self) -> str:
+        word = f"in each {_RADIX_NAMES[self.radix]} word"
+        if self.packed_bits:
+            return f"a pixel {word} at {self.packed_bits} bits a channel, R highest"
+        return f"a sample {word}"
+
+    def samples(self, words: Iterator[str], count: int, channels: int) -> Array:
+        """(count, 1), or (count, channels) where a word is a pixel."""
+        numbers = (hexwords.word_value(word, self.radix) for word in words)
+        values = np.fromiter(numbers, np.uint64, count)
+        if self.packed_bits:
+            return hexwords.unpacked(values, channels, self.packed_bits)
+        return values[:, np.newaxis]
 
 
-def _hex(
-    path: Path, shape: tuple[int, ...], options: DumpOptions, like: Stored | None
-) -> tuple[Stored, str]:
-    words, digits = 0, 0
-    for _, row in hexwords.hex_rows(stream_lines(path, hexwords.COMMENT)):
-        words, digits = words + len(row), max(digits, *map(len, row))
-    bits = options.packed_bits
-    if bits is None:
-        bits = _packed_bits(digits, words / math.prod(shape[:2]), shape[2], like)
-    per_frame = math.prod(shape[:2] if bits else shape)
-    count = _whole_frames(path, words, per_frame, "words")
+def _open_text(
+    path: Path, shape: tuple[int, ...], options: DumpOptions, like: CaptureReader | None
+) -> tuple[CaptureReader, str]:
+    def rows() -> Iterator[list[str]]:
+        return (row for _, row in hexwords.hex_rows(stream_lines(path, hexwords.COMMENT)))
+
+    survey, places = hexwords.WordSurvey(), dict[str, int]()
+    for row in rows():
+        if len(places) < _PROBED_WORDS:  # Where each different word first stands.
+            for place, word in enumerate(row, survey.count):
+                places.setdefault(word, place)
+        survey.add(row)
+    if not survey.count:
+        raise InputError(f"{path} is empty.")
+    layouts = [
+        _WordLayout(radix, bits)
+        for radix in _radixes(path, survey, list(places), options, like)
+        for bits in _packings(survey, radix, shape[2], options, like)
+    ]
+    layout = _closest(layouts, places, survey.count, shape[2], like) if like else layouts[0]
+    per_frame = math.prod(shape[:2] if layout.packed_bits else shape)
+    count = _whole_frames(path, survey.count, per_frame, "words")
 
     def frames() -> Iterator[Array]:
-        rows = hexwords.hex_rows(stream_lines(path, hexwords.COMMENT))
-        values = (int(word, 16) for _, row in rows for word in row)
+        words = (word for row in rows() for word in row)
         for _ in range(count):
-            frame = np.fromiter(values, np.uint64, per_frame)
-            yield (hexwords.unpacked(frame, shape[2], bits) if bits else frame).reshape(shape)
+            yield layout.samples(words, per_frame, shape[2]).reshape(shape)
 
-    layout = (
-        f"a pixel in each word at {bits} bits a channel, R highest"
-        if bits
-        else "a sample in each word"
-    )
-    return Stored(str(path), frames, None, count), layout
+    return CaptureReader(str(path), frames, None, count, layout.packed_bits or None), str(layout)
 
 
-def _packed_bits(digits: int, words_per_pixel: float, channels: int, like: Stored | None) -> int:
-    bits = like and _bits(like)
-    fits_a_sample = digits <= -(-(bits or 16) // 4)
-    if fits_a_sample or (like and words_per_pixel == like.count * channels):
-        return 0
-    if 4 * digits in (8 * channels, 16 * channels) and 4 * digits >= (bits or 0) * channels:
-        return 4 * digits // channels
-    return bits or 4 * digits // channels
+def _radixes(
+    path: Path,
+    survey: hexwords.WordSurvey,
+    words: list[str],
+    options: DumpOptions,
+    like: CaptureReader | None,
+) -> list[int]:
+    """Those worth trying, the likeliest first."""
+    possible = survey.radixes
+    if not possible or (options.radix and options.radix not in possible):
+        kind = _RADIX_NAMES[options.radix or 16]
+        raise InputError(f"{path} has words that are not {kind} numbers of up to 64 bits.")
+    if options.radix:
+        return [options.radix]
+    if 2 in possible and len(survey.lengths) == 1 and survey.digits > 4 and len(words) > 1:
+        return possible[::-1]
+    if 2 not in possible and len(words) >= _TELLING_WORDS:
+        return possible[::-1]
+    if path.suffix.lower() in (".hex", ".memh") and possible[0] == 16:
+        # The name is believed, or a flat field of 0x16 would pass for one of 16.
+        bits = (like and _bits(like)) or 16
+        if not max(hexwords.word_value(word, 16) for word in words) >> bits:
+            return [16]
+    return possible
 
 
-def _bits(like: Stored) -> int | None:
-    return like.manifest.bits if like.manifest else 8 if like.first.dtype == np.uint8 else None
+def _packings(
+    survey: hexwords.WordSurvey,
+    radix: int,
+    channels: int,
+    options: DumpOptions,
+    like: CaptureReader | None,
+) -> list[int]:
+    """The values of `packed_bits` worth trying, the likeliest first."""
+    if options.packed_bits is not None:
+        return [options.packed_bits]
+    bits, word_bits = like and _bits(like), survey.digits * math.log2(radix)
+    if survey.digits <= math.ceil((bits or 16) / math.log2(radix)):
+        return [0]
+    shared_out = min(16, int(word_bits) // channels)
+    if not bits:
+        return [shared_out, 0, *range(6, shared_out)]
+    fields = [bits, -(-bits // 4) * 4, 8, 16]  # Tight, whole nibbles, or whole bytes.
+    fields.sort(key=lambda field: field != shared_out)
+    return [*dict.fromkeys(field for field in fields if field >= bits), 0]
+
+
+def _closest(
+    layouts: list[_WordLayout],
+    places: dict[str, int],
+    words: int,
+    channels: int,
+    like: CaptureReader,
+) -> _WordLayout:
+    if len(layouts) == 1:
+        return layouts[0]
+    probes, other_lengths = [], []
+    for layout in layouts:
+        values = layout.samples(iter(places), len(places), channels)
+        per_word = values.shape[1]
+        starts = np.array(list(places.values()))[:, np.newaxis] * per_word
+        probes.append(((starts + np.arange(per_word)).ravel(), values.ravel()))
+        other_lengths.append(words * per_word != like.count * like.first.size)
+    return min(zip(_distances(probes, like), other_lengths, layouts, strict=True), key=_rank)[-1]
+
+
+def _rank(candidate: tuple[float, bool, object]) -> tuple[float, bool]:
+    """The closest values win, and then the same length."""
+    return candidate[:2]
+
+
+def _distances(probes: list[_Probe], like: CaptureReader) -> list[float]:
+    """How far each probe is from the capture, on a scale on which a wild word weighs little."""
+    located = [
+        np.divmod(places % (like.count * like.first.size), like.first.size) for places, _ in probes
+    ]
+    last = max(int(frames.max(initial=0)) for frames, _ in located)
+    totals = [0.0] * len(probes)
+    for index, frame in zip(range(last + 1), like.frames(), strict=False):
+        for probe, ((frames, offsets), (_, values)) in enumerate(zip(located, probes, strict=True)):
+            here = frames == index
+            gaps = np.nan_to_num(frame.reshape(-1)[offsets[here]] - values[here].astype(float))
+            totals[probe] += float(np.log1p(np.abs(gaps)).sum())
+    return [total / max(1, len(values)) for total, (_, values) in zip(totals, probes, strict=True)]
+
+
+def _bits(like: CaptureReader) -> int | None:
+    return like.bits or (8 if like.first.dtype == np.uint8 else None)
 
 
 def _whole_frames(path: Path, amount: int, per_frame: int, unit: str) -> int:

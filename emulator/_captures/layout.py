@@ -43,6 +43,8 @@ class Layout:
             return self.lead.name.replace(number[0], number[0] % index, 1)
         return f"{self.lead.stem}_{index:04d}{self.lead.suffix}"
 
-    def is_frame_name(self, name: str) -> bool:
+    def frame_index(self, name: str) -> int | None:
+        """The frame that a file of this name would be, in any letter case."""
         before, after = re.split("9{12}", self.frame_name(10**12 - 1))[-2:]
-        return re.fullmatch(rf"{re.escape(before)}\d+{re.escape(after)}", name) is not None
+        match = re.fullmatch(rf"(?i){re.escape(before)}([0-9]{{1,12}}){re.escape(after)}", name)
+        return int(match[1]) if match else None

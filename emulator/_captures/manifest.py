@@ -4,6 +4,7 @@ import base64
 import hashlib
 import json
 import math
+import re
 import zlib
 from pathlib import Path
 from typing import Any, Literal
@@ -144,6 +145,28 @@ def frame_hash(frame: Array) -> str:
     return hashlib.sha256(
         np.ascontiguousarray(frame, frame.dtype.newbyteorder("<")).data
     ).hexdigest()
+
+
+def light_step(tables: Tables) -> float:
+    """The cd/m² of one code, where the panel's light is stored in 16 bits."""
+    return float(tables.light.primaries.sum(axis=0).max()) / 65535
+
+
+def listed_files(path: Path) -> list[str] | None:
+    """The files of a manifest that is to be replaced; None if `path` is no manifest of ours.
+
+    One that is damaged, or of a later format, is still ours, though it may list nothing.
+    """
+    if not path.is_file() or path.stat().st_size > limits.MANIFEST_BYTES:
+        return None
+    data = path.read_bytes()
+    try:
+        keys = json.loads(data)
+        if {"format", "release", "frame_sha256"} <= keys.keys():
+            return [name for name in keys["files"] if Path(name).name == name]
+    except (ValueError, RecursionError, LookupError, TypeError, AttributeError):
+        pass
+    return [] if re.match(rb'\s*\{\s*"format": \d+,\s*"release":', data) else None
 
 
 def read_manifest(path: Path) -> Manifest:

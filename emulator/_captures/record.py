@@ -1,6 +1,6 @@
 """Recording: the frames that a panel makes of a source."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing
 
 from emulator._base.arrays import Array
@@ -27,9 +27,17 @@ def planned_frames(
 
 
 def recorded_frames(
-    panel: Panel[Backend], source: Source, output: Output, start: int, count: int | None
+    panel: Panel[Backend],
+    source: Source,
+    output: Output,
+    start: int,
+    count: int | None,
+    passed: Callable[[int], None],
 ) -> Iterator[tuple[Array, Picture]]:
-    """Each frame from `start` on, with the source picture that it shows."""
+    """Each frame from `start` on, with the source picture that it shows.
+
+    On the way to `start`, `passed` is told which frame has been reached.
+    """
     tables = panel.tables
     if source.is_still:
         panel.show_still(source.first)
@@ -40,13 +48,15 @@ def recorded_frames(
     # A slow crystal remembers earlier frames, so they have to be run even if they are not kept.
     remembers = output.follows_crystal and not tables.light.instant and not source.reel.endless
     done = 0
-    played = source.play(tables.refresh, 0 if remembers else start)
+    played = source.play(tables.refresh, 0 if remembers else start, passed)
     with closing(
         Ahead(played, 2) if source.first.pixels.nbytes <= OVERLAP_BYTES else played
     ) as shots:
         for shot in shots:
             panel.show_from(shot.picture, shot.frames.start)
             panel.prepare(output, shot.frames.start)
+            if shot.frames.stop <= start:
+                passed(shot.frames.stop)
             for frame in range(max(start, shot.frames.start), shot.frames.stop):
                 yield panel.read(output, frame), shot.picture
                 done += 1

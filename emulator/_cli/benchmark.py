@@ -25,11 +25,11 @@ def benchmark(
     import warnings
     from dataclasses import asdict
 
-    from emulator._base.output import check_writable, json_text, write_file
+    from emulator._base.output import claim_outputs, json_text, write_file
     from emulator._benchmark.machine import with_stolen_time
     from emulator._gpu.context import headless_gpu
 
-    check_writable(json_file)
+    claim_outputs(json_file)
     warnings.simplefilter("ignore")  # The window's cautions would repeat for every run.
     gpu, rows = headless_gpu(), []
     print(f"{gpu.renderer}, OpenGL {gpu.version}, {os.cpu_count()} cores", flush=True)

@@ -27,25 +27,28 @@ def calibrate(
         bool,
         Option("--native", help="Undo the calibration table that a .ti3 was measured through."),
     ] = False,
+    monitor: Annotated[
+        int | None, Option(min=0, help="Which EDID of a dump that holds several, from 0.")
+    ] = None,
     json_file: options.JsonOption = None,
 ) -> None:
     """Model a real display, and derive its sRGB mode."""
-    from emulator._base.output import check_writable, json_text, write_file
+    from emulator._base.output import claim_outputs, json_text, write_file
 
     if not 1 <= nits <= 10000:
         raise InputError(f"--nits is {nits}, but must be from 1 to 10000.")
-    beside = [out.parent / f"{out.stem}-{name}.csv" for name in ("curve", "gamma")]
-    check_writable(out, *beside, json_file, inputs=[measurements])
+    claim_outputs(out, json_file)
 
     from emulator._analysis.calibration.profile import corrected, modelled
+    from emulator._analysis.calibration.saving import save_calibration
     from emulator._analysis.calibration.sources import read_display
 
-    display = read_display(measurements, native)
+    display = read_display(measurements, native, monitor)
     result = modelled(display, bits)
     result.tables()  # An impossible model is refused before anything is written.
     if not model_only:
         result = corrected(result, nits)
-    written = result.write(out)
+    written = save_calibration(result, out)
 
     errors = {f"against sRGB, {step}": values for step, values in result.errors.items()}
     if display.fit_errors is not None:

@@ -7,13 +7,12 @@ from typing import Annotated, Literal
 from typer import Argument, Exit, Option
 
 from emulator._base.errors import InputError
-from emulator._base.names import MANIFEST_SUFFIX
 from emulator._cli import options
 from emulator._cli.console import with_progress
 
 
 def compare(
-    a: Annotated[Path, Argument(help="A capture, or a .raw, .bin, .hex or .mem dump.")],
+    a: Annotated[Path, Argument(help="A capture, or a .raw, .bin, .hex, .mem or .txt dump.")],
     b: Annotated[Path, Argument(help="Another.")],
     tolerance: Annotated[
         float | None,
@@ -48,8 +47,11 @@ def compare(
             min=0,
             max=16,
             metavar="BITS",
-            help="Bits a channel if a hex word is a pixel; 0 if a sample.",
+            help="Bits a channel if a word is a pixel; 0 if a sample.",
         ),
+    ] = None,
+    dump_radix: Annotated[
+        Literal["hex", "decimal", "binary"] | None, Option(help="A text dump's words.")
     ] = None,
     json_file: options.JsonOption = None,
     junit_file: options.JunitOption = None,
@@ -58,30 +60,30 @@ def compare(
     ] = None,
 ) -> None:
     """Say exactly what differs between two captures, or a capture and a dump."""
-    from emulator._base.output import check_writable, json_text, write_file
+    from emulator._base.output import claim_outputs, json_text, write_file
     from emulator._captures.dumps import DumpOptions
+    from emulator._captures.reader import note_capture
     from emulator._cli.junit import Case, junit_text
     from emulator._compare import comparison
+    from emulator._compare.result import Rules
 
     if tolerance is not None and not 0 <= tolerance < math.inf:
         raise InputError(f"--tolerance is {tolerance}, but must be a number from 0 up.")
     if (average and find_phase) or (profile and not average):
         raise InputError("--profile goes only with --average, and --find-phase only without it.")
-    check_writable(
-        json_file,
-        junit_file,
-        html_file,
-        inputs=[a, b, *(Path(f"{each}{MANIFEST_SUFFIX}") for each in (a, b))],
-    )
+    for capture in (a, b):  # Before anything can fail, since a failure is reported to files too.
+        note_capture(capture)
+    claim_outputs(json_file, junit_file, html_file)
     tables = options.tables_from(profile, None) if profile else None
-    dump = DumpOptions(options.size_from(size), channels, dump_type, dump_packed)
-    rules = comparison.Rules(tolerance, max_pixels, find_phase, average, tables, dump)
+    radix = {"hex": 16, "decimal": 10, "binary": 2, None: None}[dump_radix]
+    dump = DumpOptions(options.size_from(size), channels, dump_type, dump_packed, radix)
+    rules = Rules(tolerance, max_pixels, find_phase, average, tables, dump)
     name = f"{a} against {b}"
     try:
         result = comparison.compare(
             (a, b),
             rules,
-            lambda pairs, count: with_progress(pairs, "Comparing", None if average else count),
+            lambda pairs, count: with_progress(pairs, "Comparing", count),
         )
     except InputError as error:  # Or CI would pick up the report of an earlier run.
         if json_file:
@@ -94,9 +96,10 @@ def compare(
     if json_file:
         write_file(json_file, json_text(result.as_json()))
     if junit_file:
-        write_file(
-            junit_file, junit_text("panelemu compare", [Case(name, None if result.equal else text)])
-        )
+        cases = [Case(name, None if result.equal else text)]
+        if result.left_out:
+            cases.append(Case(f"{name}: frames without a counterpart", skipped=result.left_out))
+        write_file(junit_file, junit_text("panelemu compare", cases))
     if html_file:
         from emulator._compare.page import comparison_page
 

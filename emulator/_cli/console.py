@@ -2,32 +2,45 @@
 
 import sys
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import TypeVar
 
 _T = TypeVar("_T")
 _LOG_EVERY_SECONDS = 2
 
 
-def with_progress(items: Iterable[_T], label: str, total: int | None) -> Iterator[_T]:
-    """A live bar on a terminal; in a log, a line now and then."""
+@contextmanager
+def progress(label: str, total: int | None) -> Iterator[Callable[[int], None]]:
+    """A function to call with how much is done: a live bar on a terminal, else a rare line."""
     if sys.stderr.isatty():
         from rich.console import Console
         from rich.markup import escape
         from rich.progress import MofNCompleteColumn, Progress
 
         columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-        with Progress(*columns, console=Console(stderr=True), transient=True) as progress:
-            yield from progress.track(items, total, description=escape(label))
+        with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+            task = bar.add_task(escape(label), total=total)
+            yield lambda done: bar.update(task, completed=done)
         return
     logged = time.monotonic()
-    for done, item in enumerate(items, 1):
-        yield item
+
+    def log(done: int) -> None:
+        nonlocal logged
         if time.monotonic() - logged > _LOG_EVERY_SECONDS:
             logged = time.monotonic()
             share = min(1, done / total) if total else 0
             bar = f"[{'#' * int(20 * share):.<20}] {share:4.0%} {done}/{total}" if total else done
             print(f"{label} {bar}", file=sys.stderr)
+
+    yield log
+
+
+def with_progress(items: Iterable[_T], label: str, total: int | None) -> Iterator[_T]:
+    with progress(label, total) as report:
+        for done, item in enumerate(items, 1):
+            yield item
+            report(done)
 
 
 def print_table(rows: Sequence[Sequence[str]], right_from: int | None = None) -> None:

@@ -38,7 +38,7 @@ def design_frc(
 
     from emulator._analysis.frc_score import score
     from emulator._analysis.frc_search import ROUNDS, FrcSearch
-    from emulator._base.output import check_writable, json_text, write_file
+    from emulator._base.output import claim_outputs, json_text, write_file
     from emulator._formats.frc_table import frc_table_bytes, read_frc_table
     from emulator._tables.frc import pattern_table, patterns_for, warn_if_unsound
 
@@ -63,7 +63,7 @@ def design_frc(
             )
         if own:
             warn_if_unsound(raised, name)
-    check_writable(out, json_file, inputs=[*(own or ()), *options.input_files([tables])])
+    claim_outputs(out, json_file)
 
     if out:
         search = FrcSearch(tables, seed)

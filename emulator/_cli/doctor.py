@@ -17,11 +17,11 @@ def doctor(
     """Say whether this machine can show a panel faithfully."""
     from dataclasses import asdict
 
-    from emulator._base.output import check_writable, json_text, write_file
+    from emulator._base.output import claim_outputs, json_text, write_file
     from emulator._viewer.doctor import UNSEEN, examine
 
     tables = options.tables_from(profile, settings)
-    check_writable(json_file, inputs=options.input_files([tables]))
+    claim_outputs(json_file)
     findings = examine(tables, options.host_from(host), monitor)
     print_table([[name, value] for name, value in findings.facts.items()])
     print("\nWhat limits the emulation here:")

@@ -13,6 +13,7 @@ class Case:
     failure: str | None = None
     error: str | None = None
     seconds: float = 0
+    skipped: str | None = None
 
 
 def junit_text(suite_name: str, cases: list[Case]) -> str:
@@ -20,13 +21,15 @@ def junit_text(suite_name: str, cases: list[Case]) -> str:
         "tests": str(len(cases)),
         "failures": str(sum(case.failure is not None for case in cases)),
         "errors": str(sum(case.error is not None for case in cases)),
+        "skipped": str(sum(case.skipped is not None for case in cases)),
     }
     root = ElementTree.Element("testsuites", counts)
     suite = ElementTree.SubElement(root, "testsuite", counts, name=suite_name)
     for case in cases:
         keys = {"classname": suite_name, "name": case.name, "time": f"{case.seconds:.3f}"}
         element = ElementTree.SubElement(suite, "testcase", keys)
-        for tag, text in (("failure", case.failure), ("error", case.error)):
+        outcomes = {"failure": case.failure, "error": case.error, "skipped": case.skipped}
+        for tag, text in outcomes.items():
             if text is not None:
                 ElementTree.SubElement(element, tag, message=text.partition("\n")[0]).text = text
     ElementTree.indent(root)

@@ -90,11 +90,3 @@ def source_options(size: str | None, fit: bool, pixel_format: str) -> "SourceOpt
     from emulator._sources.open import SourceOptions
 
     return SourceOptions(size_from(size), fit, pixel_format)
-
-
-def input_files(panels: "list[Tables]", source: str | None = None) -> list[Path]:
-    """What a command reads, and so must not write."""
-    from emulator._profile.load import profile_files
-
-    files = [file for tables in panels for file in profile_files(tables.profile)]
-    return files + ([Path(source)] if source else [])

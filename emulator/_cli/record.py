@@ -11,7 +11,7 @@ from emulator._base.limits import check_picture_size
 from emulator._base.names import DEFAULT_GAIN, DEFAULT_PROFILE, LARGEST_ZOOM, Stage
 from emulator._base.wording import counted
 from emulator._cli import options
-from emulator._cli.console import with_progress
+from emulator._cli.console import progress, with_progress
 
 if TYPE_CHECKING:
     from emulator._tables.output import Viewport
@@ -51,9 +51,10 @@ def record(
 ) -> None:
     """Record any stage or view to a file, without a window."""
     from dataclasses import replace
+    from itertools import chain
 
     from emulator._base.memory import return_large_blocks
-    from emulator._captures.capture import Subject, writing_capture
+    from emulator._captures.capture import CaptureSpec, writing_capture
     from emulator._captures.layout import Layout
     from emulator._captures.record import planned_frames, recorded_frames
     from emulator._engine.panel import open_panel
@@ -76,9 +77,11 @@ def record(
             warn(sentence)
 
     with open_panel(tables, backend) as panel:
-        subject = Subject(tables, output, opened, panel.backend.renderer, start_frame, slow, fit)
-        with writing_capture(out, subject) as capture:
-            made = recorded_frames(panel, opened, output, start_frame, frames)
+        spec = CaptureSpec(tables, output, opened, panel.backend.renderer, start_frame, slow, fit)
+        with writing_capture(out, spec, total) as capture:
+            with progress(f"Winding to frame {start_frame}", start_frame) as passed:
+                made = recorded_frames(panel, opened, output, start_frame, frames, passed)
+                made = chain(iter([next(made)]), made)
             for frame, picture in with_progress(made, "Recording", total):
                 capture.add(frame, picture)
 

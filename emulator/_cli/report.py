@@ -20,10 +20,10 @@ def report(
     json_file: options.JsonOption = None,
 ) -> None:
     """Measure a panel: levels, colour, flicker and DC."""
-    from emulator._base.output import check_writable, json_text, write_file
+    from emulator._base.output import claim_outputs, json_text, write_file
 
     tables = [options.tables_from(name, settings) for name in profile or [DEFAULT_PROFILE]]
-    check_writable(out, json_file, inputs=options.input_files(tables))
+    claim_outputs(out, json_file)
 
     from emulator._analysis.figures import panel_figures
     from emulator._analysis.report import report_page, summary

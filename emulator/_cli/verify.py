@@ -47,7 +47,7 @@ def verify(
     """Prove that the shaders equal numpy, stage by stage."""
     from dataclasses import asdict
 
-    from emulator._base.output import check_writable, json_text, write_file
+    from emulator._base.output import claim_outputs, json_text, write_file
     from emulator._cli.junit import Case, junit_text
     from emulator._engine import verify as engine
     from emulator._engine.stimulus import ALL_COLOURS_PARTS
@@ -67,7 +67,7 @@ def verify(
         options.host_from(host),
     )
     reading = options.source_options(size, fit, pixel_format)
-    check_writable(json_file, junit_file, inputs=options.input_files(panels, source))
+    claim_outputs(json_file, junit_file)
 
     verdicts: list[Verdict] = []
     for tables in panels:

@@ -50,7 +50,7 @@ def view(
     """Show a source as the panel would, full screen. Press ? for the keys."""
     from dataclasses import asdict
 
-    from emulator._base.output import check_writable, json_text, write_file
+    from emulator._base.output import claim_outputs, json_text, write_file
     from emulator._profile.document import parse_settings
     from emulator._tables.output import Output
     from emulator._viewer.app import run_viewer
@@ -63,8 +63,7 @@ def view(
     second = Choice(versus) if versus else None
     if not (source or profile or settings or versus):
         first, second = DEMO_PROFILES
-    panels = [choice.load() for choice in (first, second) if choice]
-    check_writable(stats, inputs=options.input_files(panels, source))
+    claim_outputs(stats)
     screen = options.host_from(host)
     measured = run_viewer(
         Settings(

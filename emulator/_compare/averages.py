@@ -12,7 +12,7 @@ from emulator._base.arrays import Array
 from emulator._base.errors import InputError
 from emulator._base.wording import counted
 from emulator._captures.manifest import Manifest
-from emulator._captures.stored import Stored
+from emulator._captures.reader import CaptureReader
 from emulator._compare.differences import Measure, Pair, finite
 from emulator._profile.fields import D65
 from emulator._profile.host import make_host
@@ -38,7 +38,7 @@ class _RecordedBlock(Block):
 
 @dataclass(frozen=True)
 class _Side:
-    capture: Stored
+    capture: CaptureReader
     manifest: Manifest | None
     """Its own, or the other capture's."""
     tables: Tables | None
@@ -46,7 +46,7 @@ class _Side:
     period: int
 
     @classmethod
-    def of(cls, capture: Stored, other: Stored, given: Tables | None) -> "_Side":
+    def of(cls, capture: CaptureReader, other: CaptureReader, given: Tables | None) -> "_Side":
         manifest = capture.manifest or other.manifest
         tables = given if not capture.manifest else None
         period = tables.frc.frames if tables else manifest.period if manifest else capture.count
@@ -81,18 +81,16 @@ class _Side:
             return self.tables.light.white
         return xyz_of(D65) * max(1e-6, float(np.nanmax(self.capture.first[..., 1])))
 
-    def means(self, length: int) -> Iterator[Array]:
-        """XYZ averaged over each run of `length` frames."""
-        if self.capture.count < length:
-            raise InputError(
-                f"{self.capture.name} has {counted(self.capture.count, 'frame')}, but a "
-                f"cycle takes {length}."
-            )
-        frames = self.capture.frames()
-        for _ in range(self.capture.count // length):
-            run = islice(frames, length)
+    def means(self, length: int, starts: list[int]) -> Iterator[Array]:
+        """XYZ averaged over the `length` frames from each of `starts`."""
+        frames, position = self.capture.frames(), 0
+        for start in starts:
+            if start < position:  # The last run overlaps the one before.
+                frames, position = self.capture.frames(), 0
+            run = islice(frames, start - position, start - position + length)
+            position = start + length
             if self.stage == "drive":
-                yield self._drive_light(list(run))
+                yield self._drive_light(list(run), start)
             else:
                 yield sum(map(self._light, run), np.zeros(())) / length
 
@@ -105,10 +103,10 @@ class _Side:
             linear.take(frame.astype(int), mode="clip") @ primary_xyz(host.primaries, host.white)
         )
 
-    def _drive_light(self, frames: list[Array]) -> Array:
+    def _drive_light(self, frames: list[Array], start: int) -> Array:
         assert self.tables is not None
         tables, bands = self.tables, []
-        first = self.manifest.first_frame if self.manifest else 0
+        first = start + (self.manifest.first_frame if self.manifest else 0)
         for top in range(0, len(frames[0]), _BAND_ROWS):
             band = np.array(
                 [np.moveaxis(each[top : top + _BAND_ROWS], 2, 0) for each in frames], np.int64
@@ -121,9 +119,9 @@ class _Side:
 
 
 def average_measure(
-    a: Stored, b: Stored, given: Tables | None, tolerance: float
+    a: CaptureReader, b: CaptureReader, given: Tables | None, tolerance: float
 ) -> tuple[Measure, list[str]]:
-    """The measure, and notes on what it leaves out. `given` stands in for a manifest."""
+    """The measure, and notes on it. `given` stands in for a manifest."""
     left, right = _Side.of(a, b, given), _Side.of(b, a, given)
     if (left.stage == "screen") != (right.stage == "screen"):
         raise InputError("--average cannot compare a monitor's picture with a panel's light.")
@@ -131,15 +129,17 @@ def average_measure(
     lengths = [
         side.period if both_still else math.lcm(left.period, right.period) for side in (left, right)
     ]
-    cycles = [
-        side.capture.count // length for side, length in zip((left, right), lengths, strict=True)
+    shortest = min(a.count, b.count)
+    starts = [
+        _run_starts(side.capture, side.capture.count if both_still else shortest, length)
+        for side, length in zip((left, right), lengths, strict=True)
     ]
 
     def pairs() -> Iterator[Pair]:
-        first, second = left.means(lengths[0]), right.means(lengths[1])
+        first, second = left.means(lengths[0], starts[0]), right.means(lengths[1], starts[1])
         x, y = next(first), next(second)
-        for index in range(max(cycles) if both_still else min(cycles)):
-            i, j = (min(index, n - 1) * length for n, length in zip(cycles, lengths, strict=True))
+        for index in range(max(map(len, starts))):
+            i, j = (each[min(index, len(each) - 1)] for each in starts)
             yield Pair(i, j, x, y)
             x, y = next(first, x), next(second, y)  # The shorter still stays as it is.
 
@@ -153,8 +153,17 @@ def average_measure(
 
     notes = [
         f"{side.capture.name} has {counted(side.capture.count % length, 'frame')} "
-        "after its last whole cycle, left out here."
+        f"after its last whole cycle, so its last {length} are averaged as one more."
         for side, length in zip((left, right), lengths, strict=True)
         if side.capture.count % length
     ]
     return Measure(pairs, error, ("dE2000",), tolerance, white), notes
+
+
+def _run_starts(capture: CaptureReader, count: int, length: int) -> list[int]:
+    """Where the runs begin that cover the first `count` frames."""
+    if capture.count < length:
+        raise InputError(
+            f"{capture.name} has {counted(capture.count, 'frame')}, but a cycle takes {length}."
+        )
+    return [*range(0, count - length, length), max(0, count - length)]

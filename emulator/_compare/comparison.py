@@ -1,241 +1,126 @@
 """One comparison from two names to a verdict."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
-
-import numpy as np
 
 from emulator._base.names import CHANNELS
 from emulator._base.wording import counted
-from emulator._captures.dumps import DumpOptions, open_dump
-from emulator._captures.manifest import Manifest
-from emulator._captures.stored import DUMP_SUFFIXES, Stored, find_capture, open_capture
-from emulator._compare.differences import Measure, Pair, Spot, Tally, absolute_error
-from emulator._compare.phase import Phase, find_phase
-from emulator._tables.build import Tables
+from emulator._captures.reader import CaptureReader
+from emulator._compare.alignment import Alignment, paired_frames
+from emulator._compare.differences import Measure, Pair, absolute_error
+from emulator._compare.opening import open_both
+from emulator._compare.phase import find_phase, stated_periods
+from emulator._compare.result import Comparison, Rules
+from emulator._compare.slips import find_slips
 
-_SETTINGS = ("stage", "view", "gain", "host", "viewport", "bypassed", "first_frame", "renderer")
+Watch = Callable[[Iterator[Pair], int | None], Iterable[Pair]]
+"""Passes so many pairs on, and may show progress."""
 
-
-@dataclass(frozen=True)
-class Rules:
-    tolerance: float | None = None
-    """By default 0 for values, and 1 for CIEDE2000."""
-    max_pixels: int = 0
-    find_phase: bool = False
-    average: bool = False
-    tables: Tables | None = None
-    dump: DumpOptions = field(default_factory=DumpOptions)
+_LIGHT_ROUNDING = 0.52
+"""In steps of light stored as 16-bit codes: half of one, and float32's error."""
 
 
-@dataclass
-class Comparison:
-    a: Stored
-    b: Stored
-    rules: Rules
-    measure: Measure | None = None
-    """None if the frames cannot be compared."""
-    tally: Tally = field(default_factory=Tally)
-    phase: int | None = None
-    mismatches: list[str] = field(default_factory=list)
-    """Differences in size, length or integrity, which no tolerance excuses."""
-    notes: list[str] = field(default_factory=list)
-
-    @property
-    def equal(self) -> bool:
-        return not self.mismatches and self.tally.differing_pixels <= self.rules.max_pixels
-
-    @property
-    def changed_keys(self) -> dict[str, list[Any]]:
-        if not (self.a.manifest and self.b.manifest):
-            return {}
-        first, second = _flat_keys(self.a.manifest), _flat_keys(self.b.manifest)
-        changed = [key for key in first | second if first.get(key) != second.get(key)]
-        return {
-            key: ["one table", "another"]
-            if key.startswith("tables.")
-            else [first.get(key), second.get(key)]
-            for key in changed
-        }
-
-    def verdict(self) -> str:
-        tally, unit = self.tally, "cycle" if self.rules.average else "frame"
-        if tally.differing_pixels:
-            allowed = f" ({self.rules.max_pixels:,} allowed)" if self.rules.max_pixels else ""
-            return (
-                f"{'equal enough' if self.equal else 'DIFFERENT'}: {tally.differing_pixels:,} of "
-                f"{tally.pixels:,} pixels differ{allowed}, in {tally.differing_frames} of "
-                f"{counted(tally.frames, unit)}"
-            )
-        if self.mismatches:
-            return f"DIFFERENT: {self.mismatches[0]}"
-        within = (
-            f"within {self.measure.tolerance:g}"
-            if tally.largest_error and self.measure
-            else "exactly"
-        )
-        return f"equal: {tally.pixels:,} pixels in {counted(tally.frames, unit)} agree {within}"
-
-    def details(self) -> list[str]:
-        tally = self.tally
-        lines = self.mismatches[0 if tally.differing_pixels else 1 :]
-        if self.phase is not None:
-            lines.append(f"phase: {self.phase} (frame i of B is frame i{self.phase:+} of A)")
-        for label, spot in (("first", tally.first), ("worst", tally.worst)):
-            lines += [f"{label}: {_describe(spot)}"] if spot else []
-        if tally.by_channel and not self.rules.average:
-            counts = ", ".join(f"{name} {count:,}" for name, count in tally.by_channel.items())
-            lines.append(f"values: {tally.differing_values:,} differ ({counts})")
-        if tally.largest_error:
-            unit = "dE2000" if self.rules.average else "difference"
-            lines.append(f"{unit}: mean {tally.mean_error:.4g}, largest {tally.largest_error:.4g}")
-        lines += [
-            f"changed: {key}: {_short(a)} -> {_short(b)}"
-            for key, (a, b) in self.changed_keys.items()
-        ]
-        return lines + [f"note: {note}" for note in (*self.a.notes, *self.b.notes, *self.notes)]
-
-    def as_json(self) -> dict[str, Any]:
-        return {
-            "equal": self.equal,
-            "a": self.a.name,
-            "b": self.b.name,
-            "tolerance": self.measure and self.measure.tolerance,
-            "phase": self.phase,
-            **asdict(self.tally),
-            "mismatches": self.mismatches,
-            "changed_keys": self.changed_keys,
-            "notes": [*self.a.notes, *self.b.notes, *self.notes],
-        }
-
-
-def compare(
-    paths: tuple[Path, Path], rules: Rules, watch: Callable[[Iterator[Pair], int], Iterable[Pair]]
-) -> Comparison:
-    """`watch` passes the pairs on, and may show progress."""
-    a, b = _open_both(paths, rules.dump)
+def compare(paths: tuple[Path, Path], rules: Rules, watch: Watch) -> Comparison:
+    a, b = open_both(paths, rules.dump, rules.tables.bits("drive") if rules.tables else None)
     result = Comparison(a, b, rules)
     if a.first.shape[:2] == b.first.shape[:2] and rules.average:
-        from emulator._compare.averages import average_measure
-
-        tolerance = 1.0 if rules.tolerance is None else rules.tolerance
-        result.measure, result.notes = average_measure(a, b, rules.tables, tolerance)
+        _compare_averages(result, watch)
     elif a.first.shape == b.first.shape:
-        result.measure = _value_measure(result)
+        _compare_values(result, watch)
     else:
         shapes = ["{1}x{0} with {2} channels".format(*each.first.shape) for each in (a, b)]
         result.mismatches.append(f"A is {shapes[0]}, B is {shapes[1]}")
-    if result.measure:
-        for pair in watch(result.measure.pairs(), min(a.count, b.count)):
-            result.tally.add(pair, result.measure)
-    moving = any(each.manifest and not each.manifest.source.still for each in (a, b))
-    if a.count != b.count and not rules.find_phase and (moving or not rules.average):
-        result.mismatches.append(f"A has {counted(a.count, 'frame')}, B has {b.count}")
+        result.uncompared = (a.count, b.count)
     for each in (a, b):
         _check_integrity(each, result)
     return result
 
 
-def _open_both(paths: tuple[Path, Path], options: DumpOptions) -> tuple[Stored, Stored]:
-    found = [find_capture(path) for path in paths]
-    opened = [
-        None
-        if path.suffix.lower() in DUMP_SUFFIXES and not manifest
-        else open_capture(path, manifest)
-        for path, manifest in found
-    ]
-    a = opened[0] or open_dump(found[0][0], options, opened[1])
-    b = opened[1] or open_dump(found[1][0], options, opened[0])
-    return _without_opaque_alpha(a, b), _without_opaque_alpha(b, a)
+def _compare_averages(result: Comparison, watch: Watch) -> None:
+    from emulator._compare.averages import average_measure
 
-
-def _without_opaque_alpha(capture: Stored, other: Stored) -> Stored:
-    """A screenshot's alpha channel is no W."""
-    first = capture.first
-    if (
-        capture.manifest
-        or (first.shape[2], other.first.shape[2]) != (4, 3)
-        or first.dtype.kind != "u"
-    ):
-        return capture
-    if (first[..., 3] != np.iinfo(first.dtype).max).any():
-        return capture
-    return replace(capture, read=lambda: (frame[..., :3] for frame in capture.read()))
-
-
-def _value_measure(result: Comparison) -> Measure:
     a, b, rules = result.a, result.b, result.rules
-    phase = find_phase(a, b) if rules.find_phase else Phase()
-    if rules.find_phase:
-        result.phase = phase.offset
-        if b.count < a.count or (not phase.wraps and (phase.offset or a.count != b.count)):
-            result.notes.append("Only the frames that both captures cover are compared.")
-        for each, other in ((a, b), (b, a)):  # Without a manifest, short may mean cut short.
-            cycle = min(other.count, other.manifest.period) if other.manifest else 1
-            if not each.manifest and each.count < cycle:
-                result.mismatches.append(
-                    f"{each.name} holds only {each.count} of a cycle's {cycle} frames"
-                )
-    tolerance = rules.tolerance or 0
-    steps = [each.manifest.light_step if each.manifest else None for each in (a, b)]
-    if steps[0] != steps[1]:
-        tolerance += (
-            rounding := 0.52 * sum(filter(None, steps))
-        )  # Half a step, and float32's error.
-        result.notes.append(
-            f"Light stored in 16 bits is rounded, so {rounding:.2g} cd/m2 is allowed."
-        )
-    names = (
-        "XYZ"
-        if a.first.dtype.kind == "f" and a.first.shape[2] == 3
-        else CHANNELS[: a.first.shape[2]]
+    tolerance = 1.0 if rules.tolerance is None else rules.tolerance
+    result.measure, result.notes = average_measure(a, b, rules.tables, tolerance)
+    for pair in watch(result.measure.pairs(), None):
+        result.stats.add(pair, result.measure)
+    if any(each.manifest and not each.manifest.source.still for each in (a, b)):
+        _check_lengths(result)
+
+
+def _compare_values(result: Comparison, watch: Watch) -> None:
+    a, b, rules = result.a, result.b, result.rules
+    alignment = find_phase(a, b) if rules.find_phase else Alignment((a.count, b.count))
+    indices, first = alignment.frame_pairs(), a.first
+    names = "XYZ" if first.dtype.kind == "f" and first.shape[2] == 3 else CHANNELS[: first.shape[2]]
+    tolerance = (rules.tolerance or 0) + _light_rounding(result)
+    result.measure = Measure(
+        partial(paired_frames, a, b, indices), absolute_error, tuple(names), tolerance
     )
-    return Measure(partial(phase.pairs, a, b), absolute_error, tuple(names), tolerance)
+    for pair in watch(result.measure.pairs(), len(indices)):
+        result.stats.add(pair, result.measure)
+    if rules.find_phase:
+        _check_cycles(result, alignment, tolerance)
+    else:
+        _check_lengths(result)
+        alignment = replace(alignment, periods=stated_periods(a, b))
+    if result.stats.largest_error:
+        # Only frames that agree exactly can turn a pass into a failure: noise could mislead.
+        allowed = 0 if result.equal else tolerance
+        result.slips = find_slips(a, b, alignment, allowed, rules.find_phase)
 
 
-def _check_integrity(capture: Stored, result: Comparison) -> None:
-    if capture.manifest is None:
-        if not capture.notes:
-            capture.notes.append(f"{capture.name} has no manifest to check it against.")
+def _light_rounding(result: Comparison) -> float:
+    steps = [result.a.light_step or 0, result.b.light_step or 0]
+    if steps[0] == steps[1]:
+        return 0
+    rounding = _LIGHT_ROUNDING * sum(steps)
+    result.notes.append(f"Light stored in 16 bits is rounded, so {rounding:.2g} cd/m2 is allowed.")
+    return rounding
+
+
+def _check_lengths(result: Comparison) -> None:
+    a, b = result.a.count, result.b.count
+    if a != b:
+        result.mismatches.append(f"A has {counted(a, 'frame')}, B has {b}")
+        result.uncompared = (max(0, a - b), max(0, b - a))
+
+
+def _check_cycles(result: Comparison, alignment: Alignment, tolerance: float) -> None:
+    """Account for the frames that `--find-phase` found no partner for."""
+    a, b, unpaired = result.a, result.b, alignment.unpaired()
+    result.phase, result.uncompared = alignment.offset, (len(unpaired[0]), len(unpaired[1]))
+    if alignment.periods is None:
         return
+    result.phase %= alignment.periods[0]
+    if not (a.manifest or b.manifest):
+        cycle = counted(alignment.periods[0], "frame")
+        result.notes.append(f"They look like a still, so they are held to a cycle of {cycle}.")
+    for each, other, period, frames in zip(
+        (a, b), (b, a), alignment.periods, unpaired, strict=True
+    ):
+        cycle_length = min(other.count, period)
+        if other.manifest and not each.manifest and each.count < cycle_length:  # Cut short?
+            result.mismatches.append(
+                f"{each.name} holds only {each.count} of a cycle's {cycle_length} frames"
+            )
+        own_pairs = [(frame % period, frame) for frame in frames if frame >= period]
+        for pair in paired_frames(each, each, own_pairs) if not each.manifest else ():
+            if absolute_error(pair).max() > tolerance:
+                result.mismatches.append(
+                    f"frame {pair.frame_b} of {each.name} differs from its frame {pair.frame}, "
+                    "at the same point of the cycle"
+                )
+                break
+
+
+def _check_integrity(capture: CaptureReader, result: Comparison) -> None:
     capture.read_to_end()
+    result.mismatches += capture.faults.values()
     if frames := sorted(capture.damaged_frames):
         result.mismatches.append(
             f"{capture.name} is damaged or was altered: {len(frames)} of its frames, "
             f"from frame {frames[0]} on, do not have the hash in its manifest"
         )
-
-
-def _flat_keys(manifest: Manifest) -> dict[str, Any]:
-    keys = manifest.model_dump(mode="json")
-    groups = {**keys["profile"], "source": keys["source"], "tables": keys["tables"]}
-    flat: dict[str, Any] = {}
-    for name, value in (groups | {name: keys[name] for name in _SETTINGS}).items():
-        flat |= (
-            {f"{name}.{key}": each for key, each in value.items()}
-            if isinstance(value, dict)
-            else {name: value}
-        )
-    return flat
-
-
-def _describe(spot: Spot) -> str:
-    frame = f"frame {spot.frame}" + f" (B: {spot.frame_b})" * (spot.frame != spot.frame_b)
-    place = f"{frame}, row {spot.row}, column {spot.column}"
-    if spot.channel == "dE2000":
-        return f"{place}: dE2000 {spot.error:.3g}, XYZ A {_number(spot.a)}, B {_number(spot.b)}"
-    return f"{place}, channel {spot.channel}: A {_number(spot.a)}, B {_number(spot.b)}"
-
-
-def _number(value: float | list[float] | None) -> str:
-    if isinstance(value, list):
-        return f"({', '.join(f'{each:.4g}' for each in value)})"
-    return "not finite" if value is None else f"{value:.9g}"
-
-
-def _short(value: Any) -> str:
-    text = "(none)" if value is None else str(value)
-    return text if len(text) <= 70 else f"{text[:67]}..."

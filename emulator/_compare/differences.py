@@ -31,7 +31,7 @@ class Measure:
 
 
 @dataclass(frozen=True)
-class Spot:
+class PixelDiff:
     frame: int
     frame_b: int
     row: int
@@ -44,7 +44,7 @@ class Spot:
 
 
 @dataclass
-class Tally:
+class DiffStats:
     frames: int = 0
     pixels: int = 0
     differing_frames: int = 0
@@ -56,8 +56,8 @@ class Tally:
     largest_error: float = 0
     """Within the tolerance or not."""
     mean_error: float = 0
-    first: Spot | None = None
-    worst: Spot | None = None
+    first: PixelDiff | None = None
+    worst: PixelDiff | None = None
 
     def add(self, pair: Pair, measure: Measure) -> None:
         error = measure.error(pair)
@@ -75,9 +75,9 @@ class Tally:
         for name, count in zip(measure.channels, wrong.sum(axis=(0, 1)).tolist(), strict=True):
             self.by_channel[name] = self.by_channel.get(name, 0) + count
             self.differing_values += count
-        self.first = self.first or _spot(pair, measure, error, int(wrong.argmax()))
+        self.first = self.first or _pixel_diff(pair, measure, error, int(wrong.argmax()))
         if self.worst is None or largest > self.worst.error:
-            self.worst = _spot(pair, measure, error, int(error.argmax()))
+            self.worst = _pixel_diff(pair, measure, error, int(error.argmax()))
 
 
 def absolute_error(pair: Pair) -> Array:
@@ -92,7 +92,7 @@ def finite(error: Array) -> Array:
     return np.nan_to_num(error, nan=1e30, posinf=1e30)
 
 
-def _spot(pair: Pair, measure: Measure, error: Array, index: int) -> Spot:
+def _pixel_diff(pair: Pair, measure: Measure, error: Array, index: int) -> PixelDiff:
     row, column, channel = place = tuple(map(int, np.unravel_index(index, error.shape)))
     a, b = (
         value.tolist() if np.isfinite(value).all() else None
@@ -100,4 +100,4 @@ def _spot(pair: Pair, measure: Measure, error: Array, index: int) -> Spot:
         for value in [frame[place] if frame.shape == error.shape else frame[row, column]]
     )
     name = measure.channels[channel]
-    return Spot(pair.frame, pair.frame_b, row, column, name, a, b, float(error[place]))
+    return PixelDiff(pair.frame, pair.frame_b, row, column, name, a, b, float(error[place]))

@@ -7,21 +7,21 @@ import numpy as np
 from emulator._analysis.pages import data_uri, render_page
 from emulator._base.arrays import Array, rounded
 from emulator._captures.encoders import png_bytes
-from emulator._captures.stored import Stored
-from emulator._compare.comparison import Comparison
+from emulator._captures.reader import CaptureReader
 from emulator._compare.differences import Measure, Pair
+from emulator._compare.result import Comparison
 from emulator._profile.fields import D65, SRGB_PRIMARIES
 from emulator._tables.curves import SrgbCurve, primary_xyz
 
-_MOST_FRAMES = 64
-_MOST_PIXELS = 20_000_000
+_MAX_FRAMES = 64
+_MAX_PIXELS = 20_000_000
 _HEAT_SIDE = 640
 _HEAT_COLOURS = np.array([[90, 60, 200], [225, 60, 110], [255, 150, 30], [255, 250, 170]])
 
 
 def comparison_page(result: Comparison) -> str:
     frames = _frames(result, result.measure) if result.measure else []
-    worst = result.tally.worst
+    worst = result.stats.worst
     numbers = [(frame["frame"], frame["frameB"]) for frame in frames]
     return render_page(
         "compare.html",
@@ -36,9 +36,9 @@ def comparison_page(result: Comparison) -> str:
 def _frames(result: Comparison, measure: Measure) -> list[dict[str, Any]]:
     """The early frames, as many as fit, and always the first and the worst difference."""
     height, width, _ = result.a.first.shape
-    early = min(_MOST_FRAMES, max(1, _MOST_PIXELS // (height * width) - 2))
+    early = min(_MAX_FRAMES, max(1, _MAX_PIXELS // (height * width) - 2))
     marked = {
-        (spot.frame, spot.frame_b) for spot in (result.tally.first, result.tally.worst) if spot
+        (diff.frame, diff.frame_b) for diff in (result.stats.first, result.stats.worst) if diff
     }
     frames = []
     for index, pair in enumerate(measure.pairs()):
@@ -46,7 +46,7 @@ def _frames(result: Comparison, measure: Measure) -> list[dict[str, Any]]:
             break
         if index < early or (pair.frame, pair.frame_b) in marked:
             frames.append(
-                _frame(result, measure, pair) | {"differing": result.tally.by_frame[index]}
+                _frame(result, measure, pair) | {"differing": result.stats.by_frame[index]}
             )
         marked.discard((pair.frame, pair.frame_b))
     return frames
@@ -64,14 +64,16 @@ def _frame(result: Comparison, measure: Measure, pair: Pair) -> dict[str, Any]:
         "frameB": pair.frame_b,
         "a": data_uri(png_bytes(shown[0])),
         "b": data_uri(png_bytes(shown[1])),
-        "heat": data_uri(png_bytes(_heat(error, measure.tolerance, result.tally.largest_error))),
+        "heat": data_uri(png_bytes(_heat(error, measure.tolerance, result.stats.largest_error))),
         "width": shown[0].shape[1],
         "height": shown[0].shape[0],
         "worst": [(column + 0.5) / error.shape[1], (row + 0.5) / error.shape[0]],
     }
 
 
-def _viewable(frame: Array, capture: Stored, other: Stored, white: Array | None) -> Array:
+def _viewable(
+    frame: Array, capture: CaptureReader, other: CaptureReader, white: Array | None
+) -> Array:
     """8-bit RGB: codes scaled to the full range with W beside its triad, or light as sRGB."""
     manifest = capture.manifest or other.manifest
     peak = max(float(np.nan_to_num(each.first).max()) for each in (capture, other))

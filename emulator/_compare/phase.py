@@ -1,69 +1,147 @@
-"""Lining up two captures that began at different points of the FRC cycle."""
+"""Lining up two captures that began at different frames. The order of the two does not matter."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-from itertools import count, islice
+import math
+from collections.abc import Iterable
 
 import numpy as np
 
 from emulator._base.arrays import Array
-from emulator._captures.stored import Stored
-from emulator._compare.differences import Pair, finite
+from emulator._captures.reader import CaptureReader
+from emulator._compare.alignment import Alignment
+from emulator._compare.fingerprints import Fingerprints, fingerprints
 
-_MOST_FRAMES = 256
-_SAMPLES = 1 << 14
+SEARCHED_FRAMES = 256
 
-
-@dataclass(frozen=True)
-class Phase:
-    offset: int = 0
-    """Frame i of B is frame i + offset of A."""
-    wraps: bool = False
-    """Whether A is whole cycles of a still, so that it starts again at its end."""
-
-    def pairs(self, a: Stored, b: Stored) -> Iterator[Pair]:
-        first = _laps(a) if self.wraps else enumerate(a.frames())
-        second = islice(enumerate(b.frames()), max(0, -self.offset), None)
-        for i, left in islice(first, max(0, self.offset), None):
-            if (following := next(second, None)) is None:
-                return
-            yield Pair(i, following[0], left, following[1])
-        next(second, None)  # If B ends here too, this spares reading it again for its last check.
+_DITHER_SHARE = 0.125
+"""The most by which the frames of a still are taken to differ, as a share of its brightest code."""
 
 
-def find_phase(a: Stored, b: Stored) -> Phase:
-    """The offset with the least mean difference, judged on a sample of each early frame."""
-    places = np.random.default_rng(0).integers(0, a.first.size, _SAMPLES)
-    left, right = (
-        finite(
-            np.array(
-                [frame.reshape(-1)[places] for frame in islice(each.frames(), _MOST_FRAMES)], float
-            )
-        )
-        for each in (a, b)
-    )
-    distance = np.array([np.abs(left - frame).mean(axis=1) for frame in right])
-    if _wraps(a, b):
-        rows = np.arange(len(right))
-        means = [distance[rows, (rows + k) % len(left)].mean() for k in range(len(left))]
-        return Phase(int(np.argmin(means)), wraps=True)
-    # The median, or an offset that leaves a wrong frame out would win for that very reason.
-    least_overlap = (min(len(left), len(right)) + 1) // 2
-    offsets = list(range(least_overlap - len(right), len(left) - least_overlap + 1))
+def find_phase(a: CaptureReader, b: CaptureReader) -> Alignment:
+    periods = stated_periods(a, b)
+    left, right = fingerprints(a, b, max(SEARCHED_FRAMES, *(periods or (1,))))
+    if _standing(a, left) >= _standing(b, right):
+        return _aligned(a, b, left, right)
+    return _aligned(b, a, right, left).swapped()
+
+
+def stated_periods(a: CaptureReader, b: CaptureReader) -> tuple[int, int] | None:
+    """The cycles of both, if the manifests that there are say that the source was a still."""
+    first, second = a.manifest or b.manifest, b.manifest or a.manifest
+    if first and second and first.source.still and second.source.still:
+        return first.period, second.period
+    return None
+
+
+def _standing(capture: CaptureReader, prints: Fingerprints) -> tuple[object, ...]:
+    """An order that depends on the captures alone: the one that says more, or is shorter, leads."""
+    return capture.manifest is not None, -capture.count, prints.checksums.tolist()
+
+
+def _aligned(
+    a: CaptureReader, b: CaptureReader, left: Fingerprints, right: Fingerprints
+) -> Alignment:
+    counts, stated = (a.count, b.count), None
     if a.manifest and b.manifest:
         stated = b.manifest.first_frame - a.manifest.first_frame
-        offsets += [stated] * (-len(right) < stated < len(left))
-    return Phase(min(offsets, key=lambda k: (np.median(distance.diagonal(k)), abs(k))))
+    distance = _distances(left, right)
+    periods = stated_periods(a, b)
+    if periods is None:
+        offset = _sliding_offset(distance, stated)
+        if a.manifest or not (period := _guessed_period(left, right, offset, counts)):
+            return Alignment(counts, offset)
+        periods = (period, period)
+    return Alignment(counts, _cyclic_offset(distance, periods, stated), periods)
 
 
-def _wraps(a: Stored, b: Stored) -> bool:
-    if a.count > _MOST_FRAMES:
-        return False
-    if manifest := a.manifest or b.manifest:
-        return manifest.source.still and a.count % manifest.period == 0
-    return b.count % a.count == 0
+def _distances(left: Fingerprints, right: Fingerprints) -> Array:
+    """[frame of B, frame of A]: 0 for the same frame, and from 1 to 2 for others.
+
+    So the number of frames that agree counts first, and no wild frame outweighs the rest.
+    """
+    gaps = np.array(
+        [np.abs(left.samples - each).mean(axis=1, dtype=float) for each in right.samples]
+    )
+    return np.where(right.checksums[:, np.newaxis] == left.checksums, 0, 2 - 1 / (1 + gaps))
 
 
-def _laps(capture: Stored) -> Iterator[tuple[int, Array]]:
-    for _ in count():
-        yield from enumerate(capture.frames())
+def _sliding_offset(distance: Array, stated: int | None) -> int:
+    frames_b, frames_a = distance.shape
+    least_overlap = (min(distance.shape) + 1) // 2
+    offsets = list(range(least_overlap - frames_b, frames_a - least_overlap + 1))
+    if stated is not None and -frames_b < stated < frames_a:
+        offsets.append(stated)
+
+    def misfit(offset: int) -> tuple[float, bool, float, int]:
+        """The median first, or an offset would win because it leaves a wrong frame out."""
+        overlap = distance.diagonal(offset)
+        return float(np.median(overlap)), offset != stated, overlap.mean(), abs(offset)
+
+    return min(offsets, key=misfit)
+
+
+def _cyclic_offset(distance: Array, periods: tuple[int, int], stated: int | None) -> int:
+    frames_b, frames_a = distance.shape
+    rows, cycle = np.arange(frames_b), math.lcm(*periods)
+
+    def misfit(offset: int) -> float:
+        columns = rows + offset
+        columns = np.where((columns >= 0) & (columns < frames_a), columns, columns % periods[0])
+        present = columns < frames_a
+        if not present.any():
+            return math.inf
+        # As if there were one more frame, and a wrong one: the longer overlap is the surer.
+        return float((distance[rows[present], columns[present]].sum() + 1e-3) / present.sum())
+
+    offsets: Iterable[int] = range(min(cycle, max(periods) * 16))
+    if stated is not None:  # The first of equals wins.
+        offsets = [stated if -frames_b < stated < frames_a else stated % cycle, *offsets]
+    return min(offsets, key=misfit)
+
+
+def _guessed_period(
+    short: Fingerprints, long: Fingerprints, offset: int, counts: tuple[int, int]
+) -> int | None:
+    """The cycle of two captures without manifests, if they look like a still."""
+    is_dithered = [_within_dither(each) for each in (short, long)]
+    looks_still = any(each.all() for each in is_dithered) and all(
+        each.mean() >= 0.5 for each in is_dithered
+    )
+    if looks_still and (period := _repeat_distance(short, long)):
+        return period
+    overlap = range(max(0, offset), min(len(short), len(long) + offset))
+    outside = [
+        np.delete(short.checksums, overlap),
+        np.delete(long.checksums, range(overlap.start - offset, overlap.stop - offset)),
+    ]
+    # A clip goes on to new pictures, or holds its last. A still comes back to those it has shown.
+    returned = np.isin(outside[1], short.checksums) & (outside[1] != short.checksums[0])
+    returned &= outside[1] != short.checksums[-1]
+    returned |= np.isin(outside[1], outside[0])
+    if returned.any() and 2 * np.isin(outside[1], short.checksums).sum() >= len(outside[1]):
+        return counts[0]
+    if max(map(len, outside)) == 1 and (looks_still or counts[0] == counts[1]):
+        return counts[0]  # A single stray frame is more likely a wrong one than a new one.
+    is_noisy = not np.isin(long.checksums, short.checksums).any()
+    return counts[0] if looks_still and is_noisy and counts[1] % counts[0] == 0 else None
+
+
+def _within_dither(prints: Fingerprints) -> Array:
+    """For each frame, whether it differs from the typical one by no more than dither does."""
+    typical = np.median(prints.samples, axis=0)
+    allowed = max(1, _DITHER_SHARE * typical.max())
+    return np.abs(prints.samples - typical).max(axis=1) <= allowed
+
+
+def _repeat_distance(short: Fingerprints, long: Fingerprints) -> int | None:
+    """The distance at which frames are most often the same, if they are more often than not."""
+
+    def agreement(lag: int) -> float:
+        same = np.concatenate(
+            [each.checksums[lag:] == each.checksums[:-lag] for each in (short, long)]
+        )
+        return float(same.sum() - 0.5 * (~same).sum())
+
+    has_whole_cycle = len(np.setdiff1d(long.checksums, short.checksums)) <= 1
+    longest = len(short) if has_whole_cycle else len(long) - 1
+    lag = max(range(1, longest + 1), key=agreement, default=None)
+    return lag if lag and agreement(lag) > 0 else None

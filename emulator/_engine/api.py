@@ -2,6 +2,7 @@
 
 import operator
 import os
+import weakref
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, Self
 
@@ -50,6 +51,7 @@ class Emulator:
         self._backend = backend
         self._panel = open_panel(self._tables, backend)
         self._closed = False
+        weakref.finalize(self, self._panel.backend.abandon)
 
     @property
     def profile(self) -> Profile:
@@ -119,10 +121,14 @@ class Emulator:
         return self._panel
 
     def _play(self, images: Iterable[ArrayLike], output: Output) -> Iterator[Array]:
-        with open_panel(self._tables, self._backend) as panel:  # `render` may run in between.
+        panel = open_panel(self._tables, self._backend)  # Its own: `render` may run in between.
+        try:
             for frame, image in enumerate(images):
                 panel.show_from(checked_picture(image, self._tables), frame)
                 yield panel.read(output, frame)
+            panel.close()
+        finally:  # The garbage collector may be what ends this.
+            panel.backend.abandon()
 
 
 def tables_of(profile: Profile | ProfileName) -> Tables:

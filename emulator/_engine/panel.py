@@ -32,6 +32,9 @@ class Backend(Protocol):
 
     def close(self) -> None: ...
 
+    def abandon(self) -> None:
+        """Close as soon as that is safe. Unlike `close`, this may be called at any moment."""
+
 
 _B = TypeVar("_B", bound=Backend, covariant=True)
 

@@ -1,16 +1,19 @@
 """The exported folder: ROMs, headers, the example design, and vectors for every stage."""
 
+import os
 from collections.abc import Iterable
 from contextlib import ExitStack
 from pathlib import Path
 
 from emulator._base.arrays import Array
+from emulator._base.errors import warn
 from emulator._base.names import CODE_STAGES, Stage
 from emulator._base.output import own_folder, writing_set
 from emulator._base.picture import Picture
 from emulator._base.resources import ASSETS
 from emulator._engine.panel import Backend, Panel
-from emulator._export.roms import ROM_NAMES, c_header, parameters, roms, verilog_header
+from emulator._export.listing import PARAMETERS, listed_files, listing_text, was_edited
+from emulator._export.roms import c_header, parameters, roms, verilog_header
 from emulator._formats.hexwords import hex_lines
 from emulator._tables.output import Output
 
@@ -21,24 +24,33 @@ def export_folder(
     folder: Path, panel: Panel[Backend], pictures: Iterable[Picture]
 ) -> tuple[list[str], int]:
     """The files and frames written. Files of an earlier export that no longer apply go."""
-    tables = panel.tables
-    earlier = [f"{name}.{kind}" for name in ROM_NAMES for kind in ("hex", "csv")]
-    earlier += [_vector_name(stage) for stage in CODE_STAGES]
-    lead = folder / "params.vh"
-    with own_folder(folder), writing_set(lead, earlier if lead.exists() else ()) as scratch:
-        values, all_roms = (
-            parameters(tables, _write_vectors(scratch, panel, pictures)),
-            roms(tables),
-        )
-        for rom in all_roms:
-            (scratch / f"{rom.name}.hex").write_bytes(rom.hex())
-            (scratch / f"{rom.name}.csv").write_bytes(rom.csv().encode())
-        (scratch / "tables.h").write_bytes(c_header(tables, values, all_roms).encode())
-        (scratch / lead.name).write_bytes(verilog_header(tables, values).encode())
+    tables, listed = panel.tables, dict[str, str | None]()
+    all_roms = roms(tables)
+    contents = {f"{rom.name}.hex": rom.hex() for rom in all_roms}
+    contents |= {f"{rom.name}.csv": rom.csv().encode() for rom in all_roms}
+    stages = [stage for stage in CODE_STAGES if getattr(tables, stage, True)]
+
+    def earlier() -> Iterable[str]:
+        listed.update(listed_files(folder))
+        return listed
+
+    with own_folder(folder), writing_set(folder / PARAMETERS, earlier, is_named=False) as files:
+        files.check(PARAMETERS, "tables.h", *contents, *map(_vector_name, stages))
+        values = parameters(tables, _write_vectors(files.scratch, panel, pictures, stages))
+        contents["tables.h"] = c_header(tables, values, all_roms).encode()
+        for name, content in contents.items():
+            files.write(name, content)
+        written = files.names()
+        listing = listing_text([files.scratch / name for name in written])
+        files.write(PARAMETERS, verilog_header(tables, values) + listing)
+        for name in sorted(files.obsolete.difference(written)):
+            if was_edited(folder / name, listed[name]):
+                files.obsolete.remove(name)
+                warn(f"{folder / name} no longer applies, but it was edited, so it stays.")
         for name in _EXAMPLE:
-            if not (folder / name).exists():  # The user may have made it their own.
-                (scratch / name).write_bytes((ASSETS / "rtl" / name).read_bytes())
-        return sorted(file.name for file in scratch.iterdir()), values["FRAMES"]
+            if not os.path.lexists(folder / name):  # The user may have made it their own.
+                files.write(name, (ASSETS / "rtl" / name).read_bytes())
+        return files.names(), values["FRAMES"]
 
 
 def _vector_name(stage: Stage) -> str:
@@ -46,10 +58,9 @@ def _vector_name(stage: Stage) -> str:
 
 
 def _write_vectors(
-    folder: Path, panel: Panel[Backend], pictures: Iterable[Picture]
+    folder: Path, panel: Panel[Backend], pictures: Iterable[Picture], stages: list[Stage]
 ) -> dict[str, int]:
     tables = panel.tables
-    stages = [stage for stage in CODE_STAGES if getattr(tables, stage, True)]
     with ExitStack() as stack:
         files = [stack.enter_context((folder / _vector_name(stage)).open("wb")) for stage in stages]
         for frame, picture in enumerate(pictures):

@@ -8,12 +8,11 @@ import numpy as np
 
 from emulator._base.arrays import Array
 from emulator._base.names import CHANNELS, OPTIONAL_STAGES
+from emulator._base.output import csv_text
 from emulator._formats.hexwords import hex_lines
 from emulator._profile.schema import depths
 from emulator._tables.build import Tables
 from emulator._tables.rgbw import LINEAR_WHITE
-
-ROM_NAMES = ("gamma", "matrix", "rgbw_to_linear", "rgbw_to_code", "expand", "frc")
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,9 +28,7 @@ class Rom:
         return f"// {self.meaning}\n".encode() + hex_lines(self.values, self.bits)
 
     def csv(self) -> str:
-        return "\n".join(
-            [",".join(self.columns), *(",".join(map(str, row)) for row in self.values.tolist()), ""]
-        )
+        return csv_text(self.columns, self.values.tolist())
 
     def c_array(self) -> str:
         kind = (

@@ -12,7 +12,7 @@ from typing import BinaryIO
 
 from emulator._base import limits
 from emulator._base.errors import InputError, explaining, quoted, warn
-from emulator._base.inputs import note_input
+from emulator._base.guard import note_input
 
 NO_COMMENTS = r"(?!)"
 """For `comments`: a pattern that never matches."""

@@ -100,6 +100,9 @@ class GpuBackend:
         self._source.release()
         self._bindings.release()
 
+    def abandon(self) -> None:
+        self.gpu.defer(self.close)
+
     def _read_screen(self, output: Output, frame: int) -> Array:
         width, height = self.screen_size(output)
         words, bits = self._plane("words", (groups_in(width), height)), output.host.bits

@@ -4,6 +4,7 @@ import ctypes
 import os
 import sys
 import threading
+from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache
@@ -39,6 +40,7 @@ class Gpu:
         self._loader = loader
         self._passes: dict[tuple[Any, ...], moderngl.VertexArray] = {}
         self._lock, self._depth = threading.RLock(), 0
+        self._deferred: deque[Callable[[], None]] = deque()
         self.finish = self.function("glFinish")
         """Waits for the GL. Unlike moderngl's own calls, it lets other threads run meanwhile."""
         for feature in (_GL_DITHER, _GL_FRAMEBUFFER_SRGB):  # Either would change our bits.
@@ -55,9 +57,15 @@ class Gpu:
                     yield
                 else:
                     with self.context:
+                        while self._deferred:
+                            self._deferred.popleft()()
                         yield
             finally:
                 self._depth -= 1
+
+    def defer(self, work: Callable[[], None]) -> None:
+        """Do it before the next use. The garbage collector may call from any thread, mid-draw."""
+        self._deferred.append(work)
 
     def function(self, name: str, *parameters: Any) -> Callable[..., None]:
         """A GL function without a result that moderngl does not offer."""

@@ -11,14 +11,20 @@ from emulator._base.errors import InputError, quoted
 from emulator._formats.text import read_text
 
 _CURLY_STRING = re.compile('(?m)^([^"\'#=\n]*= *)[\u201c\u201e]([^"\n]*)[\u201d\u201c]')
-_WINDOWS_PATH = re.compile(r'(?im)^([ \t]*(?:\w+\.)?(?:\w*file|extends)[ \t]*=[ \t]*)"([^"\n]*)"')
+_FILE_KEY = r"^([ \t]*(?:\w+\.)?(?:\w*file|extends)[ \t]*=[ \t]*)"
+_FILE_NAME = re.compile(_FILE_KEY + r'"((?:\\\\|\\"|[^"\n])*)"', re.IGNORECASE | re.MULTILINE)
+"""A key that names a file, and its string, in which a quote may be escaped."""
 _INDENT = re.compile("(?m)^[^\"'#\n]+")
 
 
 def read_document(path: Path) -> dict[str, Any]:
-    text = _CURLY_STRING.sub(r'\1"\2"', read_text(path, limits.PROFILE_BYTES))
+    return parse_document(read_text(path, limits.PROFILE_BYTES), path)
+
+
+def parse_document(text: str, path: Path) -> dict[str, Any]:
+    text = _CURLY_STRING.sub(r'\1"\2"', text)
     text = _INDENT.sub(lambda match: match[0].replace("\xa0", " ").replace("\u2212", "-"), text)
-    text = _WINDOWS_PATH.sub(_with_forward_slashes, text)
+    text = _FILE_NAME.sub(_with_forward_slashes, text)
     try:
         return lower_keys(tomllib.loads(text), path)
     except (ValueError, RecursionError) as error:
@@ -32,7 +38,8 @@ def document_text(keys: dict[str, Any]) -> str:
     def joined(match: re.Match[str]) -> str:
         return f"[{' '.join(match[1].split()).rstrip(',')}]"
 
-    return re.sub(r"\[\n((?: +[-+.\de]+,\n)+) *\]", joined, tomli_w.dumps(keys))
+    text = _FILE_NAME.sub(_with_safe_escapes, tomli_w.dumps(keys))
+    return re.sub(r"\[\n((?: +[-+.\de]+,\n)+) *\]", joined, text)
 
 
 def parse_settings(settings: Iterable[str], option: str) -> dict[str, Any]:
@@ -63,7 +70,18 @@ def lower_keys(table: dict[str, Any], origin: object) -> dict[str, Any]:
 
 def _with_forward_slashes(match: re.Match[str]) -> str:
     """In a file name a backslash parts folders: "luts\\new.csv" holds no line feed."""
-    name = re.sub(r"\\\\|\\(?!u[0-9a-fA-F]{4})", "/", match[2])
+    name = re.sub(r"\\\\|\\(?!u[0-9a-fA-F]{4}|\")", "/", match[2])
+    return f'{match[1]}"{name}"'
+
+
+def _with_safe_escapes(match: re.Match[str]) -> str:
+    """A file name with only those escapes that `_with_forward_slashes` leaves alone."""
+    name = "".join(
+        f"\\u{ord(letter):04x}"
+        if letter in '"\\' or (letter <= "\uffff" and not letter.isprintable())
+        else letter
+        for letter in tomllib.loads(f'name = "{match[2]}"')["name"]
+    )
     return f'{match[1]}"{name}"'
 
 

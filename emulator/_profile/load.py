@@ -9,6 +9,7 @@ from emulator._base import limits
 from emulator._base.errors import InputError, quoted
 from emulator._base.names import OPTIONAL_STAGES
 from emulator._base.resources import ASSETS
+from emulator._profile.contents import FileContents
 from emulator._profile.document import lower_keys, read_document
 from emulator._profile.schema import Profile, depths
 from emulator._profile.validation import suggestion, validated
@@ -56,6 +57,10 @@ def profile_from_keys(keys: dict[str, Any], name: str, origin: str) -> Profile:
 def profile_files(profile: Profile) -> tuple[Path, ...]:
     """Every file that the profile was made from, its own first."""
     return profile._files
+
+
+def file_contents(profile: Profile) -> FileContents:
+    return profile._contents
 
 
 def profile_label(profile: Profile) -> str:
@@ -120,9 +125,15 @@ def _nested(overrides: Mapping[str, Any]) -> dict[str, Any]:
     layer: dict[str, Any] = {}
     for dotted, value in overrides.items():
         section, _, key = dotted.partition(".")
+        given = layer.get(section, {})
+        if key and not isinstance(given, dict):
+            raise InputError(
+                f"{section} is set to {quoted(given)}, so {dotted} cannot be set too. Drop one."
+            )
         if key:
-            given = layer.get(section)
-            layer[section] = {**(given if isinstance(given, dict) else {}), key: value}
+            layer[section] = given | {key: value}
+        elif isinstance(given, dict) and isinstance(value, dict):
+            layer[section] = given | value
         else:
             layer[section] = value
     return lower_keys(layer, "--set")
@@ -135,12 +146,22 @@ def _lay_over(
         origins[name] = label
         if name in (*OPTIONAL_STAGES, "frc") and (value is False or value in (None, "none")):
             keys.pop(name, None)
+            if name == "rgbw":
+                _drop_white_subpixel(keys, layer)
         elif isinstance(value, dict):
             inherited = keys[name] if isinstance(keys.get(name), dict) else {}
             keys[name] = _merged_section(name, inherited, value, folder, label)
             origins.update({f"{name}.{key}": label for key in value})
         else:
             keys[name] = value
+
+
+def _drop_white_subpixel(keys: dict[str, Any], layer: dict[str, Any]) -> None:
+    """An inherited layout with W goes with the stage that made W."""
+    panel, given = keys.get("panel"), layer.get("panel")
+    is_inherited = not (isinstance(given, dict) and "subpixels" in given)
+    if is_inherited and isinstance(panel, dict) and str(panel.get("subpixels")).lower() == "rgbw":
+        del panel["subpixels"]
 
 
 def _merged_section(

@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, PrivateAttr, model_validator
 
 from emulator._base.names import Inversion
+from emulator._profile.contents import FileContents
 from emulator._profile.fields import (
     D65,
     SRGB_PRIMARIES,
@@ -140,6 +141,7 @@ class Profile(Section):
 
     _name: str = PrivateAttr("profile")
     _files: tuple[Path, ...] = PrivateAttr(())
+    _contents: FileContents = PrivateAttr(default_factory=FileContents)
 
     @property
     def name(self) -> str:

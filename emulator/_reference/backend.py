@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from itertools import chain
 
 import numpy as np
 
@@ -64,12 +65,15 @@ class ReferenceBackend:
     def close(self) -> None:
         self._states, self._means = {}, {}
 
+    abandon = close
+
     def _joined(self, band_at: Callable[[int], Array], dtype: type[np.generic]) -> Array:
         """Every band, with its channels moved last."""
-        shape = np.moveaxis(band_at(0), 0, -1).shape[1:]
-        joined = np.empty((self._picture.size[1], *shape), dtype)
-        for top in self._tops:
-            joined[top : top + self._band_rows] = np.moveaxis(band_at(top), 0, -1)
+        bands = (np.moveaxis(band_at(top), 0, -1) for top in self._tops)
+        first = next(bands)
+        joined = np.empty((self._picture.size[1], *first.shape[1:]), dtype)
+        for top, band in zip(self._tops, chain([first], bands), strict=True):
+            joined[top : top + self._band_rows] = band
         return joined
 
     def _chain(self, top: int, last: Stage) -> Array:

@@ -10,8 +10,8 @@ from itertools import chain, islice
 from pathlib import Path
 
 from emulator._base.errors import InputError
+from emulator._base.guard import note_input
 from emulator._base.hashing import file_hash
-from emulator._base.inputs import note_input
 from emulator._base.picture import Picture, Size
 from emulator._base.threads import in_background
 

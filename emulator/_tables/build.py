@@ -4,6 +4,7 @@ import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from emulator._formats.curve import read_curve
 from emulator._formats.frc_table import read_frc_table
 from emulator._formats.lut import Fractions, read_lut
 from emulator._profile.fields import MisfitError
-from emulator._profile.load import ProfileName, profile_label, read_profile
+from emulator._profile.load import ProfileName, file_contents, profile_label, read_profile
 from emulator._profile.schema import Profile, depths
 from emulator._tables.curves import panel_curves
 from emulator._tables.expand import ExpandTables, expand_tables
@@ -126,18 +127,23 @@ def bypassed(tables: Tables, stages: Collection[str]) -> Tables:
 
 def _read_files(profile: Profile) -> TableFiles:
     n, m, _, _ = depths(profile)
+    contents = file_contents(profile)
     key, lut, raised, curve = "", None, None, None
     try:
         if profile.gamma and profile.gamma.file:
             key = "gamma.file"
-            lut = read_lut(profile.gamma.file, 2**n, m)
+            lut = contents.of(read_lut, profile.gamma.file, 2**n, m)
         if profile.frc and profile.frc.file:
             key = "frc.file"
-            raised = read_frc_table(profile.frc.file)
-            warn_if_unsound(raised, profile.frc.file)
+            raised = contents.of(_read_frc_table, profile.frc.file)
         if profile.panel.curve_file:
             key = "panel.curve_file"
-            curve = read_curve(profile.panel.curve_file)
+            curve = contents.of(read_curve, profile.panel.curve_file)
     except InputError as error:
         raise InputError(f"{profile_label(profile)}: {key}: {error}") from error
     return TableFiles(lut, raised, curve)
+
+
+def _read_frc_table(path: Path) -> Array:
+    warn_if_unsound(raised := read_frc_table(path), path)
+    return raised

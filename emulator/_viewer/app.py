@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from emulator._base.errors import InputError
 from emulator._base.picture import Size
 from emulator._base.wording import counted
-from emulator._sources.open import open_source
+from emulator._sources.open import is_raw, open_source
 from emulator._viewer.controls import Controls
 from emulator._viewer.events import Event
 from emulator._viewer.monitors import Monitor
@@ -53,12 +53,13 @@ class Stats:
 
 def run_viewer(settings: Settings, script: Script | None = None) -> Stats:
     tables = settings.profile.load()
+    versus = settings.versus.load() if settings.versus else None
     # Bad input is reported before a missing display is, and before a window flashes up.
     needs_screen = settings.reading.fit or settings.source.lower().startswith("pattern:")
+    is_sized = settings.reading.size is not None and not is_raw(settings.source)
     source = None
     if not (needs_screen and settings.source == "-"):
-        trial = replace(settings.reading, fit=False) if needs_screen else settings.reading
-        source = open_source(settings.source, tables.input_bits, trial, (8, 8))
+        source = open_source(settings.source, tables.input_bits, settings.reading, (8, 8))
     with desktop() as monitors:
         monitor = pick_monitor(monitors, settings.monitor)
         wanted = settings.reading.size if needs_screen or source is None else source.size
@@ -71,12 +72,12 @@ def run_viewer(settings: Settings, script: Script | None = None) -> Stats:
             update={"bits": min(bits, 10 if window.bits >= 10 else 8)}
         )
         settings = replace(settings, output=replace(settings.output, host=host))
-        if needs_screen or source is None:
+        if source is None or (needs_screen and not is_sized):
             source = open_source(
                 settings.source, tables.input_bits, settings.reading, window.canvas.size
             )
         session = Session(
-            window.gpu, settings, tables, source, window.canvas.size, time.perf_counter
+            window.gpu, settings, tables, source, window.canvas.size, time.perf_counter, versus
         )
         with closing(session), closing(Viewer(window, session, bits)) as viewer:
             return viewer.run(script)
@@ -146,7 +147,7 @@ class Viewer:
             self._draw()
             if pacer.method == "clock":
                 window.gpu.finish()  # So that only the swap itself is left for the deadline.
-            if pacer.present():
+            if pacer.present(session.paused):
                 self._frames += is_new
                 if self._frames == settings.frames or pacer.seconds >= (
                     settings.seconds or math.inf

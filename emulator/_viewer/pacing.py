@@ -100,7 +100,7 @@ class Pacer:
         self._recent.append(now := self._clock.perf_counter())
         self._deadline, self._held, self._hasty = now, 0, 0
 
-    def present(self) -> bool:
+    def present(self, paused: bool = False) -> bool:
         """Swap, at the right time. True if that was the last refresh of a panel frame."""
         period = 1 / (self.monitor_hz or self.panel_hz)
         if self.method == "clock":
@@ -112,7 +112,8 @@ class Pacer:
         self._recent.append(now)
         self.seconds += interval
         if self.method != "unpaced" and interval > _LATE * period:
-            self.dropped += max(1, round(interval / period) - 1)
+            if not paused:  # A picture that stands still loses nothing by being late.
+                self.dropped += max(1, round(interval / period) - 1)
             self._deadline = now  # Catching up would show the next frames too briefly.
             self._wary_until = now + _WARY_SECONDS
         self._hasty = self._hasty + 1 if interval < 0.85 * period else 0

@@ -1,10 +1,12 @@
 """Screenshots and recordings from the window. Neither ever replaces a file."""
 
+import os
 from contextlib import ExitStack
 from itertools import count
 from pathlib import Path
 
 from emulator._base.arrays import Array, rounded_ratio
+from emulator._base.names import MANIFEST_SUFFIX
 from emulator._base.output import write_file
 from emulator._tables.output import Output
 from emulator._viewer.pane import Pane
@@ -24,17 +26,17 @@ class Recording:
     """Consecutive frames of one pane and output, as `record` would write them."""
 
     def __init__(self, pane: Pane, player: Player, output: Output, fit: bool, folder: Path) -> None:
-        from emulator._captures.capture import Subject, writing_capture
+        from emulator._captures.capture import CaptureSpec, writing_capture
 
         self.path = _unused(folder, "recording", ".mkv")
         self._key = (pane.panel, player, player.cuts, output)
         self._next = player.frame
         renderer, stages = pane.panel.backend.renderer, tuple(sorted(pane.bypassed))
-        subject = Subject(
+        spec = CaptureSpec(
             pane.tables, output, player.source, renderer, player.frame, 1, fit, stages
         )
         self._stack = ExitStack()
-        self.capture = self._stack.enter_context(writing_capture(self.path, subject))
+        self.capture = self._stack.enter_context(writing_capture(self.path, spec))
         self.add(pane, player, output)
 
     def add(self, pane: Pane, player: Player, output: Output) -> bool:
@@ -57,4 +59,8 @@ class Recording:
 
 def _unused(folder: Path, stem: str, suffix: str) -> Path:
     paths = (folder / f"panelemu-{stem}-{number:03d}{suffix}" for number in count(1))
-    return next(path for path in paths if not path.exists())
+    return next(
+        path
+        for path in paths
+        if not (os.path.lexists(path) or os.path.lexists(f"{path}{MANIFEST_SUFFIX}"))
+    )

@@ -10,7 +10,7 @@ from emulator._base.names import VIEWS
 from emulator._base.picture import Size
 from emulator._gpu.context import Gpu
 from emulator._profile.load import bundled_names
-from emulator._sources.open import open_source
+from emulator._sources.open import is_raw, open_source
 from emulator._sources.source import Source
 from emulator._tables.build import Tables
 from emulator._tables.frc import patterns_for
@@ -34,12 +34,12 @@ class Session:
         source: Source,
         size: Size,
         now: Callable[[], float],
+        versus: Tables | None = None,
     ) -> None:
         self._gpu, self.settings, self.notices = gpu, settings, Notices(now)
         self.output, self.reading, self.spec = settings.output, settings.reading, settings.source
         self.a = Pane(gpu, settings.profile, tables)
-        self.b: Pane | None = None
-        self._choose_versus(settings.versus)
+        self.b = Pane(gpu, settings.versus, versus) if settings.versus and versus else None
         self.split = 0.5
         """Where pane B begins, as a share of the window's width."""
         self._choices = [settings.profile]
@@ -129,13 +129,13 @@ class Session:
         self.notices.say(f"The amplified view magnifies {self.output.gain:g} times")
 
     def next_profile(self, direction: int) -> None:
-        self._choose(self._neighbour_of(self.a, direction))
+        self._show_a(self._neighbour_of(self.a, direction))
 
     def next_versus(self, direction: int) -> None:
-        self._choose_versus(self._neighbour_of(self.b or self.a, direction))
+        self._show_b(self._neighbour_of(self.b or self.a, direction))
 
     def toggle_split(self) -> None:
-        self._choose_versus(None if self.b else self.settings.versus or self.a.choice)
+        self._show_b(None if self.b else self._pane(self.settings.versus or self.a.choice))
 
     def next_frc_pattern(self, direction: int) -> None:
         choice, section = self.a.choice, self.a.tables.profile.frc
@@ -144,7 +144,7 @@ class Session:
         names = patterns_for(self.a.tables.frc.dropped_bits)
         kept = {key: value for key, value in choice.overrides.items() if not key.startswith("frc")}
         pattern = _neighbour(names, section.pattern or "", direction)
-        self._choose(Choice(choice.name, {**kept, "frc.pattern": pattern}))
+        self._show_a(self._pane(Choice(choice.name, {**kept, "frc.pattern": pattern})))
 
     def toggle_bypass(self, stage: str) -> None:
         if getattr(self.a.loaded.profile, stage) is None:
@@ -167,8 +167,9 @@ class Session:
 
     def drop(self, path: str) -> None:
         if Path(path).suffix.lower() == ".toml":
-            self._choose(choice := Choice(path))
-            self._choices += [choice] * (choice not in self._choices)
+            self._show_a(self._pane(choice := Choice(path)))
+            if choice not in self._choices:
+                self._choices.append(choice)
         else:
             self._open(path)
             self._own_spec = path
@@ -178,25 +179,26 @@ class Session:
         for pane in self.panes:
             pane.close()
 
-    def _neighbour_of(self, pane: Pane, direction: int) -> Choice:
-        same_name = [choice for choice in self._choices if choice.name == pane.choice.name]
-        current = pane.choice if pane.choice in same_name else same_name[0]
-        following = _neighbour(self._choices, current, direction)
-        try:
-            following.load()
-        except InputError:
-            self._choices.remove(following)  # Or it would block the way to those after it.
-            raise
-        return following
+    def _pane(self, choice: Choice) -> Pane:
+        return Pane(self._gpu, choice, choice.load())
 
-    def _choose(self, choice: Choice) -> None:
-        pane = Pane(self._gpu, choice, choice.load())
+    def _neighbour_of(self, pane: Pane, direction: int) -> Pane:
+        """The next profile that loads. A broken one is reported, and kept until it is mended."""
+        same_name = [choice for choice in self._choices if choice.name == pane.choice.name]
+        choice = pane.choice if pane.choice in same_name else same_name[0]
+        for _ in self._choices[1:]:
+            try:
+                return self._pane(choice := _neighbour(self._choices, choice, direction))
+            except InputError as error:
+                self.notices.say(str(error), True)
+        raise InputError("No other profile can be loaded.")
+
+    def _show_a(self, pane: Pane) -> None:
         self.a.close()
         self.a = pane
         self._fit_source_to_profile()
 
-    def _choose_versus(self, choice: Choice | None) -> None:
-        pane = Pane(self._gpu, choice, choice.load()) if choice else None
+    def _show_b(self, pane: Pane | None) -> None:
         if self.b:
             self.b.close()
         self.b = pane
@@ -216,7 +218,10 @@ class Session:
 
     def _open(self, spec: str) -> None:
         bits, previous = self.a.tables.input_bits, self.player
-        self.player = self._new_player(open_source(spec, bits, self.reading, self.camera.window))
+        reading = self.reading
+        if not (reading.fit or is_raw(spec) or spec.lower().startswith("pattern:")):
+            reading = replace(reading, size=None)  # It waits for `z`, and needs no warning.
+        self.player = self._new_player(open_source(spec, bits, reading, self.camera.window))
         self.player.frame, self.player.cuts = previous.frame, previous.cuts + 1
         previous.close()
         self.spec, self._source_bits = spec, bits

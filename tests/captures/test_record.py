@@ -13,8 +13,8 @@ from PIL import Image
 
 from emulator import Emulator
 from emulator._base.names import STAGES
-from emulator._base.output import writing_set
-from tests.support.data import PANELEMU, ffmpeg, noise, panelemu, printed_after
+from emulator._cli import console
+from tests.support.data import PANELEMU, encode, ffmpeg, noise, panelemu, printed_after, snapshot
 from tests.support.desktop import eventually
 
 DEEP = "--set input.bits=14 --set gamma.bits=14 --set expand.bits=16 --set frc.pattern=round"
@@ -28,14 +28,6 @@ def sources(in_scratch_folder):
 
 def manifest(name):
     return json.loads(Path(f"{name}.manifest.json").read_text())
-
-
-def snapshot():
-    return {
-        str(path): path.read_bytes()
-        for path in Path().rglob("*")
-        if path.is_file() and ".partial" not in str(path)
-    }
 
 
 @pytest.mark.parametrize("backend", ["gpu", "cpu"])
@@ -84,6 +76,14 @@ def test_start_frame_equals_dropping_frames(cli, backend, more):
     cli(f"{line} -o all.npy --frames 7")
     cli(f"{line} -o late.npy --frames 2 --start-frame 5")
     assert np.array_equal(np.load("late.npy"), np.load("all.npy")[5:])
+
+
+@pytest.mark.parametrize("more", ["clip.avi", "clip.npy -p tn"])
+def test_the_way_to_a_distant_start_shows_progress(cli, monkeypatch, more):
+    monkeypatch.setattr(console, "_LOG_EVERY_SECONDS", -1)
+    encode(noise(7, 6, 8, 3), "rgb24", "-r 60 -i - -c:v ffv1", "clip.avi")
+    err = cli(f"record {more} -o out.npy --start-frame 5").err
+    assert "Winding to frame 5 [############........]  60% 3/5" in err
 
 
 def test_asking_past_the_end(cli):
@@ -239,12 +239,6 @@ def test_a_kill_between_two_moves_is_made_good(cli):
     assert subprocess.run([sys.executable, "-c", script]).returncode == 9
     cli("compare wanted.npy out.png")
     assert not list(Path().glob(".*"))
-
-
-def test_a_set_of_files_is_all_or_nothing():
-    with pytest.raises(ZeroDivisionError), writing_set(Path("a"), ["clip.npy"]) as folder:
-        (folder / "a").write_text(str(1 / 0))
-    assert sorted(map(str, Path().iterdir())) == ["clip.npy", "still.npy"]
 
 
 def peak_megabytes(line):

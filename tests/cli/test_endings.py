@@ -3,12 +3,12 @@
 import json
 import os
 import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from emulator._tables.frc import pattern_table
 from tests.support.data import PANELEMU, panelemu, printed_after
 
 NO_OPENGL = {"__EGL_VENDOR_LIBRARY_FILENAMES": "/nonexistent", "LIBGL_DRIVERS_PATH": "/nonexistent"}
@@ -103,27 +103,32 @@ def test_the_benchmark_measures_and_reports_missing_peers(display):
     assert all(row["value"] > 0 for row in rows[:-1] if row["value"] is not None)
 
 
-@pytest.mark.parametrize(
-    "line",
-    [
-        "view a.npy --stats a.npy",
-        "view -p p.toml --stats p.toml",
-        "verify a.npy --json a.npy",
-        "verify -p p.toml --junit table.npy",
-        "doctor -p p.toml --json p.toml",
-        "report -p p.toml -o p.toml",
-        "record a.npy -p p.toml -o table.npy",
-        "design-frc -p p.toml -o table.npy",
-        "compare a.npy a.npy --json a.npy.manifest.json",
-    ],
-)
-def test_no_output_replaces_an_input(cli, line):
-    cli(f"record {FLAT} -o a.npy")
-    np.save("table.npy", pattern_table("bayer", 2))
-    Path("p.toml").write_text('extends = "frc"\n[frc]\nfile = "table.npy"')
-    before = [path.read_bytes() for path in sorted(Path().iterdir())]
-    cli(line, status=2)
-    assert [path.read_bytes() for path in sorted(Path().iterdir())] == before
+@pytest.mark.parametrize("module", ["typer", "numpy", "pydantic"])
+@pytest.mark.parametrize("how", ["strike()", "Doomed(); time.sleep(9)", "disguise()"])
+def test_ctrl_c_during_an_import_is_quiet(module, how):
+    script = f"""
+import signal, sys, time
+def strike(*_): signal.raise_signal(signal.SIGINT)
+def disguise():
+    try: strike()
+    except KeyboardInterrupt: raise ImportError from None
+class Doomed: __del__ = strike
+class Finder:
+    def find_spec(name, *_):
+        if name == "{module}": {how}
+sys.meta_path.insert(0, Finder)
+from emulator._cli.main import main
+main("record {FLAT} -o a.npy".split())
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True)
+    assert (done.returncode, done.stderr) == (130, b"")
+
+
+def test_an_option_given_twice_is_never_dropped_in_silence(cli):
+    for command in (f"record {FLAT} -o a.npy", "export -o rtl", "view", "doctor"):
+        assert "takes one --profile" in cli(f"{command} -p frc --profile=tn", status=2).err
+    assert "--frames is given 2" in cli(f"record {FLAT} -o a.npy --frames 1 --frames 2").err
+    assert len(np.load("a.npy")) == 2
 
 
 def test_what_is_not_done_as_asked_gets_a_warning(cli):

@@ -175,3 +175,8 @@ def test_emulators_share_the_context_across_threads(gpu):
 
     with ThreadPoolExecutor(3) as pool:
         assert all(pool.map(render, ["frc", "rgbw", "hi-frc"] * 2))
+
+
+@pytest.mark.parametrize("w_gain", [0.3, 0.7])
+def test_a_dim_w_takes_over_no_more_than_it_can_emit(w_gain):
+    assert_parity(load_profile("rgbw-linear", {"panel.w_gain": w_gain}))

@@ -178,3 +178,16 @@ def test_a_windows_code_page_is_read_with_a_warning():
     with pytest.warns(EmulatorWarning, match="Windows-1252"):
         profile = load_profile(write("p.toml", 'description = "écran"\nextends = "frc"', "cp1252"))
     assert profile.description == "écran"
+
+
+@pytest.mark.parametrize("name", ["rgbw", "rgbw-linear", "full"])
+def test_dropping_rgbw_drops_its_subpixel(name):
+    assert load_profile(name, {"rgbw": None}).panel.subpixels == "rgb"
+    with pytest.raises(InputError, match="needs an"):
+        load_profile(name, {"panel.subpixels": "rgbw", "rgbw": None})
+
+
+@pytest.mark.parametrize("key", ["matrix.fraction_bits=10", "gamma.bits=12", "frc.pattern=bayer"])
+def test_a_dropped_stage_takes_no_key(cli, key):
+    line = f"profiles srgb-mode --set {key.partition('.')[0]}=none --set {key}"
+    assert "cannot be set too" in cli(line, status=2).err

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 
 from emulator import Emulator, load_profile
 from emulator._base.picture import Picture
@@ -78,8 +78,8 @@ def one_row(row, y, frame, tables):
 @given(seeds)
 def test_random_profiles_pixel_by_pixel(seed):
     tables = random_tables(seed, with_light=False)
-    if tables.rgbw and tables.rgbw.domain == "linear":
-        return  # Its precision is our own; it is held to its purpose below.
+    # The linear domain's precision is our own; it is held to its purpose below.
+    assume(not tables.rgbw or tables.rgbw.domain == "code")
     top = 2**tables.input_bits - 1
     image = noise(5, 9, 3, top=top, seed=seed)
     image[0, :2], image[1, :2] = 0, top

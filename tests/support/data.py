@@ -1,5 +1,6 @@
 """Made-up pictures and files, and the optional public samples."""
 
+import ctypes
 import os
 import subprocess
 import sys
@@ -38,6 +39,22 @@ def write(name, text, encoding="utf-8"):
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_bytes(text if isinstance(text, bytes) else text.encode(encoding))
     return path
+
+
+def snapshot():
+    """Every file below the current folder, but for what a kill may leave behind."""
+    return {
+        str(path): path.read_bytes()
+        for path in Path().rglob("*")
+        if path.is_file() and ".partial" not in str(path)
+    }
+
+
+def live_objects(gpu):
+    kinds = ("glIsTexture", "glIsBuffer", "glIsFramebuffer")
+    tests = [ctypes.CFUNCTYPE(ctypes.c_bool, ctypes.c_uint)(gpu._loader(name)) for name in kinds]
+    with gpu.current():
+        return [sum(map(is_live, range(1, 20000))) for is_live in tests]
 
 
 def csv_text(rows, heading="", delimiter=","):

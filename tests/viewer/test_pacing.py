@@ -5,7 +5,13 @@ from itertools import count
 
 import pytest
 
-from emulator._viewer.monitors import Mode, Monitor, choose_mode, scaling_warning
+from emulator._viewer.monitors import (
+    Mode,
+    Monitor,
+    choose_mode,
+    refreshes_per_frame,
+    scaling_warning,
+)
 from emulator._viewer.pacing import Pacer
 
 HD = (1920, 1080)
@@ -121,6 +127,23 @@ def test_a_busy_spell_is_not_taken_for_vsync_for_long(busy_swaps):
     pacer = started(monitor, 0)
     play(pacer, monitor, 200)
     assert (pacer.method, pacer.monitor_hz, pacer.recent_rate) == ("clock", None, pytest.approx(60))
+
+
+@pytest.mark.parametrize(
+    ("periods", "paused", "dropped"), [(1.19, False, 0), (1.21, False, 1), (9, True, 0)]
+)
+def test_a_frame_is_dropped_past_1_2_periods_unless_paused(periods, paused, dropped):
+    pacer = started(monitor := FakeMonitor(0), 0)
+    monitor.now += periods / 60
+    pacer.present(paused)
+    assert pacer.dropped == dropped
+
+
+@pytest.mark.parametrize(
+    ("hz", "hold"), [(58.7, None), (58.9, 1), (61.1, 1), (61.3, None), (122.3, 2), (122.5, None)]
+)
+def test_a_monitor_fits_within_2_percent(hz, hold):
+    assert refreshes_per_frame(hz, 60) == hold
 
 
 def test_unpaced():

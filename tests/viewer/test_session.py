@@ -1,6 +1,5 @@
 """The viewer's logic on a hidden framebuffer."""
 
-import ctypes
 import random
 from itertools import count
 
@@ -22,7 +21,7 @@ from emulator._viewer.probe import probe_lines
 from emulator._viewer.scene import draw_scene
 from emulator._viewer.session import Session
 from emulator._viewer.settings import Settings
-from tests.support.data import encode, noise, write
+from tests.support.data import encode, live_objects, noise, write
 
 SIZE = (48, 36)
 IMAGE = noise(36, 48, 3)
@@ -141,6 +140,17 @@ def test_dropped_files(bench):
     assert "bad.png" in viewer.session.notices.current()[-1][0]
 
 
+def test_a_broken_profile_is_passed_over_and_comes_back_once_mended(bench):
+    viewer = bench(profile=str(write("p.toml", 'extends = "rgbw"')))
+    viewer.do("a", "p")
+    write("p.toml", "broken")
+    viewer.do("P", "b")
+    assert [pane.choice.name for pane in viewer.session.panes] == ["va", "frc"]
+    assert "p.toml is not valid" in viewer.session.notices.current()[-1][0]
+    write("p.toml", 'extends = "ideal"')
+    assert np.array_equal(viewer.do("a", "p"), rendered("ideal"))
+
+
 def test_the_magnifier_shows_the_subpixels_under_the_pointer(bench):
     viewer = bench(profile="ideal", output=Output(view="signal"))
     lens = viewer.do(Move((20, 15)), "m")[9:21, 14:26]
@@ -181,12 +191,6 @@ def test_zooming_keeps_the_pixel_under_the_pointer(x, y, steps):
     assert camera.corner == (before[0] + 3, before[1] - 2)
     camera.pan(1e6, 1e6)
     assert camera.corner == (0, 0)
-
-
-def live_objects(gpu):
-    kinds = ("glIsTexture", "glIsBuffer", "glIsFramebuffer")
-    tests = [ctypes.CFUNCTYPE(ctypes.c_bool, ctypes.c_uint)(gpu._loader(name)) for name in kinds]
-    return [sum(map(is_live, range(1, 20000))) for is_live in tests]
 
 
 def test_random_use_neither_fails_nor_leaks(bench, gpu):

@@ -4,6 +4,7 @@ import json
 import os
 import signal
 import subprocess
+import time
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -156,7 +157,25 @@ def test_stats(display, more, pacing):
     assert panelemu(f"view {more} --stats s.json", environment={"DISPLAY": display}).returncode == 0
     stats = json.loads(Path("s.json").read_text())
     assert (stats["frames"], stats["pacing"], stats["monitor_hz"]) == (20, pacing, None)
-    assert stats["fps"] == 20 / stats["seconds"] and stats["dropped"] >= 0 and stats["renderer"]
+    assert stats["fps"] == 20 / stats["seconds"] and stats["renderer"]
+    assert pacing == "clock" or stats["dropped"] == 0
+
+
+def test_a_stall_is_counted_as_dropped_frames(display):
+    with Viewer(display, "in.png --no-overlay --stats s.json") as viewer:
+        eventually(lambda: "No vsync" in viewer.log, "the window")
+        viewer.process.send_signal(signal.SIGSTOP)
+        time.sleep(0.5)
+        viewer.process.send_signal(signal.SIGCONT)
+        viewer.do("key c")
+        eventually(lambda: "Saved" in viewer.log, "a frame after the stall")
+        assert viewer.quit() == 0
+    assert json.loads(Path("s.json").read_text())["dropped"] >= 25
+
+
+def test_size_with_fit_gives_no_warning(display):
+    done = panelemu("view in.png --size 90x70 --fit --frames 1", environment={"DISPLAY": display})
+    assert (done.returncode, b"--fit" in done.stderr) == (0, False)
 
 
 def test_stats_after_ctrl_c_and_at_the_end_of_a_pipe(display):

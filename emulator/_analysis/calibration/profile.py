@@ -1,7 +1,6 @@
 """A display model and its correction as a profile, judged through the integer pipeline."""
 
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,8 +14,6 @@ from emulator._analysis.calibration.display import CURVE_DRIVES, Display
 from emulator._analysis.fields import mean_xyz, srgb_errors
 from emulator._analysis.levels import grey_levels
 from emulator._base.arrays import Array, rounded
-from emulator._base.output import writing_set
-from emulator._profile.document import document_text
 from emulator._profile.load import profile_from_keys
 from emulator._profile.schema import FORMAT
 from emulator._tables.build import TableFiles, Tables, build_tables
@@ -36,21 +33,6 @@ class Calibration:
         return build_tables(
             profile_from_keys(self.keys, "calibrated", "the display's model"), self.files
         )
-
-    def write(self, path: Path) -> list[Path]:
-        """The profile and its tables, all of them or none."""
-        keys, texts = dict(self.keys), {}
-        if self.files.curve is not None:
-            keys["panel"] = keys["panel"] | {"curve_file": (name := f"{path.stem}-curve.csv")}
-            texts[name] = _csv("drive,R,G,B", self.files.curve, ".8g")
-        if isinstance(self.files.lut, np.ndarray):
-            keys["gamma"] = keys["gamma"] | {"file": (name := f"{path.stem}-gamma.csv")}
-            texts[name] = _csv("R,G,B", self.files.lut, "d")
-        texts = {path.name: document_text(keys), **texts}
-        with writing_set(path) as folder:
-            for name, text in texts.items():
-                (folder / name).write_bytes(text.encode(errors="replace"))
-        return [path.with_name(name) for name in texts]
 
 
 def modelled(display: Display, bits: int | None) -> Calibration:
@@ -110,9 +92,3 @@ def _with_correction(model: Calibration, correction: Correction) -> Calibration:
 def _dithering(dropped_bits: int) -> dict[str, Any]:
     patterns = {2: "block-2x2", 3: "hi-frc-checker"}
     return {"frc": {"pattern": patterns.get(dropped_bits, "blue-noise")}} if dropped_bits else {}
-
-
-def _csv(heading: str, rows: Array, form: str) -> str:
-    return "\n".join(
-        [heading, *(",".join(format(value, form) for value in row) for row in rows.tolist()), ""]
-    )

@@ -1,42 +1,50 @@
 """Reading a capture back, in any format, and checking it against its manifest."""
 
-import re
 from collections import deque
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
 from emulator._base.arrays import Array, with_channels
 from emulator._base.errors import InputError, explaining
+from emulator._base.guard import note_input
 from emulator._base.hashing import file_hash
 from emulator._base.limits import check_picture_size
 from emulator._base.names import MANIFEST_SUFFIX
 from emulator._base.output import finish_set
 from emulator._captures.layout import Layout
 from emulator._captures.manifest import Manifest, frame_hash, manifest_path, read_manifest
-from emulator._formats import hexwords
+from emulator._captures.sequence import check_complete, png_files
 from emulator._formats.npy import ArrayFile, open_npy
-from emulator._sources.open import natural_order, open_media
-
-DUMP_SUFFIXES = (".raw", ".bin", ".rgb", ".txt", *hexwords.SUFFIXES)
+from emulator._sources.open import open_media
 
 Frames = Callable[[], Iterator[Array]]
 
 
 @dataclass(eq=False)
-class Stored:
+class CaptureReader:
     name: str
     read: Frames
     manifest: Manifest | None = None
     known_count: int | None = None
+    bits: int | None = None
+    """The depth that its codes must keep to, if one is known."""
+    light_step: float | None = None
+    """The cd/m² of a code, where it stores light as codes."""
     notes: list[str] = field(default_factory=list)
     damaged_frames: set[int] = field(default_factory=set)
     """Those read so far whose hash is not the manifest's."""
-    _is_read: bool = False
+    faults: dict[str, str] = field(default_factory=dict)
+    """What else was wrong in the frames read so far: the first of each kind."""
+    _is_read: bool = field(default=False, init=False)
+
+    def __post_init__(self) -> None:
+        if self.manifest:
+            self.bits, self.light_step = self.manifest.bits, self.manifest.light_step
 
     @cached_property
     def first(self) -> Array:
@@ -52,7 +60,11 @@ class Stored:
         for count, frame in enumerate(self.read(), 1):
             if frame.shape != (shape := shape or frame.shape):
                 raise InputError(f"frame {count - 1} of {self.name} is not the size of the first.")
-            yield self._checked(frame, count - 1, manifest) if manifest else frame
+            if manifest:
+                frame = self._checked(frame, count - 1, manifest)
+            if self.bits and "depth" not in self.faults:
+                self._check_depth(frame, count - 1, self.bits)
+            yield frame * np.float32(self.light_step) if self.light_step else frame
         if not count:
             raise InputError(f"{self.name} holds no frames.")
         if manifest:
@@ -73,7 +85,17 @@ class Stored:
         intact = recorded is frame or np.array_equal(recorded, frame)
         if not intact or frame_hash(recorded) != manifest.frame_sha256[index]:
             self.damaged_frames.add(index)
-        return frame * np.float32(manifest.light_step) if manifest.light_step else frame
+        return frame
+
+    def _check_depth(self, frame: Array, index: int, bits: int) -> None:
+        if frame.dtype.kind == "u" and frame.max() < 2**bits:
+            return
+        if (beyond := ~((frame >= 0) & (frame <= 2**bits - 1))).any():
+            row, column, _ = place = np.unravel_index(beyond.argmax(), frame.shape)
+            self.faults["depth"] = (
+                f"{self.name} holds {frame[place]}, which is no {bits}-bit code, "
+                f"in frame {index} at row {row}, column {column}"
+            )
 
 
 def stored_dtype(manifest: Manifest) -> str:
@@ -81,6 +103,20 @@ def stored_dtype(manifest: Manifest) -> str:
     if manifest.stage == "light" and not manifest.light_step:
         return "<f4"
     return "u1" if (manifest.stage, manifest.bits) == ("screen", 8) else "<u2"
+
+
+def note_capture(path: Path) -> None:
+    """Tell the output guard of every file of a capture, even of one that cannot be opened."""
+    lead = path.with_name(path.name.removesuffix(MANIFEST_SUFFIX)) if path.name else path
+    files = [path]
+    with suppress(InputError, OSError):
+        if path.is_dir():
+            files += path.glob(f"*.png{MANIFEST_SUFFIX}")
+        else:
+            files += [lead, manifest_path(lead)]
+        if path.is_dir() or lead.suffix.lower() == ".png":
+            files += png_files(lead, None)
+    note_input(*files)
 
 
 def find_capture(path: Path) -> tuple[Path, Manifest | None]:
@@ -100,19 +136,20 @@ def find_capture(path: Path) -> tuple[Path, Manifest | None]:
         return path, read_manifest(manifest_path(path)) if manifest_path(path).exists() else None
 
 
-def open_capture(path: Path, manifest: Manifest | None) -> Stored:
+def open_capture(path: Path, manifest: Manifest | None) -> CaptureReader:
     suffix, name = path.suffix.lower(), str(path)
     if suffix == ".npy" or (suffix == ".raw" and manifest):
         file = open_npy(path) if suffix == ".npy" else _raw_file(path, manifest)
         stored = array_capture(file, manifest)
-    elif suffix == ".png" or path.is_dir():
-        files = _png_files(path, manifest)
-        stored = Stored(name, lambda: map(_png_samples, files), manifest, len(files))
+    elif path.is_dir() or (suffix == ".png" and (manifest or not path.is_file())):
+        note_input(*(files := png_files(path, manifest)))
+        check_complete(path, files)
+        stored = CaptureReader(name, lambda: map(_png_samples, files), manifest, len(files))
     else:
         if manifest and manifest.lossy and file_hash(path) != manifest.file_sha256:
             raise InputError(f"{path} is damaged: its hash is not the one in its manifest.")
         source = open_media(path)
-        stored = Stored(
+        stored = CaptureReader(
             name,
             lambda: (_with_colour(shot.picture.pixels) for shot in source.play(None)),
             manifest,
@@ -125,7 +162,7 @@ def open_capture(path: Path, manifest: Manifest | None) -> Stored:
     return stored
 
 
-def array_capture(file: ArrayFile, manifest: Manifest | None) -> Stored:
+def array_capture(file: ArrayFile, manifest: Manifest | None) -> CaptureReader:
     if len(file.shape) not in (3, 4) or file.shape[-1] not in (3, 4) or file.dtype.kind == "b":
         raise InputError(
             f"{file.path} holds {file.dtype} in the shape {file.shape}; "
@@ -133,9 +170,9 @@ def array_capture(file: ArrayFile, manifest: Manifest | None) -> Stored:
         )
     check_picture_size(file.shape[-2], file.shape[-3], file.path)
     if len(file.shape) == 3:
-        return Stored(str(file.path), lambda: iter([file.whole()]), manifest, 1)
+        return CaptureReader(str(file.path), lambda: iter([file.whole()]), manifest, 1)
     count = file.shape[0]
-    return Stored(str(file.path), lambda: map(file.frame, range(count)), manifest, count)
+    return CaptureReader(str(file.path), lambda: map(file.frame, range(count)), manifest, count)
 
 
 def _check_count(name: str, count: int, manifest: Manifest) -> None:
@@ -153,34 +190,6 @@ def _raw_file(path: Path, manifest: Manifest | None) -> ArrayFile:
     if size != needed:
         raise InputError(f"{path} is cut short or damaged: it has {size:,} bytes, not {needed:,}.")
     return file
-
-
-def _png_files(path: Path, manifest: Manifest | None) -> list[Path]:
-    if manifest:
-        files = [path.with_name(name) for name in manifest.files]
-        if missing := [file for file in files if not file.is_file()]:
-            raise InputError(f"{path} is incomplete: {missing[0]} is missing.")
-        return files
-    if path.is_file():
-        return [path]
-    with explaining(f"read {path}"):
-        if path.is_dir():
-            found = [file for file in path.iterdir() if file.suffix.lower() == ".png"]
-        else:
-            layout = Layout.of(path)
-            found = [
-                file
-                for file in path.parent.iterdir()
-                if layout.is_frame_name(file.name) or file.match(path.name)
-            ]
-    files = natural_order([file for file in found if not file.name.startswith(".")])
-    if not files:
-        raise InputError(f"cannot read {path}: there is no such file or PNG sequence.")
-    numbers = [int(digits[-1]) for file in files if (digits := re.findall("[0-9]+", file.stem))]
-    for earlier, later in pairwise(numbers):
-        if later > earlier + 1:
-            raise InputError(f"{path} is incomplete: the frame numbered {earlier + 1} is missing.")
-    return files
 
 
 def _png_samples(path: Path) -> Array:

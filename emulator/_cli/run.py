@@ -1,0 +1,90 @@
+"""Running one command line: its messages, and how its failures end."""
+
+import io
+import logging
+import os
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from emulator._base.errors import EmulatorError, EmulatorWarning
+from emulator._base.guard import guarding
+from emulator._cli.app import app
+
+
+def run(arguments: list[str] | None) -> int | str | None:
+    """The exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    with warnings.catch_warnings(), _printing_notes():
+        warnings.simplefilter("ignore")
+        warnings.simplefilter("default", EmulatorWarning)
+        warnings.showwarning = _show_warning
+        return _status_of(arguments)
+
+
+def _status_of(arguments: list[str] | None) -> int | str | None:
+    try:
+        try:
+            with guarding():
+                app(arguments, prog_name="panelemu", windows_expand_args=False)
+        finally:
+            sys.stdout.flush()
+    except SystemExit as ending:
+        if not isinstance(ending.__context__, BrokenPipeError):  # typer would make that a 1.
+            return ending.code
+        return _closed_pipe()
+    except BrokenPipeError:
+        return _closed_pipe()
+    except EmulatorError as error:
+        return _fail(str(error), error.exit_status)
+    except MemoryError:
+        return _fail("there is not enough memory for this.", 2)
+    except OSError as error:
+        _silence_output()
+        return _fail(f"{error.filename or 'input or output failed'}: {error.strerror or error}.", 2)
+    return 0
+
+
+def _fail(message: str, status: int) -> int:
+    print(f"panelemu: error: {message}", file=sys.stderr)
+    return status
+
+
+def _closed_pipe() -> int:
+    _silence_output()
+    return _fail("standard output was closed before everything was written.", 2)
+
+
+def _silence_output() -> None:
+    """Keep Python's last flush from failing again."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+
+
+class _NotePrinter(logging.Handler):
+    def __init__(self) -> None:
+        super().__init__()
+        self._said: set[str] = set()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if (message := record.getMessage()) not in self._said:
+            self._said.add(message)
+            print(f"panelemu: note: {message}", file=sys.stderr)
+
+
+@contextmanager
+def _printing_notes() -> Iterator[None]:
+    logger, printer = logging.getLogger("emulator"), _NotePrinter()
+    logger.setLevel(logging.INFO)
+    logger.addHandler(printer)
+    try:
+        yield
+    finally:
+        logger.removeHandler(printer)
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    print(f"panelemu: warning: {message}", file=sys.stderr)

@@ -1,0 +1,82 @@
+"""Which frame of one capture is compared with which of the other."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from emulator._base.arrays import Array
+from emulator._captures.reader import CaptureReader
+from emulator._compare.differences import Pair
+
+_CACHE_BYTES = 256 << 20
+
+
+@dataclass(frozen=True)
+class Alignment:
+    counts: tuple[int, int]
+    offset: int = 0
+    """Frame i of B is frame i + offset of A."""
+    periods: tuple[int, int] | None = None
+    """The frames after which A and B repeat, if they show a still."""
+
+    def swapped(self) -> "Alignment":
+        periods = (self.periods[1], self.periods[0]) if self.periods else None
+        return Alignment((self.counts[1], self.counts[0]), -self.offset, periods)
+
+    def partner_in_a(self, frame_b: int) -> int | None:
+        """The frame at the same moment; of a still, else one at the same point of the cycle."""
+        frame = frame_b + self.offset
+        if self.periods and not 0 <= frame < self.counts[0]:
+            frame %= self.periods[0]
+        return frame if 0 <= frame < self.counts[0] else None
+
+    def frame_pairs(self) -> list[tuple[int, int]]:
+        """Every frame of either capture that has a partner stands in at least one."""
+        back = self.swapped()
+        of_b = [(i, j) for j in range(self.counts[1]) if (i := self.partner_in_a(j)) is not None]
+        paired = {i for i, _ in of_b}
+        of_a = [(i, back.partner_in_a(i)) for i in range(self.counts[0]) if i not in paired]
+        return of_b + [(i, j) for i, j in of_a if j is not None]
+
+    def unpaired(self) -> tuple[list[int], list[int]]:
+        a, b = (
+            [frame for frame in range(each.counts[1]) if each.partner_in_a(frame) is None]
+            for each in (self.swapped(), self)
+        )
+        return a, b
+
+
+def paired_frames(
+    a: CaptureReader, b: CaptureReader, indices: list[tuple[int, int]]
+) -> Iterator[Pair]:
+    left, right = _Cursor(a, [i for i, _ in indices]), _Cursor(b, [j for _, j in indices])
+    for i, j in indices:
+        yield Pair(i, j, left.at(i), right.at(j))
+
+
+class _Cursor:
+    """Any frame of a capture that can only be read from its start."""
+
+    def __init__(self, capture: CaptureReader, wanted: list[int]) -> None:
+        self._capture, self._frames, self._next = capture, capture.frames(), 0
+        self._kept: dict[int, Array] = {}
+        self._worth_keeping: set[int] = set()
+        """The frames that are wanted after a later one, or twice."""
+        furthest = -1
+        for index in wanted:
+            if index <= furthest:
+                self._worth_keeping.add(index)
+            furthest = max(furthest, index)
+
+    def at(self, index: int) -> Array:
+        if index in self._kept:
+            return self._kept[index]
+        if index < self._next:
+            self._frames, self._next = self._capture.frames(), 0
+        while self._next <= index:
+            frame = next(self._frames)
+            if self._next in self._worth_keeping and len(self._kept) * frame.nbytes < _CACHE_BYTES:
+                self._kept[self._next] = frame
+            self._next += 1
+        if self._next == self._capture.count:  # Its last check spares reading it all again.
+            next(self._frames, None)
+        return frame

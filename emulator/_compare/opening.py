@@ -1,0 +1,93 @@
+"""Opening two captures so that each fills in what the other does not say of itself."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from emulator._base.arrays import Array
+from emulator._base.errors import InputError
+from emulator._captures.dumps import DUMP_SUFFIXES, DumpOptions, open_dump
+from emulator._captures.manifest import light_step
+from emulator._captures.reader import CaptureReader, find_capture, open_capture
+
+
+def open_both(
+    paths: tuple[Path, Path], options: DumpOptions, drive_bits: int | None
+) -> tuple[CaptureReader, CaptureReader]:
+    """`drive_bits` is the depth of codes without a manifest, if the user has named their panel."""
+    found = [find_capture(path) for path in paths]
+    opened = [
+        None
+        if path.suffix.lower() in DUMP_SUFFIXES and not manifest
+        else open_capture(path, manifest)
+        for path, manifest in found
+    ]
+    a = opened[0] or open_dump(found[0][0], options, opened[1])
+    b = opened[1] or open_dump(found[1][0], options, opened[0])
+    return _completed(a, b, drive_bits), _completed(b, a, drive_bits)
+
+
+def _completed(capture: CaptureReader, other: CaptureReader, bits: int | None) -> CaptureReader:
+    if capture.manifest:
+        return capture
+    if not capture.notes:
+        capture.notes.append(f"{capture.name} has no manifest to check it against.")
+    if _has_opaque_alpha(capture, other):
+        capture = _without_alpha(capture)
+    if capture.first.dtype == np.uint16 and capture.first.shape[2] == 3 and _is_light(other):
+        return _as_light(capture, other)
+    manifest = other.manifest
+    if manifest and (manifest.stage != "drive" or not bits):
+        bits = manifest.bits
+    elif not manifest and capture.first.dtype.kind == "f":
+        bits = None
+    return replace(capture, bits=min(filter(None, (bits, capture.bits)), default=None))
+
+
+def _has_opaque_alpha(capture: CaptureReader, other: CaptureReader) -> bool:
+    """A screenshot's alpha channel is no W."""
+    first = capture.first
+    return (first.shape[2], other.first.shape[2]) == (4, 3) and _is_opaque(first)
+
+
+def _is_opaque(frame: Array) -> bool:
+    return frame.dtype.kind == "u" and bool((frame[..., 3] == np.iinfo(frame.dtype).max).all())
+
+
+def _without_alpha(capture: CaptureReader) -> CaptureReader:
+    def read() -> Iterator[Array]:
+        for index, frame in enumerate(capture.frames()):
+            if not _is_opaque(frame):
+                fault = f"frame {index} of {capture.name} is partly transparent"
+                capture.faults.setdefault("alpha", fault)
+            yield frame[..., :3]
+
+    return replace(capture, read=read)
+
+
+def _is_light(capture: CaptureReader) -> bool:
+    if capture.manifest:
+        return capture.manifest.stage == "light"
+    return capture.first.dtype == np.float32 and bool((capture.first % 1).any())
+
+
+def _as_light(capture: CaptureReader, other: CaptureReader) -> CaptureReader:
+    """16-bit codes beside light are light whose scale was lost with its manifest."""
+    if other.manifest and other.manifest.light_step:
+        step = other.manifest.light_step
+    elif other.manifest:
+        step = light_step(other.manifest.panel_tables(other.name))
+    elif Path(capture.name).suffix.lower() in (".npy", *DUMP_SUFFIXES):
+        return capture  # Arrays hold light as it is, so these are codes.
+    else:
+        raise InputError(
+            f"{other.name} holds light in cd/m2 and {capture.name} 16-bit codes, and neither has "
+            "the manifest that gives their scale. Put one back, or record again."
+        )
+    capture.notes.append(
+        f"{capture.name} was read as light on the scale of {other.name}, {step:.6g} cd/m2 a code, "
+        "so a panel that is brighter throughout would go unnoticed."
+    )
+    return replace(capture, light_step=step)

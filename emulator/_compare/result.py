@@ -1,0 +1,175 @@
+"""What a comparison found, as a verdict, as lines of text and as JSON."""
+
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from emulator._base.wording import counted
+from emulator._captures.dumps import DumpOptions
+from emulator._captures.manifest import Manifest
+from emulator._captures.reader import CaptureReader
+from emulator._compare.differences import DiffStats, Measure, PixelDiff
+from emulator._compare.slips import Slip
+from emulator._tables.build import Tables
+
+_LISTED_SLIPS = 8
+_SETTINGS = ("stage", "view", "gain", "host", "viewport", "bypassed", "first_frame", "renderer")
+
+
+@dataclass(frozen=True)
+class Rules:
+    tolerance: float | None = None
+    """By default 0 for values, and 1 for CIEDE2000."""
+    max_pixels: int = 0
+    find_phase: bool = False
+    average: bool = False
+    tables: Tables | None = None
+    dump: DumpOptions = field(default_factory=DumpOptions)
+
+
+@dataclass
+class Comparison:
+    a: CaptureReader
+    b: CaptureReader
+    rules: Rules
+    measure: Measure | None = None
+    """None if the frames cannot be compared."""
+    stats: DiffStats = field(default_factory=DiffStats)
+    phase: int | None = None
+    mismatches: list[str] = field(default_factory=list)
+    """Differences in size, length or integrity, which no tolerance excuses."""
+    slips: list[Slip] = field(default_factory=list)
+    """No tolerance excuses these either."""
+    uncompared: tuple[int, int] = (0, 0)
+    """The frames of A, and of B, for which the other has no counterpart."""
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def equal(self) -> bool:
+        return (
+            not (self.mismatches or self.slips)
+            and self.stats.differing_pixels <= self.rules.max_pixels
+        )
+
+    @property
+    def changed_keys(self) -> dict[str, list[Any]]:
+        if not (self.a.manifest and self.b.manifest):
+            return {}
+        first, second = _flat_keys(self.a.manifest), _flat_keys(self.b.manifest)
+        changed = [key for key in first | second if first.get(key) != second.get(key)]
+        return {
+            key: ["one table", "another"]
+            if key.startswith("tables.")
+            else [first.get(key), second.get(key)]
+            for key in changed
+        }
+
+    @property
+    def left_out(self) -> str | None:
+        sides = [
+            f"{counted(count, 'frame')} of {side}"
+            for side, count in zip("AB", self.uncompared, strict=True)
+            if count
+        ]
+        return f"{' and '.join(sides)} could not be compared" if sides else None
+
+    def verdict(self) -> str:
+        faults = self._faults()
+        if faults and (self.slips or not self.stats.differing_pixels):
+            finding = faults[0]
+        else:
+            finding = self._pixel_count()
+        word = "equal enough" if self.stats.differing_pixels else "equal"
+        return "; ".join(
+            filter(None, [f"{word if self.equal else 'DIFFERENT'}: {finding}", self.left_out])
+        )
+
+    def details(self) -> list[str]:
+        stats, lines = self.stats, self._faults()
+        if self.slips or not stats.differing_pixels:  # The verdict has the first.
+            lines = lines[1:]
+        if self.slips and stats.differing_pixels:
+            lines.append(self._pixel_count())
+        if self.phase is not None:
+            lines.append(f"phase: {self.phase} (frame i of B is frame i{self.phase:+} of A)")
+        for label, diff in (("first", stats.first), ("worst", stats.worst)):
+            lines += [f"{label}: {_describe(diff)}"] if diff else []
+        if stats.by_channel and not self.rules.average:
+            counts = ", ".join(f"{name} {count:,}" for name, count in stats.by_channel.items())
+            lines.append(f"values: {stats.differing_values:,} differ ({counts})")
+        if stats.largest_error:
+            unit = "dE2000" if self.rules.average else "difference"
+            lines.append(f"{unit}: mean {stats.mean_error:.4g}, largest {stats.largest_error:.4g}")
+        lines += [
+            f"changed: {key}: {_short(a)} -> {_short(b)}"
+            for key, (a, b) in self.changed_keys.items()
+        ]
+        return lines + [f"note: {note}" for note in (*self.a.notes, *self.b.notes, *self.notes)]
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "equal": self.equal,
+            "a": self.a.name,
+            "b": self.b.name,
+            "tolerance": self.measure and self.measure.tolerance,
+            "phase": self.phase,
+            **asdict(self.stats),
+            "uncompared_frames": sum(self.uncompared),
+            "uncompared": dict(zip("ab", self.uncompared, strict=True)),
+            "slips": [asdict(slip) for slip in self.slips],
+            "mismatches": self._faults(),
+            "changed_keys": self.changed_keys,
+            "notes": [*self.a.notes, *self.b.notes, *self.notes],
+        }
+
+    def _faults(self) -> list[str]:
+        lines = [str(slip) for slip in self.slips[:_LISTED_SLIPS]]
+        if len(self.slips) > len(lines):
+            lines.append(f"and {len(self.slips) - len(lines)} more such frames")
+        return lines + self.mismatches
+
+    def _pixel_count(self) -> str:
+        stats = self.stats
+        frames = counted(stats.frames, "cycle" if self.rules.average else "frame")
+        if stats.differing_pixels:
+            allowed = f" ({self.rules.max_pixels:,} allowed)" if self.rules.max_pixels else ""
+            return (
+                f"{stats.differing_pixels:,} of {stats.pixels:,} pixels differ{allowed}, "
+                f"in {stats.differing_frames} of {frames}"
+            )
+        if stats.largest_error and self.measure:
+            return f"{stats.pixels:,} pixels in {frames} agree within {self.measure.tolerance:g}"
+        return f"{stats.pixels:,} pixels in {frames} agree exactly"
+
+
+def _flat_keys(manifest: Manifest) -> dict[str, Any]:
+    keys = manifest.model_dump(mode="json")
+    groups = {**keys["profile"], "source": keys["source"], "tables": keys["tables"]}
+    flat: dict[str, Any] = {}
+    for name, value in (groups | {name: keys[name] for name in _SETTINGS}).items():
+        flat |= (
+            {f"{name}.{key}": each for key, each in value.items()}
+            if isinstance(value, dict)
+            else {name: value}
+        )
+    return flat
+
+
+def _describe(diff: PixelDiff) -> str:
+    frame = f"frame {diff.frame}"
+    if diff.frame_b != diff.frame:
+        frame += f" (B: {diff.frame_b})"
+    place = f"{frame}, row {diff.row}, column {diff.column}"
+    if diff.channel == "dE2000":
+        return f"{place}: dE2000 {diff.error:.3g}, XYZ A {_number(diff.a)}, B {_number(diff.b)}"
+    return f"{place}, channel {diff.channel}: A {_number(diff.a)}, B {_number(diff.b)}"
+
+
+def _number(value: float | list[float] | None) -> str:
+    if isinstance(value, list):
+        return f"({', '.join(f'{each:.4g}' for each in value)})"
+    return "not finite" if value is None else f"{value:.9g}"
+
+
+def _short(value: Any) -> str:
+    text = "(none)" if value is None else str(value)
+    return text if len(text) <= 70 else f"{text[:67]}..."

@@ -1,0 +1,147 @@
+"""Naming the frames that were dropped, repeated or black, once two captures are known to differ.
+
+One capture is followed through the other. At each frame the offset between them may stay or
+slip, and the path with the fewest wrong frames and slips is found by the Viterbi algorithm.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from emulator._base.arrays import Array
+from emulator._base.wording import counted
+from emulator._captures.reader import CaptureReader
+from emulator._compare.alignment import Alignment
+from emulator._compare.fingerprints import Fingerprints, fingerprints
+
+_MAX_SLIP = 16
+_MAX_DRIFT = 64
+_SLIP_COST = 0.6
+"""Less than a wrong frame, so that a slip just before the end shows, and more than half of one."""
+
+
+@dataclass(frozen=True)
+class Slip:
+    capture: str
+    kind: Literal["dropped", "repeated", "extra", "black"]
+    frame: int
+    """In that capture. Dropped frames belong before it."""
+    count: int = 1
+
+    def __str__(self) -> str:
+        if self.kind == "dropped":
+            frames = counted(self.count, "frame")
+            return f"{self.capture} dropped {frames} before its frame {self.frame}"
+        what = {"repeated": "a repeated frame", "extra": "an extra frame", "black": "black"}
+        more = f", and so are the next {self.count - 1}" if self.count > 1 else ""
+        return f"frame {self.frame} of {self.capture} is {what[self.kind]}{more}"
+
+
+@dataclass(frozen=True)
+class _Side:
+    name: str
+    prints: Fingerprints
+
+    def repeats(self, frame: int) -> bool:
+        checksums = self.prints.checksums
+        return 0 < frame < len(checksums) and checksums[frame] == checksums[frame - 1]
+
+    def is_black(self, frame: int) -> bool:
+        return not self.prints.samples[frame].any()
+
+
+def find_slips(
+    a: CaptureReader, b: CaptureReader, alignment: Alignment, tolerance: float, any_start: bool
+) -> list[Slip]:
+    """With `any_start`, the captures need not begin together."""
+    left, right = fingerprints(a, b, max(a.count, b.count))
+    guide, follower = _Side(a.name, left), _Side(b.name, right)
+    if _standing(b, right) > _standing(a, left):
+        guide, follower, alignment = follower, guide, alignment.swapped()
+    period = alignment.periods[0] if alignment.periods else None
+    if period and period > len(guide.prints):
+        period = None
+    offsets = alignment.offset + np.arange(-_MAX_DRIFT, _MAX_DRIFT + 1)
+    partners = np.arange(len(follower.prints))[:, np.newaxis] + offsets
+    if period:
+        partners %= period
+    present = (partners >= 0) & (partners < len(guide.prints))
+    same = present & _same(guide.prints, follower.prints, partners * present, tolerance)
+    # A frame without a partner is no fault at the offset that was found, but no gain at others.
+    costs = np.where(present | (offsets != alignment.offset), ~same, 0.1)
+    path = _cheapest_path(costs, any_start)
+    frames = np.arange(len(path))
+    slips = []
+    steps = np.diff(path, prepend=path[0] if any_start else _MAX_DRIFT)
+    is_wrong = (present & ~same)[frames, path]
+    for frame in np.flatnonzero((steps != 0) | is_wrong).tolist():
+        partner, step = int(partners[frame, path[frame]]), int(steps[frame])
+        if step < 0 and period and not any(map(follower.repeats, range(frame + step, frame + 1))):
+            first = frame if is_wrong[frame] else max(0, frame + step)
+            slips.append(Slip(follower.name, "extra", first, -step))
+        elif step:
+            slips.append(_named_step(guide, follower, frame, partner, step, period is not None))
+        elif slip := _named_frame(guide, follower, frame, partner):
+            slips.append(slip)
+    return list(dict.fromkeys(slips))
+
+
+def _standing(capture: CaptureReader, prints: Fingerprints) -> tuple[object, ...]:
+    """The guide is the capture that is more to be trusted."""
+    intact = capture.manifest is not None and not capture.damaged_frames
+    return intact, -capture.count, prints.checksums.tolist()
+
+
+def _same(guide: Fingerprints, follower: Fingerprints, partners: Array, tolerance: float) -> Array:
+    same = guide.checksums[partners] == follower.checksums[:, np.newaxis]
+    if tolerance:
+        for frame in np.flatnonzero(~same.any(axis=1)):
+            gaps = np.abs(guide.samples[partners[frame]] - follower.samples[frame])
+            same[frame] = gaps.max(axis=1) <= tolerance
+    return same
+
+
+def _cheapest_path(costs: Array, any_start: bool) -> Array:
+    """The column of `costs` for each row, counting the cost of every change of column."""
+    columns = np.arange(costs.shape[1])
+    jumps = np.abs(columns[:, np.newaxis] - columns)
+    moves = np.where(jumps > _MAX_SLIP, np.inf, (_SLIP_COST + 0.01 * jumps) * (jumps > 0))
+    totals = 1e-4 * jumps[_MAX_DRIFT] if any_start else np.where(jumps[_MAX_DRIFT], np.inf, 0)
+    origins = np.empty(costs.shape, np.uint8)
+    for row, cost in enumerate(costs):
+        reached = totals + moves
+        origins[row] = reached.argmin(axis=1)
+        totals = reached[columns, origins[row]] + cost
+    path = [int(totals.argmin())]
+    for row in range(len(costs) - 1, 0, -1):
+        path.append(int(origins[row, path[-1]]))
+    return np.array(path[::-1])
+
+
+def _named_step(
+    guide: _Side, follower: _Side, frame: int, partner: int, step: int, is_cyclic: bool
+) -> Slip:
+    """What one capture lacks, the other has too much of. A repeat shows which it is."""
+    if step > 0:
+        for suspect in (partner - step + 1, partner - step):
+            if not is_cyclic and guide.repeats(suspect):
+                return Slip(guide.name, "repeated", suspect, step)
+        return Slip(follower.name, "dropped", frame, step)
+    for suspect in range(frame + step, frame + 1):
+        if follower.repeats(suspect):
+            return Slip(follower.name, "repeated", suspect, -step)
+    return Slip(guide.name, "dropped", partner - step, -step)
+
+
+def _named_frame(guide: _Side, follower: _Side, frame: int, partner: int) -> Slip | None:
+    """A frame that stands in the place of the right one."""
+    for side, own, other, others in (
+        (follower, frame, guide, partner),
+        (guide, partner, follower, frame),
+    ):
+        if side.is_black(own) and not other.is_black(others):
+            return Slip(side.name, "black", own)
+        if side.repeats(own) and not other.repeats(others):
+            return Slip(side.name, "repeated", own)
+    return None

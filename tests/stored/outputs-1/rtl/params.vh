@@ -1,0 +1,19 @@
+// Exported by panelemu from the profile "srgb-mode".
+localparam integer INPUT_BITS = 8;
+localparam integer GAMMA_BITS = 10;
+localparam integer EXPAND_BITS = 10;
+localparam integer DRIVE_BITS = 8;
+localparam integer HAS_GAMMA = 1;
+localparam integer HAS_MATRIX = 1;
+localparam integer HAS_RGBW = 0;
+localparam integer HAS_EXPAND = 0;
+localparam integer MATRIX_FRACTION_BITS = 12;
+localparam integer RGBW_BY_RATIO = 0;
+localparam integer RGBW_LINEAR = 0;
+localparam integer RGBW_WHITE_LIMIT = 0;
+localparam integer FRC_FRAMES = 4;
+localparam integer FRC_ROWS = 2;
+localparam integer FRC_COLUMNS = 2;
+localparam integer WIDTH = 2;
+localparam integer HEIGHT = 1;
+localparam integer FRAMES = 1;
