@@ -3,6 +3,9 @@ import signal
 import subprocess
 from dataclasses import dataclass
 
+# Before numpy loads: its threads spin against those of tests that run side by side.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 import pytest
 from hypothesis import HealthCheck, settings
 

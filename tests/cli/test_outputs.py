@@ -13,6 +13,7 @@ from emulator._base.guard import guarding
 from emulator._base.output import claim_outputs, write_file, writing_set
 from emulator._captures import writers
 from emulator._tables.frc import pattern_table
+from tests.support import files
 from tests.support.data import ROOT, csv_text, noise, panelemu, snapshot, write
 
 FLAT = "pattern:flat --size 4x4"
@@ -42,8 +43,8 @@ def refused(cli, line, words, *more):
         ("record a.npy -p p.toml -o", "table.npy"),
         ("record seq/*.png --frames 1 -o", "seq/frame_0003.png"),
         ("design-frc -p p.toml -o", "table.npy"),
-        ("calibrate greys.csv -o", "greys.csv"),
-        ("calibrate greys.csv -o new.toml --json", "greys.csv"),
+        ("calibrate a.icc -o", "a.icc"),
+        ("calibrate a.icc -o new.toml --json", "a.icc"),
         ("compare a.npy a.npy --json", "a.npy.manifest.json"),
         ("compare a.npy.manifest.json seq --json", "a.npy"),
         ("compare a.npy seq --html", "seq/frame_0003.png"),
@@ -57,7 +58,7 @@ def test_no_output_replaces_an_input_by_any_name(cli, line, victim, link):
         cli(f"record {FLAT} --backend cpu -o {out}")
     np.save("table.npy", pattern_table("bayer", 2))
     write("parent.toml", 'extends = "frc"\n[frc]\nfile = "table.npy"')
-    write("p.toml", 'extends = "parent.toml"'), write("greys.csv", GREYS)
+    write("p.toml", 'extends = "parent.toml"'), write("a.icc", files.icc())
     if link:
         link(victim, victim := f"other{Path(victim).suffix}")
     refused(cli, line, "would replace its input", victim)
@@ -93,11 +94,11 @@ def test_two_outputs_that_turn_out_to_be_one_file():
         ("export -o rtl", "rtl/expand.csv"),
         ("export -o rtl", "rtl/params.vh"),
         ("export -o rtl", "rtl/stimulus.hex"),
-        ("calibrate greys.csv --model-only -o lap.toml", "lap-curve.csv"),
+        ("calibrate a.icc --model-only -o lap.toml", "lap-curve.csv"),
     ],
 )
 def test_a_side_file_that_is_not_ours_is_refused(cli, line, foreign):
-    write(foreign, '{"mine": 1}'), write("greys.csv", GREYS)
+    write(foreign, '{"mine": 1}'), write("a.icc", files.icc())
     refused(cli, line, f"cannot write {foreign}: a file of that name is there")
 
 
@@ -149,26 +150,26 @@ def test_an_exported_table_that_is_now_an_input_or_was_edited(cli):
 
 def test_writing_again_over_released_outputs(cli):
     shutil.copytree(ROOT / "tests/stored/outputs-1", ".", dirs_exist_ok=True)
-    write("rtl/expand.csv", "mine"), write("greys.csv", GREYS)
+    write("rtl/expand.csv", "mine"), write("a.icc", files.icc())
     cli("export -p frc -o rtl --frames 1")
     assert sorted(path.name for path in Path("rtl").glob("*.csv")) == ["expand.csv", "frc.csv"]
     cli(f"record {FLAT} -o shot.png --frames 2")
     assert len(list(Path().glob("shot_*.png"))) == 2
     for _ in range(2):
-        cli("calibrate greys.csv --model-only -o lap.toml")
+        cli("calibrate a.icc --model-only -o lap.toml")
         assert [path.name for path in Path().glob("lap-*")] == ["lap-curve.csv"]
 
 
 def test_a_hand_written_profile_does_not_give_its_tables_away(cli):
     write("lap.toml", 'extends = "ideal"\n[panel]\ncurve_file = "lap-curve.csv"')
-    write("lap-curve.csv", GREYS), write("greys.csv", GREYS)
-    refused(cli, "calibrate greys.csv --model-only -o lap.toml", "lap-curve.csv")
+    write("lap-curve.csv", GREYS), write("a.icc", files.icc())
+    refused(cli, "calibrate a.icc --model-only -o lap.toml", "lap-curve.csv")
 
 
 @pytest.mark.parametrize("stem", ['27" Dell', "a\\new", "it's #1 = “x”", "a\tb\u200b\xa0c", '"'])
 def test_a_calibrated_profile_loads_whatever_it_is_called(cli, stem):
     for _ in range(2):
-        cli("calibrate --model-only", write("greys.csv", GREYS), "-o", f"{stem}.toml")
+        cli("calibrate --model-only", write("a.icc", files.icc()), "-o", f"{stem}.toml")
     assert load_profile(f"{stem}.toml").panel.curve_file.name == f"{stem}-curve.csv"
 
 
@@ -213,12 +214,15 @@ def test_a_frame_that_cannot_be_stored_fails_the_capture(cli, monkeypatch, faili
 def test_a_set_of_files_is_all_or_nothing():
     write("a", "old"), write("b", "old"), write("stale", "old")
     before = snapshot()
-    with pytest.raises(ZeroDivisionError), writing_set(Path("a"), lambda: ["b", "stale"]) as files:
-        files.write("a", "new"), files.write("b", "new")
+    with (
+        pytest.raises(ZeroDivisionError),
+        writing_set(Path("a"), lambda: ["b", "stale"]) as written,
+    ):
+        written.write("a", "new"), written.write("b", "new")
         raise ZeroDivisionError
     assert snapshot() == before and not list(Path().glob(".*"))
-    with pytest.raises(InputError, match="cannot write b"), writing_set(Path("a"), list) as files:
-        files.write("a", "new"), files.write("b", "new")
+    with pytest.raises(InputError, match="cannot write b"), writing_set(Path("a"), list) as written:
+        written.write("a", "new"), written.write("b", "new")
     assert snapshot() == before
 
 
