@@ -7,7 +7,7 @@ uniform int frame;  // Within the cycle.
 
 #ifdef LIGHT
 #include "light.glsl"
-#include "planes.glsl"
+#include "subpixel_floats.glsl"
 
 mat4 targets(ivec4 codes[4], ivec2 group, int in_frame) {
     mat4 goals = mat4(0.0);

@@ -3,7 +3,7 @@
 // A monitor pixel shows some of a panel pixel's subpixels: the triad, W, or a single stripe.
 // `lit` is 1 for those.
 
-#include "words.glsl"
+#include "packed.glsl"
 
 const ivec4 TRIAD = ivec4(1, 1, 1, 0);
 const ivec4 WHITE = ivec4(0, 0, 0, 1);

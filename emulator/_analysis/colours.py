@@ -6,8 +6,8 @@ import colour
 import numpy as np
 
 from emulator._base.arrays import Array
-from emulator._profile.fields import D65, SRGB_PRIMARIES
-from emulator._tables.curves import SrgbCurve, primary_xyz
+from emulator._base.curves import SrgbCurve, primary_xyz
+from emulator._base.fields import D65, SRGB_PRIMARIES
 
 SRGB_XYZ = primary_xyz(SRGB_PRIMARIES, D65)
 
@@ -38,7 +38,7 @@ def chromaticity(xyz: Array) -> Array:
 
 def srgb_xyz(rgb: Array) -> Array:
     """The light that sRGB asks for, with white at Y = 1, from codes between 0 and 1."""
-    return SrgbCurve().light(rgb) @ SRGB_XYZ
+    return SrgbCurve().eotf(rgb) @ SRGB_XYZ
 
 
 def colour_cube(steps: int) -> Array:

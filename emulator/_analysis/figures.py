@@ -12,18 +12,18 @@ from emulator._analysis.greys import GreySweep, sweep_greys
 from emulator._analysis.grilles import grille_modulation
 from emulator._analysis.levels import count_levels, runs
 from emulator._base.arrays import Array
+from emulator._base.curves import named_curve
+from emulator._base.fields import SRGB_PRIMARIES
 from emulator._base.names import INVERSIONS
-from emulator._profile.fields import SRGB_PRIMARIES
 from emulator._profile.load import resolved_keys
 from emulator._tables.build import Tables
-from emulator._tables.curves import named_curve
 
 
 def panel_figures(tables: Tables) -> dict[str, Any]:
     profile, sweep = tables.profile, sweep_greys(tables)
     luminance = sweep.xyz[1]
     target = profile.gamma.target if profile.gamma and profile.gamma.kind == "target" else 2.2
-    wanted = named_curve(target).light(sweep.greys / sweep.greys[-1])
+    wanted = named_curve(target).eotf(sweep.greys / sweep.greys[-1])
     return {
         "name": profile.name,
         "profile": resolved_keys(profile),

@@ -10,8 +10,8 @@ import numpy as np
 
 from emulator._analysis import flicker
 from emulator._base.arrays import Array
+from emulator._base.coords import Coords
 from emulator._reference import light
-from emulator._reference.place import Place
 from emulator._tables.build import Tables
 from emulator._tables.frc import FrcTables, unsound_residues
 
@@ -87,7 +87,7 @@ def _terms(error: Array, tables: Tables) -> list[float]:
     whole = np.tile(
         error, (math.lcm(frames, 2) // frames, 1, 4 // math.gcd(rows, 4), 1 + columns % 2)
     )
-    dc = light.dc(whole, tables.light.inversion, Place.of(whole[0]))
+    dc = light.dc(whole, tables.light.inversion, Coords.of(whole[0]))
     return [
         float(np.sqrt((pixel**2).mean())),
         float(field),

@@ -12,7 +12,7 @@ from emulator._reference import light
 from emulator._reference.block import Block
 from emulator._tables.build import Tables
 
-_MOST_PIXEL_FRAMES = 1 << 28
+_MAX_PIXEL_FRAMES = 1 << 28
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,9 +34,7 @@ class GreySweep:
 def sweep_greys(tables: Tables) -> GreySweep:
     """Every grey, or evenly spaced ones where depth, tile and cycle would make it take minutes."""
     rows, columns = tile_shape(tables)
-    count = min(
-        2**tables.input_bits, max(16, _MOST_PIXEL_FRAMES // (rows * columns * tables.cycle))
-    )
+    count = min(2**tables.input_bits, max(16, _MAX_PIXEL_FRAMES // (rows * columns * tables.cycle)))
     greys = rounded(np.linspace(0, 2**tables.input_bits - 1, count))
     hz = flicker.harmonics(tables.cycle, tables.profile.panel.refresh_hz)
     parts = [

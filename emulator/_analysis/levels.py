@@ -7,11 +7,11 @@ import numpy as np
 
 from emulator._analysis.fields import flat_codes
 from emulator._base.arrays import Array, rounded
+from emulator._base.coords import look_up
 from emulator._base.names import CHANNELS
-from emulator._reference.place import look_up
 from emulator._tables.build import Tables
 
-_MOST_CODES = 256
+_MAX_CODES = 256
 """Where channels mix, every colour is tried; deeper inputs are sampled at this many codes."""
 
 
@@ -38,7 +38,7 @@ def count_levels(tables: Tables) -> Counts:
     if not (mixes or tables.rgbw):
         meaning = "The channels are independent, so this is the product of their levels."
         return Counts(levels, merged, math.prod(levels), True, meaning)
-    codes = rounded(np.linspace(0, ramp.shape[1] - 1, min(ramp.shape[1], _MOST_CODES)))
+    codes = rounded(np.linspace(0, ramp.shape[1] - 1, min(ramp.shape[1], _MAX_CODES)))
     exact = len(codes) == ramp.shape[1]
     meaning = (
         f"{'RGBW' if tables.rgbw else 'The matrix'} mixes the channels, so levels are "

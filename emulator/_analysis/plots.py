@@ -12,8 +12,8 @@ from matplotlib.ticker import MaxNLocator
 
 from emulator._analysis.pages import data_uri
 from emulator._base.arrays import Array
+from emulator._base.fields import D65, SRGB_PRIMARIES
 from emulator._base.names import CHANNELS, INVERSIONS
-from emulator._profile.fields import D65, SRGB_PRIMARIES
 from emulator._tables.frc import FrcTables
 
 Panels = list[dict[str, Any]]
@@ -141,7 +141,7 @@ def dc(panels: Panels) -> str:
                 panel["greys"], values["pixel"], step="mid", color="#cfd5dc", linewidth=0
             )
             axes.fill_between(panel["greys"], values["row"], step="mid", color=shade, linewidth=0)
-            in_use = " (in use)" * (scheme == panel["profile"]["panel"]["inversion"])
+            in_use = " (in use)" if scheme == panel["profile"]["panel"]["inversion"] else ""
             axes.set_title(f"{_label(panel)}: {scheme}{in_use}, worst row {max(values['row']):.3g}")
         column[-1].set_xlabel("grey")
     grid[0, 0].set_ylim(0, 0.55)

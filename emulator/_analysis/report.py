@@ -9,7 +9,7 @@ from emulator._analysis import plots
 from emulator._analysis.pages import render_page
 from emulator._tables.build import Tables
 
-_MOST_RUNS = 4
+_MAX_RUNS = 4
 
 
 def report_page(panels: plots.Panels, tables: list[Tables]) -> str:
@@ -57,9 +57,10 @@ def summary(panel: dict[str, Any]) -> dict[str, str]:
     }
 
 
-def _runs_text(runs: list[list[int]], most: int = _MOST_RUNS) -> str:
+def _runs_text(runs: list[list[int]], most: int = _MAX_RUNS) -> str:
     words = [f"{first}-{last}" if last > first else str(first) for first, last in runs[:most]]
-    return ", ".join(words) + f" and {len(runs) - most} more" * (len(runs) > most) or "none"
+    more = f" and {len(runs) - most} more" if len(runs) > most else ""
+    return ", ".join(words) + more if runs else "none"
 
 
 def _strongest(greys: list[int], figures: list[float]) -> str:

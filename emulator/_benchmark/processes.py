@@ -59,7 +59,8 @@ def write_clips(folder: Path, frames: int) -> None:
 def video_rows(folder: Path, frames: int, repeats: int, is_virtual: bool) -> Iterator[Row]:
     for kind, (clip, _) in _CLIPS.items():
         ours = [*_PANELEMU, "view", clip, *_OURS, "--unpaced", "--no-overlay", f"--frames={frames}"]
-        mpv = [*_MPV.split(), *["--gpu-context=x11egl"] * is_virtual, clip]
+        context = ["--gpu-context=x11egl"] if is_virtual else []
+        mpv = [*_MPV.split(), *context, clip]
         yield from _race(f"raw {kind} video in the window", ours, mpv, 2, folder, frames, repeats)
 
 

@@ -14,7 +14,7 @@ from emulator._benchmark.rows import CHAIN, FULL_HD, PROFILE, Row
 from emulator._engine.panel import Panel, open_panel
 from emulator._gpu.backend import GpuBackend
 from emulator._gpu.context import Gpu
-from emulator._gpu.planes import Screen
+from emulator._gpu.targets import PackedFrame
 from emulator._tables.build import load_tables
 from emulator._tables.output import Output
 
@@ -47,7 +47,7 @@ def shader_rows(gpu: Gpu, rounds: int) -> Iterator[Row]:
     for (name, _, _, most), times in zip(_CASES, others, strict=True):
         ratio, is_first = float(np.median(times / copy)), name == _CASES[0][0]
         met = ratio <= most and (not is_first or _milliseconds(times) <= 1000 / 60)
-        target = f"at most {most:g}" + ", and 60 fps" * is_first
+        target = f"at most {most:g}, and 60 fps" if is_first else f"at most {most:g}"
         yield Row(name, _milliseconds(times), "ms", "times the copy", ratio, target, met)
 
 
@@ -108,7 +108,7 @@ def _copy(gpu: Gpu, stack: ExitStack) -> _Job:
 def _frame(gpu: Gpu, stack: ExitStack, size: Size, keys: dict[str, Any], view: View) -> _Job:
     tables, picture, output = load_tables(PROFILE, CHAIN | keys), _noise(size), Output(view=view)
     panel = stack.enter_context(Panel(tables, GpuBackend(gpu, tables)))
-    stack.callback((screen := Screen(gpu, size, 8)).release)
+    stack.callback((screen := PackedFrame(gpu, size, 8)).release)
 
     def job(frame: int) -> None:
         panel.show_from(picture, frame)

@@ -13,10 +13,10 @@ from emulator._benchmark.rows import FULL_HD, Row
 from emulator._profile.load import bundled_names
 from emulator._sources.open import SourceOptions
 from emulator._viewer.events import Button, Event, Move
-from emulator._viewer.pane import Choice
+from emulator._viewer.pane import ProfileRef
 from emulator._viewer.settings import Settings
 
-_STILL = Settings("pattern:color-ramps", Choice("hi-frc"), reading=SourceOptions(FULL_HD))
+_STILL = Settings("pattern:color-ramps", ProfileRef("hi-frc"), reading=SourceOptions(FULL_HD))
 
 
 @contextmanager
@@ -43,7 +43,9 @@ def a_display() -> Iterator[str | None]:
 
 def still_rows(frames: int) -> Iterator[Row]:
     for overlay in (True, False):
-        cases = [replace(_STILL, profile=Choice(name), overlay=overlay) for name in bundled_names()]
+        cases = [
+            replace(_STILL, profile=ProfileRef(name), overlay=overlay) for name in bundled_names()
+        ]
         yield _at_rest(
             f"a still, each bundled profile, overlay {'on' if overlay else 'off'}", cases, frames
         )
@@ -52,7 +54,7 @@ def still_rows(frames: int) -> Iterator[Row]:
 def drag_rows(frames: int) -> Iterator[Row]:
     from emulator._viewer.app import run_viewer
 
-    zoomed, split = replace(_STILL, zoom=12), replace(_STILL, versus=Choice("full"))
+    zoomed, split = replace(_STILL, zoom=12), replace(_STILL, versus=ProfileRef("full"))
     for name, settings in (("zoomed into subpixels", zoomed), ("A/B split", split)):
         fps = run_viewer(replace(settings, frames=frames), _drag).fps or 0
         yield Row(f"{name}, dragging", fps, "fps", target="at least 30", met=fps >= 30)
@@ -65,7 +67,8 @@ def _at_rest(work: str, cases: list[Settings], frames: int) -> Row:
     runs = [run_viewer(replace(settings, frames=frames)) for settings in cases]
     fps = frames * len(runs) / sum(run.seconds for run in runs)
     dropped = sum(run.dropped for run in runs) / (frames * len(runs))
-    worst = f", at most {max(run.dropped for run in runs) / frames:.1%} in one" * (len(runs) > 1)
+    most = max(run.dropped for run in runs) / frames
+    worst = f", at most {most:.1%} in one" if len(runs) > 1 else ""
     met = fps > 59 and all(run.dropped < frames / 100 for run in runs)
     return Row(
         work, fps, "fps", f"{dropped:.2%} dropped{worst}", target="60, under 1% dropped", met=met

@@ -119,7 +119,7 @@ class Capture:
         )
 
     def _store(self, frame: Array, picture: Picture) -> None:
-        if not self._spec.source.reel.files and picture is not self._last_picture:
+        if not self._spec.source.reader.files and picture is not self._last_picture:
             self._source_frames.update(np.ascontiguousarray(picture.pixels).data)
             self._last_picture = picture
         if self.light_step:

@@ -151,7 +151,7 @@ def open_capture(path: Path, manifest: Manifest | None) -> CaptureReader:
         source = open_media(path)
         stored = CaptureReader(
             name,
-            lambda: (_with_colour(shot.picture.pixels) for shot in source.play(None)),
+            lambda: (_with_colour(held.picture.pixels) for held in source.play(None)),
             manifest,
             manifest.frames if manifest else None,
         )

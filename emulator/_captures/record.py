@@ -20,7 +20,7 @@ def planned_frames(
     """How many frames a recording will have, as far as is known beforehand."""
     if source.is_still:
         return count or output.period(tables)
-    if source.reel.endless and count is None:
+    if source.reader.endless and count is None:
         raise InputError(f"{source.name} never ends, so it needs --frames.")
     length = source.length(tables.refresh)
     return count if length is None else min(count or length, max(1, length - start))
@@ -46,19 +46,19 @@ def recorded_frames(
         return
 
     # A slow crystal remembers earlier frames, so they have to be run even if they are not kept.
-    remembers = output.follows_crystal and not tables.light.instant and not source.reel.endless
+    remembers = output.needs_lc_state and not tables.light.instant and not source.reader.endless
     done = 0
     played = source.play(tables.refresh, 0 if remembers else start, passed)
     with closing(
         Ahead(played, 2) if source.first.pixels.nbytes <= OVERLAP_BYTES else played
-    ) as shots:
-        for shot in shots:
-            panel.show_from(shot.picture, shot.frames.start)
-            panel.prepare(output, shot.frames.start)
-            if shot.frames.stop <= start:
-                passed(shot.frames.stop)
-            for frame in range(max(start, shot.frames.start), shot.frames.stop):
-                yield panel.read(output, frame), shot.picture
+    ) as held_frames:
+        for held in held_frames:
+            panel.show_from(held.picture, held.frames.start)
+            panel.prepare(output, held.frames.start)
+            if held.frames.stop <= start:
+                passed(held.frames.stop)
+            for frame in range(max(start, held.frames.start), held.frames.stop):
+                yield panel.read(output, frame), held.picture
                 done += 1
                 if done == count:
                     return

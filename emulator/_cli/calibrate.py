@@ -59,9 +59,9 @@ def calibrate(
     }
     notes = [*display.notes, *result.notes]
     if json_file:
-        steps = ["model"] * (display.fit_errors is not None) + [
-            name.split()[0] for name in result.errors
-        ]
+        steps = [name.split()[0] for name in result.errors]
+        if display.fit_errors is not None:
+            steps.insert(0, "model")
         write_file(
             json_file,
             json_text({"delta_e": dict(zip(steps, figures.values(), strict=True)), "notes": notes}),

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from emulator._analysis.frc_score import Score
 
 _TERMS = ("flicker", "field", "pattern", "total", "pixel_dc", "row_dc")
-_MOST_DROPPED_BITS = 6
+_MAX_DROPPED_BITS = 6
 
 
 def design_frc(
@@ -50,10 +50,10 @@ def design_frc(
         raise InputError("give -o TABLE to search, or --score TABLE to score your own.")
     if not 0 < seconds <= 86400:
         raise InputError(f"--seconds is {seconds}, but must be above 0 and at most 86400.")
-    if not 1 <= bits <= _MOST_DROPPED_BITS:
+    if not 1 <= bits <= _MAX_DROPPED_BITS:
         raise InputError(
             f"FRC drops {bits} bits in {profile}; tables can be designed for 1 to "
-            f"{_MOST_DROPPED_BITS}."
+            f"{_MAX_DROPPED_BITS}."
         )
     for name, raised in theirs.items():
         if raised.shape[1] != 2**bits:

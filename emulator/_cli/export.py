@@ -37,7 +37,7 @@ def export(
     reading, count = options.source_options(size, fit, pixel_format), frames or tables.frc.frames
     opened = None if source is None else open_source(source, tables.input_bits, reading, (256, 64))
     if opened and not opened.is_still:
-        pictures = (shot.picture for shot in opened.play(tables.refresh) for _ in shot.frames)
+        pictures = (held.picture for held in opened.play(tables.refresh) for _ in held.frames)
     else:
         pictures = (
             each for each in repeat(opened.first if opened else edge_picture(tables.input_bits))

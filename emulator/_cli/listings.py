@@ -37,8 +37,4 @@ def patterns() -> None:
     """List the test patterns, which any command takes as pattern:NAME."""
     from emulator._sources.patterns import PATTERNS
 
-    rows = []
-    for name, draw in PATTERNS.items():
-        argument, bracket, text = str(draw.__doc__).rpartition("] ")
-        rows.append([f"{name}{argument}{bracket.strip()}", text])
-    print_table(rows)
+    print_table([[name + each.argument, each.description] for name, each in PATTERNS.items()])

@@ -79,7 +79,7 @@ def record(
     with open_panel(tables, backend) as panel:
         spec = CaptureSpec(tables, output, opened, panel.backend.renderer, start_frame, slow, fit)
         with writing_capture(out, spec, total) as capture:
-            with progress(f"Winding to frame {start_frame}", start_frame) as passed:
+            with progress(f"Seeking to frame {start_frame}", start_frame) as passed:
                 made = recorded_frames(panel, opened, output, start_frame, frames, passed)
                 made = chain(iter([next(made)]), made)
             for frame, picture in with_progress(made, "Recording", total):

@@ -113,14 +113,14 @@ def _source_trials(
     if source.is_still:
         trials = still_trials(tables, host, source.first, source.name, frames)
         return with_progress(trials, tables.profile.name, len(trials))
-    shots = ((shot.picture, shot.frames) for shot in source.play(tables.refresh))
+    held_frames = ((held.picture, held.frames) for held in source.play(tables.refresh))
     length = source.length(tables.refresh)
     count = frames or tables.cycle
     if frames is None and (length is None or length > count):
         print(f"Checking the first {count} frames of {source.name}; --frames N checks more")
     if frames and length and length < frames:
         warn(f"{source.name} has only {length} of the {frames} frames that were asked for.")
-    moving = moving_trials(tables, host, shots, source.name, count)
+    moving = moving_trials(tables, host, held_frames, source.name, count)
     return with_progress(moving, tables.profile.name, min(count, length or count))
 
 

@@ -54,13 +54,13 @@ def view(
     from emulator._profile.document import parse_settings
     from emulator._tables.output import Output
     from emulator._viewer.app import run_viewer
-    from emulator._viewer.pane import Choice
+    from emulator._viewer.pane import ProfileRef
     from emulator._viewer.settings import DEMO_PROFILES, DEMO_SOURCE, Settings
 
     if seconds is not None and not 0 < seconds < math.inf:
         raise InputError(f"--seconds is {seconds}, but must be above 0.")
-    first = Choice(profile or DEFAULT_PROFILE, parse_settings(settings or (), "--set"))
-    second = Choice(versus) if versus else None
+    first = ProfileRef(profile or DEFAULT_PROFILE, parse_settings(settings or (), "--set"))
+    second = ProfileRef(versus) if versus else None
     if not (source or profile or settings or versus):
         first, second = DEMO_PROFILES
     claim_outputs(stats)

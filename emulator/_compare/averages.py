@@ -9,17 +9,17 @@ import numpy as np
 
 from emulator._analysis.colours import delta_e
 from emulator._base.arrays import Array
+from emulator._base.curves import named_curve, primary_xyz, xyz_of
 from emulator._base.errors import InputError
+from emulator._base.fields import D65
 from emulator._base.wording import counted
 from emulator._captures.manifest import Manifest
 from emulator._captures.reader import CaptureReader
 from emulator._compare.differences import Measure, Pair, finite
-from emulator._profile.fields import D65
 from emulator._profile.host import make_host
 from emulator._reference import light
 from emulator._reference.block import Block
 from emulator._tables.build import Tables
-from emulator._tables.curves import named_curve, primary_xyz, xyz_of
 
 _BAND_ROWS = 32
 
@@ -98,7 +98,7 @@ class _Side:
         if self.stage == "light":
             return frame
         host = make_host(self.manifest.host if self.manifest else None)
-        linear = named_curve(host.gamma).light(np.linspace(0, 1, 2**host.bits))
+        linear = named_curve(host.gamma).eotf(np.linspace(0, 1, 2**host.bits))
         return np.asarray(
             linear.take(frame.astype(int), mode="clip") @ primary_xyz(host.primaries, host.white)
         )

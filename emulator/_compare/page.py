@@ -6,12 +6,12 @@ import numpy as np
 
 from emulator._analysis.pages import data_uri, render_page
 from emulator._base.arrays import Array, rounded
+from emulator._base.curves import SrgbCurve, primary_xyz
+from emulator._base.fields import D65, SRGB_PRIMARIES
 from emulator._captures.encoders import png_bytes
 from emulator._captures.reader import CaptureReader
 from emulator._compare.differences import Measure, Pair
 from emulator._compare.result import Comparison
-from emulator._profile.fields import D65, SRGB_PRIMARIES
-from emulator._tables.curves import SrgbCurve, primary_xyz
 
 _MAX_FRAMES = 64
 _MAX_PIXELS = 20_000_000
@@ -80,7 +80,7 @@ def _viewable(
     if frame.dtype.kind == "f" and frame.shape[2] == 3:
         xyz = np.nan_to_num(frame) / (max(peak, 1e-9) if white is None else white[1])
         linear = np.clip(xyz @ np.linalg.inv(primary_xyz(SRGB_PRIMARIES, D65)), 0, 1)
-        return rounded(255 * SrgbCurve().drive(linear))
+        return rounded(255 * SrgbCurve().inverse_eotf(linear))
     bits = (manifest and manifest.bits) or (
         8 if frame.dtype == np.uint8 else max(6, int(peak).bit_length())
     )

@@ -83,7 +83,7 @@ class Panel(Generic[_B]):
 
     def prepare(self, output: Output, frame: int) -> int:
         """Make the back end ready for this frame, and give the number that it knows it by."""
-        if output.follows_crystal:
+        if output.needs_lc_state:
             self.seek(frame)
         return frame % self.tables.cycle
 

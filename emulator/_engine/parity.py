@@ -12,8 +12,8 @@ from emulator._base.picture import Picture, Size
 from emulator._engine.panel import Backend, Panel
 from emulator._gpu.backend import GpuBackend
 from emulator._gpu.context import TUNINGS, Gpu, Tuning
-from emulator._gpu.planes import Screen
 from emulator._gpu.present import presented
+from emulator._gpu.targets import PackedFrame
 from emulator._profile.host import Host
 from emulator._reference.backend import ReferenceBackend
 from emulator._tables.build import Tables
@@ -107,7 +107,9 @@ class Parity:
         """The first difference, in the order of the checks and then of the frames."""
         for panel in self._panels:
             panel.show_still(picture)
-        return self._first(name, ((c, f) for c in checks for f in _telling(c.output, frames)))
+        return self._first(
+            name, ((c, f) for c in checks for f in _frames_to_check(c.output, frames))
+        )
 
     def moving(
         self, picture: Picture, name: str, checks: list[Check], frames: range
@@ -160,13 +162,13 @@ class Parity:
         if not check.in_window:
             return panel.read(output, frame)
         with self._gpu.current():
-            screen = Screen(self._gpu, panel.backend.screen_size(output), output.host.bits)
+            screen = PackedFrame(self._gpu, panel.backend.screen_size(output), output.host.bits)
             panel.backend.draw(output, panel.prepare(output, frame), screen)
             pixels = presented(self._gpu, screen, tuning)
             screen.release()
         return pixels
 
 
-def _telling(output: Output, frames: range) -> range:
+def _frames_to_check(output: Output, frames: range) -> range:
     """The frames worth comparing: one, for an output that does not depend on the frame."""
-    return frames if output.last_stage == "drive" or output.follows_crystal else frames[:1]
+    return frames if output.last_stage == "drive" or output.needs_lc_state else frames[:1]

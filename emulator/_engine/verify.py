@@ -42,17 +42,17 @@ def verify(tables: Tables, gpu: Gpu, trials: Iterable[Trial]) -> Verdict:
 def edge_trials(tables: Tables, host: Host, frames: int | None = None) -> list[Trial]:
     picture, name = stimulus.edge_picture(tables.input_bits), "the edge cases"
     checks = stage_checks(tables, host)
-    timed = [check for check in checks if check.output.follows_crystal or check.name == "drive"]
+    timed = [check for check in checks if check.output.needs_lc_state or check.name == "drive"]
     trials = still_trials(tables, host, picture, name, frames)
     trials.append(_still(picture, name, window_checks(tables, host, picture.size), range(1, 3)))
     trials.append(_still(picture, name, timed, range(_FAR_FRAME, _FAR_FRAME + 1)))
     inputs = [Check("input", Output("input"), tuning) for tuning in TUNINGS]
     trials += [_still(each, kind, inputs, range(1)) for kind, each in stimulus.source_kinds()]
-    shots = [
+    held_frames = [
         (Picture(np.roll(picture.pixels, 37 * step, axis=1), picture.maximum), span)
         for step, span in enumerate((range(2), range(2, 5), range(5, 6)))
     ]
-    return trials + [_moving(each, f"{name} in motion", timed, span) for each, span in shots]
+    return trials + [_moving(each, f"{name} in motion", timed, span) for each, span in held_frames]
 
 
 def still_trials(
@@ -63,11 +63,13 @@ def still_trials(
 
 
 def moving_trials(
-    tables: Tables, host: Host, shots: Iterable[tuple[Picture, range]], name: str, frames: int
+    tables: Tables, host: Host, held_frames: Iterable[tuple[Picture, range]], name: str, frames: int
 ) -> Iterator[Trial]:
     """A trial for each of the first `frames` panel frames."""
     checks = stage_checks(tables, host)
-    for picture, frame in chain.from_iterable(((each, f) for f in span) for each, span in shots):
+    for picture, frame in chain.from_iterable(
+        ((each, f) for f in span) for each, span in held_frames
+    ):
         yield _moving(picture, name, checks, range(frame, frame + 1))
         if frame + 1 >= frames:
             return

@@ -12,11 +12,11 @@ from emulator._base.arrays import Array
 from emulator._base.picture import Picture, Size
 from emulator._gpu.bindings import Binding, Bindings
 from emulator._gpu.context import Gpu, Tuning
-from emulator._gpu.planes import GROUP, Plane, Screen, SourceTexture, groups_in
+from emulator._gpu.targets import GROUP, PackedFrame, RenderTarget, SourceTexture, groups_in
 from emulator._tables.build import Tables
 from emulator._tables.output import Output, Stripes, Viewport
 
-_MOST_SETTLING_ROUNDS = 16
+_MAX_SETTLING_ROUNDS = 16
 _P = ParamSpec("_P")
 _R = TypeVar("_R")
 
@@ -37,7 +37,7 @@ class GpuBackend:
         self.gpu, self.renderer, self._tables = gpu, gpu.renderer, tables
         self._bindings = Bindings(gpu, tables, tuning or gpu.tuning)
         self._source = SourceTexture(gpu, tuning or gpu.tuning)
-        self._planes: dict[str, Plane] = {}
+        self._planes: dict[str, RenderTarget] = {}
         self._fresh: set[str] = set()
         """The planes that have been worked out for the loaded picture."""
         self._state = ""
@@ -90,7 +90,7 @@ class GpuBackend:
         return output.screen_size(self._tables, self._source.size)
 
     @_in_context
-    def draw(self, output: Output, frame: int, screen: Screen) -> None:
+    def draw(self, output: Output, frame: int, screen: PackedFrame) -> None:
         """Fill a screen of `screen_size`, without waiting for the GL or reading anything back."""
         self._draw(output, frame, screen.plane)
 
@@ -112,14 +112,16 @@ class GpuBackend:
         fields = words.read(4, np.uint32, 1, width) >> np.array([2 * bits, bits, 0], np.uint32)
         return np.asarray(fields & (2**bits - 1), np.uint16)
 
-    def _draw(self, output: Output, frame: int, words: Plane, as_rgb_bytes: bool = False) -> None:
+    def _draw(
+        self, output: Output, frame: int, words: RenderTarget, as_rgb_bytes: bool = False
+    ) -> None:
         binding = self._bindings.up_to(output.last_stage)
         binding |= self._bindings.view(output.view, output.host)
         if output.last_stage == "light":
             binding |= self._row_dc()
         if output.view in ("perceived", "amplified"):
             binding |= Binding(inputs=self._mean().samplers("mean"))
-        stores_state = output.follows_crystal and bool(self._state) and not output.viewport
+        stores_state = output.needs_lc_state and bool(self._state) and not output.viewport
         binding |= Binding({"STORES_STATE": stores_state, "AS_RGB_BYTES": as_rgb_bytes})
         values = {"frame": frame, "gain": output.gain}
         if output.viewport:
@@ -133,7 +135,12 @@ class GpuBackend:
             self._run("screen", binding, words.framebuffer, **values)
 
     def _draw_zoomed(
-        self, output: Output, view: Viewport, binding: Binding, values: dict[str, Any], words: Plane
+        self,
+        output: Output,
+        view: Viewport,
+        binding: Binding,
+        values: dict[str, Any],
+        words: RenderTarget,
     ) -> None:
         """Run the panel only where the viewport looks, then magnify that region."""
         zoom, stripes = view.zoom, output.shows_stripes
@@ -175,14 +182,14 @@ class GpuBackend:
             self._fresh.add("row_dc")
         return Binding(inputs={"row_dc": rows.textures[0]})
 
-    def _steady(self) -> Plane:
+    def _steady(self) -> RenderTarget:
         plane = self._floats("steady")
         if "steady" not in self._fresh:
             self._light_pass("steady", plane, {}, rounds=_settling_rounds(self._tables))
             self._fresh.add("steady")
         return plane
 
-    def _mean(self) -> Plane:
+    def _mean(self) -> RenderTarget:
         plane = self._floats("mean")
         if "mean" not in self._fresh:
             start = {} if self._tables.light.instant else self._steady().samplers("state")
@@ -190,7 +197,9 @@ class GpuBackend:
             self._fresh.add("mean")
         return plane
 
-    def _light_pass(self, name: str, target: Plane, options: dict[str, Any], **values: Any) -> None:
+    def _light_pass(
+        self, name: str, target: RenderTarget, options: dict[str, Any], **values: Any
+    ) -> None:
         binding = self._bindings.up_to("light") | self._row_dc() | Binding(options)
         self._run(name, binding, target.framebuffer, **values)
 
@@ -215,17 +224,17 @@ class GpuBackend:
     def _move_to(self, state: str) -> None:
         self._state, self._stepped_frame = state, None
 
-    def _floats(self, name: str) -> Plane:
+    def _floats(self, name: str) -> RenderTarget:
         """A plane with a float for each subpixel."""
         return self._plane(name, count=2 if self._tables.rgbw else 3)
 
-    def _plane(self, name: str, size: Size | None = None, count: int = 1) -> Plane:
+    def _plane(self, name: str, size: Size | None = None, count: int = 1) -> RenderTarget:
         size = size or (groups_in(self._source.size[0]), self._source.size[1])
         plane = self._planes.get(name)
         if plane is None or (plane.size, len(plane.textures)) != (size, count):
             if plane is not None:
                 self._planes.pop(name).release()
-            plane = self._planes[name] = Plane(self.gpu, size, count)
+            plane = self._planes[name] = RenderTarget(self.gpu, size, count)
         return plane
 
     def _release_planes(self) -> None:
@@ -240,4 +249,4 @@ def _settling_rounds(tables: Tables) -> int:
     memory = (1 - min(rise.progress, fall.progress)) ** tables.cycle
     if rise == fall or memory < 1e-7:
         return 1
-    return min(_MOST_SETTLING_ROUNDS, 1 + math.ceil(math.log(1e-7) / math.log(memory)))
+    return min(_MAX_SETTLING_ROUNDS, 1 + math.ceil(math.log(1e-7) / math.log(memory)))

@@ -8,14 +8,14 @@ import moderngl
 import numpy as np
 
 from emulator._base.arrays import Array, with_channels
+from emulator._base.curves import MeasuredCurve, PowerCurve
 from emulator._base.names import STAGES, Stage, View
 from emulator._gpu.context import Gpu, Tuning
 from emulator._gpu.frc_pattern import frc_pattern
 from emulator._gpu.glsl import Constant, Symbol
-from emulator._gpu.planes import GROUP
+from emulator._gpu.targets import GROUP
 from emulator._profile.host import Host
 from emulator._tables.build import Tables
-from emulator._tables.curves import MeasuredCurve, PowerCurve
 from emulator._tables.screen import folded_light, screen_tables
 
 Constants = dict[str, Constant]
@@ -114,7 +114,7 @@ class Bindings:
         if not isinstance(light.curves[0], MeasuredCurve):
             return Binding({"CURVE": "srgb"})
         steps = -(-_CURVE_STEPS // light.drive_max) * light.drive_max  # Every code is on a step.
-        samples = [curve.light(np.linspace(0, 1, steps + 1)) for curve in light.curves]
+        samples = [curve.eotf(np.linspace(0, 1, steps + 1)) for curve in light.curves]
         table = self._table("curve_samples", np.array(samples, np.float32))
         return Binding({"CURVE": "measured"}) | table
 

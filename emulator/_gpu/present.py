@@ -13,7 +13,7 @@ import numpy as np
 from emulator._base.arrays import Array, code_dtype, rounded
 from emulator._base.picture import Size
 from emulator._gpu.context import Gpu, Tuning
-from emulator._gpu.planes import GROUP, Screen
+from emulator._gpu.targets import GROUP, PackedFrame
 
 _GL_TEXTURE_2D, _GL_RGBA, _GL_BGRA, _GL_UNSIGNED_BYTE = 0x0DE1, 0x1908, 0x80E1, 0x1401
 _GL_PIXEL_UNPACK_BUFFER, _GL_READ_FRAMEBUFFER = 0x88EC, 0x8CA8
@@ -79,7 +79,7 @@ class Canvas:
         self.use()
         self._target.clear(0, 0, 0, 1, viewport=(0, 0, *self.size))
 
-    def show(self, screen: Screen, corner: tuple[int, int], area: Box | None = None) -> None:
+    def show(self, screen: PackedFrame, corner: tuple[int, int], area: Box | None = None) -> None:
         """Put the screen's first pixel at `corner`, and touch only what lies inside `area`."""
         whole, picture = Box.at((0, 0), self.size), Box.at(corner, screen.size)
         visible = picture & whole & (area or whole)
@@ -128,7 +128,7 @@ class _Copier:
         self._parts: tuple[moderngl.Buffer, moderngl.Texture, moderngl.Framebuffer] | None = None
 
     def copy(
-        self, screen: Screen, part: Box, to: Box, target: moderngl.Framebuffer, height: int
+        self, screen: PackedFrame, part: Box, to: Box, target: moderngl.Framebuffer, height: int
     ) -> None:
         first, rows = part.left // GROUP, part.size[1]
         groups = -(-part.right // GROUP) - first
@@ -166,7 +166,7 @@ class _Copier:
         return self._parts
 
 
-def presented(gpu: Gpu, screen: Screen, tuning: Tuning) -> Array:
+def presented(gpu: Gpu, screen: PackedFrame, tuning: Tuning) -> Array:
     """What a window of the screen's size and depth would hold after showing it."""
     texture = gpu.texture(screen.size, 4, "f1" if screen.bits == 8 else "f4")
     target = gpu.context.framebuffer([texture])

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
-from emulator._profile.fields import (
+from emulator._base.fields import (
     D65,
     SRGB_PRIMARIES,
     Number,
@@ -17,7 +17,7 @@ from emulator._profile.fields import (
     check_gamut,
     number,
 )
-from emulator._profile.validation import validated
+from emulator._base.validation import validated
 
 
 class Host(Section):

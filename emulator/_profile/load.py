@@ -9,10 +9,10 @@ from emulator._base import limits
 from emulator._base.errors import InputError, quoted
 from emulator._base.names import OPTIONAL_STAGES
 from emulator._base.resources import ASSETS
+from emulator._base.validation import suggestion, validated
 from emulator._profile.contents import FileContents
 from emulator._profile.document import lower_keys, read_document
 from emulator._profile.schema import Profile, depths
-from emulator._profile.validation import suggestion, validated
 
 ProfileName = str | os.PathLike[str]
 

@@ -5,13 +5,11 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, PrivateAttr, model_validator
 
-from emulator._base.names import Inversion
-from emulator._profile.contents import FileContents
-from emulator._profile.fields import (
+from emulator._base.fields import (
     D65,
     SRGB_PRIMARIES,
+    ConstraintError,
     Exponent,
-    MisfitError,
     Number,
     PrimariesField,
     Section,
@@ -23,6 +21,8 @@ from emulator._profile.fields import (
     number,
     whole,
 )
+from emulator._base.names import Inversion
+from emulator._profile.contents import FileContents
 
 FORMAT = 1
 
@@ -63,9 +63,9 @@ class Gamma(Section):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.kind == "table" and self.file is None:
-            raise MisfitError("file", 'is missing; kind = "table" needs it')
+            raise ConstraintError("file", 'is missing; kind = "table" needs it')
         if self.kind != "table" and self.file is not None:
-            raise MisfitError("file", f'is read only by kind = "table", not "{self.kind}"')
+            raise ConstraintError("file", f'is read only by kind = "table", not "{self.kind}"')
         return self
 
 
@@ -91,11 +91,11 @@ class Frc(Section):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if (self.pattern is None) == (self.file is None):
-            raise MisfitError("pattern", "or frc.file is needed, and not both")
+            raise ConstraintError("pattern", "or frc.file is needed, and not both")
         return self
 
 
-class Panel(Section):
+class PanelSection(Section):
     bits: Annotated[Whole, whole(1, 16)]
     refresh_hz: Annotated[Number, number(1, 1000, "Hz")] = 60.0
     gamma: Annotated[
@@ -137,7 +137,7 @@ class Profile(Section):
     rgbw: Rgbw | None = None
     expand: Expand | None = None
     frc: Frc | None = None
-    panel: Panel
+    panel: PanelSection
 
     _name: str = PrivateAttr("profile")
     _files: tuple[Path, ...] = PrivateAttr(())
@@ -152,24 +152,28 @@ class Profile(Section):
     def _check(self) -> Self:
         n, m, e, p = depths(self)
         if self.gamma and self.gamma.kind.startswith("formula") and (n, m) != (8, 10):
-            raise MisfitError(
+            raise ConstraintError(
                 "gamma.kind", f"is a circuit for input.bits 8 and gamma.bits 10, not {n} and {m}"
             )
         if m < n:
-            raise MisfitError("gamma.bits", f"is {m}, but must be at least input.bits, {n}")
+            raise ConstraintError("gamma.bits", f"is {m}, but must be at least input.bits, {n}")
         if self.expand and self.expand.mapping == "shift" and e != m:
-            raise MisfitError("expand.bits", f'is {e}, but mapping "shift" keeps the {m} it gets')
+            raise ConstraintError(
+                "expand.bits", f'is {e}, but mapping "shift" keeps the {m} it gets'
+            )
         if self.expand and self.expand.mapping != "shift" and e <= m:
-            raise MisfitError("expand.bits", f"is {e}, but must be more than the {m} that arrive")
+            raise ConstraintError(
+                "expand.bits", f"is {e}, but must be more than the {m} that arrive"
+            )
         if p > e:
-            raise MisfitError("panel.bits", f"is {p}, but must be at most the {e} that arrive")
+            raise ConstraintError("panel.bits", f"is {p}, but must be at most the {e} that arrive")
         if p < e and self.frc is None:
-            raise MisfitError(
+            raise ConstraintError(
                 "frc.pattern",
                 f'is missing: {e} bits arrive at a {p}-bit panel. Add one, such as "truncate"',
             )
         if self.panel.subpixels == "rgbw" and self.rgbw is None:
-            raise MisfitError("panel.subpixels", 'is "rgbw", which needs an [rgbw] section')
+            raise ConstraintError("panel.subpixels", 'is "rgbw", which needs an [rgbw] section')
         return self
 
 

@@ -5,9 +5,9 @@ from functools import cached_property
 import numpy as np
 
 from emulator._base.arrays import Array
+from emulator._base.coords import Coords
 from emulator._reference import light
 from emulator._reference.frc import frc
-from emulator._reference.place import Place
 from emulator._tables.build import Tables
 
 
@@ -15,7 +15,7 @@ class Block:
     def __init__(self, codes: Array, tables: Tables, top: int = 0) -> None:
         """`codes` are what arrives at FRC, and `top` is the panel row of their first row."""
         self.codes, self.tables = codes, tables
-        self.place, self.cycle = Place.of(codes, top), tables.cycle
+        self.place, self.cycle = Coords.of(codes, top), tables.cycle
 
     def drive(self, frame: int) -> Array:
         return frc(self.codes, self.tables.frc, self.place, frame)

@@ -3,11 +3,11 @@
 import numpy as np
 
 from emulator._base.arrays import Array, with_channels
-from emulator._reference.place import Place
+from emulator._base.coords import Coords
 from emulator._tables.frc import FrcTables
 
 
-def frc(codes: Array, tables: FrcTables, place: Place, frame: int) -> Array:
+def frc(codes: Array, tables: FrcTables, place: Coords, frame: int) -> Array:
     pattern = tables.raised[frame % tables.frames]
     residues, channels, rows, columns = pattern.shape
     channel = with_channels(np.arange(channels), 4)[place.channel]

@@ -1,7 +1,7 @@
 """gamma: one look-up table per channel, from n to m bits."""
 
 from emulator._base.arrays import Array
-from emulator._reference.place import look_up
+from emulator._base.coords import look_up
 from emulator._tables.gamma import GammaTables
 
 

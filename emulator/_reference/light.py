@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from emulator._base.arrays import Array
+from emulator._base.coords import Coords, per_channel
 from emulator._base.names import Inversion
-from emulator._reference.place import Place, per_channel
 from emulator._tables.light import LightTables
 
 
-def polarity(inversion: Inversion, place: Place, frame: int) -> Array:
+def polarity(inversion: Inversion, place: Coords, frame: int) -> Array:
     """+1 or −1 for each subpixel."""
     column = place.x * len(place.channel) + place.channel
     by_row = {"row": place.y, "dot": place.y, "2-dot": place.y // 2}.get(inversion, 0 * place.y)
@@ -18,7 +18,7 @@ def polarity(inversion: Inversion, place: Place, frame: int) -> Array:
     return (1 - 2 * ((by_row + frame) % 2)) * (1 - 2 * (by_column % 2))
 
 
-def dc(drives: Iterable[Array], inversion: Inversion, place: Place) -> Array:
+def dc(drives: Iterable[Array], inversion: Inversion, place: Coords) -> Array:
     """The mean of polarity × code over the frames of one cycle, in drive steps."""
     total, frames = np.zeros(()), 0
     for frames, drive in enumerate(drives, 1):
@@ -31,13 +31,13 @@ def row_dc(subpixel_dc: Array) -> Array:
     return np.abs(subpixel_dc.mean(axis=2, keepdims=True)).mean(axis=0, keepdims=True)
 
 
-def target(drive: Array, tables: LightTables, place: Place, frame: int, row: Array) -> Array:
+def target(drive: Array, tables: LightTables, place: Coords, frame: int, row: Array) -> Array:
     """The transmittance that each crystal heads for. `row` is the result of `row_dc`."""
     voltage = (drive - tables.row_coupling * row) / tables.drive_max
     if tables.vcom_offset:
         voltage = voltage + polarity(tables.inversion, place, frame) * tables.vcom_offset
     voltage = np.clip(voltage, 0, 1)
-    return np.stack([curve.light(u) for curve, u in zip(tables.curves, voltage, strict=True)])
+    return np.stack([curve.eotf(u) for curve, u in zip(tables.curves, voltage, strict=True)])
 
 
 def shown(state: Array, goal: Array, tables: LightTables) -> Array:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from emulator._base.arrays import Array
-from emulator._reference.place import per_channel
+from emulator._base.coords import per_channel
 from emulator._tables.matrix import MatrixTables
 
 

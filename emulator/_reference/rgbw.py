@@ -3,7 +3,7 @@
 import numpy as np
 
 from emulator._base.arrays import Array
-from emulator._reference.place import look_up
+from emulator._base.coords import look_up
 from emulator._tables.rgbw import SEGMENT, RgbwTables
 
 

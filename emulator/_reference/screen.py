@@ -7,7 +7,7 @@ A monitor pixel shows some of a panel pixel's subpixels: the triad, W, or a sing
 import numpy as np
 
 from emulator._base.arrays import Array, rounded, rounded_ratio
-from emulator._reference.place import per_channel
+from emulator._base.coords import per_channel
 from emulator._tables.screen import ScreenTables
 
 _TINTS = np.array([[1, 0, 0], [0, 1, 0], [0, 0, 1], [1, 1, 1]])
@@ -20,7 +20,7 @@ def signal(codes: Array, bits: int, lit: list[int], screen: ScreenTables) -> Arr
 
 def light(levels: Array, lit: list[int], screen: ScreenTables) -> Array:
     linear = np.clip(_mixed(levels, lit, screen), 0, 1)
-    return rounded(screen.maximum * screen.curve.drive(linear))
+    return rounded(screen.maximum * screen.curve.inverse_eotf(linear))
 
 
 def amplified(deviations: Array, gain: float, lit: list[int], screen: ScreenTables) -> Array:

@@ -8,19 +8,19 @@ import numpy as np
 
 from emulator._base.errors import GraphicsError, InputError, quoted
 from emulator._base.picture import Picture
-from emulator._sources.source import Entry, Reel
+from emulator._sources.source import Reader, SourceFrame
 
 
-def desktop_reel(monitor: str) -> Reel:
+def desktop_reader(monitor: str) -> Reader:
     """`monitor` counts from 1. 0 is all of them together."""
     if not (monitor.isascii() and monitor.isdigit() and len(monitor) < 4):
         raise InputError(f"screen:N needs a monitor number, not {quoted(monitor)}.")
 
-    def entries(start: Fraction) -> Iterator[Entry]:
+    def frames_from(start: Fraction) -> Iterator[SourceFrame]:
         for index in count(int(start)):
-            yield Entry(Fraction(index), Fraction(index + 1), lambda: _grab(int(monitor)))
+            yield SourceFrame(Fraction(index), Fraction(index + 1), lambda: _grab(int(monitor)))
 
-    return Reel(entries, endless=True)
+    return Reader(frames_from, endless=True)
 
 
 def _grab(monitor: int) -> Picture:

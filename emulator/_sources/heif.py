@@ -26,8 +26,8 @@ from emulator._formats.isobmff import check_stated_length, clean_aperture
 from emulator._sources.extras import import_extra, library_errors
 from emulator._sources.hdr import warn_of_hdr
 from emulator._sources.pillow_images import opened, pixels_of
-from emulator._sources.source import Entry, Reel
-from emulator._sources.video import video_reel
+from emulator._sources.source import Reader, SourceFrame
+from emulator._sources.video import video_reader
 from emulator._sources.video_frame import FrameConverter
 
 _FFMPEG_CODECS = (b"av01", b"hvc1")
@@ -35,31 +35,33 @@ _UNSPECIFIED, _BT601 = 2, 6
 """H.273 codes of matrices."""
 
 
-def heif_reel(path: Path) -> Reel:
+def heif_reader(path: Path) -> Reader:
     check_stated_length(path)
     structure = read_heif_structure(path)
     if isinstance(structure, HeifSequence):
-        return _sequence_reel(path, structure)
-    return Reel.of(1, lambda _: _read_still(path, structure), [path])
+        return _sequence_reader(path, structure)
+    return Reader.of(1, lambda _: _read_still(path, structure), [path])
 
 
-def _sequence_reel(path: Path, sequence: HeifSequence) -> Reel:
-    colour = video_reel(path, sequence.colour_track)
+def _sequence_reader(path: Path, sequence: HeifSequence) -> Reader:
+    colour = video_reader(path, sequence.colour_track)
     if sequence.alpha_track is None or sequence.is_premultiplied:
         return colour
-    alpha = video_reel(path, sequence.alpha_track)
+    alpha = video_reader(path, sequence.alpha_track)
 
-    def load(entry: Entry, mask: Entry) -> Picture:
-        return _with_alpha(entry.load(), mask.load(), path)
+    def load(frame: SourceFrame, mask: SourceFrame) -> Picture:
+        return _with_alpha(frame.load(), mask.load(), path)
 
-    def entries(_: Fraction) -> Iterator[Entry]:  # From the start, since seeks may land apart.
-        masks = alpha.entries(Fraction(0))
-        for entry in colour.entries(Fraction(0)):
+    def frames_from(
+        _: Fraction,
+    ) -> Iterator[SourceFrame]:  # From the start, since seeks may land apart.
+        masks = alpha.frames_from(Fraction(0))
+        for frame in colour.frames_from(Fraction(0)):
             if (mask := next(masks, None)) is None:
                 raise InputError(f"{path} is damaged: its alpha ends before its colour.")
-            yield replace(entry, load=partial(load, entry, mask))
+            yield replace(frame, load=partial(load, frame, mask))
 
-    return replace(colour, entries=entries)
+    return replace(colour, frames_from=frames_from)
 
 
 def _read_still(path: Path, still: HeifStill) -> Picture:

@@ -20,7 +20,7 @@ from emulator._formats.netpbm import is_netpbm, netpbm_frames
 from emulator._formats.signatures import MJPEG_SUFFIXES, refuse_unread_format, unread_picture
 from emulator._sources.hdr import warn_of_hdr
 from emulator._sources.pillow_images import animation, opened, orientation_of, pixels_of, upright
-from emulator._sources.source import Entry, Reel
+from emulator._sources.source import Reader, SourceFrame
 from emulator._sources.tga import is_tga, read_tga
 
 SUFFIXES = tuple(
@@ -38,27 +38,27 @@ _PILLOW_MAGIC = re.compile(
 )
 
 
-def image_reel(path: Path) -> Reel | None:
+def image_reader(path: Path) -> Reader | None:
     """The samples as they are stored. None if the file is no image, or is better read as video."""
     head = file_head(path)
     if is_netpbm(head):
         frames = netpbm_frames(path)
-        return Reel.of(len(frames), lambda index: frames[index].read(), [path])
+        return Reader.of(len(frames), lambda index: frames[index].read(), [path])
     if heif_format(head):
-        from emulator._sources.heif import heif_reel
+        from emulator._sources.heif import heif_reader
 
-        return heif_reel(path)
+        return heif_reader(path)
     if _PILLOW_MAGIC.match(head):
         if path.suffix.lower() in MJPEG_SUFFIXES:
             return None
         if not is_bitfield_bmp(head) and _is_animated(path):
             if head.startswith(png.MAGIC) and png.read_png_header(path).depth == 16:
                 return None
-            return Reel(lambda _: animation(path), timed=True, files=[path])
+            return Reader(lambda _: animation(path), timed=True, files=[path])
     elif not (has_image_magic(head) or is_tga(path, head)):
         refuse_unread_format(path)
         return None
-    return Reel.of(1, lambda _: read_image(path), [path])
+    return Reader.of(1, lambda _: read_image(path), [path])
 
 
 def has_image_magic(head: bytes) -> bool:
@@ -103,18 +103,18 @@ def read_source_image(path: Path) -> Picture:
     return _at_depths(picture, depths) if depths else picture
 
 
-def at_declared_depth(reel: Reel, path: Path) -> Reel:
+def at_declared_depth(reader: Reader, path: Path) -> Reader:
     """The frames of one file as `read_source_image` would give them."""
     if not (depths := _significant_bits(path)):
-        return reel
+        return reader
 
-    def load(entry: Entry) -> Picture:
-        return _at_depths(entry.load(), depths)
+    def load(frame: SourceFrame) -> Picture:
+        return _at_depths(frame.load(), depths)
 
-    def entries(start: Fraction) -> Iterator[Entry]:
-        return (replace(entry, load=partial(load, entry)) for entry in reel.entries(start))
+    def frames_from(start: Fraction) -> Iterator[SourceFrame]:
+        return (replace(frame, load=partial(load, frame)) for frame in reader.frames_from(start))
 
-    return replace(reel, entries=entries)
+    return replace(reader, frames_from=frames_from)
 
 
 def _significant_bits(path: Path) -> tuple[int, ...]:
@@ -147,12 +147,12 @@ def _read_png(image: Image.Image, path: Path) -> Picture:
 
 
 def _first_frame(path: Path) -> Picture:
-    reel = image_reel(path)
-    assert reel is not None
-    entries = reel.entries(Fraction(0))
-    if (first := next(entries, None)) is None:
+    reader = image_reader(path)
+    assert reader is not None
+    frames = reader.frames_from(Fraction(0))
+    if (first := next(frames, None)) is None:
         raise InputError(f"{path} holds no frames.")
-    if next(entries, None):
+    if next(frames, None):
         warn(f"{path} has several frames; only the first is used.")
     return first.load()
 

@@ -14,7 +14,7 @@ from emulator._base.picture import Picture, Size, picture_of_codes
 from emulator._formats.binary import file_head
 from emulator._formats.npy import open_npy
 from emulator._formats.signatures import UNREAD_PICTURE_SUFFIXES, refuse_camera_raw
-from emulator._sources.source import Reel, Source
+from emulator._sources.source import Reader, Source
 
 DEFAULT_SIZE: Size = (1920, 1080)
 
@@ -34,11 +34,11 @@ def open_source(
 ) -> Source:
     """`bits` is the profile's input depth, and `screen` the panel's size where none is given."""
     panel = options.size or screen
-    reel = _reel(spec, bits, options, panel)
+    reader = _reader(spec, bits, options, panel)
     name = "standard input" if spec == "-" else Path(spec).name or spec
     _warn_of_unscaled_codes(spec)
     if not options.fit:
-        source = Source(name, reel)
+        source = Source(name, reader)
         if options.size not in (None, source.size):
             warn(
                 "{} keeps its size of {}x{}; --size scales it only with --fit.".format(
@@ -48,13 +48,13 @@ def open_source(
         return source
     from emulator._sources.fit import fitted
 
-    target = screen if is_raw(spec) and not reel.timed else panel
-    return Source(name, reel, lambda picture: fitted(picture, target, 2**bits - 1))
+    target = screen if is_raw(spec) and not reader.timed else panel
+    return Source(name, reader, lambda picture: fitted(picture, target, 2**bits - 1))
 
 
 def open_media(path: Path) -> Source:
     """An image or video file with its samples as they are stored: sBIT is not applied."""
-    return Source(str(path), _file_reel(path, 16, SourceOptions(), as_stored=True))
+    return Source(str(path), _file_reader(path, 16, SourceOptions(), as_stored=True))
 
 
 def _warn_of_unscaled_codes(spec: str) -> None:
@@ -80,32 +80,32 @@ def is_raw(spec: str) -> bool:
     return spec == "-" or spec.lower().endswith(_RAW_SUFFIXES)
 
 
-def _reel(spec: str, bits: int, options: SourceOptions, panel: Size) -> Reel:
+def _reader(spec: str, bits: int, options: SourceOptions, panel: Size) -> Reader:
     kind, colon, rest = spec.partition(":")
     if colon and kind.lower() == "pattern":
-        from emulator._sources.patterns import pattern_reel
+        from emulator._sources.patterns import pattern_reader
 
-        return pattern_reel(rest, panel, bits)
+        return pattern_reader(rest, panel, bits)
     if colon and kind.lower() == "screen":
-        from emulator._sources.desktop import desktop_reel
+        from emulator._sources.desktop import desktop_reader
 
-        return desktop_reel(rest)
+        return desktop_reader(rest)
     if spec == "-":
-        from emulator._sources.video import pipe_reel
+        from emulator._sources.video import pipe_reader
 
         note_input(0)  # The shell may have opened a file there.
-        return pipe_reel(options.size, options.pixel_format)
+        return pipe_reader(options.size, options.pixel_format)
     path = Path(spec)
     with explaining(f"read {spec}"):
         if path.is_file():
-            return _file_reel(path, bits, options)
-        return _sequence_reel(spec)
+            return _file_reader(path, bits, options)
+        return _sequence_reader(spec)
 
 
-def _file_reel(path: Path, bits: int, options: SourceOptions, as_stored: bool = False) -> Reel:
+def _file_reader(path: Path, bits: int, options: SourceOptions, as_stored: bool = False) -> Reader:
     if path.suffix.lower() == ".npy":
-        return _array_reel(path, bits)
-    from emulator._sources.images import at_declared_depth, has_image_magic, image_reel
+        return _array_reader(path, bits)
+    from emulator._sources.images import at_declared_depth, has_image_magic, image_reader
 
     # SGI uses .rgb too, and cameras .raw. But raw frames can begin with any bytes, so --size rules.
     has_raw_frames = is_raw(str(path))
@@ -113,18 +113,18 @@ def _file_reel(path: Path, bits: int, options: SourceOptions, as_stored: bool = 
         refuse_camera_raw(path)
         has_raw_frames = not has_image_magic(file_head(path))
     if has_raw_frames:
-        from emulator._sources.video import raw_reel
+        from emulator._sources.video import raw_reader
 
-        return raw_reel(path, options.size, options.pixel_format)
-    reel = image_reel(path)
-    if reel is None:
-        from emulator._sources.video import video_reel
+        return raw_reader(path, options.size, options.pixel_format)
+    reader = image_reader(path)
+    if reader is None:
+        from emulator._sources.video import video_reader
 
-        reel = video_reel(path)
-    return reel if as_stored else at_declared_depth(reel, path)
+        reader = video_reader(path)
+    return reader if as_stored else at_declared_depth(reader, path)
 
 
-def _array_reel(path: Path, bits: int) -> Reel:
+def _array_reader(path: Path, bits: int) -> Reader:
     file = open_npy(path)
     if len(file.shape) not in (3, 4) or file.shape[-1] != 3:
         raise InputError(
@@ -140,10 +140,10 @@ def _array_reel(path: Path, bits: int) -> Reel:
             return picture_of_codes(file.whole(), bits, path)
         return picture_of_codes(file.frame(index), bits, f"frame {index} of {path}")
 
-    return Reel.of(1 if is_single else file.shape[0], load, [path])
+    return Reader.of(1 if is_single else file.shape[0], load, [path])
 
 
-def _sequence_reel(spec: str) -> Reel:
+def _sequence_reader(spec: str) -> Reader:
     from emulator._sources.images import SUFFIXES, read_source_image
 
     path = Path(spec)
@@ -167,4 +167,4 @@ def _sequence_reel(spec: str) -> Reel:
         warn(f"{spec} has pictures in formats that are not read, such as {unread[0].name}.")
     if not files:
         raise InputError(f"there is no such file as {spec}, and no images in or matching it.")
-    return Reel.of(len(files), lambda index: read_source_image(files[index]), files)
+    return Reader.of(len(files), lambda index: read_source_image(files[index]), files)

@@ -1,4 +1,4 @@
-"""Test patterns, exact at any size and depth. A pattern's docstring is its line in the list."""
+"""Test patterns, exact at any size and depth."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -8,9 +8,9 @@ import numpy as np
 from emulator._base.arrays import Array, code_dtype, rounded, rounded_ratio
 from emulator._base.errors import InputError, quoted
 from emulator._base.picture import Picture, Size
-from emulator._profile.validation import suggestion
+from emulator._base.validation import suggestion
 from emulator._sources.lettering import LINE_HEIGHT, lettering
-from emulator._sources.source import Reel
+from emulator._sources.source import Reader
 
 DEMO_BANDS = (0, 52, 68, 88, 100)
 """Where the demonstration's four bands begin and end, in percent of its height."""
@@ -57,6 +57,32 @@ class Field:
         return np.broadcast_to(pattern.astype(code_dtype(self.white)), (self.height, self.width, 3))
 
 
+Draw = Callable[[Field], Array]
+
+
+@dataclass(frozen=True)
+class Pattern:
+    draw: Draw
+    description: str
+    argument: str
+    """How the list shows what may follow the name."""
+    value_counts: tuple[int, ...]
+
+
+PATTERNS: dict[str, Pattern] = {}
+
+
+def _pattern(
+    description: str, argument: str = "", value_counts: tuple[int, ...] = (0,)
+) -> Callable[[Draw], Draw]:
+    def register(draw: Draw) -> Draw:
+        name = draw.__name__.replace("_", "-")
+        PATTERNS[name] = Pattern(draw, description, argument, value_counts)
+        return draw
+
+    return register
+
+
 def _steps(position: Array, count: int) -> Array:
     """0 to count − 1 in equal bands. With too few pixels, evenly picked, with both ends."""
     if position.size >= count:
@@ -64,43 +90,43 @@ def _steps(position: Array, count: int) -> Array:
     return rounded_ratio(position * (count - 1), max(1, position.size - 1))
 
 
+@_pattern("every grey, from black on the left to white")
 def ramp(field: Field) -> Array:
-    """every grey, from black on the left to white"""
     return _steps(field.x, field.white + 1)
 
 
+@_pattern("every grey, from black at the top to white")
 def ramp_vertical(field: Field) -> Array:
-    """every grey, from black at the top to white"""
     return _steps(field.y, field.white + 1)
 
 
+@_pattern("ramps of grey, R, G, B, C, M and Y, from left to right")
 def color_ramps(field: Field) -> Array:
-    """ramps of grey, R, G, B, C, M and Y, from left to right"""
     return _HUES[_steps(field.y, 7)[..., 0]] * ramp(field)
 
 
+@_pattern("the same ramps, from top to bottom")
 def color_ramps_vertical(field: Field) -> Array:
-    """the same ramps, from top to bottom"""
     return _HUES[_steps(field.x, 7)[..., 0]] * ramp_vertical(field)
 
 
+@_pattern("the darkest N codes (16), where a shifted mapping merges levels", "[:N]", (0, 1))
 def near_black(field: Field) -> Array:
-    """[:N] the darkest N codes (16), where a shifted mapping merges levels"""
     return _steps(field.x, max(1, field.value(16)))
 
 
+@_pattern("the brightest N codes (16), where conventional FRC merges levels", "[:N]", (0, 1))
 def near_white(field: Field) -> Array:
-    """[:N] the brightest N codes (16), where conventional FRC merges levels"""
     return field.white + 1 - max(1, field.value(16)) + near_black(field)
 
 
+@_pattern("R, G, B and grey darkening downwards above a black band: shows FRC's lines")
 def above_black(field: Field) -> Array:
-    """R, G, B and grey darkening downwards above a black band: shows FRC's lines"""
     return _ramps_above_black(field, darkening=True)
 
 
+@_pattern("the same, brightening downwards")
 def above_black_rising(field: Field) -> Array:
-    """the same, brightening downwards"""
     return _ramps_above_black(field, darkening=False)
 
 
@@ -112,18 +138,18 @@ def _ramps_above_black(field: Field, darkening: bool) -> Array:
     return _HUES[[1, 2, 3, 0]][_steps(field.x, 4)[..., 0]] * greys
 
 
+@_pattern("one colour everywhere (mid-grey)", "[:CODE or :R,G,B]", (0, 1, 3))
 def flat(field: Field) -> Array:
-    """[:CODE or :R,G,B] one colour everywhere (mid-grey)"""
     return np.array(field.values or field.grey)
 
 
+@_pattern("a flat field of black")
 def black(field: Field) -> Array:
-    """a flat field of black"""
     return np.array(0)
 
 
+@_pattern("a flat field of white")
 def white(field: Field) -> Array:
-    """a flat field of white"""
     return np.array(field.white)
 
 
@@ -131,23 +157,25 @@ def _one_polarity(field: Field, phase: Array) -> Array:
     return (1 - phase % 2) * field.value(field.grey)
 
 
+@_pattern(
+    "one polarity of dot inversion on an RGB panel: flickers with a vcom_offset", "[:CODE]", (0, 1)
+)
 def inversion_dot(field: Field) -> Array:
-    """[:CODE] one polarity of dot inversion on an RGB panel: flickers with a vcom_offset"""
     return _one_polarity(field, field.y + 3 * field.x + np.arange(3))
 
 
+@_pattern("the same for 2-dot inversion", "[:CODE]", (0, 1))
 def inversion_2_dot(field: Field) -> Array:
-    """[:CODE] the same for 2-dot inversion"""
     return _one_polarity(field, field.y // 2 + 3 * field.x + np.arange(3))
 
 
+@_pattern("the same for column inversion", "[:CODE]", (0, 1))
 def inversion_column(field: Field) -> Array:
-    """[:CODE] the same for column inversion"""
     return _one_polarity(field, 3 * field.x + np.arange(3))
 
 
+@_pattern("the same for row inversion", "[:CODE]", (0, 1))
 def inversion_row(field: Field) -> Array:
-    """[:CODE] the same for row inversion"""
     return _one_polarity(field, field.y)
 
 
@@ -156,31 +184,31 @@ def _bars(field: Field, *positions: Array) -> Array:
     return np.asarray((1 - phase % 2) * field.white)
 
 
+@_pattern("white and black columns, N pixels wide (1)", "[:N]", (0, 1))
 def grille(field: Field) -> Array:
-    """[:N] white and black columns, N pixels wide (1)"""
     return _bars(field, field.x)
 
 
+@_pattern("white and black rows, N pixels high (1)", "[:N]", (0, 1))
 def grille_horizontal(field: Field) -> Array:
-    """[:N] white and black rows, N pixels high (1)"""
     return _bars(field, field.y)
 
 
+@_pattern("white and black squares, N pixels a side (1)", "[:N]", (0, 1))
 def checker(field: Field) -> Array:
-    """[:N] white and black squares, N pixels a side (1)"""
     return _bars(field, field.x, field.y)
 
 
+@_pattern("rings that reach one line a pixel at the middle of the far edges")
 def zone_plate(field: Field) -> Array:
-    """rings that reach one line a pixel at the middle of the far edges"""
     side = max(field.width, field.height)
     squared = (field.x - field.width // 2) ** 2 + (field.y - field.height // 2) ** 2
     wave = rounded(field.white * (1 + np.cos(np.pi * np.arange(2 * side) / side)) / 2 + 1e-9)
     return wave[squared % (2 * side)]
 
 
+@_pattern("text with one-pixel strokes: black on white, white on black, and in colours")
 def text(field: Field) -> Array:
-    """text with one-pixel strokes: black on white, white on black, and in colours"""
     line, number = lettering(_SENTENCE), field.y // LINE_HEIGHT
     ink = line[
         field.y % LINE_HEIGHT, (field.x + 91 * number) % line.shape[1]
@@ -191,20 +219,20 @@ def text(field: Field) -> Array:
     return np.where(ink, pens, papers) * field.white
 
 
+@_pattern("a chart of 24 natural colours and greys")
 def chart(field: Field) -> Array:
-    """a chart of 24 natural colours and greys"""
     patches = np.frombuffer(bytes.fromhex(_CHART), np.uint8).reshape(4, 6, 3).astype(int)
     return field.code(patches)[_steps(field.y, 4)[..., 0], _steps(field.x, 6)[..., 0]]
 
 
+@_pattern("a bar that moves 8 pixels a frame, over four pairs of greys: shows response time")
 def moving_edge(field: Field) -> Array:
-    """a bar that moves 8 pixels a frame, over four pairs of greys: shows response time"""
     pairs = field.code(np.array([[0, 255], [64, 192], [0, 64], [192, 255]]))
-    inside = (field.x - _EDGE_SPEED * field.frame) % _edge_lap(field) < max(1, field.width // 4)
+    inside = (field.x - _EDGE_SPEED * field.frame) % _edge_loop(field) < max(1, field.width // 4)
     return pairs[_steps(field.y, 4), inside.astype(int)]
 
 
-def _edge_lap(field: Field) -> int:
+def _edge_loop(field: Field) -> int:
     return max(2, -(-field.width // _EDGE_SPEED)) * _EDGE_SPEED
 
 
@@ -218,8 +246,8 @@ def _numbered_whites(field: Field) -> Array:
     return pixels
 
 
+@_pattern("the demonstration: a vertical ramp, near-white steps, colour ramps and text")
 def demo(field: Field) -> Array:
-    """the demonstration: a vertical ramp, near-white steps, colour ramps and text"""
     half = replace(field, width=-(-field.width // 2))  # Twice the same, for the A/B split.
     edges = [field.height * percent // 100 for percent in DEMO_BANDS]
     parts: list[Callable[[Field], Array]] = [
@@ -236,18 +264,7 @@ def demo(field: Field) -> Array:
     return np.tile(np.concatenate(bands), (1, 2, 1))[:, : field.width]
 
 
-PATTERNS: dict[str, Callable[[Field], Array]] = {
-    draw.__name__.replace("_", "-"): draw
-    for draw in (
-        *(ramp, ramp_vertical, color_ramps, color_ramps_vertical),
-        *(near_black, near_white, above_black, above_black_rising, flat, black, white),
-        *(inversion_dot, inversion_2_dot, inversion_column, inversion_row),
-        *(grille, grille_horizontal, checker, zone_plate, text, chart, moving_edge, demo),
-    )
-}
-
-
-def pattern_reel(spec: str, size: Size, bits: int) -> Reel:
+def pattern_reader(spec: str, size: Size, bits: int) -> Reader:
     """`spec` is NAME, or NAME:VALUE for the patterns that take one."""
     name, _, argument = spec.lower().replace("colour", "color").partition(":")
     if name not in PATTERNS:
@@ -255,18 +272,19 @@ def pattern_reel(spec: str, size: Size, bits: int) -> Reel:
             f"there is no pattern {quoted(name)}. {suggestion(name, list(PATTERNS))}"
             "`panelemu patterns` lists them."
         )
-    draw, top = PATTERNS[name], 2**bits - 1
+    pattern, top = PATTERNS[name], 2**bits - 1
+    draw, counts = pattern.draw, pattern.value_counts
     words = argument.split(",") if argument else []
-    counts = (0, 1, 3) if draw is flat else (0, 1) if "[:" in str(draw.__doc__) else (0,)
     if len(words) not in counts or not all(
         word.isascii() and word.isdigit() and len(word) < 6 and int(word) <= top for word in words
     ):
         wanted = f"whole numbers from 0 to {top}" if len(counts) > 1 else "no value"
-        raise InputError(f"pattern:{name} takes {wanted}, not {quoted(argument)}: {draw.__doc__}.")
+        usage = f"{pattern.argument} {pattern.description}".strip()
+        raise InputError(f"pattern:{name} takes {wanted}, not {quoted(argument)}: {usage}.")
     field = Field(*size, top, tuple(map(int, words)))
 
     def load(frame: int) -> Picture:
         pixels = field.filled(draw(replace(field, frame=frame)))
         return Picture(np.moveaxis(np.ascontiguousarray(np.moveaxis(pixels, 2, 0)), 0, 2), top)
 
-    return Reel.of(_edge_lap(field) // _EDGE_SPEED if draw is moving_edge else 1, load)
+    return Reader.of(_edge_loop(field) // _EDGE_SPEED if draw is moving_edge else 1, load)

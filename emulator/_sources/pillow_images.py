@@ -16,7 +16,7 @@ from emulator._base.errors import EmulatorError, InputError, warn
 from emulator._base.limits import PICTURE_PIXELS, check_picture_size
 from emulator._base.picture import Picture
 from emulator._formats.png import read_png_header
-from emulator._sources.source import Entry
+from emulator._sources.source import SourceFrame
 
 _FORMATS = ("PNG", "JPEG", "BMP", "GIF", "WEBP", "QOI")
 
@@ -56,7 +56,7 @@ def opened(
         raise InputError(f"{path} is damaged or cut short ({error}).") from error
 
 
-def animation(path: Path) -> Iterator[Entry]:
+def animation(path: Path) -> Iterator[SourceFrame]:
     with opened(path) as image:
         start = Fraction(0)
         for index in range(int(getattr(image, "default_image", 0)), getattr(image, "n_frames", 0)):
@@ -67,7 +67,7 @@ def animation(path: Path) -> Iterator[Entry]:
             if milliseconds <= 10 and image.format != "PNG":
                 milliseconds = Fraction(100)  # As browsers play a frame without a real delay.
             end = start + (milliseconds or Fraction(10)) / 1000
-            yield Entry(start, end, lambda picture=picture: picture)  # type: ignore[misc]
+            yield SourceFrame(start, end, lambda picture=picture: picture)  # type: ignore[misc]
             start = end
 
 

@@ -6,6 +6,7 @@ from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Future
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import partial
 from itertools import chain, islice
 from pathlib import Path
 
@@ -17,7 +18,7 @@ from emulator._base.threads import in_background
 
 
 @dataclass(frozen=True)
-class Entry:
+class SourceFrame:
     """One source frame. Times are in seconds, or in frames for a source without timestamps."""
 
     start: Fraction
@@ -27,10 +28,10 @@ class Entry:
 
 
 @dataclass(frozen=True)
-class Reel:
+class Reader:
     """What a reader offers."""
 
-    entries: Callable[[Fraction], Iterator[Entry]]
+    frames_from: Callable[[Fraction], Iterator[SourceFrame]]
     """The frames from a time on. It may begin earlier."""
     duration: Fraction | None = None
     timed: bool = False
@@ -39,19 +40,19 @@ class Reel:
     files: Sequence[Path] = field(default=())
 
     @classmethod
-    def of(cls, count: int, load: Callable[[int], Picture], files: Sequence[Path] = ()) -> "Reel":
+    def of(cls, count: int, load: Callable[[int], Picture], files: Sequence[Path] = ()) -> "Reader":
         """Frames that can be loaded in any order, one for each panel frame."""
 
-        def entries(start: Fraction) -> Iterator[Entry]:
+        def frames_from(start: Fraction) -> Iterator[SourceFrame]:
             for index in range(int(start), count):
                 name = str(files[index]) if len(files) == count else ""
-                yield Entry(Fraction(index), Fraction(index + 1), lambda i=index: load(i), name)  # type: ignore[misc]
+                yield SourceFrame(Fraction(index), Fraction(index + 1), partial(load, index), name)
 
-        return cls(entries, Fraction(count), files=files)
+        return cls(frames_from, Fraction(count), files=files)
 
 
 @dataclass(frozen=True, eq=False)
-class Shot:
+class HeldFrame:
     picture: Picture
     frames: range
     """The panel frames that show it."""
@@ -59,20 +60,23 @@ class Shot:
 
 class Source:
     def __init__(
-        self, name: str, reel: Reel, adjust: Callable[[Picture], Picture] = lambda picture: picture
+        self,
+        name: str,
+        reader: Reader,
+        adjust: Callable[[Picture], Picture] = lambda picture: picture,
     ) -> None:
-        self.name, self.reel, self._adjust = name, reel, adjust
-        note_input(*reel.files)
-        entries = reel.entries(Fraction(0))
-        head = list(islice(entries, 2))
+        self.name, self.reader, self._adjust = name, reader, adjust
+        note_input(*reader.files)
+        source_frames = reader.frames_from(Fraction(0))
+        head = list(islice(source_frames, 2))
         if not head:
             raise InputError(f"{name} holds no frames.")
         self.first = adjust(head[0].load())
         self.is_still = len(head) == 1
-        head[0] = Entry(head[0].start, head[0].end, lambda: self.first)
+        head[0] = SourceFrame(head[0].start, head[0].end, lambda: self.first)
         self._first_load = head[0].load
         once = (head.pop(0) for _ in range(len(head)))  # A played frame is let go of.
-        self._opened: Iterator[Entry] | None = chain(once, entries)
+        self._opened: Iterator[SourceFrame] | None = chain(once, source_frames)
 
     @property
     def size(self) -> Size:
@@ -80,33 +84,36 @@ class Source:
 
     def length(self, refresh: Fraction) -> int | None:
         """The panel frames that a moving source fills, as far as it says beforehand."""
-        if self.reel.duration is None:
+        if self.reader.duration is None:
             return None
-        return math.ceil(self.reel.duration * (refresh if self.reel.timed else 1))
+        return math.ceil(self.reader.duration * (refresh if self.reader.timed else 1))
 
     def play(
         self,
         refresh: Fraction | None,
         start: int = 0,
         passed: Callable[[int], None] = lambda frame: None,
-    ) -> Generator[Shot]:
-        """The shots from panel frame `start` on.
+    ) -> Generator[HeldFrame]:
+        """The held_frames from panel frame `start` on.
 
         A panel frame shows the last source frame that has begun by the time it begins.
         Without `refresh`, every source frame gets exactly one panel frame.
         On the way to `start`, `passed` is told which panel frame has been reached.
         """
-        rate = refresh if self.reel.timed else Fraction(1)
-        entries, self._opened = self._opened, None
-        if entries is None or (start and rate and self.reel.rewinds):
-            entries = self.reel.entries(start / rate if rate else Fraction(0))
-        for index, entry in enumerate(entries):
+        rate = refresh if self.reader.timed else Fraction(1)
+        source_frames, self._opened = self._opened, None
+        if source_frames is None or (start and rate and self.reader.rewinds):
+            source_frames = self.reader.frames_from(start / rate if rate else Fraction(0))
+        for index, source_frame in enumerate(source_frames):
             if rate:
-                first, stop = math.ceil(entry.start * rate), math.ceil(entry.end * rate)
+                first, stop = (
+                    math.ceil(source_frame.start * rate),
+                    math.ceil(source_frame.end * rate),
+                )
             else:
                 first, stop = index, index + 1
             if frames := range(max(first, start), stop):
-                yield Shot(self._picture(entry), frames)
+                yield HeldFrame(self._picture(source_frame), frames)
             elif stop <= start:
                 passed(stop)
 
@@ -115,17 +122,21 @@ class Source:
         return in_background(self._digest)
 
     def _digest(self) -> str | None:
-        digests = [file_hash(path) for path in self.reel.files]
+        digests = [file_hash(path) for path in self.reader.files]
         if len(digests) > 1:
             return hashlib.sha256(bytes.fromhex("".join(digests))).hexdigest()
         return digests[0] if digests else None
 
-    def _picture(self, entry: Entry) -> Picture:
-        picture = self.first if entry.load is self._first_load else self._adjust(entry.load())
+    def _picture(self, source_frame: SourceFrame) -> Picture:
+        picture = (
+            self.first
+            if source_frame.load is self._first_load
+            else self._adjust(source_frame.load())
+        )
         if picture.size != self.size:
             raise InputError(
                 "{} is {}x{}, but the first frame is {}x{}. Use --fit to scale them alike.".format(
-                    entry.name or f"a frame of {self.name}", *picture.size, *self.size
+                    source_frame.name or f"a frame of {self.name}", *picture.size, *self.size
                 )
             )
         return picture

@@ -27,7 +27,7 @@ from emulator._formats.frames import (
 )
 from emulator._formats.signatures import MJPEG_SUFFIXES
 from emulator._sources.demux import CheckedFrames
-from emulator._sources.source import Entry, Reel
+from emulator._sources.source import Reader, SourceFrame
 from emulator._sources.timing import FrameGrid, fit_grid
 from emulator._sources.video_frame import FrameConverter
 
@@ -43,28 +43,28 @@ _TIMING_SAMPLE_BYTES, _DOUBTFUL_TIMING_SAMPLE_BYTES = 8 << 20, 128 << 20
 """Where FFmpeg's two rates agree, and where they do not."""
 
 
-def video_reel(path: Path, track: int | None = None) -> Reel:
+def video_reader(path: Path, track: int | None = None) -> Reader:
     """`track` is the ID of the stream to take in place of FFmpeg's choice."""
     form = "mjpeg" if path.suffix.lower() in MJPEG_SUFFIXES else None
     check_video_file(path, form)
     video = _Video(path, partial(open_container, path, form), track)
-    return Reel(video.entries, video.survey(path), timed=True, files=[path])
+    return Reader(video.frames_from, video.survey(path), timed=True, files=[path])
 
 
-def raw_reel(path: Path, size: Size | None, pixel_format: str) -> Reel:
+def raw_reader(path: Path, size: Size | None, pixel_format: str) -> Reader:
     opener = partial(open_container, path, "rawvideo", **_raw_options(path, size, pixel_format))
     video = _Video(path, opener)
-    return Reel(video.entries, video.survey(path), files=[path])
+    return Reader(video.frames_from, video.survey(path), files=[path])
 
 
-def pipe_reel(size: Size | None, pixel_format: str) -> Reel:
+def pipe_reader(size: Size | None, pixel_format: str) -> Reader:
     pipe = _Pipe()
     is_y4m = pipe.head.startswith(Y4M_MAGIC)
     check_y4m_size(pipe.head, pipe)
     options = {} if is_y4m else _raw_options(pipe, size, pixel_format)
     options["probesize"] = "32"  # Or FFmpeg would wait for megabytes of a live stream.
     opener = partial(open_container, pipe, "yuv4mpegpipe" if is_y4m else "rawvideo", **options)
-    return Reel(_Video(pipe, opener).entries, timed=is_y4m, rewinds=False)
+    return Reader(_Video(pipe, opener).frames_from, timed=is_y4m, rewinds=False)
 
 
 def _raw_options(name: object, size: Size | None, pixel_format: str) -> dict[str, str]:
@@ -137,7 +137,7 @@ class _Video:
                 return self._grid.unrounded(Fraction(container.duration, av.time_base))
             return None
 
-    def entries(self, start: Fraction) -> Iterator[Entry]:
+    def frames_from(self, start: Fraction) -> Iterator[SourceFrame]:
         with decoding(self._name), self._open() as container:
             stream, form = self._stream(container), container.format.name
             tick = stream.time_base or Fraction(1)
@@ -148,7 +148,7 @@ class _Video:
                 container.seek((origin or 0) + int((start - 1) / tick), stream=stream)
             path = self._file if isinstance(self._file, Path) else None
             frames = CheckedFrames(container, stream, self._name, path)
-            last: Entry | None = None
+            last: SourceFrame | None = None
             for frame in frames:
                 if origin is None:
                     origin = self._origin = frame.pts or 0
@@ -161,9 +161,9 @@ class _Video:
                     elif not goes_back:
                         time = stamped
                 if last:
-                    yield Entry(last.start, time, last.load)
+                    yield SourceFrame(last.start, time, last.load)
                 end = time + grid.length((frame.duration or 0) * tick)
-                last = Entry(time, end, partial(self._load, frame))
+                last = SourceFrame(time, end, partial(self._load, frame))
             if not seeks:
                 frames.check_count()
             if form == "yuv4mpegpipe":

@@ -10,15 +10,15 @@ from typing import Any
 import numpy as np
 
 from emulator._base.arrays import Array, rounded_ratio
+from emulator._base.curves import panel_curves
 from emulator._base.errors import InputError
+from emulator._base.fields import ConstraintError
 from emulator._base.names import OPTIONAL_STAGES, STAGES, Stage
 from emulator._formats.curve import read_curve
 from emulator._formats.frc_table import read_frc_table
 from emulator._formats.lut import Fractions, read_lut
-from emulator._profile.fields import MisfitError
 from emulator._profile.load import ProfileName, file_contents, profile_label, read_profile
 from emulator._profile.schema import Profile, depths
-from emulator._tables.curves import panel_curves
 from emulator._tables.expand import ExpandTables, expand_tables
 from emulator._tables.frc import FrcTables, frc_tables, pattern_table, warn_if_unsound
 from emulator._tables.gamma import GammaTables, full_scale, gamma_tables
@@ -101,7 +101,7 @@ def build_tables(profile: Profile, files: TableFiles | None = None) -> Tables:
             frc=frc_tables(profile, files.raised),
             light=light_tables(profile.panel, curves, 4 if profile.rgbw else 3),
         )
-    except MisfitError as misfit:
+    except ConstraintError as misfit:
         raise InputError(f"{profile_label(profile)}: {misfit.key} {misfit}.") from None
 
 

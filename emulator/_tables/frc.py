@@ -11,7 +11,7 @@ import numpy as np
 
 from emulator._base.arrays import Array, with_channels
 from emulator._base.errors import warn
-from emulator._profile.fields import MisfitError
+from emulator._base.fields import ConstraintError
 from emulator._profile.schema import Pattern, Profile, depths
 from emulator._tables.dither import bayer_ranks, blue_noise_ranks
 
@@ -48,7 +48,7 @@ def frc_tables(profile: Profile, from_file: Array | None) -> FrcTables:
     _, _, e, p = depths(profile)
     if from_file is not None:
         if from_file.shape[1] != 2 ** (e - p):
-            raise MisfitError(
+            raise ConstraintError(
                 "frc.file",
                 f"has {from_file.shape[1]} residues, but {e} bits arrive at a {p}-bit panel, "
                 f"which needs {2 ** (e - p)}",
@@ -56,7 +56,7 @@ def frc_tables(profile: Profile, from_file: Array | None) -> FrcTables:
         return FrcTables(p, from_file)
     pattern = (profile.frc and profile.frc.pattern) or "truncate"
     if pattern not in patterns_for(e - p):
-        raise MisfitError(
+        raise ConstraintError(
             "frc.pattern",
             f'is "{pattern}", which cannot take {e} bits to {p}. '
             f"These can: {', '.join(patterns_for(e - p))}",

@@ -7,9 +7,9 @@ from fractions import Fraction
 import numpy as np
 
 from emulator._base.arrays import Array, rounded
+from emulator._base.curves import Curve, named_curve
 from emulator._formats.lut import Fractions
 from emulator._profile.schema import Profile, depths
-from emulator._tables.curves import Curve, named_curve
 
 _FORMULA_SLOPES = {
     "formula": (Fraction(1, 160), Fraction(1, 95)),
@@ -42,8 +42,8 @@ def gamma_tables(
     elif from_file is not None:
         lut = from_file.T
     elif profile.gamma.kind == "target":
-        light = named_curve(profile.gamma.target).light(inputs)
-        lut = rounded([full_scale(profile) * curve.drive(light) for curve in curves[:3]])
+        light = named_curve(profile.gamma.target).eotf(inputs)
+        lut = rounded([full_scale(profile) * curve.inverse_eotf(light) for curve in curves[:3]])
     else:
         lut = _formula(*_FORMULA_SLOPES[profile.gamma.kind])
     return GammaTables(m, np.ascontiguousarray(lut, np.int32))

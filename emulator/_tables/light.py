@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from emulator._base.arrays import Array, with_channels
+from emulator._base.curves import Curve, primary_xyz
 from emulator._base.names import Inversion
-from emulator._profile.schema import Panel
-from emulator._tables.curves import Curve, primary_xyz
+from emulator._profile.schema import PanelSection
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ class LightTables:
         return self.primaries[:3].sum(axis=0)
 
 
-def light_tables(panel: Panel, curves: tuple[Curve, ...], channels: int) -> LightTables:
+def light_tables(panel: PanelSection, curves: tuple[Curve, ...], channels: int) -> LightTables:
     triad = primary_xyz(panel.primaries, panel.white) * panel.white_nits
     return LightTables(
         drive_max=2**panel.bits - 1,

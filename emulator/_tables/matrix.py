@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from emulator._base.arrays import Array, rounded
-from emulator._profile.fields import MisfitError
+from emulator._base.fields import ConstraintError
 from emulator._profile.schema import Profile, depths
 
 _Vector = tuple[int, ...]
@@ -36,7 +36,7 @@ def matrix_tables(profile: Profile) -> MatrixTables | None:
     reach, start = fixed[:, :3] * (2**m - 1), fixed[:, 3] + (1 << f >> 1)
     highest, lowest = reach.clip(min=0).sum(1) + start, reach.clip(max=0).sum(1) + start
     if highest.max() >= 2**31 or lowest.min() < -(2**31):
-        raise MisfitError(
+        raise ConstraintError(
             "matrix.rows",
             f"could overflow 32 signed bits on {m}-bit codes with fraction_bits = {f}. "
             "Lower matrix.fraction_bits, or the coefficients",

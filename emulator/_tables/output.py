@@ -51,7 +51,7 @@ class Output:
         return "input" if self.view == "source" else "drive" if self.view == "signal" else "light"
 
     @property
-    def follows_crystal(self) -> bool:
+    def needs_lc_state(self) -> bool:
         """Whether the result depends on where the liquid crystal was when the frame began."""
         return self.last_stage == "light" and (self.stage, self.view) != ("screen", "perceived")
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from emulator._base.arrays import Array, rounded
+from emulator._base.curves import Curve
 from emulator._profile.schema import Profile, depths
-from emulator._tables.curves import Curve
 from emulator._tables.gamma import full_scale
 
 LINEAR_WHITE = 2**22 - 1
@@ -35,13 +35,13 @@ def rgbw_tables(profile: Profile, curves: tuple[Curve, ...]) -> RgbwTables | Non
         return RgbwTables(m, profile.rgbw.method, "code", 2**m - 1)
     scale, w_gain = full_scale(profile), profile.panel.w_gain
     drive = np.minimum(np.arange(2**m) / scale, 1)
-    to_linear = rounded([LINEAR_WHITE * curve.light(drive) for curve in curves[:3]])
+    to_linear = rounded([LINEAR_WHITE * curve.eotf(drive) for curve in curves[:3]])
     middles = [np.arange(SEGMENT) * step + (step - 1) / 2 for step in (1, 16, 256)]
     light = np.concatenate(middles) / LINEAR_WHITE
     light[-1] = 1
     to_code = rounded(
         [
-            scale * curve.drive(np.minimum(light / gain, 1))
+            scale * curve.inverse_eotf(np.minimum(light / gain, 1))
             for curve, gain in zip(curves, (1, 1, 1, w_gain), strict=True)
         ]
     )

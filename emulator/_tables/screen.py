@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from emulator._base.arrays import Array, rounded
+from emulator._base.curves import Curve, named_curve, primary_xyz
 from emulator._profile.host import Host
 from emulator._tables.build import Tables
-from emulator._tables.curves import Curve, named_curve, primary_xyz
 
 _UNNOTICED = 2e-3
 """Clipping by less than this share of white is a matter of rounded chromaticities."""
@@ -38,12 +38,12 @@ def settled_levels(tables: Tables) -> Array:
     light = tables.light
     offsets = np.array([[light.vcom_offset], [-light.vcom_offset]])
     drive = np.clip(np.arange(light.drive_max + 1) / light.drive_max + offsets, 0, 1)
-    shown = np.stack([curve.light(drive) for curve in light.curves], axis=1)
+    shown = np.stack([curve.eotf(drive) for curve in light.curves], axis=1)
     return light.leak[:, np.newaxis] + (1 - light.leak[:, np.newaxis]) * shown
 
 
 def monitor_codes(linear: Array, screen: ScreenTables) -> Array:
-    return rounded(screen.maximum * screen.curve.drive(np.clip(linear, 0, 1)))
+    return rounded(screen.maximum * screen.curve.inverse_eotf(np.clip(linear, 0, 1)))
 
 
 def folded_light(tables: Tables, screen: ScreenTables) -> Array | None:

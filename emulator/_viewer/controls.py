@@ -15,26 +15,26 @@ _GRIP_PIXELS = 14
 
 
 @dataclass(frozen=True)
-class Binding:
+class KeyBinding:
     label: str
     keys: tuple[str, ...]
     help: str
     act: Callable[[Session, str], object]
 
 
-def _either_way(keys: str, help: str, act: Callable[[Session, int], object]) -> Binding:
+def _either_way(keys: str, help: str, act: Callable[[Session, int], object]) -> KeyBinding:
     """The first key goes forward and the second back."""
-    return Binding(
+    return KeyBinding(
         " ".join(keys), tuple(keys), help, lambda s, key: act(s, 1 if key == keys[0] else -1)
     )
 
 
-def _toggle(label: str, keys: tuple[str, ...], help: str, flag: str) -> Binding:
-    return Binding(label, keys, help, lambda s, _: setattr(s, flag, not getattr(s, flag)))
+def _toggle(label: str, keys: tuple[str, ...], help: str, flag: str) -> KeyBinding:
+    return KeyBinding(label, keys, help, lambda s, _: setattr(s, flag, not getattr(s, flag)))
 
 
-def _request(label: str, keys: tuple[str, ...], help: str, name: str) -> Binding:
-    return Binding(label, keys, help, lambda s, _: s.requests.add(name))
+def _request(label: str, keys: tuple[str, ...], help: str, name: str) -> KeyBinding:
+    return KeyBinding(label, keys, help, lambda s, _: s.requests.add(name))
 
 
 def _pan(session: Session, key: str) -> None:
@@ -54,40 +54,40 @@ def _probe(session: Session, _: str) -> None:
 BINDINGS = (
     _toggle("Space", (" ",), "pause", "paused"),
     _either_way(".,", "step one frame forward, back", Session.step),
-    Binding(
+    KeyBinding(
         "s", ("s",), "slow motion: 4, 15, 60 times, off (flickers)", lambda s, _: s.next_speed()
     ),
-    _either_way("][", "wind 5 seconds forward, back", lambda s, way: s.seek(way * _SEEK_SECONDS)),
-    Binding("Home", ("Home",), "wind to the start", lambda s, _: s.player.seek(0)),
+    _either_way("][", "seek 5 seconds forward, back", lambda s, way: s.seek(way * _SEEK_SECONDS)),
+    KeyBinding("Home", ("Home",), "seek to the start", lambda s, _: s.player.seek(0)),
     _either_way("pP", "next, previous profile", Session.next_profile),
     _either_way("dD", "next, previous FRC pattern", Session.next_frc_pattern),
     _either_way("tT", "next, previous test pattern", Session.next_test_pattern),
     _either_way("vV", "next, previous view (amplified flickers)", Session.next_view),
     _either_way("gG", "amplify more, less", lambda s, way: s.scale_gain(2.0**way)),
-    Binding(
+    KeyBinding(
         f"1 to {len(_BYPASSABLE)}",
         tuple(str(number + 1) for number in range(len(_BYPASSABLE))),
         f"bypass {', '.join(_BYPASSABLE)}",
         lambda s, key: s.toggle_bypass(_BYPASSABLE[int(key) - 1]),
     ),
-    Binding("a", ("a",), "A/B split; drag its line", lambda s, _: s.toggle_split()),
+    KeyBinding("a", ("a",), "A/B split; drag its line", lambda s, _: s.toggle_split()),
     _either_way("bB", "next, previous profile on side B", Session.next_versus),
-    Binding(
+    KeyBinding(
         "+ -",
         ("+", "=", "-"),
         "zoom, as does the wheel",
         lambda s, key: s.camera.zoom_by(-1 if key == "-" else 1),
     ),
-    Binding("arrows", tuple(_ARROWS), "pan, as does dragging", _pan),
-    Binding("0", ("0",), "back to 1:1", lambda s, _: s.camera.reset()),
-    Binding("z", ("z",), "scale the source to the window", lambda s, _: s.toggle_fit()),
+    KeyBinding("arrows", tuple(_ARROWS), "pan, as does dragging", _pan),
+    KeyBinding("0", ("0",), "back to 1:1", lambda s, _: s.camera.reset()),
+    KeyBinding("z", ("z",), "scale the source to the window", lambda s, _: s.toggle_fit()),
     _toggle("m", ("m",), "magnifier", "shows_lens"),
-    Binding("i", ("i",), "pixel probe", _probe),
+    KeyBinding("i", ("i",), "pixel probe", _probe),
     _request("c", ("c",), "screenshot", "screenshot"),
     _request("r", ("r",), "start, stop recording", "record"),
     _request("f", ("f", "F11"), "full screen", "full-screen"),
     _toggle("h", ("h",), "hide, show the overlay", "shows_overlay"),
-    Binding("?", ("?", "F1"), "key help", _help),
+    KeyBinding("?", ("?", "F1"), "key help", _help),
     _request("Esc", ("Esc", "q"), "quit", "quit"),
 )
 _BY_KEY = {key: binding for binding in BINDINGS for key in binding.keys}

@@ -9,7 +9,7 @@ FLICKER_WARNING = (
     "If you are sensitive to flashing light, press Space to pause."
 )
 
-_MOST = 4
+_MAX_SHOWN = 4
 
 
 class Notices:
@@ -35,4 +35,4 @@ class Notices:
 
     def current(self) -> list[tuple[str, bool]]:
         self._until = {key: end for key, end in self._until.items() if end > self._now()}
-        return list(self._until)[-_MOST:]
+        return list(self._until)[-_MAX_SHOWN:]

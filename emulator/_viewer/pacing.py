@@ -12,16 +12,16 @@ from emulator._viewer.monitors import refreshes_per_frame
 
 _LATE = 1.2
 """A frame that takes this many periods has been dropped. PsychoPy uses the same threshold."""
-_AWAKE_SECONDS = 0.02
-_WARY_SECONDS = 10
+_SPIN_SECONDS = 0.02
+_SPIN_WAIT_SECONDS = 10
 """For this long after a dropped frame, pacing by the clock does not trust sleep."""
 _CALIBRATION_SWAPS = 12
 _RECENT_SWAPS = 120
-_HASTY_SWAPS = 8
+_MAX_EARLY_SWAPS = 8
 """This many swaps in a row that return early mean that vsync is gone, as in a hidden window."""
 
 
-class Display(Protocol):
+class SwapChain(Protocol):
     def swap(self, wait: bool) -> None:
         """Show what was drawn. With `wait`, return only once the GL has done it."""
 
@@ -31,21 +31,21 @@ class Display(Protocol):
 class Clock(Protocol):
     def perf_counter(self) -> float: ...
 
-    def wait_until(self, moment: float, stay_awake: bool) -> None: ...
+    def wait_until(self, moment: float, spin_wait: bool) -> None: ...
 
 
 class SystemClock:
     perf_counter = staticmethod(time.perf_counter)
 
-    def wait_until(self, moment: float, stay_awake: bool) -> None:
+    def wait_until(self, moment: float, spin_wait: bool) -> None:
         """Staying awake costs a core, but a busy virtual machine wakes a sleeper late."""
-        time.sleep(max(0, moment - time.perf_counter() - _AWAKE_SECONDS * stay_awake))
+        time.sleep(max(0, moment - time.perf_counter() - _SPIN_SECONDS * spin_wait))
         while time.perf_counter() < moment:
             getattr(os, "sched_yield", lambda: time.sleep(0))()
 
 
 class Pacer:
-    def __init__(self, display: Display, clock: Clock, panel_hz: float, unpaced: bool) -> None:
+    def __init__(self, display: SwapChain, clock: Clock, panel_hz: float, unpaced: bool) -> None:
         self._display, self._clock, self.panel_hz = display, clock, panel_hz
         self.method: Literal["vsync", "clock", "unpaced"] = "unpaced" if unpaced else "clock"
         self.monitor_hz: float | None = None
@@ -54,8 +54,8 @@ class Pacer:
         self.seconds = 0.0
         """From swap to swap, added up. Calibration is left out."""
         self._recent: deque[float] = deque(maxlen=_RECENT_SWAPS)
-        self._deadline, self._held, self._hasty = 0.0, 0, 0
-        self._wary_until = float("-inf")
+        self._deadline, self._held, self._early_swaps = 0.0, 0, 0
+        self._spin_until = float("-inf")
 
     @property
     def hold(self) -> int:
@@ -98,14 +98,14 @@ class Pacer:
         self._display.swap(True)
         self._recent.clear()
         self._recent.append(now := self._clock.perf_counter())
-        self._deadline, self._held, self._hasty = now, 0, 0
+        self._deadline, self._held, self._early_swaps = now, 0, 0
 
     def present(self, paused: bool = False) -> bool:
         """Swap, at the right time. True if that was the last refresh of a panel frame."""
         period = 1 / (self.monitor_hz or self.panel_hz)
         if self.method == "clock":
             self._deadline += period
-            self._clock.wait_until(self._deadline, stay_awake=self._deadline < self._wary_until)
+            self._clock.wait_until(self._deadline, spin_wait=self._deadline < self._spin_until)
         self._display.swap(self.method != "unpaced")
         now = self._clock.perf_counter()
         interval = now - self._recent[-1]
@@ -115,9 +115,9 @@ class Pacer:
             if not paused:  # A picture that stands still loses nothing by being late.
                 self.dropped += max(1, round(interval / period) - 1)
             self._deadline = now  # Catching up would show the next frames too briefly.
-            self._wary_until = now + _WARY_SECONDS
-        self._hasty = self._hasty + 1 if interval < 0.85 * period else 0
-        if self.method == "vsync" and self._hasty >= _HASTY_SWAPS:
+            self._spin_until = now + _SPIN_WAIT_SECONDS
+        self._early_swaps = self._early_swaps + 1 if interval < 0.85 * period else 0
+        if self.method == "vsync" and self._early_swaps >= _MAX_EARLY_SWAPS:
             self.method, self.monitor_hz, self._deadline = "clock", None, now
         self._held = (self._held + 1) % self.hold
         return self._held == 0

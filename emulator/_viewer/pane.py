@@ -10,7 +10,7 @@ from emulator._base.picture import Picture
 from emulator._engine.panel import Panel
 from emulator._gpu.backend import GpuBackend
 from emulator._gpu.context import Gpu
-from emulator._gpu.planes import Screen
+from emulator._gpu.targets import PackedFrame
 from emulator._profile.load import profile_files
 from emulator._tables.build import Tables, bypassed, load_tables
 from emulator._tables.output import Output
@@ -20,7 +20,7 @@ _LENS_BUDGET = 64 << 20
 
 
 @dataclass(frozen=True)
-class Choice:
+class ProfileRef:
     """A profile as the user names it."""
 
     name: str
@@ -30,13 +30,13 @@ class Choice:
         return load_tables(self.name, self.overrides)
 
 
-class Layer:
+class FrameCache:
     """Finished screens of one output by phase, so that a still is worked out only once."""
 
     def __init__(self, gpu: Gpu) -> None:
         self._gpu = gpu
         self._output: Output | None = None
-        self._slots: dict[int, Screen] = {}
+        self._slots: dict[int, PackedFrame] = {}
         self._holds: dict[int, int] = {}
         """The phase that each slot holds."""
 
@@ -45,7 +45,7 @@ class Layer:
 
     def screen(
         self, panel: Panel[GpuBackend], output: Output, frame: int, period: int | None, budget: int
-    ) -> Screen:
+    ) -> PackedFrame:
         """`period` is None for a moving source. Phases past the budget share the last slot."""
         size, bits = panel.backend.screen_size(output), output.host.bits
         room = max(1, budget // (4 * size[0] * size[1]))
@@ -60,7 +60,7 @@ class Layer:
         phase = frame % period if period else frame
         slot = min(phase, room - 1) if period else 0
         if slot not in self._slots:
-            self._slots[slot] = Screen(self._gpu, size, bits)
+            self._slots[slot] = PackedFrame(self._gpu, size, bits)
         if self._holds.get(slot) != phase:
             panel.backend.draw(output, panel.prepare(output, frame), self._slots[slot])
             self._holds[slot] = phase
@@ -73,12 +73,12 @@ class Layer:
 
 
 class Pane:
-    def __init__(self, gpu: Gpu, choice: Choice, tables: Tables) -> None:
+    def __init__(self, gpu: Gpu, choice: ProfileRef, tables: Tables) -> None:
         self._gpu, self.choice, self.loaded = gpu, choice, tables
         self.bypassed: frozenset[str] = frozenset()
         self.error: str | None = None
         """Why the saved profile cannot be used. The last good one keeps running."""
-        self._main, self._lens = Layer(gpu), Layer(gpu)
+        self._main, self._lens = FrameCache(gpu), FrameCache(gpu)
         self._stamps = self._read_stamps()
         self._picture: Picture | None = None
         self._cuts, self._is_still = 0, True
@@ -111,7 +111,7 @@ class Pane:
 
     def follow(self, player: Player, output: Output) -> None:
         """Give the panel the player's picture, if it has not got it yet."""
-        if player.cuts != self._cuts or not (player.source.is_still or output.follows_crystal):
+        if player.cuts != self._cuts or not (player.source.is_still or output.needs_lc_state):
             self.panel.forget()
         if player.picture is self._picture and player.cuts == self._cuts:
             return
@@ -127,10 +127,10 @@ class Pane:
         self._main.forget()
         self._lens.forget()
 
-    def screen(self, output: Output, frame: int, budget: int) -> Screen:
+    def screen(self, output: Output, frame: int, budget: int) -> PackedFrame:
         return self._main.screen(self.panel, output, frame, self._period(output), budget)
 
-    def lens(self, output: Output, frame: int) -> Screen:
+    def lens(self, output: Output, frame: int) -> PackedFrame:
         return self._lens.screen(self.panel, output, frame, self._period(output), _LENS_BUDGET)
 
     def close(self) -> None:

@@ -4,9 +4,9 @@ from collections.abc import Generator
 from fractions import Fraction
 
 from emulator._base.threads import Ahead
-from emulator._sources.source import Shot, Source
+from emulator._sources.source import HeldFrame, Source
 
-_SHOTS_AHEAD = 3
+_FRAMES_AHEAD = 3
 _SEEK_PATIENCE_SECONDS = 5
 
 
@@ -18,25 +18,25 @@ class Player:
         self.frame = 0
         """The panel's frame number. It counts frames shown, never time."""
         self.position = 0
-        """The frame within the source, which starts again with each lap."""
+        """The frame within the source, which starts again with each loop."""
         self.cuts = 0
         """Counts jumps, after which the crystals' past no longer applies."""
         self.late = 0
         """Frames for which the source had no picture ready."""
         self._frames = range(0)
-        self._shots: Ahead[Shot] | None = None
+        self._held_frames: Ahead[HeldFrame] | None = None
         if not source.is_still:
             self._start(0)
 
     @property
     def has_ended(self) -> bool:
-        return self._shots is None and not self.source.is_still
+        return self._held_frames is None and not self.source.is_still
 
     def advance(self, patience: float, exact: bool = False) -> bool:
         """Go to the next frame. A panel does not wait for a late source, unless it is `exact`."""
         if self.position + 1 in self._frames:
             self.position += 1
-        elif self._shots and not self._take(patience):
+        elif self._held_frames and not self._take(patience):
             if exact:
                 return False
             self.late += 1
@@ -44,39 +44,39 @@ class Player:
         return True
 
     def step_back(self, cycle: int) -> None:
-        if self.source.is_still or (self.position and self.source.reel.rewinds):
+        if self.source.is_still or (self.position and self.source.reader.rewinds):
             self.frame = self.frame - 1 if self.frame else cycle - 1
             self.seek(self.position - 1)
 
     def seek(self, position: int) -> None:
-        if not self.source.is_still and self.source.reel.rewinds:
+        if not self.source.is_still and self.source.reader.rewinds:
             self.close()
             self.cuts += 1
             self._start(max(0, position))
 
     def close(self) -> None:
-        if self._shots:
-            self._shots.close()
-        self._shots = None
+        if self._held_frames:
+            self._held_frames.close()
+        self._held_frames = None
 
     def _start(self, position: int) -> None:
-        depth = 1 if self.source.reel.endless else _SHOTS_AHEAD  # Live pictures must be fresh.
-        self._shots, self._frames = Ahead(self._laps(position), depth), range(0)
+        depth = 1 if self.source.reader.endless else _FRAMES_AHEAD  # Live pictures must be fresh.
+        self._held_frames, self._frames = Ahead(self._loops(position), depth), range(0)
         self._take(_SEEK_PATIENCE_SECONDS)
 
     def _take(self, patience: float) -> bool:
-        assert self._shots is not None
+        assert self._held_frames is not None
         try:
-            shot = self._shots.take(patience)
+            held = self._held_frames.take(patience)
         except TimeoutError:
             return False
         except StopIteration:
             self.close()
             return True
-        self.picture, self._frames, self.position = shot.picture, shot.frames, shot.frames.start
+        self.picture, self._frames, self.position = held.picture, held.frames, held.frames.start
         return True
 
-    def _laps(self, position: int) -> Generator[Shot]:
+    def _loops(self, position: int) -> Generator[HeldFrame]:
         yield from self.source.play(self.refresh, position)
-        while self.source.reel.rewinds:
+        while self.source.reader.rewinds:
             yield from self.source.play(self.refresh)

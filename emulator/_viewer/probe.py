@@ -3,11 +3,11 @@
 import numpy as np
 
 from emulator._base.arrays import Array
+from emulator._base.coords import Coords
 from emulator._base.names import CHANNELS, CODE_STAGES
 from emulator._base.picture import Picture
 from emulator._reference.chain import run_chain
 from emulator._reference.frc import frc
-from emulator._reference.place import Place
 from emulator._tables.build import Tables
 
 _LISTED_FRAMES = 8
@@ -25,7 +25,7 @@ def probe_lines(tables: Tables, picture: Picture, x: int, y: int, frame: int) ->
         codes = run_chain(pixels, picture.maximum, tables, stage)
         own = (x % span) if tables.span(stage) < span else 0
         lines.append(_row(stage, tables.bits(stage), codes[:, 0, own]))
-    place = Place.of(codes, y, column)
+    place = Coords.of(codes, y, column)
     drives = np.stack(
         [frc(codes, tables.frc, place, each)[:, 0, 0] for each in range(tables.frc.frames)]
     )

@@ -16,7 +16,7 @@ from emulator._tables.build import Tables
 from emulator._tables.frc import patterns_for
 from emulator._viewer.camera import Camera, Point
 from emulator._viewer.notices import Notices
-from emulator._viewer.pane import Choice, Pane
+from emulator._viewer.pane import Pane, ProfileRef
 from emulator._viewer.player import Player
 from emulator._viewer.settings import Settings
 
@@ -44,7 +44,7 @@ class Session:
         """Where pane B begins, as a share of the window's width."""
         self._choices = [settings.profile]
         self._choices += [
-            Choice(name) for name in bundled_names() if Choice(name) not in self._choices
+            ProfileRef(name) for name in bundled_names() if ProfileRef(name) not in self._choices
         ]
         if settings.versus and settings.versus not in self._choices:
             self._choices.append(settings.versus)
@@ -112,8 +112,8 @@ class Session:
             self.player.step_back(self.a.tables.cycle)
 
     def seek(self, seconds: float) -> None:
-        if self.player.source.is_still or not self.player.source.reel.rewinds:
-            raise InputError("This source cannot be wound.")
+        if self.player.source.is_still or not self.player.source.reader.rewinds:
+            raise InputError("This source cannot seek.")
         self.player.seek(self.player.position + round(seconds * self.a.tables.refresh))
 
     def next_speed(self) -> None:
@@ -144,7 +144,7 @@ class Session:
         names = patterns_for(self.a.tables.frc.dropped_bits)
         kept = {key: value for key, value in choice.overrides.items() if not key.startswith("frc")}
         pattern = _neighbour(names, section.pattern or "", direction)
-        self._show_a(self._pane(Choice(choice.name, {**kept, "frc.pattern": pattern})))
+        self._show_a(self._pane(ProfileRef(choice.name, {**kept, "frc.pattern": pattern})))
 
     def toggle_bypass(self, stage: str) -> None:
         if getattr(self.a.loaded.profile, stage) is None:
@@ -167,7 +167,7 @@ class Session:
 
     def drop(self, path: str) -> None:
         if Path(path).suffix.lower() == ".toml":
-            self._show_a(self._pane(choice := Choice(path)))
+            self._show_a(self._pane(choice := ProfileRef(path)))
             if choice not in self._choices:
                 self._choices.append(choice)
         else:
@@ -179,7 +179,7 @@ class Session:
         for pane in self.panes:
             pane.close()
 
-    def _pane(self, choice: Choice) -> Pane:
+    def _pane(self, choice: ProfileRef) -> Pane:
         return Pane(self._gpu, choice, choice.load())
 
     def _neighbour_of(self, pane: Pane, direction: int) -> Pane:

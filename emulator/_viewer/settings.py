@@ -5,18 +5,18 @@ from pathlib import Path
 
 from emulator._sources.open import SourceOptions
 from emulator._tables.output import Output
-from emulator._viewer.pane import Choice
+from emulator._viewer.pane import ProfileRef
 
 DEMO_SOURCE = "pattern:demo"
-DEMO_PROFILES = tuple(Choice(name, {"panel.row_coupling": 4}) for name in ("frc", "hi-frc"))
+DEMO_PROFILES = tuple(ProfileRef(name, {"panel.row_coupling": 4}) for name in ("frc", "hi-frc"))
 """The coupling is stronger than on a real panel, so that the lines are plain on any monitor."""
 
 
 @dataclass(frozen=True)
 class Settings:
     source: str
-    profile: Choice
-    versus: Choice | None = None
+    profile: ProfileRef
+    versus: ProfileRef | None = None
     output: Output = field(default_factory=Output)
     reading: SourceOptions = field(default_factory=SourceOptions)
     bits: int | None = None

@@ -41,9 +41,9 @@ def status_lines(session: Session, pacer: Pacer) -> list[str]:
     view = f"{output.view} view" + (f" ×{output.gain:g}" if output.view == "amplified" else "")
     zoom = "1:1" if session.camera.zoom == 1 else f"zoom {session.camera.zoom}"
     frames = tables.frc.frames
-    phase = f"phase {player.frame % frames:0{len(str(frames))}}/{frames}" * (frames > 1)
+    phase = f"phase {player.frame % frames:0{len(str(frames))}}/{frames}" if frames > 1 else ""
     lines = (
-        [*source, view, zoom + ", scaled" * session.reading.fit],
+        [*source, view, f"{zoom}, scaled" if session.reading.fit else zoom],
         [f"panel {pacer.panel_hz:g} Hz", _rate(session, pacer), f"dropped {pacer.dropped}", phase],
     )
     return ["  ·  ".join(filter(None, line)) for line in lines]
@@ -69,6 +69,7 @@ def _rate(session: Session, pacer: Pacer) -> str:
         return "paused"
     if (rate := pacer.recent_rate) is None:
         return "measuring"
-    how = {"vsync": "vsync" + f", held {pacer.hold}" * (pacer.hold > 1), "clock": "by the clock"}
+    vsync = f"vsync, held {pacer.hold}" if pacer.hold > 1 else "vsync"
+    how = {"vsync": vsync, "clock": "by the clock"}
     slow = f", {session.slow} times slower" if session.slow > 1 else ""
     return f"measured {rate / session.slow:.1f} fps ({how.get(pacer.method, 'unpaced')}{slow})"

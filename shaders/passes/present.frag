@@ -1,6 +1,6 @@
 // Screen words onto a window, one monitor pixel each. The window's row 0 is its bottom one.
 
-#include "words.glsl"
+#include "packed.glsl"
 
 uniform usampler2D screen_words;
 uniform ivec2 top_left;  // The window pixel that shows the picture's first one.

@@ -1,7 +1,7 @@
 // Magnifies screen words by a whole factor, or draws subpixel stripes and the black matrix.
 
 #include "common.glsl"
-#include "words.glsl"
+#include "packed.glsl"
 
 uniform usampler2D region;  // From screen.frag, or with STRIPES from stripes.frag.
 uniform ivec2 corner;       // The viewport's corner within the region, in magnified pixels.

@@ -83,7 +83,7 @@ def test_the_way_to_a_distant_start_shows_progress(cli, monkeypatch, more):
     monkeypatch.setattr(console, "_LOG_EVERY_SECONDS", -1)
     encode(noise(7, 6, 8, 3), "rgb24", "-r 60 -i - -c:v ffv1", "clip.avi")
     err = cli(f"record {more} -o out.npy --start-frame 5").err
-    assert "Winding to frame 5 [############........]  60% 3/5" in err
+    assert "Seeking to frame 5 [############........]  60% 3/5" in err
 
 
 def test_asking_past_the_end(cli):

@@ -95,7 +95,7 @@ def sabotage(gpu, tmp_path, monkeypatch):
         ("expand.glsl", "grey, white, top,", "grey, white, top - 1,", "expand"),
         ("frc.glsl", "wrapped(frame, FRC_FRAMES)", "min(frame, 30)", "drive"),
         ("light.glsl", "LEAK + (1.0 - LEAK) *", "LEAK + ", "light"),
-        ("words.glsl", "colour.g << HOST_BITS", "colour.b << HOST_BITS", "screen (signal)"),
+        ("packed.glsl", "colour.g << HOST_BITS", "colour.b << HOST_BITS", "screen (signal)"),
         ("passes/zoom.frag", "order[min(stripe, 3)]", "order[0]", "screen (zoom 13)"),
         ("passes/present.frag", "[pixel.x & 3]", "[0]", "window (10 bits)"),
         ("tables.glsl", "index & 4095", "index & 4094", "drive"),

@@ -50,8 +50,8 @@ def counting(count, rows=4, columns=6):
 
 
 def shown(name, start=0, refresh=60):
-    shots = open_source(name, 8, SourceOptions()).play(Fraction(refresh), start)
-    return [int(shot.picture.pixels[0, 0, 0]) for shot in shots for _ in shot.frames]
+    held_frames = open_source(name, 8, SourceOptions()).play(Fraction(refresh), start)
+    return [int(held.picture.pixels[0, 0, 0]) for held in held_frames for _ in held.frames]
 
 
 def png(width, height, depth, kind, rows, *chunks):

@@ -63,7 +63,7 @@ def csv_text(rows, heading="", delimiter=","):
 
 
 def source_frames(spec, **options):
-    return [shot.picture for shot in open_source(str(spec), 8, SourceOptions(**options)).play(None)]
+    return [held.picture for held in open_source(str(spec), 8, SourceOptions(**options)).play(None)]
 
 
 def ffmpeg(line, *more, data=None):

@@ -27,8 +27,8 @@ class FakeMonitor:
     def perf_counter(self):
         return self.now
 
-    def wait_until(self, moment, stay_awake):
-        self.now, self.stayed_awake = max(self.now, moment), stay_awake
+    def wait_until(self, moment, spin_wait):
+        self.now, self.stayed_awake = max(self.now, moment), spin_wait
 
     def set_vsync(self, on):
         self.vsync = on or self._forces

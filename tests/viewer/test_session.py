@@ -16,7 +16,7 @@ from emulator._viewer.camera import Camera
 from emulator._viewer.controls import BINDINGS, Controls
 from emulator._viewer.events import Button, Drop, Key, Move, Scroll
 from emulator._viewer.notices import FLICKER_WARNING
-from emulator._viewer.pane import Choice
+from emulator._viewer.pane import ProfileRef
 from emulator._viewer.probe import probe_lines
 from emulator._viewer.scene import draw_scene
 from emulator._viewer.session import Session
@@ -31,7 +31,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::emulator.EmulatorWarning")
 
 class Bench:
     def __init__(self, gpu, canvas, source, profile, **options):
-        settings = Settings(source, Choice(profile), **options)
+        settings = Settings(source, ProfileRef(profile), **options)
         tables = settings.profile.load()
         opened = open_source(source, 8, settings.reading, SIZE)
         self.session = Session(gpu, settings, tables, opened, SIZE, count().__next__)

@@ -58,8 +58,8 @@ def test_the_overlay_comes_and_goes_without_a_trace(display):
     with Viewer(display, "in.png -p ideal") as viewer:
         eventually(
             lambda: (
-                np.array_equal((shot := viewer.screenshot())[150:], plain[150:])
-                and shot[:100].any()
+                np.array_equal((held := viewer.screenshot())[150:], plain[150:])
+                and held[:100].any()
             ),
             "the overlay",
         )

@@ -11,7 +11,7 @@ from scipy.optimize import least_squares
 
 from emulator._analysis.colours import SRGB_XYZ, colour_cube, delta_e_residuals, srgb_xyz
 from emulator._base.arrays import Array
-from emulator._tables.curves import SrgbCurve
+from emulator._base.curves import SrgbCurve
 from emulator._tables.light import LightTables
 
 _INPUTS = np.linspace(0, 1, 1021)
@@ -44,12 +44,12 @@ class Correction:
 
 def published_correction(panel: LightTables) -> Correction:
     """Make each channel follow sRGB's curve; then fit measured codes to the codes sent."""
-    light = SrgbCurve().light(_INPUTS)
+    light = SrgbCurve().eotf(_INPUTS)
     plain = Correction(
-        np.column_stack([curve.drive(light) for curve in panel.curves]), np.eye(4, 3)
+        np.column_stack([curve.inverse_eotf(light) for curve in panel.curves]), np.eye(4, 3)
     )
     linear = _xyz(panel, plain.drive(_PATCHES)) @ np.linalg.inv(SRGB_XYZ)
-    measured = plain.looked_up(SrgbCurve().drive(np.clip(linear, 0, 1)))
+    measured = plain.looked_up(SrgbCurve().inverse_eotf(np.clip(linear, 0, 1)))
     inputs = np.column_stack([measured, np.ones(len(measured))])
     return Correction(plain.table, np.linalg.lstsq(inputs, plain.looked_up(_PATCHES))[0])
 
@@ -89,7 +89,5 @@ def refined_correction(panel: LightTables, start: Correction) -> Correction:
 
 def _xyz(panel: LightTables, drive: Array) -> Array:
     """With the panel's own white at Y = 1."""
-    shown = np.column_stack(
-        [curve.light(u) for curve, u in zip(panel.curves, drive.T, strict=True)]
-    )
+    shown = np.column_stack([curve.eotf(u) for curve, u in zip(panel.curves, drive.T, strict=True)])
     return (panel.leak + (1 - panel.leak) * shown) @ panel.primaries / panel.white[1]

@@ -11,7 +11,7 @@ CURVE_DRIVES = np.linspace(0, 1, 256)
 
 
 @dataclass
-class Display:
+class DisplayModel:
     description: str
     panel: dict[str, Any]
     """Keys of [panel]."""

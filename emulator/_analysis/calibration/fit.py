@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import least_squares
 
-from emulator._analysis.calibration.display import CURVE_DRIVES, Display
+from emulator._analysis.calibration.display import CURVE_DRIVES, DisplayModel
 from emulator._analysis.colours import SRGB_XYZ, chromaticity, delta_e, delta_e_residuals
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError
@@ -46,7 +46,7 @@ class _Model:
         return (self.leak + (1 - self.leak) * self.curves(drive)) @ self.primaries
 
 
-def fit_display(readings: Measurements, name: str, native: bool) -> Display:
+def fit_display(readings: Measurements, name: str, native: bool) -> DisplayModel:
     """With `native`, the display is described without the table that it was measured through."""
     if native and readings.calibration is None:
         raise InputError(f"--native needs the calibration table, but {name} holds none.")
@@ -95,7 +95,7 @@ def fit_display(readings: Measurements, name: str, native: bool) -> Display:
     if readings.rgb.max(axis=1).min() > 0.05:
         notes.append("Black was not measured, so the contrast is extrapolated.")
     curves = model.curves(np.tile(CURVE_DRIVES[:, np.newaxis], 3))
-    return Display(f"From {name}: {subject}", panel, curves, notes, errors)
+    return DisplayModel(f"From {name}: {subject}", panel, curves, notes, errors)
 
 
 def _merged(drive: Array, xyz: Array) -> tuple[Array, Array]:

@@ -6,7 +6,7 @@ from typing import Any
 import colour
 import numpy as np
 
-from emulator._analysis.calibration.display import CURVE_DRIVES, Display
+from emulator._analysis.calibration.display import CURVE_DRIVES, DisplayModel
 from emulator._analysis.colours import chromaticity, colour_cube, delta_e
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError
@@ -36,7 +36,7 @@ class _Shaper:
         return delta_e(amounts @ self.primaries, xyz, D50)
 
 
-def icc_display(icc: IccProfile) -> Display:
+def icc_display(icc: IccProfile) -> DisplayModel:
     shaper, source = _shaper(icc)
     primaries = _unadapted(icc, shaper.primaries)
     light = np.maximum.accumulate(shaper.light.clip(min=0))
@@ -59,7 +59,7 @@ def icc_display(icc: IccProfile) -> Display:
     if unknown := [key for key in ("white_nits", "contrast") if key not in panel]:
         notes.append(f"These are defaults: {', '.join(unknown)}.")
     curves = (light - light[0]) / (light[-1] - light[0])
-    return Display(f"From {icc.path.name}: {subject}", panel, curves, notes)
+    return DisplayModel(f"From {icc.path.name}: {subject}", panel, curves, notes)
 
 
 def _shaper(icc: IccProfile) -> tuple[_Shaper, str]:

@@ -10,7 +10,7 @@ from emulator._analysis.calibration.correction import (
     published_correction,
     refined_correction,
 )
-from emulator._analysis.calibration.display import CURVE_DRIVES, Display
+from emulator._analysis.calibration.display import CURVE_DRIVES, DisplayModel
 from emulator._analysis.fields import mean_xyz, srgb_errors
 from emulator._analysis.levels import grey_levels
 from emulator._base.arrays import Array, rounded
@@ -35,7 +35,7 @@ class Calibration:
         )
 
 
-def modelled(display: Display, bits: int | None) -> Calibration:
+def modelled(display: DisplayModel, bits: int | None) -> Calibration:
     """The display alone, without a correction."""
     panel = {"bits": 8, **display.panel} | ({"bits": bits} if bits else {})
     keys: dict[str, Any] = {"format": FORMAT, "description": display.description}

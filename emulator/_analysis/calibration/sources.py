@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from emulator._analysis.calibration.display import Display
+from emulator._analysis.calibration.display import DisplayModel
 from emulator._analysis.calibration.fit import fit_display
 from emulator._analysis.calibration.icc_display import icc_display
 from emulator._base.errors import InputError
@@ -14,7 +14,7 @@ from emulator._formats.measurements import read_measurement_table, read_ti3
 from emulator._formats.text import read_bytes, read_lines
 
 
-def read_display(path: Path, native: bool, monitor: int | None = None) -> Display:
+def read_display(path: Path, native: bool, monitor: int | None = None) -> DisplayModel:
     """The content picks the reader, since dumps and exports are called anything."""
     is_icc = read_bytes(path)[36:40] == b"acsp" or path.suffix.lower() in SUFFIXES
     edid = None if is_icc else read_edid(path, monitor)
@@ -35,7 +35,7 @@ def read_display(path: Path, native: bool, monitor: int | None = None) -> Displa
     return display
 
 
-def _from_edid(edid: Edid) -> Display:
+def _from_edid(edid: Edid) -> DisplayModel:
     *primaries, white = np.round(edid.chromaticities, 5).tolist()
     stated = {"bits": edid.bits, "refresh_hz": edid.refresh_hz, "gamma": edid.gamma}
     panel = {key: value for key, value in stated.items() if value} | {
@@ -49,4 +49,4 @@ def _from_edid(edid: Edid) -> Display:
         f"The profile describes what the EDID of {edid.name} claims. That is not a measurement.",
         f"These are defaults: {unknown}.",
     ]
-    return Display(f"{edid.name}, as its EDID claims", panel, None, notes)
+    return DisplayModel(f"{edid.name}, as its EDID claims", panel, None, notes)

@@ -18,7 +18,7 @@ def groups_in(width: int) -> int:
     return -(-width // GROUP)
 
 
-class Plane:
+class RenderTarget:
     """One or more RGBA32UI textures of the same size, which a pass fills together."""
 
     def __init__(self, gpu: Gpu, size: Size, count: int = 1) -> None:
@@ -49,12 +49,12 @@ class Plane:
             texture.release()
 
 
-class Screen:
+class PackedFrame:
     """A picture for the monitor, as screen words."""
 
     def __init__(self, gpu: Gpu, size: Size, bits: int) -> None:
         self.size, self.bits = size, bits
-        self.plane = Plane(gpu, (groups_in(size[0]), size[1]))
+        self.plane = RenderTarget(gpu, (groups_in(size[0]), size[1]))
         self.words = self.plane.textures[0]
 
     def release(self) -> None:

@@ -8,7 +8,7 @@ from emulator._base.arrays import Array
 
 
 @dataclass(frozen=True, eq=False)
-class Place:
+class Coords:
     """Indices that broadcast to (channels, rows, columns)."""
 
     channel: Array
@@ -16,7 +16,7 @@ class Place:
     x: Array
 
     @classmethod
-    def of(cls, block: Array, top: int = 0, left: int = 0) -> "Place":
+    def of(cls, block: Array, top: int = 0, left: int = 0) -> "Coords":
         channel, y, x = np.ix_(*map(np.arange, block.shape))
         return cls(channel, y + top, x + left)
 

@@ -8,7 +8,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic.fields import FieldInfo
 
 from emulator._base.errors import InputError, quoted
-from emulator._profile.fields import MisfitError
+from emulator._base.fields import ConstraintError
 
 _Model = TypeVar("_Model", bound=BaseModel)
 
@@ -21,7 +21,7 @@ def validated(model: type[_Model], keys: dict[str, Any], origin: Callable[[str],
         # A misspelt key is also a missing one, and the misspelling is the cause.
         error = min(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
         path = [str(part) for part in error["loc"]]
-        if isinstance(misfit := error.get("ctx", {}).get("error"), MisfitError):
+        if isinstance(misfit := error.get("ctx", {}).get("error"), ConstraintError):
             key, problem = ".".join([*path, misfit.key]), str(misfit)
         else:
             key, problem = _explain(model, keys, path)

@@ -5,17 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from emulator._base.arrays import Array, with_channels
-from emulator._profile.fields import Primaries, Xy
+from emulator._base.fields import Primaries, Xy
 
 
 @dataclass(frozen=True)
 class PowerCurve:
     exponent: float
 
-    def light(self, drive: Array) -> Array:
+    def eotf(self, drive: Array) -> Array:
         return drive**self.exponent
 
-    def drive(self, light: Array) -> Array:
+    def inverse_eotf(self, light: Array) -> Array:
         return light ** (1 / self.exponent)
 
 
@@ -23,10 +23,10 @@ class PowerCurve:
 class SrgbCurve:
     """IEC 61966-2-1."""
 
-    def light(self, drive: Array) -> Array:
+    def eotf(self, drive: Array) -> Array:
         return np.where(drive <= 0.04045, drive / 12.92, ((drive + 0.055) / 1.055) ** 2.4)
 
-    def drive(self, light: Array) -> Array:
+    def inverse_eotf(self, light: Array) -> Array:
         return np.where(light <= 0.0031308, light * 12.92, 1.055 * light ** (1 / 2.4) - 0.055)
 
 
@@ -37,10 +37,10 @@ class MeasuredCurve:
     drives: Array
     lights: Array
 
-    def light(self, drive: Array) -> Array:
+    def eotf(self, drive: Array) -> Array:
         return np.interp(drive, self.drives, self.lights)
 
-    def drive(self, light: Array) -> Array:
+    def inverse_eotf(self, light: Array) -> Array:
         """The lowest drive that gives the light, which matters where the curve is flat."""
         above = np.clip(np.searchsorted(self.lights, light), 1, len(self.lights) - 1)
         low, high = self.lights[above - 1], self.lights[above]

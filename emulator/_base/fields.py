@@ -16,7 +16,7 @@ class Section(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
 
-class MisfitError(ValueError):
+class ConstraintError(ValueError):
     """A key whose value is well formed but does not fit the others."""
 
     def __init__(self, key: str, problem: str) -> None:
@@ -61,6 +61,8 @@ def number(low: float, high: float, unit: str = "") -> Any:
 def check_gamut(primaries: Primaries, white: Xy) -> None:
     corners = np.vstack([np.transpose(primaries), np.ones(3)])
     if abs(np.linalg.det(corners)) < 1e-3:
-        raise MisfitError("primaries", "lie on one line; they must span a triangle")
+        raise ConstraintError("primaries", "lie on one line; they must span a triangle")
     if (np.linalg.solve(corners, [*white, 1]) <= 1e-4).any():
-        raise MisfitError("white", f"is {list(white)}, but must lie inside the primaries' triangle")
+        raise ConstraintError(
+            "white", f"is {list(white)}, but must lie inside the primaries' triangle"
+        )
