@@ -1,10 +1,14 @@
 """Checks for your own test scripts."""
 
+import numpy as _np
 from numpy.typing import ArrayLike as _ArrayLike
 
+from emulator._base.errors import warn as _warn
+from emulator._base.picture import Picture as _Picture
 from emulator._engine import api as _api
 from emulator._engine import parity as _parity
 from emulator._engine import stimulus as _stimulus
+from emulator._engine import verify as _verify
 from emulator._gpu import context as _context
 from emulator._profile.host import Host as _Host
 from emulator._profile.load import ProfileName as _ProfileName
@@ -20,22 +24,32 @@ def assert_parity(
     *,
     start_frame: int = 0,
 ) -> None:
-    """Raise `AssertionError` unless the shaders equal the numpy reference on a still.
+    """Raise `AssertionError` unless the shaders equal the numpy reference.
 
     Every stage and view is compared: codes exactly, light within 1e-4 of white, and views of
     light within one monitor code. The message names the first stage, frame and pixel that
-    differ. Without `image`, a picture of edge cases is used; without `frames`, one cycle.
+    differ. Without `image`, edge cases and scenes of many sizes are used; without `frames`, one
+    cycle. Where a stage has history, the image is also moved. A stage without a twin that may
+    run is an `InputError`.
     """
     __tracebackhide__ = True
     tables = _api.tables_of(profile)
-    if image is None:
-        name, picture = "the edge cases", _stimulus.edge_picture(tables.input_bits)
-    else:
-        name, picture = "the image", _api.checked_picture(image, tables)
     start = _api.checked_count(start_frame, "start_frame", 0)
     count = tables.cycle if frames is None else _api.checked_count(frames, "frames", 1)
-    with _parity.Parity(tables, _context.headless_gpu()) as parity:
-        checks = _parity.stage_checks(tables, _Host())
-        difference = parity.still(picture, name, checks, range(start, start + count))
-    if difference:
-        raise AssertionError(f"{tables.profile.name}: {difference}")
+    more: list[_verify.Trial] = []
+    if image is None:
+        name, picture = "the edge cases", _stimulus.edge_picture(tables.input_bits)
+        more = _verify.scene_trials(tables, count)
+    else:
+        name, picture = "the image", _api.checked_picture(image, tables)
+        if history := tables.pipeline.history():
+            shifted = (_np.roll(picture.pixels, (n, n), (0, 1)) for n in range(history + 2))
+            moved = (_Picture(pixels, picture.maximum) for pixels in shifted)
+            more = [_verify.motion_trial(moved, "the image in motion", _parity.code_checks(tables))]
+    checks, span = _parity.stage_checks(tables, _Host()), range(start, start + count)
+    trials: list[_verify.Trial] = [lambda parity: parity.still(picture, name, checks, span), *more]
+    verdict = _verify.verify(tables, _context.headless_gpu(), trials)
+    for warning in verdict.warnings:
+        _warn(warning)
+    if verdict.difference:
+        raise AssertionError(f"{tables.profile.name}: {verdict.difference}")

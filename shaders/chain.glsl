@@ -1,26 +1,50 @@
-// The timing controller's stages in order. Every pass that needs codes gets them here, so the
-// stage that is checked alone and the stage in the window are the same source.
-// A stage is left out if the profile has none, or if the pass stops before it.
+// The stages of one pass. Every pass that needs codes gets them here, so the stage that is checked
+// alone and the stage in the window are the same source.
+//
+// A file in stages/ defines `ivec4 stage(ivec4 code, ivec2 pixel, int frame)`, or
+// `ivec4 stage(ivec4 left, ivec4 right)` if it pairs pixels. Its global names are renamed, so it
+// may be included several times. It sees its own constants and tables, common.glsl, the
+// `current_` values below, and INPUT_BITS, INPUT_MAX, INPUT_CHANNELS, INPUT_SPAN, OUTPUT_BITS and
+// OUTPUT_MAX. A stage with a radius or history is the first of its pass, and sees cut.glsl too.
+//
+// Only the list of calls is generated: STATIC_CALLS up to the first stage with a period, and
+// TIMED_CALLS from there on.
 
 #include "common.glsl"
 #include "tables.glsl"
+
+uniform ivec2 source_size;  // In source pixels.
+
+ivec2 current_group;
+int current_lane;     // The pixel's place in its group. It is a constant once calls are inlined.
+ivec2 current_pixel;
+ivec4 current_code;
+
+#ifdef CUT_BITS
+#include "cut.glsl"
+#else
 #include "source.glsl"
 #include "input.glsl"
-#ifdef GAMMA
-#include "gamma.glsl"
 #endif
-#ifdef MATRIX
-#include "matrix.glsl"
-#endif
-#ifdef RGBW
-#include "rgbw.glsl"
-#endif
-#ifdef EXPAND
-#include "expand.glsl"
-#endif
-#ifdef FRC
-#include "frc.glsl"
-#endif
+
+#include <stages>
+
+void enter(ivec4 code, int lane, int pixels) {
+    current_lane = lane;
+    current_pixel = ivec2(current_group.x * pixels + lane, current_group.y);
+    current_code = code;
+}
+
+// Lanes past the right edge repeat the last pixel, so that an odd one pairs with itself.
+void repeat_last_pixel(inout ivec4 codes[4], int pixels) {
+    int inside = (source_size.x - 4 * current_group.x + 4 / pixels - 1) / (4 / pixels);
+    EACH_OF_FOUR(if (i > 0 && i >= inside) codes[i] = codes[max(i - 1, 0)])
+}
+
+#define CALL(stage, pixels, period) enter(codes[i], i, pixels); codes[i] = stage(current_code, current_pixel, wrapped(frame, period))
+#define ON_FOUR(stage, period) EACH_OF_FOUR(CALL(stage, 4, period))
+#define ON_TWO(stage, period) EACH_OF_TWO(CALL(stage, 2, period))
+#define ON_PAIRS(stage) EACH_OF_TWO(codes[i] = stage(codes[2 * i], codes[2 * i + 1]))
 
 #if PIXELS == 4
 #define EACH_PIXEL(statement) EACH_OF_FOUR(statement)
@@ -28,28 +52,27 @@
 #define EACH_PIXEL(statement) EACH_OF_TWO(statement)
 #endif
 
-// Everything that does not depend on the frame number.
-void run_chain(ivec2 group, out ivec4 codes[4]) {
+// What is the same in every frame of this pass.
+void run_static(ivec2 group, out ivec4 codes[4]) {
+    const int frame = 0;
+    current_group = group;
+#ifdef CUT_BITS
+    EACH_OF_FOUR(codes[i] = i < CUT_PIXELS ? cut_pixel(cut0, cut1, i, 0) : ivec4(0))
+#else
     read_source(group, codes);
     EACH_OF_FOUR(codes[i] = input_stage(codes[i]))
-#ifdef GAMMA
-    EACH_OF_FOUR(codes[i] = gamma(codes[i]))
 #endif
-#ifdef MATRIX
-    EACH_OF_FOUR(codes[i] = matrix(codes[i]))
-#endif
-#ifdef RGBW
-    EACH_PIXEL(codes[i] = rgbw(codes[2 * i], codes[2 * i + 1]))
-#endif
-#ifdef EXPAND
-    EACH_PIXEL(codes[i] = expand(codes[i]))
-#endif
+    STATIC_CALLS
 }
 
-// The codes of the last stage in this pass.
-void run_to_end(ivec2 group, int frame, out ivec4 codes[4]) {
-    run_chain(group, codes);
-#ifdef FRC
-    EACH_PIXEL(codes[i] = frc(codes[i], group, i, frame))
-#endif
+// From the result of `run_static` to the codes of the last stage in this pass.
+void run_timed(ivec4 unchanging[4], int frame, out ivec4 codes[4]) {
+    codes = unchanging;
+    TIMED_CALLS
+}
+
+void run_chain(ivec2 group, int frame, out ivec4 codes[4]) {
+    ivec4 unchanging[4];
+    run_static(group, unchanging);
+    run_timed(unchanging, frame, codes);
 }

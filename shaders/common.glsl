@@ -1,12 +1,14 @@
 // What every shader shares.
 //
-//   group     four source pixels in a row, which one fragment handles. On a software renderer
-//             most of a fragment's cost is fixed, so sharing it halves the time.
-//   PIXELS    the panel pixels in a group: 4, or 2 after the rgbw stage.
-//   CHANNELS  3, or 4 after the rgbw stage. Codes are always an ivec4; without W its w is unused.
-//   word      32 bits of a texture. A screen word is one monitor pixel.
-//   plane     textures with one texel for each group. Row 0 is the picture's top row.
+//   group         four source pixels in a row, which one fragment handles. On a software renderer
+//                 most of a fragment's cost is fixed, so sharing it halves the time.
+//   BITS          the depth of the codes at the end of this pass.
+//   PIXELS        the pixels in a group there: 4, or 2 once they have been paired.
+//   CHANNELS      3, or 4 with W. Codes are always an ivec4; without W its w means nothing.
+//   word          32 bits of a texture.
+//   packed pixel  a monitor pixel in one word.
 //
+// A render target has one texel for each group. Its row 0 is the picture's top row.
 // Upper-case names that no file defines are the profile's constants, set at compile time.
 
 // Loops over a group are spelled out, so that `i` is a constant and arrays stay in registers.

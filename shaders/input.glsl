@@ -1,4 +1,4 @@
-// input: a source whose white is SOURCE_MAXIMUM becomes INPUT_BITS of RGB.
+// input: a source whose white is SOURCE_MAXIMUM becomes CODE_BITS of RGB.
 
 ivec4 input_stage(ivec4 samples) {
 #if SOURCE_CHANNELS <= 2
@@ -7,8 +7,8 @@ ivec4 input_stage(ivec4 samples) {
 #if SOURCE_CHANNELS == 2 || SOURCE_CHANNELS == 4
     samples = rounded_ratio(uvec4(samples) * uint(samples.a), SOURCE_MAXIMUM);  // Over black.
 #endif
-#if SOURCE_MAXIMUM != (1 << INPUT_BITS) - 1
-    samples = rescaled(samples, SOURCE_MAXIMUM, (1 << INPUT_BITS) - 1, INPUT_BITS);
+#if SOURCE_MAXIMUM != (1 << CODE_BITS) - 1
+    samples = rescaled(samples, SOURCE_MAXIMUM, (1 << CODE_BITS) - 1, CODE_BITS);
 #endif
     return ivec4(samples.rgb, 0);
 }

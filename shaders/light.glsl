@@ -1,9 +1,9 @@
 // light: from drive codes to the light of each subpixel.
 //
-//   goal   the transmittance that a crystal heads for in this frame, from 0 to 1.
-//   state  its transmittance when the frame begins.
-//   shown  its transmittance averaged over the frame.
-//   level  its light as a share of full light, with what leaks at black.
+//   target              the transmittance that a crystal heads for in this frame, from 0 to 1.
+//   state               its transmittance when the frame begins.
+//   mean transmittance  that averaged over the frame.
+//   relative luminance  its light as a share of full light, with what leaks at black.
 
 #include "curves.glsl"
 
@@ -31,7 +31,7 @@ ivec4 polarity(ivec2 group, int pixel, int frame) {
 }
 
 #ifdef CURVE_MEASURED
-CURVE_SAMPLES_TABLE(curve_samples, CURVE_SAMPLES_SIZE)  // Floats, evenly spaced.
+CURVE_SAMPLES_TABLE  // curve_samples(index): floats, evenly spaced.
 
 float measured(int channel, float voltage) {
     float position = voltage * float(CURVE_SAMPLES_SIZE - 1);
@@ -42,7 +42,7 @@ float measured(int channel, float voltage) {
 }
 #endif
 
-vec4 target(ivec4 drive, ivec2 group, int pixel, int frame) {
+vec4 target_transmittance(ivec4 drive, ivec2 group, int pixel, int frame) {
     vec4 steps = vec4(drive);
 #if HAS_ROW_COUPLING
     steps -= ROW_COUPLING * uintBitsToFloat(texelFetch(row_dc, ivec2(0, group.y), 0).r);
@@ -54,32 +54,32 @@ vec4 target(ivec4 drive, ivec2 group, int pixel, int frame) {
 #elif defined(CURVE_SRGB)
     return srgb_light(voltage);
 #elif defined(CURVE_MEASURED)
-    vec4 goal = vec4(0.0);
-    EACH_OF_FOUR(if (i < CHANNELS) goal[i] = measured(i, voltage[i]))
-    return goal;
+    vec4 target = vec4(0.0);
+    EACH_OF_FOUR(if (i < CHANNELS) target[i] = measured(i, voltage[i]))
+    return target;
 #endif
 }
 
-vec4 by_direction(vec4 state, vec4 goal, float rising, float falling) {
-    return mix(vec4(falling), vec4(rising), greaterThan(goal, state));
+vec4 by_direction(vec4 state, vec4 target, float rising, float falling) {
+    return mix(vec4(falling), vec4(rising), greaterThan(target, state));
 }
 
-vec4 progress(vec4 state, vec4 goal) {
-    return by_direction(state, goal, RISE_PROGRESS, FALL_PROGRESS);
+vec4 progress(vec4 state, vec4 target) {
+    return by_direction(state, target, RISE_PROGRESS, FALL_PROGRESS);
 }
 
-vec4 shown(vec4 state, vec4 goal) {
+vec4 mean_transmittance(vec4 state, vec4 target) {
 #if INSTANT
-    return goal;
+    return target;
 #else
-    return goal + (state - goal) * by_direction(state, goal, RISE_LAG, FALL_LAG);
+    return target + (state - target) * by_direction(state, target, RISE_LAG, FALL_LAG);
 #endif
 }
 
-vec4 next_state(vec4 state, vec4 goal) {
-    return mix(state, goal, progress(state, goal));
+vec4 next_state(vec4 state, vec4 target) {
+    return mix(state, target, progress(state, target));
 }
 
-vec4 level(vec4 transmittance) {
+vec4 relative_luminance(vec4 transmittance) {
     return LEAK + (1.0 - LEAK) * transmittance;
 }

@@ -1,4 +1,4 @@
-// One frame of one group, from the source to the crystals. What a pass leaves unused is
+// One frame of one group, from the codes to the crystals. What a pass leaves unused is
 // optimised away.
 
 #include "chain.glsl"
@@ -9,32 +9,35 @@ uniform int frame;  // Within the cycle.
 #include "light.glsl"
 #include "subpixel_floats.glsl"
 
-mat4 targets(ivec4 codes[4], ivec2 group, int in_frame) {
-    mat4 goals = mat4(0.0);
-    EACH_PIXEL(goals[i] = target(frc(codes[i], group, i, in_frame), group, i, in_frame))
-    return goals;
+// Column i is for pixel i. `unchanging` is the result of `run_static`.
+mat4 targets_in(ivec4 unchanging[4], ivec2 group, int in_frame) {
+    ivec4 drive[4];
+    run_timed(unchanging, in_frame, drive);
+    mat4 targets = mat4(0.0);
+    EACH_PIXEL(targets[i] = target_transmittance(drive[i], group, i, in_frame))
+    return targets;
 }
 #endif
 
 struct Pixel {
     ivec4 code;      // Of the last stage in this pass.
     ivec4 negative;  // 1 where the polarity is negative.
-    vec4 level;
-    vec4 mean_level;
+    vec4 luminance;  // Relative, in this frame.
+    vec4 cycle_luminance;
 };
 
 // `after` is where the crystals are when the frame ends.
 void run_panel(ivec2 group, out Pixel pixels[4], out mat4 after) {
     ivec4 codes[4];
-    run_to_end(group, frame, codes);
+    run_chain(group, frame, codes);
     EACH_OF_FOUR(pixels[i] = Pixel(codes[i], ivec4(0), vec4(0.0), vec4(0.0)))
     after = mat4(0.0);
 #ifdef LIGHT
-    mat4 state = load_state(group), mean = load_mean(group), goals = mat4(0.0);
-    EACH_PIXEL(goals[i] = target(codes[i], group, i, frame))
+    mat4 state = load_state(group), mean = LOAD(mean, group), targets = mat4(0.0);
+    EACH_PIXEL(targets[i] = target_transmittance(codes[i], group, i, frame))
     EACH_PIXEL(pixels[i].negative = is_negative(group, i, frame))
-    EACH_PIXEL(pixels[i].level = level(shown(state[i], goals[i])))
-    EACH_PIXEL(pixels[i].mean_level = level(mean[i]))
-    EACH_PIXEL(after[i] = next_state(state[i], goals[i]))
+    EACH_PIXEL(pixels[i].luminance = relative_luminance(mean_transmittance(state[i], targets[i])))
+    EACH_PIXEL(pixels[i].cycle_luminance = relative_luminance(mean[i]))
+    EACH_PIXEL(after[i] = next_state(state[i], targets[i]))
 #endif
 }

@@ -1,7 +1,7 @@
 // screen: the monitor's codes for each view.
 //
-// A monitor pixel shows some of a panel pixel's subpixels: the triad, W, or a single stripe.
-// `lit` is 1 for those.
+// A monitor pixel shows some of a panel pixel's subpixels: the triad, W, both, or a single
+// stripe. `lit` is 1 for those.
 
 #include "packed.glsl"
 
@@ -11,19 +11,19 @@ const ivec4 WHITE = ivec4(0, 0, 0, 1);
 #if defined(VIEW_SIGNAL) || defined(VIEW_SOURCE)
 
 uint screen(Pixel pixel, ivec4 lit) {
-    ivec4 scaled = rescaled(pixel.code, (1 << SIGNAL_BITS) - 1, HOST_MAX, HOST_BITS) * lit;
-    return to_word(scaled.rgb + scaled.w);
+    ivec4 scaled = rescaled(pixel.code, (1 << BITS) - 1, HOST_MAX, HOST_BITS) * lit;
+    return pack_pixel(lit == ivec4(1) ? min(scaled.rgb + scaled.w, HOST_MAX) : scaled.rgb + scaled.w);
 }
 
 #elif defined(SCREEN_LUT_SIZE)
 
 // The light view folded into a table of words. That is possible where each monitor channel
 // depends on one subpixel's code and polarity alone. If polarity matters, negative comes second.
-SCREEN_LUT_TABLE(screen_lut, SCREEN_LUT_SIZE)
+SCREEN_LUT_TABLE  // screen_lut(index)
 
 uint screen(Pixel pixel, ivec4 lit) {
     ivec4 index = pixel.negative * (SCREEN_LUT_SIZE - (DRIVE_MAX + 1)) + pixel.code;
-    uint word = BLACK_WORD;
+    uint word = PACKED_BLACK;
     EACH_OF_FOUR(if (lit[i] == 1) word |= uint(screen_lut(index[i])[i]))
     return word;
 }
@@ -31,33 +31,33 @@ uint screen(Pixel pixel, ivec4 lit) {
 #else
 
 // The monitor's linear RGB.
-vec3 mixed(vec4 levels, ivec4 lit) {
+vec3 mixed(vec4 luminance, ivec4 lit) {
     vec3 linear = vec3(0.0);
-    EACH_OF_FOUR(if (lit[i] == 1) linear += SCREEN_MIX[i] * levels[i])
+    EACH_OF_FOUR(if (lit[i] == 1) linear += SCREEN_MIX[i] * luminance[i])
     return linear;
 }
 
-uint light_word(vec3 linear) {
+uint packed_light(vec3 linear) {
     linear = clamp(linear, 0.0, 1.0);
 #ifdef HOST_EXPONENT
     vec3 drive = pow(linear, vec3(1.0 / HOST_EXPONENT));
 #else
     vec3 drive = srgb_drive(linear);
 #endif
-    return to_word(ivec3(drive * float(HOST_MAX) + 0.5));
+    return pack_pixel(ivec3(drive * float(HOST_MAX) + 0.5));
 }
 
 uniform float gain;
 
 uint screen(Pixel pixel, ivec4 lit) {
 #if defined(VIEW_LIGHT)
-    return light_word(mixed(pixel.level, lit));
+    return packed_light(mixed(pixel.luminance, lit));
 #elif defined(VIEW_PERCEIVED)
-    return light_word(mixed(pixel.mean_level, lit));
+    return packed_light(mixed(pixel.cycle_luminance, lit));
 #elif defined(VIEW_AMPLIFIED)
     const float grey = float((HOST_MAX + 1) / 2);
-    vec3 code = grey + float(HOST_MAX) * gain * mixed(pixel.level - pixel.mean_level, lit);
-    return to_word(ivec3(clamp(code, 0.0, float(HOST_MAX)) + 0.5) * (lit.rgb + lit.w));
+    vec3 code = grey + float(HOST_MAX) * gain * mixed(pixel.luminance - pixel.cycle_luminance, lit);
+    return pack_pixel(ivec3(clamp(code, 0.0, float(HOST_MAX)) + 0.5) * (lit.rgb | lit.w));
 #endif
 }
 

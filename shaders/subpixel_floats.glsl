@@ -1,39 +1,38 @@
-// A plane with one float for each subpixel of a group: twelve in three textures for RGB, eight
-// in two for RGBW.
+// A render target with one float for each subpixel of a group: twelve in three textures for RGB,
+// eight in two for paired RGBW, and sixteen in four where every pixel has its own W.
 
 #define FLOAT_TEXTURES (PIXELS * CHANNELS / 4)
+#define FLOATS(name) uniform usampler2D name##0, name##1, name##2, name##3;
+#define LOAD(name, group) load_floats(name##0, name##1, name##2, name##3, group)
 
-uniform usampler2D state0, state1, state2;  // Where the crystals are when the frame begins.
-uniform usampler2D mean0, mean1, mean2;     // What they show, averaged over a cycle.
+FLOATS(state)  // Where the crystals are when the frame begins.
+FLOATS(mean)   // Their transmittance, averaged over a cycle.
 
 // Column i of the result is pixel i.
-mat4 load_floats(usampler2D first, usampler2D second, usampler2D third, ivec2 group) {
+mat4 load_floats(usampler2D a, usampler2D b, usampler2D c, usampler2D d, ivec2 group) {
     mat4 texels = mat4(0.0);
-    texels[0] = uintBitsToFloat(texelFetch(first, group, 0));
-    texels[1] = uintBitsToFloat(texelFetch(second, group, 0));
-#if CHANNELS == 3
-    texels[2] = uintBitsToFloat(texelFetch(third, group, 0));
-    texels = transpose(texels);
+    texels[0] = uintBitsToFloat(texelFetch(a, group, 0));
+    texels[1] = uintBitsToFloat(texelFetch(b, group, 0));
+#if FLOAT_TEXTURES > 2
+    texels[2] = uintBitsToFloat(texelFetch(c, group, 0));
 #endif
-    return texels;
+#if FLOAT_TEXTURES > 3
+    texels[3] = uintBitsToFloat(texelFetch(d, group, 0));
+#endif
+    return CHANNELS == 3 ? transpose(texels) : texels;
 }
 
 mat4 load_state(ivec2 group) {
 #if INSTANT
     return mat4(0.0);
 #else
-    return load_floats(state0, state1, state2, group);
+    return LOAD(state, group);
 #endif
 }
 
-mat4 load_mean(ivec2 group) {
-    return load_floats(mean0, mean1, mean2, group);
+uvec4 float_texel(mat4 pixels, int index) {
+    return floatBitsToUint((CHANNELS == 3 ? transpose(pixels) : pixels)[index]);
 }
 
-void store_floats(mat4 pixels, out uvec4 texels[FLOAT_TEXTURES]) {
-#if CHANNELS == 3
-    pixels = transpose(pixels);
-    texels[2] = floatBitsToUint(pixels[2]);
-#endif
-    EACH_OF_TWO(texels[i] = floatBitsToUint(pixels[i]))
-}
+// Fills the `part`th FLOAT_TEXTURES of the array `texels`.
+#define STORE(pixels, texels, part) EACH_OF_FOUR(if (i < FLOAT_TEXTURES) texels[part * FLOAT_TEXTURES + min(i, FLOAT_TEXTURES - 1)] = float_texel(pixels, i))

@@ -1,8 +1,8 @@
 // Look-up tables. An entry has a value for each channel, and `name(index)` reads it.
 //
-// NAME_TABLE is set to one of these two. A table is a texture, except on a software renderer,
-// where a small one is a uniform block: there an array read costs a quarter of a fetch, while
-// on a GPU it is slow when neighbouring pixels read different entries.
+// The host declares each with one of these two macros. It is a texture, except on a software
+// renderer, where a small one is a uniform block: there an array read costs a quarter of a
+// fetch, while on a GPU it is slow when neighbouring pixels read different entries.
 
 // A texture wraps onto a new row every 4096 entries.
 ivec2 table_texel(int index, int size) {

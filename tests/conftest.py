@@ -36,8 +36,13 @@ class Outcome:
 @pytest.fixture(autouse=True)
 def in_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    for name in ("DISPLAY", "WAYLAND_DISPLAY", "PANELEMU_TUNING"):
+    for name in ("DISPLAY", "WAYLAND_DISPLAY", "PANELEMU_TUNING", "PANELEMU_ALLOW_PYTHON"):
         monkeypatch.delenv(name, raising=False)
+
+
+@pytest.fixture
+def allow_python(in_scratch_folder, monkeypatch):
+    monkeypatch.setenv("PANELEMU_ALLOW_PYTHON", "1")
 
 
 @pytest.fixture

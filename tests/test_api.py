@@ -16,19 +16,21 @@ from tests.support.data import csv_text, live_objects, noise, write
 
 RELEASED_FLAGS = {
     "view": "profile p set versus view gain host windowed monitor no-overlay zoom slow "
-    "unpaced frames seconds stats size fit pixel-format cache-mb capture-dir",
+    "unpaced frames seconds stats size fit pixel-format cache-mb capture-dir allow-python",
     "record": "output o profile p set frames start-frame stage view gain host zoom region "
-    "slow size fit pixel-format backend",
-    "verify": "profile p set exhaustive frames host size fit pixel-format json junit",
+    "slow size fit pixel-format backend allow-python",
+    "verify": "profile p set exhaustive frames host size fit pixel-format json junit allow-python "
+    "allow-unchecked",
     "compare": "tolerance max-pixels find-phase average profile p size channels dump-type "
     "dump-packed dump-radix json junit html o",
-    "report": "profile p set output o json",
+    "report": "profile p set output o json allow-python",
     "calibrate": "output o model-only nits bits native monitor json",
     "design-frc": "output o score profile p set seed seconds json",
-    "export": "output o profile p set frames size fit pixel-format backend",
+    "export": "output o profile p set frames size fit pixel-format backend allow-python",
     "profiles": "set",
+    "example": "output o",
     "patterns": "",
-    "doctor": "profile p set host monitor json",
+    "doctor": "profile p set host monitor json allow-python",
     "benchmark": "only quick json",
 }
 
@@ -43,7 +45,7 @@ def test_the_released_names():
         *("EmulatorError", "EmulatorWarning", "GraphicsError", "InputError"),
     }
     assert all(getattr(emulator, name) for name in emulator.__all__)
-    assert parameters(load_profile) == "name overrides"
+    assert parameters(load_profile) == "name overrides allow_python"
     assert parameters(Emulator) == "profile backend host"
     assert parameters(Emulator.render) == "self image frame stage view gain"
     assert parameters(Emulator.play) == "self images stage view gain"

@@ -11,7 +11,8 @@ import pytest
 from PIL import Image
 
 from emulator._profile.load import bundled_names
-from emulator._profile.schema import Profile
+from emulator._profile.schema import Input, PanelSection
+from emulator._stages.registry import TYPES
 from emulator._viewer.controls import BINDINGS
 from tests.support import files
 from tests.support.data import ROOT, encode, noise, write
@@ -30,7 +31,7 @@ panelemu() {
 
 
 def blocks(page):
-    return re.findall(r"(?ms)^```(sh|python|toml|text)\n(.*?)^```", page.read_text())
+    return re.findall(r"(?ms)^```(sh|python|toml|text|glsl)\n(.*?)^```", page.read_text())
 
 
 @pytest.mark.parametrize(
@@ -47,7 +48,7 @@ def test_the_examples_run(page, display):
     )
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     for kind, text in blocks(page):
-        if named := re.match(r"(?:#|//) (\S+\.(?:toml|txt))\n", text):
+        if named := re.match(r"(?:#|//) (\S+\.(?:toml|txt|glsl|py))\n", text):
             write(named[1], text)
         else:
             command = {
@@ -61,6 +62,14 @@ def test_the_examples_run(page, display):
                 text=True,
             )
             assert done.returncode == 0, f"{text}\n{done.stdout}{done.stderr}"
+
+
+def test_the_first_example_is_taught_as_it_is():
+    taught = [text for _, text in blocks(ROOT / "docs/own-stages.md") if "sharpen/" in text[:12]]
+    for text in taught[1:]:
+        name, code = text.split("\n", 1)
+        assert code == (ROOT / "assets/examples" / name.split()[1]).read_text()
+    assert len(taught) == 3
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -79,10 +88,12 @@ def test_every_key_of_the_viewer_is_in_the_manual():
 
 def test_every_profile_and_key_is_in_the_manual():
     text = (ROOT / "docs/profiles.md").read_text()
-    sections = Profile.model_json_schema()["$defs"]
+    text += (ROOT / "docs/pipeline.md").read_text() + (ROOT / "docs/own-stages.md").read_text()
+    sections = {"input": Input, "panel": PanelSection, **TYPES}
     keys = [
-        f"{name.lower()}.{key}"
+        key if name == "custom" else f"{name}.{key}"
         for name, section in sections.items()
-        for key in section["properties"]
+        for key in section.model_fields
+        if key != "type"
     ]
     assert [name for name in keys + bundled_names() if f"`{name}`" not in text] == []

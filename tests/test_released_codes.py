@@ -11,7 +11,7 @@ import pytest
 
 from emulator import Emulator, InputError, load_profile
 from emulator._profile.load import bundled_names
-from emulator._profile.schema import Pattern
+from emulator._stages.frc.patterns import Pattern
 from tests.support.data import ROOT
 
 PINS = [

@@ -1,42 +1,75 @@
-"""Flat fields through the reference pipeline: one tile of each colour, over one cycle."""
+"""Flat fields through the pipeline: one tile of each colour, over one cycle."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from emulator._analysis.colours import colour_cube, delta_e, srgb_xyz
-from emulator._base.arrays import Array, rounded
+from emulator._base.arrays import Array, code_dtype, rounded
+from emulator._base.picture import Picture
+from emulator._engine.panel import open_panel
+from emulator._output.request import Output
 from emulator._reference import light
 from emulator._reference.block import Block
-from emulator._reference.chain import run_chain
+from emulator._reference.chain import held_codes
 from emulator._tables.build import Tables
 
 _BATCH_VALUES = 1 << 20
 _CUBE_STEPS = 6
+_USER_FIELD_SIDE = 64
+"""In source pixels, for a pipeline with a stage whose tile is not known."""
+_MAX_TILE_SIDE = 512
 
 
 def tile_shape(tables: Tables) -> tuple[int, int]:
-    """Rows and columns after which both the FRC pattern and every polarity scheme repeat."""
-    rows, columns = tables.frc.raised.shape[3:]
-    return math.lcm(rows, 4), math.lcm(columns, 2)
-
-
-def flat_codes(tables: Tables, colours: Array) -> Array:
-    """(channels, colours): what arrives at FRC for flat fields of (colours, 3) input codes."""
-    row = colours[np.newaxis].repeat(tables.span(), axis=1)
-    return run_chain(row, 2**tables.input_bits - 1, tables)[:, 0]
+    """Panel rows and columns after which every stage and every polarity scheme repeats."""
+    span, rows, columns = tables.format().span, 4, 2 * tables.format().span
+    for stage in tables.pipeline.stages:
+        if stage.tile is None:
+            return _USER_FIELD_SIDE, _USER_FIELD_SIDE // span
+        rows = math.lcm(rows, stage.tile[0])
+        columns = math.lcm(columns, stage.tile[1] * stage.input.span)
+    return min(rows, 2 * _MAX_TILE_SIDE), min(columns // span, _MAX_TILE_SIDE)
 
 
 def flat_blocks(tables: Tables, colours: Array) -> Iterator[Block]:
-    """Blocks of tiles, one below the other."""
-    rows, columns = tile_shape(tables)
-    codes = flat_codes(tables, colours)[..., np.newaxis]
+    """Blocks of tiles, one below the other, for (colours, 3) input codes."""
+    (rows, columns), pipeline = tile_shape(tables), tables.pipeline
+    width = columns * tables.format().span
+    if not pipeline.is_pointwise:
+        yield from picture_blocks(tables, (np.broadcast_to(c, (rows, width, 3)) for c in colours))
+        return
+    uniform = uniform_count(tables)
+    codes = flat_codes(tables, colours, uniform)[..., np.newaxis]
+    width = pipeline.format(uniform).columns(width)
     batch = max(1, _BATCH_VALUES // (rows * columns * tables.cycle))
     for start in range(0, len(colours), batch):
-        yield Block(
-            codes[:, start : start + batch].repeat(rows, axis=1).repeat(columns, axis=2), tables
-        )
+        tiles = codes[:, start : start + batch].repeat(rows, axis=1).repeat(width, axis=2)
+        yield Block(held_codes(pipeline.stages[uniform:], tiles), tables.light, tables.cycle)
+
+
+def picture_blocks(tables: Tables, pictures: Iterable[Array]) -> Iterator[Block]:
+    """A block for each picture. Where a stage has no twin that may run, the shaders give it."""
+    top, period = tables.pipeline.input.maximum, tables.pipeline.period()
+    with open_panel(tables, "cpu" if tables.pipeline.has_twins else "gpu") as panel:
+        for pixels in pictures:
+            panel.show_still(Picture(pixels.astype(code_dtype(top), order="C"), top))
+            drives = np.array([panel.read(Output("drive"), frame) for frame in range(period)])
+            yield Block.of_cycle(np.moveaxis(drives, 3, 1), tables.light)
+
+
+def uniform_count(tables: Tables) -> int:
+    """How many of the first stages leave a flat field flat and still."""
+    stages = tables.pipeline.stages
+    varying = (n for n, stage in enumerate(stages) if stage.tile != (1, 1) or stage.period > 1)
+    return next(varying, len(stages))
+
+
+def flat_codes(tables: Tables, colours: Array, count: int) -> Array:
+    """(channels, colours) after `count` stages, which leave flat fields flat."""
+    row = colours.T[:, np.newaxis].repeat(tables.pipeline.format(count).span, axis=2)
+    return held_codes(tables.pipeline.stages[:count], row)(0)[:, 0]
 
 
 def by_tile(values: Array, tables: Tables) -> Array:
@@ -47,7 +80,7 @@ def by_tile(values: Array, tables: Tables) -> Array:
 def mean_xyz(tables: Tables, colours: Array) -> Array:
     """(colours, 3): what a colorimeter would read."""
     means = [
-        by_tile(block.cycle_levels(), tables).mean(axis=(0, 3, 4))
+        by_tile(block.mean_luminance(), tables).mean(axis=(2, 3))
         for block in flat_blocks(tables, colours)
     ]
     return light.xyz(np.concatenate(means, axis=1), tables.light).T

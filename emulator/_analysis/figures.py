@@ -15,18 +15,19 @@ from emulator._base.arrays import Array
 from emulator._base.curves import named_curve
 from emulator._base.fields import SRGB_PRIMARIES
 from emulator._base.names import INVERSIONS
-from emulator._profile.load import resolved_keys
 from emulator._tables.build import Tables
+from emulator._tables.keys import resolved_keys
 
 
 def panel_figures(tables: Tables) -> dict[str, Any]:
     profile, sweep = tables.profile, sweep_greys(tables)
     luminance = sweep.xyz[1]
-    target = profile.gamma.target if profile.gamma and profile.gamma.kind == "target" else 2.2
+    targets = (stage.target_curve() for stage in reversed(tables.pipeline.stages))
+    target = next(filter(None, targets), 2.2)
     wanted = named_curve(target).eotf(sweep.greys / sweep.greys[-1])
     return {
         "name": profile.name,
-        "profile": resolved_keys(profile),
+        "profile": resolved_keys(tables),
         **asdict(count_levels(tables)),
         "white_nits": float(luminance[-1]),
         "contrast": float(luminance[-1] / luminance[0]),

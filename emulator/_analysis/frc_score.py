@@ -10,10 +10,11 @@ import numpy as np
 
 from emulator._analysis import flicker
 from emulator._base.arrays import Array
-from emulator._base.coords import Coords
+from emulator._base.errors import InputError
 from emulator._reference import light
+from emulator._stages.frc.patterns import for_channels, unsound_residues
+from emulator._stages.frc.stage import Frc
 from emulator._tables.build import Tables
-from emulator._tables.frc import FrcTables, unsound_residues
 
 BLUR_PIXELS = 1.0
 """The eye's blur, as the sigma of a Gaussian."""
@@ -40,6 +41,14 @@ class Score:
         return math.hypot(self.flicker, self.field, self.pattern)
 
 
+def last_frc(tables: Tables) -> Frc:
+    """The stage that tables are scored and designed for."""
+    stage = tables.pipeline.last_of_type("frc")
+    if not isinstance(stage, Frc):
+        raise InputError(f"{tables.profile.name} has no FRC stage, so it drops 0 bits.")
+    return stage
+
+
 def luminance_weights(tables: Tables) -> Array:
     luminance = tables.light.primaries[:, 1]
     return luminance / luminance.sum()
@@ -47,7 +56,7 @@ def luminance_weights(tables: Tables) -> Array:
 
 def step_contrast(tables: Tables) -> float:
     """One drive step at mid-grey, as a share of the light, on a gamma of 2.2."""
-    return float(2.2 / 2 ** (tables.frc.bits - 1))
+    return float(2.2 / 2 ** (last_frc(tables).output.bits - 1))
 
 
 def blur_power(rows: int, columns: int) -> Array:
@@ -58,7 +67,7 @@ def blur_power(rows: int, columns: int) -> Array:
 
 def score(raised: Array, tables: Tables) -> Score:
     """`tables` give the panel: its depth, refresh, inversion scheme and primaries."""
-    table = FrcTables(tables.frc.bits, raised).for_channels(tables.channels())
+    table = for_channels(raised, tables.format().channels)
     residues = table.shape[1]
     terms = np.array([_terms(table[:, k] - k / residues, tables) for k in range(residues)])
     visible = step_contrast(tables) * np.sqrt((terms[:, :3] ** 2).mean(axis=0))
@@ -87,7 +96,7 @@ def _terms(error: Array, tables: Tables) -> list[float]:
     whole = np.tile(
         error, (math.lcm(frames, 2) // frames, 1, 4 // math.gcd(rows, 4), 1 + columns % 2)
     )
-    dc = light.dc(whole, tables.light.inversion, Coords.of(whole[0]))
+    dc = light.dc(whole, tables.light.inversion)
     return [
         float(np.sqrt((pixel**2).mean())),
         float(field),

@@ -28,8 +28,8 @@ _COOLING = (0.3, 0.002)
 class FrcSearch:
     def __init__(self, tables: Tables, seed: int) -> None:
         self._generator = np.random.default_rng(seed)
-        self._residues = 2**tables.frc.dropped_bits
-        self._frames, self._channels = max(8, self._residues), tables.channels()
+        self._residues = 2 ** frc_score.last_frc(tables).dropped_bits
+        self._frames, self._channels = max(8, self._residues), tables.format().channels
         self._restarts = max(1, _CHAINS // (self._residues - 1))
         self._residue = np.repeat(np.arange(1, self._residues), self._restarts)
         self._response = _response(tables, self._frames)
@@ -109,7 +109,7 @@ class FrcSearch:
 
 def _response(tables: Tables, frames: int) -> Array:
     """[subpixel, frame, subpixel, frame]: the matrix of the squared score."""
-    weights, channels = frc_score.luminance_weights(tables), tables.channels()
+    weights, channels = frc_score.luminance_weights(tables), tables.format().channels
     share = np.abs(np.fft.fftfreq(frames))
     gain = flicker.sensitivity(share * tables.profile.panel.refresh_hz) * 2 * np.sinc(share)
     temporal = gain**2 * np.select([share == 0, share == 0.5], [0, 1], 0.5)  # Both signs count.

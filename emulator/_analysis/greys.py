@@ -7,6 +7,7 @@ import numpy as np
 from emulator._analysis import flicker
 from emulator._analysis.fields import by_tile, flat_blocks, tile_shape
 from emulator._base.arrays import Array, rounded
+from emulator._base.coords import Coords
 from emulator._base.names import INVERSIONS
 from emulator._reference import light
 from emulator._reference.block import Block
@@ -38,7 +39,7 @@ def sweep_greys(tables: Tables) -> GreySweep:
     greys = rounded(np.linspace(0, 2**tables.input_bits - 1, count))
     hz = flicker.harmonics(tables.cycle, tables.profile.panel.refresh_hz)
     parts = [
-        (*_light_of(block, hz), *_dc_of(block))
+        (*_light_of(block, tables, hz), *_dc_of(block, tables))
         for block in flat_blocks(tables, greys[:, np.newaxis].repeat(3, axis=1))
     ]
     return GreySweep(
@@ -46,27 +47,26 @@ def sweep_greys(tables: Tables) -> GreySweep:
     )
 
 
-def _light_of(block: Block, hz: Array) -> tuple[Array, Array, Array]:
-    tables = block.tables
-    levels = by_tile(block.cycle_levels(), tables)
-    luminance = np.einsum("c,fc...->f...", tables.light.primaries[:, 1], levels)
+def _light_of(block: Block, tables: Tables, hz: Array) -> tuple[Array, Array, Array]:
+    relative = by_tile(np.array(list(block.cycle_luminance())), tables)
+    luminance = np.einsum("c,fc...->f...", tables.light.primaries[:, 1], relative)
     pixels = luminance.reshape(*luminance.shape[:2], -1)
     spectra = flicker.amplitudes(pixels) / pixels.mean(axis=0)
     worst = flicker.weighted(spectra, hz).argmax(axis=1)
     field = pixels.mean(axis=2)
     return (
-        light.xyz(levels.mean(axis=(0, 3, 4)), tables.light),
+        light.xyz(relative.mean(axis=(0, 3, 4)), tables.light),
         spectra[:, np.arange(len(worst)), worst],
         flicker.amplitudes(field) / field.mean(axis=0),
     )
 
 
-def _dc_of(block: Block) -> tuple[Array, Array]:
-    tables = block.tables
+def _dc_of(block: Block, tables: Tables) -> tuple[Array, Array]:
     # Schemes differ only in the sign that each subpixel starts with.
-    unsigned = light.dc(map(block.drive, range(block.cycle)), "frame", block.place)
+    unsigned = light.dc(map(block.drive, range(block.cycle)), "frame")
+    coords = Coords.of(unsigned)
     rows = [
-        np.abs(by_tile(unsigned * light.polarity(scheme, block.place, 0), tables).mean(axis=3)).max(
+        np.abs(by_tile(unsigned * light.polarity(scheme, coords, 0), tables).mean(axis=3)).max(
             axis=(0, 2)
         )
         for scheme in INVERSIONS

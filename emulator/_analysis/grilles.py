@@ -5,9 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from emulator._analysis.fields import tile_shape
-from emulator._reference.block import Block
-from emulator._reference.chain import run_chain
+from emulator._analysis.fields import picture_blocks, tile_shape
 from emulator._tables.build import Tables
 
 _LINE_WIDTHS = (1, 2, 3, 4, 6, 8)
@@ -15,24 +13,29 @@ _LINE_WIDTHS = (1, 2, 3, 4, 6, 8)
 
 def grille_modulation(tables: Tables) -> dict[str, Any] | None:
     """(white − black) / (white + black) by method, on the worse of the two column alignments."""
-    if tables.rgbw is None:
+    stages = tables.pipeline.stages
+    pairing = next((stage for stage in stages if stage.methods()), None)
+    if pairing is None:
         return None
     result: dict[str, Any] = {"cycles_per_pixel": [0.5 / width for width in _LINE_WIDTHS]}
-    for method in ("luminance-ratio", "average"):
-        variant = replace(tables, rgbw=replace(tables.rgbw, method=method))
-        result[method] = [
-            min(_modulation(variant, width, shift) for shift in (0, 1)) for width in _LINE_WIDTHS
-        ]
+    for method, variant in pairing.methods().items():
+        changed = tuple(variant if stage is pairing else stage for stage in stages)
+        panel = replace(tables, pipeline=replace(tables.pipeline, stages=changed))
+        result[method] = [_modulation(panel, width) for width in _LINE_WIDTHS]
     return result
 
 
-def _modulation(tables: Tables, line_width: int, shift: int) -> float:
+def _modulation(tables: Tables, line_width: int) -> float:
     rows, columns = tile_shape(tables)
+    grilles = [
+        (np.arange(2 * line_width * columns) + shift) // line_width % 2 == 0 for shift in (0, 1)
+    ]
     white = 2**tables.input_bits - 1
-    lit = (np.arange(2 * line_width * columns) + shift) // line_width % 2 == 0
-    pixels = np.broadcast_to(white * lit[:, np.newaxis], (rows, len(lit), 3))
-    levels = Block(run_chain(pixels, white, tables), tables).cycle_levels().mean(axis=(0, 2))
-    luminance = levels * tables.light.primaries[:, 1:2]
-    halves = np.column_stack([luminance[:3].sum(axis=0), luminance[3]]).ravel()
-    bright, dark = halves[lit].mean(), halves[~lit].mean()
-    return float((bright - dark) / (bright + dark))
+    pictures = (np.broadcast_to(white * lit[:, np.newaxis], (rows, len(lit), 3)) for lit in grilles)
+    figures = []
+    for block, lit in zip(picture_blocks(tables, pictures), grilles, strict=True):
+        luminance = block.mean_luminance().mean(axis=1) * tables.light.primaries[:, 1:2]
+        halves = np.column_stack([luminance[:3].sum(axis=0), luminance[3]]).ravel()
+        bright, dark = halves[lit].mean(), halves[~lit].mean()
+        figures.append(float((bright - dark) / (bright + dark)))
+    return min(figures)

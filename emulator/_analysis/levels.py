@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from emulator._analysis.fields import flat_codes
+from emulator._analysis.fields import by_tile, flat_blocks, flat_codes, tile_shape, uniform_count
 from emulator._base.arrays import Array, rounded
 from emulator._base.coords import look_up
 from emulator._base.names import CHANNELS
@@ -13,6 +13,8 @@ from emulator._tables.build import Tables
 
 _MAX_CODES = 256
 """Where channels mix, every colour is tried; deeper inputs are sampled at this many codes."""
+_MAX_PIXEL_FRAMES = 1 << 24
+"""For counting colours where each needs a flat field of its own."""
 
 
 @dataclass(frozen=True)
@@ -26,40 +28,29 @@ class Counts:
 
 
 def count_levels(tables: Tables) -> Counts:
-    level_of = _level_numbers(tables)
-    ramp = _grey_ramp(tables, level_of)
-    levels = _distinct_levels(ramp)
-    alike = np.diff(ramp) == 0
-    if tables.rgbw:  # W and the triad take turns to step, so a grey merges only if none does.
+    meter, has_white = _MeanDrive(tables), tables.format().channels == 4
+    ramp = meter.grey_ramp()
+    levels, alike = _distinct_levels(ramp), np.diff(ramp) == 0
+    if has_white:  # W and the triad take turns to step, so a grey merges only if none does.
         merged = {CHANNELS: runs(alike.all(axis=0), 1)}
     else:
         merged = {name: runs(flags, 1) for name, flags in zip(CHANNELS, alike, strict=False)}
-    mixes = tables.matrix is not None and tables.matrix.rows[:, :3][~np.eye(3, dtype=bool)].any()
-    if not (mixes or tables.rgbw):
+    mixing = [stage.name for stage in tables.pipeline.stages if stage.mixes_channels]
+    if not mixing:
         meaning = "The channels are independent, so this is the product of their levels."
         return Counts(levels, merged, math.prod(levels), True, meaning)
-    codes = rounded(np.linspace(0, ramp.shape[1] - 1, min(ramp.shape[1], _MAX_CODES)))
+    codes = rounded(np.linspace(0, ramp.shape[1] - 1, min(ramp.shape[1], meter.affordable_codes)))
     exact = len(codes) == ramp.shape[1]
     meaning = (
-        f"{'RGBW' if tables.rgbw else 'The matrix'} mixes the channels, so levels are "
-        "counted along "
-        f"the grey ramp, and colours as the distinct mean drives of {len(codes) ** 3:,} flat fields"
+        f"Stage {mixing[-1]} can mix the channels, so levels are counted along the grey ramp, "
+        f"and colours as the distinct mean drives of {len(codes) ** 3:,} flat fields"
         + (": every input." if exact else ", a sample of the inputs. The true count is no lower.")
     )
-    return Counts(levels, merged, _distinct_colours(tables, level_of, codes), exact, meaning)
+    return Counts(levels, merged, meter.distinct_colours(codes), exact, meaning)
 
 
 def grey_levels(tables: Tables) -> list[int]:
-    return _distinct_levels(_grey_ramp(tables, _level_numbers(tables)))
-
-
-def _distinct_levels(ramp: Array) -> list[int]:
-    return [len(np.unique(channel)) for channel in ramp]
-
-
-def _grey_ramp(tables: Tables, level_of: Array) -> Array:
-    greys = np.arange(2**tables.input_bits)[:, np.newaxis].repeat(3, axis=1)
-    return look_up(level_of, flat_codes(tables, greys))
+    return _distinct_levels(_MeanDrive(tables).grey_ramp())
 
 
 def runs(flags: Array, reach: int = 0) -> list[list[int]]:
@@ -68,22 +59,58 @@ def runs(flags: Array, reach: int = 0) -> list[list[int]]:
     return [[int(first), int(stop) - 1 + reach] for first, stop in edges]
 
 
-def _level_numbers(tables: Tables) -> Array:
-    """[channel, value that arrives at FRC]: a number that is equal where the mean drive is."""
-    frc = tables.frc
-    raised = frc.for_channels(tables.channels())
+def _distinct_levels(ramp: Array) -> list[int]:
+    return [len(np.unique(channel)) for channel in ramp]
+
+
+class _MeanDrive:
+    """Numbers for flat fields that are equal where the mean drive is."""
+
+    def __init__(self, tables: Tables) -> None:
+        self._tables, self._uniform = tables, uniform_count(tables)
+        self._level_of = _level_numbers(tables, self._uniform)
+        fields = _MAX_PIXEL_FRAMES // (math.prod(tile_shape(tables)) * tables.pipeline.period())
+        self.affordable_codes = _MAX_CODES
+        if self._level_of is None:
+            self.affordable_codes = max(2, min(_MAX_CODES, int(fields ** (1 / 3))))
+
+    def grey_ramp(self) -> Array:
+        return self._of(np.arange(2**self._tables.input_bits)[:, np.newaxis].repeat(3, axis=1))
+
+    def distinct_colours(self, codes: Array) -> int:
+        if self._level_of is None:
+            cube = np.stack(np.meshgrid(codes, codes, codes), axis=-1).reshape(-1, 3)
+            return int(np.unique(self._of(cube), axis=1).shape[1])
+        plane = np.stack(np.meshgrid(0, codes, codes), axis=-1).reshape(-1, 3)
+        keys = np.zeros((len(codes), len(plane)), np.uint64)
+        for key, red in zip(keys, codes, strict=True):
+            plane[:, 0] = red
+            for channel in self._of(plane):
+                key[:] = key << np.uint64(16) | channel
+        (ordered := keys.reshape(-1)).sort()
+        return 1 + int(np.count_nonzero(ordered[1:] != ordered[:-1]))
+
+    def _of(self, colours: Array) -> Array:
+        """(channels, colours)."""
+        tables = self._tables
+        if self._level_of is not None:
+            return look_up(self._level_of, flat_codes(tables, colours, self._uniform))
+        frames = range(tables.pipeline.period())
+        totals = [
+            by_tile(sum(map(block.drive, frames), np.zeros((), np.int64)), tables).sum(axis=(2, 3))
+            for block in flat_blocks(tables, colours)
+        ]
+        return np.concatenate(totals, axis=1)
+
+
+def _level_numbers(tables: Tables, uniform: int) -> Array | None:
+    """[channel, code after the uniform stages], where at most one dither follows them."""
+    codes, rest = tables.pipeline.format(uniform), tables.pipeline.stages[uniform:]
+    if not rest:
+        return np.tile(np.arange(codes.maximum + 1, dtype=np.uint64), (codes.channels, 1))
+    if len(rest) > 1 or (raised := rest[0].dither_table()) is None:
+        return None
     places, raises = raised[:, 0, 0].size, raised.sum(axis=(0, 3, 4))
-    base, residue = np.divmod(np.arange(2 ** (frc.bits + frc.dropped_bits)), 2**frc.dropped_bits)
-    totals = np.minimum(base * places + raises[residue].T, (2**frc.bits - 1) * places)
+    base, residue = np.divmod(np.arange(codes.maximum + 1), raised.shape[1])
+    totals = np.minimum(base * places + raises[residue].T, rest[0].output.maximum * places)
     return np.array([np.unique(total, return_inverse=True)[1] for total in totals], np.uint64)
-
-
-def _distinct_colours(tables: Tables, level_of: Array, codes: Array) -> int:
-    plane = np.stack(np.meshgrid(0, codes, codes), axis=-1).reshape(-1, 3)
-    keys = np.zeros((len(codes), len(plane)), np.uint64)
-    for key, red in zip(keys, codes, strict=True):
-        plane[:, 0] = red
-        for channel in look_up(level_of, flat_codes(tables, plane)):
-            key[:] = key << np.uint64(16) | channel
-    (ordered := keys.reshape(-1)).sort()
-    return 1 + int(np.count_nonzero(ordered[1:] != ordered[:-1]))

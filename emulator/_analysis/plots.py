@@ -14,7 +14,6 @@ from emulator._analysis.pages import data_uri
 from emulator._base.arrays import Array
 from emulator._base.fields import D65, SRGB_PRIMARIES
 from emulator._base.names import CHANNELS, INVERSIONS
-from emulator._tables.frc import FrcTables
 
 Panels = list[dict[str, Any]]
 
@@ -168,13 +167,13 @@ def grilles(panels: Panels) -> str | None:
     return _finished(figure)
 
 
-def tiles(frc: FrcTables) -> str | None:
+def tiles(table: Array) -> str | None:
     """Raised subpixels light up in their own colour, so white is all three."""
-    if not frc.dropped_bits:
+    if table.shape[1] == 1:
         return None
-    count = frc.raised.shape[1]
+    count = table.shape[1]
     residues = np.unique(np.linspace(1, count - 1, _SHOWN_RESIDUES).round().astype(int))
-    raised = frc.for_channels(3)[:_SHOWN_FRAMES, residues, :, :_SHOWN_SIDE, :_SHOWN_SIDE]
+    raised = table[:_SHOWN_FRAMES, residues, :3, :_SHOWN_SIDE, :_SHOWN_SIDE]
     frames, _, _, rows, columns = raised.shape
     cell = max(4, 32 // max(rows, columns))
     shades = np.where(raised, 0.97, 0.12).repeat(cell, axis=3).repeat(cell, axis=4)
@@ -198,9 +197,7 @@ def tiles(frc: FrcTables) -> str | None:
         yticks=range(len(residues)),
         yticklabels=residues,
     )
-    cropped = (
-        frames < frc.frames or (rows, columns) != frc.raised.shape[3:] or len(residues) < count - 1
-    )
+    cropped = frames < len(table) or (rows, columns) != table.shape[3:] or len(residues) < count - 1
     axes.set_title(f"{CHANNELS[:3]} raised" + (", part of the table" if cropped else ""))
     axes.grid(False)
     axes.spines[:].set_visible(False)

@@ -7,6 +7,7 @@ import numpy as np
 
 from emulator._analysis import plots
 from emulator._analysis.pages import render_page
+from emulator._base.arrays import Array
 from emulator._tables.build import Tables
 
 _MAX_RUNS = 4
@@ -25,7 +26,7 @@ def report_page(panels: plots.Panels, tables: list[Tables]) -> str:
                 plots.grilles,
             )
         }
-        tiles = [(each.profile.name, plots.tiles(each.frc)) for each in tables]
+        tiles = [(name, plots.tiles(table)) for each in tables for name, table in _dithers(each)]
     return render_page(
         "report.html",
         panels=panels,
@@ -55,6 +56,12 @@ def summary(panel: dict[str, Any]) -> dict[str, str]:
         "Greys that shimmer most": _strongest(panel["greys"], flicker["pixel"]),
         "Worst DC, in drive steps": f"pixel {max(dc['pixel']):.3g}, row {max(dc['row']):.3g}",
     }
+
+
+def _dithers(tables: Tables) -> list[tuple[str, Array]]:
+    name, stages = tables.profile.name, tables.pipeline.stages
+    found = [(s.name, table) for s in stages if (table := s.dither_table()) is not None]
+    return [(f"{name}: {stage}" if len(found) > 1 else name, table) for stage, table in found]
 
 
 def _runs_text(runs: list[list[int]], most: int = _MAX_RUNS) -> str:

@@ -26,6 +26,6 @@ def per_channel(values: Array | tuple[int, ...]) -> Array:
     return np.reshape(values, (-1, 1, 1))
 
 
-def look_up(tables: Array, indices: Array) -> Array:
+def look_up(tables: Array | list[Array], indices: Array) -> Array:
     """Each channel through its own table."""
     return np.stack([table.take(each) for table, each in zip(tables, indices, strict=True)])

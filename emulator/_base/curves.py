@@ -65,6 +65,11 @@ def panel_curves(gamma: float | str | tuple[float, ...], points: Array | None) -
     return (named_curve(gamma),) * 4
 
 
+def with_leak(transmittance: Array, leak: Array) -> Array:
+    """Relative luminance: a subpixel's share of its full light, with what leaks at black."""
+    return leak + (1 - leak) * transmittance
+
+
 def xyz_of(xy: Xy) -> Array:
     """The XYZ of a chromaticity at Y = 1."""
     x, y = xy

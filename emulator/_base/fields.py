@@ -1,5 +1,8 @@
 """The kinds of value in a profile. Each field's description completes "must be ..."."""
 
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -12,6 +15,10 @@ SRGB_PRIMARIES: Primaries = ((0.64, 0.33), (0.30, 0.60), (0.15, 0.06))
 D65: Xy = (0.3127, 0.3290)
 
 
+NAME = re.compile("[a-z][a-z0-9_]*")
+"""Of a stage, a param or a table."""
+
+
 class Section(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
@@ -22,6 +29,15 @@ class ConstraintError(ValueError):
     def __init__(self, key: str, problem: str) -> None:
         super().__init__(problem)
         self.key = key
+
+    @staticmethod
+    @contextmanager
+    def within(section: str) -> Iterator[None]:
+        """Put the section's name before the key of an error from this block."""
+        try:
+            yield
+        except ConstraintError as error:
+            raise ConstraintError(f"{section}.{error.key}".rstrip("."), str(error)) from None
 
 
 def _as_number(value: Any) -> Any:
@@ -38,6 +54,7 @@ def _as_word(value: Any) -> Any:
 
 Whole = Annotated[int, BeforeValidator(_as_number)]
 Number = Annotated[float, BeforeValidator(_as_number)]
+Flag = Annotated[bool, Field(description="true or false")]
 Word = BeforeValidator(_as_word)
 Exponent = Annotated[Number, Field(ge=0.5, le=5)]
 Srgb = Annotated[Literal["srgb"], Word]

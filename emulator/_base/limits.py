@@ -1,5 +1,7 @@
 """The stated limits. Input past one is refused before anything is allocated for it."""
 
+from math import prod
+
 from emulator._base.errors import InputError
 
 PICTURE_SIDE = 16384
@@ -12,6 +14,21 @@ EXTENDS_DEPTH = 16
 FRC_FRAMES = 1024
 FRC_TILE_SIDE = 256
 FRC_ENTRIES = 1 << 25
+CUBE_SIDE = 65
+PIPELINE_STAGES = 64
+CYCLE_FRAMES = 4096
+STAGE_SOURCE_BYTES = 1 << 20
+STAGE_TABLE_ENTRIES = 1 << 25
+
+
+def past_frc_limit(shape: tuple[int, ...]) -> str | None:
+    """The limit, if a table of (frames, residues, channels, rows, columns) is past it."""
+    if shape[0] <= FRC_FRAMES and max(shape[3:]) <= FRC_TILE_SIDE and prod(shape) <= FRC_ENTRIES:
+        return None
+    return (
+        f"past the limit of {FRC_FRAMES} frames, {FRC_TILE_SIDE} pixels a side and "
+        f"{FRC_ENTRIES:,} entries"
+    )
 
 
 def check_picture_size(width: int, height: int, name: object) -> None:

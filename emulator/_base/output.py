@@ -8,8 +8,9 @@ import json
 import os
 import secrets
 import shutil
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from itertools import starmap
 from pathlib import Path
 
 from emulator._base.errors import InputError, explaining
@@ -55,9 +56,9 @@ def json_text(value: object) -> str:
     return json.dumps(value, indent=2, allow_nan=False) + "\n"
 
 
-def csv_text(heading: Iterable[str], rows: Iterable[Iterable[float]], form: str = "d") -> str:
-    lines = (",".join(format(value, form) for value in row) for row in rows)
-    return "\n".join([",".join(heading), *lines, ""])
+def csv_text(heading: Sequence[str], rows: Iterable[Iterable[float]], form: str = "") -> str:
+    line = ",".join([f"{{:{form}}}"] * len(heading))
+    return "\n".join([",".join(heading), *starmap(line.format, rows), ""])
 
 
 @contextmanager

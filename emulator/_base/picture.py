@@ -24,6 +24,10 @@ class Picture:
         return self.pixels.shape[1], self.pixels.shape[0]
 
 
+Pictures = tuple[Picture, ...]
+"""The picture of a frame, then that of each earlier frame which a stage with history looks at."""
+
+
 def picture_of_codes(array: Array, bits: int, name: object) -> Picture:
     """A checked copy of a user's array, which holds `bits`-bit codes as they are."""
     if array.dtype.kind not in "ui":

@@ -16,16 +16,27 @@ _Model = TypeVar("_Model", bound=BaseModel)
 def validated(model: type[_Model], keys: dict[str, Any], origin: Callable[[str], str]) -> _Model:
     """`keys` as a model. `origin` says which file or option gave a dotted key."""
     try:
+        return _validated(model, keys)
+    except ConstraintError as error:
+        raise InputError(f"{origin(error.key)}: {error.key} {error}.") from None
+
+
+def validated_part(model: type[_Model], keys: dict[str, Any], section: str) -> _Model:
+    """The same for one section, inside the validator of a larger model."""
+    with ConstraintError.within(section):
+        return _validated(model, keys)
+
+
+def _validated(model: type[_Model], keys: dict[str, Any]) -> _Model:
+    try:
         return model.model_validate(keys)
     except ValidationError as failure:
         # A misspelt key is also a missing one, and the misspelling is the cause.
         error = min(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
         path = [str(part) for part in error["loc"]]
-        if isinstance(misfit := error.get("ctx", {}).get("error"), ConstraintError):
-            key, problem = ".".join([*path, misfit.key]), str(misfit)
-        else:
-            key, problem = _explain(model, keys, path)
-        raise InputError(f"{origin(key)}: {key} {problem}.") from None
+        if isinstance(cause := error.get("ctx", {}).get("error"), ConstraintError):
+            raise ConstraintError(".".join([*path, cause.key]), str(cause)) from None
+        raise ConstraintError(*_explain(model, keys, path)) from None
 
 
 def suggestion(word: str, choices: list[str]) -> str:
@@ -36,6 +47,8 @@ def suggestion(word: str, choices: list[str]) -> str:
 
 def _explain(model: type[BaseModel], keys: dict[str, Any], path: list[str]) -> tuple[str, str]:
     name, known = path[0], list(model.model_fields)
+    if name == "pipeline" and name not in known:
+        return name, "must stand at the top of the file, above every [section]"
     if name not in known:
         return name, f"is not a known key. {suggestion(name, known)}Keys here: {', '.join(known)}"
     field = model.model_fields[name]

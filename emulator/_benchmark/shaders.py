@@ -15,8 +15,8 @@ from emulator._engine.panel import Panel, open_panel
 from emulator._gpu.backend import GpuBackend
 from emulator._gpu.context import Gpu
 from emulator._gpu.targets import PackedFrame
+from emulator._output.request import Output
 from emulator._tables.build import load_tables
-from emulator._tables.output import Output
 
 _Job = Callable[[int], object]
 

@@ -21,17 +21,18 @@ from emulator._captures.layout import FOR_SHARING, Layout
 from emulator._captures.manifest import (
     Manifest,
     SourceRecord,
-    TablesRecord,
+    StageRecord,
     frame_hash,
     light_step,
     listed_files,
     manifest_path,
 )
+from emulator._captures.table_records import format_1_tables, format_2_tables, stage_record
 from emulator._captures.writers import Setting, Writer, open_writer
-from emulator._profile.load import resolved_keys
+from emulator._output.request import Output
 from emulator._sources.source import Source
 from emulator._tables.build import Tables
-from emulator._tables.output import Output
+from emulator._tables.keys import resolved_keys
 
 
 @dataclass(frozen=True)
@@ -64,7 +65,7 @@ class Capture:
         self.files: list[str] = []
         self.light_step: float | None = None
         if spec.output.stage == "light" and layout.suffix in (".png", ".mkv"):
-            self.light_step = light_step(spec.tables)
+            self.light_step = light_step(spec.tables.light)
 
     def add(self, frame: Array, picture: Picture) -> None:
         """`picture` is the source frame that it was made from."""
@@ -83,7 +84,12 @@ class Capture:
         spec, lossy = self._spec, self._layout.suffix == ".mp4"
         tables, output, digest = spec.tables, spec.output, source_digest.result()
         on_screen = output.stage == "screen"
+        is_format_1, stages = tables.fits_format_1, tables.pipeline.stages
+        is_renamed = is_format_1 and output.stage in set(tables.pipeline.names) - set(
+            tables.stage_names()
+        )
         return Manifest(
+            format=1 if is_format_1 else 2,
             release=version("panel-emulator"),
             renderer=spec.renderer,
             source=SourceRecord(
@@ -93,7 +99,7 @@ class Capture:
                 hashed="files" if digest else "frames",
                 fit=spec.fit,
             ),
-            stage=output.stage,
+            stage="drive" if is_renamed else output.stage,
             view=output.view if on_screen else None,
             gain=output.gain if on_screen and output.view == "amplified" else None,
             host=output.host.model_dump(mode="json") if on_screen else None,
@@ -114,8 +120,9 @@ class Capture:
             frames=self.count,
             frame_sha256=self._hashes,
             profile_name=tables.profile.name,
-            profile=resolved_keys(tables.profile),
-            tables=TablesRecord.of(tables),
+            profile=resolved_keys(tables),
+            tables=format_1_tables(tables) if is_format_1 else format_2_tables(tables),
+            stages=None if is_format_1 else [StageRecord(**stage_record(each)) for each in stages],
         )
 
     def _store(self, frame: Array, picture: Picture) -> None:

@@ -1,11 +1,8 @@
 """The manifest beside each capture: what was recorded, and a hash of every frame."""
 
-import base64
 import hashlib
 import json
-import math
 import re
-import zlib
 from pathlib import Path
 from typing import Any, Literal
 
@@ -15,13 +12,14 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from emulator._base import limits
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError
-from emulator._base.names import MANIFEST_SUFFIX, Stage, View
+from emulator._base.names import MANIFEST_SUFFIX, View
+from emulator._base.validation import validated
 from emulator._formats.text import read_text
-from emulator._profile.load import profile_from_keys
-from emulator._profile.schema import Profile, depths
-from emulator._tables.build import TableFiles, Tables, build_tables
+from emulator._profile.schema import PanelSection
+from emulator._tables.light import LightTables, light_tables
 
-FORMAT = 1
+FORMATS = (1, 2)
+"""A profile that format 1 can describe is still written in it."""
 
 
 class _Record(BaseModel):
@@ -37,58 +35,22 @@ class SourceRecord(_Record):
     fit: bool = False
 
 
-class PackedBits(_Record):
-    shape: tuple[int, int, int, int, int]
-    bits: str
-    """Packed eight to a byte, first bit highest, then zlib, then base64."""
-
-    @classmethod
-    def of(cls, raised: Array) -> "PackedBits":
-        packed = zlib.compress(np.packbits(raised).tobytes())
-        return cls(shape=raised.shape, bits=base64.b64encode(packed).decode())
-
-    def unpacked(self) -> Array:
-        count = math.prod(self.shape)
-        if min(self.shape) < 1 or self.shape[2] not in (1, 3, 4) or count > limits.FRC_ENTRIES:
-            raise ValueError("the FRC table has an impossible shape")
-        data = zlib.decompressobj().decompress(base64.b64decode(self.bits), count // 8 + 1)
-        return np.unpackbits(np.frombuffer(data, np.uint8))[:count].reshape(self.shape).astype(bool)
-
-
-class TablesRecord(_Record):
-    gamma: list[list[int]] | None
-    matrix: list[list[int]] | None
-    expand: list[int] | None
-    frc: PackedBits
-    curve: list[list[float]] | None
-
-    @classmethod
-    def of(cls, tables: Tables) -> "TablesRecord":
-        return cls(
-            gamma=tables.gamma.lut.tolist() if tables.gamma else None,
-            matrix=tables.matrix.rows.tolist() if tables.matrix else None,
-            expand=tables.expand.lut.tolist() if tables.expand else None,
-            frc=PackedBits.of(tables.frc.raised),
-            curve=None if tables.files.curve is None else tables.files.curve.tolist(),
-        )
-
-    def files(self, profile: Profile) -> TableFiles:
-        n, m, _, _ = depths(profile)
-        lut = np.array(self.gamma, np.int64).T if profile.gamma and self.gamma else None
-        curve = None if self.curve is None else np.array(self.curve)
-        if profile.gamma and (lut is None or lut.shape != (2**n, 3) or (lut >> m).any()):
-            raise ValueError("the gamma table does not fit the profile")
-        if curve is not None and (len(curve) < 2 or curve.shape[1] not in (2, 4, 5)):
-            raise ValueError("the curve has an impossible shape")
-        return TableFiles(lut, self.frc.unpacked(), curve)
+class StageRecord(_Record):
+    name: str
+    type: str
+    bits: int
+    channels: int
+    sha256: dict[str, str]
+    """Of the text of its `glsl` and `python`."""
+    tables: dict[str, dict[str, Any]]
 
 
 class Manifest(_Record):
-    format: int = FORMAT
+    format: int
     release: str
     renderer: str
     source: SourceRecord
-    stage: Stage
+    stage: str
     view: View | None
     gain: float | None
     host: dict[str, Any] | None
@@ -114,23 +76,39 @@ class Manifest(_Record):
     frame_sha256: list[str]
     profile_name: str
     profile: dict[str, Any]
-    tables: TablesRecord
+    tables: dict[str, Any]
+    stages: list[StageRecord] | None = None
+    """From format 2 on."""
+
+    @property
+    def is_drive(self) -> bool:
+        return self.stage == "drive" or bool(self.stages and self.stage == self.stages[-1].name)
 
     def text(self) -> str:
         """JSON with a line for each key and each frame, so that a diff reads well."""
         lines = [
             f'  "{key}": {json.dumps(value, indent=4 if key in _LISTED else None)}'
             for key, value in self.model_dump(mode="json").items()
+            if key != "stages" or value is not None
         ]
         return "{\n" + ",\n".join(lines).replace("\n]", "\n  ]") + "\n}\n"
 
-    def panel_tables(self, origin: object) -> Tables:
-        """The panel that was recorded, rebuilt without its files."""
-        profile = profile_from_keys(self.profile, self.profile_name, f"the manifest of {origin}")
+    def panel_light(self, origin: object) -> LightTables:
+        """The glass that was recorded. No stage is built, so no file is opened and no code runs."""
+        label, keys = f"the manifest of {origin}", self.profile.get("panel")
+        panel = validated(PanelSection, keys if isinstance(keys, dict) else {}, lambda _: label)
+        if self.stages is None:
+            has_white = "rgbw" in self.profile and "rgbw" not in self.bypassed
+        else:
+            has_white = any(stage.channels == 4 for stage in self.stages)
         try:
-            return build_tables(profile, self.tables.files(profile))
-        except (ValueError, OverflowError, zlib.error) as error:
-            raise InputError(f"the manifest of {origin} has damaged tables ({error}).") from error
+            points = self.tables.get("curve")
+            curve = None if points is None else np.array(points, float)
+            if curve is not None and (len(curve) < 2 or curve.shape[1:] not in ((2,), (4,), (5,))):
+                raise ValueError("the curve has an impossible shape")
+        except (ValueError, TypeError) as error:
+            raise InputError(f"{label} has damaged tables ({error}).") from error
+        return light_tables(panel, curve, 4 if has_white else 3)
 
 
 _LISTED = ("files", "frame_sha256")
@@ -147,9 +125,9 @@ def frame_hash(frame: Array) -> str:
     ).hexdigest()
 
 
-def light_step(tables: Tables) -> float:
+def light_step(light: LightTables) -> float:
     """The cd/m² of one code, where the panel's light is stored in 16 bits."""
-    return float(tables.light.primaries.sum(axis=0).max()) / 65535
+    return float(light.primaries.sum(axis=0).max()) / 65535
 
 
 def listed_files(path: Path) -> list[str] | None:
@@ -177,8 +155,8 @@ def read_manifest(path: Path) -> Manifest:
         raise InputError(f"{path} is a damaged manifest ({error}).") from None
     if not isinstance(keys, dict) or not isinstance(keys.get("format"), int):
         raise InputError(f"{path} is not a capture manifest: it has no format number.")
-    if keys["format"] != FORMAT:
-        raise InputError(f"{path} has format {keys['format']}; this release reads format {FORMAT}.")
+    if keys["format"] not in FORMATS:
+        raise InputError(f"{path} has format {keys['format']}; this release reads 1 and 2.")
     try:
         manifest = Manifest.model_validate(keys)
     except ValidationError as failure:

@@ -9,9 +9,9 @@ from emulator._base.memory import OVERLAP_BYTES
 from emulator._base.picture import Picture
 from emulator._base.threads import Ahead
 from emulator._engine.panel import Backend, Panel
+from emulator._output.request import Output
 from emulator._sources.source import Source
 from emulator._tables.build import Tables
-from emulator._tables.output import Output
 
 
 def planned_frames(
@@ -46,9 +46,10 @@ def recorded_frames(
         return
 
     # A slow crystal remembers earlier frames, so they have to be run even if they are not kept.
+    # A stage with history needs only a few.
     remembers = output.needs_lc_state and not tables.light.instant and not source.reader.endless
-    done = 0
-    played = source.play(tables.refresh, 0 if remembers else start, passed)
+    first, done = 0 if remembers else max(0, start - tables.pipeline.history()), 0
+    played = source.play(tables.refresh, first, passed)
     with closing(
         Ahead(played, 2) if source.first.pixels.nbytes <= OVERLAP_BYTES else played
     ) as held_frames:

@@ -54,6 +54,7 @@ def compare(
         Literal["hex", "decimal", "binary"] | None, Option(help="A text dump's words.")
     ] = None,
     json_file: options.JsonOption = None,
+    allow_python: options.UnneededPythonOption = False,
     junit_file: options.JunitOption = None,
     html_file: Annotated[
         Path | None, Option("--html", "-o", metavar="FILE", help="Write a page with both pictures.")

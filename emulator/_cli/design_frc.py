@@ -32,19 +32,21 @@ def design_frc(
         float, Option(help="About how long to search. It sets a number of steps, not a timer.")
     ] = 60,
     json_file: options.JsonOption = None,
+    allow_python: options.UnneededPythonOption = False,
 ) -> None:
     """Search for a better FRC table, or score your own."""
     from dataclasses import asdict
 
-    from emulator._analysis.frc_score import score
+    from emulator._analysis.frc_score import last_frc, score
     from emulator._analysis.frc_search import ROUNDS, FrcSearch
     from emulator._base.output import claim_outputs, json_text, write_file
     from emulator._formats.frc_table import frc_table_bytes, read_frc_table
-    from emulator._tables.frc import pattern_table, patterns_for, warn_if_unsound
+    from emulator._stages.frc.patterns import pattern_table, patterns_for, warn_if_unsound
 
     tables = options.tables_from(profile, settings)
-    bits, section = tables.frc.dropped_bits, tables.profile.frc
-    paths = own or ([section.file] if section and section.file else [])
+    stage = last_frc(tables)
+    bits, file = stage.dropped_bits, stage.site.section.model_dump()["file"]
+    paths = own or ([file] if file else [])
     theirs = {str(path): read_frc_table(path) for path in paths}
     if not (out or theirs):
         raise InputError("give -o TABLE to search, or --score TABLE to score your own.")
@@ -84,7 +86,7 @@ def design_frc(
 
     panel = tables.profile.panel
     print(
-        f"{bits} bits onto {panel.bits} at {panel.refresh_hz:g} Hz, {panel.inversion} "
+        f"{bits} bits onto {stage.output.bits} at {panel.refresh_hz:g} Hz, {panel.inversion} "
         "inversion. Lower is better."
     )
     rows = [

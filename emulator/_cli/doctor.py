@@ -13,6 +13,7 @@ def doctor(
     host: options.HostOption = None,
     monitor: options.MonitorOption = 0,
     json_file: options.JsonOption = None,
+    allow_python: options.AllowPythonOption = False,
 ) -> None:
     """Say whether this machine can show a panel faithfully."""
     from dataclasses import asdict
@@ -20,7 +21,7 @@ def doctor(
     from emulator._base.output import claim_outputs, json_text, write_file
     from emulator._viewer.doctor import UNSEEN, examine
 
-    tables = options.tables_from(profile, settings)
+    tables = options.tables_from(profile, settings, allow_python)
     claim_outputs(json_file)
     findings = examine(tables, options.host_from(host), monitor)
     print_table([[name, value] for name, value in findings.facts.items()])

@@ -18,11 +18,12 @@ def export(
     ] = None,
     profile: options.ProfileOption = DEFAULT_PROFILE,
     settings: options.SetOption = None,
-    frames: Annotated[int | None, Option(min=1, help="Default: one FRC cycle.")] = None,
+    frames: Annotated[int | None, Option(min=1, help="Default: one cycle.")] = None,
     size: options.SizeOption = None,
     fit: options.FitOption = False,
     pixel_format: options.PixelFormatOption = "rgb24",
     backend: options.BackendOption = "gpu",
+    allow_python: options.AllowPythonOption = False,
 ) -> None:
     """Write ROM images and golden vectors for an RTL test bench."""
     import textwrap
@@ -33,8 +34,11 @@ def export(
     from emulator._export.folder import export_folder
     from emulator._sources.open import open_source
 
-    tables = options.tables_from(profile, settings)
-    reading, count = options.source_options(size, fit, pixel_format), frames or tables.frc.frames
+    tables = options.tables_from(profile, settings, allow_python)
+    reading, count = (
+        options.source_options(size, fit, pixel_format),
+        frames or tables.pipeline.period(),
+    )
     opened = None if source is None else open_source(source, tables.input_bits, reading, (256, 64))
     if opened and not opened.is_still:
         pictures = (held.picture for held in opened.play(tables.refresh) for _ in held.frames)
@@ -49,4 +53,5 @@ def export(
     if done < count:
         warn(f"{source} has only {done} of the {count} frames that were asked for.")
     print(f"Wrote to {out}:\n{textwrap.indent(textwrap.fill(' '.join(names), 90), '  ')}")
-    print("To simulate, run there: iverilog -o tcon.vvp tcon_tb.v tcon.v && vvp tcon.vvp")
+    if tables.is_classic:
+        print("To simulate, run there: iverilog -o tcon.vvp tcon_tb.v tcon.v && vvp tcon.vvp")

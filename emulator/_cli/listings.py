@@ -1,12 +1,13 @@
 """`profiles` and `patterns`."""
 
+from itertools import groupby
 from typing import Annotated
 
 from typer import Argument
 
 from emulator._base.errors import InputError
 from emulator._cli.console import print_table
-from emulator._cli.options import SetOption, tables_from
+from emulator._cli.options import SetOption, UnneededPythonOption, tables_from
 
 
 def profiles(
@@ -14,22 +15,24 @@ def profiles(
         str | None, Argument(help="Check this profile, and print every key in force as TOML.")
     ] = None,
     settings: SetOption = None,
+    allow_python: UnneededPythonOption = False,
 ) -> None:
     """List the bundled profiles, or show one in full."""
     from emulator._profile.document import document_text
-    from emulator._profile.load import bundled_names, read_profile, resolved_keys
-    from emulator._profile.schema import depths
+    from emulator._profile.load import bundled_names
+    from emulator._tables.keys import resolved_keys
 
     if name is not None:
-        print(document_text(resolved_keys(tables_from(name, settings).profile)), end="")
+        print(document_text(resolved_keys(tables_from(name, settings))), end="")
         return
     if settings:
         raise InputError("--set needs the name of a profile to apply to.")
     rows = [["profile", "bits", "description"]]
-    for profile in map(read_profile, bundled_names()):
-        n, m, e, p = depths(profile)
-        steps = [n, *[m][: m != n], *[e][: e != m], *[p][: p != e]]
-        rows.append([profile.name, " > ".join(map(str, steps)), profile.description])
+    for each in bundled_names():
+        tables = tables_from(each, None)
+        depths = [tables.input_bits, *(stage.output.bits for stage in tables.pipeline.stages)]
+        steps = " > ".join(str(bits) for bits, _ in groupby(depths))
+        rows.append([each, steps, tables.profile.description])
     print_table(rows)
 
 

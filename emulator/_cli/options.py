@@ -54,6 +54,11 @@ FitOption = Annotated[
 PixelFormatOption = Annotated[
     str, Option("--pixel-format", metavar="NAME", help="FFmpeg's name for raw frames' layout.")
 ]
+AllowPythonOption = Annotated[
+    bool, Option("--allow-python", help="Run the Python files of the profile's own stages.")
+]
+UnneededPythonOption = Annotated[bool, Option("--allow-python", hidden=True)]
+"""For commands that read a profile but run no stage, so that a script can pass it to all."""
 JsonOption = Annotated[
     Path | None, Option("--json", metavar="FILE", help="Write the result as JSON.")
 ]
@@ -62,11 +67,11 @@ JunitOption = Annotated[
 ]
 
 
-def tables_from(profile: str, settings: list[str] | None) -> "Tables":
+def tables_from(profile: str, settings: list[str] | None, allow_python: bool = False) -> "Tables":
     from emulator._profile.document import parse_settings
     from emulator._tables.build import load_tables
 
-    return load_tables(profile, parse_settings(settings or (), "--set"))
+    return load_tables(profile, parse_settings(settings or (), "--set"), allow_python)
 
 
 def host_from(settings: list[str] | None) -> "Host":

@@ -8,13 +8,13 @@ from typer import Argument, Option
 
 from emulator._base.errors import InputError, quoted, warn
 from emulator._base.limits import check_picture_size
-from emulator._base.names import DEFAULT_GAIN, DEFAULT_PROFILE, LARGEST_ZOOM, Stage
+from emulator._base.names import DEFAULT_GAIN, DEFAULT_PROFILE, LARGEST_ZOOM
 from emulator._base.wording import counted
 from emulator._cli import options
 from emulator._cli.console import progress, with_progress
 
 if TYPE_CHECKING:
-    from emulator._tables.output import Viewport
+    from emulator._output.request import Viewport
 
 
 def record(
@@ -30,10 +30,12 @@ def record(
     profile: options.ProfileOption = DEFAULT_PROFILE,
     settings: options.SetOption = None,
     frames: Annotated[
-        int | None, Option(min=1, help="Default: one FRC cycle of a still, all of a video.")
+        int | None, Option(min=1, help="Default: one cycle of a still, all of a video.")
     ] = None,
     start_frame: Annotated[int, Option(min=0, help="The first panel frame to keep.")] = 0,
-    stage: Annotated[Stage, Option(help="Record what leaves this stage.")] = "screen",
+    stage: Annotated[
+        str, Option(metavar="NAME", help="input, a stage's name, drive, light or screen.")
+    ] = "screen",
     view: options.ViewOption = "light",
     gain: options.GainOption = DEFAULT_GAIN,
     host: options.HostOption = None,
@@ -48,6 +50,7 @@ def record(
     fit: options.FitOption = False,
     pixel_format: options.PixelFormatOption = "rgb24",
     backend: options.BackendOption = "gpu",
+    allow_python: options.AllowPythonOption = False,
 ) -> None:
     """Record any stage or view to a file, without a window."""
     from dataclasses import replace
@@ -58,12 +61,13 @@ def record(
     from emulator._captures.layout import Layout
     from emulator._captures.record import planned_frames, recorded_frames
     from emulator._engine.panel import open_panel
+    from emulator._output.cautions import clipping
+    from emulator._output.request import Output
     from emulator._sources.open import open_source
-    from emulator._tables.output import Output
-    from emulator._tables.screen import clipping
 
     return_large_blocks()
-    tables, layout = options.tables_from(profile, settings), Layout.of(out)
+    tables, layout = options.tables_from(profile, settings, allow_python), Layout.of(out)
+    tables.count(stage := stage.lower().replace("-", "_"))
     output = Output(stage, view, options.host_from(host), gain)
     if stage != "screen" and (zoom > 1 or region or view != "light"):
         raise InputError(f"--view, --zoom and --region apply to --stage screen, not to {stage}.")
@@ -96,7 +100,7 @@ def record(
 
 
 def _viewport(zoom: int, region: str | None, whole: tuple[int, int]) -> "Viewport":
-    from emulator._tables.output import Viewport
+    from emulator._output.request import Viewport
 
     box = [0, 0, *whole]
     if region is not None:

@@ -18,11 +18,14 @@ def report(
     settings: options.SetOption = None,
     out: Annotated[Path | None, Option("--output", "-o", help="Write the HTML page.")] = None,
     json_file: options.JsonOption = None,
+    allow_python: options.AllowPythonOption = False,
 ) -> None:
     """Measure a panel: levels, colour, flicker and DC."""
     from emulator._base.output import claim_outputs, json_text, write_file
 
-    tables = [options.tables_from(name, settings) for name in profile or [DEFAULT_PROFILE]]
+    tables = [
+        options.tables_from(name, settings, allow_python) for name in profile or [DEFAULT_PROFILE]
+    ]
     claim_outputs(out, json_file)
 
     from emulator._analysis.figures import panel_figures

@@ -43,6 +43,10 @@ def verify(
     pixel_format: options.PixelFormatOption = "rgb24",
     json_file: options.JsonOption = None,
     junit_file: options.JunitOption = None,
+    allow_unchecked: Annotated[
+        bool, Option("--allow-unchecked", help="Pass over a stage that has no twin, and say so.")
+    ] = False,
+    allow_python: options.AllowPythonOption = False,
 ) -> None:
     """Prove that the shaders equal numpy, stage by stage."""
     from dataclasses import asdict
@@ -63,11 +67,14 @@ def verify(
     if source == "-" and len(names) > 1:
         raise InputError("standard input can be read only once, so it takes one --profile.")
     panels, monitor = (
-        [options.tables_from(name, settings) for name in names],
+        [options.tables_from(name, settings, allow_python) for name in names],
         options.host_from(host),
     )
     reading = options.source_options(size, fit, pixel_format)
     claim_outputs(json_file, junit_file)
+
+    for tables in panels:
+        _check_twins(tables, allow_unchecked)
 
     verdicts: list[Verdict] = []
     for tables in panels:
@@ -83,8 +90,10 @@ def verify(
         gpu = headless_gpu()
         if not verdicts:
             print(f"Shaders on {gpu.renderer} against numpy")
-        verdicts.append(engine.verify(tables, gpu, trials))
+        verdicts.append(engine.verify(tables, gpu, trials, allow_unchecked))
         print(_line(verdicts[-1], max(len(each.profile.name) for each in panels)), flush=True)
+        for warning in verdicts[-1].warnings:
+            warn(warning)
 
     failed = sum(verdict.difference is not None for verdict in verdicts)
     if json_file:
@@ -100,9 +109,21 @@ def verify(
             )
             for each in verdicts
         ]
+        cases += [
+            Case(f"{each.profile}: {stage}", skipped="nothing checks this stage")
+            for each in verdicts
+            for stage in each.unchecked
+        ]
         write_file(junit_file, junit_text("panelemu verify", cases))
     print(f"{counted(len(verdicts), 'profile')}: {len(verdicts) - failed} equal, {failed} not")
     raise Exit(1 if failed else 0)
+
+
+def _check_twins(tables: "Tables", allow_unchecked: bool) -> None:
+    tables.pipeline.check_runs_on_gpu()
+    for stage in tables.pipeline.stages:
+        if (reason := stage.missing_twin()) and not allow_unchecked:
+            raise InputError(f"{reason} --allow-unchecked verifies all the rest.")
 
 
 def _source_trials(
@@ -129,7 +150,9 @@ def _line(verdict: "Verdict", width: int) -> str:
         return f"FAIL  {verdict.profile:{width}}  {verdict.difference}"
     errors = verdict.largest_errors
     screen = max(error for name, error in errors.items() if name.startswith("screen"))
+    unchecked = f"; UNCHECKED: {', '.join(verdict.unchecked)}" if verdict.unchecked else ""
     return (
         f"ok    {verdict.profile:{width}}  {verdict.values:>13,} values: codes exact, "
         f"light within {errors['light']:.0e} cd/m2, screen {'within 1 code' if screen else 'exact'}"
+        f"{unchecked}"
     )

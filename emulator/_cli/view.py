@@ -46,13 +46,14 @@ def view(
     capture_dir: Annotated[
         Path, Option(exists=True, file_okay=False, help="Where the keys c and r save.")
     ] = Path(),
+    allow_python: options.AllowPythonOption = False,
 ) -> None:
     """Show a source as the panel would, full screen. Press ? for the keys."""
     from dataclasses import asdict
 
     from emulator._base.output import claim_outputs, json_text, write_file
+    from emulator._output.request import Output
     from emulator._profile.document import parse_settings
-    from emulator._tables.output import Output
     from emulator._viewer.app import run_viewer
     from emulator._viewer.pane import ProfileRef
     from emulator._viewer.settings import DEMO_PROFILES, DEMO_SOURCE, Settings
@@ -81,6 +82,7 @@ def view(
             zoom=zoom,
             frames=frames,
             seconds=seconds,
+            allow_python=allow_python,
             cache_bytes=cache_mb << 20,
             capture_folder=capture_dir,
         )

@@ -20,20 +20,9 @@ from emulator._profile.host import make_host
 from emulator._reference import light
 from emulator._reference.block import Block
 from emulator._tables.build import Tables
+from emulator._tables.light import LightTables
 
 _BAND_ROWS = 32
-
-
-class _RecordedBlock(Block):
-    """A block whose drive codes are given instead of worked out."""
-
-    def __init__(self, drives: Array, tables: Tables, top: int, first_frame: int) -> None:
-        super().__init__(drives[0], tables, top)
-        self._drives, self._first_frame = drives, first_frame
-        self.cycle = math.lcm(len(drives), 2)
-
-    def drive(self, frame: int) -> Array:
-        return self._drives[(frame - self._first_frame) % len(self._drives)]
 
 
 @dataclass(frozen=True)
@@ -41,33 +30,32 @@ class _Side:
     capture: CaptureReader
     manifest: Manifest | None
     """Its own, or the other capture's."""
-    tables: Tables | None
+    panel: LightTables | None
     stage: str
     period: int
 
     @classmethod
     def of(cls, capture: CaptureReader, other: CaptureReader, given: Tables | None) -> "_Side":
         manifest = capture.manifest or other.manifest
-        tables = given if not capture.manifest else None
-        period = tables.frc.frames if tables else manifest.period if manifest else capture.count
-        if manifest and not tables:
-            tables = manifest.panel_tables((capture if capture.manifest else other).name)
-        stage = (
-            manifest.stage
-            if manifest
-            else "drive"
-            if given or capture.first.dtype != np.uint8
-            else "screen"
-        )
-        stage = "light" if capture.first.dtype.kind == "f" else stage
+        panel, period = None, manifest.period if manifest else capture.count
+        if given and not capture.manifest:
+            panel, period = given.light, given.pipeline.period()
+        elif manifest:
+            panel = manifest.panel_light((capture if capture.manifest else other).name)
+        if capture.first.dtype.kind == "f":
+            stage = "light"
+        elif manifest:
+            stage = "drive" if manifest.is_drive else manifest.stage
+        else:
+            stage = "drive" if given or capture.first.dtype != np.uint8 else "screen"
         if stage not in ("drive", "light", "screen") or (manifest and manifest.view == "amplified"):
             raise InputError(
                 "--average needs drive codes, light or a view of them, which "
                 f"{capture.name} is not."
             )
-        if stage == "drive" and (tables is None or tables.channels() != capture.first.shape[2]):
+        if stage == "drive" and (panel is None or len(panel.curves) != capture.first.shape[2]):
             raise InputError(f"--average needs the --profile that turns {capture.name} into light.")
-        return cls(capture, manifest, tables, stage, period)
+        return cls(capture, manifest, panel, stage, period)
 
     @property
     def is_still(self) -> bool:
@@ -77,8 +65,8 @@ class _Side:
     def white(self) -> Array:
         if self.stage == "screen":
             return xyz_of(make_host(self.manifest.host if self.manifest else None).white)
-        if self.tables:
-            return self.tables.light.white
+        if self.panel:
+            return self.panel.white
         return xyz_of(D65) * max(1e-6, float(np.nanmax(self.capture.first[..., 1])))
 
     def means(self, length: int, starts: list[int]) -> Iterator[Array]:
@@ -104,17 +92,12 @@ class _Side:
         )
 
     def _drive_light(self, frames: list[Array], start: int) -> Array:
-        assert self.tables is not None
-        tables, bands = self.tables, []
-        first = start + (self.manifest.first_frame if self.manifest else 0)
+        assert self.panel is not None
+        first, bands = start + (self.manifest.first_frame if self.manifest else 0), []
         for top in range(0, len(frames[0]), _BAND_ROWS):
-            band = np.array(
-                [np.moveaxis(each[top : top + _BAND_ROWS], 2, 0) for each in frames], np.int64
-            )
-            block = _RecordedBlock(band, tables, top, first)
-            bands.append(
-                np.moveaxis(light.xyz(block.cycle_levels().mean(axis=0), tables.light), 0, 2)
-            )
+            band = np.array([np.moveaxis(each[top : top + _BAND_ROWS], 2, 0) for each in frames])
+            luminance = Block.of_cycle(band, self.panel, top, first).mean_luminance()
+            bands.append(np.moveaxis(light.xyz(luminance, self.panel), 0, 2))
         return np.concatenate(bands)
 
 

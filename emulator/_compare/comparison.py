@@ -23,7 +23,7 @@ _LIGHT_ROUNDING = 0.52
 
 
 def compare(paths: tuple[Path, Path], rules: Rules, watch: Watch) -> Comparison:
-    a, b = open_both(paths, rules.dump, rules.tables.bits("drive") if rules.tables else None)
+    a, b = open_both(paths, rules.dump, rules.tables.format().bits if rules.tables else None)
     result = Comparison(a, b, rules)
     if a.first.shape[:2] == b.first.shape[:2] and rules.average:
         _compare_averages(result, watch)

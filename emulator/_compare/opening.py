@@ -39,7 +39,7 @@ def _completed(capture: CaptureReader, other: CaptureReader, bits: int | None) -
     if capture.first.dtype == np.uint16 and capture.first.shape[2] == 3 and _is_light(other):
         return _as_light(capture, other)
     manifest = other.manifest
-    if manifest and (manifest.stage != "drive" or not bits):
+    if manifest and not (manifest.is_drive and bits):
         bits = manifest.bits
     elif not manifest and capture.first.dtype.kind == "f":
         bits = None
@@ -78,7 +78,7 @@ def _as_light(capture: CaptureReader, other: CaptureReader) -> CaptureReader:
     if other.manifest and other.manifest.light_step:
         step = other.manifest.light_step
     elif other.manifest:
-        step = light_step(other.manifest.panel_tables(other.name))
+        step = light_step(other.manifest.panel_light(other.name))
     elif Path(capture.name).suffix.lower() in (".npy", *DUMP_SUFFIXES):
         return capture  # Arrays hold light as it is, so these are codes.
     else:

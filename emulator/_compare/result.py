@@ -1,5 +1,6 @@
 """What a comparison found, as a verdict, as lines of text and as JSON."""
 
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
@@ -56,6 +57,8 @@ class Comparison:
             return {}
         first, second = _flat_keys(self.a.manifest), _flat_keys(self.b.manifest)
         changed = [key for key in first | second if first.get(key) != second.get(key)]
+        if self.a.manifest.format != self.b.manifest.format:  # They hold their tables differently.
+            changed = [key for key in changed if not key.startswith("tables.")]
         return {
             key: ["one table", "another"]
             if key.startswith("tables.")
@@ -143,15 +146,21 @@ class Comparison:
 
 def _flat_keys(manifest: Manifest) -> dict[str, Any]:
     keys = manifest.model_dump(mode="json")
-    groups = {**keys["profile"], "source": keys["source"], "tables": keys["tables"]}
-    flat: dict[str, Any] = {}
-    for name, value in (groups | {name: keys[name] for name in _SETTINGS}).items():
-        flat |= (
-            {f"{name}.{key}": each for key, each in value.items()}
-            if isinstance(value, dict)
-            else {name: value}
-        )
+    named = {name: keys[name] for name in ("source", "tables", *_SETTINGS)}
+    flat = dict(_leaves(keys["profile"], "")) | dict(_leaves(named, ""))
+    for stage in keys["stages"] or ():
+        flat |= _leaves(stage["sha256"], f"{stage['name']}.sha256.")
+        flat |= {f"tables.{stage['name']}.{name}": each for name, each in stage["tables"].items()}
     return flat
+
+
+def _leaves(keys: dict[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
+    """Dotted keys with their values. A table counts as one value."""
+    for key, value in keys.items():
+        if isinstance(value, dict) and prefix != "tables.":
+            yield from _leaves(value, f"{prefix}{key}.")
+        else:
+            yield prefix + key, value
 
 
 def _describe(diff: PixelDiff) -> str:

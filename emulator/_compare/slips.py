@@ -34,7 +34,7 @@ class Slip:
             frames = counted(self.count, "frame")
             return f"{self.capture} dropped {frames} before its frame {self.frame}"
         what = {"repeated": "a repeated frame", "extra": "an extra frame", "black": "black"}
-        more = f", and so are the next {self.count - 1}" if self.count > 1 else ""
+        more = f", the first of {self.count}" if self.count > 1 else ""
         return f"frame {self.frame} of {self.capture} is {what[self.kind]}{more}"
 
 
@@ -68,9 +68,9 @@ def find_slips(
         partners %= period
     present = (partners >= 0) & (partners < len(guide.prints))
     same = present & _same(guide.prints, follower.prints, partners * present, tolerance)
-    # A frame without a partner is no fault at the offset that was found, but no gain at others.
-    costs = np.where(present | (offsets != alignment.offset), ~same, 0.1)
-    path = _cheapest_path(costs, any_start)
+    # Running out of partners is no fault. Beginning without any is none only at the offset found.
+    is_excused = np.where(partners < 0, offsets == alignment.offset, present.any(axis=0))
+    path = _cheapest_path(np.where(~present & is_excused, 0.1, ~same), same, any_start)
     frames = np.arange(len(path))
     slips = []
     steps = np.diff(path, prepend=path[0] if any_start else _MAX_DRIFT)
@@ -102,8 +102,8 @@ def _same(guide: Fingerprints, follower: Fingerprints, partners: Array, toleranc
     return same
 
 
-def _cheapest_path(costs: Array, any_start: bool) -> Array:
-    """The column of `costs` for each row, counting the cost of every change of column."""
+def _cheapest_path(costs: Array, may_land: Array, any_start: bool) -> Array:
+    """The column of `costs` for each row, with changes of column only where they `may_land`."""
     columns = np.arange(costs.shape[1])
     jumps = np.abs(columns[:, np.newaxis] - columns)
     moves = np.where(jumps > _MAX_SLIP, np.inf, (_SLIP_COST + 0.01 * jumps) * (jumps > 0))
@@ -111,7 +111,7 @@ def _cheapest_path(costs: Array, any_start: bool) -> Array:
     origins = np.empty(costs.shape, np.uint8)
     for row, cost in enumerate(costs):
         reached = totals + moves
-        origins[row] = reached.argmin(axis=1)
+        origins[row] = np.where(may_land[row], reached.argmin(axis=1), columns)
         totals = reached[columns, origins[row]] + cost
     path = [int(totals.argmin())]
     for row in range(len(costs) - 1, 0, -1):

@@ -11,25 +11,28 @@ from numpy.typing import ArrayLike
 
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError, quoted
-from emulator._base.names import DEFAULT_GAIN, DEFAULT_PROFILE, BackendName, Stage, View
+from emulator._base.names import DEFAULT_GAIN, DEFAULT_PROFILE, BackendName, View
 from emulator._base.picture import Picture, picture_of_codes
 from emulator._engine.panel import Backend, Panel, open_panel
+from emulator._output.request import Output
 from emulator._profile.host import make_host
 from emulator._profile.load import ProfileName
 from emulator._profile.schema import Profile
 from emulator._tables.build import Tables, build_tables, load_tables
-from emulator._tables.output import Output
 
 
-def load_profile(name: ProfileName, overrides: Mapping[str, Any] | None = None) -> Profile:
-    """Read and check a bundled profile or a TOML file, and the table files that it names.
+def load_profile(
+    name: ProfileName, overrides: Mapping[str, Any] | None = None, *, allow_python: bool = False
+) -> Profile:
+    """Read and check a bundled profile or a TOML file, and the files that it names.
 
     `overrides` does what `--set` does: `{"panel.gamma": 2.4, "matrix": None}`.
+    `allow_python` lets the Python files of its stages run, which you should trust.
     Raises `InputError` with the file, the key and what would be right.
     """
     if not isinstance(name, str | os.PathLike):
         raise InputError(f"the profile is {quoted(name)}, but must be a name or a path.")
-    return load_tables(name, _checked_keys(overrides, "overrides")).profile
+    return load_tables(name, _checked_keys(overrides, "overrides"), bool(allow_python)).profile
 
 
 class Emulator:
@@ -64,14 +67,14 @@ class Emulator:
 
     @property
     def cycle(self) -> int:
-        """The number of frames after which a still repeats, over FRC and both polarities."""
+        """The number of frames after which a still repeats, over all stages and both polarities."""
         return self._tables.cycle
 
     def render(
         self,
         image: ArrayLike,
         frame: int = 0,
-        stage: Stage = "screen",
+        stage: str = "screen",
         *,
         view: View = "light",
         gain: float = DEFAULT_GAIN,
@@ -79,8 +82,8 @@ class Emulator:
         """One frame of a still, as (height, width, channels).
 
         `image` is (height, width, 3) and holds codes of the profile's `input.bits` as they are.
-        The result is uint16 codes up to `drive`, float32 XYZ in cd/m² for `light`, and uint8
-        RGB for `screen`, where `view` applies.
+        The result is uint16 codes for `input`, a stage's name and `drive`, float32 XYZ in cd/m²
+        for `light`, and uint8 RGB for `screen`, where `view` applies.
         """
         output = Output(stage, view, self._host, gain)
         panel = self._open()
@@ -90,13 +93,14 @@ class Emulator:
     def play(
         self,
         images: Iterable[ArrayLike],
-        stage: Stage = "screen",
+        stage: str = "screen",
         *,
         view: View = "light",
         gain: float = DEFAULT_GAIN,
     ) -> Iterator[Array]:
         """One frame for each image, from frame 0, with the response carried between them."""
         output = Output(stage, view, self._host, gain)
+        self._tables.count(stage)
         self._open()
         if isinstance(images, np.ndarray) and images.ndim != 4:
             raise InputError(

@@ -1,14 +1,15 @@
 """A panel in time: which picture it shows, and where its crystals are in a given frame."""
 
+from dataclasses import replace
 from typing import Generic, Protocol, Self, TypeVar
 
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError, quoted
 from emulator._base.names import BackendName
-from emulator._base.picture import Picture, Size
+from emulator._base.picture import Picture, Pictures
+from emulator._output.request import Output
 from emulator._reference.backend import ReferenceBackend
 from emulator._tables.build import Tables
-from emulator._tables.output import Output
 
 
 class Backend(Protocol):
@@ -16,8 +17,8 @@ class Backend(Protocol):
 
     renderer: str
 
-    def load(self, picture: Picture) -> None:
-        """Take a new source frame. The state stays."""
+    def load(self, pictures: Pictures) -> None:
+        """Take what the next calls are about. The state stays."""
 
     def settle(self) -> None:
         """Put the state where the picture, held for ever, has it when frame 0 begins."""
@@ -43,26 +44,41 @@ class Panel(Generic[_B]):
     def __init__(self, tables: Tables, backend: _B) -> None:
         self.tables, self.backend = tables, backend
         self._moving = False
-        self._size: Size | None = None
+        self._timeline: list[tuple[int, Picture]] = []
+        """The recent pictures, each with the frame at which it took over."""
+        self._loaded: Pictures = ()
         self._state_frame: int | None = None
         """The frame that the back end's state is the beginning of; for a still, in its cycle."""
 
     def show_still(self, picture: Picture) -> None:
-        self.backend.load(picture)
-        self._moving, self._size, self._state_frame = False, picture.size, None
+        self.cut()
+        self._moving = False
+        self._show(picture, 0)
 
     def show_from(self, picture: Picture, frame: int) -> None:
         """The next picture of a moving source, which takes over at `frame`."""
-        if not self._moving or picture.size != self._size:
-            self.forget()
+        if not (self._moving and self._timeline) or picture.size != self._timeline[-1][1].size:
+            self.cut()
         elif self._state_frame is not None:
             self.seek(frame)
-        self.backend.load(picture)
-        self._moving, self._size = True, picture.size
+        self._moving = True
+        self._show(picture, frame)
 
-    def forget(self) -> None:
-        """Drop the crystals' past, after a cut: the next frame starts settled."""
+    def cut(self) -> None:
+        """The next picture starts as a first one does: as if it had been on for ever."""
+        self._timeline = []
+        self.forget_state()
+
+    def forget_state(self) -> None:
+        """The crystals start settled when they are next needed."""
         self._state_frame = None
+
+    def pictures_in(self, frame: int) -> Pictures:
+        def picture_in(moment: int) -> Picture:
+            begun = (picture for start, picture in reversed(self._timeline) if start <= moment)
+            return next(begun, self._timeline[0][1])
+
+        return tuple(picture_in(frame - age) for age in range(self.tables.pipeline.history() + 1))
 
     def seek(self, frame: int) -> None:
         """Bring the crystals to the beginning of `frame`."""
@@ -72,12 +88,14 @@ class Panel(Generic[_B]):
         if not self._moving:
             frame %= cycle
         if self._state_frame is None or self._state_frame > frame:
+            self._load(frame)
             if self._moving:
                 self.backend.rest(frame % cycle)
             else:
                 self.backend.settle()
             self._state_frame = frame if self._moving else 0
         for each in range(self._state_frame, frame):
+            self._load(each)
             self.backend.step(each % cycle)
         self._state_frame = frame
 
@@ -85,6 +103,7 @@ class Panel(Generic[_B]):
         """Make the back end ready for this frame, and give the number that it knows it by."""
         if output.needs_lc_state:
             self.seek(frame)
+        self._load(frame)
         return frame % self.tables.cycle
 
     def read(self, output: Output, frame: int) -> Array:
@@ -98,6 +117,18 @@ class Panel(Generic[_B]):
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+    def _show(self, picture: Picture, frame: int) -> None:
+        earlier = [each for each in self._timeline if each[0] < frame]
+        # Back ends know a picture by identity, and this one is new even if its pixels are not.
+        timeline = [*earlier, (frame, replace(picture))]
+        self._timeline = timeline[-1 - self.tables.pipeline.history() :]
+        self._load(frame)
+
+    def _load(self, frame: int) -> None:
+        if (pictures := self.pictures_in(frame)) != self._loaded:
+            self.backend.load(pictures)
+            self._loaded = pictures
 
 
 def open_panel(tables: Tables, backend: BackendName) -> Panel[Backend]:

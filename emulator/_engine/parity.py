@@ -7,17 +7,17 @@ from typing import Self
 import numpy as np
 
 from emulator._base.arrays import Array
-from emulator._base.names import CHANNELS, STAGES, VIEWS
+from emulator._base.names import CHANNELS, VIEWS
 from emulator._base.picture import Picture, Size
 from emulator._engine.panel import Backend, Panel
 from emulator._gpu.backend import GpuBackend
 from emulator._gpu.context import TUNINGS, Gpu, Tuning
 from emulator._gpu.present import presented
 from emulator._gpu.targets import PackedFrame
+from emulator._output.request import Output, Viewport
 from emulator._profile.host import Host
 from emulator._reference.backend import ReferenceBackend
 from emulator._tables.build import Tables
-from emulator._tables.output import Output, Viewport
 
 LIGHT_TOLERANCE = 1e-4
 """As a share of white."""
@@ -63,11 +63,14 @@ class Difference:
         )
 
 
+def code_checks(tables: Tables) -> list[Check]:
+    return [Check(name, Output(name)) for name in tables.stage_names()]
+
+
 def stage_checks(tables: Tables, host: Host) -> list[Check]:
-    """Every stage that the profile has, in order, then every view."""
-    stages = [name for name in STAGES[:-1] if getattr(tables, name, True)]
-    checks = [Check(stage, Output(stage, host=host)) for stage in stages]
-    return checks + [Check(f"screen ({view})", Output(view=view, host=host)) for view in VIEWS]
+    """Every stage that the profile has, in order, then its light, then every view."""
+    views = [Check(f"screen ({view})", Output(view=view, host=host)) for view in VIEWS]
+    return [*code_checks(tables), Check("light", Output("light", host=host)), *views]
 
 
 def window_checks(tables: Tables, host: Host, source: Size) -> list[Check]:
@@ -93,10 +96,14 @@ def window_checks(tables: Tables, host: Host, source: Size) -> list[Check]:
 class Parity:
     """Both back ends on one profile. It keeps count of what has been compared."""
 
-    def __init__(self, tables: Tables, gpu: Gpu) -> None:
+    def __init__(self, tables: Tables, gpu: Gpu, allow_unchecked: bool = False) -> None:
+        """With `allow_unchecked`, a stage without a twin is taken as the shaders give it."""
+        if not allow_unchecked:
+            tables.pipeline.check_runs_on_cpu()
         self._tables, self._gpu = tables, gpu
         self._shaders = {each: Panel(tables, GpuBackend(gpu, tables, each)) for each in TUNINGS}
-        self._cpu = Panel(tables, ReferenceBackend(tables))
+        stand_in = self._shaders[gpu.tuning].backend.codes
+        self._cpu = Panel(tables, ReferenceBackend(tables, stand_in))
         self._panels: list[Panel[Backend]] = [self._cpu, *self._shaders.values()]
         self.values = 0
         self.largest_errors: dict[str, float] = {}
@@ -108,7 +115,7 @@ class Parity:
         for panel in self._panels:
             panel.show_still(picture)
         return self._first(
-            name, ((c, f) for c in checks for f in _frames_to_check(c.output, frames))
+            name, ((c, f) for c in checks for f in self._frames_to_check(c.output, frames))
         )
 
     def moving(
@@ -119,12 +126,24 @@ class Parity:
             panel.show_from(picture, frames.start)
         return self._first(name, ((check, frame) for frame in frames for check in checks))
 
+    def cut(self) -> None:
+        for panel in self._panels:
+            panel.cut()
+
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
         for panel in self._panels:
             panel.close()
+
+    def _frames_to_check(self, output: Output, frames: range) -> range:
+        """Fewer for the codes of stages with a short period, and one for a cycle's mean."""
+        if output.last_stage == "light":
+            return frames if output.needs_lc_state else frames[:1]
+        count = self._tables.count(output.last_stage)
+        is_drive = count == len(self._tables.pipeline)
+        return frames if is_drive else frames[: 2 * self._tables.pipeline.period(count) - 1]
 
     def _first(self, name: str, work: Iterable[tuple[Check, int]]) -> Difference | None:
         return next(filter(None, (self._compare(name, *each) for each in work)), None)
@@ -167,8 +186,3 @@ class Parity:
             pixels = presented(self._gpu, screen, tuning)
             screen.release()
         return pixels
-
-
-def _frames_to_check(output: Output, frames: range) -> range:
-    """The frames worth comparing: one, for an output that does not depend on the frame."""
-    return frames if output.last_stage == "drive" or output.needs_lc_state else frames[:1]

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from emulator._base.arrays import Array, code_dtype
-from emulator._base.picture import Picture
+from emulator._base.picture import Picture, Size
 
 _WIDTH = 131
 """Odd, and prime to every tile and group, so that each value meets many positions."""
@@ -41,6 +41,34 @@ def source_kinds() -> Iterator[tuple[str, Picture]]:
     yield "8-bit planar", Picture(np.moveaxis(noise((3, 5, 12), 255), 0, -1), 255)
     yield "10-bit planar", Picture(np.moveaxis(noise((3, 6, 12), 1023), 0, -1), 1023)
     yield "one pixel", Picture(noise((1, 1, 3), 255), 255)
+
+
+SMALL_SIZES: tuple[Size, ...] = ((1, 1), (2, 3), (3, 2), (4, 1), (5, 4), (1, 9), (14, 7), (64, 64))
+"""Where the four edges meet one another, and every way in which a width can end a group."""
+BANDED_SIZE: Size = (263, 197)
+"""Several of the reference's bands, which begin on no tile's first row."""
+LARGE_SIZES: tuple[Size, ...] = ((1921, 1081), (7681, 3), (5, 4321))
+"""For a stage that may do something else far from the origin."""
+
+
+def scene(size: Size, bits: int, seed: int = 0) -> Picture:
+    """Patches of noise, of faint noise, of a slope and of flat colour, for stages that look around.
+
+    Each seed has other strong noise. Of the rest, half stays and half changes by a code or two.
+    """
+    (width, height), top = size, 2**bits - 1
+    fixed, changing = np.random.default_rng([bits, *size]), np.random.default_rng([seed, *size])
+    y, x = np.indices((height, width), sparse=True)
+    patches = (height // 7 + 1, width // 9 + 1)
+    kind = fixed.integers(0, 6, patches)[y // 7, x // 9, np.newaxis]
+    colours = fixed.integers(-top // 8, top + top // 8, (*patches, 3))[y // 7, x // 9]
+    faint = changing.integers(-2, 3, (height, width, 3), np.int16)
+    slope = ((x % 9) * 2 - (y % 7) * 3)[..., np.newaxis]
+    calm = colours + np.select([kind == 2, kind == 3, kind == 4], [faint, slope, seed % 3])
+    is_edge = ((x == 0) | (y == 0) | (x == width - 1) | (y == height - 1))[..., np.newaxis]
+    strong = changing.integers(0, top + 1, (height, width, 3), np.int32)
+    pixels = np.where((kind < 2) | (is_edge & (kind != 5)) | (width * height < 100), strong, calm)
+    return Picture(pixels.clip(0, top).astype(code_dtype(top)), top)
 
 
 ALL_COLOURS_PARTS = 64

@@ -7,13 +7,20 @@ from itertools import chain
 
 import numpy as np
 
-from emulator._base.picture import Picture
+from emulator._base.picture import Picture, Size
 from emulator._engine import stimulus
-from emulator._engine.parity import Check, Difference, Parity, stage_checks, window_checks
+from emulator._engine.parity import (
+    Check,
+    Difference,
+    Parity,
+    code_checks,
+    stage_checks,
+    window_checks,
+)
 from emulator._gpu.context import TUNINGS, Gpu
+from emulator._output.request import Output
 from emulator._profile.host import Host
 from emulator._tables.build import Tables
-from emulator._tables.output import Output
 
 Trial = Callable[[Parity], Difference | None]
 
@@ -28,22 +35,43 @@ class Verdict:
     largest_errors: dict[str, float]
     """For each check that ran, in codes or cd/m²."""
     seconds: float
+    unchecked: list[str]
+    """The stages that were not held to a twin."""
+    warnings: list[str]
 
 
-def verify(tables: Tables, gpu: Gpu, trials: Iterable[Trial]) -> Verdict:
+def verify(
+    tables: Tables, gpu: Gpu, trials: Iterable[Trial], allow_unchecked: bool = False
+) -> Verdict:
     """Run trials until one finds a difference."""
     began = time.perf_counter()
-    with Parity(tables, gpu) as parity:
+    with Parity(tables, gpu, allow_unchecked) as parity:
         difference = next(filter(None, (trial(parity) for trial in trials)), None)
     seconds = time.perf_counter() - began
-    return Verdict(tables.profile.name, difference, parity.values, parity.largest_errors, seconds)
+    stages = tables.pipeline.stages
+    unchecked = [stage.name for stage in stages if stage.missing_twin() or stage.shader() is None]
+    warnings = [caution for stage in stages for caution in stage.cautions()]
+    return Verdict(
+        tables.profile.name,
+        difference,
+        parity.values,
+        parity.largest_errors,
+        seconds,
+        unchecked,
+        warnings,
+    )
 
 
 def edge_trials(tables: Tables, host: Host, frames: int | None = None) -> list[Trial]:
     picture, name = stimulus.edge_picture(tables.input_bits), "the edge cases"
     checks = stage_checks(tables, host)
-    timed = [check for check in checks if check.output.needs_lc_state or check.name == "drive"]
-    trials = still_trials(tables, host, picture, name, frames)
+    timed = [code_checks(tables)[-1], *(check for check in checks if check.output.needs_lc_state)]
+    codes = code_checks(tables)
+    trials = [
+        _still(picture, name, codes, range(frames or tables.cycle)),
+        *scene_trials(tables, frames),
+    ]
+    trials += still_trials(tables, host, picture, name, frames)[len(codes) :]
     trials.append(_still(picture, name, window_checks(tables, host, picture.size), range(1, 3)))
     trials.append(_still(picture, name, timed, range(_FAR_FRAME, _FAR_FRAME + 1)))
     inputs = [Check("input", Output("input"), tuning) for tuning in TUNINGS]
@@ -53,6 +81,42 @@ def edge_trials(tables: Tables, host: Host, frames: int | None = None) -> list[T
         for step, span in enumerate((range(2), range(2, 5), range(5, 6)))
     ]
     return trials + [_moving(each, f"{name} in motion", timed, span) for each, span in held_frames]
+
+
+def scene_trials(tables: Tables, frames: int | None = None) -> list[Trial]:
+    """For what a stage makes of its place, its neighbours and the frame before."""
+    pipeline, checks = tables.pipeline, code_checks(tables)
+    sizes = [*stimulus.SMALL_SIZES, stimulus.BANDED_SIZE]
+    if not pipeline.is_pointwise:
+        sizes += stimulus.LARGE_SIZES
+
+    def still(size: Size, frame: int) -> Trial:
+        name, span = "a {}x{} scene".format(*size), range(frame, frame + 1)
+        return lambda parity: parity.still(
+            stimulus.scene(size, tables.input_bits), name, checks, span
+        )
+
+    trials = [still(size, frame) for frame, size in enumerate(sizes)]
+    count = (frames or pipeline.period()) + 2 * pipeline.history() + 2
+    for size, length in ((stimulus.BANDED_SIZE, min(count, 6)), ((21, 10), count)):
+        scenes = (stimulus.scene(size, tables.input_bits, seed) for seed in range(length))
+        trials.append(motion_trial(scenes, "a {}x{} scene in motion".format(*size), checks))
+    return trials
+
+
+def motion_trial(pictures: Iterable[Picture], name: str, checks: list[Check]) -> Trial:
+    """From frame 0 on. Every third picture is held for two frames."""
+
+    def trial(parity: Parity) -> Difference | None:
+        parity.cut()
+        frames = range(0)
+        for index, picture in enumerate(pictures):
+            frames = range(frames.stop, frames.stop + (2 if index % 3 == 2 else 1))
+            if difference := parity.moving(picture, name, checks, frames):
+                return difference
+        return None
+
+    return trial
 
 
 def still_trials(
@@ -85,7 +149,7 @@ def exhaustive_trials(tables: Tables, host: Host) -> Iterator[Trial]:
     for part, picture in enumerate(stimulus.all_colours()):
         name = f"part {part + 1} of all colours"
         one_frame = range(part % 2, part % 2 + 1)
-        first = _still(picture, name, codes, range(tables.frc.frames))
+        first = _still(picture, name, codes, range(tables.pipeline.period()))
         second = _still(picture, name, light, one_frame)
         yield lambda parity, first=first, second=second: first(parity) or second(parity)  # type: ignore[misc]
 

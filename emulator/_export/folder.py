@@ -7,17 +7,23 @@ from pathlib import Path
 
 from emulator._base.arrays import Array
 from emulator._base.errors import warn
-from emulator._base.names import CODE_STAGES, Stage
 from emulator._base.output import own_folder, writing_set
 from emulator._base.picture import Picture
 from emulator._base.resources import ASSETS
 from emulator._engine.panel import Backend, Panel
+from emulator._export import tcon
 from emulator._export.listing import PARAMETERS, listed_files, listing_text, was_edited
-from emulator._export.roms import c_header, parameters, roms, verilog_header
+from emulator._export.roms import (
+    c_header,
+    check_distinct,
+    parameters,
+    rom_files,
+    roms,
+    verilog_header,
+)
 from emulator._formats.hexwords import hex_lines
-from emulator._tables.output import Output
-
-_EXAMPLE = ("tcon.v", "tcon_tb.v")
+from emulator._output.request import Output
+from emulator._tables.build import Tables
 
 
 def export_folder(
@@ -25,10 +31,9 @@ def export_folder(
 ) -> tuple[list[str], int]:
     """The files and frames written. Files of an earlier export that no longer apply go."""
     tables, listed = panel.tables, dict[str, str | None]()
-    all_roms = roms(tables)
-    contents = {f"{rom.name}.hex": rom.hex() for rom in all_roms}
-    contents |= {f"{rom.name}.csv": rom.csv().encode() for rom in all_roms}
-    stages = [stage for stage in CODE_STAGES if getattr(tables, stage, True)]
+    all_roms, own_values, stages = roms(tables), parameters(tables), _vector_stages(tables)
+    check_distinct([*(f"{rom.name}.hex" for rom in all_roms), *map(_vector_name, stages)])
+    contents = {name: content for rom in all_roms for name, content in rom_files(rom).items()}
 
     def earlier() -> Iterable[str]:
         listed.update(listed_files(folder))
@@ -36,7 +41,7 @@ def export_folder(
 
     with own_folder(folder), writing_set(folder / PARAMETERS, earlier, is_named=False) as files:
         files.check(PARAMETERS, "tables.h", *contents, *map(_vector_name, stages))
-        values = parameters(tables, _write_vectors(files.scratch, panel, pictures, stages))
+        values = own_values | _write_vectors(files.scratch, panel, pictures, stages)
         contents["tables.h"] = c_header(tables, values, all_roms).encode()
         for name, content in contents.items():
             files.write(name, content)
@@ -47,18 +52,25 @@ def export_folder(
             if was_edited(folder / name, listed[name]):
                 files.obsolete.remove(name)
                 warn(f"{folder / name} no longer applies, but it was edited, so it stays.")
-        for name in _EXAMPLE:
+        for name in tcon.FILES if tables.is_classic else ():
             if not os.path.lexists(folder / name):  # The user may have made it their own.
                 files.write(name, (ASSETS / "rtl" / name).read_bytes())
-        return files.names(), values["FRAMES"]
+        return files.names(), int(values["FRAMES"])
 
 
-def _vector_name(stage: Stage) -> str:
+def _vector_stages(tables: Tables) -> list[str]:
+    """The last stage's vectors are those of `drive`, and a last dither has no others."""
+    stages = tables.pipeline.stages
+    named = stages[:-1] if stages and stages[-1].site.section.DITHERS else stages
+    return ["input", *(stage.name for stage in named), "drive"]
+
+
+def _vector_name(stage: str) -> str:
     return "stimulus.hex" if stage == "input" else f"expected_{stage}.hex"
 
 
 def _write_vectors(
-    folder: Path, panel: Panel[Backend], pictures: Iterable[Picture], stages: list[Stage]
+    folder: Path, panel: Panel[Backend], pictures: Iterable[Picture], stages: list[str]
 ) -> dict[str, int]:
     tables = panel.tables
     with ExitStack() as stack:
@@ -68,5 +80,5 @@ def _write_vectors(
             for stage, file in zip(stages, files, strict=True):
                 codes: Array = panel.read(Output(stage), frame)
                 file.write(f"// frame {frame}: a line for each pixel, row by row\n".encode())
-                file.writelines(hex_lines(row, tables.bits(stage)) for row in codes)
+                file.writelines(hex_lines(row, tables.format(stage).bits) for row in codes)
     return {"WIDTH": picture.size[0], "HEIGHT": picture.size[1], "FRAMES": frame + 1}

@@ -1,127 +1,88 @@
 """A profile's tables and parameters as $readmemh files, CSV, a C header and a Verilog header."""
 
 import json
-import textwrap
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import replace
 
-import numpy as np
-
-from emulator._base.arrays import Array
-from emulator._base.names import CHANNELS, OPTIONAL_STAGES
+from emulator._base.errors import InputError
 from emulator._base.output import csv_text
+from emulator._export import tcon
 from emulator._formats.hexwords import hex_lines
-from emulator._profile.schema import depths
+from emulator._stages.stage import Rom
 from emulator._tables.build import Tables
-from emulator._tables.rgbw import LINEAR_WHITE
 
-
-@dataclass(frozen=True, eq=False)
-class Rom:
-    name: str
-    values: Array
-    """A line of the files for each row."""
-    bits: int
-    columns: tuple[str, ...]
-    meaning: str
-
-    def hex(self) -> bytes:
-        return f"// {self.meaning}\n".encode() + hex_lines(self.values, self.bits)
-
-    def csv(self) -> str:
-        return csv_text(self.columns, self.values.tolist())
-
-    def c_array(self) -> str:
-        kind = (
-            "int32_t"
-            if self.name == "matrix"
-            else f"uint{max(8, 1 << (self.bits - 1).bit_length())}_t"
-        )
-        rows, columns = self.values.shape
-        items = (
-            str(row[0]) if columns == 1 else "{" + ",".join(map(str, row)) + "}"
-            for row in self.values.tolist()
-        )
-        body = textwrap.fill(", ".join(items), 100, initial_indent="    ", subsequent_indent="    ")
-        shape = f"[{rows}]" + f"[{columns}]" * (columns > 1)
-        declaration = f"static const {kind} panel_{self.name}{shape}"
-        return f"/* {self.meaning} */\n{declaration} = {{\n{body}\n}};\n"
+Parameters = dict[str, int | float]
 
 
 def roms(tables: Tables) -> list[Rom]:
-    rgb, found = tuple(CHANNELS[:3]), []
-    if tables.gamma:
-        found.append(
-            Rom("gamma", tables.gamma.lut.T, tables.gamma.bits, rgb, "R G B for each input code")
-        )
-    if tables.matrix:
-        meaning = "a line for each output: the factors of R, G and B, and the offset; signed"
-        found.append(Rom("matrix", tables.matrix.rows, 32, (*rgb, "offset"), meaning))
-    if tables.rgbw and tables.rgbw.to_linear is not None and tables.rgbw.to_code is not None:
-        back = "R G B W codes for linear light: 16384 entries each in steps of 1, 16 and 256"
-        found += [
-            Rom(
-                "rgbw_to_linear",
-                tables.rgbw.to_linear.T,
-                LINEAR_WHITE.bit_length(),
-                rgb,
-                "linear R G B for each code",
-            ),
-            Rom("rgbw_to_code", tables.rgbw.to_code.T, tables.rgbw.bits, tuple(CHANNELS), back),
-        ]
-    if tables.expand:
-        found.append(
-            Rom(
-                "expand",
-                tables.expand.lut[:, np.newaxis],
-                tables.expand.bits,
-                ("value",),
-                "the value for each code",
-            )
-        )
-    raised = tables.frc.for_channels(tables.channels())
-    masks = sum(
-        raised[:, :, channel].astype(np.uint8) << channel for channel in range(raised.shape[2])
-    )
-    meaning = "[frame][residue][row][column]; bit 0 raises R, bit 1 G, bit 2 B and bit 3 W"
-    return [*found, Rom("frc", np.reshape(masks, (-1, 1)), 4, ("raised",), meaning)]
+    """Each under its full name."""
+    found = [
+        replace(rom, name=f"{stage.name}_{rom.name}" if rom.name else stage.name)
+        for stage in tables.pipeline.stages
+        for rom in stage.roms()
+    ]
+    return found + tcon.missing_roms(tables) if tables.is_classic else found
 
 
-def parameters(tables: Tables, vectors: dict[str, int]) -> dict[str, int]:
-    n, m, e, p = depths(tables.profile)
-    frames, _, _, rows, columns = tables.frc.raised.shape
-    rgbw = tables.rgbw
+def parameters(tables: Tables) -> Parameters:
+    pairs: list[tuple[str, int | float]] = [("INPUT_BITS", tables.input_bits)]
+    for stage in tables.pipeline.stages:
+        own = {"BITS": stage.output.bits, **stage.parameters()}
+        pairs += [(f"{stage.name.upper()}_{key}", value) for key, value in own.items()]
+    if tables.is_classic:
+        return tcon.classic_parameters(tables, dict(pairs))
+    pairs += [("DRIVE_BITS", tables.format().bits), ("DRIVE_CHANNELS", tables.format().channels)]
+    check_distinct(name for name, _ in pairs)
+    return dict(pairs)
+
+
+def check_distinct(names: Iterable[str]) -> None:
+    for name, count in Counter(names).items():
+        if count > 1:
+            raise InputError(f"two things would be exported as {name}. Rename a stage or a table.")
+
+
+def rom_files(rom: Rom) -> dict[str, bytes]:
     return {
-        "INPUT_BITS": n,
-        "GAMMA_BITS": m,
-        "EXPAND_BITS": e,
-        "DRIVE_BITS": p,
-        **{f"HAS_{name.upper()}": int(name in tables.stages()) for name in OPTIONAL_STAGES},
-        "MATRIX_FRACTION_BITS": tables.matrix.fraction_bits if tables.matrix else 0,
-        "RGBW_BY_RATIO": int(rgbw is not None and rgbw.method == "luminance-ratio"),
-        "RGBW_LINEAR": int(rgbw is not None and rgbw.domain == "linear"),
-        "RGBW_WHITE_LIMIT": rgbw.white_limit if rgbw else 0,
-        "FRC_FRAMES": frames,
-        "FRC_ROWS": rows,
-        "FRC_COLUMNS": columns,
-        **vectors,
+        f"{rom.name}.hex": f"// {rom.meaning}\n".encode() + hex_lines(rom.values, rom.bits),
+        f"{rom.name}.csv": csv_text(rom.columns, rom.values.tolist()).encode(),
     }
 
 
-def c_header(tables: Tables, values: dict[str, int], all_roms: list[Rom]) -> str:
-    defines = "".join(f"#define PANEL_{name} {value}\n" for name, value in values.items())
+def c_header(tables: Tables, values: Parameters, all_roms: list[Rom]) -> str:
+    defines = "".join(
+        f"#define PANEL_{name} {f'({value})' if value < 0 else value}\n"
+        for name, value in values.items()
+    )
     parts = [
         _banner(tables),
         "#ifndef PANEL_TABLES_H\n#define PANEL_TABLES_H\n",
         "#include <stdint.h>\n",
         defines,
     ]
-    return "\n".join([*parts, *(rom.c_array() for rom in all_roms), "#endif\n"])
+    return "\n".join([*parts, *map(_c_array, all_roms), "#endif\n"])
 
 
-def verilog_header(tables: Tables, values: dict[str, int]) -> str:
+def verilog_header(tables: Tables, values: Parameters) -> str:
     return _banner(tables) + "".join(
-        f"localparam integer {name} = {value};\n" for name, value in values.items()
+        f"localparam {'real' if isinstance(value, float) else 'integer'} {name} = {value};\n"
+        for name, value in values.items()
     )
+
+
+def _c_array(rom: Rom) -> str:
+    kind = "int32_t" if rom.is_signed else f"uint{max(8, 1 << (rom.bits - 1).bit_length())}_t"
+    rows, columns = rom.values.shape
+    if columns == 1:
+        shape, items = f"[{rows}]", list(map(str, rom.values[:, 0].tolist()))
+    else:
+        shape = f"[{rows}][{columns}]"
+        items = ["{" + ",".join(map(str, row)) + "}" for row in rom.values.tolist()]
+    in_line = 96 // (max(map(len, items)) + 2)
+    lines = (", ".join(items[start : start + in_line]) for start in range(0, rows, in_line))
+    body = ",\n".join(f"    {line}" for line in lines)
+    return f"/* {rom.meaning} */\nstatic const {kind} panel_{rom.name}{shape} = {{\n{body}\n}};\n"
 
 
 def _banner(tables: Tables) -> str:

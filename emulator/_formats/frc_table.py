@@ -7,7 +7,6 @@ residue 1            a block for each residue, and for each channel if they diff
 """
 
 import io
-import math
 import re
 from pathlib import Path
 
@@ -62,15 +61,8 @@ def _check_shape(shape: tuple[int, ...], path: Path) -> None:
             f"{path} has the shape {shape}. An FRC table is (frames, residues, channels, rows, "
             "columns), with a power of two of residues and 1, 3 or 4 channels."
         )
-    if (
-        shape[0] > limits.FRC_FRAMES
-        or max(shape[3:]) > limits.FRC_TILE_SIDE
-        or math.prod(shape) > limits.FRC_ENTRIES
-    ):
-        raise InputError(
-            f"{path} has the shape {shape}, past the limit of {limits.FRC_FRAMES} frames, "
-            f"{limits.FRC_TILE_SIDE} pixels a side and {limits.FRC_ENTRIES:,} entries."
-        )
+    if problem := limits.past_frc_limit(shape):
+        raise InputError(f"{path} has the shape {shape}, {problem}.")
 
 
 def _read_blocks(path: Path) -> _Blocks:

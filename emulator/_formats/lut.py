@@ -1,4 +1,4 @@
-"""Gamma table files of every kind."""
+"""Files of every kind that hold a look-up table for each channel."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,7 +12,13 @@ from emulator._formats.cells import PERCENT
 from emulator._formats.cgats import CgatsTable, read_cgats
 from emulator._formats.cube import read_cube
 from emulator._formats.delimited import read_table
-from emulator._formats.lut_codes import checked_codes, rom_codes, shortfall
+from emulator._formats.lut_codes import (
+    checked_codes,
+    knot_counts,
+    knots_remark,
+    rom_codes,
+    shortfall,
+)
 from emulator._formats.lut_columns import take_lut_columns
 from emulator._formats.reading import Reading
 
@@ -40,7 +46,7 @@ class Fractions:
 
 
 def read_lut(path: Path, entries: int, bits: int) -> Array | Fractions:
-    """Either (entries, 3) codes of `bits` bits, to be used as they are, or fractional curves."""
+    """(entries, 3) codes of `bits` bits, or (2^k + 1, 3) knots, or fractional curves."""
     suffix = path.suffix.lower()
     if suffix == ".cube":
         return Fractions(*read_cube(path))
@@ -75,14 +81,18 @@ def _from_table(reading: Reading, entries: int, bits: int) -> Array | Fractions:
         reading.remark("the output is in percent of full scale")
         values = values / 100
     elif values.max() > _LARGEST_FRACTION or (is_whole and len(values) == entries):
-        if len(values) != entries and is_whole:
+        if len(values) not in (entries, *knot_counts(entries)) and is_whole:
             raise InputError(
                 f"{reading.path} has {len(values)} rows of codes, but the input has {entries} "
-                "levels and needs one row for each."
+                "levels and needs one row for each, or 2^k + 1 evenly spaced knots."
             )
-        codes = checked_codes(values, table.lines, bits)
-        if inputs is not None and np.abs(inputs * (entries - 1) - np.arange(entries)).max() > 1:
-            raise reading.error("a table of codes needs evenly spaced inputs, one for each level.")
+        are_knots = len(values) != entries
+        codes = checked_codes(values, table.lines, bits, are_knots)
+        places = np.linspace(0, 1, len(values))
+        if inputs is not None and np.abs(inputs - places).max() * (entries - 1) > 1 + 1e-9:
+            raise reading.error("a table of codes needs evenly spaced inputs.")
+        if are_knots:
+            reading.remark(knots_remark(len(codes), entries))
         if remark := shortfall(codes, bits):
             reading.remark(remark)
         return codes

@@ -22,14 +22,24 @@ class _Layout:
     """Whether the file's own shape shows it, so that the codes need not look like curves."""
 
 
-def checked_codes(values: Array, lines: list[Line], bits: int) -> Array:
-    """(entries, 3) integers, from one column or three."""
-    wrong = np.argwhere((values < 0) | (values >= 2**bits) | (values != np.floor(values)))
+def knot_counts(entries: int) -> list[int]:
+    return [2**k + 1 for k in range(entries.bit_length())]
+
+
+def knots_remark(count: int, entries: int) -> str:
+    return f"its {count} codes are knots, {entries // (count - 1)} apart"
+
+
+def checked_codes(values: Array, lines: list[Line], bits: int, are_knots: bool) -> Array:
+    """(rows, 3) integers, from one column or three. The last knot may be one past the top code."""
+    tops = np.full((len(values), 1), 2**bits - 1)
+    tops[-1] += are_knots
+    wrong = np.argwhere((values < 0) | (values > tops) | (values != np.floor(values)))
     if len(wrong):
         row, column = wrong[0]
         raise lines[row].error(
-            f"{values[row, column]:g} is not a {bits}-bit code. A gamma table holds whole codes "
-            f"from 0 to {2**bits - 1} (see gamma.bits), or only fractions from 0 to 1."
+            f"{values[row, column]:g} is not a {bits}-bit code. The table holds whole codes "
+            f"from 0 to {2**bits - 1} (see the stage's bits), or only fractions from 0 to 1."
         )
     return with_channels(values.astype(np.int64), 3, axis=1)
 
@@ -38,25 +48,26 @@ def shortfall(codes: Array, bits: int) -> str:
     """A remark if the codes seem meant for fewer bits."""
     if codes.max() >= 2 ** (bits - 1):
         return ""
-    return f"its codes end at {codes.max()} of {2**bits - 1} and are not scaled (see gamma.bits)"
+    return f"its codes end at {codes.max()} of {2**bits - 1} and are not scaled (see `bits`)"
 
 
 def rom_codes(memory: Memory, entries: int, bits: int) -> Array:
-    """(entries, 3) codes. Where words can be read in several ways, only one gives curves."""
+    """(rows, 3) codes or knots. Where words can be read in several ways, only one gives curves."""
+    rows = _row_count(memory, entries)
     layouts = [
         _Layout(layout.codes, layout.lines, [*each.remarks, *layout.remarks], layout.is_stated)
-        for each in _as_words(memory, entries)
-        for layout in _layouts(each, entries, bits)
+        for each in _as_words(memory, rows)
+        for layout in _layouts(each, rows, bits)
     ]
     if not layouts:
         raise InputError(
             f"{memory.path} has {len(memory.words)} {'bytes' if memory.is_bytes else 'words'}. "
             f"The table needs {entries} words (one channel, or R, G and B packed in each), or "
-            f"{3 * entries}."
+            f"{3 * entries}; or as many for 2^k + 1 knots."
         )
     layout = _likeliest(layouts, memory, bits)
-    codes = checked_codes(layout.codes, layout.lines, bits)
-    remarks = list(layout.remarks)
+    codes = checked_codes(layout.codes, layout.lines, bits, rows != entries)
+    remarks = [*layout.remarks, knots_remark(rows, entries) if rows != entries else ""]
     if memory.channel_order != "RGB" and layout.codes.shape[1] == 3:
         codes = codes[:, [memory.channel_order.index(name) for name in "RGB"]]
         remarks.append(f"the order is {', '.join(memory.channel_order)}, as its comment says")
@@ -65,8 +76,16 @@ def rom_codes(memory: Memory, entries: int, bits: int) -> Array:
     return codes
 
 
+def _row_count(memory: Memory, entries: int) -> int:
+    """Knots only where the words, alone or in threes, make no full table."""
+    words = len(memory.words)
+    if memory.is_bytes or words % entries == 0:
+        return entries
+    return next((count for count in knot_counts(entries) if words in (count, 3 * count)), entries)
+
+
 def _likeliest(layouts: list[_Layout], memory: Memory, bits: int) -> _Layout:
-    fitting = [layout for layout in layouts if layout.codes.max() < 2**bits]
+    fitting = [layout for layout in layouts if layout.codes.max() <= 2**bits]
     curves = [layout for layout in fitting if _is_curves(layout.codes)]
     stated = [layout for layout in fitting if layout.is_stated]
     if memory.is_bytes:  # Nothing makes one byte order likelier than the other.

@@ -8,6 +8,7 @@ import numpy as np
 from emulator._base.arrays import Array
 from emulator._formats.cells import PERCENT
 from emulator._formats.headings import Role
+from emulator._formats.lut_codes import knot_counts
 from emulator._formats.photometry import is_full_scale
 from emulator._formats.reading import Reading, names
 from emulator._formats.table import Column
@@ -43,13 +44,13 @@ class LutColumns:
 def take_lut_columns(reading: Reading, entries: int) -> LutColumns:
     if _is_block(reading, entries):
         block = reading.take(reading.free(), "one channel, row by row")
-        reading.remark(f"it holds {entries} values")
+        reading.remark(f"it holds {block.size} values")
         lines = [line for line in reading.table.lines for _ in range(block.shape[1])]
         return LutColumns(None, block.reshape(-1, 1), "", lines)
     input_in, output_in = _by_channel(reading) or _by_role(reading) or _by_position(reading)
     inputs, order = None, np.arange(len(output_in[0].cells))
     if input_in:
-        inputs = _take_input(reading, input_in)
+        inputs = _take_input(reading, input_in, entries)
         order = np.argsort(inputs, kind="stable")
         inputs = inputs[order]
     else:
@@ -68,7 +69,8 @@ def _is_block(reading: Reading, entries: int) -> bool:
     """Whether the values run on from line to line, as in a C array."""
     columns = reading.table.columns
     is_plain = columns == reading.free() and not reading.table.has_headings
-    return is_plain and len(columns) > 4 and len(columns) * len(columns[0].cells) == entries
+    count = len(columns) * len(columns[0].cells)
+    return is_plain and len(columns) > 4 and count in (entries, *knot_counts(entries))
 
 
 def _by_channel(reading: Reading) -> tuple[list[Column], list[Column]] | None:
@@ -174,11 +176,11 @@ def _input_among(reading: Reading, columns: list[Column]) -> list[Column]:
     return columns[:1]
 
 
-def _take_input(reading: Reading, columns: list[Column]) -> Array:
+def _take_input(reading: Reading, columns: list[Column], entries: int) -> Array:
     values = reading.take(columns, "the input")
     if np.ptp(values, axis=1).any():
         raise reading.error(
-            f"the inputs {names(columns)} differ. The gamma stage has one table for each channel, "
+            f"the inputs {names(columns)} differ. This stage has one table for each channel, "
             "and cannot hold a 3D LUT."
         )
     inputs = values[:, 0]
@@ -188,6 +190,8 @@ def _take_input(reading: Reading, columns: list[Column]) -> Array:
     top = inputs.max()
     spans = top == 100 if columns[0].cell_unit == PERCENT else is_full_scale(top)
     spans = spans or (top == len(inputs) - 1 and not columns[0].unit)
+    if not spans and top == entries and not columns[0].unit:  # One past the top code, as knots end.
+        spans, top = True, entries - 1
     if inputs.min() != 0 or not spans or not 1 < len(inputs) == len(np.unique(inputs)):
         raise reading.error(
             f"{names(columns)} is taken as the input, and runs from {values.min():g} to "

@@ -85,8 +85,11 @@ def read_lines(path: Path, comments: str = "#") -> list[Line]:
     return lines
 
 
-def stream_lines(path: Path, comments: str) -> Iterator[Line]:
-    """As `read_lines`, for a file of any size."""
+def stream_lines(path: Path, comments: str, limit: int | None = None) -> Iterator[Line]:
+    """As `read_lines`, for any number of rows in up to `limit` bytes."""
+    if limit:
+        yield from _lines(io.BytesIO(read_bytes(path, limit)), path, comments)
+        return
     note_input(path)
     with explaining(f"read {path}"), path.open("rb") as file:
         yield from _lines(file, path, comments)

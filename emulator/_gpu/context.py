@@ -15,7 +15,7 @@ import moderngl
 from emulator._base.arrays import Array
 from emulator._base.errors import GraphicsError, InputError
 from emulator._base.picture import Size
-from emulator._gpu.glsl import Constant, shader_source
+from emulator._gpu.glsl import GENERATED_LINES, Definition, shader_source
 
 Loader = Callable[[str], int]
 """From the name of a GL function to its address."""
@@ -28,6 +28,12 @@ _GL_DITHER = 0x0BD0
 _GL_FRAMEBUFFER_SRGB = 0x8DB9
 _PROGRAMS_KEPT = 96
 _SOFTWARE = ("llvmpipe", "softpipe", "swrast", "swiftshader", "software", "basic render")
+
+
+class CompileError(GraphicsError):
+    def __init__(self, message: str, log: str) -> None:
+        super().__init__(message)
+        self.log = log
 
 
 class Gpu:
@@ -86,18 +92,25 @@ class Gpu:
         self.check()
         return texture
 
-    def program(self, vertex: str, fragment: str, constants: Mapping[str, Constant]) -> Any:
-        source = shader_source(fragment, constants)
+    def program(
+        self, vertex: str, fragment: str, constants: Mapping[str, Definition], first_line: int = 1
+    ) -> Any:
+        source = shader_source(fragment, constants, first_line)
         try:
             return self.context.program(shader_source(vertex, {}).text, source.text)
         except moderngl.Error as error:
             log = source.locate(str(error).strip())
-            raise GraphicsError(f"{self.renderer} cannot compile {fragment}: {log}") from error
+            message = f"{self.renderer} cannot compile {fragment}: {log}"
+            raise CompileError(message, str(error)) from error
+
+    def try_compiling(self, fragment: str, constants: Mapping[str, Definition]) -> None:
+        """In the log of a failure, only a user's own lines are below `GENERATED_LINES`."""
+        self.program("fullscreen.vert", fragment, constants, GENERATED_LINES).release()
 
     def draw(
         self,
         name: str,
-        constants: Mapping[str, Constant],
+        constants: Mapping[str, Definition],
         target: moderngl.Framebuffer,
         inputs: Mapping[str, Any],
     ) -> None:
@@ -124,7 +137,7 @@ class Gpu:
         if (error := self.context.error) != "GL_NO_ERROR":
             raise GraphicsError(f"{self.renderer} reported {error}.")
 
-    def _compiled(self, name: str, constants: Mapping[str, Constant]) -> moderngl.VertexArray:
+    def _compiled(self, name: str, constants: Mapping[str, Definition]) -> moderngl.VertexArray:
         key = (name, *constants.items())
         triangle = self._passes.pop(key, None)
         if triangle is None:

@@ -5,19 +5,40 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from emulator._base.resources import SHADERS
+from emulator._stages.stage import Constant
 
 
 @dataclass(frozen=True)
-class Symbol:
-    """The name of a macro."""
+class Code:
+    """The body of a macro, as it is."""
 
-    name: str
+    text: str
 
 
-Constant = Symbol | bool | int | float | str | tuple[int, ...] | tuple[float, ...]
-"""A word, such as MAPPING = "toe", defines MAPPING_TOE. A tuple is a vector, or a 4 × 3 matrix."""
+@dataclass(frozen=True)
+class Part:
+    """A stage's file with its names made unique, and the generated lines around it."""
 
-_INCLUDE = re.compile(r'#include "(.+)"')
+    file: str
+    before: str
+    text: str
+    after: str
+
+
+@dataclass(frozen=True)
+class StageSources:
+    users: tuple[Part, ...]
+    """They stand before all else."""
+    ours: tuple[Part, ...]
+    """They stand at `#include <stages>`."""
+
+
+Definition = Constant | Code | StageSources
+
+GENERATED_LINES = 1_000_000
+"""The lines around a user's file count from here, so that none is taken for one of theirs."""
+
+_INCLUDE = re.compile(r'#include (?:"(.+)"|<stages>)')
 
 
 @dataclass(frozen=True)
@@ -36,40 +57,63 @@ class ShaderSource:
         return re.sub(r"(?m)^((?:ERROR: |WARNING: )?)(\d+)(?=[:(]\d)", name, log)
 
 
-def shader_source(name: str, constants: Mapping[str, Constant]) -> ShaderSource:
-    """`name` is a file in shaders/passes."""
-    files = ["constants"]
-    lines = ["#version 330 core", *(_define(*item) for item in constants.items())]
+def shader_text(file: str) -> str:
+    return (SHADERS / file).read_text("utf-8")
 
-    def add(file: str) -> None:
+
+def shader_source(
+    name: str, constants: Mapping[str, Definition], first_line: int = 1
+) -> ShaderSource:
+    """`name` is a file in shaders/passes, whose lines count from `first_line`."""
+    stages = next(
+        (v for v in constants.values() if isinstance(v, StageSources)), StageSources((), ())
+    )
+    files, lines = ["constants"], ["#version 330 core"]
+
+    def add(file: str, text: str, start: int = 1) -> None:
         files.append(file)
         number = len(files) - 1
-        lines.append(f"#line 1 {number}")
-        for row, line in enumerate((SHADERS / file).read_text("utf-8").splitlines(), 1):
-            if include := _INCLUDE.fullmatch(line):
-                add(include[1])
+        lines.append(f"#line {start} {number}")
+        for row, line in enumerate(text.split("\n"), start):
+            if (include := _INCLUDE.fullmatch(line)) and include[1]:
+                add(include[1], shader_text(include[1]))
+            elif include:
+                for part in stages.ours:
+                    lines.extend(["#line 1 0", part.before])
+                    add(part.file, part.text)
+                    lines.append(part.after)
             else:
                 lines.append(line)
             if include or line == "#endif":  # A `#line` inside a skipped block does not count.
                 lines.append(f"#line {row + 1} {number}")
 
-    add(f"passes/{name}")
+    for part in stages.users:  # Not through `add`: a user's file includes none of ours.
+        files.append(part.file)
+        generated = f"#line {GENERATED_LINES} 0"
+        lines += [generated, part.before, f"#line 1 {len(files) - 1}", part.text]
+        lines += [generated, part.after]
+    lines += [
+        define(key, value)
+        for key, value in constants.items()
+        if not isinstance(value, StageSources)
+    ]
+    add(f"passes/{name}", shader_text(f"passes/{name}"), first_line)
     return ShaderSource("\n".join([*lines, ""]), tuple(files))
 
 
-def _define(name: str, value: Constant) -> str:
-    if isinstance(value, Symbol):
-        return f"#define {name} {value.name}"
+def define(name: str, value: Constant | Code) -> str:
+    if isinstance(value, Code):
+        return f"#define {name} {value.text}"
     if isinstance(value, str):
         return f"#define {name}_{re.sub('[^A-Z0-9]', '_', value.upper())}"
-    return f"#define {name} {_literal(value)}"
+    return f"#define {name} {literal(value)}"
 
 
-def _literal(value: float | tuple[float, ...]) -> str:
+def literal(value: float | tuple[float, ...]) -> str:
     if isinstance(value, tuple):
         kind = "ivec" if isinstance(value[0], int) else "vec"
         name = "mat4x3" if len(value) == 12 else f"{kind}{len(value)}"
-        return f"{name}({', '.join(map(_literal, value))})"
+        return f"{name}({', '.join(map(literal, value))})"
     if isinstance(value, float):
-        return f"({value if abs(value) > 1e-30 else 0.0:.9e})"
-    return f"({int(value)})"
+        return f"({value if abs(value) > 2e-38 else 0.0:.9e})"
+    return "(-2147483647 - 1)" if value == -(2**31) else f"({int(value)})"

@@ -1,4 +1,4 @@
-"""Putting screen words on a window, pixel for pixel.
+"""Putting packed pixels on a window, pixel for pixel.
 
 A GPU does it with a shader. On a software renderer that shader costs more than half of the
 whole signal path, while three plain memory copies cost a fifth as much; there they are used.
@@ -13,7 +13,8 @@ import numpy as np
 from emulator._base.arrays import Array, code_dtype, rounded
 from emulator._base.picture import Size
 from emulator._gpu.context import Gpu, Tuning
-from emulator._gpu.targets import GROUP, PackedFrame
+from emulator._gpu.targets import PackedFrame
+from emulator._stages.stage import GROUP
 
 _GL_TEXTURE_2D, _GL_RGBA, _GL_BGRA, _GL_UNSIGNED_BYTE = 0x0DE1, 0x1908, 0x80E1, 0x1401
 _GL_PIXEL_UNPACK_BUFFER, _GL_READ_FRAMEBUFFER = 0x88EC, 0x8CA8
@@ -92,7 +93,7 @@ class Canvas:
             return
         self._target.viewport = (visible.left, self.size[1] - visible.bottom, *visible.size)
         inputs = {
-            "screen_words": screen.words,
+            "packed_pixels": screen.target.textures[0],
             "top_left": (corner[0], self.size[1] - 1 - corner[1]),
         }
         self._gpu.draw("present", {"HOST_BITS": screen.bits}, self._target, inputs)
@@ -112,9 +113,9 @@ class Canvas:
 
 
 class _Copier:
-    """Words to a buffer, the buffer to a BGRA texture, and that to the window.
+    """Packed pixels to a buffer, the buffer to a BGRA texture, and that to the window.
 
-    A screen word is already a BGRA pixel. Asked for an unsized format, Mesa gives the texture
+    A packed pixel is already a BGRA pixel. Asked for an unsized format, Mesa gives the texture
     the window's own layout, and the blit becomes a memory copy. moderngl cannot ask for that.
     """
 
@@ -134,7 +135,7 @@ class _Copier:
         groups = -(-part.right // GROUP) - first
         buffer, texture, staging = self._room(groups * GROUP, rows)
         self._gpu.finish()
-        screen.plane.framebuffer.read_into(buffer, (first, part.top, groups, rows), 4, dtype="u4")
+        screen.target.framebuffer.read_into(buffer, (first, part.top, groups, rows), 4, dtype="u4")
         texture.use(0)
         self._bind_buffer(_GL_PIXEL_UNPACK_BUFFER, buffer.glo)
         self._fill(_GL_TEXTURE_2D, 0, 0, 0, groups * GROUP, rows, _GL_BGRA, _GL_UNSIGNED_BYTE, None)

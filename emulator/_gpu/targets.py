@@ -1,4 +1,4 @@
-"""Pictures in GPU memory: the source as it came, and planes with a texel for each group."""
+"""Pictures in GPU memory: the source as it came, and targets with a texel for each group."""
 
 from typing import Any
 
@@ -7,11 +7,10 @@ import numpy as np
 
 from emulator._base.arrays import Array, code_dtype
 from emulator._base.picture import Picture, Size
+from emulator._gpu.binding import Binding
 from emulator._gpu.context import Gpu, Tuning
-from emulator._gpu.glsl import Constant
-
-GROUP = 4
-"""The source pixels that one fragment handles."""
+from emulator._gpu.glsl import Definition
+from emulator._stages.stage import GROUP
 
 
 def groups_in(width: int) -> int:
@@ -25,9 +24,6 @@ class RenderTarget:
         self._gpu, self.size = gpu, size
         self.textures = [gpu.texture(size, 4, "u4") for _ in range(count)]
         self.framebuffer = gpu.context.framebuffer(self.textures)
-
-    def samplers(self, name: str) -> dict[str, moderngl.Texture]:
-        return {f"{name}{index}": texture for index, texture in enumerate(self.textures)}
 
     def read(self, words: int, dtype: Any, channels: int, width: int) -> Array:
         """The first `words` of every texel, texture after texture, as (rows, width, channels)."""
@@ -49,16 +45,53 @@ class RenderTarget:
             texture.release()
 
 
+class TargetSlot:
+    """A render target that is made when first needed, and made again when its size changes."""
+
+    def __init__(self, gpu: Gpu) -> None:
+        self._gpu = gpu
+        self._target: RenderTarget | None = None
+
+    def sized(self, size: Size, count: int = 1) -> RenderTarget:
+        target = self._target
+        if target is None or (target.size, len(target.textures)) != (size, count):
+            self.release()
+            target = self._target = RenderTarget(self._gpu, size, count)
+        return target
+
+    def samplers(self, name: str) -> dict[str, moderngl.Texture]:
+        assert self._target is not None
+        return {f"{name}{index}": texture for index, texture in enumerate(self._target.textures)}
+
+    def release(self) -> None:
+        if self._target is not None:
+            self._target.release()
+            self._target = None
+
+
 class PackedFrame:
-    """A picture for the monitor, as screen words."""
+    """A picture for the monitor, as packed pixels."""
 
     def __init__(self, gpu: Gpu, size: Size, bits: int) -> None:
         self.size, self.bits = size, bits
-        self.plane = RenderTarget(gpu, (groups_in(size[0]), size[1]))
-        self.words = self.plane.textures[0]
+        self.target = RenderTarget(gpu, (groups_in(size[0]), size[1]))
 
     def release(self) -> None:
-        self.plane.release()
+        self.target.release()
+
+
+def packed_pixels(codes: Array, bits: int) -> Array:
+    """(..., 3) monitor codes in the layout of shaders/packed.glsl, without its spare bits."""
+    return (codes << _shifts(bits)).sum(axis=-1)
+
+
+def unpacked_pixels(packed: Array, bits: int) -> Array:
+    """From (..., 1) back to (..., 3)."""
+    return np.asarray(packed >> _shifts(bits) & (2**bits - 1), np.uint16)
+
+
+def _shifts(bits: int) -> Array:
+    return np.array([2 * bits, bits, 0], np.uint32)
 
 
 class SourceTexture:
@@ -67,8 +100,11 @@ class SourceTexture:
     def __init__(self, gpu: Gpu, tuning: Tuning) -> None:
         self._gpu, self._tuning = gpu, tuning
         self.texture: moderngl.Texture | None = None
-        self.size: Size = (0, 0)
-        self.constants: dict[str, Constant] = {}
+        self._groups = 0
+        self._constants: dict[str, Definition] = {}
+
+    def binding(self) -> Binding:
+        return Binding(self._constants, {"source": self.texture, "source_groups": self._groups})
 
     def upload(self, picture: Picture) -> None:
         pixels = picture.pixels.astype(code_dtype(picture.maximum), copy=False)
@@ -93,8 +129,8 @@ class SourceTexture:
                 self.texture.write(pixels[..., channel], (channel * groups, 0, groups, rows))
         else:
             self.texture.write(np.ascontiguousarray(pixels))
-        self.size = picture.size
-        self.constants = {
+        self._groups = groups
+        self._constants = {
             "SOURCE_CHANNELS": channels,
             "SOURCE_BYTES": pixels.itemsize,
             "SOURCE_PLANAR": planar,

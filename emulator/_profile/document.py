@@ -11,9 +11,12 @@ from emulator._base.errors import InputError, quoted
 from emulator._formats.text import read_text
 
 _CURLY_STRING = re.compile('(?m)^([^"\'#=\n]*= *)[\u201c\u201e]([^"\n]*)[\u201d\u201c]')
-_FILE_KEY = r"^([ \t]*(?:\w+\.)?(?:\w*file|extends)[ \t]*=[ \t]*)"
+_FILE_KEY = r"^([ \t]*(?:\w+\.)?(?:\w*file|extends|glsl|python)[ \t]*=[ \t]*)"
 _FILE_NAME = re.compile(_FILE_KEY + r'"((?:\\\\|\\"|[^"\n])*)"', re.IGNORECASE | re.MULTILINE)
 """A key that names a file, and its string, in which a quote may be escaped."""
+_TABLE_NAME = re.compile(r'(?i)(= *)"([^"\n]*\.(?:csv|npy))"')
+"""A stage's tables have keys of any name, so they are known by their suffix."""
+_SETS_FILE = re.compile(r"(?i)[^.]*\.(?:[\w-]*file|glsl|python|tables\..*)")
 _INDENT = re.compile("(?m)^[^\"'#\n]+")
 
 
@@ -24,7 +27,7 @@ def read_document(path: Path) -> dict[str, Any]:
 def parse_document(text: str, path: Path) -> dict[str, Any]:
     text = _CURLY_STRING.sub(r'\1"\2"', text)
     text = _INDENT.sub(lambda match: match[0].replace("\xa0", " ").replace("\u2212", "-"), text)
-    text = _FILE_NAME.sub(_with_forward_slashes, text)
+    text = _TABLE_NAME.sub(_with_forward_slashes, _FILE_NAME.sub(_with_forward_slashes, text))
     try:
         return lower_keys(tomllib.loads(text), path)
     except (ValueError, RecursionError) as error:
@@ -50,7 +53,7 @@ def parse_settings(settings: Iterable[str], option: str) -> dict[str, Any]:
         if not (key and equals and text):
             raise InputError(f"{option} takes key=value, not {quoted(setting)}.")
         try:
-            is_path = key.lower().endswith("file") and text[0] not in "\"'"
+            is_path = _SETS_FILE.fullmatch(key) and text[0] not in "\"'"
             source = re.sub(r"(?<![\w\"'.])\.(?=\d)", "0.", text) if text[0] == "[" else text
             values[key.lower()] = text if is_path else tomllib.loads(f"value = {source}")["value"]
         except (ValueError, RecursionError):

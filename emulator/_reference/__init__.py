@@ -1,4 +1,4 @@
-"""The numpy twin of each shader: the specification that runs. It imports no OpenGL.
+"""The numpy twin of the passes: the specification that runs. It imports no OpenGL.
 
 Pictures here are channel first, (channels, rows, columns), so that `red, green, blue = codes`.
 """

@@ -1,4 +1,4 @@
-"""The reference as a back end. It works in bands of rows, which bounds memory and suits caches."""
+"""The reference as a back end."""
 
 from collections.abc import Callable
 from functools import partial
@@ -7,52 +7,58 @@ from itertools import chain
 import numpy as np
 
 from emulator._base.arrays import Array, code_dtype
-from emulator._base.names import Stage
-from emulator._base.picture import Picture
+from emulator._base.picture import Pictures
+from emulator._output.request import Output, Stripes
+from emulator._output.screen import screen_tables
 from emulator._reference import light, screen, zoom
 from emulator._reference.block import Block
-from emulator._reference.chain import run_chain
+from emulator._reference.chain import ReferenceChain, StandIn, bands
 from emulator._tables.build import Tables
-from emulator._tables.output import Output, Stripes
-from emulator._tables.screen import screen_tables
 
-_BAND_PIXELS = 1 << 14
+_Painter = Callable[[slice], Array]
 
 
 class ReferenceBackend:
     renderer = "numpy reference"
 
-    def __init__(self, tables: Tables) -> None:
-        self._tables = tables
+    def __init__(self, tables: Tables, stand_in: StandIn | None = None) -> None:
+        self._tables, self._chain = tables, ReferenceChain(tables.pipeline, stand_in)
+        self._pictures: Pictures = ()
+        # Each by the first row of its band.
         self._states: dict[int, Array] = {}
-        self.load(Picture(np.zeros((1, 1, 3), np.uint8), 255))
-
-    def load(self, picture: Picture) -> None:
-        self._picture = picture
-        self._band_rows = max(1, _BAND_PIXELS // picture.size[0])
-        self._tops = range(0, picture.size[1], self._band_rows)
         self._means: dict[int, Array] = {}
+        self._row_dcs: dict[int, Array] = {}
+
+    def load(self, pictures: Pictures) -> None:
+        if pictures[:1] != self._pictures[:1]:
+            self._means, self._row_dcs = {}, {}
+        self._pictures, self._bands = pictures, bands(pictures[0])
+        self._chain.keep_only(pictures)
+        pipeline = self._tables.pipeline
+        if pipeline.period(self._chain.whole_frame_count(len(pipeline))) > 1:
+            self._bands = [slice(0, None)]  # Or each band would need the whole cycle anew.
 
     def settle(self) -> None:
-        self._states = {top: self._block(top).steady_state() for top in self._tops}
+        self._states = {rows.start: self._held(rows).steady_state() for rows in self._bands}
 
     def rest(self, frame: int) -> None:
-        self._states = {top: self._block(top).target(frame) for top in self._tops}
+        self._states = {rows.start: self._block(rows).target(frame) for rows in self._bands}
 
     def step(self, frame: int) -> None:
-        for top, state in self._states.items():
-            goal = self._block(top).target(frame)
-            self._states[top] = light.next_state(state, goal, self._tables.light)
+        for rows in self._bands:
+            state, target = self._states[rows.start], self._block(rows).target(frame)
+            self._states[rows.start] = light.next_state(state, target, self._tables.light)
 
     def read(self, output: Output, frame: int) -> Array:
         if output.stage == "light":
             return self._joined(partial(self._xyz, frame=frame), np.float32)
         if output.stage != "screen":
             return self._joined(partial(self._codes, stage=output.stage, frame=frame), np.uint16)
+        codes = self._tables.format(output.last_stage)
         if output.shows_stripes:
-            parts = [[channel] for channel in range(self._tables.channels())]
+            parts = [[channel] for channel in range(codes.channels)]
         else:
-            parts = [[0, 1, 2], [3]][: self._tables.span(output.last_stage)]
+            parts = [[0, 1, 2], [3]] if codes.span == 2 else [list(range(codes.channels))]
         colours = self._joined(
             self._painter(output, frame, parts), code_dtype(2**output.host.bits - 1)
         )
@@ -63,57 +69,64 @@ class ReferenceBackend:
         return zoom.magnified(picture, output.viewport) if output.viewport else picture
 
     def close(self) -> None:
-        self._states, self._means = {}, {}
+        self._pictures, self._states, self._means, self._row_dcs = (), {}, {}, {}
+        self._chain.keep_only(())
 
     abandon = close
 
-    def _joined(self, band_at: Callable[[int], Array], dtype: type[np.generic]) -> Array:
+    def _joined(self, paint: _Painter, dtype: type[np.generic]) -> Array:
         """Every band, with its channels moved last."""
-        bands = (np.moveaxis(band_at(top), 0, -1) for top in self._tops)
-        first = next(bands)
-        joined = np.empty((self._picture.size[1], *first.shape[1:]), dtype)
-        for top, band in zip(self._tops, chain([first], bands), strict=True):
-            joined[top : top + self._band_rows] = band
+        painted = (np.moveaxis(paint(rows), 0, -1) for rows in self._bands)
+        first = next(painted)
+        joined = np.empty((self._pictures[0].size[1], *first.shape[1:]), dtype)
+        for rows, band in zip(self._bands, chain([first], painted), strict=True):
+            joined[rows] = band
         return joined
 
-    def _chain(self, top: int, last: Stage) -> Array:
-        pixels = self._picture.pixels[top : top + self._band_rows]
-        return run_chain(pixels, self._picture.maximum, self._tables, last)
+    def _codes(self, rows: slice, stage: str, frame: int) -> Array:
+        return self._chain.band(self._tables.count(stage), self._pictures, rows)(frame)
 
-    def _block(self, top: int) -> Block:
-        return Block(self._chain(top, "drive"), self._tables, top)
+    def _held(self, rows: slice) -> Block:
+        """The current picture, as if it were held for ever."""
+        tables, pictures = self._tables, self._pictures[:1] * len(self._pictures)
+        drive = self._chain.band(len(tables.pipeline), pictures, rows)
+        block = Block(drive, tables.light, tables.cycle, rows.start, self._row_dcs.get(rows.start))
+        self._row_dcs[rows.start] = block.row_dc()
+        return block
 
-    def _codes(self, top: int, stage: Stage, frame: int) -> Array:
-        return self._block(top).drive(frame) if stage == "drive" else self._chain(top, stage)
+    def _block(self, rows: slice) -> Block:
+        tables, held = self._tables, self._held(rows)
+        if len(set(self._pictures)) == 1:
+            return held
+        drive = self._chain.band(len(tables.pipeline), self._pictures, rows)
+        return Block(drive, tables.light, tables.cycle, rows.start, held.row_dc())
 
-    def _level(self, top: int, frame: int) -> Array:
-        return self._block(top).level(frame, self._states.get(top))
+    def _luminance(self, rows: slice, frame: int) -> Array:
+        return self._block(rows).luminance(frame, self._states.get(rows.start))
 
-    def _xyz(self, top: int, frame: int) -> Array:
-        return light.xyz(self._level(top, frame), self._tables.light)
+    def _xyz(self, rows: slice, frame: int) -> Array:
+        return light.xyz(self._luminance(rows, frame), self._tables.light)
 
-    def _mean_level(self, top: int) -> Array:
-        if top not in self._means:
-            self._means[top] = self._block(top).cycle_levels().mean(axis=0)
-        return self._means[top]
+    def _mean_luminance(self, rows: slice) -> Array:
+        if rows.start not in self._means:
+            self._means[rows.start] = self._held(rows).mean_luminance()
+        return self._means[rows.start]
 
-    def _painter(
-        self, output: Output, frame: int, parts: list[list[int]]
-    ) -> Callable[[int], Array]:
+    def _painter(self, output: Output, frame: int, parts: list[list[int]]) -> _Painter:
         """A function from a band to (3, rows, columns, parts) monitor codes."""
         monitor, stage = screen_tables(self._tables, output.host), output.last_stage
 
-        def paint(top: int) -> Array:
+        def paint(rows: slice) -> Array:
             if stage != "light":
-                codes = self._codes(top, stage, frame)
-                colour = partial(screen.signal, codes, self._tables.bits(stage))
+                codes = self._codes(rows, stage, frame)
+                colour = partial(screen.signal, codes, self._tables.format(stage).bits)
             elif output.view == "amplified":
-                deviation = self._level(top, frame) - self._mean_level(top)
+                deviation = self._luminance(rows, frame) - self._mean_luminance(rows)
                 colour = partial(screen.amplified, deviation, output.gain)
             elif output.view == "perceived":
-                colour = partial(screen.light, self._mean_level(top))
+                colour = partial(screen.light, self._mean_luminance(rows))
             else:
-                colour = partial(screen.light, self._level(top, frame))
+                colour = partial(screen.light, self._luminance(rows, frame))
             return np.stack([colour(lit, monitor) for lit in parts], axis=-1)
 
         return paint

@@ -1,50 +1,73 @@
-"""A block of whole rows on its way through the panel. Rows never affect one another."""
+"""A block of whole rows, from its drive codes to its light. Rows never affect one another."""
 
-from functools import cached_property
+import math
+from collections.abc import Iterator
 
 import numpy as np
 
 from emulator._base.arrays import Array
 from emulator._base.coords import Coords
 from emulator._reference import light
-from emulator._reference.frc import frc
-from emulator._tables.build import Tables
+from emulator._reference.chain import Codes
+from emulator._tables.light import LightTables
 
 
 class Block:
-    def __init__(self, codes: Array, tables: Tables, top: int = 0) -> None:
-        """`codes` are what arrives at FRC, and `top` is the panel row of their first row."""
-        self.codes, self.tables = codes, tables
-        self.place, self.cycle = Coords.of(codes, top), tables.cycle
+    def __init__(
+        self,
+        drive: Codes,
+        tables: LightTables,
+        cycle: int,
+        top: int = 0,
+        row_dc: Array | None = None,
+    ) -> None:
+        """`top` is the panel row of its first row. By default the row DC is that of `drive`."""
+        self.drive, self.cycle, self._tables, self._top = drive, cycle, tables, top
+        self._row_dc = row_dc
 
-    def drive(self, frame: int) -> Array:
-        return frc(self.codes, self.tables.frc, self.place, frame)
+    @classmethod
+    def of_cycle(
+        cls, drives: Array, tables: LightTables, top: int = 0, first_frame: int = 0
+    ) -> "Block":
+        """From the (frames, channels, rows, columns) drive codes of one period."""
+
+        def drive(frame: int) -> Array:
+            return drives[(frame - first_frame) % len(drives)].astype(np.int64)
+
+        return cls(drive, tables, math.lcm(len(drives), 2), top)
+
+    def row_dc(self) -> Array:
+        if self._row_dc is None:
+            tables, self._row_dc = self._tables, np.zeros(())
+            if tables.row_coupling:
+                drives = map(self.drive, range(self.cycle))
+                self._row_dc = light.row_dc(light.dc(drives, tables.inversion, self._top))
+        return self._row_dc
 
     def target(self, frame: int) -> Array:
-        return light.target(self.drive(frame), self.tables.light, self.place, frame, self._row_dc)
+        drive = self.drive(frame)
+        return light.target_transmittance(
+            drive, self._tables, Coords.of(drive, self._top), frame, self.row_dc()
+        )
 
     def steady_state(self) -> Array:
-        return light.steady_state(self.target, self.cycle, self.tables.light)
+        return light.steady_state(self.target, self.cycle, self._tables)
 
-    def level(self, frame: int, state: Array | None) -> Array:
-        """The light of each subpixel in a frame that begins at `state`; None is instant."""
-        goal = self.target(frame)
-        shown = goal if state is None else light.shown(state, goal, self.tables.light)
-        return light.level(shown, self.tables.light)
+    def luminance(self, frame: int, state: Array | None) -> Array:
+        """Relative, of each subpixel in a frame that begins at `state`; None is instant."""
+        return self._luminance(self.target(frame), state)
 
-    def cycle_levels(self) -> Array:
-        """(cycle, channels, rows, columns): the light of a still in its steady state."""
-        levels = np.empty((self.cycle, *self.codes.shape))
-        state = None if self.tables.light.instant else self.steady_state()
-        for frame in range(self.cycle):
-            levels[frame] = self.level(frame, state)
+    def cycle_luminance(self) -> Iterator[Array]:
+        """The same for each frame of a still in its steady state."""
+        state = None if self._tables.instant else self.steady_state()
+        for target in map(self.target, range(self.cycle)):
+            yield self._luminance(target, state)
             if state is not None:
-                state = light.next_state(state, self.target(frame), self.tables.light)
-        return levels
+                state = light.next_state(state, target, self._tables)
 
-    @cached_property
-    def _row_dc(self) -> Array:
-        if not self.tables.light.row_coupling:
-            return np.zeros(())
-        drives = map(self.drive, range(self.cycle))
-        return light.row_dc(light.dc(drives, self.tables.light.inversion, self.place))
+    def mean_luminance(self) -> Array:
+        return sum(self.cycle_luminance(), np.zeros(())) / self.cycle
+
+    def _luminance(self, target: Array, state: Array | None) -> Array:
+        mean = target if state is None else light.mean_transmittance(state, target, self._tables)
+        return light.relative_luminance(mean, self._tables)

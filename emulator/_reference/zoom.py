@@ -3,7 +3,7 @@
 import numpy as np
 
 from emulator._base.arrays import Array
-from emulator._tables.output import Stripes, Viewport
+from emulator._output.request import Stripes, Viewport
 
 
 def magnified(picture: Array, viewport: Viewport) -> Array:

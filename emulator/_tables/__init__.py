@@ -1,1 +1,1 @@
-"""From a profile to look-up tables and constants. Both back ends read the same ones."""
+"""From a profile to its stages and constants. Both back ends read the same ones."""

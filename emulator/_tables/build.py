@@ -1,51 +1,38 @@
-"""All of a profile's tables, built once."""
+"""All that a profile comes to, built once: its pipeline and its panel's light."""
 
 import math
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass, replace
+import os
+from collections.abc import Callable, Collection, Hashable, Mapping
+from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from emulator._base.arrays import Array, rounded_ratio
+from emulator._base import limits
+from emulator._base.arrays import Array
 from emulator._base.curves import panel_curves
-from emulator._base.errors import InputError
+from emulator._base.errors import InputError, quoted
 from emulator._base.fields import ConstraintError
-from emulator._base.names import OPTIONAL_STAGES, STAGES, Stage
+from emulator._base.response import Response
 from emulator._formats.curve import read_curve
-from emulator._formats.frc_table import read_frc_table
-from emulator._formats.lut import Fractions, read_lut
-from emulator._profile.load import ProfileName, file_contents, profile_label, read_profile
-from emulator._profile.schema import Profile, depths
-from emulator._tables.expand import ExpandTables, expand_tables
-from emulator._tables.frc import FrcTables, frc_tables, pattern_table, warn_if_unsound
-from emulator._tables.gamma import GammaTables, full_scale, gamma_tables
+from emulator._profile.load import ProfileName, provenance, read_profile
+from emulator._profile.schema import Profile, stage_sections
+from emulator._stages.pipeline import Pipeline
+from emulator._stages.registry import CLASSIC_ORDER, TYPES
+from emulator._stages.stage import CodeFormat, PanelFacts, Site, Stage, StageSection
 from emulator._tables.light import LightTables, light_tables
-from emulator._tables.matrix import MatrixTables, matrix_tables
-from emulator._tables.rgbw import RgbwTables, rgbw_tables
 
-
-@dataclass(frozen=True, eq=False)
-class TableFiles:
-    """The content of the files that a profile names."""
-
-    lut: Array | Fractions | None = None
-    raised: Array | None = None
-    curve: Array | None = None
+_AFTER_STAGES = ("drive", "light", "screen")
 
 
 @dataclass(frozen=True, eq=False)
 class Tables:
     profile: Profile
-    files: TableFiles
-    gamma: GammaTables | None
-    matrix: MatrixTables | None
-    rgbw: RgbwTables | None
-    expand: ExpandTables | None
-    frc: FrcTables
+    pipeline: Pipeline
     light: LightTables
+    curve: Array | None
+    """The panel's measured curve, if it has one."""
 
     @property
     def input_bits(self) -> int:
@@ -58,92 +45,131 @@ class Tables:
     @property
     def cycle(self) -> int:
         """The frames after which a still's light repeats, over both polarities."""
-        return math.lcm(self.frc.frames, 2)
+        return math.lcm(self.pipeline.period(), 2)
 
-    def stages(self, last: Stage = "drive") -> dict[str, Any]:
-        """The tables of the optional stages in use, in order, up to and including `last`."""
-        names = [name for name in OPTIONAL_STAGES if STAGES.index(name) <= STAGES.index(last)]
-        return {name: getattr(self, name) for name in names if getattr(self, name)}
+    @property
+    def is_classic(self) -> bool:
+        """Whether its stages are among the classic five, in their order and by their names."""
+        names = self.pipeline.names
+        in_order = list(names) == [name for name in CLASSIC_ORDER if name in names]
+        return in_order and all(s.name == s.site.section.TYPE for s in self.pipeline.stages)
 
-    def bits(self, stage: Stage) -> int:
-        """The depth of the codes after `stage`."""
-        if STAGES.index(stage) >= STAGES.index("drive"):
-            return self.frc.bits
-        return int([self.input_bits, *(each.bits for each in self.stages(stage).values())][-1])
+    @property
+    def fits_format_1(self) -> bool:
+        sections = (stage.site.section for stage in self.pipeline.stages)
+        is_plain = self.profile.pipeline is None and self.is_classic
+        return is_plain and all(section.fits_format_1 for section in sections)
 
-    def channels(self, stage: Stage = "drive") -> int:
-        return 4 if "rgbw" in self.stages(stage) else 3
+    def stage_names(self) -> list[str]:
+        """Each place that has codes of its own. In format 1, a last dither is known as `drive`."""
+        stages = self.pipeline.stages
+        if self.fits_format_1 or not stages:
+            return ["input", *(s.name for s in stages if not s.site.section.DITHERS), "drive"]
+        return ["input", *self.pipeline.names]
 
-    def span(self, stage: Stage = "drive") -> int:
-        """The source columns, and the monitor columns, that one pixel takes after `stage`."""
-        return 2 if "rgbw" in self.stages(stage) else 1
+    def count(self, stage: str) -> int:
+        """How many stages have run at the place that a user calls `stage`."""
+        names = self.pipeline.names
+        if stage in ("input", *names):
+            return ("input", *names).index(stage)
+        if stage in _AFTER_STAGES:
+            return len(names)
+        if self.profile.pipeline is None and stage in CLASSIC_ORDER and not TYPES[stage].DITHERS:
+            return sum(name in names for name in CLASSIC_ORDER[: CLASSIC_ORDER.index(stage)])
+        known = ", ".join(["input", *names, *_AFTER_STAGES])
+        raise InputError(f"stage is {quoted(stage)}, but must be one of {known}.")
 
-    def columns(self, source_width: int, stage: Stage = "drive") -> int:
-        return -(-source_width // self.span(stage))
+    def format(self, stage: str = "drive") -> CodeFormat:
+        return self.pipeline.format(self.count(stage))
 
 
-def load_tables(name: ProfileName, overrides: Mapping[str, Any] | None = None) -> Tables:
-    return build_tables(read_profile(name, overrides))
+def load_tables(
+    name: ProfileName, overrides: Mapping[str, Any] | None = None, allow_python: bool = False
+) -> Tables:
+    return build_tables(read_profile(name, overrides, allow_python))
 
 
-def build_tables(profile: Profile, files: TableFiles | None = None) -> Tables:
-    """The tables of a profile. Its table files are read unless their content is given."""
-    files = files or _read_files(profile)
-    curves = panel_curves(profile.panel.gamma, files.curve)
+def build_tables(profile: Profile, bypassed: Collection[str] = ()) -> Tables:
+    panel, curve = profile.panel, None
+    if panel.curve_file:
+        curve = _read(profile, "panel", "curve_file", read_curve, panel.curve_file)
+    facts = PanelFacts(
+        panel_curves(panel.gamma, curve),
+        panel.w_gain,
+        Response.of(panel.rise_ms, panel.refresh_hz),
+        Response.of(panel.fall_ms, panel.refresh_hz),
+    )
     try:
-        return Tables(
-            profile,
-            files,
-            gamma=gamma_tables(profile, curves, files.lut),
-            matrix=matrix_tables(profile),
-            rgbw=rgbw_tables(profile, curves),
-            expand=expand_tables(profile),
-            frc=frc_tables(profile, files.raised),
-            light=light_tables(profile.panel, curves, 4 if profile.rgbw else 3),
+        pipeline = _pipeline(profile, facts, bypassed)
+    except ConstraintError as error:
+        origin = provenance(profile).origin(error.key)
+        raise InputError(f"{origin}: {error.key} {error}.") from None
+    return Tables(profile, pipeline, light_tables(panel, curve, pipeline.format().channels), curve)
+
+
+def _pipeline(profile: Profile, panel: PanelFacts, bypassed: Collection[str]) -> Pipeline:
+    sections = stage_sections(profile)
+    first = arriving = CodeFormat(profile.input.bits)
+    plan = _plan(profile, sections)
+    allows_python = provenance(profile).allows_python or os.environ.get(
+        "PANELEMU_ALLOW_PYTHON", ""
+    ) in ("1", "true", "yes")
+    stages: list[Stage] = []
+    for index, (name, section) in enumerate(sections.items(), 1):
+        with ConstraintError.within(name):
+            output = section.output_format(arriving, profile.panel.bits)
+            read = partial(_read, profile, name)
+            site = Site(name, section, arriving, output, plan[index:], panel, read, allows_python)
+            stage = section.build(site)
+        stages.append(stage.neutral() if name in bypassed else stage)
+        arriving = stages[-1].output
+    pipeline = Pipeline(first, tuple(stages))
+    if pipeline.period() > limits.CYCLE_FRAMES:
+        periods = ", ".join(f"{each.name} {each.period}" for each in stages if each.period > 1)
+        raise ConstraintError(
+            "pipeline",
+            f"repeats only after {pipeline.period():,} frames ({periods}), past the limit of "
+            f"{limits.CYCLE_FRAMES}",
         )
-    except ConstraintError as misfit:
-        raise InputError(f"{profile_label(profile)}: {misfit.key} {misfit}.") from None
+    return pipeline
 
 
-def bypassed(tables: Tables, stages: Collection[str]) -> Tables:
-    """The tables with some stages made neutral. Depths stay, so that the others still fit."""
-    profile = tables.profile
-    if "gamma" in stages and tables.gamma:
-        top = 2**tables.input_bits - 1
-        straight = rounded_ratio(np.arange(top + 1) * full_scale(profile), top).astype(np.int32)
-        tables = replace(tables, gamma=replace(tables.gamma, lut=np.tile(straight, (3, 1))))
-    if "matrix" in stages:
-        tables = replace(tables, matrix=None)
-    if "rgbw" in stages:
-        light = light_tables(profile.panel, tables.light.curves, 3)
-        tables = replace(tables, rgbw=None, light=light)
-    if "expand" in stages:
-        tables = replace(tables, expand=expand_tables(profile, "pad"))
-    if "frc" in stages:
-        truncate = pattern_table("truncate", tables.frc.dropped_bits)
-        tables = replace(tables, frc=replace(tables.frc, raised=truncate))
-    return tables
+def _plan(
+    profile: Profile, sections: dict[str, StageSection]
+) -> tuple[tuple[StageSection, int], ...]:
+    """Each stage with the depth that it gives, which those before it may need to know."""
+    panel, codes, plan = profile.panel, CodeFormat(profile.input.bits), []
+    for name, section in sections.items():
+        with ConstraintError.within(name):
+            codes = section.output_format(codes, panel.bits)
+        plan.append((section, codes.bits))
+    if codes.bits < panel.bits:
+        raise ConstraintError(
+            "panel.bits", f"is {panel.bits}, but must be at most the {codes.bits} that arrive"
+        )
+    if codes.bits > panel.bits:
+        gap = f"{codes.bits} bits arrive at a {panel.bits}-bit panel"
+        if profile.pipeline is None and CLASSIC_ORDER[-1] not in sections:
+            key = f"{CLASSIC_ORDER[-1]}.pattern"
+            raise ConstraintError(key, f'is missing: {gap}. Add one, such as "truncate"')
+        last = f"ends with {list(sections)[-1]}" if sections else "is empty"
+        raise ConstraintError("pipeline", f"{last}, so {gap}. The last stage must give panel.bits")
+    if panel.subpixels == "rgbw" and codes.channels == 3:
+        raise ConstraintError(
+            "panel.subpixels", 'is "rgbw", which needs an [rgbw] section or a stage that makes W'
+        )
+    return tuple(plan)
 
 
-def _read_files(profile: Profile) -> TableFiles:
-    n, m, _, _ = depths(profile)
-    contents = file_contents(profile)
-    key, lut, raised, curve = "", None, None, None
+def _read(
+    profile: Profile,
+    section: str,
+    key: str,
+    reader: Callable[..., Any],
+    path: Path,
+    *more: Hashable,
+) -> Any:
     try:
-        if profile.gamma and profile.gamma.file:
-            key = "gamma.file"
-            lut = contents.of(read_lut, profile.gamma.file, 2**n, m)
-        if profile.frc and profile.frc.file:
-            key = "frc.file"
-            raised = contents.of(_read_frc_table, profile.frc.file)
-        if profile.panel.curve_file:
-            key = "panel.curve_file"
-            curve = contents.of(read_curve, profile.panel.curve_file)
+        return provenance(profile).content(reader, path, *more)
     except InputError as error:
-        raise InputError(f"{profile_label(profile)}: {key}: {error}") from error
-    return TableFiles(lut, raised, curve)
-
-
-def _read_frc_table(path: Path) -> Array:
-    warn_if_unsound(raised := read_frc_table(path), path)
-    return raised
+        raise InputError(f"{provenance(profile).label}: {section}.{key}: {error}") from error

@@ -52,8 +52,8 @@ class Stats:
 
 
 def run_viewer(settings: Settings, script: Script | None = None) -> Stats:
-    tables = settings.profile.load()
-    versus = settings.versus.load() if settings.versus else None
+    tables = settings.profile.load(settings.allow_python)
+    versus = settings.versus.load(settings.allow_python) if settings.versus else None
     # Bad input is reported before a missing display is, and before a window flashes up.
     needs_screen = settings.reading.fit or settings.source.lower().startswith("pattern:")
     is_sized = settings.reading.size is not None and not is_raw(settings.source)

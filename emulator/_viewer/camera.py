@@ -9,7 +9,7 @@ from emulator._base.arrays import Array
 from emulator._base.names import LARGEST_ZOOM
 from emulator._base.picture import Size
 from emulator._gpu.present import Box
-from emulator._tables.output import Viewport
+from emulator._output.request import Viewport
 
 Point = tuple[float, float]
 

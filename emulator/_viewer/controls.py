@@ -4,11 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from emulator._base.errors import InputError
-from emulator._base.names import OPTIONAL_STAGES
+from emulator._viewer.bypass import CLASSIC_KEYS, OTHER_KEYS
 from emulator._viewer.events import Button, Drop, Event, Key, Move, Scroll
 from emulator._viewer.session import Session
 
-_BYPASSABLE = (*OPTIONAL_STAGES, "frc")
 _ARROWS = {"Left": (1, 0), "Right": (-1, 0), "Up": (0, 1), "Down": (0, -1)}
 _SEEK_SECONDS = 5
 _GRIP_PIXELS = 14
@@ -65,11 +64,16 @@ BINDINGS = (
     _either_way("vV", "next, previous view (amplified flickers)", Session.next_view),
     _either_way("gG", "amplify more, less", lambda s, way: s.scale_gain(2.0**way)),
     KeyBinding(
-        f"1 to {len(_BYPASSABLE)}",
-        tuple(str(number + 1) for number in range(len(_BYPASSABLE))),
-        f"bypass {', '.join(_BYPASSABLE)}",
-        lambda s, key: s.toggle_bypass(_BYPASSABLE[int(key) - 1]),
+        "1 to 5",
+        tuple(CLASSIC_KEYS),
+        f"bypass {', '.join(CLASSIC_KEYS.values())}",
+        Session.toggle_bypass,
     ),
+    KeyBinding(
+        "6 to 9", tuple(OTHER_KEYS), "bypass the other stages, in order", Session.toggle_bypass
+    ),
+    _either_way("kK", "pick the next, previous stage", Session.next_stage),
+    KeyBinding("x", ("x",), "bypass the picked stage", lambda s, _: s.toggle_picked_bypass()),
     KeyBinding("a", ("a",), "A/B split; drag its line", lambda s, _: s.toggle_split()),
     _either_way("bB", "next, previous profile on side B", Session.next_versus),
     KeyBinding(

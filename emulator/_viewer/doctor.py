@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from emulator._base.errors import GraphicsError
 from emulator._engine.verify import edge_trials, verify
 from emulator._gpu.context import Gpu, headless_gpu
+from emulator._output.cautions import shortcomings
 from emulator._profile.host import Host
 from emulator._tables.build import Tables
-from emulator._tables.screen import shortcomings
 from emulator._viewer.pacing import Pacer, SystemClock
 
 _MEASURED_SWAPS = 90
@@ -83,10 +83,12 @@ def _window(findings: Findings, tables: Tables, host: Host, number: int) -> None
 
 
 def _check_renderer(findings: Findings, name: str, gpu: Gpu, tables: Tables, host: Host) -> None:
-    verdict = verify(tables, gpu, edge_trials(tables, host))
+    verdict = verify(tables, gpu, edge_trials(tables, host), allow_unchecked=True)
     findings.facts[f"{name} renderer"] = f"{gpu.renderer}, OpenGL {gpu.version}"
     result = "DIFFERS from" if verdict.difference else f"{verdict.values:,} values agree with"
     findings.facts[f"{name} parity"] = f"{tables.profile.name}: {result} numpy"
+    if verdict.unchecked:
+        findings.facts[f"{name} parity"] += f"; unchecked: {', '.join(verdict.unchecked)}"
     if verdict.difference:
         findings.problems.append(f"The {name} renderer is wrong: {verdict.difference}")
         findings.exit_status = 1

@@ -118,7 +118,7 @@ class Overlay:
             )
 
     def _captions(self, session: Session) -> None:
-        is_original = tuple(pane.choice for pane in session.panes) == DEMO_PROFILES
+        is_original = tuple(pane.ref for pane in session.panes) == DEMO_PROFILES
         first = 0 if is_original and not session.a.bypassed else 2
         (width, height), window = session.camera.picture, session.camera.window
         for index in range(first, len(DEMO_CAPTIONS)):
@@ -136,17 +136,18 @@ class Overlay:
 
     def _probe(self, session: Session) -> None:
         (width, height), player, em = session.camera.window, session.player, self._em
-        pixel, tables = session.camera.pixel_at(session.pointer), session.pane_under_pointer.tables
+        pixel, pane = session.camera.pixel_at(session.pointer), session.pane_under_pointer
+        drive = pane.tables.format()
         on_right = session.pointer[0] < width / 2 or session.pointer[1] < height / 2
         x = width - em / 2 if on_right else em / 2
         with self._box("probe", (x, height - em / 2), (on_right, 1)):
-            if pixel is None or pixel[0] // tables.span() >= tables.columns(player.source.size[0]):
+            if pixel is None or pixel[0] // drive.span >= drive.columns(player.source.size[0]):
                 _text("Point at the picture", _DIM)
                 return
-            column = pixel[0] // tables.span()
-            _text(f"{tables.profile.name}: row {pixel[1]}, column {column}", _ACCENT)
+            column = pixel[0] // drive.span
+            _text(f"{pane.tables.profile.name}: row {pixel[1]}, column {column}", _ACCENT)
             imgui.push_font(self._fixed, em)
-            _text("\n".join(probe_lines(tables, player.picture, *pixel, player.frame)))
+            _text("\n".join(probe_lines(pane.panel, *pixel, player.frame)))
             imgui.pop_font()
 
     def _notices(self, session: Session) -> None:

@@ -11,12 +11,15 @@ from emulator._engine.panel import Panel
 from emulator._gpu.backend import GpuBackend
 from emulator._gpu.context import Gpu
 from emulator._gpu.targets import PackedFrame
+from emulator._output.request import Output
 from emulator._profile.load import profile_files
-from emulator._tables.build import Tables, bypassed, load_tables
-from emulator._tables.output import Output
+from emulator._tables.build import Tables, build_tables, load_tables
+from emulator._viewer.frame_cache import FrameCache
 from emulator._viewer.player import Player
 
 _LENS_BUDGET = 64 << 20
+
+_Stamps = dict[Path, tuple[int, int] | None]
 
 
 @dataclass(frozen=True)
@@ -26,104 +29,82 @@ class ProfileRef:
     name: str
     overrides: Mapping[str, Any] = field(default_factory=dict)
 
-    def load(self) -> Tables:
-        return load_tables(self.name, self.overrides)
-
-
-class FrameCache:
-    """Finished screens of one output by phase, so that a still is worked out only once."""
-
-    def __init__(self, gpu: Gpu) -> None:
-        self._gpu = gpu
-        self._output: Output | None = None
-        self._slots: dict[int, PackedFrame] = {}
-        self._holds: dict[int, int] = {}
-        """The phase that each slot holds."""
-
-    def forget(self) -> None:
-        self._holds.clear()
-
-    def screen(
-        self, panel: Panel[GpuBackend], output: Output, frame: int, period: int | None, budget: int
-    ) -> PackedFrame:
-        """`period` is None for a moving source. Phases past the budget share the last slot."""
-        size, bits = panel.backend.screen_size(output), output.host.bits
-        room = max(1, budget // (4 * size[0] * size[1]))
-        if any(
-            (each.size, each.bits) != (size, bits) or slot >= room
-            for slot, each in self._slots.items()
-        ):
-            self.release()
-        if output != self._output:
-            self._output = output
-            self.forget()
-        phase = frame % period if period else frame
-        slot = min(phase, room - 1) if period else 0
-        if slot not in self._slots:
-            self._slots[slot] = PackedFrame(self._gpu, size, bits)
-        if self._holds.get(slot) != phase:
-            panel.backend.draw(output, panel.prepare(output, frame), self._slots[slot])
-            self._holds[slot] = phase
-        return self._slots[slot]
-
-    def release(self) -> None:
-        self.forget()
-        while self._slots:
-            self._slots.popitem()[1].release()
+    def load(self, allow_python: bool) -> Tables:
+        tables = load_tables(self.name, self.overrides, allow_python)
+        tables.pipeline.check_runs_on_gpu()
+        return tables
 
 
 class Pane:
-    def __init__(self, gpu: Gpu, choice: ProfileRef, tables: Tables) -> None:
-        self._gpu, self.choice, self.loaded = gpu, choice, tables
+    def __init__(self, gpu: Gpu, ref: ProfileRef, tables: Tables) -> None:
+        self._gpu, self.ref = gpu, ref
         self.bypassed: frozenset[str] = frozenset()
         self.error: str | None = None
         """Why the saved profile cannot be used. The last good one keeps running."""
         self._main, self._lens = FrameCache(gpu), FrameCache(gpu)
-        self._stamps = self._read_stamps()
+        self._stamps: _Stamps | None = _read_stamps(tables)
+        """None while the profile does not load: the mend may be a file that is not yet known."""
+        self._last_good: Tables | None = None
         self._picture: Picture | None = None
         self._cuts, self._is_still = 0, True
-        self._open()
+        self.panel = Panel(tables, GpuBackend(gpu, tables))
 
     @property
     def tables(self) -> Tables:
         return self.panel.tables
 
-    def toggle_bypass(self, stage: str) -> None:
-        self.bypassed ^= {stage}
-        self.panel.close()
-        self._open()
+    def try_on(self, picture: Picture) -> None:
+        """Raise now what a stage of the user's would raise when it is drawn."""
+        _try(self.panel, picture)
+        self._picture = None
 
-    def reload(self) -> bool:
+    def toggle_bypass(self, stage: str, picture: Picture) -> None:
+        bypassed = self.bypassed ^ {stage}
+        self._switch_to(build_tables(self.tables.profile, bypassed), picture)
+        self.bypassed = bypassed
+
+    def reload(self, picture: Picture, allow_python: bool) -> bool:
         """Take up saved changes. True if the panel is now another."""
-        stamps = self._read_stamps()
-        if stamps == self._stamps and self.error is None:  # The mend may be a file not yet known.
+        before = {path: _stamp(path) for path in self._stamps or ()}
+        if before == self._stamps:
             return False
+        running, self._stamps = self.tables, None
         try:
-            self.loaded, self.error = self.choice.load(), None
+            tables = self.ref.load(allow_python)
+            # Stamps from before the load, so that a save during it is noticed next time.
+            self._stamps = {
+                path: before.get(path, now) for path, now in _read_stamps(tables).items()
+            }
+            bypassed = self.bypassed.intersection(tables.pipeline.names)
+            self._switch_to(build_tables(tables.profile, bypassed) if bypassed else tables, picture)
         except InputError as error:
             self.error = str(error)
             return False
-        # Stamps from before the load, so that a save during it is noticed next time.
-        self._stamps = {path: stamps.get(path, now) for path, now in self._read_stamps().items()}
-        self.panel.close()
-        self._open()
+        self._last_good, self.bypassed, self.error = running, bypassed, None
         return True
+
+    def fall_back(self, error: InputError, picture: Picture) -> None:
+        """An edit that passed its trial has failed on a later frame or picture."""
+        last_good, self._last_good = self._last_good, None
+        if last_good is None:
+            raise error
+        self._switch_to(last_good, picture)
+        self.error = str(error)
 
     def follow(self, player: Player, output: Output) -> None:
         """Give the panel the player's picture, if it has not got it yet."""
-        if player.cuts != self._cuts or not (player.source.is_still or output.needs_lc_state):
-            self.panel.forget()
+        if player.cuts != self._cuts:
+            self.panel.cut()
+        elif not (player.source.is_still or output.needs_lc_state):
+            self.panel.forget_state()
         if player.picture is self._picture and player.cuts == self._cuts:
             return
         if player.source.is_still:
             self.panel.show_still(player.picture)
         else:
             self.panel.show_from(player.picture, player.frame)
-        self._picture, self._cuts, self._is_still = (
-            player.picture,
-            player.cuts,
-            player.source.is_still,
-        )
+        self._picture, self._cuts = player.picture, player.cuts
+        self._is_still = player.source.is_still
         self._main.forget()
         self._lens.forget()
 
@@ -143,15 +124,26 @@ class Pane:
             return 1
         return output.period(self.tables) if self._is_still else None
 
-    def _open(self) -> None:
-        tables = bypassed(self.loaded, self.bypassed)
-        self.panel = Panel(tables, GpuBackend(self._gpu, tables))
-        self._picture = None
-        self._main.release()
-        self._lens.release()
+    def _switch_to(self, tables: Tables, picture: Picture) -> None:
+        panel = Panel(tables, GpuBackend(self._gpu, tables))
+        _try(panel, picture)
+        self.close()
+        self.panel, self._picture = panel, None
 
-    def _read_stamps(self) -> dict[Path, tuple[int, int] | None]:
-        return {path: _stamp(path) for path in profile_files(self.loaded.profile)}
+
+def _try(panel: Panel[GpuBackend], picture: Picture) -> None:
+    if panel.tables.pipeline.is_pointwise:
+        return
+    try:
+        panel.show_still(picture)
+        panel.backend.pixel(len(panel.tables.pipeline), panel.pictures_in(0), 0, 0, 0)
+    except InputError:
+        panel.close()
+        raise
+
+
+def _read_stamps(tables: Tables) -> _Stamps:
+    return {path: _stamp(path) for path in profile_files(tables.profile)}
 
 
 def _stamp(path: Path) -> tuple[int, int] | None:

@@ -1,54 +1,85 @@
-"""The pixel probe: one pixel's value after every stage, and its drive over the FRC cycle."""
+"""The pixel probe: one pixel's value after every stage, and its drive over the cycle."""
+
+from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 
 from emulator._base.arrays import Array
-from emulator._base.coords import Coords
-from emulator._base.names import CHANNELS, CODE_STAGES
-from emulator._base.picture import Picture
-from emulator._reference.chain import run_chain
-from emulator._reference.frc import frc
-from emulator._tables.build import Tables
+from emulator._base.names import CHANNELS
+from emulator._base.picture import Pictures
+from emulator._engine.panel import Panel
+from emulator._gpu.backend import GpuBackend
+from emulator._reference.chain import run_stages
+from emulator._reference.input import input_stage
+from emulator._stages.pipeline import Pipeline
 
 _LISTED_FRAMES = 8
 _MARKS_A_LINE = 32
+_MAX_FRAMES = 64
+"""Of a longer cycle only so many are worked out, around the current one."""
 
 
-def probe_lines(tables: Tables, picture: Picture, x: int, y: int, frame: int) -> list[str]:
-    """Lines for a fixed-width font. The values come from the reference."""
-    span = tables.span()
-    column, x = x // span, min(x, picture.size[0] - 1)
-    pixels = picture.pixels[y : y + 1, column * span : (column + 1) * span]
-    lines = [f"{'':8}bits" + "".join(f"{name:>7}" for name in CHANNELS[: tables.channels()])]
-    for stage in ("input", *tables.stages()):
-        assert stage in CODE_STAGES
-        codes = run_chain(pixels, picture.maximum, tables, stage)
-        own = (x % span) if tables.span(stage) < span else 0
-        lines.append(_row(stage, tables.bits(stage), codes[:, 0, own]))
-    place = Coords.of(codes, y, column)
-    drives = np.stack(
-        [frc(codes, tables.frc, place, each)[:, 0, 0] for each in range(tables.frc.frames)]
-    )
-    phase = frame % len(drives)
-    lines.append(_row("drive", tables.bits("drive"), drives[phase]))
-    return lines + (["", *_cycle(drives, phase)] if len(drives) > 1 else [])
+def probe_lines(panel: Panel[GpuBackend], x: int, y: int, frame: int) -> list[str]:
+    """Lines for a fixed-width font."""
+    tables, pictures = panel.tables, panel.pictures_in(frame)
+    x, names = min(x, pictures[0].size[0] - 1), tables.stage_names()
+    width = max(8, *(len(name) + 1 for name in names))
+    channels = CHANNELS[: tables.format().channels]
+    lines = [f"{'':{width}}bits" + "".join(f"{name:>7}" for name in channels)]
+    for name in names:
+        codes = _reader(panel)(tables.count(name), pictures, frame % tables.cycle, x, y)
+        lines.append(
+            f"{name:{width}}{tables.format(name).bits:4}" + "".join(f"{c:7}" for c in codes)
+        )
+    period = tables.pipeline.period()
+    if period == 1:
+        return lines
+    first, phase = divmod(frame % period, _MAX_FRAMES)
+    frames = range(first * _MAX_FRAMES, min(period, (first + 1) * _MAX_FRAMES))
+    heading = "" if len(frames) == period else f"frames {frames[0]} to {frames[-1]} of {period}"
+    held = pictures[:1] * len(pictures)
+    return [*lines, heading, *_cycle(_drives(panel, held, frames, x, y), phase)]
 
 
-def _row(stage: str, bits: int, codes: Array) -> str:
-    return f"{stage:8}{bits:4}" + "".join(f"{code:7}" for code in codes)
+def _reader(panel: Panel[GpuBackend]) -> Callable[[int, Pictures, int, int, int], Array]:
+    """numpy is quicker where it can run one pixel alone. Otherwise the shaders are asked."""
+    pipeline = panel.tables.pipeline
+    if pipeline.is_pointwise:
+        return lambda *arguments: _pointwise(pipeline, *arguments)
+    return panel.backend.pixel
+
+
+def _pointwise(
+    pipeline: Pipeline, count: int, pictures: Pictures, frame: int, x: int, y: int
+) -> Array:
+    span = pipeline.format(count).span
+    left = x - x % span
+    arriving = [
+        input_stage(each.pixels[y : y + 1, left : left + span], each.maximum, pipeline.input.bits)
+        for each in pictures[: pipeline.history(count) + 1]
+    ]
+    return run_stages(pipeline.stages[:count], arriving, frame, y, left)[:, 0, 0]
+
+
+@lru_cache(1)
+def _drives(panel: Panel[GpuBackend], pictures: Pictures, frames: range, x: int, y: int) -> Array:
+    read, count = _reader(panel), len(panel.tables.pipeline)
+    return np.array([read(count, pictures, frame, x, y) for frame in frames], np.int64)
 
 
 def _cycle(drives: Array, phase: int) -> list[str]:
-    """The codes of a short cycle; for a long one, the lower code and a mark where it is raised."""
+    """The codes of a short cycle; for a long one, the lowest and how far each is above it."""
     if len(drives) <= _LISTED_FRAMES:
         width = len(str(drives.max())) + 1
         rows = ["".join(f"{code:{width}}" for code in codes) for codes in drives.T]
         cursor = " " * (width * (phase + 1) - 1)
     else:
-        first = phase - phase % _MARKS_A_LINE
-        marks = np.where(drives > drives.min(axis=0), "+", "·")[first : first + _MARKS_A_LINE].T
+        first, lowest = phase - phase % _MARKS_A_LINE, drives.min(axis=0)
+        marks = np.array(list("·+23456789#")).take(drives - lowest, mode="clip")
         rows = [
-            f"{low:6} {''.join(row)}" for low, row in zip(drives.min(axis=0), marks, strict=True)
+            f"{low:6} {''.join(row)}"
+            for low, row in zip(lowest, marks[first : first + _MARKS_A_LINE].T, strict=True)
         ]
         cursor = " " * (7 + phase - first)
     means = drives.mean(axis=0)

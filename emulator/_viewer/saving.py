@@ -8,7 +8,7 @@ from pathlib import Path
 from emulator._base.arrays import Array, rounded_ratio
 from emulator._base.names import MANIFEST_SUFFIX
 from emulator._base.output import write_file
-from emulator._tables.output import Output
+from emulator._output.request import Output
 from emulator._viewer.pane import Pane
 from emulator._viewer.player import Player
 

@@ -2,9 +2,11 @@
 
 from dataclasses import replace
 
+from emulator._base.errors import InputError
 from emulator._base.names import LARGEST_ZOOM
 from emulator._gpu.present import Box, Canvas
-from emulator._tables.output import Output
+from emulator._gpu.targets import PackedFrame
+from emulator._output.request import Output
 from emulator._viewer.camera import visible_part
 from emulator._viewer.pane import Pane
 from emulator._viewer.session import Session
@@ -18,16 +20,27 @@ def draw_scene(session: Session, canvas: Canvas, frame: int) -> None:
     budget = session.settings.cache_bytes // len(session.panes)
     parts = []
     for pane, left, right in zip(session.panes, edges, edges[1:], strict=False):
-        output, box = pane_output(session, pane)
-        pane.follow(session.player, output)
-        if 0 not in box.size:
-            parts.append((pane.screen(output, frame, budget), box, Box(left, 0, right, height)))
+        try:
+            screen, box = _pane_screen(session, pane, frame, budget)
+        except InputError as error:
+            pane.fall_back(error, session.player.picture)
+            screen, box = _pane_screen(session, pane, frame, budget)
+        if screen:
+            parts.append((screen, box, Box(left, 0, right, height)))
     if any(box.size != canvas.size for _, box, _ in parts):
         canvas.clear()
     for screen, box, area in parts:
         canvas.show(screen, (box.left, box.top), area)
     if session.shows_lens:
         _draw_lens(session, canvas, frame)
+
+
+def _pane_screen(
+    session: Session, pane: Pane, frame: int, budget: int
+) -> tuple[PackedFrame | None, Box]:
+    output, box = pane_output(session, pane)
+    pane.follow(session.player, output)
+    return None if 0 in box.size else pane.screen(output, frame, budget), box
 
 
 def pane_output(session: Session, pane: Pane) -> tuple[Output, Box]:

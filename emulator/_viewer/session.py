@@ -12,8 +12,10 @@ from emulator._gpu.context import Gpu
 from emulator._profile.load import bundled_names
 from emulator._sources.open import is_raw, open_source
 from emulator._sources.source import Source
+from emulator._stages.frc.patterns import patterns_for
+from emulator._stages.frc.stage import Frc
 from emulator._tables.build import Tables
-from emulator._tables.frc import patterns_for
+from emulator._viewer.bypass import CLASSIC_KEYS, bypass_keys
 from emulator._viewer.camera import Camera, Point
 from emulator._viewer.notices import Notices
 from emulator._viewer.pane import Pane, ProfileRef
@@ -40,14 +42,15 @@ class Session:
         self.output, self.reading, self.spec = settings.output, settings.reading, settings.source
         self.a = Pane(gpu, settings.profile, tables)
         self.b = Pane(gpu, settings.versus, versus) if settings.versus and versus else None
+        self._picked = ""
         self.split = 0.5
         """Where pane B begins, as a share of the window's width."""
-        self._choices = [settings.profile]
-        self._choices += [
-            ProfileRef(name) for name in bundled_names() if ProfileRef(name) not in self._choices
+        self._refs = [settings.profile]
+        self._refs += [
+            ProfileRef(name) for name in bundled_names() if ProfileRef(name) not in self._refs
         ]
-        if settings.versus and settings.versus not in self._choices:
-            self._choices.append(settings.versus)
+        if settings.versus and settings.versus not in self._refs:
+            self._refs.append(settings.versus)
         self._own_spec, self._source_bits = settings.source, tables.input_bits
         self.player = self._new_player(source)
         self.camera = Camera(self.picture_size, size)
@@ -99,7 +102,7 @@ class Session:
 
     def reload_profiles(self) -> None:
         for pane in self.panes:
-            if pane.reload():
+            if pane.reload(self.player.picture, self.settings.allow_python):
                 self.notices.say(f"Reloaded {pane.tables.profile.name}")
                 self._fit_source_to_profile()
             self.notices.warn_once(pane.error)
@@ -135,21 +138,35 @@ class Session:
         self._show_b(self._neighbour_of(self.b or self.a, direction))
 
     def toggle_split(self) -> None:
-        self._show_b(None if self.b else self._pane(self.settings.versus or self.a.choice))
+        self._show_b(None if self.b else self._pane(self.settings.versus or self.a.ref))
 
     def next_frc_pattern(self, direction: int) -> None:
-        choice, section = self.a.choice, self.a.tables.profile.frc
-        if section is None:
+        ref, stage = self.a.ref, self.a.tables.pipeline.last_of_type("frc")
+        if not isinstance(stage, Frc):
             raise InputError("This profile has no FRC stage.")
-        names = patterns_for(self.a.tables.frc.dropped_bits)
-        kept = {key: value for key, value in choice.overrides.items() if not key.startswith("frc")}
-        pattern = _neighbour(names, section.pattern or "", direction)
-        self._show_a(self._pane(ProfileRef(choice.name, {**kept, "frc.pattern": pattern})))
+        rivals = [f"{stage.name}.{key}" for key in stage.site.section.RIVALS]
+        kept = {key: value for key, value in ref.overrides.items() if key not in rivals}
+        pattern = _neighbour(patterns_for(stage.dropped_bits), stage.label, direction)
+        self._show_a(self._pane(ProfileRef(ref.name, {**kept, f"{stage.name}.pattern": pattern})))
 
-    def toggle_bypass(self, stage: str) -> None:
-        if getattr(self.a.loaded.profile, stage) is None:
-            raise InputError(f"This profile has no {stage} stage.")
-        self.a.toggle_bypass(stage)
+    def toggle_bypass(self, key: str) -> None:
+        if (name := bypass_keys(self.a.tables.pipeline).get(key)) is None:
+            missing = (
+                f"{CLASSIC_KEYS[key]} stage" if key in CLASSIC_KEYS else f"stage for key {key}"
+            )
+            raise InputError(f"This profile has no {missing}.")
+        self.a.toggle_bypass(name, self.player.picture)
+
+    def next_stage(self, direction: int) -> None:
+        if not (names := self.a.tables.pipeline.names):
+            raise InputError("This profile has no stage.")
+        self._picked = _neighbour(names, self._picked, direction)
+        self.notices.say(f"x bypasses {self._picked}")
+
+    def toggle_picked_bypass(self) -> None:
+        if self._picked not in self.a.tables.pipeline.names:
+            raise InputError("Pick a stage with k first.")
+        self.a.toggle_bypass(self._picked, self.player.picture)
 
     def next_test_pattern(self, direction: int) -> None:
         from emulator._sources.patterns import PATTERNS
@@ -167,9 +184,9 @@ class Session:
 
     def drop(self, path: str) -> None:
         if Path(path).suffix.lower() == ".toml":
-            self._show_a(self._pane(choice := ProfileRef(path)))
-            if choice not in self._choices:
-                self._choices.append(choice)
+            self._show_a(self._pane(ref := ProfileRef(path)))
+            if ref not in self._refs:
+                self._refs.append(ref)
         else:
             self._open(path)
             self._own_spec = path
@@ -179,16 +196,18 @@ class Session:
         for pane in self.panes:
             pane.close()
 
-    def _pane(self, choice: ProfileRef) -> Pane:
-        return Pane(self._gpu, choice, choice.load())
+    def _pane(self, ref: ProfileRef) -> Pane:
+        pane = Pane(self._gpu, ref, ref.load(self.settings.allow_python))
+        pane.try_on(self.player.picture)
+        return pane
 
     def _neighbour_of(self, pane: Pane, direction: int) -> Pane:
         """The next profile that loads. A broken one is reported, and kept until it is mended."""
-        same_name = [choice for choice in self._choices if choice.name == pane.choice.name]
-        choice = pane.choice if pane.choice in same_name else same_name[0]
-        for _ in self._choices[1:]:
+        same_name = [ref for ref in self._refs if ref.name == pane.ref.name]
+        ref = pane.ref if pane.ref in same_name else same_name[0]
+        for _ in self._refs[1:]:
             try:
-                return self._pane(choice := _neighbour(self._choices, choice, direction))
+                return self._pane(ref := _neighbour(self._refs, ref, direction))
             except InputError as error:
                 self.notices.say(str(error), True)
         raise InputError("No other profile can be loaded.")

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from emulator._output.request import Output
 from emulator._sources.open import SourceOptions
-from emulator._tables.output import Output
 from emulator._viewer.pane import ProfileRef
 
 DEMO_SOURCE = "pattern:demo"
@@ -29,5 +29,6 @@ class Settings:
     zoom: int = 1
     frames: int | None = None
     seconds: float | None = None
+    allow_python: bool = False
     cache_bytes: int = 1 << 30
     capture_folder: Path = Path()

@@ -2,8 +2,8 @@
 
 from functools import lru_cache
 
-from emulator._profile.schema import depths
-from emulator._tables.screen import shortcomings
+from emulator._output.cautions import shortcomings
+from emulator._viewer.bypass import bypass_keys
 from emulator._viewer.pacing import Pacer
 from emulator._viewer.pane import Pane
 from emulator._viewer.session import Session
@@ -20,10 +20,9 @@ DEMO_CAPTIONS = (
 
 def pane_title(pane: Pane) -> str:
     profile = pane.tables.profile
-    n, _, _, p = depths(profile)
+    n, p = profile.input.bits, profile.panel.bits
     parts = [profile.name, f"{n} to {p} bits" if n != p else f"{p} bits"]
-    if profile.frc:
-        parts.append(profile.frc.file.name if profile.frc.file else str(profile.frc.pattern))
+    parts += filter(None, (stage.caption() for stage in pane.tables.pipeline.stages))
     if pane.bypassed:
         parts.append(f"bypassing {', '.join(sorted(pane.bypassed))}")
     return "  ·  ".join(parts)
@@ -40,13 +39,14 @@ def status_lines(session: Session, pacer: Pacer) -> list[str]:
         source.append(f"source late {player.late}")
     view = f"{output.view} view" + (f" ×{output.gain:g}" if output.view == "amplified" else "")
     zoom = "1:1" if session.camera.zoom == 1 else f"zoom {session.camera.zoom}"
-    frames = tables.frc.frames
+    frames = tables.pipeline.period()
     phase = f"phase {player.frame % frames:0{len(str(frames))}}/{frames}" if frames > 1 else ""
     lines = (
         [*source, view, f"{zoom}, scaled" if session.reading.fit else zoom],
         [f"panel {pacer.panel_hz:g} Hz", _rate(session, pacer), f"dropped {pacer.dropped}", phase],
     )
-    return ["  ·  ".join(filter(None, line)) for line in lines]
+    stages = [] if tables.profile.pipeline is None else [_stages_line(session.a)]
+    return stages + ["  ·  ".join(filter(None, line)) for line in lines]
 
 
 def cautions(session: Session, pacer: Pacer) -> list[str]:
@@ -62,6 +62,16 @@ def cautions(session: Session, pacer: Pacer) -> list[str]:
 
 
 _shortcomings = lru_cache(1)(shortcomings)
+
+
+def _stages_line(pane: Pane) -> str:
+    """Each stage after its bypass key, in brackets while it is bypassed."""
+    pipeline = pane.tables.pipeline
+    keys = {name: f"{key} " for key, name in bypass_keys(pipeline).items()}
+    return "  →  ".join(
+        keys.get(name, "") + (f"({name})" if name in pane.bypassed else name)
+        for name in pipeline.names
+    )
 
 
 def _rate(session: Session, pacer: Pacer) -> str:

@@ -16,7 +16,7 @@ uvec4 two_pixels(ivec4 a, ivec4 b) {
 
 void main() {
     ivec4 codes[4];
-    run_to_end(this_group(), frame, codes);
+    run_chain(this_group(), frame, codes);
     result[0] = two_pixels(codes[0], codes[1]);
 #if PIXELS == 4
     result[1] = two_pixels(codes[2], codes[3]);

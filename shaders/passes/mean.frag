@@ -1,21 +1,29 @@
-// What each crystal shows, averaged over one cycle from its steady state.
+// Each crystal's transmittance, averaged over one cycle from its steady state.
 
-#include "panel.glsl"
+#include "cycle.glsl"
 
-uniform int cycle;
+FLOATS(earlier_mean)
+FLOATS(earlier_state)
 
-layout(location = 0) out uvec4 mean_texels[FLOAT_TEXTURES];
+layout(location = 0) out uvec4 result[(FINISHES != 0 ? 1 : 2) * FLOAT_TEXTURES];
 
 void main() {
     ivec2 group = this_group();
-    ivec4 codes[4];
-    run_chain(group, codes);
+    ivec4 unchanging[4];
+    run_static(group, unchanging);
+#if RESUMES
+    mat4 state = LOAD(earlier_state, group), mean = LOAD(earlier_mean, group);
+#else
     mat4 state = load_state(group), mean = mat4(0.0);
-    for (int each = 0; each < cycle; each++) {
-        mat4 goals = targets(codes, group, each);
+#endif
+    for (int each = frame; each < stop_frame; each++) {
+        mat4 targets = targets_in(unchanging, group, each);
         // A running mean: a sum would round even where every frame is the same.
-        EACH_PIXEL(mean[i] += (shown(state[i], goals[i]) - mean[i]) / float(each + 1))
-        EACH_PIXEL(state[i] = next_state(state[i], goals[i]))
+        EACH_PIXEL(mean[i] += (mean_transmittance(state[i], targets[i]) - mean[i]) / float(each + 1))
+        EACH_PIXEL(state[i] = next_state(state[i], targets[i]))
     }
-    store_floats(mean, mean_texels);
+    STORE(mean, result, 0)
+#if !FINISHES
+    STORE(state, result, 1)
+#endif
 }

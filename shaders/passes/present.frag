@@ -1,14 +1,14 @@
-// Screen words onto a window, one monitor pixel each. The window's row 0 is its bottom one.
+// Packed pixels onto a window, one monitor pixel each. The window's row 0 is its bottom one.
 
 #include "packed.glsl"
 
-uniform usampler2D screen_words;
+uniform usampler2D packed_pixels;
 uniform ivec2 top_left;  // The window pixel that shows the picture's first one.
 
 layout(location = 0) out vec4 colour;
 
 void main() {
     ivec2 pixel = (ivec2(gl_FragCoord.xy) - top_left) * ivec2(1, -1);
-    uint word = texelFetch(screen_words, ivec2(pixel.x >> 2, pixel.y), 0)[pixel.x & 3];
-    colour = vec4(vec3(from_word(word)) / float(HOST_MAX), 1.0);
+    uint word = texelFetch(packed_pixels, ivec2(pixel.x >> 2, pixel.y), 0)[pixel.x & 3];
+    colour = vec4(vec3(unpack_pixel(word)) / float(HOST_MAX), 1.0);
 }

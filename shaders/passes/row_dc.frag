@@ -7,11 +7,11 @@ uniform int columns;
 layout(location = 0) out uvec4 result;
 
 void main() {
-    ivec4 total = ivec4(0);
+    vec4 total = vec4(0.0);  // Exact up to 2^24, and unlike integers it cannot overflow beyond.
     for (int group = 0; group < textureSize(group_dc, 0).x; group++) {
-        total += ivec4(texelFetch(group_dc, ivec2(group, int(gl_FragCoord.y)), 0));
+        total += vec4(ivec4(texelFetch(group_dc, ivec2(group, int(gl_FragCoord.y)), 0)));
     }
-    ivec4 size = abs(total);
-    int all_channels = size.r + size.g + size.b + (CHANNELS == 4 ? size.a : 0);
-    result = uvec4(floatBitsToUint(float(all_channels) / float(CHANNELS * cycle * columns)));
+    vec4 size = abs(total);
+    float all_channels = size.r + size.g + size.b + (CHANNELS == 4 ? size.a : 0.0);
+    result = uvec4(floatBitsToUint(all_channels / float(CHANNELS * cycle * columns)));
 }

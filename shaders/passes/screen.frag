@@ -1,4 +1,4 @@
-// The real-time pass: from the source to four screen words, with every stage fused.
+// The real-time pass: from the source to four packed pixels, with every stage fused.
 
 #include "panel.glsl"
 #include "screen.glsl"
@@ -14,6 +14,8 @@ void main() {
     run_panel(this_group(), pixels, after);
 #if CHANNELS == 3
     EACH_OF_FOUR(words[i] = screen(pixels[i], TRIAD))
+#elif PIXELS == 4
+    EACH_OF_FOUR(words[i] = screen(pixels[i], TRIAD + WHITE))
 #else
     EACH_OF_FOUR(words[i] = screen(pixels[i / 2], i % 2 == 0 ? TRIAD : WHITE))
 #endif
@@ -21,6 +23,6 @@ void main() {
     words = to_rgb_bytes(words);
 #endif
 #if STORES_STATE
-    store_floats(after, next);
+    STORE(after, next, 0)
 #endif
 }

@@ -7,12 +7,12 @@ layout(location = 0) out uvec4 next[FLOAT_TEXTURES];
 void main() {
     mat4 after;
 #if AT_REST
-    ivec4 codes[4];
-    run_chain(this_group(), codes);
-    after = targets(codes, this_group(), frame);
+    ivec4 unchanging[4];
+    run_static(this_group(), unchanging);
+    after = targets_in(unchanging, this_group(), frame);
 #else
     Pixel pixels[4];
     run_panel(this_group(), pixels, after);
 #endif
-    store_floats(after, next);
+    STORE(after, next, 0)
 }

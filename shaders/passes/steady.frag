@@ -1,35 +1,41 @@
-// The state at frame 0 to which a still returns after every cycle.
+// One round towards the state at frame 0 to which a still returns after every cycle.
 //
-// Once it is known in which frames a crystal rises, a cycle maps its state to
-// reached + (1 - weight) * state, whose fixed point is reached / weight. Each round takes the
-// directions from the last fixed point.
+// Once it is known in which frames a crystal rises, a cycle moves it the share `weight` of the way
+// to its fixed point. So that lies at start + moved / weight. The directions are those of the way
+// from `start`, and the next round takes them from its result.
 
-#include "panel.glsl"
+#include "cycle.glsl"
 
-uniform int cycle;
-uniform int rounds;
+FLOATS(earlier_moved)
+FLOATS(earlier_weight)
 
-layout(location = 0) out uvec4 start_texels[FLOAT_TEXTURES];
+layout(location = 0) out uvec4 result[(FINISHES != 0 ? 1 : 2) * FLOAT_TEXTURES];
 
-void follow(vec4 goal, inout vec4 state, inout vec4 reached, inout vec4 weight) {
-    vec4 share = progress(state, goal);
-    state += (goal - state) * share;
-    reached += (goal - reached) * share;
+void follow(vec4 way, inout vec4 moved, inout vec4 weight) {
+    vec4 share = progress(moved, way);
+    moved += (way - moved) * share;
     weight += (1.0 - weight) * share;
 }
 
 void main() {
     ivec2 group = this_group();
-    ivec4 codes[4];
-    run_chain(group, codes);
-    mat4 start = targets(codes, group, cycle - 1);
-    for (int attempt = 0; attempt < rounds; attempt++) {
-        mat4 state = start, reached = mat4(0.0), weight = mat4(0.0);
-        for (int each = 0; each < cycle; each++) {
-            mat4 goals = targets(codes, group, each);
-            EACH_PIXEL(follow(goals[i], state[i], reached[i], weight[i]))
-        }
-        EACH_PIXEL(start[i] = reached[i] / weight[i])
+    ivec4 unchanging[4];
+    run_static(group, unchanging);
+    mat4 start = load_state(group);
+#if RESUMES
+    mat4 moved = LOAD(earlier_moved, group), weight = LOAD(earlier_weight, group);
+#else
+    mat4 moved = mat4(0.0), weight = mat4(0.0);
+#endif
+    for (int each = frame; each < stop_frame; each++) {
+        mat4 ways = targets_in(unchanging, group, each) - start;
+        EACH_PIXEL(follow(ways[i], moved[i], weight[i]))
     }
-    store_floats(start, start_texels);
+#if FINISHES
+    EACH_PIXEL(start[i] += moved[i] / weight[i])
+    STORE(start, result, 0)
+#else
+    STORE(moved, result, 0)
+    STORE(weight, result, 1)
+#endif
 }

@@ -1,4 +1,4 @@
-// The screen word of each subpixel, for zooming in. Here a texel is one panel pixel.
+// The packed pixel of each subpixel, for zooming in. Here a texel is one panel pixel.
 
 #include "panel.glsl"
 #include "screen.glsl"
@@ -13,6 +13,6 @@ void main() {
 
     Pixel pixel = pixels[0];
     EACH_PIXEL(if (wrapped(place.x, PIXELS) == i) pixel = pixels[i])
-    words = uvec4(BLACK_WORD);
+    words = uvec4(PACKED_BLACK);
     EACH_OF_FOUR(if (i < CHANNELS) words[i] = screen(pixel, ivec4(equal(ivec4(0, 1, 2, 3), ivec4(i)))))
 }

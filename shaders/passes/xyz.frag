@@ -4,9 +4,9 @@
 
 layout(location = 0) out uvec4 result[PIXELS];
 
-vec3 xyz(vec4 levels) {
+vec3 xyz(vec4 luminance) {
     vec3 total = vec3(0.0);
-    EACH_OF_FOUR(if (i < CHANNELS) total += PRIMARIES[i] * levels[i])
+    EACH_OF_FOUR(if (i < CHANNELS) total += PRIMARIES[i] * luminance[i])
     return total;
 }
 
@@ -14,5 +14,5 @@ void main() {
     Pixel pixels[4];
     mat4 after;
     run_panel(this_group(), pixels, after);
-    EACH_PIXEL(result[i] = uvec4(floatBitsToUint(xyz(pixels[i].level)), 0))
+    EACH_PIXEL(result[i] = uvec4(floatBitsToUint(xyz(pixels[i].luminance)), 0))
 }

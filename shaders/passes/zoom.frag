@@ -1,4 +1,4 @@
-// Magnifies screen words by a whole factor, or draws subpixel stripes and the black matrix.
+// Magnifies packed pixels by a whole factor, or draws subpixel stripes and the black matrix.
 
 #include "common.glsl"
 #include "packed.glsl"
@@ -28,7 +28,7 @@ uint zoomed(ivec2 position) {
     int stripe = quotient(within.x, pitch);
     bool lit = stripe < CHANNELS && all(lessThan(within - ivec2(stripe * pitch, 0), lit_size));
     uint word = fetched(pixel, order[min(stripe, 3)]);
-    return lit ? word : BLACK_WORD;
+    return lit ? word : PACKED_BLACK;
 #else
     return fetched(ivec2(pixel.x >> 2, pixel.y), pixel.x & 3);
 #endif

@@ -8,9 +8,9 @@ import pytest
 from emulator._analysis.frc_score import score, step_contrast
 from emulator._analysis.frc_search import FrcSearch
 from emulator._base.names import INVERSIONS
+from emulator._stages.frc.patterns import pattern_table
 from emulator._tables.build import load_tables
-from emulator._tables.frc import pattern_table
-from tests.support.data import write
+from tests.support.data import stage_of, write
 from tests.support.files import FRC_TEXT
 
 
@@ -31,7 +31,7 @@ def test_the_search_minimises_the_printed_score_and_keeps_dc_least(name):
     search = FrcSearch(tables, 1)
     before = score(search.best(), tables).total
     list(search.run(1500))
-    after, residues = score(search.best(), tables), 2**tables.frc.dropped_bits
+    after, residues = score(search.best(), tables), 2 ** stage_of(tables, "frc").dropped_bits
     costs = np.reshape(
         [search.cost(chain) for chain in range(len(search._raised))], (residues - 1, -1)
     )
@@ -51,7 +51,7 @@ def test_the_command_is_seeded_beats_the_checker_and_its_table_loads(cli):
         and "against hi-frc-checker: better" in out
     )
     cli("design-frc -o b.npy --seconds 1"), cli("design-frc -o c.npy --seconds 1 --seed 1")
-    raised = load_tables("hi-frc", {"frc.file": "a.txt"}).frc.raised
+    raised = stage_of(load_tables("hi-frc", {"frc.file": "a.txt"}), "frc").raised
     assert np.array_equal(raised, np.load("b.npy")) and not np.array_equal(raised, np.load("c.npy"))
     cli("verify -p hi-frc --set frc.file=a.txt")
 

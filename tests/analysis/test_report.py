@@ -35,7 +35,7 @@ def test_mixed_channels_are_counted_colour_by_colour():
         "ideal", six_bits | {"matrix.rows": [[1, 0, 0, 0], [1, 0, 0, 0], [0, 0, 1, 0]]}
     )
     counts = count_levels(same_red)
-    assert (counts.levels, counts.colors, "mixes" in counts.colors_meaning) == (
+    assert (counts.levels, counts.colors, "can mix" in counts.colors_meaning) == (
         [64] * 3,
         64**2,
         True,

@@ -12,11 +12,11 @@ import pytest
 from PIL import Image
 
 from emulator import Emulator
-from emulator._base.names import STAGES
 from emulator._cli import console
 from tests.support.data import PANELEMU, encode, ffmpeg, noise, panelemu, printed_after, snapshot
 from tests.support.desktop import eventually
 
+STAGES = ("input", "gamma", "matrix", "rgbw", "expand", "drive", "light", "screen")
 DEEP = "--set input.bits=14 --set gamma.bits=14 --set expand.bits=16 --set frc.pattern=round"
 
 

@@ -24,8 +24,15 @@ def test_format_1_profiles_tables_and_captures(cli, more):
 
 def test_a_later_format_is_refused_by_name(cli):
     path = Path("drive.npy.manifest.json")
-    path.write_text(json.dumps(json.loads(path.read_text()) | {"format": 2}))
+    path.write_text(json.dumps(json.loads(path.read_text()) | {"format": 3}))
     assert (
-        "has format 2; this release reads format 1"
+        "has format 3; this release reads 1 and 2"
         in cli("compare drive.npy drive.mkv", status=2).err
     )
+
+
+def test_format_2_profiles_and_captures(cli):
+    shutil.copytree(ROOT / "tests/stored/format-2", ".", dirs_exist_ok=True)
+    cli("record pattern:moving-edge --size 17x4 -p panel.toml --stage drive --frames 4 -o new.npy")
+    assert "tables." not in cli("compare drive.npy new.npy").out
+    cli("compare drive.npy new.npy --average --tolerance 0")

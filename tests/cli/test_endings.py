@@ -104,7 +104,9 @@ def test_the_benchmark_measures_and_reports_missing_peers(display):
 
 
 @pytest.mark.parametrize("module", ["typer", "numpy", "pydantic"])
-@pytest.mark.parametrize("how", ["strike()", "Doomed(); time.sleep(9)", "disguise()"])
+@pytest.mark.parametrize(
+    "how", ["strike()", "Doomed(); [time.sleep(0.01) for _ in range(999)]", "disguise()"]
+)
 def test_ctrl_c_during_an_import_is_quiet(module, how):
     script = f"""
 import signal, sys, time

@@ -6,7 +6,7 @@ import pytest
 
 from emulator._engine.stimulus import edge_picture
 from emulator._tables.build import load_tables
-from tests.support.data import noise, write
+from tests.support.data import noise, stage_of, write
 
 DEEP = "--set input.bits=12 --set gamma.bits=14 --set expand.bits=16 --set panel.bits=12"
 DEEP += " --set rgbw.domain=linear"
@@ -58,7 +58,8 @@ def test_vectors_tables_and_the_c_header(cli):
     tables = load_tables("full")
     for name in ("gamma.hex", "gamma.csv"):
         assert np.array_equal(
-            load_tables("full", {"gamma.file": f"rtl/{name}"}).gamma.lut, tables.gamma.lut
+            stage_of(load_tables("full", {"gamma.file": f"rtl/{name}"}), "gamma").lut,
+            stage_of(tables, "gamma").lut,
         )
     write(
         "main.c",
@@ -67,10 +68,10 @@ def test_vectors_tables_and_the_c_header(cli):
         "4096], PANEL_DRIVE_BITS); }",
     )
     subprocess.run(["gcc", "-std=c99", "-Wall", "-Werror", "-pedantic", "main.c"], check=True)
-    raised = 15 * tables.frc.raised[0, 31, 0, 0, 0]
+    raised = 15 * stage_of(tables, "frc").raised[0, 31, 0, 0, 0]
     assert (
         subprocess.check_output("./a.out", text=True)
-        == f"{tables.gamma.lut[2, 128]} -245611 2016 {raised} 6"
+        == f"{stage_of(tables, 'gamma').lut[2, 128]} -245611 2016 {raised} 6"
     )
 
 

@@ -17,6 +17,7 @@ from emulator._analysis.calibration.sources import read_display
 from emulator._captures.dumps import DumpOptions, open_dump
 from emulator._captures.manifest import read_manifest
 from emulator._formats.edid import read_edid
+from emulator._formats.grid import read_integer_table
 from emulator._formats.measurements import read_measurement_table, read_ti3
 from emulator._tables.build import load_tables
 from tests.support import files
@@ -67,6 +68,10 @@ def table(key):
     return lambda path: load_tables("srgb-mode", {key: path})
 
 
+def stage(kind, key="file"):
+    return lambda path: load_tables("ideal", {"pipeline": [kind], f"{kind}.{key}": path})
+
+
 RGB = np.array([[0, 0, 0], [0.5, 0.5, 0.5], [1, 0, 0], [1, 1, 1]])
 WORDS = files.CODES[:, 0].astype(">u2").tobytes()
 ACROSS = "Measure;0;1;2\nIRE;0;50;100\nX;0.1;19;95\nY;0.1;20;100\nZ;0.1;22;109\ndE;-;1;2\n"
@@ -75,6 +80,16 @@ CASES = {
         (ROOT / "assets/profiles/full.toml").read_bytes()
         + b"\nprimaries = [[0.6, 0.3], [0.3, 0.6], [0.1, 0.1]]",
         load_tables,
+    ),
+    "pipeline.toml": ((ROOT / "assets/profiles/gpu-dither.toml").read_bytes(), load_tables),
+    "3d.cube": ((ROOT / "tests/stored/format-2/cube.cube").read_bytes(), stage("lut3d")),
+    "knots.csv": ("in,out\n0,0\n128,99\n256,256\n", stage("lut")),
+    "overdrive.csv": (",0,128,255\n0,0,170,255\n128,0,128,255\n255,0,90,255\n", stage("overdrive")),
+    "own.csv": ("a,b\n1,-2\n3,4\n", read_integer_table),
+    "own.glsl": ((ROOT / "assets/examples/lfsr/lfsr.glsl").read_bytes(), stage("custom", "glsl")),
+    "2.json": (
+        (ROOT / "tests/stored/format-2/drive.npy.manifest.json").read_bytes(),
+        lambda path: read_manifest(path).panel_light(path),
     ),
     "a.csv": (csv_text(files.FRACTIONS, "R,G,B"), table("gamma.file")),
     "a.cube": ("DOMAIN_MAX 1 2 3\n" + files.CUBE, table("gamma.file")),
@@ -133,7 +148,7 @@ CASES = {
     ),
     "a.json": (
         (ROOT / "tests/stored/format-1/drive.npy.manifest.json").read_bytes(),
-        lambda path: read_manifest(path).panel_tables(path),
+        lambda path: read_manifest(path).panel_light(path),
     ),
     "a.ppm": (b"P6 2 1 1023\n" + bytes(12), source_frames),
     "a.pgm": (b"P2\n# c\n2 2\n9\n1 2 3 4\n", source_frames),

@@ -9,16 +9,16 @@ from emulator import EmulatorWarning, InputError
 from emulator._formats.curve import read_curve
 from emulator._formats.edid import read_edid
 from emulator._formats.frc_table import frc_table_bytes, read_frc_table
+from emulator._stages.frc.patterns import pattern_table
 from emulator._tables.build import load_tables
-from emulator._tables.frc import pattern_table
 from tests.support import files
-from tests.support.data import SAMPLES, csv_text, needs_samples, write
+from tests.support.data import SAMPLES, csv_text, needs_samples, stage_of, write
 from tests.support.files import CODES, FRACTIONS
 
 
 def lut(name, content=None):
     path = name if content is None else write(name, content)
-    return load_tables("srgb-mode", {"gamma.file": path}).gamma.lut.T
+    return stage_of(load_tables("srgb-mode", {"gamma.file": path}), "gamma").lut.T
 
 
 def decimal_commas(text):

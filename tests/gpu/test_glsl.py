@@ -13,12 +13,12 @@ from emulator._engine.parity import stage_checks
 from emulator._gpu.backend import GpuBackend
 from emulator._gpu.context import TUNINGS
 from emulator._gpu.glsl import shader_source
+from emulator._output.request import Output, Viewport
 from emulator._profile.host import make_host
 from emulator._profile.load import bundled_names
-from emulator._tables.build import bypassed, load_tables
-from emulator._tables.output import Output, Viewport
+from emulator._tables.build import build_tables, load_tables
 from tests.support.data import noise
-from tests.support.strategies import random_tables
+from tests.support.strategies import random_pipeline, random_tables
 
 
 def variants(gpu, monkeypatch):
@@ -28,8 +28,9 @@ def variants(gpu, monkeypatch):
     monkeypatch.setattr(
         gpu, "draw", lambda name, keys, *_: found.add((f"{name}.frag", tuple(keys.items())))
     )
-    panels = [*map(load_tables, bundled_names()), *map(random_tables, range(40))]
-    panels.append(bypassed(load_tables("full"), ["expand"]))
+    panels = [*map(load_tables, bundled_names()), *map(random_tables, range(28))]
+    panels += [random_pipeline(seed) for seed in range(12)]
+    panels.append(build_tables(load_tables("full").profile, ["matrix", "expand"]))
     pictures = [Picture(noise(2, 4, 3), 255), *(each for _, each in stimulus.source_kinds())]
     for index, tables in enumerate(panels):
         host = make_host([{}, {"gamma": "srgb", "bits": 10}][index % 3 == 0])
@@ -45,7 +46,7 @@ def variants(gpu, monkeypatch):
     return sorted(found, key=repr)
 
 
-def test_every_variant_is_valid_and_every_branch_is_in_one(gpu, monkeypatch):
+def test_every_variant_is_valid_and_every_branch_is_in_one(gpu, monkeypatch, allow_python):
     names, compiled = [], set()
     for index, (name, constants) in enumerate(variants(gpu, monkeypatch)):
         source = shader_source(name, dict(constants))

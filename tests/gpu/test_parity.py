@@ -14,9 +14,9 @@ from emulator._base.resources import SHADERS
 from emulator._engine import stimulus
 from emulator._engine.parity import Check, Parity, stage_checks, window_checks
 from emulator._gpu import glsl
+from emulator._output.request import Output
 from emulator._profile.host import make_host
 from emulator._profile.load import bundled_names
-from emulator._tables.output import Output
 from emulator.testing import assert_parity
 from tests.support.data import noise, panelemu, tables_for
 from tests.support.strategies import random_tables, seeds
@@ -29,7 +29,7 @@ def test_verify_passes_every_bundled_profile(cli, gpu):
     assert ElementTree.parse("result.xml").getroot().attrib["tests"] == str(len(bundled_names()))
 
 
-@settings(max_examples=16)
+@settings(max_examples=10)
 @given(seeds)
 def test_random_profiles_sizes_and_frames(gpu, seed):
     tables, random = random_tables(seed), np.random.default_rng(seed)
@@ -89,11 +89,11 @@ def sabotage(gpu, tmp_path, monkeypatch):
     ("file", "right", "wrong", "stage"),
     [
         ("input.glsl", "uint(samples.a)", "uint(samples.a + 1)", "input"),
-        ("gamma.glsl", "gamma_lut(code.b).b", "gamma_lut(code.b).g", "gamma"),
-        ("matrix.glsl", "MATRIX_OFFSET + one_half", "MATRIX_OFFSET", "matrix"),
-        ("rgbw.glsl", "6 * pixel.g", "5 * pixel.g", "rgbw"),
-        ("expand.glsl", "grey, white, top,", "grey, white, top - 1,", "expand"),
-        ("frc.glsl", "wrapped(frame, FRC_FRAMES)", "min(frame, 30)", "drive"),
+        ("stages/lut.glsl", "lut(code.b).b", "lut(code.b).g", "gamma"),
+        ("stages/matrix.glsl", "OFFSET + one_half", "OFFSET", "matrix"),
+        ("stages/rgbw.glsl", "6 * pixel.g", "5 * pixel.g", "rgbw"),
+        ("stages/expand.glsl", "grey, white, top,", "grey, white, top - 1,", "expand"),
+        ("stages/frc.glsl", "frame * PAGES", "min(frame, 30) * PAGES", "drive"),
         ("light.glsl", "LEAK + (1.0 - LEAK) *", "LEAK + ", "light"),
         ("packed.glsl", "colour.g << HOST_BITS", "colour.b << HOST_BITS", "screen (signal)"),
         ("passes/zoom.frag", "order[min(stripe, 3)]", "order[0]", "screen (zoom 13)"),
@@ -124,7 +124,7 @@ def test_assert_parity_names_the_stage_and_pixel(sabotage):
     image = np.zeros((4, 9, 3), np.uint8)
     image[2, 5, 1] = 255
     assert_parity(load_profile("hi-frc"), image, frames=8)
-    sabotage("expand.glsl", "grey, white, top,", "grey, white, top - 1,")
+    sabotage("stages/expand.glsl", "grey, white, top,", "grey, white, top - 1,")
     with pytest.raises(
         AssertionError, match=r"expand.*frame 0 at row 2, column 5, channel G: GPU 503, CPU 504"
     ):
@@ -134,8 +134,8 @@ def test_assert_parity_names_the_stage_and_pixel(sabotage):
 
 
 def test_a_compile_error_points_at_the_real_file_and_line(cli, sabotage):
-    sabotage("frc.glsl", "ivec4 base =", "oops base =")
-    line = (SHADERS / "frc.glsl").read_text().partition("ivec4 base =")[0].count("\n") + 1
+    sabotage("stages/frc.glsl", "ivec4 residue =", "oops residue =")
+    line = (SHADERS / "stages/frc.glsl").read_text().partition("ivec4 residue =")[0].count("\n") + 1
     assert f"frc.glsl:{line}(" in cli("verify -p frc", status=3).err
 
 

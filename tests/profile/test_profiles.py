@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 from emulator import Emulator, EmulatorWarning, InputError, load_profile
-from emulator._profile.load import bundled_names, resolved_keys
-from emulator._profile.schema import depths
-from tests.support.data import csv_text, noise, write
+from emulator._profile.load import bundled_names
+from emulator._tables.build import build_tables, load_tables
+from emulator._tables.keys import resolved_keys
+from tests.support.data import csv_text, depths, noise, write
 
 EVERY_SECTION = """
 description = "6-bit laptop panel"
@@ -38,7 +39,7 @@ subpixels = "rgb"
 
 def test_a_profile_with_every_section():
     profile = load_profile(write("laptop.toml", EVERY_SECTION))
-    assert (profile.name, depths(profile), profile.frc.pattern) == (
+    assert (profile.name, depths(build_tables(profile)), profile.frc.pattern) == (
         "laptop",
         (8, 10, 11, 6),
         "blue-noise",
@@ -47,7 +48,7 @@ def test_a_profile_with_every_section():
 
 def test_defaults():
     text = "[input]\nbits=12\n[gamma]\n[rgbw]\n[expand]\n[frc]\npattern='round'\n[panel]\nbits=8"
-    keys = resolved_keys(load_profile(write("p.toml", text)))
+    keys = resolved_keys(load_tables(write("p.toml", text)))
     assert keys["gamma"] == {"kind": "target", "bits": 12, "target": 2.2}
     assert keys["expand"] == {"mapping": "linear", "bits": 13}
     assert (keys["rgbw"]["method"], keys["panel"]["refresh_hz"]) == ("luminance-ratio", 60)
@@ -56,7 +57,7 @@ def test_defaults():
 @pytest.mark.parametrize("name", bundled_names())
 def test_a_printed_profile_loads_as_the_same(cli, name):
     printed = cli("profiles", name).out
-    assert resolved_keys(load_profile(write("copy.toml", printed))) == tomllib.loads(printed)
+    assert resolved_keys(load_tables(write("copy.toml", printed))) == tomllib.loads(printed)
     assert name in cli("profiles").out
 
 
@@ -103,7 +104,7 @@ def test_an_override_displaces_what_it_stands_in_for(cli):
         ("[panel]\nbits = 8\ngamma = 2,2", ["line 3", "decimals with a point"]),
         ("[panel]\nbits = 8\ngamma = 2\ncurve_file = 'c.csv'", ["exclude each other"]),
         ("panel = 8", ["panel is 8", "[panel] section"]),
-        ("format = 2\n[panel]\nbits = 8", ["format is 2", "later release"]),
+        ("format = 3\n[new]\n[panel]\nbits = 8", ["format is 3", "later release"]),
         (
             "extends = 'frc'\n[frc]\npattern = 'hi-frc-plain'",
             ["frc.pattern", "8 bits to 6", "block-4x2"],
@@ -170,8 +171,8 @@ def test_the_depth_of_extends_is_limited():
     ids=range(7),
 )
 def test_a_profile_as_people_save_it(saved):
-    clean = resolved_keys(load_profile(write("clean.toml", EVERY_SECTION)))
-    assert resolved_keys(load_profile(write("saved.toml", saved))) == clean
+    clean = resolved_keys(load_tables(write("clean.toml", EVERY_SECTION)))
+    assert resolved_keys(load_tables(write("saved.toml", saved))) == clean
 
 
 def test_a_windows_code_page_is_read_with_a_warning():

@@ -10,10 +10,9 @@ from hypothesis import assume, given, settings
 from emulator import Emulator, load_profile
 from emulator._base.picture import Picture
 from emulator._engine.panel import open_panel
-from emulator._profile.schema import depths
+from emulator._output.request import Output
 from emulator._reference.input import input_stage
-from emulator._tables.output import Output
-from tests.support.data import flat, noise
+from tests.support.data import depths, flat, noise, stage_of
 from tests.support.strategies import random_tables, seeds
 
 
@@ -50,10 +49,12 @@ def one_expand(g, mapping, m, e, p):
 
 
 def one_row(row, y, frame, tables):
-    profile, raised = tables.profile, tables.frc.raised
-    _, m, e, p = depths(profile)
+    profile, raised = tables.profile, stage_of(tables, "frc").raised
+    _, m, e, p = depths(tables)
     if profile.gamma:
-        row = [[int(tables.gamma.lut[c, v]) for c, v in enumerate(pixel)] for pixel in row]
+        row = [
+            [int(stage_of(tables, "gamma").lut[c, v]) for c, v in enumerate(pixel)] for pixel in row
+        ]
     if profile.matrix:
         row = [one_matrix(pixel, profile.matrix, m) for pixel in row]
     if profile.rgbw:
@@ -79,7 +80,7 @@ def one_row(row, y, frame, tables):
 def test_random_profiles_pixel_by_pixel(seed):
     tables = random_tables(seed, with_light=False)
     # The linear domain's precision is our own; it is held to its purpose below.
-    assume(not tables.rgbw or tables.rgbw.domain == "code")
+    assume(not tables.profile.rgbw or tables.profile.rgbw.domain == "code")
     top = 2**tables.input_bits - 1
     image = noise(5, 9, 3, top=top, seed=seed)
     image[0, :2], image[1, :2] = 0, top

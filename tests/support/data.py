@@ -31,7 +31,20 @@ def flat(colour, rows=8, columns=8):
 
 
 def tables_for(files=None, **sections):
-    return build_tables(profile_from_keys(sections, "test", "test"), files)
+    """`files` has the content of the files that the sections name."""
+    return build_tables(profile_from_keys(sections, "test", "test", files))
+
+
+def stage_of(tables, name):
+    return tables.pipeline.stages[tables.pipeline.names.index(name)]
+
+
+def depths(tables):
+    return tuple(tables.format(name).bits for name in ("input", "gamma", "expand", "drive"))
+
+
+def example(name):
+    return ROOT / "assets/examples" / name / f"{name}.toml"
 
 
 def write(name, text, encoding="utf-8"):

@@ -6,10 +6,9 @@ import numpy as np
 from hypothesis import strategies as st
 
 from emulator._base.names import INVERSIONS
-from emulator._profile.schema import Mapping
-from emulator._tables.build import TableFiles
-from emulator._tables.frc import patterns_for
-from tests.support.data import tables_for
+from emulator._stages.expand import Mapping
+from emulator._stages.frc.patterns import patterns_for
+from tests.support.data import tables_for, write
 
 seeds = st.integers(0, 2**32 - 1)
 
@@ -72,4 +71,96 @@ def random_tables(seed, with_light=True):
         if pick(True, False, False):
             curve = np.sort(random.random((9, pick(2, 4, 5))), axis=0)
             curve = (curve - curve[0]) / (curve[-1] - curve[0])
-    return tables_for(TableFiles(lut, raised, curve), **keys)
+            keys["panel"]["curve_file"] = "curve.csv"
+    return tables_for({"lut.csv": lut, "table.npy": raised, "curve.csv": curve}, **keys)
+
+
+_GLSL = """
+ivec4 stage(ivec4 code, ivec2 pixel, int frame) {
+    ivec4 sum = code + input_at(pixel + ivec2(-dx, dy)) + input_at(pixel + ivec2(dx, 0));
+    sum += EARLIER + frame + picture_size.x + shade(pixel.y % 3, pixel.x);
+    if (makes_w == 1) sum.w = sum.r ^ sum.b;
+    return (sum << OUTPUT_BITS - 1 >> INPUT_BITS + 1) - 1;
+}
+"""
+_PYTHON = """
+import numpy as np
+
+def stage(codes, context):
+    (height, width, _), p = codes.shape, context.params
+    y, x = np.indices((height, width))
+
+    def at(frame, across, down):
+        return frame[(y + down).clip(0, height - 1), (x + across).clip(0, width - 1)]
+
+    total = codes + at(codes, -p["dx"], p["dy"]) + at(codes, p["dx"], 0) + context.frame + width
+    total += context.tables["shade"][y % 3, x.clip(0, 4)][..., None]
+    if context.previous is not None:
+        total += at(context.previous, p["dy"], -p["dx"])
+    if p["makes_w"]:
+        total = np.dstack([total, total[..., 0] ^ total[..., 2]])
+    return (total << context.output_bits - 1 >> context.input_bits + 1) - 1
+"""
+
+
+def random_pipeline(seed, longest=6):
+    """Any types in any order, the user's own among them. Their files go in the current folder."""
+    random = np.random.default_rng(seed)
+
+    def pick(*choices):
+        return choices[random.integers(len(choices))]
+
+    def between(low, high):
+        return int(random.integers(low, high + 1))
+
+    n, has_white, files = pick(8, between(6, 12)), False, {}
+    keys = {"input": {"bits": n}, "pipeline": []}
+    for index in range(between(1, longest)):
+        name, bits = f"s{index}", pick(n, between(4, 14))
+        kind = pick("lut", "gamma", "matrix", "rgbw", "expand", "frc", "lut3d", "overdrive", "", "")
+        if kind == "lut":
+            section = {"curve": pick("srgb", 1.8), "inverse": pick(True, False), "bits": bits}
+        elif kind == "gamma" and n <= 14:
+            section = {"bits": (bits := between(max(n, 6), 14))}
+        elif kind == "matrix":
+            section, bits = {"rows": (np.eye(3) + random.uniform(-0.3, 0.3, (3, 3))).tolist()}, n
+        elif kind == "rgbw" and not has_white:
+            section, bits, has_white = {"domain": pick("code", "linear")}, n, True
+        elif kind == "expand" and n < 14:
+            section = {"mapping": pick("linear", "centered", "toe"), "bits": (bits := 14)}
+        elif kind == "frc" and n > 4:
+            bits, shape = n - between(1, 3), (between(1, 3), between(1, 3), between(1, 5))
+            section = {
+                "bits": bits,
+                "thresholds": random.integers(0, 2 ** (n - bits), shape).tolist(),
+            }
+        elif kind == "lut3d":
+            section = {"file": name, "bits": bits}
+            files[name] = random.uniform(-0.1, 1.1, (*[pick(2, 5, 17)] * 3, 3))
+        elif kind == "overdrive" and n <= 12:
+            section, bits = {"strength": pick(1, 1.7), "threshold": pick(0, 3)}, n
+        else:
+            kind, history = "custom", pick(False, False, True)
+            makes_white = not has_white and pick(False, False, True)
+            earlier = "previous_at(pixel + ivec2(dy, -dx))" if history else "0"
+            dx, dy = pick((0, 0), (1, 1), (6, -2))
+            section = {
+                "python": write(f"{seed}-{name}.py", _PYTHON),
+                "glsl": pick(
+                    *[write(f"{seed}-{name}.glsl", _GLSL.replace("EARLIER", earlier))] * 2, None
+                ),
+                "bits": bits,
+                "channels": 4 if makes_white else None,
+                "radius": dx,
+                "period": between(1, 3),
+                "history": history,
+                "params": {"dx": dx, "dy": dy, "makes_w": int(makes_white)},
+                "tables": {"shade": name},
+            }
+            has_white |= makes_white
+            files[name] = random.integers(-9, 9, (3, 5))
+        keys["pipeline"].append(name)
+        keys[name], n = {"type": kind, **section}, bits
+    keys["panel"] = {"bits": n, "rise_ms": pick(9, 60), "fall_ms": pick(0, 20), "w_gain": 0.8}
+    keys["panel"] |= {"row_coupling": pick(0, 0.2), "vcom_offset": pick(0, 0.01)}
+    return tables_for(files, **keys)

@@ -1,21 +1,27 @@
 """Both back ends share the tables, so parity cannot catch a wrong one. These values can."""
 
 import hashlib
+from dataclasses import astuple
 from typing import get_args
 
 import numpy as np
 import pytest
 
+from emulator._base.curves import SrgbCurve
 from emulator._base.names import INVERSIONS
-from emulator._profile.schema import Mapping
+from emulator._output.cautions import clipping
+from emulator._output.request import Stripes
+from emulator._output.screen import screen_tables, settled_luminance
+from emulator._profile.host import Host
+from emulator._stages.expand import Mapping
+from emulator._stages.frc.patterns import pattern_table, unsound_residues
 from emulator._tables.build import load_tables
-from emulator._tables.frc import pattern_table, unsound_residues
-from tests.support.data import tables_for
+from tests.support.data import stage_of, tables_for
 
 
 def expansion(mapping):
     sections = {"expand": {"mapping": mapping}, "frc": {"pattern": "truncate"}}
-    return tables_for(panel={"bits": 6}, **sections).expand.lut
+    return stage_of(tables_for(panel={"bits": 6}, **sections), "expand").lut
 
 
 def tiles(text):
@@ -75,24 +81,30 @@ def test_only_shift_loses_levels(mapping):
 
 
 def test_the_gamma_circuit():
-    exact = load_tables("srgb-mode", {"gamma.kind": "formula"}).gamma.lut
+    exact = stage_of(load_tables("srgb-mode", {"gamma.kind": "formula"}), "gamma").lut
     assert exact.T[[80, 160, 255]].tolist() == [[323, 320, 317], [646, 640, 634], [1020] * 3]
-    assert load_tables("srgb-mode-asic").gamma.lut[:, 255].tolist() == [1019, 1020, 1021]
+    assert stage_of(load_tables("srgb-mode-asic"), "gamma").lut[:, 255].tolist() == [
+        1019,
+        1020,
+        1021,
+    ]
 
 
 def test_the_srgb_mode_table_has_the_patents_example_and_full_scale():
-    lut = load_tables("srgb-mode").gamma.lut
+    lut = stage_of(load_tables("srgb-mode"), "gamma").lut
     assert (lut.shape, lut[0, 128], lut[:, 255].tolist()) == ((3, 256), 518, [1020] * 3)
-    assert load_tables("full").gamma.lut[:, 255].tolist() == [1023] * 3
+    assert stage_of(load_tables("full"), "gamma").lut[:, 255].tolist() == [1023] * 3
 
 
 def test_an_srgb_target_on_a_power_panel():
-    lut = load_tables("srgb-mode", {"gamma.target": "srgb", "panel.gamma": 2.0}).gamma.lut
+    lut = stage_of(
+        load_tables("srgb-mode", {"gamma.target": "srgb", "panel.gamma": 2.0}), "gamma"
+    ).lut
     assert lut[1, 128] == round(1020 * 0.21586**0.5)
 
 
 def test_the_published_matrix_in_fixed_point():
-    assert load_tables("srgb-mode").matrix.rows.tolist() == [
+    assert stage_of(load_tables("srgb-mode"), "matrix").rows.tolist() == [
         [3906, 169, 254, 39597],
         [-294, 4839, -349, -245611],
         [187, -583, 4771, -263012],
@@ -101,7 +113,9 @@ def test_the_published_matrix_in_fixed_point():
 
 def test_halves_round_up_even_below_zero():
     rows = [[0.5, -0.5, 1.5, 0], [2.5, -1.5, 0, 0], [0, 0, 1, 0]]
-    fixed = tables_for(panel={"bits": 8}, matrix={"rows": rows, "fraction_bits": 0}).matrix.rows
+    fixed = stage_of(
+        tables_for(panel={"bits": 8}, matrix={"rows": rows, "fraction_bits": 0}), "matrix"
+    ).rows
     assert fixed[:2, :3].tolist() == [[1, 0, 2], [3, -1, 0]]
 
 
@@ -189,3 +203,32 @@ def test_blue_noise_is_blue_and_never_changes():
     assert power[:6, :6].mean() < 0.05 * power.mean()
     # Users' golden captures rest on this very tile.
     assert hashlib.sha256(np.packbits(table)).hexdigest()[:16] == "1bcab3cbbc86a5bf"
+
+
+def test_the_srgb_curves_toe():
+    assert SrgbCurve().eotf(np.array(0.02)) == pytest.approx(0.0015480, rel=1e-4)
+    assert SrgbCurve().inverse_eotf(np.array(0.002)) == pytest.approx(0.02584)
+
+
+@pytest.mark.parametrize(
+    ("zoom", "name", "layout"),
+    [
+        (4, "ideal", (4, 4, 1, 1, 3, (0, 1, 2))),
+        (9, "va", (9, 9, 3, 2, 8, (2, 1, 0))),
+        (36, "ideal", (36, 36, 12, 10, 33, (0, 1, 2))),
+        (12, "rgbw", (24, 12, 6, 5, 11, (0, 1, 2, 3))),
+    ],
+)
+def test_the_stripes(zoom, name, layout):
+    assert astuple(Stripes.of(load_tables(name), zoom)) == layout
+
+
+def test_settled_luminance_and_the_monitors_white():
+    keys = {"panel.gamma": 1, "panel.contrast": 10, "panel.vcom_offset": 0.1}
+    positive, negative = settled_luminance(load_tables("ideal", keys))[:, 1, [0, 51, 255]]
+    assert [*positive, *negative] == pytest.approx([0.19, 0.37, 1, 0.1, 0.19, 0.91])
+    for name, w_gain, share in (("ideal", 3, 1), ("rgbw", 0.5, 1), ("rgbw", 1.6, 1 / 1.6)):
+        mix = screen_tables(load_tables(name, {"panel.w_gain": w_gain}), Host()).mix
+        assert mix[:3].sum(axis=0) == pytest.approx([share] * 3)
+    bright_w = load_tables("rgbw", {"panel.w_gain": 2})
+    assert "25.0% beyond" in clipping(bright_w, Host(nits=800))[0]

@@ -9,9 +9,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from emulator import Emulator, load_profile
+from emulator._base.picture import Picture
+from emulator._engine.panel import open_panel
 from emulator._gpu.present import Canvas
+from emulator._output.request import Output
 from emulator._sources.open import open_source
-from emulator._tables.output import Output
 from emulator._viewer.camera import Camera
 from emulator._viewer.controls import BINDINGS, Controls
 from emulator._viewer.events import Button, Drop, Key, Move, Scroll
@@ -21,7 +23,8 @@ from emulator._viewer.probe import probe_lines
 from emulator._viewer.scene import draw_scene
 from emulator._viewer.session import Session
 from emulator._viewer.settings import Settings
-from tests.support.data import encode, live_objects, noise, write
+from tests.support.data import encode, example, live_objects, noise, write
+from tests.support.strategies import random_pipeline
 
 SIZE = (48, 36)
 IMAGE = noise(36, 48, 3)
@@ -32,7 +35,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::emulator.EmulatorWarning")
 class Bench:
     def __init__(self, gpu, canvas, source, profile, **options):
         settings = Settings(source, ProfileRef(profile), **options)
-        tables = settings.profile.load()
+        tables = settings.profile.load(False)
         opened = open_source(source, 8, settings.reading, SIZE)
         self.session = Session(gpu, settings, tables, opened, SIZE, count().__next__)
         self._controls, self._canvas = Controls(self.session), canvas
@@ -130,6 +133,75 @@ def test_bypassing_stages(bench):
     assert np.array_equal(viewer.do(*"12345"), rendered("full", view="signal"))
 
 
+def test_every_stage_has_a_bypass_key(bench):
+    viewer = bench(profile="linear-gamut")
+    for keys, names in (("67", {"degamma", "regamma"}), ("2", {"gamut"}), ("kKx", {"frc"})):
+        before = viewer.session.a.bypassed
+        viewer.do(*keys)
+        assert viewer.session.a.bypassed - before == names
+    viewer.do("8")
+    assert "no stage for key 8" in viewer.session.notices.current()[-1][0]
+    viewer = bench(profile=str(example("sharpen")))
+    assert not np.array_equal(viewer.picture(), rendered("hi-frc"))
+    assert np.array_equal(viewer.do("6"), rendered("hi-frc"))
+
+
+def own_stage(glsl=None, python=None, more=""):
+    """An 8-bit panel whose signal view shows the stage's very codes."""
+    text = f'extends = "ideal"\npipeline = ["own"]\n[own]\n{more}\n'
+    if glsl:
+        write("own.glsl", f"ivec4 stage(ivec4 code, ivec2 pixel, int frame) {{\n{glsl};\n}}")
+    if python:
+        write("own.py", f"def stage(codes, context):\n    {python}")
+    return str(write("p.toml", text + ('glsl = "own.glsl"' if glsl else 'python = "own.py"')))
+
+
+def test_saving_a_shader_reloads_it_and_a_broken_one_leaves_the_last(bench):
+    viewer = bench(profile=own_stage("return 255 - code"), output=Output(view="signal"))
+    for body, wanted, error in (
+        ("return code >> 1", IMAGE >> 1, None),
+        ("return cod", IMAGE >> 1, "own.glsl:2: `cod' undeclared"),
+        ("return code >> 3 >> 0", IMAGE >> 3, None),
+    ):
+        own_stage(body)
+        viewer.session.reload_profiles()
+        assert np.array_equal(viewer.picture(), wanted)
+        assert error in viewer.session.a.error if error else viewer.session.a.error is None
+
+
+def test_a_python_edit_that_fails_in_a_later_frame_gives_way(bench, allow_python):
+    profile = own_stage(python="return codes >> 1", more="period = 2")
+    viewer = bench(profile=profile, output=Output(view="signal"))
+    own_stage(python="return [codes >> 2][context.frame]", more="period = 2")
+    viewer.session.reload_profiles()
+    assert np.array_equal(viewer.play(2), [IMAGE >> 2, IMAGE >> 1])
+    assert "own.py:2" in viewer.session.a.error
+
+
+def test_history_follows_the_video_and_starts_anew_after_a_seek(bench):
+    np.save("clip.npy", clip := noise(5, 36, 48, 3))
+    profile = own_stage("return previous_at(pixel)", more="history = true")
+    viewer = bench("clip.npy", profile, output=Output(view="signal"))
+    assert np.array_equal(viewer.play(8), clip[[0, 0, 1, 2, 3, 4, 0, 1]])
+    viewer.picture()
+    lines = probe_lines(viewer.session.a.panel, 47, 5, 8)
+    assert [line.split() for line in lines[1:]] == [
+        [name, "8", *map(str, clip[index, 5, 47])] for name, index in (("input", 3), ("own", 2))
+    ]
+    assert np.array_equal(viewer.do(","), clip[2])
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_probe_on_any_pipeline(gpu, allow_python, seed):
+    tables = random_pipeline(seed)
+    picture = Picture(noise(5, 11, 3, top=63), 63)
+    with open_panel(tables, "gpu") as panel, open_panel(tables, "cpu") as twin:
+        panel.show_still(picture), twin.show_still(picture)
+        for name, line in zip(tables.stage_names(), probe_lines(panel, 9, 3, 5)[1:], strict=False):
+            wanted = twin.read(Output(name), 5)[3, 9 // tables.format(name).span]
+            assert line.split() == [name, str(tables.format(name).bits), *map(str, wanted)]
+
+
 def test_dropped_files(bench):
     viewer, other = bench(), noise(36, 48, 3, seed=1)
     np.save("other.npy", other)
@@ -145,7 +217,7 @@ def test_a_broken_profile_is_passed_over_and_comes_back_once_mended(bench):
     viewer.do("a", "p")
     write("p.toml", "broken")
     viewer.do("P", "b")
-    assert [pane.choice.name for pane in viewer.session.panes] == ["va", "frc"]
+    assert [pane.ref.name for pane in viewer.session.panes] == ["va", "frc"]
     assert "p.toml is not valid" in viewer.session.notices.current()[-1][0]
     write("p.toml", 'extends = "ideal"')
     assert np.array_equal(viewer.do("a", "p"), rendered("ideal"))
@@ -159,10 +231,10 @@ def test_the_magnifier_shows_the_subpixels_under_the_pointer(bench):
 
 
 def test_the_probe(bench):
-    session = bench(profile="full").session
+    (viewer := bench(profile="full")).picture()
     lines = {
         line.split()[0]: line.split()[1:]
-        for line in probe_lines(session.a.tables, session.player.picture, 7, 5, 3)
+        for line in probe_lines(viewer.session.a.panel, 7, 5, 3)
         if line
     }
     panel = Emulator("full", "cpu")

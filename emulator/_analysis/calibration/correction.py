@@ -11,7 +11,7 @@ from scipy.optimize import least_squares
 
 from emulator._analysis.colours import SRGB_XYZ, colour_cube, delta_e_residuals, srgb_xyz
 from emulator._base.arrays import Array
-from emulator._base.curves import SrgbCurve
+from emulator._base.curves import SrgbCurve, with_leak
 from emulator._tables.light import LightTables
 
 _INPUTS = np.linspace(0, 1, 1021)
@@ -89,5 +89,7 @@ def refined_correction(panel: LightTables, start: Correction) -> Correction:
 
 def _xyz(panel: LightTables, drive: Array) -> Array:
     """With the panel's own white at Y = 1."""
-    shown = np.column_stack([curve.eotf(u) for curve, u in zip(panel.curves, drive.T, strict=True)])
-    return (panel.leak + (1 - panel.leak) * shown) @ panel.primaries / panel.white[1]
+    transmittance = np.column_stack(
+        [curve.eotf(u) for curve, u in zip(panel.curves, drive.T, strict=True)]
+    )
+    return with_leak(transmittance, panel.leak) @ panel.primaries / panel.white[1]

@@ -8,6 +8,7 @@ from scipy.optimize import least_squares
 from emulator._analysis.calibration.display import CURVE_DRIVES, DisplayModel
 from emulator._analysis.colours import SRGB_XYZ, chromaticity, delta_e, delta_e_residuals
 from emulator._base.arrays import Array
+from emulator._base.curves import with_leak
 from emulator._base.errors import InputError
 from emulator._formats.measurements import Measurements
 
@@ -43,7 +44,7 @@ class _Model:
         )
 
     def xyz(self, drive: Array) -> Array:
-        return (self.leak + (1 - self.leak) * self.curves(drive)) @ self.primaries
+        return with_leak(self.curves(drive), self.leak) @ self.primaries
 
 
 def fit_display(readings: Measurements, name: str, native: bool) -> DisplayModel:

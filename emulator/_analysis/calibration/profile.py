@@ -15,8 +15,7 @@ from emulator._analysis.fields import mean_xyz, srgb_errors
 from emulator._analysis.levels import grey_levels
 from emulator._base.arrays import Array, rounded
 from emulator._profile.load import profile_from_keys
-from emulator._profile.schema import FORMAT
-from emulator._tables.build import TableFiles, Tables, build_tables
+from emulator._tables.build import Tables, build_tables
 
 _INPUT_BITS = 8
 
@@ -24,27 +23,33 @@ _INPUT_BITS = 8
 @dataclass
 class Calibration:
     keys: dict[str, Any]
-    files: TableFiles
+    curve: Array | None
+    """The content of panel.curve_file."""
+    lut: Array | None = None
+    """The content of gamma.file."""
     errors: dict[str, Array] = field(default_factory=dict)
     """CIEDE2000 against sRGB at each step of the correction."""
     notes: list[str] = field(default_factory=list)
 
     def tables(self) -> Tables:
+        files = {"curve.csv": self.curve, "gamma.csv": self.lut}
         return build_tables(
-            profile_from_keys(self.keys, "calibrated", "the display's model"), self.files
+            profile_from_keys(self.keys, "calibrated", "the display's model", files)
         )
 
 
 def modelled(display: DisplayModel, bits: int | None) -> Calibration:
     """The display alone, without a correction."""
     panel = {"bits": 8, **display.panel} | ({"bits": bits} if bits else {})
-    keys: dict[str, Any] = {"format": FORMAT, "description": display.description}
+    keys: dict[str, Any] = {"format": 1, "description": display.description}
     keys["input"] = {"bits": max(_INPUT_BITS, min(panel["bits"], 14))}
     panel["bits"] = min(panel["bits"], 14)
     if (dropped := keys["input"]["bits"] - panel["bits"]) > 0:
         keys |= _dithering(dropped + 1) | {"expand": {"mapping": "linear"}}
     curve = None if display.curves is None else np.column_stack([CURVE_DRIVES, display.curves])
-    return Calibration(keys | {"panel": panel}, TableFiles(curve=curve))
+    if curve is not None:
+        panel["curve_file"] = "curve.csv"
+    return Calibration(keys | {"panel": panel}, curve)
 
 
 def corrected(model: Calibration, nits: float) -> Calibration:
@@ -86,7 +91,7 @@ def _with_correction(model: Calibration, correction: Correction) -> Calibration:
         **_dithering(m - p),
         "panel": model.keys["panel"],
     }
-    return Calibration(keys, TableFiles(lut, None, model.files.curve))
+    return Calibration(keys, model.curve, lut)
 
 
 def _dithering(dropped_bits: int) -> dict[str, Any]:

@@ -4,8 +4,6 @@ import re
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from emulator._analysis.calibration.profile import Calibration
 from emulator._base import limits
 from emulator._base.errors import InputError
@@ -22,11 +20,11 @@ def save_calibration(calibration: Calibration, path: Path) -> list[Path]:
     """The profile and its tables, all of them or none."""
     if path.name.encode(errors="replace").decode() != path.name:
         raise InputError(f"cannot write {path}: a profile can name only files with Unicode names.")
-    keys, files, tables = dict(calibration.keys), calibration.files, {}
-    if files.curve is not None:
-        tables["curve"] = csv_text(["drive", *"RGB"], files.curve.tolist(), ".8g")
-    if isinstance(files.lut, np.ndarray):
-        tables["gamma"] = csv_text("RGB", files.lut.tolist())
+    keys, tables = dict(calibration.keys), {}
+    if calibration.curve is not None:
+        tables["curve"] = csv_text(["drive", *"RGB"], calibration.curve.tolist(), ".8g")
+    if calibration.lut is not None:
+        tables["gamma"] = csv_text("RGB", calibration.lut.tolist())
     for kind in tables:
         section, key = _TABLES[kind]
         keys[section] = keys[section] | {key: _table_name(path, kind)}

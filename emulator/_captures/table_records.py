@@ -1,0 +1,60 @@
+"""A panel's tables as a manifest holds them."""
+
+import base64
+import zlib
+from typing import Any
+
+import numpy as np
+
+from emulator._base.arrays import Array
+from emulator._stages.stage import Stage
+from emulator._tables.build import Tables
+
+
+def format_1_tables(tables: Tables) -> dict[str, Any]:
+    """Format 1 has a fixed place for each of the classic stages' tables."""
+    own = {stage.name: stage.tables() for stage in tables.pipeline.stages}
+
+    def listed(stage: str, table: str) -> Any:
+        values = own.get(stage, {}).get(table)
+        return None if values is None else values.tolist()
+
+    raised = own["frc"]["raised"] if "frc" in own else np.zeros((1,) * 5, bool)
+    return {
+        "gamma": listed("gamma", "lut"),
+        "matrix": listed("matrix", "rows"),
+        "expand": listed("expand", "lut"),
+        "frc": {"shape": list(raised.shape), "bits": _packed(np.packbits(raised))},
+        "curve": _curve(tables),
+    }
+
+
+def format_2_tables(tables: Tables) -> dict[str, Any]:
+    return {"curve": _curve(tables)}
+
+
+def stage_record(stage: Stage) -> dict[str, Any]:
+    return {
+        "name": stage.name,
+        "type": stage.site.section.TYPE,
+        "bits": stage.output.bits,
+        "channels": stage.output.channels,
+        "sha256": stage.source_hashes(),
+        "tables": {name: _array_record(values) for name, values in stage.tables().items()},
+    }
+
+
+def _array_record(values: Array) -> dict[str, Any]:
+    """In the smallest type that holds the values, little-endian, last index fastest."""
+    low, high = int(values.min()), int(values.max())
+    kinds = map(np.dtype, ("u1", "i1", "<u2", "<i2", "<i4", "<i8"))
+    dtype = next(kind for kind in kinds if np.iinfo(kind).min <= low and high <= np.iinfo(kind).max)
+    return {"shape": list(values.shape), "dtype": dtype.name, "data": _packed(values.astype(dtype))}
+
+
+def _packed(values: Array) -> str:
+    return base64.b64encode(zlib.compress(values.tobytes())).decode()
+
+
+def _curve(tables: Tables) -> Any:
+    return None if tables.curve is None else tables.curve.tolist()

@@ -1,0 +1,43 @@
+"""What the example design, `tcon.v`, expects of a classic pipeline."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from emulator._stages.frc.stage import frc_rom
+from emulator._stages.stage import Rom
+from emulator._tables.build import Tables
+
+FILES = ("tcon.v", "tcon_tb.v")
+
+_WITHOUT_THE_STAGE = {
+    "MATRIX_FRACTION_BITS": 0,
+    "RGBW_BY_RATIO": 0,
+    "RGBW_LINEAR": 0,
+    "RGBW_WHITE_LIMIT": 0,
+    "FRC_FRAMES": 1,
+    "FRC_ROWS": 1,
+    "FRC_COLUMNS": 1,
+}
+
+
+def classic_parameters(tables: Tables, own: dict[str, int | float]) -> dict[str, int | float]:
+    """`own` are those of the stages that the profile has."""
+    depths = ("input", "gamma", "expand", "drive")
+    optional = ("gamma", "matrix", "rgbw", "expand")
+    present = tables.pipeline.names
+    bits = {"input": tables.input_bits, "drive": tables.format().bits}
+    bits["gamma"] = int(own.get("GAMMA_BITS", bits["input"]))
+    bits["expand"] = int(own.get("EXPAND_BITS", bits["gamma"]))
+    return {
+        **{f"{name.upper()}_BITS": bits[name] for name in depths},
+        **{f"HAS_{name.upper()}": int(name in present) for name in optional},
+        **{key: own.get(key, default) for key, default in _WITHOUT_THE_STAGE.items()},
+    }
+
+
+def missing_roms(tables: Tables) -> list[Rom]:
+    """The design always has FRC. Without that stage, its ROM raises nothing."""
+    if "frc" in tables.pipeline.names:
+        return []
+    return [replace(frc_rom(np.zeros((1,) * 5, bool)), name="frc")]

@@ -1,0 +1,112 @@
+"""Grids of whole numbers: an overdrive table, and the tables of a user's stage."""
+
+import math
+import re
+from pathlib import Path
+
+import numpy as np
+
+from emulator._base import limits
+from emulator._base.arrays import Array
+from emulator._base.errors import InputError, inform, quoted
+from emulator._formats.delimited import read_table
+from emulator._formats.npy import open_npy
+from emulator._formats.table import Column, Table
+from emulator._formats.text import listed
+
+_TARGET_FIRST = re.compile(r"(?i)\W*(?:target|to|current|end|new|next)\b.*[/\\]")
+"""A corner such as "target\\previous", which says that the rows are the targets."""
+
+
+def read_integer_table(path: Path) -> Array:
+    """One to three dimensions of int64, read-only. A CSV of one row or one column has one."""
+    if path.suffix.lower() == ".npy":
+        file = open_npy(path)
+        if len(file.shape) > 3 or math.prod(file.shape) > limits.STAGE_TABLE_ENTRIES:
+            raise InputError(
+                f"{path} has the shape {file.shape}; a table has one to three dimensions, and "
+                f"at most {limits.STAGE_TABLE_ENTRIES:,} entries."
+            )
+        values = file.whole()
+    else:
+        table = read_table(path)
+        columns = [column for column in table.columns if not _is_row_index(table, column)]
+        values = _numbers(table, columns)
+        values = values.ravel() if 1 in values.shape else values
+        if table.has_headings or table.skipped:
+            how = f"{listed(column.name for column in columns)}, in that order"
+            inform(f"{path}: read {how}, as a table of the shape {values.shape}{_passed(table)}.")
+    numbers = values.astype(np.float64)
+    if len(wrong := values[~(np.abs(numbers + 0.5) < 2**31) | (numbers != np.floor(numbers))]):
+        raise InputError(f"{path} holds {wrong[0]}; a table holds whole numbers of 32 signed bits.")
+    integers = values.astype(np.int64)
+    integers.flags.writeable = False
+    return integers
+
+
+def read_overdrive_table(path: Path, bits: int) -> Array:
+    """(2^k + 1)² codes: a row for each previous code, and a column for each target."""
+    table = read_table(path)
+    columns, corner = table.columns, table.columns[0].heading.text
+    if _TARGET_FIRST.match(corner):
+        raise InputError(
+            f"{path}: its corner, {quoted(corner)}, puts the targets in rows. "
+            "An overdrive table has a row for each previous code: transpose it."
+        )
+    values = _numbers(table, columns)
+    side = next((each for each in _sides(bits) if set(values.shape) <= {each, each + 1}), None)
+    if side is None:
+        raise InputError(
+            f"{path} has {len(values)} rows of {values.shape[1]} numbers. An overdrive table is "
+            f"square, with 2^k + 1 codes a side, such as 9, 17 or 33, and at most {2**bits + 1}."
+        )
+    top, left = len(values) - side, values.shape[1] - side
+    if top:
+        _check_knots(path, "first row", values[0, left:], bits)
+    if left:
+        _check_knots(path, "first column", values[top:, 0], bits)
+    headings = [column.heading.text for column in columns[left:]]
+    if all(text.isdecimal() for text in headings):
+        _check_knots(path, "heading row", np.array(headings, float), bits)
+    elif table.has_headings or table.skipped:
+        inform(f"{path}: read its columns as the targets, from black up{_passed(table)}.")
+    codes = values[top:, left:]
+    if len(wrong := np.argwhere((codes < 0) | (codes > 2**bits) | (codes != np.floor(codes)))):
+        row, column = wrong[0]
+        raise table.lines[top + row].error(f"{codes[row, column]:g} is not a {bits}-bit code.")
+    return codes.astype(np.int64)
+
+
+def _sides(bits: int) -> list[int]:
+    """Largest first, so that 3 × 3 is a table of its own, and not 2 × 2 with headings."""
+    return [2**k + 1 for k in range(bits, -1, -1)]
+
+
+def _check_knots(path: Path, what: str, given: Array, bits: int) -> None:
+    """Headings are the knots' codes, or count them. The last may be the top code."""
+    counts = np.arange(len(given))
+    knots = counts * 2**bits // counts[-1]
+    if np.abs(given - knots).max() > 1 and not np.array_equal(given - given[0], counts):
+        raise InputError(
+            f"{path}: its {what} runs {given[0]:g}, {given[1]:g} ... {given[-1]:g}, but the knots "
+            f"of {bits}-bit codes are {knots[0]}, {knots[1]} ... {knots[-1]}."
+        )
+
+
+def _numbers(table: Table, columns: list[Column]) -> Array:
+    if labels := [column for column in columns if not column.is_numeric]:
+        raise InputError(f"{table.path}: {labels[0].name} holds no numbers. Remove it.")
+    if in_units := [column for column in columns if column.unit not in ("", "code")]:
+        raise InputError(f"{table.path}: {in_units[0].name} is in {in_units[0].unit}, not codes.")
+    return np.column_stack([column.values for column in columns])
+
+
+def _is_row_index(table: Table, column: Column) -> bool:
+    """As pandas writes it: first, without a heading, and counting."""
+    is_first = column is table.columns[0] and len(table.columns) > 1
+    return is_first and table.has_headings and not column.heading.text and column.counts_rows
+
+
+def _passed(table: Table) -> str:
+    lines = [quoted(line.text) for line in table.skipped]
+    return f"; passed over {listed(lines)}" if lines else ""

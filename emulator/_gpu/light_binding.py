@@ -1,0 +1,112 @@
+"""The constants and tables of the panel's light, and of each view of it."""
+
+import numpy as np
+
+from emulator._base.arrays import Array, with_channels
+from emulator._base.curves import MeasuredCurve, PowerCurve
+from emulator._base.names import View
+from emulator._gpu.binding import Binding, GpuTable
+from emulator._gpu.context import Gpu, Tuning
+from emulator._gpu.glsl import Code, Definition
+from emulator._gpu.targets import packed_pixels
+from emulator._output.screen import ScreenTables, monitor_codes, screen_tables, settled_luminance
+from emulator._profile.host import Host
+from emulator._tables.build import Tables
+
+_CURVE_STEPS = 1 << 16
+
+
+class LightBindings:
+    """Each is uploaded when a pass first needs it."""
+
+    def __init__(self, gpu: Gpu, tables: Tables, tuning: Tuning) -> None:
+        self._gpu, self._tables, self._tuning = gpu, tables, tuning
+        self._light: Binding | None = None
+        self._views: dict[tuple[View, Host], Binding] = {}
+        self._uploaded: list[GpuTable] = []
+
+    def light(self) -> Binding:
+        if self._light is None:
+            light = self._tables.light
+            constants: dict[str, Definition] = {
+                "LIGHT": True,
+                "DRIVE_MAX": light.drive_max,
+                "INVERSION": light.inversion,
+                "VCOM_OFFSET": light.vcom_offset,
+                "HAS_ROW_COUPLING": light.row_coupling != 0,
+                "ROW_COUPLING": light.row_coupling,
+                "INSTANT": light.instant,
+                "RISE_PROGRESS": light.rise.progress,
+                "RISE_LAG": light.rise.lag,
+                "FALL_PROGRESS": light.fall.progress,
+                "FALL_LAG": light.fall.lag,
+                "LEAK": _four_channels(light.leak),
+                "PRIMARIES": _four_channels(light.primaries),
+            }
+            self._light = Binding(constants) | self._curves()
+        return self._light
+
+    def view(self, view: View, host: Host) -> Binding:
+        if (view, host) not in self._views:
+            self._views[view, host] = Binding({"VIEW": view, "HOST_BITS": host.bits})
+            if view not in ("signal", "source"):
+                self._views[view, host] |= self._view_of_light(view, host)
+        return self._views[view, host]
+
+    def release(self) -> None:
+        while self._uploaded:
+            self._uploaded.pop().release()
+        self._light, self._views = None, {}
+
+    def _curves(self) -> Binding:
+        light = self._tables.light
+        if exponents := [each.exponent for each in light.curves if isinstance(each, PowerCurve)]:
+            return Binding(
+                {"CURVE": "power", "CURVE_EXPONENTS": _four_channels(np.array(exponents))}
+            )
+        if not isinstance(light.curves[0], MeasuredCurve):
+            return Binding({"CURVE": "srgb"})
+        steps = -(-_CURVE_STEPS // light.drive_max) * light.drive_max  # Every code is on a step.
+        samples = [curve.eotf(np.linspace(0, 1, steps + 1)) for curve in light.curves]
+        table = self._upload("curve_samples", np.array(samples, np.float32))
+        constants: dict[str, Definition] = {
+            "CURVE": "measured",
+            "CURVE_SAMPLES_TABLE": Code(table.declaration),
+            "CURVE_SAMPLES_SIZE": table.size,
+        }
+        return Binding(constants, table.inputs)
+
+    def _view_of_light(self, view: View, host: Host) -> Binding:
+        screen = screen_tables(self._tables, host)
+        if view == "light" and (folded := _folded_light(self._tables, screen)) is not None:
+            table = self._upload("screen_lut", folded)
+            declaration = Code(table.declaration)
+            return Binding(
+                {"SCREEN_LUT_TABLE": declaration, "SCREEN_LUT_SIZE": table.size}, table.inputs
+            )
+        binding = Binding({"SCREEN_MIX": _four_channels(screen.mix)})
+        if isinstance(screen.curve, PowerCurve):
+            binding.constants["HOST_EXPONENT"] = screen.curve.exponent
+        return binding
+
+    def _upload(self, name: str, values: Array) -> GpuTable:
+        self._uploaded.append(GpuTable.of(self._gpu, self._tuning, name, values))
+        return self._uploaded[-1]
+
+
+def _folded_light(tables: Tables, screen: ScreenTables) -> Array | None:
+    """[channel, polarity and drive code]: each subpixel's part of the light view's packed pixel.
+
+    None unless that part depends on nothing else. One polarity is enough without an offset.
+    """
+    light, drive = tables.light, tables.format()
+    mixes = screen.mix[:3][~np.eye(3, dtype=bool)].any() or (drive.channels, drive.span) == (4, 1)
+    if mixes or not light.instant or light.row_coupling:
+        return None
+    luminance = np.hstack(list(settled_luminance(tables)[: 2 if light.vcom_offset else 1]))
+    codes = monitor_codes(luminance[..., np.newaxis] * screen.mix[:, np.newaxis], screen)
+    return packed_pixels(codes, screen.maximum.bit_length())
+
+
+def _four_channels(values: Array) -> tuple[float, ...]:
+    return tuple(with_channels(values, 4).astype(float).ravel().tolist())

@@ -1,0 +1,1 @@
+"""What a back end is asked for, and how light maps onto the monitor."""

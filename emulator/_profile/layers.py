@@ -1,0 +1,122 @@
+"""Laying a profile's files and overrides over one another, from the furthest ancestor on."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from emulator._base.errors import InputError, quoted
+from emulator._base.fields import ConstraintError
+from emulator._profile.document import lower_keys
+from emulator._profile.schema import PanelSection
+from emulator._profile.stages import TOP_KEYS, folded, pipeline_names, section_type, unlisted
+from emulator._stages.registry import CLASSIC_ORDER, stated_type
+
+
+class Layers:
+    def __init__(self) -> None:
+        self._keys: dict[str, Any] = {}
+        self.origins: dict[str, str] = {}
+        """Which layer gave each dotted key."""
+        self.may_have_lost_white = False
+        """Whether stages were taken out after panel.subpixels was given."""
+
+    @property
+    def keys(self) -> dict[str, Any]:
+        """Without the inherited stages that the pipeline omits."""
+        pipeline = self._keys.get("pipeline")
+        return {
+            name: value
+            for name, value in self._keys.items()
+            if pipeline is None or name in (*TOP_KEYS, *pipeline) or not isinstance(value, dict)
+        }
+
+    def add(self, layer: dict[str, Any], folder: Path, label: str) -> None:
+        """File names in `layer` are relative to `folder`."""
+        try:
+            self._add(layer, folder, label)
+        except ConstraintError as error:
+            raise InputError(f"{label}: {error.key} {error}.") from None
+
+    def _add(self, layer: dict[str, Any], folder: Path, label: str) -> None:
+        keys = self._keys
+        if "pipeline" in layer:
+            keys["pipeline"], self.may_have_lost_white = pipeline_names(layer["pipeline"]), True
+        for name, value in layer.items():
+            self.origins[name] = label
+            if _is_removal(value) and self._is_stage(name):
+                self._remove(name)
+            elif isinstance(value, dict):
+                if "pipeline" in keys and name not in (*TOP_KEYS, *keys["pipeline"]):
+                    inherited = keys[name] if isinstance(keys.get(name), dict) else {}
+                    raise unlisted(name, inherited | value, keys["pipeline"])
+                keys[name] = _merged_section(name, keys.get(name), value, folder)
+                self.origins.update({f"{name}.{key}": label for key in value})
+            elif name != "pipeline":
+                keys[name] = value
+        if isinstance(layer.get("panel"), dict) and "subpixels" in layer["panel"]:
+            self.may_have_lost_white = False
+
+    def _is_stage(self, name: str) -> bool:
+        known = (*CLASSIC_ORDER, *self._keys, *self._keys.get("pipeline", ()))
+        return name in known and name not in TOP_KEYS
+
+    def _remove(self, name: str) -> None:
+        self._keys.pop(name, None)
+        self.may_have_lost_white = True
+        if "pipeline" in self._keys:
+            self._keys["pipeline"] = tuple(each for each in self._keys["pipeline"] if each != name)
+
+
+def nested(overrides: Mapping[str, Any]) -> dict[str, Any]:
+    """Dotted keys as a layer of sections."""
+    layer: dict[str, Any] = {}
+    for dotted, value in overrides.items():
+        *sections, key = map(folded, dotted.split(".", 2))
+        table = layer
+        for depth, section in enumerate(sections, 1):
+            if not isinstance(table := table.setdefault(section, {}), dict):
+                raise InputError(
+                    f"{'.'.join(sections[:depth])} is set to {quoted(table)}, so {dotted} "
+                    "cannot be set too. Drop one."
+                )
+        if isinstance(value, dict):
+            earlier = table[key] if isinstance(table.get(key), dict) else {}
+            value = earlier | lower_keys(value, "--set")
+        table[key] = value
+    return layer
+
+
+def _is_removal(value: Any) -> bool:
+    return value is False or value is None or (isinstance(value, str) and value == "none")
+
+
+def _merged_section(name: str, earlier: Any, given: dict[str, Any], folder: Path) -> dict[str, Any]:
+    inherited = dict(earlier) if isinstance(earlier, dict) else {}
+    if stated_type(given) not in (None, stated_type(inherited) or name):
+        inherited = {}  # The keys of another type would mean nothing.
+    stage_schema = None if name in TOP_KEYS else section_type(name, inherited | given)
+    schema = PanelSection if name == "panel" else stage_schema
+    if schema is None:
+        return inherited | given
+    if rivals := [key for key in schema.RIVALS if key in given]:
+        if len(rivals) > 1:
+            raise ConstraintError(
+                f"{name}.{rivals[0]}", f"and {name}.{rivals[1]} exclude each other"
+            )
+        inherited = {key: value for key, value in inherited.items() if key not in schema.RIVALS}
+    given = {
+        key: _located(value, folder, f"{name}.{key}") if key in schema.FILE_KEYS else value
+        for key, value in given.items()
+    }
+    return stage_schema.inheriting(inherited, given) if stage_schema else inherited | given
+
+
+def _located(value: Any, folder: Path, key: str) -> Any:
+    if isinstance(value, dict):
+        return {name: _located(each, folder, f"{key}.{name}") for name, each in value.items()}
+    if not isinstance(value, str | os.PathLike):
+        return value
+    if "\0" in str(value):
+        raise ConstraintError(key, f"is {quoted(value)}, not a file name")
+    return (folder / os.path.expanduser(value)).absolute()  # noqa: PTH111

@@ -1,0 +1,1 @@
+"""custom: a stage of the user's own, in GLSL, in Python or in both."""

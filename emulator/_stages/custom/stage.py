@@ -1,0 +1,211 @@
+"""The keys of a user's stage, and how its files become a stage."""
+
+import hashlib
+import re
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import BeforeValidator, Field, model_validator
+
+from emulator._base import limits
+from emulator._base.arrays import Array
+from emulator._base.errors import warn
+from emulator._base.fields import NAME, ConstraintError, Flag, Whole, whole
+from emulator._formats.glsl import is_reserved, read_user_shader
+from emulator._formats.grid import read_integer_table
+from emulator._stages.custom.twin import Twin, TwinContext, read_python
+from emulator._stages.stage import (
+    CodeFormat,
+    Context,
+    FileName,
+    Rom,
+    Site,
+    Stage,
+    StageSection,
+    StageShader,
+    UserShader,
+)
+
+_OUR_NAMES = ("stage", "input_at", "previous_at", "picture_size", "code", "pixel", "frame")
+_LARGEST_FLOAT = 3.4e38
+
+
+def _as_param(value: Any) -> int | float:
+    """What GLSL can hold. An integer stays one, and so does the type that `params` declares."""
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, int) and -(2**31) <= value < 2**31:
+        return int(value)
+    if isinstance(value, float) and abs(value) < _LARGEST_FLOAT:
+        return value
+    raise ValueError("not a param")
+
+
+class CustomSection(StageSection):
+    TYPE = "custom"
+    FILE_KEYS = ("glsl", "python", "tables")
+    IMPLIED_BY = ("glsl", "python")
+
+    glsl: FileName = None
+    python: FileName = None
+    bits: Annotated[Whole | None, whole(1, 16)] = None
+    channels: Annotated[Whole | None, whole(3, 4)] = None
+    radius: Annotated[Whole, whole(0, limits.PICTURE_SIDE)] = 0
+    period: Annotated[Whole, whole(1, limits.CYCLE_FRAMES)] = 1
+    history: Flag = False
+    params: Annotated[
+        dict[str, Annotated[int | float, BeforeValidator(_as_param)]],
+        Field(description="32-bit integers and floats by name, such as { gain = 3 }"),
+    ] = Field(default_factory=dict)
+    tables: Annotated[
+        dict[str, Path], Field(description='file names by name, such as { map = "map.npy" }')
+    ] = Field(default_factory=dict)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.glsl is None and self.python is None:
+            raise ConstraintError("glsl", "or python is needed")
+        for key, names in (("params", self.params), ("tables", self.tables)):
+            for name in names:
+                if not NAME.fullmatch(name):
+                    raise ConstraintError(f"{key}.{name}", f"must have a name like {NAME.pattern}")
+                if self.glsl and (name in _OUR_NAMES or is_reserved(name)):
+                    raise ConstraintError(f"{key}.{name}", "has a name that the shader needs")
+        if both := sorted(self.params.keys() & self.tables.keys()):
+            raise ConstraintError(f"tables.{both[0]}", "has the name of a param")
+        return self
+
+    @classmethod
+    def inheriting(cls, inherited: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
+        keys = inherited | given
+        for key in ("params", "tables"):
+            old, new = inherited.get(key), given.get(key)
+            if isinstance(old, dict) and isinstance(new, dict):
+                keys[key] = old | {name: _like(new[name], old.get(name)) for name in new}
+        return keys
+
+    @property
+    def makes_white(self) -> bool:
+        return self.channels == 4
+
+    def output_format(self, arriving: CodeFormat, panel_bits: int) -> CodeFormat:
+        if arriving.channels == 4 and self.channels == 3:
+            raise ConstraintError("channels", "is 3, but W arrives, and no stage can take it away")
+        channels = self.channels or arriving.channels
+        return replace(arriving, bits=self.bits or arriving.bits, channels=channels)
+
+    def build(self, site: Site) -> Stage:
+        tables = {
+            name: site.read(f"tables.{name}", read_integer_table, path)
+            for name, path in self.tables.items()
+        }
+        if sum(table.size for table in tables.values()) > limits.STAGE_TABLE_ENTRIES:
+            raise ConstraintError("tables", f"exceed {limits.STAGE_TABLE_ENTRIES:,} entries in all")
+        texts, shader, twin = {}, None, None
+        if self.glsl:
+            texts["glsl"], code = site.read("glsl", read_user_shader, self.glsl)
+            shapes = {name: table.shape for name, table in tables.items()}
+            shader = UserShader(self.glsl, code, self.params, shapes)
+        if self.python:
+            texts["python"] = site.read("python", read_python, self.python)
+            twin = Twin(site.name, self.python, texts["python"])
+        for name in (*self.params, *tables):
+            if not any(re.search(rf"\b{name}\b", text) for text in texts.values()):
+                warn(f"stage {site.name} is given {name}, which its code never mentions.")
+        hashes = {key: hashlib.sha256(text.encode()).hexdigest() for key, text in texts.items()}
+        return Custom(
+            *(site, shader, twin, self.params, tables, hashes),
+            period=self.period,
+            history=self.history,
+            radius=self.radius,
+            tile=None,
+            mixes_channels=True,
+        )
+
+
+def _like(value: Any, inherited: Any) -> Any:
+    """Setting a float param to 2 must not turn the shader's arithmetic into integers."""
+    return float(value) if isinstance(inherited, float) and type(value) is int else value
+
+
+@dataclass(frozen=True, eq=False)
+class Custom(Stage):
+    user_shader: UserShader | None
+    twin: Twin | None
+    params: dict[str, int | float]
+    user_tables: dict[str, Array]
+    hashes: dict[str, str]
+
+    def apply(self, codes: Array, context: Context) -> Array:
+        assert self.twin is not None and self.site.allows_python
+        given = TwinContext(
+            context.frame,
+            None if context.previous is None else _channel_last(context.previous),
+            dict(self.params),
+            dict(self.user_tables),
+            self.input.bits,
+            self.output.bits,
+        )
+        return np.moveaxis(self.twin(_channel_last(codes), given, self.output.channels), 2, 0)
+
+    def shader(self) -> StageShader | None:
+        if self.user_shader is None:
+            return None
+        tables = {}
+        if self.user_tables:  # One after another, four values to an entry.
+            values = np.concatenate([t.ravel() for t in self.user_tables.values()], dtype=np.int32)
+            tables["values"] = np.pad(values, (0, -len(values) % 4)).reshape(-1, 4).T
+        constants = {"RADIUS": self.radius, "HISTORY": self.history, "HAS_TABLES": bool(tables)}
+        return StageShader("custom.glsl", constants, tables, user=self.user_shader)
+
+    def missing_twin(self) -> str | None:
+        if self.twin is None:
+            return (
+                f"stage {self.name} has no numpy twin, so only the shaders can run it. "
+                f'Give it one with python = "{self.name}.py".'
+            )
+        if not self.site.allows_python:
+            return (
+                f"stage {self.name} needs {self.twin.path}, which is code that would run on this "
+                "machine. If you trust it, give --allow-python, set PANELEMU_ALLOW_PYTHON=1, or "
+                "use load_profile(..., allow_python=True)."
+            )
+        return None
+
+    def tables(self) -> dict[str, Array]:
+        return self.user_tables
+
+    def source_hashes(self) -> dict[str, str]:
+        return self.hashes
+
+    def roms(self) -> list[Rom]:
+        return [_rom(name, table) for name, table in self.user_tables.items()]
+
+    def parameters(self) -> dict[str, int | float]:
+        return {f"PARAM_{name.upper()}": value for name, value in self.params.items()}
+
+    def cautions(self) -> list[str]:
+        notes = []
+        if self.twin and self.twin.clamped:
+            low, high = self.twin.clamped
+            notes.append(
+                f"the twin of stage {self.name} gave values from {low} to {high}, which had to be "
+                f"clamped to its {self.output.bits} bits."
+            )
+        if self.user_shader is None:
+            notes.append(f"stage {self.name} has no shader, so its Python ran on both sides.")
+        return notes
+
+
+def _channel_last(codes: Array) -> Array:
+    """Always a copy, so that a twin may change what it is given."""
+    return np.moveaxis(codes, 0, 2).astype(np.int64, order="C")
+
+
+def _rom(name: str, table: Array) -> Rom:
+    is_signed = bool(table.min() < 0)
+    bits = 32 if is_signed else max(1, int(table.max()).bit_length())
+    meaning = f"the shape {list(table.shape)}, last index fastest{'; signed' if is_signed else ''}"
+    return Rom(name, table.reshape(-1, 1), bits, ("value",), meaning, is_signed)

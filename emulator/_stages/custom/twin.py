@@ -1,0 +1,136 @@
+"""Running a user's Python, so that whatever goes wrong points at the user's own line."""
+
+import importlib.util
+import signal
+import sys
+import traceback
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from types import FrameType, ModuleType
+from typing import Any
+
+import numpy as np
+
+from emulator._base import limits
+from emulator._base.arrays import Array
+from emulator._base.errors import InputError
+from emulator._formats.text import read_bytes, read_text
+
+
+@dataclass(frozen=True)
+class TwinContext:
+    """The `context` of `stage(codes, context)`."""
+
+    frame: int
+    previous: Array | None
+    params: dict[str, int | float]
+    tables: dict[str, Array]
+    input_bits: int
+    output_bits: int
+
+
+def read_python(path: Path) -> str:
+    """The text alone. Nothing of it runs."""
+    try:
+        text = importlib.util.decode_source(read_bytes(path, limits.STAGE_SOURCE_BYTES))
+        if "\0" not in text:
+            return text
+    except (SyntaxError, UnicodeError):
+        pass
+    return read_text(path, limits.STAGE_SOURCE_BYTES)
+
+
+class Twin:
+    """The file is imported at the first call."""
+
+    def __init__(self, stage: str, path: Path, text: str) -> None:
+        self._stage, self.path, self._text = stage, path, text
+        self.clamped: tuple[int, int] | None = None
+        """The extremes of the results that did not fit the stage's depth."""
+
+    def __call__(self, codes: Array, context: TwinContext, channels: int) -> Array:
+        function, shape = self._function, (*codes.shape[:2], channels)
+        with self._blaming_user("on a {1}x{0} picture".format(*shape)):
+            returned = function(codes, context)
+        if problem := _unfit(returned, shape):
+            line = self._line_of_return(function, codes, context)
+            raise InputError(f"{self._at(line)}: stage {self._stage} returned {problem}.")
+        low, high, top = int(returned.min()), int(returned.max()), 2**context.output_bits - 1
+        if low < 0 or high > top:
+            earlier = self.clamped or (low, high)
+            self.clamped = min(low, earlier[0]), max(high, earlier[1])
+            returned = np.clip(returned.astype(np.float64), 0, top)
+        return returned.astype(np.int64)
+
+    @cached_property
+    def _function(self) -> Callable[[Array, TwinContext], Any]:
+        module = ModuleType(f"panelemu_stage_{self._stage}")
+        module.__file__ = str(self.path)
+        sys.modules[module.__name__] = module  # Dataclasses look their module up there.
+        sys.path.append(folder := str(self.path.parent))
+        try:
+            with self._blaming_user("as it was imported"):
+                exec(compile(self._text, self.path, "exec", dont_inherit=True), vars(module))
+        finally:
+            sys.path.remove(folder)
+        if not callable(function := getattr(module, "stage", None)):
+            raise InputError(f"{self.path} defines no function stage(codes, context).")
+        return function
+
+    @contextmanager
+    def _blaming_user(self, when: str) -> Iterator[None]:
+        try:
+            yield
+        except (Exception, SystemExit) as error:
+            if isinstance(error, SystemExit) and error.code == 128 + signal.SIGTERM:
+                raise
+            frames = traceback.extract_tb(error.__traceback__)
+            lines = [frame.lineno for frame in frames if frame.filename == str(self.path)]
+            line, text = lines[-1] if lines else self._line_of_definition(), str(error)
+            if isinstance(error, SyntaxError) and error.filename == str(self.path):
+                line, text = error.lineno, error.msg
+            raise InputError(
+                f"{self._at(line)}: stage {self._stage} failed {when}: "
+                f"{type(error).__name__}: {text}"
+            ) from error
+
+    def _line_of_return(self, function: Callable[..., Any], *arguments: Any) -> int | None:
+        """Found by calling it again, which a function without state allows."""
+        lines = [self._line_of_definition()]
+
+        def watch(frame: FrameType, event: str, _: Any) -> None:
+            if event == "return" and frame.f_code.co_filename == str(self.path):
+                lines.append(frame.f_lineno)
+
+        usual = sys.getprofile()
+        with self._blaming_user("when it was called again"):
+            sys.setprofile(watch)
+            try:
+                function(*arguments)
+            finally:
+                sys.setprofile(usual)
+        return lines[-1]
+
+    def _line_of_definition(self) -> int | None:
+        lines = enumerate(self._text.split("\n"), 1)
+        return next((number for number, text in lines if text.startswith("def stage(")), None)
+
+    def _at(self, line: int | None) -> str:
+        return f"{self.path}:{line}" if line else str(self.path)
+
+
+def _unfit(result: Any, shape: tuple[int, ...]) -> str | None:
+    """What is wrong with a result, to follow "returned"."""
+    if not isinstance(result, np.ndarray):
+        kind = "None" if result is None else f"a {type(result).__name__}"
+        return f"{kind}, not an array of the shape {shape}"
+    if result.shape != shape:
+        return f"the shape {result.shape}, not {shape}"
+    if result.dtype.kind == "f" and np.isfinite(result).all() and not (result % 1).any():
+        return None
+    if result.dtype.kind not in "biu":
+        return f"{result.dtype} values that are not whole numbers; round them as the hardware would"
+    return None

@@ -1,0 +1,1 @@
+"""frc: fewer bits, by raising some pixels one step in some frames."""

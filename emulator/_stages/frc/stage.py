@@ -1,0 +1,168 @@
+"""The keys of frc, and its twin."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import BeforeValidator, Field, model_validator
+
+from emulator._base import limits
+from emulator._base.arrays import Array, with_channels
+from emulator._base.coords import Coords
+from emulator._base.fields import ConstraintError, Whole, Word, whole
+from emulator._formats.frc_table import read_frc_table
+from emulator._stages.frc.patterns import (
+    Pattern,
+    for_channels,
+    pattern_table,
+    patterns_for,
+    raised_below,
+    warn_if_unsound,
+)
+from emulator._stages.frc.texture import pattern_texture
+from emulator._stages.stage import (
+    CodeFormat,
+    Context,
+    FileName,
+    Rom,
+    Site,
+    Stage,
+    StageSection,
+    StageShader,
+)
+
+
+def _as_frames(value: Any) -> Any:
+    """One matrix is a cycle of one frame. A ragged list raises here."""
+    return value if value is None or np.ndim(value) != 2 else [value]
+
+
+class FrcSection(StageSection):
+    TYPE = "frc"
+    FILE_KEYS = ("file",)
+    RIVALS = ("pattern", "file", "thresholds")
+    DITHERS = True
+
+    pattern: Annotated[Pattern | None, Word] = None
+    file: FileName = None
+    thresholds: Annotated[
+        tuple[tuple[tuple[Whole, ...], ...], ...] | None,
+        BeforeValidator(_as_frames),
+        Field(description="a matrix of whole numbers, or a list of such matrices of one size"),
+    ] = None
+    bits: Annotated[Whole | None, whole(1, 16)] = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if sum(each is not None for each in (self.pattern, self.file, self.thresholds)) != 1:
+            raise ConstraintError("pattern", "or file or thresholds is needed, and only one")
+        return self
+
+    @property
+    def fits_format_1(self) -> bool:
+        return self.thresholds is None and self.bits is None
+
+    def output_format(self, arriving: CodeFormat, panel_bits: int) -> CodeFormat:
+        if self.bits and self.bits > arriving.bits:
+            raise ConstraintError(
+                "bits", f"is {self.bits}, but must be at most the {arriving.bits} that arrive"
+            )
+        # A panel that is too deep is the panel's fault, and is reported at the pipeline's end.
+        return replace(arriving, bits=self.bits or min(panel_bits, arriving.bits))
+
+    def build(self, site: Site) -> Stage:
+        e, p = site.input.bits, site.output.bits
+        if self.file:
+            raised = site.read("file", _read_table, self.file)
+            if raised.shape[1] != 2 ** (e - p):
+                raise ConstraintError(
+                    "file",
+                    f"has {raised.shape[1]} residues, but taking {e} bits to {p} needs "
+                    f"{2 ** (e - p)}",
+                )
+            return Frc.of(site, raised, self.file.name)
+        if self.thresholds is not None:
+            return Frc.of(site, _threshold_table(self.thresholds, e - p), "thresholds")
+        if self.pattern not in patterns_for(e - p):
+            raise ConstraintError(
+                "pattern",
+                f'is "{self.pattern}", which cannot take {e} bits to {p}. '
+                f"These can: {', '.join(patterns_for(e - p))}",
+            )
+        return Frc.of(site, pattern_table(str(self.pattern), e - p), str(self.pattern))
+
+    def keys_in_force(self, output: CodeFormat) -> dict[str, Any]:
+        return self.model_dump(mode="json", exclude_none=True)  # `bits` follows panel.bits.
+
+
+@dataclass(frozen=True, eq=False)
+class Frc(Stage):
+    raised: Array
+    """Booleans: [frame, residue, channel, row, column], with 1, 3 or 4 channels."""
+    label: str
+
+    @classmethod
+    def of(cls, site: Site, raised: Array, label: str) -> "Frc":
+        frames, _, _, rows, columns = raised.shape
+        return cls(site, raised, label, period=frames, tile=(rows, columns))
+
+    @property
+    def dropped_bits(self) -> int:
+        return self.input.bits - self.output.bits
+
+    def apply(self, codes: Array, context: Context) -> Array:
+        pattern, at = self.raised[context.frame], Coords.of(codes, context.top, context.left)
+        residues, channels, rows, columns = pattern.shape
+        channel = with_channels(np.arange(channels), 4)[at.channel]
+        base, residue = codes >> self.dropped_bits, codes & (residues - 1)
+        raised = pattern[residue, channel, at.y % rows, at.x % columns]
+        return np.minimum(base + raised, self.output.maximum)
+
+    def shader(self) -> StageShader:
+        constants, words = pattern_texture(self.raised, self.input.group_pixels)
+        return StageShader("frc.glsl", constants, {"pattern": words.T}, needs_textures=True)
+
+    def neutral(self) -> Stage:
+        return Frc.of(self.site, pattern_table("truncate", self.dropped_bits), self.label)
+
+    def tables(self) -> dict[str, Array]:
+        return {"raised": self.raised}
+
+    def roms(self) -> list[Rom]:
+        return [frc_rom(self.dither_table())]
+
+    def parameters(self) -> dict[str, int | float]:
+        frames, _, _, rows, columns = self.raised.shape
+        return {"FRAMES": frames, "ROWS": rows, "COLUMNS": columns}
+
+    def caption(self) -> str:
+        return self.label
+
+    def dither_table(self) -> Array:
+        return for_channels(self.raised, self.input.channels)
+
+
+def frc_rom(raised: Array) -> Rom:
+    masks = sum(raised[:, :, c].astype(np.uint8) << c for c in range(raised.shape[2]))
+    meaning = "[frame][residue][row][column]; bit 0 raises R, bit 1 G, bit 2 B and bit 3 W"
+    return Rom("", np.reshape(masks, (-1, 1)), 4, ("raised",), meaning)
+
+
+def _read_table(path: Path) -> Array:
+    warn_if_unsound(raised := read_frc_table(path), path)
+    return raised
+
+
+def _threshold_table(thresholds: Any, dropped_bits: int) -> Array:
+    values, top = np.array(thresholds, object), 2**dropped_bits - 1
+    if not values.size:
+        raise ConstraintError("thresholds", "is empty")
+    if len(outside := values[(values < 0) | (values > top)]):
+        raise ConstraintError(
+            "thresholds",
+            f"holds {outside[0]}, but with {dropped_bits} bits dropped they run from 0 to {top}",
+        )
+    if problem := limits.past_frc_limit((len(values), top + 1, 1, *values.shape[1:])):
+        raise ConstraintError("thresholds", f"is {problem}")
+    return raised_below(values.astype(np.int64), dropped_bits)

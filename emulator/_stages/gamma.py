@@ -1,0 +1,104 @@
+"""gamma: the look-up tables that give the panel its transfer curve (KR 10-2004-0041941)."""
+
+import math
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from emulator._base.arrays import Array, rounded, rounded_ratio
+from emulator._base.curves import named_curve
+from emulator._base.fields import ConstraintError, Exponent, Srgb, Whole, Word, whole
+from emulator._stages.lut import Lut, input_fractions, table_from_file
+from emulator._stages.stage import CodeFormat, FileName, Site, Stage, StageSection
+
+_FORMULA_SLOPES = {
+    "formula": (Fraction(1, 160), Fraction(1, 95)),
+    "formula-shift": (Fraction(13, 2048), Fraction(11, 1024)),
+}
+_MAX_BITS = 14
+"""Unless more arrive."""
+
+
+class GammaSection(StageSection):
+    TYPE = "gamma"
+    FILE_KEYS = ("file",)
+
+    kind: Annotated[Literal["target", "table", "formula", "formula-shift"], Word] = "target"
+    bits: Annotated[
+        Whole | None, whole(6, 16), Field(description=f"a whole number from 6 to {_MAX_BITS}")
+    ] = None
+    target: Annotated[
+        Exponent | Srgb, Field(description='an exponent from 0.5 to 5, or "srgb"')
+    ] = 2.2
+    file: FileName = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.kind == "table" and self.file is None:
+            raise ConstraintError("file", 'is missing; kind = "table" needs it')
+        if self.kind != "table" and self.file is not None:
+            raise ConstraintError("file", f'is read only by kind = "table", not "{self.kind}"')
+        return self
+
+    @classmethod
+    def inheriting(cls, inherited: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
+        if "file" in given or "target" in given:
+            given = {"kind": "table" if "file" in given else "target"} | given
+        if str(given.get("kind", "table")).lower() != "table":
+            inherited = {key: value for key, value in inherited.items() if key != "file"}
+        return inherited | given
+
+    @property
+    def fits_format_1(self) -> bool:
+        return True
+
+    def output_format(self, arriving: CodeFormat, panel_bits: int) -> CodeFormat:
+        n, m = arriving.bits, self.bits or max(10, arriving.bits)
+        if self.kind in _FORMULA_SLOPES and (n, m) != (8, 10):
+            raise ConstraintError(
+                "kind", f"is a circuit for input.bits 8 and gamma.bits 10, not {n} and {m}"
+            )
+        if not n <= m <= max(n, _MAX_BITS):
+            raise ConstraintError(
+                "bits", f"is {m}, but must be from the {n} that arrive to {max(n, _MAX_BITS)}"
+            )
+        return replace(arriving, bits=m)
+
+    def build(self, site: Site) -> Stage:
+        if self.file:
+            return Gamma(site, table_from_file(site, self.file, site.full_scale))
+        if self.kind in _FORMULA_SLOPES:
+            return Gamma(site, _formula(*_FORMULA_SLOPES[self.kind]))
+        light = named_curve(self.target).eotf(input_fractions(site))
+        drives = [curve.inverse_eotf(light) for curve in site.panel.curves[:3]]
+        return Gamma(site, rounded(site.full_scale * np.array(drives)), self.target)
+
+    def keys_in_force(self, output: CodeFormat) -> dict[str, Any]:
+        keys = super().keys_in_force(output)
+        if self.kind != "target":
+            del keys["target"]
+        return keys
+
+
+@dataclass(frozen=True, eq=False)
+class Gamma(Lut):
+    target: float | str | None = None
+
+    def neutral(self) -> Stage:
+        top = self.input.maximum
+        straight = rounded_ratio(np.arange(top + 1) * self.site.full_scale, top)
+        return Gamma(self.site, np.tile(straight, (3, 1)))
+
+    def target_curve(self) -> float | str | None:
+        return self.target
+
+
+def _formula(rising: Fraction, falling: Fraction) -> Array:
+    """The table-free circuit: red is lifted and blue lowered by an amount that peaks at 160."""
+    distances = [(160 - v) * rising if v < 160 else ((v - 160) * falling) ** 4 for v in range(256)]
+    lift = np.array([math.floor(6 - 6 * distance + Fraction(1, 2)) for distance in distances])
+    green = 4 * np.arange(256)
+    return np.clip(np.array([green + lift, green, green - lift]), 0, 1023)

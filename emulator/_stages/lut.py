@@ -1,0 +1,96 @@
+"""lut: one look-up table for each channel, to any depth."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from emulator._base.arrays import Array, rounded, rounded_ratio, with_channels
+from emulator._base.coords import look_up
+from emulator._base.curves import named_curve
+from emulator._base.fields import ConstraintError, Exponent, Flag, Srgb, Whole, whole
+from emulator._formats.lut import Fractions, read_lut
+from emulator._stages.stage import (
+    CodeFormat,
+    Context,
+    FileName,
+    Rom,
+    Site,
+    Stage,
+    StageSection,
+    StageShader,
+)
+
+
+class LutSection(StageSection):
+    TYPE = "lut"
+    FILE_KEYS = ("file",)
+    RIVALS = ("curve", "file")
+
+    bits: Annotated[Whole | None, whole(1, 16)] = None
+    curve: Annotated[
+        Exponent | Srgb | None, Field(description='an exponent from 0.5 to 5, or "srgb"')
+    ] = None
+    inverse: Flag = False
+    file: FileName = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if (self.curve is None) == (self.file is None):
+            raise ConstraintError("curve", "or file is needed, and not both")
+        if self.inverse and self.file:
+            raise ConstraintError("inverse", "applies to a curve, not to a file")
+        return self
+
+    @classmethod
+    def inheriting(cls, inherited: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
+        return inherited | ({"inverse": False} if "file" in given else {}) | given
+
+    def output_format(self, arriving: CodeFormat, panel_bits: int) -> CodeFormat:
+        return replace(arriving, bits=self.bits or arriving.bits)
+
+    def build(self, site: Site) -> Stage:
+        if self.file:
+            return Lut(site, table_from_file(site, self.file, site.output.maximum))
+        assert self.curve is not None
+        curve, inputs = named_curve(self.curve), input_fractions(site)
+        outputs = curve.inverse_eotf(inputs) if self.inverse else curve.eotf(inputs)
+        return Lut(site, np.tile(rounded(site.output.maximum * outputs), (3, 1)))
+
+
+@dataclass(frozen=True, eq=False)
+class Lut(Stage):
+    lut: Array
+    """(3, 2^n) codes. W takes G's."""
+
+    def apply(self, codes: Array, context: Context) -> Array:
+        return look_up([self.lut[row] for row in with_channels(np.arange(3), len(codes))], codes)
+
+    def shader(self) -> StageShader:
+        return StageShader("lut.glsl", tables={"lut": self.lut})
+
+    def tables(self) -> dict[str, Array]:
+        return {"lut": self.lut}
+
+    def roms(self) -> list[Rom]:
+        return [Rom("", self.lut.T, self.output.bits, tuple("RGB"), "R G B for each input code")]
+
+
+def input_fractions(site: Site) -> Array:
+    return np.arange(site.input.maximum + 1) / site.input.maximum
+
+
+def table_from_file(site: Site, path: Path, full_scale: int) -> Array:
+    """(3, 2^n) codes, from a file of codes, of knots, or of fractions of `full_scale`."""
+    entries = site.input.maximum + 1
+    table = site.read("file", read_lut, path, entries, site.output.bits)
+    if isinstance(table, Fractions):
+        return rounded(full_scale * table.at(np.tile(input_fractions(site)[:, np.newaxis], 3))).T
+    if len(table) == entries:
+        return np.asarray(table.T)
+    spacing = entries // (len(table) - 1)
+    knot, beyond = np.divmod(np.arange(entries), spacing)
+    weighted = table.T[:, knot] * (spacing - beyond) + table.T[:, knot + 1] * beyond
+    return np.minimum(rounded_ratio(weighted, spacing), site.output.maximum)

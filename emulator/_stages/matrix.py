@@ -1,0 +1,90 @@
+"""matrix: 3 × 4 in fixed point (KR 10-2004-0041941)."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import BeforeValidator, Field
+
+from emulator._base.arrays import Array, rounded
+from emulator._base.coords import per_channel
+from emulator._base.fields import ConstraintError, Number, Whole, whole
+from emulator._stages.stage import Context, Rom, Site, Stage, StageSection, StageShader
+
+_Coefficient = Annotated[Number, Field(ge=-1e9, le=1e9)]
+_Row = tuple[_Coefficient, _Coefficient, _Coefficient, _Coefficient]
+
+
+def _with_offsets(rows: Any) -> Any:
+    """Only if no row has one: a single short row is more likely a slip."""
+    if isinstance(rows, list | tuple) and list(np.shape(rows)) == [3, 3]:  # A ragged list raises.
+        return [(*row, 0) for row in rows]
+    return rows
+
+
+class MatrixSection(StageSection):
+    TYPE = "matrix"
+
+    rows: Annotated[
+        tuple[_Row, _Row, _Row],
+        BeforeValidator(_with_offsets),
+        Field(description="three rows of four numbers, or of three without offsets"),
+    ]
+    fraction_bits: Annotated[Whole, whole(0, 24)] = 12
+
+    @property
+    def fits_format_1(self) -> bool:
+        return True
+
+    def build(self, site: Site) -> Stage:
+        m, f = site.input.bits, self.fraction_bits
+        scaled = np.array(self.rows) * 2.0 ** np.array([f, f, f, m - 8 + f])
+        fixed = rounded(np.clip(scaled, -(2**40), 2**40))
+        reach, start = fixed[:, :3] * site.input.maximum, fixed[:, 3] + (1 << f >> 1)
+        highest, lowest = reach.clip(min=0).sum(1) + start, reach.clip(max=0).sum(1) + start
+        if highest.max() >= 2**31 or lowest.min() < -(2**31):
+            raise ConstraintError(
+                "rows",
+                f"could overflow 32 signed bits on {m}-bit codes with fraction_bits = {f}. "
+                f"Lower {site.name}.fraction_bits, or the coefficients",
+            )
+        mixes = bool(fixed[:, :3][~np.eye(3, dtype=bool)].any())
+        return Matrix(site, fixed, f, mixes_channels=mixes)
+
+
+@dataclass(frozen=True, eq=False)
+class Matrix(Stage):
+    rows: Array
+    """(3, 4): for each output, the factors of R, G and B, and the offset."""
+    fraction_bits: int
+
+    def apply(self, codes: Array, context: Context) -> Array:
+        red, green, blue = codes[:3]
+        from_red, from_green, from_blue, offset = map(per_channel, self.rows.T)
+        half = 2**self.fraction_bits // 2
+        total = from_red * red + from_green * green + from_blue * blue + (offset + half)
+        result = np.clip(total >> self.fraction_bits, 0, self.output.maximum)
+        return result if len(codes) == 3 else np.concatenate([result, codes[3:]])
+
+    def shader(self) -> StageShader:
+        from_red, from_green, from_blue, offset = map(tuple, self.rows.T.tolist())
+        return StageShader(
+            "matrix.glsl",
+            {
+                "FRACTION_BITS": self.fraction_bits,
+                "FROM_RED": from_red,
+                "FROM_GREEN": from_green,
+                "FROM_BLUE": from_blue,
+                "OFFSET": offset,
+            },
+        )
+
+    def tables(self) -> dict[str, Array]:
+        return {"rows": self.rows}
+
+    def roms(self) -> list[Rom]:
+        meaning = "a line for each output: the factors of R, G and B, and the offset; signed"
+        return [Rom("", self.rows, 32, (*"RGB", "offset"), meaning, is_signed=True)]
+
+    def parameters(self) -> dict[str, int | float]:
+        return {"FRACTION_BITS": self.fraction_bits}

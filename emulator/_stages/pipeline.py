@@ -1,0 +1,75 @@
+"""A list of stages, and what follows from their order."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from emulator._base.errors import InputError
+from emulator._base.picture import Pictures
+from emulator._stages.stage import CodeFormat, Stage
+
+
+@dataclass(frozen=True, eq=False)
+class Pipeline:
+    """A place in it is a `count`: the number of stages that the codes have been through."""
+
+    input: CodeFormat
+    stages: tuple[Stage, ...]
+
+    def __post_init__(self) -> None:
+        assert not any(each.radius and each.tile for each in self.stages), "it needs whole frames"
+
+    def __len__(self) -> int:
+        return len(self.stages)
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        return tuple(stage.name for stage in self.stages)
+
+    @property
+    def is_pointwise(self) -> bool:
+        """Whether any part of a picture can be run alone."""
+        return all(stage.tile for stage in self.stages)
+
+    @property
+    def has_twins(self) -> bool:
+        return not any(stage.missing_twin() for stage in self.stages)
+
+    def format(self, count: int | None = None) -> CodeFormat:
+        stages = self.stages[:count]
+        return stages[-1].output if stages else self.input
+
+    def period(self, count: int | None = None) -> int:
+        """The frames after which a still's codes repeat."""
+        return math.lcm(*(stage.period for stage in self.stages[:count]))
+
+    def history(self, count: int | None = None) -> int:
+        return history_of(self.stages[:count])
+
+    def moment(self, count: int, pictures: Pictures, frame: int) -> tuple[Pictures, int]:
+        """All that the codes after `count` stages depend on: some pictures, and a phase."""
+        return pictures[: self.history(count) + 1], frame % self.period(count)
+
+    def last_of_type(self, type_name: str) -> Stage | None:
+        return next((s for s in self.stages[::-1] if type_name == s.site.section.TYPE), None)
+
+    def check_runs_on_cpu(self) -> None:
+        for stage in self.stages:
+            if reason := stage.missing_twin():
+                raise InputError(reason)
+
+    def check_runs_on_gpu(self) -> None:
+        for stage in self.stages:
+            if (reason := stage.missing_twin()) and stage.shader() is None:
+                raise InputError(reason)
+
+
+def history_of(stages: Sequence[Stage]) -> int:
+    """How many frames back the result of these stages looks."""
+    return sum(stage.history for stage in stages)
+
+
+def static_prefix(stages: Sequence[Stage]) -> int:
+    """How many of the first stages do the same in every frame."""
+    return next((index for index, stage in enumerate(stages) if not stage.is_static), len(stages))

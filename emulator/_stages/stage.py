@@ -1,0 +1,266 @@
+"""What every stage has: keys, a place in the pipeline, a numpy twin and a shader."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Annotated, Any, ClassVar
+
+from pydantic import Field
+
+from emulator._base.arrays import Array, rounded_ratio
+from emulator._base.curves import Curve
+from emulator._base.fields import Section
+from emulator._base.response import Response
+
+GROUP = 4
+"""The source pixels that one fragment handles."""
+
+FileName = Annotated[Path | None, Field(description="a file name in quotes")]
+
+Constant = bool | int | float | str | tuple[int, ...] | tuple[float, ...]
+"""A word, such as MAPPING = "toe", defines MAPPING_TOE. A tuple is a vector, or a 4 × 3 matrix."""
+
+
+@dataclass(frozen=True)
+class CodeFormat:
+    """Of the codes between two stages."""
+
+    bits: int
+    channels: int = 3
+    span: int = 1
+    """The source columns, and the monitor columns, that one pixel takes."""
+
+    @property
+    def maximum(self) -> int:
+        return (1 << self.bits) - 1
+
+    @property
+    def group_pixels(self) -> int:
+        return GROUP // self.span
+
+    def columns(self, source_width: int) -> int:
+        return -(-source_width // self.span)
+
+
+class StageSection(Section):
+    """A stage's keys. A `ConstraintError` from here names its key without the stage's name."""
+
+    TYPE: ClassVar[str]
+    FILE_KEYS: ClassVar[tuple[str, ...]] = ()
+    """Keys whose value is a file name, or a dictionary of them."""
+    RIVALS: ClassVar[tuple[str, ...]] = ()
+    """Alternatives: giving one drops the others where they were inherited."""
+    IMPLIED_BY: ClassVar[tuple[str, ...]] = ()
+    """Keys that make a section this type without its saying so."""
+    DITHERS: ClassVar[bool] = False
+    """It cannot raise its top code, which earlier stages allow for."""
+    MAKES_HEADROOM: ClassVar[bool] = False
+    """It allows for that, so that earlier stages need not."""
+
+    type: Annotated[str, Field(description="a type of stage")] = ""
+
+    @classmethod
+    def inheriting(cls, inherited: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
+        """The keys of a section that is laid over an inherited one."""
+        return inherited | given
+
+    @property
+    def fits_format_1(self) -> bool:
+        return False
+
+    @property
+    def makes_white(self) -> bool:
+        return False
+
+    def output_format(self, arriving: CodeFormat, panel_bits: int) -> CodeFormat:
+        return arriving
+
+    def build(self, site: "Site") -> "Stage":
+        raise NotImplementedError
+
+    def keys_in_force(self, output: CodeFormat) -> dict[str, Any]:
+        """As plain data, with the defaults that depend on the pipeline filled in."""
+        keys = self.model_dump(mode="json")
+        if "bits" in keys:
+            keys["bits"] = output.bits
+        return {key: value for key, value in keys.items() if value is not None}
+
+
+@dataclass(frozen=True, eq=False)
+class PanelFacts:
+    """What a stage may know of the glass."""
+
+    curves: tuple[Curve, ...]
+    """Of R, G, B and W."""
+    w_gain: float
+    rise: Response
+    fall: Response
+
+
+@dataclass(frozen=True, eq=False)
+class Site:
+    """Where a stage stands in its pipeline."""
+
+    name: str
+    section: StageSection
+    input: CodeFormat
+    output: CodeFormat
+    later: tuple[tuple[StageSection, int], ...]
+    """The stages after it, each with the depth that it gives."""
+    panel: PanelFacts
+    read: Callable[..., Any]
+    """read(key, reader, path, *more) is reader(path, *more), once in the profile's life."""
+    allows_python: bool
+
+    @property
+    def dither_bits(self) -> int:
+        """The depth that the next dither leaves; with none, this stage's own."""
+        return next((bits for section, bits in self.later if section.DITHERS), self.output.bits)
+
+    @property
+    def full_scale(self) -> int:
+        """The output code that drives the panel fully: a dither cannot reach the very top."""
+        for section, bits in self.later:
+            if section.DITHERS:
+                return ((1 << bits) - 1) << (self.output.bits - bits)
+            if section.MAKES_HEADROOM or bits != self.output.bits:
+                break
+        return self.output.maximum
+
+
+@dataclass(frozen=True, eq=False)
+class Context:
+    """When and where a block of codes is."""
+
+    frame: int = 0
+    """Modulo the stage's period."""
+    top: int = 0
+    left: int = 0
+    """In the stage's own pixels."""
+    previous: Array | None = None
+    """What arrived one frame earlier, for a stage with history."""
+
+
+@dataclass(frozen=True, eq=False)
+class UserShader:
+    path: Path
+    text: str
+    """Without comments."""
+    params: Mapping[str, int | float]
+    table_shapes: Mapping[str, tuple[int, ...]]
+    """In the order in which they lie in the stage's table `values`."""
+
+
+@dataclass(frozen=True, eq=False)
+class StageShader:
+    file: str
+    """In shaders/stages. See shaders/chain.glsl for what it can rely on."""
+    constants: Mapping[str, Constant] = field(default_factory=dict)
+    tables: Mapping[str, Array] = field(default_factory=dict)
+    """Each is (1, 3 or 4 channels, entries) of 32-bit values."""
+    needs_textures: bool = False
+    """Whether even small tables are faster as textures than as uniform blocks."""
+    user: UserShader | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Rom:
+    name: str
+    """What follows the stage's name; nothing for its only or main table."""
+    values: Array
+    """A line of the files for each row."""
+    bits: int
+    columns: tuple[str, ...]
+    meaning: str
+    is_signed: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    site: Site
+    period: int = field(default=1, kw_only=True)
+    """In frames."""
+    history: bool = field(default=False, kw_only=True)
+    """Whether it reads what arrived one frame earlier."""
+    radius: int = field(default=0, kw_only=True)
+    """How far it reads neighbours, in pixels."""
+    tile: tuple[int, int] | None = field(default=(1, 1), kw_only=True)
+    """The rows and columns after which a flat field repeats. None if that is not known: such a
+    stage is given only whole frames."""
+    mixes_channels: bool = field(default=False, kw_only=True)
+
+    @property
+    def name(self) -> str:
+        return self.site.name
+
+    @property
+    def input(self) -> CodeFormat:
+        return self.site.input
+
+    @property
+    def output(self) -> CodeFormat:
+        return self.site.output
+
+    @property
+    def is_static(self) -> bool:
+        return self.period == 1 and not self.history
+
+    def apply(self, codes: Array, context: Context) -> Array:
+        """The numpy twin."""
+        raise NotImplementedError
+
+    def shader(self) -> StageShader | None:
+        """None for a stage that runs on the CPU between the passes."""
+        raise NotImplementedError
+
+    def missing_twin(self) -> str | None:
+        """Why `apply` cannot be used, if it cannot."""
+        return None
+
+    def neutral(self) -> "Stage":
+        """The stage bypassed. Its depth stays, so that the others still fit."""
+        return Rescale(replace(self.site, output=replace(self.input, bits=self.output.bits)))
+
+    def tables(self) -> dict[str, Array]:
+        """What a manifest keeps of it."""
+        return {}
+
+    def source_hashes(self) -> dict[str, str]:
+        return {}
+
+    def roms(self) -> list[Rom]:
+        return []
+
+    def parameters(self) -> dict[str, int | float]:
+        """For RTL, beside its ROMs."""
+        return {}
+
+    def cautions(self) -> list[str]:
+        """What `verify` should say of the frames that it has run."""
+        return []
+
+    def caption(self) -> str:
+        """A word for the viewer's title."""
+        return ""
+
+    def target_curve(self) -> float | str | None:
+        """The transfer curve that it makes the panel follow."""
+        return None
+
+    def dither_table(self) -> Array | None:
+        """raised[frame, residue, channel, row, column], if that is all that it does."""
+        return None
+
+    def methods(self) -> dict[str, "Stage"]:
+        """The ways of pairing pixels that it offers, for the report to set side by side."""
+        return {}
+
+
+class Rescale(Stage):
+    """A straight line from black to white."""
+
+    def apply(self, codes: Array, context: Context) -> Array:
+        return rounded_ratio(codes * self.output.maximum, self.input.maximum)
+
+    def shader(self) -> StageShader:
+        return StageShader("rescale.glsl")

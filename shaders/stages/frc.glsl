@@ -1,0 +1,31 @@
+// frc: drops bits, and raises some pixels one step in some frames to make up for them.
+//
+//   pattern(index)  [frame][PAGES][ROWS][GROUPS], with a word for each pixel of the group.
+//
+// A word is laid out in one of two ways:
+//
+//   RANKED     a byte for each channel. The pixel is raised if its rank is below the residue.
+//   otherwise  bit 4 * residue + channel, for the eight residues of its page.
+
+uint word_at(int frame, int page) {
+    int row = (frame * PAGES + page) * ROWS + wrapped(current_group.y, ROWS);
+    return uint(pattern(row * GROUPS + wrapped(current_group.x, GROUPS))[current_lane]);
+}
+
+ivec4 raised(ivec4 residue, int frame) {
+#if RANKED
+    uvec4 rank = (uvec4(word_at(frame, 0)) >> uvec4(0, 8, 16, 24)) & 0xffu;
+    return ivec4(lessThan(ivec4(rank), residue));
+#else
+    ivec4 page = PAGES > 1 ? residue >> 3 : ivec4(0);
+    uvec4 words;
+    EACH_OF_FOUR(words[i] = word_at(frame, page[i]))
+    return ivec4((words >> uvec4(4 * (residue & 7) + ivec4(0, 1, 2, 3))) & 1u);
+#endif
+}
+
+ivec4 stage(ivec4 code, ivec2 pixel, int frame) {
+    const int dropped_bits = INPUT_BITS - OUTPUT_BITS;
+    ivec4 residue = code & ((1 << dropped_bits) - 1);
+    return min((code >> dropped_bits) + raised(residue, frame), OUTPUT_MAX);
+}

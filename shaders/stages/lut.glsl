@@ -1,0 +1,8 @@
+// lut and gamma: one look-up table for each channel.
+//
+//   lut(code)  the result for each channel. W's is G's.
+
+ivec4 stage(ivec4 code, ivec2 pixel, int frame) {
+    int white = INPUT_CHANNELS == 4 ? lut(code.w).w : 0;
+    return ivec4(lut(code.r).r, lut(code.g).g, lut(code.b).b, white);
+}
