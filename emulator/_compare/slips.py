@@ -4,7 +4,7 @@ One capture is followed through the other. At each frame the offset between them
 slip, and the path with the fewest wrong frames and slips is found by the Viterbi algorithm.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -77,14 +77,26 @@ def find_slips(
     is_wrong = (present & ~same)[frames, path]
     for frame in np.flatnonzero((steps != 0) | is_wrong).tolist():
         partner, step = int(partners[frame, path[frame]]), int(steps[frame])
-        if step < 0 and period and not any(map(follower.repeats, range(frame + step, frame + 1))):
-            first = frame if is_wrong[frame] else max(0, frame + step)
-            slips.append(Slip(follower.name, "extra", first, -step))
+        if step < 0 and period and not (follower.repeats(frame) or follower.repeats(frame - 1)):
+            slips.append(Slip(follower.name, "extra", max(0, frame + step), -step))
         elif step:
             slips.append(_named_step(guide, follower, frame, partner, step, period is not None))
         elif slip := _named_frame(guide, follower, frame, partner):
             slips.append(slip)
-    return list(dict.fromkeys(slips))
+    return _joined(slips)
+
+
+def _joined(slips: list[Slip]) -> list[Slip]:
+    """A run of repeated or black frames as one slip, and none twice."""
+    runs: list[Slip] = []
+    for slip in slips:
+        last = runs[-1] if runs else None
+        is_alike = last and (last.capture, last.kind) == (slip.capture, slip.kind)
+        if last and is_alike and slip.kind != "dropped" and slip.frame <= last.frame + last.count:
+            runs[-1] = replace(last, count=max(last.count, slip.frame + slip.count - last.frame))
+        else:
+            runs.append(slip)
+    return runs
 
 
 def _standing(capture: CaptureReader, prints: Fingerprints) -> tuple[object, ...]:
@@ -128,10 +140,10 @@ def _named_step(
             if not is_cyclic and guide.repeats(suspect):
                 return Slip(guide.name, "repeated", suspect, step)
         return Slip(follower.name, "dropped", frame, step)
-    for suspect in range(frame + step, frame + 1):
-        if follower.repeats(suspect):
-            return Slip(follower.name, "repeated", suspect, -step)
-    return Slip(guide.name, "dropped", partner - step, -step)
+    for last in (frame, frame - 1):
+        if follower.repeats(last):
+            return Slip(follower.name, "repeated", max(1, last + step + 1), -step)
+    return Slip(guide.name, "dropped", partner, -step)
 
 
 def _named_frame(guide: _Side, follower: _Side, frame: int, partner: int) -> Slip | None:

@@ -95,8 +95,13 @@ def _users_errors(log: str, stage: Stage, user: UserShader) -> str:
     log = re.sub(r"\b(?:User|Stage)0(\w+)", r"\1", log)
     found = [match for line in log.splitlines() if (match := _LOG_LINE.match(line.strip()))]
     found = [match for match in found if not match[2].lower().startswith("warning")]
+    first_of_line = {
+        int(match[1]): match[2] for match in reversed(found)
+    }  # The rest follow from it.
     errors = [
-        f"{user.path}:{match[1]}: {match[2]}" for match in found if int(match[1]) < GENERATED_LINES
+        f"{user.path}:{line}: {text}"
+        for line, text in sorted(first_of_line.items())
+        if line < GENERATED_LINES
     ]
     if not errors:  # It showed only where we call it, or in linking.
         words = [match[2] for match in found] or [

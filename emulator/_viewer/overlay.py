@@ -22,6 +22,7 @@ from emulator._viewer.status import DEMO_CAPTIONS, pane_title
 _WHITE, _DIM = (1.0, 1.0, 1.0, 1.0), (0.72, 0.75, 0.8, 1.0)
 _ACCENT, _AMBER, _RED = (0.5, 0.8, 1.0, 1.0), (1.0, 0.78, 0.35, 1.0), (1.0, 0.5, 0.45, 1.0)
 _LINE, _SHADOW = 0xFFFFFFFF, 0xFF000000
+_HELP_COLUMN_EMS = 27
 _BOX = (
     imgui.WindowFlags.NO_DECORATION
     | imgui.WindowFlags.NO_INPUTS
@@ -128,10 +129,16 @@ class Overlay:
 
     def _help(self, width: int, height: int) -> None:
         with self._box("help", (width / 2, height * 0.55), (0.5, 0.5)):
-            for binding in BINDINGS:
-                _text(binding.label, _ACCENT)
-                imgui.same_line(5.5 * self._em)
-                _text(binding.help)
+            columns = 2 if width > _HELP_COLUMN_EMS * 2 * self._em else 1
+            rows = -(-len(BINDINGS) // columns)
+            for row in range(rows):
+                for column, binding in enumerate(BINDINGS[row::rows]):
+                    left = (0.75 + column * _HELP_COLUMN_EMS) * self._em
+                    if column:
+                        imgui.same_line(left)
+                    _text(binding.label, _ACCENT)
+                    imgui.same_line(left + 4.75 * self._em)
+                    _text(binding.help)
             _text("Drop a picture, a video or a profile on the window to open it.", _DIM)
 
     def _probe(self, session: Session) -> None:
