@@ -103,6 +103,8 @@ def test_bad_arguments(arguments, words):
         lambda: Emulator(backend="GPU"),
         lambda: load_profile("frc", ["panel.bits=6"]),
         lambda: Emulator().render(noise(2, 2, 3), gain="3"),
+        lambda: Emulator().render(noise(2, 2, 3), gain=0),
+        lambda: Emulator().render(noise(2, 2, 3), gain=256.5),
         lambda: Emulator().play(noise(2, 2, 3)),
     ],
 )

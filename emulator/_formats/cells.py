@@ -110,3 +110,8 @@ def _ungrouped(text: str, marks: frozenset[str], line: Line) -> str:
             "Save the file without thousands separators, or with decimal points."
         )
     return text.replace(grouped[1], "")
+
+
+def is_whole_number(cell: str) -> bool:
+    """Without a sign, and in any of the ways that programs print one: 64, 64.0, 6.4E+01."""
+    return bool(re.fullmatch(r"\d+\.?\d*(?:[eE]\+?\d+)?", cell)) and float(cell).is_integer()

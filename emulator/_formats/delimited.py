@@ -10,7 +10,7 @@ from pathlib import Path
 
 from emulator._base import limits
 from emulator._base.errors import InputError, quoted
-from emulator._formats.cells import looks_numeric, trimmed, unit_named
+from emulator._formats.cells import is_whole_number, looks_numeric, trimmed, unit_named
 from emulator._formats.headings import channel_order, is_only_heading, is_only_unit, read_heading
 from emulator._formats.table import Table
 from emulator._formats.text import NO_COMMENTS, Line, check_count, is_number, read_lines
@@ -27,6 +27,8 @@ _RULE = re.compile(r"[-=+|:\s]*[-=]{3}[-=+|:\s]*|```\w*|sep=.*")  # Markdown; Ex
 _DECIMAL_COMMAS = re.compile(r"(?:[+-]?\d+(?:,\d+)?(?:[eE][+-]?\d+)?%?(?: +|$))+")
 _NO_VALUE = re.compile(r"(?i)nan|-?inf|#?n/?a|#[a-z/0]+[!?]")
 _SLIP = re.compile(r"(?i)[-+.\d]\S?|\S?[.\d]{1,20}\S?")  # A lone number, mistyped.
+_CORNER = re.compile(r"[^\W\d]{4}|[^\W\d] ?[/\\] ?[^\W\d]|[^\W\da-zA-Z]{2}")
+"""A word, "i\\j", or two letters of a script with shorter words: no mistyped number."""
 
 _Shape = tuple[bool, ...]
 """Which cells of a row look like numbers."""
@@ -168,10 +170,10 @@ def _is_grid_heading(row: _Row, shape: _Shape) -> bool:
     if not all(shape) or len(row.cells) != len(shape) or len(shape) < 3:
         return False
     corner, *numbers = row.cells
-    if not all(cell.isdecimal() and len(cell) < 9 for cell in numbers):
+    if not all(map(is_whole_number, numbers)):
         return False
-    is_corner = corner == "" or bool(re.search(r"[^\W\d]{4}|[a-z][/\\][a-z]", corner))
-    return is_corner and all(int(one) < int(other) for one, other in pairwise(numbers))
+    is_corner = corner == "" or bool(_CORNER.search(corner))
+    return is_corner and all(float(one) < float(other) for one, other in pairwise(numbers))
 
 
 def _is_mostly_headings(cells: list[str], width: int) -> bool:

@@ -9,6 +9,7 @@ import numpy as np
 from emulator._base import limits
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError, inform, quoted
+from emulator._formats.cells import is_whole_number
 from emulator._formats.delimited import read_table
 from emulator._formats.npy import open_npy
 from emulator._formats.table import Column, Table
@@ -66,7 +67,7 @@ def read_overdrive_table(path: Path, bits: int) -> Array:
     if left:
         _check_knots(path, "first column", values[top:, 0], bits)
     headings = [column.heading.text for column in columns[left:]]
-    if all(text.isdecimal() for text in headings):
+    if all(map(is_whole_number, headings)):
         _check_knots(path, "heading row", np.array(headings, float), bits)
     elif table.has_headings or table.skipped:
         inform(f"{path}: read its columns as the targets, from black up{_passed(table)}.")

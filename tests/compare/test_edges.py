@@ -107,13 +107,15 @@ def test_the_manifests_offset_wins_among_equals(cli):
         ),
         ([0, 1, 2, 3, 3, *range(4, 9)], range(12), "frame 4 of a.npy is a repeated frame"),
         ([0, 1, 2, *range(5, 12)], range(12), "a.npy dropped 2 frames before its frame 3"),
+        ([0, 0, *range(1, 11)], range(12), "frame 1 of a.npy is a repeated frame"),
+        (range(12), [*range(10), 11, 12], "b.npy dropped 1 frame before its frame 10"),
     ],
-    ids=range(3),
+    ids=range(5),
 )
 def test_either_bare_clip_may_be_the_one_that_slips(a, b, sentence):
     result = both_orders(saved(CLIP[list(a)], "a.npy"), saved(CLIP[list(b)], "b.npy"))[0]
     assert list(map(str, result.slips)) == [sentence]
-    assert "pixels differ, in" in result.details()[1]
+    assert any("pixels differ, in" in line for line in result.details())
 
 
 def test_every_stage_gives_the_same_average(cli):
@@ -149,3 +151,16 @@ def test_clips_are_averaged_over_a_cycle_of_both(cli):
     clip[:1] = 0
     record(cli, "b.npy", "-p frc", clip)
     assert "in 1 of 4 cycles" in cli("compare a.npy b.npy --average", status=1).out
+
+
+def test_a_slip_is_named_through_noise_up_to_the_tolerance():
+    noisy = CLIP[[0, 1, 2, *range(4, 13)]] ^ 1
+    result = both_orders(saved(CLIP[:12], "a.npy"), saved(noisy, "b.npy"), tolerance=1)[0]
+    assert list(map(str, result.slips)) == ["b.npy dropped 1 frame before its frame 3"]
+
+
+def test_a_foreign_frame_in_a_cycle_is_an_extra_one(cli):
+    frames = record(cli, "a.npy")
+    saved(np.stack([*frames, *frames[:3], frames[0] // 2, *frames[3:]]), "b.npy")
+    slips = both_orders("a.npy", "b.npy", find_phase=True)[0].slips
+    assert list(map(str, slips)) == [f"frame {len(frames) + 3} of b.npy is an extra frame"]

@@ -174,6 +174,15 @@ def test_overdrive_by_its_definition(backend, headings, n, k, strength, threshol
 
 
 @pytest.mark.parametrize(
+    "heading", ["前/目标,0,128,255", "이전 현재,0,128,255", "from,0.0,128.0,2.55E+02"]
+)
+def test_an_overdrive_tables_heading_as_people_write_it(backend, heading):
+    file = write("t.csv", f"{heading}\n0,0,150,255\n128,0,128,255\n255,0,99,255")
+    frames = np.array([0, 128], "u1").repeat(3).reshape(2, 1, 1, 3)
+    assert [*alone(backend, "overdrive", 8, file=file).play(frames, "drive")][1].max() == 150
+
+
+@pytest.mark.parametrize(
     ("n", "text", "words"),
     [
         (10, csv_text(overdrive_table(8, 3)[1]), "not a table of the 10-bit codes"),
