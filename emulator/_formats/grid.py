@@ -2,13 +2,14 @@
 
 import math
 import re
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
 from emulator._base import limits
 from emulator._base.arrays import Array
-from emulator._base.errors import InputError, inform, quoted
+from emulator._base.errors import InputError, inform, quoted, warn
 from emulator._formats.cells import is_whole_number
 from emulator._formats.delimited import read_table
 from emulator._formats.npy import open_npy
@@ -33,6 +34,7 @@ def read_integer_table(path: Path) -> Array:
         table = read_table(path)
         columns = [column for column in table.columns if not _is_row_index(table, column)]
         values = _numbers(table, columns)
+        _warn_of_gaps(table, columns)
         values = values.ravel() if 1 in values.shape else values
         if table.has_headings or table.skipped:
             how = f"{listed(column.name for column in columns)}, in that order"
@@ -103,9 +105,28 @@ def _numbers(table: Table, columns: list[Column]) -> Array:
 
 
 def _is_row_index(table: Table, column: Column) -> bool:
-    """As pandas writes it: first, without a heading, and counting."""
-    is_first = column is table.columns[0] and len(table.columns) > 1
-    return is_first and table.has_headings and not column.heading.text and column.counts_rows
+    """First, and under a grid's corner; or counting, under "index" or pandas' empty heading."""
+    first, *rest = table.columns
+    if column is not first or not rest or not table.has_headings:
+        return False
+    corner = first.heading.text
+    if not is_whole_number(corner) and all(is_whole_number(each.heading.text) for each in rest):
+        return True
+    return corner.lower() in ("", "#", "i", "index", "address") and first.counts_rows
+
+
+def _warn_of_gaps(table: Table, columns: list[Column]) -> None:
+    """An empty cell may be spacing, or a lost entry that shifts all those after it."""
+    gaps = [
+        f"column {one.number + 1}"
+        for one, other in pairwise(columns)
+        if other.number > one.number + 1
+    ]
+    steps = np.diff([line.number for line in table.lines])
+    if len(columns) == 1 and len(steps):
+        gaps += [f"line {table.lines[n].number + 1}" for n in np.flatnonzero(steps > steps.min())]
+    if gaps:
+        warn(f"{table.path}: passed over {listed(gaps)}, with no value. Later entries move up.")
 
 
 def _passed(table: Table) -> str:

@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 
@@ -17,13 +18,18 @@ from emulator._formats.text import Line
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    place: str
-    """Such as "column 2"."""
+    kind: Literal["column", "row"]
+    number: int
+    """In the file, from 1."""
     heading: Heading
     cells: list[str]
     lines: list[Line]
     marks: frozenset[str]
     """The decimal marks of the whole file."""
+
+    @property
+    def place(self) -> str:
+        return f"{self.kind} {self.number}"
 
     @property
     def name(self) -> str:
@@ -95,7 +101,7 @@ class Table:
         for index, heading in enumerate(read_headings(names + [""] * (width - len(names)))):
             cells = [row[index] if index < len(row) else "" for _, row in rows]
             if heading.text or any(cells):
-                columns.append(Column(f"column {index + 1}", heading, cells, lines, marks))
+                columns.append(Column("column", index + 1, heading, cells, lines, marks))
         return cls(path, columns, skipped)
 
     @property
@@ -127,7 +133,7 @@ class Table:
             labels = [column.heading.text for column in body]
             rows.insert(0, (self.lines[0], first.heading, labels))
         columns = [
-            Column(f"row {number}", heading, cells, [line] * len(cells), first.marks)
+            Column("row", number, heading, cells, [line] * len(cells), first.marks)
             for number, (line, heading, cells) in enumerate(rows, 1)
         ]
         return Table(self.path, columns, self.skipped)

@@ -123,7 +123,7 @@ class GpuChain:
             self._gpu.draw("cut", made.constants, target.framebuffer, made.inputs)
         else:
             for texture, words in zip(target.textures, _cut_texels(made, codes), strict=True):
-                texture.write(words)
+                texture.write(np.ascontiguousarray(words))
         kept[key] = slot
         return slot
 

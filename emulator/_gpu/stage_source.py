@@ -95,9 +95,8 @@ def _users_errors(log: str, stage: Stage, user: UserShader) -> str:
     log = re.sub(r"\b(?:User|Stage)0(\w+)", r"\1", log)
     found = [match for line in log.splitlines() if (match := _LOG_LINE.match(line.strip()))]
     found = [match for match in found if not match[2].lower().startswith("warning")]
-    first_of_line = {
-        int(match[1]): match[2] for match in reversed(found)
-    }  # The rest follow from it.
+    # A line's later errors follow from its first.
+    first_of_line = {int(m[1]): m[2].removesuffix("; candidates are:") for m in reversed(found)}
     errors = [
         f"{user.path}:{line}: {text}"
         for line, text in sorted(first_of_line.items())
@@ -116,6 +115,9 @@ def _users_errors(log: str, stage: Stage, user: UserShader) -> str:
             "Check its braces, and that it has ivec4 stage(ivec4 code, ivec2 pixel, int frame).",
         ]
     errors = errors[:_LISTED_ERRORS]
+    for name, shape in user.table_shapes.items():
+        if re.search(rf"[`'\"]{name}\b", log):
+            errors.append(f"The table {name} has the shape {shape}: give an int for each axis.")
     if "previous_at" in log and not stage.history:
         errors.append(f"previous_at needs history = true under [{stage.name}].")
     return "\n".join([f"stage {stage.name} does not compile:", *errors])

@@ -2,6 +2,7 @@
 
 import json
 import subprocess
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -323,3 +324,52 @@ def test_wrong_keys(cli, keys, words):
     write("halves.csv", "0.5,1\n1,1"), write("named.csv", "name,v\na,1\nb,2")
     np.save("deep.npy", np.zeros((1, 1, 1, 1), int))
     assert words in cli("profiles", own("code", keys=keys), status=2).err
+
+
+@pytest.mark.parametrize("shape", [(9, 1, 3), (1, 9, 3), (1, 1, 3), (5, 4, 3)])
+@pytest.mark.parametrize("result", ["codes", "np.asfortranarray(codes)", "codes[::-1][::-1]"])
+def test_python_may_return_any_memory_layout(shape, result):
+    assert np.array_equal(drive(own(python=result), image=noise(*shape)), noise(*shape))
+
+
+@pytest.mark.parametrize(
+    ("glsl", "python", "keys", "words"),
+    [
+        ("code + frame", None, "", "period 1"),
+        (None, "codes + context.frame", "", "period 1"),
+        ("input_at(pixel + 1)", None, "", "radius 0"),
+        (None, "context.previous", "", "history = true"),
+        ("code * Gain", None, "params = { Gain = 2 }", "lower case: write gain"),
+    ],
+)
+def test_a_forgotten_key_gets_a_warning(glsl, python, keys, words):
+    with pytest.warns(EmulatorWarning, match=words), suppress(InputError):
+        drive(own(glsl, python, keys))
+
+
+@pytest.mark.parametrize(
+    ("text", "table", "warning"),
+    [
+        ("index,value\n0,10\n1,20\n2,30", [10, 20, 30], ""),
+        ("y\\x,0,1,2\n0,10,11,12\n8,20,21,22", [[10, 11, 12], [20, 21, 22]], ""),
+        ("r,g\n0,10\n1,20", [[0, 10], [1, 20]], ""),
+        ("1\n\n3\n\n4", [1, 3, 4], ""),
+        ("1\n\n3\n4", [1, 3, 4], "passed over line 2"),
+        ("1,,3\n4,,6", [[1, 3], [4, 6]], "passed over column 2"),
+    ],
+    ids=range(6),
+)
+def test_headings_and_gaps_in_a_table(cli, text, table, warning):
+    write("t.csv", text)
+    python = f"codes * (context.tables['t'].tolist() == {table})"
+    profile = own(python=python, keys='tables = { t = "t.csv" }')
+    ran = cli(f"record {FLAT} -p {profile} --allow-python --stage drive -o a.npy")
+    assert np.load("a.npy").min() == 100
+    assert warning in ran.err if warning else "passed over" not in ran.err
+
+
+def test_slips_with_tables_and_params_are_explained(cli):
+    write("t.csv", "1,2,3\n4,5,6")
+    profile = own("code + t(gain)", keys='tables = { t = "t.csv" }\nparams = { gain = 1 }')
+    assert "shape (2, 3)" in cli(f"record {FLAT} -p {profile} -o a.npy", status=2).err
+    assert "params.gain" in cli(f"verify -p {profile} --set own.gain=2", status=2).err

@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any, Self
@@ -57,11 +58,19 @@ class CustomSection(StageSection):
     history: Flag = False
     params: Annotated[
         dict[str, Annotated[int | float, BeforeValidator(_as_param)]],
-        Field(description="32-bit integers and floats by name, such as { gain = 3 }"),
+        Field(description="signed 32-bit integers and floats by name, such as { gain = 3 }"),
     ] = Field(default_factory=dict)
     tables: Annotated[
         dict[str, Path], Field(description='file names by name, such as { map = "map.npy" }')
     ] = Field(default_factory=dict)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _check_no_bare_param(cls, keys: Any) -> Any:
+        if isinstance(keys, dict) and isinstance(params := keys.get("params"), dict):
+            for name in sorted(params.keys() & keys.keys() - cls.model_fields.keys()):
+                raise ConstraintError(name, f"is a param, so its key is params.{name}")
+        return keys
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -111,9 +120,8 @@ class CustomSection(StageSection):
         if self.python:
             texts["python"] = site.read("python", read_python, self.python)
             twin = Twin(site.name, self.python, texts["python"])
-        for name in (*self.params, *tables):
-            if not any(re.search(rf"\b{name}\b", text) for text in texts.values()):
-                warn(f"stage {site.name} is given {name}, which its code never mentions.")
+        for slip in self._slips(shader.text if shader else "", texts.get("python", "")):
+            warn(f"stage {site.name} {slip}.")
         hashes = {key: hashlib.sha256(text.encode()).hexdigest() for key, text in texts.items()}
         return Custom(
             *(site, shader, twin, self.params, tables, hashes),
@@ -123,6 +131,23 @@ class CustomSection(StageSection):
             tile=None,
             mixes_channels=True,
         )
+
+    def _slips(self, glsl: str, python: str) -> Iterator[str]:
+        """Where the keys and the code seem to disagree. The stage would run, and do nothing."""
+        for name in (*self.params, *self.tables):
+            if re.search(rf"\b{name}\b", f"{glsl}\n{python}"):
+                continue
+            if other := re.search(rf"(?i)\b{name}\b", f"{glsl}\n{python}"):
+                yield f"mentions {other[0]}, but keys are read in lower case: write {name}"
+            else:
+                yield f"is given {name}, which its code never mentions"
+        if not self.radius and re.search(r"\b(?:input|previous)_at\s*\((?!\s*pixel\s*\))", glsl):
+            yield "seems to read neighbours, but with radius 0 it gets only its own pixel"
+        uses_frame = re.search(r"(?<!int )\bframe\b", glsl) or re.search(r"\.frame\b", python)
+        if self.period == 1 and uses_frame:
+            yield "uses the frame number, but with period 1 that is always 0"
+        if not self.history and re.search(r"\.previous\b", python):
+            yield "uses context.previous, which is None without history = true"
 
 
 def _like(value: Any, inherited: Any) -> Any:
