@@ -15,6 +15,13 @@
 
 uniform ivec2 source_size;  // In source pixels.
 
+// The group and row that the target's first texel stands for.
+uniform ivec2 origin;
+
+ivec2 this_group() {
+    return origin + ivec2(gl_FragCoord.xy);
+}
+
 ivec2 current_group;
 int current_lane;     // The pixel's place in its group. It is a constant once calls are inlined.
 ivec2 current_pixel;
@@ -57,7 +64,7 @@ void run_static(ivec2 group, out ivec4 codes[4]) {
     const int frame = 0;
     current_group = group;
 #ifdef CUT_BITS
-    EACH_OF_FOUR(codes[i] = i < CUT_PIXELS ? cut_pixel(cut0, cut1, i, 0) : ivec4(0))
+    EACH_OF_FOUR(codes[i] = i < CUT_PIXELS ? CUT_PIXEL(cut, i, 0) : ivec4(0))
 #else
     read_source(group, codes);
     EACH_OF_FOUR(codes[i] = input_stage(codes[i]))

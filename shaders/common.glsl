@@ -10,18 +10,12 @@
 //
 // A render target has one texel for each group. Its row 0 is the picture's top row.
 // Upper-case names that no file defines are the profile's constants, set at compile time.
+// A driver may keep an unused uniform active, so a pass declares only those that it is given.
 
 // Loops over a group are spelled out, so that `i` is a constant and arrays stay in registers.
 #define WITH_I(value, statement) { const int i = value; statement; }
 #define EACH_OF_TWO(statement) WITH_I(0, statement) WITH_I(1, statement)
 #define EACH_OF_FOUR(statement) EACH_OF_TWO(statement) WITH_I(2, statement) WITH_I(3, statement)
-
-// The group and row that the target's first texel stands for.
-uniform ivec2 origin;
-
-ivec2 this_group() {
-    return origin + ivec2(gl_FragCoord.xy);
-}
 
 // `/` and `%` are defined only for operands that are not negative, so they are done unsigned.
 int wrapped(int value, int period) {

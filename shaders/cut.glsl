@@ -3,8 +3,15 @@
 // A texel is a group of CUT_PIXELS, with a word for each. Where the CUT_CHANNELS of CUT_BITS fit
 // one word, R is lowest. Otherwise the first texture has R and G, and the second B and W.
 
-uniform usampler2D cut0, cut1;
-uniform usampler2D previous0, previous1;  // The same cut, one frame earlier.
+#if CUT_BITS * CUT_CHANNELS <= 32
+#define CUT_SAMPLERS(name) uniform usampler2D name##0;
+#define CUT_PIXEL(name, lane, down) cut_pixel(name##0, name##0, lane, down)
+#else
+#define CUT_SAMPLERS(name) uniform usampler2D name##0, name##1;
+#define CUT_PIXEL(name, lane, down) cut_pixel(name##0, name##1, lane, down)
+#endif
+
+CUT_SAMPLERS(cut)
 
 // The word at `lane` from the start of the current group, `down` rows lower. Edges repeat.
 uint cut_word(usampler2D codes, int lane, int down) {
@@ -28,9 +35,13 @@ ivec4 cut_pixel(usampler2D first, usampler2D second, int lane, int down) {
 }
 
 ivec4 neighbour(ivec2 offset) {
-    return cut_pixel(cut0, cut1, current_lane + offset.x, offset.y);
+    return CUT_PIXEL(cut, current_lane + offset.x, offset.y);
 }
 
+#ifdef HAS_PREVIOUS
+CUT_SAMPLERS(previous)  // The same cut, one frame earlier.
+
 ivec4 previous_neighbour(ivec2 offset) {
-    return cut_pixel(previous0, previous1, current_lane + offset.x, offset.y);
+    return CUT_PIXEL(previous, current_lane + offset.x, offset.y);
 }
+#endif

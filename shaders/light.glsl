@@ -7,7 +7,9 @@
 
 #include "curves.glsl"
 
+#ifdef HAS_ROW_DC
 uniform usampler2D row_dc;  // One float for each row, in drive steps.
+#endif
 
 // 0 where a subpixel is driven positive, 1 where negative.
 ivec4 is_negative(ivec2 group, int pixel, int frame) {
@@ -44,7 +46,7 @@ float measured(int channel, float voltage) {
 
 vec4 target_transmittance(ivec4 drive, ivec2 group, int pixel, int frame) {
     vec4 steps = vec4(drive);
-#if HAS_ROW_COUPLING
+#ifdef HAS_ROW_DC
     steps -= ROW_COUPLING * uintBitsToFloat(texelFetch(row_dc, ivec2(0, group.y), 0).r);
 #endif
     vec4 offset = vec4(polarity(group, pixel, frame)) * VCOM_OFFSET;

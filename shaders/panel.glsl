@@ -1,5 +1,4 @@
-// One frame of one group, from the codes to the crystals. What a pass leaves unused is
-// optimised away.
+// One frame of one group, from the codes to the crystals.
 
 #include "chain.glsl"
 
@@ -33,7 +32,7 @@ void run_panel(ivec2 group, out Pixel pixels[4], out mat4 after) {
     EACH_OF_FOUR(pixels[i] = Pixel(codes[i], ivec4(0), vec4(0.0), vec4(0.0)))
     after = mat4(0.0);
 #ifdef LIGHT
-    mat4 state = load_state(group), mean = LOAD(mean, group), targets = mat4(0.0);
+    mat4 state = load_state(group), mean = load_mean(group), targets = mat4(0.0);
     EACH_PIXEL(targets[i] = target_transmittance(codes[i], group, i, frame))
     EACH_PIXEL(pixels[i].negative = is_negative(group, i, frame))
     EACH_PIXEL(pixels[i].luminance = relative_luminance(mean_transmittance(state[i], targets[i])))

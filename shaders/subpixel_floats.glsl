@@ -2,11 +2,16 @@
 // eight in two for paired RGBW, and sixteen in four where every pixel has its own W.
 
 #define FLOAT_TEXTURES (PIXELS * CHANNELS / 4)
+#if FLOAT_TEXTURES == 2
+#define FLOATS(name) uniform usampler2D name##0, name##1;
+#define LOAD(name, group) load_floats(name##0, name##1, name##1, name##1, group)
+#elif FLOAT_TEXTURES == 3
+#define FLOATS(name) uniform usampler2D name##0, name##1, name##2;
+#define LOAD(name, group) load_floats(name##0, name##1, name##2, name##2, group)
+#else
 #define FLOATS(name) uniform usampler2D name##0, name##1, name##2, name##3;
 #define LOAD(name, group) load_floats(name##0, name##1, name##2, name##3, group)
-
-FLOATS(state)  // Where the crystals are when the frame begins.
-FLOATS(mean)   // Their transmittance, averaged over a cycle.
+#endif
 
 // Column i of the result is pixel i.
 mat4 load_floats(usampler2D a, usampler2D b, usampler2D c, usampler2D d, ivec2 group) {
@@ -22,13 +27,21 @@ mat4 load_floats(usampler2D a, usampler2D b, usampler2D c, usampler2D d, ivec2 g
     return CHANNELS == 3 ? transpose(texels) : texels;
 }
 
-mat4 load_state(ivec2 group) {
-#if INSTANT
-    return mat4(0.0);
+// Where the crystals are when the frame begins.
+#ifdef HAS_STATE
+FLOATS(state)
+mat4 load_state(ivec2 group) { return LOAD(state, group); }
 #else
-    return LOAD(state, group);
+mat4 load_state(ivec2 group) { return mat4(0.0); }
 #endif
-}
+
+// Their transmittance, averaged over a cycle.
+#ifdef HAS_MEAN
+FLOATS(mean)
+mat4 load_mean(ivec2 group) { return LOAD(mean, group); }
+#else
+mat4 load_mean(ivec2 group) { return mat4(0.0); }
+#endif
 
 uvec4 float_texel(mat4 pixels, int index) {
     return floatBitsToUint((CHANNELS == 3 ? transpose(pixels) : pixels)[index]);

@@ -1,6 +1,7 @@
 import os
 import signal
 import subprocess
+import sys
 from dataclasses import dataclass
 
 # Before numpy loads: its threads spin against those of tests that run side by side.
@@ -10,8 +11,9 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from emulator._cli.main import main
-from emulator._gpu.context import headless_gpu
+from emulator._gpu.context import Gpu, headless_gpu
 from tests.support.desktop import x_server
+from tests.support.uniforms import check_supplied
 
 settings.register_profile(
     "seeded",
@@ -24,6 +26,12 @@ settings.load_profile("seeded")
 
 # A shell's background jobs ignore Ctrl-C, and the commands under test would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def pytest_runtest_setup(item):
+    needs_x = {"display", "managed_display"}.intersection(item.fixturenames)
+    if sys.platform != "linux" and (needs_x or item.get_closest_marker("linux")):
+        pytest.skip("needs Linux")
 
 
 @dataclass
@@ -40,6 +48,26 @@ def in_scratch_folder(tmp_path, monkeypatch):
         monkeypatch.delenv(name, raising=False)
 
 
+_CHECKED_PASSES = set()
+
+
+@pytest.fixture(autouse=True)
+def every_uniform_is_supplied(monkeypatch):
+    """Mesa drops the unused ones, so drawing alone would not show it."""
+    draw, passes = Gpu.draw, {}
+
+    def noting_draw(gpu, name, constants, target, inputs):
+        passes[f"{name}.frag", tuple(constants.items()), frozenset(inputs)] = None
+        draw(gpu, name, constants, target, inputs)
+
+    if sys.platform == "linux":
+        monkeypatch.setattr(Gpu, "draw", noting_draw)
+    yield
+    for name, constants, inputs in passes.keys() - _CHECKED_PASSES:
+        check_supplied(name, dict(constants), inputs)
+    _CHECKED_PASSES.update(passes)
+
+
 @pytest.fixture
 def allow_python(in_scratch_folder, monkeypatch):
     monkeypatch.setenv("PANELEMU_ALLOW_PYTHON", "1")
@@ -49,6 +77,7 @@ def allow_python(in_scratch_folder, monkeypatch):
 def gpu():
     """Fails, and never skips, where there is no OpenGL."""
     shared = headless_gpu()
+    assert os.environ.get("PANELEMU_EXPECTED_RENDERER", "") in shared.renderer
     yield shared
     with shared.current():
         shared.check()

@@ -8,15 +8,18 @@ import json
 import os
 import secrets
 import shutil
+import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from itertools import starmap
+from itertools import count, starmap
 from pathlib import Path
 
 from emulator._base.errors import InputError, explaining
 from emulator._base.guard import current_guard, identity
 
 _OBSOLETE = ".obsolete.json"
+_RETRY_PAUSES_SECONDS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.4, 0.8, 1.5)
+"""Windows refuses to rename or delete an open file, and virus scanners open every new one."""
 
 
 def claim_outputs(*paths: Path | None) -> None:
@@ -29,7 +32,7 @@ def claim_outputs(*paths: Path | None) -> None:
             current_guard().claims(path)
             probe = _temporary_path(_followed(path))
             probe.touch()
-            probe.unlink()
+            _patiently(probe.unlink)
 
 
 def write_file(path: Path, content: str | bytes) -> None:
@@ -46,10 +49,14 @@ def write_file(path: Path, content: str | bytes) -> None:
                 file.write(data)
                 file.flush()
                 os.fsync(file.fileno())
-            partial.replace(target)
+            move(partial, target)
         finally:
-            partial.unlink(missing_ok=True)
+            _delete(partial)
         current_guard().wrote(path)
+
+
+def move(source: Path, target: Path) -> None:
+    _patiently(lambda: source.replace(target))
 
 
 def json_text(value: object) -> str:
@@ -123,16 +130,28 @@ def writing_set(
         finish_set(lead)
         files = FileSet(lead, is_named, earlier())
 
+        is_kept = False
+
         def wind_up() -> None:
-            shutil.rmtree(files.scratch, ignore_errors=True)
-            _move_in(lead)
+            if not is_kept:
+                shutil.rmtree(files.scratch, ignore_errors=True)
+                _move_in(lead)
 
         try:
             files.scratch.mkdir()
             yield files
             files.check(*(written := files.names()))
             files.write(_OBSOLETE, json.dumps(sorted(files.obsolete.difference(written))))
-            files.scratch.rename(_committed(lead))
+            try:
+                for name in (*written, *files.obsolete):
+                    _check_not_open(lead.parent / name)
+                move(files.scratch, _committed(lead))
+            except OSError as error:
+                is_kept = True
+                raise InputError(
+                    f"{_refusal(error)} The new files are kept in {_keep(files.scratch, lead)}, "
+                    "and the earlier ones are untouched."
+                ) from error
         finally:
             _to_the_end(wind_up)
         for name in written:
@@ -149,14 +168,55 @@ def _move_in(lead: Path) -> None:
     if not committed.is_dir():
         return
     journal = committed / _OBSOLETE
-    if journal.exists():
-        for name in json.loads(journal.read_text()):
-            if not (path := lead.parent / Path(name).name).is_dir():
-                path.unlink(missing_ok=True)
-        journal.unlink()
-    for file in sorted(committed.iterdir()):
-        file.replace(lead.parent / file.name)
-    committed.rmdir()
+    try:
+        if journal.exists():
+            for name in json.loads(journal.read_text()):
+                if not (path := lead.parent / Path(name).name).is_dir():
+                    _delete(path)
+            _delete(journal)
+        for file in sorted(committed.iterdir()):
+            move(file, lead.parent / file.name)
+    except PermissionError as error:
+        raise InputError(
+            f"{_refusal(error)} The rest of the new files wait in {committed}. The next command "
+            f"that writes or compares {lead.name} moves them in."
+        ) from error
+    _patiently(committed.rmdir)
+
+
+def _check_not_open(path: Path) -> None:
+    """Renaming a file to itself changes nothing, and fails where replacing it would."""
+    if path.is_file():
+        _patiently(lambda: path.rename(path))
+
+
+def _keep(scratch: Path, lead: Path) -> Path:
+    """Finished files that cannot take their place go to a folder that can be seen."""
+    names = (lead.parent / f"{lead.stem}-kept-{number}" for number in count(1))
+    folder = next(name for name in names if not os.path.lexists(name))
+    with suppress(OSError):
+        (scratch / _OBSOLETE).unlink()
+        return scratch.rename(folder)
+    return scratch
+
+
+def _refusal(error: OSError) -> str:
+    path = error.filename2 or error.filename or "the output"
+    hint = " Another program may have it open." if isinstance(error, PermissionError) else ""
+    return f"cannot replace {path}: {(error.strerror or str(error)).rstrip('.')}.{hint}"
+
+
+def _delete(path: Path) -> None:
+    _patiently(lambda: path.unlink(missing_ok=True))
+
+
+def _patiently(action: Callable[[], object]) -> None:
+    for pause in _RETRY_PAUSES_SECONDS:
+        with suppress(PermissionError):
+            action()
+            return
+        time.sleep(pause)
+    action()
 
 
 def _to_the_end(work: Callable[[], None]) -> None:

@@ -9,6 +9,7 @@ from typing import Protocol
 import numpy as np
 
 from emulator._base.arrays import Array
+from emulator._base.output import move
 from emulator._captures.layout import Layout
 
 
@@ -95,7 +96,7 @@ class PngWriter:
     def finish(self) -> list[str]:
         if len(self._names) > 1 or self._setting.layout.is_numbered:
             return self._names
-        (self._setting.folder / self._names[0]).rename(self._setting.path)
+        move(self._setting.folder / self._names[0], self._setting.path)
         return [self._setting.path.name]
 
     def close(self) -> None:

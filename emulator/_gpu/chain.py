@@ -104,9 +104,8 @@ class GpuChain:
                 self._in_source = pictures[0]
             return binding | self._source.binding()
         if cut < count and self._pipeline.stages[cut].history:
-            binding.inputs |= self._codes_at(cut, pictures[1:], frame - 1).samplers("previous")
-        binding.inputs |= self._codes_at(cut, pictures, frame).samplers("cut")
-        return binding
+            binding |= self._codes_at(cut, pictures[1:], frame - 1).binding("previous")
+        return binding | self._codes_at(cut, pictures, frame).binding("cut")
 
     def _codes_at(self, cut: int, pictures: Pictures, frame: int) -> TargetSlot:
         """Each is worked out once: for a picture, or for a picture and a phase."""

@@ -2,12 +2,14 @@
 
 import ctypes
 import os
+import re
 import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache
+from itertools import count
 from typing import Any, Literal, cast, get_args
 
 import moderngl
@@ -24,9 +26,12 @@ Tuning = Literal["software", "hardware"]
 """Which kind of renderer tables, uploads and presenting are arranged for. Results are the same."""
 TUNINGS: tuple[Tuning, ...] = get_args(Tuning)
 
+_GL_RENDERER, _GL_VERSION, _GL_MAX_TEXTURE_SIZE = 0x1F01, 0x1F02, 0x0D33
 _GL_DITHER = 0x0BD0
 _GL_FRAMEBUFFER_SRGB = 0x8DB9
 _PROGRAMS_KEPT = 96
+_MAX_ERROR_FLAGS = 8
+_MAX_EGL_DEVICES = 32
 _SOFTWARE = ("llvmpipe", "softpipe", "swrast", "swiftshader", "software", "basic render")
 
 
@@ -38,12 +43,22 @@ class CompileError(GraphicsError):
 
 class Gpu:
     def __init__(self, context: moderngl.Context, loader: Loader) -> None:
-        self.context = context
-        self.renderer = str(context.info["GL_RENDERER"])
-        self.version = str(context.info["GL_VERSION"])
+        self.context, self._loader = context, loader
+        # moderngl asks for limits of later versions, in `context.info` above all. On plain 3.3
+        # that leaves errors, which would be blamed on our first call.
+        for _ in range(_MAX_ERROR_FLAGS):
+            if context.error == "GL_NO_ERROR":
+                break
+        text_of = self.function("glGetString", ctypes.c_uint, result=ctypes.c_char_p)
+        self.renderer = text_of(_GL_RENDERER).decode(errors="replace")
+        self.version = text_of(_GL_VERSION).decode(errors="replace")
+        largest = ctypes.c_int()
+        self.function("glGetIntegerv", ctypes.c_uint, ctypes.c_void_p)(
+            _GL_MAX_TEXTURE_SIZE, ctypes.byref(largest)
+        )
+        self.max_texture_size = largest.value
         self.is_software = any(name in self.renderer.lower() for name in _SOFTWARE)
         self.tuning = _tuning(self.is_software)
-        self._loader = loader
         self._passes: dict[tuple[Any, ...], moderngl.VertexArray] = {}
         self._lock, self._depth = threading.RLock(), 0
         self._deferred: deque[Callable[[], None]] = deque()
@@ -73,19 +88,20 @@ class Gpu:
         """Do it before the next use. The garbage collector may call from any thread, mid-draw."""
         self._deferred.append(work)
 
-    def function(self, name: str, *parameters: Any) -> Callable[..., None]:
-        """A GL function without a result that moderngl does not offer."""
-        prototype = getattr(ctypes, "WINFUNCTYPE", ctypes.CFUNCTYPE)(None, *parameters)
-        return cast(Callable[..., None], prototype(self._loader(name)))
+    def function(self, name: str, *parameters: Any, result: Any = None) -> Callable[..., Any]:
+        """A GL function that moderngl does not offer."""
+        if not (address := self._loader(name)):
+            raise GraphicsError(f"the driver lacks {name}, which is part of OpenGL 3.3.")
+        prototype = getattr(ctypes, "WINFUNCTYPE", ctypes.CFUNCTYPE)(result, *parameters)
+        return cast(Callable[..., Any], prototype(address))
 
     def texture(
         self, size: Size, components: int, dtype: str, data: Array | None = None
     ) -> moderngl.Texture:
-        largest = self.context.info["GL_MAX_TEXTURE_SIZE"]
-        if max(size) > largest:  # moderngl would go on with an empty texture.
+        if max(size) > self.max_texture_size:  # moderngl would go on with an empty texture.
             raise InputError(
                 f"the picture needs a {size[0]}x{size[1]} texture, "
-                f"but {self.renderer} allows only {largest} a side."
+                f"but {self.renderer} allows only {self.max_texture_size} a side."
             )
         texture = self.context.texture(size, components, data, dtype=dtype)
         texture.filter = (moderngl.NEAREST, moderngl.NEAREST)
@@ -116,14 +132,15 @@ class Gpu:
     ) -> None:
         """Run a pass over the target's viewport. It takes the textures and values it uses."""
         triangle = self._compiled(name, constants)
-        for unit, uniform in enumerate(_uniforms(triangle.program)):
+        units, block_bindings = count(), count()  # OpenGL promises 16 and 12 to a shader.
+        for uniform in _uniforms(triangle.program):
             value = inputs[uniform.name]
             if isinstance(value, moderngl.Texture):
-                value.use(unit)
-                value = unit
+                value.use(place := next(units))
+                value = place
             elif isinstance(value, moderngl.Buffer):
-                value.bind_to_uniform_block(unit)
-                value = unit
+                value.bind_to_uniform_block(place := next(block_bindings))
+                value = place
             uniform.value = value
         target.use()
         triangle.render(vertices=3)
@@ -166,22 +183,35 @@ def _tuning(is_software: bool) -> Tuning:
 @cache
 def headless_gpu() -> Gpu:
     """The process's one context without a window."""
-    failures = []
-    attempts: list[dict[str, Any]] = [{"backend": "egl"}, {}] if sys.platform == "linux" else [{}]
-    for settings in attempts:
+    failures: dict[str, None] = {}
+    for device in range(_MAX_EGL_DEVICES if sys.platform == "linux" else 0):
         try:
-            context = moderngl.create_context(330, standalone=True, **settings)
-        except Exception as error:  # glcontext raises nothing more specific.
-            failures.append(f"{settings.get('backend', 'native').upper()}: {error}")
-            continue
-        gpu = Gpu(context, cast(Any, context).mglo._context.load)
-        if settings:  # Free it for other threads. Elsewhere, leaving without entering is unsafe.
-            cast(Any, context).__exit__(None, None, None)
-        return gpu
+            return _standalone_gpu(backend="egl", device_index=device)
+        except GraphicsError as error:
+            is_past_the_last = "requested device index" in str(error)
+            if not (is_past_the_last and device):
+                failures[f"EGL: {error}"] = None
+            if is_past_the_last or re.search("not (found|loaded)", str(error)):
+                break
+    try:
+        return _standalone_gpu()
+    except GraphicsError as error:
+        failures[f"native: {error}"] = None
     raise GraphicsError(
         f"no usable OpenGL 3.3 ({'; '.join(failures)}). Install a graphics driver or Mesa "
         "(on Debian: libegl1 libgl1 libgl1-mesa-dri); the cpu back end needs neither."
     )
+
+
+def _standalone_gpu(**settings: Any) -> Gpu:
+    try:
+        context: Any = moderngl.create_context(330, standalone=True, **settings)
+    except Exception as error:  # glcontext raises nothing more specific.
+        raise GraphicsError(str(error)) from error
+    gpu = Gpu(context, context.mglo._context.load)
+    if settings:  # Free it for other threads. Elsewhere, leaving without entering is unsafe.
+        context.__exit__(None, None, None)
+    return gpu
 
 
 class _WindowLoader:

@@ -47,9 +47,9 @@ class Crystals:
         """For a pass that gives the light of this frame."""
         binding = self._light_binding()
         if with_mean:
-            binding.inputs |= self._cycle_mean().samplers("mean")
+            binding |= self._cycle_mean().binding("mean")
         if self._state:
-            binding.inputs |= self._state.samplers("state")
+            binding |= self._state.binding("state")
         # Last, since working the others out may replace the codes at a cut.
         return binding | self._chain.binding(len(self._tables.pipeline), self._pictures, frame)
 
@@ -103,7 +103,7 @@ class Crystals:
     def _light_binding(self) -> Binding:
         tables, light = self._tables, self._light.light()
         if not tables.light.row_coupling:
-            return light | Binding()
+            return light
         rows = self._row_dc.sized((1, self._groups[1]))
         if self._row_dc not in self._current:
             sums = self._group_dc.sized(self._groups)
@@ -116,7 +116,7 @@ class Crystals:
             }
             self._draw("row_dc", Binding({"CHANNELS": tables.format().channels}, inputs), rows)
             self._current.add(self._row_dc)
-        return light | Binding(inputs={"row_dc": rows.textures[0]})
+        return light | Binding({"HAS_ROW_DC": True}, {"row_dc": rows.textures[0]})
 
     def _steady_state(self) -> TargetSlot:
         if self._steady not in self._current:
@@ -128,7 +128,7 @@ class Crystals:
             )
             self._draw("state", light | last | Binding({"AT_REST": True}), self._floats(start))
             for _ in range(rounds):
-                binding = light | Binding(inputs=start.samplers("state"))
+                binding = light | start.binding("state")
                 self._over_cycle(
                     "steady", binding, self._floats(end), ["earlier_moved", "earlier_weight"]
                 )
@@ -141,7 +141,7 @@ class Crystals:
         if self._mean not in self._current:
             binding = self._light_binding()
             if not self._tables.light.instant:
-                binding.inputs |= self._steady_state().samplers("state")
+                binding |= self._steady_state().binding("state")
             self._over_cycle(
                 "mean", binding, self._floats(self._mean), ["earlier_mean", "earlier_state"]
             )

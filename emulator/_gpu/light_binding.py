@@ -33,7 +33,6 @@ class LightBindings:
                 "DRIVE_MAX": light.drive_max,
                 "INVERSION": light.inversion,
                 "VCOM_OFFSET": light.vcom_offset,
-                "HAS_ROW_COUPLING": light.row_coupling != 0,
                 "ROW_COUPLING": light.row_coupling,
                 "INSTANT": light.instant,
                 "RISE_PROGRESS": light.rise.progress,

@@ -59,9 +59,11 @@ class TargetSlot:
             target = self._target = RenderTarget(self._gpu, size, count)
         return target
 
-    def samplers(self, name: str) -> dict[str, moderngl.Texture]:
+    def binding(self, name: str) -> Binding:
+        """Its textures as the samplers name0, name1 and so on, with HAS_NAME defined."""
         assert self._target is not None
-        return {f"{name}{index}": texture for index, texture in enumerate(self._target.textures)}
+        textures = {f"{name}{index}": each for index, each in enumerate(self._target.textures)}
+        return Binding({f"HAS_{name.upper()}": True}, textures)
 
     def release(self) -> None:
         if self._target is not None:

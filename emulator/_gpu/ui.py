@@ -35,6 +35,7 @@ class UiRenderer:
             moderngl.ONE,
         )
         self._program["window_size"].value = canvas.size
+        self._program["atlas"].value = 0
         for part in data.commands_lists:
             _refill(self._vertices, part.vtx_buffer_data, part.vtx_buffer_size * imgui.VERTEX_SIZE)
             _refill(self._indices, part.idx_buffer_data, part.idx_buffer_size * imgui.INDEX_SIZE)

@@ -1,5 +1,6 @@
 """Live capture of a real monitor, through the optional mss package."""
 
+import sys
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import count
@@ -30,6 +31,8 @@ def _grab(monitor: int) -> Picture:
         raise InputError(
             "screen capture needs the optional package mss: install this project's `screen` extra."
         ) from None
+    if sys.platform == "darwin":
+        _ask_for_retina_pixels()
     try:
         with mss.MSS() as desktop:  # A connection cannot pass between threads on every system.
             if monitor >= len(desktop.monitors):
@@ -41,3 +44,10 @@ def _grab(monitor: int) -> Picture:
             f"cannot capture the screen ({error}). It needs X11, Windows or macOS."
         ) from error
     return Picture(np.moveaxis(np.stack([bgra[..., channel] for channel in (2, 1, 0)]), 0, 2), 255)
+
+
+def _ask_for_retina_pixels() -> None:
+    """By default mss scales a Retina screen down to points."""
+    from mss import darwin
+
+    darwin.IMAGE_OPTIONS &= ~darwin.kCGWindowImageNominalResolution

@@ -94,7 +94,7 @@ class Source:
         start: int = 0,
         passed: Callable[[int], None] = lambda frame: None,
     ) -> Generator[HeldFrame]:
-        """The held_frames from panel frame `start` on.
+        """The held frames from panel frame `start` on.
 
         A panel frame shows the last source frame that has begun by the time it begins.
         Without `refresh`, every source frame gets exactly one panel frame.

@@ -1,6 +1,7 @@
 """The viewer's loop: events, picture, overlay, swap."""
 
 import math
+import sys
 import time
 from collections.abc import Callable
 from contextlib import closing
@@ -12,6 +13,7 @@ from emulator._base.picture import Size
 from emulator._base.wording import counted
 from emulator._sources.open import is_raw, open_source
 from emulator._viewer.controls import Controls
+from emulator._viewer.desktop import desktop, pick_monitor
 from emulator._viewer.events import Event
 from emulator._viewer.monitors import Monitor
 from emulator._viewer.pacing import Pacer, SystemClock
@@ -20,7 +22,7 @@ from emulator._viewer.scene import draw_scene, pane_output
 from emulator._viewer.session import Session
 from emulator._viewer.settings import Settings
 from emulator._viewer.status import cautions, status_lines
-from emulator._viewer.window import Window, desktop, pick_monitor
+from emulator._viewer.window import Window
 
 if TYPE_CHECKING:
     from emulator._viewer.overlay import Overlay
@@ -30,6 +32,7 @@ Script = Callable[[int, Size], list[Event]]
 
 _RELOAD_EVERY_SECONDS = 0.3
 _PREFILL_SECONDS = 3
+_HIDDEN_POLL_SECONDS = 0.05
 _ROOM_FOR_OVERLAY = (960, 600)
 
 
@@ -93,6 +96,16 @@ def _window_size(picture: Size | None, monitor: Monitor, overlay: bool) -> Size:
     return width, height
 
 
+def _no_overlay_warning(error: Exception) -> str:
+    cure = "Install the package slimgui."
+    if sys.platform == "win32" and not isinstance(error, ModuleNotFoundError):
+        cure = "It needs MSVCP140.dll: install Microsoft's Visual C++ Redistributable."
+    return (
+        f"There is no overlay, since its library cannot be loaded ({error}). "
+        f"The keys still work, and Esc quits. {cure}"
+    )
+
+
 class Viewer:
     def __init__(self, window: Window, session: Session, wanted_bits: int) -> None:
         self._window, self._session, self._controls = window, session, Controls(session)
@@ -144,16 +157,27 @@ class Viewer:
             self._handle_events(script(self._frames, window.canvas.size) if script else [])
             if window.closing or "quit" in session.requests:
                 return
-            self._draw()
-            if pacer.method == "clock":
-                window.gpu.finish()  # So that only the swap itself is left for the deadline.
-            if pacer.present(session.paused):
+            is_over = False
+            if window.is_hidden:
+                pacer.skip()
+            elif is_over := self._show():
                 self._frames += is_new
-                if self._frames == settings.frames or pacer.seconds >= (
-                    settings.seconds or math.inf
-                ):
-                    return
-                is_new = session.tick(exact=settings.unpaced or self._recording is not None)
+            if self._frames == settings.frames or pacer.seconds >= (settings.seconds or math.inf):
+                return
+            if is_over:
+                is_exact = settings.unpaced or self._recording is not None
+                is_new = not window.must_hold_still and session.tick(is_exact, pacer.frame_length)
+
+    def _show(self) -> bool:
+        """True if that was the last refresh of a panel frame."""
+        self._session.notices.warn_once(self._pacer.warning)
+        self._draw_to_the_end()
+        return self._pacer.present(self._session.paused or self._window.must_hold_still)
+
+    def _draw_to_the_end(self) -> None:
+        self._draw()
+        if self._pacer.method != "unpaced":
+            self._window.gpu.finish()  # Or slow drawing would look like a swap that waits.
 
     def _prefill(self) -> None:
         """Work a still's cycle out before the clock starts."""
@@ -171,8 +195,8 @@ class Viewer:
             self._window_cautions.append(
                 f"The framebuffer has {window.bits} bits, not {self._wanted_bits}."
             )
-        self._pacer.calibrate(window.reported_hz, self._draw)
-        for caution in self._cautions():
+        self._pacer.calibrate(window.reported_hz, self._draw_to_the_end)
+        for caution in () if window.is_hidden else self._cautions():
             self._session.notices.warn_once(caution)
 
     def _cautions(self) -> list[str]:
@@ -180,7 +204,7 @@ class Viewer:
 
     def _handle_events(self, scripted: list[Event]) -> None:
         window, session = self._window, self._session
-        for event in window.events() + scripted:
+        for event in window.events(_HIDDEN_POLL_SECONDS if window.is_hidden else 0) + scripted:
             self._controls.handle(event)
         try:
             session.resize(window.canvas.size)
@@ -192,7 +216,7 @@ class Viewer:
         if (toggled := self._take("full-screen")) or self._panel_hz != self._pacer.panel_hz:
             self._pacer.panel_hz = self._panel_hz
             window.set_mode(window.full_screen != toggled, self._panel_hz)
-        if window.changed:
+        if window.changed and not window.is_hidden:
             self._calibrate()
 
     def _draw(self) -> None:
@@ -203,17 +227,26 @@ class Viewer:
         except InputError as error:
             self._recording = None
             self._tell(str(error), True)
-        if session.shows_overlay:
-            if self._overlay is None:
-                from emulator._viewer.overlay import Overlay
-
-                self._overlay = Overlay(self._window.gpu)
+        if session.shows_overlay and (overlay := self._loaded_overlay()):
             notes = self._cautions()
             if self._recording:
                 notes.append(f"● Recording frame {self._recording.capture.count}; r stops")
-            self._overlay.draw(
+            if self._window.must_hold_still:
+                notes.append("Held still, since another window has the keyboard. Click to go on.")
+            overlay.draw(
                 session, canvas, self._window.ui_scale, status_lines(session, self._pacer), notes
             )
+
+    def _loaded_overlay(self) -> "Overlay | None":
+        if self._overlay is None:
+            try:
+                from emulator._viewer.overlay import Overlay
+            except (ImportError, OSError) as error:
+                self._session.shows_overlay = False
+                self._session.notices.warn_once(_no_overlay_warning(error))
+                return None
+            self._overlay = Overlay(self._window.gpu)
+        return self._overlay
 
     def _save(self) -> None:
         session, folder = self._session, self._session.settings.capture_folder

@@ -46,7 +46,8 @@ def _noting_failure(findings: Findings) -> Iterator[None]:
 
 
 def _window(findings: Findings, tables: Tables, host: Host, number: int) -> None:
-    from emulator._viewer.window import Window, desktop, pick_monitor
+    from emulator._viewer.desktop import desktop, pick_monitor
+    from emulator._viewer.window import Window
 
     facts, panel_hz = findings.facts, tables.profile.panel.refresh_hz
     with desktop() as monitors:
@@ -63,9 +64,8 @@ def _window(findings: Findings, tables: Tables, host: Host, number: int) -> None
             pacer.present()
         facts["framebuffer"] = "{}x{}, {} bits a channel".format(*window.canvas.size, window.bits)
         how = f"vsync, each frame held {pacer.hold}" if pacer.method == "vsync" else "by the clock"
-        facts["measured refresh"] = (
-            f"{swaps / pacer.seconds:.2f} Hz ({how}), {pacer.dropped} of {swaps} dropped"
-        )
+        hz = pacer.monitor_hz or swaps / pacer.seconds
+        facts["measured refresh"] = f"{hz:.2f} Hz ({how}), {pacer.dropped} of {swaps} dropped"
         host = host.model_copy(update={"bits": 10 if window.bits >= 10 else 8})
         _check_renderer(findings, "window", window.gpu, tables, host)
         findings.problems += filter(None, [pacer.warning, window.scaling_warning])

@@ -1,6 +1,7 @@
 """Which video mode suits a panel, and what about a monitor would spoil the picture."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 from emulator._base.picture import Size
 
@@ -21,6 +22,19 @@ class Monitor:
     name: str
     current: Mode
     modes: tuple[Mode, ...] = ()
+    scale: float = 1
+    """Of the desktop's content. 2 on a Retina screen."""
+
+
+System = Literal["x11", "wayland", "windows", "macos"]
+
+
+@dataclass(frozen=True)
+class FullScreenPlan:
+    mode: Mode
+    is_borderless: bool
+    """An undecorated window of the monitor's size, rather than GLFW's own full screen."""
+    stays_on_top: bool
 
 
 def refreshes_per_frame(monitor_hz: float, panel_hz: float) -> int | None:
@@ -41,6 +55,20 @@ def choose_mode(monitor: Monitor, panel_hz: float) -> Mode:
         and (hold := refreshes_per_frame(mode.hz, panel_hz))
     ]
     return Mode(current.size, min(fitting)[2], current.bits) if fitting else current
+
+
+def full_screen_plan(system: System, monitor: Monitor, panel_hz: float) -> FullScreenPlan:
+    """On Windows and macOS, GLFW's full screen is used only to change the mode.
+
+    There it stays above other windows (glfw issue 1967). On a Retina screen it also picks a scaled
+    mode, since the current one is not listed (glfw issue 2028). Wayland lets no client set a mode.
+    """
+    keeps_mode = system == "wayland" or (system == "macos" and monitor.scale != 1)
+    mode = monitor.current if keeps_mode else choose_mode(monitor, panel_hz)
+    if system in ("x11", "wayland"):
+        return FullScreenPlan(mode, is_borderless=False, stays_on_top=False)
+    changes_mode = mode != monitor.current
+    return FullScreenPlan(mode, is_borderless=not changes_mode, stays_on_top=changes_mode)
 
 
 def scaling_warning(monitor: Monitor, window: Size, framebuffer: Size) -> str | None:

@@ -1,24 +1,40 @@
 """When frames are shown, and what was measured about it. The clock and the swap are passed in."""
 
+import math
 import os
 import time
 from collections import deque
-from collections.abc import Callable
-from itertools import pairwise
-from statistics import median
+from collections.abc import Callable, Iterator
+from itertools import islice, pairwise
+from statistics import fmean, median
 from typing import Literal, Protocol
 
 from emulator._viewer.monitors import refreshes_per_frame
+from emulator._viewer.swaps import (
+    SAME_RATE,
+    DropCounter,
+    Swap,
+    has_blocked,
+    refresh_period,
+    typical_interval,
+)
 
 _LATE = 1.2
-"""A frame that takes this many periods has been dropped. PsychoPy uses the same threshold."""
+"""By the clock, a frame that takes this many periods is dropped, as in PsychoPy."""
 _SPIN_SECONDS = 0.02
 _SPIN_WAIT_SECONDS = 10
 """For this long after a dropped frame, pacing by the clock does not trust sleep."""
-_CALIBRATION_SWAPS = 12
+_WARM_UP_SWAPS = 5
+"""Enough to fill a driver's queue."""
+_PROBE_SWAPS = 12
+_MEASURING_SECONDS = 0.6
+_MAX_CALIBRATION_SECONDS = 2
+_REVIEW_EVERY_SECONDS = 0.5
+_FIRST_RETRY_SECONDS = 1.0
+_KEPT_SWAPS = 480
 _RECENT_SWAPS = 120
-_MAX_EARLY_SWAPS = 8
-"""This many swaps in a row that return early mean that vsync is gone, as in a hidden window."""
+_BLOCKING_SECONDS = 0.0005
+"""A swap waits for something if it takes this much more than 1.5 times what it did before."""
 
 
 class SwapChain(Protocol):
@@ -50,12 +66,21 @@ class Pacer:
         self.method: Literal["vsync", "clock", "unpaced"] = "unpaced" if unpaced else "clock"
         self.monitor_hz: float | None = None
         """Measured, and known only where the swap waits for the monitor."""
-        self.dropped = 0
         self.seconds = 0.0
         """From swap to swap, added up. Calibration is left out."""
-        self._recent: deque[float] = deque(maxlen=_RECENT_SWAPS)
-        self._deadline, self._held, self._early_swaps = 0.0, 0, 0
-        self._spin_until = float("-inf")
+        self._reported_hz = 0
+        self._redraw: Callable[[], None] = lambda: None
+        self._swaps: deque[Swap] = deque(maxlen=_KEPT_SWAPS)
+        self._counter, self._dropped_before, self._held = DropCounter(), 0, 0
+        self._swapped_at = self._deadline = self._review_at = clock.perf_counter()
+        self._spin_until = -math.inf
+        self._expects_vsync, self._free_wait = False, 0.0
+        """The second is what a swap took when it was last found not to wait."""
+        self._retry_at, self._retry_seconds = -math.inf, _FIRST_RETRY_SECONDS
+
+    @property
+    def dropped(self) -> int:
+        return self._dropped_before + self._counter.dropped
 
     @property
     def hold(self) -> int:
@@ -63,70 +88,163 @@ class Pacer:
         return (self.monitor_hz and refreshes_per_frame(self.monitor_hz, self.panel_hz)) or 1
 
     @property
+    def frame_length(self) -> float:
+        """How long a frame is shown, in periods of the panel: 1 unless the monitor does not fit."""
+        if self.monitor_hz and not refreshes_per_frame(self.monitor_hz, self.panel_hz):
+            return self.panel_hz / self.monitor_hz
+        return 1
+
+    @property
     def recent_rate(self) -> float | None:
         """Panel frames a second over the last swaps; None until there are enough of them."""
-        if len(self._recent) <= _CALIBRATION_SWAPS:
+        if len(self._swaps) < _PROBE_SWAPS:
             return None
-        return (len(self._recent) - 1) / (self._recent[-1] - self._recent[0]) / self.hold
+        return 1 / fmean(swap.interval for swap in self._last(_RECENT_SWAPS)) / self.hold
 
     @property
     def warning(self) -> str | None:
         if self.method == "clock":
             return "No vsync: frames are paced by the clock, and may tear."
-        if self.monitor_hz and not refreshes_per_frame(self.monitor_hz, self.panel_hz):
+        if self.frame_length != 1:
             return (
-                f"The monitor runs at {self.monitor_hz:.2f} Hz, no multiple of the panel's "
+                f"The monitor runs at {self.monitor_hz:.0f} Hz, no multiple of the panel's "
                 f"{self.panel_hz:g} Hz: the panel runs at the monitor's rate, and "
                 "flickers differently."
             )
         return None
 
     def calibrate(self, reported_hz: int, redraw: Callable[[], None]) -> None:
-        """Find out whether the swap waits for the monitor. Asking for vsync does not make it so."""
-        if self.method == "unpaced":
-            self._display.set_vsync(False)
-        else:
-            synced = self._swap_interval(redraw, vsync=True)
-            if not (waits := abs(synced * reported_hz - 1) < 0.025):
-                free = self._swap_interval(redraw, vsync=False)
-                # Once more, in case the machine was only busy the first time.
-                synced = min(synced, self._swap_interval(redraw, vsync=True))
-                waits = synced > 1.5 * free + 0.002 or abs(synced * reported_hz - 1) < 0.025
-            self._display.set_vsync(waits)
-            self.method, self.monitor_hz = ("vsync", 1 / synced) if waits else ("clock", None)
-        redraw()
-        self._display.swap(True)
-        self._recent.clear()
-        self._recent.append(now := self._clock.perf_counter())
-        self._deadline, self._held, self._early_swaps = now, 0, 0
+        """Find out whether the swap waits for the monitor. Asking for vsync does not make it so.
+
+        `redraw` draws the current frame again. It is kept, for when the swaps change their ways.
+        """
+        self._reported_hz, self._redraw = reported_hz, redraw
+        self._retry_seconds = _FIRST_RETRY_SECONDS
+        self._calibrate()
 
     def present(self, paused: bool = False) -> bool:
-        """Swap, at the right time. True if that was the last refresh of a panel frame."""
-        period = 1 / (self.monitor_hz or self.panel_hz)
+        """Swap, at the right time. True if that was the last refresh of a panel frame.
+
+        A picture that is `paused` loses nothing by being late.
+        """
         if self.method == "clock":
-            self._deadline += period
+            self._deadline += 1 / self.panel_hz
             self._clock.wait_until(self._deadline, spin_wait=self._deadline < self._spin_until)
-        self._display.swap(self.method != "unpaced")
-        now = self._clock.perf_counter()
-        interval = now - self._recent[-1]
-        self._recent.append(now)
-        self.seconds += interval
-        if self.method != "unpaced" and interval > _LATE * period:
-            if not paused:  # A picture that stands still loses nothing by being late.
-                self.dropped += max(1, round(interval / period) - 1)
-            self._deadline = now  # Catching up would show the next frames too briefly.
-            self._spin_until = now + _SPIN_WAIT_SECONDS
-        self._early_swaps = self._early_swaps + 1 if interval < 0.85 * period else 0
-        if self.method == "vsync" and self._early_swaps >= _MAX_EARLY_SWAPS:
-            self.method, self.monitor_hz, self._deadline = "clock", None, now
+        self._swaps.append(swap := self._swap())
+        self.seconds += swap.interval
+        if self.method == "clock":
+            self._check_deadline(swap, paused)
+            if self._may_have_vsync_back():
+                self._calibrate()
+        elif self.monitor_hz:
+            is_blocked = len(self._swaps) < 2 or has_blocked(self._swaps[-2], swap)
+            self._counter.add(swap.interval * self.monitor_hz, is_blocked, paused)
+            if self._counter.has_lost_vsync:
+                self._expects_vsync, self._free_wait = True, 0
+                self._restart(None)
+            elif self._swapped_at >= self._review_at:
+                self._review(self.monitor_hz)
         self._held = (self._held + 1) % self.hold
         return self._held == 0
 
-    def _swap_interval(self, redraw: Callable[[], None], vsync: bool) -> float:
-        self._display.set_vsync(vsync)
-        times = []
-        for _ in range(_CALIBRATION_SWAPS):
-            redraw()
-            self._display.swap(True)
-            times.append(self._clock.perf_counter())
-        return max(1e-9, median(later - earlier for earlier, later in pairwise(times[2:])))
+    def skip(self) -> None:
+        """Time has passed in which there was nothing to show, as in a minimised window."""
+        now = self._clock.perf_counter()
+        self.seconds += now - self._swapped_at
+        self._swapped_at = self._deadline = now
+
+    def _check_deadline(self, swap: Swap, paused: bool) -> None:
+        # Not lateness: what every swap takes, and a wait for a refresh once vsync is back.
+        excused = min(swap.waiting, 2 / self.panel_hz) if self._expects_vsync else 0
+        on_time = self._swapped_at - max(excused, min(s.waiting for s in self._last(_PROBE_SWAPS)))
+        periods = swap.interval * self.panel_hz
+        if periods - excused * self.panel_hz > _LATE:
+            lost, self._deadline = max(1, round(periods) - 1), on_time  # No catching up.
+        elif (on_time - self._deadline) * self.panel_hz >= 1:  # Each a little late.
+            lost, self._deadline = 1, self._deadline + 1 / self.panel_hz
+        else:
+            return
+        self._dropped_before += 0 if paused else lost
+        self._spin_until = self._swapped_at + _SPIN_WAIT_SECONDS
+
+    def _may_have_vsync_back(self) -> bool:
+        if len(self._swaps) < _PROBE_SWAPS or not (self._expects_vsync or self._reported_hz):
+            return False
+        waiting = median(swap.waiting for swap in self._last(_WARM_UP_SWAPS + 1))
+        is_due = self._expects_vsync and self._swapped_at >= self._retry_at
+        return is_due or _waits_longer(waiting, self._free_wait)
+
+    def _review(self, believed_hz: float) -> None:
+        """Refine the refresh, or calibrate again if the swaps no longer fit it."""
+        self._review_at = self._swapped_at + _REVIEW_EVERY_SECONDS
+        period = refresh_period(self._swaps, 1 / believed_hz)
+        if period and abs(period * believed_hz - 1) < SAME_RATE:
+            self.monitor_hz = 1 / period
+        elif period and self._swapped_at >= self._retry_at:
+            self._calibrate()
+
+    def _calibrate(self) -> None:
+        self._display.set_vsync(False)
+        period = None if self.method == "unpaced" else self._measured_period()
+        self._redraw()
+        self._swap()
+        self._restart(period)
+        self._retry_at = self._swapped_at + self._retry_seconds
+        self._retry_seconds *= 2
+
+    def _measured_period(self) -> float | None:
+        """None if the swap does not wait."""
+        free = self._timed_swaps(0)
+        self._display.set_vsync(True)
+        synced = self._timed_swaps(0)
+        expected = 1 / (self._reported_hz or self.panel_hz)
+        free_wait = median(swap.waiting for swap in free)
+
+        def waits() -> bool:
+            pairs = pairwise(swap.waiting for swap in synced)
+            return _waits_longer(median(sum(pair) / 2 for pair in pairs), free_wait)
+
+        typical = typical_interval(pairwise(synced)) or math.inf
+        if waits() or (self._reported_hz and typical > 0.75 * expected):
+            synced += self._timed_swaps(_MEASURING_SECONDS, warm_up=0)
+            period = refresh_period(synced, expected)
+            # A compositor may wait whatever we ask for. Then only the reported mode tells.
+            is_as_reported = period and abs(period * self._reported_hz - 1) < SAME_RATE
+            if period and (waits() or is_as_reported):
+                return period
+        # Drawing that is slower than the monitor never fills a queue, so it is tried again.
+        self._expects_vsync |= bool(self._reported_hz) and typical > expected
+        self._free_wait = median(swap.waiting for swap in synced)
+        return None
+
+    def _timed_swaps(self, seconds: float, warm_up: int = _WARM_UP_SWAPS) -> list[Swap]:
+        """A stall counts little towards `seconds`, and a throttled window ends it early."""
+        swaps, give_up_at = list[Swap](), self._clock.perf_counter() + _MAX_CALIBRATION_SECONDS
+        while len(swaps) < warm_up + _PROBE_SWAPS or seconds > 0:
+            self._redraw()
+            swaps.append(self._swap())
+            seconds -= min(swaps[-1].interval, 0.05)
+            if self._swapped_at > give_up_at and len(swaps) > 1:
+                break
+        return swaps[min(warm_up, len(swaps) - 2) :]
+
+    def _restart(self, period: float | None) -> None:
+        if self.method != "unpaced":
+            self.method, self.monitor_hz = ("vsync", 1 / period) if period else ("clock", None)
+        self._dropped_before, self._counter, self._held = self.dropped, DropCounter(), 0
+        self._deadline = self._swapped_at - (0 if period else self._free_wait)
+        self._review_at = self._swapped_at + 2 * _MEASURING_SECONDS
+        self._swaps.clear()
+
+    def _swap(self) -> Swap:
+        called_at, before = self._clock.perf_counter(), self._swapped_at
+        self._display.swap(self.method != "unpaced")
+        self._swapped_at = self._clock.perf_counter()
+        return Swap(called_at - before, self._swapped_at - called_at)
+
+    def _last(self, count: int) -> Iterator[Swap]:
+        return islice(reversed(self._swaps), count)
+
+
+def _waits_longer(seconds: float, before: float) -> bool:
+    return seconds > 1.5 * before + _BLOCKING_SECONDS

@@ -32,14 +32,19 @@ class Player:
     def has_ended(self) -> bool:
         return self._held_frames is None and not self.source.is_still
 
-    def advance(self, patience: float, exact: bool = False) -> bool:
-        """Go to the next frame. A panel does not wait for a late source, unless it is `exact`."""
-        if self.position + 1 in self._frames:
-            self.position += 1
-        elif self._held_frames and not self._take(patience):
-            if exact:
-                return False
-            self.late += 1
+    def advance(self, patience: float, exact: bool = False, steps: int = 1) -> bool:
+        """Go to the next frame, and `steps` further in the source.
+
+        A panel does not wait for a late source, unless it is `exact`.
+        """
+        for _ in range(steps):
+            if self.position + 1 in self._frames:
+                self.position += 1
+            elif self._held_frames and not self._take(patience):
+                if exact:
+                    return False
+                self.late += 1
+                break
         self.frame += 1
         return True
 

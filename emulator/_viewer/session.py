@@ -57,6 +57,7 @@ class Session:
         self.camera.zoom = settings.zoom
         self.pointer: Point = (size[0] / 2, size[1] / 2)
         self.slow, self._slowed = settings.slow, 0
+        self._periods_owed = 0.0
         self.paused = self.shows_help = self.shows_probe = self.shows_lens = False
         self.shows_overlay = settings.overlay
         self.requests: set[str] = set()
@@ -79,14 +80,21 @@ class Session:
     def pane_under_pointer(self) -> Pane:
         return self.b if self.b and self.pointer[0] >= self.split_x else self.a
 
-    def tick(self, exact: bool) -> bool:
-        """One panel period has passed. True if that brought a new frame."""
+    def tick(self, exact: bool, length: float = 1) -> bool:
+        """A frame has been shown for `length` panel periods. True if that brought a new one.
+
+        A video moves on by that time, so it keeps its speed on a monitor that does not fit. With
+        `exact` the panel keeps in step with it, as in `record`.
+        """
         self._slowed = (self._slowed + 1) % self.slow
         if self.paused or self._slowed:
             return False
-        patience = 0.1 if exact else float(0.25 / self.a.tables.refresh)
+        whole, self._periods_owed = divmod(self._periods_owed + length, 1)
+        if exact and not whole:
+            return False
+        patience = 0.1 if exact else float(0.25 / self.a.tables.refresh) * min(length, 1)
         try:
-            return self.player.advance(patience, exact)
+            return self.player.advance(patience, exact, 1 if exact else int(whole))
         except InputError as error:
             if self.spec == self.settings.source:
                 raise

@@ -1,5 +1,6 @@
-"""One question to a Wayland compositor, asked before GLFW 3.4 would crash on the answer."""
+"""What the viewer must ask of a Wayland compositor itself, since GLFW 3.4 would crash or hang."""
 
+import ctypes
 import os
 import socket
 import struct
@@ -7,6 +8,8 @@ from pathlib import Path
 
 _DISPLAY, _REGISTRY, _CALLBACK = 1, 2, 3
 _SYNC, _GET_REGISTRY = 0, 1
+_SURFACE_FRAME = 3
+_ON_DONE = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_uint32)
 
 
 def lacks_seat() -> bool:
@@ -27,3 +30,36 @@ def lacks_seat() -> bool:
     except OSError:
         return False  # GLFW will say why it cannot connect.
     return b"wl_seat\0" not in answer
+
+
+class FrameCallback:
+    """The compositor's word that it is time for the next frame. A hidden window never gets it.
+
+    EGL would wait for it inside the swap, without a limit (glfw issue 1350). This one arrives among
+    GLFW's own events, so the wait can end.
+    """
+
+    def __init__(self, surface: int) -> None:
+        client, pointer = ctypes.CDLL("libwayland-client.so.0"), ctypes.c_void_p
+        self._surface, self.is_pending = surface, False
+        self._interface = ctypes.addressof(ctypes.c_char.in_dll(client, "wl_callback_interface"))
+        self._request = ctypes.CFUNCTYPE(pointer, pointer, ctypes.c_uint32, pointer, pointer)(
+            ("wl_proxy_marshal_array_constructor", client)
+        )
+        self._listen = ctypes.CFUNCTYPE(ctypes.c_int, pointer, pointer, pointer)(
+            ("wl_proxy_add_listener", client)
+        )
+        self._destroy = ctypes.CFUNCTYPE(None, pointer)(("wl_proxy_destroy", client))
+        self._listener = (_ON_DONE * 1)(_ON_DONE(self._on_done))
+
+    def request(self) -> None:
+        """Before a swap, which sends it."""
+        if not self.is_pending:
+            new_id = (ctypes.c_void_p * 1)()
+            callback = self._request(self._surface, _SURFACE_FRAME, new_id, self._interface)
+            self._listen(callback, self._listener, None)
+            self.is_pending = True
+
+    def _on_done(self, _data: int, callback: int, _milliseconds: int) -> None:
+        self._destroy(callback)
+        self.is_pending = False

@@ -1,26 +1,23 @@
-"""The glfw window and its monitors."""
+"""The glfw window: where it stands, whether it can be seen, its events and its swap."""
 
-import ctypes
-import os
-import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+import time
 from typing import Any
 
-from emulator._base.errors import GraphicsError, InputError
+from emulator._base.errors import GraphicsError
 from emulator._base.picture import Size
 from emulator._gpu.context import window_gpu
 from emulator._gpu.present import Canvas
+from emulator._viewer.cocoa import hide_dock_and_menu_bar
+from emulator._viewer.desktop import (
+    current_system,
+    describe_monitor,
+    glfw,
+    is_same_monitor,
+    last_error,
+)
 from emulator._viewer.events import Button, Drop, Event, Key, Move, Scroll
-from emulator._viewer.monitors import Mode, Monitor, choose_mode, scaling_warning
-from emulator._viewer.wayland import lacks_seat
-
-if os.environ.get("WAYLAND_DISPLAY") and not os.environ.get("DISPLAY"):
-    os.environ.setdefault("PYGLFW_LIBRARY_VARIANT", "wayland")
-try:
-    import glfw
-except ImportError as failure:
-    raise GraphicsError(f"cannot load the window library: {failure}") from failure
+from emulator._viewer.monitors import FullScreenPlan, full_screen_plan, scaling_warning
+from emulator._viewer.wayland import FrameCallback
 
 _KEY_NAMES = {
     glfw.KEY_ESCAPE: "Esc",
@@ -32,32 +29,9 @@ _KEY_NAMES = {
     glfw.KEY_F1: "F1",
     glfw.KEY_F11: "F11",
 }
-_errors: list[str] = []
-
-
-@contextmanager
-def desktop() -> Iterator[list[Monitor]]:
-    """A connection to the display, and its monitors with the primary one first."""
-    glfw.set_error_callback(lambda _, text: _errors.append(text.decode(errors="replace")))
-    glfw.init_hint(glfw.COCOA_CHDIR_RESOURCES, False)
-    if os.environ.get("PYGLFW_LIBRARY_VARIANT") == "wayland" and lacks_seat():
-        raise GraphicsError("the Wayland compositor has no seat (input devices), which GLFW needs.")
-    if not glfw.init():
-        raise GraphicsError(f"no display ({_last_error()}). `panelemu record` works without one.")
-    try:
-        if not (monitors := [_monitor(handle) for handle in glfw.get_monitors()]):
-            raise GraphicsError("the display has no monitor.")
-        _end_cleanly_without_x_server()
-        yield monitors
-    finally:
-        glfw.terminate()
-
-
-def pick_monitor(monitors: list[Monitor], number: int) -> Monitor:
-    if number >= len(monitors):
-        known = ", ".join(f"{index} ({monitor.name})" for index, monitor in enumerate(monitors))
-        raise InputError(f"there is no monitor {number}. There is: {known}.")
-    return monitors[number]
+_FOCUS_GRACE_SECONDS = 0.3
+"""A window manager may take the keyboard for a moment while it changes the window."""
+_FRAME_PATIENCE_SECONDS = 0.25
 
 
 class Window:
@@ -67,13 +41,21 @@ class Window:
         self, number: int, size: Size, full_screen: bool, panel_hz: float, bits: int
     ) -> None:
         self._home = glfw.get_monitors()[number]
-        self.monitor = _monitor(self._home)
-        self.full_screen = full_screen
+        self.monitor = describe_monitor(self._home)
+        self._system = current_system()
+        self._plan = self._plan_for(full_screen, panel_hz)
+        """None for an ordinary window."""
         self._windowed_size, self._events, self._unplugged = size, list[Event](), False
-        self._mode = choose_mode(self.monitor, panel_hz) if full_screen else self.monitor.current
+        self._is_minimised = self._has_stepped_aside = self._vsync = False
+        self._keyboard_lost_at: float | None = None
         self._handle = self._create(bits)
         glfw.make_context_current(self._handle)
         self.gpu = window_gpu(lambda name: glfw.get_proc_address(name) or 0)
+        self._frame_callback: FrameCallback | None = None
+        if self._system == "wayland":
+            glfw.swap_interval(0)
+            self._frame_callback = FrameCallback(glfw.get_wayland_window(self._handle))
+        self._clear_the_way()
         self.changed = False
         """Whether it has moved to another mode or monitor, or come back from being hidden."""
         self.canvas = Canvas(
@@ -90,7 +72,21 @@ class Window:
 
     @property
     def reported_hz(self) -> int:
-        return self._mode.hz
+        mode = None if self._unplugged else glfw.get_video_mode(self._home)
+        return int(mode.refresh_rate) if mode else 0
+
+    @property
+    def full_screen(self) -> bool:
+        return self._plan is not None
+
+    @property
+    def is_hidden(self) -> bool:
+        return self._is_minimised or bool(self._frame_callback and self._frame_callback.is_pending)
+
+    @property
+    def must_hold_still(self) -> bool:
+        """A picture that fills the monitor must not flicker while no key could stop it."""
+        return self.full_screen and self._keyboard_lost_at is not None
 
     @property
     def closing(self) -> bool:
@@ -104,8 +100,15 @@ class Window:
     def scaling_warning(self) -> str | None:
         return scaling_warning(self.monitor, glfw.get_window_size(self._handle), self.canvas.size)
 
-    def events(self) -> list[Event]:
-        glfw.poll_events()
+    def events(self, patience: float = 0) -> list[Event]:
+        """`patience` is how many seconds to wait for the first."""
+        was_hidden = self.is_hidden
+        if patience:
+            glfw.wait_events_timeout(patience)
+        else:
+            glfw.poll_events()
+        self.changed |= was_hidden and not self.is_hidden
+        self._step_aside_without_keyboard()
         if self._unplugged and self.full_screen:
             raise GraphicsError(f"the monitor {self.monitor.name} was disconnected.")
         if self._unplugged:
@@ -114,31 +117,64 @@ class Window:
         return events
 
     def swap(self, wait: bool) -> None:
+        callback = self._frame_callback if self._vsync else None
+        if callback:
+            callback.request()
         glfw.swap_buffers(self._handle)
         if wait:  # Many drivers only queue the swap, and its time would mean nothing.
             self.gpu.finish()
+        give_up_at = time.perf_counter() + _FRAME_PATIENCE_SECONDS
+        while callback and callback.is_pending and (left := give_up_at - time.perf_counter()) > 0:
+            glfw.wait_events_timeout(left)
 
     def set_vsync(self, on: bool) -> None:
-        glfw.swap_interval(int(on))
+        self._vsync = on
+        if not self._frame_callback:
+            glfw.swap_interval(int(on))
 
     def set_mode(self, full_screen: bool, panel_hz: float) -> None:
-        mode = choose_mode(self.monitor, panel_hz) if full_screen else self.monitor.current
-        if (full_screen, mode) == (self.full_screen, self._mode):
+        plan = self._plan_for(full_screen, panel_hz)
+        if plan == self._plan:
             return
-        if full_screen:
-            if not self.full_screen:
-                self._windowed_size = glfw.get_window_size(self._handle)
-            glfw.set_window_monitor(
-                self._handle, self._home, 0, 0, *mode.size, mode.hz or glfw.DONT_CARE
-            )
-        else:
-            glfw.set_window_monitor(
-                self._handle, None, *self._centred(), *self._windowed_size, glfw.DONT_CARE
-            )
-        self.full_screen, self._mode, self.changed = full_screen, mode, True
+        if not self.full_screen:
+            self._windowed_size = glfw.get_window_size(self._handle)
+        self._plan, self.changed = plan, True
+        monitor, corner, size, hz = self._placement()
+        if self._system in ("windows", "macos"):
+            glfw.set_window_attrib(self._handle, glfw.DECORATED, not (plan and plan.is_borderless))
+        self._clear_the_way()
+        glfw.set_window_monitor(self._handle, monitor, *corner, *size, hz)
         self._measure()
 
+    def _plan_for(self, full_screen: bool, panel_hz: float) -> FullScreenPlan | None:
+        return full_screen_plan(self._system, self.monitor, panel_hz) if full_screen else None
+
+    def _placement(self) -> tuple[Any, tuple[int, int], Size, int]:
+        """The monitor for GLFW's own full screen, if any; the corner; the size; and the rate."""
+        plan, (left, top) = self._plan, glfw.get_monitor_pos(self._home)
+        if plan:
+            monitor = None if plan.is_borderless else self._home
+            return monitor, (left, top), plan.mode.size, plan.mode.hz or glfw.DONT_CARE
+        (room_x, room_y), (width, height) = self.monitor.current.size, self._windowed_size
+        corner = left + (room_x - width) // 2, top + (room_y - height) // 2
+        return None, corner, self._windowed_size, glfw.DONT_CARE
+
+    def _clear_the_way(self) -> None:
+        if self._system == "macos":
+            hide_dock_and_menu_bar(self.full_screen)
+
+    def _step_aside_without_keyboard(self) -> None:
+        """Beside other monitors it may stay, to show a shader that is being edited there."""
+        lost_at, plan = self._keyboard_lost_at, self._plan
+        if plan is None or lost_at is None or self._has_stepped_aside:
+            return
+        if time.perf_counter() > lost_at + _FOCUS_GRACE_SECONDS:
+            self._has_stepped_aside = True
+            if plan.stays_on_top or len(glfw.get_monitors()) == 1:
+                glfw.iconify_window(self._handle)
+
     def _create(self, bits: int) -> Any:
+        monitor, corner, size, hz = self._placement()
         hints = {
             glfw.CONTEXT_VERSION_MAJOR: 3,
             glfw.CONTEXT_VERSION_MINOR: 3,
@@ -152,17 +188,15 @@ class Window:
             glfw.STENCIL_BITS: 0,
             glfw.AUTO_ICONIFY: False,
             glfw.CENTER_CURSOR: False,
-            glfw.REFRESH_RATE: self._mode.hz or glfw.DONT_CARE,
-            glfw.POSITION_X: self._centred()[0],
-            glfw.POSITION_Y: self._centred()[1],
+            glfw.DECORATED: not (self._plan and self._plan.is_borderless),
+            glfw.REFRESH_RATE: hz,
+            glfw.POSITION_X: corner[0],
+            glfw.POSITION_Y: corner[1],
         }
         for hint, value in hints.items():
             glfw.window_hint(hint, value)
-        size, monitor = (
-            (self._mode.size, self._home) if self.full_screen else (self._windowed_size, None)
-        )
         if not (handle := glfw.create_window(*size, "panelemu", monitor, None)):
-            raise GraphicsError(f"cannot open a window with OpenGL 3.3 ({_last_error()}).")
+            raise GraphicsError(f"cannot open a window with OpenGL 3.3 ({last_error()}).")
         return handle
 
     def _measure(self) -> None:
@@ -171,17 +205,11 @@ class Window:
             self.canvas.size = size
             self._scale = size[0] / max(1, glfw.get_window_size(self._handle)[0])
 
-    def _centred(self) -> tuple[int, int]:
-        (left, top), (width, height) = glfw.get_monitor_pos(self._home), self.monitor.current.size
-        return left + (width - self._windowed_size[0]) // 2, top + (
-            height - self._windowed_size[1]
-        ) // 2
-
     def _adopt(self, handle: Any) -> None:
         if not handle:
             raise GraphicsError("the last monitor was disconnected.")
-        self._home, self.monitor, self._unplugged = handle, _monitor(handle), False
-        self._mode, self.changed = self.monitor.current, True
+        self._home, self.monitor, self._unplugged = handle, describe_monitor(handle), False
+        self.changed = True
 
     def _listen(self) -> None:
         def add(event: Event) -> None:
@@ -196,10 +224,15 @@ class Window:
                 add(Button(action == glfw.PRESS))
 
         def on_monitor(handle: Any, event: int) -> None:
-            self._unplugged |= event == glfw.DISCONNECTED and _same(handle, self._home)
+            self._unplugged |= event == glfw.DISCONNECTED and is_same_monitor(handle, self._home)
 
         def on_iconify(_: Any, hidden: int) -> None:
+            self._is_minimised = bool(hidden)
             self.changed |= not hidden
+
+        def on_focus(_: Any, has_keyboard: int) -> None:
+            self._keyboard_lost_at = None if has_keyboard else time.perf_counter()
+            self._has_stepped_aside = False
 
         def on_position(_: Any, x: int, y: int) -> None:
             for handle in () if self.full_screen else glfw.get_monitors():
@@ -207,7 +240,7 @@ class Window:
                 if (
                     0 <= x - left < size[0]
                     and 0 <= y - top < size[1]
-                    and not _same(handle, self._home)
+                    and not is_same_monitor(handle, self._home)
                 ):
                     self._adopt(handle)
 
@@ -221,36 +254,6 @@ class Window:
         glfw.set_scroll_callback(self._handle, lambda _, _x, y: add(Scroll(y)))
         glfw.set_drop_callback(self._handle, lambda _, paths: add(Drop(paths[0])))
         glfw.set_window_iconify_callback(self._handle, on_iconify)
+        glfw.set_window_focus_callback(self._handle, on_focus)
         glfw.set_window_pos_callback(self._handle, on_position)
         glfw.set_monitor_callback(on_monitor)
-
-
-def _monitor(handle: Any) -> Monitor:
-    def mode(found: Any) -> Mode:
-        return Mode(tuple(found.size), found.refresh_rate, found.bits.red)
-
-    name = glfw.get_monitor_name(handle).decode(errors="replace")
-    return Monitor(
-        name, mode(glfw.get_video_mode(handle)), tuple(map(mode, glfw.get_video_modes(handle)))
-    )
-
-
-def _same(first: Any, second: Any) -> bool:
-    return ctypes.addressof(first.contents) == ctypes.addressof(second.contents)
-
-
-def _last_error() -> str:
-    return _errors[-1] if _errors else "no reason given"
-
-
-@ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p)  # type: ignore[untyped-decorator]
-def _on_x_server_lost(_: int) -> int:
-    print("panelemu: error: the connection to the display was lost.", file=sys.stderr, flush=True)
-    os._exit(GraphicsError.exit_status)  # Xlib does not let this handler return.
-
-
-def _end_cleanly_without_x_server() -> None:
-    """Xlib's own handler exits with 1, which would mean that a check found a difference."""
-    if glfw.get_platform() == glfw.PLATFORM_X11:
-        with suppress(OSError):
-            ctypes.CDLL("libX11.so.6").XSetIOErrorHandler(_on_x_server_lost)

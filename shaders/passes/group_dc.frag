@@ -3,7 +3,9 @@
 #include "cycle.glsl"
 
 uniform int columns;
+#if RESUMES
 uniform usampler2D earlier0;
+#endif
 
 layout(location = 0) out uvec4 sums;
 

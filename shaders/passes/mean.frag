@@ -2,8 +2,10 @@
 
 #include "cycle.glsl"
 
+#if RESUMES
 FLOATS(earlier_mean)
 FLOATS(earlier_state)
+#endif
 
 layout(location = 0) out uvec4 result[(FINISHES != 0 ? 1 : 2) * FLOAT_TEXTURES];
 

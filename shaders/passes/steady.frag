@@ -6,8 +6,10 @@
 
 #include "cycle.glsl"
 
+#if RESUMES
 FLOATS(earlier_moved)
 FLOATS(earlier_weight)
+#endif
 
 layout(location = 0) out uvec4 result[(FINISHES != 0 ? 1 : 2) * FLOAT_TEXTURES];
 

@@ -6,9 +6,11 @@
 uniform usampler2D region;  // From screen.frag, or with STRIPES from stripes.frag.
 uniform ivec2 corner;       // The viewport's corner within the region, in magnified pixels.
 uniform ivec2 cell;         // The size of one magnified pixel.
+#if STRIPES
 uniform int pitch;          // From one stripe to the next.
 uniform ivec2 lit_size;     // What the black matrix leaves of a stripe.
 uniform ivec4 order;        // The channel of each stripe.
+#endif
 
 layout(location = 0) out uvec4 words;
 

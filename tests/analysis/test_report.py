@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from emulator._analysis import flicker
-from emulator._analysis.colours import delta_e
+from emulator._analysis.colours import adaptation_matrix, ciede2000, lab
 from emulator._analysis.figures import panel_figures
 from emulator._analysis.grilles import grille_modulation
 from emulator._analysis.levels import count_levels
@@ -50,13 +50,31 @@ def test_watsons_sensitivity():
     )
 
 
-def test_delta_e_against_sharmas_first_pair():
-    def xyz(lightness, a, b):
-        return ((lightness + 16) / 116 + np.array([a / 500, 0, -b / 200])) ** 3
+@pytest.mark.parametrize(
+    ("first", "second", "difference"),
+    [
+        ((50, 2.6772, -79.7751), (50, 0, -82.7485), 2.0425),
+        ((50, 0, 0), (50, -1, 2), 2.3669),
+        ((50, 2.49, -0.001), (50, -2.49, 0.0010), 7.1792),
+        ((50, 2.49, -0.001), (50, -2.49, 0.0011), 7.2195),
+        ((50, -0.001, 2.49), (50, 0.0010, -2.49), 4.8045),
+        ((50, -0.001, 2.49), (50, 0.0011, -2.49), 4.7461),
+        ((50, 2.5, 0), (73, 25, -18), 27.1492),
+        ((60.2574, -34.0099, 36.2677), (60.4626, -34.1751, 39.4387), 1.2644),
+        ((2.0776, 0.0795, -1.135), (0.9033, -0.0636, -0.5514), 0.9082),
+    ],
+)
+def test_ciede2000_against_the_data_of_sharma_wu_and_dalal(first, second, difference):
+    pair = np.array([first, second])
+    assert ciede2000(pair, pair[::-1]) == pytest.approx([difference] * 2, abs=5e-5)
 
-    assert delta_e(xyz(50, 2.6772, -79.7751), xyz(50, 0, -82.7485), np.ones(3)) == pytest.approx(
-        2.0425, abs=1e-4
-    )
+
+def test_lab_and_bradford_against_published_values():
+    d65, d50 = np.array([0.95047, 1, 1.08883]), np.array([0.96422, 1, 0.82521])
+    red, dark = np.array([0.412456, 0.212673, 0.019334]), d65 * 0.001
+    assert lab(red, d65) == pytest.approx([53.241, 80.092, 67.203], abs=1e-3)
+    assert lab(dark, d65) == pytest.approx([0.9033, 0, 0], abs=1e-4)
+    assert adaptation_matrix(d65, d50)[0] == pytest.approx([1.04781, 0.02289, -0.05013], abs=1e-5)
 
 
 def test_flicker_dc_and_luminance_of_conventional_frc():

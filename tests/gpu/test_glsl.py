@@ -4,51 +4,35 @@ import re
 import subprocess
 from pathlib import Path
 
-from emulator._base.names import VIEWS
-from emulator._base.picture import Picture
+import pytest
+
 from emulator._base.resources import SHADERS
-from emulator._engine import stimulus
-from emulator._engine.panel import Panel
-from emulator._engine.parity import stage_checks
-from emulator._gpu.backend import GpuBackend
-from emulator._gpu.context import TUNINGS
 from emulator._gpu.glsl import shader_source
-from emulator._output.request import Output, Viewport
-from emulator._profile.host import make_host
-from emulator._profile.load import bundled_names
-from emulator._tables.build import build_tables, load_tables
-from tests.support.data import noise
-from tests.support.strategies import random_pipeline, random_tables
+from tests.gpu.every_pass import draw_every_pass
+from tests.support.uniforms import check_supplied, declared_uniforms, preprocessed
+
+pytestmark = pytest.mark.linux
 
 
-def variants(gpu, monkeypatch):
-    """The passes that the back end asks for. They are collected, not run."""
-    found = {("overlay.vert", ()), ("overlay.frag", ()), ("fullscreen.vert", ()), ("copy.frag", ())}
-    found |= {("present.frag", (("HOST_BITS", bits),)) for bits in (8, 10)}
-    monkeypatch.setattr(
-        gpu, "draw", lambda name, keys, *_: found.add((f"{name}.frag", tuple(keys.items())))
-    )
-    panels = [*map(load_tables, bundled_names()), *map(random_tables, range(28))]
-    panels += [random_pipeline(seed) for seed in range(12)]
-    panels.append(build_tables(load_tables("full").profile, ["matrix", "expand"]))
-    pictures = [Picture(noise(2, 4, 3), 255), *(each for _, each in stimulus.source_kinds())]
-    for index, tables in enumerate(panels):
-        host = make_host([{}, {"gamma": "srgb", "bits": 10}][index % 3 == 0])
-        outputs = [check.output for check in stage_checks(tables, host)]
-        outputs += [
-            Output(view=VIEWS[index % 5], viewport=Viewport(zoom, 0, 0, 2, 2)) for zoom in (2, 6)
-        ]
-        with Panel(tables, GpuBackend(gpu, tables, TUNINGS[index % 2])) as panel:
-            panel.show_from(pictures[index % len(pictures)], 0)
-            for output in outputs:
-                panel.read(output, 0)
-            panel.read(outputs[-1], 2)
-    return sorted(found, key=repr)
+@pytest.fixture
+def drawn(gpu, monkeypatch, allow_python):
+    """The inputs of each pass that the back end asks for. They are collected, not run."""
+    found = {}
+
+    def note(name, constants, _, inputs):
+        found[f"{name}.frag", tuple(constants.items())] = set(inputs)
+
+    monkeypatch.setattr(gpu, "draw", note)
+    draw_every_pass(gpu)
+    return found
 
 
-def test_every_variant_is_valid_and_every_branch_is_in_one(gpu, monkeypatch, allow_python):
+def test_every_variant_is_valid_and_every_branch_is_in_one(drawn):
     names, compiled = [], set()
-    for index, (name, constants) in enumerate(variants(gpu, monkeypatch)):
+    others = [
+        (name, ()) for name in ("overlay.vert", "overlay.frag", "fullscreen.vert", "copy.frag")
+    ]
+    for index, (name, constants) in enumerate([*drawn, *others]):
         source = shader_source(name, dict(constants))
         names.append(f"{index}-{name}")
         Path(names[-1]).write_text(source.text)
@@ -73,10 +57,18 @@ def branches_taken(source):
             number, file = int(place[1]) - 1, int(place[2])
         else:
             lines += [line, *[f"TAKEN {file} {number}"] * bool(re.match("#(if|el)", line))]
-    text = "\n".join(lines)
-    done = subprocess.run(
-        ["cpp", "-P", "-w"], input=text, capture_output=True, text=True, check=True
-    )
-    return {
-        (source.files[int(f)], int(n)) for f, n in re.findall(r"TAKEN (\d+) (\d+)", done.stdout)
-    }
+    taken = re.findall(r"TAKEN (\d+) (\d+)", preprocessed("\n".join(lines)))
+    return {(source.files[int(file)], int(number)) for file, number in taken}
+
+
+def test_every_variant_is_given_all_that_it_declares_and_glslang_finds_no_more(drawn):
+    """Linking takes a process each, so glslang sees one variant for each set of inputs."""
+    kinds = {}
+    for (name, constants), inputs in drawn.items():
+        check_supplied(name, dict(constants), inputs)
+        kinds[name, frozenset(each for each in inputs if not each.endswith("_data"))] = constants
+    for (name, _), constants in kinds.items():
+        Path("a.frag").write_text(shader_source(name, dict(constants)).text)
+        report = subprocess.check_output(["glslangValidator", "-l", "-q", "a.frag"], text=True)
+        active = set(re.findall(r"(?m)^(\w+): offset -1,", report.split("Buffer variable")[0]))
+        assert set() < active <= declared_uniforms(name, dict(constants)).keys(), name

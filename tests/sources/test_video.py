@@ -3,6 +3,7 @@ import sys
 from contextlib import suppress
 from fractions import Fraction
 from pathlib import Path
+from types import SimpleNamespace
 
 import av
 import numpy as np
@@ -251,6 +252,19 @@ def test_screen_capture(cli, display, monkeypatch):
     assert "no screen:7" in cli("record screen:7 -o out.npy", status=2).err
     cli("record screen:1 -o out.npy --frames 2")
     assert np.load("out.npy").shape == (2, 480, 640, 3)
+
+
+def test_a_retina_screen_is_asked_for_in_pixels(cli, display, monkeypatch):
+    from mss import darwin
+
+    from emulator._sources import desktop
+
+    monkeypatch.setenv("DISPLAY", display)
+    monkeypatch.setattr(darwin, "IMAGE_OPTIONS", darwin.IMAGE_OPTIONS)
+    monkeypatch.setattr(desktop, "sys", SimpleNamespace(platform="darwin"))
+    assert darwin.IMAGE_OPTIONS & darwin.kCGWindowImageNominalResolution
+    cli("record screen:1 -o out.npy --frames 1")
+    assert not darwin.IMAGE_OPTIONS & darwin.kCGWindowImageNominalResolution
 
 
 @needs_samples

@@ -1,10 +1,10 @@
 """lut, lut3d, overdrive and thresholds, against their definitions worked out pixel by pixel."""
 
 import math
+import sys
 from fractions import Fraction
 
 import numpy as np
-import PyOpenColorIO
 import pytest
 from PIL import Image
 
@@ -101,6 +101,10 @@ def test_lut3d_by_its_definition_and_by_opencolorio(backend, side, n, bits):
         return [half_up(Fraction(int(each), full)) for each in total]
 
     assert result.reshape(-1, 3).tolist() == list(map(one, image.reshape(-1, 3).tolist()))
+    if sys.version_info >= (3, 15):
+        pytest.skip("OpenColorIO has no wheels for this Python")
+    import PyOpenColorIO
+
     PyOpenColorIO.ClearAllCaches()
     transform = PyOpenColorIO.FileTransform(
         str(cube_file(nodes).absolute()), interpolation=PyOpenColorIO.INTERP_TETRAHEDRAL

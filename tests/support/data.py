@@ -2,6 +2,8 @@
 
 import ctypes
 import os
+import shlex
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -14,7 +16,7 @@ from emulator._sources.open import SourceOptions, open_source
 from emulator._tables.build import build_tables
 
 ROOT = Path(__file__).resolve().parents[2]
-PANELEMU = [sys.executable, "-m", "emulator"]
+PANELEMU = shlex.split(os.environ.get("PANELEMU_COMMAND", "")) or [sys.executable, "-m", "emulator"]
 SAMPLES = Path(os.environ.get("PANELEMU_SAMPLES", ROOT.parent / "shared" / "samples"))
 
 needs_samples = pytest.mark.skipif(not SAMPLES.is_dir(), reason="no folder of public samples")
@@ -80,6 +82,8 @@ def source_frames(spec, **options):
 
 
 def ffmpeg(line, *more, data=None):
+    if sys.platform != "linux" and not shutil.which("ffmpeg"):
+        pytest.skip("needs ffmpeg")
     command = ["ffmpeg", "-v", "error", "-y", *line.split(), *map(str, more)]
     return subprocess.run(command, input=data, capture_output=True, check=True).stdout
 

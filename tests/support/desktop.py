@@ -2,6 +2,7 @@
 
 import os
 import subprocess
+import sys
 import time
 from contextlib import contextmanager
 from pathlib import Path
@@ -24,9 +25,21 @@ def x_server(screen):
             server.terminate()
 
 
+@contextmanager
+def another_window(display, **environment):
+    line = "-m emulator view pattern:flat:0 --size 64x64 --windowed --no-overlay"
+    environment = os.environ | {"DISPLAY": display} | environment
+    command = [sys.executable, *line.split()]
+    with subprocess.Popen(command, env=environment, stderr=subprocess.DEVNULL) as process:
+        try:
+            yield
+        finally:
+            process.kill()
+
+
 def eventually(condition, what):
     """Waits for something to come true. The limit only keeps a failure from hanging."""
-    deadline = time.monotonic() + 60
+    deadline = time.monotonic() + int(os.environ.get("LEADWAIT", 60))
     while not (result := condition()):
         assert time.monotonic() < deadline, f"never saw {what}"
         time.sleep(0.03)

@@ -1,6 +1,7 @@
 """The viewer's logic on a hidden framebuffer."""
 
 import random
+from functools import partial
 from itertools import count
 
 import numpy as np
@@ -286,3 +287,29 @@ def test_random_use_neither_fails_nor_leaks(bench, gpu):
         gpu.check()
     viewer.session.close()
     assert live_objects(gpu) == before
+
+
+@pytest.mark.parametrize("exact", [False, True])
+@pytest.mark.parametrize("monitor_hz", [75, 144, 165])
+def test_video_keeps_its_speed_on_a_monitor_that_does_not_fit(bench, monitor_hz, exact):
+    np.save("clip.npy", noise(130, 4, 4, 3))
+    session = bench("clip.npy").session
+    session.player.advance = partial(patient_advance, session.player)
+    for _ in range(2 * monitor_hz):
+        session.tick(exact, 60 / monitor_hz)
+    assert session.player.position in (119, 120)
+    assert session.player.frame == (session.player.position if exact else 2 * monitor_hz)
+
+
+def test_video_skips_pictures_on_a_monitor_that_is_too_slow(bench):
+    np.save("clip.npy", clip := noise(30, 4, 4, 3))
+    session = bench("clip.npy").session
+    session.player.advance = partial(patient_advance, session.player)
+    for _ in range(10):
+        session.tick(False, 60 / 30)
+    assert np.array_equal(session.player.picture.pixels, clip[20])
+
+
+def patient_advance(player, _, *arguments):
+    """A busy machine must not make the source late."""
+    return type(player).advance(player, 60, *arguments)

@@ -14,7 +14,7 @@ from PIL import Image
 
 from emulator import Emulator, GraphicsError, load_profile
 from tests.support.data import noise, panelemu, source_frames, write
-from tests.support.desktop import Viewer, centred, eventually, x_server
+from tests.support.desktop import Viewer, another_window, centred, eventually, x_server
 
 IMAGE = noise(201, 302, 3)
 
@@ -39,6 +39,7 @@ def pause(viewer, frames):
     return viewer.shows(*frames)
 
 
+@pytest.mark.any_build
 @pytest.mark.parametrize("tuning", ["software", "hardware"])
 @pytest.mark.parametrize(("profile", "view"), [("hi-frc", "light"), ("full", "signal")])
 def test_the_screen_equals_the_reference_frame_after_frame(display, profile, view, tuning):
@@ -53,6 +54,7 @@ def test_the_screen_equals_the_reference_frame_after_frame(display, profile, vie
         assert viewer.quit() == 0
 
 
+@pytest.mark.any_build
 def test_the_overlay_comes_and_goes_without_a_trace(display):
     (plain, _) = cycle("ideal")
     with Viewer(display, "in.png -p ideal") as viewer:
@@ -122,6 +124,7 @@ def test_a_saved_profile_reloads_and_a_broken_one_keeps_the_last(display):
         viewer.shows(*cycle("rgbw"))
 
 
+@pytest.mark.any_build
 def test_a_recording_from_the_window_equals_one_from_record(display, cli):
     frames = cycle("hi-frc")
     with Viewer(display, "in.png --no-overlay") as viewer:
@@ -137,6 +140,7 @@ def test_a_recording_from_the_window_equals_one_from_record(display, cli):
     cli("compare wanted.npy panelemu-recording-001.mkv")
 
 
+@pytest.mark.any_build
 def test_full_screen_on_and_off(managed_display):
     full = cycle("ideal", size=(1280, 720))[0]
     with Viewer(managed_display, "in.png -p ideal --no-overlay") as viewer:
@@ -147,6 +151,45 @@ def test_full_screen_on_and_off(managed_display):
         )
         viewer.do("key f")
         viewer.shows(full)
+
+
+@pytest.mark.any_build
+def test_full_screen_steps_aside_when_it_loses_the_keyboard(managed_display):
+    frames = cycle("hi-frc", size=(1280, 720))
+    with Viewer(managed_display, "in.png --no-overlay") as viewer:
+        viewer.shows(*frames)
+        ours = viewer.do("getactivewindow").strip()
+        with another_window(managed_display):
+            eventually(
+                lambda: ours not in viewer.do("search --onlyvisible --name panelemu"), "it go"
+            )
+            viewer.do(f"windowactivate {ours}")
+            viewer.shows(*frames[:4])
+            viewer.shows(*frames[4:])
+
+
+def test_without_a_window_manager_it_holds_still_instead(display):
+    frames = cycle("hi-frc")
+    with Viewer(display, "in.png --no-overlay") as viewer:
+        viewer.shows(*frames)
+        ours = viewer.do("getwindowfocus").strip()
+        viewer.do(f"windowfocus {viewer.do('search --maxdepth 0 .*')}")
+
+        def phases():
+            return {viewer.shows(*frames) for _ in range(40) if not time.sleep(0.01)}
+
+        eventually(lambda: len(phases()) == 1, "a picture that stands still")
+        viewer.do(f"windowfocus {ours}")
+        eventually(lambda: len(phases()) > 1, "it go on")
+
+
+def test_the_picture_shows_without_the_overlays_library(display):
+    write("broken/slimgui.py", 'raise ImportError("DLL load failed")')
+    with Viewer(display, "in.png", PYTHONPATH="broken") as viewer:
+        viewer.shows(*cycle("hi-frc"))
+        viewer.do("key h key p key P")
+        assert viewer.quit() == 0
+    assert viewer.log.count("no overlay") == viewer.log.count("DLL load failed") == 1
 
 
 @pytest.mark.parametrize(
@@ -230,6 +273,27 @@ def test_wayland(display, tmp_path_factory):
     assert (done.returncode, done.stdout.count(b"agree with numpy")) == (0, 2)
 
 
+@pytest.mark.parametrize(("more", "status"), [("--seconds 8", 0), ("", 130)])
+def test_a_hidden_window_on_wayland_still_ends(display, tmp_path_factory, more, status):
+    """A second window takes the keyboard, so the first has itself minimised."""
+    options = ("--backend=x11-backend.so", "--use-pixman")
+    frames = cycle("ideal")
+    with (
+        compositor(tmp_path_factory.mktemp("w"), display, *options) as environment,
+        Viewer(
+            display, f"in.png -p ideal --no-overlay {more}", DISPLAY="", **environment
+        ) as viewer,
+    ):
+        viewer.shows(*frames)
+        viewer.do("click 1")
+        with another_window("", **environment):
+            eventually(lambda: viewer.screenshot()[-9, 9].any(), "the desktop")
+            if status:
+                viewer.process.send_signal(signal.SIGINT)
+            assert viewer.process.wait(60) == status
+
+
+@pytest.mark.linux
 def test_a_compositor_without_a_seat_is_refused(tmp_path_factory):
     with compositor(
         tmp_path_factory.mktemp("w"), "", "--backend=headless-backend.so"
@@ -261,6 +325,7 @@ def test_exit_statuses(display):
         assert (done.returncode, words in done.stderr) == (status, True), done.stderr
 
 
+@pytest.mark.linux
 def test_losing_the_display():
     with (
         x_server("640x480x24") as (name, server),
@@ -278,7 +343,8 @@ def test_an_unplugged_monitor(display, monkeypatch):
     """Xvfb cannot unplug one, so glfw's own callback is called as glfw would."""
     import glfw
 
-    from emulator._viewer.window import Window, desktop
+    from emulator._viewer.desktop import desktop
+    from emulator._viewer.window import Window
 
     monkeypatch.setenv("DISPLAY", display)
     callbacks = []

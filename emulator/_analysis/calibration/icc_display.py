@@ -3,11 +3,10 @@
 from dataclasses import dataclass
 from typing import Any
 
-import colour
 import numpy as np
 
 from emulator._analysis.calibration.display import CURVE_DRIVES, DisplayModel
-from emulator._analysis.colours import chromaticity, colour_cube, delta_e
+from emulator._analysis.colours import adaptation_matrix, chromaticity, colour_cube, delta_e
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError
 from emulator._formats.icc import D50, IccProfile
@@ -107,7 +106,7 @@ def _unadapted(icc: IccProfile, primaries: Array) -> Array:
         to_d50 = icc.numbers("chad", 9).reshape(3, 3)
     else:
         white = icc.numbers("wtpt", 3)
-        to_d50 = colour.adaptation.matrix_chromatic_adaptation_VonKries(white, D50, "Bradford")
+        to_d50 = adaptation_matrix(white, np.asarray(D50))
     if not np.isfinite(to_d50).all() or abs(np.linalg.det(to_d50)) < 1e-3:
         raise InputError(f"{icc.path} has an unusable white point or adaptation matrix.")
     return primaries @ np.linalg.inv(to_d50).T

@@ -1,0 +1,8 @@
+@echo off
+rem Sets everything up and runs the portable tests. Arguments go to pytest.
+setlocal
+call "%~dp0setup.cmd" dev
+if %errorlevel% neq 0 exit /b %errorlevel%
+cd /d "%~dp0.."
+.venv\Scripts\python.exe -m pytest %*
+exit /b %errorlevel%

@@ -1,0 +1,51 @@
+"""Every variant of every pass, for drivers that compile and check calls but draw no pixels.
+
+It is not collected by default. `scripts/portability` names it.
+"""
+
+from emulator._base.names import VIEWS
+from emulator._base.picture import Picture
+from emulator._engine import stimulus
+from emulator._engine.panel import Panel
+from emulator._engine.parity import stage_checks
+from emulator._gpu.backend import GpuBackend
+from emulator._gpu.context import TUNINGS
+from emulator._gpu.present import presented
+from emulator._gpu.targets import PackedFrame
+from emulator._output.request import Output, Viewport
+from emulator._profile.host import make_host
+from emulator._profile.load import bundled_names
+from emulator._tables.build import build_tables, load_tables
+from tests.support.data import noise
+from tests.support.strategies import random_pipeline, random_tables
+
+
+def draw_every_pass(gpu):
+    panels = [*map(load_tables, bundled_names()), *map(random_tables, range(28))]
+    panels += [random_pipeline(seed) for seed in range(12)]
+    panels.append(build_tables(load_tables("full").profile, ["matrix", "expand"]))
+    pictures = [Picture(noise(2, 4, 3), 255), *(each for _, each in stimulus.source_kinds())]
+    for index, tables in enumerate(panels):
+        host = make_host([{}, {"gamma": "srgb", "bits": 10}][index % 3 == 0])
+        outputs = [check.output for check in stage_checks(tables, host)]
+        outputs += [
+            Output(view=VIEWS[index % 5], viewport=Viewport(zoom, 0, 0, 2, 2)) for zoom in (2, 6)
+        ]
+        with Panel(tables, GpuBackend(gpu, tables, TUNINGS[index % 2])) as panel:
+            panel.show_from(pictures[index % len(pictures)], 0)
+            for output in outputs:
+                panel.read(output, 0)
+            panel.read(outputs[-1], 2)
+    with gpu.current():
+        for bits in (8, 10):
+            screen = PackedFrame(gpu, (8, 2), bits)
+            for tuning in TUNINGS:
+                presented(gpu, screen, tuning)
+            screen.release()
+
+
+def test_the_driver_takes_every_pass_without_an_error(gpu, allow_python):
+    draw_every_pass(gpu)
+    with gpu.current():
+        gpu.program("overlay.vert", "overlay.frag", {}).release()
+        assert gpu.context.error == "GL_NO_ERROR"
