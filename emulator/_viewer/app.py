@@ -113,6 +113,7 @@ class Viewer:
         self._overlay: Overlay | None = None
         self._recording: Recording | None = None
         self._wanted_bits, self._window_cautions = wanted_bits, list[str]()
+        self._warned_of: set[str] = set()
         self._reloaded_at, self._frames = time.perf_counter(), 0
 
     def run(self, script: Script | None) -> Stats:
@@ -170,7 +171,9 @@ class Viewer:
 
     def _show(self) -> bool:
         """True if that was the last refresh of a panel frame."""
-        self._session.notices.warn_once(self._pacer.warning)
+        if (warning := self._pacer.warning) and self._pacer.method not in self._warned_of:
+            self._warned_of.add(self._pacer.method)  # Not again for each new estimate.
+            self._session.notices.warn_once(warning)
         self._draw_to_the_end()
         return self._pacer.present(self._session.paused or self._window.must_hold_still)
 

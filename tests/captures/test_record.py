@@ -1,6 +1,5 @@
 import hashlib
 import json
-import resource
 import signal
 import subprocess
 import sys
@@ -197,7 +196,8 @@ def test_an_output_that_cannot_be_written(cli, out, words):
 
 
 @pytest.mark.parametrize("name", ["out.npy", "out.mkv", "out.png"])
-@pytest.mark.parametrize("blow", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+@pytest.mark.parametrize("blow", [signal.SIGINT, signal.SIGTERM, 9])
+@pytest.mark.linux
 def test_an_interrupted_recording_leaves_the_earlier_one(cli, name, blow):
     cli(f"record clip.npy -o {name}")
     before = snapshot()
@@ -214,7 +214,10 @@ def test_an_interrupted_recording_leaves_the_earlier_one(cli, name, blow):
 
 
 @pytest.mark.parametrize("name", ["out.npy", "out.mkv", "out.png", "out.apng"])
+@pytest.mark.linux
 def test_a_full_disk_leaves_the_earlier_one(cli, name):
+    import resource
+
     cli(f"record clip.npy -o {name}")
     before = snapshot()
     done = panelemu(
@@ -246,6 +249,7 @@ def peak_megabytes(line):
     return int(out.partition("VmHWM:")[2].split()[0]) / 1024
 
 
+@pytest.mark.linux
 def test_memory_is_flat_with_length():
     peaks = []
     for count in (20, 200):
@@ -262,5 +266,6 @@ def test_memory_is_flat_with_length():
         "-o out.npy --backend cpu",
     ],
 )
+@pytest.mark.linux
 def test_4k_stays_under_a_gigabyte(more):
     assert peak_megabytes(f"record pattern:moving-edge --size 3840x2160 --frames 4 {more}") < 950

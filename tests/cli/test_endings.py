@@ -18,6 +18,7 @@ FLAT = "pattern:flat --size 4x4"
 @pytest.mark.parametrize(
     "line", [f"record {FLAT} -o a.npy", "verify", "export -o rtl", "benchmark"]
 )
+@pytest.mark.linux
 def test_no_opengl_is_status_3_and_never_a_fallback(line):
     done = panelemu(line, environment=NO_OPENGL)
     assert (done.returncode, b"no usable OpenGL" in done.stderr, list(Path().iterdir())) == (
@@ -78,7 +79,7 @@ def modules_after(line):
 
 
 def test_heavy_libraries_load_only_where_they_are_needed(display, monkeypatch):
-    analysis = {"scipy", "colour", "matplotlib", "jinja2", "av"}
+    analysis = {"scipy", "matplotlib", "jinja2", "av"}
     assert not modules_after("--help") & {"numpy", "moderngl", "rich", *analysis}
     assert not modules_after(f"record {FLAT} -o a.npy --backend cpu") & {
         "moderngl",

@@ -27,7 +27,7 @@ def refused(cli, line, words, *more):
     assert snapshot() == before and not list(Path().rglob(".*"))
 
 
-@pytest.mark.parametrize("link", [None, os.symlink, os.link])
+@pytest.mark.parametrize("link", [None, pytest.param(os.symlink, marks=pytest.mark.linux), os.link])
 @pytest.mark.parametrize(
     ("line", "victim"),
     [
@@ -64,6 +64,7 @@ def test_no_output_replaces_an_input_by_any_name(cli, line, victim, link):
     refused(cli, line, "would replace its input", victim)
 
 
+@pytest.mark.linux
 def test_a_source_behind_a_link_or_on_standard_input(cli):
     np.save("a.npy", noise(4, 4, 3))
     Path("link.npy").symlink_to("a.npy")
@@ -226,6 +227,7 @@ def test_a_set_of_files_is_all_or_nothing():
     assert snapshot() == before
 
 
+@pytest.mark.linux
 def test_a_set_never_replaces_a_pipe_or_a_device(cli):
     os.mkfifo("a.npy")
     assert "not a regular file" in cli(f"record {FLAT} -o a.npy", status=2).err

@@ -223,6 +223,7 @@ def browser():
         yield driver
 
 
+@pytest.mark.linux
 def test_the_page_in_a_browser(cli, codes, altered, browser):
     name = Path("b.npy").rename("<img src=x onerror=alert(1)>&.npy")
     cli("compare --html page.html a.npy", name, status=1)

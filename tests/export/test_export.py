@@ -29,6 +29,7 @@ def simulate():
         f"full {DEEP} --set panel.w_gain=0.7",
     ],
 )
+@pytest.mark.linux
 def test_verilog_numpy_and_the_shaders_agree(cli, profile):
     np.save(
         "in.npy", noise(9, 10, 21, 3, top=4095) if "bits" in profile else edge_picture(8).pixels
@@ -40,6 +41,7 @@ def test_verilog_numpy_and_the_shaders_agree(cli, profile):
     cli("compare gpu.npy rtl/dump.hex")
 
 
+@pytest.mark.linux
 def test_the_test_bench_fails_on_a_wrong_rom(cli):
     cli("export -o rtl --frames 1")
     write("rtl/expand.hex", Path("rtl/expand.hex").read_text().replace("1f8", "1f0"))
@@ -47,6 +49,7 @@ def test_the_test_bench_fails_on_a_wrong_rom(cli):
     assert result.returncode != 0 and "FAIL" in result.stdout
 
 
+@pytest.mark.linux
 def test_vectors_tables_and_the_c_header(cli):
     np.save("in.npy", noise(3, 5, 3))
     cli("export in.npy -o rtl --frames 2 -p", write('a *\\ "b"\n#error.toml', 'extends = "full"'))

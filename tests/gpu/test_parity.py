@@ -143,6 +143,7 @@ def test_verify_takes_a_moving_source(cli, gpu):
     assert "codes exact" in cli("verify pattern:moving-edge --size 40x8 -p tn").out
 
 
+@pytest.mark.linux
 def test_softpipe_agrees_too():
     softpipe = {"GALLIUM_DRIVER": "softpipe", "LIBGL_ALWAYS_SOFTWARE": "1"}
     done = panelemu(

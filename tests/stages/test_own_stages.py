@@ -70,6 +70,7 @@ def test_the_error_diffusion_example_equals_the_serial_algorithm(backend):
     assert np.array_equal(drive(example("error-diffusion"), backend), wanted)
 
 
+@pytest.mark.linux
 def test_the_c_example(cli, allow_python):
     cli("example c-model")
     line = "record pattern:flat:204,102,153 --size 4x4 --stage limiter -o a.npy"

@@ -201,6 +201,7 @@ def test_a_late_start_replays_the_history_that_it_needs(cli, backend):
     assert np.array_equal(np.load("late.npy"), np.load("all.npy")[4:])
 
 
+@pytest.mark.linux
 def test_exporting_any_pipeline(cli):
     np.save("in.npy", noise(3, 5, 3))
     text = f'extends = "{example("demura").as_posix()}"\n'

@@ -39,7 +39,7 @@ def another_window(display, **environment):
 
 def eventually(condition, what):
     """Waits for something to come true. The limit only keeps a failure from hanging."""
-    deadline = time.monotonic() + int(os.environ.get("LEADWAIT", 60))
+    deadline = time.monotonic() + 60
     while not (result := condition()):
         assert time.monotonic() < deadline, f"never saw {what}"
         time.sleep(0.03)
@@ -57,7 +57,7 @@ class Viewer:
     def __init__(self, display, line, **environment):
         self.display, self._environment = display, os.environ | {"DISPLAY": display} | environment
         self.do("mousemove 320 240")
-        self._log = Path("viewer.log")
+        self._log, self._compared = Path("viewer.log"), np.s_[:]
         with self._log.open("w") as log:
             command = [*PANELEMU, "view", *line.split()]
             self.process = subprocess.Popen(command, env=self._environment, stdout=log, stderr=log)
@@ -80,6 +80,11 @@ class Viewer:
             command, env=os.environ | {"DISPLAY": self.display}, capture_output=True, text=True
         ).stdout
 
+    def hide_pointer(self):
+        """A compositor draws it into the picture."""
+        self.do("mousemove 639 479")
+        self._compared = np.s_[:-16, :-16]
+
     def screenshot(self):
         assert self.process.poll() is None, self.log
         with mss.MSS(display=self.display) as desktop:
@@ -89,8 +94,8 @@ class Viewer:
         """Waits until the screen equals one of the pictures, and says which."""
 
         def matches():
-            screen = self.screenshot()
-            return [i for i, each in enumerate(pictures) if np.array_equal(screen, each)]
+            screen, part = self.screenshot(), self._compared
+            return [i for i, one in enumerate(pictures) if np.array_equal(screen[part], one[part])]
 
         return eventually(matches, "the expected picture")[0]
 

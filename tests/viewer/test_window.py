@@ -168,12 +168,13 @@ def test_full_screen_steps_aside_when_it_loses_the_keyboard(managed_display):
             viewer.shows(*frames[4:])
 
 
-def test_without_a_window_manager_it_holds_still_instead(display):
+@pytest.mark.linux
+def test_where_it_cannot_be_minimised_it_holds_still():
     frames = cycle("hi-frc")
-    with Viewer(display, "in.png --no-overlay") as viewer:
+    with x_server("640x480x24") as (name, _), Viewer(name, "in.png --no-overlay") as viewer:
         viewer.shows(*frames)
-        ours = viewer.do("getwindowfocus").strip()
-        viewer.do(f"windowfocus {viewer.do('search --maxdepth 0 .*')}")
+        ours, root = viewer.do("search --name panelemu"), viewer.do("search --maxdepth 0 .*")
+        viewer.do(f"windowfocus --sync {ours} windowfocus {root}")
 
         def phases():
             return {viewer.shows(*frames) for _ in range(40) if not time.sleep(0.01)}
@@ -268,6 +269,7 @@ def test_wayland(display, tmp_path_factory):
     options = ("--backend=x11-backend.so", "--use-pixman", "--shell=kiosk-shell.so")
     with compositor(tmp_path_factory.mktemp("w"), display, *options) as environment:
         with Viewer(display, "in.png --no-overlay", DISPLAY="", **environment) as viewer:
+            viewer.hide_pointer()
             viewer.shows(*cycle("hi-frc"))
         done = panelemu("doctor", environment=environment)
     assert (done.returncode, done.stdout.count(b"agree with numpy")) == (0, 2)
@@ -284,6 +286,7 @@ def test_a_hidden_window_on_wayland_still_ends(display, tmp_path_factory, more, 
             display, f"in.png -p ideal --no-overlay {more}", DISPLAY="", **environment
         ) as viewer,
     ):
+        viewer.hide_pointer()
         viewer.shows(*frames)
         viewer.do("click 1")
         with another_window("", **environment):
