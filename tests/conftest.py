@@ -90,7 +90,8 @@ def cli(capsys):
     def run(line, *more, status=0):
         with pytest.raises(SystemExit) as ending:
             main([*line.split(), *map(str, more)])
-        outcome = Outcome(ending.value.code, *capsys.readouterr())
+        printed = (text.replace(os.sep, "/") for text in capsys.readouterr())
+        outcome = Outcome(ending.value.code, *printed)
         assert outcome.status == status, outcome
         return outcome
 

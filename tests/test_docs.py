@@ -31,7 +31,7 @@ panelemu() {
 
 
 def blocks(page):
-    return re.findall(r"(?ms)^```(sh|python|toml|text|glsl)\n(.*?)^```", page.read_text())
+    return re.findall(r"(?ms)^```(sh|python|toml|text|glsl)\n(.*?)^```", page.read_text("utf-8"))
 
 
 @pytest.mark.parametrize(
@@ -68,27 +68,29 @@ def test_the_first_example_is_taught_as_it_is():
     taught = [text for _, text in blocks(ROOT / "docs/own-stages.md") if "sharpen/" in text[:12]]
     for text in taught[1:]:
         name, code = text.split("\n", 1)
-        assert code == (ROOT / "assets/examples" / name.split()[1]).read_text()
+        assert code == (ROOT / "assets/examples" / name.split()[1]).read_text("utf-8")
     assert len(taught) == 3
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    links = re.findall(r"\]\(([^)#]+)[^)]*\)", page.read_text())
+    links = re.findall(r"\]\((?!https:)([^)#]+)[^)]*\)", page.read_text("utf-8"))
     assert [link for link in links if not (page.parent / link).exists()] == []
-    assert page == PAGES[0] or f"docs/{page.name}" in PAGES[0].read_text()
+    assert page == PAGES[0] or f"docs/{page.name}" in PAGES[0].read_text("utf-8")
 
 
 def test_every_key_of_the_viewer_is_in_the_manual():
-    text = (ROOT / "docs/viewer.md").read_text()
+    text = (ROOT / "docs/viewer.md").read_text("utf-8")
     assert [
         each.label for each in BINDINGS if f"| `{each.label}` | {each.help} |" not in text
     ] == []
 
 
 def test_every_profile_and_key_is_in_the_manual():
-    text = (ROOT / "docs/profiles.md").read_text()
-    text += (ROOT / "docs/pipeline.md").read_text() + (ROOT / "docs/own-stages.md").read_text()
+    text = (ROOT / "docs/profiles.md").read_text("utf-8")
+    text += (ROOT / "docs/pipeline.md").read_text("utf-8") + (
+        ROOT / "docs/own-stages.md"
+    ).read_text("utf-8")
     sections = {"input": Input, "panel": PanelSection, **TYPES}
     keys = [
         key if name == "custom" else f"{name}.{key}"

@@ -1,5 +1,6 @@
 """Running one command line: its messages, and how its failures end."""
 
+import errno
 import io
 import logging
 import os
@@ -44,6 +45,8 @@ def _status_of(arguments: list[str] | None) -> int | str | None:
     except MemoryError:
         return _fail("there is not enough memory for this.", 2)
     except OSError as error:
+        if sys.platform == "win32" and error.errno == errno.EINVAL and not error.filename:
+            return _closed_pipe()  # That is how Windows reports one.
         _silence_output()
         return _fail(f"{error.filename or 'input or output failed'}: {error.strerror or error}.", 2)
     return 0

@@ -1,6 +1,7 @@
 import json
 import math
 import re
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -124,12 +125,12 @@ def test_the_page_and_json(cli):
     one = json.loads(Path("one.json").read_text())
     assert (one["levels"], one["colors"]) == ([253] * 3, 16_194_277)
     odd = write(
-        "_$x^$ <b>.toml",
+        "_$x^$ &b.toml" if sys.platform == "win32" else "_$x^$ <b>.toml",
         'extends = "rgbw"\ndescription = "<script>alert(1)</script>"\n'
         "[input]\nbits = 6\n[panel]\nbits = 6",
     )
     assert "16,194,277" in cli("report -o page.html --json two.json -p frc -p", odd).out
-    page = Path("page.html").read_text()
+    page = Path("page.html").read_text("utf-8")
     assert "<script" not in page and "<b>" not in page and "&lt;script&gt;" in page
     assert {link[:5] for link in re.findall(r'(?:src|href)="([^"]*)', page)} == {"data:"}
     assert page.count("<img") == 7

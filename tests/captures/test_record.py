@@ -184,8 +184,8 @@ def test_a_shorter_sequence_leaves_no_stale_frames_and_spares_other_files(cli):
     ("out", "words"),
     [
         ("still.npy", "would replace its input"),
-        ("no/such.npy", "No such file"),
-        ("clip.npy/a.npy", "Not a directory"),
+        ("no/such.npy", "cannot write no/such.npy: "),
+        ("clip.npy/a.npy", "cannot write clip.npy/a.npy: "),
         ("a.gif", "cannot tell a format"),
     ],
 )

@@ -168,12 +168,14 @@ def test_a_hand_written_profile_does_not_give_its_tables_away(cli):
 
 
 @pytest.mark.parametrize("stem", ['27" Dell', "a\\new", "it's #1 = “x”", "a\tb\u200b\xa0c", '"'])
+@pytest.mark.linux
 def test_a_calibrated_profile_loads_whatever_it_is_called(cli, stem):
     for _ in range(2):
         cli("calibrate --model-only", write("a.icc", files.icc()), "-o", f"{stem}.toml")
     assert load_profile(f"{stem}.toml").panel.curve_file.name == f"{stem}-curve.csv"
 
 
+@pytest.mark.linux
 def test_a_quote_in_a_file_name_may_be_escaped():
     write('27" a.csv', GREYS)
     write("p.toml", 'extends = "ideal"\n[panel]\ncurve_file = "27\\" a.csv"  # "x"')

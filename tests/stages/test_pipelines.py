@@ -229,7 +229,7 @@ def test_a_cards_dither_beats_against_the_panels(cli):
     cli("report -p gpu-dither --json r.json -o r.html")
     flicker = json.loads(Path("r.json").read_text())["flicker"]
     assert flicker["hz"][0] == 2.5 and np.array(flicker["pixel_spectrum"])[:, 0].max() > 0.005
-    assert Path("r.html").read_text().count("<figcaption>gpu-dither: ") == 2
+    assert Path("r.html").read_text("utf-8").count("<figcaption>gpu-dither: ") == 2
 
 
 def test_a_matrix_in_linear_light_reaches_srgb(cli):
