@@ -134,8 +134,7 @@ class Pacer:
         self.seconds += swap.interval
         if self.method == "clock":
             self._check_deadline(swap, paused)
-            if self._may_have_vsync_back():
-                self._calibrate()
+            self._look_for_vsync()
         elif self.monitor_hz:
             is_blocked = len(self._swaps) < 2 or has_blocked(self._swaps[-2], swap)
             self._counter.add(swap.interval * self.monitor_hz, is_blocked, paused)
@@ -167,12 +166,14 @@ class Pacer:
         self._dropped_before += 0 if paused else lost
         self._spin_until = self._swapped_at + _SPIN_WAIT_SECONDS
 
-    def _may_have_vsync_back(self) -> bool:
+    def _look_for_vsync(self) -> None:
         if len(self._swaps) < _PROBE_SWAPS or not (self._expects_vsync or self._reported_hz):
-            return False
+            return
         waiting = median(swap.waiting for swap in self._last(_WARM_UP_SWAPS + 1))
         is_due = self._expects_vsync and self._swapped_at >= self._retry_at
-        return is_due or _waits_longer(waiting, self._free_wait)
+        if is_due or _waits_longer(waiting, self._free_wait):
+            self._calibrate()
+            self._free_wait = max(self._free_wait, waiting)  # Or the same sign would mislead again.
 
     def _review(self, believed_hz: float) -> None:
         """Refine the refresh, or calibrate again if the swaps no longer fit it."""

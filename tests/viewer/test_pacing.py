@@ -149,6 +149,20 @@ def test_a_window_that_starts_hidden_finds_vsync():
     assert pacer.monitor_hz == pytest.approx(144)
 
 
+def test_swaps_that_are_slower_after_a_sleep_do_not_calibrate_for_ever():
+    pacer = (driver := Driver(0)).started(60)
+    swaps = []
+
+    def swap(_):
+        driver.now += 0.002 if driver.now - swaps[-1] > 0.01 else 0
+        swaps.append(driver.now)
+
+    swaps.append(driver.now)
+    driver.swap = swap
+    driver.play(600)
+    assert (len(swaps) < 650, pacer.dropped) == (True, 0)
+
+
 def test_a_throttled_window_is_not_a_slow_monitor():
     pacer = (driver := Driver(120)).started(120)
     driver.hz = 1
