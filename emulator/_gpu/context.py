@@ -209,8 +209,11 @@ def _standalone_gpu(**settings: Any) -> Gpu:
     except Exception as error:  # glcontext raises nothing more specific.
         raise GraphicsError(str(error)) from error
     gpu = Gpu(context, context.mglo._context.load)
-    if settings:  # Free it for other threads. Elsewhere, leaving without entering is unsafe.
+    # Free it for other threads. Only with EGL is it safe to leave without having entered.
+    if settings:
         context.__exit__(None, None, None)
+    if sys.platform == "win32":
+        ctypes.WinDLL("opengl32").wglMakeCurrent(None, None)
     return gpu
 
 

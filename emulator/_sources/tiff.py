@@ -32,6 +32,8 @@ _BUILT_IN_COMPRESSIONS = (
     COMPRESSION.LZMA,
     COMPRESSION.PACKBITS,
 )
+_OPTIONAL_IN_PILLOW = (COMPRESSION.ZSTD, COMPRESSION.WEBP, COMPRESSION.LZMA)
+"""A build without one, as that for Windows is without ZSTD, fails as if the file were damaged."""
 _RAW_PHOTOMETRICS = (PHOTOMETRIC.CFA, PHOTOMETRIC.LINEAR_RAW)
 _ORIENTATION, _REFERENCE_BLACK_WHITE, _DNG_VERSION = 274, 532, 50706
 _MAX_PAGES = 16
@@ -103,6 +105,15 @@ def _suits_pillow(page: Any) -> bool:
 
 
 def _with_pillow(page: Any, path: Path) -> Picture | None:
+    try:
+        return _pillow_picture(page, path)
+    except InputError:
+        if page.compression in _OPTIONAL_IN_PILLOW:
+            return None
+        raise
+
+
+def _pillow_picture(page: Any, path: Path) -> Picture | None:
     with _libtiff_where_needed(page), opened(path, ["TIFF"]) as image:
         if image is None:
             return None

@@ -1,3 +1,4 @@
+import sys
 from itertools import product
 from pathlib import Path
 
@@ -73,12 +74,22 @@ def test_a_plain_install_reads_the_common_layouts_and_names_the_extra():
             wanted[name] = tiff(name, bits, model, extra, planar, **options).tolist()
     wanted["white.tif"] = tiff("white.tif", 16, "miniswhite", compression="lzw").tolist()
     wanted["tiled.tif"] = tiff("tiled.tif", 16, "rgb", tile=(16, 16), bigtiff=True).tolist()
-    wanted["zstd.tif"] = tiff("zstd.tif", 8, "rgb", "unassalpha", compression="zstd").tolist()
+    in_zstd = tiff("zstd.tif", 8, "rgb", "unassalpha", compression="zstd").tolist()
     tiff("lzw.tif", 16, "rgb", tile=(16, 16), compression="lzw")
     tiff("12.tif", 12, "rgb")
-    *results, lzw, packed = seen_without_extras([*wanted, "lzw.tif", "12.tif"])
+    *results, zstd, lzw, packed = seen_without_extras([*wanted, "zstd.tif", "lzw.tif", "12.tif"])
+    assert ".[codecs]" in zstd if sys.platform == "win32" else zstd == in_zstd
     assert [name for name, got in zip(wanted, results, strict=True) if got != wanted[name]] == []
     assert all("TIFF" in error and ".[codecs]" in error for error in (lzw, packed))
+
+
+def test_a_compression_that_this_pillow_was_built_without(monkeypatch):
+    def fail(*_):
+        raise OSError("decoder error -2")
+
+    wanted = tiff("a.tif", 8, "rgb", compression="zstd")
+    monkeypatch.setattr("emulator._sources.tiff.pixels_of", fail)
+    assert np.array_equal(seen("a.tif", 16), wanted)
 
 
 @pytest.mark.parametrize(("top", "factor"), [(255, 257), (255, 256), (255, 1), (65535, 1)])

@@ -67,8 +67,8 @@ def snapshot():
 
 def live_objects(gpu):
     kinds = ("glIsTexture", "glIsBuffer", "glIsFramebuffer")
-    tests = [ctypes.CFUNCTYPE(ctypes.c_bool, ctypes.c_uint)(gpu._loader(name)) for name in kinds]
     with gpu.current():
+        tests = [gpu.function(name, ctypes.c_uint, result=ctypes.c_bool) for name in kinds]
         return [sum(map(is_live, range(1, 20000))) for is_live in tests]
 
 
