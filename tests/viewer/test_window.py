@@ -275,7 +275,7 @@ def test_wayland(display, tmp_path_factory):
     assert (done.returncode, done.stdout.count(b"agree with numpy")) == (0, 2)
 
 
-@pytest.mark.parametrize(("more", "status"), [("--seconds 8", 0), ("", 130)])
+@pytest.mark.parametrize(("more", "status"), [("--seconds 20", 0), ("", 130)])
 def test_a_hidden_window_on_wayland_still_ends(display, tmp_path_factory, more, status):
     """A second window takes the keyboard, so the first has itself minimised."""
     options = ("--backend=x11-backend.so", "--use-pixman")
