@@ -58,6 +58,7 @@ class Viewer:
         self.display, self._environment = display, os.environ | {"DISPLAY": display} | environment
         self.do("mousemove 320 240")
         self._log, self._compared = Path("viewer.log"), np.s_[:]
+        self._hides_pointer = False
         with self._log.open("w") as log:
             command = [*PANELEMU, "view", *line.split()]
             self.process = subprocess.Popen(command, env=self._environment, stdout=log, stderr=log)
@@ -82,8 +83,7 @@ class Viewer:
 
     def hide_pointer(self):
         """A compositor draws it into the picture."""
-        self.do("mousemove 639 479")
-        self._compared = np.s_[:-16, :-16]
+        self._compared, self._hides_pointer = np.s_[:-16, :-16], True
 
     def screenshot(self):
         assert self.process.poll() is None, self.log
@@ -94,6 +94,8 @@ class Viewer:
         """Waits until the screen equals one of the pictures, and says which."""
 
         def matches():
+            if self._hides_pointer:  # Each time: one that is still starting misses the move.
+                self.do("mousemove 638 479 mousemove 639 479")
             screen, part = self.screenshot(), self._compared
             return [i for i, one in enumerate(pictures) if np.array_equal(screen[part], one[part])]
 
