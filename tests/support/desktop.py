@@ -94,8 +94,10 @@ class Viewer:
         """Waits until the screen equals one of the pictures, and says which."""
 
         def matches():
-            if self._hides_pointer:  # Each time: one that is still starting misses the move.
-                self.do("mousemove 638 479 mousemove 639 479")
+            if self._hides_pointer:
+                # Weston adds moves up, and misses those made while it starts. So the pointer goes
+                # the whole diagonal each time, which ends in the corner from anywhere.
+                self.do("mousemove 0 0 mousemove 639 479 sleep 0.1")
             screen, part = self.screenshot(), self._compared
             return [i for i, one in enumerate(pictures) if np.array_equal(screen[part], one[part])]
 
