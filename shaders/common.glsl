@@ -2,7 +2,7 @@
 //
 //   group         four source pixels in a row, which one fragment handles. On a software renderer
 //                 most of a fragment's cost is fixed, so sharing it halves the time.
-//   BITS          the depth of the codes at the end of this pass.
+//   BITS          the depth of the codes at the end of this pass. MAXIMA has each channel's top.
 //   PIXELS        the pixels in a group there: 4, or 2 once they have been paired.
 //   CHANNELS      3, or 4 with W. Codes are always an ivec4; without W its w means nothing.
 //   word          32 bits of a texture.
@@ -23,18 +23,18 @@ int wrapped(int value, int period) {
 }
 
 // round(numerator / denominator), with halves rounded up.
-ivec4 rounded_ratio(uvec4 numerator, int denominator) {
-    return ivec4((numerator + uint(denominator / 2)) / uint(denominator));
+ivec4 rounded_ratio(uvec4 numerator, ivec4 denominator) {
+    return ivec4((numerator + uvec4(denominator / 2)) / uvec4(denominator));
 }
 
 // round(value * to / from) for values up to `from`, where `to` has at most `to_bits` bits.
-ivec4 rescaled(ivec4 value, int from, int to, int to_bits) {
+ivec4 rescaled(ivec4 value, ivec4 from, ivec4 to, int to_bits) {
     // With an odd `from`, no result is closer to a tie than 1 / (2 * from). A fixed-point factor
     // whose error stays below that is exact, and much cheaper than a division.
     int shift = 32 - to_bits;
-    if (from % 2 == 1 && uint(from) * uint(from) < 1u << shift) {
-        uint factor = ((uint(to) << shift) + uint(from / 2)) / uint(from);
+    if ((from & 1) == ivec4(1) && all(lessThan(uvec4(from) * uvec4(from), uvec4(1u << shift)))) {
+        uvec4 factor = ((uvec4(to) << shift) + uvec4(from / 2)) / uvec4(from);
         return ivec4((uvec4(value) * factor + (1u << (shift - 1))) >> shift);
     }
-    return rounded_ratio(uvec4(value) * uint(to), from);
+    return rounded_ratio(uvec4(value) * uvec4(to), from);
 }

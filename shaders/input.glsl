@@ -5,10 +5,10 @@ ivec4 input_stage(ivec4 samples) {
     samples = samples.xxxy;
 #endif
 #if SOURCE_CHANNELS == 2 || SOURCE_CHANNELS == 4
-    samples = rounded_ratio(uvec4(samples) * uint(samples.a), SOURCE_MAXIMUM);  // Over black.
+    samples = rounded_ratio(uvec4(samples) * uint(samples.a), ivec4(SOURCE_MAXIMUM));  // Over black.
 #endif
 #if SOURCE_MAXIMUM != (1 << CODE_BITS) - 1
-    samples = rescaled(samples, SOURCE_MAXIMUM, (1 << CODE_BITS) - 1, CODE_BITS);
+    samples = rescaled(samples, ivec4(SOURCE_MAXIMUM), ivec4((1 << CODE_BITS) - 1), CODE_BITS);
 #endif
     return ivec4(samples.rgb, 0);
 }

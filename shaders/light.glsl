@@ -24,8 +24,12 @@ ivec4 is_negative(ivec2 group, int pixel, int frame) {
     ivec4 phase = group.y + column;
 #elif defined(INVERSION_2_DOT)
     ivec4 phase = (group.y >> 1) + column;
+#elif defined(INVERSION_TILE)
+    // A word for each row, with a bit for each of its TILE_COLUMNS signs.
+    const uint signs[TILE_ROWS] = uint[](TILE_SIGNS);
+    ivec4 phase = ivec4(uvec4(signs[wrapped(group.y, TILE_ROWS)]) >> uvec4(column) % uint(TILE_COLUMNS));
 #endif
-    return (phase + frame) & 1;
+    return (phase ^ frame) & 1;
 }
 
 ivec4 polarity(ivec2 group, int pixel, int frame) {
@@ -50,7 +54,7 @@ vec4 target_transmittance(ivec4 drive, ivec2 group, int pixel, int frame) {
     steps -= ROW_COUPLING * uintBitsToFloat(texelFetch(row_dc, ivec2(0, group.y), 0).r);
 #endif
     vec4 offset = vec4(polarity(group, pixel, frame)) * VCOM_OFFSET;
-    vec4 voltage = clamp(steps * (1.0 / float(DRIVE_MAX)) + offset, 0.0, 1.0);
+    vec4 voltage = clamp(steps * (1.0 / vec4(DRIVE_MAX)) + offset, 0.0, 1.0);
 #if defined(CURVE_POWER)
     return pow(voltage, CURVE_EXPONENTS);
 #elif defined(CURVE_SRGB)

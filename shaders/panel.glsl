@@ -22,7 +22,7 @@ struct Pixel {
     ivec4 code;      // Of the last stage in this pass.
     ivec4 negative;  // 1 where the polarity is negative.
     vec4 luminance;  // Relative, in this frame.
-    vec4 cycle_luminance;
+    vec4 cycle_luminance;  // Or, in the pursuit view, as the moving eye gathers it.
 };
 
 // `after` is where the crystals are when the frame ends.

@@ -1,7 +1,7 @@
 // screen: the monitor's codes for each view.
 //
 // A monitor pixel shows some of a panel pixel's subpixels: the triad, W, both, or a single
-// stripe. `lit` is 1 for those.
+// subpixel. `lit` is 1 for those.
 
 #include "packed.glsl"
 
@@ -11,7 +11,7 @@ const ivec4 WHITE = ivec4(0, 0, 0, 1);
 #if defined(VIEW_SIGNAL) || defined(VIEW_SOURCE)
 
 uint screen(Pixel pixel, ivec4 lit) {
-    ivec4 scaled = rescaled(pixel.code, (1 << BITS) - 1, HOST_MAX, HOST_BITS) * lit;
+    ivec4 scaled = rescaled(pixel.code, MAXIMA, ivec4(HOST_MAX), HOST_BITS) * lit;
     return pack_pixel(lit == ivec4(1) ? min(scaled.rgb + scaled.w, HOST_MAX) : scaled.rgb + scaled.w);
 }
 
@@ -22,7 +22,7 @@ uint screen(Pixel pixel, ivec4 lit) {
 SCREEN_LUT_TABLE  // screen_lut(index)
 
 uint screen(Pixel pixel, ivec4 lit) {
-    ivec4 index = pixel.negative * (SCREEN_LUT_SIZE - (DRIVE_MAX + 1)) + pixel.code;
+    ivec4 index = pixel.negative * (SCREEN_LUT_SIZE - (1 << BITS)) + pixel.code;
     uint word = PACKED_BLACK;
     EACH_OF_FOUR(if (lit[i] == 1) word |= uint(screen_lut(index[i])[i]))
     return word;
@@ -37,8 +37,10 @@ vec3 mixed(vec4 luminance, ivec4 lit) {
     return linear;
 }
 
+uniform float exposure;
+
 uint packed_light(vec3 linear) {
-    linear = clamp(linear, 0.0, 1.0);
+    linear = clamp(exposure * linear, 0.0, 1.0);
 #ifdef HOST_EXPONENT
     vec3 drive = pow(linear, vec3(1.0 / HOST_EXPONENT));
 #else
@@ -52,7 +54,7 @@ uniform float gain;
 uint screen(Pixel pixel, ivec4 lit) {
 #if defined(VIEW_LIGHT)
     return packed_light(mixed(pixel.luminance, lit));
-#elif defined(VIEW_PERCEIVED)
+#elif defined(VIEW_PERCEIVED) || defined(VIEW_PURSUIT)
     return packed_light(mixed(pixel.cycle_luminance, lit));
 #elif defined(VIEW_AMPLIFIED)
     const float grey = float((HOST_MAX + 1) / 2);

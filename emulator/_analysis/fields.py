@@ -7,6 +7,7 @@ import numpy as np
 
 from emulator._analysis.colours import colour_cube, delta_e, srgb_xyz
 from emulator._base.arrays import Array, code_dtype, rounded
+from emulator._base.inversion import negatives
 from emulator._base.picture import Picture
 from emulator._engine.panel import open_panel
 from emulator._output.request import Output
@@ -24,13 +25,20 @@ _MAX_TILE_SIDE = 512
 
 def tile_shape(tables: Tables) -> tuple[int, int]:
     """Panel rows and columns after which every stage and every polarity scheme repeats."""
-    span, rows, columns = tables.format().span, 4, 2 * tables.format().span
+    span, channels = tables.format().span, tables.format().channels
+    rows, signs = negatives(tables.light.inversion).shape
+    rows, columns = math.lcm(4, rows), math.lcm(2, math.lcm(signs, channels) // channels) * span
+    if not tables.pipeline.is_pointwise:
+        return _at_least(_USER_FIELD_SIDE, rows), _at_least(_USER_FIELD_SIDE, columns) // span
     for stage in tables.pipeline.stages:
-        if stage.tile is None:
-            return _USER_FIELD_SIDE, _USER_FIELD_SIDE // span
+        assert stage.tile is not None
         rows = math.lcm(rows, stage.tile[0])
         columns = math.lcm(columns, stage.tile[1] * stage.input.span)
     return min(rows, 2 * _MAX_TILE_SIDE), min(columns // span, _MAX_TILE_SIDE)
+
+
+def _at_least(length: int, step: int) -> int:
+    return -(-length // step) * step
 
 
 def flat_blocks(tables: Tables, colours: Array) -> Iterator[Block]:

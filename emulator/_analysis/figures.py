@@ -8,13 +8,12 @@ import numpy as np
 from emulator._analysis import flicker
 from emulator._analysis.colours import chromaticity
 from emulator._analysis.fields import mean_xyz, srgb_errors
-from emulator._analysis.greys import GreySweep, sweep_greys
+from emulator._analysis.greys import GreySweep, schemes, sweep_greys
 from emulator._analysis.grilles import grille_modulation
 from emulator._analysis.levels import count_levels, runs
 from emulator._base.arrays import Array
 from emulator._base.curves import named_curve
 from emulator._base.fields import SRGB_PRIMARIES
-from emulator._base.names import INVERSIONS
 from emulator._tables.build import Tables
 from emulator._tables.keys import resolved_keys
 
@@ -23,8 +22,8 @@ def panel_figures(tables: Tables) -> dict[str, Any]:
     profile, sweep = tables.profile, sweep_greys(tables)
     luminance = sweep.xyz[1]
     targets = (stage.target_curve() for stage in reversed(tables.pipeline.stages))
-    target = next(filter(None, targets), 2.2)
-    wanted = named_curve(target).eotf(sweep.greys / sweep.greys[-1])
+    target, curve = next(filter(None, targets), (2.2, named_curve(2.2)))
+    wanted = curve.eotf(sweep.greys / sweep.greys[-1])
     return {
         "name": profile.name,
         "profile": resolved_keys(tables),
@@ -40,7 +39,7 @@ def panel_figures(tables: Tables) -> dict[str, Any]:
         "flicker": _flicker(sweep),
         "dc": {
             scheme: {"pixel": sweep.pixel_dc.tolist(), "row": row.tolist()}
-            for scheme, row in zip(INVERSIONS, sweep.row_dc, strict=True)
+            for scheme, row in zip(schemes(tables), sweep.row_dc, strict=True)
         },
         "grilles": grille_modulation(tables),
     }

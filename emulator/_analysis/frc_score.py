@@ -11,6 +11,7 @@ import numpy as np
 from emulator._analysis import flicker
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError
+from emulator._base.inversion import negatives
 from emulator._reference import light
 from emulator._stages.frc.patterns import for_channels, unsound_residues
 from emulator._stages.frc.stage import Frc
@@ -93,8 +94,15 @@ def _terms(error: Array, tables: Tables) -> list[float]:
     power = blurred_power(luminance) + COLOUR_WEIGHT * blurred_power(
         error - luminance[:, np.newaxis]
     )
+    sign_rows, sign_columns = negatives(tables.light.inversion).shape
     whole = np.tile(
-        error, (math.lcm(frames, 2) // frames, 1, 4 // math.gcd(rows, 4), 1 + columns % 2)
+        error,
+        (
+            math.lcm(frames, 2) // frames,
+            1,
+            math.lcm(rows, 4, sign_rows) // rows,
+            math.lcm(columns, 2, sign_columns) // columns,
+        ),
     )
     dc = light.dc(whole, tables.light.inversion)
     return [

@@ -8,6 +8,7 @@ from emulator._analysis import flicker
 from emulator._analysis.fields import by_tile, flat_blocks, tile_shape
 from emulator._base.arrays import Array, rounded
 from emulator._base.coords import Coords
+from emulator._base.inversion import SignTile, scheme_name
 from emulator._base.names import INVERSIONS
 from emulator._reference import light
 from emulator._reference.block import Block
@@ -30,6 +31,11 @@ class GreySweep:
     """In drive steps, for the worst subpixel. Its size is the same under every scheme."""
     row_dc: Array
     """For each inversion scheme: the worst channel of the worst row."""
+
+
+def schemes(tables: Tables) -> dict[str, str | SignTile]:
+    """The common inversion schemes and the panel's own, by name."""
+    return {scheme_name(each): each for each in (*INVERSIONS, tables.light.inversion)}
 
 
 def sweep_greys(tables: Tables) -> GreySweep:
@@ -69,6 +75,6 @@ def _dc_of(block: Block, tables: Tables) -> tuple[Array, Array]:
         np.abs(by_tile(unsigned * light.polarity(scheme, coords, 0), tables).mean(axis=3)).max(
             axis=(0, 2)
         )
-        for scheme in INVERSIONS
+        for scheme in schemes(tables).values()
     ]
     return np.abs(by_tile(unsigned, tables)).max(axis=(0, 2, 3)), np.array(rows)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from emulator._analysis.fields import picture_blocks, tile_shape
+from emulator._base.coords import per_channel
 from emulator._tables.build import Tables
 
 _LINE_WIDTHS = (1, 2, 3, 4, 6, 8)
@@ -34,8 +35,11 @@ def _modulation(tables: Tables, line_width: int) -> float:
     pictures = (np.broadcast_to(white * lit[:, np.newaxis], (rows, len(lit), 3)) for lit in grilles)
     figures = []
     for block, lit in zip(picture_blocks(tables, pictures), grilles, strict=True):
-        luminance = block.mean_luminance().mean(axis=1) * tables.light.primaries[:, 1:2]
-        halves = np.column_stack([luminance[:3].sum(axis=0), luminance[3]]).ravel()
+        luminance = block.mean_luminance() * per_channel(tables.light.primaries[:, 1])
+        sides = np.stack([luminance[:3].sum(axis=0), luminance[3]], axis=-1)
+        if tables.format().staggered:
+            sides[1::2] = sides[1::2, :, ::-1]
+        halves = sides.mean(axis=0).ravel()
         bright, dark = halves[lit].mean(), halves[~lit].mean()
         figures.append(float((bright - dark) / (bright + dark)))
     return min(figures)

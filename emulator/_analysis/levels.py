@@ -110,7 +110,8 @@ def _level_numbers(tables: Tables, uniform: int) -> Array | None:
         return np.tile(np.arange(codes.maximum + 1, dtype=np.uint64), (codes.channels, 1))
     if len(rest) > 1 or (raised := rest[0].dither_table()) is None:
         return None
-    places, raises = raised[:, 0, 0].size, raised.sum(axis=(0, 3, 4))
-    base, residue = np.divmod(np.arange(codes.maximum + 1), raised.shape[1])
-    totals = np.minimum(base * places + raises[residue].T, rest[0].output.maximum * places)
+    places, raises = raised[:, 0, 0].size, raised.sum(axis=(0, 3, 4)).T
+    tops = rest[0].output.maxima[:, np.newaxis]
+    base, residue = np.divmod(np.arange(codes.maximum + 1), (codes.maximum + 1) // (tops + 1))
+    totals = np.minimum(base * places + look_up(raises, residue), tops * places)
     return np.array([np.unique(total, return_inverse=True)[1] for total in totals], np.uint64)

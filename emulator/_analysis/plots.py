@@ -13,7 +13,8 @@ from matplotlib.ticker import MaxNLocator
 from emulator._analysis.pages import data_uri
 from emulator._base.arrays import Array
 from emulator._base.fields import D65, SRGB_PRIMARIES
-from emulator._base.names import CHANNELS, INVERSIONS
+from emulator._base.inversion import scheme_name
+from emulator._base.names import CHANNELS
 
 Panels = list[dict[str, Any]]
 
@@ -130,17 +131,16 @@ def spectra(panels: Panels) -> str:
 
 
 def dc(panels: Panels) -> str:
-    figure, grid = _figure(
-        len(INVERSIONS), len(panels), 7.5, squeeze=False, sharex="col", sharey=True
-    )
+    rows = max(len(panel["dc"]) for panel in panels)
+    figure, grid = _figure(rows, len(panels), 1.5 * rows, squeeze=False, sharex="col", sharey=True)
     for (panel, shade), column in zip(_coloured(panels), grid.T, strict=True):
-        for axes, scheme in zip(column, INVERSIONS, strict=True):
-            values = panel["dc"][scheme]
+        own = scheme_name(panel["profile"]["panel"]["inversion"])
+        for axes, (scheme, values) in zip(column, panel["dc"].items(), strict=False):
             axes.fill_between(
                 panel["greys"], values["pixel"], step="mid", color="#cfd5dc", linewidth=0
             )
             axes.fill_between(panel["greys"], values["row"], step="mid", color=shade, linewidth=0)
-            in_use = " (in use)" if scheme == panel["profile"]["panel"]["inversion"] else ""
+            in_use = " (in use)" if scheme == own else ""
             axes.set_title(f"{_label(panel)}: {scheme}{in_use}, worst row {max(values['row']):.3g}")
         column[-1].set_xlabel("grey")
     grid[0, 0].set_ylim(0, 0.55)

@@ -8,6 +8,7 @@ import numpy as np
 from emulator._analysis import plots
 from emulator._analysis.pages import render_page
 from emulator._base.arrays import Array
+from emulator._base.inversion import scheme_name
 from emulator._tables.build import Tables
 
 _MAX_RUNS = 4
@@ -38,7 +39,7 @@ def report_page(panels: plots.Panels, tables: list[Tables]) -> str:
 
 def summary(panel: dict[str, Any]) -> dict[str, str]:
     keys, flicker, colour = panel["profile"], panel["flicker"], panel["color"]
-    dc = panel["dc"][keys["panel"]["inversion"]]
+    dc = panel["dc"][scheme_name(keys["panel"]["inversion"])]
     merged = {_runs_text(each) for each in panel["merged"].values()}
     by_channel = "; ".join(
         f"{name}: {_runs_text(each, 1)}" for name, each in panel["merged"].items()

@@ -13,7 +13,7 @@ def rounded(values: ArrayLike) -> Array:
     return np.asarray(np.floor(np.asarray(values, np.float64) + 0.5), np.int64)
 
 
-def rounded_ratio(numerator: ArrayLike, denominator: int) -> Array:
+def rounded_ratio(numerator: ArrayLike, denominator: int | Array) -> Array:
     """floor(numerator / denominator + 1/2), without leaving the integers."""
     return (np.asarray(numerator, np.int64) + denominator // 2) // denominator
 

@@ -29,3 +29,10 @@ def per_channel(values: Array | tuple[int, ...]) -> Array:
 def look_up(tables: Array | list[Array], indices: Array) -> Array:
     """Each channel through its own table."""
     return np.stack([table.take(each) for table, each in zip(tables, indices, strict=True)])
+
+
+def pairs(block: Array) -> tuple[Array, Array]:
+    """The even and the odd columns. A last odd one pairs with itself."""
+    if block.shape[-1] % 2:
+        block = np.concatenate([block, block[..., -1:]], axis=-1)
+    return block[..., 0::2], block[..., 1::2]

@@ -59,6 +59,15 @@ def move(source: Path, target: Path) -> None:
     _patiently(lambda: source.replace(target))
 
 
+def first_unused(numbered: Callable[[int], Path], *side_suffixes: str) -> Path:
+    """Of the paths from number 1 on, the first that is free, alone and with each suffix added."""
+    return next(
+        path
+        for path in map(numbered, count(1))
+        if not any(os.path.lexists(f"{path}{suffix}") for suffix in ("", *side_suffixes))
+    )
+
+
 def json_text(value: object) -> str:
     return json.dumps(value, indent=2, allow_nan=False) + "\n"
 
@@ -192,11 +201,11 @@ def _check_not_open(path: Path) -> None:
 
 def _keep(scratch: Path, lead: Path) -> Path:
     """Finished files that cannot take their place go to a folder that can be seen."""
-    names = (lead.parent / f"{lead.stem}-kept-{number}" for number in count(1))
-    folder = next(name for name in names if not os.path.lexists(name))
+    folder = first_unused(lambda number: lead.parent / f"{lead.stem}-kept-{number}")
     with suppress(OSError):
-        (scratch / _OBSOLETE).unlink()
-        return scratch.rename(folder)
+        _delete(scratch / _OBSOLETE)
+        _patiently(lambda: scratch.rename(folder))
+        return folder
     return scratch
 
 

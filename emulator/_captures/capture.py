@@ -8,6 +8,7 @@ from contextlib import closing, contextmanager, nullcontext
 from dataclasses import asdict, dataclass
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from emulator._base.arrays import Array, rounded
 from emulator._base.errors import InputError
 from emulator._base.hashing import file_hash
 from emulator._base.memory import OVERLAP_BYTES
+from emulator._base.names import VersusMode
 from emulator._base.output import own_folder, writing_set
 from emulator._base.picture import Picture
 from emulator._captures.layout import FOR_SHARING, Layout
@@ -30,6 +32,7 @@ from emulator._captures.manifest import (
 from emulator._captures.table_records import format_1_tables, format_2_tables, stage_record
 from emulator._captures.writers import Setting, Writer, open_writer
 from emulator._output.request import Output
+from emulator._reference.versus import combined
 from emulator._sources.source import Source
 from emulator._tables.build import Tables
 from emulator._tables.keys import resolved_keys
@@ -47,6 +50,23 @@ class CaptureSpec:
     slow: int = 1
     fit: bool = False
     bypassed: tuple[str, ...] = ()
+    versus: Tables | None = None
+    versus_mode: VersusMode = "split"
+
+    @property
+    def period(self) -> int:
+        return self.output.period(*filter(None, (self.tables, self.versus)))
+
+    @property
+    def shows_difference(self) -> bool:
+        return self.versus is not None and self.versus_mode == "difference"
+
+    def frame_of(self, sides: list[Array]) -> Array:
+        """From side A's frame, and B's if there is one."""
+        if len(sides) == 1:
+            return sides[0]
+        top = 2**self.output.host.bits - 1
+        return combined(sides[0], sides[1], self.versus_mode, self.output.gain, top)
 
 
 class Capture:
@@ -84,7 +104,9 @@ class Capture:
         spec, lossy = self._spec, self._layout.suffix == ".mp4"
         tables, output, digest = spec.tables, spec.output, source_digest.result()
         on_screen = output.stage == "screen"
-        is_format_1, stages = tables.fits_format_1, tables.pipeline.stages
+        extras, stages = _format_2_settings(spec), tables.pipeline.stages
+        is_format_1 = tables.fits_format_1 and not extras
+        has_gain = on_screen and (output.view == "amplified" or spec.shows_difference)
         is_renamed = is_format_1 and output.stage in set(tables.pipeline.names) - set(
             tables.stage_names()
         )
@@ -101,14 +123,14 @@ class Capture:
             ),
             stage="drive" if is_renamed else output.stage,
             view=output.view if on_screen else None,
-            gain=output.gain if on_screen and output.view == "amplified" else None,
+            gain=output.gain if has_gain else None,
             host=output.host.model_dump(mode="json") if on_screen else None,
             viewport=asdict(output.viewport) if output.viewport else None,
             bypassed=list(spec.bypassed),
             first_frame=spec.first_frame,
             rate=tables.refresh.as_integer_ratio(),
             slow=spec.slow,
-            period=output.period(tables),
+            period=spec.period,
             width=self._shape[1],
             height=self._shape[0],
             channels=self._shape[2],
@@ -123,6 +145,7 @@ class Capture:
             profile=resolved_keys(tables),
             tables=format_1_tables(tables) if is_format_1 else format_2_tables(tables),
             stages=None if is_format_1 else [StageRecord(**stage_record(each)) for each in stages],
+            **extras,
         )
 
     def _store(self, frame: Array, picture: Picture) -> None:
@@ -136,6 +159,25 @@ class Capture:
             frame = codes
         self._hashes.append(frame_hash(frame))
         self._writer.write(frame)
+
+
+def _format_2_settings(spec: CaptureSpec) -> dict[str, Any]:
+    """Those that are in use."""
+    output, other = spec.output, spec.versus
+    settings: dict[str, Any] = {
+        "subpixels": None if output.subpixels == "auto" else output.subpixels,
+        "exposure": output.exposure if output.exposure != 1 and output.shows_light else None,
+        "speed": output.speed if output.view == "pursuit" else None,
+    }
+    if other:
+        settings["versus"] = {
+            "mode": spec.versus_mode,
+            "profile_name": other.profile.name,
+            "profile": resolved_keys(other),
+            "tables": format_2_tables(other),
+            "stages": [stage_record(each) for each in other.pipeline.stages],
+        }
+    return {key: value for key, value in settings.items() if value is not None}
 
 
 @contextmanager

@@ -12,7 +12,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from emulator._base import limits
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError
-from emulator._base.names import MANIFEST_SUFFIX, View
+from emulator._base.names import MANIFEST_SUFFIX, Subpixels, View
 from emulator._base.validation import validated
 from emulator._formats.text import read_text
 from emulator._profile.schema import PanelSection
@@ -78,18 +78,32 @@ class Manifest(_Record):
     profile: dict[str, Any]
     tables: dict[str, Any]
     stages: list[StageRecord] | None = None
-    """From format 2 on."""
+    """This and what follows are from format 2 on, and left out where they do not apply."""
+    subpixels: Subpixels | None = None
+    exposure: float | None = None
+    speed: tuple[float, float] | None = None
+    versus: dict[str, Any] | None = None
+    """Side B: `mode`, and its `profile_name`, `profile`, `tables` and `stages`."""
 
     @property
     def is_drive(self) -> bool:
         return self.stage == "drive" or bool(self.stages and self.stage == self.stages[-1].name)
+
+    @property
+    def depths(self) -> tuple[int, ...] | None:
+        """Of R, G and B, where these are drive codes whose depth differs by channel."""
+        panel = self.profile.get("panel")
+        match panel.get("bits") if self.is_drive and isinstance(panel, dict) else None:
+            case [int(), int(), int()] as bits if all(1 <= each <= 16 for each in bits):
+                return tuple(bits)
+        return None
 
     def text(self) -> str:
         """JSON with a line for each key and each frame, so that a diff reads well."""
         lines = [
             f'  "{key}": {json.dumps(value, indent=4 if key in _LISTED else None)}'
             for key, value in self.model_dump(mode="json").items()
-            if key != "stages" or value is not None
+            if key not in _FORMAT_2_KEYS or value is not None
         ]
         return "{\n" + ",\n".join(lines).replace("\n]", "\n  ]") + "\n}\n"
 
@@ -111,6 +125,7 @@ class Manifest(_Record):
         return light_tables(panel, curve, 4 if has_white else 3)
 
 
+_FORMAT_2_KEYS = ("stages", "subpixels", "exposure", "speed", "versus")
 _LISTED = ("files", "frame_sha256")
 
 

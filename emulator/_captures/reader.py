@@ -33,6 +33,8 @@ class CaptureReader:
     known_count: int | None = None
     bits: int | None = None
     """The depth that its codes must keep to, if one is known."""
+    depths: tuple[int, ...] | None = None
+    """Those of R, G and B, where they differ."""
     light_step: float | None = None
     """The cd/m² of a code, where it stores light as codes."""
     notes: list[str] = field(default_factory=list)
@@ -45,6 +47,7 @@ class CaptureReader:
     def __post_init__(self) -> None:
         if self.manifest:
             self.bits, self.light_step = self.manifest.bits, self.manifest.light_step
+            self.depths = self.manifest.depths
 
     @cached_property
     def first(self) -> Array:
@@ -88,12 +91,13 @@ class CaptureReader:
         return frame
 
     def _check_depth(self, frame: Array, index: int, bits: int) -> None:
-        if frame.dtype.kind == "u" and frame.max() < 2**bits:
+        depths = with_channels(np.array(self.depths or [bits]), frame.shape[2])
+        if frame.dtype.kind == "u" and frame.max() < 2 ** depths.min():
             return
-        if (beyond := ~((frame >= 0) & (frame <= 2**bits - 1))).any():
-            row, column, _ = place = np.unravel_index(beyond.argmax(), frame.shape)
+        if (beyond := ~((frame >= 0) & (frame <= 2**depths - 1))).any():
+            row, column, channel = place = np.unravel_index(beyond.argmax(), frame.shape)
             self.faults["depth"] = (
-                f"{self.name} holds {frame[place]}, which is no {bits}-bit code, "
+                f"{self.name} holds {frame[place]}, which is no {depths[channel]}-bit code, "
                 f"in frame {index} at row {row}, column {column}"
             )
 

@@ -1,6 +1,6 @@
 """Recording: the frames that a panel makes of a source."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 
 from emulator._base.arrays import Array
@@ -15,11 +15,11 @@ from emulator._tables.build import Tables
 
 
 def planned_frames(
-    source: Source, tables: Tables, output: Output, start: int, count: int | None
+    source: Source, tables: Tables, period: int, start: int, count: int | None
 ) -> int | None:
     """How many frames a recording will have, as far as is known beforehand."""
     if source.is_still:
-        return count or output.period(tables)
+        return count or period
     if source.reader.endless and count is None:
         raise InputError(f"{source.name} never ends, so it needs --frames.")
     length = source.length(tables.refresh)
@@ -27,39 +27,44 @@ def planned_frames(
 
 
 def recorded_frames(
-    panel: Panel[Backend],
+    panels: Sequence[Panel[Backend]],
     source: Source,
     output: Output,
     start: int,
     count: int | None,
     passed: Callable[[int], None],
-) -> Iterator[tuple[Array, Picture]]:
-    """Each frame from `start` on, with the source picture that it shows.
+) -> Iterator[tuple[list[Array], Picture]]:
+    """Each panel's frame from `start` on, with the source picture that they show.
 
-    On the way to `start`, `passed` is told which frame has been reached.
+    The first panel sets the refresh. On the way to `start`, `passed` is told which frame has been
+    reached.
     """
-    tables = panel.tables
+    tables, all_tables = panels[0].tables, [panel.tables for panel in panels]
     if source.is_still:
-        panel.show_still(source.first)
-        for frame in range(start, start + (count or output.period(tables))):
-            yield panel.read(output, frame), source.first
+        for panel in panels:
+            panel.show_still(source.first)
+        for frame in range(start, start + (count or output.period(*all_tables))):
+            yield [panel.read(output, frame) for panel in panels], source.first
         return
 
     # A slow crystal remembers earlier frames, so they have to be run even if they are not kept.
     # A stage with history needs only a few.
-    remembers = output.needs_lc_state and not tables.light.instant and not source.reader.endless
-    first, done = 0 if remembers else max(0, start - tables.pipeline.history()), 0
+    is_slow = not all(each.light.instant for each in all_tables)
+    remembers = output.needs_lc_state and is_slow and not source.reader.endless
+    history = max(each.pipeline.history() for each in all_tables)
+    first, done = 0 if remembers else max(0, start - history), 0
     played = source.play(tables.refresh, first, passed)
     with closing(
         Ahead(played, 2) if source.first.pixels.nbytes <= OVERLAP_BYTES else played
     ) as held_frames:
         for held in held_frames:
-            panel.show_from(held.picture, held.frames.start)
-            panel.prepare(output, held.frames.start)
+            for panel in panels:
+                panel.show_from(held.picture, held.frames.start)
+                panel.prepare(output, held.frames.start)
             if held.frames.stop <= start:
                 passed(held.frames.stop)
             for frame in range(max(start, held.frames.start), held.frames.stop):
-                yield panel.read(output, frame), held.picture
+                yield [panel.read(output, frame) for panel in panels], held.picture
                 done += 1
                 if done == count:
                     return

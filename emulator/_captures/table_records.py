@@ -30,7 +30,8 @@ def format_1_tables(tables: Tables) -> dict[str, Any]:
 
 
 def format_2_tables(tables: Tables) -> dict[str, Any]:
-    return {"curve": _curve(tables)}
+    apertures = {} if tables.apertures is None else {"apertures": _array_record(tables.apertures)}
+    return {"curve": _curve(tables), **apertures}
 
 
 def stage_record(stage: Stage) -> dict[str, Any]:

@@ -39,6 +39,7 @@ def design_frc(
 
     from emulator._analysis.frc_score import last_frc, score
     from emulator._analysis.frc_search import ROUNDS, FrcSearch
+    from emulator._base.inversion import scheme_name
     from emulator._base.output import claim_outputs, json_text, write_file
     from emulator._formats.frc_table import frc_table_bytes, read_frc_table
     from emulator._stages.frc.patterns import pattern_table, patterns_for, warn_if_unsound
@@ -52,6 +53,10 @@ def design_frc(
         raise InputError("give -o TABLE to search, or --score TABLE to score your own.")
     if not 0 < seconds <= 86400:
         raise InputError(f"--seconds is {seconds}, but must be above 0 and at most 86400.")
+    if stage.output.depths:
+        raise InputError(
+            f"a table suits one depth, but {profile} has {stage.output.depth_text} bits."
+        )
     if not 1 <= bits <= _MAX_DROPPED_BITS:
         raise InputError(
             f"FRC drops {bits} bits in {profile}; tables can be designed for 1 to "
@@ -86,8 +91,8 @@ def design_frc(
 
     panel = tables.profile.panel
     print(
-        f"{bits} bits onto {stage.output.bits} at {panel.refresh_hz:g} Hz, {panel.inversion} "
-        "inversion. Lower is better."
+        f"{bits} bits onto {stage.output.bits} at {panel.refresh_hz:g} Hz, "
+        f"{scheme_name(panel.inversion)} inversion. Lower is better."
     )
     rows = [
         [name, *(f"{getattr(each, term):.3f}" for term in _TERMS), "yes" if each.sound else "NO"]

@@ -31,12 +31,13 @@ def export(
 
     from emulator._engine.panel import open_panel
     from emulator._engine.stimulus import edge_picture
+    from emulator._export import tcon
     from emulator._export.folder import export_folder
     from emulator._sources.open import open_source
 
     tables = options.tables_from(profile, settings, allow_python)
     reading, count = (
-        options.source_options(size, fit, pixel_format),
+        options.source_options(size, fit, pixel_format, tables),
         frames or tables.pipeline.period(),
     )
     opened = None if source is None else open_source(source, tables.input_bits, reading, (256, 64))
@@ -53,5 +54,5 @@ def export(
     if done < count:
         warn(f"{source} has only {done} of the {count} frames that were asked for.")
     print(f"Wrote to {out}:\n{textwrap.indent(textwrap.fill(' '.join(names), 90), '  ')}")
-    if tables.is_classic:
+    if tcon.covers(tables):
         print("To simulate, run there: iverilog -o tcon.vvp tcon_tb.v tcon.v && vvp tcon.vvp")

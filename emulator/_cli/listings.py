@@ -30,8 +30,8 @@ def profiles(
     rows = [["profile", "bits", "description"]]
     for each in bundled_names():
         tables = tables_from(each, None)
-        depths = [tables.input_bits, *(stage.output.bits for stage in tables.pipeline.stages)]
-        steps = " > ".join(str(bits) for bits, _ in groupby(depths))
+        formats = [tables.pipeline.input, *(stage.output for stage in tables.pipeline.stages)]
+        steps = " > ".join(bits for bits, _ in groupby(each.depth_text for each in formats))
         rows.append([each, steps, tables.profile.description])
     print_table(rows)
 

@@ -8,7 +8,7 @@ from typer import Option
 
 from emulator._base.errors import InputError, quoted
 from emulator._base.limits import check_picture_size
-from emulator._base.names import BackendName, View
+from emulator._base.names import BackendName, Subpixels, VersusMode, View
 
 if TYPE_CHECKING:
     from emulator._profile.host import Host
@@ -43,7 +43,30 @@ MonitorOption = Annotated[
     int, Option("--monitor", min=0, help="0 is the primary one; `doctor` lists them.")
 ]
 ViewOption = Annotated[View, Option("--view", help="What the monitor gets.")]
-GainOption = Annotated[float, Option("--gain", help="How much the amplified view magnifies.")]
+GainOption = Annotated[
+    float, Option("--gain", help="How much the amplified view or a difference magnifies.")
+]
+SubpixelsOption = Annotated[
+    Subpixels,
+    Option("--subpixels", help="Drawn from zoom 4, from zoom 2, or never."),
+]
+ExposureOption = Annotated[float, Option("--exposure", help="Multiply the light that is shown.")]
+SpeedOption = Annotated[
+    str | None,
+    Option(
+        "--speed",
+        metavar="X[,Y]",
+        help="Of the eye in the pursuit view, in pixels a frame. Default: the source's.",
+    ),
+]
+VersusOption = Annotated[
+    str | None, Option("--versus", metavar="NAME|FILE", help="A second profile, as side B.")
+]
+VersusSetOption = Annotated[
+    list[str] | None,
+    Option("--versus-set", metavar="SECTION.KEY=VALUE", help="--set for side B. Repeatable."),
+]
+VersusModeOption = Annotated[VersusMode, Option("--versus-mode", help="How A and B are shown.")]
 BackendOption = Annotated[BackendName, Option("--backend", help="The shaders, or numpy.")]
 SizeOption = Annotated[
     str | None, Option("--size", metavar="WxH", help="The size of a pattern, raw frames or --fit.")
@@ -91,7 +114,24 @@ def size_from(text: str | None) -> tuple[int, int] | None:
     return int(match[1]), int(match[2])
 
 
-def source_options(size: str | None, fit: bool, pixel_format: str) -> "SourceOptions":
+def speed_from(text: str | None) -> tuple[float, float] | None:
+    if text is None:
+        return None
+    number = r"\s*([-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+))\s*"
+    if (match := re.fullmatch(f"{number}(?:,{number})?", text)) is None:
+        raise InputError(f"--speed is {quoted(text)}, but must be X or X,Y, such as 8 or 2.5,-1.")
+    return float(match[1]), float(match[2] or 0)
+
+
+def check_versus(versus: str | None, settings: list[str] | None, mode: VersusMode) -> None:
+    if not versus and (settings or mode != "split"):
+        raise InputError("--versus-set and --versus-mode need a --versus profile.")
+
+
+def source_options(
+    size: str | None, fit: bool, pixel_format: str, tables: "Tables | None" = None
+) -> "SourceOptions":
     from emulator._sources.open import SourceOptions
 
-    return SourceOptions(size_from(size), fit, pixel_format)
+    native = tables.profile.panel.size if tables else None
+    return SourceOptions(size_from(size), fit, pixel_format, native)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from emulator._base.errors import InputError, quoted, warn
+from emulator._base.errors import InputError, inform, quoted, warn
 from emulator._base.limits import check_picture_size
 from emulator._base.names import DEFAULT_GAIN, DEFAULT_PROFILE, LARGEST_ZOOM
 from emulator._base.wording import counted
@@ -15,6 +15,8 @@ from emulator._cli.console import progress, with_progress
 
 if TYPE_CHECKING:
     from emulator._output.request import Viewport
+    from emulator._sources.source import Source
+    from emulator._tables.build import Tables
 
 
 def record(
@@ -38,10 +40,14 @@ def record(
     ] = "screen",
     view: options.ViewOption = "light",
     gain: options.GainOption = DEFAULT_GAIN,
+    subpixels: options.SubpixelsOption = "auto",
+    exposure: options.ExposureOption = 1,
+    speed: options.SpeedOption = None,
+    versus: options.VersusOption = None,
+    versus_settings: options.VersusSetOption = None,
+    versus_mode: options.VersusModeOption = "split",
     host: options.HostOption = None,
-    zoom: Annotated[
-        int, Option(min=1, max=LARGEST_ZOOM, help="Magnify; subpixels appear from 4.")
-    ] = 1,
+    zoom: Annotated[int, Option(min=1, max=LARGEST_ZOOM, help="Magnify, by a whole factor.")] = 1,
     region: Annotated[
         str | None, Option(metavar="X,Y,W,H", help="Keep only this part, in source pixels.")
     ] = None,
@@ -53,6 +59,7 @@ def record(
     allow_python: options.AllowPythonOption = False,
 ) -> None:
     """Record any stage or view to a file, without a window."""
+    from contextlib import ExitStack
     from dataclasses import replace
     from itertools import chain
 
@@ -61,33 +68,59 @@ def record(
     from emulator._captures.layout import Layout
     from emulator._captures.record import planned_frames, recorded_frames
     from emulator._engine.panel import open_panel
-    from emulator._output.cautions import clipping
+    from emulator._output.cautions import clipping, versus_cautions
     from emulator._output.request import Output
     from emulator._sources.open import open_source
 
     return_large_blocks()
     tables, layout = options.tables_from(profile, settings, allow_python), Layout.of(out)
+    options.check_versus(versus, versus_settings, versus_mode)
+    other = options.tables_from(versus, versus_settings, allow_python) if versus else None
+    sides = [tables, other] if other else [tables]
     tables.count(stage := stage.lower().replace("-", "_"))
-    output = Output(stage, view, options.host_from(host), gain)
-    if stage != "screen" and (zoom > 1 or region or view != "light"):
-        raise InputError(f"--view, --zoom and --region apply to --stage screen, not to {stage}.")
-    opened = open_source(source, tables.input_bits, options.source_options(size, fit, pixel_format))
+    on_screen = {
+        "--view": view != "light",
+        "--zoom": zoom > 1,
+        "--region": region,
+        "--subpixels": subpixels != "auto",
+        "--exposure": exposure != 1,
+        "--versus": versus,
+    }
+    if stage != "screen" and (given := [name for name, value in on_screen.items() if value]):
+        raise InputError(f"{given[0]} applies to --stage screen, not to {stage}.")
+    if speed and view != "pursuit":
+        raise InputError("--speed applies to --view pursuit.")
+    reading = options.source_options(size, fit, pixel_format, tables)
+    opened = open_source(source, tables.input_bits, reading)
+    eye = _eye_speed(speed, opened, tables) if view == "pursuit" else None
+    output = Output(stage, view, options.host_from(host), gain, None, subpixels, exposure, eye)
+    if exposure != 1 and not output.shows_light:
+        raise InputError(f"--exposure applies to views of light, not to the {view} view.")
     if zoom > 1 or region:
-        whole = output.screen_size(tables, opened.size)
+        whole = min(output.screen_size(each, opened.size) for each in sides)
         output = replace(output, viewport=_viewport(zoom, region, whole))
-    total = planned_frames(opened, tables, output, start_frame, frames)
-    if stage == "screen" and view in ("light", "perceived"):
-        for sentence in clipping(tables, output.host):
-            warn(sentence)
+    total = planned_frames(opened, tables, output.period(*sides), start_frame, frames)
+    if view == "pursuit" and (start_frame, total) == (0, 1) and not tables.light.instant:
+        warn("In frame 0 the crystals are at rest and leave no trail. Add --start-frame 10.")
 
-    with open_panel(tables, backend) as panel:
-        spec = CaptureSpec(tables, output, opened, panel.backend.renderer, start_frame, slow, fit)
-        with writing_capture(out, spec, total) as capture:
-            with progress(f"Seeking to frame {start_frame}", start_frame) as passed:
-                made = recorded_frames(panel, opened, output, start_frame, frames, passed)
-                made = chain(iter([next(made)]), made)
-            for frame, picture in with_progress(made, "Recording", total):
-                capture.add(frame, picture)
+    with ExitStack() as stack:
+        panels = [stack.enter_context(open_panel(each, backend)) for each in sides]
+        for panel in panels if output.shows_light else ():
+            for sentence in clipping(panel.backend.screen_tables(output)):
+                warn(sentence)
+        for sentence in versus_cautions(tables, other) if other else ():
+            warn(sentence)
+        spec = CaptureSpec(
+            *(tables, output, opened, panels[0].backend.renderer, start_frame, slow, reading.fits),
+            versus=other,
+            versus_mode=versus_mode,
+        )
+        capture = stack.enter_context(writing_capture(out, spec, total))
+        with progress(f"Seeking to frame {start_frame}", start_frame) as passed:
+            made = recorded_frames(panels, opened, output, start_frame, frames, passed)
+            made = chain(iter([next(made)]), made)
+        for shown, picture in with_progress(made, "Recording", total):
+            capture.add(spec.frame_of(shown), picture)
 
     what = f"the {view} view" if stage == "screen" else f"stage {stage}"
     first, last = layout.lead.with_name(capture.files[0]), capture.files[-1]
@@ -97,6 +130,16 @@ def record(
         print("This file is lossy: it is for viewing, not for measuring or comparing.")
     if capture.light_step:
         print(f"XYZ is stored as 16-bit codes of {capture.light_step:.6g} cd/m2 each.")
+
+
+def _eye_speed(given: str | None, source: "Source", tables: "Tables") -> tuple[float, float]:
+    from emulator._sources.motion import measured_speed
+
+    if speed := options.speed_from(given):
+        return speed
+    speed = measured_speed(source, tables.refresh)
+    inform("the eye follows {} at --speed {:.4g},{:.4g}.".format(source.name, *speed))
+    return speed
 
 
 def _viewport(zoom: int, region: str | None, whole: tuple[int, int]) -> "Viewport":

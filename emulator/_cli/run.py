@@ -34,21 +34,19 @@ def _status_of(arguments: list[str] | None) -> int | str | None:
                 app(arguments, prog_name="panelemu", windows_expand_args=False)
         finally:
             sys.stdout.flush()
-    except SystemExit as ending:
-        if not isinstance(ending.__context__, BrokenPipeError):  # typer would make that a 1.
+    except (SystemExit, OSError) as ending:
+        if _is_closed_pipe(ending):
+            _silence_output()
+            return _fail("standard output was closed before everything was written.", 2)
+        if isinstance(ending, SystemExit):
             return ending.code
-        return _closed_pipe()
-    except BrokenPipeError:
-        return _closed_pipe()
+        _silence_output()
+        what = ending.filename or "input or output failed"
+        return _fail(f"{what}: {ending.strerror or ending}.", 2)
     except EmulatorError as error:
         return _fail(str(error), error.exit_status)
     except MemoryError:
         return _fail("there is not enough memory for this.", 2)
-    except OSError as error:
-        if sys.platform == "win32" and error.errno == errno.EINVAL and not error.filename:
-            return _closed_pipe()  # That is how Windows reports one.
-        _silence_output()
-        return _fail(f"{error.filename or 'input or output failed'}: {error.strerror or error}.", 2)
     return 0
 
 
@@ -57,9 +55,11 @@ def _fail(message: str, status: int) -> int:
     return status
 
 
-def _closed_pipe() -> int:
-    _silence_output()
-    return _fail("standard output was closed before everything was written.", 2)
+def _is_closed_pipe(ending: SystemExit | OSError) -> bool:
+    if isinstance(ending, SystemExit):  # typer turns one into status 1.
+        return isinstance(ending.__context__, BrokenPipeError)
+    is_windows_way = sys.platform == "win32" and ending.errno == errno.EINVAL
+    return isinstance(ending, BrokenPipeError) or (is_windows_way and not ending.filename)
 
 
 def _silence_output() -> None:

@@ -70,7 +70,7 @@ def verify(
         [options.tables_from(name, settings, allow_python) for name in names],
         options.host_from(host),
     )
-    reading = options.source_options(size, fit, pixel_format)
+    options.size_from(size)
     claim_outputs(json_file, junit_file)
 
     for tables in panels:
@@ -83,6 +83,7 @@ def verify(
             colours = engine.exhaustive_trials(tables, monitor)
             trials = with_progress(colours, tables.profile.name, ALL_COLOURS_PARTS)
         elif source:
+            reading = options.source_options(size, fit, pixel_format, tables)
             opened = open_source(source, tables.input_bits, reading)
             trials = _source_trials(tables, monitor, opened, frames)
         else:

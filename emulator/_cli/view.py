@@ -12,24 +12,25 @@ from emulator._cli import options
 
 
 def view(
-    source: Annotated[
-        str | None, Argument(help=f"{options.SOURCE_HELP} Default: a demonstration.")
-    ] = None,
+    source: Annotated[str | None, Argument(help=f"{options.SOURCE_HELP} Default: a tour.")] = None,
     profile: Annotated[
         str | None,
         Option("--profile", "-p", metavar="NAME|FILE", help=f"Default: {DEFAULT_PROFILE}."),
     ] = None,
     settings: options.SetOption = None,
-    versus: Annotated[
-        str | None, Option(metavar="NAME|FILE", help="A second profile, for an A/B split.")
-    ] = None,
+    versus: options.VersusOption = None,
+    versus_settings: options.VersusSetOption = None,
+    versus_mode: options.VersusModeOption = "split",
     view: options.ViewOption = "light",
     gain: options.GainOption = DEFAULT_GAIN,
+    subpixels: options.SubpixelsOption = "auto",
+    exposure: options.ExposureOption = 1,
+    speed: options.SpeedOption = None,
     host: options.HostOption = None,
     windowed: Annotated[bool, Option("--windowed", help="Do not fill the screen.")] = False,
     monitor: options.MonitorOption = 0,
     no_overlay: Annotated[bool, Option("--no-overlay", help="Show only the picture.")] = False,
-    zoom: Annotated[int, Option(min=1, max=LARGEST_ZOOM, help="Start zoomed in.")] = 1,
+    zoom: Annotated[int | None, Option(min=1, max=LARGEST_ZOOM, help="Start zoomed in.")] = None,
     slow: Annotated[int, Option(min=1, max=1000, help="Slow motion. It flickers strongly.")] = 1,
     unpaced: Annotated[
         bool, Option("--unpaced", help="Show each source frame for one frame, at full speed.")
@@ -44,7 +45,7 @@ def view(
     pixel_format: options.PixelFormatOption = "rgb24",
     cache_mb: Annotated[int, Option(min=0, help="Memory for a still's cycle, in MiB.")] = 1024,
     capture_dir: Annotated[
-        Path, Option(exists=True, file_okay=False, help="Where the keys c and r save.")
+        Path, Option(exists=True, file_okay=False, help="Where the window saves its files.")
     ] = Path(),
     allow_python: options.AllowPythonOption = False,
 ) -> None:
@@ -56,22 +57,29 @@ def view(
     from emulator._profile.document import parse_settings
     from emulator._viewer.app import run_viewer
     from emulator._viewer.pane import ProfileRef
-    from emulator._viewer.settings import DEMO_PROFILES, DEMO_SOURCE, Settings
+    from emulator._viewer.settings import DEFAULT_SOURCE, Settings
 
     if seconds is not None and not 0 < seconds < math.inf:
         raise InputError(f"--seconds is {seconds}, but must be above 0.")
     first = ProfileRef(profile or DEFAULT_PROFILE, parse_settings(settings or (), "--set"))
-    second = ProfileRef(versus) if versus else None
-    if not (source or profile or settings or versus):
-        first, second = DEMO_PROFILES
+    options.check_versus(versus, versus_settings, versus_mode)
+    second_keys = parse_settings(versus_settings or (), "--versus-set")
+    second = ProfileRef(versus, second_keys) if versus else None
+    is_tour = source is None and not (profile or settings or versus)
     claim_outputs(stats)
     screen = options.host_from(host)
     measured = run_viewer(
         Settings(
-            source=DEMO_SOURCE if source is None else source,
+            source=DEFAULT_SOURCE if source is None else source,
             profile=first,
             versus=second,
-            output=Output("screen", view, screen, gain),
+            versus_mode=versus_mode,
+            is_tour=is_tour,
+            output=Output(
+                *("screen", "light" if view == "pursuit" else view, screen, gain, None),
+                *(subpixels, exposure, options.speed_from(speed)),
+            ),
+            pursues=view == "pursuit",
             reading=options.source_options(size, fit, pixel_format),
             bits=screen.bits if "bits" in screen.model_fields_set else None,
             monitor=monitor,

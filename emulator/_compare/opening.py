@@ -43,7 +43,8 @@ def _completed(capture: CaptureReader, other: CaptureReader, bits: int | None) -
         bits = manifest.bits
     elif not manifest and capture.first.dtype.kind == "f":
         bits = None
-    return replace(capture, bits=min(filter(None, (bits, capture.bits)), default=None))
+    bits = min(filter(None, (bits, capture.bits)), default=None)
+    return replace(capture, bits=bits, depths=other.depths if bits == other.bits else None)
 
 
 def _has_opaque_alpha(capture: CaptureReader, other: CaptureReader) -> bool:

@@ -14,6 +14,7 @@ from emulator._tables.build import Tables
 
 _LISTED_SLIPS = 8
 _SETTINGS = ("stage", "view", "gain", "host", "viewport", "bypassed", "first_frame", "renderer")
+_LATER_SETTINGS = ("subpixels", "exposure", "speed")
 
 
 @dataclass(frozen=True)
@@ -146,7 +147,9 @@ class Comparison:
 
 def _flat_keys(manifest: Manifest) -> dict[str, Any]:
     keys = manifest.model_dump(mode="json")
-    named = {name: keys[name] for name in ("source", "tables", *_SETTINGS)}
+    named = {name: keys[name] for name in ("source", "tables", *_SETTINGS, *_LATER_SETTINGS)}
+    if versus := keys["versus"]:
+        named["versus"] = {name: versus.get(name) for name in ("mode", "profile")}
     flat = dict(_leaves(keys["profile"], "")) | dict(_leaves(named, ""))
     for stage in keys["stages"] or ():
         flat |= _leaves(stage["sha256"], f"{stage['name']}.sha256.")

@@ -11,10 +11,10 @@ from numpy.typing import ArrayLike
 
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError, quoted
-from emulator._base.names import DEFAULT_GAIN, DEFAULT_PROFILE, BackendName, View
+from emulator._base.names import DEFAULT_GAIN, DEFAULT_PROFILE, BackendName, Subpixels, View
 from emulator._base.picture import Picture, picture_of_codes
 from emulator._engine.panel import Backend, Panel, open_panel
-from emulator._output.request import Output
+from emulator._output.request import Output, Speed
 from emulator._profile.host import make_host
 from emulator._profile.load import ProfileName
 from emulator._profile.schema import Profile
@@ -78,14 +78,15 @@ class Emulator:
         *,
         view: View = "light",
         gain: float = DEFAULT_GAIN,
+        subpixels: Subpixels = "auto",
     ) -> Array:
         """One frame of a still, as (height, width, channels).
 
         `image` is (height, width, 3) and holds codes of the profile's `input.bits` as they are.
         The result is uint16 codes for `input`, a stage's name and `drive`, float32 XYZ in cd/m²
-        for `light`, and uint8 RGB for `screen`, where `view` applies.
+        for `light`, and uint8 RGB for `screen`, where `view` and `subpixels` apply.
         """
-        output = Output(stage, view, self._host, gain)
+        output = Output(stage, view, self._host, gain, subpixels=subpixels)
         panel = self._open()
         panel.show_still(checked_picture(image, self._tables))
         return panel.read(output, checked_count(frame, "frame", 0))
@@ -97,9 +98,14 @@ class Emulator:
         *,
         view: View = "light",
         gain: float = DEFAULT_GAIN,
+        subpixels: Subpixels = "auto",
+        speed: tuple[float, float] | None = None,
     ) -> Iterator[Array]:
-        """One frame for each image, from frame 0, with the response carried between them."""
-        output = Output(stage, view, self._host, gain)
+        """One frame for each image, from frame 0, with the response carried between them.
+
+        `speed` is that of the eye in the `pursuit` view: pixels a frame, to the right and down.
+        """
+        output = Output(stage, view, self._host, gain, None, subpixels, speed=_checked_speed(speed))
         self._tables.count(stage)
         self._open()
         if isinstance(images, np.ndarray) and images.ndim != 4:
@@ -145,6 +151,16 @@ def _checked_keys(keys: Mapping[str, Any] | None, name: str) -> Mapping[str, Any
     ):
         raise InputError(f"{name} is {quoted(keys)}, but must be a dictionary of keys and values.")
     return keys
+
+
+def _checked_speed(speed: Any) -> Speed | None:
+    if speed is None:
+        return None
+    try:
+        across, down = np.asarray(speed, float).tolist()
+    except (TypeError, ValueError):
+        raise InputError(f"speed is {quoted(speed)}, but must be (across, down).") from None
+    return across, down
 
 
 def checked_picture(image: ArrayLike, tables: Tables) -> Picture:

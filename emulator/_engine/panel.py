@@ -8,6 +8,7 @@ from emulator._base.errors import InputError, quoted
 from emulator._base.names import BackendName
 from emulator._base.picture import Picture, Pictures
 from emulator._output.request import Output
+from emulator._output.screen import ScreenTables
 from emulator._reference.backend import ReferenceBackend
 from emulator._tables.build import Tables
 
@@ -30,6 +31,8 @@ class Backend(Protocol):
         """Move the state from the beginning of this frame to its end."""
 
     def read(self, output: Output, frame: int) -> Array: ...
+
+    def screen_tables(self, output: Output) -> ScreenTables: ...
 
     def close(self) -> None: ...
 
@@ -107,7 +110,7 @@ class Panel(Generic[_B]):
         return frame % self.tables.cycle
 
     def read(self, output: Output, frame: int) -> Array:
-        return self.backend.read(output, self.prepare(output, frame))
+        return self.backend.read(output.in_frame(frame), self.prepare(output, frame))
 
     def close(self) -> None:
         self.backend.close()

@@ -1,6 +1,7 @@
 """The parity harness: the shaders against the reference, stage by stage."""
 
 from collections.abc import Iterable
+from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -12,11 +13,13 @@ from emulator._base.picture import Picture, Size
 from emulator._engine.panel import Backend, Panel
 from emulator._gpu.backend import GpuBackend
 from emulator._gpu.context import TUNINGS, Gpu, Tuning
+from emulator._gpu.difference import DifferenceFrame
 from emulator._gpu.present import presented
 from emulator._gpu.targets import PackedFrame
 from emulator._output.request import Output, Viewport
 from emulator._profile.host import Host
 from emulator._reference.backend import ReferenceBackend
+from emulator._reference.versus import combined
 from emulator._tables.build import Tables
 
 LIGHT_TOLERANCE = 1e-4
@@ -31,6 +34,8 @@ class Check:
     """By default the renderer's own."""
     in_window: bool = False
     """Read the picture back from a framebuffer that it was presented on, as on a window."""
+    versus: Output | None = None
+    """In a window: what is checked is the difference from this."""
 
     def tolerance(self, tables: Tables) -> float:
         if self.output.stage == "light":
@@ -70,20 +75,28 @@ def code_checks(tables: Tables) -> list[Check]:
 def stage_checks(tables: Tables, host: Host) -> list[Check]:
     """Every stage that the profile has, in order, then its light, then every view."""
     views = [Check(f"screen ({view})", Output(view=view, host=host)) for view in VIEWS]
-    return [*code_checks(tables), Check("light", Output("light", host=host)), *views]
+    distant = Check("screen (subpixels off)", Output(host=host, subpixels="off"))
+    return [*code_checks(tables), Check("light", Output("light", host=host)), *views, distant]
+
+
+def pursuit_check(host: Host) -> Check:
+    return Check("screen (pursuit)", Output(view="pursuit", host=host, speed=(2.6, -0.75)))
 
 
 def window_checks(tables: Tables, host: Host, source: Size) -> list[Check]:
-    """Magnifying, stripes and presenting, and the tuning for the other kind of renderer too."""
+    """Magnifying, apertures and presenting, and the tuning for the other kind of renderer too."""
     light, checks = Output(host=host), []
     width, height = light.screen_size(tables, source)
-    for zoom in (3, 13):
+    exposed = replace(light, subpixels="on", exposure=1.5)
+    for zoom, output in ((3, light), (13, light), (2, exposed)):
         left, top = width * zoom // 3, height * zoom // 3
         size = min(97, width * zoom - left), min(41, height * zoom - top)
-        zoomed = replace(light, viewport=Viewport(zoom, left, top, *size))
+        zoomed = replace(output, viewport=Viewport(zoom, left, top, *size))
         checks.append(Check(f"screen (zoom {zoom})", zoomed))
     deep = replace(light, view="signal", host=host.model_copy(update={"bits": 10}))
     checks.append(Check("window (10 bits)", deep, in_window=True))
+    signal, source_view = (replace(light, view=view, gain=3) for view in ("signal", "source"))
+    checks.append(Check("window (difference)", signal, in_window=True, versus=source_view))
     for tuning in TUNINGS:
         checks.append(Check(f"drive ({tuning} tuning)", Output("drive"), tuning))
         checks += [
@@ -150,6 +163,9 @@ class Parity:
 
     def _compare(self, name: str, check: Check, frame: int) -> Difference | None:
         gpu, cpu = self._from_gpu(check, frame), self._cpu.read(check.output, frame)
+        if check.versus:
+            other, top = self._cpu.read(check.versus, frame), 2**check.output.host.bits - 1
+            cpu = combined(cpu, other, "difference", check.output.gain, top)
         assert gpu.shape == cpu.shape, f"{check.name}: GPU {gpu.shape}, CPU {cpu.shape}"
         error = np.abs(np.subtract(gpu, cpu, dtype=np.float32))
         largest = float(error.max())
@@ -180,9 +196,15 @@ class Parity:
         panel = self._shaders[tuning]
         if not check.in_window:
             return panel.read(output, frame)
-        with self._gpu.current():
-            screen = PackedFrame(self._gpu, panel.backend.screen_size(output), output.host.bits)
-            panel.backend.draw(output, panel.prepare(output, frame), screen)
-            pixels = presented(self._gpu, screen, tuning)
-            screen.release()
-        return pixels
+        with self._gpu.current(), ExitStack() as stack:
+            screens = []
+            for each in filter(None, (output, check.versus)):
+                screens.append(
+                    PackedFrame(self._gpu, panel.backend.screen_size(each), each.host.bits)
+                )
+                stack.callback(screens[-1].release)
+                panel.backend.draw(each, panel.prepare(each, frame), screens[-1])
+            if check.versus:
+                stack.callback((difference := DifferenceFrame(self._gpu)).release)
+                screens[0] = difference.of(screens[0], screens[1], output.gain)
+            return presented(self._gpu, screens[0], tuning)

@@ -14,6 +14,7 @@ from emulator._engine.parity import (
     Difference,
     Parity,
     code_checks,
+    pursuit_check,
     stage_checks,
     window_checks,
 )
@@ -80,6 +81,7 @@ def edge_trials(tables: Tables, host: Host, frames: int | None = None) -> list[T
         (Picture(np.roll(picture.pixels, 37 * step, axis=1), picture.maximum), span)
         for step, span in enumerate((range(2), range(2, 5), range(5, 6)))
     ]
+    timed = [*timed, pursuit_check(host)]
     return trials + [_moving(each, f"{name} in motion", timed, span) for each, span in held_frames]
 
 
@@ -130,7 +132,7 @@ def moving_trials(
     tables: Tables, host: Host, held_frames: Iterable[tuple[Picture, range]], name: str, frames: int
 ) -> Iterator[Trial]:
     """A trial for each of the first `frames` panel frames."""
-    checks = stage_checks(tables, host)
+    checks = [*stage_checks(tables, host), pursuit_check(host)]
     for picture, frame in chain.from_iterable(
         ((each, f) for f in span) for each, span in held_frames
     ):

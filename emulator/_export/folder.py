@@ -52,7 +52,7 @@ def export_folder(
             if was_edited(folder / name, listed[name]):
                 files.obsolete.remove(name)
                 warn(f"{folder / name} no longer applies, but it was edited, so it stays.")
-        for name in tcon.FILES if tables.is_classic else ():
+        for name in tcon.FILES if tcon.covers(tables) else ():
             if not os.path.lexists(folder / name):  # The user may have made it their own.
                 files.write(name, (ASSETS / "rtl" / name).read_bytes())
         return files.names(), int(values["FRAMES"])

@@ -22,7 +22,7 @@ def roms(tables: Tables) -> list[Rom]:
         for stage in tables.pipeline.stages
         for rom in stage.roms()
     ]
-    return found + tcon.missing_roms(tables) if tables.is_classic else found
+    return found + tcon.missing_roms(tables) if tcon.covers(tables) else found
 
 
 def parameters(tables: Tables) -> Parameters:
@@ -30,7 +30,7 @@ def parameters(tables: Tables) -> Parameters:
     for stage in tables.pipeline.stages:
         own = {"BITS": stage.output.bits, **stage.parameters()}
         pairs += [(f"{stage.name.upper()}_{key}", value) for key, value in own.items()]
-    if tables.is_classic:
+    if tcon.covers(tables):
         return tcon.classic_parameters(tables, dict(pairs))
     pairs += [("DRIVE_BITS", tables.format().bits), ("DRIVE_CHANNELS", tables.format().channels)]
     check_distinct(name for name, _ in pairs)

@@ -21,6 +21,13 @@ _WITHOUT_THE_STAGE = {
 }
 
 
+def covers(tables: Tables) -> bool:
+    """It has the classic stages, with RGBW as published and one depth for all channels."""
+    rgbw = tables.pipeline.last_of_type("rgbw")
+    is_published = rgbw is None or rgbw.site.section.fits_format_1
+    return tables.is_classic and is_published and tables.format().depths is None
+
+
 def classic_parameters(tables: Tables, own: dict[str, int | float]) -> dict[str, int | float]:
     """`own` are those of the stages that the profile has."""
     depths = ("input", "gamma", "expand", "drive")

@@ -1,7 +1,7 @@
 """The shaders as a back end: which pass gives an output."""
 
 from collections.abc import Callable
-from functools import wraps
+from functools import partial, wraps
 from typing import Concatenate, ParamSpec, TypeVar
 
 import numpy as np
@@ -13,9 +13,12 @@ from emulator._gpu.chain import GpuChain
 from emulator._gpu.context import Gpu, Tuning
 from emulator._gpu.crystals import Crystals
 from emulator._gpu.light_binding import LightBindings
+from emulator._gpu.pursuit import Pursuit
 from emulator._gpu.targets import PackedFrame, RenderTarget, TargetSlot, groups_in, unpacked_pixels
 from emulator._gpu.zoom import Zoom
 from emulator._output.request import Output
+from emulator._output.screen import CONTRAST_GAMMA, Screens, ScreenTables
+from emulator._stages.stage import GROUP
 from emulator._tables.build import Tables
 
 _P = ParamSpec("_P")
@@ -40,6 +43,8 @@ class GpuBackend:
         self._light = LightBindings(gpu, tables, tuning or gpu.tuning)
         self._crystals = Crystals(gpu, tables, self._chain, self._light)
         self._zoom, self._xyz, self._screen = Zoom(gpu, tables), TargetSlot(gpu), TargetSlot(gpu)
+        self._pursuit, self._contrast = Pursuit(gpu, tables), TargetSlot(gpu)
+        self._screens = Screens(tables, partial(_planar_drive, self._chain, len(tables.pipeline)))
         self._pictures: Pictures = ()
 
     @_in_context
@@ -81,6 +86,19 @@ class GpuBackend:
         """The same, of the one pixel that source pixel (x, y) goes into."""
         return self._chain.read_pixel(count, pictures, frame, x, y)
 
+    @_in_context
+    def pixel_light(self, frame: int, x: int, y: int, over_cycle: bool = False) -> Array:
+        """The XYZ of that pixel of what is loaded, in cd/m²."""
+        binding, drive = self._crystals.binding(frame, over_cycle), self._tables.format()
+        target = self._xyz.sized((1, 1), drive.group_pixels)
+        inputs = binding.inputs | {"origin": (x // GROUP, y)}
+        self.gpu.draw("xyz", binding.constants, target.framebuffer, inputs)
+        return target.read(3, np.float32, 3, drive.group_pixels)[0, x % GROUP // drive.span]
+
+    @_in_context
+    def screen_tables(self, output: Output) -> ScreenTables:
+        return self._screens.of(output)
+
     def screen_size(self, output: Output) -> Size:
         if output.viewport:
             return output.viewport.width, output.viewport.height
@@ -93,7 +111,8 @@ class GpuBackend:
 
     @_in_context
     def close(self) -> None:
-        for each in (self._chain, self._light, self._crystals, self._zoom, self._xyz, self._screen):
+        targets = (self._xyz, self._screen, self._contrast)
+        for each in (self._chain, self._light, self._crystals, self._zoom, self._pursuit, *targets):
             each.release()
 
     def abandon(self) -> None:
@@ -111,16 +130,15 @@ class GpuBackend:
         self, output: Output, frame: int, target: RenderTarget, as_rgb_bytes: bool = False
     ) -> None:
         crystals = self._crystals
+        # The view first, since working it out may replace the codes at a cut.
+        binding = self._light.view(output, self._screens)
         if output.last_stage == "light":
-            binding = crystals.binding(frame, with_mean=output.view in ("perceived", "amplified"))
+            binding |= self._light_binding(output, frame)
         else:
-            binding = self._chain.binding(
-                self._tables.count(output.last_stage), self._pictures, frame
-            )
+            count = self._tables.count(output.last_stage)
+            binding |= self._chain.binding(count, self._pictures, frame)
         stores_state = output.needs_lc_state and crystals.has_state and not output.viewport
-        binding |= self._light.view(output.view, output.host) | Binding(
-            {"STORES_STATE": stores_state, "AS_RGB_BYTES": as_rgb_bytes}, {"gain": output.gain}
-        )
+        binding |= Binding({"STORES_STATE": stores_state, "AS_RGB_BYTES": as_rgb_bytes})
         if output.viewport:
             self._zoom.draw(output, output.viewport, binding, target)
         elif stores_state:  # The step to the next frame costs little more in the same pass.
@@ -131,3 +149,25 @@ class GpuBackend:
             self.gpu.release(both)
         else:
             self.gpu.draw("screen", binding.constants, target.framebuffer, binding.inputs)
+
+    def _light_binding(self, output: Output, frame: int) -> Binding:
+        if output.view == "pursuit":
+            light = self._crystals.binding(frame)
+            return light | self._pursuit.gathered(output, light, self._pictures[0].size)
+        shares_pairs = output.is_distant and self._tables.format().span == 2
+        contrast = self._pair_contrast(output, frame) if shares_pairs else Binding()
+        return contrast | self._crystals.binding(frame, with_mean=output.view != "light")
+
+    def _pair_contrast(self, output: Output, frame: int) -> Binding:
+        pictures, (width, height) = self._pictures, self._pictures[0].size
+        if output.view == "perceived":
+            pictures, frame = pictures[:1] * len(pictures), 0
+        binding = self._chain.binding(self._tables.pipeline.count_before_pairing(), pictures, frame)
+        constants = binding.constants | {"CONTRAST_GAMMA": CONTRAST_GAMMA}
+        target = self._contrast.sized((groups_in(width), height))
+        self.gpu.draw("contrast", constants, target.framebuffer, binding.inputs)
+        return self._contrast.binding("contrast")
+
+
+def _planar_drive(chain: GpuChain, count: int, pictures: Pictures, frame: int) -> Array:
+    return np.moveaxis(chain.read(count, pictures, frame), 2, 0)

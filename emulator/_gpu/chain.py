@@ -16,7 +16,7 @@ from emulator._gpu.glsl import Code, Definition, Part, StageSources
 from emulator._gpu.stage_source import check_user_shader, stage_part, symbol, user_part
 from emulator._gpu.targets import SourceTexture, TargetSlot, groups_in
 from emulator._stages.pipeline import Pipeline
-from emulator._stages.stage import GROUP, CodeFormat, Context, StageShader
+from emulator._stages.stage import GROUP, CodeFormat, Context, StageShader, vector
 
 _MAX_SAMPLERS = 6
 """For the codes and tables of one pass. Light needs ten of the sixteen that OpenGL promises."""
@@ -142,6 +142,8 @@ class GpuChain:
         static, timed = self._calls(indices)
         constants: dict[str, Definition] = {
             "BITS": end.bits,
+            "MAXIMA": vector(end.maxima),
+            "STAGGERED": end.staggered,
             "PIXELS": end.group_pixels,
             "CHANNELS": end.channels,
             "STAGES": StageSources(

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache
 from itertools import count
-from typing import Any, Literal, cast, get_args
+from typing import Any, Literal, NamedTuple, cast, get_args
 
 import moderngl
 
@@ -41,6 +41,11 @@ class CompileError(GraphicsError):
         self.log = log
 
 
+class _Pass(NamedTuple):
+    triangle: moderngl.VertexArray
+    uniforms: list[Any]
+
+
 class Gpu:
     def __init__(self, context: moderngl.Context, loader: Loader) -> None:
         self.context, self._loader = context, loader
@@ -59,7 +64,7 @@ class Gpu:
         self.max_texture_size = largest.value
         self.is_software = any(name in self.renderer.lower() for name in _SOFTWARE)
         self.tuning = _tuning(self.is_software)
-        self._passes: dict[tuple[Any, ...], moderngl.VertexArray] = {}
+        self._passes: dict[tuple[Any, ...], _Pass] = {}
         self._lock, self._depth = threading.RLock(), 0
         self._deferred: deque[Callable[[], None]] = deque()
         self.finish = self.function("glFinish")
@@ -131,9 +136,9 @@ class Gpu:
         inputs: Mapping[str, Any],
     ) -> None:
         """Run a pass over the target's viewport. It takes the textures and values it uses."""
-        triangle = self._compiled(name, constants)
+        triangle, uniforms = self._compiled(name, constants)
         units, block_bindings = count(), count()  # OpenGL promises 16 and 12 to a shader.
-        for uniform in _uniforms(triangle.program):
+        for uniform in uniforms:
             value = inputs[uniform.name]
             if isinstance(value, moderngl.Texture):
                 value.use(place := next(units))
@@ -154,23 +159,20 @@ class Gpu:
         if (error := self.context.error) != "GL_NO_ERROR":
             raise GraphicsError(f"{self.renderer} reported {error}.")
 
-    def _compiled(self, name: str, constants: Mapping[str, Definition]) -> moderngl.VertexArray:
+    def _compiled(self, name: str, constants: Mapping[str, Definition]) -> _Pass:
         key = (name, *constants.items())
-        triangle = self._passes.pop(key, None)
-        if triangle is None:
+        compiled = self._passes.pop(key, None)
+        if compiled is None:
             program = self.program("fullscreen.vert", f"{name}.frag", constants)
-            triangle = self.context.vertex_array(program, [])
-        self._passes[key] = triangle  # The most recently used is last.
+            kinds = (moderngl.Uniform, moderngl.UniformBlock)
+            uniforms = [program[each] for each in program if isinstance(program[each], kinds)]
+            compiled = _Pass(self.context.vertex_array(program, []), uniforms)
+        self._passes[key] = compiled  # The most recently used is last.
         if len(self._passes) > _PROGRAMS_KEPT:
-            oldest = self._passes.pop(next(iter(self._passes)))
+            oldest = self._passes.pop(next(iter(self._passes))).triangle
             oldest.program.release()
             oldest.release()
-        return triangle
-
-
-def _uniforms(program: Any) -> list[Any]:
-    kinds = (moderngl.Uniform, moderngl.UniformBlock)
-    return [program[name] for name in program if isinstance(program[name], kinds)]
+        return compiled
 
 
 def _tuning(is_software: bool) -> Tuning:

@@ -4,13 +4,16 @@ import numpy as np
 
 from emulator._base.arrays import Array, with_channels
 from emulator._base.curves import MeasuredCurve, PowerCurve
-from emulator._base.names import View
+from emulator._base.inversion import SignTile, negatives
+from emulator._base.names import INVERSIONS, View
 from emulator._gpu.binding import Binding, GpuTable
 from emulator._gpu.context import Gpu, Tuning
 from emulator._gpu.glsl import Code, Definition
 from emulator._gpu.targets import packed_pixels
-from emulator._output.screen import ScreenTables, monitor_codes, screen_tables, settled_luminance
+from emulator._output.request import Output
+from emulator._output.screen import Screens, ScreenTables, monitor_codes, settled_luminance
 from emulator._profile.host import Host
+from emulator._stages.stage import vector
 from emulator._tables.build import Tables
 
 _CURVE_STEPS = 1 << 16
@@ -22,7 +25,7 @@ class LightBindings:
     def __init__(self, gpu: Gpu, tables: Tables, tuning: Tuning) -> None:
         self._gpu, self._tables, self._tuning = gpu, tables, tuning
         self._light: Binding | None = None
-        self._views: dict[tuple[View, Host], Binding] = {}
+        self._views: dict[tuple[View, Host, bool, bool], Binding] = {}
         self._uploaded: list[GpuTable] = []
 
     def light(self) -> Binding:
@@ -30,8 +33,8 @@ class LightBindings:
             light = self._tables.light
             constants: dict[str, Definition] = {
                 "LIGHT": True,
-                "DRIVE_MAX": light.drive_max,
-                "INVERSION": light.inversion,
+                "DRIVE_MAX": vector(light.drive_max),
+                **_inversion(light.inversion),
                 "VCOM_OFFSET": light.vcom_offset,
                 "ROW_COUPLING": light.row_coupling,
                 "INSTANT": light.instant,
@@ -45,12 +48,14 @@ class LightBindings:
             self._light = Binding(constants) | self._curves()
         return self._light
 
-    def view(self, view: View, host: Host) -> Binding:
-        if (view, host) not in self._views:
-            self._views[view, host] = Binding({"VIEW": view, "HOST_BITS": host.bits})
-            if view not in ("signal", "source"):
-                self._views[view, host] |= self._view_of_light(view, host)
-        return self._views[view, host]
+    def view(self, output: Output, screens: Screens) -> Binding:
+        key = (output.view, output.host, output.is_distant, output.exposure == 1)
+        if key not in self._views:
+            binding = Binding({"VIEW": output.view, "HOST_BITS": output.host.bits})
+            if output.last_stage == "light":
+                binding |= self._view_of_light(output, screens.of(output))
+            self._views[key] = binding
+        return self._views[key] | Binding(inputs={"gain": output.gain, "exposure": output.exposure})
 
     def release(self) -> None:
         while self._uploaded:
@@ -65,7 +70,8 @@ class LightBindings:
             )
         if not isinstance(light.curves[0], MeasuredCurve):
             return Binding({"CURVE": "srgb"})
-        steps = -(-_CURVE_STEPS // light.drive_max) * light.drive_max  # Every code is on a step.
+        top = int(light.drive_max.max())
+        steps = -(-_CURVE_STEPS // top) * top  # Every code is on a step.
         samples = [curve.eotf(np.linspace(0, 1, steps + 1)) for curve in light.curves]
         table = self._upload("curve_samples", np.array(samples, np.float32))
         constants: dict[str, Definition] = {
@@ -75,15 +81,18 @@ class LightBindings:
         }
         return Binding(constants, table.inputs)
 
-    def _view_of_light(self, view: View, host: Host) -> Binding:
-        screen = screen_tables(self._tables, host)
-        if view == "light" and (folded := _folded_light(self._tables, screen)) is not None:
+    def _view_of_light(self, output: Output, screen: ScreenTables) -> Binding:
+        shares_pairs = output.is_distant and self._tables.format().span == 2
+        may_fold = output.view == "light" and output.exposure == 1 and not shares_pairs
+        if may_fold and (folded := _folded_light(self._tables, screen)) is not None:
             table = self._upload("screen_lut", folded)
             declaration = Code(table.declaration)
             return Binding(
                 {"SCREEN_LUT_TABLE": declaration, "SCREEN_LUT_SIZE": table.size}, table.inputs
             )
         binding = Binding({"SCREEN_MIX": _four_channels(screen.mix)})
+        if shares_pairs:
+            binding.constants["W_GAIN"] = self._tables.profile.panel.w_gain
         if isinstance(screen.curve, PowerCurve):
             binding.constants["HOST_EXPONENT"] = screen.curve.exponent
         return binding
@@ -91,6 +100,20 @@ class LightBindings:
     def _upload(self, name: str, values: Array) -> GpuTable:
         self._uploaded.append(GpuTable.of(self._gpu, self._tuning, name, values))
         return self._uploaded[-1]
+
+
+def _inversion(inversion: str | SignTile) -> dict[str, Definition]:
+    """The common schemes have a formula, which is quicker than a tile."""
+    if inversion in INVERSIONS:
+        return {"INVERSION": str(inversion)}
+    tile = negatives(inversion)
+    words = (tile << np.arange(tile.shape[1])).sum(axis=1)
+    return {
+        "INVERSION": "tile",
+        "TILE_ROWS": tile.shape[0],
+        "TILE_COLUMNS": tile.shape[1],
+        "TILE_SIGNS": Code(", ".join(f"{word}u" for word in words)),
+    }
 
 
 def _folded_light(tables: Tables, screen: ScreenTables) -> Array | None:

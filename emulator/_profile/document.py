@@ -11,12 +11,12 @@ from emulator._base.errors import InputError, quoted
 from emulator._formats.text import read_text
 
 _CURLY_STRING = re.compile('(?m)^([^"\'#=\n]*= *)[\u201c\u201e]([^"\n]*)[\u201d\u201c]')
-_FILE_KEY = r"^([ \t]*(?:\w+\.)?(?:\w*file|extends|glsl|python)[ \t]*=[ \t]*)"
+_FILE_KEY = r"^([ \t]*(?:\w+\.)?(?:\w*file|extends|glsl|python|subpixels)[ \t]*=[ \t]*)"
 _FILE_NAME = re.compile(_FILE_KEY + r'"((?:\\\\|\\"|[^"\n])*)"', re.IGNORECASE | re.MULTILINE)
 """A key that names a file, and its string, in which a quote may be escaped."""
 _TABLE_NAME = re.compile(r'(?i)(= *)"([^"\n]*\.(?:csv|npy))"')
 """A stage's tables have keys of any name, so they are known by their suffix."""
-_SETS_FILE = re.compile(r"(?i)[^.]*\.(?:[\w-]*file|glsl|python|tables\..*)")
+_SETS_FILE = re.compile(r"(?i)[^.]*\.(?:[\w-]*file|glsl|python|subpixels|tables\..*)")
 _INDENT = re.compile("(?m)^[^\"'#\n]+")
 
 

@@ -8,7 +8,7 @@ from typing import Any
 from emulator._base.errors import InputError, quoted
 from emulator._base.fields import ConstraintError
 from emulator._profile.document import lower_keys
-from emulator._profile.schema import PanelSection
+from emulator._profile.schema import PanelSection, is_png_name
 from emulator._profile.stages import TOP_KEYS, folded, pipeline_names, section_type, unlisted
 from emulator._stages.registry import CLASSIC_ORDER, stated_type
 
@@ -105,11 +105,13 @@ def _merged_section(name: str, earlier: Any, given: dict[str, Any], folder: Path
                 f"{name}.{rivals[0]}", f"and {name}.{rivals[1]} exclude each other"
             )
         inherited = {key: value for key, value in inherited.items() if key not in schema.RIVALS}
-    given = {
-        key: _located(value, folder, f"{name}.{key}") if key in schema.FILE_KEYS else value
-        for key, value in given.items()
-    }
+    files = [key for key in schema.FILE_KEYS if key in given and names_files(key, given[key])]
+    given = given | {key: _located(given[key], folder, f"{name}.{key}") for key in files}
     return stage_schema.inheriting(inherited, given) if stage_schema else inherited | given
+
+
+def names_files(file_key: str, value: Any) -> bool:
+    return file_key != "subpixels" or is_png_name(value)
 
 
 def _located(value: Any, folder: Path, key: str) -> Any:

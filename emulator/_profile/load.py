@@ -12,7 +12,7 @@ from emulator._base.validation import suggestion, validated
 from emulator._profile.document import read_document
 from emulator._profile.layers import Layers, nested
 from emulator._profile.provenance import Provenance
-from emulator._profile.schema import Profile, stage_sections
+from emulator._profile.schema import LAYOUTS_WITH_WHITE, Profile, makes_white, stage_sections
 
 ProfileName = str | os.PathLike[str]
 
@@ -37,8 +37,8 @@ def read_profile(
     profile = validated(Profile, layers.keys, source.origin)
     if (
         layers.may_have_lost_white
-        and profile.panel.subpixels == "rgbw"
-        and not _makes_white(profile)
+        and profile.panel.subpixels in LAYOUTS_WITH_WHITE
+        and not makes_white(profile)
     ):
         panel = profile.panel.model_copy(update={"subpixels": "rgb"})
         profile = profile.model_copy(update={"panel": panel})
@@ -67,15 +67,15 @@ def profile_files(profile: Profile) -> list[Path]:
     for section in stage_sections(profile).values():
         for value in filter(None, (getattr(section, key) for key in section.FILE_KEYS)):
             files += value.values() if isinstance(value, dict) else [value]
-    return [*files, profile.panel.curve_file] if profile.panel.curve_file else files
+    return files + profile.panel.files
 
 
-def _makes_white(profile: Profile) -> bool:
-    return any(section.makes_white for section in stage_sections(profile).values())
+def is_bundled(path: Path) -> bool:
+    return path.parent == _BUNDLED
 
 
 def _label(path: Path) -> str:
-    return f"profile {path.stem}" if path.parent == _BUNDLED else str(path)
+    return f"profile {path.stem}" if is_bundled(path) else str(path)
 
 
 def _locate(name: ProfileName, folder: Path, context: str) -> Path:

@@ -1,13 +1,17 @@
 """The keys of a profile, with their defaults and ranges. Each stage has the schema of its own."""
 
+import os
+import re
 from pathlib import Path
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self, get_args
 
-from pydantic import ConfigDict, Field, PrivateAttr, model_validator
+from pydantic import BeforeValidator, ConfigDict, Field, PrivateAttr, model_validator
 
+from emulator._base import limits
 from emulator._base.fields import (
     D65,
     SRGB_PRIMARIES,
+    ConstraintError,
     Exponent,
     Number,
     PrimariesField,
@@ -20,7 +24,8 @@ from emulator._base.fields import (
     number,
     whole,
 )
-from emulator._base.names import Inversion
+from emulator._base.inversion import MAX_TILE_SIDE, SCHEMES, SignTile, as_sign_tile
+from emulator._base.names import INVERSIONS, Inversion
 from emulator._profile.provenance import Provenance
 from emulator._profile.stages import stage_order, validated_stages
 from emulator._stages.registry import CLASSIC_ORDER
@@ -31,15 +36,55 @@ FORMAT = 2
 _Contrast = Annotated[Number, Field(gt=1, le=1e12)]
 
 
+_Depth = Annotated[Whole, whole(1, 16)]
+_Side = Annotated[Whole, whole(1, limits.PICTURE_SIDE)]
+
+Layout = Literal["rgb", "bgr", "rgbw", "rwbg", "triangle", "rgb-vertical"]
+LAYOUTS_WITH_WHITE = ("rgbw", "rwbg")
+
+
+def _as_depths(value: Any) -> Any:
+    """5-6-5 may be typed as it is printed. Three equal depths are one."""
+    if isinstance(value, str) and re.fullmatch(r"\d+([-:,] ?\d+){2}", value.strip()):
+        value = [int(word) for word in re.findall(r"\d+", value)]
+    if isinstance(value, list | tuple) and len(value) == 3 and value[0] == value[1] == value[2]:
+        return value[0]
+    return value
+
+
+def _as_size(value: Any) -> Any:
+    return re.split(r"\s*[xX×,]\s*", value.strip()) if isinstance(value, str) else value
+
+
+def is_png_name(value: Any) -> bool:
+    return isinstance(value, str | os.PathLike) and str(value).lower().endswith(".png")
+
+
+def _as_png_name(value: Any) -> Any:
+    if not is_png_name(value):
+        raise ValueError("not a PNG's name")
+    return value
+
+
 class Input(Section):
     bits: Annotated[Whole, whole(6, 14)] = 8
 
 
 class PanelSection(Section):
-    FILE_KEYS: ClassVar[tuple[str, ...]] = ("curve_file",)
+    FILE_KEYS: ClassVar[tuple[str, ...]] = ("curve_file", "subpixels")
+    """`subpixels` is one only where it names a PNG."""
     RIVALS: ClassVar[tuple[str, ...]] = ("gamma", "curve_file")
 
-    bits: Annotated[Whole, whole(1, 16)]
+    bits: Annotated[
+        _Depth | tuple[_Depth, _Depth, _Depth],
+        BeforeValidator(_as_depths),
+        Field(description="a whole number from 1 to 16, or three such as [5, 6, 5]"),
+    ]
+    size: Annotated[
+        tuple[_Side, _Side] | None,
+        BeforeValidator(_as_size),
+        Field(description=f"[width, height], each from 1 to {limits.PICTURE_SIDE}"),
+    ] = None
     refresh_hz: Annotated[Number, number(1, 1000, "Hz")] = 60.0
     gamma: Annotated[
         Exponent | Srgb | Annotated[tuple[Exponent, ...], Field(min_length=3, max_length=4)],
@@ -55,16 +100,43 @@ class PanelSection(Section):
     white: WhiteField = D65
     rise_ms: Annotated[Number, number(0, 1000, "ms")] = 0.0
     fall_ms: Annotated[Number, number(0, 1000, "ms")] = 0.0
-    inversion: Annotated[Inversion, Word] = "dot"
+    inversion: Annotated[
+        Annotated[Inversion, Word] | Annotated[SignTile, BeforeValidator(as_sign_tile)],
+        Field(
+            description=f'one of {", ".join(SCHEMES)}, or a tile such as ["+-", "-+"] '
+            f"of up to {MAX_TILE_SIDE} signs a side"
+        ),
+    ] = "dot"
     vcom_offset: Annotated[Number, number(-1, 1, "of full drive")] = 0.0
     row_coupling: Annotated[Number, number(0, 100)] = 0.0
     w_gain: Annotated[Number, number(0.1, 10, "times white")] = 1.0
-    subpixels: Annotated[Literal["rgb", "bgr", "rgbw"], Word] = "rgb"
+    subpixels: Annotated[
+        Annotated[Layout, Word] | Annotated[Path, BeforeValidator(_as_png_name)],
+        Field(description=f"one of {', '.join(get_args(Layout))}, or the name of a .png file"),
+    ] = "rgb"
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         check_gamut(self.primaries, self.white)
+        if self.size and self.size[0] * self.size[1] > limits.PICTURE_PIXELS:
+            raise ConstraintError("size", f"is past the limit of {limits.PICTURE_PIXELS:,} pixels")
         return self
+
+    @property
+    def depths(self) -> tuple[int, ...]:
+        """Of R, G and B."""
+        return self.bits if isinstance(self.bits, tuple) else (self.bits,) * 3
+
+    @property
+    def fits_format_1(self) -> bool:
+        is_plain = isinstance(self.bits, int) and self.size is None
+        return (
+            is_plain and self.inversion in INVERSIONS and self.subpixels in ("rgb", "bgr", "rgbw")
+        )
+
+    @property
+    def files(self) -> list[Path]:
+        return [each for each in (self.curve_file, self.subpixels) if isinstance(each, Path)]
 
 
 class Profile(Section):
@@ -109,3 +181,7 @@ def stage_sections(profile: Profile) -> dict[str, StageSection]:
     """By name, in the order in which they run."""
     sections = profile.model_extra or {}
     return {name: sections[name] for name in stage_order(profile.pipeline, sections)}
+
+
+def makes_white(profile: Profile) -> bool:
+    return any(section.makes_white for section in stage_sections(profile).values())

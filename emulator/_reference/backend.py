@@ -7,10 +7,13 @@ from itertools import chain
 import numpy as np
 
 from emulator._base.arrays import Array, code_dtype
+from emulator._base.coords import Coords
 from emulator._base.picture import Pictures
-from emulator._output.request import Output, Stripes
-from emulator._output.screen import screen_tables
-from emulator._reference import light, screen, zoom
+from emulator._output.apertures import aperture_mask
+from emulator._output.pursuit import pursuit_taps
+from emulator._output.request import Output
+from emulator._output.screen import Screens, ScreenTables
+from emulator._reference import distance, light, screen, zoom
 from emulator._reference.block import Block
 from emulator._reference.chain import ReferenceChain, StandIn, bands
 from emulator._tables.build import Tables
@@ -24,6 +27,7 @@ class ReferenceBackend:
     def __init__(self, tables: Tables, stand_in: StandIn | None = None) -> None:
         self._tables, self._chain = tables, ReferenceChain(tables.pipeline, stand_in)
         self._pictures: Pictures = ()
+        self._screens = Screens(tables, partial(_whole_drive, self._chain, len(tables.pipeline)))
         # Each by the first row of its band.
         self._states: dict[int, Array] = {}
         self._means: dict[int, Array] = {}
@@ -54,19 +58,24 @@ class ReferenceBackend:
             return self._joined(partial(self._xyz, frame=frame), np.float32)
         if output.stage != "screen":
             return self._joined(partial(self._codes, stage=output.stage, frame=frame), np.uint16)
-        codes = self._tables.format(output.last_stage)
-        if output.shows_stripes:
+        codes, maximum = self._tables.format(output.last_stage), 2**output.host.bits - 1
+        if output.shows_apertures:
             parts = [[channel] for channel in range(codes.channels)]
+        elif codes.span == 2 and not output.is_distant:
+            parts = [[0, 1, 2], [3]]
         else:
-            parts = [[0, 1, 2], [3]] if codes.span == 2 else [list(range(codes.channels))]
-        colours = self._joined(
-            self._painter(output, frame, parts), code_dtype(2**output.host.bits - 1)
-        )
-        if output.viewport and output.shows_stripes:
-            stripes = Stripes.of(self._tables, output.viewport.zoom)
-            return zoom.striped(colours, stripes, output.viewport)
+            parts = [list(range(codes.channels))]
+        colours = self._joined(self._painter(output, frame, parts), code_dtype(maximum))
+        if output.viewport and output.shows_apertures:
+            mask = aperture_mask(self._tables, output.viewport.zoom)
+            return zoom.through_apertures(colours, mask, output.viewport, maximum)
+        if codes.staggered:
+            colours[1::2] = colours[1::2, :, ::-1]
         picture = colours.reshape(len(colours), -1, 3)
         return zoom.magnified(picture, output.viewport) if output.viewport else picture
+
+    def screen_tables(self, output: Output) -> ScreenTables:
+        return self._screens.of(output)
 
     def close(self) -> None:
         self._pictures, self._states, self._means, self._row_dcs = (), {}, {}, {}
@@ -112,21 +121,49 @@ class ReferenceBackend:
             self._means[rows.start] = self._held(rows).mean_luminance()
         return self._means[rows.start]
 
+    def _pursued_luminance(self, output: Output, frame: int) -> Array:
+        targets = [self._block(rows).target(frame) for rows in self._bands]
+        states = [self._states.get(r.start, t) for r, t in zip(self._bands, targets, strict=True)]
+        state, target = np.concatenate(states, axis=1), np.concatenate(targets, axis=1)
+        taps = pursuit_taps(self._tables, output, (target.shape[2], target.shape[1]))
+        pursued = light.pursued_transmittance(state, target, taps)
+        return light.relative_luminance(pursued, self._tables.light)
+
+    def _from_afar(self, luminance: Array, output: Output, rows: slice, frame: int) -> Array:
+        tables, pictures, contrast = self._tables, self._pictures, np.zeros(())
+        if not output.is_distant or tables.format().span == 1:
+            return luminance
+        if output.view == "perceived":
+            pictures, frame = pictures[:1] * len(pictures), 0
+        if output.view != "pursuit":
+            count = tables.pipeline.count_before_pairing()
+            codes = self._chain.band(count, pictures, rows)(frame)
+            contrast = distance.pair_contrast(codes, tables.pipeline.format(count).maximum)
+        is_left = tables.format().staggered & (Coords.of(luminance, rows.start).y[0] % 2 == 1)
+        return distance.both_sides(luminance, contrast, is_left, tables.profile.panel.w_gain)
+
     def _painter(self, output: Output, frame: int, parts: list[list[int]]) -> _Painter:
         """A function from a band to (3, rows, columns, parts) monitor codes."""
-        monitor, stage = screen_tables(self._tables, output.host), output.last_stage
+        monitor, stage = self.screen_tables(output), output.last_stage
+        pursued = self._pursued_luminance(output, frame) if output.view == "pursuit" else None
 
         def paint(rows: slice) -> Array:
+            seen = partial(self._from_afar, output=output, rows=rows, frame=frame)
             if stage != "light":
                 codes = self._codes(rows, stage, frame)
-                colour = partial(screen.signal, codes, self._tables.format(stage).bits)
+                colour = partial(screen.signal, codes, self._tables.format(stage).maxima)
             elif output.view == "amplified":
-                deviation = self._luminance(rows, frame) - self._mean_luminance(rows)
+                deviation = seen(self._luminance(rows, frame)) - seen(self._mean_luminance(rows))
                 colour = partial(screen.amplified, deviation, output.gain)
-            elif output.view == "perceived":
-                colour = partial(screen.light, self._mean_luminance(rows))
+            elif output.view == "light":
+                colour = partial(screen.light, output.exposure * seen(self._luminance(rows, frame)))
             else:
-                colour = partial(screen.light, self._luminance(rows, frame))
+                mean = self._mean_luminance(rows) if pursued is None else pursued[:, rows]
+                colour = partial(screen.light, output.exposure * seen(mean))
             return np.stack([colour(lit, monitor) for lit in parts], axis=-1)
 
         return paint
+
+
+def _whole_drive(stages: ReferenceChain, count: int, pictures: Pictures, frame: int) -> Array:
+    return stages.band(count, pictures, slice(0, None))(frame)

@@ -7,19 +7,18 @@ import numpy as np
 from emulator._base.arrays import Array
 from emulator._base.coords import Coords, per_channel
 from emulator._base.curves import with_leak
-from emulator._base.names import Inversion
+from emulator._base.inversion import SignTile, negatives
+from emulator._output.pursuit import Taps
 from emulator._tables.light import LightTables
 
 
-def polarity(inversion: Inversion, coords: Coords, frame: int) -> Array:
+def polarity(inversion: str | SignTile, coords: Coords, frame: int) -> Array:
     """+1 or −1 for each subpixel."""
-    column = coords.x * len(coords.channel) + coords.channel
-    by_row = {"row": coords.y, "dot": coords.y, "2-dot": coords.y // 2}.get(inversion, 0 * coords.y)
-    by_column = 0 * column if inversion in ("frame", "row") else column
-    return (1 - 2 * ((by_row + frame) % 2)) * (1 - 2 * (by_column % 2))
+    tile, column = negatives(inversion), coords.x * len(coords.channel) + coords.channel
+    return 1 - 2 * (tile[coords.y % tile.shape[0], column % tile.shape[1]] ^ frame % 2)
 
 
-def dc(drives: Iterable[Array], inversion: Inversion, top: int = 0) -> Array:
+def dc(drives: Iterable[Array], inversion: str | SignTile, top: int = 0) -> Array:
     """The mean of polarity × code over the frames of one cycle, in drive steps."""
     total, frames = np.zeros(()), 0
     for frames, drive in enumerate(drives, 1):
@@ -36,7 +35,7 @@ def target_transmittance(
     drive: Array, tables: LightTables, coords: Coords, frame: int, row: Array
 ) -> Array:
     """The transmittance that each crystal heads for. `row` is the result of `row_dc`."""
-    voltage = (drive - tables.row_coupling * row) / tables.drive_max
+    voltage = (drive - tables.row_coupling * row) / per_channel(tables.drive_max)
     if tables.vcom_offset:
         voltage = voltage + polarity(tables.inversion, coords, frame) * tables.vcom_offset
     voltage = np.clip(voltage, 0, 1)
@@ -46,6 +45,15 @@ def target_transmittance(
 def mean_transmittance(state: Array, target: Array, tables: LightTables) -> Array:
     """The transmittance averaged over a frame that begins at `state`."""
     return target + (state - target) * np.where(target > state, tables.rise.lag, tables.fall.lag)
+
+
+def pursued_transmittance(state: Array, target: Array, taps: Taps) -> Array:
+    """The same for an eye that moves meanwhile. It takes whole pictures."""
+    total, is_rising = np.zeros_like(target), target > state
+    for offset, (weight, rising, falling) in zip(taps.offsets, taps.weights, strict=True):
+        seen = weight * target + (state - target) * np.where(is_rising, rising, falling)
+        total += np.roll(seen, -offset, axis=(2, 1))
+    return total
 
 
 def next_state(state: Array, target: Array, tables: LightTables) -> Array:

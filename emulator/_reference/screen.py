@@ -1,6 +1,6 @@
 """screen: the monitor's codes for each view.
 
-A monitor pixel shows some of a panel pixel's subpixels: the triad, W, both, or a single stripe.
+A monitor pixel shows some of a panel pixel's subpixels: the triad, W, both, or a single one.
 `lit` lists those channels, and the result is (3, rows, columns).
 """
 
@@ -13,8 +13,8 @@ from emulator._output.screen import ScreenTables
 _TINTS = np.array([[1, 0, 0], [0, 1, 0], [0, 0, 1], [1, 1, 1]])
 
 
-def signal(codes: Array, bits: int, lit: list[int], screen: ScreenTables) -> Array:
-    scaled = rounded_ratio(codes * screen.maximum, 2**bits - 1)
+def signal(codes: Array, maxima: Array, lit: list[int], screen: ScreenTables) -> Array:
+    scaled = rounded_ratio(codes * screen.maximum, per_channel(maxima))
     total = sum(per_channel(_TINTS[channel]) * scaled[channel] for channel in lit)
     return np.minimum(total, screen.maximum)
 

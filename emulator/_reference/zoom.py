@@ -3,7 +3,8 @@
 import numpy as np
 
 from emulator._base.arrays import Array
-from emulator._output.request import Stripes, Viewport
+from emulator._output.apertures import OPEN
+from emulator._output.request import Viewport
 
 
 def magnified(picture: Array, viewport: Viewport) -> Array:
@@ -11,15 +12,20 @@ def magnified(picture: Array, viewport: Viewport) -> Array:
     return picture[y // viewport.zoom, x // viewport.zoom]
 
 
-def striped(colours: Array, stripes: Stripes, viewport: Viewport) -> Array:
-    """`colours` is (rows, panel columns, channels, 3): the monitor codes of each subpixel."""
+def through_apertures(colours: Array, mask: Array, viewport: Viewport, maximum: int) -> Array:
+    """`colours` is (rows, panel columns, channels, 3): the monitor codes of each subpixel.
+
+    Where apertures share a monitor pixel, their codes add as light would at a gamma of 2.
+    """
     y, x = _coordinates(viewport)
-    row, down = np.divmod(y, stripes.height)
-    column, across = np.divmod(x, stripes.width)
-    stripe, within = np.divmod(across, stripes.pitch)
-    lit = (stripe < len(stripes.order)) & (within < stripes.lit_width) & (down < stripes.lit_height)
-    channel = np.take(stripes.order, stripe, mode="clip")
-    return colours[row, column, channel] * lit[..., np.newaxis]
+    column, across = np.divmod(x, mask.shape[1])
+    squares = np.zeros((viewport.height, viewport.width, 3), np.int32)
+    for channel in range(colours.shape[2]):
+        opening = mask[y % len(mask), across, channel, np.newaxis].astype(np.int32)
+        squares += (
+            (colours[y // viewport.zoom, column, channel] * opening + OPEN // 2) // OPEN
+        ) ** 2
+    return np.minimum(np.sqrt(squares, dtype=np.float64) + 0.5, maximum).astype(colours.dtype)
 
 
 def _coordinates(viewport: Viewport) -> tuple[Array, Array]:

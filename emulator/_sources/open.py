@@ -27,17 +27,24 @@ class SourceOptions:
     """Of raw frames, and of the panel, which patterns and `fit` fill."""
     fit: bool = False
     pixel_format: str = "rgb24"
+    native: Size | None = None
+    """The profile's panel.size. Every source is fitted to it, unless `size` overrides it."""
+
+    @property
+    def fits(self) -> bool:
+        return self.fit or self.native is not None
 
 
 def open_source(
     spec: str, bits: int, options: SourceOptions, screen: Size = DEFAULT_SIZE
 ) -> Source:
     """`bits` is the profile's input depth, and `screen` the panel's size where none is given."""
+    screen = options.native or screen
     panel = options.size or screen
     reader = _reader(spec, bits, options, panel)
     name = "standard input" if spec == "-" else Path(spec).name or spec
     _warn_of_unscaled_codes(spec)
-    if not options.fit:
+    if not options.fits:
         source = Source(name, reader)
         if options.size not in (None, source.size):
             warn(

@@ -11,9 +11,10 @@ from emulator._base.picture import Picture, Size
 from emulator._base.validation import suggestion
 from emulator._sources.lettering import LINE_HEIGHT, lettering
 from emulator._sources.source import Reader
+from emulator._sources.still_life import draw_still_life
 
-DEMO_BANDS = (0, 52, 68, 88, 100)
-"""Where the demonstration's four bands begin and end, in percent of its height."""
+_DEMO_BANDS = (0, 52, 68, 88, 100)
+"""Where `demo`'s four bands begin and end, in percent of its height."""
 
 _HUES = np.array([[1, 1, 1], [1, 0, 0], [0, 1, 0], [0, 0, 1], [0, 1, 1], [1, 0, 1], [1, 1, 0]])
 _CHART = """
@@ -73,11 +74,11 @@ PATTERNS: dict[str, Pattern] = {}
 
 
 def _pattern(
-    description: str, argument: str = "", value_counts: tuple[int, ...] = (0,)
+    description: str, argument: str = "", value_counts: tuple[int, ...] = (0,), name: str = ""
 ) -> Callable[[Draw], Draw]:
     def register(draw: Draw) -> Draw:
-        name = draw.__name__.replace("_", "-")
-        PATTERNS[name] = Pattern(draw, description, argument, value_counts)
+        key = name or draw.__name__.replace("_", "-")
+        PATTERNS[key] = Pattern(draw, description, argument, value_counts)
         return draw
 
     return register
@@ -120,7 +121,7 @@ def near_white(field: Field) -> Array:
     return field.white + 1 - max(1, field.value(16)) + near_black(field)
 
 
-@_pattern("R, G, B and grey darkening downwards above a black band: shows FRC's lines")
+@_pattern("R, G, B and grey darkening downwards above a black band")
 def above_black(field: Field) -> Array:
     return _ramps_above_black(field, darkening=True)
 
@@ -167,6 +168,11 @@ def inversion_dot(field: Field) -> Array:
 @_pattern("the same for 2-dot inversion", "[:CODE]", (0, 1))
 def inversion_2_dot(field: Field) -> Array:
     return _one_polarity(field, field.y // 2 + 3 * field.x + np.arange(3))
+
+
+@_pattern("the same for 1+2-dot inversion", "[:CODE]", (0, 1), "inversion-1+2-dot")
+def inversion_1_2_dot(field: Field) -> Array:
+    return _one_polarity(field, (field.y + 1) // 2 + 3 * field.x + np.arange(3))
 
 
 @_pattern("the same for column inversion", "[:CODE]", (0, 1))
@@ -225,10 +231,18 @@ def chart(field: Field) -> Array:
     return field.code(patches)[_steps(field.y, 4)[..., 0], _steps(field.x, 6)[..., 0]]
 
 
-@_pattern("a bar that moves 8 pixels a frame, over four pairs of greys: shows response time")
+@_pattern("glossy balls on a table: a picture to judge by eye")
+def still_life(field: Field) -> Array:
+    return rounded(field.white * draw_still_life(field.width, field.height))
+
+
+@_pattern(
+    "a bar that moves 8 pixels a frame over four pairs of greys, from N% across (0)", "[:N]", (0, 1)
+)
 def moving_edge(field: Field) -> Array:
     pairs = field.code(np.array([[0, 255], [64, 192], [0, 64], [192, 255]]))
-    inside = (field.x - _EDGE_SPEED * field.frame) % _edge_loop(field) < max(1, field.width // 4)
+    left = field.width * field.value(0) // 100 + _EDGE_SPEED * field.frame
+    inside = (field.x - left) % _edge_loop(field) < max(1, field.width // 4)
     return pairs[_steps(field.y, 4), inside.astype(int)]
 
 
@@ -246,10 +260,10 @@ def _numbered_whites(field: Field) -> Array:
     return pixels
 
 
-@_pattern("the demonstration: a vertical ramp, near-white steps, colour ramps and text")
+@_pattern("a vertical ramp, near-white steps, colour ramps and text, once in each half")
 def demo(field: Field) -> Array:
     half = replace(field, width=-(-field.width // 2))  # Twice the same, for the A/B split.
-    edges = [field.height * percent // 100 for percent in DEMO_BANDS]
+    edges = [field.height * percent // 100 for percent in _DEMO_BANDS]
     parts: list[Callable[[Field], Array]] = [
         lambda band: band.code(99 - _steps(band.y, 32)),
         _numbered_whites,

@@ -7,8 +7,18 @@ from typing import Annotated, Literal
 import numpy as np
 
 from emulator._base.arrays import Array, rounded_ratio
+from emulator._base.coords import look_up
 from emulator._base.fields import ConstraintError, Whole, Word, whole
-from emulator._stages.stage import CodeFormat, Context, Rom, Site, Stage, StageSection, StageShader
+from emulator._stages.stage import (
+    CodeFormat,
+    Context,
+    Rom,
+    Site,
+    Stage,
+    StageSection,
+    StageShader,
+    vector,
+)
 
 Mapping = Literal["shift", "linear", "binary", "toe", "centered", "toe-shoulder"]
 
@@ -34,9 +44,9 @@ class ExpandSection(StageSection):
         return replace(arriving, bits=e)
 
     def build(self, site: Site) -> Stage:
-        if site.dither_bits > site.output.bits:
+        if site.dither_bits.max() > site.output.bits:
             raise ConstraintError(
-                "bits", f"is {site.output.bits}, less than the next FRC's {site.dither_bits}"
+                "bits", f"is {site.output.bits}, less than the next FRC's {site.dither_bits.max()}"
             )
         return Expand(site, self.mapping)
 
@@ -47,9 +57,16 @@ class Expand(Stage):
     """`pad` only appends zeros."""
 
     @cached_property
-    def lut(self) -> Array:
-        """(2^m,) codes. The shader works the mapping out instead, which costs less than a fetch."""
-        m, e, p = self.input.bits, self.output.bits, self.site.dither_bits
+    def luts(self) -> Array:
+        """(4, 2^m) codes. The shader works the mapping out, which costs less than a fetch."""
+        return np.array([self._lut(p) for p in self.site.dither_bits.tolist()])
+
+    @property
+    def _differs_by_channel(self) -> bool:
+        return len(set(self.site.dither_bits)) > 1
+
+    def _lut(self, p: int) -> Array:
+        m, e = self.input.bits, self.output.bits
         grey = np.arange(2**m, dtype=np.int64)
         white, step, stretch = 2**m - 1, 2 ** (e - p), 2 ** (e - m)
         top = (2**p - 1) * step
@@ -67,18 +84,20 @@ class Expand(Stage):
         return lut
 
     def apply(self, codes: Array, context: Context) -> Array:
-        return self.lut.take(codes)
+        return look_up(self.luts[: len(codes)], codes)
 
     def shader(self) -> StageShader:
-        constants = {"MAPPING": self.mapping, "DITHER_BITS": self.site.dither_bits}
-        return StageShader("expand.glsl", constants)
+        dither_bits = vector(self.site.dither_bits)
+        return StageShader("expand.glsl", {"MAPPING": self.mapping, "DITHER_BITS": dither_bits})
 
     def neutral(self) -> Stage:
         return replace(self, mapping="pad")
 
     def tables(self) -> dict[str, Array]:
-        return {"lut": self.lut}
+        return {"lut": self.luts[:3] if self._differs_by_channel else self.luts[0]}
 
     def roms(self) -> list[Rom]:
-        values = self.lut[:, np.newaxis]
-        return [Rom("", values, self.output.bits, ("value",), "the value for each code")]
+        bits = self.output.bits
+        if self._differs_by_channel:
+            return [Rom("", self.luts[:3].T, bits, tuple("RGB"), "R G B for each code")]
+        return [Rom("", self.luts[:1].T, bits, ("value",), "the value for each code")]

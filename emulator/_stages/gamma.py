@@ -1,16 +1,18 @@
 """gamma: the look-up tables that give the panel its transfer curve (KR 10-2004-0041941)."""
 
 import math
+import re
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from emulator._base.arrays import Array, rounded, rounded_ratio
-from emulator._base.curves import named_curve
-from emulator._base.fields import ConstraintError, Exponent, Srgb, Whole, Word, whole
+from emulator._base.curves import Curve, MeasuredCurve, named_curve
+from emulator._base.fields import ConstraintError, Exponent, Whole, Word, whole
+from emulator._base.standard_curves import DICOM_RANGE_NITS, bt1886_nits, dicom_nits
 from emulator._stages.lut import Lut, input_fractions, table_from_file
 from emulator._stages.stage import CodeFormat, FileName, Site, Stage, StageSection
 
@@ -18,8 +20,14 @@ _FORMULA_SLOPES = {
     "formula": (Fraction(1, 160), Fraction(1, 95)),
     "formula-shift": (Fraction(13, 2048), Fraction(11, 1024)),
 }
+_BETWEEN_BLACK_AND_WHITE = {"bt1886": bt1886_nits, "dicom": dicom_nits}
 _MAX_BITS = 14
 """Unless more arrive."""
+
+
+def _as_standard(value: Any) -> Any:
+    """BT.1886 may be typed as it is printed."""
+    return re.sub(r"[ ._-]", "", value.lower()) if isinstance(value, str) else value
 
 
 class GammaSection(StageSection):
@@ -31,7 +39,8 @@ class GammaSection(StageSection):
         Whole | None, whole(6, 16), Field(description=f"a whole number from 6 to {_MAX_BITS}")
     ] = None
     target: Annotated[
-        Exponent | Srgb, Field(description='an exponent from 0.5 to 5, or "srgb"')
+        Exponent | Annotated[Literal["srgb", "bt1886", "dicom"], BeforeValidator(_as_standard)],
+        Field(description='an exponent from 0.5 to 5, "srgb", "bt1886" or "dicom"'),
     ] = 2.2
     file: FileName = None
 
@@ -53,7 +62,7 @@ class GammaSection(StageSection):
 
     @property
     def fits_format_1(self) -> bool:
-        return True
+        return self.kind != "target" or self.target not in _BETWEEN_BLACK_AND_WHITE
 
     def output_format(self, arriving: CodeFormat, panel_bits: int) -> CodeFormat:
         n, m = arriving.bits, self.bits or max(10, arriving.bits)
@@ -72,9 +81,10 @@ class GammaSection(StageSection):
             return Gamma(site, table_from_file(site, self.file, site.full_scale))
         if self.kind in _FORMULA_SLOPES:
             return Gamma(site, _formula(*_FORMULA_SLOPES[self.kind]))
-        light = named_curve(self.target).eotf(input_fractions(site))
-        drives = [curve.inverse_eotf(light) for curve in site.panel.curves[:3]]
-        return Gamma(site, rounded(site.full_scale * np.array(drives)), self.target)
+        target = _target_curve(self.target, site)
+        light = target.eotf(input_fractions(site))
+        drives = np.array([curve.inverse_eotf(light) for curve in site.panel.curves[:3]])
+        return Gamma(site, rounded(site.full_scale[:3, np.newaxis] * drives), (self.target, target))
 
     def keys_in_force(self, output: CodeFormat) -> dict[str, Any]:
         keys = super().keys_in_force(output)
@@ -85,15 +95,31 @@ class GammaSection(StageSection):
 
 @dataclass(frozen=True, eq=False)
 class Gamma(Lut):
-    target: float | str | None = None
+    target: tuple[float | str, Curve] | None = None
 
     def neutral(self) -> Stage:
         top = self.input.maximum
-        straight = rounded_ratio(np.arange(top + 1) * self.site.full_scale, top)
-        return Gamma(self.site, np.tile(straight, (3, 1)))
+        straight = np.outer(self.site.full_scale[:3], np.arange(top + 1))
+        return Gamma(self.site, rounded_ratio(straight, top))
 
-    def target_curve(self) -> float | str | None:
+    def target_curve(self) -> tuple[float | str, Curve] | None:
         return self.target
+
+
+def _target_curve(target: float | str, site: Site) -> Curve:
+    if not isinstance(target, str) or target not in _BETWEEN_BLACK_AND_WHITE:
+        return named_curve(target)
+    black, white = site.panel.black_nits, site.panel.white_nits
+    darkest, brightest = DICOM_RANGE_NITS
+    if target == "dicom" and (black < darkest - 1e-9 or white > brightest):
+        raise ConstraintError(
+            "target",
+            f'is "dicom", which is defined from {darkest:g} to {brightest:g} cd/m2, but this panel '
+            f"runs from {black:.3g} to {white:.4g}. Change panel.contrast or panel.white_nits",
+        )
+    signal = input_fractions(site)
+    nits = _BETWEEN_BLACK_AND_WHITE[target](signal, black, white)
+    return MeasuredCurve(signal, (nits - nits[0]) / (nits[-1] - nits[0]))
 
 
 def _formula(rising: Fraction, falling: Fraction) -> Array:

@@ -53,7 +53,7 @@ class LutSection(StageSection):
 
     def build(self, site: Site) -> Stage:
         if self.file:
-            return Lut(site, table_from_file(site, self.file, site.output.maximum))
+            return Lut(site, table_from_file(site, self.file, np.full(3, site.output.maximum)))
         assert self.curve is not None
         curve, inputs = named_curve(self.curve), input_fractions(site)
         outputs = curve.inverse_eotf(inputs) if self.inverse else curve.eotf(inputs)
@@ -82,12 +82,13 @@ def input_fractions(site: Site) -> Array:
     return np.arange(site.input.maximum + 1) / site.input.maximum
 
 
-def table_from_file(site: Site, path: Path, full_scale: int) -> Array:
-    """(3, 2^n) codes, from a file of codes, of knots, or of fractions of `full_scale`."""
+def table_from_file(site: Site, path: Path, full_scale: Array) -> Array:
+    """(3, 2^n) codes, from a file of codes, of knots, or of fractions of each `full_scale`."""
     entries = site.input.maximum + 1
     table = site.read("file", read_lut, path, entries, site.output.bits)
     if isinstance(table, Fractions):
-        return rounded(full_scale * table.at(np.tile(input_fractions(site)[:, np.newaxis], 3))).T
+        fractions = table.at(np.tile(input_fractions(site)[:, np.newaxis], 3))
+        return rounded(full_scale[:3] * fractions).T
     if len(table) == entries:
         return np.asarray(table.T)
     spacing = entries // (len(table) - 1)

@@ -51,6 +51,10 @@ class Pipeline:
         """All that the codes after `count` stages depend on: some pictures, and a phase."""
         return pictures[: self.history(count) + 1], frame % self.period(count)
 
+    def count_before_pairing(self) -> int:
+        """The last place where every source pixel still has codes of its own."""
+        return sum(stage.output.span == 1 for stage in self.stages)
+
     def last_of_type(self, type_name: str) -> Stage | None:
         return next((s for s in self.stages[::-1] if type_name == s.site.section.TYPE), None)
 

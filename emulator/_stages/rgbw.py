@@ -1,13 +1,14 @@
-"""rgbw: two RGB pixels become one RGBW pixel (KR 10-1987383)."""
+"""rgbw: RGB pixels become RGBW pixels, two to one as in KR 10-1987383, or one to one."""
 
 from dataclasses import dataclass, replace
-from typing import Annotated, Literal, get_args
+from typing import Annotated, Any, Literal, Self, get_args
 
 import numpy as np
+from pydantic import model_validator
 
 from emulator._base.arrays import Array, rounded
-from emulator._base.coords import look_up
-from emulator._base.fields import ConstraintError, Word
+from emulator._base.coords import Coords, look_up, pairs
+from emulator._base.fields import ConstraintError, Flag, Number, Whole, Word, number, whole
 from emulator._stages.stage import CodeFormat, Context, Rom, Site, Stage, StageSection, StageShader
 
 Method = Literal["luminance-ratio", "average"]
@@ -22,25 +23,50 @@ class RgbwSection(StageSection):
 
     method: Annotated[Method, Word] = "luminance-ratio"
     domain: Annotated[Literal["code", "linear"], Word] = "code"
+    gain: Annotated[Number, number(1, 11)] = 1.0
+    stagger: Flag = False
+    pixels: Annotated[Whole, whole(1, 2)] = 2
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.gain > 1 and self.domain != "linear":
+            raise ConstraintError("gain", f'is {self.gain:g}, which needs domain = "linear"')
+        return self
 
     @property
     def fits_format_1(self) -> bool:
-        return True
+        return (self.gain, self.stagger, self.pixels) == (1, False, 2)
 
     @property
     def makes_white(self) -> bool:
         return True
 
+    @property
+    def light_gain(self) -> float:
+        return self.gain
+
     def output_format(self, arriving: CodeFormat, panel_bits: int) -> CodeFormat:
         if arriving.channels == 4:
             raise ConstraintError("", "makes W, but so does an earlier stage; only one may")
-        return replace(arriving, channels=4, span=2)
+        return replace(arriving, channels=4, span=self.pixels, staggered=self.stagger)
 
     def build(self, site: Site) -> Stage:
         if self.domain == "code":
-            return Rgbw(site, self.method, site.input.maximum, None, mixes_channels=True)
-        limit = int(_LINEAR_WHITE * min(site.panel.w_gain, 1))
-        return Rgbw(site, self.method, limit, _linear_tables(site), mixes_channels=True)
+            top = site.input.maximum
+            return Rgbw(site, self.method, top, top, None, mixes_channels=True)
+        w_gain = site.panel.w_gain
+        if self.gain > 1 + w_gain + 1e-9:
+            raise ConstraintError(
+                "gain", f"is {self.gain:g}, but must be at most 1 + panel.w_gain, {1 + w_gain:g}"
+            )
+        # Rather than light being multiplied by the gain, what the subpixels can emit is divided.
+        triad, white = (int(_LINEAR_WHITE * min(each / self.gain, 1)) for each in (1, w_gain))
+        tables = _linear_tables(site, self.gain)
+        return Rgbw(site, self.method, triad, white, tables, mixes_channels=True)
+
+    def keys_in_force(self, output: CodeFormat) -> dict[str, Any]:
+        later_keys = {"gain", "stagger", "pixels"} if self.fits_format_1 else set()
+        return self.model_dump(mode="json", exclude=later_keys)
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,29 +80,41 @@ class _LinearTables:
 @dataclass(frozen=True, eq=False)
 class Rgbw(Stage):
     method: Method
+    triad_limit: int
     white_limit: int
-    """The most that W can take over. It is below white only where W is dimmer than the triad."""
+    """The most that a channel of the triad can emit, and the most that W can."""
     linear: _LinearTables | None
 
     def apply(self, codes: Array, context: Context) -> Array:
-        if codes.shape[2] % 2:
-            codes = np.concatenate([codes, codes[:, :, -1:]], axis=2)  # It pairs with itself.
-        values = look_up(self.linear.to_linear, codes) if self.linear else codes
-        first, second = values[:, :, 0::2], values[:, :, 1::2]
+        first = second = look_up(self.linear.to_linear, codes) if self.linear else codes
+        if self.output.span == 2:
+            first, second = pairs(first)
 
         mean = (first + second) >> 1
+        if self._has_gain:  # W cannot help with what is not neutral, so such a colour is dimmed.
+            mean = mean * self.triad_limit // np.maximum(np.ptp(mean, axis=0), self.triad_limit)
         white = mean.min(axis=0)
         if self.method == "luminance-ratio":
-            # W takes the second pixel's share of the light, which leaves the first's to the triad.
-            total = _luminance(first) + _luminance(second)
-            white = _luminance(second) * white // np.maximum(total, 1)
+            # W takes the share of the pixel that it lies under, which leaves the rest to the triad.
+            under_white = _luminance(second)
+            if self.output.staggered:
+                is_odd_row = Coords.of(codes, context.top).y[0] % 2 == 1
+                under_white = np.where(is_odd_row, _luminance(first), under_white)
+            white = under_white * white // np.maximum(_luminance(first) + _luminance(second), 1)
+        if self._has_gain:
+            white = np.maximum(white, mean.max(axis=0) - self.triad_limit)
         white = np.minimum(white, self.white_limit)
 
         result = np.concatenate([mean - white, [white]])
         return look_up(self.linear.to_code, _segmented(result)) if self.linear else result
 
     def shader(self) -> StageShader:
-        return StageShader("rgbw.glsl", self.parameters() | {"SEGMENT": _SEGMENT}, self.tables())
+        constants = self.parameters() | {"SEGMENT": _SEGMENT, "HAS_GAIN": self._has_gain}
+        return StageShader("rgbw.glsl", constants, self.tables())
+
+    @property
+    def _has_gain(self) -> bool:
+        return self.linear is not None and self.triad_limit < _LINEAR_WHITE
 
     def tables(self) -> dict[str, Array]:
         if self.linear is None:
@@ -99,24 +137,30 @@ class Rgbw(Stage):
             "BY_RATIO": int(self.method == "luminance-ratio"),
             "LINEAR": int(self.linear is not None),
             "WHITE_LIMIT": self.white_limit,
+            "TRIAD_LIMIT": self.triad_limit,
+            "STAGGER": int(self.output.staggered),
+            "PAIRS": int(self.output.span == 2),
         }
 
     def methods(self) -> dict[str, Stage]:
-        return {method: replace(self, method=method) for method in get_args(Method)}
+        methods = get_args(Method) if self.output.span == 2 else ()
+        return {method: replace(self, method=method) for method in methods}
 
 
-def _linear_tables(site: Site) -> _LinearTables:
-    curves, scale = site.panel.curves, site.full_scale
-    drive = np.minimum(np.arange(site.input.maximum + 1) / scale, 1)
-    middles = [np.arange(_SEGMENT) * step + (step - 1) / 2 for step in (1, 16, 256)]
-    light = np.concatenate(middles) / _LINEAR_WHITE
-    light[-1] = 1
-    to_code = [
-        scale * curve.inverse_eotf(np.minimum(light / gain, 1))
-        for curve, gain in zip(curves, (1, 1, 1, site.panel.w_gain), strict=True)
-    ]
-    to_linear = [_LINEAR_WHITE * curve.eotf(drive) for curve in curves[:3]]
-    return _LinearTables(rounded(to_linear), rounded(to_code))
+def _linear_tables(site: Site, gain: float) -> _LinearTables:
+    curves, scales = site.panel.curves, site.full_scale
+    steps = np.repeat([1, 16, 256], _SEGMENT)
+    middles = np.tile(np.arange(_SEGMENT), 3) * steps + (steps - 1) / 2
+    to_linear, to_code = [], []
+    for curve, scale, full in zip(curves, scales, (1, 1, 1, site.panel.w_gain), strict=True):
+        drive = np.minimum(np.arange(site.input.maximum + 1) / scale, 1)
+        to_linear.append(_LINEAR_WHITE * curve.eotf(drive))
+        light = middles / _LINEAR_WHITE
+        light[-1] = 1
+        if gain > 1 and full <= gain:  # At its limit a subpixel is fully on, wherever that falls.
+            light[_segmented(np.array(int(_LINEAR_WHITE * (full / gain))))] = 1
+        to_code.append(scale * curve.inverse_eotf(np.minimum(light * gain / full, 1)))
+    return _LinearTables(rounded(to_linear[:3]), rounded(to_code))
 
 
 def _luminance(pixel: Array) -> Array:

@@ -5,9 +5,10 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Annotated, Any, ClassVar
 
+import numpy as np
 from pydantic import Field
 
-from emulator._base.arrays import Array, rounded_ratio
+from emulator._base.arrays import Array, rounded_ratio, with_channels
 from emulator._base.curves import Curve
 from emulator._base.fields import Section
 from emulator._base.response import Response
@@ -29,6 +30,24 @@ class CodeFormat:
     channels: int = 3
     span: int = 1
     """The source columns, and the monitor columns, that one pixel takes."""
+    staggered: bool = False
+    """Whether W lies left of the triad in odd rows."""
+    depths: tuple[int, ...] | None = None
+    """Of R, G and B, where they differ. `bits` is then the largest."""
+
+    @property
+    def channel_bits(self) -> Array:
+        """Of R, G, B and W."""
+        return with_channels(np.array(self.depths or [self.bits]), 4)
+
+    @property
+    def maxima(self) -> Array:
+        """The top code of each channel that there is."""
+        return (1 << self.channel_bits[: self.channels]) - 1
+
+    @property
+    def depth_text(self) -> str:
+        return "-".join(map(str, self.depths or [self.bits]))
 
     @property
     def maximum(self) -> int:
@@ -72,6 +91,11 @@ class StageSection(Section):
     def makes_white(self) -> bool:
         return False
 
+    @property
+    def light_gain(self) -> float:
+        """How many times the light of R, G and B together it gives to white."""
+        return 1
+
     def output_format(self, arriving: CodeFormat, panel_bits: int) -> CodeFormat:
         return arriving
 
@@ -95,6 +119,9 @@ class PanelFacts:
     w_gain: float
     rise: Response
     fall: Response
+    black_nits: float
+    white_nits: float
+    """With what W adds to it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,27 +132,33 @@ class Site:
     section: StageSection
     input: CodeFormat
     output: CodeFormat
-    later: tuple[tuple[StageSection, int], ...]
-    """The stages after it, each with the depth that it gives."""
+    later: tuple[tuple[StageSection, CodeFormat], ...]
+    """The stages after it, each with what it gives."""
     panel: PanelFacts
     read: Callable[..., Any]
     """read(key, reader, path, *more) is reader(path, *more), once in the profile's life."""
     allows_python: bool
 
     @property
-    def dither_bits(self) -> int:
-        """The depth that the next dither leaves; with none, this stage's own."""
-        return next((bits for section, bits in self.later if section.DITHERS), self.output.bits)
+    def dither_bits(self) -> Array:
+        """The depth that the next dither leaves of R, G, B and W; with none, this stage's own."""
+        dithered = (codes for section, codes in self.later if section.DITHERS)
+        return next(dithered, self.output).channel_bits
 
     @property
-    def full_scale(self) -> int:
-        """The output code that drives the panel fully: a dither cannot reach the very top."""
-        for section, bits in self.later:
+    def full_scale(self) -> Array:
+        """The codes that drive R, G, B and W fully: a dither cannot reach the very top."""
+        for section, codes in self.later:
             if section.DITHERS:
-                return ((1 << bits) - 1) << (self.output.bits - bits)
-            if section.MAKES_HEADROOM or bits != self.output.bits:
+                return ((1 << codes.channel_bits) - 1) << (self.output.bits - codes.channel_bits)
+            if section.MAKES_HEADROOM or codes.bits != self.output.bits:
                 break
-        return self.output.maximum
+        return np.full(4, self.output.maximum)
+
+
+def vector(values: Array) -> tuple[int, ...]:
+    """A value for each channel, as the constant of an ivec4."""
+    return tuple(with_channels(values, 4).tolist())
 
 
 @dataclass(frozen=True, eq=False)
@@ -243,8 +276,8 @@ class Stage:
         """A word for the viewer's title."""
         return ""
 
-    def target_curve(self) -> float | str | None:
-        """The transfer curve that it makes the panel follow."""
+    def target_curve(self) -> tuple[float | str, Curve] | None:
+        """The transfer curve that it makes the panel follow, with its name."""
         return None
 
     def dither_table(self) -> Array | None:

@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Callable, Collection, Hashable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
@@ -11,13 +11,12 @@ from typing import Any
 
 from emulator._base import limits
 from emulator._base.arrays import Array
-from emulator._base.curves import panel_curves
-from emulator._base.errors import InputError, quoted
+from emulator._base.errors import InputError, quoted, warn
 from emulator._base.fields import ConstraintError
-from emulator._base.response import Response
+from emulator._formats.apertures import read_apertures
 from emulator._formats.curve import read_curve
 from emulator._profile.load import ProfileName, provenance, read_profile
-from emulator._profile.schema import Profile, stage_sections
+from emulator._profile.schema import LAYOUTS_WITH_WHITE, Profile, makes_white, stage_sections
 from emulator._stages.pipeline import Pipeline
 from emulator._stages.registry import CLASSIC_ORDER, TYPES
 from emulator._stages.stage import CodeFormat, PanelFacts, Site, Stage, StageSection
@@ -33,6 +32,8 @@ class Tables:
     light: LightTables
     curve: Array | None
     """The panel's measured curve, if it has one."""
+    apertures: Array | None
+    """The PNG that panel.subpixels names, as (rows, columns, channels)."""
 
     @property
     def input_bits(self) -> int:
@@ -57,7 +58,9 @@ class Tables:
     @property
     def fits_format_1(self) -> bool:
         sections = (stage.site.section for stage in self.pipeline.stages)
-        is_plain = self.profile.pipeline is None and self.is_classic
+        is_plain = (
+            self.profile.pipeline is None and self.is_classic and self.profile.panel.fits_format_1
+        )
         return is_plain and all(section.fits_format_1 for section in sections)
 
     def stage_names(self) -> list[str]:
@@ -93,18 +96,45 @@ def build_tables(profile: Profile, bypassed: Collection[str] = ()) -> Tables:
     panel, curve = profile.panel, None
     if panel.curve_file:
         curve = _read(profile, "panel", "curve_file", read_curve, panel.curve_file)
-    facts = PanelFacts(
-        panel_curves(panel.gamma, curve),
-        panel.w_gain,
-        Response.of(panel.rise_ms, panel.refresh_hz),
-        Response.of(panel.fall_ms, panel.refresh_hz),
-    )
     try:
-        pipeline = _pipeline(profile, facts, bypassed)
+        apertures = _apertures(profile)
+        pipeline = _pipeline(profile, _panel_facts(profile, curve), bypassed)
     except ConstraintError as error:
         origin = provenance(profile).origin(error.key)
         raise InputError(f"{origin}: {error.key} {error}.") from None
-    return Tables(profile, pipeline, light_tables(panel, curve, pipeline.format().channels), curve)
+    light = light_tables(panel, curve, pipeline.format().channels)
+    return Tables(profile, pipeline, light, curve, apertures)
+
+
+def _panel_facts(profile: Profile, curve: Array | None) -> PanelFacts:
+    light = light_tables(profile.panel, curve, 4)
+    gain = math.prod(section.light_gain for section in stage_sections(profile).values())
+    leaks = light.leak * light.primaries[:, 1]
+    black = float(leaks[: 4 if makes_white(profile) else 3].sum())
+    white = black + gain * float(light.white[1] - leaks[:3].sum())
+    return PanelFacts(light.curves, profile.panel.w_gain, light.rise, light.fall, black, white)
+
+
+def _apertures(profile: Profile) -> Array | None:
+    """The layout's picture, if it has one. A layout must have a place for every channel."""
+    layout, has_white = profile.panel.subpixels, makes_white(profile)
+    with ConstraintError.within("panel"):
+        if layout in LAYOUTS_WITH_WHITE and not has_white:
+            raise ConstraintError(
+                "subpixels", f'is "{layout}", which needs an [rgbw] section or a stage that makes W'
+            )
+        if layout == "triangle" and has_white:
+            raise ConstraintError("subpixels", 'is "triangle", which has no place for W')
+        if not isinstance(layout, Path):
+            return None
+        picture: Array = _read(profile, "panel", "subpixels", read_apertures, layout)
+        if has_white and picture.shape[2] == 3:
+            raise ConstraintError(
+                "subpixels", f"is {layout.name}, which must show W's aperture as its alpha"
+            )
+        if picture.shape[2] == 4 and not has_white:
+            warn(f"{layout.name} has alpha, which is W's aperture, but this panel has no W.")
+        return picture
 
 
 def _pipeline(profile: Profile, panel: PanelFacts, bypassed: Collection[str]) -> Pipeline:
@@ -117,7 +147,7 @@ def _pipeline(profile: Profile, panel: PanelFacts, bypassed: Collection[str]) ->
     stages: list[Stage] = []
     for index, (name, section) in enumerate(sections.items(), 1):
         with ConstraintError.within(name):
-            output = section.output_format(arriving, profile.panel.bits)
+            output = _output_format(profile, name, arriving)
             read = partial(_read, profile, name)
             site = Site(name, section, arriving, output, plan[index:], panel, read, allows_python)
             stage = section.build(site)
@@ -134,30 +164,44 @@ def _pipeline(profile: Profile, panel: PanelFacts, bypassed: Collection[str]) ->
     return pipeline
 
 
+def _output_format(profile: Profile, name: str, arriving: CodeFormat) -> CodeFormat:
+    """Only the last stage can give each channel a depth of its own."""
+    sections, panel = stage_sections(profile), profile.panel
+    section, deepest = sections[name], max(panel.depths)
+    output = section.output_format(arriving, deepest)
+    if isinstance(panel.bits, int) or not section.DITHERS:
+        return output
+    is_last = name == list(sections)[-1]
+    if is_last != (section.model_dump()["bits"] is None):
+        wanted = "left out" if is_last else "given to any but the last stage"
+        raise ConstraintError("bits", f"must be {wanted} where panel.bits differs by channel")
+    return replace(output, depths=panel.bits) if is_last and output.bits == deepest else output
+
+
 def _plan(
     profile: Profile, sections: dict[str, StageSection]
-) -> tuple[tuple[StageSection, int], ...]:
-    """Each stage with the depth that it gives, which those before it may need to know."""
+) -> tuple[tuple[StageSection, CodeFormat], ...]:
+    """Each stage with what it gives, which those before it may need to know."""
     panel, codes, plan = profile.panel, CodeFormat(profile.input.bits), []
     for name, section in sections.items():
         with ConstraintError.within(name):
-            codes = section.output_format(codes, panel.bits)
-        plan.append((section, codes.bits))
-    if codes.bits < panel.bits:
+            codes = _output_format(profile, name, codes)
+        plan.append((section, codes))
+    bits = max(panel.depths)
+    given = panel.bits if isinstance(panel.bits, int) else list(panel.bits)
+    if codes.bits < bits:
         raise ConstraintError(
-            "panel.bits", f"is {panel.bits}, but must be at most the {codes.bits} that arrive"
+            "panel.bits", f"is {given}, but must be at most the {codes.bits} that arrive"
         )
-    if codes.bits > panel.bits:
-        gap = f"{codes.bits} bits arrive at a {panel.bits}-bit panel"
+    if isinstance(given, list) and not codes.depths:
+        raise ConstraintError("panel.bits", f"is {given}, so the last stage must be an frc")
+    if codes.bits > bits:
+        gap = f"{codes.bits} bits arrive at a {bits}-bit panel"
         if profile.pipeline is None and CLASSIC_ORDER[-1] not in sections:
             key = f"{CLASSIC_ORDER[-1]}.pattern"
             raise ConstraintError(key, f'is missing: {gap}. Add one, such as "truncate"')
         last = f"ends with {list(sections)[-1]}" if sections else "is empty"
         raise ConstraintError("pipeline", f"{last}, so {gap}. The last stage must give panel.bits")
-    if panel.subpixels == "rgbw" and codes.channels == 3:
-        raise ConstraintError(
-            "panel.subpixels", 'is "rgbw", which needs an [rgbw] section or a stage that makes W'
-        )
     return tuple(plan)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from emulator._base.arrays import Array, with_channels
 from emulator._base.curves import Curve, panel_curves, primary_xyz
-from emulator._base.names import Inversion
+from emulator._base.inversion import SignTile
 from emulator._base.response import Response
 from emulator._profile.schema import PanelSection
 
@@ -15,8 +15,8 @@ from emulator._profile.schema import PanelSection
 class LightTables:
     """Arrays have a row for each of the panel's three or four channels."""
 
-    drive_max: int
-    inversion: Inversion
+    drive_max: Array
+    inversion: str | SignTile
     vcom_offset: float
     row_coupling: float
     curves: tuple[Curve, ...]
@@ -32,6 +32,11 @@ class LightTables:
         return self.rise.lag == self.fall.lag == 0
 
     @property
+    def black(self) -> Array:
+        """The XYZ of what leaks through all the subpixels."""
+        return self.leak @ self.primaries
+
+    @property
     def white(self) -> Array:
         """The XYZ of R, G and B together at full drive."""
         return self.primaries[:3].sum(axis=0)
@@ -41,7 +46,7 @@ def light_tables(panel: PanelSection, curve: Array | None, channels: int) -> Lig
     """`curve` is the content of the panel's curve file."""
     triad = primary_xyz(panel.primaries, panel.white) * panel.white_nits
     return LightTables(
-        drive_max=2**panel.bits - 1,
+        drive_max=2 ** with_channels(np.array(panel.depths), channels) - 1,
         inversion=panel.inversion,
         vcom_offset=panel.vcom_offset,
         row_coupling=panel.row_coupling,

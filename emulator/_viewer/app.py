@@ -12,14 +12,16 @@ from emulator._base.errors import InputError
 from emulator._base.picture import Size
 from emulator._base.wording import counted
 from emulator._sources.open import is_raw, open_source
+from emulator._viewer.camera import largest_fitting_zoom
 from emulator._viewer.controls import Controls
 from emulator._viewer.desktop import desktop, pick_monitor
 from emulator._viewer.events import Event
+from emulator._viewer.layout import GAP
 from emulator._viewer.monitors import Monitor
 from emulator._viewer.pacing import Pacer, SystemClock
-from emulator._viewer.saving import Recording, save_screenshot
+from emulator._viewer.saving import Recording, save_screenshot, save_tuned_profile
 from emulator._viewer.scene import draw_scene, pane_output
-from emulator._viewer.session import Session
+from emulator._viewer.session import Session, opening_layout, opening_settings
 from emulator._viewer.settings import Settings
 from emulator._viewer.status import cautions, status_lines
 from emulator._viewer.window import Window
@@ -55,18 +57,21 @@ class Stats:
 
 
 def run_viewer(settings: Settings, script: Script | None = None) -> Stats:
-    tables = settings.profile.load(settings.allow_python)
-    versus = settings.versus.load(settings.allow_python) if settings.versus else None
+    first = opening_settings(settings)
+    tables = first.profile.load(first.allow_python)
+    versus = first.versus.load(first.allow_python) if first.versus else None
+    reading = replace(first.reading, native=tables.profile.panel.size)
     # Bad input is reported before a missing display is, and before a window flashes up.
-    needs_screen = settings.reading.fit or settings.source.lower().startswith("pattern:")
-    is_sized = settings.reading.size is not None and not is_raw(settings.source)
+    fills_panel = reading.fit or first.source.lower().startswith("pattern:")
+    is_sized = reading.native or (reading.size and not is_raw(first.source))
+    needs_window = fills_panel and not is_sized
     source = None
-    if not (needs_screen and settings.source == "-"):
-        source = open_source(settings.source, tables.input_bits, settings.reading, (8, 8))
+    if not (needs_window and first.source == "-"):
+        source = open_source(first.source, tables.input_bits, reading, (8, 8))
     with desktop() as monitors:
         monitor = pick_monitor(monitors, settings.monitor)
-        wanted = settings.reading.size if needs_screen or source is None else source.size
-        size = _window_size(wanted, monitor, settings.overlay)
+        wanted = reading.size if needs_window or source is None else source.size
+        size = _window_size(wanted, monitor, first, reading.native is not None)
         bits = settings.bits or (10 if monitor.current.bits >= 10 else 8)
         window = Window(
             settings.monitor, size, not settings.windowed, tables.profile.panel.refresh_hz, bits
@@ -75,21 +80,26 @@ def run_viewer(settings: Settings, script: Script | None = None) -> Stats:
             update={"bits": min(bits, 10 if window.bits >= 10 else 8)}
         )
         settings = replace(settings, output=replace(settings.output, host=host))
-        if source is None or (needs_screen and not is_sized):
-            source = open_source(
-                settings.source, tables.input_bits, settings.reading, window.canvas.size
-            )
+        size, scale = window.canvas.size, window.ui_scale
+        if source is None or needs_window:
+            cell = opening_layout(first, size, scale).cells[0]
+            source = open_source(first.source, tables.input_bits, reading, cell.size)
         session = Session(
-            window.gpu, settings, tables, source, window.canvas.size, time.perf_counter, versus
+            window.gpu, settings, tables, source, size, time.perf_counter, versus, scale
         )
         with closing(session), closing(Viewer(window, session, bits)) as viewer:
             return viewer.run(script)
 
 
-def _window_size(picture: Size | None, monitor: Monitor, overlay: bool) -> Size:
+def _window_size(picture: Size | None, monitor: Monitor, settings: Settings, zooms: bool) -> Size:
     screen = monitor.current.size
+    if picture and settings.versus and settings.versus_mode == "side-by-side":
+        picture = 2 * picture[0] + GAP, picture[1]
     picture = picture or (screen[0] * 3 // 4, screen[1] * 3 // 4)
-    least = _ROOM_FOR_OVERLAY if overlay else (1, 1)
+    if zooms:
+        zoom = settings.zoom or largest_fitting_zoom(picture, screen)
+        picture = picture[0] * zoom, picture[1] * zoom
+    least = _ROOM_FOR_OVERLAY if settings.overlay else (1, 1)
     width, height = (
         min(max(*sides), most) for *sides, most in zip(picture, least, screen, strict=True)
     )
@@ -208,7 +218,8 @@ class Viewer:
     def _handle_events(self, scripted: list[Event]) -> None:
         window, session = self._window, self._session
         for event in window.events(_HIDDEN_POLL_SECONDS if window.is_hidden else 0) + scripted:
-            self._controls.handle(event)
+            if not (self._overlay and self._overlay.takes(event, session)):
+                self._controls.handle(event)
         try:
             session.resize(window.canvas.size)
             if time.perf_counter() > self._reloaded_at + _RELOAD_EVERY_SECONDS:
@@ -256,11 +267,13 @@ class Viewer:
         if self._take("screenshot"):
             bits = session.output.host.bits
             self._tell(f"Saved {save_screenshot(self._window.canvas.read(bits), bits, folder)}")
+        if self._take("save-profile"):
+            self._tell(f"Saved {save_tuned_profile(session.a, folder)}")
         toggled = self._take("record")
         if toggled or self._recording:
             shown = (session.a, session.player, pane_output(session, session.a)[0])
             if self._recording is None:
-                self._recording = Recording(*shown, session.reading.fit, folder)
+                self._recording = Recording(*shown, session.reading.fits, folder)
             elif toggled or not self._recording.add(*shown):
                 self._stop_recording()
 

@@ -21,8 +21,12 @@ class Camera:
         self.picture, self.window = picture, window
         self.reset()
 
-    def reset(self) -> None:
-        self.zoom = 1
+    @property
+    def largest_fitting_zoom(self) -> int:
+        return largest_fitting_zoom(self.picture, self.window)
+
+    def reset(self, zoom: int = 1) -> None:
+        self.zoom = zoom
         self._focus: Point = (self.picture[0] / 2, self.picture[1] / 2)
         """The point of the picture that is in the middle of the window."""
 
@@ -59,7 +63,12 @@ class Camera:
         about = about or middle
         x, y = self.to_picture(about)
         beyond = sorted(
-            (zoom for zoom in ZOOMS if (zoom - self.zoom) * steps > 0), reverse=steps < 0
+            (
+                zoom
+                for zoom in {*ZOOMS, self.largest_fitting_zoom}
+                if (zoom - self.zoom) * steps > 0
+            ),
+            reverse=steps < 0,
         )
         self.zoom = [self.zoom, *beyond[: abs(steps)]][-1]
         self._focus = (
@@ -71,6 +80,10 @@ class Camera:
         scale = matrix44.create_from_scale([self.zoom, self.zoom, 1], float)
         shift = matrix44.create_from_translation([*self.corner, 0], float)
         return matrix44.multiply(scale, shift)  # pyrr's vectors are rows.
+
+
+def largest_fitting_zoom(picture: Size, window: Size) -> int:
+    return max(1, min(window[0] // picture[0], window[1] // picture[1], LARGEST_ZOOM))
 
 
 def visible_part(

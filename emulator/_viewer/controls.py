@@ -36,18 +36,22 @@ def _request(label: str, keys: tuple[str, ...], help: str, name: str) -> KeyBind
     return KeyBinding(label, keys, help, lambda s, _: s.requests.add(name))
 
 
+def _bypass(session: Session, key: str) -> None:
+    session.sides.toggle_bypass(key)
+
+
 def _pan(session: Session, key: str) -> None:
     session.camera.pan(*(way * session.camera.window[1] // 8 for way in _ARROWS[key]))
 
 
-def _help(session: Session, _: str) -> None:
-    session.shows_help = not (session.shows_help and session.shows_overlay)
-    session.shows_overlay = True
+def _on_overlay(label: str, keys: tuple[str, ...], help: str, flag: str) -> KeyBinding:
+    """A part of the overlay, which comes back for it if it is hidden."""
 
+    def act(session: Session, _: str) -> None:
+        setattr(session, flag, not (getattr(session, flag) and session.shows_overlay))
+        session.shows_overlay = True
 
-def _probe(session: Session, _: str) -> None:
-    session.shows_probe = not (session.shows_probe and session.shows_overlay)
-    session.shows_overlay = True
+    return KeyBinding(label, keys, help, act)
 
 
 BINDINGS = (
@@ -58,24 +62,28 @@ BINDINGS = (
     ),
     _either_way("][", "seek 5 seconds forward, back", lambda s, way: s.seek(way * _SEEK_SECONDS)),
     KeyBinding("Home", ("Home",), "seek to the start", lambda s, _: s.player.seek(0)),
-    _either_way("pP", "next, previous profile", Session.next_profile),
-    _either_way("dD", "next, previous FRC pattern", Session.next_frc_pattern),
+    _either_way("nN", "next, previous scene of the tour", Session.next_scene),
+    _either_way("pP", "next, previous profile", lambda s, way: s.sides.next_profile(way)),
+    _on_overlay("w", ("w",), "tuning panel", "shows_tuning"),
+    _either_way("dD", "next, previous FRC pattern", lambda s, way: s.sides.next_frc_pattern(way)),
     _either_way("tT", "next, previous test pattern", Session.next_test_pattern),
-    _either_way("vV", "next, previous view (amplified flickers)", Session.next_view),
-    _either_way("gG", "amplify more, less", lambda s, way: s.scale_gain(2.0**way)),
-    KeyBinding(
-        "1 to 5",
-        tuple(CLASSIC_KEYS),
-        f"bypass {', '.join(CLASSIC_KEYS.values())}",
-        Session.toggle_bypass,
+    _either_way(
+        "vV", "next, previous view (amplified flickers)", lambda s, way: s.look.next_view(way)
     ),
+    _either_way("gG", "amplify more, less", lambda s, way: s.look.scale_gain(2.0**way)),
+    KeyBinding("u", ("u",), "pursuit view", lambda s, _: s.toggle_pursuit()),
+    _either_way("><", "pursue faster, slower", lambda s, way: s.look.change_speed(way)),
+    KeyBinding("o", ("o",), "subpixels: auto, off, on", lambda s, _: s.look.next_subpixels()),
+    _either_way("eE", "expose more, less", lambda s, way: s.look.expose(way / 2, s.shows_lens)),
     KeyBinding(
-        "6 to 9", tuple(OTHER_KEYS), "bypass the other stages, in order", Session.toggle_bypass
+        "1 to 5", tuple(CLASSIC_KEYS), f"bypass {', '.join(CLASSIC_KEYS.values())}", _bypass
     ),
-    _either_way("kK", "pick the next, previous stage", Session.next_stage),
-    KeyBinding("x", ("x",), "bypass the picked stage", lambda s, _: s.toggle_picked_bypass()),
-    KeyBinding("a", ("a",), "A/B split; drag its line", lambda s, _: s.toggle_split()),
-    _either_way("bB", "next, previous profile on side B", Session.next_versus),
+    KeyBinding("6 to 9", tuple(OTHER_KEYS), "bypass the other stages, in order", _bypass),
+    _either_way("kK", "pick the next, previous stage", lambda s, way: s.sides.next_stage(way)),
+    KeyBinding("x", ("x",), "bypass the picked stage", lambda s, _: s.sides.toggle_picked_bypass()),
+    KeyBinding("a", ("a",), "side B on, off; drag a split's line", lambda s, _: s.sides.toggle_b()),
+    KeyBinding("A", ("A",), "split, side by side, difference", lambda s, _: s.next_versus_mode()),
+    _either_way("bB", "next, previous profile on side B", lambda s, way: s.sides.next_versus(way)),
     KeyBinding(
         "+ -",
         ("+", "=", "-"),
@@ -83,15 +91,15 @@ BINDINGS = (
         lambda s, key: s.camera.zoom_by(-1 if key == "-" else 1),
     ),
     KeyBinding("arrows", tuple(_ARROWS), "pan, as does dragging", _pan),
-    KeyBinding("0", ("0",), "back to 1:1", lambda s, _: s.camera.reset()),
+    KeyBinding("0", ("0",), "back to 1:1, at exposure 1", lambda s, _: s.reset_camera()),
     KeyBinding("z", ("z",), "scale the source to the window", lambda s, _: s.toggle_fit()),
     _toggle("m", ("m",), "magnifier", "shows_lens"),
-    KeyBinding("i", ("i",), "pixel probe", _probe),
+    _on_overlay("i", ("i",), "pixel probe", "shows_probe"),
     _request("c", ("c",), "screenshot", "screenshot"),
     _request("r", ("r",), "start, stop recording", "record"),
     _request("f", ("f", "F11"), "full screen", "full-screen"),
     _toggle("h", ("h",), "hide, show the overlay", "shows_overlay"),
-    KeyBinding("?", ("?", "F1"), "key help", _help),
+    _on_overlay("?", ("?", "F1"), "key help", "shows_help"),
     _request("Esc", ("Esc", "q"), "quit", "quit"),
 )
 _BY_KEY = {key: binding for binding in BINDINGS for key in binding.keys}
@@ -106,6 +114,7 @@ class Controls:
     def handle(self, event: Event) -> None:
         try:
             self._handle(event, self._session)
+            self._session.arrange()
         except InputError as error:
             self._session.notices.say(str(error), True)
 
@@ -114,11 +123,12 @@ class Controls:
             case Key(name) if name in _BY_KEY:
                 _BY_KEY[name].act(session, name)
             case Button(pressed):
-                on_line = session.b and abs(session.pointer[0] - session.split_x) <= _GRIP_PIXELS
+                line = session.layout.divide if session.versus_mode == "split" else None
+                on_line = line is not None and abs(session.pointer[0] - line) <= _GRIP_PIXELS
                 self._dragging = ("split" if on_line else "picture") if pressed else None
             case Move((x, y)):
                 if self._dragging == "split":
-                    session.split = min(max(x / session.camera.window[0], 0), 1)
+                    session.split = min(max(x / session.window[0], 0), 1)
                 elif self._dragging == "picture":
                     session.camera.pan(
                         round(x) - round(session.pointer[0]), round(y) - round(session.pointer[1])
@@ -126,7 +136,8 @@ class Controls:
                 session.pointer = (x, y)
             case Scroll(amount):  # A touchpad sends fractions of a click.
                 self._scrolled += amount
-                session.camera.zoom_by(steps := int(self._scrolled), session.pointer)
+                about = session.layout.in_cell(session.pointer)
+                session.camera.zoom_by(steps := int(self._scrolled), about)
                 self._scrolled -= steps
             case Drop(path):
                 session.drop(path)

@@ -8,6 +8,7 @@ from emulator._base.errors import GraphicsError
 from emulator._engine.verify import edge_trials, verify
 from emulator._gpu.context import Gpu, headless_gpu
 from emulator._output.cautions import shortcomings
+from emulator._output.screen import screen_tables
 from emulator._profile.host import Host
 from emulator._tables.build import Tables
 from emulator._viewer.pacing import Pacer, SystemClock
@@ -79,7 +80,7 @@ def _window(findings: Findings, tables: Tables, host: Host, number: int) -> None
             findings.problems.append(
                 "This is a software renderer: moving pictures may drop frames."
             )
-        findings.problems += shortcomings(tables, host)
+        findings.problems += shortcomings(tables, screen_tables(tables, host))
 
 
 def _check_renderer(findings: Findings, name: str, gpu: Gpu, tables: Tables, host: Host) -> None:

@@ -17,6 +17,8 @@ class Move:
 @dataclass(frozen=True)
 class Button:
     pressed: bool
+    with_control: bool = False
+    """Whether Ctrl or Command was held."""
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,13 @@
 """One profile in the window: its panel, its cached cycle, and reloading when its files change."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from emulator._base.curves import named_curve
 from emulator._base.errors import InputError
 from emulator._base.picture import Picture
 from emulator._engine.panel import Panel
@@ -47,6 +50,7 @@ class Pane:
         self._last_good: Tables | None = None
         self._picture: Picture | None = None
         self._cuts, self._is_still = 0, True
+        self._brightest: tuple[object, float] = None, 0
         self.panel = Panel(tables, GpuBackend(gpu, tables))
 
     @property
@@ -83,6 +87,10 @@ class Pane:
         self._last_good, self.bypassed, self.error = running, bypassed, None
         return True
 
+    def override(self, overrides: Mapping[str, Any], picture: Picture, allow_python: bool) -> None:
+        self.ref, self._stamps = ProfileRef(self.ref.name, overrides), None
+        self.reload(picture, allow_python)
+
     def fall_back(self, error: InputError, picture: Picture) -> None:
         """An edit that passed its trial has failed on a later frame or picture."""
         last_good, self._last_good = self._last_good, None
@@ -114,6 +122,18 @@ class Pane:
     def lens(self, output: Output, frame: int) -> PackedFrame:
         return self._lens.screen(self.panel, output, frame, self._period(output), _LENS_BUDGET)
 
+    def brightest(self, output: Output, frame: int) -> float:
+        """The most light in a channel of a small screen, as a share of the monitor's white.
+
+        It is measured once for a picture, or FRC would make what depends on it flicker.
+        """
+        key = (self.panel, self._picture, replace(output, frames_pursued=0))
+        if self._brightest[0] != key:
+            codes = self.panel.backend.read(output, self.panel.prepare(output, frame))
+            drive = np.array(codes.max() / (2**output.host.bits - 1))
+            self._brightest = key, float(named_curve(output.host.gamma).eotf(drive))
+        return self._brightest[1]
+
     def close(self) -> None:
         self.panel.close()
         self._main.release()
@@ -122,7 +142,7 @@ class Pane:
     def _period(self, output: Output) -> int | None:
         if output.view in ("perceived", "source"):
             return 1
-        return output.period(self.tables) if self._is_still else None
+        return output.period(self.tables) if self._is_still and output.view != "pursuit" else None
 
     def _switch_to(self, tables: Tables, picture: Picture) -> None:
         panel = Panel(tables, GpuBackend(self._gpu, tables))

@@ -1,17 +1,21 @@
-"""The pixel probe: one pixel's value after every stage, and its drive over the cycle."""
+"""The pixel probe: one pixel's value after every stage, its drive over the cycle, and its light."""
 
+import weakref
 from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
 
 from emulator._base.arrays import Array
+from emulator._base.coords import Coords
 from emulator._base.names import CHANNELS
 from emulator._base.picture import Pictures
 from emulator._engine.panel import Panel
 from emulator._gpu.backend import GpuBackend
+from emulator._output.request import Output
 from emulator._reference.chain import run_stages
 from emulator._reference.input import input_stage
+from emulator._reference.light import polarity
 from emulator._stages.pipeline import Pipeline
 
 _LISTED_FRAMES = 8
@@ -26,12 +30,11 @@ def probe_lines(panel: Panel[GpuBackend], x: int, y: int, frame: int) -> list[st
     x, names = min(x, pictures[0].size[0] - 1), tables.stage_names()
     width = max(8, *(len(name) + 1 for name in names))
     channels = CHANNELS[: tables.format().channels]
-    lines = [f"{'':{width}}bits" + "".join(f"{name:>7}" for name in channels)]
+    lines = [f"{'':{width}} bits" + "".join(f"{name:>7}" for name in channels)]
     for name in names:
         codes = _reader(panel)(tables.count(name), pictures, frame % tables.cycle, x, y)
-        lines.append(
-            f"{name:{width}}{tables.format(name).bits:4}" + "".join(f"{c:7}" for c in codes)
-        )
+        bits = tables.format(name).depth_text
+        lines.append(f"{name:{width}}{bits:>5}" + "".join(f"{c:7}" for c in codes))
     period = tables.pipeline.period()
     if period == 1:
         return lines
@@ -40,6 +43,33 @@ def probe_lines(panel: Panel[GpuBackend], x: int, y: int, frame: int) -> list[st
     heading = "" if len(frames) == period else f"frames {frames[0]} to {frames[-1]} of {period}"
     held = pictures[:1] * len(pictures)
     return [*lines, heading, *_cycle(_drives(panel, held, frames, x, y), phase)]
+
+
+def light_lines(panel: Panel[GpuBackend], x: int, y: int, frame: int, is_still: bool) -> list[str]:
+    """The polarities in this frame, and the light: of this frame, and of a still's whole cycle."""
+    tables, pictures = panel.tables, panel.pictures_in(frame)
+    x, drive = min(x, pictures[0].size[0] - 1), tables.format()
+    coords = Coords.of(np.empty((drive.channels, 1, 1)), y, x // drive.span)
+    signs = polarity(tables.light.inversion, coords, frame).ravel()
+    marks = "  ".join(
+        f"{name}{'+' if s > 0 else '−'}" for name, s in zip(CHANNELS, signs, strict=False)
+    )
+    moments = {"frame": (frame % tables.cycle, False), "cycle": (0, True)}
+    lines = [f"polarity  {marks}", f"{'cd/m²':>15}{'x':>8}{'y':>8}"]
+    for name, moment in (moments if is_still else {"frame": (frame, False)}).items():
+        xyz = _light(weakref.ref(panel), weakref.ref(pictures[0]), x, y, *moment)
+        lines.append("{:6}{:9.4g}{:8.4f}{:8.4f}".format(name, xyz[1], *xyz[:2] / xyz.sum()))
+    return lines
+
+
+@lru_cache(4 * _MAX_FRAMES)
+def _light(
+    weak: weakref.ref[Panel[GpuBackend]], _: object, x: int, y: int, frame: int, over_cycle: bool
+) -> Array:
+    """It is kept, since a slow crystal's light takes a pass over the whole picture."""
+    panel, output = weak(), Output(view="perceived" if over_cycle else "light")
+    assert panel is not None
+    return panel.backend.pixel_light(panel.prepare(output, frame), x, y, over_cycle)
 
 
 def _reader(panel: Panel[GpuBackend]) -> Callable[[int, Pictures, int, int, int], Array]:
@@ -62,7 +92,7 @@ def _pointwise(
     return run_stages(pipeline.stages[:count], arriving, frame, y, left)[:, 0, 0]
 
 
-@lru_cache(1)
+@lru_cache(2)
 def _drives(panel: Panel[GpuBackend], pictures: Pictures, frames: range, x: int, y: int) -> Array:
     read, count = _reader(panel), len(panel.tables.pipeline)
     return np.array([read(count, pictures, frame, x, y) for frame in frames], np.int64)

@@ -1,13 +1,12 @@
-"""Screenshots and recordings from the window. Neither ever replaces a file."""
+"""Screenshots, recordings and tuned profiles from the window. None ever replaces a file."""
 
-import os
 from contextlib import ExitStack
-from itertools import count
 from pathlib import Path
 
 from emulator._base.arrays import Array, rounded_ratio
+from emulator._base.errors import InputError
 from emulator._base.names import MANIFEST_SUFFIX
-from emulator._base.output import write_file
+from emulator._base.output import first_unused, write_file
 from emulator._output.request import Output
 from emulator._viewer.pane import Pane
 from emulator._viewer.player import Player
@@ -18,7 +17,7 @@ def save_screenshot(pixels: Array, bits: int, folder: Path) -> Path:
 
     if bits > 8:  # A screenshot is for looking at, so it fills the 16-bit range.
         pixels = rounded_ratio(pixels.astype(int) * 65535, 2**bits - 1)
-    write_file(path := _unused(folder, "screenshot", ".png"), png_bytes(pixels, bits))
+    write_file(path := _unused(folder, "panelemu-screenshot", ".png"), png_bytes(pixels, bits))
     return path
 
 
@@ -28,7 +27,7 @@ class Recording:
     def __init__(self, pane: Pane, player: Player, output: Output, fit: bool, folder: Path) -> None:
         from emulator._captures.capture import CaptureSpec, writing_capture
 
-        self.path = _unused(folder, "recording", ".mkv")
+        self.path = _unused(folder, "panelemu-recording", ".mkv")
         self._key = (pane.panel, player, player.cuts, output)
         self._next = player.frame
         renderer, stages = pane.panel.backend.renderer, tuple(sorted(pane.bypassed))
@@ -57,10 +56,16 @@ class Recording:
         self._stack.close()
 
 
+def save_tuned_profile(pane: Pane, folder: Path) -> Path:
+    from emulator._profile.derived import derived_text
+
+    if pane.error:
+        raise InputError("Nothing was saved: mend the error first.")
+    profile = pane.tables.profile
+    path = _unused(folder, f"{profile.name}-tuned", ".toml")
+    write_file(path, derived_text(profile, pane.ref.overrides, folder))
+    return path
+
+
 def _unused(folder: Path, stem: str, suffix: str) -> Path:
-    paths = (folder / f"panelemu-{stem}-{number:03d}{suffix}" for number in count(1))
-    return next(
-        path
-        for path in paths
-        if not (os.path.lexists(path) or os.path.lexists(f"{path}{MANIFEST_SUFFIX}"))
-    )
+    return first_unused(lambda number: folder / f"{stem}-{number:03d}{suffix}", MANIFEST_SUFFIX)

@@ -1,30 +1,39 @@
-"""What the window is showing, and every change that a user can make to it."""
+"""What the window is showing: which source, where, and how far it has got."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import TypeVar
 
 from emulator._base.errors import InputError
-from emulator._base.names import VIEWS
+from emulator._base.names import VERSUS_MODES
 from emulator._base.picture import Size
 from emulator._gpu.context import Gpu
-from emulator._profile.load import bundled_names
-from emulator._sources.open import is_raw, open_source
+from emulator._gpu.difference import DifferenceFrame
+from emulator._output.request import STRIPES_FROM_ZOOM, Output
+from emulator._sources.open import SourceOptions, is_raw, open_source
 from emulator._sources.source import Source
-from emulator._stages.frc.patterns import patterns_for
-from emulator._stages.frc.stage import Frc
 from emulator._tables.build import Tables
-from emulator._viewer.bypass import CLASSIC_KEYS, bypass_keys
 from emulator._viewer.camera import Camera, Point
+from emulator._viewer.cycling import neighbour
+from emulator._viewer.layout import Layout, Margins, tour_margins
+from emulator._viewer.look import Look
 from emulator._viewer.notices import Notices
-from emulator._viewer.pane import Pane, ProfileRef
+from emulator._viewer.pane import Pane
 from emulator._viewer.player import Player
 from emulator._viewer.settings import Settings
-
-_T = TypeVar("_T")
+from emulator._viewer.sides import Sides
+from emulator._viewer.tour import SCENES, Scene
 
 _SLOW_FACTORS = (1, 4, 15, 60)
+
+
+def opening_settings(settings: Settings) -> Settings:
+    return SCENES[0].applied_to(settings) if settings.is_tour else settings
+
+
+def opening_layout(settings: Settings, window: Size, scale: float) -> Layout:
+    margins = tour_margins(window, scale) if settings.is_tour and settings.overlay else (0, 0)
+    return Layout.of(window, margins, settings.versus_mode if settings.versus else None, 0.5)
 
 
 class Session:
@@ -37,48 +46,85 @@ class Session:
         size: Size,
         now: Callable[[], float],
         versus: Tables | None = None,
+        scale: float = 1,
     ) -> None:
-        self._gpu, self.settings, self.notices = gpu, settings, Notices(now)
-        self.output, self.reading, self.spec = settings.output, settings.reading, settings.source
-        self.a = Pane(gpu, settings.profile, tables)
-        self.b = Pane(gpu, settings.versus, versus) if settings.versus and versus else None
-        self._picked = ""
-        self.split = 0.5
-        """Where pane B begins, as a share of the window's width."""
-        self._refs = [settings.profile]
-        self._refs += [
-            ProfileRef(name) for name in bundled_names() if ProfileRef(name) not in self._refs
-        ]
-        if settings.versus and settings.versus not in self._refs:
-            self._refs.append(settings.versus)
-        self._own_spec, self._source_bits = settings.source, tables.input_bits
+        """The tables and the source are those of `opening_settings`, for its `opening_layout`."""
+        self.settings, self.notices, first = settings, Notices(now), opening_settings(settings)
+        self.sides = Sides(gpu, first, (tables, versus), self.notices, lambda: self.player.picture)
+        self.look, self.difference = Look(first.output, self.notices), DifferenceFrame(gpu)
+        self.reading = replace(first.reading, native=tables.profile.panel.size)
+        self.spec = self._own_spec = first.source
+        self.versus_mode, self.split = first.versus_mode, 0.5
+        """Where side B begins, as a share of the window's width."""
+        self.window, self._scale = size, scale
+        self.margins: Margins = tour_margins(size, scale)
+        self.scene_number = 0 if settings.is_tour else None
+        self.paused = self.shows_help = self.shows_probe = self.shows_lens = False
+        self.shows_overlay, self.shows_tuning = settings.overlay, False
         self.player = self._new_player(source)
-        self.camera = Camera(self.picture_size, size)
-        self.camera.zoom = settings.zoom
+        self.camera = Camera(self.picture_size, self.layout.cells[0].size)
+        self.camera.reset(first.zoom or self.home_zoom)
+        self._opened_for = self._needs_of_source()
         self.pointer: Point = (size[0] / 2, size[1] / 2)
         self.slow, self._slowed = settings.slow, 0
         self._periods_owed = 0.0
-        self.paused = self.shows_help = self.shows_probe = self.shows_lens = False
-        self.shows_overlay = settings.overlay
         self.requests: set[str] = set()
-        """What only the window's loop can do: "quit", "full-screen", "screenshot", "record"."""
-        self._note_flicker()
+        """What only the window's loop can do, such as "quit" or "screenshot"."""
+        if self.slow > 1:
+            self.notices.warn_of_flicker()
+        if first.pursues:
+            self.look.pursue(source, self.player.refresh)
+
+    @property
+    def a(self) -> Pane:
+        return self.sides.a
+
+    @property
+    def b(self) -> Pane | None:
+        return self.sides.b
 
     @property
     def panes(self) -> list[Pane]:
-        return [self.a, self.b] if self.b else [self.a]
+        return self.sides.panes
+
+    @property
+    def layout(self) -> Layout:
+        has_words = self.scene_number is not None and self.shows_overlay
+        mode = self.versus_mode if self.b else None
+        return Layout.of(self.window, self.margins if has_words else (0, 0), mode, self.split)
+
+    @property
+    def shows_difference(self) -> bool:
+        return self.b is not None and self.versus_mode == "difference"
 
     @property
     def picture_size(self) -> Size:
-        return self.output.screen_size(self.a.tables, self.player.source.size)
+        return self.look.output.screen_size(self.a.tables, self.player.source.size)
 
     @property
-    def split_x(self) -> int:
-        return round(self.split * self.camera.window[0])
+    def home_zoom(self) -> int:
+        return self.camera.largest_fitting_zoom if self.reading.native else 1
 
     @property
-    def pane_under_pointer(self) -> Pane:
-        return self.b if self.b and self.pointer[0] >= self.split_x else self.a
+    def output(self) -> Output:
+        """A small panel that is only enlarged to fill the window is not dimmed by its matrix."""
+        output = self.look.output
+        if output.subpixels == "auto" and STRIPES_FROM_ZOOM <= self.camera.zoom <= self.home_zoom:
+            return replace(output, subpixels="off")
+        return output
+
+    @property
+    def scene(self) -> Scene | None:
+        """That of the tour, for as long as its words are true."""
+        if self.scene_number is None:
+            return None
+        scene, refs = SCENES[self.scene_number], [pane.ref for pane in self.panes]
+        is_same = (self.spec, self.versus_mode, refs) == (
+            scene.source,
+            scene.mode,
+            [scene.a, scene.b],
+        )
+        return scene if is_same and not self.a.bypassed else None
 
     def tick(self, exact: bool, length: float = 1) -> bool:
         """A frame has been shown for `length` panel periods. True if that brought a new one.
@@ -103,17 +149,24 @@ class Session:
             return False
 
     def resize(self, size: Size) -> None:
-        if size != self.camera.window:
-            self.camera.window = size
-            if self.reading.size is None and (self.reading.fit or self.spec.startswith("pattern:")):
-                self._reopen()
+        if size != self.window:
+            self.window, self.margins = size, tour_margins(size, self._scale)
+        self.arrange()
+
+    def arrange(self) -> None:
+        """After any change: bring the camera and the source in line with window and profile."""
+        was_at_home = self.camera.zoom == self.home_zoom
+        self.camera.window = self.layout.cells[0].size
+        self.reading = replace(self.reading, native=self.a.tables.profile.panel.size)
+        if (needs := self._needs_of_source()) != self._opened_for:
+            self._opened_for = needs  # A source that fails is not tried again with every frame.
+            self._reopen()
+        if was_at_home:
+            self.camera.zoom = self.home_zoom
 
     def reload_profiles(self) -> None:
-        for pane in self.panes:
-            if pane.reload(self.player.picture, self.settings.allow_python):
-                self.notices.say(f"Reloaded {pane.tables.profile.name}")
-                self._fit_source_to_profile()
-            self.notices.warn_once(pane.error)
+        self.sides.reload()
+        self.arrange()
 
     def step(self, direction: int) -> None:
         self.paused = True
@@ -129,52 +182,36 @@ class Session:
 
     def next_speed(self) -> None:
         self.slow = next((factor for factor in _SLOW_FACTORS if factor > self.slow), 1)
-        self._note_flicker()
+        if self.slow > 1:
+            self.notices.warn_of_flicker()
 
-    def next_view(self, direction: int) -> None:
-        self.output = replace(self.output, view=_neighbour(VIEWS, self.output.view, direction))
-        self._note_flicker()
+    def next_versus_mode(self) -> None:
+        if self.b is None:
+            self.sides.toggle_b()
+        self.versus_mode = neighbour(VERSUS_MODES, self.versus_mode)
 
-    def scale_gain(self, factor: float) -> None:
-        self.output = replace(self.output, gain=min(max(self.output.gain * factor, 1), 256))
-        self.notices.say(f"The amplified view magnifies {self.output.gain:g} times")
+    def toggle_pursuit(self) -> None:
+        if self.look.output.view == "pursuit":
+            self.look.stop_pursuit()
+        else:
+            self.look.pursue(self.player.source, self.player.refresh)
 
-    def next_profile(self, direction: int) -> None:
-        self._show_a(self._neighbour_of(self.a, direction))
+    def reset_camera(self) -> None:
+        self.camera.reset()
+        self.look.reset_exposure()
 
-    def next_versus(self, direction: int) -> None:
-        self._show_b(self._neighbour_of(self.b or self.a, direction))
-
-    def toggle_split(self) -> None:
-        self._show_b(None if self.b else self._pane(self.settings.versus or self.a.ref))
-
-    def next_frc_pattern(self, direction: int) -> None:
-        ref, stage = self.a.ref, self.a.tables.pipeline.last_of_type("frc")
-        if not isinstance(stage, Frc):
-            raise InputError("This profile has no FRC stage.")
-        rivals = [f"{stage.name}.{key}" for key in stage.site.section.RIVALS]
-        kept = {key: value for key, value in ref.overrides.items() if key not in rivals}
-        pattern = _neighbour(patterns_for(stage.dropped_bits), stage.label, direction)
-        self._show_a(self._pane(ProfileRef(ref.name, {**kept, f"{stage.name}.pattern": pattern})))
-
-    def toggle_bypass(self, key: str) -> None:
-        if (name := bypass_keys(self.a.tables.pipeline).get(key)) is None:
-            missing = (
-                f"{CLASSIC_KEYS[key]} stage" if key in CLASSIC_KEYS else f"stage for key {key}"
-            )
-            raise InputError(f"This profile has no {missing}.")
-        self.a.toggle_bypass(name, self.player.picture)
-
-    def next_stage(self, direction: int) -> None:
-        if not (names := self.a.tables.pipeline.names):
-            raise InputError("This profile has no stage.")
-        self._picked = _neighbour(names, self._picked, direction)
-        self.notices.say(f"x bypasses {self._picked}")
-
-    def toggle_picked_bypass(self) -> None:
-        if self._picked not in self.a.tables.pipeline.names:
-            raise InputError("Pick a stage with k first.")
-        self.a.toggle_bypass(self._picked, self.player.picture)
+    def next_scene(self, direction: int) -> None:
+        if self.scene_number is None:
+            raise InputError("The tour is what `panelemu view` shows without a source.")
+        self.scene_number = (self.scene_number + direction) % len(SCENES)
+        settings = SCENES[self.scene_number].applied_to(self.settings)
+        self.sides.show(settings.profile, settings.versus)
+        self.versus_mode, self.look = settings.versus_mode, Look(settings.output, self.notices)
+        self.reading, self.camera.window = settings.reading, self.layout.cells[0].size
+        self._open(settings.source)
+        self.camera.reset(settings.zoom or 1)
+        if settings.pursues:
+            self.toggle_pursuit()
 
     def next_test_pattern(self, direction: int) -> None:
         from emulator._sources.patterns import PATTERNS
@@ -182,59 +219,33 @@ class Session:
         specs = [f"pattern:{name}" for name in PATTERNS]
         if self._own_spec not in (*specs, "-"):
             specs.insert(0, self._own_spec)
-        self._open(_neighbour(specs, self.spec, direction))
+        self._open(neighbour(specs, self.spec, direction))
 
     def toggle_fit(self) -> None:
         if self.spec == "-":
             raise InputError("Standard input cannot be read again; start with --fit.")
+        if self.reading.native:
+            raise InputError("This panel has a size of its own, which the source is scaled to.")
         self.reading = replace(self.reading, fit=not self.reading.fit)
-        self._reopen()
 
     def drop(self, path: str) -> None:
         if Path(path).suffix.lower() == ".toml":
-            self._show_a(self._pane(ref := ProfileRef(path)))
-            if ref not in self._refs:
-                self._refs.append(ref)
+            self.sides.open(path)
         else:
             self._open(path)
             self._own_spec = path
 
     def close(self) -> None:
         self.player.close()
-        for pane in self.panes:
-            pane.close()
+        self.sides.close()
+        self.difference.release()
 
-    def _pane(self, ref: ProfileRef) -> Pane:
-        pane = Pane(self._gpu, ref, ref.load(self.settings.allow_python))
-        pane.try_on(self.player.picture)
-        return pane
-
-    def _neighbour_of(self, pane: Pane, direction: int) -> Pane:
-        """The next profile that loads. A broken one is reported, and kept until it is mended."""
-        same_name = [ref for ref in self._refs if ref.name == pane.ref.name]
-        ref = pane.ref if pane.ref in same_name else same_name[0]
-        for _ in self._refs[1:]:
-            try:
-                return self._pane(ref := _neighbour(self._refs, ref, direction))
-            except InputError as error:
-                self.notices.say(str(error), True)
-        raise InputError("No other profile can be loaded.")
-
-    def _show_a(self, pane: Pane) -> None:
-        self.a.close()
-        self.a = pane
-        self._fit_source_to_profile()
-
-    def _show_b(self, pane: Pane | None) -> None:
-        if self.b:
-            self.b.close()
-        self.b = pane
-
-    def _fit_source_to_profile(self) -> None:
+    def _needs_of_source(self) -> tuple[object, ...]:
         """Patterns are drawn at the profile's depth, and video is held by its refresh."""
-        tables, refresh = self.a.tables, self.player.refresh
-        if tables.input_bits != self._source_bits or refresh not in (None, tables.refresh):
-            self._reopen()
+        reading, tables = self.reading, self.a.tables
+        is_sized = reading.native or (reading.size and not is_raw(self.spec))
+        follows_window = not is_sized and (reading.fit or _is_pattern(self.spec))
+        return tables.input_bits, tables.refresh, reading, follows_window and self.camera.window
 
     def _reopen(self) -> None:
         if self.spec != "-":
@@ -245,24 +256,25 @@ class Session:
 
     def _open(self, spec: str) -> None:
         bits, previous = self.a.tables.input_bits, self.player
-        reading = self.reading
-        if not (reading.fit or is_raw(spec) or spec.lower().startswith("pattern:")):
+        reading: SourceOptions = self.reading
+        if not (reading.fits or is_raw(spec) or _is_pattern(spec)):
             reading = replace(reading, size=None)  # It waits for `z`, and needs no warning.
         self.player = self._new_player(open_source(spec, bits, reading, self.camera.window))
         self.player.frame, self.player.cuts = previous.frame, previous.cuts + 1
         previous.close()
-        self.spec, self._source_bits = spec, bits
+        is_another, self.spec = spec != self.spec, spec
+        self._opened_for = self._needs_of_source()
         if self.player.source.size != previous.source.size:
+            zoom = None if is_another or reading.native else self.camera.zoom
             self.camera = Camera(self.picture_size, self.camera.window)
+            self.camera.zoom = zoom or self.home_zoom
+        if self.look.output.view == "pursuit":
+            self.look.stop_pursuit()  # It stays off if this source has no speed.
+            self.toggle_pursuit()
 
     def _new_player(self, source: Source) -> Player:
         return Player(source, None if self.settings.unpaced else self.a.tables.refresh)
 
-    def _note_flicker(self) -> None:
-        if self.slow > 1 or self.output.view == "amplified":
-            self.notices.warn_of_flicker()
 
-
-def _neighbour(items: Sequence[_T], current: _T, direction: int) -> _T:
-    index = items.index(current) + direction if current in items else 0
-    return items[index % len(items)]
+def _is_pattern(spec: str) -> bool:
+    return spec.lower().startswith("pattern:")

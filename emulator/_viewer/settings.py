@@ -3,13 +3,12 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from emulator._base.names import VersusMode
 from emulator._output.request import Output
 from emulator._sources.open import SourceOptions
 from emulator._viewer.pane import ProfileRef
 
-DEMO_SOURCE = "pattern:demo"
-DEMO_PROFILES = tuple(ProfileRef(name, {"panel.row_coupling": 4}) for name in ("frc", "hi-frc"))
-"""The coupling is stronger than on a real panel, so that the lines are plain on any monitor."""
+DEFAULT_SOURCE = "pattern:demo"
 
 
 @dataclass(frozen=True)
@@ -17,7 +16,11 @@ class Settings:
     source: str
     profile: ProfileRef
     versus: ProfileRef | None = None
+    versus_mode: VersusMode = "split"
+    is_tour: bool = False
     output: Output = field(default_factory=Output)
+    pursues: bool = False
+    """Whether the pursuit view stands in for `output`'s, at its speed or else at the source's."""
     reading: SourceOptions = field(default_factory=SourceOptions)
     bits: int | None = None
     """The framebuffer depth to ask for. None takes the monitor's."""
@@ -26,7 +29,8 @@ class Settings:
     overlay: bool = True
     unpaced: bool = False
     slow: int = 1
-    zoom: int = 1
+    zoom: int | None = None
+    """By default 1, or the largest that fits a panel of a native size."""
     frames: int | None = None
     seconds: float | None = None
     allow_python: bool = False

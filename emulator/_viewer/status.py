@@ -1,31 +1,34 @@
 """The words of the overlay."""
 
+import textwrap
 from functools import lru_cache
 
-from emulator._output.cautions import shortcomings
+from emulator._engine.panel import Panel
+from emulator._gpu.backend import GpuBackend
+from emulator._output.cautions import clipping, shortcomings, versus_cautions
+from emulator._output.request import STRIPES_FROM_ZOOM, Output
 from emulator._viewer.bypass import bypass_keys
+from emulator._viewer.command import settings_text
 from emulator._viewer.pacing import Pacer
 from emulator._viewer.pane import Pane
 from emulator._viewer.session import Session
 
-DEMO_CAPTIONS = (
-    "Conventional FRC draws a dark line at every fourth grey: those rows carry DC. "
-    "Hi-FRC has none. (The panel's sensitivity to DC is exaggerated.)",
-    "The eight brightest greys. Conventional FRC merges the last four; Hi-FRC keeps all of them.",
-    "Smooth ramps from 6 bits. Scroll to zoom in until subpixels blink; press m for a magnifier.",
-    "Press p for other panels, t for other patterns, and ? for all keys.",
-)
-"""One for each band of the demonstration pattern."""
-
 
 def pane_title(pane: Pane) -> str:
     profile = pane.tables.profile
-    n, p = profile.input.bits, profile.panel.bits
+    n, p = str(profile.input.bits), pane.tables.format().depth_text
     parts = [profile.name, f"{n} to {p} bits" if n != p else f"{p} bits"]
     parts += filter(None, (stage.caption() for stage in pane.tables.pipeline.stages))
     if pane.bypassed:
         parts.append(f"bypassing {', '.join(sorted(pane.bypassed))}")
     return "  ·  ".join(parts)
+
+
+def overridden(pane: Pane) -> str:
+    words = (
+        textwrap.shorten(each.replace(",", ", "), 70) for each in settings_text(pane.ref.overrides)
+    )
+    return "   ".join(words)
 
 
 def status_lines(session: Session, pacer: Pacer) -> list[str]:
@@ -38,30 +41,48 @@ def status_lines(session: Session, pacer: Pacer) -> list[str]:
     if player.late:
         source.append(f"source late {player.late}")
     view = f"{output.view} view" + (f" ×{output.gain:g}" if output.view == "amplified" else "")
+    if output.view == "pursuit" and output.speed:
+        view += " at {:.3g}, {:.3g} px a frame".format(*output.speed)
+    look = [
+        f"|A − B| ×{output.gain:g}" if session.shows_difference else "",
+        f"subpixels {output.subpixels}" if output.subpixels != "auto" else "",
+        f"exposure ×{output.exposure:.3g}" if output.exposure != 1 and output.shows_light else "",
+    ]
     zoom = "1:1" if session.camera.zoom == 1 else f"zoom {session.camera.zoom}"
     frames = tables.pipeline.period()
     phase = f"phase {player.frame % frames:0{len(str(frames))}}/{frames}" if frames > 1 else ""
-    lines = (
-        [*source, view, f"{zoom}, scaled" if session.reading.fit else zoom],
+    lines: tuple[list[str], ...] = (
+        [*source, view, f"{zoom}, scaled" if session.reading.fit else zoom, *look],
         [f"panel {pacer.panel_hz:g} Hz", _rate(session, pacer), f"dropped {pacer.dropped}", phase],
     )
     stages = [] if tables.profile.pipeline is None else [_stages_line(session.a)]
+    is_apart = tables.format().span == 2 and output.shows_light and not output.is_distant
+    if is_apart and session.scene is None and session.camera.zoom < STRIPES_FROM_ZOOM:
+        lines += (["Triad and W are drawn apart. Press o to see the panel from a distance."],)
     return stages + ["  ·  ".join(filter(None, line)) for line in lines]
 
 
 def cautions(session: Session, pacer: Pacer) -> list[str]:
     """What makes the picture unfaithful right now."""
     notes = [pacer.warning] if pacer.warning else []
-    if session.output.view in ("light", "perceived"):
-        notes += _shortcomings(session.a.tables, session.output.host)
-    if session.b and session.b.tables.refresh != session.a.tables.refresh:
-        notes.append("Side B runs at side A's refresh, not at its own.")
+    if session.output.shows_light:
+        look = Output(
+            host=session.output.host, subpixels="off" if session.output.is_distant else "auto"
+        )
+        notes += _shortcomings(session.a.panel, look)
+        if session.b:
+            of_b = clipping(session.b.panel.backend.screen_tables(look))
+            notes += [f"Side B: {note}" for note in of_b if note not in notes]
+    if session.b:
+        notes += versus_cautions(session.a.tables, session.b.tables)
     if session.spec.startswith("screen:"):
         notes.append("Screen capture sees this window too: put it on another monitor.")
     return notes
 
 
-_shortcomings = lru_cache(1)(shortcomings)
+@lru_cache(1)
+def _shortcomings(panel: Panel[GpuBackend], output: Output) -> list[str]:
+    return shortcomings(panel.tables, panel.backend.screen_tables(output))
 
 
 def _stages_line(pane: Pane) -> str:

@@ -26,6 +26,11 @@ _KEY_NAMES = {
     glfw.KEY_UP: "Up",
     glfw.KEY_DOWN: "Down",
     glfw.KEY_HOME: "Home",
+    glfw.KEY_END: "End",
+    glfw.KEY_ENTER: "Enter",
+    glfw.KEY_KP_ENTER: "Enter",
+    glfw.KEY_BACKSPACE: "Backspace",
+    glfw.KEY_DELETE: "Delete",
     glfw.KEY_F1: "F1",
     glfw.KEY_F11: "F11",
 }
@@ -219,9 +224,10 @@ class Window:
             if action != glfw.RELEASE and key in _KEY_NAMES:
                 add(Key(_KEY_NAMES[key]))
 
-        def on_button(_: Any, button: int, action: int, _modifiers: int) -> None:
+        def on_button(_: Any, button: int, action: int, modifiers: int) -> None:
             if button == glfw.MOUSE_BUTTON_LEFT:
-                add(Button(action == glfw.PRESS))
+                with_control = bool(modifiers & (glfw.MOD_CONTROL | glfw.MOD_SUPER))
+                add(Button(action == glfw.PRESS, with_control))
 
         def on_monitor(handle: Any, event: int) -> None:
             self._unplugged |= event == glfw.DISCONNECTED and is_same_monitor(handle, self._home)

@@ -1,4 +1,4 @@
-// The light stage as XYZ in cd/m2, one pixel to a target.
+// The light stage as XYZ in cd/m2, one pixel to a target. With HAS_MEAN it is that of a cycle.
 
 #include "panel.glsl"
 
@@ -14,5 +14,8 @@ void main() {
     Pixel pixels[4];
     mat4 after;
     run_panel(this_group(), pixels, after);
+#ifdef HAS_MEAN
+    EACH_PIXEL(pixels[i].luminance = pixels[i].cycle_luminance)
+#endif
     EACH_PIXEL(result[i] = uvec4(floatBitsToUint(xyz(pixels[i].luminance)), 0))
 }

@@ -1,15 +1,14 @@
-// Magnifies packed pixels by a whole factor, or draws subpixel stripes and the black matrix.
+// Magnifies packed pixels by a whole factor, or draws each subpixel through its aperture.
 
 #include "common.glsl"
 #include "packed.glsl"
 
-uniform usampler2D region;  // From screen.frag, or with STRIPES from stripes.frag.
+uniform usampler2D region;  // From screen.frag, or with APERTURES from subpixels.frag.
 uniform ivec2 corner;       // The viewport's corner within the region, in magnified pixels.
 uniform ivec2 cell;         // The size of one magnified pixel.
-#if STRIPES
-uniform int pitch;          // From one stripe to the next.
-uniform ivec2 lit_size;     // What the black matrix leaves of a stripe.
-uniform ivec4 order;        // The channel of each stripe.
+#if APERTURES
+uniform usampler2D mask;    // A cell of an even row above one of an odd row; 255 is wholly open.
+uniform int first_row;      // The panel's row that the region begins with.
 #endif
 
 layout(location = 0) out uvec4 words;
@@ -19,21 +18,34 @@ int quotient(int value, int divisor) {
     return int((float(value) + 0.5) / float(divisor));
 }
 
-uint fetched(ivec2 texel, int word) {
-    return texelFetch(region, min(texel, textureSize(region, 0) - 1), 0)[word];
+uvec4 fetched(ivec2 texel) {
+    return texelFetch(region, min(texel, textureSize(region, 0) - 1), 0);
 }
 
-uint zoomed(ivec2 position) {
-    ivec2 pixel = ivec2(quotient(position.x, cell.x), quotient(position.y, cell.y));
-#if STRIPES
+#if APERTURES
+ivec3 square_through(uint word, uint opening) {
+    ivec3 code = ivec3(vec3(ivec3(unpack_pixel(word) * opening)) * (1.0 / 255.0) + 0.5);
+    return code * code;
+}
+
+// Where apertures share a monitor pixel, their codes add as light would at a gamma of 2.
+uint zoomed(ivec2 position, ivec2 pixel) {
     ivec2 within = position - pixel * cell;
-    int stripe = quotient(within.x, pitch);
-    bool lit = stripe < CHANNELS && all(lessThan(within - ivec2(stripe * pitch, 0), lit_size));
-    uint word = fetched(pixel, order[min(stripe, 3)]);
-    return lit ? word : PACKED_BLACK;
+    uvec4 openings = texelFetch(mask, within + ivec2(0, ((first_row + pixel.y) & 1) * cell.y), 0);
+    uvec4 colours = fetched(pixel);
+    ivec3 squares = ivec3(0);
+    EACH_OF_FOUR(if (i < CHANNELS) squares += square_through(colours[i], openings[i]))
+    ivec3 root = ivec3(sqrt(vec3(squares)) + 0.25);  // Rounded exactly by what follows.
+    return pack_pixel(min(root + ivec3(lessThan(root * root + root, squares)), HOST_MAX));
+}
 #else
-    return fetched(ivec2(pixel.x >> 2, pixel.y), pixel.x & 3);
+uint zoomed(ivec2 position, ivec2 pixel) {
+    return fetched(ivec2(pixel.x >> 2, pixel.y))[pixel.x & 3];
+}
 #endif
+
+uint zoomed(ivec2 position) {
+    return zoomed(position, ivec2(quotient(position.x, cell.x), quotient(position.y, cell.y)));
 }
 
 void main() {

@@ -1,24 +1,24 @@
-// expand: more bits, so that the next FRC, which leaves DITHER_BITS, loses no level.
+// expand: more bits, so that the next FRC, which leaves each channel DITHER_BITS, loses no level.
 // The equations are those of US 2003/0184508.
 
 ivec4 stage(ivec4 grey, ivec2 pixel, int frame) {
     const int levels = 1 << INPUT_BITS;
     const int white = levels - 1;
     const int stretch = 1 << (OUTPUT_BITS - INPUT_BITS);
-    const int drive_step = 1 << (OUTPUT_BITS - DITHER_BITS);
-    const int top = ((1 << DITHER_BITS) - 1) * drive_step;  // The most that FRC can show.
+    const ivec4 drive_step = ivec4(1) << (OUTPUT_BITS - DITHER_BITS);
+    const ivec4 top = ((ivec4(1) << DITHER_BITS) - 1) * drive_step;  // The most that FRC can show.
     ivec4 top_at_white = top * ivec4(equal(grey, ivec4(white)));
 
 #if defined(MAPPING_SHIFT)  // Figure 2.
     return max(grey - (drive_step - 1), 0);
 #elif defined(MAPPING_LINEAR)  // Equation 1.
-    return rescaled(grey, white, top, OUTPUT_BITS);
+    return rescaled(grey, ivec4(white), top, OUTPUT_BITS);
 #elif defined(MAPPING_BINARY)  // Equation 2.
-    return max(rounded_ratio(uvec4(top * grey), levels), top_at_white);
+    return max(rounded_ratio(uvec4(top) * uvec4(grey), ivec4(levels)), top_at_white);
 #elif defined(MAPPING_TOE)  // Equation 3.
     return max(grey, stretch * grey - (stretch * white - top));
 #elif defined(MAPPING_CENTERED)  // Equation 4.
-    return max(rounded_ratio(uvec4(top * (grey + 1)), levels) - 1, top_at_white);
+    return max(rounded_ratio(uvec4(top) * uvec4(grey + 1), ivec4(levels)) - 1, top_at_white);
 #elif defined(MAPPING_TOE_SHOULDER)  // Equation 5.
     return max(max(grey, stretch * grey - drive_step), top_at_white);
 #elif defined(MAPPING_PAD)  // The stage bypassed in the viewer.

@@ -1,6 +1,7 @@
 // frc: drops bits, and raises some pixels one step in some frames to make up for them.
 //
 //   pattern(index)  [frame][PAGES][ROWS][GROUPS], with a word for each pixel of the group.
+//   DROPPED_BITS    for each channel.
 //
 // A word is laid out in one of two ways:
 //
@@ -25,7 +26,7 @@ ivec4 raised(ivec4 residue, int frame) {
 }
 
 ivec4 stage(ivec4 code, ivec2 pixel, int frame) {
-    const int dropped_bits = INPUT_BITS - OUTPUT_BITS;
-    ivec4 residue = code & ((1 << dropped_bits) - 1);
-    return min((code >> dropped_bits) + raised(residue, frame), OUTPUT_MAX);
+    const ivec4 top = ivec4(INPUT_MAX) >> DROPPED_BITS;
+    ivec4 residue = code & ((ivec4(1) << DROPPED_BITS) - 1);
+    return min((code >> DROPPED_BITS) + raised(residue, frame), top);
 }

@@ -22,5 +22,5 @@ ivec4 stage(ivec4 code, ivec2 pixel, int frame) {
     int last = first + strides.r + strides.g + strides.b;
     uvec4 total = weighted(first, INPUT_MAX - most) + weighted(first + first_step, most - middle)
         + weighted(last - last_step, middle - least) + weighted(last, least);
-    return rounded_ratio(uvec4(total.rgb, uint(code.w) * uint(OUTPUT_MAX)), INPUT_MAX);
+    return rounded_ratio(uvec4(total.rgb, uint(code.w) * uint(OUTPUT_MAX)), ivec4(INPUT_MAX));
 }

@@ -1,5 +1,5 @@
 // A bypassed stage: a straight line from black to white.
 
 ivec4 stage(ivec4 code, ivec2 pixel, int frame) {
-    return rescaled(code, INPUT_MAX, OUTPUT_MAX, OUTPUT_BITS);
+    return rescaled(code, ivec4(INPUT_MAX), ivec4(OUTPUT_MAX), OUTPUT_BITS);
 }

@@ -1,9 +1,12 @@
-// rgbw: two RGB pixels become one RGBW pixel, in codes or in 22-bit linear light.
+// rgbw: RGB pixels become RGBW pixels, in codes or in 22-bit linear light.
 //
 //   to_linear(code)  with LINEAR: the light of each channel.
 //   to_code(index)   the way back: three runs of SEGMENT entries, in steps of 1, 16 and 256.
-//   BY_RATIO         whether W carries the second pixel, or just the mean.
-//   WHITE_LIMIT      the most that W can take over.
+//   PAIRS            whether two pixels become one.
+//   BY_RATIO         whether W carries the pixel that it lies under, or just the mean.
+//   STAGGER          whether that is the first pixel in odd rows.
+//   TRIAD_LIMIT      the most that a channel of the triad can emit. With HAS_GAIN it is below white.
+//   WHITE_LIMIT      the most that W can.
 
 #if LINEAR
 int linear_of(int channel, int code) {
@@ -34,18 +37,43 @@ int luminance(ivec3 pixel) {
     return 3 * pixel.r + 6 * pixel.g + pixel.b;
 }
 
-ivec4 stage(ivec4 left, ivec4 right) {
-    ivec3 first = ivec3(linear_of(0, left.r), linear_of(1, left.g), linear_of(2, left.b));
-    ivec3 second = ivec3(linear_of(0, right.r), linear_of(1, right.g), linear_of(2, right.b));
+int least(ivec3 pixel) { return min(pixel.r, min(pixel.g, pixel.b)); }
+int most(ivec3 pixel) { return max(pixel.r, max(pixel.g, pixel.b)); }
 
+ivec3 linear_pixel(ivec4 code) {
+    return ivec3(linear_of(0, code.r), linear_of(1, code.g), linear_of(2, code.b));
+}
+
+ivec4 rendered(ivec3 first, ivec3 second) {
     ivec3 mean = (first + second) >> 1;
-    int white = min(mean.r, min(mean.g, mean.b));
+#if HAS_GAIN
+    // W cannot help with what is not neutral, so such a colour is dimmed.
+    int spread = max(most(mean) - least(mean), TRIAD_LIMIT);
+    EACH_OF_FOUR(if (i < 3) mean[min(i, 2)] = share_of(mean[min(i, 2)], TRIAD_LIMIT, spread))
+#endif
+    int white = least(mean);
 #if BY_RATIO
-    // W takes the second pixel's share of the light, which leaves the first's to the triad.
-    white = share_of(white, luminance(second), max(luminance(first) + luminance(second), 1));
+    // W takes the share of the pixel that it lies under, which leaves the rest to the triad.
+    bool is_left = STAGGER != 0 && (current_group.y & 1) == 1;
+    int under_white = is_left ? luminance(first) : luminance(second);
+    white = share_of(white, under_white, max(luminance(first) + luminance(second), 1));
+#endif
+#if HAS_GAIN
+    white = max(white, most(mean) - TRIAD_LIMIT);
 #endif
     white = min(white, WHITE_LIMIT);
 
     ivec3 triad = mean - white;
     return ivec4(code_of(0, triad.r), code_of(1, triad.g), code_of(2, triad.b), code_of(3, white));
 }
+
+#if PAIRS
+ivec4 stage(ivec4 left, ivec4 right) {
+    return rendered(linear_pixel(left), linear_pixel(right));
+}
+#else
+ivec4 stage(ivec4 code, ivec2 pixel, int frame) {
+    ivec3 light = linear_pixel(code);
+    return rendered(light, light);
+}
+#endif

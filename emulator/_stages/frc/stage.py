@@ -30,6 +30,7 @@ from emulator._stages.stage import (
     Stage,
     StageSection,
     StageShader,
+    vector,
 )
 
 
@@ -72,25 +73,30 @@ class FrcSection(StageSection):
         return replace(arriving, bits=self.bits or min(panel_bits, arriving.bits))
 
     def build(self, site: Site) -> Stage:
-        e, p = site.input.bits, site.output.bits
+        depths = site.output.depths or (site.output.bits,)
+        label = self.file.name if self.file else self.pattern or "thresholds"
+        return Frc.of(site, _by_channel([self._table(site, bits) for bits in depths]), label)
+
+    def _table(self, site: Site, p: int) -> Array:
+        e = site.input.bits
         if self.file:
-            raised = site.read("file", _read_table, self.file)
+            raised: Array = site.read("file", _read_table, self.file)
             if raised.shape[1] != 2 ** (e - p):
                 raise ConstraintError(
                     "file",
                     f"has {raised.shape[1]} residues, but taking {e} bits to {p} needs "
                     f"{2 ** (e - p)}",
                 )
-            return Frc.of(site, raised, self.file.name)
+            return raised
         if self.thresholds is not None:
-            return Frc.of(site, _threshold_table(self.thresholds, e - p), "thresholds")
-        if self.pattern not in patterns_for(e - p):
+            return _threshold_table(self.thresholds, e - p)
+        if self.pattern not in (fitting := fitting_patterns(site)):
             raise ConstraintError(
                 "pattern",
-                f'is "{self.pattern}", which cannot take {e} bits to {p}. '
-                f"These can: {', '.join(patterns_for(e - p))}",
+                f'is "{self.pattern}", which cannot take {e} bits to {site.output.depth_text}. '
+                f"These can: {', '.join(fitting)}",
             )
-        return Frc.of(site, pattern_table(str(self.pattern), e - p), str(self.pattern))
+        return pattern_table(str(self.pattern), e - p)
 
     def keys_in_force(self, output: CodeFormat) -> dict[str, Any]:
         return self.model_dump(mode="json", exclude_none=True)  # `bits` follows panel.bits.
@@ -99,7 +105,8 @@ class FrcSection(StageSection):
 @dataclass(frozen=True, eq=False)
 class Frc(Stage):
     raised: Array
-    """Booleans: [frame, residue, channel, row, column], with 1, 3 or 4 channels."""
+    """Booleans: [frame, residue, channel, row, column], with 1, 3 or 4 channels.
+    A deeper channel than the others uses only its first residues."""
     label: str
 
     @classmethod
@@ -109,18 +116,21 @@ class Frc(Stage):
 
     @property
     def dropped_bits(self) -> int:
-        return self.input.bits - self.output.bits
+        """Of the shallowest channel."""
+        return self.input.bits - int(self.output.channel_bits.min())
 
     def apply(self, codes: Array, context: Context) -> Array:
         pattern, at = self.raised[context.frame], Coords.of(codes, context.top, context.left)
-        residues, channels, rows, columns = pattern.shape
+        _, channels, rows, columns = pattern.shape
         channel = with_channels(np.arange(channels), 4)[at.channel]
-        base, residue = codes >> self.dropped_bits, codes & (residues - 1)
+        dropped = self.input.bits - self.output.channel_bits[at.channel]
+        base, residue = codes >> dropped, codes & ((1 << dropped) - 1)
         raised = pattern[residue, channel, at.y % rows, at.x % columns]
-        return np.minimum(base + raised, self.output.maximum)
+        return np.minimum(base + raised, self.output.maxima[at.channel])
 
     def shader(self) -> StageShader:
         constants, words = pattern_texture(self.raised, self.input.group_pixels)
+        constants["DROPPED_BITS"] = vector(self.input.bits - self.output.channel_bits)
         return StageShader("frc.glsl", constants, {"pattern": words.T}, needs_textures=True)
 
     def neutral(self) -> Stage:
@@ -130,17 +140,43 @@ class Frc(Stage):
         return {"raised": self.raised}
 
     def roms(self) -> list[Rom]:
-        return [frc_rom(self.dither_table())]
+        return [frc_rom(for_channels(self.raised, self.input.channels))]
 
     def parameters(self) -> dict[str, int | float]:
         frames, _, _, rows, columns = self.raised.shape
-        return {"FRAMES": frames, "ROWS": rows, "COLUMNS": columns}
+        depths = zip("RGB", self.output.depths or (), strict=False)
+        sizes = {"FRAMES": frames, "ROWS": rows, "COLUMNS": columns}
+        return {**sizes, **{f"BITS_{channel}": bits for channel, bits in depths}}
 
     def caption(self) -> str:
         return self.label
 
     def dither_table(self) -> Array:
         return for_channels(self.raised, self.input.channels)
+
+
+def fitting_patterns(site: Site) -> list[str]:
+    """Those that suit the depth of every channel."""
+    first, *others = (patterns_for(site.input.bits - p) for p in site.output.channel_bits.tolist())
+    return [name for name in first if all(name in each for each in others)]
+
+
+def _by_channel(tables: list[Array]) -> Array:
+    """One table for all, or channel c of table c, repeated to a common cycle and tile."""
+    if len(tables) == 1:
+        return tables[0]
+    shapes = np.array([table.shape for table in tables])
+    frames, _, _, rows, columns = np.lcm.reduce(shapes)
+    channels = []
+    for c, table in enumerate(tables):
+        own = for_channels(table, 3)[:, :, c]
+        indices = np.ix_(*map(np.arange, (frames, shapes[:, 1].max(), rows, columns)))
+        frame, residue, row, column = indices
+        last = own.shape[1] - 1
+        channels.append(
+            own[frame % len(own), residue.clip(0, last), row % own.shape[2], column % own.shape[3]]
+        )
+    return np.stack(channels, axis=2)
 
 
 def frc_rom(raised: Array) -> Rom:

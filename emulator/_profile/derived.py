@@ -1,0 +1,42 @@
+"""A profile with overrides, as the text of a new one that extends the original."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from emulator._profile.document import document_text
+from emulator._profile.layers import nested
+from emulator._profile.load import is_bundled, profile_files
+from emulator._profile.schema import FORMAT, Profile
+
+
+def derived_text(profile: Profile, overrides: Mapping[str, Any], folder: Path) -> str:
+    """`profile` was loaded with `overrides`, and the text is for a file in `folder`."""
+    original = profile_files(profile)[0]
+    keys: dict[str, Any] = {
+        "format": FORMAT,
+        "description": f"{profile.name}, tuned",
+        "extends": original.stem if is_bundled(original) else _seen_from(folder, original),
+    }
+    values = profile.model_dump()
+    for name, given in nested(overrides).items():
+        is_removed = values.get(name) is None
+        keys[name] = False if is_removed else _as_given(values[name], given, folder)
+    return document_text(keys)
+
+
+def _as_given(value: Any, given: Any, folder: Path) -> Any:
+    """The checked value of each key that was given."""
+    if isinstance(value, dict):
+        return {key: _as_given(value[key], given[key], folder) for key in given}
+    return _seen_from(folder, value) if isinstance(value, Path) else value
+
+
+def _seen_from(folder: Path, file: Path) -> str:
+    """Links are followed to both folders, since `..` leaves a link's target and not the link."""
+    whole = file.parent.resolve() / file.name
+    try:
+        return Path(os.path.relpath(whole, folder.resolve())).as_posix()
+    except ValueError:  # It is on another drive.
+        return whole.as_posix()

@@ -1,0 +1,76 @@
+"""How fast a source moves, for an eye that is to follow it."""
+
+from contextlib import closing
+from fractions import Fraction
+from itertools import islice
+
+import numpy as np
+
+from emulator._base.arrays import Array
+from emulator._base.errors import InputError
+from emulator._sources.source import Source
+
+_PICTURES = 7
+_LEAST_LIKENESS = 0.25
+_FINEST_DETAIL = 0.15
+"""In cycles a pixel. Finer detail counts no more than this does, since it is mostly noise."""
+
+
+def measured_speed(source: Source, refresh: Fraction | None) -> tuple[float, float]:
+    """To the right and down, in pixels a panel frame, over the first pictures.
+
+    What changes from picture to picture is followed, so a background that stands still is ignored.
+    """
+    if source.is_still:
+        raise InputError(f"the pursuit view needs a source that moves, and {source.name} does not.")
+    unclear = InputError(
+        f"the speed of {source.name} cannot be told from its first pictures. "
+        "Give it as --speed X,Y in pixels a frame."
+    )
+    if not source.reader.rewinds:
+        raise unclear
+    with closing(source.play(None)) as played:
+        pictures = [held.picture.pixels for held in islice(played, _PICTURES)]
+    if len(pictures) < 3:
+        raise unclear
+    steps = len(pictures) - 2
+    first, second, last = (_change(*pictures[n : n + 2]) for n in (0, 1, steps))
+    size = np.array(pictures[0].shape[:2])
+    step, likeness = _displacement(first, second, size, 0 * size, int(size.max()))
+    whole, _ = _displacement(first, last, size, steps * step, steps)
+    if likeness < _LEAST_LIKENESS or not whole.any():
+        raise unclear
+    down, across = whole / steps / _frames_a_picture(source, refresh, len(pictures))
+    return float(across), float(down)
+
+
+def _change(earlier: Array, later: Array) -> Array:
+    """The spectrum of its edges."""
+    change = later.sum(axis=2, dtype=np.float32) - earlier.sum(axis=2, dtype=np.float32)
+    rows, columns = change.shape
+    detail = np.hypot(np.fft.fftfreq(rows)[:, np.newaxis], np.fft.rfftfreq(columns))
+    return np.fft.rfft2(change) * np.minimum(detail, _FINEST_DETAIL).astype(np.float32)
+
+
+def _displacement(a: Array, b: Array, size: Array, near: Array, reach: int) -> tuple[Array, float]:
+    """The rows and columns within `reach` of `near` that take a onto b, and how alike they are."""
+    correlation, *powers = (
+        np.fft.irfft2(x * y.conj(), size.tolist()) for x, y in ((b, a), (a, a), (b, b))
+    )
+    # Nearest first, so that of equals, as along a straight edge, the smallest movement wins.
+    rows, columns = (
+        centre + np.array(sorted(range(-min(reach, n // 2), min(reach, n // 2) + 1), key=abs))
+        for centre, n in zip(near, size, strict=True)
+    )
+    window = correlation[np.ix_(rows % size[0], columns % size[1])]
+    is_best = window >= window.max() - 1e-4 * abs(window.max())
+    row, column = np.unravel_index(is_best.argmax(), window.shape)
+    scale = np.sqrt(float(powers[0][0, 0]) * float(powers[1][0, 0]))
+    return np.array([rows[row], columns[column]]), float(window.max() / scale) if scale else 0
+
+
+def _frames_a_picture(source: Source, refresh: Fraction | None, count: int) -> float:
+    if not (source.reader.timed and refresh):
+        return 1
+    starts = [each.start for each in islice(source.reader.frames_from(Fraction(0)), count)]
+    return float((starts[-1] - starts[0]) / (count - 1) * refresh)

@@ -1,0 +1,51 @@
+"""The command line that shows what the window shows."""
+
+import json
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from emulator._base.names import DEFAULT_GAIN
+from emulator._viewer.session import Session
+
+
+def settings_text(overrides: Mapping[str, Any]) -> list[str]:
+    """Each as `--set` takes it."""
+    return [f"{key}={value_text(value)}" for key, value in overrides.items()]
+
+
+def value_text(value: Any) -> str:
+    if isinstance(value, str):
+        return value
+    return json.dumps(value, separators=(",", ":"), default=str, ensure_ascii=False)
+
+
+def command_for(session: Session) -> str:
+    output, reading = session.look.output, session.reading
+    words = ["panelemu", "view", session.spec]
+    sides = zip(session.panes, ("-p", "--versus"), ("--set", "--versus-set"), strict=False)
+    for pane, name_option, set_option in sides:
+        words += [name_option, pane.ref.name]
+        words += [word for each in settings_text(pane.ref.overrides) for word in (set_option, each)]
+    host = output.host.model_dump(mode="json", exclude_defaults=True, exclude={"bits"})
+    words += [word for each in settings_text(host) for word in ("--host", each.removesuffix(".0"))]
+    given_speed = session.look.given_speed if output.view == "pursuit" else None
+    options = {
+        "--versus-mode": (session.versus_mode if session.b else "split", "split"),
+        "--view": (output.view, "light"),
+        "--speed": (given_speed and "{:g},{:g}".format(*given_speed), None),
+        "--gain": (f"{output.gain:g}", f"{DEFAULT_GAIN:g}"),
+        "--subpixels": (output.subpixels, "auto"),
+        "--exposure": (f"{output.exposure:.3g}", "1"),
+        "--zoom": (session.camera.zoom, session.home_zoom),
+        "--size": (reading.size and "{}x{}".format(*reading.size), None),
+    }
+    for option, (value, default) in options.items():
+        words += [option, str(value)] if value != default else []
+    return " ".join(map(_quoted, [*words, "--fit"] if reading.fit else words))
+
+
+def _quoted(word: str) -> str:
+    if re.fullmatch(r"[-\w+=:,./]+", word):
+        return word
+    return f"'{word}'" if '"' in word else f'"{word}"'

@@ -1,0 +1,173 @@
+"""Every key of a profile as something to turn. All that is known of one comes from its schema."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from emulator._base.fields import Section
+from emulator._tables.build import Tables
+
+Schema = dict[str, Any]
+"""As JSON Schema has it."""
+
+_WIDEST_RANGE = 1e6
+_MAX_SLIDERS = 16
+
+
+@dataclass(frozen=True)
+class Slider:
+    low: float
+    high: float
+    is_whole: bool
+
+    @classmethod
+    def of(cls, schema: Schema, around: float) -> "Slider":
+        """A key without a useful range, such as a param, gets one around its saved value."""
+        low = schema.get("ge", schema.get("gt", -np.inf) + 1e-3)
+        high, is_whole = schema.get("le", np.inf), schema["type"] == "integer"
+        if low <= 0 and high - low > _WIDEST_RANGE:
+            reach = max(2 * abs(around), 16 if is_whole else 2)
+            low, high = max(low, -reach), min(high, reach)
+        return cls(low, min(high, max(_WIDEST_RANGE * max(low, 1), around)), is_whole)
+
+
+@dataclass(frozen=True)
+class Form:
+    """One of the ways in which a key's value may be given."""
+
+    label: str
+    kind: str
+    """word, flag, numbers, text or toml."""
+    schema: Schema
+
+    def fits(self, value: Any) -> bool:
+        match self.kind:
+            case "word":
+                return bool(value == self.label)
+            case "flag":
+                return isinstance(value, bool)
+            case "text":
+                return isinstance(value, str)
+            case "numbers":
+                return _is_numbers(value) and np.ndim(value) == len(self._shape)
+        return isinstance(value, list)
+
+    def starting_from(self, value: Any) -> Any:
+        """A value of this form, as near to another as can be. None where it has to be typed."""
+        if self.kind != "numbers":
+            return self.label if self.kind == "word" else None
+        leaf = self._leaf((0,) * len(self._shape))
+        near = np.ravel(value)[0] if _is_numbers(value) else _plausible(leaf)
+        return np.full(self._shape, near, int if leaf["type"] == "integer" else float).tolist()
+
+    def slider(self, index: tuple[int, ...], around: float) -> Slider:
+        return Slider.of(self._leaf(index), around)
+
+    @property
+    def _shape(self) -> tuple[int, ...]:
+        return _shape(self.schema) or ()
+
+    def _leaf(self, index: tuple[int, ...]) -> Schema:
+        schema = self.schema
+        for each in index:
+            schema = schema["prefixItems"][each] if "prefixItems" in schema else schema["items"]
+        return schema
+
+
+@dataclass(frozen=True)
+class Knob:
+    key: str
+    """Dotted, as for --set."""
+    value: Any
+    """None if it is not set."""
+    forms: tuple[Form, ...]
+    description: str
+
+    @property
+    def form(self) -> Form | None:
+        return next((form for form in self.forms if form.fits(self.value)), None)
+
+
+def knobs(tables: Tables) -> dict[str, list[Knob]]:
+    """By section, in the order of the signal path."""
+    profile, names = tables.profile, list(tables.pipeline.names)
+    order = Form("list", "toml", {})
+    found = {
+        "input": [
+            Knob("pipeline", names, (order,), "the stages, in order"),
+            *_knobs_of("input", profile.input, {}),
+        ]
+    }
+    for stage in tables.pipeline.stages:
+        section = stage.site.section
+        found[stage.name] = [*_knobs_of(stage.name, section, section.keys_in_force(stage.output))]
+    return found | {"panel": [*_knobs_of("panel", profile.panel, {})]}
+
+
+def turned(tables: Tables, overrides: Mapping[str, Any], key: str, value: Any) -> dict[str, Any]:
+    """The overrides with one key set, or reset by None. A key that it excludes gives way."""
+    name, _, own = key.partition(".")
+    rivals = getattr(getattr(tables.profile, name, None), "RIVALS", ())
+    gone = {f"{name}.{each}" for each in rivals} if own in rivals and value is not None else {key}
+    kept = {each: overrides[each] for each in overrides if each not in gone}
+    if key == "pipeline" and value is not None:  # The keys of a stage that leaves go with it.
+        left = set(tables.pipeline.names).difference(re.findall(r"\w+", str(value).lower()))
+        kept = {each: kept[each] for each in kept if each.partition(".")[0] not in left}
+    return kept if value is None else kept | {key: value}
+
+
+def _knobs_of(name: str, section: Section, in_force: dict[str, Any]) -> Iterator[Knob]:
+    values = section.model_dump(mode="json") | in_force
+    for key, schema in _schemas(type(section)).items():
+        value, description = values[key], schema.get("description", "")
+        if schema.get("type") == "object":
+            for own, each in value.items():
+                forms = _forms(schema["additionalProperties"])
+                if _is_numbers(each):  # A param keeps its type.
+                    kind = "integer" if isinstance(each, int) else "number"
+                    forms = tuple(form for form in forms if form.schema["type"] == kind)
+                yield Knob(f"{name}.{key}.{own}", each, forms, "")
+        elif key != "type":
+            yield Knob(f"{name}.{key}", value, _forms(schema), description)
+
+
+@cache
+def _schemas(section: type[Section]) -> dict[str, Schema]:
+    return dict(section.model_json_schema()["properties"])
+
+
+def _forms(schema: Schema) -> tuple[Form, ...]:
+    if "anyOf" in schema:
+        return tuple(form for each in schema["anyOf"] for form in _forms(each))
+    if words := schema.get("enum", [schema["const"]] if "const" in schema else []):
+        return tuple(Form(word, "word", schema) for word in words)
+    if (shape := _shape(schema)) is not None:
+        return (Form(f"{np.prod(shape)} numbers" if shape else "a number", "numbers", schema),)
+    kinds = {"boolean": ("", "flag"), "string": ("a file", "text"), "array": ("a list", "toml")}
+    return (Form(*kinds[schema["type"]], schema),) if schema["type"] in kinds else ()
+
+
+def _shape(schema: Schema) -> tuple[int, ...] | None:
+    """Of a number, or of an array of few enough numbers for sliders. Otherwise None."""
+    if schema.get("type") in ("integer", "number"):
+        return ()
+    if schema.get("type") != "array" or schema.get("maxItems", np.inf) > _MAX_SLIDERS:
+        return None
+    inner = _shape(schema.get("items") or schema["prefixItems"][0])
+    return None if inner is None else (schema["minItems"], *inner)
+
+
+def _is_numbers(value: Any) -> bool:
+    if isinstance(value, list):
+        return all(map(_is_numbers, value))
+    return isinstance(value, int | float) and not isinstance(value, bool)
+
+
+def _plausible(schema: Schema) -> float:
+    """The geometric middle of the range, which suits exponents, depths and sizes."""
+    slider = Slider.of(schema, 0)
+    return round(float(np.sqrt(max(slider.low, 1) * slider.high)), 1)

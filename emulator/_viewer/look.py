@@ -1,0 +1,73 @@
+"""How the panel is looked at: the view, the exposure, subpixels, and the eye's motion."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+from emulator._base import limits
+from emulator._base.errors import InputError
+from emulator._base.names import VIEWS, Subpixels
+from emulator._output.request import EXPOSURES, MAX_GAIN, Output
+from emulator._sources.source import Source
+from emulator._viewer.cycling import neighbour
+from emulator._viewer.notices import Notices
+
+_SUBPIXELS: tuple[Subpixels, ...] = ("auto", "off", "on")
+
+
+class Look:
+    def __init__(self, output: Output, notices: Notices) -> None:
+        self.output, self._notices = output, notices
+        self.given_speed = output.speed
+        """Without one, the eye moves as the source does."""
+        self.lens_stops = 0.0
+        """How much brighter the magnifier is than it would make itself."""
+        self._note_flicker()
+
+    def next_view(self, direction: int) -> None:
+        self.output = replace(self.output, view=neighbour(VIEWS, self.output.view, direction))
+        self._note_flicker()
+
+    def next_subpixels(self) -> None:
+        self.output = replace(self.output, subpixels=neighbour(_SUBPIXELS, self.output.subpixels))
+        self._notices.say(f"Subpixels: {self.output.subpixels}")
+
+    def scale_gain(self, factor: float) -> None:
+        self.output = replace(self.output, gain=min(max(self.output.gain * factor, 1), MAX_GAIN))
+        self._notices.say(f"Differences are magnified {self.output.gain:g} times")
+
+    def expose(self, stops: float, in_lens: bool) -> None:
+        if not self.output.shows_light:
+            raise InputError(f"The {self.output.view} view has no exposure.")
+        if in_lens:
+            self.lens_stops = min(max(self.lens_stops + stops, -8), 8)
+        else:
+            exposure = self.output.exposure * 2**stops
+            self.output = replace(self.output, exposure=within_exposures(exposure))
+
+    def reset_exposure(self) -> None:
+        self.output, self.lens_stops = replace(self.output, exposure=1), 0
+
+    def pursue(self, source: Source, refresh: Fraction | None) -> None:
+        from emulator._sources.motion import measured_speed
+
+        speed = self.given_speed or measured_speed(source, refresh)
+        self.output = replace(self.output, view="pursuit", speed=speed)
+
+    def stop_pursuit(self) -> None:
+        if self.output.view == "pursuit":
+            self.output = replace(self.output, view="light")
+
+    def change_speed(self, step: int) -> None:
+        across, down = self.output.speed or (0, 0)
+        across = min(max(round(across) + step, -limits.PURSUIT_SPEED), limits.PURSUIT_SPEED)
+        self.given_speed = (across, down)
+        self.output = replace(self.output, view="pursuit", speed=self.given_speed)
+
+    def _note_flicker(self) -> None:
+        if self.output.view == "amplified":
+            self._notices.warn_of_flicker()
+
+
+def within_exposures(exposure: float) -> float:
+    """Half stops that add up to none give 1 exactly."""
+    return min(max(1 if abs(exposure - 1) < 1e-9 else exposure, EXPOSURES[0]), EXPOSURES[1])

@@ -1,0 +1,130 @@
+"""The profiles in the window, A and perhaps B, and every change that a user can make to them."""
+
+from collections.abc import Callable
+from typing import Any
+
+from emulator._base.errors import InputError
+from emulator._base.picture import Picture
+from emulator._gpu.context import Gpu
+from emulator._profile.load import bundled_names
+from emulator._stages.frc.stage import Frc, fitting_patterns
+from emulator._tables.build import Tables
+from emulator._viewer.bypass import CLASSIC_KEYS, bypass_keys
+from emulator._viewer.cycling import neighbour
+from emulator._viewer.knobs import turned
+from emulator._viewer.notices import Notices
+from emulator._viewer.pane import Pane, ProfileRef
+from emulator._viewer.settings import Settings
+
+
+class Sides:
+    def __init__(
+        self,
+        gpu: Gpu,
+        settings: Settings,
+        tables: tuple[Tables, Tables | None],
+        notices: Notices,
+        picture: Callable[[], Picture],
+    ) -> None:
+        """`tables` are those of the settings' profiles, and `picture` gives what is being shown."""
+        self._gpu, self._notices, self._picture = gpu, notices, picture
+        self._allow_python, self._versus, self._picked = settings.allow_python, settings.versus, ""
+        self.a = Pane(gpu, settings.profile, tables[0])
+        self.b = Pane(gpu, settings.versus, tables[1]) if settings.versus and tables[1] else None
+        self._refs: list[ProfileRef] = []
+        own = [] if settings.is_tour else [settings.profile]
+        self._remember(*own, *map(ProfileRef, bundled_names()), *filter(None, [settings.versus]))
+
+    @property
+    def panes(self) -> list[Pane]:
+        return [self.a, self.b] if self.b else [self.a]
+
+    def show(self, a: ProfileRef, b: ProfileRef | None) -> None:
+        self._show_a(self._pane(a))
+        self._show_b(self._pane(b) if b else None)
+        self._versus = b
+
+    def open(self, path: str) -> None:
+        self._show_a(self._pane(ref := ProfileRef(path)))
+        self._remember(ref)
+
+    def reload(self) -> None:
+        for pane in self.panes:
+            if pane.reload(self._picture(), self._allow_python):
+                self._notices.say(f"Reloaded {pane.tables.profile.name}")
+            self._notices.warn_once(pane.error)
+
+    def tune(self, key: str, value: Any) -> None:
+        """Set a key of side A, or reset it with None. While keys clash, the last good run."""
+        overrides = turned(self.a.tables, self.a.ref.overrides, key, value)
+        self.a.override(overrides, self._picture(), self._allow_python)
+
+    def next_profile(self, direction: int) -> None:
+        self._show_a(self._neighbour_of(self.a, direction))
+
+    def next_versus(self, direction: int) -> None:
+        self._show_b(self._neighbour_of(self.b or self.a, direction))
+
+    def toggle_b(self) -> None:
+        self._show_b(None if self.b else self._pane(self._versus or self.a.ref))
+
+    def next_frc_pattern(self, direction: int) -> None:
+        ref, stage = self.a.ref, self.a.tables.pipeline.last_of_type("frc")
+        if not isinstance(stage, Frc):
+            raise InputError("This profile has no FRC stage.")
+        pattern = neighbour(fitting_patterns(stage.site), stage.label, direction)
+        overrides = turned(self.a.tables, ref.overrides, f"{stage.name}.pattern", pattern)
+        self._show_a(self._pane(ProfileRef(ref.name, overrides)))
+
+    def toggle_bypass(self, key: str) -> None:
+        if (name := bypass_keys(self.a.tables.pipeline).get(key)) is None:
+            missing = (
+                f"{CLASSIC_KEYS[key]} stage" if key in CLASSIC_KEYS else f"stage for key {key}"
+            )
+            raise InputError(f"This profile has no {missing}.")
+        self.a.toggle_bypass(name, self._picture())
+
+    def next_stage(self, direction: int) -> None:
+        if not (names := self.a.tables.pipeline.names):
+            raise InputError("This profile has no stage.")
+        self._picked = neighbour(names, self._picked, direction)
+        self._notices.say(f"x bypasses {self._picked}")
+
+    def toggle_picked_bypass(self) -> None:
+        if self._picked not in self.a.tables.pipeline.names:
+            raise InputError("Pick a stage with k first.")
+        self.a.toggle_bypass(self._picked, self._picture())
+
+    def close(self) -> None:
+        for pane in self.panes:
+            pane.close()
+
+    def _remember(self, *refs: ProfileRef) -> None:
+        for ref in refs:
+            if ref not in self._refs:
+                self._refs.append(ref)
+
+    def _pane(self, ref: ProfileRef) -> Pane:
+        pane = Pane(self._gpu, ref, ref.load(self._allow_python))
+        pane.try_on(self._picture())
+        return pane
+
+    def _neighbour_of(self, pane: Pane, direction: int) -> Pane:
+        """The next profile that loads. A broken one is reported, and kept until it is mended."""
+        same_name = [ref for ref in self._refs if ref.name == pane.ref.name]
+        ref = pane.ref if pane.ref in same_name else same_name[0]
+        for _ in self._refs[1:]:
+            try:
+                return self._pane(ref := neighbour(self._refs, ref, direction))
+            except InputError as error:
+                self._notices.say(str(error), True)
+        raise InputError("No other profile can be loaded.")
+
+    def _show_a(self, pane: Pane) -> None:
+        self.a.close()
+        self.a = pane
+
+    def _show_b(self, pane: Pane | None) -> None:
+        if self.b:
+            self.b.close()
+        self.b = pane

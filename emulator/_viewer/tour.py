@@ -1,0 +1,118 @@
+"""The demonstration: a scene for each thing that is emulated."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from emulator._base.names import Subpixels, VersusMode
+from emulator._base.picture import Size
+from emulator._viewer.pane import ProfileRef
+from emulator._viewer.settings import Settings
+
+
+@dataclass(frozen=True)
+class Scene:
+    title: str
+    caption: str
+    source: str
+    a: ProfileRef
+    b: ProfileRef
+    mode: VersusMode = "side-by-side"
+    size: Size | None = None
+    zoom: int | None = None
+    subpixels: Subpixels = "auto"
+    exposure: float = 1
+    nits: float | None = None
+    pursues: bool = False
+
+    def applied_to(self, given: Settings) -> Settings:
+        """What the command line gave stays."""
+        output = given.output
+        output = replace(
+            output,
+            host=output.host.model_copy(update={"nits": output.host.nits or self.nits}),
+            subpixels=self.subpixels if output.subpixels == "auto" else output.subpixels,
+            exposure=self.exposure if output.exposure == 1 else output.exposure,
+        )
+        return replace(
+            given,
+            source=self.source,
+            profile=self.a,
+            versus=self.b,
+            versus_mode=self.mode,
+            zoom=given.zoom or self.zoom,
+            reading=replace(given.reading, size=given.reading.size or self.size),
+            output=output,
+            pursues=self.pursues,
+        )
+
+
+_STRONG_COUPLING: dict[str, Any] = {"panel.row_coupling": 4}
+_SLOW_CRYSTAL: dict[str, Any] = {"panel.rise_ms": 30, "panel.fall_ms": 30}
+
+SCENES = (
+    Scene(
+        "Banding, and FRC",
+        "Six bits show the darkest 48 greys as 12 bands. On the right, frame rate control flickers "
+        "pixels between two levels, and the ramp is smooth. Both are brightened to be seen.",
+        "pattern:near-black:48",
+        ProfileRef("truncate"),
+        ProfileRef("frc"),
+        exposure=32,
+    ),
+    Scene(
+        "FRC, and Hi-FRC",
+        "Conventional FRC draws a dark line at every fourth grey, because those rows carry DC. "
+        "Hi-FRC has none. The panel's sensitivity to DC is exaggerated.",
+        "pattern:ramp-vertical",
+        ProfileRef("frc", _STRONG_COUPLING),
+        ProfileRef("hi-frc", _STRONG_COUPLING),
+    ),
+    Scene(
+        "The sRGB mode",
+        "This panel is too blue, too vivid and too light in its mid-tones. On the right, gamma "
+        "tables and a matrix bring the same panel back to sRGB.",
+        "pattern:still-life",
+        ProfileRef("srgb-before"),
+        ProfileRef("srgb-after"),
+        nits=320,
+    ),
+    Scene(
+        "RGBW on a picture",
+        "A white subpixel adds half as much light again to white and pale colours. It cannot help "
+        "full ones, which look duller beside them. On the right is RGB of the same primaries.",
+        "pattern:still-life",
+        ProfileRef("rgbw-lcd"),
+        ProfileRef("ideal"),
+        subpixels="off",
+        nits=380,
+    ),
+    Scene(
+        "RGBW on text",
+        "Two pixels share one R, G, B and W. Rendered by luminance ratio, the triad carries one "
+        "and W the other, so strokes stay in place. The older average, on the right, moves them.",
+        "pattern:text",
+        ProfileRef("rgbw-lcd"),
+        ProfileRef("rgbw-lcd", {"rgbw.method": "average"}),
+        zoom=3,
+    ),
+    Scene(
+        "Subpixels",
+        "A WOLED has R, W, B and G in a row, and a QD-OLED has a triangle, which leaves green "
+        "along the top of a white stroke and magenta below. Scroll to zoom, and drag to pan.",
+        "pattern:text",
+        ProfileRef("woled"),
+        ProfileRef("qd-oled"),
+        size=(60, 52),
+        zoom=18,
+    ),
+    Scene(
+        "Overdrive",
+        "Bars move to the right, shown as an eye that follows them sees them. A slow crystal "
+        "smears their edges. Overdrive sharpens them, and this much leaves a halo between greys.",
+        "pattern:moving-edge:40",
+        ProfileRef("va", _SLOW_CRYSTAL),
+        ProfileRef("overdrive", _SLOW_CRYSTAL | {"overdrive.strength": 3}),
+        zoom=2,
+        pursues=True,
+    ),
+)

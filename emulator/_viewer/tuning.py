@@ -1,0 +1,227 @@
+"""The tuning panel: a slider, a menu or a line of text for every key of side A."""
+
+import math
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from slimgui import imgui
+
+from emulator._base.errors import InputError
+from emulator._profile.document import parse_settings
+from emulator._tables.build import Tables
+from emulator._viewer.command import value_text
+from emulator._viewer.events import Button, Event, Key, Move, Scroll
+from emulator._viewer.ink import ACCENT, AMBER, DIM, WHITE, printable, write
+from emulator._viewer.knobs import Form, Knob, Slider, knobs
+from emulator._viewer.session import Session
+
+_WIDTH_EMS, _LABEL_EMS, _RESET_EMS = 29, 8, 2
+_EDITING_KEYS = {
+    "Left": imgui.Key.KEY_LEFT_ARROW,
+    "Right": imgui.Key.KEY_RIGHT_ARROW,
+    "Home": imgui.Key.KEY_HOME,
+    "End": imgui.Key.KEY_END,
+    "Backspace": imgui.Key.KEY_BACKSPACE,
+    "Delete": imgui.Key.KEY_DELETE,
+    "Enter": imgui.Key.KEY_ENTER,
+    "Esc": imgui.Key.KEY_ESCAPE,
+}
+_WINDOW = imgui.WindowFlags.NO_SAVED_SETTINGS | imgui.WindowFlags.NO_COLLAPSE
+
+
+class TuningPanel:
+    def __init__(self) -> None:
+        self._tables: Tables | None = None
+        self._knobs: dict[str, list[Knob]] = {}
+        self._profile_name = ""
+        self._sliders: dict[tuple[str, str, tuple[int, ...]], tuple[Slider, bool]] = {}
+        """Each keeps the range and the scale that it began with: logarithmic or not."""
+        self._awaiting_text: dict[str, Form] = {}
+        self._area, self._has_menu = (0.0, 0.0, 0.0, 0.0), False
+        self._change: tuple[str, Any] | None = None
+        self._em = 16.0
+
+    def takes(self, event: Event, session: Session) -> bool:
+        """Pass it to ImGui. True if it is not for the picture too."""
+        io, (left, top, right, bottom), (x, y) = imgui.get_io(), self._area, session.pointer
+        is_over = self._has_menu or (left <= x < right and top <= y < bottom)
+        match event:
+            case Move(point):
+                io.add_mouse_pos_event(*point)
+            case Button(pressed, with_control):
+                io.add_mouse_pos_event(x, y)
+                io.add_key_event(imgui.Key.MOD_CTRL, pressed and with_control)
+                io.add_mouse_button_event(0, pressed)
+                return pressed and is_over
+            case Scroll(amount) if is_over:
+                io.add_mouse_wheel_event(0, amount)
+                return True
+            case Key(name) if io.want_text_input:
+                if name in _EDITING_KEYS:
+                    io.add_key_event(_EDITING_KEYS[name], True)
+                    io.add_key_event(_EDITING_KEYS[name], False)
+                elif len(name) == 1:
+                    io.add_input_character(ord(name))
+                return True
+        return False
+
+    def draw(self, session: Session, em: float) -> None:
+        pane, self._em, self._change = session.a, em, None
+        self._follow(pane.tables, pane.ref.name)
+        area, first = session.layout.area, imgui.Cond.APPEARING
+        top = max(area.top, 4 * em)
+        size = min(_WIDTH_EMS * em, area.size[0] - em), area.bottom - top - em / 2
+        imgui.set_next_window_pos((area.right - em / 2, top), first, (1, 0))
+        imgui.set_next_window_size(size, first)
+        title = printable(pane.tables.profile.name).replace("#", "# ")
+        _, session.shows_tuning = imgui.begin(f"Tune {title}###tuning", True, _WINDOW)
+        (x, y), (width, height) = imgui.get_window_pos(), imgui.get_window_size()
+        self._area = x, y, x + width, y + height
+        if imgui.button("Save as a profile"):
+            session.requests.add("save-profile")
+        imgui.same_line()
+        write("Ctrl-click a slider to type", DIM)
+        imgui.begin_child("keys")
+        for section, own in self._knobs.items():
+            if imgui.collapsing_header(section, flags=imgui.TreeNodeFlags.DEFAULT_OPEN)[0]:
+                for knob in own:
+                    self._row(knob, section, session)
+        self._strays(session)
+        imgui.end_child()
+        self._has_menu = imgui.is_popup_open("", imgui.PopupFlags.ANY_POPUP)
+        imgui.end()
+        if self._change:
+            self._awaiting_text.pop(self._change[0], None)
+            session.sides.tune(*self._change)
+
+    def _follow(self, tables: Tables, profile_name: str) -> None:
+        if profile_name != self._profile_name:
+            self._profile_name, self._sliders, self._awaiting_text = profile_name, {}, {}
+        if tables is not self._tables:
+            self._tables, self._knobs = tables, knobs(tables)
+
+    def _row(self, knob: Knob, section: str, session: Session) -> None:
+        pane, em = session.a, self._em
+        is_overridden = knob.key in pane.ref.overrides
+        if is_overridden and pane.error:  # What was asked for, and not what still runs.
+            knob = replace(knob, value=pane.ref.overrides[knob.key])
+        imgui.push_id(knob.key)
+        imgui.align_text_to_frame_padding()
+        label = knob.key.removeprefix(f"{section}.").removeprefix("params.")
+        write(label, AMBER if is_overridden else WHITE)
+        imgui.set_item_tooltip(f"{knob.key}: {knob.description}" if knob.description else knob.key)
+        imgui.same_line(max(_LABEL_EMS * em, imgui.calc_text_size(label)[0] + em / 2))
+        imgui.begin_group()
+        width = imgui.get_content_region_avail()[0] - _RESET_EMS * em
+        form = self._awaiting_text.get(knob.key) or knob.form
+        if len(knob.forms) == 1 and knob.forms[0].kind in ("text", "toml"):
+            form = knob.forms[0]
+        elif len(knob.forms) > 1 or form is None:
+            self._menu(knob, form, width)
+        if form and form.kind != "word":
+            self._editor(knob, form, width)
+        imgui.end_group()
+        if is_overridden:
+            self._reset_button(knob.key)
+        imgui.pop_id()
+
+    def _strays(self, session: Session) -> None:
+        """Overrides that have no row, such as a stage's removal."""
+        keys = {knob.key for own in self._knobs.values() for knob in own}
+        for key in [key for key in session.a.ref.overrides if key not in keys]:
+            imgui.push_id(printable(key))
+            write(f"{key}={value_text(session.a.ref.overrides[key])}", AMBER)
+            self._reset_button(key)
+            imgui.pop_id()
+
+    def _reset_button(self, key: str) -> None:
+        imgui.same_line()
+        imgui.push_style_color(imgui.Col.TEXT, ACCENT)
+        if imgui.button("↺"):
+            self._change = key, None
+        imgui.pop_style_color()
+        imgui.set_item_tooltip("Back to the profile's own")
+
+    def _menu(self, knob: Knob, current: Form | None, width: float) -> None:
+        imgui.set_next_item_width(width)
+        shown = current.label if current else "not set" if knob.value is None else "?"
+        if imgui.begin_combo("##form", shown, imgui.ComboFlags.HEIGHT_LARGEST):
+            for form in knob.forms:
+                if imgui.selectable(form.label, form == current)[0] and form != current:
+                    if (value := form.starting_from(knob.value)) is None:
+                        self._awaiting_text[knob.key] = form
+                    else:
+                        self._change = knob.key, value
+            imgui.end_combo()
+
+    def _editor(self, knob: Knob, form: Form, width: float) -> None:
+        if form.kind == "numbers":
+            self._numbers(knob, form, width)
+        elif form.kind == "flag":
+            changed, value = imgui.checkbox("##flag", knob.value)
+            if changed:
+                self._change = knob.key, value
+        else:
+            self._text(knob, form, width)
+
+    def _numbers(self, knob: Knob, form: Form, width: float) -> None:
+        values = np.array(knob.value, object)
+        across, gap = values.shape[-1] if values.ndim else 1, 0.2 * self._em
+        for index in np.ndindex(values.shape):
+            if index and index[-1]:
+                imgui.same_line(0, gap)
+            imgui.set_next_item_width((width + gap) / across - gap)
+            key, value = (knob.key, form.label, index), values.item(index)
+            if key not in self._sliders:
+                slider = form.slider(index, value)
+                span = slider.high - slider.low
+                is_wide = span >= 100 or (slider.low < 0 and "ge" in form.schema)
+                self._sliders[key] = slider, is_wide
+            if (moved := _slide(f"##{index}", value, *self._sliders[key])) != value:
+                values[index] = moved
+                self._change = knob.key, values.tolist()
+
+    def _text(self, knob: Knob, form: Form, width: float) -> None:
+        text = _as_typed(knob.value) if form == knob.form or len(knob.forms) == 1 else ""
+        imgui.set_next_item_width(width)
+        flags = imgui.InputTextFlags.ENTER_RETURNS_TRUE | imgui.InputTextFlags.AUTO_SELECT_ALL
+        hint = f"{form.label}, then Enter"
+        entered, typed = imgui.input_text_with_hint("##text", hint, printable(text), flags)
+        if entered and typed != text:
+            self._change = knob.key, _parsed(knob.key, typed)
+
+
+def _as_typed(value: Any) -> str:
+    if isinstance(value, str):
+        return value.removeprefix(f"{Path.cwd()}{os.sep}")
+    if isinstance(value, list) and all(isinstance(each, str) for each in value):
+        return ", ".join(value)
+    return "" if value is None else value_text(value)
+
+
+def _parsed(key: str, text: str) -> Any:
+    """As `--set` would read it. No text resets the key."""
+    try:
+        return parse_settings([f"{key}={text}"], "")[key]
+    except InputError:
+        return None
+
+
+def _slide(label: str, value: float, slider: Slider, is_logarithmic: bool) -> float:
+    flags = imgui.SliderFlags.LOGARITHMIC if is_logarithmic else imgui.SliderFlags.NONE
+    if slider.is_whole:
+        low, high, now = (
+            int(np.clip(v, -(2**30), 2**30 - 1)) for v in (slider.low, slider.high, value)
+        )
+        changed, whole = imgui.slider_int(label, now, low, high, flags=flags)
+        return whole if changed else value
+    # A logarithmic slider reaches as close to zero as it has decimals.
+    decimals = (
+        max(0, min(4, 5 - math.ceil(math.log10(slider.high)))) if not slider.low > 0 else None
+    )
+    form = "%.4g" if decimals is None else f"%.{decimals}f"
+    changed, moved = imgui.slider_float(label, value, slider.low, slider.high, form, flags)
+    return float(f"{moved:.6g}") if changed else value

@@ -1,0 +1,32 @@
+// The transmittance that an eye gathers in one frame while it moves over the panel.
+
+#include "common.glsl"
+#include "subpixel_floats.glsl"
+
+uniform usampler2D course0, course1;  // The state and the target, from course.frag.
+
+// For each tap, three floats: the weights of the target, and of the way still ahead of a rising
+// and of a falling crystal. Then its offset, with the column in the low half and the row above.
+uniform usampler2D taps;
+
+layout(location = 0) out uvec4 result[FLOAT_TEXTURES];
+
+vec4 gathered(ivec2 pixel, uvec4 tap) {
+    ivec2 size = textureSize(course0, 0);
+    pixel = min(pixel, size - 1) + ivec2(tap.w & 0xffffu, tap.w >> 16);
+    pixel -= size * ivec2(greaterThanEqual(pixel, size));
+    vec4 state = uintBitsToFloat(texelFetch(course0, pixel, 0));
+    vec4 target = uintBitsToFloat(texelFetch(course1, pixel, 0));
+    vec3 weights = uintBitsToFloat(tap.xyz);
+    return weights.x * target + (state - target) * mix(weights.zzzz, weights.yyyy, greaterThan(target, state));
+}
+
+void main() {
+    ivec2 first = ivec2(gl_FragCoord.xy) * ivec2(PIXELS, 1);
+    mat4 total = mat4(0.0);
+    for (int index = 0; index < textureSize(taps, 0).x; index++) {
+        uvec4 tap = texelFetch(taps, ivec2(index, 0), 0);
+        EACH_OF_FOUR(if (i < PIXELS) total[i] += gathered(first + ivec2(i, 0), tap))
+    }
+    STORE(total, result, 0)
+}
