@@ -16,9 +16,11 @@ from tests.support.data import csv_text, live_objects, noise, write
 
 RELEASED_FLAGS = {
     "view": "profile p set versus view gain host windowed monitor no-overlay zoom slow "
-    "unpaced frames seconds stats size fit pixel-format cache-mb capture-dir allow-python",
+    "unpaced frames seconds stats size fit pixel-format cache-mb capture-dir allow-python "
+    "subpixels exposure speed versus-set versus-mode",
     "record": "output o profile p set frames start-frame stage view gain host zoom region "
-    "slow size fit pixel-format backend allow-python",
+    "slow size fit pixel-format backend allow-python subpixels exposure speed versus versus-set "
+    "versus-mode",
     "verify": "profile p set exhaustive frames host size fit pixel-format json junit allow-python "
     "allow-unchecked",
     "compare": "tolerance max-pixels find-phase average profile p size channels dump-type "
@@ -47,8 +49,8 @@ def test_the_released_names():
     assert all(getattr(emulator, name) for name in emulator.__all__)
     assert parameters(load_profile) == "name overrides allow_python"
     assert parameters(Emulator) == "profile backend host"
-    assert parameters(Emulator.render) == "self image frame stage view gain"
-    assert parameters(Emulator.play) == "self images stage view gain"
+    assert parameters(Emulator.render) == "self image frame stage view gain subpixels"
+    assert parameters(Emulator.play) == "self images stage view gain subpixels speed"
     assert parameters(emulator.testing.assert_parity) == "profile image frames start_frame"
 
 
@@ -88,6 +90,8 @@ def test_any_array_layout_and_frame_number(backend):
         ({"frame": 1.5}, "frame"),
         ({"stage": "frc"}, "drive"),
         ({"view": "x"}, "signal"),
+        ({"view": "pursuit"}, "speed"),
+        ({"subpixels": False}, "auto, on, off"),
     ],
 )
 def test_bad_arguments(arguments, words):
@@ -106,6 +110,8 @@ def test_bad_arguments(arguments, words):
         lambda: Emulator().render(noise(2, 2, 3), gain=0),
         lambda: Emulator().render(noise(2, 2, 3), gain=256.5),
         lambda: Emulator().play(noise(2, 2, 3)),
+        lambda: Emulator().play([], view="pursuit", speed=8),
+        lambda: Emulator().play([], view="pursuit", speed=(np.nan, 0)),
     ],
 )
 def test_arguments_of_the_wrong_kind(call):

@@ -4,7 +4,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
 
@@ -70,7 +70,8 @@ def read_table(path: Path) -> Table:
     skipped += [row.line for row in rows[stop:]]
     _check_widths(body, shape, len(names), delimiter)
     check_count(len(body) * max(len(names), len(shape)), "cells", path, _MAX_CELLS)
-    return Table.of(path, names, [(row.line, row.cells) for row in body], skipped)
+    table = Table.of(path, names, [(row.line, row.cells) for row in body], skipped)
+    return replace(table, comment_lines=tuple(line.number for line in comments))
 
 
 def _lines_and_comments(path: Path) -> tuple[list[Line], list[Line]]:

@@ -122,7 +122,8 @@ def _warn_of_gaps(table: Table, columns: list[Column]) -> None:
         for one, other in pairwise(columns)
         if other.number > one.number + 1
     ]
-    steps = np.diff([line.number for line in table.lines])
+    numbers = [line.number for line in table.lines]
+    steps = np.diff(numbers - np.searchsorted(table.comment_lines, numbers))
     if len(columns) == 1 and len(steps):
         gaps += [f"line {table.lines[n].number + 1}" for n in np.flatnonzero(steps > steps.min())]
     if gaps:

@@ -84,6 +84,7 @@ class Table:
     columns: list[Column]
     skipped: list[Line] = field(default_factory=list)
     """Lines of words that could have mattered: any but the titles above a row of headings."""
+    comment_lines: tuple[int, ...] = ()
 
     @classmethod
     def of(

@@ -96,7 +96,7 @@ def _suits_pillow(page: Any) -> bool:
     """It also converts CMYK and YCbCr, but it misreads planes and loses depth."""
     if page.photometric not in _COLOUR_CHANNELS:
         return page.bitspersample <= 8 or page.photometric == PHOTOMETRIC.SEPARATED
-    if page.bitspersample > 8:
+    if page.bitspersample > 8 or (page.compression in _OPTIONAL_IN_PILLOW and _is_decodable(page)):
         return False
     if page.photometric == PHOTOMETRIC.PALETTE and not _is_scaled_from_8_bits(page.colormap):
         return False

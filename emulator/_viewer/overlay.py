@@ -24,7 +24,7 @@ from emulator._viewer.status import overridden, pane_title
 from emulator._viewer.tour import SCENES
 from emulator._viewer.tuning import TuningPanel
 
-_LINE, _SHADOW = 0xFFFFFFFF, 0xFF000000
+_LINE, _SHADOW, _DIVIDER = 0xFFFFFFFF, 0xFF000000, 0xFF808080
 _HELP_COLUMN_EMS = 27
 _BOX = (
     imgui.WindowFlags.NO_DECORATION
@@ -138,7 +138,7 @@ class Overlay:
                 write(text, colour)
 
     def _marks(self, session: Session) -> None:
-        """The split's line with its grip, and the magnifier's frame."""
+        """The line between the sides, a split's grip, and the magnifier's frame."""
         draw, em, layout = imgui.get_background_draw_list(), self._em, session.layout
         if (x := layout.divide) is not None and session.versus_mode == "split":
             top, bottom = layout.area.top, layout.area.bottom
@@ -149,6 +149,8 @@ class Overlay:
             for way in (-1, 1):
                 tip, base = (x + way * 0.65 * em, y), x + way * 0.15 * em
                 draw.add_triangle_filled(tip, (base, y - 0.35 * em), (base, y + 0.35 * em), _SHADOW)
+        elif x is not None:
+            draw.add_rect_filled((x - 1, layout.area.top), (x + 1, layout.area.bottom), _DIVIDER)
         if session.shows_lens:
             box = lens_box(session)
             draw.add_rect(
@@ -159,7 +161,7 @@ class Overlay:
                     write(f"exposure ×{lens_exposure(session, session.player.frame):.3g}", DIM)
 
     def _help(self, width: int, height: int) -> None:
-        with self._box("help", (width / 2, height * 0.55), (0.5, 0.5)):
+        with self._box("help", (width / 2, height / 2), (0.5, 0.5)):
             columns = 2 if width > _HELP_COLUMN_EMS * 2 * self._em else 1
             rows = -(-len(BINDINGS) // columns)
             for row in range(rows):

@@ -36,3 +36,10 @@ def test_format_2_profiles_and_captures(cli):
     cli("record pattern:moving-edge --size 17x4 -p panel.toml --stage drive --frames 4 -o new.npy")
     assert "tables." not in cli("compare drive.npy new.npy").out
     cli("compare drive.npy new.npy --average --tolerance 0")
+
+
+def test_format_2_datasheet_keys_and_ways_of_looking(cli):
+    shutil.copytree(ROOT / "tests/stored/format-2", ".", dirs_exist_ok=True)
+    line = "pattern:chart -p datasheet.toml --versus ideal --view signal --zoom 2 --subpixels on"
+    cli(f"record {line} -o new.npy")
+    assert "tables." not in cli("compare looked.npy new.npy").out

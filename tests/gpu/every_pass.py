@@ -7,9 +7,10 @@ from emulator._base.names import VIEWS
 from emulator._base.picture import Picture
 from emulator._engine import stimulus
 from emulator._engine.panel import Panel
-from emulator._engine.parity import stage_checks
+from emulator._engine.parity import pursuit_check, stage_checks
 from emulator._gpu.backend import GpuBackend
 from emulator._gpu.context import TUNINGS
+from emulator._gpu.difference import DifferenceFrame
 from emulator._gpu.present import presented
 from emulator._gpu.targets import PackedFrame
 from emulator._output.request import Output, Viewport
@@ -27,7 +28,7 @@ def draw_every_pass(gpu):
     pictures = [Picture(noise(2, 4, 3), 255), *(each for _, each in stimulus.source_kinds())]
     for index, tables in enumerate(panels):
         host = make_host([{}, {"gamma": "srgb", "bits": 10}][index % 3 == 0])
-        outputs = [check.output for check in stage_checks(tables, host)]
+        outputs = [check.output for check in (*stage_checks(tables, host), pursuit_check(host))]
         outputs += [
             Output(view=VIEWS[index % 5], viewport=Viewport(zoom, 0, 0, 2, 2)) for zoom in (2, 6)
         ]
@@ -36,11 +37,15 @@ def draw_every_pass(gpu):
             for output in outputs:
                 panel.read(output, 0)
             panel.read(outputs[-1], 2)
+            if index % 9 == 0:
+                panel.backend.pixel_light(0, 0, 0, over_cycle=True)
     with gpu.current():
         for bits in (8, 10):
             screen = PackedFrame(gpu, (8, 2), bits)
             for tuning in TUNINGS:
                 presented(gpu, screen, tuning)
+            (difference := DifferenceFrame(gpu)).of(screen, screen, 2)
+            difference.release()
             screen.release()
 
 

@@ -12,7 +12,7 @@ from emulator import Emulator, InputError, load_profile
 from emulator._base.picture import Picture
 from emulator._base.resources import SHADERS
 from emulator._engine import stimulus
-from emulator._engine.parity import Check, Parity, stage_checks, window_checks
+from emulator._engine.parity import Check, Parity, pursuit_check, stage_checks, window_checks
 from emulator._gpu import glsl
 from emulator._output.request import Output
 from emulator._profile.host import make_host
@@ -38,6 +38,8 @@ def test_random_profiles_sizes_and_frames(gpu, seed):
     picture = Picture(noise(*shape, top=maximum, seed=seed), maximum)
     host = make_host([{}, {"gamma": "srgb", "nits": 300}, {"bits": 10}][seed % 3])
     checks = stage_checks(tables, host) + window_checks(tables, host, picture.size)[seed % 2 :: 2]
+    view = ("perceived", "amplified")[seed % 2]
+    checks += [pursuit_check(host), Check("off", Output(view=view, host=host, subpixels="off"))]
     with Parity(tables, gpu) as parity:
         assert parity.still(picture, "noise", checks, range(seed, seed + 2)) is None
 
@@ -92,11 +94,15 @@ def sabotage(gpu, tmp_path, monkeypatch):
         ("stages/lut.glsl", "lut(code.b).b", "lut(code.b).g", "gamma"),
         ("stages/matrix.glsl", "OFFSET + one_half", "OFFSET", "matrix"),
         ("stages/rgbw.glsl", "6 * pixel.g", "5 * pixel.g", "rgbw"),
-        ("stages/expand.glsl", "grey, white, top,", "grey, white, top - 1,", "expand"),
+        ("stages/expand.glsl", "(white), top,", "(white), top - 1,", "expand"),
         ("stages/frc.glsl", "frame * PAGES", "min(frame, 30) * PAGES", "drive"),
         ("light.glsl", "LEAK + (1.0 - LEAK) *", "LEAK + ", "light"),
         ("packed.glsl", "colour.g << HOST_BITS", "colour.b << HOST_BITS", "screen (signal)"),
-        ("passes/zoom.frag", "order[min(stripe, 3)]", "order[0]", "screen (zoom 13)"),
+        ("passes/zoom.frag", "openings[i]", "openings[0]", "screen (zoom 13)"),
+        ("screen.glsl", "exposure * linear", "linear", "screen (zoom 2)"),
+        ("distance.glsl", "side * to_the_right", "to_the_right", "screen (subpixels off)"),
+        ("passes/pursuit.frag", "pixel -= size *", "pixel -= 0 *", "screen (pursuit)"),
+        ("passes/difference.frag", "abs(vec3", "(vec3", "window (difference)"),
         ("passes/present.frag", "[pixel.x & 3]", "[0]", "window (10 bits)"),
         ("tables.glsl", "index & 4095", "index & 4094", "drive"),
     ],
@@ -124,7 +130,7 @@ def test_assert_parity_names_the_stage_and_pixel(sabotage):
     image = np.zeros((4, 9, 3), np.uint8)
     image[2, 5, 1] = 255
     assert_parity(load_profile("hi-frc"), image, frames=8)
-    sabotage("stages/expand.glsl", "grey, white, top,", "grey, white, top - 1,")
+    sabotage("stages/expand.glsl", "(white), top,", "(white), top - 1,")
     with pytest.raises(
         AssertionError, match=r"expand.*frame 0 at row 2, column 5, channel G: GPU 503, CPU 504"
     ):

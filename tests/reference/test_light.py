@@ -11,6 +11,7 @@ from emulator._base.picture import Picture
 from emulator._engine.panel import open_panel
 from emulator._output.cautions import shortcomings
 from emulator._output.request import Output, Viewport
+from emulator._output.screen import screen_tables
 from emulator._profile.host import make_host
 from emulator._tables.build import load_tables
 from tests.support.data import flat, noise, write
@@ -178,7 +179,8 @@ def test_stripes_and_the_black_matrix(backend, name, keys, colours):
 
 def test_clipping_and_merged_steps_are_announced():
     def notes(name, keys=None, **host):
-        return " ".join(shortcomings(load_tables(name, keys), make_host(host)))
+        tables = load_tables(name, keys)
+        return " ".join(shortcomings(tables, screen_tables(tables, make_host(host))))
 
     assert notes("hi-frc") == ""
     assert "highlights clip" in notes("hi-frc", nits=100)

@@ -62,7 +62,7 @@ def test_a_pass_never_needs_more_samplers_than_opengl_promises(gpu):
     image = noise(3, 5, 3)
     frames = [Emulator(profile, each).render(image, view="amplified") for each in ("gpu", "cpu")]
     assert np.abs(np.subtract(*frames, dtype=int)).max() <= 1
-    program = list(gpu._passes.values())[-1].program
+    program = list(gpu._passes.values())[-1].triangle.program
     assert sum(name.endswith("_data") for name in program) <= 5
 
 
@@ -178,14 +178,15 @@ def test_expand_aims_at_the_next_frc_or_at_its_own_depth():
     card = {"type": "frc", "pattern": "round", "bits": 7}
     keys = {"expand": {}, "card": card, "frc": {"pattern": "round"}, "panel": {"bits": 6}}
     assert (
-        stage_of(tables_for(pipeline=["expand", "card", "frc"], **keys), "expand").lut[255] == 508
+        stage_of(tables_for(pipeline=["expand", "card", "frc"], **keys), "expand").luts[0][255]
+        == 508
     )
     keys["card"] = {"type": "lut", "curve": 1, "bits": 8}
     assert (
         stage_of(
             tables_for(pipeline=["frc", "expand", "card"], **keys | {"panel": {"bits": 8}}),
             "expand",
-        ).lut[255]
+        ).luts[0, 255]
         == 511
     )
 

@@ -72,7 +72,25 @@ def random_tables(seed, with_light=True):
             curve = np.sort(random.random((9, pick(2, 4, 5))), axis=0)
             curve = (curve - curve[0]) / (curve[-1] - curve[0])
             keys["panel"]["curve_file"] = "curve.csv"
+    if with_light and seed % 3 == 0:
+        _add_datasheet_keys(keys, e, d, random)
     return tables_for({"lut.csv": lut, "table.npy": raised, "curve.csv": curve}, **keys)
+
+
+def _add_datasheet_keys(keys, e, d, random):
+    panel = keys["panel"]
+    signs = random.choice(["+", "-"], random.integers(1, 8, 2))
+    panel["inversion"] = ["1+2-dot", ["".join(row) for row in signs]][random.integers(2)]
+    panel["subpixels"] = ["rgb-vertical", "rwbg" if "rgbw" in keys else "triangle"][
+        random.integers(2)
+    ]
+    if "rgbw" in keys:
+        gain = 1 + panel["w_gain"] * min(1, random.uniform(0, 1.3))
+        keys["rgbw"] |= {"stagger": random.random() < 0.7, "pixels": int(random.integers(1, 3))}
+        keys["rgbw"]["gain"] = gain if keys["rgbw"]["domain"] == "linear" else 1
+    if 1 <= d <= 4 and e - d > 2:
+        panel["bits"] = (e - d - random.permutation(3)).tolist()
+        keys["frc"] = {"pattern": ["bayer", "blue-noise", "round"][random.integers(3)]}
 
 
 _GLSL = """
@@ -126,6 +144,7 @@ def random_pipeline(seed, longest=6):
             section, bits = {"rows": (np.eye(3) + random.uniform(-0.3, 0.3, (3, 3))).tolist()}, n
         elif kind == "rgbw" and not has_white:
             section, bits, has_white = {"domain": pick("code", "linear")}, n, True
+            section |= {"stagger": seed % 2 == 1}
         elif kind == "expand" and n < 14:
             section = {"mapping": pick("linear", "centered", "toe"), "bits": (bits := 14)}
         elif kind == "frc" and n > 4:

@@ -1,7 +1,6 @@
 """Both back ends share the tables, so parity cannot catch a wrong one. These values can."""
 
 import hashlib
-from dataclasses import astuple
 from typing import get_args
 
 import numpy as np
@@ -9,8 +8,8 @@ import pytest
 
 from emulator._base.curves import SrgbCurve
 from emulator._base.names import INVERSIONS
+from emulator._output.apertures import OPEN, aperture_mask
 from emulator._output.cautions import clipping
-from emulator._output.request import Stripes
 from emulator._output.screen import screen_tables, settled_luminance
 from emulator._profile.host import Host
 from emulator._stages.expand import Mapping
@@ -21,7 +20,7 @@ from tests.support.data import stage_of, tables_for
 
 def expansion(mapping):
     sections = {"expand": {"mapping": mapping}, "frc": {"pattern": "truncate"}}
-    return stage_of(tables_for(panel={"bits": 6}, **sections), "expand").lut
+    return stage_of(tables_for(panel={"bits": 6}, **sections), "expand").luts[0]
 
 
 def tiles(text):
@@ -220,7 +219,11 @@ def test_the_srgb_curves_toe():
     ],
 )
 def test_the_stripes(zoom, name, layout):
-    assert astuple(Stripes.of(load_tables(name), zoom)) == layout
+    width, height, pitch, lit_width, lit_height, order = layout
+    wanted = np.zeros((height, width, 4), int)
+    for place, channel in enumerate(order):
+        wanted[:lit_height, place * pitch : place * pitch + lit_width, channel] = OPEN
+    assert np.array_equal(aperture_mask(load_tables(name), zoom), np.vstack([wanted] * 2))
 
 
 def test_settled_luminance_and_the_monitors_white():
@@ -231,4 +234,4 @@ def test_settled_luminance_and_the_monitors_white():
         mix = screen_tables(load_tables(name, {"panel.w_gain": w_gain}), Host()).mix
         assert mix[:3].sum(axis=0) == pytest.approx([share] * 3)
     bright_w = load_tables("rgbw", {"panel.w_gain": 2})
-    assert "25.0% beyond" in clipping(bright_w, Host(nits=800))[0]
+    assert "25.0% beyond" in clipping(screen_tables(bright_w, Host(nits=800)))[0]

@@ -2,7 +2,6 @@
 
 import random
 from functools import partial
-from itertools import count
 
 import numpy as np
 import pytest
@@ -12,74 +11,17 @@ from hypothesis import strategies as st
 from emulator import Emulator, load_profile
 from emulator._base.picture import Picture
 from emulator._engine.panel import open_panel
-from emulator._gpu.present import Canvas
 from emulator._output.request import Output
-from emulator._sources.open import open_source
 from emulator._viewer.camera import Camera
-from emulator._viewer.controls import BINDINGS, Controls
-from emulator._viewer.events import Button, Drop, Key, Move, Scroll
+from emulator._viewer.controls import BINDINGS
+from emulator._viewer.events import Button, Drop, Move, Scroll
 from emulator._viewer.notices import FLICKER_WARNING
-from emulator._viewer.pane import ProfileRef
 from emulator._viewer.probe import probe_lines
-from emulator._viewer.scene import draw_scene
-from emulator._viewer.session import Session
-from emulator._viewer.settings import Settings
 from tests.support.data import encode, example, live_objects, noise, write
 from tests.support.strategies import random_pipeline
-
-SIZE = (48, 36)
-IMAGE = noise(36, 48, 3)
+from tests.viewer.support import IMAGE, rendered
 
 pytestmark = pytest.mark.filterwarnings("ignore::emulator.EmulatorWarning")
-
-
-class Bench:
-    def __init__(self, gpu, canvas, source, profile, **options):
-        settings = Settings(source, ProfileRef(profile), **options)
-        tables = settings.profile.load(False)
-        opened = open_source(source, 8, settings.reading, SIZE)
-        self.session = Session(gpu, settings, tables, opened, SIZE, count().__next__)
-        self._controls, self._canvas = Controls(self.session), canvas
-
-    def do(self, *events):
-        for event in events:
-            self._controls.handle(Key(event) if isinstance(event, str) else event)
-        return self.picture()
-
-    def picture(self):
-        draw_scene(self.session, self._canvas, self.session.player.frame)
-        return self._canvas.read()
-
-    def play(self, frames):
-        pictures = []
-        for _ in range(frames):
-            pictures.append(self.picture())
-            self.session.tick(exact=True)
-        return np.array(pictures)
-
-
-@pytest.fixture
-def bench(gpu):
-    np.save("in.npy", IMAGE)
-    made = []
-    with gpu.current():
-        target = gpu.context.simple_framebuffer(SIZE)
-        canvas = Canvas(gpu, target, SIZE)
-
-        def make(source="in.npy", profile="hi-frc", **options):
-            made.append(Bench(gpu, canvas, source, profile, **options))
-            return made[-1]
-
-        yield make
-        canvas.release()
-        for each in made:
-            each.session.close()
-        gpu.release(target)
-
-
-def rendered(profile, frame=0, view="light", image=IMAGE):
-    with Emulator(profile) as panel:
-        return panel.render(image, frame, view=view)
 
 
 @pytest.mark.parametrize("frames_cached", [0, 3, 100])
@@ -218,7 +160,7 @@ def test_a_broken_profile_is_passed_over_and_comes_back_once_mended(bench):
     viewer.do("a", "p")
     write("p.toml", "broken")
     viewer.do("P", "b")
-    assert [pane.ref.name for pane in viewer.session.panes] == ["va", "frc"]
+    assert [pane.ref.name for pane in viewer.session.panes] == ["woled", "frc"]
     assert "p.toml is not valid" in viewer.session.notices.current()[-1][0]
     write("p.toml", 'extends = "ideal"')
     assert np.array_equal(viewer.do("a", "p"), rendered("ideal"))
@@ -270,7 +212,8 @@ def test_random_use_neither_fails_nor_leaks(bench, gpu):
     np.save("clip.npy", noise(5, 20, 31, 3))
     generator, keys = random.Random(0), [key for binding in BINDINGS for key in binding.keys]
     bench().picture()
-    before, viewer = live_objects(gpu), bench()
+    viewer = bench()
+    before = live_objects(gpu)
     for _ in range(500):
         point = (generator.uniform(-9, 60), generator.uniform(-9, 45))
         others = [
@@ -286,6 +229,7 @@ def test_random_use_neither_fails_nor_leaks(bench, gpu):
         viewer.session.tick(exact=False)
         gpu.check()
     viewer.session.close()
+    viewer.canvas.release()
     assert live_objects(gpu) == before
 
 

@@ -1,0 +1,53 @@
+"""The viewer on a hidden framebuffer."""
+
+from dataclasses import replace
+from itertools import count
+
+import numpy as np
+
+from emulator import Emulator
+from emulator._sources.open import open_source
+from emulator._viewer.controls import Controls
+from emulator._viewer.events import Key
+from emulator._viewer.pane import ProfileRef
+from emulator._viewer.scene import draw_scene
+from emulator._viewer.session import Session, opening_layout, opening_settings
+from emulator._viewer.settings import Settings
+from tests.support.data import noise
+
+SIZE = (48, 36)
+IMAGE = noise(36, 48, 3)
+
+
+class Bench:
+    def __init__(self, gpu, canvas, source, profile, **options):
+        ref = ProfileRef(profile) if isinstance(profile, str) else profile
+        settings = Settings(source, ref, **options)
+        first = opening_settings(settings)
+        tables, versus = first.profile.load(False), first.versus and first.versus.load(False)
+        reading = replace(first.reading, native=tables.profile.panel.size)
+        cell = opening_layout(first, canvas.size, 1).cells[0]
+        opened = open_source(first.source, 8, reading, cell.size)
+        self.session = Session(gpu, settings, tables, opened, canvas.size, count().__next__, versus)
+        self._controls, self.canvas = Controls(self.session), canvas
+
+    def do(self, *events):
+        for event in events:
+            self._controls.handle(Key(event) if isinstance(event, str) else event)
+        return self.picture()
+
+    def picture(self):
+        draw_scene(self.session, self.canvas, self.session.player.frame)
+        return self.canvas.read()
+
+    def play(self, frames):
+        pictures = []
+        for _ in range(frames):
+            pictures.append(self.picture())
+            self.session.tick(exact=True)
+        return np.array(pictures)
+
+
+def rendered(profile, frame=0, view="light", image=IMAGE, **options):
+    with Emulator(profile) as panel:
+        return panel.render(image, frame, view=view, **options)

@@ -1,0 +1,125 @@
+"""The tuning panel: its knobs, its widgets, and what it saves."""
+
+import json
+from contextlib import closing
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from emulator import InputError, load_profile
+from emulator._profile.load import bundled_names
+from emulator._profile.schema import stage_sections
+from emulator._tables.build import load_tables
+from emulator._viewer import tuning
+from emulator._viewer.events import Button, Key, Move
+from emulator._viewer.knobs import knobs
+from emulator._viewer.overlay import Overlay
+from emulator._viewer.pane import ProfileRef
+from emulator._viewer.saving import save_tuned_profile
+from tests.support.data import example, write
+from tests.viewer.support import rendered
+
+pytestmark = pytest.mark.filterwarnings("ignore::emulator.EmulatorWarning")
+
+
+def by_key(tables):
+    return {knob.key: knob for own in knobs(tables).values() for knob in own}
+
+
+@pytest.mark.parametrize(
+    "name", [*bundled_names(), example("demura"), example("sharpen")], ids=lambda n: Path(n).stem
+)
+def test_every_key_has_a_knob_that_can_show_its_value(name):
+    tables = load_tables(name)
+    found, profile = by_key(tables), tables.profile
+    for section, keys in {
+        "input": profile.input,
+        "panel": profile.panel,
+        **stage_sections(profile),
+    }.items():
+        for key, value in keys:
+            own = [f"{key}.{each}" for each in value] if isinstance(value, dict) else [key]
+            assert key == "type" or {f"{section}.{each}" for each in own} <= found.keys()
+    for knob in found.values():
+        assert knob.forms and (knob.form or knob.value is None), knob
+        for index, value in (
+            np.ndenumerate(knob.value) if knob.form and knob.form.kind == "numbers" else ()
+        ):
+            slider = knob.form.slider(index, value)
+            assert slider.low <= value <= slider.high
+
+
+def test_a_change_of_form_gives_a_value_of_that_form():
+    for name in ("linear-gamut", "full", "tn"):
+        for knob in by_key(load_tables(name)).values():
+            for form in knob.forms:
+                value = form.starting_from(knob.value)
+                assert form.fits(value) if form.kind in ("word", "numbers") else value is None
+    gamma = by_key(load_tables("ideal"))["panel.gamma"]
+    assert [form.starting_from(gamma.value) for form in gamma.forms] == [2.2, "srgb", [2.2] * 3]
+
+
+def test_keys_that_clash_wait_until_they_fit(bench):
+    viewer = bench()
+    viewer.session.sides.tune("panel.bits", 4)
+    assert (
+        np.array_equal(viewer.picture(), rendered("hi-frc"))
+        and "cannot take" in viewer.session.a.error
+    )
+    with pytest.raises(InputError, match="Nothing was saved"):
+        save_tuned_profile(viewer.session.a, Path())
+    viewer.session.sides.tune("frc.thresholds", [[0, 9]])
+    viewer.session.sides.tune("frc.pattern", "bayer")
+    wanted = load_profile("hi-frc", {"panel.bits": 4, "frc.pattern": "bayer"})
+    assert np.array_equal(viewer.picture(), rendered(wanted)) and viewer.session.a.error is None
+
+
+@pytest.mark.parametrize(
+    ("name", "overrides"),
+    [
+        ("full", {"matrix": "none", "panel.bits": "5-6-5", "gamma.file": "odd 'name'.csv"}),
+        ("full", {"pipeline": "gamma, frc", "panel.gamma": "srgb", "input.bits": 8}),
+        ("linear-gamut", {"gamut": None, "degamma.curve": 2, "panel.inversion": "+-,--"}),
+        ("own/p.toml", {"sharpen.params.gain": 5, "panel.size": "48x36"}),
+    ],
+)
+def test_a_saved_profile_extends_the_original_and_gives_the_same(bench, name, overrides):
+    write("odd 'name'.csv", "0\n0.3\n1.0\n")
+    write("own/p.toml", f"extends = {json.dumps(example('sharpen').as_posix())}")
+    viewer = bench(profile=ProfileRef(name, overrides))
+    (folder := Path("out/deep")).mkdir(parents=True)
+    first, second = (save_tuned_profile(viewer.session.a, folder) for _ in range(2))
+    assert first != second and f'extends = "{"../../" * ("/" in name)}{name}"' in first.read_text()
+    assert np.array_equal(viewer.picture(), rendered(first))
+
+
+def test_the_widgets_answer_the_pointer_and_the_keyboard(bench, gpu, monkeypatch):
+    viewer = bench(profile="ideal", size=(900, 900))
+    session, places, row = viewer.session, {}, tuning.TuningPanel._editor
+
+    def noting_place(panel, knob, *more):
+        row(panel, knob, *more)
+        corners = tuning.imgui.get_item_rect_min(), tuning.imgui.get_item_rect_max()
+        places[knob.key] = tuple(np.mean(corners, axis=0))
+
+    monkeypatch.setattr(tuning.TuningPanel, "_editor", noting_place)
+    with closing(Overlay(gpu)) as overlay:
+
+        def do(*events):
+            for event in [Key(each) if isinstance(each, str) else each for each in events]:
+                if not overlay.takes(event, session):
+                    viewer.do(event)
+                for _ in range(3):
+                    overlay.draw(session, viewer.canvas, 1, [], [])
+
+        do("w")
+        do(Move(places["panel.gamma"]), Button(True), Button(False))
+        assert session.a.tables.profile.panel.gamma == pytest.approx(2.75, abs=0.05)
+        do(Move(places["panel.white_nits"]), Button(True, True), Button(False))
+        do(*"1239", "Backspace", "Enter")
+        do(Move(places["panel.curve_file"]), Button(True), Button(False), *"q.csv", "Enter")
+        assert session.a.ref.overrides == {"panel.white_nits": 123, "panel.curve_file": "q.csv"}
+        assert "q.csv" in session.a.error and not session.requests and not session.a.bypassed
+        do("i", "m", "?", "A", "q")
+        assert session.requests == {"quit"}
