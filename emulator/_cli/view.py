@@ -65,7 +65,7 @@ def view(
     options.check_versus(versus, versus_settings, versus_mode)
     second_keys = parse_settings(versus_settings or (), "--versus-set")
     second = ProfileRef(versus, second_keys) if versus else None
-    is_tour = source is None and not (profile or settings or versus)
+    is_tour = source is None and view != "pursuit" and not (profile or settings or versus)
     claim_outputs(stats)
     screen = options.host_from(host)
     measured = run_viewer(

@@ -32,6 +32,7 @@ class Sides:
         self.a = Pane(gpu, settings.profile, tables[0])
         self.b = Pane(gpu, settings.versus, tables[1]) if settings.versus and tables[1] else None
         self._refs: list[ProfileRef] = []
+        self._tuned: list[ProfileRef] = []
         own = [] if settings.is_tour else [settings.profile]
         self._remember(*own, *map(ProfileRef, bundled_names()), *filter(None, [settings.versus]))
 
@@ -57,7 +58,13 @@ class Sides:
     def tune(self, key: str, value: Any) -> None:
         """Set a key of side A, or reset it with None. While keys clash, the last good run."""
         overrides = turned(self.a.tables, self.a.ref.overrides, key, value)
+        if self.a.ref in self._tuned:
+            self._tuned.remove(self.a.ref)
+            self._refs.remove(self.a.ref)
         self.a.override(overrides, self._picture(), self._allow_python)
+        if (ref := self.a.ref) not in self._refs:  # Going to another profile must not lose it.
+            self._refs.insert([each.name for each in self._refs].index(ref.name) + 1, ref)
+            self._tuned.append(ref)
 
     def next_profile(self, direction: int) -> None:
         self._show_a(self._neighbour_of(self.a, direction))

@@ -1,6 +1,5 @@
 """The words of the overlay."""
 
-import textwrap
 from functools import lru_cache
 
 from emulator._engine.panel import Panel
@@ -25,10 +24,8 @@ def pane_title(pane: Pane) -> str:
 
 
 def overridden(pane: Pane) -> str:
-    words = (
-        textwrap.shorten(each.replace(",", ", "), 70) for each in settings_text(pane.ref.overrides)
-    )
-    return "   ".join(words)
+    settings = settings_text(pane.ref.overrides)
+    return "   ".join(each if len(each) <= 70 else f"{each[:69]}…" for each in settings)
 
 
 def status_lines(session: Session, pacer: Pacer) -> list[str]:

@@ -219,9 +219,7 @@ def _slide(label: str, value: float, slider: Slider, is_logarithmic: bool) -> fl
         changed, whole = imgui.slider_int(label, now, low, high, flags=flags)
         return whole if changed else value
     # A logarithmic slider reaches as close to zero as it has decimals.
-    decimals = (
-        max(0, min(4, 5 - math.ceil(math.log10(slider.high)))) if not slider.low > 0 else None
-    )
-    form = "%.4g" if decimals is None else f"%.{decimals}f"
+    decimals = max(0, min(4, 5 - math.ceil(math.log10(slider.high))))
+    form = "%.4g" if slider.low > 0.01 or slider.high > 1e4 else f"%.{decimals}f"
     changed, moved = imgui.slider_float(label, value, slider.low, slider.high, form, flags)
     return float(f"{moved:.6g}") if changed else value

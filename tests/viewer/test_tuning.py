@@ -73,6 +73,8 @@ def test_keys_that_clash_wait_until_they_fit(bench):
     viewer.session.sides.tune("frc.pattern", "bayer")
     wanted = load_profile("hi-frc", {"panel.bits": 4, "frc.pattern": "bayer"})
     assert np.array_equal(viewer.picture(), rendered(wanted)) and viewer.session.a.error is None
+    assert np.array_equal(viewer.do("p", "P"), rendered(wanted))
+    assert np.array_equal(viewer.do("P"), rendered("hi-frc"))
 
 
 @pytest.mark.parametrize(
