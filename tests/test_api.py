@@ -25,9 +25,12 @@ RELEASED_FLAGS = {
     "allow-unchecked",
     "compare": "tolerance max-pixels find-phase average profile p size channels dump-type "
     "dump-packed dump-radix json junit html o",
-    "report": "profile p set output o json allow-python",
-    "calibrate": "output o model-only nits bits native monitor json",
-    "design-frc": "output o score profile p set seed seconds json",
+    "inspect": "source output o input-bits bits size channels dump-type dump-packed dump-radix "
+    "json html",
+    "report": "profile p set output o json allow-python limits junit",
+    "calibrate": "output o model-only nits bits native monitor json target white method response "
+    "refresh html",
+    "design-frc": "output o score profile p set seed seconds json distance ppi ppd",
     "export": "output o profile p set frames size fit pixel-format backend allow-python",
     "profiles": "set",
     "example": "output o",

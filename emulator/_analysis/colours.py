@@ -3,12 +3,18 @@
 import itertools
 
 import numpy as np
+from numpy.polynomial.polynomial import polyval
 
 from emulator._base.arrays import Array
 from emulator._base.curves import SrgbCurve, primary_xyz
-from emulator._base.fields import D65, SRGB_PRIMARIES
+from emulator._base.fields import D65, SRGB_PRIMARIES, Primaries
 
 SRGB_XYZ = primary_xyz(SRGB_PRIMARIES, D65)
+P3_PRIMARIES: Primaries = ((0.68, 0.32), (0.265, 0.69), (0.15, 0.06))
+_PLANCKIAN_UV = (
+    ((0.860117757, 1.54118254e-4, 1.28641212e-7), (1, 8.42420235e-4, 7.08145163e-7)),
+    ((0.317398726, 4.22806245e-5, 4.20481691e-8), (1, -2.89741816e-5, 1.61456053e-7)),
+)
 _BRADFORD = np.array(
     [[0.8951, 0.2664, -0.1614], [-0.7502, 1.7135, 0.0367], [0.0389, -0.0685, 1.0296]]
 )
@@ -88,3 +94,24 @@ def srgb_xyz(rgb: Array) -> Array:
 
 def colour_cube(steps: int) -> Array:
     return np.array(list(itertools.product(np.linspace(0, 1, steps), repeat=3)))
+
+
+def uv_prime(xyz: Array) -> Array:
+    """CIE 1976 u′v′."""
+    return xyz[..., :2] * (4, 9) / (xyz @ np.array([1, 15, 3]))[..., np.newaxis]
+
+
+def colour_temperature(xyz: Array) -> Array:
+    """The correlated one in kelvin, or NaN beyond 1000 to 15000 K or 0.05 from the Planckian locus.
+
+    The locus is Krystek's (1985), in CIE 1960 uv.
+    """
+    kelvin = 1e6 / np.linspace(1000, 1e6 / 15000, 1 << 14)
+    u, v = (polyval(kelvin, top) / polyval(kelvin, bottom) for top, bottom in _PLANCKIAN_UV)
+    found = []
+    for own_u, own_v in uv_prime(xyz).reshape(-1, 2) * (1, 2 / 3):
+        distances = np.hypot(u - own_u, v - own_v)
+        nearest = int(distances.argmin())
+        is_defined = 0 < nearest < len(kelvin) - 1 and distances[nearest] <= 0.05
+        found.append(kelvin[nearest] if is_defined else np.nan)
+    return np.reshape(found, xyz.shape[:-1])

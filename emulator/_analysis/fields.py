@@ -1,7 +1,7 @@
 """Flat fields through the pipeline: one tile of each colour, over one cycle."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from emulator._analysis.colours import colour_cube, delta_e, srgb_xyz
 from emulator._base.arrays import Array, code_dtype, rounded
 from emulator._base.inversion import negatives
 from emulator._base.picture import Picture
-from emulator._engine.panel import open_panel
+from emulator._engine.panel import Backend, Panel, open_panel
 from emulator._output.request import Output
 from emulator._reference import light
 from emulator._reference.block import Block
@@ -57,10 +57,15 @@ def flat_blocks(tables: Tables, colours: Array) -> Iterator[Block]:
         yield Block(held_codes(pipeline.stages[uniform:], tiles), tables.light, tables.cycle)
 
 
+def panel_for(tables: Tables) -> Panel[Backend]:
+    """Where a stage has no twin that may run, the shaders give its codes."""
+    return open_panel(tables, "cpu" if tables.pipeline.has_twins else "gpu")
+
+
 def picture_blocks(tables: Tables, pictures: Iterable[Array]) -> Iterator[Block]:
-    """A block for each picture. Where a stage has no twin that may run, the shaders give it."""
+    """A block for each picture."""
     top, period = tables.pipeline.input.maximum, tables.pipeline.period()
-    with open_panel(tables, "cpu" if tables.pipeline.has_twins else "gpu") as panel:
+    with panel_for(tables) as panel:
         for pixels in pictures:
             panel.show_still(Picture(pixels.astype(code_dtype(top), order="C"), top))
             drives = np.array([panel.read(Output("drive"), frame) for frame in range(period)])
@@ -95,8 +100,15 @@ def mean_xyz(tables: Tables, colours: Array) -> Array:
 
 
 def srgb_errors(tables: Tables) -> tuple[Array, Array]:
-    """A cube of colours from 0 to 1, white last, and their CIEDE2000 at the panel's luminance."""
+    return colour_errors(tables, srgb_xyz)
+
+
+def colour_errors(tables: Tables, target: Callable[[Array], Array]) -> tuple[Array, Array]:
+    """A cube of colours from 0 to 1, white last, and their CIEDE2000 at the panel's luminance.
+
+    `target` gives the XYZ that colours should have, with white at Y = 1.
+    """
     top = 2**tables.input_bits - 1
     codes = rounded(colour_cube(_CUBE_STEPS) * top)
-    shown, wanted = mean_xyz(tables, codes), srgb_xyz(codes / top)
+    shown, wanted = mean_xyz(tables, codes), target(codes / top)
     return codes / top, delta_e(shown / shown[-1, 1], wanted, wanted[-1])

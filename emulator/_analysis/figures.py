@@ -6,16 +6,21 @@ from typing import Any
 import numpy as np
 
 from emulator._analysis import flicker
-from emulator._analysis.colours import chromaticity
+from emulator._analysis.colours import P3_PRIMARIES, chromaticity, colour_temperature, uv_prime
 from emulator._analysis.fields import mean_xyz, srgb_errors
 from emulator._analysis.greys import GreySweep, schemes, sweep_greys
 from emulator._analysis.grilles import grille_modulation
+from emulator._analysis.inversion_flicker import inversion_flicker
 from emulator._analysis.levels import count_levels, runs
+from emulator._analysis.sign_off import summary_figures
+from emulator._analysis.transitions import transition_figures
 from emulator._base.arrays import Array
 from emulator._base.curves import named_curve
-from emulator._base.fields import SRGB_PRIMARIES
+from emulator._base.fields import SRGB_PRIMARIES, Primaries
 from emulator._tables.build import Tables
 from emulator._tables.keys import resolved_keys
+
+_ROUNDING = 1e-12
 
 
 def panel_figures(tables: Tables) -> dict[str, Any]:
@@ -24,7 +29,8 @@ def panel_figures(tables: Tables) -> dict[str, Any]:
     targets = (stage.target_curve() for stage in reversed(tables.pipeline.stages))
     target, curve = next(filter(None, targets), (2.2, named_curve(2.2)))
     wanted = curve.eotf(sweep.greys / sweep.greys[-1])
-    return {
+    uv = uv_prime(sweep.xyz.T)
+    figures = {
         "name": profile.name,
         "profile": resolved_keys(tables),
         **asdict(count_levels(tables)),
@@ -34,15 +40,41 @@ def panel_figures(tables: Tables) -> dict[str, Any]:
         "luminance": luminance.tolist(),
         "target": target,
         "target_luminance": (luminance[0] + (luminance[-1] - luminance[0]) * wanted).tolist(),
+        **_tone(sweep.greys, luminance),
         "grey_xy": chromaticity(sweep.xyz.T).tolist(),
+        "grey_cct": _listed(colour_temperature(sweep.xyz.T).round()),
+        "grey_delta_uv": np.hypot(*(uv - uv[-1]).T).round(9).tolist(),
         "color": _colour(tables),
         "flicker": _flicker(sweep),
         "dc": {
             scheme: {"pixel": sweep.pixel_dc.tolist(), "row": row.tolist()}
             for scheme, row in zip(schemes(tables), sweep.row_dc, strict=True)
         },
+        "inversion_flicker": inversion_flicker(tables),
+        "transitions": transition_figures(tables),
         "grilles": grille_modulation(tables),
     }
+    return figures | {"summary": summary_figures(figures)}
+
+
+def _tone(greys: Array, luminance: Array) -> dict[str, Any]:
+    """Gamma is that of the light above black, at each grey alone."""
+    steps = np.diff(luminance) / luminance[:-1]
+    steps[np.abs(steps) < _ROUNDING] = 0
+    with np.errstate(divide="ignore", invalid="ignore"):
+        above_black = (luminance - luminance[0]) / (luminance[-1] - luminance[0])
+        gamma = np.log(np.where(above_black > _ROUNDING, above_black, 0)) / np.log(
+            greys / greys[-1]
+        )
+    return {
+        "reversals": greys[1:][steps < 0].tolist(),
+        "step_percent": [None, *(100 * steps).tolist()],
+        "gamma": _listed(gamma),
+    }
+
+
+def _listed(values: Array) -> list[float | None]:
+    return [value if np.isfinite(value) else None for value in values.tolist()]
 
 
 def _colour(tables: Tables) -> dict[str, Any]:
@@ -54,18 +86,19 @@ def _colour(tables: Tables) -> dict[str, Any]:
         "delta_e_mean": float(errors.mean()),
         "delta_e_max": float(errors.max()),
         "primaries": primaries.tolist(),
-        "srgb_coverage": _coverage(primaries),
+        "srgb_coverage": _coverage(primaries, SRGB_PRIMARIES),
+        "p3_coverage": _coverage(primaries, P3_PRIMARIES),
     }
 
 
-def _coverage(primaries: Array) -> float:
-    """The share of sRGB's triangle in xy that lies inside the panel's, on a fine grid."""
+def _coverage(primaries: Array, standard: Primaries) -> float:
+    """The share of a standard's triangle in xy that lies inside the panel's, on a fine grid."""
     corners = np.column_stack([primaries, np.ones(3)])
     if abs(np.linalg.det(corners)) < 1e-9:
         return 0.0
     u, v = (axis.ravel() for axis in (np.indices((1000, 1000)) + 1 / 3) / 1000)
     weights = np.column_stack([u, v, 1 - u - v])[u + v < 1]
-    points = weights @ np.column_stack([SRGB_PRIMARIES, np.ones(3)])
+    points = weights @ np.column_stack([standard, np.ones(3)])
     return float((points @ np.linalg.inv(corners) >= 0).all(axis=1).mean())
 
 

@@ -17,8 +17,8 @@ from emulator._stages.frc.patterns import for_channels, unsound_residues
 from emulator._stages.frc.stage import Frc
 from emulator._tables.build import Tables
 
-BLUR_PIXELS = 1.0
-"""The eye's blur, as the sigma of a Gaussian."""
+USUAL_PPD = 40.0
+"""Pixels a degree, as 96 an inch from 61 cm. The eye's blur has a sigma of one pixel there."""
 PATTERN_SENSITIVITY = 500.0
 """Makes a frame's pattern weigh about as much as pixel flicker does in the patents' tables."""
 COLOUR_WEIGHT = 0.1
@@ -33,6 +33,8 @@ class Score:
     """The same for the whole field."""
     pattern: float
     """What is left of one frame's dither after the eye's blur."""
+    colour_flicker: float
+    """Of single pixels' channels about their luminance, weighted alike. Not in `total`."""
     pixel_dc: float
     row_dc: float
     sound: bool
@@ -60,40 +62,44 @@ def step_contrast(tables: Tables) -> float:
     return float(2.2 / 2 ** (last_frc(tables).output.bits - 1))
 
 
-def blur_power(rows: int, columns: int) -> Array:
+def blur_power(rows: int, columns: int, ppd: float) -> Array:
     """The share of each spatial frequency's power that the eye passes."""
     squared = np.fft.fftfreq(rows)[:, np.newaxis] ** 2 + np.fft.fftfreq(columns) ** 2
-    return np.exp(-4 * np.pi**2 * BLUR_PIXELS**2 * squared)
+    return np.exp(-4 * np.pi**2 * (ppd / USUAL_PPD) ** 2 * squared)
 
 
-def score(raised: Array, tables: Tables) -> Score:
+def pixel_visibility(ppd: float) -> float:
+    """The eye pools more pixels from further away, and their flicker falls as noise does."""
+    return USUAL_PPD / ppd
+
+
+def score(raised: Array, tables: Tables, ppd: float = USUAL_PPD) -> Score:
     """`tables` give the panel: its depth, refresh, inversion scheme and primaries."""
     table = for_channels(raised, tables.format().channels)
     residues = table.shape[1]
-    terms = np.array([_terms(table[:, k] - k / residues, tables) for k in range(residues)])
-    visible = step_contrast(tables) * np.sqrt((terms[:, :3] ** 2).mean(axis=0))
-    pixel, field, pattern = visible.tolist()
-    pixel_dc, row_dc = terms[:, 3:].max(axis=0).round(12).tolist()
-    return Score(pixel, field, pattern, pixel_dc, row_dc, not unsound_residues(raised))
+    terms = np.array([_terms(table[:, k] - k / residues, tables, ppd) for k in range(residues)])
+    visible = step_contrast(tables) * np.sqrt((terms[:, :4] ** 2).mean(axis=0))
+    pixel, field, pattern, colour = visible.tolist()
+    pixel_dc, row_dc = terms[:, 4:].max(axis=0).round(12).tolist()
+    return Score(pixel, field, pattern, colour, pixel_dc, row_dc, not unsound_residues(raised))
 
 
-def _terms(error: Array, tables: Tables) -> list[float]:
+def _terms(error: Array, tables: Tables, ppd: float) -> list[float]:
     """`error` is [frame, channel, row, column] in drive steps."""
     frames, _, rows, columns = error.shape
     hz = flicker.harmonics(frames, tables.profile.panel.refresh_hz)
     luminance = np.einsum("c,fcyx->fyx", luminance_weights(tables), error)
-    pixel, field = (
+    tint = error - luminance[:, np.newaxis]
+    pixel, field, colour = (
         flicker.weighted(flicker.amplitudes(each), hz)
-        for each in (luminance, luminance.mean(axis=(1, 2)))
+        for each in (luminance, luminance.mean(axis=(1, 2)), tint)
     )
 
     def blurred_power(picture: Array) -> float:
         spectrum = np.abs(np.fft.fft2(picture) / (rows * columns)) ** 2
-        return float((spectrum * blur_power(rows, columns)).sum(axis=(-2, -1)).mean())
+        return float((spectrum * blur_power(rows, columns, ppd)).sum(axis=(-2, -1)).mean())
 
-    power = blurred_power(luminance) + COLOUR_WEIGHT * blurred_power(
-        error - luminance[:, np.newaxis]
-    )
+    power = blurred_power(luminance) + COLOUR_WEIGHT * blurred_power(tint)
     sign_rows, sign_columns = negatives(tables.light.inversion).shape
     whole = np.tile(
         error,
@@ -106,9 +112,10 @@ def _terms(error: Array, tables: Tables) -> list[float]:
     )
     dc = light.dc(whole, tables.light.inversion)
     return [
-        float(np.sqrt((pixel**2).mean())),
+        pixel_visibility(ppd) * float(np.sqrt((pixel**2).mean())),
         float(field),
         PATTERN_SENSITIVITY * math.sqrt(power),
+        pixel_visibility(ppd) * float(np.sqrt((colour**2).mean())),
         float(np.abs(dc).max()),
         float(np.abs(dc.mean(axis=2)).max()),
     ]

@@ -26,13 +26,13 @@ _COOLING = (0.3, 0.002)
 
 
 class FrcSearch:
-    def __init__(self, tables: Tables, seed: int) -> None:
+    def __init__(self, tables: Tables, seed: int, ppd: float = frc_score.USUAL_PPD) -> None:
         self._generator = np.random.default_rng(seed)
         self._residues = 2 ** frc_score.last_frc(tables).dropped_bits
         self._frames, self._channels = max(8, self._residues), tables.format().channels
         self._restarts = max(1, _CHAINS // (self._residues - 1))
         self._residue = np.repeat(np.arange(1, self._residues), self._restarts)
-        self._response = _response(tables, self._frames)
+        self._response = _response(tables, self._frames, ppd)
         starts = [
             self._start(residue, index % 2 == 0) for index, residue in enumerate(self._residue)
         ]
@@ -107,7 +107,7 @@ class FrcSearch:
         return gradient
 
 
-def _response(tables: Tables, frames: int) -> Array:
+def _response(tables: Tables, frames: int, ppd: float) -> Array:
     """[subpixel, frame, subpixel, frame]: the matrix of the squared score."""
     weights, channels = frc_score.luminance_weights(tables), tables.format().channels
     share = np.abs(np.fft.fftfreq(frames))
@@ -115,10 +115,15 @@ def _response(tables: Tables, frames: int) -> Array:
     temporal = gain**2 * np.select([share == 0, share == 0.5], [0, 1], 0.5)  # Both signs count.
     is_field = np.zeros((SIDE, SIDE, 1))
     is_field[0, 0] = 1
-    spatial = frc_score.PATTERN_SENSITIVITY**2 * frc_score.blur_power(SIDE, SIDE)[..., np.newaxis]
+    spatial = (
+        frc_score.PATTERN_SENSITIVITY**2 * frc_score.blur_power(SIDE, SIDE, ppd)[..., np.newaxis]
+    )
     colour = np.eye(channels) - weights
     parts = (
-        (np.outer(weights, weights), temporal * (1 + is_field) + spatial),
+        (
+            np.outer(weights, weights),
+            temporal * (frc_score.pixel_visibility(ppd) ** 2 + is_field) + spatial,
+        ),
         (frc_score.COLOUR_WEIGHT * colour.T @ colour / channels, spatial * np.ones(frames)),
     )
     kernel = sum(np.multiply.outer(mix, np.fft.ifftn(power).real) for mix, power in parts)

@@ -1,175 +1,206 @@
-"""The report's plots, from the figures of `panel_figures`."""
+"""The report's plots, from the figures of `panel_figures`. One that would be empty is None."""
 
-import io
-from collections.abc import Iterator
 from typing import Any
 
 import matplotlib as mpl
 import numpy as np
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import MaxNLocator, SymmetricalLogLocator
 
-from emulator._analysis.pages import data_uri
+from emulator._analysis.colours import P3_PRIMARIES
+from emulator._analysis.plotting import (
+    REFERENCE,
+    error_axes,
+    finished,
+    gamut_axes,
+    grid_of,
+    printable,
+    with_pens,
+)
 from emulator._base.arrays import Array
-from emulator._base.fields import D65, SRGB_PRIMARIES
+from emulator._base.fields import SRGB_PRIMARIES
 from emulator._base.inversion import scheme_name
 from emulator._base.names import CHANNELS
 
 Panels = list[dict[str, Any]]
 
-STYLE: Any = {
-    "axes.grid": True,
-    "axes.axisbelow": True,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.titlesize": 10,
-    "axes.titlelocation": "left",
-    "figure.constrained_layout.use": True,
-    "font.size": 9,
-    "grid.color": "#e4e8ec",
-    "legend.frameon": False,
-    "lines.linewidth": 1.3,
-    "text.parse_math": False,  # A $ in a profile's name is just a $.
-}
-_COLOURS = ("#1f5fbf", "#d9541e", "#1a8f5a", "#8a49b8", "#b8860b", "#17a2b8", "#c2387a", "#555555")
-_REFERENCE: Any = {"color": "#333333", "linestyle": "--", "linewidth": 0.9}
 _END_GREYS = 12
 _SHOWN_FRAMES, _SHOWN_RESIDUES, _SHOWN_SIDE = 16, 7, 16
+_NEUTRAL_UV = 1e-5
+_FAINTEST_PERCENT = 0.01
 
 
 def luminance(panels: Panels) -> str:
-    figure, (whole, dark, bright) = _figure(1, 3, 3.3)
-    for panel, colour in _coloured(panels):
-        greys = np.array(panel["greys"])
-        ends = ((whole, slice(None)), (dark, slice(_END_GREYS)), (bright, slice(-_END_GREYS, None)))
-        for axes, part in ends:
-            shown, target = (
-                100 * np.array(panel[key])[part] / panel["white_nits"]
-                for key in ("luminance", "target_luminance")
-            )
-            axes.plot(
-                greys[part], shown, color=colour, marker="" if axes is whole else "o", markersize=3
-            )
-            axes.plot(greys[part], target, **(_REFERENCE | {"color": colour}))
+    figure, ((whole, dark, bright),) = grid_of(1, 3, 3.3)
+    ends = ((whole, slice(None)), (dark, slice(_END_GREYS)), (bright, slice(-_END_GREYS, None)))
+    for axes, part in ends:
+        for key in ("luminance", "target_luminance"):
+            for panel, pen in with_pens(panels):
+                percent = 100 * np.array(panel[key])[part] / panel["white_nits"]
+                style = pen | {"marker": "" if axes is whole else "o"}
+                axes.plot(
+                    panel["greys"][part], percent, **style if key == "luminance" else REFERENCE
+                )
     for axes, title in ((whole, "Whole ramp"), (dark, "Near black"), (bright, "Near white")):
         axes.set(title=title, xlabel="grey", ylabel="luminance, % of white")
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
-    return _finished(figure, panels)
+    return finished(figure, _names(panels))
+
+
+def tone(panels: Panels) -> str:
+    figure, ((gamma, steps),) = grid_of(1, 2, 3.3)
+    for panel, pen in with_pens(panels):
+        gamma.plot(panel["greys"], np.array(panel["gamma"], float), **pen)
+        steps.plot(panel["greys"], np.array(panel["step_percent"], float), "o", **pen)
+    typical = [panel["summary"]["gamma"] or 2.2 for panel in panels]
+    gamma.set(title="Gamma", xlabel="grey", ylim=(min(typical) - 0.6, max(typical) + 0.6))
+    steps.axhline(0, **REFERENCE)
+    steps.set_yscale("symlog", linthresh=1)
+    steps.yaxis.set_major_locator(SymmetricalLogLocator(linthresh=1, base=10, subs=(1, 2, 5)))
+    steps.yaxis.set_major_formatter("{x:g}")
+    steps.autoscale(axis="y")
+    steps.set(title="Step from the grey below", xlabel="grey", ylabel="% of luminance")
+    return finished(figure, _names(panels))
 
 
 def colour(panels: Panels) -> str:
-    figure, (errors, greys, gamut) = _figure(1, 3, 3.6)
-    for panel, shade in _coloured(panels):
-        ordered = np.sort(panel["color"]["delta_e"])
-        errors.plot(np.linspace(0, 100, len(ordered)), ordered, color=shade)
-        offset = 1000 * (np.array(panel["grey_xy"]) - D65)
-        greys.plot(panel["greys"], offset[:, 0].round(6), color=shade)
-        greys.plot(panel["greys"], offset[:, 1].round(6), color=shade, linestyle=":")
-        gamut.plot(*np.array(panel["color"]["primaries"])[[0, 1, 2, 0]].T, color=shade)
-    gamut.plot(*np.array(SRGB_PRIMARIES)[[0, 1, 2, 0]].T, **_REFERENCE)
-    errors.set(title="Error against sRGB", xlabel="% of colours", ylabel="ΔE2000", ylim=(0, None))
-    greys.set(
-        title="White point: x solid, y dotted", xlabel="grey", ylabel="offset from D65, × 0.001"
-    )
-    greys.set_ylim(min(-2, greys.get_ylim()[0]), max(2, greys.get_ylim()[1]))
-    gamut.set(title="Gamut, with sRGB dashed", xlabel="x", ylabel="y", aspect="equal")
-    return _finished(figure, panels)
+    figure, ((errors, gamut),) = grid_of(1, 2, 3.8)
+    error_axes(errors, [panel["color"]["delta_e"] for panel in panels], "sRGB")
+    triangles = [panel["color"]["primaries"] for panel in panels]
+    gamut_axes(gamut, triangles, {"sRGB": SRGB_PRIMARIES, "P3": P3_PRIMARIES})
+    return finished(figure, _names(panels))
 
 
-def flicker(panels: Panels) -> str:
-    figure, both = _figure(1, 2, 3.3, sharey=True)
-    for axes, key, title in zip(
-        both, ("pixel", "field"), ("The worst pixel", "The whole field"), strict=True
-    ):
-        for panel, shade in _coloured(panels):
-            axes.plot(
-                panel["greys"],
-                panel["flicker"][key],
-                ".",
-                color=shade,
-                markersize=3.5,
-                clip_on=False,
-            )
-        axes.axhline(1, **_REFERENCE)
+def greys(panels: Panels) -> str | None:
+    if all(max(panel["grey_delta_uv"]) < _NEUTRAL_UV for panel in panels):
+        return None
+    has_cct = any(any(panel["grey_cct"]) for panel in panels)
+    figure, (row,) = grid_of(1, 1 + has_cct, 3.3)
+    plotted = (("grey_delta_uv", "Distance from white", "Δu′v′"), ("grey_cct", "CCT", "K"))
+    for axes, (key, title, unit) in zip(row, plotted, strict=False):
+        for panel, pen in with_pens(panels):
+            axes.plot(panel["greys"], np.array(panel[key], float), **pen)
+        axes.set(title=title, xlabel="grey", ylabel=unit)
+    return finished(figure, _names(panels))
+
+
+def flicker(panels: Panels) -> str | None:
+    titles = {"pixel": "The worst pixel", "field": "The whole field"}
+    if not (keys := [key for key in titles if any(any(each["flicker"][key]) for each in panels)]):
+        return None
+    figure, (row,) = grid_of(1, len(keys), 3.3, sharey=True)
+    for axes, key in zip(row, keys, strict=True):
+        for panel, pen in with_pens(panels):
+            axes.plot(panel["greys"], panel["flicker"][key], "o", clip_on=False, **pen)
+        axes.axhline(1, **REFERENCE)
         axes.set_yscale("symlog", linthresh=0.1, linscale=0.5)
         axes.yaxis.set_major_formatter("{x:g}")
-        axes.set(title=title, xlabel="grey")
-    both[0].set(ylabel="flicker, in thresholds", ylim=(0, max(2, both[0].get_ylim()[1])))
-    return _finished(figure, panels)
+        axes.set(title=titles[key], xlabel="grey")
+    row[0].set(ylabel="flicker, in thresholds", ylim=(0, max(2, row[0].get_ylim()[1])))
+    return finished(figure, _names(panels))
 
 
-def spectra(panels: Panels) -> str:
-    figure, grid = _figure(len(panels), 2, 0.4 + 1.7 * len(panels), squeeze=False)
+def spectra(panels: Panels) -> str | None:
+    found = [
+        (panel, key, values)
+        for panel in panels
+        for key in ("pixel", "field")
+        if (values := 100 * np.array(panel["flicker"][f"{key}_spectrum"]).T).max()
+        > _FAINTEST_PERCENT
+    ]
+    if not found:
+        return None
+    figure, cells = _cells(len(found), 1.9)
     shades = mpl.colormaps["magma_r"].with_extremes(under="white", bad="white")
-    for panel, row in zip(panels, grid, strict=True):
-        hz, greys = panel["flicker"]["hz"], panel["greys"]
-        for axes, key in zip(row, ("pixel", "field"), strict=True):
-            extent = (-0.5, greys[-1] + 0.5, hz[0] / 2, hz[-1] + hz[0] / 2)
-            values = 100 * np.array(panel["flicker"][f"{key}_spectrum"]).T
-            image = axes.imshow(
-                values,
-                shades,
-                LogNorm(0.01, 30),
-                aspect="auto",
-                origin="lower",
-                extent=extent,
-                interpolation="nearest",
-            )
-            axes.set(
-                title=f"{_label(panel)}: {key}", ylabel="Hz", yticks=hz[::-1][:: -(-len(hz) // 4)]
-            )
-            axes.grid(False)
-            if not values.any():
-                axes.text(0.5, 0.5, "no flicker at any grey", ha="center", transform=axes.transAxes)
-    for axes in grid[-1]:
-        axes.set_xlabel("grey")
-    figure.colorbar(
-        image, ax=grid, label="amplitude, % of mean", format="{x:g}", aspect=12 * len(panels)
-    )
-    return _finished(figure)
+    for axes, (panel, key, values) in zip(cells, found, strict=True):
+        hz = panel["flicker"]["hz"]
+        image = axes.imshow(
+            values,
+            shades,
+            LogNorm(_FAINTEST_PERCENT, 30),
+            aspect="auto",
+            origin="lower",
+            extent=(-0.5, panel["greys"][-1] + 0.5, hz[0] / 2, hz[-1] + hz[0] / 2),
+            interpolation="nearest",
+        )
+        title, ticks = f"{printable(panel['name'])}: {key}", hz[::-1][:: -(-len(hz) // 4)]
+        axes.set(title=title, xlabel="grey", ylabel="Hz", yticks=ticks)
+        axes.grid(False)
+    figure.colorbar(image, ax=cells, label="amplitude, % of mean", format="{x:g}", aspect=15)
+    return finished(figure)
 
 
-def dc(panels: Panels) -> str:
-    rows = max(len(panel["dc"]) for panel in panels)
-    figure, grid = _figure(rows, len(panels), 1.5 * rows, squeeze=False, sharex="col", sharey=True)
-    for (panel, shade), column in zip(_coloured(panels), grid.T, strict=True):
+def dc(panels: Panels) -> str | None:
+    """Schemes under which the rows carry the same DC share a plot."""
+    found: dict[tuple[int, tuple[float, ...]], list[str]] = {}
+    for index, panel in enumerate(panels):
         own = scheme_name(panel["profile"]["panel"]["inversion"])
-        for axes, (scheme, values) in zip(column, panel["dc"].items(), strict=False):
-            axes.fill_between(
-                panel["greys"], values["pixel"], step="mid", color="#cfd5dc", linewidth=0
+        for scheme, values in panel["dc"].items():
+            if any(values["pixel"]):
+                name = f"{scheme} (in use)" if scheme == own else scheme
+                found.setdefault((index, tuple(values["row"])), []).append(name)
+    if not found:
+        return None
+    figure, cells = _cells(len(found), 1.9)
+    colours = [pen["color"] for _, pen in with_pens(panels)]
+    for axes, ((index, rows), schemes) in zip(cells, found.items(), strict=True):
+        panel = panels[index]
+        pixels = panel["dc"]["frame"]["pixel"]
+        axes.fill_between(panel["greys"], rows, step="mid", color=colours[index], linewidth=0)
+        axes.plot(panel["greys"], pixels, "o", color="#333333", markersize=1.5, clip_on=False)
+        title = f"{printable(panel['name'])}: {', '.join(schemes)}; worst row {max(rows):.3g}"
+        axes.set(title=title, xlabel="grey", ylabel="drive steps", ylim=(0, max(0.55, *pixels)))
+    return finished(figure)
+
+
+def transitions(panels: Panels) -> str | None:
+    units = {"ms": "10% to 90%, in ms", "overshoot": "overshoot, in % of the step"}
+    found = [
+        (panel, key, values)
+        for panel in panels
+        for key in units
+        if np.nan_to_num(values := np.array(panel["transitions"][key], float)).any()
+    ]
+    if not found:
+        return None
+    figure, cells = _cells(len(found), 3)
+    for axes, (panel, key, values) in zip(cells, found, strict=True):
+        most = max(np.nanmax(other) for _, same, other in found if same == key)
+        axes.imshow(
+            values, "Blues" if key == "ms" else "Oranges", vmin=0, vmax=1.6 * most, aspect="auto"
+        )
+        for (row, column), value in np.ndenumerate(values):
+            axes.text(
+                column, row, "" if np.isnan(value) else f"{value:.1f}", ha="center", va="center"
             )
-            axes.fill_between(panel["greys"], values["row"], step="mid", color=shade, linewidth=0)
-            in_use = " (in use)" if scheme == own else ""
-            axes.set_title(f"{_label(panel)}: {scheme}{in_use}, worst row {max(values['row']):.3g}")
-        column[-1].set_xlabel("grey")
-    grid[0, 0].set_ylim(0, 0.55)
-    figure.supylabel("DC, in drive steps", fontsize=9)
-    return _finished(figure)
+        places, labels = range(len(values)), panel["transitions"]["greys"]
+        axes.set(xticks=places, xticklabels=labels, yticks=places, yticklabels=labels)
+        axes.set(title=f"{printable(panel['name'])}: {units[key]}", xlabel="to", ylabel="from")
+        axes.grid(False)
+    return finished(figure)
 
 
 def grilles(panels: Panels) -> str | None:
     if not (panels := [panel for panel in panels if panel["grilles"]]):
         return None
-    figure, row = _figure(1, len(panels), 3.2, squeeze=False, sharey=True)
-    for panel, axes in zip(panels, row[0], strict=True):
-        for method, shade in zip(("luminance-ratio", "average"), _COLOURS, strict=False):
+    figure, cells = _cells(len(panels), 3.2)
+    methods = ("luminance-ratio", "average")
+    for panel, axes in zip(panels, cells, strict=True):
+        for method, pen in with_pens(methods):
             percent = 100 * np.array(panel["grilles"][method])
-            axes.plot(
-                panel["grilles"]["cycles_per_pixel"], percent, "o-", color=shade, label=method
-            )
+            axes.plot(panel["grilles"]["cycles_per_pixel"], percent, "o-", **pen)
         for level, name in ((25, "enough for pictures"), (50, "enough for text")):
-            axes.axhline(level, **_REFERENCE)
+            axes.axhline(level, **REFERENCE)
             axes.text(0.5, level + 2, name, ha="right")
-        axes.set(title=_label(panel), xlabel="cycles per source pixel")
-    row[0, 0].set_ylabel("contrast modulation, %")
-    figure.legend(*row[0, 0].get_legend_handles_labels(), loc="outside upper right", ncols=2)
-    return _finished(figure)
+        axes.set(xlabel="cycles per source pixel", ylabel="contrast modulation, %")
+        axes.set_title(printable(panel["name"]))
+    return finished(figure, methods)
 
 
 def tiles(table: Array) -> str | None:
     """Raised subpixels light up in their own colour, so white is all three."""
-    if table.shape[1] == 1:
+    if not table.any():
         return None
     count = table.shape[1]
     residues = np.unique(np.linspace(1, count - 1, _SHOWN_RESIDUES).round().astype(int))
@@ -201,30 +232,17 @@ def tiles(table: Array) -> str | None:
     axes.set_title(f"{CHANNELS[:3]} raised" + (", part of the table" if cropped else ""))
     axes.grid(False)
     axes.spines[:].set_visible(False)
-    return _finished(figure)
+    return finished(figure)
 
 
-def _figure(rows: int, columns: int, height: float, **options: Any) -> tuple[Figure, Any]:
-    figure = Figure((max(11.5, 3 * columns), height))
-    return figure, figure.subplots(rows, columns, **options)
+def _cells(count: int, height: float) -> tuple[Figure, list[Any]]:
+    """So many axes, two in a row."""
+    rows = -(-count // 2)
+    figure, grid = grid_of(rows, min(2, count), rows * height)
+    for spare in grid.ravel()[count:]:
+        spare.remove()
+    return figure, list(grid.ravel()[:count])
 
 
-def _coloured(panels: Panels) -> Iterator[tuple[dict[str, Any], str]]:
-    return ((panel, _COLOURS[index % len(_COLOURS)]) for index, panel in enumerate(panels))
-
-
-def _label(panel: dict[str, Any]) -> str:
-    return "".join(letter if letter.isprintable() else "?" for letter in panel["name"][:30])
-
-
-def _finished(figure: Figure, legend_of: Panels | None = None) -> str:
-    if legend_of:
-        lines = [
-            mpl.lines.Line2D([], [], color=shade, linewidth=3) for _, shade in _coloured(legend_of)
-        ]
-        figure.legend(
-            lines, [f" {_label(panel)}" for panel in legend_of], loc="outside upper right", ncols=6
-        )
-    picture = io.BytesIO()
-    figure.savefig(picture, format="png", dpi=160, metadata={"Software": None})
-    return data_uri(picture.getvalue())
+def _names(panels: Panels) -> list[str]:
+    return [panel["name"] for panel in panels]

@@ -1,5 +1,7 @@
 """The report page: a summary table and the plots."""
 
+from importlib.metadata import version
+from string import Formatter
 from typing import Any
 
 import matplotlib as mpl
@@ -7,20 +9,25 @@ import numpy as np
 
 from emulator._analysis import plots
 from emulator._analysis.pages import render_page
+from emulator._analysis.plotting import STYLE
+from emulator._analysis.sign_off import Outcome
 from emulator._base.arrays import Array
-from emulator._base.inversion import scheme_name
+from emulator._base.wording import counted, runs_text
 from emulator._tables.build import Tables
 
 _MAX_RUNS = 4
 
 
-def report_page(panels: plots.Panels, tables: list[Tables]) -> str:
-    with mpl.rc_context(plots.STYLE):
+def report_page(panels: plots.Panels, tables: list[Tables], checks: list[list[Outcome]]) -> str:
+    with mpl.rc_context(STYLE):
         drawn = {
             draw.__name__: draw(panels)
             for draw in (
                 plots.luminance,
+                plots.tone,
                 plots.colour,
+                plots.greys,
+                plots.transitions,
                 plots.flicker,
                 plots.spectra,
                 plots.dc,
@@ -33,30 +40,54 @@ def report_page(panels: plots.Panels, tables: list[Tables]) -> str:
         panels=panels,
         summaries=[summary(panel) for panel in panels],
         plots=drawn,
+        checks=checks,
+        release=version("panel-emulator"),
         tiles=[(name, picture) for name, picture in tiles if picture],
     )
 
 
 def summary(panel: dict[str, Any]) -> dict[str, str]:
-    keys, flicker, colour = panel["profile"], panel["flicker"], panel["color"]
-    dc = panel["dc"][scheme_name(keys["panel"]["inversion"])]
-    merged = {_runs_text(each) for each in panel["merged"].values()}
+    figures, flicker = panel["summary"], panel["flicker"]
+    merged = {runs_text(each, _MAX_RUNS) for each in panel["merged"].values()}
     by_channel = "; ".join(
-        f"{name}: {_runs_text(each, 1)}" for name, each in panel["merged"].items()
+        f"{name}: {runs_text(each, 1)}" for name, each in panel["merged"].items()
     )
+    pattern, worst = max(panel["inversion_flicker"].items(), key=lambda each: each[1]["flicker"])
+
+    def text(form: str, otherwise: str = "not defined") -> str:
+        names = [name for _, name, _, _ in Formatter().parse(form) if name]
+        return otherwise if any(figures[name] is None for name in names) else form.format(**figures)
+
     return {
+        "Monotonic": _monotonicity(panel),
         "Levels": ", ".join(map(str, panel["levels"])),
         "Colours": f"{'' if panel['colors_exact'] else 'at least '}{panel['colors']:,}",
         "Greys that merge": merged.pop() if len(merged) == 1 else by_channel,
-        "White": f"{panel['white_nits']:.4g} cd/m2, "
+        "White": text("{white_nits:.4g} cd/m2, ")
         + "x {:.4f} y {:.4f}".format(*panel["grey_xy"][-1]),
-        "Contrast": f"{panel['contrast']:,.0f}:1",
-        "dE2000 against sRGB": "mean {delta_e_mean:.2f}, worst {delta_e_max:.2f}".format(**colour),
-        "sRGB coverage in xy": f"{colour['srgb_coverage']:.1%}",
-        "Greys whose field flickers": _runs_text(flicker["field_above_threshold"]),
+        "Contrast": text("{contrast:,.0f}:1"),
+        "Gamma": text("{gamma:.2f}"),
+        "Largest step": text("{step_percent:.2f}% of luminance"),
+        "CCT of white": text("{cct:.0f} K"),
+        "Greys from white, du'v'": text("at most {delta_uv:.4f}"),
+        "dE2000 against sRGB": text("mean {delta_e_mean:.2f}, worst {delta_e_max:.2f}"),
+        "Coverage in xy": text("sRGB {srgb_coverage:.1%}, P3 {p3_coverage:.1%}"),
+        "Greys whose field flickers": runs_text(flicker["field_above_threshold"], _MAX_RUNS),
         "Greys that shimmer most": _strongest(panel["greys"], flicker["pixel"]),
-        "Worst DC, in drive steps": f"pixel {max(dc['pixel']):.3g}, row {max(dc['row']):.3g}",
+        "Flicker on inversion patterns": f"{worst['flicker']:.2g} on {pattern}"
+        if worst["flicker"]
+        else "none",
+        "Worst DC, in drive steps": text("pixel {pixel_dc:.3g}, row {row_dc:.3g}"),
+        "Grey to grey": text("mean {response_ms_mean:.1f} ms, worst {response_ms_max:.1f} ms"),
+        "Overshoot": text("at most {overshoot_percent:.1f}% of a step"),
     }
+
+
+def _monotonicity(panel: dict[str, Any]) -> str:
+    if not (reversals := panel["reversals"]):
+        return "yes"
+    worst = min(filter(None, panel["step_percent"]))
+    return f"NO: falls at {counted(len(reversals), 'grey')}, by up to {-worst:.2g}%"
 
 
 def _dithers(tables: Tables) -> list[tuple[str, Array]]:
@@ -65,14 +96,8 @@ def _dithers(tables: Tables) -> list[tuple[str, Array]]:
     return [(f"{name}: {stage}" if len(found) > 1 else name, table) for stage, table in found]
 
 
-def _runs_text(runs: list[list[int]], most: int = _MAX_RUNS) -> str:
-    words = [f"{first}-{last}" if last > first else str(first) for first, last in runs[:most]]
-    more = f" and {len(runs) - most} more" if len(runs) > most else ""
-    return ", ".join(words) + more if runs else "none"
-
-
 def _strongest(greys: list[int], figures: list[float]) -> str:
     worst = [
-        index for index in np.argsort(-np.array(figures), kind="stable")[:5] if figures[index] > 1
+        index for index in np.argsort(-np.array(figures), kind="stable")[:3] if figures[index] > 1
     ]
-    return ", ".join(str(greys[index]) for index in worst) or "none"
+    return ", ".join(f"{greys[index]} ({figures[index]:.1f})" for index in worst) or "none"

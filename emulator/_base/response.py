@@ -3,6 +3,10 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
+from emulator._base.arrays import Array
+
 
 @dataclass(frozen=True)
 class Response:
@@ -12,6 +16,12 @@ class Response:
     """The share of the way that it has covered when the frame ends."""
     lag: float
     """The share of the way still ahead of it, averaged over the frame."""
+
+    def ahead(self, frames: Array) -> Array:
+        """The share of the way that is still ahead of it after so many frames."""
+        if not self.lag:
+            return np.where(frames > 0, 0.0, 1.0)
+        return np.exp(-frames * self.progress / self.lag)
 
     @classmethod
     def of(cls, ten_to_ninety_ms: float, refresh_hz: float) -> "Response":

@@ -23,6 +23,8 @@ from emulator._formats.text import stream_lines
 _TEXT_SUFFIXES = (".txt", ".dat", ".dec", *hexwords.SUFFIXES)
 DUMP_SUFFIXES = (".raw", ".bin", ".rgb", *_TEXT_SUFFIXES)
 
+RADIXES = {"hex": 16, "decimal": 10, "binary": 2}
+
 _TYPES = {"u8": "u1", "u16le": "<u2", "u16be": ">u2", "f32": "<f4"}
 _RADIX_NAMES = {16: "hexadecimal", 10: "decimal", 2: "binary"}
 _BINARY_TEXT = re.compile(rb"(?:\s*(?://[^\n]*\n|@\w+\s|[01]{4,}\s)){4}")

@@ -2,7 +2,7 @@
 
 import math
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 from typer import Argument, Exit, Option
 
@@ -34,25 +34,11 @@ def compare(
             help="For --average: the panel of codes without a manifest.",
         ),
     ] = None,
-    size: Annotated[
-        str | None, Option(metavar="WxH", help="A dump's size. Default: the other capture's.")
-    ] = None,
-    channels: Annotated[int | None, Option(min=3, max=4, help="A dump's channels.")] = None,
-    dump_type: Annotated[
-        Literal["u8", "u16le", "u16be", "f32"] | None, Option(help="A raw dump's samples.")
-    ] = None,
-    dump_packed: Annotated[
-        int | None,
-        Option(
-            min=0,
-            max=16,
-            metavar="BITS",
-            help="Bits a channel if a word is a pixel; 0 if a sample.",
-        ),
-    ] = None,
-    dump_radix: Annotated[
-        Literal["hex", "decimal", "binary"] | None, Option(help="A text dump's words.")
-    ] = None,
+    size: options.DumpSizeOption = None,
+    channels: options.DumpChannelsOption = None,
+    dump_type: options.DumpTypeOption = None,
+    dump_packed: options.DumpPackedOption = None,
+    dump_radix: options.DumpRadixOption = None,
     json_file: options.JsonOption = None,
     allow_python: options.UnneededPythonOption = False,
     junit_file: options.JunitOption = None,
@@ -62,7 +48,6 @@ def compare(
 ) -> None:
     """Say exactly what differs between two captures, or a capture and a dump."""
     from emulator._base.output import claim_outputs, json_text, write_file
-    from emulator._captures.dumps import DumpOptions
     from emulator._captures.reader import note_capture
     from emulator._cli.junit import Case, junit_text
     from emulator._compare import comparison
@@ -76,8 +61,7 @@ def compare(
         note_capture(capture)
     claim_outputs(json_file, junit_file, html_file)
     tables = options.tables_from(profile, None) if profile else None
-    radix = {"hex": 16, "decimal": 10, "binary": 2, None: None}[dump_radix]
-    dump = DumpOptions(options.size_from(size), channels, dump_type, dump_packed, radix)
+    dump = options.dump_options(size, channels, dump_type, dump_packed, dump_radix)
     rules = Rules(tolerance, max_pixels, find_phase, average, tables, dump)
     name = f"{a} against {b}"
     try:

@@ -1,5 +1,6 @@
 """`design-frc`."""
 
+import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -13,8 +14,10 @@ from emulator._cli.console import print_table, with_progress
 if TYPE_CHECKING:
     from emulator._analysis.frc_score import Score
 
-_TERMS = ("flicker", "field", "pattern", "total", "pixel_dc", "row_dc")
+_TERMS = ("flicker", "field", "pattern", "total", "colour_flicker", "pixel_dc", "row_dc")
 _MAX_DROPPED_BITS = 6
+_USUAL_PPI = 96
+_PPD_RANGE = (5, 300)
 
 
 def design_frc(
@@ -31,6 +34,13 @@ def design_frc(
     seconds: Annotated[
         float, Option(help="About how long to search. It sets a number of steps, not a timer.")
     ] = 60,
+    distance: Annotated[
+        float | None, Option(metavar="CM", help="The viewing distance, with the panel's --ppi.")
+    ] = None,
+    ppi: Annotated[float | None, Option(help="The panel's pixels an inch. Default: 96.")] = None,
+    ppd: Annotated[
+        float | None, Option(help="The viewing distance as pixels a degree. Default: 40.")
+    ] = None,
     json_file: options.JsonOption = None,
     allow_python: options.UnneededPythonOption = False,
 ) -> None:
@@ -44,6 +54,7 @@ def design_frc(
     from emulator._formats.frc_table import frc_table_bytes, read_frc_table
     from emulator._stages.frc.patterns import pattern_table, patterns_for, warn_if_unsound
 
+    ppd = _pixels_a_degree(distance, ppi, ppd)
     tables = options.tables_from(profile, settings)
     stage = last_frc(tables)
     bits, file = stage.dropped_bits, stage.site.section.model_dump()["file"]
@@ -73,14 +84,14 @@ def design_frc(
     claim_outputs(out, json_file)
 
     if out:
-        search = FrcSearch(tables, seed)
+        search = FrcSearch(tables, seed, ppd)
         for _ in with_progress(search.run(search.steps_for(seconds)), "Searching", ROUNDS):
             pass
         theirs[str(out)] = search.best()
         write_file(out, frc_table_bytes(theirs[str(out)], out))
     names = [name for name in patterns_for(bits) if name not in ("truncate", "round")]
-    built_in = {name: score(pattern_table(name, bits), tables) for name in names}
-    scores = built_in | {name: score(raised, tables) for name, raised in theirs.items()}
+    built_in = {name: score(pattern_table(name, bits), tables, ppd) for name in names}
+    scores = built_in | {name: score(raised, tables, ppd) for name, raised in theirs.items()}
     if json_file:
         write_file(
             json_file,
@@ -92,18 +103,34 @@ def design_frc(
     panel = tables.profile.panel
     print(
         f"{bits} bits onto {stage.output.bits} at {panel.refresh_hz:g} Hz, "
-        f"{scheme_name(panel.inversion)} inversion. Lower is better."
+        f"{scheme_name(panel.inversion)} inversion, {ppd:.0f} pixels a degree. Lower is better."
     )
     rows = [
         [name, *(f"{getattr(each, term):.3f}" for term in _TERMS), "yes" if each.sound else "NO"]
         for name, each in scores.items()
     ]
-    print_table(
-        [["table", *(term.replace("_dc", " DC") for term in _TERMS), "sound"], *rows], right_from=1
-    )
+    print_table([["table", *(_words(term) for term in _TERMS), "sound"], *rows], right_from=1)
     rival = next((name for name in ("hi-frc-checker", "block-4x2") if name in names), "blue-noise")
     for name in theirs:
         print(f"{name} against {rival}: {_standing(scores[name], built_in[rival])}")
+
+
+def _pixels_a_degree(distance: float | None, ppi: float | None, ppd: float | None) -> float:
+    from emulator._analysis.frc_score import USUAL_PPD
+
+    if (ppd is not None and distance is not None) or (ppi is not None and distance is None):
+        raise InputError("give either --ppd, or --distance with the panel's --ppi.")
+    if distance is not None:
+        ppd = max(distance, 0) / 2.54 * (_USUAL_PPI if ppi is None else ppi) * math.radians(1)
+    if ppd is not None and not _PPD_RANGE[0] <= ppd <= _PPD_RANGE[1]:
+        raise InputError(
+            "that is {:.3g} pixels a degree, but must be {} to {}.".format(ppd, *_PPD_RANGE)
+        )
+    return ppd or USUAL_PPD
+
+
+def _words(term: str) -> str:
+    return term.replace("_dc", " DC").replace("_", " ")
 
 
 def _standing(ours: "Score", rival: "Score") -> str:
@@ -111,7 +138,7 @@ def _standing(ours: "Score", rival: "Score") -> str:
     for term in _TERMS:
         gap = getattr(ours, term) - getattr(rival, term)
         verdicts["equal" if abs(gap) < 5e-4 else "better" if gap < 0 else "worse"].append(
-            term.replace("_dc", " DC")
+            _words(term)
         )
     return (
         "; ".join(f"{word} in {', '.join(terms)}" for word, terms in verdicts.items() if terms)

@@ -2,7 +2,7 @@
 
 import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Option
 
@@ -11,6 +11,7 @@ from emulator._base.limits import check_picture_size
 from emulator._base.names import BackendName, Subpixels, VersusMode, View
 
 if TYPE_CHECKING:
+    from emulator._captures.dumps import DumpOptions
     from emulator._profile.host import Host
     from emulator._sources.open import SourceOptions
     from emulator._tables.build import Tables
@@ -82,6 +83,27 @@ AllowPythonOption = Annotated[
 ]
 UnneededPythonOption = Annotated[bool, Option("--allow-python", hidden=True)]
 """For commands that read a profile but run no stage, so that a script can pass it to all."""
+DumpSizeOption = Annotated[str | None, Option("--size", metavar="WxH", help="A dump's size.")]
+DumpChannelsOption = Annotated[
+    int | None, Option("--channels", min=3, max=4, help="A dump's channels.")
+]
+DumpTypeOption = Annotated[
+    Literal["u8", "u16le", "u16be", "f32"] | None,
+    Option("--dump-type", help="A raw dump's samples."),
+]
+DumpPackedOption = Annotated[
+    int | None,
+    Option(
+        "--dump-packed",
+        min=0,
+        max=16,
+        metavar="BITS",
+        help="Bits a channel if a word is a pixel; 0 if a sample.",
+    ),
+]
+DumpRadixOption = Annotated[
+    Literal["hex", "decimal", "binary"] | None, Option("--dump-radix", help="A text dump's words.")
+]
 JsonOption = Annotated[
     Path | None, Option("--json", metavar="FILE", help="Write the result as JSON.")
 ]
@@ -112,6 +134,14 @@ def size_from(text: str | None) -> tuple[int, int] | None:
         raise InputError(f"--size is {quoted(text)}, but must be WxH, such as 1920x1080.")
     check_picture_size(int(match[1]), int(match[2]), "--size")
     return int(match[1]), int(match[2])
+
+
+def dump_options(
+    size: str | None, channels: int | None, kind: str | None, packed: int | None, radix: str | None
+) -> "DumpOptions":
+    from emulator._captures.dumps import RADIXES, DumpOptions
+
+    return DumpOptions(size_from(size), channels, kind, packed, RADIXES[radix] if radix else None)
 
 
 def speed_from(text: str | None) -> tuple[float, float] | None:

@@ -46,7 +46,11 @@ class _Row:
 
 def read_table(path: Path) -> Table:
     """Every column, as it stands in the file. What the columns mean is the caller's business."""
-    lines, comments = _lines_and_comments(path)
+    return table_in(read_lines(path, NO_COMMENTS), path)
+
+
+def table_in(all_lines: list[Line], path: Path) -> Table:
+    lines, comments = _lines_and_comments(all_lines, path)
     delimiter = _delimiter([line.text for line in lines[len(lines) // 2 :][:200]])
     rows, count = [], 0
     for line in lines:
@@ -74,9 +78,9 @@ def read_table(path: Path) -> Table:
     return replace(table, comment_lines=tuple(line.number for line in comments))
 
 
-def _lines_and_comments(path: Path) -> tuple[list[Line], list[Line]]:
+def _lines_and_comments(all_lines: list[Line], path: Path) -> tuple[list[Line], list[Line]]:
     lines, comments = [], []
-    for line in _unwrapped(read_lines(path, NO_COMMENTS)):
+    for line in _unwrapped(all_lines):
         if mark := _COMMENT.match(line.text):
             comments.append(Line(path, line.number, line.text[mark.end() :]))
         elif not (len(line.text) < 1000 and _RULE.fullmatch(line.text)):

@@ -45,7 +45,4 @@ def pursuit_taps(tables: Tables, output: Output, panel: Size) -> Taps:
 
 def _lag(response: Response, edges: Array) -> Array:
     """The share of its way that the crystal has yet to go, integrated between edges."""
-    if not response.lag:
-        return np.zeros(len(edges) - 1)
-    tau = response.lag / response.progress
-    return -tau * np.diff(np.exp(-edges / tau))
+    return -response.lag / response.progress * np.diff(response.ahead(edges))

@@ -231,6 +231,18 @@ def chart(field: Field) -> Array:
     return field.code(patches)[_steps(field.y, 4)[..., 0], _steps(field.x, 6)[..., 0]]
 
 
+@_pattern("every code of each channel in a patch, for `inspect --source` to learn a device from")
+def codes(field: Field) -> Array:
+    count = field.white + 1
+    # The grid whose patches have the longest short side, which bounds the tile that can be learnt.
+    columns = max(
+        range(1, count + 1), key=lambda n: min(field.width // n, field.height // -(-count // n))
+    )
+    patch = _steps(field.y, -(-count // columns)) * columns + _steps(field.x, columns)
+    # Odd factors reach every code. They part the channels, so that a device that mixes them shows.
+    return (patch * np.array([1, 3, -5]) + count * np.arange(3) // 3) % count
+
+
 @_pattern("glossy balls on a table: a picture to judge by eye")
 def still_life(field: Field) -> Array:
     return rounded(field.white * draw_still_life(field.width, field.height))

@@ -64,3 +64,37 @@ def test_a_typed_table_gets_the_same_scores_and_a_warning_if_unsound(cli):
     assert "not sound" in cli("design-frc -p frc --score b.npy").err
     assert "needs 8" in cli("design-frc --score a.txt", status=2).err
     assert "drops 0 bits" in cli("design-frc -p ideal -o a.npy", status=2).err
+
+
+def test_raising_green_against_red_and_blue_is_coloured_flicker():
+    together = np.array([[0, 1], [0, 0]], bool).reshape(2, 2, 1, 1, 1).repeat(3, axis=2)
+    opposed = together.copy()
+    opposed[:, 1, 1] ^= True
+    same, other = (score(each, load_tables("frc")) for each in (together, opposed))
+    assert same.colour_flicker == pytest.approx(0, abs=1e-9)
+    assert other.colour_flicker > same.flicker > other.flicker
+
+
+def test_the_viewing_distance(cli):
+    def scores(options):
+        out = cli(
+            f"design-frc -p frc --json r.json {options} --score", write("a.txt", FRC_TEXT)
+        ).out
+        assert "colour flicker" in out
+        return json.loads(Path("r.json").read_text())["bayer"]
+
+    near, usual, far = (scores(f"--ppd {ppd}") for ppd in (20, 40, 60))
+    assert usual == scores("") and near["pattern"] > usual["pattern"] > far["pattern"]
+    assert scores("--distance 62.4 --ppi 140") == pytest.approx(far, rel=0.02)
+    for bad in ("--ppd 0", "--ppd nan", "--distance -5", "--ppi 100", "--ppd 30 --distance 50"):
+        cli(f"design-frc -o b.txt {bad}", status=2)
+
+
+def test_a_table_is_best_at_the_distance_that_it_was_designed_for():
+    tables, found = load_tables("frc"), {}
+    for ppd in (20, 80):
+        search = FrcSearch(tables, 0, ppd)
+        list(search.run(3000))
+        found[ppd] = search.best()
+    for own, other in ((20, 80), (80, 20)):
+        assert score(found[own], tables, own).total < score(found[other], tables, own).total

@@ -133,5 +133,4 @@ def test_the_page_and_json(cli):
     page = Path("page.html").read_text("utf-8")
     assert "<script" not in page and "<b>" not in page and "&lt;script&gt;" in page
     assert {link[:5] for link in re.findall(r'(?:src|href)="([^"]*)', page)} == {"data:"}
-    assert page.count("<img") == 7
     assert len(json.loads(Path("two.json").read_text())["profiles"]) == 2

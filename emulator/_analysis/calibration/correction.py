@@ -1,7 +1,7 @@
-"""The sRGB mode for a panel: a gamma table and a 3 × 4 matrix (KR 10-2004-0041941).
+"""The correction of a panel: a gamma table and a 3 × 4 matrix (KR 10-2004-0041941), or in light.
 
-Codes here run from 0 to 1. The matrix follows the table in the signal path, so it is fitted
-between the table's outputs.
+Codes here run from 0 to 1. The published matrix follows the table in the signal path, so it is
+fitted between the table's outputs.
 """
 
 from dataclasses import dataclass
@@ -9,18 +9,20 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import least_squares
 
-from emulator._analysis.colours import SRGB_XYZ, colour_cube, delta_e_residuals, srgb_xyz
+from emulator._analysis.calibration.target import Target, brightest_white
+from emulator._analysis.colours import colour_cube, delta_e_residuals
 from emulator._base.arrays import Array
-from emulator._base.curves import SrgbCurve, with_leak
+from emulator._base.curves import with_leak, xyz_of
 from emulator._tables.light import LightTables
 
 _INPUTS = np.linspace(0, 1, 1021)
 _KNOTS = np.linspace(0, 1, 17)
-_WHITE = SRGB_XYZ.sum(axis=0)
 _GREYS = np.tile(np.linspace(0, 1, 33)[:, np.newaxis], 3)
 _PATCHES = np.concatenate([colour_cube(9), _GREYS])
 _WEIGHTS = np.concatenate([np.ones(9**3), np.full(len(_GREYS) - 1, 2), [10]])[:, np.newaxis]
 """Greys count four times as much as colours, and white a hundred times."""
+_INSIDE = 0.005
+"""A primary that is outside the gamut by less than this share of light counts as inside."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,49 +44,94 @@ class Correction:
         return np.clip(self.unclipped(rgb), 0, 1)
 
 
-def published_correction(panel: LightTables) -> Correction:
-    """Make each channel follow sRGB's curve; then fit measured codes to the codes sent."""
-    light = SrgbCurve().eotf(_INPUTS)
+@dataclass(frozen=True, eq=False)
+class LinearCorrection:
+    """The target's curve, a matrix in linear light, and the inverse of the panel's curves."""
+
+    target: Target
+    matrix: Array
+    """(3, 3): what the light of R, G and B adds to each transmittance."""
+    panel: LightTables
+
+    def drive_for(self, transmittance: Array) -> Array:
+        planes = zip(self.panel.curves, transmittance.clip(0, 1).T, strict=True)
+        return np.column_stack([curve.inverse_eotf(each) for curve, each in planes])
+
+    def drive(self, rgb: Array) -> Array:
+        return self.drive_for(self.target.curve.eotf(rgb) @ self.matrix)
+
+
+def published_correction(panel: LightTables, target: Target) -> Correction:
+    """Make each channel follow the target's curve; then fit measured codes to the codes sent."""
+    light = target.curve.eotf(_INPUTS)
     plain = Correction(
         np.column_stack([curve.inverse_eotf(light) for curve in panel.curves]), np.eye(4, 3)
     )
-    linear = _xyz(panel, plain.drive(_PATCHES)) @ np.linalg.inv(SRGB_XYZ)
-    measured = plain.looked_up(SrgbCurve().inverse_eotf(np.clip(linear, 0, 1)))
+    linear = _xyz(panel, plain.drive(_PATCHES)) @ np.linalg.inv(target.matrix)
+    above_black = (linear - target.black) / (1 - target.black)
+    measured = plain.looked_up(target.curve.inverse_eotf(np.clip(above_black, 0, 1)))
     inputs = np.column_stack([measured, np.ones(len(measured))])
     return Correction(plain.table, np.linalg.lstsq(inputs, plain.looked_up(_PATCHES))[0])
 
 
-def refined_correction(panel: LightTables, start: Correction) -> Correction:
-    """Bend the table and move the matrix to the least mean CIEDE2000."""
-    # White is aimed at the brightest D65 that the panel has, so that no range is given away.
-    white_level = 1 / np.linalg.solve(panel.primaries.T / panel.white[1], _WHITE).max()
-    wanted = srgb_xyz(_PATCHES)
+def refined_correction(panel: LightTables, target: Target, start: Correction) -> Correction:
+    """Bend the table and move the matrix to the least mean CIEDE2000. Black is not driven."""
+    # White is aimed at the brightest that the panel has, so that no range is given away.
+    white_level = brightest_white(panel, target.white)
     least_steps = 0.4 * np.diff(start.looked_up(_GREYS), axis=0)
 
+    def bends_in(parameters: Array) -> Array:
+        return np.pad(parameters[9:].reshape(3, -1), ((0, 0), (1, 0)))
+
     def correction(parameters: Array) -> Correction:
-        bends = parameters[12:].reshape(3, -1)
-        table = start.table + np.column_stack([np.interp(_INPUTS, _KNOTS, bend) for bend in bends])
-        return Correction(np.maximum.accumulate(table.clip(0, 1)), parameters[:12].reshape(4, 3))
+        bent = np.column_stack([np.interp(_INPUTS, _KNOTS, bend) for bend in bends_in(parameters)])
+        matrix = np.pad(parameters[:9].reshape(3, 3), ((0, 1), (0, 0)))
+        return Correction(np.maximum.accumulate((start.table + bent).clip(0, 1)), matrix)
 
     def residuals(parameters: Array) -> Array:
-        tried, bends = correction(parameters), parameters[12:].reshape(3, -1)
-        shown = _xyz(panel, tried.drive(_PATCHES)) / white_level
-        errors = _WEIGHTS * delta_e_residuals(shown, wanted, _WHITE)
+        tried, bends = correction(parameters), bends_in(parameters)
+        errors = _residuals(_xyz(panel, tried.drive(_PATCHES)) / white_level, target)
         # The error alone would trade shadow detail for a darker black.
         ramp = tried.unclipped(_GREYS)
-        crushing = np.vstack([-ramp[0], ramp[-1] - 1, least_steps - np.diff(ramp, axis=0)])
+        crushing = np.vstack([ramp[-1] - 1, least_steps - np.diff(ramp, axis=0)])
         terms = (errors, 1000 * crushing.clip(min=0), 20 * np.diff(bends, 2), bends)
         return np.concatenate([term.ravel() for term in terms])
 
     # A clipped output has no slope to follow, so the search also starts from just inside the range.
-    starts = (start.matrix, 0.98 * white_level ** (1 / 2.2) * np.eye(4, 3))
+    starts = (start.matrix[:3], 0.98 * white_level ** (1 / 2.2) * np.eye(3))
     found = [
         least_squares(
-            residuals, np.pad(matrix.ravel(), (0, 3 * len(_KNOTS))), ftol=1e-4, max_nfev=60
+            residuals, np.pad(matrix.ravel(), (0, 3 * len(_KNOTS) - 3)), ftol=1e-4, max_nfev=60
         )
         for matrix in starts
     ]
     return correction(min(found, key=lambda each: each.cost).x)
+
+
+def linear_correction(panel: LightTables, target: Target) -> LinearCorrection:
+    """Exact inside the panel's gamut. If the target's is wider, clipping is made to cost least."""
+    white_level = brightest_white(panel, target.white)
+    swing = panel.primaries * (1 - panel.leak[:, np.newaxis]) / panel.white[1]
+    above_black = white_level * xyz_of(target.white) - panel.black / panel.white[1]
+    shares = np.linalg.solve(target.matrix.T, above_black)
+    exact = (shares[:, np.newaxis] * target.matrix) @ np.linalg.inv(swing)
+    if exact.min() > -_INSIDE:
+        return LinearCorrection(target, exact, panel)
+    crosses = ~np.eye(3, dtype=bool)
+
+    def correction(crosstalk: Array) -> LinearCorrection:
+        matrix = np.zeros((3, 3))
+        matrix[crosses] = crosstalk
+        return LinearCorrection(target, matrix + np.diag((exact - matrix).sum(axis=0)), panel)
+
+    def residuals(crosstalk: Array) -> Array:
+        return _residuals(_xyz(panel, correction(crosstalk).drive(_PATCHES)) / white_level, target)
+
+    return correction(least_squares(residuals, exact[crosses], ftol=1e-4, max_nfev=60).x)
+
+
+def _residuals(shown: Array, target: Target) -> Array:
+    return (_WEIGHTS * delta_e_residuals(shown, target.xyz(_PATCHES), xyz_of(target.white))).ravel()
 
 
 def _xyz(panel: LightTables, drive: Array) -> Array:

@@ -1,41 +1,81 @@
 """A display model and its correction as a profile, judged through the integer pipeline."""
 
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
 
 import numpy as np
 
 from emulator._analysis.calibration.correction import (
     Correction,
+    LinearCorrection,
+    linear_correction,
     published_correction,
     refined_correction,
 )
 from emulator._analysis.calibration.display import CURVE_DRIVES, DisplayModel
-from emulator._analysis.fields import mean_xyz, srgb_errors
+from emulator._analysis.calibration.target import Target
+from emulator._analysis.fields import colour_errors, mean_xyz
 from emulator._analysis.levels import grey_levels
 from emulator._base.arrays import Array, rounded
+from emulator._base.output import csv_text
 from emulator._profile.load import profile_from_keys
+from emulator._profile.saving import Draft, SideFile
+from emulator._profile.schema import FORMAT
+from emulator._stages.registry import CLASSIC_ORDER
 from emulator._tables.build import Tables, build_tables
 
+Method = Literal["published", "linear", "lut3d"]
+
 _INPUT_BITS = 8
+_LINEAR_BITS = 14
+_CUBE_SIDE = 33
+_TABLES = {
+    "curve.csv": ("panel", "curve_file"),
+    "gamma.csv": ("gamma", "file"),
+    "degamma.csv": ("degamma", "file"),
+    "regamma.csv": ("regamma", "file"),
+    "cube.cube": ("lut3d", "file"),
+    "overdrive.csv": ("overdrive", "file"),
+}
+"""The section and the key that name each."""
 
 
-@dataclass
+@dataclass(frozen=True)
 class Calibration:
     keys: dict[str, Any]
-    curve: Array | None
-    """The content of panel.curve_file."""
-    lut: Array | None = None
-    """The content of gamma.file."""
-    errors: dict[str, Array] = field(default_factory=dict)
-    """CIEDE2000 against sRGB at each step of the correction."""
-    notes: list[str] = field(default_factory=list)
+    files: dict[str, Array] = field(default_factory=dict)
+    """The content of those that the keys name."""
 
     def tables(self) -> Tables:
-        files = {"curve.csv": self.curve, "gamma.csv": self.lut}
         return build_tables(
-            profile_from_keys(self.keys, "calibrated", "the display's model", files)
+            profile_from_keys(self.keys, "calibrated", "the display's model", self.files)
         )
+
+    def with_stage(self, name: str, section: dict[str, Any], before: str) -> "Calibration":
+        """Last, if there is no stage of that other name."""
+        order = self.keys.get("pipeline") or [each for each in CLASSIC_ORDER if each in self.keys]
+        place = order.index(before) if before in order else len(order)
+        pipeline = [*order[:place], name, *order[place:]]
+        return replace(
+            self, keys=self.keys | {"format": FORMAT, "pipeline": pipeline, name: section}
+        )
+
+    def draft(self) -> Draft:
+        files = [
+            SideFile(*_TABLES[name], name, _file_text(name, values).encode())
+            for name, values in self.files.items()
+        ]
+        return Draft("calibrate", self.keys, files)
+
+
+@dataclass(frozen=True)
+class Corrected:
+    result: Calibration
+    errors: dict[str, Array]
+    """CIEDE2000 against the target at each step of the correction."""
+    contrast: tuple[float, float]
+    """Before and after."""
+    notes: list[str]
 
 
 def modelled(display: DisplayModel, bits: int | None) -> Calibration:
@@ -46,54 +86,116 @@ def modelled(display: DisplayModel, bits: int | None) -> Calibration:
     panel["bits"] = min(panel["bits"], 14)
     if (dropped := keys["input"]["bits"] - panel["bits"]) > 0:
         keys |= _dithering(dropped + 1) | {"expand": {"mapping": "linear"}}
-    curve = None if display.curves is None else np.column_stack([CURVE_DRIVES, display.curves])
-    if curve is not None:
-        panel["curve_file"] = "curve.csv"
-    return Calibration(keys | {"panel": panel}, curve)
+    if display.curves is None:
+        return Calibration(keys | {"panel": panel})
+    curve = np.column_stack([CURVE_DRIVES, display.curves])
+    return Calibration(keys | {"panel": panel | {"curve_file": "curve.csv"}}, {"curve.csv": curve})
 
 
-def corrected(model: Calibration, nits: float) -> Calibration:
-    tables = model.tables()
-    published = published_correction(tables.light)
-    steps = {
-        "uncorrected": model,
-        "published procedure": _with_correction(model, published),
-        "refined": (result := _with_correction(model, refined_correction(tables.light, published))),
-    }
-    result.errors = {name: srgb_errors(step.tables())[1] for name, step in steps.items()}
-    white = mean_xyz(result.tables(), np.full((1, 3), 2**tables.input_bits - 1))[0, 1]
-    before = tables.profile.panel.white_nits
-    result.keys["panel"] = model.keys["panel"] | {
-        "white_nits": round(float(before * nits / white), 3)
-    }
-    result.keys["description"] += f"; corrected to sRGB at {nits:g} cd/m2"
-    result.notes.append(
-        f"For a white of {nits:g} cd/m2, the backlight is set to {nits / white:.0%} of what it was."
+def corrected(model: Calibration, target: Target, method: Method, nits: float) -> Corrected:
+    before, steps = model.tables(), {"uncorrected": model}
+    if method == "published":
+        published = published_correction(before.light, target)
+        steps["published procedure"] = _by_table_and_matrix(model, published)
+        refined = refined_correction(before.light, target, published)
+        steps["refined"] = _by_table_and_matrix(model, refined)
+    elif method == "linear":
+        steps["linear light"] = _in_linear_light(model, linear_correction(before.light, target))
+    else:
+        steps["lut3d"] = _by_cube(model, linear_correction(before.light, target))
+    *_, result = steps.values()
+    ends = np.array([[0] * 3, [2**before.input_bits - 1] * 3])
+    (old_black, old_white), (black, white) = (
+        mean_xyz(each, ends)[:, 1].tolist() for each in (before, result.tables())
     )
+    backlight = round(before.profile.panel.white_nits * nits / white, 3)
+    keys = result.keys | {
+        "description": f"{model.keys['description']}; corrected to {target.name} at {nits:g} cd/m2",
+        "panel": result.keys["panel"] | {"white_nits": backlight},
+    }
     levels = ", ".join(map(str, grey_levels(result.tables())))
-    result.notes.append(f"The corrected grey ramp keeps {levels} levels in R, G and B.")
+    notes = [
+        f"Contrast is {old_white / old_black:,.0f}:1 before and {white / black:,.0f}:1 after. "
+        f"Black is not driven, and the corrected white has {white / old_white:.0%} of the light.",
+        f"The corrected grey ramp keeps {levels} levels in R, G and B.",
+        f"For a white of {nits:g} cd/m2, the backlight is set to {nits / white:.0%} "
+        "of what it was.",
+    ]
     if nits > white:
-        result.notes.append(f"If it cannot go that high, use --nits {int(white)}.")
-    return result
-
-
-def _with_correction(model: Calibration, correction: Correction) -> Calibration:
-    n, p = model.keys["input"]["bits"], model.keys["panel"]["bits"]
-    m = min(14, max(10, p + 2))
-    full_scale = (2**p - 1) << (m - p)
-    lut = rounded(
-        full_scale * correction.looked_up(np.tile(np.linspace(0, 1, 2**n)[:, np.newaxis], 3))
+        notes.append(f"If it cannot go that high, use --nits {int(white)}.")
+    errors = {name: colour_errors(step.tables(), target.xyz)[1] for name, step in steps.items()}
+    return Corrected(
+        replace(result, keys=keys), errors, (old_white / old_black, white / black), notes
     )
+
+
+def _by_table_and_matrix(model: Calibration, correction: Correction) -> Calibration:
+    m, full_scale = _working_depth(model)
+    lut = rounded(full_scale * correction.looked_up(_ramp(model.keys["input"]["bits"])))
     rows = correction.matrix.T * [1, 1, 1, full_scale / 2 ** (m - 8)]
-    keys = {name: model.keys[name] for name in ("format", "description", "input")} | {
+    stages = {
         "gamma": {"kind": "table", "bits": m, "file": "gamma.csv"},
         "matrix": {"rows": rows.round(5).tolist()},
-        **_dithering(m - p),
-        "panel": model.keys["panel"],
     }
-    return Calibration(keys, model.curve, lut)
+    return _with_stages(model, stages, {"gamma.csv": lut})
+
+
+def _in_linear_light(model: Calibration, correction: LinearCorrection) -> Calibration:
+    (m, full_scale), n = _working_depth(model), model.keys["input"]["bits"]
+    bits = 16 if n > _INPUT_BITS else _LINEAR_BITS
+    stages = {
+        "degamma": {"type": "lut", "bits": bits, "file": "degamma.csv"},
+        "matrix": {"rows": correction.matrix.T.round(5).tolist(), "fraction_bits": 28 - bits},
+        "regamma": {"type": "lut", "bits": m, "file": "regamma.csv"},
+    }
+    files = {
+        "degamma.csv": rounded((2**bits - 1) * correction.target.curve.eotf(_ramp(n))),
+        "regamma.csv": rounded(full_scale * correction.drive_for(_ramp(bits))),
+    }
+    return _with_stages(model, stages, files)
+
+
+def _by_cube(model: Calibration, correction: LinearCorrection) -> Calibration:
+    m, full_scale = _working_depth(model)
+    rgb = np.indices((_CUBE_SIDE,) * 3).reshape(3, -1)[::-1].T / (_CUBE_SIDE - 1)
+    nodes = rounded(full_scale * correction.drive(rgb)) / (2**m - 1)
+    cube = nodes.reshape(*[_CUBE_SIDE] * 3, 3)
+    return _with_stages(model, {"lut3d": {"bits": m, "file": "cube.cube"}}, {"cube.cube": cube})
+
+
+def _with_stages(
+    model: Calibration, stages: dict[str, Any], files: dict[str, Array]
+) -> Calibration:
+    """In place of the model's own, and followed by a dither."""
+    stages |= _dithering(_working_depth(model)[0] - model.keys["panel"]["bits"])
+    keys = {name: model.keys[name] for name in ("format", "description", "input")}
+    if not stages.keys() <= set(CLASSIC_ORDER):
+        keys |= {"format": FORMAT, "pipeline": list(stages)}
+    return Calibration(keys | stages | {"panel": model.keys["panel"]}, model.files | files)
+
+
+def _working_depth(model: Calibration) -> tuple[int, int]:
+    """The bits before the dither, and the code there that drives the panel fully."""
+    p = model.keys["panel"]["bits"]
+    m = min(14, max(10, p + 2))
+    return m, (2**p - 1) << (m - p)
+
+
+def _ramp(bits: int) -> Array:
+    return np.tile(np.linspace(0, 1, 2**bits)[:, np.newaxis], 3)
 
 
 def _dithering(dropped_bits: int) -> dict[str, Any]:
     patterns = {2: "block-2x2", 3: "hi-frc-checker"}
     return {"frc": {"pattern": patterns.get(dropped_bits, "blue-noise")}} if dropped_bits else {}
+
+
+def _file_text(name: str, values: Array) -> str:
+    if name == "curve.csv":
+        return csv_text(["drive", *"RGB"], values.tolist(), ".8g")
+    if name == "cube.cube":
+        nodes = ("{:.7f} {:.7f} {:.7f}\n".format(*node) for node in values.reshape(-1, 3).tolist())
+        return f"LUT_3D_SIZE {len(values)}\n{''.join(nodes)}"
+    if name == "overdrive.csv":
+        return "".join(",".join(map(str, row)) + "\n" for row in values.tolist())
+    return csv_text("RGB", values.tolist())

@@ -11,6 +11,7 @@ from emulator._base.errors import InputError
 from emulator._formats.edid import Edid, read_edid
 from emulator._formats.icc import SUFFIXES, IccProfile
 from emulator._formats.measurements import read_measurement_table, read_ti3
+from emulator._formats.osrtt import is_osrtt
 from emulator._formats.text import read_bytes, read_lines
 
 
@@ -33,6 +34,18 @@ def read_display(path: Path, native: bool, monitor: int | None = None) -> Displa
             f"--native applies to measurements with a calibration table, not to {path}."
         )
     return display
+
+
+def holds_transitions(path: Path) -> bool:
+    try:
+        return is_osrtt(read_lines(path))
+    except InputError:  # It may be a binary kind, and any fault is found again when it is read.
+        return False
+
+
+def assumed_display(path: Path) -> DisplayModel:
+    note = "The table has no colours, so sRGB's primaries and a gamma of 2.2 are assumed."
+    return DisplayModel(f"The response in {path.name}", {}, None, [note])
 
 
 def _from_edid(edid: Edid) -> DisplayModel:

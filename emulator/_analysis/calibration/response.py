@@ -1,0 +1,197 @@
+"""A panel's response time and overdrive, fitted to measured transitions.
+
+For given rise and fall times, each transition takes the first frame's drive that suits it best.
+Those drives become the overdrive table.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import Any
+
+import numpy as np
+from scipy.interpolate import griddata
+
+from emulator._analysis.calibration.profile import Calibration
+from emulator._analysis.transitions import traces
+from emulator._base.arrays import Array, rounded
+from emulator._base.curves import MeasuredCurve
+from emulator._base.errors import InputError
+from emulator._formats.osrtt import Transitions
+from emulator._tables.light import LightTables
+
+USUAL_RATES = (60, 75, 100, 120, 144, 165, 240, 360)
+
+_TIMES_MS = (0.05, 400)
+_EXCESSES = np.linspace(0, 1, 161) ** 2
+"""How far from its target towards black or white a first frame is driven."""
+_PRICE_OF_A_CODE = 2e-3
+"""In ms², so that overdrive is taken only where the measurements ask for it."""
+_PERCEIVED_WEIGHT = 0.5
+_OVERSHOOT_WEIGHTS = {"RGB": 0.3, "RGB %": 0.2, "%": 0.15}
+
+
+@dataclass(frozen=True, eq=False)
+class ResponseFit:
+    rise_ms: float
+    fall_ms: float
+    refresh_hz: float
+    drives: Array
+    """Of each transition's first frame, in 8-bit codes."""
+    cost: float
+
+
+def fit_response(panel: LightTables, data: Transitions, rates: tuple[float, ...]) -> ResponseFit:
+    """At the rate that fits best."""
+    steps = _Steps(_grey_curve(panel), data)
+    return min((_fit_at(steps, rate) for rate in rates), key=lambda fit: round(fit.cost, 3))
+
+
+def with_response(calibration: Calibration, data: Transitions, fit: ResponseFit) -> Calibration:
+    times = {"rise_ms": round(fit.rise_ms, 2), "fall_ms": round(fit.fall_ms, 2)}
+    panel = calibration.keys["panel"] | times | {"refresh_hz": fit.refresh_hz}
+    result = replace(calibration, keys=calibration.keys | {"panel": panel})
+    if np.abs(fit.drives - data.end).max() < 0.5:
+        return result
+    following = "expand" if "expand" in result.keys else "frc"
+    tables = result.tables()
+    bits = tables.pipeline.format(
+        tables.pipeline.names.index(following) if following in tables.pipeline.names else None
+    ).bits
+    result = result.with_stage("overdrive", {"file": "overdrive.csv"}, following)
+    return replace(result, files=result.files | {"overdrive.csv": _table(data, fit.drives, bits)})
+
+
+def emulated_figures(model: Calibration, data: Transitions) -> dict[str, tuple[Array, Array]]:
+    """For each figure of the table, its values and what the tool would read of the profile."""
+    tables = model.tables()
+    steps, scale = _Steps(_grey_curve(tables.light), data), tables.pipeline.input.maximum / 255
+    pairs = rounded(np.column_stack([data.start, data.end]) * scale).tolist()
+    readings = []
+    for trace, leaving, entering, outer in zip(traces(tables, pairs), *steps.bands, strict=True):
+        assert trace is not None
+        began, entered = trace.first_at(float(leaving[0])), trace.first_at(float(entering[0]))
+        settled = trace.last_above(float(outer[0])) or entered
+        readings.append((entered - began, settled - began, trace.overshoot))
+    initial, perceived, beyond = np.array(readings).T[..., np.newaxis]
+    figures = {
+        "initial": (data.initial_ms, initial),
+        "perceived": (data.perceived_ms, perceived),
+        "overshoot": (data.overshoot, steps.in_overshoot_unit(beyond)),
+    }
+    return {name: (own, ours.ravel()) for name, (own, ours) in figures.items() if own is not None}
+
+
+class _Steps:
+    """Light is given as progress, from 0 at a step's start to 1 at its end. A row is a step."""
+
+    def __init__(self, curve: MeasuredCurve, data: Transitions) -> None:
+        self._curve, self.data = curve, data
+        self._start, self._end = data.start[:, np.newaxis], data.end[:, np.newaxis]
+        self.rises = self._end > self._start
+        self._from, self._to = self._light(self._start), self._light(self._end)
+        way = np.where(self.rises, data.band, -data.band)
+        too_close = np.abs(self._end - self._start) <= 2 * data.band * data.is_band_in_codes
+        if (is_void := too_close | (self._from == self._to)).any():
+            start, end = self._start[is_void][0], self._end[is_void][0]
+            raise InputError(f"the step from {start} to {end} is too small for its tolerance.")
+        if data.is_band_in_codes:
+            codes = (self._start + way, self._end - way, self._end + way)
+            leaving, entering, outer = (self._progress(each) for each in codes)
+        else:
+            leaving, entering, outer = (
+                0 * way + each for each in (data.band, 1 - data.band, 1 + data.band)
+            )
+        self.bands = leaving.clip(1e-6), entering.clip(max=1 - 2e-5), outer.clip(1.002)
+        self.drives = self._end + (np.where(self.rises, 255, 0) - self._end) * _EXCESSES
+        self._driven = self._progress(self.drives)
+
+    def costs(self, rise_ms: float, fall_ms: float, frame_ms: float) -> Array:
+        """[step, drive]"""
+        data, (leaving, entering, outer) = self.data, self.bands
+        there, back = (
+            np.where(self.rises, *each) / math.log(9)
+            for each in ((rise_ms, fall_ms), (fall_ms, rise_ms))
+        )
+        reached = self._driven * -np.expm1(-frame_ms / there)
+
+        def time_at(progress: Array) -> Array:
+            early = -there * np.log1p(-(progress / self._driven))
+            late = frame_ms + there * np.log((1 - reached).clip(1e-12) / (1 - progress))
+            return np.where(reached >= progress, early, late)
+
+        began, entered = time_at(leaving), time_at(entering)
+        costs = (entered - began - data.initial_ms[:, np.newaxis]) ** 2
+        if data.perceived_ms is not None:
+            returned = frame_ms + back * np.log((reached - 1).clip(1e-12) / (outer - 1))
+            perceived = np.where(reached > outer, returned, entered) - began
+            costs += (_PERCEIVED_WEIGHT * (perceived - data.perceived_ms[:, np.newaxis])) ** 2
+        if data.overshoot is not None:
+            gaps = self.in_overshoot_unit((reached - 1).clip(0)) - data.overshoot[:, np.newaxis]
+            costs += (_OVERSHOOT_WEIGHTS[data.overshoot_unit] * gaps) ** 2
+        return costs + _PRICE_OF_A_CODE * np.abs(self.drives - self._end)
+
+    def in_overshoot_unit(self, beyond: Array) -> Array:
+        if self.data.overshoot_unit == "%":
+            return 100 * beyond
+        peak = (self._to + beyond * (self._to - self._from)).clip(0, 1)
+        codes = np.abs(255 * self._curve.inverse_eotf(peak) - self._end) * (beyond > 0)
+        return (
+            codes
+            if self.data.overshoot_unit == "RGB"
+            else 100 * codes / np.abs(self._end - self._start)
+        )
+
+    def _light(self, codes: Array) -> Array:
+        return self._curve.eotf(codes / 255)
+
+    def _progress(self, codes: Array) -> Array:
+        return (self._light(codes) - self._from) / (self._to - self._from)
+
+
+def _fit_at(steps: _Steps, refresh_hz: float) -> ResponseFit:
+    """On grids that close in, since the cost has many small minima."""
+
+    def fit(times: tuple[Any, ...]) -> ResponseFit:
+        rise, fall = map(float, times)
+        costs = steps.costs(rise, fall, 1000 / refresh_hz)
+        drives = np.take_along_axis(steps.drives, costs.argmin(axis=1, keepdims=True), 1).ravel()
+        return ResponseFit(rise, fall, refresh_hz, drives, float(costs.min(axis=1).mean()))
+
+    typical = float(np.median(steps.data.initial_ms))
+    best = fit((typical, typical))
+    for reach, count in ((6, 13), (1.4, 7), (1.12, 7), (1.04, 7), (1.013, 7)):
+        factors = np.geomspace(1 / reach, reach, count)
+        grid = product(
+            *((time * factors).clip(*_TIMES_MS) for time in (best.rise_ms, best.fall_ms))
+        )
+        best = min(map(fit, grid), key=lambda each: each.cost)
+    return best
+
+
+def _grey_curve(panel: LightTables) -> MeasuredCurve:
+    drives, weights = np.linspace(0, 1, 1021), panel.primaries[:, 1] * (1 - panel.leak)
+    lights = weights @ np.array([curve.eotf(drives) for curve in panel.curves])
+    return MeasuredCurve(drives, lights / weights.sum())
+
+
+def _table(data: Transitions, drives: Array, bits: int) -> Array:
+    """Between the measured steps, the excess is interpolated as a share of the step."""
+    top, knot_bits = 2**bits - 1, max(5, math.ceil((3 * bits - 30) / 2))
+    knots = np.minimum(np.arange(2**knot_bits + 1) << (bits - knot_bits), top)
+    previous, target = np.meshgrid(knots, knots, indexing="ij")
+    measured, shares = (
+        np.column_stack([data.start, data.end]),
+        (drives - data.end) / (data.end - data.start),
+    )
+    grid = np.stack([previous, target], axis=-1) * 255 / top
+    share = np.zeros(previous.shape)
+    for wanted, own in (
+        (target > previous, data.end > data.start),
+        (target < previous, data.end < data.start),
+    ):
+        nearest = griddata(measured[own], shares[own], grid, "nearest")
+        is_spread = np.linalg.matrix_rank(measured[own] - measured[own][0]) == 2
+        between = griddata(measured[own], shares[own], grid) if is_spread else nearest
+        share[wanted] = np.where(np.isnan(between), nearest, between)[wanted]
+    return rounded(target + share * (target - previous)).clip(0, top)

@@ -1,0 +1,31 @@
+"""The flicker of a whole field in which only the subpixels of one polarity are lit."""
+
+import numpy as np
+
+from emulator._analysis import flicker
+from emulator._analysis.fields import picture_blocks, tile_shape
+from emulator._base.coords import Coords
+from emulator._base.inversion import SCHEMES, scheme_name
+from emulator._reference.light import polarity
+from emulator._tables.build import Tables
+
+
+def inversion_flicker(tables: Tables) -> dict[str, dict[str, float]]:
+    """By the scheme that the pattern is made for, at mid-grey. That of `frame` is a flat field."""
+    schemes = {scheme_name(each): each for each in (*SCHEMES, tables.light.inversion)}
+    (rows, columns), drive = tile_shape(tables), tables.format()
+    coords = Coords.of(np.empty((3, rows, 3 * columns * drive.span)))
+    grey, hz = 2 ** (tables.input_bits - 1), flicker.harmonics(tables.cycle, float(tables.refresh))
+    lit = (np.moveaxis(polarity(each, coords, 0) > 0, 0, 2) for each in schemes.values())
+    found = {}
+    for name, block in zip(
+        schemes, picture_blocks(tables, (grey * each for each in lit)), strict=True
+    ):
+        by_channel = np.array([frame.mean(axis=(1, 2)) for frame in block.cycle_luminance()])
+        luminance = by_channel @ tables.light.primaries[:, 1]
+        contrasts = (flicker.amplitudes(luminance) / luminance.mean()).round(9)
+        found[name] = {
+            "flicker": float(flicker.weighted(contrasts, hz)),
+            "amplitude_percent": 100 * float(contrasts.max()),
+        }
+    return found

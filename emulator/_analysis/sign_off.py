@@ -1,0 +1,134 @@
+"""A report's figures as single numbers, and limits that make a check of them."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from emulator._base.errors import InputError, quoted
+from emulator._base.fields import ConstraintError, Number, Section
+from emulator._base.inversion import scheme_name
+from emulator._base.validation import suggestion, validated_part
+from emulator._profile.document import read_document
+
+FORMAT = 1
+FIGURES = (
+    *("levels", "reversals", "white_nits", "black_nits", "contrast", "gamma", "step_percent"),
+    *("cct", "delta_uv", "delta_e_mean", "delta_e_max", "srgb_coverage", "p3_coverage"),
+    *("field_flicker", "pixel_flicker", "inversion_flicker", "pixel_dc", "row_dc"),
+    *("response_ms_mean", "response_ms_max", "overshoot_percent"),
+)
+
+_FROM_GREY = 1 / 8
+"""Below this share of white's code, black's tint and coarse steps say little of the greys."""
+
+
+def summary_figures(panel: dict[str, Any]) -> dict[str, float | None]:
+    """None where one is not defined."""
+    share, colour = np.array(panel["greys"]) / panel["greys"][-1], panel["color"]
+    dc = panel["dc"][scheme_name(panel["profile"]["panel"]["inversion"])]
+
+    def defined(values: Any, where: Any = ...) -> list[float]:
+        return [value for value in np.array(values, object)[where].ravel() if value is not None]
+
+    gammas = defined(panel["gamma"], (share >= 0.1) & (share <= 0.9))
+    times, overshoots = (defined(panel["transitions"][key]) for key in ("ms", "overshoot"))
+    return {
+        "levels": min(panel["levels"][:3]),
+        "reversals": len(panel["reversals"]),
+        "white_nits": panel["white_nits"],
+        "black_nits": panel["luminance"][0],
+        "contrast": panel["contrast"],
+        "gamma": float(np.mean(gammas)) if gammas else None,
+        "step_percent": max(defined(panel["step_percent"], share >= _FROM_GREY)),
+        "cct": panel["grey_cct"][-1],
+        "delta_uv": max(defined(panel["grey_delta_uv"], share >= _FROM_GREY)),
+        **{key: colour[key] for key in FIGURES if key in colour},
+        "field_flicker": max(panel["flicker"]["field"]),
+        "pixel_flicker": max(panel["flicker"]["pixel"]),
+        "inversion_flicker": max(each["flicker"] for each in panel["inversion_flicker"].values()),
+        "pixel_dc": max(dc["pixel"]),
+        "row_dc": max(dc["row"]),
+        "response_ms_mean": float(np.mean(times)) if times else None,
+        "response_ms_max": max(times, default=None),
+        "overshoot_percent": max(overshoots, default=None),
+    }
+
+
+class Limit(Section):
+    min: Annotated[Number | None, Field(description="a number")] = None
+    max: Annotated[Number | None, Field(description="a number")] = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.min is None and self.max is None:
+            raise ConstraintError("min", "or max is needed")
+        if self.min is not None and self.max is not None and self.min > self.max:
+            raise ConstraintError("min", f"is {self.min:g}, which is above its max")
+        return self
+
+    def holds(self, value: float | None) -> bool:
+        """A figure that is a limit but for rounding, as a contrast of 1000 may be, meets it."""
+        if value is None:
+            return False
+        slack = 1e-9 * max(1, abs(value))
+        return (self.min is None or value >= self.min - slack) and (
+            self.max is None or value <= self.max + slack
+        )
+
+    def __str__(self) -> str:
+        ends = (("at least", self.min), ("at most", self.max))
+        return " and ".join(f"{words} {end:g}" for words, end in ends if end is not None)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    figure: str
+    value: float | None
+    limit: Limit
+
+    @property
+    def passed(self) -> bool:
+        return self.limit.holds(self.value)
+
+    def __str__(self) -> str:
+        value = "not defined" if self.value is None else f"{self.value:.6g}"
+        return f"{self.figure} is {value}, {'and' if self.passed else 'but'} must be {self.limit}"
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "figure": self.figure,
+            "value": self.value,
+            **dict(self.limit),
+            "passed": self.passed,
+        }
+
+
+def read_limits(path: Path) -> dict[str, Limit]:
+    keys = read_document(path)
+    if (number := keys.pop("format", FORMAT)) != FORMAT:
+        raise InputError(f"{path}: format is {quoted(number)}, but must be the number {FORMAT}.")
+    if not keys:
+        raise InputError(f"{path} holds no limit, so nothing could fail.")
+    try:
+        return {name: _limit(name, value) for name, value in keys.items()}
+    except ConstraintError as error:
+        raise InputError(f"{path}: {error.key} {error}.") from None
+
+
+def outcomes(panel: dict[str, Any], limits: dict[str, Limit]) -> list[Outcome]:
+    return [Outcome(name, panel["summary"][name], limit) for name, limit in limits.items()]
+
+
+def _limit(name: str, value: Any) -> Limit:
+    if name not in FIGURES:
+        known = f"{suggestion(name, list(FIGURES))}There are: {', '.join(FIGURES)}"
+        raise ConstraintError(name, f"is not a figure of the report. {known}")
+    if not isinstance(value, dict):
+        raise ConstraintError(name, f"is {quoted(value)}, but must be like {{ min = 1, max = 2 }}")
+    limit = validated_part(Limit, value, name)
+    if name.endswith("coverage") and max(limit.min or 0, limit.max or 0) > 1:
+        raise ConstraintError(name, "is a share from 0 to 1, and not a percentage")
+    return limit

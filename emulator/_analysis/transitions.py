@@ -1,0 +1,113 @@
+"""How the luminance of a flat field goes from one grey to another, as a photodiode would see it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import count, permutations
+from typing import Any
+
+import numpy as np
+
+from emulator._analysis.fields import panel_for, picture_blocks, tile_shape
+from emulator._base.arrays import Array, code_dtype, rounded
+from emulator._base.coords import per_channel
+from emulator._base.picture import Picture
+from emulator._engine.panel import Backend, Panel
+from emulator._output.request import Output
+from emulator._reference import light
+from emulator._reference.block import Block
+from emulator._tables.build import Tables
+from emulator._tables.light import LightTables
+
+_GREYS = 6
+_INSTANTS = np.linspace(0, 1, 1025) ** 2
+"""Within a frame. They lie closest where the light changes fastest."""
+_SETTLED = 1e-5
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    ms: Array
+    progress: Array
+    """From 0 at the old luminance to 1 at the new one. Dither's own ripple is taken out."""
+
+    @property
+    def overshoot(self) -> float:
+        """As a share of the step."""
+        return max(0.0, float(self.progress.max()) - 1)
+
+    def first_at(self, progress: float) -> float:
+        return self._crossing(int(np.argmax(self.progress >= progress)) - 1, progress)
+
+    def last_above(self, progress: float) -> float | None:
+        above = np.flatnonzero(self.progress[:-1] > progress)
+        return self._crossing(int(above[-1]), progress) if len(above) else None
+
+    def _crossing(self, before: int, progress: float) -> float:
+        (low, high), (start, end) = self.progress[before : before + 2], self.ms[before : before + 2]
+        return float(start + (end - start) * (progress - low) / (high - low))
+
+
+def transition_figures(tables: Tables) -> dict[str, Any]:
+    """[from][to]: the time from 10% to 90%, and the overshoot in percent of the step."""
+    greys = rounded(np.linspace(0, 2**tables.input_bits - 1, _GREYS)).tolist()
+    times, overshoots = (np.full((_GREYS, _GREYS), None) for _ in range(2))
+    steps = list(permutations(range(_GREYS), 2))
+    pairs = [(greys[old], greys[new]) for old, new in steps]
+    for step, trace in zip(steps, traces(tables, pairs), strict=True):
+        if trace:
+            times[step] = round(trace.first_at(0.9) - trace.first_at(0.1), 2)
+            overshoots[step] = round(100 * trace.overshoot, 1)
+    return {"greys": greys, "ms": times.tolist(), "overshoot": overshoots.tolist()}
+
+
+def traces(tables: Tables, steps: Sequence[tuple[int, int]]) -> Iterator[Trace | None]:
+    """For each step from one grey to another. None where both have the same luminance."""
+    (rows, columns), top = tile_shape(tables), tables.pipeline.input.maximum
+    shape = (rows, columns * tables.format().span, 3)
+    fields = {grey: np.full(shape, grey, code_dtype(top)) for step in steps for grey in step}
+    held = dict(zip(fields, picture_blocks(tables, fields.values()), strict=True))
+    states = {grey: block.steady_state() for grey, block in held.items()}
+    with panel_for(tables) as panel:
+        for old, new in steps:
+            first = _first_drives(panel, Picture(fields[old], top), Picture(fields[new], top))
+            yield _trace(tables, states[old], states[new], held[new], first)
+
+
+def _first_drives(panel: Panel[Backend], old: Picture, new: Picture) -> list[Array]:
+    """Those of the frames that a stage with history makes differ from the held picture's."""
+    tables = panel.tables
+    panel.cut()
+    panel.show_from(old, 0)
+    panel.show_from(new, tables.cycle)
+    frames = range(tables.cycle, tables.cycle + tables.pipeline.history())
+    return [np.moveaxis(panel.read(Output("drive"), f), 2, 0).astype(np.int64) for f in frames]
+
+
+def _trace(
+    tables: Tables, state: Array, settled: Array, held: Block, first: list[Array]
+) -> Trace | None:
+    glass, gaps = tables.light, []
+    stepping = Block(first.__getitem__, glass, tables.cycle, 0, held.row_dc())
+    for frame in count():
+        usual = held.target(frame)
+        target = stepping.target(frame) if frame < len(first) else usual
+        gaps.append(_luminance(state, target, glass) - _luminance(settled, usual, glass))
+        state, settled = (
+            light.next_state(state, target, glass),
+            light.next_state(settled, usual, glass),
+        )
+        if abs(gaps[0][0]) < 1e-9 * glass.white[1]:
+            return None
+        if frame >= len(first) and abs(gaps[-1][-1]) < _SETTLED * abs(gaps[0][0]):
+            break
+    frames = (np.arange(len(gaps))[:, np.newaxis] + _INSTANTS).ravel()
+    return Trace(frames * 1000 / tables.profile.panel.refresh_hz, 1 - np.ravel(gaps) / gaps[0][0])
+
+
+def _luminance(state: Array, target: Array, glass: LightTables) -> Array:
+    """Above black, at each instant of a frame."""
+    weights = per_channel(glass.primaries[:, 1] * (1 - glass.leak)) / target[0].size
+    ahead = weights * (state - target)
+    rising, falling = ahead[ahead < 0].sum(), ahead[ahead > 0].sum()
+    moving = rising * glass.rise.ahead(_INSTANTS) + falling * glass.fall.ahead(_INSTANTS)
+    return (weights * target).sum() + moving

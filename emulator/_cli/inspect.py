@@ -1,0 +1,74 @@
+"""`inspect`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from emulator._base.errors import InputError, inform
+from emulator._cli import options
+from emulator._cli.console import with_progress
+
+
+def inspect(
+    capture: Annotated[
+        Path, Argument(help="Of a still: a lossless video, a PNG sequence, a dump or a .npy.")
+    ],
+    source: Annotated[
+        str | None, Option(metavar="PICTURE", help="What was shown, such as pattern:codes.")
+    ] = None,
+    out: Annotated[
+        Path | None, Option("--output", "-o", help="Write a profile that clones the device.")
+    ] = None,
+    input_bits: Annotated[
+        int | None,
+        Option(min=6, max=14, help="The depth that the device got. Default: the source's."),
+    ] = None,
+    bits: Annotated[
+        int | None, Option(min=1, max=16, help="The depth that it gave. Default: worked out.")
+    ] = None,
+    size: options.DumpSizeOption = None,
+    channels: options.DumpChannelsOption = None,
+    dump_type: options.DumpTypeOption = None,
+    dump_packed: options.DumpPackedOption = None,
+    dump_radix: options.DumpRadixOption = None,
+    json_file: options.JsonOption = None,
+    html_file: Annotated[
+        Path | None, Option("--html", metavar="FILE", help="Write a page with pictures.")
+    ] = None,
+) -> None:
+    """Tell whether a device dithers and how, and clone it."""
+    from dataclasses import replace
+
+    from emulator._base.memory import return_large_blocks
+    from emulator._base.output import claim_outputs, json_text, write_file
+    from emulator._captures.reader import note_capture
+    from emulator._inspect.inspection import Known, inspect_frames
+    from emulator._inspect.opening import device_frames, open_inspected, shown_picture
+    from emulator._profile.saving import save_profile
+
+    if source is None and (out or bits or input_bits):
+        raise InputError("-o, --bits and --input-bits need --source, the picture that was shown.")
+    return_large_blocks()
+    note_capture(capture)
+    claim_outputs(out, json_file, html_file)
+    dump = options.dump_options(size, channels, dump_type, dump_packed, dump_radix)
+    if source and dump.size is None and not source.lower().startswith("pattern:"):
+        dump = replace(dump, size=shown_picture(source, (1, 1), input_bits).size)
+    reader = open_inspected(capture, dump)
+    for note in reader.notes:
+        inform(note)
+    rows, columns, _ = reader.first.shape
+    shown = shown_picture(source, (columns, rows), input_bits) if source else None
+    frames = with_progress(device_frames(reader), "Reading", reader.known_count)
+    findings = inspect_frames(reader.name, frames, Known(shown, bits, reader.bits), bool(html_file))
+
+    if json_file:
+        write_file(json_file, json_text(findings.as_json()))
+    if html_file:
+        from emulator._analysis.pages import render_page
+
+        write_file(html_file, render_page("inspect.html", findings=findings))
+    print("\n".join(findings.lines()))
+    if out:
+        print(f"Wrote {', '.join(map(str, save_profile(findings.checked_clone().draft, out)))}")

@@ -1,0 +1,157 @@
+"""Which samples of a capture change, and whether by as little as a dither does."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from emulator._base.arrays import Array
+from emulator._inspect.spool import Spool
+
+SAMPLES = 1 << 14
+
+_LARGEST_STEP = 1 / 6
+"""Of white: one step of three bits is a seventh. Fewer bits are known by their few values."""
+_POINTER_PIXELS, _POINTER_SHARE = 96 * 96, 0.2
+_FOREIGN_SHARE = 0.3
+_BUSY_SHARE = 0.25
+"""Of the frames that change at all, those in which a dithered block changes."""
+
+
+@dataclass(frozen=True, eq=False)
+class Activity:
+    frames: list[int]
+    """Those that show the picture. The others, such as black ones, are foreign."""
+    low: Array
+    high: Array
+    mean: Array
+    """All three are of each sample."""
+    largest_step: int
+    """The most by which a dither might move a sample."""
+    disturbed: Array
+    """The pixels at which, or beside which, something changed by more than that."""
+    disturbed_area: float
+    """The pixels that are far from their usual value in a typical frame."""
+    restless: Array
+    """The other samples that change, where their surroundings keep changing too."""
+    live_share: float
+    """Of the frames, those that differ from the one before."""
+
+    @property
+    def is_more_than_a_pointer(self) -> bool:
+        return self.disturbed_area > min(_POINTER_PIXELS, _POINTER_SHARE * self.disturbed.size)
+
+
+def some_of(mask: Array, count: int) -> Array:
+    """Up to `count` flat indices at which it is true, always the same."""
+    flat, generator = mask.reshape(-1), np.random.default_rng(0)
+    if (total := np.count_nonzero(flat)) > 8 * count:  # Listing millions would only cost memory.
+        tried = generator.integers(0, flat.size, 2 * count * flat.size // total)
+        places = np.unique(tried[flat[tried]])
+    else:
+        places = np.flatnonzero(flat)
+    return generator.permutation(places)[:count]
+
+
+def measure_activity(spool: Spool) -> Activity:
+    anywhere = spool.series(range(spool.count), some_of(np.ones(spool.shape, bool), SAMPLES))
+    largest_step = _largest_step(spool, anywhere)
+    frames = _frames_of_the_picture(anywhere, largest_step)
+    side = 16 if min(spool.shape[:2]) >= 256 else 8
+    previous = spool.frame(frames[0])
+    low, high, total = previous.copy(), previous.copy(), previous.astype(np.uint32)
+    busy, live = np.zeros([-(-n // side) for n in spool.shape[:2]], int), 0
+    for frame in map(spool.frame, frames[1:]):
+        np.minimum(low, frame, out=low)
+        np.maximum(high, frame, out=high)
+        total += frame
+        changed = _by_block(frame != previous, side)
+        busy, live, previous = busy + changed, live + int(changed.any()), frame
+    swing = high - low
+    strong = swing > largest_step
+    disturbed = _grown(np.asarray(strong.any(axis=2)))
+    is_busy = (busy >= max(1, _BUSY_SHARE * live)).repeat(side, axis=0).repeat(side, axis=1)
+    calm = is_busy[: len(swing), : swing.shape[1]] & ~disturbed
+    return Activity(
+        frames,
+        low,
+        high,
+        np.divide(total, len(frames), dtype=np.float32),
+        largest_step,
+        disturbed,
+        _disturbed_area(spool, frames, strong, largest_step),
+        (swing > 0) & calm[..., np.newaxis],
+        live / max(1, len(frames) - 1),
+    )
+
+
+def smoothness(spool: Spool, activity: Activity) -> float:
+    """How alike neighbours change, from −1 to 1, in the direction in which they do so least.
+
+    A dither makes neighbours differ. A codec's errors and a moving picture are smooth.
+    """
+    sums, pairs = np.zeros((2, 2)), list(pairwise(activity.frames))
+    for pair in pairs[:: -(-len(pairs) // 24)]:
+        earlier, later = map(spool.frame, pair)
+        if np.array_equal(earlier, later):
+            continue
+        for axis in (0, 1):
+            lines = (
+                np.s_[:, :: -(-earlier.shape[1] // 61)]
+                if axis == 0
+                else np.s_[:: -(-len(earlier) // 61)]
+            )
+            change = np.subtract(later[lines], earlier[lines], dtype=np.float32)
+            change = np.moveaxis(change * activity.restless[lines], axis, 0)
+            sums[axis] += (change[1:] * change[:-1]).sum(), (change * change).sum()
+    return float((sums[:, 0] / np.maximum(sums[:, 1], 1)).min())
+
+
+def _largest_step(spool: Spool, series: Array) -> int:
+    """A dither of one or two bits swings far, but keeps to its few values and its brightness."""
+    usual, values = int(_LARGEST_STEP * spool.top), np.unique(series)
+    swings = np.ptp(series, axis=0)
+    if not 2 <= len(values) <= 4 or np.mean(swings > usual) < _POINTER_SHARE:
+        return usual
+    side = min(8, *spool.shape[:2])
+    means = []
+    for index in range(0, spool.count, -(-spool.count // 7)):
+        frame = spool.frame(index)[: spool.shape[0] // side * side, : spool.shape[1] // side * side]
+        means.append(
+            frame.reshape(len(frame) // side, side, -1, side * frame.shape[2]).mean((1, 3))
+        )
+    step = int(np.diff(values).max())
+    return step if np.mean(np.ptp(means, axis=0) > step / 3) < 0.05 else usual
+
+
+def _frames_of_the_picture(series: Array, largest_step: int) -> list[int]:
+    """If most frames are far from the usual picture there is none, and all are kept."""
+    usual = np.median(series, axis=0)
+    far = np.array([np.mean(np.abs(frame - usual) > largest_step) for frame in series])
+    is_black = ~series.any(axis=1) & (np.mean(usual > 0) > _FOREIGN_SHARE)
+    if np.median(far) > _POINTER_SHARE or len(series) < 3:
+        return list(range(len(series)))
+    return np.flatnonzero((far < _FOREIGN_SHARE + np.median(far)) & ~is_black).tolist()
+
+
+def _disturbed_area(spool: Spool, frames: list[int], strong: Array, largest_step: int) -> float:
+    if not strong.any():
+        return 0
+    series = spool.series(frames, some_of(strong, SAMPLES // 4))
+    is_far = np.abs(series - np.median(series, axis=0)) > largest_step / 2
+    return float(is_far.mean() * np.count_nonzero(strong.any(axis=2)))
+
+
+def _by_block(mask: Array, side: int) -> Array:
+    """Whether any sample of each square block is true."""
+    rows = mask.reshape(len(mask), -1)
+    bands = np.array([rows[top : top + side].any(axis=0) for top in range(0, len(rows), side)])
+    return np.logical_or.reduceat(bands, np.arange(0, bands.shape[1], side * mask.shape[2]), 1)
+
+
+def _grown(mask: Array) -> Array:
+    """By two pixels, which takes in a pointer's soft edge."""
+    for _ in range(2):
+        padded = np.pad(mask, 1)
+        mask = mask | padded[2:, 1:-1] | padded[:-2, 1:-1] | padded[1:-1, 2:] | padded[1:-1, :-2]
+    return mask

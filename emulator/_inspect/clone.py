@@ -1,0 +1,143 @@
+"""A profile that does what a device was seen to do, and how far it reproduces the capture."""
+
+import math
+import tempfile
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from emulator._base import limits
+from emulator._base.arrays import Array
+from emulator._base.errors import EmulatorWarning, InputError
+from emulator._base.guard import guarding
+from emulator._base.output import csv_text
+from emulator._base.picture import Picture
+from emulator._engine.panel import open_panel
+from emulator._formats.frc_table import frc_table_bytes
+from emulator._inspect.activity import Activity
+from emulator._inspect.completing import ChannelModel
+from emulator._inspect.cycle import Cycle
+from emulator._inspect.spool import Spool
+from emulator._output.request import Output
+from emulator._profile.saving import Draft, SideFile, save_profile
+from emulator._profile.schema import FORMAT
+from emulator._tables.build import load_tables
+
+_MAX_BITS = 16
+_TEXT_TABLE_ENTRIES = 1 << 14
+
+
+@dataclass(frozen=True, eq=False)
+class Clone:
+    draft: Draft
+    table: Array
+    """raised[frame, residue, channel, row, column], of the residues that are in use."""
+    input_bits: int
+    output_bits: list[int]
+    """The device's own, for R, G and B."""
+    capture_bits: int
+    unseen_codes: dict[str, list[int]]
+    partly_seen_codes: dict[str, list[int]]
+    """Those that did not lie at every place of the tile."""
+    samples: int
+    wrong_samples: int
+    disturbed_samples: int
+    """Those that differ where a pointer passed. They are not among the wrong ones."""
+
+
+def clone_draft(
+    name: str, models: list[ChannelModel], levels: list[Array], capture_bits: int
+) -> tuple[Draft, Array]:
+    """The profile, and the patterns that it uses."""
+    bits = max(1, (max(map(len, levels)) - 1).bit_length())
+    dropped, residues = _residues(models, bits)
+    tone = [m.level << dropped | own[m.pattern] for m, own in zip(models, residues, strict=True)]
+    keys: dict[str, Any] = {
+        "format": FORMAT,
+        "description": f"A clone of the device that gave {name}",
+        "pipeline": ["tone"],
+        "input": {"bits": len(tone[0]).bit_length() - 1},
+        "tone": {"type": "lut", "bits": bits + dropped},
+    }
+    files = [SideFile("tone", "file", "tone.csv", _lut_text(tone))]
+    table = _table(models, residues, dropped)
+    if dropped:
+        file = Path("frc.txt" if table.size <= _TEXT_TABLE_ENTRIES else "frc.npy")
+        keys["pipeline"].append("frc")
+        keys["frc"] = {"bits": bits}
+        files.append(SideFile("frc", "file", file.name, frc_table_bytes(table, file)))
+    if any(len(each) != 2**capture_bits for each in levels):
+        keys["pipeline"].append("scale")
+        keys["scale"] = {"type": "lut", "bits": capture_bits}
+        padded = [np.pad(each, (0, 2**bits - len(each)), "edge") for each in levels]
+        files.append(SideFile("scale", "file", "scale.csv", _lut_text(padded)))
+    keys["panel"] = {"bits": capture_bits}
+    return Draft("inspect", keys, files), table[:, np.unique(np.concatenate(residues))]
+
+
+def count_errors(
+    draft: Draft, source: Picture, spool: Spool, activity: Activity, cycle: Cycle
+) -> tuple[int, int, int]:
+    """The samples compared, and those that differ away from a pointer and under one.
+
+    The profile is written and read back, so that what is judged is what the user gets.
+    """
+    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
+        warnings.simplefilter(
+            "ignore", EmulatorWarning
+        )  # Real devices' patterns need not be sound.
+        with guarding():
+            path = save_profile(draft, Path(folder) / "clone.toml")[0]
+        with guarding():
+            tables = load_tables(path)
+    samples = wrong = disturbed = 0
+    with open_panel(tables, "cpu") as panel:
+        panel.show_still(source)
+        for phase, first in enumerate(cycle.first_frames()):
+            predicted = panel.read(Output("drive"), phase).astype(spool.dtype)
+            for frame in np.flatnonzero(cycle.phases == cycle.phases[first]).tolist():
+                differs = spool.frame(frame) != predicted
+                samples, count = samples + differs.size, int(np.count_nonzero(differs))
+                excused = int(np.count_nonzero(differs[activity.disturbed])) if count else 0
+                wrong, disturbed = wrong + count - excused, disturbed + excused
+    return samples, wrong, disturbed
+
+
+def _residues(models: list[ChannelModel], bits: int) -> tuple[int, list[Array]]:
+    """The bits to drop, and each pattern's residue: its share of raised cells, if those differ."""
+    most = max(len(model.patterns) for model in models)
+    least = (most - 1).bit_length()
+    frames, rows, columns = models[0].patterns.shape[1:]
+
+    def fits(dropped: int) -> bool:
+        shape = (frames, 2**dropped, 3, rows, columns)
+        is_small = math.prod(shape) < limits.FRC_ENTRIES - 1024  # The file has a header too.
+        return bits + dropped <= _MAX_BITS and is_small and not limits.past_frc_limit(shape)
+
+    if not fits(least):
+        raise InputError(
+            f"the device has {most} patterns of {frames} frames and {rows}x{columns} pixels on "
+            f"{bits} bits, which is more than a profile can hold."
+        )
+    for dropped in filter(fits, range(least, min(least + 3, 7))):
+        scaled = [model.duties * 2**dropped for model in models]
+        if all((each % 1 == 0).all() and np.diff(each, append=2**dropped).all() for each in scaled):
+            return dropped, [each.astype(int) for each in scaled]
+    return least, [np.arange(len(model.patterns)) for model in models]
+
+
+def _table(models: list[ChannelModel], residues: list[Array], dropped: int) -> Array:
+    """A residue that no code uses is filled so as to be sound."""
+    frames, rows, columns = models[0].patterns.shape[1:]
+    unused = np.arange(frames)[:, np.newaxis] * 2**dropped < np.arange(2**dropped) * frames
+    table = np.tile(unused.reshape(frames, -1, 1, 1, 1), (3, rows, columns))
+    for channel, (model, own) in enumerate(zip(models, residues, strict=True)):
+        table[:, own, channel] = model.patterns.swapaxes(0, 1)
+    return table[:, :, :1] if (table == table[:, :, :1]).all() else table
+
+
+def _lut_text(columns: list[Array]) -> bytes:
+    return csv_text("RGB", np.column_stack(columns).tolist()).encode()

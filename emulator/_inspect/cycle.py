@@ -1,0 +1,154 @@
+"""The cycle that a capture's frames go through, in spite of dropped and repeated ones.
+
+Frames that are alike get the same label. The cycle is the shortest description of the labels: its
+length, and a price for each frame that does not follow it.
+"""
+
+from collections import Counter
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Literal
+
+import numpy as np
+
+from emulator._base.arrays import Array
+
+FOREIGN = -1
+
+_TOLERANCES = (0, 0.005, 0.02, 0.08)
+"""The share of the samples in which frames may differ and be alike. The least that works counts."""
+_REPEAT, _DROP, _STRANGER = 3.0, 3.01, 3.5
+_PERIODS_TRIED = 8
+
+
+@dataclass(frozen=True)
+class Slip:
+    kind: Literal["dropped", "repeated", "foreign"]
+    frame: int
+    """Dropped ones are missing before it."""
+    count: int = 1
+
+
+@dataclass(frozen=True, eq=False)
+class Cycle:
+    period: int | None
+    """None if nothing repeats."""
+    phases: Array
+    """Of each frame, from 0 in the first; FOREIGN where it is none of the cycle's."""
+    slips: list[Slip]
+
+    def first_frames(self) -> list[int]:
+        """For each phase in turn, the first frame that has it."""
+        phases, frames = np.unique(self.phases, return_index=True)
+        return frames[phases != FOREIGN].tolist()
+
+
+def unchanging(count: int, frames: list[int]) -> Cycle:
+    phases = np.full(count, FOREIGN)
+    phases[frames] = 0
+    return Cycle(1, phases, _foreign(phases))
+
+
+def find_cycle(raised: Array, count: int, frames: list[int]) -> Cycle:
+    """`raised` is (frames, samples) of booleans, for these of all `count` frames."""
+    signs = np.where(raised, np.float32(1), np.float32(-1))
+    distances = (raised.shape[1] - signs @ signs.T) / (2 * raised.shape[1])
+    labelings = []
+    for tolerance in _TOLERANCES:
+        labels = np.full(count, FOREIGN)
+        labels[frames] = (distances <= tolerance * np.median(distances[0]) * 2).argmax(axis=1)
+        labelings.append(labels)
+    # A looser likeness must explain much more, or it would merge frames that truly differ.
+    found = [
+        (len(cycle.slips) + 2 * n, n, cycle)
+        for n, labels in enumerate(labelings)
+        if (cycle := _best_cycle(labels))
+    ]
+    return min(found)[2] if found else _without_repeats(labelings[0])
+
+
+def _best_cycle(labels: Array) -> Cycle | None:
+    """If its price is less than that of describing every frame."""
+    tried = [_followed(labels, np.array(order)) for order in _candidates(labels)]
+    best = min(tried, key=lambda each: each[0], default=None)
+    plain = len(set(labels.tolist())) + _REPEAT * np.count_nonzero(np.diff(labels) == 0)
+    return best[1] if best and best[0] < min(plain, len(labels)) + _evidence(labels) else None
+
+
+def _evidence(labels: Array) -> float:
+    """Frames do not come back by chance, so one that does is worth its price."""
+    runs = labels[np.flatnonzero(np.diff(labels, prepend=-2))]
+    runs = runs[runs != FOREIGN]
+    return len(runs) - len(set(runs.tolist())) - 1e-6
+
+
+def _candidates(labels: Array) -> set[tuple[int, ...]]:
+    """The commonest stretches of the likeliest lengths, and the ring of commonest successors."""
+    values = labels.tolist()
+    agreements = [np.count_nonzero(labels[lag:] == labels[:-lag]) for lag in range(1, len(labels))]
+    periods = 1 + np.argsort(-np.array(agreements), kind="stable")
+    found: set[tuple[int, ...]] = set()
+    for period in [int(each) for each in periods if each > 1][:_PERIODS_TRIED]:
+        stretches = Counter(
+            _canonical(values[start : start + period])
+            for start in range(0, len(values) - period, max(1, period // 16))
+            if values[start] == values[start + period]
+        )
+        found.update(stretch for stretch, _ in stretches.most_common(2))
+    following: dict[int, int] = {}
+    for (label, successor), _ in Counter(pairwise(values)).most_common():
+        if successor not in (label, FOREIGN):
+            following.setdefault(label, successor)
+    ring = [max(set(values) - {FOREIGN}, key=values.count)]
+    while (successor := following.get(ring[-1], ring[0])) not in ring:
+        ring.append(successor)
+    if following.get(ring[-1]) == ring[0]:
+        found.add(_canonical(ring))
+    return {each for each in found if FOREIGN not in each and len(set(each)) > 1}
+
+
+def _canonical(stretch: list[int]) -> tuple[int, ...]:
+    least = min(stretch)
+    starts = (n for n, label in enumerate(stretch) if label == least)
+    return min(tuple(stretch[n:] + stretch[:n]) for n in starts)
+
+
+def _followed(labels: Array, order: Array) -> tuple[float, Cycle]:
+    """The cheapest path through the cycle, by Viterbi's method."""
+    period, here = len(order), np.arange(len(order))
+    costs, came_from = _STRANGER * (order != labels[0]), []
+    for label in labels[1:]:
+        cheapest = int(costs.argmin())
+        origins = np.array([here - 1, here, np.full(period, cheapest)]) % period
+        skipped = (here - cheapest) % period / period
+        options = costs[origins] + np.array(
+            [0 * skipped, 0 * skipped + _REPEAT, _DROP + skipped / 9]
+        )
+        choice = options.argmin(axis=0)
+        came_from.append(origins[choice, here])
+        costs = options[choice, here] + _STRANGER * (order != label)
+    path = [int(costs.argmin())]
+    for origins in reversed(came_from):
+        path.append(int(origins[path[-1]]))
+    states = np.array(path[::-1])
+    phases = np.where(order[states] == labels, (states - states[0]) % period, FOREIGN)
+    slips = [
+        Slip("dropped", frame, int(step) - 1) if step else Slip("repeated", frame)
+        for frame, step in enumerate(np.diff(states) % period, 1)
+        if step != 1
+    ]
+    slips = sorted([*slips, *_foreign(phases)], key=lambda slip: slip.frame)
+    return period + float(costs.min()), Cycle(period, phases, slips)
+
+
+def _without_repeats(labels: Array) -> Cycle:
+    """Each new frame is a phase of its own. A drop cannot be seen."""
+    is_new = np.diff(labels, prepend=-2) != 0
+    phases = np.where(labels == FOREIGN, FOREIGN, np.cumsum(is_new & (labels != FOREIGN)) - 1)
+    repeats = np.flatnonzero(~is_new & (labels != FOREIGN)).tolist()
+    slips = [*(Slip("repeated", frame) for frame in repeats), *_foreign(phases)]
+    return Cycle(None, phases, sorted(slips, key=lambda slip: slip.frame))
+
+
+def _foreign(phases: Array) -> list[Slip]:
+    return [Slip("foreign", frame) for frame in np.flatnonzero(phases == FOREIGN).tolist()]

@@ -1,0 +1,244 @@
+"""What an inspection found, in plain words and as JSON."""
+
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+import numpy as np
+
+from emulator._analysis.levels import runs
+from emulator._base.arrays import Array
+from emulator._base.errors import InputError
+from emulator._base.names import CHANNELS
+from emulator._base.wording import counted, runs_text
+from emulator._inspect.activity import Activity
+from emulator._inspect.changes import Changes, Kind
+from emulator._inspect.clone import Clone
+from emulator._inspect.cycle import Slip
+from emulator._inspect.matching import Match
+from emulator._inspect.spool import Spool
+from emulator._inspect.tiles import Tile
+
+_LISTED_SLIPS = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    name: str
+    frames: int
+    size: tuple[int, int]
+    is_partial: bool
+    kind: Kind
+    period: int | None
+    step: int | None
+    channels: str
+    moving_share: float
+    """Of the pixels, those that a temporal dither moves."""
+    has_two_levels: bool
+    slips: list[Slip]
+    disturbed_pixels: int
+    has_pointer: bool
+    spatial: bool | None = None
+    """None where it cannot be told."""
+    tile: Tile | None = None
+    is_tile_confirmed: bool = True
+    match: Match | None = None
+    thresholds: Array | None = None
+    """How readily each place of a spatial dither's tile is raised."""
+    has_source: bool = False
+    clone: Clone | None = None
+    pictures: dict[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, spool: Spool, activity: Activity, changes: Changes) -> "Findings":
+        """What the changes from frame to frame show alone."""
+        is_dither, cycle = changes.kind == "dither", changes.cycle
+        counts = np.count_nonzero(changes.moving, axis=(0, 1)) * is_dither
+        moving = [
+            name for name, n in zip(CHANNELS, counts, strict=False) if n > 0.01 * counts.max()
+        ]
+        is_held = changes.kind in ("dither", "still")
+        return cls(
+            name=spool.name,
+            frames=spool.count,
+            size=(spool.shape[1], spool.shape[0]),
+            is_partial=spool.is_partial,
+            kind=changes.kind,
+            period=cycle.period if is_held else None,
+            step=changes.step if is_dither else None,
+            channels="".join(moving),
+            moving_share=float(changes.moving.any(axis=2).mean()) if is_dither else 0,
+            has_two_levels=changes.has_two_levels,
+            slips=[slip for slip in cycle.slips if is_held or slip.kind == "foreign"],
+            disturbed_pixels=int(np.count_nonzero(activity.disturbed)),
+            has_pointer=bool(activity.disturbed.any() and not activity.is_more_than_a_pointer),
+        )
+
+    @property
+    def temporal(self) -> bool:
+        return self.kind == "dither"
+
+    @property
+    def is_fixed(self) -> bool:
+        """Whether the dither is a pattern, and not random."""
+        return bool(self.period or self.match) if self.temporal else self.tile is not None
+
+    def checked_clone(self) -> Clone:
+        if self.clone is None:
+            why = {"motion": "its picture moves", "noise": "it is not lossless"}
+            cause = why.get(self.kind, "its dither has no cycle or tile")
+            raise InputError(f"{self.name} cannot be cloned: {cause}.")
+        return self.clone
+
+    def verdict(self) -> str:
+        if self.kind == "motion":
+            return "The picture moves, so a dither cannot be told. Capture a still."
+        if self.kind == "noise":
+            return (
+                "The frames differ as a lossy codec's noise does, and not as a dither does. "
+                "Such noise can hide a dither: capture losslessly."
+            )
+        if self.temporal and self.is_fixed:
+            return "Temporal dither, in a fixed pattern."
+        if self.temporal:
+            if self.tile:
+                return f"Temporal dither in a tile, which does not repeat in {self.frames} frames."
+            return f"Temporal dither that looks random: nothing repeats in {self.frames} frames."
+        temporal = (
+            "No temporal dither." if self.frames > 1 else "One frame shows no temporal dither."
+        )
+        if self.spatial is None:
+            return f"{temporal} One code gives several values, but in no pattern."
+        if not self.spatial:
+            return f"{temporal} No spatial dither{'' if self.has_source else ' can be seen'}."
+        kind = (
+            "in a fixed pattern"
+            if self.tile
+            else "without a tile, such as noise or error diffusion"
+        )
+        return f"{temporal} Spatial dither, {kind}."
+
+    def facts(self) -> list[tuple[str, str]]:
+        facts = [("capture", "{}, {}x{}".format(counted(self.frames, "frame"), *self.size))]
+        if self.temporal or self.spatial:
+            facts += self._dither_facts()
+        facts += [("frames", _slip_text(slip)) for slip in self.slips[:_LISTED_SLIPS]]
+        if len(self.slips) > _LISTED_SLIPS:
+            facts.append(("frames", f"and {len(self.slips) - _LISTED_SLIPS} more such slips"))
+        if self.disturbed_pixels and self.kind in ("dither", "still"):
+            what = "a pointer or the like" if self.has_pointer else "a part of the picture"
+            facts.append(("moving", f"{what}; {self.disturbed_pixels:,} pixels were left out"))
+        return facts + (_clone_facts(self.clone) if self.clone else [])
+
+    def notes(self) -> list[str]:
+        notes = []
+        if self.is_partial:
+            notes.append(f"Only the first {self.frames} frames were inspected, which is the limit.")
+        if self.temporal and not self.has_two_levels:
+            notes.append("Samples move between more than two values, or the capture is not exact.")
+        if self.temporal and not self.period and (self.tile or self.match):
+            notes.append("Capture more than two whole cycles to find the period.")
+        if self.kind == "still" and not self.has_source and not self.tile:
+            notes.append("Grain in a picture looks like spatial dither. --source tells them apart.")
+        if self.tile and not self.is_tile_confirmed:
+            notes.append(
+                "The source has no code twice at one place of the tile, which may be larger."
+            )
+        if self.clone and self.clone.wrong_samples:
+            notes.append(
+                "The clone is not exact. This device's output depends on more than a channel's own "
+                "code, a tile and a cycle, or the source is not the picture that was shown."
+            )
+        return notes
+
+    def lines(self) -> list[str]:
+        facts = self.facts()
+        width = max(len(label) for label, _ in facts)
+        table = [f"  {label:{width}}  {text}" for label, text in facts]
+        return [self.verdict(), *table, *self.notes()]
+
+    def as_json(self) -> dict[str, Any]:
+        dithers = self.temporal or self.spatial
+        return {
+            "verdict": self.verdict(),
+            "temporal": self.temporal,
+            "spatial": self.spatial,
+            "pattern": ("fixed" if self.is_fixed else "random") if dithers else None,
+            "period": self.period,
+            "tile": self.tile and list(self.tile),
+            "match": self.match and self.match.name,
+            "phase": self.match and self.match.phase,
+            "step": self.step,
+            "channels": list(self.channels),
+            "moving_share": self.moving_share,
+            "lossy": self.kind == "noise",
+            "picture_moves": self.kind == "motion"
+            or bool(self.disturbed_pixels and not self.has_pointer),
+            "pointer": self.has_pointer,
+            "slips": [asdict(slip) for slip in self.slips],
+            "frames": self.frames,
+            "size": list(self.size),
+            "clone": self.clone and _clone_json(self.clone),
+            "notes": self.notes(),
+        }
+
+    def _dither_facts(self) -> list[tuple[str, str]]:
+        facts = []
+        if self.temporal:
+            facts.append(("period", counted(self.period, "frame") if self.period else "none"))
+        tile = self.tile and f"{counted(self.tile[0], 'row')} by {counted(self.tile[1], 'column')}"
+        facts.append(("tile", tile or "none"))
+        if self.step:
+            facts.append(("step", f"{counted(self.step, 'code')}, in {', '.join(self.channels)}"))
+        if self.temporal:
+            facts.append(("pixels", f"{self.moving_share:.1%} of them move"))
+        match = self.match.name if self.match else "no built-in pattern"
+        if self.match and self.match.phase:
+            match += f", from its frame {self.match.phase}"
+        if self.match and self.match.offset != (0, 0):
+            match += ", from row {} and column {} of its tile".format(*self.match.offset)
+        return [*facts, ("match", match)]
+
+
+def _slip_text(slip: Slip) -> str:
+    if slip.kind == "dropped":
+        return f"{slip.count} dropped before frame {slip.frame}"
+    what = (
+        "repeats the one before" if slip.kind == "repeated" else "does not belong, and was left out"
+    )
+    return f"frame {slip.frame} {what}"
+
+
+def _clone_facts(clone: Clone) -> list[tuple[str, str]]:
+    bits = "-".join(
+        map(str, clone.output_bits if len(set(clone.output_bits)) > 1 else clone.output_bits[:1])
+    )
+    held = (
+        "" if set(clone.output_bits) == {clone.capture_bits} else f", held in {clone.capture_bits}"
+    )
+    wrong = f"gets {clone.wrong_samples:,} of {clone.samples:,} samples wrong"
+    if clone.disturbed_samples:
+        wrong += f", beside {clone.disturbed_samples:,} where something moved"
+    facts = [("depths", f"{clone.input_bits} bits to {bits}{held}"), ("clone", wrong)]
+    facts.append(("never shown", _codes_text(clone.unseen_codes, clone.input_bits)))
+    if any(clone.partly_seen_codes.values()):
+        partly = _codes_text(clone.partly_seen_codes, clone.input_bits)
+        facts.append(("not at every place", partly))
+    return facts
+
+
+def _codes_text(by_channel: dict[str, list[int]], bits: int) -> str:
+    if not any(by_channel.values()):
+        return "no code"
+    texts = {
+        name: runs_text(runs(np.isin(np.arange(2**bits), codes)), 6)
+        for name, codes in by_channel.items()
+    }
+    is_shared = len({tuple(codes) for codes in by_channel.values()}) == 1
+    listed = (
+        texts["R"] if is_shared else "; ".join(f"{name} {text}" for name, text in texts.items())
+    )
+    return f"codes {listed}, which are guessed"
+
+
+def _clone_json(clone: Clone) -> dict[str, Any]:
+    return {key: value for key, value in vars(clone).items() if key not in ("draft", "table")}

@@ -1,0 +1,232 @@
+"""One inspection, from a capture and perhaps its source to the findings."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from emulator._base.arrays import Array
+from emulator._base.errors import InputError
+from emulator._base.names import CHANNELS
+from emulator._base.picture import Picture
+from emulator._inspect.activity import Activity, measure_activity
+from emulator._inspect.changes import Changes, classify_changes
+from emulator._inspect.clone import Clone, clone_draft, count_errors
+from emulator._inspect.completing import complete
+from emulator._inspect.findings import Findings
+from emulator._inspect.illustrations import illustrate
+from emulator._inspect.learning import code_levels, observe
+from emulator._inspect.levels import device_levels
+from emulator._inspect.matching import MAX_SIGNATURE_FRAMES, static_match, temporal_match
+from emulator._inspect.spool import Spool
+from emulator._inspect.texture import find_texture, level_step, threshold_map
+from emulator._inspect.tiles import Tile, likely_repeat, repeats_at, smallest_repeat, smallest_tile
+
+
+@dataclass(frozen=True)
+class Known:
+    """What is known of a capture beside its frames."""
+
+    source: Picture | None = None
+    """The picture that was shown, as input codes."""
+    bits: int | None = None
+    """The device's depth, if the user has said."""
+    capture_bits: int | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class _Evidence:
+    spool: Spool
+    activity: Activity
+    changes: Changes
+    calm: Array
+    """The samples that nothing but a dither touches."""
+    signatures: Array
+    """Bit f says whether the sample is above its lowest value in phase f."""
+    cycle_sum: Array
+
+
+def inspect_frames(
+    name: str, frames: Iterable[Array], known: Known, with_pictures: bool = False
+) -> Findings:
+    with Spool(name, frames) as spool:
+        if known.source and (*known.source.size[::-1], 3) != spool.shape:
+            raise InputError(
+                "the source is {}x{} in RGB, but {} is {}x{} with {} channels. It must have been "
+                "shown pixel for pixel.".format(
+                    *known.source.size, name, *spool.shape[1::-1], spool.shape[2]
+                )
+            )
+        activity = measure_activity(spool)
+        changes = classify_changes(spool, activity)
+        findings = Findings.of(spool, activity, changes)
+        evidence = None
+        if changes.kind in ("still", "dither"):
+            evidence = _gathered(spool, activity, changes)
+            findings = (_temporal if findings.temporal else _spatial)(findings, evidence)
+        if evidence and known.source and findings.kind != "noise":
+            findings = _with_source(findings, evidence, known.source, known)
+        if with_pictures:
+            signatures = evidence.signatures if evidence else None
+            findings = replace(
+                findings, pictures=illustrate(findings, spool, activity, changes, signatures)
+            )
+        return findings
+
+
+def _gathered(spool: Spool, activity: Activity, changes: Changes) -> _Evidence:
+    signatures, total = np.zeros(spool.shape, np.uint64), np.zeros(spool.shape, np.int32)
+    for phase, index in enumerate(changes.cycle.first_frames()):
+        total += (frame := spool.frame(index))
+        if phase < MAX_SIGNATURE_FRAMES:
+            np.bitwise_or(signatures, np.uint64(1 << phase), signatures, where=frame > activity.low)
+    is_steady = (activity.high == activity.low) | changes.moving
+    calm = is_steady & ~activity.disturbed[..., np.newaxis]
+    return _Evidence(spool, activity, changes, calm, signatures, total)
+
+
+def _temporal(findings: Findings, evidence: _Evidence) -> Findings:
+    """Samples with the same share of raised frames are taken to have had like inputs."""
+    changes, signatures = evidence.changes, evidence.signatures
+    frames, moving = len(changes.cycle.first_frames()), changes.moving
+    is_short = changes.has_two_levels and frames <= MAX_SIGNATURE_FRAMES
+    if is_short and (match := temporal_match(signatures, moving, frames)):
+        return replace(findings, tile=match.tile, match=match, spatial=match.tile != (1, 1))
+    duties = np.bitwise_count(signatures)
+    means = evidence.activity.low.astype(np.uint32) << 8 | duties
+    lengths = []
+    for axis in (0, 1):
+        repeats = (smallest_repeat(axis, moving, groups, signatures) for groups in (duties, means))
+        exact = [each.length for each in repeats if each and each.is_confirmed]
+        lengths.append(min(exact, default=0) or likely_repeat(axis, moving, means, signatures) or 0)
+    if not all(lengths):
+        if changes.is_smooth:  # A codec can repeat itself too, with each key frame.
+            return Findings.of(evidence.spool, evidence.activity, replace(changes, kind="noise"))
+        return replace(findings, spatial=True)
+    # Where the share of raised frames depends on the place, the cycle's sum has a pattern too.
+    texture = find_texture(evidence.cycle_sum, evidence.calm, changes.step * frames)
+    rows, columns = map(math.lcm, lengths, (texture and texture.tile) or (1, 1))
+    return replace(findings, tile=(rows, columns), spatial=(rows, columns) != (1, 1))
+
+
+def _spatial(findings: Findings, evidence: _Evidence) -> Findings:
+    picture, calm = evidence.cycle_sum, evidence.calm
+    step = level_step(picture, calm)
+    texture = 0 < step <= evidence.activity.largest_step and find_texture(picture, calm, step)
+    if not texture:
+        return replace(findings, spatial=False)
+    thresholds = threshold_map(picture, calm, texture.tile, step) if texture.tile else None
+    return replace(
+        findings,
+        spatial=True,
+        tile=texture.tile,
+        step=step,
+        channels="".join(CHANNELS[channel] for channel in texture.channels),
+        thresholds=thresholds,
+        match=None if thresholds is None else static_match(thresholds),
+    )
+
+
+def _with_source(
+    findings: Findings, evidence: _Evidence, source: Picture, known: Known
+) -> Findings:
+    """The inputs are known, so nothing needs to be taken for granted about the picture."""
+    activity, codes, count = evidence.activity, source.pixels, source.maximum + 1
+    extremes = (activity.low, activity.high, evidence.calm)
+    levels = np.array(
+        [code_levels(count, codes[..., c], *(each[..., c] for each in extremes)) for c in range(3)]
+    )
+    if (levels < 0).all(axis=(1, 2)).any():
+        raise InputError(f"no pixel of {findings.name} holds still for long enough to learn from.")
+    low, high = (
+        np.dstack([levels[c, n].astype(np.int32)[codes[..., c]] for c in range(3)]) for n in (0, 1)
+    )
+    dithered = evidence.calm & (low != high) & (activity.low >= low) & (activity.high <= high)
+    outputs = evidence.signatures * np.uint64(65537) + activity.low
+    tile, is_confirmed = _tile_by_code(dithered, codes, outputs, findings)
+    del outputs, low, high
+    findings = replace(findings, is_tile_confirmed=is_confirmed, has_source=True)
+    if tile is None and findings.period is None:
+        return replace(findings, tile=None, spatial=True, match=None)
+
+    clone = _cloned(findings.name, evidence, source, levels, tile or (1, 1), known)
+    channels = "".join(name for c, name in enumerate(CHANNELS[:3]) if dithered[..., c].any())
+    if tile is None:
+        gaps = (levels[:, 1] - levels[:, 0])[levels[:, 1] > levels[:, 0]]
+        is_faint = clone.wrong_samples and np.median(gaps) <= activity.largest_step
+        findings = replace(findings, tile=None, match=None, clone=clone)
+        return findings if findings.spatial or not is_faint else replace(findings, spatial=None)
+    if clone.table.shape[1] == 1:  # Nothing is dithered, whatever the picture looks like.
+        plain = Findings.of(evidence.spool, activity, evidence.changes)
+        return replace(plain, spatial=False, has_source=True, clone=clone)
+    tile = smallest_tile(clone.table) if is_confirmed else tile
+    findings = replace(findings, tile=tile, spatial=tile != (1, 1), channels=channels, clone=clone)
+    if findings.temporal:
+        return findings
+    thresholds = clone.table.mean(axis=(0, 1, 2))[: tile[0], : tile[1]]
+    step = int(np.median((levels[:, 1] - levels[:, 0])[levels[:, 1] > levels[:, 0]]))
+    is_guessed = any(clone.partly_seen_codes.values())
+    match = static_match(thresholds) or (findings.match if is_guessed else None)
+    return replace(findings, step=step, thresholds=thresholds, match=match)
+
+
+def _tile_by_code(
+    dithered: Array, codes: Array, outputs: Array, blind: Findings
+) -> tuple[Tile | None, bool]:
+    """The tile, and whether the source confirms it.
+
+    Where it does not, a square tile is likelier than a narrow one, and claims less.
+    """
+    if not dithered.any():
+        return (1, 1), True
+    down, across = (smallest_repeat(axis, dithered, codes, outputs) for axis in (0, 1))
+    if down is None or across is None:
+        return None, False
+    if down.is_confirmed and across.is_confirmed:
+        return (down.length, across.length), True
+    square = (max(down.length, across.length),) * 2
+    for guess in (blind.tile if blind.temporal else None, square, blind.tile):
+        if guess and repeats_at(guess, dithered, codes, outputs):
+            is_evident = down.is_confirmed or across.is_confirmed or guess == blind.tile
+            return (guess if is_evident else None), False
+    return (down.length, across.length), False
+
+
+def _cloned(
+    name: str, evidence: _Evidence, source: Picture, levels: Array, tile: Tile, known: Known
+) -> Clone:
+    spool, activity, cycle = evidence.spool, evidence.activity, evidence.changes.cycle
+    count, models, all_levels = source.maximum + 1, [], []
+    capture_bits = _capture_bits(spool, levels, known)
+    unseen, partly_seen = {}, {}
+    for channel, letter in enumerate(CHANNELS[:3]):
+        codes = source.pixels[..., channel]
+        observed = observe(spool, activity, cycle, channel, codes, levels[channel], tile)
+        all_levels.append(device_levels(observed, capture_bits, known.bits))
+        models.append(complete(observed, all_levels[-1], count))
+        unseen[letter] = np.setdiff1d(np.arange(count), observed.codes).tolist()
+        partly_seen[letter] = observed.codes[~observed.known.all(axis=(1, 2, 3))].tolist()
+    draft, table = clone_draft(name, models, all_levels, capture_bits)
+    return Clone(
+        draft,
+        table,
+        source.maximum.bit_length(),
+        [max(1, (len(each) - 1).bit_length()) for each in all_levels],
+        capture_bits,
+        unseen,
+        partly_seen,
+        *count_errors(draft, source, spool, activity, cycle),
+    )
+
+
+def _capture_bits(spool: Spool, levels: Array, known: Known) -> int:
+    """If the source has no white, its brightest code is taken to lie on a line towards it."""
+    largest = int(levels.max())
+    if known.bits and largest < 2**known.bits:
+        return known.bits
+    if known.capture_bits and largest < 2**known.capture_bits:
+        return known.capture_bits
+    brightest = int(np.flatnonzero((levels >= 0).any(axis=(0, 1)))[-1])
+    white = 0.8 * largest * (levels.shape[2] - 1) / max(1, brightest)
+    return max(1, largest.bit_length(), min(int(white).bit_length(), 8 * spool.dtype.itemsize))

@@ -1,0 +1,97 @@
+"""What one channel of a device does with each code, learnt from a capture and its source."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from emulator._base.arrays import Array
+from emulator._base.errors import InputError
+from emulator._inspect.activity import Activity
+from emulator._inspect.cycle import FOREIGN, Cycle
+from emulator._inspect.spool import Spool
+from emulator._inspect.tiles import Tile
+
+_MAX_CELLS = 1 << 27
+
+
+@dataclass(frozen=True, eq=False)
+class Observed:
+    """Each array has a row for each code that the source shows."""
+
+    codes: Array
+    low: Array
+    high: Array
+    """The two values that the code moves between. They are equal if it keeps to one."""
+    raised: Array
+    known: Array
+    """Both are [code, phase, row, column]."""
+
+
+def code_levels(count: int, codes: Array, low: Array, high: Array, valid: Array) -> Array:
+    """(2, count): each code's commonest value and its commonest close neighbour, lower first.
+
+    `low` and `high` are each sample's extremes. A code that is not shown has −1.
+    """
+    keys = codes[valid].astype(np.int64) << 16
+    found, counts = np.unique(
+        np.concatenate([keys | low[valid], keys | high[valid]]), return_counts=True
+    )
+    found = found[np.lexsort((-counts, found >> 16))]
+    code, value = found >> 16, found & 0xFFFF
+    first = np.full(count, -1)
+    first[code[::-1]] = value[::-1]
+    gaps = np.abs(value - first[code])
+    second = first.copy()
+    second[code[gaps > 0][::-1]] = value[gaps > 0][::-1]
+    # A pointer that never moves gives some codes a second value, but seldom a close one.
+    usual = np.abs(second - first)[second != first]
+    is_close = (gaps > 0) & (gaps <= (3 * np.median(usual) if len(usual) else 0))
+    second = first.copy()
+    second[code[is_close][::-1]] = value[is_close][::-1]
+    return np.sort([first, second], axis=0)
+
+
+def observe(
+    spool: Spool,
+    activity: Activity,
+    cycle: Cycle,
+    channel: int,
+    source: Array,
+    levels: Array,
+    tile: Tile,
+) -> Observed:
+    """Every sample of a code at a place in the tile votes for one of the code's two levels."""
+    codes, frames = np.flatnonzero(levels[0] >= 0), cycle.first_frames()
+    if len(codes) * len(frames) * tile[0] * tile[1] > _MAX_CELLS:
+        raise InputError(
+            f"{len(codes)} codes in {len(frames)} frames of a {tile[0]}x{tile[1]} tile are past "
+            f"the limit of {_MAX_CELLS:,} entries for a clone."
+        )
+    y, x = np.ix_(*map(np.arange, source.shape))
+    row = np.searchsorted(codes, np.arange(levels.shape[1])).clip(max=len(codes) - 1)[source]
+    cells = (row * tile[0] + y % tile[0]) * tile[1] + x % tile[1]
+    low, high = (each.astype(np.int32)[source] for each in levels)
+    votes = np.zeros((len(frames), len(codes) * tile[0] * tile[1]), np.int8)
+
+    def tally(frame: int, where: Array | slice) -> Array:
+        values = spool.frame(frame)[..., channel][where]
+        signs = np.where(values == low[where], np.int8(-1), values == high[where])
+        return np.bincount(cells[where].ravel(), signs.ravel(), votes.shape[1])
+
+    # One frame of a phase tells all about a pixel that nothing disturbed. The others need them all.
+    disturbed = activity.disturbed
+    undisturbed = ~disturbed if disturbed.any() else np.s_[:]
+    for phase, frame in enumerate(frames):
+        total = spool.count * tally(frame, undisturbed)
+        same = cycle.phases == cycle.phases[frame]
+        for other in (
+            np.flatnonzero(same & (cycle.phases != FOREIGN))[:7] if disturbed.any() else ()
+        ):
+            total += tally(other, disturbed)
+        votes[phase] = np.sign(total)
+    by_code = votes.reshape(len(frames), len(codes), *tile).swapaxes(0, 1)
+    raised, known = by_code > 0, by_code != 0
+    has_low, has_high = (np.asarray(each.any(axis=(1, 2, 3))) for each in (by_code < 0, raised))
+    lows, highs = levels[0, codes], levels[1, codes]
+    lows, highs = np.where(has_low | ~has_high, lows, highs), np.where(has_high, highs, lows)
+    return Observed(codes, lows, highs, raised & has_low.reshape(-1, 1, 1, 1), known)

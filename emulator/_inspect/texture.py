@@ -1,0 +1,175 @@
+"""A spatial dither in one picture whose source is not known. Pictures here are signed.
+
+A dither makes *wiggles*: a sample one step above both of two others, or below both. At distances
+that are multiples of its tile, a smooth picture has none. In a photograph the picture's own noise
+hides that, but the dither is still the only thing that is correlated over long distances.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from emulator._base.arrays import Array
+from emulator._inspect.tiles import Tile, lines_along
+
+_LONGEST = 128
+_NO_WIGGLES, _LEAST_CALM = 2e-4, 0.05
+_DENSE_WIGGLES, _MOSTLY_CALM = 0.14, 0.5
+_SIGNIFICANT = 7
+"""In standard deviations."""
+
+
+@dataclass(frozen=True)
+class Texture:
+    tile: Tile | None
+    """None if it is irregular, as noise or error diffusion is."""
+    channels: tuple[int, ...]
+
+
+def level_step(picture: Array, mask: Array) -> int:
+    """The commonest difference between neighbours that differ, in the coarsest channel."""
+    steps = [0]
+    for channel in np.ndindex(picture.shape[2:]):
+        plane = picture[..., channel]
+        gaps = [np.diff(lines_along(axis, mask[..., channel], plane)[1]).ravel() for axis in (0, 1)]
+        counts = np.bincount(np.abs(np.concatenate(gaps)), minlength=2)[1:]
+        if counts.any():  # In a steep picture that may be several levels.
+            spacing = np.diff(np.flatnonzero(np.bincount(plane[mask[..., channel]])))
+            steps.append(
+                min(1 + int(counts.argmax()), int(np.median(spacing)) if len(spacing) else 0)
+            )
+    return max(steps)
+
+
+def find_texture(picture: Array, mask: Array, step: int) -> Texture | None:
+    """Differences of up to about `step` may be the dither's. None if there is none."""
+    reach = step + step // 4  # Scaled levels are not evenly spaced.
+    axes = [_Axis(reach, *lines_along(axis, mask, picture)) for axis in (0, 1)]
+    if all(axis.wiggles(1) < _NO_WIGGLES or axis.calm(1) < _LEAST_CALM for axis in axes):
+        return None
+    count = picture.shape[2]
+    by_channel = np.max(
+        [[axis.wiggles(1, np.s_[c::count]) for c in range(count)] for axis in axes], 0
+    )
+    channels = tuple(np.flatnonzero(by_channel > 0.02 * by_channel.max()).tolist())
+    rows, columns = (axis.repeat() for axis in axes)
+    if rows and columns:
+        side = max(rows, columns)
+        if rows != columns and side in (2, 4) and 3 not in (rows, columns):
+            # A steep slope hides the wiggles of a small tile.
+            square = threshold_map(picture, mask, (side, side), step)
+            if np.std(square - np.roll(square, (rows, columns), (0, 1))) > 0.2 * np.std(square):
+                rows = columns = side
+        return Texture((rows, columns), channels)
+    return Texture(None, channels) if all(axis.is_dense() for axis in axes) else None
+
+
+def threshold_map(picture: Array, mask: Array, tile: Tile, step: int) -> Array:
+    """(rows, columns): how much brighter than the rest each place of the tile tends to be."""
+    rows, columns = (side // n * n for side, n in zip(picture.shape, tile, strict=False))
+    shape = (rows // tile[0], tile[0], columns // tile[1], tile[1], -1)
+    cells = picture[:rows, :columns].reshape(shape).transpose(1, 3, 0, 2, 4).reshape(*tile, -1)
+    is_calm = mask[:rows, :columns].reshape(shape).all(axis=(1, 3)).ravel()
+    is_calm &= np.ptp(cells, axis=(0, 1)) <= 2 * step + step // 2
+    means = cells[..., is_calm].sum(axis=2, dtype=float) / max(1, is_calm.sum())
+    # Every tile of a ramp has the ramp's slope, which is no part of the dither.
+    for axis, length in enumerate(tile):
+        valid, lines = lines_along(axis, mask, picture)
+        rises = (lines[:, length:] - lines[:, :-length])[valid[:, length:] & valid[:, :-length]]
+        rises = rises[np.abs(rises) <= 2 * step + step // 2]
+        slope = rises.mean() / length if len(rises) else 0
+        means -= np.expand_dims(slope * np.arange(length), 1 - axis)
+    return means - means.mean()
+
+
+@dataclass(frozen=True, eq=False)
+class _Axis:
+    reach: int
+    valid: Array
+    lines: Array
+
+    def wiggles(self, distance: int, lines: slice = np.s_[:]) -> float:
+        """Their share of all samples."""
+        before, after, is_calm = self._triples(distance, lines)
+        return float(np.mean(is_calm & (before * after > 0))) if is_calm.size else 0
+
+    def is_dense(self) -> bool:
+        calm = self.calm(1)
+        return calm > _MOSTLY_CALM and self.wiggles(1) > _DENSE_WIGGLES * calm
+
+    def repeat(self) -> int | None:
+        longest = min(_LONGEST, self.lines.shape[1] // 2)
+        if (nearest := self.wiggles(1)) < _NO_WIGGLES:
+            return 1
+        correlation = self._correlation()
+        scores = {n: float(correlation[n::n].mean()) for n in range(1, longest + 1)}
+        best, significant = (
+            max(scores.values(), default=0),
+            _significant_repeat(correlation, longest),
+        )
+        for length in (n for n, score in scores.items() if score > max(0.4 * best, 0.05)):
+            # Far apart, few samples of a photograph are close enough in value to make a wiggle.
+            calm = self.calm(length) if significant and length > significant else 1
+            if self.wiggles(length) < 0.01 * nearest * calm:
+                return length
+        return significant
+
+    def calm(self, distance: int) -> float:
+        """The share of the samples that are within a step of both at that distance."""
+        return (
+            float(np.mean(self._triples(distance)[2])) if self.lines.shape[1] > 2 * distance else 0
+        )
+
+    def _triples(self, distance: int, lines: slice = np.s_[:]) -> tuple[Array, Array, Array]:
+        values, valid, n = self.lines[lines], self.valid[lines], distance
+        middle = values[:, n:-n]
+        before, after = middle - values[:, : -2 * n], middle - values[:, 2 * n :]
+        is_calm = valid[:, n:-n] & valid[:, : -2 * n] & valid[:, 2 * n :]
+        is_calm &= (np.abs(before) <= self.reach) & (np.abs(after) <= self.reach)
+        return np.sign(before), np.sign(after), is_calm
+
+    def _correlation(self) -> Array:
+        """Of the small steps between neighbours, at distances from 0 to half a line."""
+        steps = np.diff(self.lines).astype(np.float32)
+        is_calm = self.valid[:, 1:] & self.valid[:, :-1] & (np.abs(steps) <= self.reach)
+        steps *= is_calm
+        steps -= is_calm * (
+            steps.sum(1, keepdims=True) / np.maximum(is_calm.sum(1, keepdims=True), 1)
+        )
+        length = self.lines.shape[1]
+        products, pairs = (
+            np.fft.irfft((np.abs(np.fft.rfft(each, 2 * length)) ** 2).sum(axis=0))[
+                : length // 2 + 1
+            ]
+            for each in (steps, is_calm.astype(np.float32))
+        )
+        covariance = products / np.maximum(pairs, 1)
+        return covariance / max(covariance[0], 1e-12)
+
+
+def _significant_repeat(correlation: Array, longest: int) -> int | None:
+    """The multiples of a tile are correlated, and those of twice the tile no more so."""
+    far = np.arange(len(correlation)) >= min(8, len(correlation) // 2)
+
+    def at_multiples(length: int) -> Array:
+        return correlation[::length][far[::length]]
+
+    lengths = [n for n in range(2, longest + 1) if len(at_multiples(n)) >= 3]
+    if not lengths:
+        return None
+    length = max(lengths, key=lambda n: at_multiples(n).mean() * np.sqrt(len(at_multiples(n))))
+    beyond = correlation[far]
+    noise = min(float(np.std(beyond[n:] - beyond[:-n])) for n in lengths[length - 2 :: length][:8])
+    noise = max(noise / np.sqrt(2), 1e-3)
+    peaks = at_multiples(length)
+    if peaks.mean() * np.sqrt(len(peaks)) < _SIGNIFICANT * noise:
+        return None
+    for factor in (2, 2, 2, 2, 3, 5):
+        # Against the multiples on either side, since the picture adds a slow trend.
+        places = np.arange(factor * length, len(correlation) - length, factor * length)
+        gains = (
+            correlation[places] - (correlation[places - length] + correlation[places + length]) / 2
+        )
+        if len(gains) >= 5 and gains.mean() * np.sqrt(len(gains)) > 5 * max(gains.std(), 1e-3):
+            length *= factor
+    return length
