@@ -86,9 +86,8 @@ def count_errors(
     The profile is written and read back, so that what is judged is what the user gets.
     """
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
-        warnings.simplefilter(
-            "ignore", EmulatorWarning
-        )  # Real devices' patterns need not be sound.
+        # Real devices' patterns need not be sound.
+        warnings.simplefilter("ignore", EmulatorWarning)
         with guarding():
             path = save_profile(draft, Path(folder) / "clone.toml")[0]
         with guarding():
