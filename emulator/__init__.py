@@ -7,32 +7,53 @@ with an underscore is private and may change in any release.
 TYPE_CHECKING = False  # Importing `typing` would lengthen the time in which Ctrl-C is not handled.
 
 if TYPE_CHECKING:
+    from emulator._api.capture import Capture, read_capture
+    from emulator._api.commands import compare, inspect, record, report, view
+    from emulator._api.results import CompareResult, InspectResult
+    from emulator._api.sources import pattern, read_image
     from emulator._base.errors import EmulatorError, EmulatorWarning, GraphicsError, InputError
     from emulator._engine.api import Emulator, load_profile
     from emulator._profile.schema import Profile
 
 __all__ = [
+    "Capture",
+    "CompareResult",
     "Emulator",
     "EmulatorError",
     "EmulatorWarning",
     "GraphicsError",
     "InputError",
+    "InspectResult",
     "Profile",
+    "compare",
+    "inspect",
     "load_profile",
+    "pattern",
+    "read_capture",
+    "read_image",
+    "record",
+    "report",
+    "view",
 ]
+
+_HOMES = {
+    "_api.capture": ("Capture", "read_capture"),
+    "_api.commands": ("compare", "inspect", "record", "report", "view"),
+    "_api.results": ("CompareResult", "InspectResult"),
+    "_api.sources": ("pattern", "read_image"),
+    "_base.errors": ("EmulatorError", "EmulatorWarning", "GraphicsError", "InputError"),
+    "_engine.api": ("Emulator", "Profile", "load_profile"),
+}
 
 
 def __getattr__(name: str) -> object:
     """Import numpy and the rest on first use, so that the command line starts quickly."""
-    if name not in __all__:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    if name.endswith(("Error", "Warning")):
-        from emulator._base import errors
+    from importlib import import_module
 
-        return getattr(errors, name)
-    from emulator._engine import api
-
-    return getattr(api, name)
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

@@ -3,6 +3,7 @@
 import numpy as _np
 from numpy.typing import ArrayLike as _ArrayLike
 
+from emulator._api.golden import assert_golden
 from emulator._base.errors import warn as _warn
 from emulator._base.picture import Picture as _Picture
 from emulator._engine import api as _api
@@ -11,14 +12,13 @@ from emulator._engine import stimulus as _stimulus
 from emulator._engine import verify as _verify
 from emulator._gpu import context as _context
 from emulator._profile.host import Host as _Host
-from emulator._profile.load import ProfileName as _ProfileName
-from emulator._profile.schema import Profile as _Profile
+from emulator._profile.load import AnyProfile as _AnyProfile
 
-__all__ = ["assert_parity"]
+__all__ = ["assert_golden", "assert_parity"]
 
 
 def assert_parity(
-    profile: _Profile | _ProfileName,
+    profile: _AnyProfile,
     image: _ArrayLike | None = None,
     frames: int | None = None,
     *,

@@ -24,7 +24,8 @@ RELEASED_FLAGS = {
     "verify": "profile p set exhaustive frames host size fit pixel-format json junit allow-python "
     "allow-unchecked",
     "compare": "tolerance max-pixels find-phase average profile p size channels dump-type "
-    "dump-packed dump-radix json junit html o",
+    "dump-packed dump-radix json junit html o region mask",
+    "suite": "accept prune shard jobs j backend junit html allow-python",
     "inspect": "source output o input-bits bits size channels dump-type dump-packed dump-radix "
     "json html",
     "report": "profile p set output o json allow-python limits junit",
@@ -47,6 +48,17 @@ def parameters(function):
 def test_the_released_names():
     assert set(emulator.__all__) == {
         *("Emulator", "Profile", "load_profile"),
+        *(
+            "pattern",
+            "read_image",
+            "read_capture",
+            "record",
+            "compare",
+            "inspect",
+            "report",
+            "view",
+        ),
+        *("Capture", "CompareResult", "InspectResult"),
         *("EmulatorError", "EmulatorWarning", "GraphicsError", "InputError"),
     }
     assert all(getattr(emulator, name) for name in emulator.__all__)
@@ -55,6 +67,37 @@ def test_the_released_names():
     assert parameters(Emulator.render) == "self image frame stage view gain subpixels"
     assert parameters(Emulator.play) == "self images stage view gain subpixels speed"
     assert parameters(emulator.testing.assert_parity) == "profile image frames start_frame"
+
+
+DUMP = "size channels dump_type dump_packed dump_radix"
+RULES = "tolerance max_pixels find_phase average"
+
+
+@pytest.mark.parametrize(
+    ("function", "names"),
+    [
+        (emulator.pattern, "name size bits frame"),
+        (emulator.read_image, "path bits"),
+        (emulator.read_capture, f"path {DUMP}"),
+        (emulator.compare, f"a b {RULES} profile region mask {DUMP} html"),
+        (emulator.inspect, f"capture source output input_bits bits {DUMP} html"),
+        (emulator.report, "profile limits html"),
+        (emulator.testing.assert_golden, f"frames path {RULES} region mask accept"),
+        (
+            emulator.record,
+            "source profile output stage frames start_frame view gain subpixels exposure speed "
+            "versus versus_mode host zoom region slow size fit pixel_format backend",
+        ),
+        (
+            emulator.view,
+            "source profile versus versus_mode view gain subpixels exposure speed host windowed "
+            "monitor overlay zoom slow unpaced frames seconds size fit pixel_format cache_mb "
+            "capture_dir allow_python",
+        ),
+    ],
+)
+def test_the_released_functions(function, names):
+    assert parameters(function) == names
 
 
 def test_the_released_flags():
@@ -105,7 +148,7 @@ def test_bad_arguments(arguments, words):
 @pytest.mark.parametrize(
     "call",
     [
-        lambda: Emulator({"panel": {"bits": 8}}),
+        lambda: Emulator(["frc"]),
         lambda: Emulator(host="x"),
         lambda: Emulator(backend="GPU"),
         lambda: load_profile("frc", ["panel.bits=6"]),
@@ -113,7 +156,7 @@ def test_bad_arguments(arguments, words):
         lambda: Emulator().render(noise(2, 2, 3), gain=0),
         lambda: Emulator().render(noise(2, 2, 3), gain=256.5),
         lambda: Emulator().play(noise(2, 2, 3)),
-        lambda: Emulator().play([], view="pursuit", speed=8),
+        lambda: Emulator().play([], view="pursuit", speed="fast"),
         lambda: Emulator().play([], view="pursuit", speed=(np.nan, 0)),
     ],
 )

@@ -1,5 +1,6 @@
 """A report's figures as single numbers, and limits that make a check of them."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Self
@@ -11,7 +12,7 @@ from emulator._base.errors import InputError, quoted
 from emulator._base.fields import ConstraintError, Number, Section
 from emulator._base.inversion import scheme_name
 from emulator._base.validation import suggestion, validated_part
-from emulator._profile.document import read_document
+from emulator._profile.document import lower_keys, read_document
 
 FORMAT = 1
 FIGURES = (
@@ -106,8 +107,10 @@ class Outcome:
         }
 
 
-def read_limits(path: Path) -> dict[str, Limit]:
-    keys = read_document(path)
+def read_limits(given: Path | Mapping[str, Any]) -> dict[str, Limit]:
+    """From a file, or from its keys."""
+    path = given if isinstance(given, Path) else "limits"
+    keys = read_document(given) if isinstance(given, Path) else lower_keys(given, path)
     if (number := keys.pop("format", FORMAT)) != FORMAT:
         raise InputError(f"{path}: format is {quoted(number)}, but must be the number {FORMAT}.")
     if not keys:
@@ -118,8 +121,13 @@ def read_limits(path: Path) -> dict[str, Limit]:
         raise InputError(f"{path}: {error.key} {error}.") from None
 
 
-def outcomes(panel: dict[str, Any], limits: dict[str, Limit]) -> list[Outcome]:
-    return [Outcome(name, panel["summary"][name], limit) for name, limit in limits.items()]
+def judge(panel: dict[str, Any], limits: dict[str, Limit]) -> list[Outcome]:
+    """The outcomes are also entered among the panel's figures."""
+    found = [Outcome(name, panel["summary"][name], limit) for name, limit in limits.items()]
+    if limits:
+        panel["limits"] = [each.as_json() for each in found]
+        panel["passed"] = all(each.passed for each in found)
+    return found
 
 
 def _limit(name: str, value: Any) -> Limit:

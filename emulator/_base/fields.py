@@ -83,3 +83,7 @@ def check_gamut(primaries: Primaries, white: Xy) -> None:
         raise ConstraintError(
             "white", f"is {list(white)}, but must lie inside the primaries' triangle"
         )
+
+
+def at_least(low: int) -> Any:
+    return Field(ge=low, description=f"a whole number from {low} up")

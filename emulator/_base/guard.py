@@ -40,6 +40,9 @@ class Guard:
         if key in self._outputs:
             self.check_not_read(self._outputs[key])
 
+    def input_paths(self) -> list[Path]:
+        return [file.absolute() for file in self._inputs.values() if isinstance(file, Path)]
+
     def claims(self, path: Path) -> None:
         """Reserve a file for one output."""
         self.check_not_read(path)

@@ -1,10 +1,14 @@
-"""Overlapping work, on threads that never keep an interrupted process from ending."""
+"""Overlapping work, on threads that never keep an interrupted process from ending.
 
-import queue
+Ctrl-C can strike between a `Condition` taking its lock and the block that would release it. So
+nothing that is waited for on the way out uses one, as `Queue` and the executors do.
+"""
+
 import threading
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import Future
-from contextlib import closing, suppress
+from contextlib import closing
+from queue import Empty, SimpleQueue
 from typing import Generic, TypeVar
 
 _T = TypeVar("_T")
@@ -27,8 +31,11 @@ class Ahead(Generic[_T]):
     """An iterator that keeps `depth` items ready. An error arrives in its turn."""
 
     def __init__(self, items: Generator[_T], depth: int) -> None:
-        self._queue: queue.Queue[tuple[_T] | Exception] = queue.Queue(depth)
-        self._stopped = threading.Event()
+        self._queue: SimpleQueue[tuple[_T] | Exception] = SimpleQueue()
+        self._room: SimpleQueue[None] = SimpleQueue()
+        for _ in range(depth):
+            self._room.put(None)
+        self._is_stopped = False
         self._ended = False
         self._thread = threading.Thread(target=self._fill, args=(items,), daemon=True)
         self._thread.start()
@@ -39,18 +46,17 @@ class Ahead(Generic[_T]):
             raise StopIteration
         try:
             item = self._queue.get(timeout=timeout)
-        except queue.Empty:
+        except Empty:
             raise TimeoutError from None
         if isinstance(item, Exception):
             self._ended = True
             raise item
+        self._room.put(None)
         return item[0]
 
     def close(self) -> None:
-        self._stopped.set()
-        with suppress(queue.Empty):
-            while True:
-                self._queue.get_nowait()
+        self._is_stopped = True
+        self._room.put(None)
         self._thread.join(1)  # A thread that waits on a silent pipe is left behind.
 
     def __iter__(self) -> Iterator[_T]:
@@ -64,10 +70,46 @@ class Ahead(Generic[_T]):
         try:
             with closing(items):
                 for item in items:
-                    self._queue.put((item,))
-                    if self._stopped.is_set():
+                    self._room.get()
+                    if self._is_stopped:
                         return
+                    self._queue.put((item,))
         except Exception as error:
             ending = error
-        if not self._stopped.is_set():
-            self._queue.put(ending)
+        self._queue.put(ending)
+
+
+class Behind:
+    """Does work in order while the caller goes on. An error arrives at a later call."""
+
+    def __init__(self) -> None:
+        self._work: SimpleQueue[Callable[[], None] | None] = SimpleQueue()
+        self._done: SimpleQueue[Exception | None] = SimpleQueue()
+        self._pending, self._is_stopped = 0, False
+        self._thread = threading.Thread(target=self._run, daemon=True)
+        self._thread.start()
+
+    def submit(self, work: Callable[[], None]) -> None:
+        self._work.put(work)
+        self._pending += 1
+
+    def wait(self, most_pending: int = 0) -> None:
+        while self._pending > most_pending:
+            self._pending -= 1
+            if error := self._done.get():
+                raise error
+
+    def close(self) -> None:
+        """Drop what has not begun, and wait for what has."""
+        self._is_stopped = True
+        self._work.put(None)
+        self._thread.join()
+
+    def _run(self) -> None:
+        while (work := self._work.get()) and not self._is_stopped:
+            try:
+                work()
+                self._done.put(None)
+            except Exception as error:
+                self._done.put(error)
+            del work  # It holds a frame.

@@ -16,7 +16,7 @@ _Model = TypeVar("_Model", bound=BaseModel)
 def validated(model: type[_Model], keys: dict[str, Any], origin: Callable[[str], str]) -> _Model:
     """`keys` as a model. `origin` says which file or option gave a dotted key."""
     try:
-        return _validated(model, keys)
+        return validated_keys(model, keys)
     except ConstraintError as error:
         raise InputError(f"{origin(error.key)}: {error.key} {error}.") from None
 
@@ -24,17 +24,19 @@ def validated(model: type[_Model], keys: dict[str, Any], origin: Callable[[str],
 def validated_part(model: type[_Model], keys: dict[str, Any], section: str) -> _Model:
     """The same for one section, inside the validator of a larger model."""
     with ConstraintError.within(section):
-        return _validated(model, keys)
+        return validated_keys(model, keys)
 
 
-def _validated(model: type[_Model], keys: dict[str, Any]) -> _Model:
+def validated_keys(model: type[_Model], keys: dict[str, Any]) -> _Model:
     try:
         return model.model_validate(keys)
     except ValidationError as failure:
         # A misspelt key is also a missing one, and the misspelling is the cause.
         error = min(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
         path = [str(part) for part in error["loc"]]
-        if isinstance(cause := error.get("ctx", {}).get("error"), ConstraintError):
+        if isinstance(cause := error.get("ctx", {}).get("error"), InputError):
+            raise cause from None
+        if isinstance(cause, ConstraintError):
             raise ConstraintError(".".join([*path, cause.key]), str(cause)) from None
         raise ConstraintError(*_explain(model, keys, path)) from None
 

@@ -1,11 +1,9 @@
-"""Writing one capture with its manifest, so that it appears whole or not at all."""
+"""What a capture is of, and the making of its frames' hashes and its manifest."""
 
 import hashlib
-from collections import deque
-from collections.abc import Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import closing, contextmanager, nullcontext
+from concurrent.futures import Future
 from dataclasses import asdict, dataclass
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -17,20 +15,18 @@ from emulator._base.errors import InputError
 from emulator._base.hashing import file_hash
 from emulator._base.memory import OVERLAP_BYTES
 from emulator._base.names import VersusMode
-from emulator._base.output import own_folder, writing_set
 from emulator._base.picture import Picture
-from emulator._captures.layout import FOR_SHARING, Layout
+from emulator._base.threads import Behind
+from emulator._captures.layout import Layout
 from emulator._captures.manifest import (
     Manifest,
     SourceRecord,
     StageRecord,
     frame_hash,
     light_step,
-    listed_files,
-    manifest_path,
 )
 from emulator._captures.table_records import format_1_tables, format_2_tables, stage_record
-from emulator._captures.writers import Setting, Writer, open_writer
+from emulator._captures.writers import Writer
 from emulator._output.request import Output
 from emulator._reference.versus import combined
 from emulator._sources.source import Source
@@ -69,38 +65,34 @@ class CaptureSpec:
         return combined(sides[0], sides[1], self.versus_mode, self.output.gain, top)
 
 
-class Capture:
+class CaptureWriter:
     """Takes frames, and hashes and encodes them on another thread."""
 
-    def __init__(
-        self, spec: CaptureSpec, writer: Writer, layout: Layout, pool: ThreadPoolExecutor
-    ) -> None:
-        self._spec, self._writer, self._layout, self._pool = spec, writer, layout, pool
-        self._pending: deque[Future[None]] = deque()
+    def __init__(self, spec: CaptureSpec, writer: Writer, layout: Layout, behind: Behind) -> None:
+        self._spec, self._writer, self._layout, self._behind = spec, writer, layout, behind
         self._hashes: list[str] = []
         self._shape = (0, 0, 0)
         self._source_frames = hashlib.sha256()
         self._last_picture: Picture | None = None
         self.count = 0
-        self.files: list[str] = []
+        self.manifest: Manifest | None = None
+        """Once it is finished."""
         self.light_step: float | None = None
         if spec.output.stage == "light" and layout.suffix in (".png", ".mkv"):
             self.light_step = light_step(spec.tables.light)
 
     def add(self, frame: Array, picture: Picture) -> None:
         """`picture` is the source frame that it was made from."""
-        self._pending.append(self._pool.submit(self._store, frame, picture))
-        while len(self._pending) > min(4, OVERLAP_BYTES // frame.nbytes):
-            self._pending.popleft().result()
+        self._behind.submit(partial(self._store, frame, picture))
+        self._behind.wait(min(4, OVERLAP_BYTES // frame.nbytes))
         self._shape = frame.shape
         self.count += 1
 
     def finish(self, folder: Path, source_digest: "Future[str | None]") -> Manifest:
-        for pending in self._pending:
-            pending.result()
+        self._behind.wait()
         if not self.count:
             raise InputError("there is no frame to record.")
-        self.files = self._writer.finish()
+        files = self._writer.finish()
         spec, lossy = self._spec, self._layout.suffix == ".mp4"
         tables, output, digest = spec.tables, spec.output, source_digest.result()
         on_screen = output.stage == "screen"
@@ -110,7 +102,7 @@ class Capture:
         is_renamed = is_format_1 and output.stage in set(tables.pipeline.names) - set(
             tables.stage_names()
         )
-        return Manifest(
+        self.manifest = Manifest(
             format=1 if is_format_1 else 2,
             release=version("panel-emulator"),
             renderer=spec.renderer,
@@ -137,8 +129,8 @@ class Capture:
             bits=output.bits(tables),
             light_step=self.light_step,
             lossy=lossy,
-            files=self.files,
-            file_sha256=file_hash(folder / self.files[0]) if lossy else None,
+            files=files,
+            file_sha256=file_hash(folder / files[0]) if lossy else None,
             frames=self.count,
             frame_sha256=self._hashes,
             profile_name=tables.profile.name,
@@ -147,6 +139,7 @@ class Capture:
             stages=None if is_format_1 else [StageRecord(**stage_record(each)) for each in stages],
             **extras,
         )
+        return self.manifest
 
     def _store(self, frame: Array, picture: Picture) -> None:
         if not self._spec.source.reader.files and picture is not self._last_picture:
@@ -178,53 +171,3 @@ def _format_2_settings(spec: CaptureSpec) -> dict[str, Any]:
             "stages": [stage_record(each) for each in other.pipeline.stages],
         }
     return {key: value for key, value in settings.items() if value is not None}
-
-
-@contextmanager
-def writing_capture(path: Path, spec: CaptureSpec, frames: int | None = None) -> Iterator[Capture]:
-    """`frames` is how many there will be, where that is known."""
-    layout = Layout.of(path)
-    _check_fit(layout, spec)
-    lead, bits = layout.lead, spec.output.bits(spec.tables) or 16
-    home = own_folder(path) if lead != path else nullcontext()
-    with home, writing_set(lead, lambda: _earlier_files(layout), lead == path) as files:
-        files.check(manifest_path(lead).name, *_names_at_stake(layout, frames))
-        setting = Setting(files.scratch, layout, spec.tables.refresh / spec.slow, bits)
-        with closing(open_writer(setting)) as writer, ThreadPoolExecutor(1) as pool:
-            capture = Capture(spec, writer, layout, pool)
-            digest = spec.source.digest_later()
-            yield capture
-            manifest = capture.finish(files.scratch, digest)
-        files.write(manifest_path(lead).name, manifest.text())
-
-
-def _check_fit(layout: Layout, spec: CaptureSpec) -> None:
-    output = spec.output
-    if layout.suffix in FOR_SHARING and (output.stage != "screen" or output.host.bits != 8):
-        raise InputError(
-            f"{layout.suffix} is for viewing and holds only the 8-bit screen. "
-            "Use --view signal to see drive codes, or .mkv, .png or .npy to keep a stage."
-        )
-    if spec.slow > 1 and layout.suffix not in (*FOR_SHARING, ".mkv"):
-        raise InputError(f"--slow sets a playing rate, which {layout.suffix} does not have.")
-
-
-def _names_at_stake(layout: Layout, frames: int | None) -> list[str]:
-    """The names that the capture will take and that files may have already."""
-    if layout.suffix != ".png" or (frames == 1 and not layout.is_numbered):
-        return [layout.lead.name]
-    taken = {layout.frame_index(file.name) for file in layout.lead.parent.iterdir()}
-    indices = sorted(index for index in taken if index is not None)
-    return [layout.frame_name(index) for index in indices if frames is None or index < frames]
-
-
-def _earlier_files(layout: Layout) -> list[str]:
-    """The manifest that is being replaced, and its frames, of which there may have been more."""
-    manifest = manifest_path(layout.lead)
-    if (listed := listed_files(manifest)) is None:
-        return []
-    lead = layout.lead.name.lower()
-    frames = [
-        name for name in listed if name.lower() == lead or layout.frame_index(name) is not None
-    ]
-    return [manifest.name, *frames]

@@ -9,13 +9,16 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Annotated, Literal
 
 import numpy as np
 
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError, explaining
-from emulator._base.picture import Size
-from emulator._captures.reader import CaptureReader, array_capture
+from emulator._base.fields import Whole, whole
+from emulator._base.options import Options, SizeField
+from emulator._base.spelling import option
+from emulator._captures.reader import CaptureReader, array_capture, find_capture, open_capture
 from emulator._formats import hexwords
 from emulator._formats.npy import ArrayFile
 from emulator._formats.text import stream_lines
@@ -23,7 +26,7 @@ from emulator._formats.text import stream_lines
 _TEXT_SUFFIXES = (".txt", ".dat", ".dec", *hexwords.SUFFIXES)
 DUMP_SUFFIXES = (".raw", ".bin", ".rgb", *_TEXT_SUFFIXES)
 
-RADIXES = {"hex": 16, "decimal": 10, "binary": 2}
+_RADIXES = {"hex": 16, "decimal": 10, "binary": 2}
 
 _TYPES = {"u8": "u1", "u16le": "<u2", "u16be": ">u2", "f32": "<f4"}
 _RADIX_NAMES = {16: "hexadecimal", 10: "decimal", 2: "binary"}
@@ -38,21 +41,39 @@ _Probe = tuple[Array, Array]
 """Places, counted in samples from the start of a capture, and the values that a dump has there."""
 
 
-@dataclass(frozen=True)
-class DumpOptions:
+class DumpOptions(Options):
     """What the user says of a dump. The rest is taken from the capture that it is compared with."""
 
-    size: Size | None = None
-    channels: int | None = None
-    sample_type: str | None = None
-    packed_bits: int | None = None
+    size: SizeField = None
+    channels: Annotated[Whole | None, whole(3, 4)] = None
+    dump_type: Literal["u8", "u16le", "u16be", "f32"] | None = None
+    dump_packed: Annotated[Whole | None, whole(0, 16)] = None
     """The bits of each channel where a word is a whole pixel; 0 where it is one sample."""
-    radix: int | None = None
+    dump_radix: Literal["hex", "decimal", "binary"] | None = None
+
+    @property
+    def radix(self) -> int | None:
+        return self.dump_radix and _RADIXES[self.dump_radix]
+
+
+def open_unless_dump(path: Path) -> CaptureReader | Path:
+    """A dump does not say its own layout, so it stays a name."""
+    path, manifest = find_capture(path)
+    is_dump = path.suffix.lower() in DUMP_SUFFIXES and not manifest
+    return path if is_dump else open_capture(path, manifest)
+
+
+def open_alone(path: Path, options: DumpOptions) -> CaptureReader:
+    opened = open_unless_dump(path)
+    return open_dump(opened, options, None) if isinstance(opened, Path) else opened
 
 
 def open_dump(path: Path, options: DumpOptions, like: CaptureReader | None) -> CaptureReader:
     if not (size := options.size or (like and like.first.shape[1::-1])):
-        raise InputError(f"{path} does not say its size: give --size WxH, and --channels for RGBW.")
+        raise InputError(
+            f"{path} does not say its size: give {option('size')}, "
+            f"and {option('channels')} for RGBW."
+        )
     shape = (size[1], size[0], options.channels or (like.first.shape[2] if like else 3))
     with explaining(f"read {path}"):
         opener = _open_text if _is_text(path, options) else _open_raw
@@ -65,14 +86,14 @@ def _is_text(path: Path, options: DumpOptions) -> bool:
     if path.suffix.lower() in _TEXT_SUFFIXES or options.radix:
         return True
     with path.open("rb") as file:
-        return not options.sample_type and _BINARY_TEXT.match(file.read(4096)) is not None
+        return not options.dump_type and _BINARY_TEXT.match(file.read(4096)) is not None
 
 
 def _open_raw(
     path: Path, shape: tuple[int, ...], options: DumpOptions, like: CaptureReader | None
 ) -> tuple[CaptureReader, str]:
     size = path.stat().st_size
-    name = options.sample_type or _sample_type(path, size, like)
+    name = options.dump_type or _sample_type(path, size, like)
     dtype = np.dtype(_TYPES[name])
     count = _whole_frames(path, size, math.prod(shape) * dtype.itemsize, f"bytes of {name}")
     return array_capture(ArrayFile(path, (count, *shape), dtype), None), f"{name} samples"
@@ -80,7 +101,7 @@ def _open_raw(
 
 def _sample_type(path: Path, size: int, like: CaptureReader | None) -> str:
     if like is None:
-        raise InputError(f"{path} does not say its sample type: give --dump-type.")
+        raise InputError(f"{path} does not say its sample type: give {option('dump_type')}.")
     if like.first.dtype.kind == "f":
         return "f32"
     names = ["u16le", "u16be"]
@@ -185,8 +206,8 @@ def _packings(
     like: CaptureReader | None,
 ) -> list[int]:
     """The values of `packed_bits` worth trying, the likeliest first."""
-    if options.packed_bits is not None:
-        return [options.packed_bits]
+    if options.dump_packed is not None:
+        return [options.dump_packed]
     bits, word_bits = like and _bits(like), survey.digits * math.log2(radix)
     if survey.digits <= math.ceil((bits or 16) / math.log2(radix)):
         return [0]
@@ -247,7 +268,7 @@ def _whole_frames(path: Path, amount: int, per_frame: int, unit: str) -> int:
     if amount % per_frame:
         raise InputError(
             f"{path} is cut short or has another layout: its {amount:,} {unit} are "
-            f"{amount / per_frame:.2f} frames of {per_frame:,}. See --size, --dump-type "
-            "and --dump-packed."
+            f"{amount / per_frame:.2f} frames of {per_frame:,}. See {option('size')}, "
+            f"{option('dump_type')} and {option('dump_packed')}."
         )
     return amount // per_frame

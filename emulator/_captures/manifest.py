@@ -98,6 +98,14 @@ class Manifest(_Record):
                 return tuple(bits)
         return None
 
+    @property
+    def pairs_pixels(self) -> bool:
+        """Whether the panel has one RGBW pixel for two of the source's."""
+        stages = self.stages or ()
+        names = [each.name for each in stages if each.type == "rgbw"] if stages else ["rgbw"]
+        sections = (self.profile.get(name) for name in names if name not in self.bypassed)
+        return any(isinstance(each, dict) and each.get("pixels", 2) == 2 for each in sections)
+
     def text(self) -> str:
         """JSON with a line for each key and each frame, so that a diff reads well."""
         lines = [

@@ -1,7 +1,7 @@
 """Reading a capture back, in any format, and checking it against its manifest."""
 
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -164,6 +164,21 @@ def open_capture(path: Path, manifest: Manifest | None) -> CaptureReader:
     if suffix == ".mp4" or (manifest and manifest.lossy):
         stored.notes.append(f"{name} is lossy, so its codes are not those that were recorded.")
     return stored
+
+
+def memory_capture(
+    name: str, frames: Sequence[Array], manifest: Manifest | None = None
+) -> CaptureReader:
+    if not frames:
+        raise InputError(f"{name} holds no frames.")
+    for frame in frames:
+        if frame.ndim != 3 or frame.shape[2] not in (3, 4) or frame.dtype.kind not in "uif":
+            raise InputError(
+                f"a frame of {name} holds {frame.dtype} in the shape {frame.shape}; "
+                "it must be numbers in the shape (height, width, 3 or 4)."
+            )
+    check_picture_size(frames[0].shape[1], frames[0].shape[0], name)
+    return CaptureReader(name, lambda: iter(frames), manifest, len(frames))
 
 
 def array_capture(file: ArrayFile, manifest: Manifest | None) -> CaptureReader:

@@ -7,6 +7,7 @@ from emulator._base.arrays import Array
 from emulator._base.errors import InputError, warn
 from emulator._base.memory import OVERLAP_BYTES
 from emulator._base.picture import Picture
+from emulator._base.spelling import option
 from emulator._base.threads import Ahead
 from emulator._engine.panel import Backend, Panel
 from emulator._output.request import Output
@@ -21,7 +22,7 @@ def planned_frames(
     if source.is_still:
         return count or period
     if source.reader.endless and count is None:
-        raise InputError(f"{source.name} never ends, so it needs --frames.")
+        raise InputError(f"{source.name} never ends, so it needs {option('frames')}.")
     length = source.length(tables.refresh)
     return count if length is None else min(count or length, max(1, length - start))
 

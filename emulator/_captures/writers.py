@@ -101,3 +101,17 @@ class PngWriter:
 
     def close(self) -> None:
         """Every file is closed as soon as it is written."""
+
+
+class ListWriter:
+    def __init__(self, kept: list[Array], layout: Layout) -> None:
+        self._kept, self._name = kept, layout.lead.name
+
+    def write(self, frame: Array) -> None:
+        self._kept.append(np.ascontiguousarray(frame))
+
+    def finish(self) -> list[str]:
+        return [self._name]
+
+    def close(self) -> None:
+        """There is no file."""

@@ -19,6 +19,7 @@ from emulator._cli import (
     listings,
     record,
     report,
+    suite,
     verify,
     view,
 )
@@ -49,6 +50,7 @@ for command in (
     record.record,
     verify.verify,
     compare.compare,
+    suite.suite,
     inspect.inspect,
     report.report,
     calibrate.calibrate,

@@ -1,6 +1,5 @@
 """`compare`."""
 
-import math
 from pathlib import Path
 from typing import Annotated
 
@@ -8,7 +7,7 @@ from typer import Argument, Exit, Option
 
 from emulator._base.errors import InputError
 from emulator._cli import options
-from emulator._cli.console import with_progress
+from emulator._cli.console import progress
 
 
 def compare(
@@ -34,6 +33,12 @@ def compare(
             help="For --average: the panel of codes without a manifest.",
         ),
     ] = None,
+    region: Annotated[
+        str | None, Option(metavar="X,Y,W,H", help="Compare only this part of the frames.")
+    ] = None,
+    mask: Annotated[
+        Path | None, Option(metavar="PICTURE", help="Compare only where it is white.")
+    ] = None,
     size: options.DumpSizeOption = None,
     channels: options.DumpChannelsOption = None,
     dump_type: options.DumpTypeOption = None,
@@ -47,29 +52,25 @@ def compare(
     ] = None,
 ) -> None:
     """Say exactly what differs between two captures, or a capture and a dump."""
+    arguments = dict(locals())
+
+    from emulator._base.guard import note_input
     from emulator._base.output import claim_outputs, json_text, write_file
+    from emulator._captures.dumps import DumpOptions
     from emulator._captures.reader import note_capture
     from emulator._cli.junit import Case, junit_text
     from emulator._compare import comparison
     from emulator._compare.result import Rules
 
-    if tolerance is not None and not 0 <= tolerance < math.inf:
-        raise InputError(f"--tolerance is {tolerance}, but must be a number from 0 up.")
-    if (average and find_phase) or (profile and not average):
-        raise InputError("--profile goes only with --average, and --find-phase only without it.")
+    rules, dump = Rules.of(arguments), DumpOptions.of(arguments)
     for capture in (a, b):  # Before anything can fail, since a failure is reported to files too.
         note_capture(capture)
+    note_input(*filter(None, [mask]))
     claim_outputs(json_file, junit_file, html_file)
     tables = options.tables_from(profile, None) if profile else None
-    dump = options.dump_options(size, channels, dump_type, dump_packed, dump_radix)
-    rules = Rules(tolerance, max_pixels, find_phase, average, tables, dump)
     name = f"{a} against {b}"
     try:
-        result = comparison.compare(
-            (a, b),
-            rules,
-            lambda pairs, count: with_progress(pairs, "Comparing", count),
-        )
+        result = comparison.compare((a, b), rules, dump, tables, progress)
     except InputError as error:  # Or CI would pick up the report of an earlier run.
         if json_file:
             write_file(json_file, json_text({"equal": False, "error": str(error)}))
@@ -77,7 +78,7 @@ def compare(
             write_file(junit_file, junit_text("panelemu compare", [Case(name, error=str(error))]))
         raise
 
-    text = "\n  ".join([result.verdict(), *result.details()])
+    text = result.text()
     if json_file:
         write_file(json_file, json_text(result.as_json()))
     if junit_file:

@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TypeVar
 
+from emulator._base.progress import watched
+
 _T = TypeVar("_T")
 _LOG_EVERY_SECONDS = 2
 
@@ -37,10 +39,7 @@ def progress(label: str, total: int | None) -> Iterator[Callable[[int], None]]:
 
 
 def with_progress(items: Iterable[_T], label: str, total: int | None) -> Iterator[_T]:
-    with progress(label, total) as report:
-        for done, item in enumerate(items, 1):
-            yield item
-            report(done)
+    return watched(items, progress, label, total)
 
 
 def print_table(rows: Sequence[Sequence[str]], right_from: int | None = None) -> None:

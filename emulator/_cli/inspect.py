@@ -5,9 +5,9 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from emulator._base.errors import InputError, inform
+from emulator._base.errors import InputError
 from emulator._cli import options
-from emulator._cli.console import with_progress
+from emulator._cli.console import progress
 
 
 def inspect(
@@ -38,30 +38,22 @@ def inspect(
     ] = None,
 ) -> None:
     """Tell whether a device dithers and how, and clone it."""
-    from dataclasses import replace
+    arguments = dict(locals())
 
     from emulator._base.memory import return_large_blocks
     from emulator._base.output import claim_outputs, json_text, write_file
     from emulator._captures.reader import note_capture
-    from emulator._inspect.inspection import Known, inspect_frames
-    from emulator._inspect.opening import device_frames, open_inspected, shown_picture
+    from emulator._inspect.opening import InspectOptions, inspect_capture
     from emulator._profile.saving import save_profile
 
-    if source is None and (out or bits or input_bits):
-        raise InputError("-o, --bits and --input-bits need --source, the picture that was shown.")
+    if out and source is None:
+        raise InputError("-o needs --source, the picture that was shown.")
     return_large_blocks()
     note_capture(capture)
     claim_outputs(out, json_file, html_file)
-    dump = options.dump_options(size, channels, dump_type, dump_packed, dump_radix)
-    if source and dump.size is None and not source.lower().startswith("pattern:"):
-        dump = replace(dump, size=shown_picture(source, (1, 1), input_bits).size)
-    reader = open_inspected(capture, dump)
-    for note in reader.notes:
-        inform(note)
-    rows, columns, _ = reader.first.shape
-    shown = shown_picture(source, (columns, rows), input_bits) if source else None
-    frames = with_progress(device_frames(reader), "Reading", reader.known_count)
-    findings = inspect_frames(reader.name, frames, Known(shown, bits, reader.bits), bool(html_file))
+    findings = inspect_capture(
+        capture, source, InspectOptions.of(arguments), bool(html_file), progress
+    )
 
     if json_file:
         write_file(json_file, json_text(findings.as_json()))

@@ -1,17 +1,15 @@
 """The options that several commands share, and their conversion."""
 
-import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Option
 
-from emulator._base.errors import InputError, quoted
-from emulator._base.limits import check_picture_size
+from emulator._base.errors import InputError
 from emulator._base.names import BackendName, Subpixels, VersusMode, View
+from emulator._base.option_values import size_from
 
 if TYPE_CHECKING:
-    from emulator._captures.dumps import DumpOptions
     from emulator._profile.host import Host
     from emulator._sources.open import SourceOptions
     from emulator._tables.build import Tables
@@ -126,36 +124,9 @@ def host_from(settings: list[str] | None) -> "Host":
     return make_host(parse_settings(settings or (), "--host"))
 
 
-def size_from(text: str | None) -> tuple[int, int] | None:
-    if text is None:
-        return None
-    match = re.fullmatch(r"\s*([0-9]{1,12})\s*[xX×]\s*([0-9]{1,12})\s*", text)
-    if match is None:
-        raise InputError(f"--size is {quoted(text)}, but must be WxH, such as 1920x1080.")
-    check_picture_size(int(match[1]), int(match[2]), "--size")
-    return int(match[1]), int(match[2])
-
-
-def dump_options(
-    size: str | None, channels: int | None, kind: str | None, packed: int | None, radix: str | None
-) -> "DumpOptions":
-    from emulator._captures.dumps import RADIXES, DumpOptions
-
-    return DumpOptions(size_from(size), channels, kind, packed, RADIXES[radix] if radix else None)
-
-
-def speed_from(text: str | None) -> tuple[float, float] | None:
-    if text is None:
-        return None
-    number = r"\s*([-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+))\s*"
-    if (match := re.fullmatch(f"{number}(?:,{number})?", text)) is None:
-        raise InputError(f"--speed is {quoted(text)}, but must be X or X,Y, such as 8 or 2.5,-1.")
-    return float(match[1]), float(match[2] or 0)
-
-
-def check_versus(versus: str | None, settings: list[str] | None, mode: VersusMode) -> None:
-    if not versus and (settings or mode != "split"):
-        raise InputError("--versus-set and --versus-mode need a --versus profile.")
+def check_versus(versus: str | None, settings: list[str] | None) -> None:
+    if settings and not versus:
+        raise InputError("--versus-set needs a --versus profile.")
 
 
 def source_options(

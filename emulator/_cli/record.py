@@ -1,22 +1,14 @@
 """`record`."""
 
-import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Argument, Option
 
-from emulator._base.errors import InputError, inform, quoted, warn
-from emulator._base.limits import check_picture_size
 from emulator._base.names import DEFAULT_GAIN, DEFAULT_PROFILE, LARGEST_ZOOM
 from emulator._base.wording import counted
 from emulator._cli import options
-from emulator._cli.console import progress, with_progress
-
-if TYPE_CHECKING:
-    from emulator._output.request import Viewport
-    from emulator._sources.source import Source
-    from emulator._tables.build import Tables
+from emulator._cli.console import progress
 
 
 def record(
@@ -59,98 +51,26 @@ def record(
     allow_python: options.AllowPythonOption = False,
 ) -> None:
     """Record any stage or view to a file, without a window."""
-    from contextlib import ExitStack
-    from dataclasses import replace
-    from itertools import chain
+    arguments = dict(locals())
 
     from emulator._base.memory import return_large_blocks
-    from emulator._captures.capture import CaptureSpec, writing_capture
+    from emulator._captures.job import RecordJob, RecordOptions, record_capture
     from emulator._captures.layout import Layout
-    from emulator._captures.record import planned_frames, recorded_frames
-    from emulator._engine.panel import open_panel
-    from emulator._output.cautions import clipping, versus_cautions
-    from emulator._output.request import Output
-    from emulator._sources.open import open_source
 
     return_large_blocks()
-    tables, layout = options.tables_from(profile, settings, allow_python), Layout.of(out)
-    options.check_versus(versus, versus_settings, versus_mode)
+    tables, chosen = (
+        options.tables_from(profile, settings, allow_python),
+        RecordOptions.of(arguments),
+    )
+    options.check_versus(versus, versus_settings)
     other = options.tables_from(versus, versus_settings, allow_python) if versus else None
-    sides = [tables, other] if other else [tables]
-    tables.count(stage := stage.lower().replace("-", "_"))
-    on_screen = {
-        "--view": view != "light",
-        "--zoom": zoom > 1,
-        "--region": region,
-        "--subpixels": subpixels != "auto",
-        "--exposure": exposure != 1,
-        "--versus": versus,
-    }
-    if stage != "screen" and (given := [name for name, value in on_screen.items() if value]):
-        raise InputError(f"{given[0]} applies to --stage screen, not to {stage}.")
-    if speed and view != "pursuit":
-        raise InputError("--speed applies to --view pursuit.")
-    reading = options.source_options(size, fit, pixel_format, tables)
-    opened = open_source(source, tables.input_bits, reading)
-    eye = _eye_speed(speed, opened, tables) if view == "pursuit" else None
-    output = Output(stage, view, options.host_from(host), gain, None, subpixels, exposure, eye)
-    if exposure != 1 and not output.shows_light:
-        raise InputError(f"--exposure applies to views of light, not to the {view} view.")
-    if zoom > 1 or region:
-        whole = min(output.screen_size(each, opened.size) for each in sides)
-        output = replace(output, viewport=_viewport(zoom, region, whole))
-    total = planned_frames(opened, tables, output.period(*sides), start_frame, frames)
-    if view == "pursuit" and (start_frame, total) == (0, 1) and not tables.light.instant:
-        warn("In frame 0 the crystals are at rest and leave no trail. Add --start-frame 10.")
+    manifest = record_capture(RecordJob(source, tables, other, chosen), out, progress)
 
-    with ExitStack() as stack:
-        panels = [stack.enter_context(open_panel(each, backend)) for each in sides]
-        for panel in panels if output.shows_light else ():
-            for sentence in clipping(panel.backend.screen_tables(output)):
-                warn(sentence)
-        for sentence in versus_cautions(tables, other) if other else ():
-            warn(sentence)
-        spec = CaptureSpec(
-            *(tables, output, opened, panels[0].backend.renderer, start_frame, slow, reading.fits),
-            versus=other,
-            versus_mode=versus_mode,
-        )
-        capture = stack.enter_context(writing_capture(out, spec, total))
-        with progress(f"Seeking to frame {start_frame}", start_frame) as passed:
-            made = recorded_frames(panels, opened, output, start_frame, frames, passed)
-            made = chain(iter([next(made)]), made)
-        for shown, picture in with_progress(made, "Recording", total):
-            capture.add(spec.frame_of(shown), picture)
-
-    what = f"the {view} view" if stage == "screen" else f"stage {stage}"
-    first, last = layout.lead.with_name(capture.files[0]), capture.files[-1]
-    where = first if len(capture.files) == 1 else f"{first} ... {last}"
-    print(f"Recorded {counted(capture.count, 'frame')} of {what} to {where}")
-    if layout.suffix == ".mp4":
+    what = f"the {view} view" if manifest.view else f"stage {chosen.stage_name}"
+    first, last = Layout.of(out).lead.with_name(manifest.files[0]), manifest.files[-1]
+    where = first if len(manifest.files) == 1 else f"{first} ... {last}"
+    print(f"Recorded {counted(manifest.frames, 'frame')} of {what} to {where}")
+    if manifest.lossy:
         print("This file is lossy: it is for viewing, not for measuring or comparing.")
-    if capture.light_step:
-        print(f"XYZ is stored as 16-bit codes of {capture.light_step:.6g} cd/m2 each.")
-
-
-def _eye_speed(given: str | None, source: "Source", tables: "Tables") -> tuple[float, float]:
-    from emulator._sources.motion import measured_speed
-
-    if speed := options.speed_from(given):
-        return speed
-    speed = measured_speed(source, tables.refresh)
-    inform("the eye follows {} at --speed {:.4g},{:.4g}.".format(source.name, *speed))
-    return speed
-
-
-def _viewport(zoom: int, region: str | None, whole: tuple[int, int]) -> "Viewport":
-    from emulator._output.request import Viewport
-
-    box = [0, 0, *whole]
-    if region is not None:
-        if not re.fullmatch(r" *[0-9]{1,6}( *[,x] *[0-9]{1,6}){3} *", region):
-            raise InputError(f"--region is {quoted(region)}, but must be X,Y,W,H in pixels.")
-        box = [int(word) for word in re.split("[,x]", region)]
-    if box[0] + box[2] > whole[0] or box[1] + box[3] > whole[1]:
-        raise InputError("--region {} reaches outside the {}x{} picture.".format(region, *whole))
-    check_picture_size(box[2] * zoom, box[3] * zoom, "the zoomed --region")
-    return Viewport(zoom, *(zoom * value for value in box))
+    if manifest.light_step:
+        print(f"XYZ is stored as 16-bit codes of {manifest.light_step:.6g} cd/m2 each.")

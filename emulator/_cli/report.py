@@ -28,7 +28,7 @@ def report(
 ) -> None:
     """Measure a panel: tone, colour, flicker, DC and response."""
     from emulator._analysis.figures import panel_figures
-    from emulator._analysis.sign_off import outcomes, read_limits
+    from emulator._analysis.sign_off import judge, read_limits
     from emulator._base.output import claim_outputs, json_text, write_file
     from emulator._cli.junit import Case, junit_text
 
@@ -43,12 +43,9 @@ def report(
     from emulator._analysis.report import report_page, summary
 
     panels = [panel_figures(each) for each in with_progress(tables, "Measuring", len(tables))]
-    checks = [outcomes(panel, limits) for panel in panels]
+    checks = [judge(panel, limits) for panel in panels]
     cases = []
     for panel, own in zip(panels, checks, strict=True):
-        if limits:
-            panel["limits"] = [each.as_json() for each in own]
-            panel["passed"] = all(each.passed for each in own)
         cases += [Case(f"{panel['name']}: {o.figure}", None if o.passed else str(o)) for o in own]
     if json_file:
         write_file(json_file, json_text(panels[0] if len(panels) == 1 else {"profiles": panels}))

@@ -12,6 +12,7 @@ from typing import Any
 
 from emulator._base.errors import EmulatorError, EmulatorWarning
 from emulator._base.guard import guarding
+from emulator._base.spelling import speaking
 from emulator._cli.app import app
 
 
@@ -30,7 +31,7 @@ def run(arguments: list[str] | None) -> int | str | None:
 def _status_of(arguments: list[str] | None) -> int | str | None:
     try:
         try:
-            with guarding():
+            with guarding(), speaking("command"):
                 app(arguments, prog_name="panelemu", windows_expand_args=False)
         finally:
             sys.stdout.flush()

@@ -7,6 +7,7 @@ from typer import Argument, Exit, Option
 
 from emulator._base.errors import InputError, warn
 from emulator._base.names import DEFAULT_PROFILE
+from emulator._base.option_values import size_from
 from emulator._base.wording import counted
 from emulator._cli import options
 from emulator._cli.console import with_progress
@@ -70,7 +71,7 @@ def verify(
         [options.tables_from(name, settings, allow_python) for name in names],
         options.host_from(host),
     )
-    options.size_from(size)
+    size_from(size)
     claim_outputs(json_file, junit_file)
 
     for tables in panels:

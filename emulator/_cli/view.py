@@ -1,12 +1,10 @@
 """`view`."""
 
-import math
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
-from emulator._base.errors import InputError
 from emulator._base.names import DEFAULT_GAIN, DEFAULT_PROFILE, LARGEST_ZOOM
 from emulator._cli import options
 
@@ -50,51 +48,23 @@ def view(
     allow_python: options.AllowPythonOption = False,
 ) -> None:
     """Show a source as the panel would, full screen. Press ? for the keys."""
+    arguments = dict(locals(), overlay=not no_overlay)
+
     from dataclasses import asdict
 
     from emulator._base.output import claim_outputs, json_text, write_file
-    from emulator._output.request import Output
     from emulator._profile.document import parse_settings
     from emulator._viewer.app import run_viewer
     from emulator._viewer.pane import ProfileRef
-    from emulator._viewer.settings import DEFAULT_SOURCE, Settings
+    from emulator._viewer.settings import ViewOptions
 
-    if seconds is not None and not 0 < seconds < math.inf:
-        raise InputError(f"--seconds is {seconds}, but must be above 0.")
+    chosen = ViewOptions.of(arguments)
     first = ProfileRef(profile or DEFAULT_PROFILE, parse_settings(settings or (), "--set"))
-    options.check_versus(versus, versus_settings, versus_mode)
+    options.check_versus(versus, versus_settings)
     second_keys = parse_settings(versus_settings or (), "--versus-set")
     second = ProfileRef(versus, second_keys) if versus else None
-    is_tour = source is None and view != "pursuit" and not (profile or settings or versus)
     claim_outputs(stats)
-    screen = options.host_from(host)
-    measured = run_viewer(
-        Settings(
-            source=DEFAULT_SOURCE if source is None else source,
-            profile=first,
-            versus=second,
-            versus_mode=versus_mode,
-            is_tour=is_tour,
-            output=Output(
-                *("screen", "light" if view == "pursuit" else view, screen, gain, None),
-                *(subpixels, exposure, options.speed_from(speed)),
-            ),
-            pursues=view == "pursuit",
-            reading=options.source_options(size, fit, pixel_format),
-            bits=screen.bits if "bits" in screen.model_fields_set else None,
-            monitor=monitor,
-            windowed=windowed,
-            overlay=not no_overlay,
-            unpaced=unpaced,
-            slow=slow,
-            zoom=zoom,
-            frames=frames,
-            seconds=seconds,
-            allow_python=allow_python,
-            cache_bytes=cache_mb << 20,
-            capture_folder=capture_dir,
-        )
-    )
+    measured = run_viewer(chosen.settings(source, first if profile or settings else None, second))
     if stats:
         write_file(stats, json_text(asdict(measured)))
     if measured.interrupted:

@@ -8,10 +8,12 @@ from itertools import islice
 import numpy as np
 
 from emulator._analysis.colours import delta_e
+from emulator._base import coords
 from emulator._base.arrays import Array
 from emulator._base.curves import named_curve, primary_xyz, xyz_of
 from emulator._base.errors import InputError
 from emulator._base.fields import D65
+from emulator._base.spelling import option
 from emulator._base.wording import counted
 from emulator._captures.manifest import Manifest
 from emulator._captures.reader import CaptureReader
@@ -50,16 +52,31 @@ class _Side:
             stage = "drive" if given or capture.first.dtype != np.uint8 else "screen"
         if stage not in ("drive", "light", "screen") or (manifest and manifest.view == "amplified"):
             raise InputError(
-                "--average needs drive codes, light or a view of them, which "
+                f"{option('average')} needs drive codes, light or a view of them, which "
                 f"{capture.name} is not."
             )
         if stage == "drive" and (panel is None or len(panel.curves) != capture.first.shape[2]):
-            raise InputError(f"--average needs the --profile that turns {capture.name} into light.")
+            raise InputError(
+                f"{option('average')} needs the {option('profile')} that turns {capture.name} "
+                "into light."
+            )
         return cls(capture, manifest, panel, stage, period)
 
     @property
     def is_still(self) -> bool:
         return self.manifest is None or self.manifest.source.still
+
+    @property
+    def is_paired(self) -> bool:
+        """Whether its manifest says that a panel pixel stands for two of its columns, or would."""
+        own = self.capture.manifest
+        return bool(own and own.pairs_pixels and not own.viewport and own.view != "source")
+
+    @property
+    def may_be_paired(self) -> bool:
+        if self.capture.manifest:
+            return self.is_paired
+        return self.capture.first.shape[2] == 4
 
     @property
     def white(self) -> Array:
@@ -103,11 +120,21 @@ class _Side:
 
 def average_measure(
     a: CaptureReader, b: CaptureReader, given: Tables | None, tolerance: float
-) -> tuple[Measure, list[str]]:
-    """The measure, and notes on it. `given` stands in for a manifest."""
+) -> tuple[Measure | None, list[str]]:
+    """The measure, if the sizes allow one, and notes on it. `given` stands in for a manifest."""
+    (rows_a, narrow), (rows_b, wide) = sorted(each.first.shape[:2] for each in (a, b))
+    if rows_a != rows_b or narrow not in (wide, -(-wide // 2)):
+        return None, []
     left, right = _Side.of(a, b, given), _Side.of(b, a, given)
+    is_paired = left.is_paired != right.is_paired
+    if narrow != wide:
+        half = min(left, right, key=lambda side: side.capture.first.shape[1])
+        if not (is_paired := half.may_be_paired):
+            return None, []
     if (left.stage == "screen") != (right.stage == "screen"):
-        raise InputError("--average cannot compare a monitor's picture with a panel's light.")
+        raise InputError(
+            f"{option('average')} cannot compare a monitor's picture with a panel's light."
+        )
     both_still, white = left.is_still and right.is_still, left.white
     lengths = [
         side.period if both_still else math.lcm(left.period, right.period) for side in (left, right)
@@ -123,7 +150,7 @@ def average_measure(
         x, y = next(first), next(second)
         for index in range(max(map(len, starts))):
             i, j = (each[min(index, len(each) - 1)] for each in starts)
-            yield Pair(i, j, x, y)
+            yield Pair(i, j, *(_by_pairs(each, wide) if is_paired else each for each in (x, y)))
             x, y = next(first, x), next(second, y)  # The shorter still stays as it is.
 
     def error(pair: Pair) -> Array:
@@ -140,7 +167,18 @@ def average_measure(
         for side, length in zip((left, right), lengths, strict=True)
         if side.capture.count % length
     ]
+    if is_paired:
+        notes.append(
+            "An RGBW pixel stands for two, so both sides are averaged over each such pair."
+        )
     return Measure(pairs, error, ("dE2000",), tolerance, white), notes
+
+
+def _by_pairs(xyz: Array, columns: int) -> Array:
+    """So many columns wide, with the same light in both of a pair."""
+    if xyz.shape[1] == columns:
+        xyz = np.moveaxis(np.add(*coords.pairs(np.moveaxis(xyz, 2, 0))) / 2, 0, 2)
+    return xyz.repeat(2, axis=1)[:, :columns]
 
 
 def _run_starts(capture: CaptureReader, count: int, length: int) -> list[int]:

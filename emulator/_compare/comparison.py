@@ -1,34 +1,47 @@
 """One comparison from two names to a verdict."""
 
-from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 
+from emulator._base.arrays import Array
+from emulator._base.errors import InputError
 from emulator._base.names import CHANNELS
+from emulator._base.progress import Progress, silent, watched
+from emulator._base.spelling import option
 from emulator._base.wording import counted
+from emulator._captures.dumps import DumpOptions
 from emulator._captures.reader import CaptureReader
 from emulator._compare.alignment import Alignment, paired_frames
-from emulator._compare.differences import Measure, Pair, absolute_error
-from emulator._compare.opening import open_both
+from emulator._compare.differences import Measure, absolute_error
+from emulator._compare.opening import Side, open_both
 from emulator._compare.phase import find_phase, stated_periods
 from emulator._compare.result import Comparison, Rules
+from emulator._compare.selection import only_selected, selected_pixels
 from emulator._compare.slips import find_slips
-
-Watch = Callable[[Iterator[Pair], int | None], Iterable[Pair]]
-"""Passes so many pairs on, and may show progress."""
+from emulator._tables.build import Tables
 
 _LIGHT_ROUNDING = 0.52
 """In steps of light stored as 16-bit codes: half of one, and float32's error."""
 
 
-def compare(paths: tuple[Path, Path], rules: Rules, watch: Watch) -> Comparison:
-    a, b = open_both(paths, rules.dump, rules.tables.format().bits if rules.tables else None)
+def compare(
+    sides: tuple[Side, Side],
+    rules: Rules,
+    dump: DumpOptions | None = None,
+    tables: Tables | None = None,
+    progress: Progress = silent,
+) -> Comparison:
+    """`tables` are those of the panel whose codes a capture without a manifest holds."""
+    if tables and not rules.average:
+        raise InputError(f"{option('profile')} goes only with {option('average')}.")
+    a, b = open_both(sides, dump or DumpOptions(), tables.format().bits if tables else None)
     result = Comparison(a, b, rules)
-    if a.first.shape[:2] == b.first.shape[:2] and rules.average:
-        _compare_averages(result, watch)
+    if rules.average and (measure := _average_measure(result, tables)):
+        _add_up(result, measure, None, progress)
+        if any(each.manifest and not each.manifest.source.still for each in (a, b)):
+            _check_lengths(result)
     elif a.first.shape == b.first.shape:
-        _compare_values(result, watch)
+        _compare_values(result, progress)
     else:
         shapes = ["{1}x{0} with {2} channels".format(*each.first.shape) for each in (a, b)]
         result.mismatches.append(f"A is {shapes[0]}, B is {shapes[1]}")
@@ -38,38 +51,44 @@ def compare(paths: tuple[Path, Path], rules: Rules, watch: Watch) -> Comparison:
     return result
 
 
-def _compare_averages(result: Comparison, watch: Watch) -> None:
+def _average_measure(result: Comparison, tables: Tables | None) -> Measure | None:
     from emulator._compare.averages import average_measure
 
-    a, b, rules = result.a, result.b, result.rules
-    tolerance = 1.0 if rules.tolerance is None else rules.tolerance
-    result.measure, result.notes = average_measure(a, b, rules.tables, tolerance)
-    for pair in watch(result.measure.pairs(), None):
-        result.stats.add(pair, result.measure)
-    if any(each.manifest and not each.manifest.source.still for each in (a, b)):
-        _check_lengths(result)
+    tolerance = 1.0 if result.rules.tolerance is None else result.rules.tolerance
+    measure, result.notes = average_measure(result.a, result.b, tables, tolerance)
+    return measure and replace(measure, selected=_selected(result))
 
 
-def _compare_values(result: Comparison, watch: Watch) -> None:
-    a, b, rules = result.a, result.b, result.rules
-    alignment = find_phase(a, b) if rules.find_phase else Alignment((a.count, b.count))
+def _selected(result: Comparison) -> Array | None:
+    rows, columns, _ = max(result.a.first.shape, result.b.first.shape)
+    return selected_pixels((columns, rows), result.rules.region, result.rules.mask)
+
+
+def _add_up(result: Comparison, measure: Measure, count: int | None, progress: Progress) -> None:
+    result.measure = measure
+    for pair in watched(measure.pairs(), progress, "Comparing", count):
+        result.stats.add(pair, measure)
+
+
+def _compare_values(result: Comparison, progress: Progress) -> None:
+    a, b, rules, selected = result.a, result.b, result.rules, _selected(result)
+    parts = only_selected(a, selected), only_selected(b, selected)
+    alignment = find_phase(*parts) if rules.find_phase else Alignment((a.count, b.count))
     indices, first = alignment.frame_pairs(), a.first
     names = "XYZ" if first.dtype.kind == "f" and first.shape[2] == 3 else CHANNELS[: first.shape[2]]
     tolerance = (rules.tolerance or 0) + _light_rounding(result)
-    result.measure = Measure(
-        partial(paired_frames, a, b, indices), absolute_error, tuple(names), tolerance
-    )
-    for pair in watch(result.measure.pairs(), len(indices)):
-        result.stats.add(pair, result.measure)
+    pairs = partial(paired_frames, a, b, indices)
+    measure = Measure(pairs, absolute_error, tuple(names), tolerance, selected=selected)
+    _add_up(result, measure, len(indices), progress)
     if rules.find_phase:
-        _check_cycles(result, alignment, tolerance)
+        _check_cycles(result, alignment, measure)
     else:
         _check_lengths(result)
         alignment = replace(alignment, periods=stated_periods(a, b))
     if result.stats.largest_error:
         # Only frames that agree exactly can turn a pass into a failure: noise could mislead.
         allowed = 0 if result.equal else tolerance
-        result.slips = find_slips(a, b, alignment, allowed, rules.find_phase)
+        result.slips = find_slips(*parts, alignment, allowed, rules.find_phase)
 
 
 def _light_rounding(result: Comparison) -> float:
@@ -88,7 +107,7 @@ def _check_lengths(result: Comparison) -> None:
         result.uncompared = (max(0, a - b), max(0, b - a))
 
 
-def _check_cycles(result: Comparison, alignment: Alignment, tolerance: float) -> None:
+def _check_cycles(result: Comparison, alignment: Alignment, measure: Measure) -> None:
     """Account for the frames that `--find-phase` found no partner for."""
     a, b, unpaired = result.a, result.b, alignment.unpaired()
     result.phase, result.uncompared = alignment.offset, (len(unpaired[0]), len(unpaired[1]))
@@ -108,7 +127,7 @@ def _check_cycles(result: Comparison, alignment: Alignment, tolerance: float) ->
             )
         own_pairs = [(frame % period, frame) for frame in frames if frame >= period]
         for pair in paired_frames(each, each, own_pairs) if not each.manifest else ():
-            if absolute_error(pair).max() > tolerance:
+            if measure.selected_error(pair).max() > measure.tolerance:
                 result.mismatches.append(
                     f"frame {pair.frame_b} of {each.name} differs from its frame {pair.frame}, "
                     "at the same point of the cycle"

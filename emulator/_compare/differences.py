@@ -28,6 +28,12 @@ class Measure:
     tolerance: float
     white: Array | None = None
     """The XYZ of white, where the frames are light."""
+    selected: Array | None = None
+    """Booleans for the pixels that count, if not all do."""
+
+    def selected_error(self, pair: Pair) -> Array:
+        error = self.error(pair)
+        return error if self.selected is None else error * self.selected[..., np.newaxis]
 
 
 @dataclass(frozen=True)
@@ -60,11 +66,14 @@ class DiffStats:
     worst: PixelDiff | None = None
 
     def add(self, pair: Pair, measure: Measure) -> None:
-        error = measure.error(pair)
+        error = measure.selected_error(pair)
+        rows, columns, channels = error.shape
+        pixels = rows * columns if measure.selected is None else int(measure.selected.sum())
         self.frames += 1
-        self.pixels += error.shape[0] * error.shape[1]
+        self.pixels += pixels
         self.largest_error = max(self.largest_error, largest := float(error.max()))
-        self.mean_error += (float(error.mean(dtype=float)) - self.mean_error) / self.frames
+        mean = float(error.sum(dtype=float)) / (pixels * channels)
+        self.mean_error += (mean - self.mean_error) / self.frames
         if largest <= measure.tolerance:
             self.by_frame.append(0)
             return

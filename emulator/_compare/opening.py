@@ -8,24 +8,24 @@ import numpy as np
 
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError
-from emulator._captures.dumps import DUMP_SUFFIXES, DumpOptions, open_dump
+from emulator._captures.dumps import DUMP_SUFFIXES, DumpOptions, open_dump, open_unless_dump
 from emulator._captures.manifest import light_step
-from emulator._captures.reader import CaptureReader, find_capture, open_capture
+from emulator._captures.reader import CaptureReader
+
+Side = Path | CaptureReader
 
 
 def open_both(
-    paths: tuple[Path, Path], options: DumpOptions, drive_bits: int | None
+    sides: tuple[Side, Side], options: DumpOptions, drive_bits: int | None
 ) -> tuple[CaptureReader, CaptureReader]:
     """`drive_bits` is the depth of codes without a manifest, if the user has named their panel."""
-    found = [find_capture(path) for path in paths]
-    opened = [
-        None
-        if path.suffix.lower() in DUMP_SUFFIXES and not manifest
-        else open_capture(path, manifest)
-        for path, manifest in found
-    ]
-    a = opened[0] or open_dump(found[0][0], options, opened[1])
-    b = opened[1] or open_dump(found[1][0], options, opened[0])
+    opened = [each if isinstance(each, CaptureReader) else open_unless_dump(each) for each in sides]
+    a, b = (
+        open_dump(own, options, other if isinstance(other, CaptureReader) else None)
+        if isinstance(own, Path)
+        else own
+        for own, other in (opened, opened[::-1])
+    )
     return _completed(a, b, drive_bits), _completed(b, a, drive_bits)
 
 

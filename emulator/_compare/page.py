@@ -16,27 +16,58 @@ from emulator._compare.result import Comparison
 _MAX_FRAMES = 64
 _MAX_PIXELS = 20_000_000
 _HEAT_SIDE = 640
+_PASSING, _IGNORED = [0, 0, 0], [120, 126, 134]
 _HEAT_COLOURS = np.array([[90, 60, 200], [225, 60, 110], [255, 150, 30], [255, 250, 170]])
 
 
 def comparison_page(result: Comparison) -> str:
-    frames = _frames(result, result.measure) if result.measure else []
-    worst = result.stats.worst
-    numbers = [(frame["frame"], frame["frameB"]) for frame in frames]
-    return render_page(
-        "compare.html",
-        result=result,
-        frames=frames,
-        start=numbers.index((worst.frame, worst.frame_b)) if worst else 0,
-        unit="dE2000" if result.rules.average else "difference",
-        ramp=", ".join("rgb({},{},{})".format(*colour) for colour in _HEAT_COLOURS),
-    )
+    return render_page("compare.html", result=result, viewer=viewer_data(result))
 
 
-def _frames(result: Comparison, measure: Measure) -> list[dict[str, Any]]:
-    """The early frames, as many as fit, and always the first and the worst difference."""
+def viewer_data(
+    result: Comparison, max_frames: int = _MAX_FRAMES, max_pixels: int = _MAX_PIXELS
+) -> dict[str, Any] | None:
+    """What viewer.html shows. None if the frames could not be compared."""
+    if (measure := result.measure) is None:
+        return None
     height, width, _ = result.a.first.shape
-    early = min(_MAX_FRAMES, max(1, _MAX_PIXELS // (height * width) - 2))
+    frames = _frames(result, measure, min(max_frames, max(1, max_pixels // (height * width) - 2)))
+    worst, largest = result.stats.worst, result.stats.largest_error
+    numbers = [(frame["frame"], frame["frameB"]) for frame in frames]
+    unit = "dE2000" if result.rules.average else "difference"
+    legend = [
+        ([_PASSING], f"{unit} of at most {measure.tolerance:g}" if measure.tolerance else "equal")
+    ]
+    if largest > measure.tolerance:
+        words = f"{unit} above {measure.tolerance:g}, up to {largest:.4g}"
+        legend.append((_HEAT_COLOURS.tolist(), words))
+    if result.ignored_pixels:
+        legend.append(([_IGNORED], "ignored"))
+    return {
+        "frames": frames,
+        "total": result.stats.frames,
+        "start": numbers.index((worst.frame, worst.frame_b)) if worst else 0,
+        "legend": legend,
+    }
+
+
+def heat_map(result: Comparison, error: Array, side: int = _HEAT_SIDE) -> Array:
+    """A large map is shrunk by taking maxima, so that a single wrong pixel still shows."""
+    assert result.measure is not None
+    tolerance, selected = result.measure.tolerance, result.measure.selected
+    error = error if selected is None else np.where(selected, error, -1)
+    step = -(-max(error.shape) // side)
+    for axis in (0, 1):
+        error = np.maximum.reduceat(error, np.arange(0, error.shape[axis], step), axis)
+    largest = max(result.stats.largest_error, tolerance + 1e-9)
+    stops = np.linspace(tolerance, largest, len(_HEAT_COLOURS))
+    colours = np.stack([np.interp(error, stops, channel) for channel in _HEAT_COLOURS.T], axis=-1)
+    colours[error <= tolerance], colours[error < 0] = _PASSING, _IGNORED
+    return rounded(colours)
+
+
+def _frames(result: Comparison, measure: Measure, early: int) -> list[dict[str, Any]]:
+    """So many early frames, and always the first and the worst difference."""
     marked = {
         (diff.frame, diff.frame_b) for diff in (result.stats.first, result.stats.worst) if diff
     }
@@ -53,10 +84,10 @@ def _frames(result: Comparison, measure: Measure) -> list[dict[str, Any]]:
 
 
 def _frame(result: Comparison, measure: Measure, pair: Pair) -> dict[str, Any]:
-    error = measure.error(pair).max(axis=2)
+    error = measure.selected_error(pair).max(axis=2)
     row, column = np.unravel_index(error.argmax(), error.shape)
     shown = [
-        _viewable(frame, capture, other, measure.white)
+        viewable(frame, capture, other, measure.white)
         for frame, capture, other in ((pair.a, result.a, result.b), (pair.b, result.b, result.a))
     ]
     return {
@@ -64,14 +95,14 @@ def _frame(result: Comparison, measure: Measure, pair: Pair) -> dict[str, Any]:
         "frameB": pair.frame_b,
         "a": data_uri(png_bytes(shown[0])),
         "b": data_uri(png_bytes(shown[1])),
-        "heat": data_uri(png_bytes(_heat(error, measure.tolerance, result.stats.largest_error))),
+        "heat": data_uri(png_bytes(heat_map(result, error))),
         "width": shown[0].shape[1],
         "height": shown[0].shape[0],
         "worst": [(column + 0.5) / error.shape[1], (row + 0.5) / error.shape[0]],
     }
 
 
-def _viewable(
+def viewable(
     frame: Array, capture: CaptureReader, other: CaptureReader, white: Array | None
 ) -> Array:
     """8-bit RGB: codes scaled to the full range with W beside its triad, or light as sRGB."""
@@ -88,13 +119,3 @@ def _viewable(
     if frame.shape[2] == 4:
         scaled = scaled[..., [0, 1, 2, 3, 3, 3]].reshape(len(frame), -1, 3)
     return scaled
-
-
-def _heat(error: Array, tolerance: float, largest: float) -> Array:
-    """A large map is shrunk by taking maxima, so that a single wrong pixel still shows."""
-    step = -(-max(error.shape) // _HEAT_SIDE)
-    for axis in (0, 1):
-        error = np.maximum.reduceat(error, np.arange(0, error.shape[axis], step), axis)
-    stops = np.linspace(tolerance, max(largest, tolerance + 1e-9), len(_HEAT_COLOURS))
-    colours = np.stack([np.interp(error, stops, channel) for channel in _HEAT_COLOURS.T], axis=-1)
-    return rounded(colours * (error > tolerance)[..., np.newaxis])

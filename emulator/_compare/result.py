@@ -1,31 +1,51 @@
 """What a comparison found, as a verdict, as lines of text and as JSON."""
 
+import os
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
-from typing import Any
+from pathlib import Path
+from typing import Annotated, Any, Self
 
+import numpy as np
+from pydantic import Field, PlainValidator, model_validator
+
+from emulator._base.arrays import Array
+from emulator._base.errors import InputError
+from emulator._base.fields import Flag, Number, Whole, at_least
+from emulator._base.options import Options, RegionField
+from emulator._base.spelling import option
 from emulator._base.wording import counted
-from emulator._captures.dumps import DumpOptions
 from emulator._captures.manifest import Manifest
 from emulator._captures.reader import CaptureReader
 from emulator._compare.differences import DiffStats, Measure, PixelDiff
 from emulator._compare.slips import Slip
-from emulator._tables.build import Tables
 
 _LISTED_SLIPS = 8
 _SETTINGS = ("stage", "view", "gain", "host", "viewport", "bypassed", "first_frame", "renderer")
 _LATER_SETTINGS = ("subpixels", "exposure", "speed")
 
 
-@dataclass(frozen=True)
-class Rules:
-    tolerance: float | None = None
+def _as_mask(value: Any) -> Path | Array | None:
+    if isinstance(value, str | os.PathLike):
+        return Path(value)
+    return None if value is None else np.asarray(value)
+
+
+class Rules(Options):
+    tolerance: Annotated[Number | None, Field(ge=0, description="a number from 0 up")] = None
     """By default 0 for values, and 1 for CIEDE2000."""
-    max_pixels: int = 0
-    find_phase: bool = False
-    average: bool = False
-    tables: Tables | None = None
-    dump: DumpOptions = field(default_factory=DumpOptions)
+    max_pixels: Annotated[Whole, at_least(0)] = 0
+    find_phase: Flag = False
+    average: Flag = False
+    region: RegionField = None
+    mask: Annotated[Any, PlainValidator(_as_mask)] = None
+    """A file or an array, which is white where pixels are compared."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.average and self.find_phase:
+            raise InputError(f"{option('find_phase')} goes only without {option('average')}.")
+        return self
 
 
 @dataclass
@@ -76,6 +96,12 @@ class Comparison:
         ]
         return f"{' and '.join(sides)} could not be compared" if sides else None
 
+    @property
+    def ignored_pixels(self) -> int:
+        """Those of each frame that lie outside the region or the mask."""
+        selected = self.measure.selected if self.measure else None
+        return 0 if selected is None else int(np.count_nonzero(~selected))
+
     def verdict(self) -> str:
         faults = self._faults()
         if faults and (self.slips or not self.stats.differing_pixels):
@@ -83,9 +109,13 @@ class Comparison:
         else:
             finding = self._pixel_count()
         word = "equal enough" if self.stats.differing_pixels else "equal"
-        return "; ".join(
-            filter(None, [f"{word if self.equal else 'DIFFERENT'}: {finding}", self.left_out])
-        )
+        parts = [f"{word if self.equal else 'DIFFERENT'}: {finding}", self.left_out]
+        if self.ignored_pixels:
+            parts.append(f"ignoring {counted(self.ignored_pixels, 'pixel')} of each frame")
+        return "; ".join(filter(None, parts))
+
+    def text(self) -> str:
+        return "\n  ".join([self.verdict(), *self.details()])
 
     def details(self) -> list[str]:
         stats, lines = self.stats, self._faults()
@@ -117,6 +147,7 @@ class Comparison:
             "tolerance": self.measure and self.measure.tolerance,
             "phase": self.phase,
             **asdict(self.stats),
+            "ignored_pixels": self.ignored_pixels,
             "uncompared_frames": sum(self.uncompared),
             "uncompared": dict(zip("ab", self.uncompared, strict=True)),
             "slips": [asdict(slip) for slip in self.slips],

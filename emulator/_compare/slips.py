@@ -57,8 +57,18 @@ def find_slips(
     """With `any_start`, the captures need not begin together."""
     left, right = fingerprints(a, b, max(a.count, b.count))
     guide, follower = _Side(a.name, left), _Side(b.name, right)
-    if _standing(b, right) > _standing(a, left):
+    if (second := _standing(b, right)) > (first := _standing(a, left)):
         guide, follower, alignment = follower, guide, alignment.swapped()
+    slips = _followed(guide, follower, alignment, tolerance, any_start)
+    if slips or not alignment.periods or first[0] != second[0]:
+        return slips
+    # Only the guide's first cycle has been looked at, and it is no more to be trusted.
+    return _followed(follower, guide, alignment.swapped(), tolerance, any_start)
+
+
+def _followed(
+    guide: _Side, follower: _Side, alignment: Alignment, tolerance: float, any_start: bool
+) -> list[Slip]:
     period = alignment.periods[0] if alignment.periods else None
     if period and period > len(guide.prints):
         period = None

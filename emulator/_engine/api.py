@@ -1,4 +1,4 @@
-"""The public Python interface."""
+"""The public `Emulator`, and loading a profile for it."""
 
 import operator
 import os
@@ -12,45 +12,47 @@ from numpy.typing import ArrayLike
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError, quoted
 from emulator._base.names import DEFAULT_GAIN, DEFAULT_PROFILE, BackendName, Subpixels, View
+from emulator._base.option_values import speed_from
 from emulator._base.picture import Picture, picture_of_codes
 from emulator._engine.panel import Backend, Panel, open_panel
-from emulator._output.request import Output, Speed
+from emulator._output.request import Output
+from emulator._profile.document import keys_from
 from emulator._profile.host import make_host
-from emulator._profile.load import ProfileName
+from emulator._profile.load import AnyProfile
 from emulator._profile.schema import Profile
 from emulator._tables.build import Tables, build_tables, load_tables
 
 
 def load_profile(
-    name: ProfileName, overrides: Mapping[str, Any] | None = None, *, allow_python: bool = False
+    name: AnyProfile, overrides: Mapping[str, Any] | None = None, *, allow_python: bool = False
 ) -> Profile:
-    """Read and check a bundled profile or a TOML file, and the files that it names.
+    """Read and check a bundled profile, a TOML file or a dictionary, and the files that it names.
 
-    `overrides` does what `--set` does: `{"panel.gamma": 2.4, "matrix": None}`.
+    In a dictionary, an array can stand for a table's file, and a function for a stage's `python`.
+    `overrides` sets single keys: `{"panel.gamma": 2.4, "matrix": None}`.
     `allow_python` lets the Python files of its stages run, which you should trust.
     Raises `InputError` with the file, the key and what would be right.
     """
-    if not isinstance(name, str | os.PathLike):
-        raise InputError(f"the profile is {quoted(name)}, but must be a name or a path.")
-    return load_tables(name, _checked_keys(overrides, "overrides"), bool(allow_python)).profile
+    keys = keys_from(overrides, "overrides")
+    return load_tables(checked_profile(name), keys, bool(allow_python)).profile
 
 
 class Emulator:
     """One panel on one back end: "gpu" for the shaders, "cpu" for the numpy reference.
 
-    `host` describes the monitor for the `screen` stage, with the keys of `--host`.
+    `host` describes the monitor for the `screen` stage, with keys such as `{"nits": 300}`.
     Raises `GraphicsError` if "gpu" finds no OpenGL; it never falls back to the CPU.
     """
 
     def __init__(
         self,
-        profile: Profile | ProfileName = DEFAULT_PROFILE,
+        profile: AnyProfile = DEFAULT_PROFILE,
         backend: BackendName = "gpu",
         *,
         host: Mapping[str, Any] | None = None,
     ) -> None:
         self._tables = tables_of(profile)
-        self._host = make_host(_checked_keys(host, "host"))
+        self._host = make_host(keys_from(host, "host"))
         self._backend = backend
         self._panel = open_panel(self._tables, backend)
         self._closed = False
@@ -105,7 +107,7 @@ class Emulator:
 
         `speed` is that of the eye in the `pursuit` view: pixels a frame, to the right and down.
         """
-        output = Output(stage, view, self._host, gain, None, subpixels, speed=_checked_speed(speed))
+        output = Output(stage, view, self._host, gain, None, subpixels, speed=speed_from(speed))
         self._tables.count(stage)
         self._open()
         if isinstance(images, np.ndarray) and images.ndim != 4:
@@ -141,26 +143,18 @@ class Emulator:
             panel.backend.abandon()
 
 
-def tables_of(profile: Profile | ProfileName) -> Tables:
-    return build_tables(profile if isinstance(profile, Profile) else load_profile(profile))
+def tables_of(profile: AnyProfile) -> Tables:
+    if isinstance(profile, Profile):
+        return build_tables(profile)
+    return load_tables(checked_profile(profile))
 
 
-def _checked_keys(keys: Mapping[str, Any] | None, name: str) -> Mapping[str, Any] | None:
-    if keys is not None and not (
-        isinstance(keys, Mapping) and all(isinstance(k, str) for k in keys)
-    ):
-        raise InputError(f"{name} is {quoted(keys)}, but must be a dictionary of keys and values.")
-    return keys
-
-
-def _checked_speed(speed: Any) -> Speed | None:
-    if speed is None:
-        return None
-    try:
-        across, down = np.asarray(speed, float).tolist()
-    except (TypeError, ValueError):
-        raise InputError(f"speed is {quoted(speed)}, but must be (across, down).") from None
-    return across, down
+def checked_profile(profile: AnyProfile) -> AnyProfile:
+    if not isinstance(profile, str | os.PathLike | Mapping | Profile):
+        raise InputError(
+            f"the profile is {quoted(profile)}, but must be a name, a path or a dictionary."
+        )
+    return profile
 
 
 def checked_picture(image: ArrayLike, tables: Tables) -> Picture:

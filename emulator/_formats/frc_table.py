@@ -34,9 +34,13 @@ def read_frc_table(path: Path) -> Array:
         return _from_blocks(_read_blocks(path), path)
     file = open_npy(path)
     _check_shape(file.shape, path)
-    values = file.whole()
+    return checked_frc_table(file.whole(), path)
+
+
+def checked_frc_table(values: Array, name: object) -> Array:
+    _check_shape(values.shape, name)
     if not ((values == 0) | (values == 1)).all():
-        raise InputError(f"{path}: an FRC table holds only 0 and 1.")
+        raise InputError(f"{name}: an FRC table holds only 0 and 1.")
     return values.astype(bool)
 
 
@@ -55,7 +59,7 @@ def frc_table_bytes(raised: Array, path: Path) -> bytes:
     return "\n".join([*lines, ""]).encode()
 
 
-def _check_shape(shape: tuple[int, ...], path: Path) -> None:
+def _check_shape(shape: tuple[int, ...], path: object) -> None:
     if len(shape) != 5 or shape[1].bit_count() != 1 or shape[2] not in (1, 3, 4):
         raise InputError(
             f"{path} has the shape {shape}. An FRC table is (frames, residues, channels, rows, "

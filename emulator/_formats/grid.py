@@ -24,11 +24,7 @@ def read_integer_table(path: Path) -> Array:
     """One to three dimensions of int64, read-only. A CSV of one row or one column has one."""
     if path.suffix.lower() == ".npy":
         file = open_npy(path)
-        if len(file.shape) > 3 or math.prod(file.shape) > limits.STAGE_TABLE_ENTRIES:
-            raise InputError(
-                f"{path} has the shape {file.shape}; a table has one to three dimensions, and "
-                f"at most {limits.STAGE_TABLE_ENTRIES:,} entries."
-            )
+        _check_shape(file.shape, path)
         values = file.whole()
     else:
         table = read_table(path)
@@ -39,9 +35,14 @@ def read_integer_table(path: Path) -> Array:
         if table.has_headings or table.skipped:
             how = f"{listed(column.name for column in columns)}, in that order"
             inform(f"{path}: read {how}, as a table of the shape {values.shape}{_passed(table)}.")
+    return checked_integer_table(values, path)
+
+
+def checked_integer_table(values: Array, name: object) -> Array:
+    _check_shape(values.shape, name)
     numbers = values.astype(np.float64)
     if len(wrong := values[~(np.abs(numbers + 0.5) < 2**31) | (numbers != np.floor(numbers))]):
-        raise InputError(f"{path} holds {wrong[0]}; a table holds whole numbers of 32 signed bits.")
+        raise InputError(f"{name} holds {wrong[0]}; a table holds whole numbers of 32 signed bits.")
     integers = values.astype(np.int64)
     integers.flags.writeable = False
     return integers
@@ -78,6 +79,14 @@ def read_overdrive_table(path: Path, bits: int) -> Array:
         row, column = wrong[0]
         raise table.lines[top + row].error(f"{codes[row, column]:g} is not a {bits}-bit code.")
     return codes.astype(np.int64)
+
+
+def _check_shape(shape: tuple[int, ...], name: object) -> None:
+    if not 1 <= len(shape) <= 3 or math.prod(shape) > limits.STAGE_TABLE_ENTRIES:
+        raise InputError(
+            f"{name} has the shape {shape}; a table has one to three dimensions, and "
+            f"at most {limits.STAGE_TABLE_ENTRIES:,} entries."
+        )
 
 
 def _sides(bits: int) -> list[int]:

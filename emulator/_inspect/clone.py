@@ -24,7 +24,7 @@ from emulator._inspect.spool import Spool
 from emulator._output.request import Output
 from emulator._profile.saving import Draft, SideFile, save_profile
 from emulator._profile.schema import FORMAT
-from emulator._tables.build import load_tables
+from emulator._tables.build import Tables, load_tables
 
 _MAX_BITS = 16
 _TEXT_TABLE_ENTRIES = 1 << 14
@@ -78,20 +78,22 @@ def clone_draft(
     return Draft("inspect", keys, files), table[:, np.unique(np.concatenate(residues))]
 
 
-def count_errors(
-    draft: Draft, source: Picture, spool: Spool, activity: Activity, cycle: Cycle
-) -> tuple[int, int, int]:
-    """The samples compared, and those that differ away from a pointer and under one.
-
-    The profile is written and read back, so that what is judged is what the user gets.
-    """
+def read_back(draft: Draft) -> Tables:
+    """Through its files, so that what is judged is what the user gets."""
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
         # Real devices' patterns need not be sound.
         warnings.simplefilter("ignore", EmulatorWarning)
         with guarding():
             path = save_profile(draft, Path(folder) / "clone.toml")[0]
         with guarding():
-            tables = load_tables(path)
+            return load_tables(path)
+
+
+def count_errors(
+    draft: Draft, source: Picture, spool: Spool, activity: Activity, cycle: Cycle
+) -> tuple[int, int, int]:
+    """The samples compared, and those that differ away from a pointer and under one."""
+    tables = read_back(draft)
     samples = wrong = disturbed = 0
     with open_panel(tables, "cpu") as panel:
         panel.show_still(source)

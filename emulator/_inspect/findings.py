@@ -9,6 +9,7 @@ from emulator._analysis.levels import runs
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError
 from emulator._base.names import CHANNELS
+from emulator._base.spelling import option
 from emulator._base.wording import counted, runs_text
 from emulator._inspect.activity import Activity
 from emulator._inspect.changes import Changes, Kind
@@ -138,7 +139,9 @@ class Findings:
         if self.temporal and not self.period and (self.tile or self.match):
             notes.append("Capture more than two whole cycles to find the period.")
         if self.kind == "still" and not self.has_source and not self.tile:
-            notes.append("Grain in a picture looks like spatial dither. --source tells them apart.")
+            notes.append(
+                f"Grain in a picture looks like spatial dither. {option('source')} tells which."
+            )
         if self.tile and not self.is_tile_confirmed:
             notes.append(
                 "The source has no code twice at one place of the tile, which may be larger."

@@ -6,6 +6,7 @@ import numpy as np
 
 from emulator._base.arrays import Array, rounded_ratio
 from emulator._base.errors import InputError
+from emulator._base.spelling import option
 from emulator._inspect.learning import Observed
 
 _TELLING_LEVELS = 8
@@ -28,7 +29,7 @@ def device_levels(observed: Observed, capture_bits: int, bits: int | None) -> Ar
             if np.isin(seen, levels).all():
                 return levels
         raise InputError(
-            f"--bits is {bits}, but the capture's values are not those of {bits} bits, "
+            f"{option('bits')} is {bits}, but the capture's values are not those of {bits} bits, "
             f"scaled to {capture_bits} or not."
         )
     for depth in range(1, capture_bits) if dithers.any() or len(seen) >= _TELLING_LEVELS else ():

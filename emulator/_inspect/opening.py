@@ -1,31 +1,63 @@
-"""A capture and its source, from what the user named."""
+"""An inspection of a capture and a source as the user names them."""
 
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Annotated
 
 import numpy as np
 
-from emulator._base.arrays import Array, code_dtype, rounded_ratio
-from emulator._base.errors import InputError
+from emulator._base.arrays import Array, code_dtype, rounded_ratio, with_channels
+from emulator._base.errors import InputError, inform
+from emulator._base.fields import Whole, whole
 from emulator._base.picture import Picture, Size
-from emulator._captures.dumps import DUMP_SUFFIXES, DumpOptions, open_dump
-from emulator._captures.reader import CaptureReader, find_capture, open_capture
+from emulator._base.progress import Progress, silent, watched
+from emulator._base.spelling import option
+from emulator._captures.dumps import DumpOptions, open_alone
+from emulator._captures.reader import CaptureReader
+from emulator._inspect.findings import Findings
+from emulator._inspect.inspection import Known, inspect_frames
 from emulator._reference.input import input_stage
-from emulator._sources.open import SourceOptions, open_source
+from emulator._sources.open import SourceOptions, Supplied, is_pattern, open_source
 
 _INPUT_DEPTHS = range(8, 15)
 
 
-def open_inspected(path: Path, dump: DumpOptions) -> CaptureReader:
-    path, manifest = find_capture(path)
-    if manifest and manifest.stage == "light":
-        raise InputError(f"{path} holds light, but a dither is told from codes.")
-    if path.suffix.lower() in DUMP_SUFFIXES and not manifest:
-        return open_dump(path, dump, None)
-    return open_capture(path, manifest)
+class InspectOptions(DumpOptions):
+    input_bits: Annotated[Whole | None, whole(6, 14)] = None
+    bits: Annotated[Whole | None, whole(1, 16)] = None
 
 
-def device_frames(capture: CaptureReader) -> Iterator[Array]:
+def inspect_capture(
+    capture: Path | CaptureReader,
+    source: str | Array | None,
+    options: InspectOptions,
+    with_pictures: bool,
+    progress: Progress = silent,
+) -> Findings:
+    if source is None and (options.bits or options.input_bits):
+        raise InputError(
+            f"{option('bits')} and {option('input_bits')} need {option('source')}, the picture "
+            "that was shown."
+        )
+    if isinstance(capture, Path):
+        if source is not None and not (
+            options.size or (isinstance(source, str) and is_pattern(source))
+        ):
+            size = _shown_picture(source, (1, 1), options.input_bits).size
+            options = options.model_copy(update={"size": size})
+        capture = open_alone(capture, options)
+    if capture.manifest and capture.manifest.stage == "light":
+        raise InputError(f"{capture.name} holds light, but a dither is told from codes.")
+    for note in capture.notes:
+        inform(note)
+    rows, columns, _ = capture.first.shape
+    shown = None if source is None else _shown_picture(source, (columns, rows), options.input_bits)
+    frames = watched(_device_frames(capture), progress, "Reading", capture.known_count)
+    known = Known(shown, options.bits, capture.bits)
+    return inspect_frames(capture.name, frames, known, with_pictures)
+
+
+def _device_frames(capture: CaptureReader) -> Iterator[Array]:
     """Without a grabber's opaque alpha, which is no W."""
     first = capture.first
     has_alpha = first.shape[2] == 4 and not capture.manifest and first.dtype.kind == "u"
@@ -38,22 +70,25 @@ def device_frames(capture: CaptureReader) -> Iterator[Array]:
         )
 
 
-def shown_picture(spec: str, size: Size, bits: int | None) -> Picture:
+def _shown_picture(spec: str | Array, size: Size, bits: int | None) -> Picture:
     """As input codes. A pattern is drawn at `size`, and at 8 bits unless `bits` says otherwise."""
-    is_array = spec.lower().endswith(".npy")
+    is_array = not isinstance(spec, str) or spec.lower().endswith(".npy")
     read_at = bits or (_INPUT_DEPTHS[-1] if is_array else _INPUT_DEPTHS[0])
-    source = open_source(spec, read_at, SourceOptions(), size)
+    name, supplied = (spec, None) if isinstance(spec, str) else (Supplied.NAME, Supplied([spec]))
+    source = open_source(name, read_at, SourceOptions(supplied=supplied), size)
     if not source.is_still:
-        raise InputError(f"--source must be one still picture, but {source.name} has more frames.")
+        raise InputError(
+            f"{option('source')} must be one still, but {source.name} has more frames."
+        )
     picture = source.first
     if is_array and not bits:
-        return as_input_codes(picture.pixels, None)
+        return _as_input_codes(with_channels(picture.pixels, 3, axis=2), None)
     bits = bits or _depth_of(picture, source.name)
     codes = np.moveaxis(input_stage(picture.pixels, picture.maximum, bits), 0, 2)
-    return as_input_codes(codes, bits)
+    return _as_input_codes(codes, bits)
 
 
-def as_input_codes(codes: Array, bits: int | None) -> Picture:
+def _as_input_codes(codes: Array, bits: int | None) -> Picture:
     top = 2 ** (bits or max(_INPUT_DEPTHS[0], int(codes.max()).bit_length())) - 1
     return Picture(codes.astype(code_dtype(top), order="C"), top)
 
@@ -67,4 +102,4 @@ def _depth_of(picture: Picture, name: str) -> int:
         codes = rounded_ratio(values * (2**bits - 1), picture.maximum)
         if np.abs(rounded_ratio(codes * picture.maximum, 2**bits - 1) - values).max() <= 1:
             return bits
-    raise InputError(f"{name} has 16 bits. Give the depth that the device got as --input-bits.")
+    raise InputError(f"{name} has 16 bits. Give the device's as {option('input_bits')}.")

@@ -2,12 +2,13 @@
 
 import re
 import tomllib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 from emulator._base import limits
 from emulator._base.errors import InputError, quoted
+from emulator._base.spelling import is_python, option
 from emulator._formats.text import read_text
 
 _CURLY_STRING = re.compile('(?m)^([^"\'#=\n]*= *)[\u201c\u201e]([^"\n]*)[\u201d\u201c]')
@@ -16,12 +17,19 @@ _FILE_NAME = re.compile(_FILE_KEY + r'"((?:\\\\|\\"|[^"\n])*)"', re.IGNORECASE |
 """A key that names a file, and its string, in which a quote may be escaped."""
 _TABLE_NAME = re.compile(r'(?i)(= *)"([^"\n]*\.(?:csv|npy))"')
 """A stage's tables have keys of any name, so they are known by their suffix."""
+_ANY_STRING = re.compile(r'()"((?:\\\\|\\"|[^"\n])*)"')
 _SETS_FILE = re.compile(r"(?i)[^.]*\.(?:[\w-]*file|glsl|python|subpixels|tables\..*)")
 _INDENT = re.compile("(?m)^[^\"'#\n]+")
 
 
 def read_document(path: Path) -> dict[str, Any]:
     return parse_document(read_text(path, limits.PROFILE_BYTES), path)
+
+
+def read_document_of_paths(path: Path) -> dict[str, Any]:
+    """One in which any string may be a file's name."""
+    text = read_text(path, limits.PROFILE_BYTES)
+    return parse_document(_ANY_STRING.sub(_with_forward_slashes, text), path)
 
 
 def parse_document(text: str, path: Path) -> dict[str, Any]:
@@ -45,13 +53,27 @@ def document_text(keys: dict[str, Any]) -> str:
     return re.sub(r"\[\n((?: +[-+.\de]+,\n)+) *\]", joined, text)
 
 
-def parse_settings(settings: Iterable[str], option: str) -> dict[str, Any]:
+def keys_from(value: Any, name: str) -> dict[str, Any]:
+    """An option's keys, from a dictionary or from a list of `key=value` words."""
+    if isinstance(value, Mapping) and all(isinstance(key, str) for key in value):
+        return dict(value)
+    words = [value] if isinstance(value, str) else value or []
+    if value is None or (
+        not is_python() and isinstance(words, list) and all(isinstance(w, str) for w in words)
+    ):
+        return parse_settings(words, option(name))
+    raise InputError(
+        f"{option(name)} is {quoted(value)}, but must be a dictionary of keys and values."
+    )
+
+
+def parse_settings(settings: Iterable[str], name: str) -> dict[str, Any]:
     """`key=value` words as a dictionary. A value is TOML, or else a bare word."""
     values = {}
     for setting in settings:
         key, equals, text = (part.strip() for part in setting.partition("="))
         if not (key and equals and text):
-            raise InputError(f"{option} takes key=value, not {quoted(setting)}.")
+            raise InputError(f"{name} takes key=value, not {quoted(setting)}.")
         try:
             is_path = _SETS_FILE.fullmatch(key) and text[0] not in "\"'"
             source = re.sub(r"(?<![\w\"'.])\.(?=\d)", "0.", text) if text[0] == "[" else text
@@ -61,13 +83,15 @@ def parse_settings(settings: Iterable[str], option: str) -> dict[str, Any]:
     return values
 
 
-def lower_keys(table: dict[str, Any], origin: object) -> dict[str, Any]:
+def lower_keys(table: Mapping[Any, Any], origin: object) -> dict[str, Any]:
     lowered: dict[str, Any] = {}
     for key, value in table.items():
+        if not isinstance(key, str):
+            raise InputError(f"{origin}: the key {quoted(key)} must be text.")
         name = key.strip().lower().replace("-", "_")
         if name in lowered:
             raise InputError(f"{origin}: {name} is given twice, in different spellings.")
-        lowered[name] = lower_keys(value, origin) if isinstance(value, dict) else value
+        lowered[name] = lower_keys(value, origin) if isinstance(value, Mapping) else value
     return lowered
 
 

@@ -1,15 +1,21 @@
 """Laying a profile's files and overrides over one another, from the furthest ancestor on."""
 
+import copy
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from emulator._base.errors import InputError, quoted
 from emulator._base.fields import ConstraintError
+from emulator._base.spelling import option
 from emulator._profile.document import lower_keys
 from emulator._profile.schema import PanelSection, is_png_name
 from emulator._profile.stages import TOP_KEYS, folded, pipeline_names, section_type, unlisted
+from emulator._profile.supplied import stand_in
 from emulator._stages.registry import CLASSIC_ORDER, stated_type
 
 
@@ -20,6 +26,13 @@ class Layers:
         """Which layer gave each dotted key."""
         self.may_have_lost_white = False
         """Whether stages were taken out after panel.subpixels was given."""
+        self.supplied: dict[Path, Any] = {}
+        """A script's arrays and functions, by the file names that stand for them in the keys."""
+
+    def copy(self) -> "Layers":
+        other = Layers()
+        vars(other).update({name: copy.copy(value) for name, value in vars(self).items()})
+        return other
 
     @property
     def keys(self) -> dict[str, Any]:
@@ -50,12 +63,27 @@ class Layers:
                 if "pipeline" in keys and name not in (*TOP_KEYS, *keys["pipeline"]):
                     inherited = keys[name] if isinstance(keys.get(name), dict) else {}
                     raise unlisted(name, inherited | value, keys["pipeline"])
-                keys[name] = _merged_section(name, keys.get(name), value, folder)
+                locate = partial(self._located, folder)
+                keys[name] = _merged_section(name, keys.get(name), value, locate)
                 self.origins.update({f"{name}.{key}": label for key in value})
             elif name != "pipeline":
                 keys[name] = value
         if isinstance(layer.get("panel"), dict) and "subpixels" in layer["panel"]:
             self.may_have_lost_white = False
+
+    def _located(self, folder: Path, value: Any, key: str) -> Any:
+        if isinstance(value, dict):
+            return {
+                name: self._located(folder, each, f"{key}.{name}") for name, each in value.items()
+            }
+        if supplied := stand_in(value, key):
+            self.supplied[supplied[0]] = supplied[1]
+            return supplied[0]
+        if not isinstance(value, str | os.PathLike):
+            return value
+        if "\0" in str(value):
+            raise ConstraintError(key, f"is {quoted(value)}, not a file name")
+        return (folder / os.path.expanduser(value)).absolute()  # noqa: PTH111
 
     def _is_stage(self, name: str) -> bool:
         known = (*CLASSIC_ORDER, *self._keys, *self._keys.get("pipeline", ()))
@@ -82,7 +110,7 @@ def nested(overrides: Mapping[str, Any]) -> dict[str, Any]:
                 )
         if isinstance(value, dict):
             earlier = table[key] if isinstance(table.get(key), dict) else {}
-            value = earlier | lower_keys(value, "--set")
+            value = earlier | lower_keys(value, option("overrides"))
         table[key] = value
     return layer
 
@@ -91,7 +119,9 @@ def _is_removal(value: Any) -> bool:
     return value is False or value is None or (isinstance(value, str) and value == "none")
 
 
-def _merged_section(name: str, earlier: Any, given: dict[str, Any], folder: Path) -> dict[str, Any]:
+def _merged_section(
+    name: str, earlier: Any, given: dict[str, Any], locate: Callable[[Any, str], Any]
+) -> dict[str, Any]:
     inherited = dict(earlier) if isinstance(earlier, dict) else {}
     if stated_type(given) not in (None, stated_type(inherited) or name):
         inherited = {}  # The keys of another type would mean nothing.
@@ -106,7 +136,10 @@ def _merged_section(name: str, earlier: Any, given: dict[str, Any], folder: Path
             )
         inherited = {key: value for key, value in inherited.items() if key not in schema.RIVALS}
     files = [key for key in schema.FILE_KEYS if key in given and names_files(key, given[key])]
-    given = given | {key: _located(given[key], folder, f"{name}.{key}") for key in files}
+    given = {
+        key: locate(value, f"{name}.{key}") if key in files else _plain(value)
+        for key, value in given.items()
+    }
     return stage_schema.inheriting(inherited, given) if stage_schema else inherited | given
 
 
@@ -114,11 +147,5 @@ def names_files(file_key: str, value: Any) -> bool:
     return file_key != "subpixels" or is_png_name(value)
 
 
-def _located(value: Any, folder: Path, key: str) -> Any:
-    if isinstance(value, dict):
-        return {name: _located(each, folder, f"{key}.{name}") for name, each in value.items()}
-    if not isinstance(value, str | os.PathLike):
-        return value
-    if "\0" in str(value):
-        raise ConstraintError(key, f"is {quoted(value)}, not a file name")
-    return (folder / os.path.expanduser(value)).absolute()  # noqa: PTH111
+def _plain(value: Any) -> Any:
+    return value.tolist() if isinstance(value, np.ndarray | np.generic) else value

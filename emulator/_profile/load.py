@@ -8,13 +8,15 @@ from typing import Any
 from emulator._base import limits
 from emulator._base.errors import InputError, quoted
 from emulator._base.resources import ASSETS
+from emulator._base.spelling import option
 from emulator._base.validation import suggestion, validated
-from emulator._profile.document import read_document
+from emulator._profile.document import lower_keys, read_document
 from emulator._profile.layers import Layers, nested
 from emulator._profile.provenance import Provenance
 from emulator._profile.schema import LAYOUTS_WITH_WHITE, Profile, makes_white, stage_sections
 
 ProfileName = str | os.PathLike[str]
+AnyProfile = ProfileName | Mapping[str, Any] | Profile
 
 _BUNDLED = ASSETS / "profiles"
 
@@ -24,16 +26,20 @@ def bundled_names() -> list[str]:
 
 
 def read_profile(
-    name: ProfileName, overrides: Mapping[str, Any] | None = None, allow_python: bool = False
+    given: AnyProfile, overrides: Mapping[str, Any] | None = None, allow_python: bool = False
 ) -> Profile:
-    """The validated keys of a bundled profile or a file. The files it names are not opened yet."""
-    chain, layers = _chain(_locate(name, Path(), "")), Layers()
-    top = chain[0][0]
-    for path, document in reversed(chain):
-        label = _label(path) if path == top else f"{_label(top)}, which extends {_label(path)}"
-        layers.add(document, path.parent, label)
-    layers.add(nested(overrides or {}), Path(), f"{_label(top)} with --set")
-    source = Provenance(_label(top), layers.origins, allow_python)
+    """The validated keys. The files that they name are not opened yet."""
+    if isinstance(given, Profile):
+        source, name, documents = (
+            provenance(given).derived(allow_python),
+            given.name,
+            given._documents,
+        )
+    else:
+        source, name, documents = _layered(given, allow_python)
+    layers = source.layers
+    assert layers is not None
+    layers.add(nested(overrides or {}), Path(), f"{source.label} with {option('overrides')}")
     profile = validated(Profile, layers.keys, source.origin)
     if (
         layers.may_have_lost_white
@@ -42,9 +48,30 @@ def read_profile(
     ):
         panel = profile.panel.model_copy(update={"subpixels": "rgb"})
         profile = profile.model_copy(update={"panel": panel})
-    profile._name, profile._provenance = top.stem, source
-    profile._documents = tuple(path for path, _ in chain)
+    profile._name, profile._provenance = name, source
+    profile._documents = documents
     return profile
+
+
+def _layered(
+    given: ProfileName | Mapping[str, Any], allow_python: bool
+) -> tuple[Provenance, str, tuple[Path, ...]]:
+    """With the profile's name, and the files that hold its keys."""
+    if isinstance(given, Mapping):
+        top, name, own = "the profile", "profile", nested(lower_keys(given, "the profile"))
+        parent = own.pop("extends", None)
+        if not isinstance(parent, str | os.PathLike | None):
+            raise InputError(f"{top}: extends is {quoted(parent)}, but must be a name or a path.")
+        chain = [] if parent is None else _chain(_locate(parent, Path(), f"{top}: extends: "))
+    else:
+        chain, own = _chain(path := _locate(given, Path(), "")), {}
+        top, name = _label(path), path.stem
+    layers = Layers()
+    for path, document in reversed(chain):
+        label = top if _label(path) == top else f"{top}, which extends {_label(path)}"
+        layers.add(document, path.parent, label)
+    layers.add(own, Path(), top)
+    return Provenance(top, layers, allow_python), name, tuple(path for path, _ in chain)
 
 
 def profile_from_keys(
@@ -67,7 +94,9 @@ def profile_files(profile: Profile) -> list[Path]:
     for section in stage_sections(profile).values():
         for value in filter(None, (getattr(section, key) for key in section.FILE_KEYS)):
             files += value.values() if isinstance(value, dict) else [value]
-    return files + profile.panel.files
+    return [
+        each for each in files + profile.panel.files if provenance(profile).supplied(each) is None
+    ]
 
 
 def is_bundled(path: Path) -> bool:

@@ -1,9 +1,12 @@
 """Where a profile came from, and what its files held. They are read once, so it is frozen."""
 
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
+
+if TYPE_CHECKING:
+    from emulator._profile.layers import Layers
 
 _T = TypeVar("_T")
 
@@ -11,15 +14,29 @@ _T = TypeVar("_T")
 @dataclass(eq=False)
 class Provenance:
     label: str = "the profile"
-    origins: dict[str, str] = field(default_factory=dict)
-    """The file or option that gave a dotted key."""
+    layers: "Layers | None" = None
+    """What it was laid together from."""
     allows_python: bool = False
     given: dict[Path, Any] = field(default_factory=dict)
     """What stands in for the content of files that need not exist."""
     _read: dict[Hashable, Any] = field(default_factory=dict)
 
     def origin(self, key: str) -> str:
-        return self.origins.get(".".join(key.split(".")[:2]), self.label)
+        origins = self.layers.origins if self.layers else {}
+        return origins.get(".".join(key.split(".")[:2]), self.label)
+
+    def supplied(self, path: Path) -> Any:
+        """The array or function that a script gave in this file's place, or None."""
+        return self.layers.supplied.get(path) if self.layers else None
+
+    def derived(self, allows_python: bool) -> "Provenance":
+        """For the same profile with more overrides. No file is read again."""
+        return replace(
+            self,
+            layers=self.layers and self.layers.copy(),
+            allows_python=self.allows_python or allows_python,
+            _read=dict(self._read),
+        )
 
     def content(self, reader: Callable[..., _T], path: Path, *arguments: Hashable) -> _T:
         if path in self.given:

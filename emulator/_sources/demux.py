@@ -9,6 +9,7 @@ from av.container import InputContainer
 from av.video.stream import VideoStream
 
 from emulator._base.errors import InputError, inform
+from emulator._base.spelling import option
 from emulator._formats.mpegts import find_joins
 
 _MIRRORED_BITS = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
@@ -40,7 +41,8 @@ class CheckedFrames:
                 self._joins_ahead.remove(min(self._joins_ahead))
                 self._stamps_after_joins.add(packet.pts)
             if len(checksums) > 1 or (packet.is_corrupt and not self._precedes_join()):
-                hint = " Check --size and --pixel-format." if self._form == "rawvideo" else ""
+                check = f" Check {option('size')} and {option('pixel_format')}."
+                hint = check if self._form == "rawvideo" else ""
                 raise InputError(
                     f"{self._name} is cut short or damaged in frame {self._packets - 1}.{hint}"
                 )

@@ -8,6 +8,7 @@ import numpy as np
 
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError
+from emulator._base.spelling import option
 from emulator._sources.source import Source
 
 _PICTURES = 7
@@ -25,7 +26,7 @@ def measured_speed(source: Source, refresh: Fraction | None) -> tuple[float, flo
         raise InputError(f"the pursuit view needs a source that moves, and {source.name} does not.")
     unclear = InputError(
         f"the speed of {source.name} cannot be told from its first pictures. "
-        "Give it as --speed X,Y in pixels a frame."
+        f"Give it as {option('speed')}, X,Y in pixels a frame."
     )
     if not source.reader.rewinds:
         raise unclear

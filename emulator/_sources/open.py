@@ -3,14 +3,18 @@
 import glob
 import json
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import ClassVar
 
+from emulator._base.arrays import Array
 from emulator._base.errors import InputError, explaining, warn
 from emulator._base.guard import note_input
 from emulator._base.limits import check_picture_size
 from emulator._base.names import MANIFEST_SUFFIX
 from emulator._base.picture import Picture, Size, picture_of_codes
+from emulator._base.spelling import option
 from emulator._formats.binary import file_head
 from emulator._formats.npy import open_npy
 from emulator._formats.signatures import UNREAD_PICTURE_SUFFIXES, refuse_camera_raw
@@ -21,6 +25,21 @@ DEFAULT_SIZE: Size = (1920, 1080)
 _RAW_SUFFIXES = (".raw", ".rgb", ".yuv")
 
 
+@dataclass(frozen=True, eq=False)
+class Supplied:
+    """A script's frames, which stand in for the source that has their name."""
+
+    NAME: ClassVar[str] = "the array"
+    frames: Sequence[Array]
+
+    def reader(self, bits: int) -> Reader:
+        def load(index: int) -> Picture:
+            name = "the source" if len(self.frames) == 1 else f"frame {index} of the source"
+            return picture_of_codes(self.frames[index], bits, name)
+
+        return Reader.of(len(self.frames), load)
+
+
 @dataclass(frozen=True)
 class SourceOptions:
     size: Size | None = None
@@ -29,6 +48,7 @@ class SourceOptions:
     pixel_format: str = "rgb24"
     native: Size | None = None
     """The profile's panel.size. Every source is fitted to it, unless `size` overrides it."""
+    supplied: Supplied | None = None
 
     @property
     def fits(self) -> bool:
@@ -48,8 +68,8 @@ def open_source(
         source = Source(name, reader)
         if options.size not in (None, source.size):
             warn(
-                "{} keeps its size of {}x{}; --size scales it only with --fit.".format(
-                    name, *source.size
+                "{} keeps its size of {}x{}; {} scales it only with {}.".format(
+                    name, *source.size, option("size"), option("fit", True)
                 )
             )
         return source
@@ -83,11 +103,17 @@ def natural_order(paths: list[Path]) -> list[Path]:
     return natsorted(sorted(paths), key=str, alg=ns.PATH | ns.IGNORECASE)
 
 
+def is_pattern(spec: str) -> bool:
+    return spec.lower().startswith("pattern:")
+
+
 def is_raw(spec: str) -> bool:
     return spec == "-" or spec.lower().endswith(_RAW_SUFFIXES)
 
 
 def _reader(spec: str, bits: int, options: SourceOptions, panel: Size) -> Reader:
+    if options.supplied and spec == Supplied.NAME:
+        return options.supplied.reader(bits)
     kind, colon, rest = spec.partition(":")
     if colon and kind.lower() == "pattern":
         from emulator._sources.patterns import pattern_reader

@@ -14,6 +14,7 @@ from emulator._base.errors import InputError
 from emulator._base.guard import note_input
 from emulator._base.hashing import file_hash
 from emulator._base.picture import Picture, Size
+from emulator._base.spelling import option
 from emulator._base.threads import in_background
 
 
@@ -135,8 +136,11 @@ class Source:
         )
         if picture.size != self.size:
             raise InputError(
-                "{} is {}x{}, but the first frame is {}x{}. Use --fit to scale them alike.".format(
-                    source_frame.name or f"a frame of {self.name}", *picture.size, *self.size
+                "{} is {}x{}, but the first frame is {}x{}. Use {} to scale them alike.".format(
+                    source_frame.name or f"a frame of {self.name}",
+                    *picture.size,
+                    *self.size,
+                    option("fit", True),
                 )
             )
         return picture

@@ -16,6 +16,7 @@ from av.video.stream import VideoStream
 from emulator._base.errors import InputError, explaining, quoted, warn
 from emulator._base.limits import check_picture_size
 from emulator._base.picture import Picture, Size
+from emulator._base.spelling import option
 from emulator._formats import isobmff, matroska
 from emulator._formats.crop import Crop
 from emulator._formats.frames import (
@@ -69,7 +70,9 @@ def pipe_reader(size: Size | None, pixel_format: str) -> Reader:
 
 def _raw_options(name: object, size: Size | None, pixel_format: str) -> dict[str, str]:
     if size is None:
-        raise InputError(f"{name} has raw frames, so it needs --size WxH (and --pixel-format).")
+        raise InputError(
+            f"{name} has raw frames, so it needs {option('size')} (and {option('pixel_format')})."
+        )
     check_picture_size(*size, name)
     try:
         has_samples = bool(av.VideoFormat(pixel_format).components)  # A GPU's surfaces have none.
@@ -77,7 +80,7 @@ def _raw_options(name: object, size: Size | None, pixel_format: str) -> dict[str
         has_samples = False
     if not has_samples:
         raise InputError(
-            f"--pixel-format is {quoted(pixel_format)}, but must be one of FFmpeg's names, "
+            f"{option('pixel_format')} is {quoted(pixel_format)}, but must be a name of FFmpeg's, "
             "such as rgb24, rgb48le or yuv420p."
         )
     return {"video_size": "{}x{}".format(*size), "pixel_format": pixel_format, "framerate": "1"}

@@ -8,6 +8,7 @@ from emulator._base.arrays import Array, code_dtype
 from emulator._base.errors import InputError, warn
 from emulator._base.limits import check_picture_size
 from emulator._base.picture import Picture
+from emulator._base.spelling import option
 from emulator._formats.bitfields import unpack
 from emulator._formats.crop import Crop
 from emulator._formats.frames import has_plain_samples, packed_pixels, samples
@@ -108,7 +109,7 @@ class FrameConverter:
         if bits % 8 and (highest := int(values.max(initial=0))) >> bits:
             raise InputError(
                 f"{self._name} holds the value {highest}, which is too high for "
-                f"{frame.format.name}. Check --pixel-format."
+                f"{frame.format.name}. Check {option('pixel_format')}."
             )
 
     def _from_yuv(self, frame: av.VideoFrame, bits: int, has_alpha: bool) -> Array:

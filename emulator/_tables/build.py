@@ -15,7 +15,7 @@ from emulator._base.errors import InputError, quoted, warn
 from emulator._base.fields import ConstraintError
 from emulator._formats.apertures import read_apertures
 from emulator._formats.curve import read_curve
-from emulator._profile.load import ProfileName, provenance, read_profile
+from emulator._profile.load import AnyProfile, provenance, read_profile
 from emulator._profile.schema import LAYOUTS_WITH_WHITE, Profile, makes_white, stage_sections
 from emulator._stages.pipeline import Pipeline
 from emulator._stages.registry import CLASSIC_ORDER, TYPES
@@ -87,7 +87,7 @@ class Tables:
 
 
 def load_tables(
-    name: ProfileName, overrides: Mapping[str, Any] | None = None, allow_python: bool = False
+    name: AnyProfile, overrides: Mapping[str, Any] | None = None, allow_python: bool = False
 ) -> Tables:
     return build_tables(read_profile(name, overrides, allow_python))
 
@@ -214,6 +214,10 @@ def _read(
     *more: Hashable,
 ) -> Any:
     try:
+        if (supplied := provenance(profile).supplied(path)) is not None:
+            from emulator._tables.arrays import SUPPLIED_READERS
+
+            return SUPPLIED_READERS[reader](supplied, *more)
         return provenance(profile).content(reader, path, *more)
     except InputError as error:
         raise InputError(f"{provenance(profile).label}: {section}.{key}: {error}") from error

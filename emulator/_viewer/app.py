@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from emulator._base.errors import InputError
 from emulator._base.picture import Size
 from emulator._base.wording import counted
-from emulator._sources.open import is_raw, open_source
+from emulator._sources.open import is_pattern, is_raw, open_source
 from emulator._viewer.camera import largest_fitting_zoom
 from emulator._viewer.controls import Controls
 from emulator._viewer.desktop import desktop, pick_monitor
@@ -62,7 +62,7 @@ def run_viewer(settings: Settings, script: Script | None = None) -> Stats:
     versus = first.versus.load(first.allow_python) if first.versus else None
     reading = replace(first.reading, native=tables.profile.panel.size)
     # Bad input is reported before a missing display is, and before a window flashes up.
-    fills_panel = reading.fit or first.source.lower().startswith("pattern:")
+    fills_panel = reading.fit or is_pattern(first.source)
     is_sized = reading.native or (reading.size and not is_raw(first.source))
     needs_window = fills_panel and not is_sized
     source = None

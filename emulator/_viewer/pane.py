@@ -16,6 +16,7 @@ from emulator._gpu.context import Gpu
 from emulator._gpu.targets import PackedFrame
 from emulator._output.request import Output
 from emulator._profile.load import profile_files
+from emulator._profile.schema import Profile
 from emulator._tables.build import Tables, build_tables, load_tables
 from emulator._viewer.frame_cache import FrameCache
 from emulator._viewer.player import Player
@@ -31,9 +32,11 @@ class ProfileRef:
 
     name: str
     overrides: Mapping[str, Any] = field(default_factory=dict)
+    loaded: Profile | None = None
+    """A script's own, which has no files to follow."""
 
     def load(self, allow_python: bool) -> Tables:
-        tables = load_tables(self.name, self.overrides, allow_python)
+        tables = load_tables(self.loaded or self.name, self.overrides, allow_python)
         tables.pipeline.check_runs_on_gpu()
         return tables
 
@@ -45,7 +48,7 @@ class Pane:
         self.error: str | None = None
         """Why the saved profile cannot be used. The last good one keeps running."""
         self._main, self._lens = FrameCache(gpu), FrameCache(gpu)
-        self._stamps: _Stamps | None = _read_stamps(tables)
+        self._stamps: _Stamps | None = _read_stamps(ref, tables)
         """None while the profile does not load: the mend may be a file that is not yet known."""
         self._last_good: Tables | None = None
         self._picture: Picture | None = None
@@ -77,7 +80,7 @@ class Pane:
             tables = self.ref.load(allow_python)
             # Stamps from before the load, so that a save during it is noticed next time.
             self._stamps = {
-                path: before.get(path, now) for path, now in _read_stamps(tables).items()
+                path: before.get(path, now) for path, now in _read_stamps(self.ref, tables).items()
             }
             bypassed = self.bypassed.intersection(tables.pipeline.names)
             self._switch_to(build_tables(tables.profile, bypassed) if bypassed else tables, picture)
@@ -88,7 +91,7 @@ class Pane:
         return True
 
     def override(self, overrides: Mapping[str, Any], picture: Picture, allow_python: bool) -> None:
-        self.ref, self._stamps = ProfileRef(self.ref.name, overrides), None
+        self.ref, self._stamps = replace(self.ref, overrides=overrides), None
         self.reload(picture, allow_python)
 
     def fall_back(self, error: InputError, picture: Picture) -> None:
@@ -162,8 +165,8 @@ def _try(panel: Panel[GpuBackend], picture: Picture) -> None:
         raise
 
 
-def _read_stamps(tables: Tables) -> _Stamps:
-    return {path: _stamp(path) for path in profile_files(tables.profile)}
+def _read_stamps(ref: ProfileRef, tables: Tables) -> _Stamps:
+    return {} if ref.loaded else {path: _stamp(path) for path in profile_files(tables.profile)}
 
 
 def _stamp(path: Path) -> tuple[int, int] | None:

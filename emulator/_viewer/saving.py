@@ -25,7 +25,8 @@ class Recording:
     """Consecutive frames of one pane and output, as `record` would write them."""
 
     def __init__(self, pane: Pane, player: Player, output: Output, fit: bool, folder: Path) -> None:
-        from emulator._captures.capture import CaptureSpec, writing_capture
+        from emulator._captures.capture import CaptureSpec
+        from emulator._captures.storing import writing_capture
 
         self.path = _unused(folder, "panelemu-recording", ".mkv")
         self._key = (pane.panel, player, player.cuts, output)
@@ -61,6 +62,8 @@ def save_tuned_profile(pane: Pane, folder: Path) -> Path:
 
     if pane.error:
         raise InputError("Nothing was saved: mend the error first.")
+    if pane.ref.loaded:
+        raise InputError("Nothing was saved: a script's own profile has no file to extend.")
     profile = pane.tables.profile
     path = _unused(folder, f"{profile.name}-tuned", ".toml")
     write_file(path, derived_text(profile, pane.ref.overrides, folder))

@@ -7,10 +7,11 @@ from pathlib import Path
 from emulator._base.errors import InputError
 from emulator._base.names import VERSUS_MODES
 from emulator._base.picture import Size
+from emulator._base.spelling import option
 from emulator._gpu.context import Gpu
 from emulator._gpu.difference import DifferenceFrame
 from emulator._output.request import STRIPES_FROM_ZOOM, Output
-from emulator._sources.open import SourceOptions, is_raw, open_source
+from emulator._sources.open import SourceOptions, is_pattern, is_raw, open_source
 from emulator._sources.source import Source
 from emulator._tables.build import Tables
 from emulator._viewer.camera import Camera, Point
@@ -223,7 +224,9 @@ class Session:
 
     def toggle_fit(self) -> None:
         if self.spec == "-":
-            raise InputError("Standard input cannot be read again; start with --fit.")
+            raise InputError(
+                f"Standard input cannot be read again; start with {option('fit', True)}."
+            )
         if self.reading.native:
             raise InputError("This panel has a size of its own, which the source is scaled to.")
         self.reading = replace(self.reading, fit=not self.reading.fit)
@@ -244,7 +247,7 @@ class Session:
         """Patterns are drawn at the profile's depth, and video is held by its refresh."""
         reading, tables = self.reading, self.a.tables
         is_sized = reading.native or (reading.size and not is_raw(self.spec))
-        follows_window = not is_sized and (reading.fit or _is_pattern(self.spec))
+        follows_window = not is_sized and (reading.fit or is_pattern(self.spec))
         return tables.input_bits, tables.refresh, reading, follows_window and self.camera.window
 
     def _reopen(self) -> None:
@@ -257,7 +260,7 @@ class Session:
     def _open(self, spec: str) -> None:
         bits, previous = self.a.tables.input_bits, self.player
         reading: SourceOptions = self.reading
-        if not (reading.fits or is_raw(spec) or _is_pattern(spec)):
+        if not (reading.fits or is_raw(spec) or is_pattern(spec)):
             reading = replace(reading, size=None)  # It waits for `z`, and needs no warning.
         self.player = self._new_player(open_source(spec, bits, reading, self.camera.window))
         self.player.frame, self.player.cuts = previous.frame, previous.cuts + 1
@@ -274,7 +277,3 @@ class Session:
 
     def _new_player(self, source: Source) -> Player:
         return Player(source, None if self.settings.unpaced else self.a.tables.refresh)
-
-
-def _is_pattern(spec: str) -> bool:
-    return spec.lower().startswith("pattern:")

@@ -1,6 +1,7 @@
 """The profiles in the window, A and perhaps B, and every change that a user can make to them."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from emulator._base.errors import InputError
@@ -81,7 +82,7 @@ class Sides:
             raise InputError("This profile has no FRC stage.")
         pattern = neighbour(fitting_patterns(stage.site), stage.label, direction)
         overrides = turned(self.a.tables, ref.overrides, f"{stage.name}.pattern", pattern)
-        self._show_a(self._pane(ProfileRef(ref.name, overrides)))
+        self._show_a(self._pane(replace(ref, overrides=overrides)))
 
     def toggle_bypass(self, key: str) -> None:
         if (name := bypass_keys(self.a.tables.pipeline).get(key)) is None:

@@ -18,10 +18,7 @@ def record(cli, out, more="", source=None):
 
 
 def both_orders(a, b, **rules):
-    results = [
-        compare((Path(x), Path(y)), Rules(**rules), lambda pairs, _: pairs)
-        for x, y in ((a, b), (b, a))
-    ]
+    results = [compare((Path(x), Path(y)), Rules(**rules)) for x, y in ((a, b), (b, a))]
     assert results[0].equal == results[1].equal
     assert results[0].uncompared == results[1].uncompared[::-1]
     return results

@@ -7,7 +7,6 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 from PIL import Image
-from selenium import webdriver
 from selenium.webdriver.common.keys import Keys
 
 from tests.support.data import noise, write
@@ -210,19 +209,6 @@ def test_an_altered_capture_or_a_missing_frame_is_noticed(cli, altered):
     assert "numbered 4 is missing" in cli("compare frames frames", status=2).err
 
 
-@pytest.fixture
-def browser():
-    options = webdriver.ChromeOptions()
-    options.binary_location = shutil.which("chromium")
-    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking"
-    flags += " disable-component-update disable-sync"
-    for flag in flags.split() + ["no-sandbox"] * (os.geteuid() == 0):
-        options.add_argument(f"--{flag}")
-    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
-    with webdriver.Chrome(options, webdriver.ChromeService(shutil.which("chromedriver"))) as driver:
-        yield driver
-
-
 @pytest.mark.linux
 def test_the_page_in_a_browser(cli, codes, altered, browser):
     name = Path("b.npy").rename("<img src=x onerror=alert(1)>&.npy")
@@ -245,6 +231,10 @@ def test_the_page_in_a_browser(cli, codes, altered, browser):
     assert element("status").text == "Frame 5: 1 pixel differs"
     assert pixel("a", 0, 0) == np.floor(codes[5, 0, 0] * (255 / 63) + 0.5).tolist()
     assert (pixel("heat", 19, 11), pixel("heat", 4, 3)) == ([255, 250, 170], [0, 0, 0])
+    legend = browser.find_elements("css selector", "#legend > span")
+    assert [each.text for each in legend] == ["equal", "difference above 0, up to 7"]
+    swatch = legend[0].find_element("class name", "scale")
+    assert swatch.value_of_css_property("background-color") == "rgba(0, 0, 0, 1)"
     element("frame").send_keys(Keys.LEFT * 3)
     assert element("status").text.startswith("Frame 2") and any(pixel("heat", 4, 3))
     element("blink").click()

@@ -144,7 +144,7 @@ CASES = {
     "display.icc": (files.icc(), lambda path: read_display(path, False)),
     "dump.hex": (
         "00 01 02\n0a 0b 0c\n",
-        lambda path: list(open_dump(path, DumpOptions((2, 1)), None).frames()),
+        lambda path: list(open_dump(path, DumpOptions(size=(2, 1)), None).frames()),
     ),
     "a.json": (
         (ROOT / "tests/stored/format-1/drive.npy.manifest.json").read_bytes(),

@@ -191,7 +191,7 @@ def test_every_kind_of_capture(cli):
         assert essentials(inspected(cli, None, name=name)) == (True, 4, [4, 2], "block-4x2")
     np.save("a.npy", frames / 63)
     assert "whole numbers" in cli("inspect a.npy", status=2).err
-    assert "need --source" in cli("inspect a.mkv -o clone.toml", status=2).err
+    assert "needs --source" in cli("inspect a.mkv -o clone.toml", status=2).err
     assert "its input" in cli("inspect a.mkv --json a.mkv", status=2).err
 
 

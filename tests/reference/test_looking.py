@@ -224,11 +224,11 @@ def test_the_speed_of_a_pan_is_measured_in_panel_frames(cli):
         ("noise.npy --view pursuit --speed 200", "limit of 128"),
         ("noise.npy --speed 2", "applies to --view pursuit"),
         ("noise.npy --exposure 0", "must be from"),
-        ("noise.npy --exposure nan", "must be from"),
+        ("noise.npy --exposure nan", "must be a number"),
         ("noise.npy --exposure 2 --view signal", "views of light"),
         ("noise.npy --stage drive --subpixels off", "--subpixels applies to --stage screen"),
         ("noise.npy --stage drive --versus frc", "--versus applies to --stage screen"),
-        ("noise.npy --versus-mode difference", "need a --versus"),
+        ("noise.npy --versus-mode difference", "needs a --versus"),
     ],
 )
 def test_refusals(cli, line, words):

@@ -77,7 +77,7 @@ def test_a_sequence_is_in_natural_order():
     assert seen(folder)[:, 0, 0, 0].tolist() == [9, 10, 100]
     assert seen(folder / "f1*.PNG")[:, 0, 0, 0].tolist() == [10, 100]
     Image.new("L", (4, 4), 7).save(folder / "f101.png")
-    with pytest.raises(InputError, match=r"f101.png is 4x4.*--fit"):
+    with pytest.raises(InputError, match=r"f101.png is 4x4.*fit=True"):
         seen(folder)
     assert seen(folder, fit=True, size=(4, 4)).shape == (4, 4, 4, 3)
 

@@ -111,3 +111,7 @@ def printed_after(line, expression):
     script = "import sys; from emulator._cli.main import main\n"
     script += f"try: main(sys.argv[1:])\nfinally: print({expression})"
     return subprocess.check_output([sys.executable, "-c", script, *line.split()], text=True)
+
+
+def names_in(folder="."):
+    return sorted(path.name for path in Path(folder).iterdir())

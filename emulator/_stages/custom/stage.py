@@ -14,9 +14,10 @@ from emulator._base import limits
 from emulator._base.arrays import Array
 from emulator._base.errors import warn
 from emulator._base.fields import NAME, ConstraintError, Flag, Whole, whole
+from emulator._base.spelling import is_python
 from emulator._formats.glsl import is_reserved, read_user_shader
 from emulator._formats.grid import read_integer_table
-from emulator._stages.custom.twin import Twin, TwinContext, read_python
+from emulator._stages.custom.twin import FunctionTwin, Twin, TwinContext, function_text, read_python
 from emulator._stages.stage import (
     CodeFormat,
     Context,
@@ -112,16 +113,20 @@ class CustomSection(StageSection):
         }
         if sum(table.size for table in tables.values()) > limits.STAGE_TABLE_ENTRIES:
             raise ConstraintError("tables", f"exceed {limits.STAGE_TABLE_ENTRIES:,} entries in all")
-        texts, shader, twin = {}, None, None
+        texts, shader = {}, None
+        twin: Twin | None = None
         if self.glsl:
             texts["glsl"], code = site.read("glsl", read_user_shader, self.glsl)
             shapes = {name: table.shape for name, table in tables.items()}
             shader = UserShader(self.glsl, code, self.params, shapes)
-        if self.python:
-            texts["python"] = site.read("python", read_python, self.python)
-            twin = Twin(site.name, self.python, texts["python"])
-        for slip in self._slips(shader.text if shader else "", texts.get("python", "")):
-            warn(f"stage {site.name} {slip}.")
+        python = site.read("python", read_python, self.python) if self.python else None
+        if callable(python):  # What it calls cannot be seen, so no slip can be told.
+            texts["python"], twin = function_text(python), FunctionTwin(site.name, python)
+        else:
+            if self.python and python is not None:
+                texts["python"], twin = python, Twin(site.name, self.python, python)
+            for slip in self._slips(shader.text if shader else "", python or ""):
+                warn(f"stage {site.name} {slip}.")
         hashes = {key: hashlib.sha256(text.encode()).hexdigest() for key, text in texts.items()}
         return Custom(
             *(site, shader, twin, self.params, tables, hashes),
@@ -164,7 +169,7 @@ class Custom(Stage):
     hashes: dict[str, str]
 
     def apply(self, codes: Array, context: Context) -> Array:
-        assert self.twin is not None and self.site.allows_python
+        assert self.twin is not None and not self.missing_twin()
         given = TwinContext(
             context.frame,
             None if context.previous is None else _channel_last(context.previous),
@@ -191,11 +196,13 @@ class Custom(Stage):
                 f"stage {self.name} has no numpy twin, so only the shaders can run it. "
                 f'Give it one with python = "{self.name}.py".'
             )
-        if not self.site.allows_python:
+        if not (self.site.allows_python or self.twin.is_trusted):
+            way = (
+                "use load_profile(..., allow_python=True)" if is_python() else "give --allow-python"
+            )
             return (
                 f"stage {self.name} needs {self.twin.path}, which is code that would run on this "
-                "machine. If you trust it, give --allow-python, set PANELEMU_ALLOW_PYTHON=1, or "
-                "use load_profile(..., allow_python=True)."
+                f"machine. If you trust it, {way}, or set PANELEMU_ALLOW_PYTHON=1."
             )
         return None
 

@@ -1,6 +1,7 @@
 """Running a user's Python, so that whatever goes wrong points at the user's own line."""
 
 import importlib.util
+import inspect
 import signal
 import sys
 import traceback
@@ -43,8 +44,18 @@ def read_python(path: Path) -> str:
     return read_text(path, limits.STAGE_SOURCE_BYTES)
 
 
+def function_text(function: Callable[..., Any]) -> str:
+    """Its source where Python can find it, and else its name."""
+    try:
+        return inspect.getsource(function)
+    except (OSError, TypeError):
+        return getattr(function, "__qualname__", type(function).__qualname__)
+
+
 class Twin:
     """The file is imported at the first call."""
+
+    is_trusted = False
 
     def __init__(self, stage: str, path: Path, text: str) -> None:
         self._stage, self.path, self._text = stage, path, text
@@ -120,6 +131,20 @@ class Twin:
 
     def _at(self, line: int | None) -> str:
         return f"{self.path}:{line}" if line else str(self.path)
+
+
+class FunctionTwin(Twin):
+    """A function that a script has handed over, and so needs no permission to run."""
+
+    is_trusted = True
+
+    def __init__(self, stage: str, function: Callable[[Array, TwinContext], Any]) -> None:
+        code = getattr(function, "__code__", None)
+        super().__init__(stage, Path(code.co_filename if code else function_text(function)), "")
+        self._function, self._first_line = function, code and code.co_firstlineno
+
+    def _line_of_definition(self) -> int | None:
+        return self._first_line
 
 
 def _unfit(result: Any, shape: tuple[int, ...]) -> str | None:

@@ -80,7 +80,7 @@ class FrcSection(StageSection):
     def _table(self, site: Site, p: int) -> Array:
         e = site.input.bits
         if self.file:
-            raised: Array = site.read("file", _read_table, self.file)
+            raised: Array = site.read("file", read_checked_table, self.file)
             if raised.shape[1] != 2 ** (e - p):
                 raise ConstraintError(
                     "file",
@@ -185,7 +185,7 @@ def frc_rom(raised: Array) -> Rom:
     return Rom("", np.reshape(masks, (-1, 1)), 4, ("raised",), meaning)
 
 
-def _read_table(path: Path) -> Array:
+def read_checked_table(path: Path) -> Array:
     warn_if_unsound(raised := read_frc_table(path), path)
     return raised
 

@@ -1,0 +1,65 @@
+"""From a script's arguments to what the inner layers take."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from emulator._base.arrays import Array
+from emulator._base.errors import InputError, quoted
+from emulator._base.guard import note_input
+from emulator._engine.api import tables_of
+from emulator._profile.load import AnyProfile, profile_files
+from emulator._sources.open import Supplied
+from emulator._tables.build import Tables
+
+FileName = str | os.PathLike[str]
+Frames = ArrayLike | Iterable[ArrayLike]
+"""One picture, or several: as one array, a list or a generator."""
+
+
+def path_of(value: FileName, name: str) -> Path:
+    if not isinstance(value, str | os.PathLike):
+        raise InputError(f"{name} is {quoted(value)}, but must be a file's name.")
+    return Path(value)
+
+
+def output_of(value: FileName | None, name: str) -> Path | None:
+    return None if value is None else path_of(value, name)
+
+
+def frames_of(given: Any, name: str) -> list[Array]:
+    """Each of (rows, columns) or (rows, columns, channels)."""
+    try:
+        if isinstance(given, Iterable) and not hasattr(given, "shape"):
+            given = [np.array(each) for each in given]  # A generator may use one buffer again.
+            if given and given[0].ndim == 3:
+                return given
+        values = np.asarray(given)
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError(f"{name} has rows or frames of different sizes.") from None
+    if values.ndim not in (2, 3, 4) or not values.size:
+        what = f"has the shape {values.shape}" if values.ndim else f"is {quoted(given)}"
+        raise InputError(
+            f"{name} {what}, but must be a name, or an array of (height, width, 3) or of "
+            "(frames, height, width, 3)."
+        )
+    return list(values) if values.ndim == 4 else [values]
+
+
+def source_of(source: FileName | Frames) -> tuple[str, Supplied | None]:
+    if isinstance(source, str | os.PathLike):
+        return os.fspath(source), None
+    return Supplied.NAME, Supplied(frames_of(source, "source"))
+
+
+def guarded_tables(profile: AnyProfile) -> Tables:
+    """A profile that was loaded earlier is an input still."""
+    tables = tables_of(profile)
+    note_input(*profile_files(tables.profile))
+    return tables

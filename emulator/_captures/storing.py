@@ -1,0 +1,129 @@
+"""Putting a capture and its manifest in their place, whole or not at all."""
+
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, nullcontext
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+
+from emulator._base.arrays import Array
+from emulator._base.errors import InputError
+from emulator._base.output import FileSet, own_folder, writing_set
+from emulator._base.spelling import option
+from emulator._base.threads import Behind
+from emulator._captures.capture import CaptureSpec, CaptureWriter
+from emulator._captures.layout import EXACT, FOR_SHARING, Layout
+from emulator._captures.manifest import (
+    listed_files,
+    manifest_path,
+)
+from emulator._captures.reader import CaptureReader, stored_dtype
+from emulator._captures.writers import ListWriter, Setting, open_writer
+
+
+@contextmanager
+def writing_capture(
+    path: Path, spec: CaptureSpec, frames: int | None = None
+) -> Iterator[CaptureWriter]:
+    """`frames` is how many there will be, where that is known."""
+    layout = Layout.of(path)
+    _check_fit(layout, spec)
+    lead, bits = layout.lead, spec.output.bits(spec.tables) or 16
+    with _writing_files(path, frames) as files:
+        setting = Setting(files.scratch, layout, spec.tables.refresh / spec.slow, bits)
+        with closing(open_writer(setting)) as writer, closing(Behind()) as behind:
+            capture = CaptureWriter(spec, writer, layout, behind)
+            digest = spec.source.digest_later()
+            yield capture
+            manifest = capture.finish(files.scratch, digest)
+        files.write(manifest_path(lead).name, manifest.text())
+
+
+@contextmanager
+def keeping_capture(spec: CaptureSpec, kept: list[Array]) -> Iterator[CaptureWriter]:
+    """The same in memory: frames go to `kept`."""
+    layout = Layout.of(Path("recording.npy"))
+    _check_fit(layout, spec)
+    with closing(Behind()) as behind:
+        capture = CaptureWriter(spec, ListWriter(kept, layout), layout, behind)
+        digest = spec.source.digest_later()
+        yield capture
+        capture.finish(Path(), digest)
+
+
+def save_capture(capture: CaptureReader, path: Path) -> None:
+    """Write a capture's frames anew, with its manifest if it has one."""
+    layout, manifest, first = Layout.of(path), capture.manifest, next(capture.read())
+    if layout.suffix not in EXACT or (manifest and manifest.lossy):
+        raise InputError(
+            f"cannot write {path}: only exact captures are kept, as {', '.join(EXACT)}."
+        )
+    if manifest:
+        dtype, bits = np.dtype(stored_dtype(manifest)), manifest.bits or 16
+    else:
+        dtype, bits = first.dtype, _bits_of_codes(capture)
+        if layout.suffix == ".raw" or (layout.suffix == ".png" and capture.count > 1):
+            raise InputError(f"{path} would need a manifest, which {capture.name} lacks. Use .npy.")
+    if layout.suffix in (".png", ".mkv") and (dtype.kind not in "ui" or bits > 16):
+        raise InputError(f"{path} can hold only codes of up to 16 bits, unlike a .npy.")
+    rate = Fraction(*manifest.rate) / manifest.slow if manifest else Fraction(60)
+    with _writing_files(path, capture.count) as files:
+        with closing(open_writer(Setting(files.scratch, layout, rate, bits))) as writer:
+            for frame in capture.read():
+                writer.write(frame.astype(dtype, copy=False))
+            names = writer.finish()
+        if manifest:
+            text = manifest.model_copy(update={"files": names}).text()
+            files.write(manifest_path(layout.lead).name, text)
+
+
+def _bits_of_codes(capture: CaptureReader) -> int:
+    """More than 16 if its values are no codes."""
+    ends = np.array([(frame.min(), frame.max()) for frame in capture.frames()])
+    return int(ends.max()).bit_length() if ends.dtype.kind in "ui" and ends.min() >= 0 else 64
+
+
+@contextmanager
+def _writing_files(path: Path, frames: int | None) -> Iterator[FileSet]:
+    layout = Layout.of(path)
+    lead = layout.lead
+    home = own_folder(path) if lead != path else nullcontext()
+    with home, writing_set(lead, lambda: _earlier_files(layout), lead == path) as files:
+        files.check(manifest_path(lead).name, *_names_at_stake(layout, frames))
+        yield files
+
+
+def _check_fit(layout: Layout, spec: CaptureSpec) -> None:
+    output = spec.output
+    if layout.suffix in FOR_SHARING and (output.stage != "screen" or output.host.bits != 8):
+        raise InputError(
+            f"{layout.suffix} is for viewing and holds only the 8-bit screen. "
+            f"Use {option('view', 'signal')} to see drive codes, or .mkv, .png or .npy to keep a "
+            "stage."
+        )
+    if spec.slow > 1 and layout.suffix not in (*FOR_SHARING, ".mkv"):
+        raise InputError(
+            f"{option('slow')} sets a playing rate, which {layout.suffix} does not have."
+        )
+
+
+def _names_at_stake(layout: Layout, frames: int | None) -> list[str]:
+    """The names that the capture will take and that files may have already."""
+    if layout.suffix != ".png" or (frames == 1 and not layout.is_numbered):
+        return [layout.lead.name]
+    taken = {layout.frame_index(file.name) for file in layout.lead.parent.iterdir()}
+    indices = sorted(index for index in taken if index is not None)
+    return [layout.frame_name(index) for index in indices if frames is None or index < frames]
+
+
+def _earlier_files(layout: Layout) -> list[str]:
+    """The manifest that is being replaced, and its frames, of which there may have been more."""
+    manifest = manifest_path(layout.lead)
+    if (listed := listed_files(manifest)) is None:
+        return []
+    lead = layout.lead.name.lower()
+    frames = [
+        name for name in listed if name.lower() == lead or layout.frame_index(name) is not None
+    ]
+    return [manifest.name, *frames]

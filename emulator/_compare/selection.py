@@ -1,0 +1,75 @@
+"""The pixels that a comparison is limited to: a region, a mask, or both."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from emulator._base.arrays import Array
+from emulator._base.errors import InputError, inform
+from emulator._base.option_values import Box, check_inside
+from emulator._base.picture import Size
+from emulator._captures.reader import CaptureReader
+from emulator._formats.npy import open_npy
+from emulator._reference.input import input_stage
+from emulator._sources.open import open_media
+
+_SOFT_SHARE = 0.1
+"""Of a mask's pixels, those that may be neither black nor white: the edges of a brush."""
+
+
+def selected_pixels(size: Size, region: Box | None, mask: Path | Array | None) -> Array | None:
+    """Booleans of (rows, columns), or None for all."""
+    if region is None and mask is None:
+        return None
+    selected = np.zeros(size[::-1], bool)
+    check_inside(region := region or (0, 0, *size), size)
+    left, top, width, height = region
+    selected[top : top + height, left : left + width] = True
+    if mask is not None:
+        name = f"the mask {mask}" if isinstance(mask, Path) else "the mask"
+        selected &= _white_pixels(_read(mask) if isinstance(mask, Path) else mask, name, size)
+        if not selected.any():
+            raise InputError(f"{name} leaves nothing to compare: it must be white where to look.")
+    return selected
+
+
+def only_selected(capture: CaptureReader, selected: Array | None) -> CaptureReader:
+    """A capture of those pixels alone, in one row, for lining frames up."""
+    if selected is None:
+        return capture
+
+    class Selection(CaptureReader):
+        def frames(self) -> Iterator[Array]:
+            return (frame[selected][np.newaxis] for frame in capture.frames())
+
+    selection = Selection(capture.name, capture.read, capture.manifest, capture.count)
+    selection.damaged_frames = capture.damaged_frames
+    return selection
+
+
+def _read(path: Path) -> Array:
+    if path.suffix.lower() == ".npy":
+        return open_npy(path).whole()
+    source = open_media(path)
+    if not source.is_still:
+        raise InputError(f"the mask {path} must be one still picture.")
+    picture = source.first
+    return np.moveaxis(input_stage(picture.pixels, picture.maximum, 16), 0, 2)
+
+
+def _white_pixels(values: Array, name: str, size: Size) -> Array:
+    is_picture = values.ndim == 3 and values.shape[2] in (1, 3)
+    if values.dtype.kind not in "biuf" or not (values.ndim == 2 or is_picture):
+        raise InputError(f"{name} holds {values.dtype} of {values.shape}, not (height, width).")
+    if values.shape[1::-1] != size:
+        raise InputError(
+            "{} is {}x{}, but the captures are {}x{}.".format(name, *values.shape[1::-1], *size)
+        )
+    grey = values.mean(axis=2) if is_picture else values.astype(float)
+    soft = np.count_nonzero((grey != 0) & (grey != grey.max()))
+    if soft > _SOFT_SHARE * grey.size or not grey.min() >= 0 or (0 < grey.min() < grey.max()):
+        raise InputError(f"{name} must be white where pixels are compared, and black elsewhere.")
+    if soft:
+        inform(f"{name}: {soft:,} grey pixels count as black or white, whichever is nearer.")
+    return grey > grey.max() / 2

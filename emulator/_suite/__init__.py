@@ -1,0 +1,1 @@
+"""Sources times profiles against golden captures, in several processes."""

@@ -1,0 +1,71 @@
+"""A whole run as one page, with the failures first."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from emulator._analysis.pages import data_uri, render_page
+from emulator._base.arrays import Array
+from emulator._captures.encoders import png_bytes
+from emulator._captures.reader import CaptureReader
+from emulator._compare.page import heat_map, viewable, viewer_data
+from emulator._compare.result import Comparison
+
+if TYPE_CHECKING:
+    from emulator._suite.running import Result
+
+_THUMBNAIL_SIDE = 200
+_FRAMES_EACH, _PIXELS_EACH = 16, 2_000_000
+_VIEWER_BYTES = 150 << 20
+
+
+def pictures_of(
+    new: CaptureReader, comparison: Comparison | None
+) -> tuple[dict[str, str], dict[str, Any] | None]:
+    """Thumbnails by their captions, and the data for the blink and the heat map of a failure."""
+    if comparison is None or comparison.equal:
+        return {"new": _thumbnail(viewable(new.first, new, new, None))}, None
+    golden, measure, worst = comparison.a, comparison.measure, comparison.stats.worst
+    if measure is None:
+        sides = {"golden": golden, "new": new}
+        return {name: _thumbnail(viewable(c.first, c, c, None)) for name, c in sides.items()}, None
+    wanted = worst and (worst.frame, worst.frame_b)
+    pair = next(each for each in measure.pairs() if wanted in (None, (each.frame, each.frame_b)))
+    pictures = {
+        "golden": viewable(pair.a, golden, new, measure.white),
+        "new": viewable(pair.b, new, golden, measure.white),
+        "heat map": heat_map(comparison, measure.selected_error(pair).max(axis=2), _THUMBNAIL_SIDE),
+    }
+    thumbnails = {name: _thumbnail(picture) for name, picture in pictures.items()}
+    return thumbnails, viewer_data(comparison, _FRAMES_EACH, _PIXELS_EACH)
+
+
+class ViewerBudget:
+    """Keeps the page, and the memory of a long run, to a size that a browser opens."""
+
+    def __init__(self) -> None:
+        self._left, self.dropped = _VIEWER_BYTES, 0
+
+    def charge(self, result: "Result") -> None:
+        if result.viewer:
+            self._left -= len(json.dumps(result.viewer))
+            if self._left < 0:
+                result.viewer, self.dropped = None, self.dropped + 1
+
+
+def suite_page(
+    name: str, summary: str, results: list["Result"], unused: list[Path], dropped: int
+) -> str:
+    return render_page(
+        "suite.html", name=name, summary=summary, results=results, unused=unused, dropped=dropped
+    )
+
+
+def _thumbnail(picture: Array) -> str:
+    from PIL import Image
+
+    image = Image.fromarray(picture.astype("u1"))
+    image.thumbnail((_THUMBNAIL_SIDE, _THUMBNAIL_SIDE), Image.Resampling.BOX)
+    return data_uri(png_bytes(np.asarray(image)))
