@@ -9,7 +9,7 @@ TYPE_CHECKING = False  # Importing `typing` would lengthen the time in which Ctr
 if TYPE_CHECKING:
     from emulator._api.capture import Capture, read_capture
     from emulator._api.commands import compare, inspect, record, report, view
-    from emulator._api.results import CompareResult, InspectResult
+    from emulator._api.results import CompareResult, InspectResult, ReportResult
     from emulator._api.sources import pattern, read_image
     from emulator._base.errors import EmulatorError, EmulatorWarning, GraphicsError, InputError
     from emulator._engine.api import Emulator, load_profile
@@ -25,6 +25,7 @@ __all__ = [
     "InputError",
     "InspectResult",
     "Profile",
+    "ReportResult",
     "compare",
     "inspect",
     "load_profile",
@@ -39,7 +40,7 @@ __all__ = [
 _HOMES = {
     "_api.capture": ("Capture", "read_capture"),
     "_api.commands": ("compare", "inspect", "record", "report", "view"),
-    "_api.results": ("CompareResult", "InspectResult"),
+    "_api.results": ("CompareResult", "InspectResult", "ReportResult"),
     "_api.sources": ("pattern", "read_image"),
     "_base.errors": ("EmulatorError", "EmulatorWarning", "GraphicsError", "InputError"),
     "_engine.api": ("Emulator", "Profile", "load_profile"),

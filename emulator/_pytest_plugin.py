@@ -1,5 +1,6 @@
 """The options of `assert_golden` under pytest. Every run loads this, so it imports little."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -12,6 +13,8 @@ class Run:
     def __init__(self, config: "pytest.Config") -> None:
         self.accepts: bool = config.getoption("accept_goldens")
         self.pages = config.invocation_params.dir / config.getoption("golden_pages")
+        self.settled: set[Path] = set()
+        """The goldens that a test of this run has passed with."""
         self._item: pytest.Item | None = None
         self._accepted: list[str] = []
 

@@ -58,7 +58,7 @@ def test_the_released_names():
             "report",
             "view",
         ),
-        *("Capture", "CompareResult", "InspectResult"),
+        *("Capture", "CompareResult", "InspectResult", "ReportResult"),
         *("EmulatorError", "EmulatorWarning", "GraphicsError", "InputError"),
     }
     assert all(getattr(emulator, name) for name in emulator.__all__)

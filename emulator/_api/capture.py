@@ -1,6 +1,5 @@
 """A capture as a script sees it."""
 
-import operator
 import os
 from collections.abc import Iterator
 from itertools import islice
@@ -54,7 +53,9 @@ class Capture:
         """A whole number reads as far as that frame. Anything else indexes the whole array."""
         if not isinstance(key, int | np.integer):
             return np.asarray(self)[key]
-        return next(islice(self, range(len(self))[operator.index(key)], None))
+        if not -len(self) <= key < len(self):
+            raise IndexError(f"there is no frame {key} among {len(self)}.")
+        return next(islice(self, int(key) % len(self), None))
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         return np.array(list(self), dtype)

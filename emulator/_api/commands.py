@@ -20,7 +20,7 @@ from emulator._api.arguments import (
     source_of,
 )
 from emulator._api.capture import AnyCapture, Capture, read_capture, side_of
-from emulator._api.results import CompareResult, InspectResult, as_in_json
+from emulator._api.results import CompareResult, InspectResult, ReportResult
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError
 from emulator._base.guard import guarding
@@ -115,7 +115,7 @@ def compare(
 
     rules, dump = Rules.of(arguments), DumpOptions.of(arguments)
     with guarding():
-        sides = side_of(a, "a"), side_of(b, "b")
+        sides = side_of(a, "the array a"), side_of(b, "the array b")
         claim_outputs(page := output_of(html, "html"))
         tables = None if profile is None else guarded_tables(profile)
         result = comparison.compare(sides, rules, dump, tables)
@@ -177,7 +177,7 @@ def report(
     *,
     limits: FileName | Mapping[str, Any] | None = None,
     html: FileName | None = None,
-) -> dict[str, Any]:
+) -> ReportResult:
     """A panel's figures, as in the JSON of `panelemu report`.
 
     With `limits`, a file or its keys, they include `limits` and `passed`.
@@ -198,7 +198,8 @@ def report(
             from emulator._analysis.report import report_page
 
             write_file(page, report_page([figures], [tables], [outcomes]))
-    return as_in_json(figures)
+    lines = [f"{name}: {value}" for name, value in figures["summary"].items()]
+    return ReportResult(figures, "\n".join([*map(str, outcomes)] or lines))
 
 
 def view(

@@ -42,9 +42,14 @@ def assert_golden(
         side = side_of(frames, "the new frames")
         new = open_alone(side, DumpOptions()) if isinstance(side, Path) else side
         check = check_golden(new, golden, rules)
+        accepts = accept or (accept is None and run and run.accepts)
+        if run and (accepts or check.state == "equal"):
+            if accept is None and check.state != "equal" and golden.absolute() in run.settled:
+                raise AssertionError(f"{golden} already holds another test's frames: {check.text}")
+            run.settled.add(golden.absolute())
         if check.state == "equal":
             return
-        if accept or (accept is None and run and run.accepts):
+        if accepts:
             with explaining(f"write {golden}"):
                 golden.parent.mkdir(parents=True, exist_ok=True)
             save_capture(new, golden)

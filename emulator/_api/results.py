@@ -1,4 +1,4 @@
-"""What `compare` and `inspect` return: the command's JSON, whose keys are attributes too."""
+"""What `compare`, `inspect` and `report` return: the JSON, whose keys are attributes too."""
 
 import json
 from typing import Any
@@ -6,15 +6,11 @@ from typing import Any
 from emulator._profile.schema import Profile
 
 
-def as_in_json(figures: dict[str, Any]) -> dict[str, Any]:
-    return json.loads(json.dumps(figures))
-
-
 class _Result(dict[str, Any]):
     _text = ""
 
     def __init__(self, figures: dict[str, Any], text: str) -> None:
-        super().__init__(as_in_json(figures))
+        super().__init__(json.loads(json.dumps(figures)))
         vars(self).update(self, _text=text)
 
     def __repr__(self) -> str:
@@ -54,3 +50,15 @@ class InspectResult(_Result):
     clone: dict[str, Any] | None
     profile: Profile | None = None
     """The clone itself, where a source was given and the device can be cloned."""
+
+
+class ReportResult(_Result):
+    """It is false if a limit is not met."""
+
+    name: str
+    summary: dict[str, float | None]
+    levels: list[int]
+    reversals: list[int]
+
+    def __bool__(self) -> bool:
+        return bool(self.get("passed", True))

@@ -66,7 +66,7 @@ def save_capture(capture: CaptureReader, path: Path) -> None:
         if layout.suffix == ".raw" or (layout.suffix == ".png" and capture.count > 1):
             raise InputError(f"{path} would need a manifest, which {capture.name} lacks. Use .npy.")
     if layout.suffix in (".png", ".mkv") and (dtype.kind not in "ui" or bits > 16):
-        raise InputError(f"{path} can hold only codes of up to 16 bits, unlike a .npy.")
+        raise InputError(f"{path} can hold only codes of up to 16 bits. Keep these frames as .npy.")
     rate = Fraction(*manifest.rate) / manifest.slow if manifest else Fraction(60)
     with _writing_files(path, capture.count) as files:
         with closing(open_writer(Setting(files.scratch, layout, rate, bits))) as writer:

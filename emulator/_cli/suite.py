@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
-from emulator._base.errors import InputError
+from emulator._base.errors import InputError, warn
 from emulator._base.names import BackendName
 from emulator._cli import options
 from emulator._cli.console import progress
@@ -68,6 +68,8 @@ def suite(
             print(_lines(result))
     for golden, is_deleted in run.unused.items():
         print(f"{'deleted' if is_deleted else 'unused':9} {golden}")
+    if not run.results:
+        warn(f"shard {shard} has no test.")
     print(run.summary)
     if any(result.state in ("different", "missing") for result in run.results):
         print("If the new pictures are right, run it again with --accept.")

@@ -46,6 +46,8 @@ def compare(
         shapes = ["{1}x{0} with {2} channels".format(*each.first.shape) for each in (a, b)]
         result.mismatches.append(f"A is {shapes[0]}, B is {shapes[1]}")
         result.uncompared = (a.count, b.count)
+        if a.first.shape[2] != b.first.shape[2] and not rules.average:
+            result.notes.append(f"{option('average', True)} scores RGBW against RGB.")
     for each in (a, b):
         _check_integrity(each, result)
     return result

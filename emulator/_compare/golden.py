@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from emulator._base.errors import InputError
+from emulator._base.errors import InputError, warn
 from emulator._base.guard import guarding
 from emulator._captures.dumps import DumpOptions, open_alone
 from emulator._captures.layout import Layout
@@ -30,6 +30,9 @@ def check_golden(new: CaptureReader, golden: Path, rules: Rules) -> GoldenCheck:
         else:
             try:
                 result = compare((golden, new), rules)
+                if result.equal and result.left_out:
+                    warn(f"against {golden}, which is A, {result.left_out}.")
+                result.notes += [] if result.equal else ["A is the golden, and B is new."]
                 return GoldenCheck("equal" if result.equal else "different", result.text(), result)
             except InputError as error:
                 if _is_readable(golden):

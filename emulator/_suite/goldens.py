@@ -39,9 +39,10 @@ def unused_goldens(suite: Suite) -> list[Path]:
 
 
 def prune(golden: Path) -> bool:
-    """Delete a golden, if a manifest of ours lists its files."""
+    """Delete a golden, if it is named as a suite's are and a manifest lists its files."""
     with explaining(f"delete {golden}"):
-        if (names := listed_files(manifest := manifest_path(golden))) is None:
+        names = listed_files(manifest := manifest_path(golden))
+        if names is None or golden.name.count("--") < 2:
             return False
         files = [*map(golden.with_name, names), manifest]
         for file in files:

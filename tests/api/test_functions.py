@@ -80,7 +80,7 @@ def test_compare_gives_the_commands_figures(cli):
 def test_report_gives_the_commands_figures(cli):
     cli("report -p frc --json r.json")
     assert emulator.report("frc") == saved_json()
-    assert not emulator.report(load_profile("frc"), limits={"levels": {"min": 256}})["passed"]
+    assert not emulator.report(load_profile("frc"), limits={"levels": {"min": 256}})
 
 
 def test_inspect_gives_a_clone_that_predicts():
@@ -132,7 +132,7 @@ def test_no_function_replaces_its_input():
         (lambda: read_capture(write("a.hex", "00")), "give size"),
         (lambda: compare(PICTURE, PICTURE, tolerance=-1), "tolerance is -1"),
         (lambda: compare(PICTURE, PICTURE, profile="tn"), "profile goes only with average"),
-        (lambda: compare(PICTURE, PICTURE[..., :2]), "a frame of b"),
+        (lambda: compare(PICTURE, PICTURE[..., :2]), "a frame of the array b"),
         (lambda: emulator.inspect(PICTURE, bits=6), "need source"),
         (lambda: emulator.view(PICTURE, seconds=-1), "seconds is -1"),
     ],

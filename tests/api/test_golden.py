@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from emulator import InputError, load_profile, read_capture, record
+from emulator import EmulatorWarning, InputError, load_profile, read_capture, record
 from emulator.testing import assert_golden
 from tests.support.data import names_in, noise, write
 
@@ -102,3 +102,16 @@ def test_what_a_format_cannot_hold_is_refused(frames, name, words):
     with pytest.raises(InputError, match=words):
         assert_golden(frames, name, accept=True)
     assert not names_in()
+
+
+def test_two_tests_cannot_both_accept_one_golden():
+    write("test_own.py", TEST + "\ndef test_other():\n    os.environ['PANEL'] = 'tn'; test_ramp()")
+    status, out = pytest_run("--accept-goldens")
+    assert status == 1 and "already holds another test's frames" in out
+
+
+def test_frames_that_find_no_counterpart_are_warned_of():
+    clip = noise(8, 6, 10, 3)
+    assert_golden(record(clip), "a.npy", accept=True)
+    with pytest.warns(EmulatorWarning, match="6 frames of A could not be compared"):
+        assert_golden(record(clip[:2]), "a.npy", find_phase=True)

@@ -106,17 +106,19 @@ def test_shards_are_even_and_cover_each_test_once(suite, count):
     assert "unused" not in suite(f"--accept --shard {count}/{count}").out
 
 
-def test_unused_goldens_are_listed_and_pruned_only_if_they_are_ours(suite):
+def test_unused_goldens_are_listed_and_pruned_only_if_they_are_ours(suite, cli):
     write("qa.toml", SUITE + 'golden_format = "png"')
     suite("--accept")
     assert "unused" not in suite().out
     for name in ("mine.png", "README.md", ".gitattributes"):
         write(f"golden/{name}", "x")
+    cli("record photo.png -o golden/own.npy")
     write("qa.toml", SUITE.partition('[[case]]\nname = "light"')[0])
     before, out = goldens(), suite("--accept").out
     assert [line.split()[1] for line in out.splitlines() if line.startswith("unused")] == [
         "golden/light--photo.png--laptop.png",
         "golden/mine.png",
+        "golden/own.npy",
     ]
     assert goldens() == before and "deleted   golden/light" in suite("--prune").out
     assert goldens() == {name: data for name, data in before.items() if name[:5] != "light"}
