@@ -6,4 +6,11 @@
 
 #include "panel.glsl"
 
-uniform int stop_frame;  // The pass runs from `frame` to just before this.
+// The pass runs from FIRST_FRAME to just before STOP_FRAME. Constants let a short loop be unrolled.
+#ifdef WHOLE_CYCLE
+#define FIRST_FRAME 0
+#define STOP_FRAME WHOLE_CYCLE
+#else
+#define FIRST_FRAME frame
+#define STOP_FRAME (frame + 1)
+#endif

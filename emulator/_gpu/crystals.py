@@ -14,6 +14,9 @@ from emulator._gpu.targets import RenderTarget, TargetSlot, groups_in
 from emulator._tables.build import Tables
 
 _MAX_SETTLING_ROUNDS = 16
+_DC_SUMS_A_ROW = 16
+_MAX_LOOP_ROUNDS = 1024
+"""In one fragment, unless the cycle alone is longer. llvmpipe ends all its loops after 65,535."""
 
 
 class Crystals:
@@ -106,9 +109,12 @@ class Crystals:
             return light
         rows = self._row_dc.sized((1, self._groups[1]))
         if self._row_dc not in self._current:
-            sums = self._group_dc.sized(self._groups)
+            groups, height = self._groups
+            stride = min(groups, max(_DC_SUMS_A_ROW, groups * tables.cycle // _MAX_LOOP_ROUNDS + 1))
+            sums = self._group_dc.sized((stride, height))
             columns = {"columns": tables.format().columns(self._pictures[0].size[0])}
-            self._over_cycle("group_dc", light | Binding(inputs=columns), sums, ["earlier"])
+            spread = Binding(inputs={"stride": stride, **columns})
+            self._over_cycle("group_dc", light | spread, sums, ["earlier"])
             inputs: dict[str, Any] = {
                 "group_dc": sums.textures[0],
                 "cycle": tables.cycle,
@@ -154,7 +160,7 @@ class Crystals:
         """See shaders/cycle.glsl. `sums` names what one frame's pass leaves for the next."""
         cycle, count, size = self._tables.cycle, len(self._tables.pipeline), len(result.textures)
         if self._chain.is_one_pass_for_all_frames():
-            whole = Binding({"RESUMES": False, "FINISHES": True}, {"stop_frame": cycle})
+            whole = Binding({"RESUMES": False, "FINISHES": True, "WHOLE_CYCLE": cycle})
             self._draw(name, binding | self._chain.binding(count, self._held, 0) | whole, result)
             return
         earlier: dict[str, moderngl.Texture] = {}
@@ -166,7 +172,7 @@ class Crystals:
                 else self._carries[frame % 2].sized(result.size, size * len(sums))
             )
             step = Binding(
-                {"RESUMES": frame > 0, "FINISHES": finishes}, {"stop_frame": frame + 1, **earlier}
+                {"RESUMES": frame > 0, "FINISHES": finishes}, earlier
             )
             self._draw(
                 name, binding | self._chain.binding_at_cut(count, self._held, frame) | step, target

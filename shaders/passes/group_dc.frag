@@ -1,29 +1,36 @@
-// Polarity times drive code, summed over a group's pixels and one cycle, for each channel.
+// Polarity times drive code, summed over one cycle for each channel. A fragment takes every
+// `stride`th group of its row, so that few sums have to be stored and fetched again.
 
 #include "cycle.glsl"
 
 uniform int columns;
+uniform int stride;
 #if RESUMES
 uniform usampler2D earlier0;
 #endif
 
 layout(location = 0) out uvec4 sums;
 
-ivec4 charge(ivec4 drive, ivec2 group, int pixel, int in_frame) {
-    bool on_panel = group.x * PIXELS + pixel < columns;
-    return int(on_panel) * polarity(group, pixel, in_frame) * drive;
+// Polarity changes with every frame, so its place's part is applied once, to the alternating sum.
+ivec4 group_charge(ivec2 group) {
+    ivec4 unchanging[4], drive[4], alternating[4], total = ivec4(0);
+    run_static(group, unchanging);
+    EACH_OF_FOUR(alternating[i] = ivec4(0))
+    for (int each = FIRST_FRAME; each < STOP_FRAME; each++) {
+        run_timed(unchanging, each, drive);
+        EACH_PIXEL(alternating[i] += (1 - 2 * (each & 1)) * drive[i])
+    }
+    EACH_PIXEL(total += int(group.x * PIXELS + i < columns) * polarity(group, i, 0) * alternating[i])
+    return total;
 }
 
 void main() {
-    ivec2 group = this_group();
-    ivec4 unchanging[4], drive[4], total = ivec4(0);
+    vec4 total = vec4(0.0);  // Exact up to 2^24, and unlike integers it cannot overflow beyond.
 #if RESUMES
-    total = ivec4(texelFetch(earlier0, group, 0));
+    total = uintBitsToFloat(texelFetch(earlier0, this_group(), 0));
 #endif
-    run_static(group, unchanging);
-    for (int each = frame; each < stop_frame; each++) {
-        run_timed(unchanging, each, drive);
-        EACH_PIXEL(total += charge(drive[i], group, i, each))
+    for (ivec2 group = this_group(); group.x * PIXELS < columns; group.x += stride) {
+        total += vec4(group_charge(group));
     }
-    sums = uvec4(total);
+    sums = floatBitsToUint(CHANNELS == 4 ? total : vec4(total.rgb, 0.0));
 }

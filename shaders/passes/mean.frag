@@ -18,7 +18,7 @@ void main() {
 #else
     mat4 state = load_state(group), mean = mat4(0.0);
 #endif
-    for (int each = frame; each < stop_frame; each++) {
+    for (int each = FIRST_FRAME; each < STOP_FRAME; each++) {
         mat4 targets = targets_in(unchanging, group, each);
         // A running mean: a sum would round even where every frame is the same.
         EACH_PIXEL(mean[i] += (mean_transmittance(state[i], targets[i]) - mean[i]) / float(each + 1))

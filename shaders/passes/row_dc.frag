@@ -7,9 +7,9 @@ uniform int columns;
 layout(location = 0) out uvec4 result;
 
 void main() {
-    vec4 total = vec4(0.0);  // Exact up to 2^24, and unlike integers it cannot overflow beyond.
-    for (int group = 0; group < textureSize(group_dc, 0).x; group++) {
-        total += vec4(ivec4(texelFetch(group_dc, ivec2(group, int(gl_FragCoord.y)), 0)));
+    vec4 total = vec4(0.0);
+    for (int part = 0; part < textureSize(group_dc, 0).x; part++) {
+        total += uintBitsToFloat(texelFetch(group_dc, ivec2(part, int(gl_FragCoord.y)), 0));
     }
     vec4 size = abs(total);
     float all_channels = size.r + size.g + size.b + (CHANNELS == 4 ? size.a : 0.0);

@@ -29,7 +29,7 @@ void main() {
 #else
     mat4 moved = mat4(0.0), weight = mat4(0.0);
 #endif
-    for (int each = frame; each < stop_frame; each++) {
+    for (int each = FIRST_FRAME; each < STOP_FRAME; each++) {
         mat4 ways = targets_in(unchanging, group, each) - start;
         EACH_PIXEL(follow(ways[i], moved[i], weight[i]))
     }

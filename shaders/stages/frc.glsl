@@ -3,18 +3,23 @@
 //   pattern(index)  [frame][PAGES][ROWS][GROUPS], with a word for each pixel of the group.
 //   DROPPED_BITS    for each channel.
 //
-// A word is laid out in one of two ways:
+// A word is laid out in one of three ways:
 //
+//   SHARED     the group has one word, with a rank for each pixel, which all channels share.
 //   RANKED     a byte for each channel. The pixel is raised if its rank is below the residue.
 //   otherwise  bit 4 * residue + channel, for the eight residues of its page.
 
 uint word_at(int frame, int page) {
     int row = (frame * PAGES + page) * ROWS + wrapped(current_group.y, ROWS);
-    return uint(pattern(row * GROUPS + wrapped(current_group.x, GROUPS))[current_lane]);
+    ivec4 words = pattern(row * GROUPS + wrapped(current_group.x, GROUPS));
+    return uint(SHARED != 0 ? words.x : words[current_lane]);
 }
 
 ivec4 raised(ivec4 residue, int frame) {
-#if RANKED
+#if SHARED
+    int rank = int((word_at(frame, 0) >> (8 * current_lane)) & 0xffu);
+    return ivec4(lessThan(ivec4(rank), residue));
+#elif RANKED
     uvec4 rank = (uvec4(word_at(frame, 0)) >> uvec4(0, 8, 16, 24)) & 0xffu;
     return ivec4(lessThan(ivec4(rank), residue));
 #else

@@ -1,4 +1,4 @@
-"""An FRC table as the words of its texture. See shaders/stages/frc.glsl for the two layouts."""
+"""An FRC table as the words of its texture. See shaders/stages/frc.glsl for the layouts."""
 
 import math
 
@@ -9,7 +9,7 @@ from emulator._stages.stage import Constant
 
 
 def pattern_texture(raised: Array, pixels: int) -> tuple[dict[str, Constant], Array]:
-    """The constants, and (texels, 4) words for groups of `pixels` panel pixels."""
+    """The constants, and (texels, 4 or 1) words for groups of `pixels` panel pixels."""
     ranked = (
         raised.shape[1] <= 256
         and not raised[:, 0].any()
@@ -25,7 +25,11 @@ def pattern_texture(raised: Array, pixels: int) -> tuple[dict[str, Constant], Ar
         "ROWS": rows,
         "GROUPS": groups,
     }
-    return constants, words[..., column % columns].reshape(-1, 4)
+    texels = words[..., column % columns].reshape(-1, 4)
+    constants["SHARED"] = bool(ranked and (raised == raised[:, :, :1]).all())
+    if constants["SHARED"]:
+        texels = np.ascontiguousarray(texels, np.uint8).view("<u4")
+    return constants, texels
 
 
 def _rank_words(raised: Array) -> Array:
