@@ -17,6 +17,10 @@
 #define EACH_OF_TWO(statement) WITH_I(0, statement) WITH_I(1, statement)
 #define EACH_OF_FOUR(statement) EACH_OF_TWO(statement) WITH_I(2, statement) WITH_I(3, statement)
 
+// The texel at `place` of a texture of that size, whose filter is NEAREST. It is what texelFetch
+// gives, but llvmpipe takes a quarter less time over it.
+#define TEXEL(sampler, place, size) textureLod(sampler, (vec2(place) + 0.5) * (1.0 / vec2(size)), 0.0)
+
 // `/` and `%` are defined only for operands that are not negative, so they are done unsigned.
 int wrapped(int value, int period) {
     return int(uint(value) % uint(period));

@@ -17,7 +17,7 @@ CUT_SAMPLERS(cut)
 uint cut_word(usampler2D codes, int lane, int down) {
     ivec2 group = current_group + ivec2(lane >> (CUT_PIXELS / 2), down);
     ivec2 last = textureSize(codes, 0) - 1;
-    uvec4 words = texelFetch(codes, clamp(group, ivec2(0), last), 0);
+    uvec4 words = TEXEL(codes, clamp(group, ivec2(0), last), last + 1);
     uint inside = words[lane & (CUT_PIXELS - 1)];
     return lane < 0 && group.x < 0 ? words[0]
         : lane >= CUT_PIXELS && group.x > last.x ? words[CUT_PIXELS - 1] : inside;

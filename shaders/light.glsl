@@ -51,7 +51,7 @@ float measured(int channel, float voltage) {
 vec4 target_transmittance(ivec4 drive, ivec2 group, int pixel, int frame) {
     vec4 steps = vec4(drive);
 #ifdef HAS_ROW_DC
-    steps -= ROW_COUPLING * uintBitsToFloat(texelFetch(row_dc, ivec2(0, group.y), 0).r);
+    steps -= ROW_COUPLING * uintBitsToFloat(TEXEL(row_dc, ivec2(0, group.y), ivec2(1, source_size.y)).r);
 #endif
     vec4 offset = vec4(polarity(group, pixel, frame)) * VCOM_OFFSET;
     vec4 voltage = clamp(steps * (1.0 / vec4(DRIVE_MAX)) + offset, 0.0, 1.0);

@@ -12,7 +12,7 @@ uniform int source_groups;
 ivec4 four_samples(ivec2 group, int part) {
     if (part >= SOURCE_CHANNELS) return ivec4(0);
 #if SOURCE_WHOLE
-    uvec2 words = uvec2(texelFetch(source, group, 0)[part]);
+    uvec2 words = uvec2(TEXEL(source, group, textureSize(source, 0))[part]);
 #elif SOURCE_PLANAR
     uvec2 words = texelFetch(source, group + ivec2(part * source_groups, 0), 0).xy;
 #else

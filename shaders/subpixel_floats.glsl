@@ -15,14 +15,15 @@
 
 // Column i of the result is pixel i.
 mat4 load_floats(usampler2D a, usampler2D b, usampler2D c, usampler2D d, ivec2 group) {
+    ivec2 size = textureSize(a, 0);
     mat4 texels = mat4(0.0);
-    texels[0] = uintBitsToFloat(texelFetch(a, group, 0));
-    texels[1] = uintBitsToFloat(texelFetch(b, group, 0));
+    texels[0] = uintBitsToFloat(TEXEL(a, group, size));
+    texels[1] = uintBitsToFloat(TEXEL(b, group, size));
 #if FLOAT_TEXTURES > 2
-    texels[2] = uintBitsToFloat(texelFetch(c, group, 0));
+    texels[2] = uintBitsToFloat(TEXEL(c, group, size));
 #endif
 #if FLOAT_TEXTURES > 3
-    texels[3] = uintBitsToFloat(texelFetch(d, group, 0));
+    texels[3] = uintBitsToFloat(TEXEL(d, group, size));
 #endif
     return CHANNELS == 3 ? transpose(texels) : texels;
 }

@@ -10,7 +10,7 @@ ivec2 table_texel(int index, int size) {
 }
 
 #define READER(name, entry) ivec4 name(int index) { return entry; }
-#define FETCH(sampler, size) texelFetch(sampler, table_texel(index, size), 0)
+#define FETCH(sampler, size) TEXEL(sampler, table_texel(index, size), ivec2(min(size, 4096), (size + 4095) >> 12))
 #define TEXTURE_TABLE(name, size) uniform isampler2D name##_data; READER(name, FETCH(name##_data, size))
 
 #define BLOCK(name, size) layout(std140) uniform name##_data { ivec4 name##_array[size]; };
