@@ -5,13 +5,17 @@ nothing that is waited for on the way out uses one, as `Queue` and the executors
 """
 
 import threading
-from collections.abc import Callable, Generator, Iterator
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Future
 from contextlib import closing
+from functools import partial
+from itertools import cycle
 from queue import Empty, SimpleQueue
 from typing import Generic, TypeVar
 
 _T = TypeVar("_T")
+_R = TypeVar("_R")
 
 
 def in_background(work: Callable[[], _T]) -> Future[_T]:
@@ -113,3 +117,29 @@ class Behind:
             except Exception as error:
                 self._done.put(error)
             del work  # It holds a frame.
+
+
+def in_parallel(work: Callable[[_T], _R], items: Iterable[_T], threads: int) -> Generator[_R]:
+    """The results in order, with one item in hand for each thread."""
+    workers = [Behind() for _ in range(threads)]
+    pending: deque[tuple[Behind, list[_R]]] = deque()
+
+    def into(result: list[_R], item: _T) -> None:
+        result.append(work(item))
+
+    def oldest() -> _R:
+        worker, result = pending.popleft()
+        worker.wait()
+        return result[0]
+
+    try:
+        for item, worker in zip(items, cycle(workers)):
+            done = [oldest()] if len(pending) == threads else []
+            pending.append((worker, []))
+            worker.submit(partial(into, pending[-1][1], item))
+            yield from done
+        while pending:
+            yield oldest()
+    finally:
+        for worker in workers:
+            worker.close()

@@ -1,4 +1,4 @@
-"""PNG, FFV1, animated PNG and H.264 through PyAV. Codes are stored unscaled, and W as alpha."""
+"""Pictures and videos through PyAV. Codes are stored unscaled, and W as alpha."""
 
 from contextlib import suppress
 from fractions import Fraction
@@ -7,14 +7,15 @@ from typing import Any
 
 import av
 import numpy as np
-from av.video.reformatter import ColorRange, Colorspace, Interpolation
+from av.video.reformatter import ColorRange, Colorspace, Interpolation, VideoReformatter
 
 from emulator._base.arrays import Array
 
 LOSSY_LABEL = "LOSSY: for viewing only, not for measuring or comparing"
 
-_CONTAINERS = {".mkv": "matroska", ".apng": "apng", ".mp4": "mp4"}
+_CONTAINERS = {".mkv": "matroska", ".avi": "avi", ".apng": "apng", ".mp4": "mp4"}
 _SMALLEST_SLICED_SIDE = 32
+_LAYOUTS = {".mkv": ("bgr0", "bgra"), ".avi": ("gbrp", "gbrap")}
 
 
 def png_bytes(frame: Array, bits: int = 8) -> bytes:
@@ -36,7 +37,7 @@ class VideoWriter:
         options = {"fflags": "+bitexact"} | ({"plays": "0"} if suffix == ".apng" else {})
         self._container = av.open(f"file:{path.absolute()}", "w", _CONTAINERS[suffix], options)
         self._stream: Any = None
-        self._count = 0
+        self._count, self._reformatter = 0, VideoReformatter()
 
     def write(self, frame: Array) -> None:
         picture = self._picture(frame)
@@ -69,12 +70,17 @@ class VideoWriter:
                 | Interpolation.ACCURATE_RND
                 | Interpolation.BITEXACT,
             )
-        return (
-            _packed_frame(frame, 8) if self._suffix == ".apng" else _ffv1_frame(frame, self._bits)
-        )
+        if self._suffix == ".apng":
+            return _packed_frame(frame, 8)
+        if self._bits > 8:
+            return _deep_frame(frame)
+        layout = _LAYOUTS[self._suffix][frame.shape[2] - 3]
+        return self._reformatter.reformat(_packed_frame(frame, 8), format=layout, threads=1)
 
     def _add_stream(self, picture: av.VideoFrame) -> Any:
-        if self._suffix == ".mkv":
+        if self._suffix == ".avi":
+            codec, options = "utvideo", {"pred": "left"}
+        elif self._suffix == ".mkv":
             sliced = min(picture.width, picture.height) >= _SMALLEST_SLICED_SIDE
             extras = {"level": "3", "slices": "4", "slicecrc": "1"} if sliced else {"level": "1"}
             codec, options = "ffv1", {"g": "1", "coder": "range_def", **extras}
@@ -92,9 +98,10 @@ class VideoWriter:
             picture.height,
             picture.format.name,
         )
-        stream.thread_count = (
-            4 if codec == "ffv1" else 1
-        )  # The bytes must not depend on the machine.
+        # The bytes must not depend on the machine.
+        stream.thread_count = {"ffv1": 4, "utvideo": 2}.get(codec, 1)
+        if codec == "utvideo":
+            stream.thread_type = "FRAME"
         return stream
 
 
@@ -103,16 +110,11 @@ def _packed_frame(frame: Array, bits: int) -> av.VideoFrame:
     return av.VideoFrame.from_ndarray(np.ascontiguousarray(frame, dtype), names[frame.shape[2] - 3])
 
 
-def _ffv1_frame(frame: Array, bits: int) -> av.VideoFrame:
+def _deep_frame(frame: Array) -> av.VideoFrame:
     """Filled in place, since every copy of a large frame counts beside the encoder's buffer."""
     rows, columns, channels = frame.shape
-    names = ("bgr0", "bgra") if bits <= 8 else ("gbrp16le", "gbrap16le")
-    picture = av.VideoFrame(columns, rows, names[channels - 3])
-    planes = [np.frombuffer(plane, np.uint8).reshape(rows, -1) for plane in picture.planes]  # type: ignore[call-overload]
-    if bits <= 8:
-        targets = [planes[0][:, byte : 4 * columns : 4] for byte in (2, 1, 0, 3)]
-    else:
-        targets = [planes[index].view("<u2")[:, :columns] for index in (2, 0, 1, 3)[:channels]]
-    for channel in range(channels):
-        targets[channel][:] = frame[..., channel]
+    picture = av.VideoFrame(columns, rows, ("gbrp16le", "gbrap16le")[channels - 3])
+    for channel, index in enumerate((2, 0, 1, 3)[:channels]):
+        plane: Any = picture.planes[index]
+        np.frombuffer(plane, "<u2").reshape(rows, -1)[:, :columns] = frame[..., channel]
     return picture

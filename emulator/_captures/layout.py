@@ -6,7 +6,7 @@ from pathlib import Path
 
 from emulator._base.errors import InputError
 
-EXACT = (".npy", ".raw", ".png", ".mkv")
+EXACT = (".npy", ".raw", ".png", ".mkv", ".avi")
 FOR_SHARING = (".apng", ".mp4")
 
 _NUMBER = re.compile(r"%(0\d)?d")

@@ -4,7 +4,7 @@ import hashlib
 import json
 import re
 from pathlib import Path
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
@@ -15,8 +15,9 @@ from emulator._base.errors import InputError
 from emulator._base.names import MANIFEST_SUFFIX, Subpixels, View
 from emulator._base.validation import validated
 from emulator._formats.text import read_text
-from emulator._profile.schema import PanelSection
-from emulator._tables.light import LightTables, light_tables
+
+if TYPE_CHECKING:
+    from emulator._tables.light import LightTables
 
 FORMATS = (1, 2)
 """A profile that format 1 can describe is still written in it."""
@@ -115,8 +116,11 @@ class Manifest(_Record):
         ]
         return "{\n" + ",\n".join(lines).replace("\n]", "\n  ]") + "\n}\n"
 
-    def panel_light(self, origin: object) -> LightTables:
+    def panel_light(self, origin: object) -> "LightTables":
         """The glass that was recorded. No stage is built, so no file is opened and no code runs."""
+        from emulator._profile.schema import PanelSection
+        from emulator._tables.light import light_tables
+
         label, keys = f"the manifest of {origin}", self.profile.get("panel")
         panel = validated(PanelSection, keys if isinstance(keys, dict) else {}, lambda _: label)
         if self.stages is None:
@@ -148,7 +152,7 @@ def frame_hash(frame: Array) -> str:
     ).hexdigest()
 
 
-def light_step(light: LightTables) -> float:
+def light_step(light: "LightTables") -> float:
     """The cd/m² of one code, where the panel's light is stored in 16 bits."""
     return float(light.primaries.sum(axis=0).max()) / 65535
 

@@ -25,6 +25,29 @@ from emulator._sources.open import open_media
 Frames = Callable[[], Iterator[Array]]
 
 
+class StoredFrame:
+    """What checking needs to know of a frame. Two captures that both hold it can share this."""
+
+    def __init__(self, values: Array) -> None:
+        self.values = values
+        self._hashes: dict[str, str | None] = {}
+        self._largest: float | None = None
+
+    @property
+    def largest(self) -> float:
+        if self._largest is None:
+            self._largest = float(self.values.max())
+        return self._largest
+
+    def hash_as(self, dtype: str) -> str | None:
+        """None if that type cannot hold it."""
+        if dtype not in self._hashes:
+            cast = self.values.astype(dtype, copy=False)
+            is_whole = np.can_cast(self.values.dtype, dtype) or np.array_equal(cast, self.values)
+            self._hashes[dtype] = frame_hash(cast) if is_whole else None
+        return self._hashes[dtype]
+
+
 @dataclass(eq=False)
 class CaptureReader:
     name: str
@@ -42,7 +65,11 @@ class CaptureReader:
     """Those read so far whose hash is not the manifest's."""
     faults: dict[str, str] = field(default_factory=dict)
     """What else was wrong in the frames read so far: the first of each kind."""
+    known_first: Array | None = None
+    """As it is stored, where opening the file has decoded it anyway."""
     _is_read: bool = field(default=False, init=False)
+    _checked: set[int] = field(default_factory=set, init=False)
+    _too_deep: dict[int, str] = field(default_factory=dict, init=False)
 
     def __post_init__(self) -> None:
         if self.manifest:
@@ -51,52 +78,73 @@ class CaptureReader:
 
     @cached_property
     def first(self) -> Array:
-        return next(self.frames())
+        known = self.known_first
+        return next(self.frames()) if known is None else self.values(self._cropped(known))
 
     @cached_property
     def count(self) -> int:
-        return self.known_count or sum(1 for _ in self.frames())
+        return self.known_count or sum(1 for _ in self.unchecked_frames())
 
     def frames(self) -> Iterator[Array]:
         """Codes, or XYZ in cd/m² for light."""
+        for index, frame in enumerate(self.unchecked_frames()):
+            self.check(index, StoredFrame(frame))
+            yield self.values(frame)
+
+    def unchecked_frames(self) -> Iterator[Array]:
+        """As they are stored. Only their size and their number are checked."""
         manifest, count, shape = self.manifest, 0, None
         for count, frame in enumerate(self.read(), 1):
             if frame.shape != (shape := shape or frame.shape):
                 raise InputError(f"frame {count - 1} of {self.name} is not the size of the first.")
-            if manifest:
-                frame = self._checked(frame, count - 1, manifest)
-            if self.bits and "depth" not in self.faults:
-                self._check_depth(frame, count - 1, self.bits)
-            yield frame * np.float32(self.light_step) if self.light_step else frame
+            if manifest and count > manifest.frames:
+                _check_count(self.name, count, manifest)
+            yield self._cropped(frame)
         if not count:
             raise InputError(f"{self.name} holds no frames.")
         if manifest:
             _check_count(self.name, count, manifest)
         self._is_read = True
 
+    def values(self, stored: Array) -> Array:
+        return stored * np.float32(self.light_step) if self.light_step else stored
+
+    def check(self, index: int, frame: StoredFrame) -> None:
+        """Note what is wrong with a frame. Any thread may call this."""
+        if index in self._checked:
+            return
+        manifest = self.manifest
+        is_hashed = manifest and not manifest.lossy
+        if (
+            manifest
+            and is_hashed
+            and frame.hash_as(stored_dtype(manifest)) != manifest.frame_sha256[index]
+        ):
+            self.damaged_frames.add(index)
+        if self.bits and index < min(list(self._too_deep), default=index + 1):
+            self._check_depth(frame, index, self.bits)
+        self._checked.add(index)
+
     def read_to_end(self) -> None:
         """Make sure that every frame has been checked."""
-        if not self._is_read:
+        if not (self._is_read and len(self._checked) == self.count):
             deque(self.frames(), maxlen=0)
+        if self._too_deep:
+            self.faults["depth"] = self._too_deep[min(self._too_deep)]
 
-    def _checked(self, frame: Array, index: int, manifest: Manifest) -> Array:
-        if index >= manifest.frames:
-            _check_count(self.name, index + 1, manifest)
-        if manifest.lossy:
-            return frame[: manifest.height, : manifest.width]
-        recorded = frame.astype(stored_dtype(manifest), copy=False)
-        intact = recorded is frame or np.array_equal(recorded, frame)
-        if not intact or frame_hash(recorded) != manifest.frame_sha256[index]:
-            self.damaged_frames.add(index)
-        return frame
+    def _cropped(self, frame: Array) -> Array:
+        """A lossy file has even sides."""
+        manifest = self.manifest
+        return frame[: manifest.height, : manifest.width] if manifest and manifest.lossy else frame
 
-    def _check_depth(self, frame: Array, index: int, bits: int) -> None:
+    def _check_depth(self, stored: StoredFrame, index: int, bits: int) -> None:
+        frame = stored.values
         depths = with_channels(np.array(self.depths or [bits]), frame.shape[2])
-        if frame.dtype.kind == "u" and frame.max() < 2 ** depths.min():
+        if frame.dtype.kind == "u" and stored.largest < 2 ** depths.min():
             return
         if (beyond := ~((frame >= 0) & (frame <= 2**depths - 1))).any():
             row, column, channel = place = np.unravel_index(beyond.argmax(), frame.shape)
-            self.faults["depth"] = (
+            self._too_deep[index] = (
                 f"{self.name} holds {frame[place]}, which is no {depths[channel]}-bit code, "
                 f"in frame {index} at row {row}, column {column}"
             )
@@ -158,6 +206,7 @@ def open_capture(path: Path, manifest: Manifest | None) -> CaptureReader:
             lambda: (_with_colour(held.picture.pixels) for held in source.play(None)),
             manifest,
             manifest.frames if manifest else None,
+            known_first=_with_colour(source.first.pixels),
         )
     if manifest and stored.known_count:
         _check_count(name, stored.known_count, manifest)

@@ -67,6 +67,7 @@ def save_capture(capture: CaptureReader, path: Path) -> None:
             raise InputError(f"{path} would need a manifest, which {capture.name} lacks. Use .npy.")
     if layout.suffix in (".png", ".mkv") and (dtype.kind not in "ui" or bits > 16):
         raise InputError(f"{path} can hold only codes of up to 16 bits. Keep these frames as .npy.")
+    _check_depth(layout, bits)
     rate = Fraction(*manifest.rate) / manifest.slow if manifest else Fraction(60)
     with _writing_files(path, capture.count) as files:
         with closing(open_writer(Setting(files.scratch, layout, rate, bits))) as writer:
@@ -102,10 +103,16 @@ def _check_fit(layout: Layout, spec: CaptureSpec) -> None:
             f"Use {option('view', 'signal')} to see drive codes, or .mkv, .png or .npy to keep a "
             "stage."
         )
-    if spec.slow > 1 and layout.suffix not in (*FOR_SHARING, ".mkv"):
+    _check_depth(layout, output.bits(spec.tables) or 16)
+    if spec.slow > 1 and layout.suffix not in (*FOR_SHARING, ".mkv", ".avi"):
         raise InputError(
             f"{option('slow')} sets a playing rate, which {layout.suffix} does not have."
         )
+
+
+def _check_depth(layout: Layout, bits: int) -> None:
+    if layout.suffix == ".avi" and bits > 8:
+        raise InputError(".avi is Ut Video, which holds codes of up to 8 bits. Use .mkv or .npy.")
 
 
 def _names_at_stake(layout: Layout, frames: int | None) -> list[str]:

@@ -1,11 +1,14 @@
 """Where the process starts. It imports next to nothing until Ctrl-C is in hand."""
 
+import os
 import sys
 
 _INTERRUPTED = 130
 
 
 def main(arguments: list[str] | None = None) -> None:
+    # Or numpy's idle threads spin for a while after it is loaded, on cores that have work.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")
     try:
         sys.exit(_with_signals(arguments))
     except KeyboardInterrupt:

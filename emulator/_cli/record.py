@@ -18,7 +18,7 @@ def record(
         Option(
             "--output",
             "-o",
-            help="Exact: .npy, .raw, .mkv, .png or a folder. For sharing: .apng, or lossy .mp4.",
+            help="Exact: .npy, .raw, .mkv, fast .avi, .png or a folder. To share: .apng, .mp4.",
         ),
     ],
     profile: options.ProfileOption = DEFAULT_PROFILE,

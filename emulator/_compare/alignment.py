@@ -3,11 +3,16 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+import numpy as np
+
 from emulator._base.arrays import Array
-from emulator._captures.reader import CaptureReader
+from emulator._base.memory import OVERLAP_BYTES
+from emulator._base.threads import in_parallel
+from emulator._captures.reader import CaptureReader, StoredFrame
 from emulator._compare.differences import Pair
 
 _CACHE_BYTES = 256 << 20
+_CHECKING_THREADS = 2
 
 
 @dataclass(frozen=True)
@@ -48,16 +53,36 @@ class Alignment:
 def paired_frames(
     a: CaptureReader, b: CaptureReader, indices: list[tuple[int, int]]
 ) -> Iterator[Pair]:
+    """Each frame is checked against its manifest on the way: once for both, if they are equal."""
     left, right = _Cursor(a, [i for i, _ in indices]), _Cursor(b, [j for _, j in indices])
-    for i, j in indices:
-        yield Pair(i, j, left.at(i), right.at(j))
+
+    def checked(pair: Pair) -> Pair:
+        is_same = _is_same(pair.a, pair.b)
+        a.check(pair.frame, first := StoredFrame(pair.a))
+        b.check(pair.frame_b, first if is_same else StoredFrame(pair.b))
+        is_equal = is_same and a.light_step == b.light_step
+        return Pair(pair.frame, pair.frame_b, a.values(pair.a), b.values(pair.b), is_equal)
+
+    stored = (Pair(i, j, left.at(i), right.at(j)) for i, j in indices)
+    is_small = max(a.first.nbytes, b.first.nbytes) <= OVERLAP_BYTES
+    return in_parallel(checked, stored, _CHECKING_THREADS if is_small else 1)
+
+
+def _is_same(a: Array, b: Array) -> bool:
+    """Whether they are finite, and would be the same bytes in any one type."""
+    if (a.dtype.kind == "f") != (b.dtype.kind == "f"):
+        return False
+    if a.dtype == b.dtype and a.nbytes % 8 == 0:
+        x, y = (np.ascontiguousarray(each).reshape(-1).view(np.uint64) for each in (a, b))
+        return np.array_equal(x, y) and (a.dtype.kind != "f" or bool(np.isfinite(a).all()))
+    return a.dtype.kind != "f" and np.array_equal(a, b)
 
 
 class _Cursor:
     """Any frame of a capture that can only be read from its start."""
 
     def __init__(self, capture: CaptureReader, wanted: list[int]) -> None:
-        self._capture, self._frames, self._next = capture, capture.frames(), 0
+        self._capture, self._frames, self._next = capture, capture.unchecked_frames(), 0
         self._kept: dict[int, Array] = {}
         self._worth_keeping: set[int] = set()
         """The frames that are wanted after a later one, or twice."""
@@ -71,7 +96,7 @@ class _Cursor:
         if index in self._kept:
             return self._kept[index]
         if index < self._next:
-            self._frames, self._next = self._capture.frames(), 0
+            self._frames, self._next = self._capture.unchecked_frames(), 0
         while self._next <= index:
             frame = next(self._frames)
             if self._next in self._worth_keeping and len(self._kept) * frame.nbytes < _CACHE_BYTES:

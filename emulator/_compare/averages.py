@@ -150,7 +150,8 @@ def average_measure(
         x, y = next(first), next(second)
         for index in range(max(map(len, starts))):
             i, j = (each[min(index, len(each) - 1)] for each in starts)
-            yield Pair(i, j, *(_by_pairs(each, wide) if is_paired else each for each in (x, y)))
+            seen_a, seen_b = (_by_pairs(each, wide) if is_paired else each for each in (x, y))
+            yield Pair(i, j, seen_a, seen_b)
             x, y = next(first, x), next(second, y)  # The shorter still stays as it is.
 
     def error(pair: Pair) -> Array:

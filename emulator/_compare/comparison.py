@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import TYPE_CHECKING
 
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError
@@ -18,7 +19,9 @@ from emulator._compare.phase import find_phase, stated_periods
 from emulator._compare.result import Comparison, Rules
 from emulator._compare.selection import only_selected, selected_pixels
 from emulator._compare.slips import find_slips
-from emulator._tables.build import Tables
+
+if TYPE_CHECKING:
+    from emulator._tables.build import Tables
 
 _LIGHT_ROUNDING = 0.52
 """In steps of light stored as 16-bit codes: half of one, and float32's error."""
@@ -28,7 +31,7 @@ def compare(
     sides: tuple[Side, Side],
     rules: Rules,
     dump: DumpOptions | None = None,
-    tables: Tables | None = None,
+    tables: "Tables | None" = None,
     progress: Progress = silent,
 ) -> Comparison:
     """`tables` are those of the panel whose codes a capture without a manifest holds."""
@@ -53,7 +56,7 @@ def compare(
     return result
 
 
-def _average_measure(result: Comparison, tables: Tables | None) -> Measure | None:
+def _average_measure(result: Comparison, tables: "Tables | None") -> Measure | None:
     from emulator._compare.averages import average_measure
 
     tolerance = 1.0 if result.rules.tolerance is None else result.rules.tolerance

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from functools import reduce
 
 import numpy as np
 
@@ -15,6 +16,8 @@ class Pair:
     frame_b: int
     a: Array
     b: Array
+    is_equal: bool = False
+    """True where that is known already."""
 
 
 @dataclass(frozen=True)
@@ -66,8 +69,8 @@ class DiffStats:
     worst: PixelDiff | None = None
 
     def add(self, pair: Pair, measure: Measure) -> None:
-        error = measure.selected_error(pair)
-        rows, columns, channels = error.shape
+        error = np.zeros((1, 1, 1)) if pair.is_equal else measure.selected_error(pair)
+        (rows, columns, _), channels = pair.a.shape, len(measure.channels)
         pixels = rows * columns if measure.selected is None else int(measure.selected.sum())
         self.frames += 1
         self.pixels += pixels
@@ -78,10 +81,13 @@ class DiffStats:
             self.by_frame.append(0)
             return
         wrong = error > measure.tolerance
-        self.by_frame.append(int(wrong.any(axis=2).sum()))
+        planes = list(np.moveaxis(wrong, 2, 0))  # numpy is slow along a short last axis.
+        self.by_frame.append(int(np.count_nonzero(reduce(np.logical_or, planes))))
         self.differing_frames += 1
         self.differing_pixels += self.by_frame[-1]
-        for name, count in zip(measure.channels, wrong.sum(axis=(0, 1)).tolist(), strict=True):
+        for name, count in zip(
+            measure.channels, (int(np.count_nonzero(p)) for p in planes), strict=True
+        ):
             self.by_channel[name] = self.by_channel.get(name, 0) + count
             self.differing_values += count
         self.first = self.first or _pixel_diff(pair, measure, error, int(wrong.argmax()))

@@ -59,13 +59,13 @@ def _is_opaque(frame: Array) -> bool:
 
 def _without_alpha(capture: CaptureReader) -> CaptureReader:
     def read() -> Iterator[Array]:
-        for index, frame in enumerate(capture.frames()):
+        for index, frame in enumerate(capture.unchecked_frames()):
             if not _is_opaque(frame):
                 fault = f"frame {index} of {capture.name} is partly transparent"
                 capture.faults.setdefault("alpha", fault)
             yield frame[..., :3]
 
-    return replace(capture, read=read)
+    return replace(capture, read=read, known_first=capture.first[..., :3])
 
 
 def _is_light(capture: CaptureReader) -> bool:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from emulator._base.arrays import Array
-from emulator._base.picture import Picture, Pictures
+from emulator._base.picture import Picture, Pictures, Size
 from emulator._gpu.binding import Binding, GpuTable
 from emulator._gpu.context import Gpu, Tuning
 from emulator._gpu.glsl import Code, Definition, Part, StageSources
@@ -64,18 +64,12 @@ class GpuChain:
     def read(self, count: int, pictures: Pictures, frame: int) -> Array:
         """(rows, columns, channels) of uint16."""
         binding, codes = self.binding(count, pictures, frame), self._pipeline.format(count)
-        width, height = pictures[0].size
-        target = self._result.sized((groups_in(width), height), codes.group_pixels // 2)
-        self._gpu.draw("codes", binding.constants, target.framebuffer, binding.inputs)
-        return target.read(codes.channels, np.uint16, codes.channels, codes.columns(width))
+        return self._draw_codes(binding, codes, self._result, pictures[0].size)
 
     def read_pixel(self, count: int, pictures: Pictures, frame: int, x: int, y: int) -> Array:
         binding, codes = self.binding(count, pictures, frame), self._pipeline.format(count)
-        target = self._group.sized((1, 1), codes.group_pixels // 2)
-        inputs = binding.inputs | {"origin": (x // GROUP, y)}
-        self._gpu.draw("codes", binding.constants, target.framebuffer, inputs)
-        pixels = target.read(codes.channels, np.uint16, codes.channels, codes.group_pixels)
-        return pixels[0, x % GROUP // codes.span]
+        binding |= Binding(inputs={"origin": (x // GROUP, y)})
+        return self._draw_codes(binding, codes, self._group, (GROUP, 1))[0, x % GROUP // codes.span]
 
     def release(self) -> None:
         slots = [slot for kept in self._at_cuts.values() for slot in kept.values()]
@@ -86,6 +80,17 @@ class GpuChain:
         for table in tables:
             table.release()
         self._in_source, self._uploaded, self._programs, self._at_cuts = None, {}, {}, {}
+
+    def _draw_codes(
+        self, binding: Binding, codes: CodeFormat, slot: TargetSlot, size: Size
+    ) -> Array:
+        """`size` is in source pixels. See passes/codes.frag."""
+        textures, dtype = (1, np.uint8) if codes.bits <= 8 else (codes.group_pixels // 2, np.uint16)
+        target = slot.sized((groups_in(size[0]), size[1]), textures)
+        self._gpu.draw("codes", binding.constants, target.framebuffer, binding.inputs)
+        words = codes.group_pixels * codes.channels // 4 if codes.bits <= 8 else codes.channels
+        samples = target.read(words, dtype, codes.channels, codes.columns(size[0]))
+        return samples.astype(np.uint16, copy=False)
 
     def _last_cut(self, count: int) -> int | None:
         """Where the pass that ends after `count` stages begins. None is the source."""

@@ -171,9 +171,7 @@ class Crystals:
                 if finishes
                 else self._carries[frame % 2].sized(result.size, size * len(sums))
             )
-            step = Binding(
-                {"RESUMES": frame > 0, "FINISHES": finishes}, earlier
-            )
+            step = Binding({"RESUMES": frame > 0, "FINISHES": finishes}, earlier)
             self._draw(
                 name, binding | self._chain.binding_at_cut(count, self._held, frame) | step, target
             )

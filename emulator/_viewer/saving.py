@@ -28,7 +28,8 @@ class Recording:
         from emulator._captures.capture import CaptureSpec
         from emulator._captures.storing import writing_capture
 
-        self.path = _unused(folder, "panelemu-recording", ".mkv")
+        suffix = ".avi" if output.host.bits == 8 else ".mkv"  # The faster holds only 8 bits.
+        self.path = _unused(folder, "panelemu-recording", suffix)
         self._key = (pane.panel, player, player.cuts, output)
         self._next = player.frame
         renderer, stages = pane.panel.backend.renderer, tuple(sorted(pane.bypassed))

@@ -137,7 +137,7 @@ def test_a_recording_from_the_window_equals_one_from_record(display, cli):
         viewer.do("key r")
         eventually(lambda: "Saved 4 frames" in viewer.log, "the saved recording")
     cli(f"record in.png -o wanted.npy --frames 4 --start-frame {phase}")
-    cli("compare wanted.npy panelemu-recording-001.mkv")
+    cli("compare wanted.npy panelemu-recording-001.avi")
 
 
 @pytest.mark.any_build

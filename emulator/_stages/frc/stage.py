@@ -131,7 +131,9 @@ class Frc(Stage):
     def shader(self) -> StageShader:
         constants, words = pattern_texture(self.raised, self.input.group_pixels)
         constants["DROPPED_BITS"] = vector(self.input.bits - self.output.channel_bits)
-        return StageShader("frc.glsl", constants, {"pattern": words.T}, needs_textures=words.shape[1] == 4)
+        return StageShader(
+            "frc.glsl", constants, {"pattern": words.T}, needs_textures=words.shape[1] == 4
+        )
 
     def neutral(self) -> Stage:
         return Frc.of(self.site, pattern_table("truncate", self.dropped_bits), self.label)
