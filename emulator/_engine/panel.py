@@ -40,12 +40,17 @@ class Backend(Protocol):
         """Close as soon as that is safe. Unlike `close`, this may be called at any moment."""
 
 
+_FORGOTTEN = 1e-5
+"""Of full light: a tenth of the tolerance."""
+
 _B = TypeVar("_B", bound=Backend, covariant=True)
 
 
 class Panel(Generic[_B]):
-    def __init__(self, tables: Tables, backend: _B) -> None:
+    def __init__(self, tables: Tables, backend: _B, is_live: bool = False) -> None:
+        """With `is_live`, a still's first frame must come soon, as after a slider has moved."""
         self.tables, self.backend = tables, backend
+        self._warm_up = _frames_to_forget(tables) if is_live else None
         self._moving = False
         self._timeline: list[tuple[int, Picture]] = []
         """The recent pictures, each with the frame at which it took over."""
@@ -90,7 +95,12 @@ class Panel(Generic[_B]):
         cycle = self.tables.cycle
         if not self._moving:
             frame %= cycle
-        if self._state_frame is None or self._state_frame > frame:
+        is_behind = self._state_frame is None or self._state_frame > frame
+        if is_behind and self._warm_up and not self._moving:
+            self._load(frame)
+            self.backend.rest((frame - self._warm_up) % cycle)
+            self._state_frame = frame - self._warm_up + 1
+        elif self._state_frame is None or is_behind:
             self._load(frame)
             if self._moving:
                 self.backend.rest(frame % cycle)
@@ -132,6 +142,12 @@ class Panel(Generic[_B]):
         if (pictures := self.pictures_in(frame)) != self._loaded:
             self.backend.load(pictures)
             self._loaded = pictures
+
+
+def _frames_to_forget(tables: Tables) -> int | None:
+    """After which crystals are steady wherever they began. None if a cycle is sooner."""
+    memory = 1 - min(tables.light.rise.progress, tables.light.fall.progress)
+    return next((n for n in range(1, tables.cycle + 1) if memory**n < _FORGOTTEN), None)
 
 
 def open_panel(tables: Tables, backend: BackendName) -> Panel[Backend]:

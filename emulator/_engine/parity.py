@@ -36,6 +36,8 @@ class Check:
     """Read the picture back from a framebuffer that it was presented on, as on a window."""
     versus: Output | None = None
     """In a window: what is checked is the difference from this."""
+    is_live: bool = False
+    """With uniforms for constants, as while a panel is being tuned."""
 
     def tolerance(self, tables: Tables) -> float:
         if self.output.stage == "light":
@@ -97,6 +99,8 @@ def window_checks(tables: Tables, host: Host, source: Size) -> list[Check]:
     checks.append(Check("window (10 bits)", deep, in_window=True))
     signal, source_view = (replace(light, view=view, gain=3) for view in ("signal", "source"))
     checks.append(Check("window (difference)", signal, in_window=True, versus=source_view))
+    checks.append(Check("drive (being tuned)", Output("drive"), is_live=True))
+    checks.append(Check("screen (being tuned)", light, is_live=True))
     for tuning in TUNINGS:
         checks.append(Check(f"drive ({tuning} tuning)", Output("drive"), tuning))
         checks += [
@@ -115,9 +119,10 @@ class Parity:
             tables.pipeline.check_runs_on_cpu()
         self._tables, self._gpu = tables, gpu
         self._shaders = {each: Panel(tables, GpuBackend(gpu, tables, each)) for each in TUNINGS}
+        self._live = Panel(tables, GpuBackend(gpu, tables, is_live=True), is_live=True)
         stand_in = self._shaders[gpu.tuning].backend.codes
         self._cpu = Panel(tables, ReferenceBackend(tables, stand_in))
-        self._panels: list[Panel[Backend]] = [self._cpu, *self._shaders.values()]
+        self._panels: list[Panel[Backend]] = [self._cpu, self._live, *self._shaders.values()]
         self.values = 0
         self.largest_errors: dict[str, float] = {}
 
@@ -193,7 +198,7 @@ class Parity:
 
     def _from_gpu(self, check: Check, frame: int) -> Array:
         tuning, output = check.tuning or self._gpu.tuning, check.output
-        panel = self._shaders[tuning]
+        panel = self._live if check.is_live else self._shaders[tuning]
         if not check.in_window:
             return panel.read(output, frame)
         with self._gpu.current(), ExitStack() as stack:

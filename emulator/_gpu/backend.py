@@ -37,10 +37,13 @@ def _in_context(
 
 
 class GpuBackend:
-    def __init__(self, gpu: Gpu, tables: Tables, tuning: Tuning | None = None) -> None:
+    def __init__(
+        self, gpu: Gpu, tables: Tables, tuning: Tuning | None = None, is_live: bool = False
+    ) -> None:
+        """With `is_live`, profiles that differ only in their numbers share their programs."""
         self.gpu, self.renderer, self._tables = gpu, gpu.renderer, tables
-        self._chain = GpuChain(gpu, tables.pipeline, tuning or gpu.tuning)
-        self._light = LightBindings(gpu, tables, tuning or gpu.tuning)
+        self._chain = GpuChain(gpu, tables.pipeline, tuning or gpu.tuning, is_live)
+        self._light = LightBindings(gpu, tables, tuning or gpu.tuning, is_live)
         self._crystals = Crystals(gpu, tables, self._chain, self._light)
         self._zoom, self._xyz, self._screen = Zoom(gpu, tables), TargetSlot(gpu), TargetSlot(gpu)
         self._pursuit, self._contrast = Pursuit(gpu, tables), TargetSlot(gpu)

@@ -1,5 +1,6 @@
 """What a pass is compiled with and drawn with, and look-up tables in GPU memory."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 
 from emulator._base.arrays import Array, with_channels
 from emulator._gpu.context import Gpu, Tuning
-from emulator._gpu.glsl import Definition
+from emulator._gpu.glsl import Definition, Uniform, glsl_type
 
 _TABLE_WIDTH = 4096
 _BLOCK_ENTRIES = 1024
@@ -22,6 +23,18 @@ class Binding:
 
     def __or__(self, other: "Binding") -> "Binding":
         return Binding(self.constants | other.constants, self.inputs | other.inputs)
+
+    @classmethod
+    def of_numbers(
+        cls, numbers: Mapping[str, Any], is_live: bool, owner: str = "Panel"
+    ) -> "Binding":
+        """Those that a slider can change: constants, unless the panel is being tuned."""
+        if not is_live:
+            return cls(dict(numbers))
+        return cls(
+            {name: Uniform(glsl_type(value), owner + name) for name, value in numbers.items()},
+            {owner + name: value for name, value in numbers.items()},
+        )
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ screen, so a pipeline without a cut is one fused pass from the source to the win
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -13,7 +14,14 @@ from emulator._base.picture import Picture, Pictures, Size
 from emulator._gpu.binding import Binding, GpuTable
 from emulator._gpu.context import Gpu, Tuning
 from emulator._gpu.glsl import Code, Definition, Part, StageSources
-from emulator._gpu.stage_source import check_user_shader, stage_part, symbol, user_part
+from emulator._gpu.stage_source import (
+    check_user_shader,
+    param_inputs,
+    stage_part,
+    symbol,
+    takes_live_params,
+    user_part,
+)
 from emulator._gpu.targets import SourceTexture, TargetSlot, groups_in
 from emulator._stages.pipeline import Pipeline
 from emulator._stages.stage import GROUP, CodeFormat, Context, StageShader, vector
@@ -29,17 +37,23 @@ class _UploadedStage:
     ours: Part
     users: Part | None
     tables: list[GpuTable]
+    inputs: dict[str, Any]
 
 
 class GpuChain:
-    def __init__(self, gpu: Gpu, pipeline: Pipeline, tuning: Tuning) -> None:
+    def __init__(self, gpu: Gpu, pipeline: Pipeline, tuning: Tuning, is_live: bool) -> None:
         pipeline.check_runs_on_gpu()
         self._gpu, self._pipeline, self._tuning = gpu, pipeline, tuning
         self._shaders = [stage.shader() for stage in pipeline.stages]
-        for stage, shader in zip(pipeline.stages, self._shaders, strict=True):
+        self._is_live, self._live_params = is_live, set[int]()
+        """The users' stages whose params are uniforms."""
+        for index, (stage, shader) in enumerate(zip(pipeline.stages, self._shaders, strict=True)):
             if shader and shader.user:
                 with gpu.current():
-                    check_user_shader(gpu, stage, shader.user)
+                    if is_live and takes_live_params(gpu, stage, shader.user):
+                        self._live_params.add(index)
+                    else:
+                        check_user_shader(gpu, stage, shader.user)
         self.cuts = _cuts(pipeline, self._shaders)
         self._source = SourceTexture(gpu, tuning)
         self._result, self._group = TargetSlot(gpu), TargetSlot(gpu)
@@ -167,8 +181,7 @@ class GpuChain:
                 "CUT_PIXELS": start.group_pixels,
                 "CUT_CHANNELS": start.channels,
             }
-        tables = (table for stage in stages for table in stage.tables)
-        return Binding(constants, {k: v for table in tables for k, v in table.inputs.items()})
+        return Binding(constants, {k: v for stage in stages for k, v in stage.inputs.items()})
 
     def _calls(self, indices: range) -> tuple[list[str], list[str]]:
         static: list[str] = []
@@ -196,10 +209,15 @@ class GpuChain:
                 GpuTable.of(self._gpu, tuning, symbol(index, name), values)
                 for name, values in shader.tables.items()
             ]
+            tunable = {name: shader.constants[name] for name in shader.tunable}
+            numbers = Binding.of_numbers(tunable, self._is_live, symbol(index, ""))
+            inputs = numbers.inputs | {k: v for table in tables for k, v in table.inputs.items()}
+            user, has_live_params = shader.user, index in self._live_params
             self._uploaded[index] = _UploadedStage(
-                stage_part(index, stage, shader, [table.declaration for table in tables]),
-                user_part(index, stage, shader.user) if shader.user else None,
+                stage_part(index, stage, shader, [table.declaration for table in tables], numbers),
+                user_part(index, stage, user, has_live_params) if user else None,
                 tables,
+                inputs | (param_inputs(index, user) if user and has_live_params else {}),
             )
         return self._uploaded[index]
 

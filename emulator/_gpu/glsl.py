@@ -16,6 +16,14 @@ class Code:
 
 
 @dataclass(frozen=True)
+class Uniform:
+    """A constant whose value is given with each draw, so that a new one needs no compiling."""
+
+    glsl_type: str
+    name: str
+
+
+@dataclass(frozen=True)
 class Part:
     """A stage's file with its names made unique, and the generated lines around it."""
 
@@ -33,7 +41,7 @@ class StageSources:
     """They stand at `#include <stages>`."""
 
 
-Definition = Constant | Code | StageSources
+Definition = Constant | Code | Uniform | StageSources
 
 GENERATED_LINES = 1_000_000
 """The lines around a user's file count from here, so that none is taken for one of theirs."""
@@ -101,7 +109,9 @@ def shader_source(
     return ShaderSource("\n".join([*lines, ""]), tuple(files))
 
 
-def define(name: str, value: Constant | Code) -> str:
+def define(name: str, value: Constant | Code | Uniform) -> str:
+    if isinstance(value, Uniform):
+        return f"uniform {value.glsl_type} {value.name};\n#define {name} {value.name}"
     if isinstance(value, Code):
         return f"#define {name} {value.text}"
     if isinstance(value, str):
@@ -109,11 +119,16 @@ def define(name: str, value: Constant | Code) -> str:
     return f"#define {name} {literal(value)}"
 
 
+def glsl_type(value: float | tuple[float, ...]) -> str:
+    if not isinstance(value, tuple):
+        return "float" if isinstance(value, float) else "int"
+    kind = "ivec" if isinstance(value[0], int) else "vec"
+    return "mat4x3" if len(value) == 12 else f"{kind}{len(value)}"
+
+
 def literal(value: float | tuple[float, ...]) -> str:
     if isinstance(value, tuple):
-        kind = "ivec" if isinstance(value[0], int) else "vec"
-        name = "mat4x3" if len(value) == 12 else f"{kind}{len(value)}"
-        return f"{name}({', '.join(map(literal, value))})"
+        return f"{glsl_type(value)}({', '.join(map(literal, value))})"
     if isinstance(value, float):
         return f"({value if abs(value) > 2e-38 else 0.0:.9e})"
     return "(-2147483647 - 1)" if value == -(2**31) else f"({int(value)})"

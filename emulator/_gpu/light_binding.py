@@ -1,5 +1,7 @@
 """The constants and tables of the panel's light, and of each view of it."""
 
+from functools import partial
+
 import numpy as np
 
 from emulator._base.arrays import Array, with_channels
@@ -13,7 +15,7 @@ from emulator._gpu.targets import packed_pixels
 from emulator._output.request import Output
 from emulator._output.screen import Screens, ScreenTables, monitor_codes, settled_luminance
 from emulator._profile.host import Host
-from emulator._stages.stage import vector
+from emulator._stages.stage import Constant, vector
 from emulator._tables.build import Tables
 
 _CURVE_STEPS = 1 << 16
@@ -22,7 +24,8 @@ _CURVE_STEPS = 1 << 16
 class LightBindings:
     """Each is uploaded when a pass first needs it."""
 
-    def __init__(self, gpu: Gpu, tables: Tables, tuning: Tuning) -> None:
+    def __init__(self, gpu: Gpu, tables: Tables, tuning: Tuning, is_live: bool) -> None:
+        self._numbers = partial(Binding.of_numbers, is_live=is_live)
         self._gpu, self._tables, self._tuning = gpu, tables, tuning
         self._light: Binding | None = None
         self._views: dict[tuple[View, Host, bool, bool], Binding] = {}
@@ -35,9 +38,11 @@ class LightBindings:
                 "LIGHT": True,
                 "DRIVE_MAX": vector(light.drive_max),
                 **_inversion(light.inversion),
-                "VCOM_OFFSET": light.vcom_offset,
-                "ROW_COUPLING": light.row_coupling,
                 "INSTANT": light.instant,
+            }
+            numbers = {
+                "VCOM_OFFSET": float(light.vcom_offset),
+                "ROW_COUPLING": float(light.row_coupling),
                 "RISE_PROGRESS": light.rise.progress,
                 "RISE_LAG": light.rise.lag,
                 "FALL_PROGRESS": light.fall.progress,
@@ -45,7 +50,7 @@ class LightBindings:
                 "LEAK": _four_channels(light.leak),
                 "PRIMARIES": _four_channels(light.primaries),
             }
-            self._light = Binding(constants) | self._curves()
+            self._light = Binding(constants) | self._numbers(numbers) | self._curves()
         return self._light
 
     def view(self, output: Output, screens: Screens) -> Binding:
@@ -65,9 +70,8 @@ class LightBindings:
     def _curves(self) -> Binding:
         light = self._tables.light
         if exponents := [each.exponent for each in light.curves if isinstance(each, PowerCurve)]:
-            return Binding(
-                {"CURVE": "power", "CURVE_EXPONENTS": _four_channels(np.array(exponents))}
-            )
+            numbers = {"CURVE_EXPONENTS": _four_channels(np.array(exponents))}
+            return Binding({"CURVE": "power"}) | self._numbers(numbers)
         if not isinstance(light.curves[0], MeasuredCurve):
             return Binding({"CURVE": "srgb"})
         top = int(light.drive_max.max())
@@ -90,12 +94,12 @@ class LightBindings:
             return Binding(
                 {"SCREEN_LUT_TABLE": declaration, "SCREEN_LUT_SIZE": table.size}, table.inputs
             )
-        binding = Binding({"SCREEN_MIX": _four_channels(screen.mix)})
+        numbers: dict[str, Constant] = {"SCREEN_MIX": _four_channels(screen.mix)}
         if shares_pairs:
-            binding.constants["W_GAIN"] = self._tables.profile.panel.w_gain
+            numbers["W_GAIN"] = float(self._tables.profile.panel.w_gain)
         if isinstance(screen.curve, PowerCurve):
-            binding.constants["HOST_EXPONENT"] = screen.curve.exponent
-        return binding
+            numbers["HOST_EXPONENT"] = float(screen.curve.exponent)
+        return self._numbers(numbers)
 
     def _upload(self, name: str, values: Array) -> GpuTable:
         self._uploaded.append(GpuTable.of(self._gpu, self._tuning, name, values))

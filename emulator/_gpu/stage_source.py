@@ -3,12 +3,23 @@
 import math
 import re
 from collections.abc import Iterable
+from functools import lru_cache
+from typing import Any
 
 from emulator._base.errors import InputError
 from emulator._formats.glsl import global_names, macro_names, renamed, without_comments
+from emulator._gpu.binding import Binding
 from emulator._gpu.context import CompileError, Gpu
-from emulator._gpu.glsl import GENERATED_LINES, Part, StageSources, define, literal, shader_text
-from emulator._stages.stage import Constant, Stage, StageShader, UserShader
+from emulator._gpu.glsl import (
+    GENERATED_LINES,
+    Part,
+    StageSources,
+    define,
+    glsl_type,
+    literal,
+    shader_text,
+)
+from emulator._stages.stage import Stage, StageShader, UserShader
 
 # Mesa writes 0:12(5): error: text; NVIDIA 0(12) : error C1008: text; others ERROR: 0:12: text.
 _LOG_LINE = re.compile(r"(?:ERROR: )?\d+[:(](\d+)(?:\)|\(\d+\))? ?:(?: *error:?)? *(.*)")
@@ -20,12 +31,14 @@ def symbol(index: int, name: str) -> str:
     return f"Stage{index}{name}"
 
 
-def stage_part(index: int, stage: Stage, shader: StageShader, tables: Iterable[str]) -> Part:
-    """`tables` are the declarations of its tables."""
+def stage_part(
+    index: int, stage: Stage, shader: StageShader, tables: Iterable[str], numbers: Binding
+) -> Part:
+    """`tables` are the declarations of its tables, and `numbers` its tunable constants."""
     file = f"stages/{shader.file}"
     code = without_comments(shader_text(file))
     names = {name: symbol(index, name) for name in (*global_names(code), *shader.tables)}
-    constants: dict[str, Constant] = {
+    constants: dict[str, Any] = {
         "INPUT_BITS": stage.input.bits,
         "INPUT_MAX": stage.input.maximum,
         "INPUT_CHANNELS": stage.input.channels,
@@ -33,14 +46,18 @@ def stage_part(index: int, stage: Stage, shader: StageShader, tables: Iterable[s
         "OUTPUT_BITS": stage.output.bits,
         "OUTPUT_MAX": stage.output.maximum,
         **shader.constants,
+        **numbers.constants,
     }
     before = "\n".join([*(define(*item) for item in constants.items()), *tables])
     code = renamed(code, names | {"user_stage": f"User{index}stage"})
     return Part(file, before, code, _undefining(before + "\n" + code))
 
 
-def user_part(index: int, stage: Stage, user: UserShader) -> Part:
-    """The user's file below the declarations of all that it may use."""
+def user_part(index: int, stage: Stage, user: UserShader, is_live: bool = False) -> Part:
+    """The user's file below the declarations of all that it may use.
+
+    With `is_live` its params are uniforms, by the names of `param_inputs`.
+    """
     lines = [
         define("INPUT_BITS", stage.input.bits),
         define("OUTPUT_BITS", stage.output.bits),
@@ -48,7 +65,8 @@ def user_part(index: int, stage: Stage, user: UserShader) -> Part:
         "ivec4 previous_at(ivec2 pixel);" if stage.history else "",
     ]
     for name, value in user.params.items():
-        lines.append(f"const {type(value).__name__} {name} = {literal(value)};")
+        declared = f"{glsl_type(value)} {name}"
+        lines.append(f"uniform {declared};" if is_live else f"const {declared} = {literal(value)};")
     start, table_value = 0, symbol(index, "table_value")
     for name, shape in user.table_shapes.items():
         axes = [f"Axis{axis}" for axis in range(len(shape))]
@@ -69,7 +87,7 @@ def user_part(index: int, stage: Stage, user: UserShader) -> Part:
     # Only the declared name of a line is the user's: a param may be called `clamp` or `pixel`.
     before = prototypes + "\n".join(
         re.sub(
-            r"(?<=[a-z4] )(\w+)(?= =|\()", lambda word: names.get(word[0], word[0]), line, count=1
+            r"(?<=[a-z4] )(\w+)(?= =|[(;])", lambda word: names.get(word[0], word[0]), line, count=1
         )
         for line in lines
     )
@@ -78,17 +96,33 @@ def user_part(index: int, stage: Stage, user: UserShader) -> Part:
     )
 
 
+def param_inputs(index: int, user: UserShader) -> dict[str, int | float]:
+    return {f"User{index}{name}": value for name, value in user.params.items()}
+
+
+def takes_live_params(gpu: Gpu, stage: Stage, user: UserShader) -> bool:
+    """Not if one stands where GLSL needs a constant, as the size of an array does."""
+    return _compile_log(gpu, user_part(0, stage, user, is_live=True)) is None
+
+
 def check_user_shader(gpu: Gpu, stage: Stage, user: UserShader) -> None:
     """A shader of the user's that does not compile is bad input, not a fault of the renderer."""
     if not re.search(r"\bstage\b", user.text):
         raise InputError(
             f"{user.path}:1: it must define ivec4 stage(ivec4 code, ivec2 pixel, int frame)."
         )
-    sources = StageSources((user_part(0, stage, user),), ())
+    if (log := _compile_log(gpu, user_part(0, stage, user))) is not None:
+        raise InputError(_users_errors(log, stage, user))
+
+
+@lru_cache(32)
+def _compile_log(gpu: Gpu, part: Part) -> str | None:
+    """None if it compiles."""
     try:
-        gpu.try_compiling("user_check.frag", {"STAGES": sources})
+        gpu.try_compiling("user_check.frag", {"STAGES": StageSources((part,), ())})
     except CompileError as error:
-        raise InputError(_users_errors(error.log, stage, user)) from None
+        return error.log
+    return None
 
 
 def _users_errors(log: str, stage: Stage, user: UserShader) -> str:

@@ -77,6 +77,7 @@ class Matrix(Stage):
                 "FROM_BLUE": from_blue,
                 "OFFSET": offset,
             },
+            tunable=("FROM_RED", "FROM_GREEN", "FROM_BLUE", "OFFSET"),
         )
 
     def tables(self) -> dict[str, Array]:

@@ -68,7 +68,12 @@ class Overdrive(Stage):
     def shader(self) -> StageShader:
         table = self.correction
         corners = np.array([table[:-1, :-1], table[:-1, 1:], table[1:, :-1], table[1:, 1:]])
-        return StageShader("overdrive.glsl", self.parameters(), {"cells": corners.reshape(4, -1)})
+        return StageShader(
+            "overdrive.glsl",
+            self.parameters(),
+            {"cells": corners.reshape(4, -1)},
+            tunable=("THRESHOLD",),
+        )
 
     def tables(self) -> dict[str, Array]:
         return {"correction": self.correction}

@@ -110,7 +110,9 @@ class Rgbw(Stage):
 
     def shader(self) -> StageShader:
         constants = self.parameters() | {"SEGMENT": _SEGMENT, "HAS_GAIN": self._has_gain}
-        return StageShader("rgbw.glsl", constants, self.tables())
+        return StageShader(
+            "rgbw.glsl", constants, self.tables(), tunable=("TRIAD_LIMIT", "WHITE_LIMIT")
+        )
 
     @property
     def _has_gain(self) -> bool:

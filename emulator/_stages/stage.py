@@ -194,6 +194,8 @@ class StageShader:
     needs_textures: bool = False
     """Whether even small tables are faster as textures than as uniform blocks."""
     user: UserShader | None = None
+    tunable: tuple[str, ...] = ()
+    """The constants that a slider can change. They are uniforms while the panel is being tuned."""
 
 
 @dataclass(frozen=True, eq=False)

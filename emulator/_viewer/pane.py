@@ -53,6 +53,7 @@ class Pane:
         self._last_good: Tables | None = None
         self._picture: Picture | None = None
         self._cuts, self._is_still = 0, True
+        self._is_live = False
         self._brightest: tuple[object, float] = None, 0
         self.panel = Panel(tables, GpuBackend(gpu, tables))
 
@@ -89,6 +90,12 @@ class Pane:
             return False
         self._last_good, self.bypassed, self.error = running, bypassed, None
         return True
+
+    def prepare_for_tuning(self, picture: Picture) -> None:
+        """Compile once now, so that a slider need not."""
+        if not self._is_live:
+            self._is_live = True
+            self._switch_to(self.tables, picture)
 
     def override(self, overrides: Mapping[str, Any], picture: Picture, allow_python: bool) -> None:
         self.ref, self._stamps = replace(self.ref, overrides=overrides), None
@@ -148,7 +155,7 @@ class Pane:
         return output.period(self.tables) if self._is_still and output.view != "pursuit" else None
 
     def _switch_to(self, tables: Tables, picture: Picture) -> None:
-        panel = Panel(tables, GpuBackend(self._gpu, tables))
+        panel = Panel(tables, GpuBackend(self._gpu, tables, is_live=self._is_live), self._is_live)
         _try(panel, picture)
         self.close()
         self.panel, self._picture = panel, None

@@ -93,6 +93,7 @@ class TuningPanel:
         imgui.end_child()
         self._has_menu = imgui.is_popup_open("", imgui.PopupFlags.ANY_POPUP)
         imgui.end()
+        pane.prepare_for_tuning(session.player.picture)
         if self._change:
             self._awaiting_text.pop(self._change[0], None)
             session.sides.tune(*self._change)
