@@ -37,7 +37,7 @@ RELEASED_FLAGS = {
     "example": "output o",
     "patterns": "",
     "doctor": "profile p set host monitor json allow-python",
-    "benchmark": "only quick json",
+    "benchmark": "only quick json picture",
 }
 
 

@@ -1,4 +1,4 @@
-"""Whole processes against their peers: mpv in the window, and ffmpeg's filters to a file."""
+"""Whole processes against their peers: mpv in the window, and ffmpeg and cmp on files."""
 
 import json
 import shutil
@@ -7,133 +7,172 @@ import subprocess
 import sys
 import time
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
-import av
 import numpy as np
 
 from emulator._base.errors import EmulatorError
-from emulator._benchmark.rows import CHAIN, FULL_HD, PROFILE, Row, missing
-from emulator._sources.open import SourceOptions, open_source
+from emulator._benchmark.rows import Row, missing
 
-_PANELEMU = (sys.executable, "-m", "emulator")
-_OURS = (
-    "--profile",
-    PROFILE,
-    "--view",
-    "signal",
-    *(f"--set={key}={value}" for key, value in CHAIN.items()),
-)
 _MPV = (
     "mpv --no-config --really-quiet --vo=gpu-next --gpu-sw --fs --untimed --framedrop=no "
     "--dither=fruit --dither-depth=6 --temporal-dither --lut=gamma.cube --saturation=10"
 )
-_FILTERS = (
-    "lut1d=gamma.cube,"
-    "colorchannelmixer=.9535:.0412:.062:0:-.0717:1.1813:-.0851:0:.0456:-.1423:1.1649,"
-    "scale=sws_dither=bayer,format=rgb565"
-)
-_CLIPS = {"RGB": ("rgb.nut", "rgb24"), "YUV": ("yuv.nut", "yuv420p")}
+_FFMPEG = "ffmpeg -v error -y"
+_FFV1 = "-c:v ffv1 -level 3 -slices 4 -slicecrc 1 -g 1 -coder range_def"
+"""As `record` sets it."""
+_SUITE = """
+[[case]]
+name = "small"
+size = "256x64"
+sources = {}
+profiles = ["hi-frc", "frc", "tn", "ips", "va", "full", "rgbw", "overdrive", "srgb-mode", "woled"]
+"""
+_SUITE_PATTERNS = "ramp text checker color-ramps chart codes demo flat:130 still-life above-black"
 
 
 class _FailedError(EmulatorError):
     pass
 
 
-def write_clips(folder: Path, frames: int) -> None:
-    """Uncompressed 1080p at 60 Hz, and a gamma table for the peers."""
-    (folder / "gamma.cube").write_text(
-        "LUT_1D_SIZE 256\n" + "".join(f"{v} {v} {v}\n" for v in np.linspace(0, 1, 256) ** 0.98)
-    )
-    picture = np.ascontiguousarray(open_source("pattern:demo", 8, SourceOptions()).first.pixels)
-    for name, layout in _CLIPS.values():
-        with av.open(str(folder / name), "w") as container:
-            stream = container.add_stream(
-                "rawvideo", 60, width=FULL_HD[0], height=FULL_HD[1], pix_fmt=layout
+@dataclass(frozen=True)
+class Races:
+    """Commands take turns in `folder`, which holds clip.mp4. A ratio is the median of the turns."""
+
+    folder: Path
+    repeats: int
+
+    def start_rows(self, has_display: bool) -> Iterator[Row]:
+        turns = range(2 * self.repeats - 1)
+        seconds = statistics.median(self._timed("panelemu --help") for _ in turns)
+        yield Row("--help", seconds, "s", target="under 0.3", met=seconds < 0.3)
+        if has_display:
+            seconds = statistics.median(self._launch() for _ in turns)
+            yield Row(
+                "launch to the tour's first frame", seconds, "s", target="under 1", met=seconds < 1
             )
-            for index in range(frames):
-                frame = av.VideoFrame.from_ndarray(np.roll(picture, 7 * index, axis=1), "rgb24")
-                container.mux(stream.encode(frame))
 
-
-def video_rows(folder: Path, frames: int, repeats: int, is_virtual: bool) -> Iterator[Row]:
-    for kind, (clip, _) in _CLIPS.items():
-        ours = [*_PANELEMU, "view", clip, *_OURS, "--unpaced", "--no-overlay", f"--frames={frames}"]
-        context = ["--gpu-context=x11egl"] if is_virtual else []
-        mpv = [*_MPV.split(), *context, clip]
-        yield from _race(f"raw {kind} video in the window", ours, mpv, 2, folder, frames, repeats)
-
-
-def capture_rows(folder: Path, frames: int, repeats: int) -> Iterator[Row]:
-    clip = _CLIPS["RGB"][0]
-    ours = [*_PANELEMU, "record", clip, *_OURS, "-o", "out.raw"]
-    ffmpeg = [
-        "ffmpeg",
-        "-v",
-        "error",
-        "-y",
-        "-i",
-        clip,
-        "-vf",
-        _FILTERS,
-        "-f",
-        "rawvideo",
-        "out.raw",
-    ]
-    yield from _race("raw video to a raw capture", ours, ffmpeg, 1, folder, frames, repeats)
-
-
-def help_rows(folder: Path, repeats: int) -> Iterator[Row]:
-    seconds = statistics.median(_timed([*_PANELEMU, "--help"], folder) for _ in range(repeats))
-    yield Row("--help", seconds, "s", target="under 0.3", met=seconds < 0.3)
-
-
-def launch_rows(folder: Path, repeats: int) -> Iterator[Row]:
-    def launch() -> float:
-        began = time.time()
-        _timed([*_PANELEMU, "view", "--frames=1", "--stats=stats.json"], folder)
-        return float(json.loads((folder / "stats.json").read_text())["first_frame_at"]) - began
-
-    seconds = statistics.median(launch() for _ in range(repeats))
-    yield Row(
-        "launch to the demonstration's first frame", seconds, "s", target="under 1", met=seconds < 1
-    )
-
-
-def _race(
-    work: str,
-    ours: list[str],
-    peer: list[str],
-    factor: int,
-    folder: Path,
-    frames: int,
-    repeats: int,
-) -> Iterator[Row]:
-    """The two take turns."""
-    our_rates, peer_rates, absence = [], [], "" if shutil.which(peer[0]) else "it is not installed"
-    for _ in range(repeats):
-        our_rates.append(frames / _timed(ours, folder))
-        try:
-            peer_rates += [] if absence else [frames / _timed(peer, folder)]
-        except _FailedError as error:
-            absence = str(error)
-    fps = statistics.median(our_rates)
-    if absence:
-        yield missing(f"{work}: {peer[0]}", absence)
-        yield Row(work, fps, "fps")
-        return
-    ratio = statistics.median(a / b for a, b in zip(our_rates, peer_rates, strict=True))
-    yield Row(f"{work}: {peer[0]}", statistics.median(peer_rates), "fps")
-    yield Row(work, fps, "fps", f"times {peer[0]}", ratio, f"at least {factor}", ratio >= factor)
-
-
-def _timed(command: Sequence[str], folder: Path) -> float:
-    (folder / "out.raw").unlink(missing_ok=True)
-    began = time.perf_counter()
-    done = subprocess.run(command, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True)
-    if done.returncode:
-        said = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
-        raise _FailedError(
-            f"{Path(command[0]).name} failed with status {done.returncode}. {said}".strip()
+    def window_rows(self, frames: int, is_virtual: bool) -> Iterator[Row]:
+        ramp = "".join(f"{v} {v} {v}\n" for v in np.linspace(0, 1, 256) ** 0.98)
+        (self.folder / "gamma.cube").write_text(f"LUT_1D_SIZE 256\n{ramp}")
+        view = f"panelemu view clip.mp4 --unpaced --no-overlay --frames={frames} -p"
+        mpv = f"{_MPV} {'--gpu-context=x11egl' if is_virtual else ''} clip.mp4"
+        ours, peer, slow = self._turns(f"{view} hi-frc", mpv, f"{view} tn")
+        assert isinstance(ours, list)
+        if isinstance(peer, str):
+            yield missing("video under hi-frc: mpv", peer)
+            yield Row("video under hi-frc", frames / statistics.median(ours), "fps")
+        else:
+            yield _row(
+                "video under hi-frc", frames, ours, _ratios(peer, ours), "as fast as mpv", least=3
+            )
+        assert isinstance(slow, list)
+        yield _row(
+            "video under tn", frames, slow, _ratios(slow, ours), "as long as hi-frc", most=1.5
         )
-    return time.perf_counter() - began
+
+    def capture_rows(self, frames: int, ffv1_frames: int) -> Iterator[Row]:
+        record = "panelemu record clip.mp4 --stage drive"
+        self._timed(f"{record} --frames={frames} -o a.npy")
+        for suffix in ("", ".manifest.json"):
+            shutil.copy(self.folder / f"a.npy{suffix}", self.folder / f"b.npy{suffix}")
+        compare = "panelemu compare a.npy b.npy"
+        self._timed(compare)  # Both are then in the system's cache.
+        yield from self._race("compare, two .npy", frames, compare, "cmp a.npy b.npy", 3)
+
+        frames, record = ffv1_frames, f"{record} --frames={ffv1_frames}"
+        self._timed(f"{record} -o a.npy")
+        (self.folder / "b.npy").unlink()
+        np.load(self.folder / "a.npy").astype(np.uint8).tofile(self.folder / "a.rgb")
+        encode = f"{_FFMPEG} -f rawvideo -pix_fmt rgb24 -s 1920x1080 -i a.rgb"
+        yield from self._race(
+            "record to .mkv", frames, f"{record} -o a.mkv", f"{encode} {_FFV1} b.mkv", 1.25
+        )
+        yield from self._race(
+            "record to .avi", frames, f"{record} -o a.avi", f"{encode} -c:v utvideo b.avi", None
+        )
+        decode = f"{_FFMPEG} -i a.mkv -f null -"
+        yield from self._race(
+            "compare, .npy and .mkv", frames, "panelemu compare a.npy a.mkv", decode, 1.15
+        )
+
+    def suite_rows(self, sources: int) -> Iterator[Row]:
+        names = [f"pattern:{name}" for name in _SUITE_PATTERNS.split()[:sources]]
+        (self.folder / "qa.toml").write_text(_SUITE.format(json.dumps(names)))
+        self._timed("panelemu suite qa.toml --accept")
+        run = "panelemu suite qa.toml --html qa.html"
+        seconds = statistics.median(self._timed(run) for _ in range(self.repeats))
+        yield Row(
+            f"a suite of {10 * sources} small tests",
+            seconds,
+            "s",
+            target="under 15",
+            met=seconds < 15,
+        )
+
+    def _race(
+        self, work: str, frames: int, ours: str, peer: str, most: float | None
+    ) -> Iterator[Row]:
+        own, others = self._turns(ours, peer)
+        assert isinstance(own, list)
+        name = peer.split()[0]
+        if isinstance(others, str):
+            yield missing(f"{work}: {name}", others)
+            yield Row(work, frames / statistics.median(own), "fps")
+        else:
+            yield _row(work, frames, own, _ratios(own, others), f"as long as {name}", most=most)
+
+    def _turns(self, *commands: str) -> list[list[float] | str]:
+        """The seconds of each, or why a peer has none."""
+        results: list[list[float] | str] = [[] for _ in commands]
+        for _, index in np.ndindex(self.repeats, len(commands)):
+            if isinstance(times := results[index], list):
+                try:
+                    times.append(self._timed(commands[index]))
+                except _FailedError as error:
+                    if commands[index].startswith("panelemu"):
+                        raise
+                    results[index] = str(error)
+        return results
+
+    def _launch(self) -> float:
+        began = time.time()
+        self._timed("panelemu view --frames=1 --stats=stats.json")
+        return float(json.loads((self.folder / "stats.json").read_text())["first_frame_at"]) - began
+
+    def _timed(self, line: str) -> float:
+        name, *arguments = line.split()
+        if name != "panelemu" and not shutil.which(name):
+            raise _FailedError("it is not installed")
+        command = [sys.executable, "-m", "emulator"] if name == "panelemu" else [name]
+        began = time.perf_counter()
+        done = subprocess.run(
+            command + arguments, cwd=self.folder, stdin=subprocess.DEVNULL, capture_output=True
+        )
+        if done.returncode:
+            said = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+            raise _FailedError(f"{name} failed with status {done.returncode}. {said}".strip())
+        return time.perf_counter() - began
+
+
+def _ratios(first: Sequence[float], second: Sequence[float]) -> list[float]:
+    return [a / b for a, b in zip(first, second, strict=True)]
+
+
+def _row(
+    work: str,
+    frames: int,
+    seconds: list[float],
+    ratios: list[float],
+    words: str,
+    least: float | None = None,
+    most: float | None = None,
+) -> Row:
+    ratio, target, met = statistics.median(ratios), "", None
+    if least:
+        target, met = f"at least {least:g}", ratio >= least
+    elif most:
+        target, met = f"at most {most:g}", ratio <= most
+    fps = frames / statistics.median(seconds)
+    return Row(work, fps, "fps", f"times {words}", ratio, target, met, (min(ratios), max(ratios)))

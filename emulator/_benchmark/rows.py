@@ -23,6 +23,8 @@ class Row:
     """To the baseline that `remark` names."""
     target: str = ""
     met: bool | None = None
+    spread: tuple[float, float] | None = None
+    """The least and the greatest ratio of several runs."""
 
 
 def missing(work: str, reason: str) -> Row:

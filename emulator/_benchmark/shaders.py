@@ -10,6 +10,7 @@ import numpy as np
 from emulator._base.arrays import Array
 from emulator._base.names import View
 from emulator._base.picture import Picture, Size
+from emulator._base.resources import ASSETS
 from emulator._benchmark.rows import CHAIN, FULL_HD, PROFILE, Row
 from emulator._engine.panel import Panel, open_panel
 from emulator._gpu.backend import GpuBackend
@@ -24,8 +25,24 @@ _WARM_UP = 3
 _RGBW = {"rgbw.domain": "code"}
 _PRIMARIES = {"panel.primaries": [[0.6, 0.34], [0.32, 0.58], [0.15, 0.08]]}
 _RESPONSE = {"panel.rise_ms": 6, "panel.fall_ms": 3}
+_CUBE = (np.moveaxis(np.indices((33, 33, 33)), 0, 3) / 32) ** 1.1
+
+
+def _first(name: str, keys: dict[str, Any]) -> dict[str, Any]:
+    return {"pipeline": [name, "gamma", "matrix", "expand", "frc"], name: keys}
+
+
+_POINTWISE = _first("own", {"glsl": ASSETS / "benchmark/pointwise.glsl"})
 _CASES: tuple[tuple[str, dict[str, Any], View, float], ...] = (
     ("gamma, matrix, expansion, FRC", {}, "signal", 2.5),
+    (
+        "+ a 3x3 stage",
+        _first("own", {"glsl": ASSETS / "benchmark/blur.glsl", "radius": 1}),
+        "signal",
+        2.5,
+    ),
+    ("+ overdrive", _first("overdrive", {}) | _RESPONSE, "signal", 2.5),
+    ("+ a 3D LUT of 33 nodes", _first("lut3d", {"file": _CUBE}), "signal", 2.5),
     ("+ RGBW", _RGBW, "signal", 4),
     ("+ RGBW in linear light", {"rgbw.domain": "linear"}, "signal", 4),
     ("+ light view", {}, "light", 4),
@@ -41,14 +58,25 @@ def shader_rows(gpu: Gpu, rounds: int) -> Iterator[Row]:
         jobs = [
             _copy(gpu, stack),
             *(_frame(gpu, stack, FULL_HD, keys, view) for _, keys, view, _ in _CASES),
+            _frame(gpu, stack, FULL_HD, _POINTWISE, "signal"),
         ]
-        copy, *others = _interleaved(gpu, jobs, rounds)
+        copy, *others, pointwise = _interleaved(gpu, jobs, rounds)
     yield Row("copy shader, 1080p", _milliseconds(copy), "ms")
     for (name, _, _, most), times in zip(_CASES, others, strict=True):
         ratio, is_first = float(np.median(times / copy)), name == _CASES[0][0]
         met = ratio <= most and (not is_first or _milliseconds(times) <= 1000 / 60)
         target = f"at most {most:g}, and 60 fps" if is_first else f"at most {most:g}"
         yield Row(name, _milliseconds(times), "ms", "times the copy", ratio, target, met)
+    ratio = float(np.median(pointwise / others[0]))
+    yield Row(
+        "+ a pointwise stage",
+        _milliseconds(pointwise),
+        "ms",
+        "times the chain",
+        ratio,
+        "at most 1.1",
+        ratio <= 1.1,
+    )
 
 
 def size_rows(gpu: Gpu, rounds: int) -> Iterator[Row]:

@@ -1,22 +1,39 @@
-"""The real window: stills at their refresh, and dragging."""
+"""The real window: stills and video at their refresh, dragging, and sliders."""
 
 import math
 import os
 import shutil
+import statistics
 import subprocess
 import sys
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import replace
+from pathlib import Path
 
 from emulator._benchmark.rows import FULL_HD, Row
+from emulator._gpu.context import headless_gpu
+from emulator._output.request import Output
 from emulator._profile.load import bundled_names
-from emulator._sources.open import SourceOptions
+from emulator._sources.open import SourceOptions, open_source
+from emulator._tables.build import load_tables
 from emulator._viewer.events import Button, Event, Move
-from emulator._viewer.pane import ProfileRef
+from emulator._viewer.pane import Pane, ProfileRef
+from emulator._viewer.player import Player
 from emulator._viewer.settings import Settings
 
 _STILL = Settings("pattern:color-ramps", ProfileRef("hi-frc"), reading=SourceOptions(FULL_HD))
+_VIDEO_PROFILES = (
+    *("hi-frc", "tn", "ips", "va", "overdrive", "gpu-dither", "linear-gamut", "srgb-before"),
+    *("srgb-after", "rgbw-lcd", "woled", "qd-oled", "rgb565"),
+)
+_SLIDERS = (
+    ("hi-frc", "panel.gamma", 2.2),
+    ("rgbw-lcd", "rgbw.gain", 1.5),
+    ("tn", "panel.rise_ms", 6),
+    ("overdrive", "overdrive.strength", 1),
+)
 
 
 @contextmanager
@@ -42,13 +59,39 @@ def a_display() -> Iterator[str | None]:
 
 
 def still_rows(frames: int) -> Iterator[Row]:
-    for overlay in (True, False):
-        cases = [
-            replace(_STILL, profile=ProfileRef(name), overlay=overlay) for name in bundled_names()
-        ]
-        yield _at_rest(
-            f"a still, each bundled profile, overlay {'on' if overlay else 'off'}", cases, frames
-        )
+    cases = [replace(_STILL, profile=ProfileRef(name)) for name in bundled_names()]
+    yield _paced("a still, each bundled profile", cases, frames)
+    yield _paced("a still, overlay off", [replace(_STILL, overlay=False)], frames)
+    twin = {"python": lambda codes, context: codes ^ context.frame, "period": 2}
+    own = load_tables("tn", {"pipeline": ["own", "frc"], "own": twin}).profile
+    cases = [replace(_STILL, profile=ProfileRef(own.name, loaded=own))]
+    yield _paced("a still, with a Python stage", cases, frames)
+
+
+def video_rows(clip: Path, frames: int) -> Iterator[Row]:
+    for name in _VIDEO_PROFILES:
+        settings = Settings(str(clip), ProfileRef(name), overlay=False)
+        yield _paced(f"video at 60 Hz under {name}", [settings], frames)
+
+
+def slider_rows(moves: int) -> Iterator[Row]:
+    """From a new value to its frame at 1080p, as the tuning panel does it, but without a window."""
+    gpu, output = headless_gpu(), Output()
+    player = Player(open_source(_STILL.source, 8, _STILL.reading), None)
+    for name, key, value in _SLIDERS:
+        ref, times = ProfileRef(name), []
+        with gpu.current(), closing(Pane(gpu, ref, ref.load(False))) as pane:
+            pane.prepare_for_tuning(player.picture)
+            for move in range(1 + moves):
+                began = time.perf_counter()
+                if move:
+                    pane.override({key: value * (1 + move / 97)}, player.picture, False)
+                pane.follow(player, output)
+                pane.screen(output, move, _STILL.cache_bytes)
+                gpu.finish()
+                times.append(1000 * (time.perf_counter() - began))
+        ms = statistics.median(times[1:])
+        yield Row(f"a slider: {key} of {name}", ms, "ms", target="under 100", met=ms < 100)
 
 
 def drag_rows(frames: int) -> Iterator[Row]:
@@ -58,18 +101,19 @@ def drag_rows(frames: int) -> Iterator[Row]:
     for name, settings in (("zoomed into subpixels", zoomed), ("A/B split", split)):
         fps = run_viewer(replace(settings, frames=frames), _drag).fps or 0
         yield Row(f"{name}, dragging", fps, "fps", target="at least 30", met=fps >= 30)
-        yield _at_rest(f"{name}, at rest", [settings], frames)
+        yield _paced(f"{name}, at rest", [settings], frames)
 
 
-def _at_rest(work: str, cases: list[Settings], frames: int) -> Row:
+def _paced(work: str, cases: list[Settings], frames: int) -> Row:
     from emulator._viewer.app import run_viewer
 
     runs = [run_viewer(replace(settings, frames=frames)) for settings in cases]
     fps = frames * len(runs) / sum(run.seconds for run in runs)
-    dropped = sum(run.dropped for run in runs) / (frames * len(runs))
-    most = max(run.dropped for run in runs) / frames
+    # Of all refreshes, those that had no new frame, or no new picture of the video in it.
+    lost = [(run.dropped + run.source_late) / (frames + run.dropped) for run in runs]
+    dropped, most = statistics.mean(lost), max(lost)
     worst = f", at most {most:.1%} in one" if len(runs) > 1 else ""
-    met = fps > 59 and all(run.dropped < frames / 100 for run in runs)
+    met = fps > 59 and most < 0.01
     return Row(
         work, fps, "fps", f"{dropped:.2%} dropped{worst}", target="60, under 1% dropped", met=met
     )

@@ -65,7 +65,7 @@ def save_capture(capture: CaptureReader, path: Path) -> None:
         dtype, bits = first.dtype, _bits_of_codes(capture)
         if layout.suffix == ".raw" or (layout.suffix == ".png" and capture.count > 1):
             raise InputError(f"{path} would need a manifest, which {capture.name} lacks. Use .npy.")
-    if layout.suffix in (".png", ".mkv") and (dtype.kind not in "ui" or bits > 16):
+    if layout.suffix in (".png", ".mkv", ".avi") and (dtype.kind not in "ui" or bits > 16):
         raise InputError(f"{path} can hold only codes of up to 16 bits. Keep these frames as .npy.")
     _check_depth(layout, bits)
     rate = Fraction(*manifest.rate) / manifest.slow if manifest else Fraction(60)

@@ -60,6 +60,7 @@ class Crystals:
         self._move_to(self._steady_state())
 
     def rest(self, frame: int) -> None:
+        self._move_to(None)
         self._draw(
             "state", self.binding(frame) | Binding({"AT_REST": True}), self._floats(self._ping)
         )

@@ -1,3 +1,4 @@
+import contextlib
 import hashlib
 import json
 import signal
@@ -10,7 +11,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from emulator import Emulator
+from emulator import Emulator, InputError, compare
 from emulator._cli import console
 from tests.support.data import PANELEMU, encode, ffmpeg, noise, panelemu, printed_after, snapshot
 from tests.support.desktop import eventually
@@ -140,7 +141,18 @@ def test_formats_for_sharing(cli):
 
 
 @pytest.mark.parametrize(
-    "name", ["a.npy", "a.raw", "a.png", "folder", "é 100% [1].mkv", "a.apng", "a.mp4", "f%03d.png"]
+    "name",
+    [
+        "a.npy",
+        "a.raw",
+        "a.png",
+        "folder",
+        "é 100% [1].mkv",
+        "a.avi",
+        "a.apng",
+        "a.mp4",
+        "f%03d.png",
+    ],
 )
 def test_the_same_command_gives_the_same_bytes(cli, name):
     cli("record clip.npy -o", name)
@@ -213,7 +225,7 @@ def test_an_interrupted_recording_leaves_the_earlier_one(cli, name, blow):
     assert blow == signal.SIGKILL or not list(Path().glob(".*"))
 
 
-@pytest.mark.parametrize("name", ["out.npy", "out.mkv", "out.png", "out.apng"])
+@pytest.mark.parametrize("name", ["out.npy", "out.mkv", "out.avi", "out.png", "out.apng"])
 @pytest.mark.linux
 def test_a_full_disk_leaves_the_earlier_one(cli, name):
     import resource
@@ -269,3 +281,26 @@ def test_memory_is_flat_with_length():
 @pytest.mark.linux
 def test_4k_stays_under_a_gigabyte(more):
     assert peak_megabytes(f"record pattern:moving-edge --size 3840x2160 --frames 4 {more}") < 950
+
+
+@pytest.mark.parametrize(("profile", "layout"), [("hi-frc", "rgb24"), ("rgbw", "rgba")])
+@pytest.mark.parametrize("size", [(1, 1), (7, 5), (70, 33)])
+def test_ut_video_is_exact_for_ffmpeg_too(cli, profile, layout, size):
+    np.save("in.npy", noise(3, *size[::-1], 3))
+    for out in ("a.npy", "a.avi"):
+        cli(f"record in.npy -p {profile} --set panel.refresh_hz=59.94 --stage drive -o {out}")
+    decoded = np.frombuffer(ffmpeg(f"-i a.avi -f rawvideo -pix_fmt {layout} -"), "u1")
+    assert np.array_equal(decoded, np.load("a.npy").ravel())
+    assert "agree exactly" in cli("compare a.avi a.npy").out
+
+
+def test_ut_video_refuses_what_it_cannot_hold_and_shows_damage(cli):
+    for options in ("--stage light", "--stage expand", "--host bits=10"):
+        assert "up to 8 bits" in cli(f"record clip.npy -o a.avi {options}", status=2).err
+    cli("record pattern:still-life --size 64x48 -o a.avi")
+    data = Path("a.avi").read_bytes()
+    middle = len(data) * 3 // 4
+    for damaged in (data[:middle], data[:middle] + bytes(40) + data[middle + 40 :]):
+        Path("a.avi").write_bytes(damaged)
+        with contextlib.suppress(InputError):
+            assert not compare("a.avi", "a.avi")

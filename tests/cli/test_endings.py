@@ -97,10 +97,8 @@ def test_the_benchmark_measures_and_reports_missing_peers(display):
     assert done.returncode == 0, done.stderr
     rows = json.loads(Path("a.json").read_text())["rows"]
     absent = [row["work"].rpartition(" ")[2] for row in rows if row["value"] is None]
-    assert (
-        absent == ["mpv", "mpv", "ffmpeg"]
-        and done.stdout.count(b"missing: it is not installed") == 3
-    )
+    assert absent == ["mpv", "cmp", "ffmpeg", "ffmpeg", "ffmpeg"]
+    assert done.stdout.count(b"missing: it is not installed") == 5
     assert all(row["value"] > 0 for row in rows[:-1] if row["value"] is not None)
 
 

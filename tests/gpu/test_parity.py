@@ -187,3 +187,18 @@ def test_emulators_share_the_context_across_threads(gpu):
 @pytest.mark.parametrize("w_gain", [0.3, 0.7])
 def test_a_dim_w_takes_over_no_more_than_it_can_emit(w_gain):
     assert_parity(load_profile("rgbw-linear", {"panel.w_gain": w_gain}))
+
+
+@pytest.mark.parametrize(("width", "frames"), [(3, 1), (261, 1), (4099, 1), (700, 1024)])
+def test_row_dc_of_any_width_and_cycle(width, frames):
+    """A row's sum is shared among fragments, each of which may loop only so often."""
+    random = np.random.default_rng(width)
+    keys = {"panel.row_coupling": 20}
+    if frames > 1:
+        keys["panel.inversion"] = "frame"
+        keys["frc.thresholds"] = random.integers(0, 4, (frames, 1, 1))
+    profile, picture = load_profile("frc", keys), random.integers(0, 256, (2, width, 3))
+    gpu, cpu = (Emulator(profile, each).render(picture, 0, "light") for each in ("gpu", "cpu"))
+    assert np.abs(gpu - cpu).max() < 0.025
+    plain = Emulator(load_profile(profile, {"panel.row_coupling": 0})).render(picture, 0, "light")
+    assert np.abs(plain - cpu).max() > 0.1

@@ -125,3 +125,44 @@ def test_the_widgets_answer_the_pointer_and_the_keyboard(bench, gpu, monkeypatch
         assert "q.csv" in session.a.error and not session.requests and not session.a.bypassed
         do("i", "m", "?", "A", "q")
         assert session.requests == {"quit"}
+
+
+@pytest.mark.parametrize(
+    ("name", "key", "values"),
+    [
+        ("tn", "panel.contrast", (210, 570)),
+        ("tn", "panel.row_coupling", (1.3, 2.9)),
+        ("ips", "panel.gamma", (2.11, 2.57)),
+        ("rgbw-lcd", "rgbw.gain", (1.21, 1.43)),
+        ("overdrive", "overdrive.threshold", (7, 900)),
+        ("srgb-mode", "matrix.rows", (0.81 * np.eye(3), 0.63 * np.eye(3))),
+        ("sharpen", "sharpen.params.gain", (11, 17)),
+    ],
+)
+def test_a_slider_compiles_nothing_and_shows_that_profile(
+    bench, gpu, monkeypatch, name, key, values
+):
+    name = str(example(name)) if name == "sharpen" else name
+    first, second = (np.array(each).tolist() for each in values)
+    before, wanted = (
+        np.array([rendered(load_profile(name, {key: value}), f) for f in range(9, 18)], int)
+        for value in (first, second)
+    )
+    window = bench(profile=ProfileRef(name, {key: first}))
+    window.session.a.prepare_for_tuning(window.session.player.picture)
+    window.play(9)
+    monkeypatch.setattr(gpu, "program", None)
+    window.session.sides.tune(key, second)
+    assert np.abs(window.play(9) - wanted).max() <= 1 < np.abs(before - wanted).max()
+
+
+def test_a_param_that_must_be_a_constant_can_be_tuned_too(bench):
+    write("own.glsl", "ivec4 stage(ivec4 c, ivec2 p, int f) { int a[n]; return c / a.length(); }")
+    write(
+        "own.toml",
+        'pipeline = ["own"]\n[own]\nglsl = "own.glsl"\nparams = {n = 1}\n[panel]\nbits = 8',
+    )
+    window = bench(profile="own.toml")
+    window.session.a.prepare_for_tuning(window.session.player.picture)
+    window.session.sides.tune("own.params.n", 2)
+    assert np.array_equal(window.picture(), rendered(load_profile("own.toml", {"own.params.n": 2})))
