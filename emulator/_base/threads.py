@@ -39,15 +39,19 @@ class Ahead(Generic[_T]):
         self._room: SimpleQueue[None] = SimpleQueue()
         for _ in range(depth):
             self._room.put(None)
-        self._is_stopped = False
+        self._is_stopped = self._owes_room = False
         self._ended = False
         self._thread = threading.Thread(target=self._fill, args=(items,), daemon=True)
         self._thread.start()
 
     def take(self, timeout: float | None = None) -> _T:
-        """Raises `StopIteration` at the end, and `TimeoutError` if no item comes in time."""
+        """Raises `StopIteration` at the end, and `TimeoutError` if no item comes in time.
+
+        The item is not replaced before `refill`, or the next `take`.
+        """
         if self._ended:
             raise StopIteration
+        self.refill()
         try:
             item = self._queue.get(timeout=timeout)
         except Empty:
@@ -55,8 +59,13 @@ class Ahead(Generic[_T]):
         if isinstance(item, Exception):
             self._ended = True
             raise item
-        self._room.put(None)
+        self._owes_room = True
         return item[0]
+
+    def refill(self) -> None:
+        if self._owes_room:
+            self._owes_room = False
+            self._room.put(None)
 
     def close(self) -> None:
         self._is_stopped = True
@@ -67,7 +76,9 @@ class Ahead(Generic[_T]):
         return self
 
     def __next__(self) -> _T:
-        return self.take()
+        item = self.take()
+        self.refill()
+        return item
 
     def _fill(self, items: Generator[_T]) -> None:
         ending: Exception = StopIteration()

@@ -1,6 +1,7 @@
 """An OpenGL context, its compiled passes, and its textures."""
 
 import ctypes
+import math
 import os
 import re
 import sys
@@ -27,6 +28,8 @@ Tuning = Literal["software", "hardware"]
 TUNINGS: tuple[Tuning, ...] = get_args(Tuning)
 
 _GL_RENDERER, _GL_VERSION, _GL_MAX_TEXTURE_SIZE = 0x1F01, 0x1F02, 0x0D33
+_GL_TEXTURE_2D, _GL_UNSIGNED_INT = 0x0DE1, 0x1405
+_GL_INTEGER_LAYOUTS = {1: 0x8D94, 2: 0x8228, 3: 0x8D98, 4: 0x8D99}
 _GL_DITHER = 0x0BD0
 _GL_FRAMEBUFFER_SRGB = 0x8DB9
 _PROGRAMS_KEPT = 96
@@ -69,6 +72,7 @@ class Gpu:
         self._deferred: deque[Callable[[], None]] = deque()
         self.finish = self.function("glFinish")
         """Waits for the GL. Unlike moderngl's own calls, it lets other threads run meanwhile."""
+        self._write = self.function("glTexSubImage2D", *[ctypes.c_int] * 8, ctypes.c_void_p)
         for feature in (_GL_DITHER, _GL_FRAMEBUFFER_SRGB):  # Either would change our bits.
             context.disable_direct(feature)
         self._idle = context.simple_framebuffer((1, 1))
@@ -112,6 +116,13 @@ class Gpu:
         texture.filter = (moderngl.NEAREST, moderngl.NEAREST)
         self.check()
         return texture
+
+    def write(self, texture: moderngl.Texture, words: Array) -> None:
+        """Fill a texture of unsigned words. Unlike moderngl, this lets other threads run."""
+        size, layout = texture.size, _GL_INTEGER_LAYOUTS[texture.components]
+        assert words.flags.c_contiguous and words.nbytes == 4 * texture.components * math.prod(size)
+        texture.use(0)
+        self._write(_GL_TEXTURE_2D, 0, 0, 0, *size, layout, _GL_UNSIGNED_INT, words.ctypes.data)
 
     def program(
         self, vertex: str, fragment: str, constants: Mapping[str, Definition], first_line: int = 1

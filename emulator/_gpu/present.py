@@ -18,6 +18,7 @@ from emulator._stages.stage import GROUP
 
 _GL_TEXTURE_2D, _GL_RGBA, _GL_BGRA, _GL_UNSIGNED_BYTE = 0x0DE1, 0x1908, 0x80E1, 0x1401
 _GL_PIXEL_UNPACK_BUFFER, _GL_READ_FRAMEBUFFER = 0x88EC, 0x8CA8
+_GL_PIXEL_PACK_BUFFER, _GL_RGBA_INTEGER, _GL_UNSIGNED_INT = 0x88EB, 0x8D99, 0x1405
 _GL_COLOR_BUFFER_BIT, _GL_NEAREST, _GL_FLOAT = 0x4000, 0x2600, 0x1406
 _GL_DRAW_FRAMEBUFFER, _GL_BACK_LEFT, _GL_ATTACHMENT_RED_SIZE = 0x8CA9, 0x0402, 0x8212
 
@@ -76,6 +77,11 @@ class Canvas:
         self._target.scissor = (area.left, self.size[1] - area.bottom, *area.size)
         self._target.use()
 
+    def wait_for_drawing(self) -> None:
+        """A software renderer draws on every core, and then copies to the window on one."""
+        if self._tuning == "software":
+            self._gpu.finish()
+
     def clear(self) -> None:
         self.use()
         self._target.clear(0, 0, 0, 1, viewport=(0, 0, *self.size))
@@ -116,13 +122,15 @@ class _Copier:
     """Packed pixels to a buffer, the buffer to a BGRA texture, and that to the window.
 
     A packed pixel is already a BGRA pixel. Asked for an unsized format, Mesa gives the texture
-    the window's own layout, and the blit becomes a memory copy. moderngl cannot ask for that.
+    the window's own layout, and the blit becomes a memory copy. moderngl cannot ask for that,
+    and would keep the decoder's thread waiting while it copies.
     """
 
     def __init__(self, gpu: Gpu) -> None:
         self._gpu, number, pointer = gpu, ctypes.c_int, ctypes.c_void_p
         self._define = gpu.function("glTexImage2D", *[number] * 8, pointer)
         self._fill = gpu.function("glTexSubImage2D", *[number] * 8, pointer)
+        self._read = gpu.function("glReadPixels", *[number] * 6, pointer)
         self._bind_buffer = gpu.function("glBindBuffer", number, number)
         self._bind_framebuffer = gpu.function("glBindFramebuffer", number, number)
         self._blit = gpu.function("glBlitFramebuffer", *[number] * 10)
@@ -135,7 +143,10 @@ class _Copier:
         groups = -(-part.right // GROUP) - first
         buffer, texture, staging = self._room(groups * GROUP, rows)
         self._gpu.finish()
-        screen.target.framebuffer.read_into(buffer, (first, part.top, groups, rows), 4, dtype="u4")
+        self._bind_framebuffer(_GL_READ_FRAMEBUFFER, screen.target.framebuffer.glo)
+        self._bind_buffer(_GL_PIXEL_PACK_BUFFER, buffer.glo)
+        self._read(first, part.top, groups, rows, _GL_RGBA_INTEGER, _GL_UNSIGNED_INT, None)
+        self._bind_buffer(_GL_PIXEL_PACK_BUFFER, 0)
         texture.use(0)
         self._bind_buffer(_GL_PIXEL_UNPACK_BUFFER, buffer.glo)
         self._fill(_GL_TEXTURE_2D, 0, 0, 0, groups * GROUP, rows, _GL_BGRA, _GL_UNSIGNED_BYTE, None)

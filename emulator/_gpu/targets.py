@@ -125,12 +125,12 @@ class SourceTexture:
             self.texture = self._gpu.texture(layout[0], layout[1], "u4")
         if planar and whole:  # A group's word from each plane, side by side.
             words = list(np.moveaxis(pixels, 2, 0).view(np.uint32))
-            self.texture.write(np.ascontiguousarray(np.stack(words, axis=-1)))
+            self._gpu.write(self.texture, np.ascontiguousarray(np.stack(words, axis=-1)))
         elif planar:
             for channel in range(channels):
                 self.texture.write(pixels[..., channel], (channel * groups, 0, groups, rows))
         else:
-            self.texture.write(np.ascontiguousarray(pixels))
+            self._gpu.write(self.texture, np.ascontiguousarray(pixels))
         self._groups = groups
         self._constants = {
             "SOURCE_CHANNELS": channels,

@@ -48,6 +48,11 @@ class Player:
         self.frame += 1
         return True
 
+    def decode_more(self) -> None:
+        """Now is a good time, since a core is about to be idle."""
+        if self._held_frames:
+            self._held_frames.refill()
+
     def step_back(self, cycle: int) -> None:
         if self.source.is_still or (self.position and self.source.reader.rewinds):
             self.frame = self.frame - 1 if self.frame else cycle - 1

@@ -32,6 +32,8 @@ def draw_scene(session: Session, canvas: Canvas, frame: int) -> None:
     if session.shows_difference and len(parts) == 2:
         (a, corner, area), (b, _, _) = parts
         parts = [(session.difference.of(a, b, session.output.gain), corner, area)]
+    canvas.wait_for_drawing()
+    session.player.decode_more()
     if not parts or any(screen.size != canvas.size for screen, _, _ in parts):
         canvas.clear()
     for part in parts:

@@ -134,7 +134,7 @@ def test_the_widgets_answer_the_pointer_and_the_keyboard(bench, gpu, monkeypatch
         ("tn", "panel.row_coupling", (1.3, 2.9)),
         ("ips", "panel.gamma", (2.11, 2.57)),
         ("rgbw-lcd", "rgbw.gain", (1.21, 1.43)),
-        ("overdrive", "overdrive.threshold", (7, 900)),
+        ("overdrive", "gamma.target", (2.1, 2.5)),
         ("srgb-mode", "matrix.rows", (0.81 * np.eye(3), 0.63 * np.eye(3))),
         ("sharpen", "sharpen.params.gain", (11, 17)),
     ],
