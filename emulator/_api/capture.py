@@ -39,7 +39,7 @@ class Capture:
         return self._reader.count
 
     def __iter__(self) -> Iterator[Array]:
-        reader, manifest = self._reader, self._reader.manifest
+        reader, manifest = self._reader.anew(), self._reader.manifest
         for index, frame in enumerate(reader.frames()):
             if index in reader.damaged_frames:
                 raise InputError(
@@ -93,4 +93,4 @@ def side_of(given: AnyCapture, name: str) -> Path | CaptureReader:
         return memory_capture(name, frames_of(given, name))
     if given._path:
         note_capture(given._path)
-    return given._reader
+    return given._reader.anew()

@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -85,6 +85,10 @@ class CaptureReader:
     def count(self) -> int:
         return self.known_count or sum(1 for _ in self.unchecked_frames())
 
+    def anew(self) -> "CaptureReader":
+        """With nothing checked yet, since its files may have changed."""
+        return replace(self, notes=list(self.notes), damaged_frames=set(), faults={})
+
     def frames(self) -> Iterator[Array]:
         """Codes, or XYZ in cd/m² for light."""
         for index, frame in enumerate(self.unchecked_frames()):
@@ -113,14 +117,9 @@ class CaptureReader:
         """Note what is wrong with a frame. Any thread may call this."""
         if index in self._checked:
             return
-        manifest = self.manifest
-        is_hashed = manifest and not manifest.lossy
-        if (
-            manifest
-            and is_hashed
-            and frame.hash_as(stored_dtype(manifest)) != manifest.frame_sha256[index]
-        ):
-            self.damaged_frames.add(index)
+        if (manifest := self.manifest) and not manifest.lossy:
+            is_intact = frame.hash_as(stored_dtype(manifest)) == manifest.frame_sha256[index]
+            self.damaged_frames.update([] if is_intact else [index])
         if self.bits and index < min(list(self._too_deep), default=index + 1):
             self._check_depth(frame, index, self.bits)
         self._checked.add(index)

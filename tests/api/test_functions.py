@@ -53,11 +53,12 @@ def test_a_capture_is_the_same_in_memory_and_in_any_file(cli, name):
 
 
 def test_a_capture_streams_and_refuses_a_damaged_frame():
-    record(PICTURE, output="a.npy", stage="drive")
-    frames = np.load("a.npy")
+    capture = record(PICTURE, output="a.npy", stage="drive")
+    frames = np.asarray(capture)
     frames[5, 0, 0] ^= 1
     np.save("a.npy", frames)
-    stream = iter(read_capture("a.npy"))
+    assert not compare(capture, frames)
+    stream = iter(capture)
     assert np.array_equal([next(stream) for _ in range(5)], frames[:5])
     with pytest.raises(InputError, match=r"frame 5 of .* is damaged"):
         next(stream)
