@@ -43,3 +43,29 @@ def test_format_2_datasheet_keys_and_ways_of_looking(cli):
     line = "pattern:chart -p datasheet.toml --versus ideal --view signal --zoom 2 --subpixels on"
     cli(f"record {line} -o new.npy")
     assert "tables." not in cli("compare looked.npy new.npy").out
+
+
+@pytest.mark.parametrize(
+    ("name", "arguments"),
+    [
+        ("drive.avi", "-p hi-frc --stage drive"),
+        ("drive.raw", "-p hi-frc --stage drive"),
+        ("folder", "-p frc --stage drive"),
+        ("rgbw.avi", "-p rgbw --stage drive"),
+        ("rgbw.mkv", "-p rgbw --stage drive"),
+        ("expand.mkv", "-p hi-frc --stage expand"),
+        ("expand.png", "-p hi-frc --stage expand --frames 1"),
+        ("signal.apng", "-p hi-frc --view signal"),
+    ],
+)
+def test_every_exact_kind_of_capture(cli, name, arguments):
+    shutil.copytree(ROOT / "tests/stored/captures-2", "stored")
+    cli(f"record pattern:color-ramps --size 18x7 {arguments} -o new.npy")
+    assert "agree exactly" in cli(f"compare stored/{name} new.npy").out
+
+
+def test_rounded_light_and_a_lossy_capture(cli):
+    shutil.copytree(ROOT / "tests/stored/captures-2", "stored")
+    cli("record pattern:color-ramps --size 18x7 -p tn --stage light --frames 2 -o new.npy")
+    cli("compare stored/light.mkv new.npy --tolerance 0.025")
+    assert "is lossy" in cli("compare stored/signal.mp4 stored/signal.mp4").out
