@@ -12,7 +12,7 @@ from emulator._gpu.backend import GpuBackend
 from emulator._gpu.context import TUNINGS
 from emulator._gpu.difference import DifferenceFrame
 from emulator._gpu.present import presented
-from emulator._gpu.targets import PackedFrame
+from emulator._gpu.targets import PackedFrame, RenderTarget
 from emulator._output.request import Output, Viewport
 from emulator._profile.host import make_host
 from emulator._profile.load import bundled_names
@@ -32,7 +32,9 @@ def draw_every_pass(gpu):
         outputs += [
             Output(view=VIEWS[index % 5], viewport=Viewport(zoom, 0, 0, 2, 2)) for zoom in (2, 6)
         ]
-        with Panel(tables, GpuBackend(gpu, tables, TUNINGS[index % 2])) as panel:
+        with Panel(
+            tables, GpuBackend(gpu, tables, TUNINGS[index % 2], is_live=index % 5 == 0)
+        ) as panel:
             panel.show_from(pictures[index % len(pictures)], 0)
             for output in outputs:
                 panel.read(output, 0)
@@ -49,7 +51,9 @@ def draw_every_pass(gpu):
             screen.release()
 
 
-def test_the_driver_takes_every_pass_without_an_error(gpu, allow_python):
+def test_the_driver_takes_every_pass_without_an_error(gpu, allow_python, monkeypatch):
+    read = RenderTarget.read  # Such a driver hands back whatever its memory held.
+    monkeypatch.setattr(RenderTarget, "read", lambda *arguments: 0 * read(*arguments))
     draw_every_pass(gpu)
     with gpu.current():
         gpu.program("overlay.vert", "overlay.frag", {}).release()

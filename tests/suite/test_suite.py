@@ -234,7 +234,7 @@ def test_a_crash_costs_only_its_own_test(suite, cli):
 
 
 @pytest.mark.linux
-@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize("how", [signal.SIGINT, 9])
 def test_no_worker_outlives_the_run(suite, how):
     twin_suite("pathlib.Path('begun').touch(); time.sleep(600)")
     Path("tmp").mkdir()
@@ -246,7 +246,7 @@ def test_no_worker_outlives_the_run(suite, how):
         (os.killpg if how == signal.SIGINT else os.kill)(run.pid, how)
         errors = run.stderr.read()  # It ends when the last of them has.
     assert len(workers) >= 2 and b"Traceback" not in errors
-    assert how == signal.SIGKILL or (run.returncode, names_in("tmp")) == (130, [])
+    assert how != signal.SIGINT or (run.returncode, names_in("tmp")) == (130, [])
 
 
 @pytest.mark.linux
