@@ -67,6 +67,8 @@ class CaptureReader:
     """What else was wrong in the frames read so far: the first of each kind."""
     known_first: Array | None = None
     """As it is stored, where opening the file has decoded it anyway."""
+    media: Path | None = None
+    """The picture or video file that it is decoded from, if it is one such file."""
     _is_read: bool = field(default=False, init=False)
     _checked: set[int] = field(default_factory=set, init=False)
     _too_deep: dict[int, str] = field(default_factory=dict, init=False)
@@ -206,6 +208,7 @@ def open_capture(path: Path, manifest: Manifest | None) -> CaptureReader:
             manifest,
             manifest.frames if manifest else None,
             known_first=_with_colour(source.first.pixels),
+            media=path,
         )
     if manifest and stored.known_count:
         _check_count(name, stored.known_count, manifest)
