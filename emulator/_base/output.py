@@ -97,7 +97,7 @@ class FileSet:
     def __init__(self, lead: Path, is_named: bool, earlier: Iterable[str]) -> None:
         self.scratch = _temporary_path(lead)
         self.obsolete = set(earlier)
-        """What goes, unless it is written anew."""
+        """The earlier output's files. Each is deleted, unless it is written anew."""
         self._folder, self._guard = lead.parent, current_guard()
         ours = [*self.obsolete, lead.name] if is_named else self.obsolete
         self._replaceable = {identity(self._folder / name, follow_links=False) for name in ours}
@@ -129,22 +129,22 @@ class FileSet:
 def writing_set(
     lead: Path, earlier: Callable[[], Iterable[str]], is_named: bool = True
 ) -> Iterator[FileSet]:
-    """A set of files that all move in beside `lead` if the block succeeds.
+    """Give a set of files that all move in beside `lead` if the block succeeds.
 
     `earlier` gives the names that our earlier output there lists, and `is_named` says whether the
     user named `lead` itself. One rename commits the set, and the files are moved after it. If the
-    process is killed between two moves, `finish_set` completes them.
+    process is killed between two moves, the next write to `lead` completes them.
     """
     with explaining(f"write {lead}"):
-        finish_set(lead)
+        _finish_abandoned_set(lead, is_named, earlier)
         files = FileSet(lead, is_named, earlier())
-
-        is_kept = False
+        is_kept = is_committing = False
 
         def wind_up() -> None:
-            if not is_kept:
+            if is_committing and not is_kept and not files.scratch.exists():
+                _move_in(lead, files.obsolete.difference(written))
+            elif not is_kept:
                 shutil.rmtree(files.scratch, ignore_errors=True)
-                _move_in(lead)
 
         try:
             files.scratch.mkdir()
@@ -154,6 +154,8 @@ def writing_set(
             try:
                 for name in (*written, *files.obsolete):
                     _check_not_open(lead.parent / name)
+                _wait_for_move(lead)
+                is_committing = True
                 move(files.scratch, _committed(lead))
             except OSError as error:
                 is_kept = True
@@ -167,30 +169,73 @@ def writing_set(
             current_guard().wrote(lead.parent / name)
 
 
-def finish_set(lead: Path) -> None:
-    """Move a committed set of files into place. Nothing happens where there is none."""
-    _to_the_end(lambda: _move_in(lead))
+def waiting_files(lead: Path) -> dict[str, Path]:
+    """The files of a committed set that were never moved in, by name. This changes nothing.
+
+    A move that another process is making right now is waited for.
+    """
+    _wait_for_move(lead)
+    committed = _committed(lead)
+    try:
+        files = [] if committed.is_symlink() else list(committed.iterdir())
+    except (FileNotFoundError, NotADirectoryError):
+        return {}
+    return {file.name: file for file in files if file.name != _OBSOLETE}
 
 
-def _move_in(lead: Path) -> None:
+def _wait_for_move(lead: Path) -> None:
+    """A committed folder that has not changed for a few seconds counts as abandoned."""
+    for pause in _RETRY_PAUSES_SECONDS:
+        try:
+            idle_seconds = time.time() - _committed(lead).stat().st_mtime
+        except OSError:
+            return
+        if idle_seconds > sum(_RETRY_PAUSES_SECONDS):
+            return
+        time.sleep(pause)
+
+
+def _finish_abandoned_set(lead: Path, is_named: bool, earlier: Callable[[], Iterable[str]]) -> None:
+    """Anyone can have made the folder, so it may touch only what a new set could touch."""
+    waiting, committed = waiting_files(lead), _committed(lead)
+    if not os.path.lexists(committed):
+        return
+    if committed.is_symlink() or not committed.is_dir():
+        raise InputError(f"cannot write {lead}: {committed} is in the way. Move it.")
+    files = FileSet(lead, is_named, earlier())
+    try:
+        files.check(*waiting)
+    except InputError as error:
+        raise InputError(f"{committed} holds files of an interrupted write. {error}") from None
+    obsolete: set[str] = set()
+    with suppress(FileNotFoundError, ValueError, TypeError):
+        obsolete = files.obsolete.intersection(json.loads((committed / _OBSOLETE).read_bytes()))
+    _to_the_end(lambda: _move_in(lead, obsolete))
+
+
+def _move_in(lead: Path, obsolete: Iterable[str]) -> None:
+    """The file that lists the others has the lead's name, or begins with it, and goes last."""
+
+    def listing_last(name: str) -> tuple[bool, str]:
+        return name.startswith(lead.name), name
+
     committed = _committed(lead)
     if not committed.is_dir():
         return
-    journal = committed / _OBSOLETE
     try:
-        if journal.exists():
-            for name in json.loads(journal.read_text()):
-                if not (path := lead.parent / Path(name).name).is_dir():
-                    _delete(path)
-            _delete(journal)
-        for file in sorted(committed.iterdir()):
-            move(file, lead.parent / file.name)
+        for name in sorted(obsolete, key=listing_last):
+            if not (path := lead.parent / name).is_dir():
+                _delete(path)
+        _delete(committed / _OBSOLETE)
+        for name in sorted((file.name for file in committed.iterdir()), key=listing_last):
+            move(committed / name, lead.parent / name)
     except PermissionError as error:
         raise InputError(
             f"{_refusal(error)} The rest of the new files wait in {committed}. The next command "
-            f"that writes or compares {lead.name} moves them in."
+            f"that writes {lead.name} moves them in."
         ) from error
-    _patiently(committed.rmdir)
+    with suppress(OSError):  # Another writer may have committed its own set there already.
+        _patiently(committed.rmdir)
 
 
 def _check_not_open(path: Path) -> None:

@@ -8,6 +8,8 @@ from emulator._base.errors import InputError
 
 EXACT = (".npy", ".raw", ".png", ".mkv", ".avi")
 FOR_SHARING = (".apng", ".mp4")
+FOLDER_LEAD = "frame.png"
+"""What a capture is called inside a folder that the user named."""
 
 _NUMBER = re.compile(r"%(0\d)?d")
 
@@ -25,7 +27,7 @@ class Layout:
         if path.is_dir() and path.suffix.lower() in (*EXACT, *FOR_SHARING):
             raise InputError(f"cannot write {path}: it is a folder.")
         if path.is_dir() or not path.suffix:
-            return cls(path / "frame.png", ".png")
+            return cls(path / FOLDER_LEAD, ".png")
         if path.suffix.lower() not in (*EXACT, *FOR_SHARING):
             raise InputError(
                 f"cannot tell a format from {path}. Use {', '.join(EXACT)} or a folder for exact "

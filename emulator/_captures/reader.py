@@ -4,19 +4,19 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 
 import numpy as np
 
 from emulator._base.arrays import Array, with_channels
-from emulator._base.errors import InputError, explaining
+from emulator._base.errors import InputError, explaining, inform
 from emulator._base.guard import note_input
 from emulator._base.hashing import file_hash
 from emulator._base.limits import check_picture_size
 from emulator._base.names import MANIFEST_SUFFIX
-from emulator._base.output import finish_set
-from emulator._captures.layout import Layout
+from emulator._base.output import waiting_files
+from emulator._captures.layout import FOLDER_LEAD
 from emulator._captures.manifest import Manifest, frame_hash, manifest_path, read_manifest
 from emulator._captures.sequence import check_complete, png_files
 from emulator._formats.npy import ArrayFile, open_npy
@@ -173,29 +173,50 @@ def note_capture(path: Path) -> None:
 
 
 def find_capture(path: Path) -> tuple[Path, Manifest | None]:
-    """The capture's own name and its manifest, from its name, its manifest's, or its folder."""
+    """The capture's own name and its manifest, from its name, its manifest's, or its folder.
+
+    After a write that was killed while its files were moved in, some of them wait in a hidden
+    folder. They are read from there, because a reader never changes a file.
+    """
     with explaining(f"read {path}"):
         if path.is_dir():
-            finish_set(Layout.of(path).lead)
-            manifests = list(path.glob(f"*.png{MANIFEST_SUFFIX}"))
+            manifests = set(path.glob(f"*.png{MANIFEST_SUFFIX}"))
+            lead = path / FOLDER_LEAD
+            manifests.update(
+                path / name for name in waiting_files(lead) if name == manifest_path(lead).name
+            )
             if len(manifests) > 1:
                 raise InputError(f"{path} holds several captures; name one of their manifests.")
-            path = manifests[0] if manifests else path
+            path = manifests.pop() if manifests else path
         if path.name.endswith(MANIFEST_SUFFIX):
             path = path.with_name(path.name.removesuffix(MANIFEST_SUFFIX))
         if path.is_dir():
             return path, None
-        finish_set(path)
-        return path, read_manifest(manifest_path(path)) if manifest_path(path).exists() else None
+        file = _current_file(path, manifest_path(path), waiting_files(path))
+        return path, read_manifest(file) if file.exists() else None
+
+
+def _current_file(lead: Path, file: Path, waiting: dict[str, Path]) -> Path:
+    if file.name not in waiting:
+        return file
+    inform(
+        f"the writing of {lead} was interrupted, so part of it is read from "
+        f"{waiting[file.name].parent}. Writing it again clears that folder."
+    )
+    return waiting[file.name]
 
 
 def open_capture(path: Path, manifest: Manifest | None) -> CaptureReader:
     suffix, name = path.suffix.lower(), str(path)
+    with explaining(f"read {path}"):
+        current = partial(_current_file, path, waiting=waiting_files(path))
+    if suffix != ".png" or not manifest:
+        path = current(path)
     if suffix == ".npy" or (suffix == ".raw" and manifest):
         file = open_npy(path) if suffix == ".npy" else _raw_file(path, manifest)
         stored = array_capture(file, manifest)
     elif path.is_dir() or (suffix == ".png" and (manifest or not path.is_file())):
-        note_input(*(files := png_files(path, manifest)))
+        note_input(*(files := list(map(current, png_files(path, manifest)))))
         check_complete(path, files)
         stored = CaptureReader(name, lambda: map(_png_samples, files), manifest, len(files))
     else:

@@ -252,7 +252,9 @@ def test_a_kill_between_two_moves_is_made_good(cli):
         "main('record clip.npy -o out.png --backend cpu'.split())"
     )
     assert subprocess.run([sys.executable, "-c", script]).returncode == 9
-    cli("compare wanted.npy out.png")
+    before = snapshot()
+    assert "was interrupted" in cli("compare wanted.npy out.png").err and snapshot() == before
+    cli("record clip.npy -o out.png")
     assert not list(Path().glob(".*"))
 
 
