@@ -34,6 +34,8 @@ class Guard:
     def __init__(self) -> None:
         self._inputs: dict[Identity, File] = {}
         self._outputs: dict[Identity, Path] = {}
+        self.removed: dict[Path, os.stat_result] = {}
+        """The status of each old output that was deleted ahead of its replacement."""
 
     def reads(self, file: File) -> None:
         self._inputs[key := identity(file)] = file

@@ -8,6 +8,8 @@ import json
 import os
 import secrets
 import shutil
+import stat
+import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -46,6 +48,7 @@ def write_file(path: Path, content: str | bytes) -> None:
         partial = _temporary_path(target)
         try:
             with partial.open("wb") as file:
+                _copy_access(_status(target) or current_guard().removed.get(target), partial)
                 file.write(data)
                 file.flush()
                 os.fsync(file.fileno())
@@ -53,6 +56,14 @@ def write_file(path: Path, content: str | bytes) -> None:
         finally:
             _delete(partial)
         current_guard().wrote(path)
+
+
+def remove_until_rewritten(path: Path) -> None:
+    """Delete an output's old file. If `write_file` writes it anew, it keeps its permissions."""
+    with explaining(f"replace {path}"):
+        if status := _status(target := _followed(path)):
+            current_guard().removed[target] = status
+            _delete(target)
 
 
 def move(source: Path, target: Path) -> None:
@@ -121,6 +132,9 @@ class FileSet:
     def write(self, name: str, content: str | bytes) -> None:
         (self.scratch / name).write_bytes(content.encode() if isinstance(content, str) else content)
 
+    def earlier_paths(self) -> list[Path]:
+        return [self._folder / name for name in sorted(self.obsolete)]
+
     def names(self) -> list[str]:
         return sorted(file.name for file in self.scratch.iterdir())
 
@@ -147,9 +161,13 @@ def writing_set(
                 shutil.rmtree(files.scratch, ignore_errors=True)
 
         try:
-            files.scratch.mkdir()
+            usual = next(filter(None, map(_status, [lead, *files.earlier_paths()])), None)
+            is_private = usual is not None and not usual.st_mode & stat.S_IROTH
+            files.scratch.mkdir(0o700 if is_private else 0o777)
             yield files
             files.check(*(written := files.names()))
+            for name in written:  # A longer sequence's new frames are as private as the others.
+                _copy_access(_status(lead.parent / name) or usual, files.scratch / name)
             files.write(_OBSOLETE, json.dumps(sorted(files.obsolete.difference(written))))
             try:
                 for name in (*written, *files.obsolete):
@@ -236,6 +254,21 @@ def _move_in(lead: Path, obsolete: Iterable[str]) -> None:
         ) from error
     with suppress(OSError):  # Another writer may have committed its own set there already.
         _patiently(committed.rmdir)
+
+
+def _status(path: Path) -> os.stat_result | None:
+    return path.stat() if path.is_file() else None
+
+
+def _copy_access(old: os.stat_result | None, path: Path) -> None:
+    """Give a new file the permissions of the one that it replaces, and its owner if we may."""
+    if old is None or sys.platform == "win32":  # There the folder decides who has access.
+        return
+    for owner in ((-1, old.st_gid), (old.st_uid, -1)):
+        with suppress(OSError):
+            os.chown(path, *owner)
+    with suppress(OSError):  # Some file systems, such as FAT, have no permissions.
+        path.chmod(old.st_mode & 0o777)
 
 
 def _check_not_open(path: Path) -> None:

@@ -234,3 +234,22 @@ def test_a_set_never_replaces_a_pipe_or_a_device(cli):
     os.mkfifo("a.npy")
     assert "not a regular file" in cli(f"record {FLAT} -o a.npy", status=2).err
     assert Path("a.npy").is_fifo()
+
+
+@pytest.mark.linux
+@pytest.mark.parametrize("mode", [0o600, 0o664, 0o444])
+@pytest.mark.parametrize(
+    "line",
+    [
+        f"record {FLAT} -o a.mkv",
+        f"record {FLAT} -o a.png --frames N",
+        "export -p frc -o . --frames 1 --size 4x4",
+        "verify pattern:flat --size 4x4 -p ideal --json a.json --junit a.xml",
+    ],
+)
+def test_a_replaced_file_keeps_its_permissions(cli, line, mode):
+    cli(line.replace("N", "2"))
+    for path in Path().iterdir():
+        path.chmod(mode)
+    cli(line.replace("N", "3"))
+    assert {path.stat().st_mode & 0o777 for path in Path().iterdir()} == {mode}
