@@ -1,11 +1,13 @@
 """Which samples of a capture change, and whether by as little as a dither does."""
 
+import zlib
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
 from emulator._base.arrays import Array
+from emulator._inspect.cycle import Cycle, exact_cycle
 from emulator._inspect.spool import Spool
 
 SAMPLES = 1 << 14
@@ -33,7 +35,9 @@ class Activity:
     disturbed_area: float
     """The pixels that are far from their usual value in a typical frame."""
     restless: Array
-    """The other samples that change, where their surroundings keep changing too."""
+    """The other samples that change: in an exact cycle, or among others that keep changing."""
+    exact: Cycle | None
+    """The cycle that all undisturbed pixels go through, if they do so without any slip."""
     live_share: float
     """Of the frames, those that differ from the one before."""
 
@@ -56,7 +60,8 @@ def some_of(mask: Array, count: int) -> Array:
 def measure_activity(spool: Spool) -> Activity:
     anywhere = spool.series(range(spool.count), some_of(np.ones(spool.shape, bool), SAMPLES))
     largest_step = _largest_step(spool, anywhere)
-    frames = _frames_of_the_picture(anywhere, largest_step)
+    exact = _exact_cycle(spool, None)
+    frames = _frames_of_the_picture(anywhere, largest_step, exact is not None)
     side = 16 if min(spool.shape[:2]) >= 256 else 8
     previous = spool.frame(frames[0])
     low, high, total = previous.copy(), previous.copy(), previous.astype(np.uint32)
@@ -71,7 +76,11 @@ def measure_activity(spool: Spool) -> Activity:
     strong = swing > largest_step
     disturbed = _grown(np.asarray(strong.any(axis=2)))
     is_busy = (busy >= max(1, _BUSY_SHARE * live)).repeat(side, axis=0).repeat(side, axis=1)
-    calm = is_busy[: len(swing), : swing.shape[1]] & ~disturbed
+    if len(frames) < spool.count:
+        exact = None
+    elif disturbed.any():
+        exact = _exact_cycle(spool, disturbed)
+    calm = (is_busy[: len(swing), : swing.shape[1]] | (exact is not None)) & ~disturbed
     return Activity(
         frames,
         low,
@@ -81,6 +90,7 @@ def measure_activity(spool: Spool) -> Activity:
         disturbed,
         _disturbed_area(spool, frames, strong, largest_step),
         (swing > 0) & calm[..., np.newaxis],
+        exact,
         live / max(1, len(frames) - 1),
     )
 
@@ -124,11 +134,24 @@ def _largest_step(spool: Spool, series: Array) -> int:
     return step if np.mean(np.ptp(means, axis=0) > step / 3) < 0.05 else usual
 
 
-def _frames_of_the_picture(series: Array, largest_step: int) -> list[int]:
-    """If most frames are far from the usual picture there is none, and all are kept."""
+def _exact_cycle(spool: Spool, left_out: Array | None) -> Cycle | None:
+    """From whole frames, so that a longer cycle in a few pixels counts too."""
+    checksums = []
+    for frame in map(spool.frame, range(spool.count)):
+        if left_out is not None:
+            frame[left_out] = 0
+        checksums.append(zlib.crc32(frame.data))
+    return exact_cycle(np.array(checksums))
+
+
+def _frames_of_the_picture(series: Array, largest_step: int, is_periodic: bool) -> list[int]:
+    """If most frames are far from the usual picture there is none, and all are kept.
+
+    A black frame that comes in every cycle is the lower level of a dark picture, and no fault.
+    """
     usual = np.median(series, axis=0)
     far = np.array([np.mean(np.abs(frame - usual) > largest_step) for frame in series])
-    is_black = ~series.any(axis=1) & (np.mean(usual > 0) > _FOREIGN_SHARE)
+    is_black = ~series.any(axis=1) & (np.mean(usual > 0) > _FOREIGN_SHARE and not is_periodic)
     if np.median(far) > _POINTER_SHARE or len(series) < 3:
         return list(range(len(series)))
     return np.flatnonzero((far < _FOREIGN_SHARE + np.median(far)) & ~is_black).tolist()

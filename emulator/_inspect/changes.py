@@ -48,7 +48,8 @@ def classify_changes(spool: Spool, activity: Activity) -> Changes:
     series = spool.series(activity.frames, some_of(activity.restless, SAMPLES))
     jumps, swings = np.abs(np.diff(series, axis=0)), np.ptp(series, axis=0)
     is_rare = np.median((jumps > 0).mean(axis=0)) < _RARELY
-    if is_rare and activity.restless.any(axis=2).sum() < activity.disturbed.sum():
+    is_small = activity.restless.any(axis=2).sum() < activity.disturbed.sum()
+    if is_rare and is_small and not activity.exact:
         # A pointer that is nearly the colour of what it passes over.
         return other("motion") if activity.is_more_than_a_pointer else Changes("still", held, none)
     step = int(np.bincount(jumps[jumps > 0]).argmax())
@@ -57,7 +58,7 @@ def classify_changes(spool: Spool, activity: Activity) -> Changes:
     # A faint pointer gives a third value, and would make equal frames differ.
     telling = series[:, is_two_level] if has_two_levels else series
     middle = (telling.min(axis=0) + telling.max(axis=0)) / 2
-    cycle = find_cycle(telling > middle, spool.count, activity.frames)
+    cycle = activity.exact or find_cycle(telling > middle, spool.count, activity.frames)
     reach = np.quantile(swings[is_two_level], 0.99) if has_two_levels else 3.5 * step
     moving = activity.restless & (swing <= reach + has_two_levels)
     dither = Changes("dither", cycle, moving, step, bool(has_two_levels), is_smooth)

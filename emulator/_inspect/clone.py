@@ -4,6 +4,7 @@ import math
 import tempfile
 import warnings
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +20,7 @@ from emulator._engine.panel import open_panel
 from emulator._formats.frc_table import frc_table_bytes
 from emulator._inspect.activity import Activity
 from emulator._inspect.completing import ChannelModel
-from emulator._inspect.cycle import Cycle
+from emulator._inspect.cycle import FOREIGN, Cycle
 from emulator._inspect.spool import Spool
 from emulator._output.request import Output
 from emulator._profile.saving import Draft, SideFile, save_profile
@@ -43,9 +44,13 @@ class Clone:
     partly_seen_codes: dict[str, list[int]]
     """Those that did not lie at every place of the tile."""
     samples: int
+    """All that the capture has."""
     wrong_samples: int
+    """Those that differ once dropped and repeated frames are allowed for."""
     disturbed_samples: int
     """Those that differ where a pointer passed. They are not among the wrong ones."""
+    differing_samples: int
+    """Those that differ with no allowance at all, as `compare` would count them."""
 
 
 def clone_draft(
@@ -91,20 +96,33 @@ def read_back(draft: Draft) -> Tables:
 
 def count_errors(
     draft: Draft, source: Picture, spool: Spool, activity: Activity, cycle: Cycle
-) -> tuple[int, int, int]:
-    """The samples compared, and those that differ away from a pointer and under one."""
-    tables = read_back(draft)
-    samples = wrong = disturbed = 0
-    with open_panel(tables, "cpu") as panel:
+) -> tuple[int, int, int, int]:
+    """The four counts of a `Clone`, over every frame of the capture.
+
+    A foreign frame, and one past the spool's limit, is held to the phase after the frame before.
+    """
+    first_frames = cycle.first_frames()
+    period = len(first_frames)
+    seen = {int(cycle.phases[frame]): phase for phase, frame in enumerate(first_frames)}
+    frames = chain(map(spool.frame, range(spool.count)), spool.rest)
+    samples = wrong = disturbed = wrong_as_played = 0
+    with open_panel(read_back(draft), "cpu") as panel:
         panel.show_still(source)
-        for phase, first in enumerate(cycle.first_frames()):
-            predicted = panel.read(Output("drive"), phase).astype(spool.dtype)
-            for frame in np.flatnonzero(cycle.phases == cycle.phases[first]).tolist():
-                differs = spool.frame(frame) != predicted
-                samples, count = samples + differs.size, int(np.count_nonzero(differs))
+        drives = (panel.read(Output("drive"), phase).astype(spool.dtype) for phase in range(period))
+        with Spool("the clone", drives) as predicted:
+            phase = -1
+            for index, frame in enumerate(frames):
+                found = int(cycle.phases[index]) if index < spool.count else FOREIGN
+                phase = seen.get(found, (phase + 1) % period)
+                differs = frame != predicted.frame(phase)
+                count = int(np.count_nonzero(differs))
                 excused = int(np.count_nonzero(differs[activity.disturbed])) if count else 0
+                samples += differs.size
                 wrong, disturbed = wrong + count - excused, disturbed + excused
-    return samples, wrong, disturbed
+                if phase != index % period:
+                    count = int(np.count_nonzero(frame != predicted.frame(index % period)))
+                wrong_as_played += count
+    return samples, wrong, disturbed, wrong_as_played
 
 
 def _residues(models: list[ChannelModel], bits: int) -> tuple[int, list[Array]]:

@@ -1,7 +1,8 @@
 """The cycle that a capture's frames go through, in spite of dropped and repeated ones.
 
-Frames that are alike get the same label. The cycle is the shortest description of the labels: its
-length, and a price for each frame that does not follow it.
+Frames that are alike get the same label. If the labels repeat exactly, that is the cycle.
+Otherwise it is the shortest description of the labels: its length, and a price for each frame
+that does not follow it.
 """
 
 from collections import Counter
@@ -42,6 +43,18 @@ class Cycle:
         phases, frames = np.unique(self.phases, return_index=True)
         return frames[phases != FOREIGN].tolist()
 
+    def longest_clean_run(self) -> int:
+        """The most frames in a row that have no slip among them."""
+        return int(np.diff([0, *(slip.frame for slip in self.slips), len(self.phases)]).max())
+
+
+def exact_cycle(labels: Array) -> Cycle | None:
+    """The shortest cycle that the labels go through at least twice, and without any slip."""
+    for period in range(1, len(labels) // 2 + 1):
+        if np.array_equal(labels[period:], labels[:-period]):
+            return Cycle(period, np.arange(len(labels)) % period, [])
+    return None
+
 
 def unchanging(count: int, frames: list[int]) -> Cycle:
     phases = np.full(count, FOREIGN)
@@ -69,10 +82,39 @@ def find_cycle(raised: Array, count: int, frames: list[int]) -> Cycle:
 
 def _best_cycle(labels: Array) -> Cycle | None:
     """If its price is less than that of describing every frame."""
-    tried = [_followed(labels, np.array(order)) for order in _candidates(labels)]
-    best = min(tried, key=lambda each: each[0], default=None)
+    if FOREIGN not in labels and len(set(labels.tolist())) > 1 and (exact := exact_cycle(labels)):
+        return exact
+    tried = [
+        (price, cycle)
+        for order in sorted(_candidates(labels))
+        for price, cycle in [_followed(labels, np.array(order))]
+        if _is_borne_out(cycle, order, labels)
+    ]
     plain = len(set(labels.tolist())) + _REPEAT * np.count_nonzero(np.diff(labels) == 0)
-    return best[1] if best and best[0] < min(plain, len(labels)) + _evidence(labels) else None
+    price, best = min(tried, key=lambda each: each[0], default=(np.inf, None))
+    if best is None or price >= min(plain, len(labels)) + _evidence(labels):
+        return None
+    # A longer cycle that was seen twice in a row is better than a short one with more slips.
+    seen_twice = [each for _, each in tried if each.longest_clean_run() >= 2 * (each.period or 0)]
+    return min([best, *seen_twice], key=lambda each: len(each.slips))
+
+
+def _is_borne_out(cycle: Cycle, order: tuple[int, ...], labels: Array) -> bool:
+    """Whether the capture shows this cycle's length.
+
+    Where a cycle holds one frame several times, invented drops can stretch it to fit: one raised
+    frame in 9 would explain one in 16. So what makes a cycle distinct must come back one period
+    later with no slip between. That is the label which it holds least often.
+    """
+    counts, period = Counter(order), len(order)
+    if len(counts) == period:
+        return True
+    rarest = [label for label, count in counts.items() if count == min(counts.values())]
+    slips_before = np.searchsorted(
+        [slip.frame for slip in cycle.slips], np.arange(len(labels)), "right"
+    )
+    comes_back = (labels[period:] == labels[:-period]) & np.isin(labels[period:], rarest)
+    return bool((comes_back & (slips_before[period:] == slips_before[:-period])).any())
 
 
 def _evidence(labels: Array) -> float:
@@ -85,10 +127,14 @@ def _evidence(labels: Array) -> float:
 def _candidates(labels: Array) -> set[tuple[int, ...]]:
     """The commonest stretches of the likeliest lengths, and the ring of commonest successors."""
     values = labels.tolist()
-    agreements = [np.count_nonzero(labels[lag:] == labels[:-lag]) for lag in range(1, len(labels))]
-    periods = 1 + np.argsort(-np.array(agreements), kind="stable")
+    # Where most frames are alike, they agree at any short distance. The changes do not.
+    periods = {
+        period
+        for counted in (np.ones(len(labels), bool), np.diff(labels, prepend=labels[0]) != 0)
+        for period in _likeliest_periods(labels, counted)
+    }
     found: set[tuple[int, ...]] = set()
-    for period in [int(each) for each in periods if each > 1][:_PERIODS_TRIED]:
+    for period in periods:
         stretches = Counter(
             _canonical(values[start : start + period])
             for start in range(0, len(values) - period, max(1, period // 16))
@@ -105,6 +151,16 @@ def _candidates(labels: Array) -> set[tuple[int, ...]]:
     if following.get(ring[-1]) == ring[0]:
         found.add(_canonical(ring))
     return {each for each in found if FOREIGN not in each and len(set(each)) > 1}
+
+
+def _likeliest_periods(labels: Array, counted: Array) -> list[int]:
+    """The distances at which most of the `counted` frames have the label of another such frame."""
+
+    def agreements(lag: int) -> int:
+        alike = (labels[lag:] == labels[:-lag]) & counted[lag:] & counted[:-lag]
+        return int(np.count_nonzero(alike))
+
+    return sorted(range(2, len(labels)), key=agreements, reverse=True)[:_PERIODS_TRIED]
 
 
 def _canonical(stretch: list[int]) -> tuple[int, ...]:

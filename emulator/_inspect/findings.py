@@ -134,6 +134,8 @@ class Findings:
         notes = []
         if self.is_partial:
             notes.append(f"Only the first {self.frames} frames were inspected, which is the limit.")
+            if self.clone:
+                notes.append("The clone was checked against later frames too, allowing no slip.")
         if self.temporal and not self.has_two_levels:
             notes.append("Samples move between more than two values, or the capture is not exact.")
         if self.temporal and not self.period and (self.tile or self.match):
@@ -146,7 +148,13 @@ class Findings:
             notes.append(
                 "The source has no code twice at one place of the tile, which may be larger."
             )
-        if self.clone and self.clone.wrong_samples:
+        has_strays = self.is_partial or any(slip.kind == "foreign" for slip in self.slips)
+        if self.clone and self.clone.wrong_samples and has_strays:
+            notes.append(
+                "The clone is not exact. Its count covers the whole capture, with the frames "
+                "that were left out of the inspection."
+            )
+        elif self.clone and self.clone.wrong_samples:
             notes.append(
                 "The clone is not exact. This device's output depends on more than a channel's own "
                 "code, a tile and a cycle, or the source is not the picture that was shown."
@@ -222,6 +230,9 @@ def _clone_facts(clone: Clone) -> list[tuple[str, str]]:
     if clone.disturbed_samples:
         wrong += f", beside {clone.disturbed_samples:,} where something moved"
     facts = [("depths", f"{clone.input_bits} bits to {bits}{held}"), ("clone", wrong)]
+    if clone.differing_samples != clone.wrong_samples + clone.disturbed_samples:
+        differing = f"{clone.differing_samples:,} samples differ if the slips are not allowed for"
+        facts.append(("as captured", differing))
     facts.append(("never shown", _codes_text(clone.unseen_codes, clone.input_bits)))
     if any(clone.partly_seen_codes.values()):
         partly = _codes_text(clone.partly_seen_codes, clone.input_bits)

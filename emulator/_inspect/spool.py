@@ -1,7 +1,8 @@
 """A capture's frames in a temporary file, so that they are decoded once and read in any order."""
 
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from itertools import chain
 from typing import Self
 
 import numpy as np
@@ -15,12 +16,13 @@ _LEAST_TOP = 63
 
 class Spool:
     def __init__(self, name: str, frames: Iterable[Array]) -> None:
-        """It takes frames up to the limits, and leaves the rest."""
+        """It takes frames up to the limits, and leaves the others in `rest`."""
+        self.rest: Iterator[Array] = iter(frames)
         self.name, self.count, self.is_partial, self._largest = name, 0, False, 0
         with explaining("keep the frames in the temporary folder"):
             self._file = tempfile.TemporaryFile()  # noqa: SIM115
             try:
-                self._fill(frames)
+                self._fill()
             except BaseException:
                 self._file.close()
                 raise
@@ -46,14 +48,14 @@ class Spool:
     def __exit__(self, *_: object) -> None:
         self._file.close()
 
-    def _fill(self, frames: Iterable[Array]) -> None:
-        for frame in frames:
+    def _fill(self) -> None:
+        for frame in self.rest:
             if not self.count:
                 self.shape: tuple[int, ...] = frame.shape
                 self.dtype = np.dtype(np.uint8 if frame.dtype == np.uint8 else np.uint16)
             size = (self.count + 1) * frame.size * self.dtype.itemsize
             if self.count == limits.INSPECTED_FRAMES or size > limits.INSPECTED_BYTES:
-                self.is_partial = True
+                self.is_partial, self.rest = True, chain([frame], self.rest)
                 return
             codes = self._as_codes(frame)
             self._largest = max(self._largest, int(codes.max()))
