@@ -150,7 +150,7 @@ class Comparison:
             "ignored_pixels": self.ignored_pixels,
             "uncompared_frames": sum(self.uncompared),
             "uncompared": dict(zip("ab", self.uncompared, strict=True)),
-            "slips": [asdict(slip) for slip in self.slips],
+            "slips": [slip.as_json() for slip in self.slips],
             "mismatches": self._faults(),
             "changed_keys": self.changed_keys,
             "notes": [*self.a.notes, *self.b.notes, *self.notes],

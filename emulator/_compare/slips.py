@@ -1,11 +1,11 @@
-"""Naming the frames that were dropped, repeated or black, once two captures are known to differ.
+"""Naming the frames that were dropped, repeated, swapped or black, once two captures differ.
 
 One capture is followed through the other. At each frame the offset between them may stay or
 slip, and the path with the fewest wrong frames and slips is found by the Viterbi algorithm.
 """
 
-from dataclasses import dataclass, replace
-from typing import Literal
+from dataclasses import asdict, dataclass, replace
+from typing import Any, Literal
 
 import numpy as np
 
@@ -14,9 +14,11 @@ from emulator._base.wording import counted
 from emulator._captures.reader import CaptureReader
 from emulator._compare.alignment import Alignment
 from emulator._compare.fingerprints import Fingerprints, fingerprints
+from emulator._compare.reordering import find_reorderings
 
 _MAX_SLIP = 16
 _MAX_DRIFT = 64
+_LISTED_FRAMES = 6
 _SLIP_COST = 0.6
 """Less than a wrong frame, so that a slip just before the end shows, and more than half of one."""
 
@@ -24,12 +26,26 @@ _SLIP_COST = 0.6
 @dataclass(frozen=True)
 class Slip:
     capture: str
-    kind: Literal["dropped", "repeated", "extra", "black"]
+    kind: Literal["dropped", "repeated", "extra", "black", "reordered"]
     frame: int
     """In that capture. Dropped frames belong before it."""
     count: int = 1
+    frames: tuple[int, ...] = ()
+    """Those that are out of order. They need not be neighbours."""
+
+    def as_json(self) -> dict[str, Any]:
+        return {key: value for key, value in asdict(self).items() if value != ()}
 
     def __str__(self) -> str:
+        if self.kind == "reordered":
+            *others, last = self.frames
+            if self.count > _LISTED_FRAMES:
+                return (
+                    f"{self.count} frames of {self.capture} are out of order, "
+                    f"from frame {self.frame} to frame {last}"
+                )
+            how = "swapped" if self.count == 2 else "out of order"
+            return f"frames {', '.join(map(str, others))} and {last} of {self.capture} are {how}"
         if self.kind == "dropped":
             frames = counted(self.count, "frame")
             return f"{self.capture} dropped {frames} before its frame {self.frame}"
@@ -80,9 +96,21 @@ def _followed(
     same = present & _same(guide.prints, follower.prints, partners * present, tolerance)
     # Running out of partners is no fault. Beginning without any is none only at the offset found.
     is_excused = np.where(partners < 0, offsets == alignment.offset, present.any(axis=0))
-    path = _cheapest_path(np.where(~present & is_excused, 0.1, ~same), same, any_start)
-    frames = np.arange(len(path))
+    costs = np.where(~present & is_excused, 0.1, ~same)
+    path = _cheapest_path(costs, same, any_start)
+    wanted = np.where(present, guide.prints.checksums[partners * present], -1)
+    held = _labels(follower.prints, wanted, same)
     slips = []
+    for each in find_reorderings(held, wanted, same, path, _MAX_DRIFT):
+        slips.append(
+            Slip(follower.name, "reordered", each.frames[0], len(each.frames), each.frames)
+        )
+        rows = list(each.frames)  # From here on they count as right, at that offset alone.
+        costs[rows] = 1
+        costs[rows, each.column], same[rows, each.column] = 0, True
+    if slips:
+        path = _cheapest_path(costs, same, any_start)
+    frames = np.arange(len(path))
     steps = np.diff(path, prepend=path[0] if any_start else _MAX_DRIFT)
     is_wrong = (present & ~same)[frames, path]
     for frame in np.flatnonzero((steps != 0) | is_wrong).tolist():
@@ -96,13 +124,21 @@ def _followed(
     return _joined(slips)
 
 
+def _labels(follower: Fingerprints, wanted: Array, same: Array) -> Array:
+    """For each frame, the checksum of the nearest partner that it agrees with, or else its own."""
+    nearest = np.argsort(np.abs(np.arange(same.shape[1]) - _MAX_DRIFT), kind="stable")
+    columns = nearest[same[:, nearest].argmax(axis=1)]
+    return np.where(same.any(axis=1), wanted[np.arange(len(same)), columns], follower.checksums)
+
+
 def _joined(slips: list[Slip]) -> list[Slip]:
     """A run of repeated or black frames as one slip, and none twice."""
     runs: list[Slip] = []
     for slip in slips:
         last = runs[-1] if runs else None
         is_alike = last and (last.capture, last.kind) == (slip.capture, slip.kind)
-        if last and is_alike and slip.kind != "dropped" and slip.frame <= last.frame + last.count:
+        is_alike = is_alike and slip.kind not in ("dropped", "reordered")
+        if last and is_alike and slip.frame <= last.frame + last.count:
             runs[-1] = replace(last, count=max(last.count, slip.frame + slip.count - last.frame))
         else:
             runs.append(slip)
