@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from emulator._base.arrays import Array
+from emulator._inspect.coarse import few_levels
 from emulator._inspect.cycle import Cycle, exact_cycle
 from emulator._inspect.spool import Spool
 
@@ -58,8 +59,9 @@ def some_of(mask: Array, count: int) -> Array:
 
 
 def measure_activity(spool: Spool) -> Activity:
-    anywhere = spool.series(range(spool.count), some_of(np.ones(spool.shape, bool), SAMPLES))
-    largest_step = _largest_step(spool, anywhere)
+    places = some_of(np.ones(spool.shape, bool), SAMPLES)
+    anywhere = spool.series(range(spool.count), places)
+    largest_step = _largest_step(spool, anywhere, places % spool.shape[2])
     exact = _exact_cycle(spool, None)
     frames = _frames_of_the_picture(anywhere, largest_step, exact is not None)
     side = 16 if min(spool.shape[:2]) >= 256 else 8
@@ -117,11 +119,21 @@ def smoothness(spool: Spool, activity: Activity) -> float:
     return float((sums[:, 0] / np.maximum(sums[:, 1], 1)).min())
 
 
-def _largest_step(spool: Spool, series: Array) -> int:
-    """A dither of one or two bits swings far, but keeps to its few values and its brightness."""
-    usual, values = int(_LARGEST_STEP * spool.top), np.unique(series)
-    swings = np.ptp(series, axis=0)
-    if not 2 <= len(values) <= 4 or np.mean(swings > usual) < _POINTER_SHARE:
+def _largest_step(spool: Spool, series: Array, channels: Array) -> int:
+    """A dither of few levels swings far, but keeps to its few values and its brightness.
+
+    `series` is (frames, samples), and `channels` gives each sample's channel.
+    """
+    usual = int(_LARGEST_STEP * spool.top)
+    levels = [few_levels(series[:, channels == each]) for each in np.unique(channels)]
+    gaps = [int(np.diff(each).max()) for each in levels if each is not None and len(each) > 1]
+    step, swinging = max(gaps, default=0), np.ptp(series, axis=0) > usual
+    if step <= usual or not swinging.any():
+        return usual
+    # In a small area, what tells it from a pointer or from text is that it keeps coming back.
+    changes = np.count_nonzero(np.diff(series[:, swinging], axis=0), axis=0)
+    is_recurring = np.median(changes) >= max(4, len(series) / 8) and step < 0.6 * spool.top
+    if np.mean(swinging) < _POINTER_SHARE and not is_recurring:
         return usual
     side = min(8, *spool.shape[:2])
     means = []
@@ -130,8 +142,8 @@ def _largest_step(spool: Spool, series: Array) -> int:
         means.append(
             frame.reshape(len(frame) // side, side, -1, side * frame.shape[2]).mean((1, 3))
         )
-    step = int(np.diff(values).max())
-    return step if np.mean(np.ptp(means, axis=0) > step / 3) < 0.05 else usual
+    unsteady = np.mean(np.ptp(means, axis=0) > step / 3)
+    return step if unsteady < min(0.05, np.mean(swinging) / 4) else usual
 
 
 def _exact_cycle(spool: Spool, left_out: Array | None) -> Cycle | None:

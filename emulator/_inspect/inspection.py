@@ -13,6 +13,7 @@ from emulator._base.picture import Picture
 from emulator._inspect.activity import Activity, measure_activity
 from emulator._inspect.changes import Changes, classify_changes
 from emulator._inspect.clone import Clone, clone_draft, count_errors
+from emulator._inspect.coarse import coarse_texture, level_numbers
 from emulator._inspect.completing import complete
 from emulator._inspect.findings import Findings
 from emulator._inspect.illustrations import illustrate
@@ -112,15 +113,24 @@ def _temporal(findings: Findings, evidence: _Evidence) -> Findings:
 
 def _spatial(findings: Findings, evidence: _Evidence) -> Findings:
     picture, calm = evidence.cycle_sum, evidence.calm
-    step = level_step(picture, calm)
+    step = own_step = level_step(picture, calm)
     texture = 0 < step <= evidence.activity.largest_step and find_texture(picture, calm, step)
+    if not texture and (numbers := level_numbers(picture, calm)) is not None:
+        picture, own_step = numbers, 1
+        texture = coarse_texture(numbers, calm, step > 0.4 * max(255, evidence.spool.top))
     if not texture:
         return replace(findings, spatial=False)
-    thresholds = threshold_map(picture, calm, texture.tile, step) if texture.tile else None
+    tile = texture.tile
+    thresholds = threshold_map(picture, calm, tile, own_step) if tile else None
+    if tile and max(tile) == 2 * min(tile) > 2:
+        # A slope can hide the finest part of Bayer's tile along it, but that tile is square.
+        square = threshold_map(picture, calm, (max(tile), max(tile)), own_step)
+        if any(static_match(each) for turned in (square, square.T) for each in (turned, -turned)):
+            tile, thresholds = (max(tile), max(tile)), square
     return replace(
         findings,
         spatial=True,
-        tile=texture.tile,
+        tile=tile,
         step=step,
         channels="".join(CHANNELS[channel] for channel in texture.channels),
         thresholds=thresholds,
