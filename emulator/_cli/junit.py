@@ -21,10 +21,11 @@ def junit_text(suite_name: str, cases: list[Case]) -> str:
         "tests": str(len(cases)),
         "failures": str(sum(case.failure is not None for case in cases)),
         "errors": str(sum(case.error is not None for case in cases)),
-        "skipped": str(sum(case.skipped is not None for case in cases)),
+        "time": f"{sum(case.seconds for case in cases):.3f}",
     }
     root = ElementTree.Element("testsuites", counts)
-    suite = ElementTree.SubElement(root, "testsuite", counts, name=suite_name)
+    skipped = str(sum(case.skipped is not None for case in cases))  # Jenkins forbids it above.
+    suite = ElementTree.SubElement(root, "testsuite", counts, name=suite_name, skipped=skipped)
     for case in cases:
         keys = {"classname": suite_name, "name": case.name, "time": f"{case.seconds:.3f}"}
         element = ElementTree.SubElement(suite, "testcase", keys)
