@@ -33,6 +33,7 @@ from emulator._base.names import (
     View,
 )
 from emulator._base.output import claim_outputs, write_file
+from emulator._base.reports import remove_old_reports
 from emulator._captures.dumps import DumpOptions
 from emulator._captures.reader import memory_capture
 from emulator._engine.api import tables_of
@@ -113,10 +114,11 @@ def compare(
     from emulator._compare import comparison
     from emulator._compare.result import Rules
 
-    rules, dump = Rules.of(arguments), DumpOptions.of(arguments)
     with guarding():
+        remove_old_reports(page := output_of(html, "html"))
+        rules, dump = Rules.of(arguments), DumpOptions.of(arguments)
         sides = side_of(a, "the array a"), side_of(b, "the array b")
-        claim_outputs(page := output_of(html, "html"))
+        claim_outputs(page)
         tables = None if profile is None else guarded_tables(profile)
         result = comparison.compare(sides, rules, dump, tables)
         if page:
@@ -152,14 +154,11 @@ def inspect(
     from emulator._inspect.opening import InspectOptions, inspect_capture
     from emulator._profile.saving import save_profile
 
-    options, path, page = (
-        InspectOptions.of(arguments),
-        output_of(output, "output"),
-        output_of(html, "html"),
-    )
-    if path and source is None:
-        raise InputError("output needs source, the picture that was shown.")
     with guarding():
+        remove_old_reports(page := output_of(html, "html"))
+        options, path = InspectOptions.of(arguments), output_of(output, "output")
+        if path and source is None:
+            raise InputError("output needs source, the picture that was shown.")
         side = side_of(capture, "the capture")
         claim_outputs(path, page)
         findings = inspect_capture(side, _shown(source), options, bool(page))
@@ -186,12 +185,13 @@ def report(
     from emulator._analysis.sign_off import judge, read_limits
 
     with guarding():
+        remove_old_reports(page := output_of(html, "html"))
         tables, wanted = guarded_tables(profile), {}
         if limits is not None:
             wanted = read_limits(
                 limits if isinstance(limits, Mapping) else path_of(limits, "limits")
             )
-        claim_outputs(page := output_of(html, "html"))
+        claim_outputs(page)
         figures = panel_figures(tables)
         outcomes = judge(figures, wanted)
         if page:

@@ -20,3 +20,5 @@ DEFAULT_PROFILE = "hi-frc"
 DEFAULT_GAIN = 16.0
 LARGEST_ZOOM = 96
 MANIFEST_SUFFIX = ".manifest.json"
+MANIFEST_START = rb'\s*\{\s*"format": \d+,\s*"release":'
+"""The pattern of a manifest's first bytes, by which even a damaged one is known."""

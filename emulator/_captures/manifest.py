@@ -12,7 +12,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from emulator._base import limits
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError
-from emulator._base.names import MANIFEST_SUFFIX, Subpixels, View
+from emulator._base.names import MANIFEST_START, MANIFEST_SUFFIX, Subpixels, View
 from emulator._base.validation import validated
 from emulator._formats.text import read_text
 
@@ -171,7 +171,7 @@ def listed_files(path: Path) -> list[str] | None:
             return [name for name in keys["files"] if Path(name).name == name]
     except (ValueError, RecursionError, LookupError, TypeError, AttributeError):
         pass
-    return [] if re.match(rb'\s*\{\s*"format": \d+,\s*"release":', data) else None
+    return [] if re.match(MANIFEST_START, data) else None
 
 
 def read_manifest(path: Path) -> Manifest:

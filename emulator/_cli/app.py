@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand
 
-from emulator._base.errors import InputError, warn
+from emulator._base.errors import EmulatorError, InputError, warn
 from emulator._cli import (
     benchmark,
     calibrate,
@@ -23,10 +23,35 @@ from emulator._cli import (
     verify,
     view,
 )
+from emulator._cli.failure_reports import report_paths, write_failure_reports
 
 
 class _Command(TyperCommand):
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        self._remove_old_reports(ctx, args)
+        self._check_repeats(ctx, args)
+        return super().parse_args(ctx, args)
+
+    def invoke(self, ctx: Any) -> Any:
+        paths = report_paths(ctx.info_name, ctx.params)
+        try:
+            return super().invoke(ctx)
+        except EmulatorError as error:
+            write_failure_reports(ctx.info_name, paths, error)
+            raise
+
+    def _remove_old_reports(self, ctx: Any, args: list[str]) -> None:
+        """This comes before the options are checked, because a mistyped one fails the run too."""
+        lenient = self.context_class(
+            self, ctx.parent, ignore_unknown_options=True, resilient_parsing=True
+        )
+        values, _, _ = self.make_parser(lenient).parse_args(list(args))
+        if (paths := report_paths(ctx.info_name, values)) and not values.get("help"):
+            from emulator._base.reports import remove_old_reports
+
+            remove_old_reports(*paths.values())
+
+    def _check_repeats(self, ctx: Any, args: list[str]) -> None:
         """Of an option that is given twice only the last counts, which must not go unsaid."""
         _, _, given = self.make_parser(ctx).parse_args(list(args))
         for option, count in Counter(given).items():
@@ -35,7 +60,6 @@ class _Command(TyperCommand):
             if option.name in ("profile", "versus"):
                 raise InputError(f"{self.name} takes one {option.opts[0]}, but got {count}.")
             warn(f"{option.opts[0]} is given {count} times; only the last counts.")
-        return super().parse_args(ctx, args)
 
 
 app = typer.Typer(

@@ -5,7 +5,6 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from emulator._base.errors import InputError
 from emulator._cli import options
 from emulator._cli.console import progress
 
@@ -62,21 +61,14 @@ def compare(
     from emulator._compare import comparison
     from emulator._compare.result import Rules
 
-    rules, dump = Rules.of(arguments), DumpOptions.of(arguments)
     for capture in (a, b):  # Before anything can fail, since a failure is reported to files too.
         note_capture(capture)
     note_input(*filter(None, [mask]))
     claim_outputs(json_file, junit_file, html_file)
+    rules, dump = Rules.of(arguments), DumpOptions.of(arguments)
     tables = options.tables_from(profile, None) if profile else None
     name = f"{a} against {b}"
-    try:
-        result = comparison.compare((a, b), rules, dump, tables, progress)
-    except InputError as error:  # Or CI would pick up the report of an earlier run.
-        if json_file:
-            write_file(json_file, json_text({"equal": False, "error": str(error)}))
-        if junit_file:
-            write_file(junit_file, junit_text("panelemu compare", [Case(name, error=str(error))]))
-        raise
+    result = comparison.compare((a, b), rules, dump, tables, progress)
 
     text = result.text()
     if json_file:

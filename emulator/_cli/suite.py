@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
-from emulator._base.errors import InputError, warn
+from emulator._base.errors import warn
 from emulator._base.names import BackendName
 from emulator._cli import options
 from emulator._cli.console import progress
@@ -41,7 +41,7 @@ def suite(
     """Check sources under profiles against golden captures."""
     from emulator._base.guard import note_input
     from emulator._base.output import claim_outputs, write_file
-    from emulator._cli.junit import Case, junit_text
+    from emulator._cli.junit import junit_text
     from emulator._suite.run import Request, run_suite
 
     note_input(file)
@@ -51,14 +51,7 @@ def suite(
     request = Request(
         names or [], shard, jobs, accept, prune, allow_python, backend, bool(html_file)
     )
-    try:
-        run = run_suite(file, request, progress)
-    except InputError as error:  # Or CI would pick up the report of an earlier run.
-        if junit_path:
-            write_file(
-                junit_path, junit_text("panelemu suite", [Case(str(file), error=str(error))])
-            )
-        raise
+    run = run_suite(file, request, progress)
 
     for message, tests in run.messages.items():
         more = f" and {len(tests) - 1} more" if tests[1:] else ""

@@ -172,7 +172,7 @@ def test_options_of_record_and_compare(suite):
 def test_bad_cases_are_refused_before_anything_runs(suite, keys, words):
     case(keys)
     assert words in suite("--accept --junit r.xml", 2).err and not Path("golden").exists()
-    assert outcomes() == {"qa.toml": "error"}
+    assert outcomes() == {"suite": "error"}
 
 
 @pytest.mark.parametrize(
