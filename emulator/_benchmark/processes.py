@@ -20,6 +20,7 @@ _MPV = (
     "--dither=fruit --dither-depth=6 --temporal-dither --lut=gamma.cube --saturation=10"
 )
 _FFMPEG = "ffmpeg -v error -y"
+_FFVHUFF = "-c:v ffvhuff -pix_fmt gbrp"
 _FFV1 = "-c:v ffv1 -level 3 -slices 4 -slicecrc 1 -g 1 -coder range_def"
 """As `record` sets it."""
 _SUITE = """
@@ -90,7 +91,7 @@ class Races:
             "record to .mkv", frames, f"{record} -o a.mkv", f"{encode} {_FFV1} b.mkv", 1.25
         )
         yield from self._race(
-            "record to .avi", frames, f"{record} -o a.avi", f"{encode} -c:v utvideo b.avi", None
+            "record to .avi", frames, f"{record} -o a.avi", f"{encode} {_FFVHUFF} b.avi", None
         )
         decode = f"{_FFMPEG} -i a.mkv -f null -"
         yield from self._race(

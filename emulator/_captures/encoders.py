@@ -79,7 +79,9 @@ class VideoWriter:
 
     def _add_stream(self, picture: av.VideoFrame) -> Any:
         if self._suffix == ".avi":
-            codec, options = "utvideo", {"pred": "left"}
+            # FFmpeg gives this encoder 12 bytes a pixel, which its fixed codes cannot fill. Its
+            # Ut Video encoder has one byte a sample, and silently cuts off a frame of noise.
+            codec, options = "ffvhuff", {"pred": "left"}
         elif self._suffix == ".mkv":
             sliced = min(picture.width, picture.height) >= _SMALLEST_SLICED_SIDE
             extras = {"level": "3", "slices": "4", "slicecrc": "1"} if sliced else {"level": "1"}
@@ -99,8 +101,8 @@ class VideoWriter:
             picture.format.name,
         )
         # The bytes must not depend on the machine.
-        stream.thread_count = {"ffv1": 4, "utvideo": 2}.get(codec, 1)
-        if codec == "utvideo":
+        stream.thread_count = {"ffv1": 4, "ffvhuff": 2}.get(codec, 1)
+        if codec == "ffvhuff":
             stream.thread_type = "FRAME"
         return stream
 

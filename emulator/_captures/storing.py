@@ -112,7 +112,7 @@ def _check_fit(layout: Layout, spec: CaptureSpec) -> None:
 
 def _check_depth(layout: Layout, bits: int) -> None:
     if layout.suffix == ".avi" and bits > 8:
-        raise InputError(".avi is Ut Video, which holds codes of up to 8 bits. Use .mkv or .npy.")
+        raise InputError(".avi holds only codes of up to 8 bits. Use .mkv or .npy.")
 
 
 def _names_at_stake(layout: Layout, frames: int | None) -> list[str]:

@@ -287,7 +287,7 @@ def test_4k_stays_under_a_gigabyte(more):
 
 @pytest.mark.parametrize(("profile", "layout"), [("hi-frc", "rgb24"), ("rgbw", "rgba")])
 @pytest.mark.parametrize("size", [(1, 1), (7, 5), (70, 33)])
-def test_ut_video_is_exact_for_ffmpeg_too(cli, profile, layout, size):
+def test_avi_is_exact_for_ffmpeg_too(cli, profile, layout, size):
     np.save("in.npy", noise(3, *size[::-1], 3))
     for out in ("a.npy", "a.avi"):
         cli(f"record in.npy -p {profile} --set panel.refresh_hz=59.94 --stage drive -o {out}")
@@ -296,7 +296,7 @@ def test_ut_video_is_exact_for_ffmpeg_too(cli, profile, layout, size):
     assert "agree exactly" in cli("compare a.avi a.npy").out
 
 
-def test_ut_video_refuses_what_it_cannot_hold_and_shows_damage(cli):
+def test_avi_refuses_what_it_cannot_hold_and_shows_damage(cli):
     for options in ("--stage light", "--stage expand", "--host bits=10"):
         assert "up to 8 bits" in cli(f"record clip.npy -o a.avi {options}", status=2).err
     cli("record pattern:still-life --size 64x48 -o a.avi")
