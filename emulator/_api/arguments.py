@@ -20,6 +20,8 @@ FileName = str | os.PathLike[str]
 Frames = ArrayLike | Iterable[ArrayLike]
 """One picture, or several: as one array, a list or a generator."""
 
+_MAX_CHANNELS = 4
+
 
 def path_of(value: FileName, name: str) -> Path:
     if not isinstance(value, str | os.PathLike):
@@ -32,11 +34,17 @@ def output_of(value: FileName | None, name: str) -> Path | None:
 
 
 def frames_of(given: Any, name: str) -> list[Array]:
-    """Each of (rows, columns) or (rows, columns, channels)."""
+    """The frames, each in the shape (rows, columns) or (rows, columns, channels).
+
+    In a list or a generator, a 2-D array is a grey frame. Plain nested lists are one picture
+    wherever their shape allows it: (rows, columns, up to 4 channels).
+    """
     try:
         if isinstance(given, Iterable) and not hasattr(given, "shape"):
-            given = [np.array(each) for each in given]  # A generator may use one buffer again.
-            if given and given[0].ndim == 3:
+            # Each is copied at once, because a generator may use one buffer again.
+            items = [(np.array(each), isinstance(each, list | tuple)) for each in given]
+            given = [values for values, _ in items]
+            if items and _is_frame(*items[0]):
                 return given
         values = np.asarray(given)
     except InputError:
@@ -50,6 +58,13 @@ def frames_of(given: Any, name: str) -> list[Array]:
             "(frames, height, width, 3)."
         )
     return list(values) if values.ndim == 4 else [values]
+
+
+def _is_frame(item: Array, was_list: bool) -> bool:
+    """Whether an item of a list is a whole frame, and not one row of a picture."""
+    if item.ndim == 2 and item.size:
+        return not was_list or item.shape[1] > _MAX_CHANNELS
+    return item.ndim == 3
 
 
 def source_of(source: FileName | Frames) -> tuple[str, Supplied | None]:

@@ -243,6 +243,7 @@ def memory_capture(
 ) -> CaptureReader:
     if not frames:
         raise InputError(f"{name} holds no frames.")
+    frames = [_with_colour(each[..., np.newaxis]) if each.ndim == 2 else each for each in frames]
     for frame in frames:
         if frame.ndim != 3 or frame.shape[2] not in (3, 4) or frame.dtype.kind not in "uif":
             raise InputError(
