@@ -20,6 +20,7 @@ from emulator._base.options import Options, SizeField
 from emulator._base.spelling import option
 from emulator._captures.reader import CaptureReader, array_capture, find_capture, open_capture
 from emulator._formats import hexwords
+from emulator._formats.binary import file_head
 from emulator._formats.npy import ArrayFile
 from emulator._formats.text import stream_lines
 
@@ -83,10 +84,10 @@ def open_dump(path: Path, options: DumpOptions, like: CaptureReader | None) -> C
 
 
 def _is_text(path: Path, options: DumpOptions) -> bool:
+    head = file_head(path)
     if path.suffix.lower() in _TEXT_SUFFIXES or options.radix:
         return True
-    with path.open("rb") as file:
-        return not options.dump_type and _BINARY_TEXT.match(file.read(4096)) is not None
+    return not options.dump_type and _BINARY_TEXT.match(head) is not None
 
 
 def _open_raw(

@@ -19,6 +19,7 @@ from emulator._base.output import waiting_files
 from emulator._captures.layout import FOLDER_LEAD
 from emulator._captures.manifest import Manifest, frame_hash, manifest_path, read_manifest
 from emulator._captures.sequence import check_complete, png_files
+from emulator._formats.binary import file_head
 from emulator._formats.npy import ArrayFile, open_npy
 from emulator._sources.open import open_media
 
@@ -212,6 +213,8 @@ def open_capture(path: Path, manifest: Manifest | None) -> CaptureReader:
         current = partial(_current_file, path, waiting=waiting_files(path))
     if suffix != ".png" or not manifest:
         path = current(path)
+    if path.is_file():
+        file_head(path)  # A Git LFS pointer is named before its size or hash is found wrong.
     if suffix == ".npy" or (suffix == ".raw" and manifest):
         file = open_npy(path) if suffix == ".npy" else _raw_file(path, manifest)
         stored = array_capture(file, manifest)

@@ -4,13 +4,25 @@ from pathlib import Path
 
 from emulator._base.errors import InputError, explaining
 
+_LFS_POINTER = b"version https://git-lfs"
+
 
 def file_head(path: Path) -> bytes:
+    """The first bytes of a file. One that is empty, or only a Git LFS pointer, is refused."""
     with explaining(f"read {path}"), path.open("rb") as file:
         head = file.read(4096)
     if not head:
         raise InputError(f"{path} is empty.")
+    refuse_lfs_pointer(head, path)
     return head
+
+
+def refuse_lfs_pointer(head: bytes, path: Path) -> None:
+    """Git leaves a few lines of text in place of a large file that it has not fetched."""
+    if head.startswith(_LFS_POINTER):
+        raise InputError(
+            f"{path} is a Git LFS pointer, not the file itself. Fetch it with git lfs pull."
+        )
 
 
 def check_length(path: Path, stated: int) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError, explaining
 from emulator._base.guard import note_input
-from emulator._formats.binary import check_length
+from emulator._formats.binary import check_length, file_head
 
 
 @dataclass(frozen=True)
@@ -54,6 +54,7 @@ class ArrayFile:
 
 def open_npy(path: Path) -> ArrayFile:
     note_input(path)
+    file_head(path)
     with explaining(f"read {path}"), path.open("rb") as file:
         try:
             if np.lib.format.read_magic(file) == (1, 0):

@@ -72,7 +72,6 @@ _OTHER_FILES = {
     "a ZIP archive": rb"PK\x03\x04",
     "a gzip archive": rb"\x1f\x8b\x08",
     "an HTML page": rb"(?i)\s*<(!doctype )?html",
-    "a Git LFS pointer": rb"version https://git-lfs",
 }
 
 

@@ -13,6 +13,7 @@ from typing import BinaryIO
 from emulator._base import limits
 from emulator._base.errors import InputError, explaining, quoted, warn
 from emulator._base.guard import note_input
+from emulator._formats.binary import refuse_lfs_pointer
 
 NO_COMMENTS = r"(?!)"
 """For `comments`: a pattern that never matches."""
@@ -60,6 +61,7 @@ def read_bytes(path: Path, limit: int = limits.TABLE_FILE_BYTES) -> bytes:
         raise InputError(f"{path} is larger than the limit of {limit >> 20} MiB for such a file.")
     if not data:
         raise InputError(f"{path} is empty.")
+    refuse_lfs_pointer(data, path)
     return data
 
 
@@ -119,7 +121,8 @@ def split_words(line: Line) -> list[str]:
 
 
 def _lines(file: BinaryIO, path: Path, comments: str) -> Iterator[Line]:
-    encoding = _encoding(file.read(4096))
+    refuse_lfs_pointer(head := file.read(4096), path)
+    encoding = _encoding(head)
     file.seek(0)
     comment = re.compile(comments)
     # Numbers and keywords are ASCII in every code page, so other bytes need no decoding.

@@ -140,11 +140,12 @@ def _file_reader(path: Path, bits: int, options: SourceOptions, as_stored: bool 
         return _array_reader(path, bits)
     from emulator._sources.images import at_declared_depth, has_image_magic, image_reader
 
+    head = file_head(path)
     # SGI uses .rgb too, and cameras .raw. But raw frames can begin with any bytes, so --size rules.
     has_raw_frames = is_raw(str(path))
     if has_raw_frames and options.size is None:
         refuse_camera_raw(path)
-        has_raw_frames = not has_image_magic(file_head(path))
+        has_raw_frames = not has_image_magic(head)
     if has_raw_frames:
         from emulator._sources.video import raw_reader
 
