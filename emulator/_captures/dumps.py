@@ -19,7 +19,7 @@ from emulator._base.fields import Whole, whole
 from emulator._base.options import Options, SizeField
 from emulator._base.spelling import option
 from emulator._captures.reader import CaptureReader, array_capture, find_capture, open_capture
-from emulator._formats import hexwords
+from emulator._formats import hexwords, questa
 from emulator._formats.binary import file_head
 from emulator._formats.npy import ArrayFile
 from emulator._formats.text import stream_lines
@@ -145,8 +145,11 @@ class _WordLayout:
 def _open_text(
     path: Path, shape: tuple[int, ...], options: DumpOptions, like: CaptureReader | None
 ) -> tuple[CaptureReader, str]:
+    saved = questa.read_header(path)
+    stated_radix = options.radix or (saved.data_radix if saved else None)
+
     def rows() -> Iterator[list[str]]:
-        return (row for _, row in hexwords.hex_rows(stream_lines(path, hexwords.COMMENT)))
+        return (row for _, row in hexwords.hex_rows(stream_lines(path, hexwords.COMMENT), saved))
 
     survey, places = hexwords.WordSurvey(), dict[str, int]()
     for row in rows():
@@ -158,7 +161,7 @@ def _open_text(
         raise InputError(f"{path} is empty.")
     layouts = [
         _WordLayout(radix, bits)
-        for radix in _radixes(path, survey, list(places), options, like)
+        for radix in _radixes(path, survey, list(places), stated_radix, like)
         for bits in _packings(survey, radix, shape[2], options, like)
     ]
     layout = _closest(layouts, places, survey.count, shape[2], like) if like else layouts[0]
@@ -177,16 +180,16 @@ def _radixes(
     path: Path,
     survey: hexwords.WordSurvey,
     words: list[str],
-    options: DumpOptions,
+    stated: int | None,
     like: CaptureReader | None,
 ) -> list[int]:
     """Those worth trying, the likeliest first."""
     possible = survey.radixes
-    if not possible or (options.radix and options.radix not in possible):
-        kind = _RADIX_NAMES[options.radix or 16]
+    if not possible or (stated and stated not in possible):
+        kind = _RADIX_NAMES[stated or 16]
         raise InputError(f"{path} has words that are not {kind} numbers of up to 64 bits.")
-    if options.radix:
-        return [options.radix]
+    if stated:
+        return [stated]
     if 2 in possible and len(survey.lengths) == 1 and survey.digits > 4 and len(words) > 1:
         return possible[::-1]
     if 2 not in possible and len(words) >= _TELLING_WORDS:

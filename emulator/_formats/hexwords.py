@@ -1,4 +1,4 @@
-"""Verilog's $readmemh and $readmemb text: words, comments and @addresses."""
+"""Verilog's $readmemh and $readmemb text: words, comments and addresses."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -9,6 +9,7 @@ import numpy as np
 
 from emulator._base.arrays import Array
 from emulator._base.errors import quoted
+from emulator._formats.questa import SavedMemory
 from emulator._formats.text import Line
 
 COMMENT = r"//|#"
@@ -16,8 +17,11 @@ SUFFIXES = (".hex", ".mem", ".memh", ".memb", ".vmem")
 
 _SEPARATORS = str.maketrans(',;"', "   ", "_")
 _BARE = re.compile(r"[0-9a-fA-F]{1,64}")
+_LABEL = re.compile(r"\s*(\w+)\s*:")
 _STATED = re.compile(r"(?i)(?:0(x)|[0-9]*'([hdb]))([0-9a-f]{1,64})")  # 0x3ff, or 10'h3ff.
 _RADIXES = {"x": 16, "h": 16, "d": 10, "b": 2}
+
+Row = tuple[Line, list[str]]
 
 
 @dataclass
@@ -52,25 +56,37 @@ def word_value(word: str, radix: int) -> int:
     return int(word, 16 if word.startswith("0x") else radix)
 
 
-def hex_rows(lines: Iterable[Line]) -> Iterator[tuple[Line, list[str]]]:
-    """The words on each line that has any: bare digits, or 0x... where one states its radix."""
-    count, in_comment = 0, False
-    for line in lines:
-        text = line.text
-        if in_comment or "/*" in text:
-            text, in_comment = _without_block_comments(text, in_comment)
+def hex_rows(lines: Iterable[Line], saved: SavedMemory | None = None) -> Iterator[Row]:
+    """The words on each line that has any: bare digits, or 0x... where one states its radix.
+
+    They come in the order of their addresses, which must run from 0 without a gap. A simulator
+    saves a memory such as `mem[255:0]` from its highest address down, so a file with a `saved`
+    header may run that way too.
+    """
+    radix = saved.address_radix if saved else 16
+    place, step, has_words = 0, 1, False
+    descending: list[Row] = []
+    for line, items in _items(lines):
         words: list[str] = []
-        for word in text.translate(_SEPARATORS).split():
-            if not word.startswith("@"):
-                words.append(_digits(word, line))
-            elif int(_digits(word[1:], line), 16) != count + len(words):
+        for item in items:
+            if item[0] != "@" and item[-1] != ":":
+                words.append(_digits(item, line))
+                place, has_words = place + step, True
+            elif (address := _address(item, radix, line)) and saved and not has_words:
+                place, step = address, -1
+            elif address != place:
+                wanted = format(place, {16: "x", 10: "d", 2: "b"}[radix])
                 raise line.error(
-                    f"the address {word} leaves a gap or goes back; "
-                    f"the next word is @{count + len(words):x}."
+                    f"the address {item.rstrip(':')} leaves a gap or goes back; "
+                    f"the next word is @{wanted}."
                 )
-        count += len(words)
-        if words:
+        if words and step > 0:
             yield line, words
+        elif words:
+            descending.append((line, words[::-1]))
+    if descending and place != -1:
+        raise descending[-1][0].error("the addresses neither begin at 0 nor run down to 0.")
+    yield from reversed(descending)
 
 
 def unpacked(words: Array, channels: int, bits: int) -> Array:
@@ -91,6 +107,27 @@ def hex_lines(values: Array, bits: int) -> bytes:
     return text.tobytes()
 
 
+def _items(lines: Iterable[Line]) -> Iterator[Row]:
+    """Each line's words and addresses. An address is `@1c`, or `1c:` at the start of a line."""
+    in_comment = False
+    for line in lines:
+        text = line.text
+        if in_comment or "/*" in text:
+            text, in_comment = _without_block_comments(text, in_comment)
+        text = text.translate(_SEPARATORS)
+        if ":" in text and (label := _LABEL.match(text)):
+            yield line, [f"{label[1]}:", *text[label.end() :].split()]
+        else:
+            yield line, text.split()
+
+
+def _address(item: str, radix: int, line: Line) -> int:
+    try:
+        return word_value(_digits(item.removeprefix("@").removesuffix(":"), line), radix)
+    except ValueError:
+        raise line.error(f"{quoted(item)} is not an address in base {radix}.") from None
+
+
 def _digits(word: str, line: Line) -> str:
     if _BARE.fullmatch(word) and (len(word) <= 16 or word.isdigit()):
         return word
@@ -102,6 +139,8 @@ def _digits(word: str, line: Line) -> str:
                 return f"0x{value:0{min(width, 16)}x}"
     if re.fullmatch(r"[0-9a-fA-F]*[xXzZ][0-9a-fA-FxXzZ]*", word[:64]):
         raise line.error(f"{quoted(word)} has unknown (x) or undriven (z) bits.")
+    if re.fullmatch(r"-[0-9]+", word):
+        raise line.error(f"{quoted(word)} is negative. Save the words as unsigned or as hex.")
     raise line.error(f"{quoted(word)} is not a hexadecimal word of up to 64 bits.")
 
 

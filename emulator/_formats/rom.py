@@ -4,7 +4,8 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from emulator._formats import hexwords
+from emulator._base.errors import InputError
+from emulator._formats import hexwords, questa
 from emulator._formats.coe import read_coe
 from emulator._formats.headings import channel_order
 from emulator._formats.intel_hex import is_record, read_intel_hex
@@ -35,15 +36,23 @@ def read_rom(path: Path) -> Memory:
 
 
 def _read_verilog(path: Path) -> Memory:
-    """Text for $readmemh or $readmemb, or a column of decimals. Nothing states which."""
+    """Text for $readmemh or $readmemb, or a column of decimals.
+
+    Only a simulator's header states which it is.
+    """
+    saved = questa.read_header(path)
     survey, words = hexwords.WordSurvey(), []
-    for line, row in hexwords.hex_rows(read_lines(path, hexwords.COMMENT)):
+    for line, row in hexwords.hex_rows(read_lines(path, hexwords.COMMENT), saved):
         survey.add([word for word in row if not word.startswith("0x")])
         words += [(word, line) for word in row]
         check_count(len(words), "words", path, MAX_WORDS)
     radix, remarks = 16, []
     bare = {word for word, _ in words if not word.startswith("0x")}
-    if 2 in survey.radixes and (survey.digits > 4 or path.suffix.lower() == ".memb"):
+    if saved:
+        radix = saved.data_radix
+        if radix not in survey.radixes:
+            raise InputError(f"{path} has words that are not in base {radix}, as its header says.")
+    elif 2 in survey.radixes and (survey.digits > 4 or path.suffix.lower() == ".memb"):
         radix, remarks = 2, ["its words are read as binary, since all their digits are 0 or 1"]
     elif 10 in survey.radixes and len(bare) > _MAX_DIGITS_ONLY:
         radix, remarks = 10, ["its words are read as decimal, since none has a digit from a to f"]

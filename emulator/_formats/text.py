@@ -4,7 +4,7 @@ import codecs
 import io
 import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -87,7 +87,7 @@ def read_lines(path: Path, comments: str = "#") -> list[Line]:
     return lines
 
 
-def stream_lines(path: Path, comments: str, limit: int | None = None) -> Iterator[Line]:
+def stream_lines(path: Path, comments: str, limit: int | None = None) -> Generator[Line]:
     """As `read_lines`, for any number of rows in up to `limit` bytes."""
     if limit:
         yield from _lines(io.BytesIO(read_bytes(path, limit)), path, comments)
