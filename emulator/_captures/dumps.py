@@ -37,6 +37,9 @@ _PROBED_BYTES = 1 << 16
 _PROBED_WORDS = 4096
 _TELLING_WORDS = 12
 """So many different words without a letter among them are not hexadecimal by chance."""
+_ALPHAS = {8: 0xFF << 24, 10: 0b11 << 30, 16: 0xFFFF << 48}
+"""Where a frame buffer's word has its alpha, by the bits of a channel: ARGB8888, 2:10:10:10 and
+16:16:16:16. Bits below B are never taken for alpha, because W is there."""
 
 _Probe = tuple[Array, Array]
 """Places, counted in samples from the start of a capture, and the values that a dump has there."""
@@ -126,11 +129,15 @@ def _sample_type(path: Path, size: int, like: CaptureReader | None) -> str:
 class _WordLayout:
     radix: int
     packed_bits: int
+    alpha: int = 0
+    """The bits above R that are set in every word, as the opaque alpha of ARGB is."""
 
     def __str__(self) -> str:
         word = f"in each {_RADIX_NAMES[self.radix]} word"
         if self.packed_bits:
-            return f"a pixel {word} at {self.packed_bits} bits a channel, R highest"
+            pixel = f"a pixel {word} at {self.packed_bits} bits a channel, R highest"
+            ignored = f", below {self.alpha.bit_count()} bits of opaque alpha that are left out"
+            return pixel + ignored if self.alpha else pixel
         return f"a sample {word}"
 
     def samples(self, words: Iterator[str], count: int, channels: int) -> Array:
@@ -138,7 +145,8 @@ class _WordLayout:
         numbers = (hexwords.word_value(word, self.radix) for word in words)
         values = np.fromiter(numbers, np.uint64, count)
         if self.packed_bits:
-            return hexwords.unpacked(values, channels, self.packed_bits)
+            # A word with any other alpha keeps bits above R, and so fails the check of its depth.
+            return hexwords.unpacked(values ^ np.uint64(self.alpha), channels, self.packed_bits)
         return values[:, np.newaxis]
 
 
@@ -160,10 +168,11 @@ def _open_text(
     if not survey.count:
         raise InputError(f"{path} is empty.")
     layouts = [
-        _WordLayout(radix, bits)
+        _WordLayout(radix, bits, _opaque_alpha(list(places), radix, bits, shape[2]))
         for radix in _radixes(path, survey, list(places), stated_radix, like)
         for bits in _packings(survey, radix, shape[2], options, like)
     ]
+    layouts.sort(key=lambda each: each.alpha != _ALPHAS[8])  # A top byte of ff is telling.
     layout = _closest(layouts, places, survey.count, shape[2], like) if like else layouts[0]
     per_frame = math.prod(shape[:2] if layout.packed_bits else shape)
     count = _whole_frames(path, survey.count, per_frame, "words")
@@ -221,6 +230,15 @@ def _packings(
     fields = [bits, -(-bits // 4) * 4, 8, 16]  # Tight, whole nibbles, or whole bytes.
     fields.sort(key=lambda field: field != shared_out)
     return [*dict.fromkeys(field for field in fields if field >= bits), 0]
+
+
+def _opaque_alpha(words: list[str], radix: int, bits: int, channels: int) -> int:
+    """The mask of the alpha above R, if most of the words have all its bits set. Otherwise 0."""
+    if channels != 3 or bits not in _ALPHAS:
+        return 0
+    alpha, shift = _ALPHAS[bits], 3 * bits
+    opaque = sum(hexwords.word_value(word, radix) >> shift == alpha >> shift for word in words)
+    return alpha if 2 * opaque > len(words) else 0
 
 
 def _closest(

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from emulator import InputError, compare
+from emulator import InputError, compare, read_capture
 from emulator._formats.rom import read_rom
 from tests.support.data import noise, write
 
@@ -71,3 +71,42 @@ def test_a_lost_line_is_refused(step, lost):
 def test_what_cannot_be_read_is_named(old, new, message):
     with pytest.raises(InputError, match=message):
         compare(PIXELS, write("a.mem", mem_save([0x123456] * 64).replace(old, new)))
+
+
+def argb(words, form="x"):
+    return write("a.txt", "".join(f"{word:{form}}\n" for word in words))
+
+
+@pytest.mark.parametrize(
+    ("bits", "alpha", "form"),
+    [(8, 0xFF, "x"), (8, 0xFF, "d"), (8, 0xFF, "b"), (10, 3, "x"), (16, 0xFFFF, "x")],
+)
+def test_opaque_alpha_above_red_is_left_out(cli, bits, alpha, form):
+    np.save("a.npy", pixels := noise(2, 4, 8, 3, top=2**bits - 1).astype("u2"))
+    argb([alpha << 3 * bits | word for word in packed(pixels, bits)], form)
+    assert "opaque alpha" in cli("compare a.npy a.txt").out
+    assert np.array_equal(read_capture("a.txt", size=(8, 4), dump_packed=bits), pixels)
+
+
+def test_argb_is_told_without_another_capture():
+    path = argb([0xFF << 24 | word for word in packed(PIXELS)])
+    assert np.array_equal(read_capture(path, size=(8, 4)), PIXELS)
+
+
+@pytest.mark.parametrize("place", [0, 4999])
+@pytest.mark.parametrize("flipped", [0xFF << 24, 1 << 24, 1 << 16, 1])
+def test_no_difference_is_taken_for_alpha(place, flipped):
+    pixels = noise(1, 50, 100, 3)
+    words = [0xFF << 24 | word for word in packed(pixels)]
+    words[place] ^= flipped
+    assert not compare(pixels, argb(words))
+    if flipped >> 24:
+        assert not compare(pixels, argb(words), tolerance=65535, region=(1, 1, 5, 5))
+
+
+def test_w_is_not_taken_for_alpha():
+    words = [word << 8 | 0xFF for word in packed(PIXELS)]
+    assert not compare(PIXELS, argb(words, "08x"))
+    rgbw = noise(2, 4, 8, 4)
+    rgbw[..., 0] = 255
+    assert compare(rgbw, argb(rgbw.view(">u4").ravel().tolist()))
