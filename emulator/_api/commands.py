@@ -107,7 +107,8 @@ def compare(
 ) -> CompareResult:
     """Say what differs between two captures, each a file's name, a `Capture` or an array.
 
-    `mask` is true, or white, where pixels are compared.
+    `mask` is true, or white, where pixels are compared. If one capture has just the size of
+    `region`, that is cut from the other one only.
     """
     arguments = dict(locals())
 
@@ -120,7 +121,7 @@ def compare(
         sides = side_of(a, "the array a"), side_of(b, "the array b")
         claim_outputs(page)
         tables = None if profile is None else guarded_tables(profile)
-        result = comparison.compare(sides, rules, dump, tables)
+        result = comparison.compare(sides, rules, dump, tables, allows_border=True)
         if page:
             from emulator._compare.page import comparison_page
 

@@ -31,6 +31,7 @@ class CompareResult(_Result):
     first: dict[str, Any] | None
     worst: dict[str, Any] | None
     phase: int | None
+    cut: dict[str, Any] | None
     mismatches: list[str]
     changed_keys: dict[str, list[Any]]
 

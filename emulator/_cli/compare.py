@@ -33,7 +33,11 @@ def compare(
         ),
     ] = None,
     region: Annotated[
-        str | None, Option(metavar="X,Y,W,H", help="Compare only this part of the frames.")
+        str | None,
+        Option(
+            metavar="X,Y,W,H",
+            help="Compare only this part, such as a picture inside a grabber's border.",
+        ),
     ] = None,
     mask: Annotated[
         Path | None, Option(metavar="PICTURE", help="Compare only where it is white.")
@@ -68,7 +72,7 @@ def compare(
     rules, dump = Rules.of(arguments), DumpOptions.of(arguments)
     tables = options.tables_from(profile, None) if profile else None
     name = f"{a} against {b}"
-    result = comparison.compare((a, b), rules, dump, tables, progress)
+    result = comparison.compare((a, b), rules, dump, tables, progress, allows_border=True)
 
     text = result.text()
     if json_file:

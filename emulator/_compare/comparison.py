@@ -13,11 +13,12 @@ from emulator._base.wording import counted
 from emulator._captures.dumps import DumpOptions
 from emulator._captures.reader import CaptureReader
 from emulator._compare.alignment import Alignment, paired_frames
+from emulator._compare.borders import border_advice, cut_border
 from emulator._compare.differences import Measure, absolute_error
 from emulator._compare.opening import Side, open_both
 from emulator._compare.phase import find_phase, stated_periods
 from emulator._compare.result import Comparison, Rules
-from emulator._compare.selection import only_selected, selected_pixels
+from emulator._compare.selection import only_selected, selected_in_part, selected_pixels
 from emulator._compare.slips import find_slips
 
 if TYPE_CHECKING:
@@ -33,12 +34,21 @@ def compare(
     dump: DumpOptions | None = None,
     tables: "Tables | None" = None,
     progress: Progress = silent,
+    *,
+    allows_border: bool = False,
 ) -> Comparison:
-    """`tables` are those of the panel whose codes a capture without a manifest holds."""
+    """`tables` are those of the panel whose codes a capture without a manifest holds.
+
+    With `allows_border`, a region of one side's size is cut from the other. That is not for
+    goldens, against which a capture that has changed its size must fail.
+    """
     if tables and not rules.average:
         raise InputError(f"{option('profile')} goes only with {option('average')}.")
     a, b = open_both(sides, dump or DumpOptions(), tables.format().bits if tables else None)
     result = Comparison(a, b, rules)
+    if allows_border:
+        cut_border(result)
+        a, b = result.a, result.b
     if rules.average and (measure := _average_measure(result, tables)):
         _add_up(result, measure, None, progress)
         if any(each.manifest and not each.manifest.source.still for each in (a, b)):
@@ -51,6 +61,7 @@ def compare(
         result.uncompared = (a.count, b.count)
         if a.first.shape[2] != b.first.shape[2] and not rules.average:
             result.notes.append(f"{option('average', True)} scores RGBW against RGB.")
+        result.notes += border_advice(result) if allows_border and not result.cut else []
     for each in (a, b):
         _check_integrity(each, result)
     return result
@@ -66,6 +77,8 @@ def _average_measure(result: Comparison, tables: "Tables | None") -> Measure | N
 
 def _selected(result: Comparison) -> Array | None:
     rows, columns, _ = max(result.a.first.shape, result.b.first.shape)
+    if result.cut:
+        return selected_in_part(result.cut.size, result.cut.region, result.rules.mask)
     return selected_pixels((columns, rows), result.rules.region, result.rules.mask)
 
 

@@ -12,7 +12,9 @@ from pydantic import Field, PlainValidator, model_validator
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError
 from emulator._base.fields import Flag, Number, Whole, at_least
+from emulator._base.option_values import Box
 from emulator._base.options import Options, RegionField
+from emulator._base.picture import Size
 from emulator._base.spelling import option
 from emulator._base.wording import counted
 from emulator._captures.manifest import Manifest
@@ -48,6 +50,21 @@ class Rules(Options):
         return self
 
 
+@dataclass(frozen=True)
+class Cut:
+    """The part of the larger capture that stands in for it."""
+
+    side: str
+    """It is "a" or "b"."""
+    region: Box
+    size: Size
+    """That of the whole capture."""
+
+    def __str__(self) -> str:
+        x, y, width, height = self.region
+        return f"ignoring what lies around the {width}x{height} at {x},{y} of {self.side.upper()}"
+
+
 @dataclass
 class Comparison:
     a: CaptureReader
@@ -64,6 +81,7 @@ class Comparison:
     uncompared: tuple[int, int] = (0, 0)
     """The frames of A, and of B, for which the other has no counterpart."""
     notes: list[str] = field(default_factory=list)
+    cut: Cut | None = None
 
     @property
     def equal(self) -> bool:
@@ -110,6 +128,7 @@ class Comparison:
             finding = self._pixel_count()
         word = "equal enough" if self.stats.differing_pixels else "equal"
         parts = [f"{word if self.equal else 'DIFFERENT'}: {finding}", self.left_out]
+        parts += [str(self.cut)] if self.cut else []
         if self.ignored_pixels:
             parts.append(f"ignoring {counted(self.ignored_pixels, 'pixel')} of each frame")
         return "; ".join(filter(None, parts))
@@ -148,6 +167,7 @@ class Comparison:
             "phase": self.phase,
             **asdict(self.stats),
             "ignored_pixels": self.ignored_pixels,
+            "cut": self.cut and asdict(self.cut),
             "uncompared_frames": sum(self.uncompared),
             "uncompared": dict(zip("ab", self.uncompared, strict=True)),
             "slips": [slip.as_json() for slip in self.slips],

@@ -9,6 +9,7 @@ from emulator._base.arrays import Array
 from emulator._base.errors import InputError, inform
 from emulator._base.option_values import Box, check_inside
 from emulator._base.picture import Size
+from emulator._captures.borders import cut_frame, size_of
 from emulator._captures.reader import CaptureReader
 from emulator._formats.npy import open_npy
 from emulator._reference.input import input_stage
@@ -27,11 +28,18 @@ def selected_pixels(size: Size, region: Box | None, mask: Path | Array | None) -
     left, top, width, height = region
     selected[top : top + height, left : left + width] = True
     if mask is not None:
-        name = f"the mask {mask}" if isinstance(mask, Path) else "the mask"
-        selected &= _white_pixels(_read(mask) if isinstance(mask, Path) else mask, name, size)
-        if not selected.any():
-            raise InputError(f"{name} leaves nothing to compare: it must be white where to look.")
+        selected = _masked(selected, *_named_values(mask))
     return selected
+
+
+def selected_in_part(size: Size, region: Box, mask: Path | Array | None) -> Array | None:
+    """The same for a region that is cut from a capture of `size`. The mask may have either size."""
+    if mask is None:
+        return None
+    name, values = _named_values(mask)
+    if values.shape[1::-1] == size:
+        values = cut_frame(values, region)
+    return _masked(np.ones((region[3], region[2]), bool), name, values)
 
 
 def only_selected(capture: CaptureReader, selected: Array | None) -> CaptureReader:
@@ -46,6 +54,17 @@ def only_selected(capture: CaptureReader, selected: Array | None) -> CaptureRead
     selection = Selection(capture.name, capture.read, capture.manifest, capture.count)
     selection.damaged_frames = capture.damaged_frames
     return selection
+
+
+def _named_values(mask: Path | Array) -> tuple[str, Array]:
+    return (f"the mask {mask}", _read(mask)) if isinstance(mask, Path) else ("the mask", mask)
+
+
+def _masked(selected: Array, name: str, values: Array) -> Array:
+    selected = selected & _white_pixels(values, name, size_of(selected))
+    if not selected.any():
+        raise InputError(f"{name} leaves nothing to compare: it must be white where to look.")
+    return selected
 
 
 def _read(path: Path) -> Array:

@@ -32,6 +32,14 @@ def flat(colour, rows=8, columns=8):
     return np.full((rows, columns, 3), colour, np.uint16)
 
 
+def bordered(frames, left, top, size, colour=0):
+    """The frames inside larger ones of that width and height."""
+    count, rows, columns, channels = frames.shape
+    larger = np.full((count, size[1], size[0], channels), colour, frames.dtype)
+    larger[:, top : top + rows, left : left + columns] = frames
+    return larger
+
+
 def tables_for(files=None, **sections):
     """`files` has the content of the files that the sections name."""
     return build_tables(profile_from_keys(sections, "test", "test", files))
