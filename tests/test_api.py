@@ -27,7 +27,7 @@ RELEASED_FLAGS = {
     "dump-packed dump-radix json junit html o region mask",
     "suite": "accept prune shard jobs j backend junit html allow-python",
     "inspect": "source output o input-bits bits size channels dump-type dump-packed dump-radix "
-    "json html",
+    "json html region",
     "report": "profile p set output o json allow-python limits junit",
     "calibrate": "output o model-only nits bits native monitor json target white method response "
     "refresh html",
@@ -80,7 +80,7 @@ RULES = "tolerance max_pixels find_phase average"
         (emulator.read_image, "path bits"),
         (emulator.read_capture, f"path {DUMP}"),
         (emulator.compare, f"a b {RULES} profile region mask {DUMP} html"),
-        (emulator.inspect, f"capture source output input_bits bits {DUMP} html"),
+        (emulator.inspect, f"capture source output input_bits bits {DUMP} html region"),
         (emulator.report, "profile limits html"),
         (emulator.testing.assert_golden, f"frames path {RULES} region mask accept"),
         (

@@ -142,11 +142,12 @@ def inspect(
     dump_packed: int | None = None,
     dump_radix: Literal["hex", "decimal", "binary"] | None = None,
     html: FileName | None = None,
+    region: tuple[int, int, int, int] | None = None,
 ) -> InspectResult:
     """Tell whether a capture of a still shows a dither, and which.
 
     With `source`, the picture that was shown, the result's `profile` is a clone of the device,
-    and `output` is where to write that.
+    and `output` is where to write that. `region` is the part of the capture to look at.
     """
     arguments = dict(locals())
 

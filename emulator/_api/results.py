@@ -48,6 +48,7 @@ class InspectResult(_Result):
     tile: list[int] | None
     match: str | None
     step: int | None
+    region: list[int] | None
     clone: dict[str, Any] | None
     profile: Profile | None = None
     """The clone itself, where a source was given and the device can be cloned."""

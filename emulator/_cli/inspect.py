@@ -27,6 +27,10 @@ def inspect(
     bits: Annotated[
         int | None, Option(min=1, max=16, help="The depth that it gave. Default: worked out.")
     ] = None,
+    region: Annotated[
+        str | None,
+        Option(metavar="X,Y,W,H", help="Inspect only this part, such as a picture in a border."),
+    ] = None,
     size: options.DumpSizeOption = None,
     channels: options.DumpChannelsOption = None,
     dump_type: options.DumpTypeOption = None,

@@ -9,8 +9,10 @@ from emulator._analysis.levels import runs
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError
 from emulator._base.names import CHANNELS
+from emulator._base.option_values import Box
 from emulator._base.spelling import option
 from emulator._base.wording import counted, runs_text
+from emulator._captures.borders import region_text
 from emulator._inspect.activity import Activity
 from emulator._inspect.changes import Changes, Kind
 from emulator._inspect.clone import Clone
@@ -47,6 +49,11 @@ class Findings:
     """How readily each place of a spatial dither's tile is raised."""
     has_source: bool = False
     clone: Clone | None = None
+    region: Box | None = None
+    is_region_found: bool = False
+    """Whether the region was worked out from a border, and not given."""
+    inside_border: Box | None = None
+    """What lies inside a border that was inspected with it."""
     pictures: dict[str, Any] = field(default_factory=dict)
 
     @classmethod
@@ -120,6 +127,9 @@ class Findings:
 
     def facts(self) -> list[tuple[str, str]]:
         facts = [("capture", "{}, {}x{}".format(counted(self.frames, "frame"), *self.size))]
+        if self.region:
+            how = ", found inside an even border" if self.is_region_found else ""
+            facts.append(("region", ",".join(map(str, self.region)) + how))
         if self.temporal or self.spatial:
             facts += self._dither_facts()
         facts += [("frames", _slip_text(slip)) for slip in self.slips[:_LISTED_SLIPS]]
@@ -159,6 +169,11 @@ class Findings:
                 "The clone is not exact. This device's output depends on more than a channel's own "
                 "code, a tile and a cycle, or the source is not the picture that was shown."
             )
+        if self.inside_border:
+            notes.append(
+                "The capture has an even border. If that is no part of the picture, leave it out: "
+                f"{region_text(self.inside_border)} is what lies inside it."
+            )
         return notes
 
     def lines(self) -> list[str]:
@@ -188,6 +203,7 @@ class Findings:
             "slips": [asdict(slip) for slip in self.slips],
             "frames": self.frames,
             "size": list(self.size),
+            "region": self.region and list(self.region),
             "clone": self.clone and _clone_json(self.clone),
             "notes": self.notes(),
         }

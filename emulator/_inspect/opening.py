@@ -1,6 +1,7 @@
 """An inspection of a capture and a source as the user names them."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -9,12 +10,15 @@ import numpy as np
 from emulator._base.arrays import Array, code_dtype, rounded_ratio, with_channels
 from emulator._base.errors import InputError, inform
 from emulator._base.fields import Whole, whole
+from emulator._base.options import RegionField
 from emulator._base.picture import Picture, Size
 from emulator._base.progress import Progress, silent, watched
 from emulator._base.spelling import option
+from emulator._captures.borders import size_of
 from emulator._captures.dumps import DumpOptions, open_alone
 from emulator._captures.reader import CaptureReader
 from emulator._inspect.findings import Findings
+from emulator._inspect.framing import framed, unexplained_border
 from emulator._inspect.inspection import Known, inspect_frames
 from emulator._reference.input import input_stage
 from emulator._sources.open import SourceOptions, Supplied, is_pattern, open_source
@@ -25,6 +29,7 @@ _INPUT_DEPTHS = range(8, 15)
 class InspectOptions(DumpOptions):
     input_bits: Annotated[Whole | None, whole(6, 14)] = None
     bits: Annotated[Whole | None, whole(1, 16)] = None
+    region: RegionField = None
 
 
 def inspect_capture(
@@ -50,11 +55,22 @@ def inspect_capture(
         raise InputError(f"{capture.name} holds light, but a dither is told from codes.")
     for note in capture.notes:
         inform(note)
-    rows, columns, _ = capture.first.shape
-    shown = None if source is None else _shown_picture(source, (columns, rows), options.input_bits)
-    frames = watched(_device_frames(capture), progress, "Reading", capture.known_count)
-    known = Known(shown, options.bits, capture.bits)
-    return inspect_frames(capture.name, frames, known, with_pictures)
+    region, shown = options.region, None
+    if source is not None:
+        size = region[2:] if region else size_of(capture.first)
+        shown = _shown_picture(source, size, options.input_bits)
+    part, shown, region = framed(capture, shown, region)
+    frames = watched(_device_frames(part), progress, "Reading", part.known_count)
+    findings = inspect_frames(
+        part.name, frames, Known(shown, options.bits, part.bits), with_pictures
+    )
+    is_explained = region or (findings.clone and not findings.clone.wrong_samples)
+    return replace(
+        findings,
+        region=region,
+        is_region_found=region != options.region,
+        inside_border=None if is_explained else unexplained_border(capture, shown),
+    )
 
 
 def _device_frames(capture: CaptureReader) -> Iterator[Array]:

@@ -1,0 +1,70 @@
+"""Which part of a capture is inspected, and which part of the source belongs to it."""
+
+from emulator._base.errors import InputError
+from emulator._base.option_values import Box
+from emulator._base.picture import Picture
+from emulator._base.spelling import option
+from emulator._captures.borders import (
+    cut_capture,
+    cut_frame,
+    inside_border,
+    locate,
+    region_text,
+    size_of,
+    surrounds,
+)
+from emulator._captures.reader import CaptureReader
+
+_NOTABLE_BORDER = 0.1
+"""The share of a capture that a border must take to be worth a note."""
+
+
+def framed(
+    capture: CaptureReader, source: Picture | None, region: Box | None
+) -> tuple[CaptureReader, Picture | None, Box | None]:
+    """Both cut to the region, and the region. A side that has just its size is not cut.
+
+    Without a region, a source that is smaller than the capture is looked for inside a border.
+    """
+    size = size_of(capture.first)
+    if region is None and source and surrounds(size, source.size):
+        region = _found_region(capture, source)
+    if region is None:
+        return capture, source, None
+    if source and source.size != region[2:]:
+        if size not in (source.size, region[2:]):
+            raise InputError(
+                "the source is {}x{}, but must have the size of {} or that of {}, {}x{}.".format(
+                    *source.size, option("region"), capture.name, *size
+                )
+            )
+        source = Picture(cut_frame(source.pixels, region).copy(), source.maximum)
+        if size == region[2:]:
+            return capture, source, region
+    return cut_capture(capture, region), source, region
+
+
+def unexplained_border(capture: CaptureReader, source: Picture | None) -> Box | None:
+    """What lies inside a wide border that the capture has, and its source has not."""
+    box, (width, height) = inside_border(capture.frames()), size_of(capture.first)
+    if box is None or box[2] * box[3] > (1 - _NOTABLE_BORDER) * width * height:
+        return None
+    return None if source and inside_border([source.pixels]) == box else box
+
+
+def _found_region(capture: CaptureReader, source: Picture) -> Box:
+    found = locate(capture, [source.pixels])
+    if found and found.is_certain:
+        return found.region
+    sizes = "the source is {}x{}, but {} is {}x{}.".format(
+        *source.size, capture.name, *size_of(capture.first)
+    )
+    if found:
+        raise InputError(
+            f"{sizes} It has an even border, but the picture's edges look like it. Say where the "
+            f"picture lies: perhaps {region_text(found.region)}."
+        )
+    raise InputError(
+        f"{sizes} It must have been shown pixel for pixel. If it fills only a part of the "
+        f"capture, give that as {option('region')}."
+    )
