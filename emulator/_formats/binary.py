@@ -27,4 +27,4 @@ def refuse_lfs_pointer(head: bytes, path: Path) -> None:
 
 def check_length(path: Path, stated: int) -> None:
     if (size := path.stat().st_size) < stated:
-        raise InputError(f"{path} is cut short: it has {size:,} of {stated:,} bytes.")
+        raise InputError(f"{path} is cut short: it has {size:,} of at least {stated:,} bytes.")

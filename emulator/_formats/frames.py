@@ -16,6 +16,7 @@ from emulator._base.arrays import Array
 from emulator._base.errors import InputError
 from emulator._formats import isobmff, matroska
 from emulator._formats.binary import file_head
+from emulator._formats.lengths import check_stated_length
 
 Y4M_MAGIC = b"YUV4MPEG2"
 
@@ -33,7 +34,7 @@ def open_container(file: Any, form: str | None = None, **options: str) -> InputC
     """Open a path, or an object with `read`. The file cannot make FFmpeg open anything else."""
     if isinstance(file, Path):
         if form is None:
-            _check_stated_length(file)
+            check_stated_length(file)
         file = f"file:{file.absolute()}"
     options |= {"protocol_whitelist": "file", "format_whitelist": _CONTAINERS}
     return av.open(
@@ -124,12 +125,3 @@ def _plane(frame: av.VideoFrame, index: int, sample_bytes: int, per_pixel: int) 
     used = lines[:, : frame.width * per_pixel * sample_bytes]
     stored = used.view(f"{'>' if frame.format.is_big_endian else '<'}u{sample_bytes}")
     return stored.astype(f"u{sample_bytes}", copy=False).reshape(frame.height, -1, per_pixel)
-
-
-def _check_stated_length(path: Path) -> None:
-    """FFmpeg can take a cut file for a shorter one, but these containers state their length."""
-    head = file_head(path)
-    if head.startswith(matroska.MAGIC):
-        matroska.check_stated_length(path)
-    elif isobmff.is_isobmff(head):
-        isobmff.check_stated_length(path)

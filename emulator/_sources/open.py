@@ -16,6 +16,7 @@ from emulator._base.names import MANIFEST_SUFFIX
 from emulator._base.picture import Picture, Size, picture_of_codes
 from emulator._base.spelling import option
 from emulator._formats.binary import file_head
+from emulator._formats.lengths import warn_of_missing_end
 from emulator._formats.npy import open_npy
 from emulator._formats.signatures import UNREAD_PICTURE_SUFFIXES, refuse_camera_raw
 from emulator._sources.source import Reader, Source
@@ -155,6 +156,7 @@ def _file_reader(path: Path, bits: int, options: SourceOptions, as_stored: bool 
         from emulator._sources.video import video_reader
 
         reader = video_reader(path)
+    warn_of_missing_end(path)
     return reader if as_stored else at_declared_depth(reader, path)
 
 
