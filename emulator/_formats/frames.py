@@ -105,6 +105,11 @@ def packed_pixels(frame: av.VideoFrame) -> Array:
     return _plane(frame, 0, max(frame.format.padded_bits_per_pixel // 8, 1), 1)[..., 0]
 
 
+def first_plane(frame: av.VideoFrame) -> Array:
+    """(rows, columns, 1) of a planar format."""
+    return _plane(frame, 0, 1 if frame.format.components[0].bits <= 8 else 2, 1)
+
+
 def samples(frame: av.VideoFrame) -> Array:
     """(rows, columns, channels) in the order R, G, B, A, or Y, U, V for a 4:4:4 frame."""
     name, channels = frame.format.name, len(frame.format.components)

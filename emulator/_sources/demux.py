@@ -11,6 +11,7 @@ from av.video.stream import VideoStream
 from emulator._base.errors import InputError, inform
 from emulator._base.spelling import option
 from emulator._formats.mpegts import find_joins
+from emulator._sources.webm_alpha import AlphaStream, has_alpha_stream
 
 _MIRRORED_BITS = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
 
@@ -26,6 +27,7 @@ class CheckedFrames:
         self._joins_ahead: set[int] = set()
         """Their positions in the file."""
         self._stamps_after_joins: set[int | None] = set()
+        self.alpha = AlphaStream(stream) if has_alpha_stream(stream) else None
 
     def __iter__(self) -> Iterator[av.VideoFrame]:
         checksums: set[bool] = set()
@@ -46,6 +48,8 @@ class CheckedFrames:
                 raise InputError(
                     f"{self._name} is cut short or damaged in frame {self._packets - 1}.{hint}"
                 )
+            if self.alpha and packet.size:
+                self.alpha.decode(packet)
             for frame in packet.decode():
                 if frame.is_corrupt:
                     raise InputError(f"{self._name} is damaged near frame {self._packets - 1}.")

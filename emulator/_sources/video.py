@@ -13,6 +13,7 @@ from av.container import InputContainer
 from av.stream import Disposition
 from av.video.stream import VideoStream
 
+from emulator._base.arrays import Array
 from emulator._base.errors import InputError, explaining, quoted, warn
 from emulator._base.limits import check_picture_size
 from emulator._base.picture import Picture, Size
@@ -31,6 +32,7 @@ from emulator._sources.demux import CheckedFrames
 from emulator._sources.source import Reader, SourceFrame
 from emulator._sources.timing import FrameGrid, fit_grid
 from emulator._sources.video_frame import FrameConverter
+from emulator._sources.webm_alpha import has_alpha_stream
 
 _MAX_Y4M_HEADER_BYTES = 1024
 _LARGE_FRAME = 2560 * 1600
@@ -147,6 +149,7 @@ class _Video:
             grid = self._grid or _frame_grid(container, stream)  # A pipe has had no survey.
             origin, origin_time = self._origin, Fraction(0)
             seeks = start > 1 and form.startswith(_SEEKABLE) and origin is not None
+            seeks &= not has_alpha_stream(stream)  # Its key frames need not be the colour's.
             if seeks:
                 container.seek((origin or 0) + int((start - 1) / tick), stream=stream)
             path = self._file if isinstance(self._file, Path) else None
@@ -166,7 +169,8 @@ class _Video:
                 if last:
                     yield SourceFrame(last.start, time, last.load)
                 end = time + grid.length((frame.duration or 0) * tick)
-                last = SourceFrame(time, end, partial(self._load, frame))
+                alpha = frames.alpha.take(frame) if frames.alpha else None
+                last = SourceFrame(time, end, partial(self._load, frame, alpha))
             if not seeks:
                 frames.check_count()
             if form == "yuv4mpegpipe":
@@ -177,9 +181,9 @@ class _Video:
     def _byte_count(self) -> int:
         return self._file.stat().st_size if isinstance(self._file, Path) else self._file.count
 
-    def _load(self, frame: av.VideoFrame) -> Picture:
+    def _load(self, frame: av.VideoFrame, alpha: Array | None) -> Picture:
         with decoding(self._name):
-            return self._convert(frame)
+            return self._convert(frame, alpha)
 
     def _stream(self, container: InputContainer) -> VideoStream:
         stream = container.streams.best("video")

@@ -59,9 +59,17 @@ class FrameConverter:
         self._turn: list[int] | None = None
         self._transfer: int | None = None
 
-    def __call__(self, frame: av.VideoFrame) -> Picture:
+    def __call__(self, frame: av.VideoFrame, alpha: Array | None = None) -> Picture:
+        """`alpha` is (rows, columns, 1), where the file keeps it apart from the frame."""
         picture = self.unturned(frame)
-        pixels = self._crop.apply(picture.pixels, self._name) if self._crop else picture.pixels
+        pixels = picture.pixels
+        if alpha is not None:
+            if (alpha.shape[:2], alpha.dtype) != (pixels.shape[:2], pixels.dtype):
+                raise InputError(
+                    f"{self._name} has alpha of another size or depth than its colour."
+                )
+            pixels = np.concatenate([pixels, alpha], axis=2)
+        pixels = self._crop.apply(pixels, self._name) if self._crop else pixels
         return Picture(self._upright(pixels, frame), picture.maximum)
 
     def unturned(self, frame: av.VideoFrame) -> Picture:
