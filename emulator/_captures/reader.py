@@ -22,6 +22,7 @@ from emulator._captures.sequence import check_complete, png_files
 from emulator._formats.binary import file_head
 from emulator._formats.npy import ArrayFile, open_npy
 from emulator._sources.open import open_media
+from emulator._sources.padding import is_padded, padding_note
 
 Frames = Callable[[], Iterator[Array]]
 
@@ -70,6 +71,8 @@ class CaptureReader:
     """As it is stored, where opening the file has decoded it anyway."""
     media: Path | None = None
     """The picture or video file that it is decoded from, if it is one such file."""
+    with_padding: "CaptureReader | None" = None
+    """Where a fourth byte of 0 was left out as padding, the same capture with it as W."""
     _is_read: bool = field(default=False, init=False)
     _checked: set[int] = field(default_factory=set, init=False)
     _too_deep: dict[int, str] = field(default_factory=dict, init=False)
@@ -234,11 +237,25 @@ def open_capture(path: Path, manifest: Manifest | None) -> CaptureReader:
             known_first=_with_colour(source.first.pixels),
             media=path,
         )
+        if not (manifest and manifest.channels == 4) and is_padded(source.reader):
+            stored = _without_padding(stored)
     if manifest and stored.known_count:
         _check_count(name, stored.known_count, manifest)
     if suffix == ".mp4" or (manifest and manifest.lossy):
         stored.notes.append(f"{name} is lossy, so its codes are not those that were recorded.")
     return stored
+
+
+def _without_padding(whole: CaptureReader) -> CaptureReader:
+    def read() -> Iterator[Array]:
+        for frame in whole.read():
+            if frame[..., 3].any():
+                raise InputError(f"{whole.name} has changed since it was opened.")
+            yield frame[..., :3]
+
+    notes = [*whole.notes, padding_note(whole.name)]
+    first = whole.first[..., :3]
+    return replace(whole.anew(), read=read, known_first=first, notes=notes, with_padding=whole)
 
 
 def memory_capture(

@@ -26,7 +26,14 @@ def open_both(
         else own
         for own, other in (opened, opened[::-1])
     )
+    a, b = _with_w(a, b), _with_w(b, a)
     return _completed(a, b, drive_bits), _completed(b, a, drive_bits)
+
+
+def _with_w(capture: CaptureReader, other: CaptureReader) -> CaptureReader:
+    """Beside a capture with four channels, what looked like padding is a W of 0."""
+    whole = capture.with_padding
+    return whole.anew() if whole and other.first.shape[2] == 4 else capture
 
 
 def _completed(capture: CaptureReader, other: CaptureReader, bits: int | None) -> CaptureReader:

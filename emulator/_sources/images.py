@@ -1,8 +1,6 @@
 """Image files, still or animated: which reader takes which, so that each keeps all its bits."""
 
 import re
-from collections.abc import Iterator
-from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
@@ -20,7 +18,7 @@ from emulator._formats.netpbm import is_netpbm, netpbm_frames
 from emulator._formats.signatures import MJPEG_SUFFIXES, refuse_unread_format, unread_picture
 from emulator._sources.hdr import warn_of_hdr
 from emulator._sources.pillow_images import animation, opened, orientation_of, pixels_of, upright
-from emulator._sources.source import Reader, SourceFrame
+from emulator._sources.source import Reader
 from emulator._sources.tga import is_tga, read_tga
 
 SUFFIXES = tuple(
@@ -105,16 +103,8 @@ def read_source_image(path: Path) -> Picture:
 
 def at_declared_depth(reader: Reader, path: Path) -> Reader:
     """The frames of one file as `read_source_image` would give them."""
-    if not (depths := _significant_bits(path)):
-        return reader
-
-    def load(frame: SourceFrame) -> Picture:
-        return _at_depths(frame.load(), depths)
-
-    def frames_from(start: Fraction) -> Iterator[SourceFrame]:
-        return (replace(frame, load=partial(load, frame)) for frame in reader.frames_from(start))
-
-    return replace(reader, frames_from=frames_from)
+    depths = _significant_bits(path)
+    return reader.mapped(partial(_at_depths, depths=depths)) if depths else reader
 
 
 def _significant_bits(path: Path) -> tuple[int, ...]:

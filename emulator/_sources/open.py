@@ -19,6 +19,7 @@ from emulator._formats.binary import file_head
 from emulator._formats.lengths import warn_of_missing_end
 from emulator._formats.npy import open_npy
 from emulator._formats.signatures import UNREAD_PICTURE_SUFFIXES, refuse_camera_raw
+from emulator._sources.padding import without_padding
 from emulator._sources.source import Reader, Source
 
 DEFAULT_SIZE: Size = (1920, 1080)
@@ -157,7 +158,7 @@ def _file_reader(path: Path, bits: int, options: SourceOptions, as_stored: bool 
 
         reader = video_reader(path)
     warn_of_missing_end(path)
-    return reader if as_stored else at_declared_depth(reader, path)
+    return reader if as_stored else without_padding(at_declared_depth(reader, path), path)
 
 
 def _array_reader(path: Path, bits: int) -> Reader:

@@ -4,11 +4,12 @@ import hashlib
 import math
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Future
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import partial
 from itertools import chain, islice
 from pathlib import Path
+from typing import Literal
 
 from emulator._base.errors import InputError
 from emulator._base.guard import note_input
@@ -16,6 +17,9 @@ from emulator._base.hashing import file_hash
 from emulator._base.picture import Picture, Size
 from emulator._base.spelling import option
 from emulator._base.threads import in_background
+
+Alpha = Literal["declared", "undeclared"] | None
+"""For a video with a fourth channel, whether its format says that this is alpha."""
 
 
 @dataclass(frozen=True)
@@ -39,6 +43,7 @@ class Reader:
     rewinds: bool = True
     endless: bool = False
     files: Sequence[Path] = field(default=())
+    alpha: Alpha = None
 
     @classmethod
     def of(cls, count: int, load: Callable[[int], Picture], files: Sequence[Path] = ()) -> "Reader":
@@ -50,6 +55,17 @@ class Reader:
                 yield SourceFrame(Fraction(index), Fraction(index + 1), partial(load, index), name)
 
         return cls(frames_from, Fraction(count), files=files)
+
+    def mapped(self, change: Callable[[Picture], Picture]) -> "Reader":
+        """The same frames, with each picture changed as it is loaded."""
+
+        def load(frame: SourceFrame) -> Picture:
+            return change(frame.load())
+
+        def frames_from(start: Fraction) -> Iterator[SourceFrame]:
+            return (replace(frame, load=partial(load, frame)) for frame in self.frames_from(start))
+
+        return replace(self, frames_from=frames_from)
 
 
 @dataclass(frozen=True, eq=False)

@@ -29,7 +29,7 @@ from emulator._formats.frames import (
 )
 from emulator._formats.signatures import MJPEG_SUFFIXES
 from emulator._sources.demux import CheckedFrames
-from emulator._sources.source import Reader, SourceFrame
+from emulator._sources.source import Alpha, Reader, SourceFrame
 from emulator._sources.timing import FrameGrid, fit_grid
 from emulator._sources.video_frame import FrameConverter
 from emulator._sources.webm_alpha import has_alpha_stream
@@ -51,7 +51,8 @@ def video_reader(path: Path, track: int | None = None) -> Reader:
     form = "mjpeg" if path.suffix.lower() in MJPEG_SUFFIXES else None
     check_video_file(path, form)
     video = _Video(path, partial(open_container, path, form), track)
-    return Reader(video.frames_from, video.survey(path), timed=True, files=[path])
+    duration = video.survey(path)
+    return Reader(video.frames_from, duration, timed=True, files=[path], alpha=video.alpha)
 
 
 def raw_reader(path: Path, size: Size | None, pixel_format: str) -> Reader:
@@ -125,14 +126,16 @@ class _Video:
         self._grid: FrameGrid | None = None
         self._origin: int | None = None
         """The first frame's timestamp, which is time 0."""
+        self.alpha: Alpha = None
 
     def survey(self, path: Path) -> Fraction | None:
-        """Learn a file's crop and frame rate. Returns its duration, if it has one to trust."""
+        """Learn a file's crop, alpha and frame rate. Returns its duration, if that is sure."""
         with decoding(self._name), self._open() as container:
             stream = self._stream(container)
             if stream.sample_aspect_ratio and abs(stream.sample_aspect_ratio - 1) > 0.02:
                 warn(f"{self._name} has pixels that are not square; they are shown 1:1.")
             self._convert = FrameConverter(self._name, _stated_crop(path, container, stream))
+            self.alpha = _alpha_of(container, stream)
             self._grid = _frame_grid(container, stream)
             if container.format.name in _RESTARTING:
                 return None
@@ -200,6 +203,16 @@ class _Video:
         # Decoding several frames at once is faster, but each holds its own buffers.
         stream.thread_type = "AUTO" if stream.width * stream.height <= _LARGE_FRAME else "SLICE"
         return stream
+
+
+def _alpha_of(container: InputContainer, stream: VideoStream) -> Alpha:
+    codec = stream.codec_context
+    if not (codec.format and any(part.is_alpha for part in codec.format.components)):
+        return None
+    # A Windows bitmap has the tag 0 in any container. HuffYUV only says "32 bits" too.
+    is_bitmap = container.format.name == "avi" or not codec.codec_tag.strip("\0")
+    is_bare = codec.name == "huffyuv" or (codec.name == "rawvideo" and is_bitmap)
+    return "undeclared" if is_bare and codec.format.name == "bgra" else "declared"
 
 
 def _stated_crop(path: Path, container: InputContainer, stream: VideoStream) -> Crop | None:
