@@ -26,6 +26,11 @@ from emulator._sources.padding import is_padded, padding_note
 
 Frames = Callable[[], Iterator[Array]]
 
+_LOSS_NOTES = {
+    "lossy": "is lossy, so its codes are not those that were recorded.",
+    "unknown": "has a codec that is lossy unless its encoder was set to be lossless.",
+}
+
 
 class StoredFrame:
     """What checking needs to know of a frame. Two captures that both hold it can share this."""
@@ -237,12 +242,12 @@ def open_capture(path: Path, manifest: Manifest | None) -> CaptureReader:
             known_first=_with_colour(source.first.pixels),
             media=path,
         )
+        if (loss := "lossy" if manifest and manifest.lossy else source.reader.loss()) != "lossless":
+            stored.notes.append(f"{name} {_LOSS_NOTES[loss]}")
         if not (manifest and manifest.channels == 4) and is_padded(source.reader):
             stored = _without_padding(stored)
     if manifest and stored.known_count:
         _check_count(name, stored.known_count, manifest)
-    if suffix == ".mp4" or (manifest and manifest.lossy):
-        stored.notes.append(f"{name} is lossy, so its codes are not those that were recorded.")
     return stored
 
 

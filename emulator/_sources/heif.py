@@ -40,7 +40,8 @@ def heif_reader(path: Path) -> Reader:
     structure = read_heif_structure(path)
     if isinstance(structure, HeifSequence):
         return _sequence_reader(path, structure)
-    return Reader.of(1, lambda _: _read_still(path, structure), [path])
+    still = Reader.of(1, lambda _: _read_still(path, structure), [path])
+    return replace(still, loss=lambda: "unknown")
 
 
 def _sequence_reader(path: Path, sequence: HeifSequence) -> Reader:

@@ -1,6 +1,7 @@
 """Image files, still or animated: which reader takes which, so that each keeps all its bits."""
 
 import re
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
@@ -18,7 +19,7 @@ from emulator._formats.netpbm import is_netpbm, netpbm_frames
 from emulator._formats.signatures import MJPEG_SUFFIXES, refuse_unread_format, unread_picture
 from emulator._sources.hdr import warn_of_hdr
 from emulator._sources.pillow_images import animation, opened, orientation_of, pixels_of, upright
-from emulator._sources.source import Reader
+from emulator._sources.source import Loss, Reader
 from emulator._sources.tga import is_tga, read_tga
 
 SUFFIXES = tuple(
@@ -39,6 +40,7 @@ _PILLOW_MAGIC = re.compile(
 def image_reader(path: Path) -> Reader | None:
     """The samples as they are stored. None if the file is no image, or is better read as video."""
     head = file_head(path)
+    loss = partial(_loss, head)
     if is_netpbm(head):
         frames = netpbm_frames(path)
         return Reader.of(len(frames), lambda index: frames[index].read(), [path])
@@ -52,11 +54,11 @@ def image_reader(path: Path) -> Reader | None:
         if not is_bitfield_bmp(head) and _is_animated(path):
             if head.startswith(png.MAGIC) and png.read_png_header(path).depth == 16:
                 return None
-            return Reader(lambda _: animation(path), timed=True, files=[path])
+            return Reader(lambda _: animation(path), timed=True, files=[path], loss=loss)
     elif not (has_image_magic(head) or is_tga(path, head)):
         refuse_unread_format(path)
         return None
-    return Reader.of(1, lambda _: read_image(path), [path])
+    return replace(Reader.of(1, lambda _: read_image(path), [path]), loss=loss)
 
 
 def has_image_magic(head: bytes) -> bool:
@@ -105,6 +107,15 @@ def at_declared_depth(reader: Reader, path: Path) -> Reader:
     """The frames of one file as `read_source_image` would give them."""
     depths = _significant_bits(path)
     return reader.mapped(partial(_at_depths, depths=depths)) if depths else reader
+
+
+def _loss(head: bytes) -> Loss:
+    """JPEG is lossy, and WebP has a codec of each kind."""
+    if head.startswith(b"\xff\xd8\xff"):
+        return "lossy"
+    if head[8:12] != b"WEBP" or b"VP8L" in head:
+        return "lossless"
+    return "lossy" if b"VP8 " in head else "unknown"
 
 
 def _significant_bits(path: Path) -> tuple[int, ...]:

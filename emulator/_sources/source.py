@@ -20,6 +20,7 @@ from emulator._base.threads import in_background
 
 Alpha = Literal["declared", "undeclared"] | None
 """For a video with a fourth channel, whether its format says that this is alpha."""
+Loss = Literal["lossless", "lossy", "unknown"]
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,8 @@ class Reader:
     endless: bool = False
     files: Sequence[Path] = field(default=())
     alpha: Alpha = None
+    loss: Callable[[], Loss] = field(default=lambda: "lossless")
+    """Finds out whether the file's codec keeps every value. It may decode a few frames."""
 
     @classmethod
     def of(cls, count: int, load: Callable[[int], Picture], files: Sequence[Path] = ()) -> "Reader":

@@ -29,7 +29,8 @@ from emulator._formats.frames import (
 )
 from emulator._formats.signatures import MJPEG_SUFFIXES
 from emulator._sources.demux import CheckedFrames
-from emulator._sources.source import Alpha, Reader, SourceFrame
+from emulator._sources.loss import stream_loss
+from emulator._sources.source import Alpha, Loss, Reader, SourceFrame
 from emulator._sources.timing import FrameGrid, fit_grid
 from emulator._sources.video_frame import FrameConverter
 from emulator._sources.webm_alpha import has_alpha_stream
@@ -52,7 +53,9 @@ def video_reader(path: Path, track: int | None = None) -> Reader:
     check_video_file(path, form)
     video = _Video(path, partial(open_container, path, form), track)
     duration = video.survey(path)
-    return Reader(video.frames_from, duration, timed=True, files=[path], alpha=video.alpha)
+    return Reader(
+        video.frames_from, duration, timed=True, files=[path], alpha=video.alpha, loss=video.loss
+    )
 
 
 def raw_reader(path: Path, size: Size | None, pixel_format: str) -> Reader:
@@ -144,6 +147,10 @@ class _Video:
             if container.duration:
                 return self._grid.unrounded(Fraction(container.duration, av.time_base))
             return None
+
+    def loss(self) -> Loss:
+        with decoding(self._name), self._open() as container:
+            return stream_loss(container, self._stream(container))
 
     def frames_from(self, start: Fraction) -> Iterator[SourceFrame]:
         with decoding(self._name), self._open() as container:
