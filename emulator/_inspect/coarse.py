@@ -6,13 +6,11 @@ Their steps are as large as a picture's own edges, so they cannot be known by be
 import numpy as np
 
 from emulator._base.arrays import Array
-from emulator._inspect.texture import Texture, find_texture
+from emulator._inspect.texture import LEAST_DOTS, Texture, find_texture, lone_dots
 
 _MOST_LEVELS = 8
 _STRAY_SHARE = 0.002
 """Values that are rarer than this, as those of a pointer's soft edge are, make no level."""
-_LEAST_DOTS = 0.08
-"""Lone pixels for each edge between rows. White noise has 0.125 and thin text about 0.04."""
 
 
 def few_levels(values: Array) -> Array | None:
@@ -41,15 +39,9 @@ def coarse_texture(numbers: Array, mask: Array, is_full_swing: bool) -> Texture 
 
     `is_full_swing` says that one step goes most of the way from black to white.
     """
-    texture = find_texture(numbers, mask, 1)
-    if texture is None or min(numbers.shape[:2]) < 3:
+    dots = lone_dots(numbers, mask, 1)
+    is_checkerboard = dots > 0.95
+    is_grid_of_dots = np.count_nonzero(np.diff(numbers, axis=0)) < 0.02 * numbers.size
+    if dots < LEAST_DOTS or (is_full_swing and (is_checkerboard or is_grid_of_dots)):
         return None
-    middle, valid = numbers[1:-1, 1:-1], mask[1:-1, 1:-1]
-    sides = [numbers[:-2, 1:-1], numbers[2:, 1:-1], numbers[1:-1, :-2], numbers[1:-1, 2:]]
-    up, down, left, right = ((np.abs(middle - side) == 1) & valid for side in sides)
-    edges = min(np.count_nonzero(up), np.count_nonzero(left))
-    dots = np.count_nonzero(up & down & left & right)
-    is_checkerboard, is_grid_of_dots = dots > 0.95 * edges, edges < 0.02 * up.size
-    if is_full_swing and (is_checkerboard or is_grid_of_dots):
-        return None
-    return texture if dots > _LEAST_DOTS * edges else None
+    return find_texture(numbers, mask, 1)

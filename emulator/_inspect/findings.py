@@ -19,6 +19,7 @@ from emulator._inspect.clone import Clone
 from emulator._inspect.cycle import Slip
 from emulator._inspect.matching import Match
 from emulator._inspect.spool import Spool
+from emulator._inspect.storage import InexactStorage
 from emulator._inspect.tiles import Tile
 
 _LISTED_SLIPS = 8
@@ -49,6 +50,9 @@ class Findings:
     """How readily each place of a spatial dither's tile is raised."""
     has_source: bool = False
     clone: Clone | None = None
+    storage: InexactStorage | None = None
+    is_rounding: bool = False
+    """Whether a texture was found that a way through YUV could have left."""
     region: Box | None = None
     is_region_found: bool = False
     """Whether the region was worked out from a border, and not given."""
@@ -94,12 +98,15 @@ class Findings:
         if self.clone is None:
             why = {"motion": "its picture moves", "noise": "it is not lossless"}
             cause = why.get(self.kind, "its dither has no cycle or tile")
+            cause = f"it is {self.storage}" if self.storage else cause
             raise InputError(f"{self.name} cannot be cloned: {cause}.")
         return self.clone
 
     def verdict(self) -> str:
         if self.kind == "motion":
             return "The picture moves, so a dither cannot be told. Capture a still."
+        if self.storage and not (self.temporal or self.spatial):
+            return f"Cannot tell whether there is a dither, because the capture is {self.storage}."
         if self.kind == "noise":
             return (
                 "The frames differ as a lossy codec's noise does, and not as a dither does. "
@@ -114,6 +121,8 @@ class Findings:
         temporal = (
             "No temporal dither." if self.frames > 1 else "One frame shows no temporal dither."
         )
+        if self.is_rounding:
+            return f"{temporal} Cannot tell whether the faint stripes are a spatial dither."
         if self.spatial is None:
             return f"{temporal} One code gives several values, but in no pattern."
         if not self.spatial:
@@ -146,11 +155,18 @@ class Findings:
             notes.append(f"Only the first {self.frames} frames were inspected, which is the limit.")
             if self.clone:
                 notes.append("The clone was checked against later frames too, allowing no slip.")
-        if self.temporal and not self.has_two_levels:
+        if self.storage and self.kind != "motion":
+            what = "That can hide a dither, and can leave a pattern that looks like one."
+            if self.temporal or self.spatial:
+                what = f"The capture is {self.storage}, so no more can be told, and no clone made."
+            notes.append(f"{what} Capture full-range RGB, losslessly.")
+        if self.is_rounding:
+            notes.append("Such stripes are left in a picture that was YUV on its way here.")
+        if self.temporal and not self.has_two_levels and not self.storage:
             notes.append("Samples move between more than two values, or the capture is not exact.")
         if self.temporal and not self.period and (self.tile or self.match):
             notes.append("Capture more than two whole cycles to find the period.")
-        if self.kind == "still" and not self.has_source and not self.tile:
+        if self.kind == "still" and not (self.has_source or self.tile or self.spatial is None):
             notes.append(
                 f"Grain in a picture looks like spatial dither. {option('source')} tells which."
             )
@@ -196,7 +212,8 @@ class Findings:
             "step": self.step,
             "channels": list(self.channels),
             "moving_share": self.moving_share,
-            "lossy": self.kind == "noise",
+            "lossy": self.kind == "noise" or self.storage is not None,
+            "storage": self.storage and str(self.storage),
             "picture_moves": self.kind == "motion"
             or bool(self.disturbed_pixels and not self.has_pointer),
             "pointer": self.has_pointer,
@@ -213,11 +230,13 @@ class Findings:
         if self.temporal:
             facts.append(("period", counted(self.period, "frame") if self.period else "none"))
         tile = self.tile and f"{counted(self.tile[0], 'row')} by {counted(self.tile[1], 'column')}"
-        facts.append(("tile", tile or "none"))
+        facts.append(("tile", tile or ("cannot be told" if self.storage else "none")))
         if self.step:
             facts.append(("step", f"{counted(self.step, 'code')}, in {', '.join(self.channels)}"))
         if self.temporal:
             facts.append(("pixels", f"{self.moving_share:.1%} of them move"))
+        if self.storage and not self.match:
+            return facts
         match = self.match.name if self.match else "no built-in pattern"
         if self.match and self.match.phase:
             match += f", from its frame {self.match.phase}"

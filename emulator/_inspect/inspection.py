@@ -21,7 +21,8 @@ from emulator._inspect.learning import code_levels, observe
 from emulator._inspect.levels import device_levels
 from emulator._inspect.matching import MAX_SIGNATURE_FRAMES, static_match, temporal_match
 from emulator._inspect.spool import Spool
-from emulator._inspect.texture import find_texture, level_step, threshold_map
+from emulator._inspect.storage import InexactStorage
+from emulator._inspect.texture import LEAST_DOTS, find_texture, level_step, lone_dots, threshold_map
 from emulator._inspect.tiles import Tile, likely_repeat, repeats_at, smallest_repeat, smallest_tile
 
 
@@ -34,6 +35,7 @@ class Known:
     bits: int | None = None
     """The device's depth, if the user has said."""
     capture_bits: int | None = None
+    storage: InexactStorage | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +68,9 @@ def inspect_frames(
         if changes.kind in ("still", "dither"):
             evidence = _gathered(spool, activity, changes)
             findings = (_temporal if findings.temporal else _spatial)(findings, evidence)
-        if evidence and known.source and findings.kind != "noise":
+        if known.storage:
+            findings = _in_spite_of(known.storage, findings)
+        elif evidence and known.source and findings.kind != "noise":
             findings = _with_source(findings, evidence, known.source, known)
         if with_pictures:
             signatures = evidence.signatures if evidence else None
@@ -74,6 +78,23 @@ def inspect_frames(
                 findings, pictures=illustrate(findings, spool, activity, changes, signatures)
             )
         return findings
+
+
+def _in_spite_of(storage: InexactStorage, findings: Findings) -> Findings:
+    """Only what that storage cannot have made. It can hide a dither, so none is ruled out.
+
+    YUV's rounding and subsampling leave a texture, but turn equal frames into equal frames.
+    A lossy codec changes them too, but neither gives one of the built-in patterns by chance.
+    """
+    findings = replace(findings, storage=storage, step=None, channels="", thresholds=None)
+    if findings.match:
+        return findings
+    findings = replace(findings, spatial=None, tile=None, is_rounding=False)
+    if findings.kind == "motion" or (findings.temporal and not storage.is_lossy):
+        return findings
+    if findings.temporal:
+        findings = replace(findings, kind="noise", period=None, moving_share=0, slips=[])
+    return findings
 
 
 def _gathered(spool: Spool, activity: Activity, changes: Changes) -> _Evidence:
@@ -127,6 +148,9 @@ def _spatial(findings: Findings, evidence: _Evidence) -> Findings:
         square = threshold_map(picture, calm, (max(tile), max(tile)), own_step)
         if any(static_match(each) for turned in (square, square.T) for each in (turned, -turned)):
             tile, thresholds = (max(tile), max(tile)), square
+    match = None if thresholds is None else static_match(thresholds)
+    if tile and not match and _may_be_rounding(evidence, tile, step):
+        return replace(findings, spatial=None, is_rounding=True)
     return replace(
         findings,
         spatial=True,
@@ -134,7 +158,18 @@ def _spatial(findings: Findings, evidence: _Evidence) -> Findings:
         step=step,
         channels="".join(CHANNELS[channel] for channel in texture.channels),
         thresholds=thresholds,
-        match=None if thresholds is None else static_match(thresholds),
+        match=match,
+    )
+
+
+def _may_be_rounding(evidence: _Evidence, tile: Tile, step: int) -> bool:
+    """A way through YUV leaves faint, regular stripes in ramps. A dither leaves lone dots."""
+    top = evidence.spool.top
+    is_faint = top >= 255 and step <= 2 * (top + 1) // 256
+    return (
+        is_faint
+        and max(tile) > 4
+        and lone_dots(evidence.cycle_sum, evidence.calm, step) < LEAST_DOTS
     )
 
 
@@ -156,7 +191,7 @@ def _with_source(
     outputs = evidence.signatures * np.uint64(65537) + activity.low
     tile, is_confirmed = _tile_by_code(dithered, codes, outputs, findings)
     del outputs, low, high
-    findings = replace(findings, is_tile_confirmed=is_confirmed, has_source=True)
+    findings = replace(findings, is_tile_confirmed=is_confirmed, has_source=True, is_rounding=False)
     if tile is None and findings.period is None:
         return replace(findings, tile=None, spatial=True, match=None)
 

@@ -20,6 +20,7 @@ from emulator._captures.reader import CaptureReader
 from emulator._inspect.findings import Findings
 from emulator._inspect.framing import framed, unexplained_border
 from emulator._inspect.inspection import Known, inspect_frames
+from emulator._inspect.storage import inexact_storage
 from emulator._reference.input import input_stage
 from emulator._sources.open import SourceOptions, Supplied, is_pattern, open_source
 
@@ -61,9 +62,8 @@ def inspect_capture(
         shown = _shown_picture(source, size, options.input_bits)
     part, shown, region = framed(capture, shown, region)
     frames = watched(_device_frames(part), progress, "Reading", part.known_count)
-    findings = inspect_frames(
-        part.name, frames, Known(shown, options.bits, part.bits), with_pictures
-    )
+    known = Known(shown, options.bits, part.bits, inexact_storage(capture))
+    findings = inspect_frames(part.name, frames, known, with_pictures)
     is_explained = region or (findings.clone and not findings.clone.wrong_samples)
     return replace(
         findings,

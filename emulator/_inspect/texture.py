@@ -12,6 +12,9 @@ import numpy as np
 from emulator._base.arrays import Array
 from emulator._inspect.tiles import Tile, lines_along
 
+LEAST_DOTS = 0.08
+"""What `lone_dots` gives for a dither. White noise has 0.125 and thin text about 0.04."""
+
 _LONGEST = 128
 _NO_WIGGLES, _LEAST_CALM = 2e-4, 0.05
 _DENSE_WIGGLES, _MOSTLY_CALM = 0.14, 0.5
@@ -62,6 +65,21 @@ def find_texture(picture: Array, mask: Array, step: int) -> Texture | None:
                 rows = columns = side
         return Texture((rows, columns), channels)
     return Texture(None, channels) if all(axis.is_dense() for axis in axes) else None
+
+
+def lone_dots(picture: Array, mask: Array, step: int) -> float:
+    """The samples that are a step above all four neighbours, or below all, for each such edge.
+
+    It is 1 for a checkerboard of single pixels, and 0 for stripes.
+    """
+    middle, valid = picture[1:-1, 1:-1], mask[1:-1, 1:-1]
+    sides = [picture[:-2, 1:-1], picture[2:, 1:-1], picture[1:-1, :-2], picture[1:-1, 2:]]
+    total, edges = np.zeros(middle.shape, np.int8), 0
+    for side in sides:
+        gaps = middle - side
+        signs = np.sign(gaps).astype(np.int8) * (valid & (np.abs(gaps) <= step + step // 4))
+        total, edges = total + signs, edges + int(np.count_nonzero(signs))
+    return float(4 * np.count_nonzero(np.abs(total) == 4) / max(1, edges))
 
 
 def threshold_map(picture: Array, mask: Array, tile: Tile, step: int) -> Array:
