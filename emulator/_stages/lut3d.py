@@ -9,9 +9,12 @@ from pydantic import Field
 
 from emulator._base.arrays import Array, rounded, rounded_ratio
 from emulator._base.coords import per_channel
-from emulator._base.fields import Whole, whole
+from emulator._base.fields import ConstraintError, Whole, whole
 from emulator._formats.cube import read_cube_3d
 from emulator._stages.stage import CodeFormat, Context, Rom, Site, Stage, StageSection, StageShader
+
+_NODE_LIMIT = 2**30
+"""Nodes stay below this many codes either side of 0, so that their span fits a shader's int."""
 
 
 class Lut3dSection(StageSection):
@@ -26,7 +29,14 @@ class Lut3dSection(StageSection):
 
     def build(self, site: Site) -> Stage:
         cube = site.read("file", read_cube_3d, self.file)
-        nodes = rounded(site.output.maximum * np.clip(cube.reshape(-1, 3).T, 0, 1))
+        limit = (_NODE_LIMIT - 1) // site.output.maximum
+        if (largest := np.abs(cube).max()) > limit:
+            raise ConstraintError(
+                "file",
+                f"holds a value of size {largest:g}, but with {site.output.bits} bits a cube's "
+                f"values must lie within -{limit:,} and {limit:,}",
+            )
+        nodes = rounded(site.output.maximum * cube.reshape(-1, 3).T)
         return Lut3d(site, len(cube), nodes, mixes_channels=True)
 
 
@@ -34,7 +44,7 @@ class Lut3dSection(StageSection):
 class Lut3d(Stage):
     side: int
     nodes: Array
-    """(3, side³) codes, with red changing fastest."""
+    """(3, side³) codes, with red changing fastest. They may lie outside the output's range."""
 
     def apply(self, codes: Array, context: Context) -> Array:
         top, strides = self.input.maximum, self.side ** np.arange(3)
@@ -50,16 +60,23 @@ class Lut3d(Stage):
         for axis, weight in zip(axes, (first - second, second - third, third), strict=True):
             node = node + strides[axis]
             total += weight * self.nodes[:, node]
-        return rounded_ratio(np.concatenate([total, codes[3:] * self.output.maximum]), top)
+        result = rounded_ratio(np.concatenate([total, codes[3:] * self.output.maximum]), top)
+        return np.clip(result, 0, self.output.maximum)
 
     def shader(self) -> StageShader:
-        return StageShader("lut3d.glsl", self.parameters(), self.tables())
+        lowest = min(0, int(self.nodes.min()))
+        raised = self.nodes - lowest
+        overflows = (int(raised.max()) + 1) * self.input.maximum >= 2**32
+        constants = self.parameters() | {"LOWEST": lowest, "SPLITS_NODES": int(overflows)}
+        return StageShader("lut3d.glsl", constants, {"nodes": raised})
 
     def tables(self) -> dict[str, Array]:
         return {"nodes": self.nodes}
 
     def roms(self) -> list[Rom]:
         meaning = "R G B of each node, with red changing fastest and blue slowest"
+        if self.nodes.min() < 0 or self.nodes.max() > self.output.maximum:
+            return [Rom("", self.nodes.T, 32, tuple("RGB"), f"{meaning}; signed", is_signed=True)]
         return [Rom("", self.nodes.T, self.output.bits, tuple("RGB"), meaning)]
 
     def parameters(self) -> dict[str, int | float]:

@@ -9,7 +9,8 @@ import pytest
 from PIL import Image
 
 from emulator import Emulator, EmulatorWarning, InputError, load_profile
-from tests.support.data import SAMPLES, csv_text, flat, needs_samples, noise, write
+from emulator._tables.build import load_tables
+from tests.support.data import SAMPLES, csv_text, flat, needs_samples, noise, stage_of, write
 
 pytestmark = pytest.mark.parametrize("backend", ["gpu", "cpu"])
 
@@ -82,9 +83,36 @@ def cube_file(nodes, more=""):
     )
 
 
-@pytest.mark.parametrize(("side", "n", "bits"), [(2, 8, 8), (5, 6, 16), (17, 14, 16), (33, 10, 7)])
-def test_lut3d_by_its_definition_and_by_opencolorio(backend, side, n, bits):
-    nodes = np.random.default_rng(side).random((side, side, side, 3)).round(6)
+def by_opencolorio(path, fractions):
+    """What it makes of RGB fractions, clipped as a display would."""
+    if sys.version_info >= (3, 15):
+        pytest.skip("OpenColorIO has no wheels for this Python")
+    import PyOpenColorIO
+
+    PyOpenColorIO.ClearAllCaches()
+    transform = PyOpenColorIO.FileTransform(
+        str(path.absolute()), interpolation=PyOpenColorIO.INTERP_BEST
+    )
+    pixels = fractions.astype(np.float32)
+    processor = PyOpenColorIO.Config.CreateRaw().getProcessor(transform)
+    processor.getDefaultCPUProcessor().applyRGB(pixels)
+    return pixels.clip(0, 1)
+
+
+@pytest.mark.parametrize(
+    ("side", "n", "bits", "low", "high"),
+    [
+        (2, 8, 8, 0, 1),
+        (5, 6, 16, 0, 1),
+        (17, 14, 16, 0, 1),
+        (33, 10, 7, 0, 1),
+        (3, 8, 8, -0.5, 1.5),
+        (9, 10, 12, -2, 1),
+        (5, 14, 16, -4, 5),
+    ],
+)
+def test_lut3d_by_its_definition_and_by_opencolorio(backend, side, n, bits, low, high):
+    nodes = np.random.default_rng(side).uniform(low, high, (side, side, side, 3)).round(6)
     top, full = 2**bits - 1, 2**n - 1
     image = noise(20, 30, 3, top=full)
     image[:3, :9] = np.array(np.meshgrid(*[[0, 5, full]] * 3)).reshape(3, 3, 9).transpose(1, 2, 0)
@@ -98,22 +126,47 @@ def test_lut3d_by_its_definition_and_by_opencolorio(backend, side, n, bits):
         for weight, axis in zip(weights, [*order, 0], strict=True):
             total += weight * np.floor(top * nodes[at[2], at[1], at[0]] + 0.5).astype(int)
             at[axis] += 1
-        return [half_up(Fraction(int(each), full)) for each in total]
+        return [min(max(half_up(Fraction(int(each), full)), 0), top) for each in total]
 
     assert result.reshape(-1, 3).tolist() == list(map(one, image.reshape(-1, 3).tolist()))
-    if sys.version_info >= (3, 15):
-        pytest.skip("OpenColorIO has no wheels for this Python")
-    import PyOpenColorIO
+    assert np.abs(result - top * by_opencolorio(cube_file(nodes), image / full)).max() <= 1
 
-    PyOpenColorIO.ClearAllCaches()
-    transform = PyOpenColorIO.FileTransform(
-        str(cube_file(nodes).absolute()), interpolation=PyOpenColorIO.INTERP_TETRAHEDRAL
-    )
-    theirs = (image / full).astype(np.float32)
-    PyOpenColorIO.Config.CreateRaw().getProcessor(transform).getDefaultCPUProcessor().applyRGB(
-        theirs
-    )
-    assert np.abs(result - top * theirs).max() <= 1
+
+def grey_cube(*levels):
+    """A cube that puts each channel through the same nodes."""
+    return cube_file(np.stack(np.meshgrid(*[levels] * 3, indexing="ij")[::-1], axis=-1))
+
+
+def test_a_cube_is_clipped_after_interpolating(backend):
+    panel = alone(backend, "lut3d", file=grey_cube(-0.2, 0.5, 1.2))
+    assert [ramp_through(panel)[v][0] for v in (0, 36, 64, 191, 255)] == [0, 0, 39, 217, 255]
+
+
+@pytest.mark.parametrize("reach", [1, 1.001, 16384])
+def test_the_largest_sums_of_a_cube_are_exact(backend, reach):
+    more = {"pipeline": ["lut", "lut3d"], "lut": {"curve": 1.0, "bits": 16}}
+    panel = alone(backend, "lut3d", 14, more, file=grey_cube(1 - reach, reach), bits=16)
+    ramp = np.arange(2**14).reshape(128, 128)
+    codes = panel.render(ramp, stage="lut").astype(np.int64)
+    low, high = half_up(65535 * (1 - reach)), half_up(65535 * reach)
+    expected = ((65535 - codes) * low + codes * high + 32767) // 65535
+    assert np.array_equal(panel.render(ramp, stage="drive"), expected.clip(0, 65535))
+
+
+def test_a_cube_outside_the_range_is_exported_with_signs(backend):
+    for levels, form in (((0, 1), (0, 255, 8, False)), ((-0.2, 1.2), (-51, 306, 32, True))):
+        settings = {"pipeline": ["lut3d"], "lut3d.file": grey_cube(*levels)}
+        (rom,) = stage_of(load_tables("ideal", settings), "lut3d").roms()
+        assert (rom.values.min(), rom.values.max(), rom.bits, rom.is_signed) == form
+
+
+@pytest.mark.parametrize("domain", ["", "DOMAIN_MIN -0.5 0 0.25\nDOMAIN_MAX 1.5 2 0.75\n"])
+def test_a_1d_cube_outside_the_range_by_opencolorio(backend, domain):
+    rows = np.random.default_rng(0).uniform(-1.5, 2.5, (9, 3)).round(6)
+    file = write("t.cube", f"LUT_1D_SIZE 9\n{domain}" + csv_text(rows, "", " "))
+    result = np.array(ramp_through(alone(backend, "lut", file=file, bits=12)))
+    theirs = by_opencolorio(file, np.arange(256).repeat(3).reshape(-1, 3) / 255)
+    assert np.abs(result - 4095 * theirs).max() <= 0.51
 
 
 @pytest.mark.parametrize(
@@ -123,6 +176,7 @@ def test_lut3d_by_its_definition_and_by_opencolorio(backend, side, n, bits):
         ("LUT_3D_SIZE 2\n0 0 0\n", "has 1 rows; LUT_3D_SIZE needs 8"),
         ("LUT_3D_SIZE 2\nDOMAIN_MAX 2 2 2\n" + "0 0 0\n" * 8, "domain"),
         ("LUT_3D_SIZE 2\nLUT_3D_INPUT_RANGE -1 1\n" + "0 0 0\n" * 8, "domain"),
+        ("LUT_3D_SIZE 2\n" + "0 0 -1e30\n" * 8, "must lie within -4,210,752 and"),
         ("LUT_1D_SIZE 2\nLUT_3D_SIZE 2\n" + "0 0 0\n" * 10, "shaper"),
     ],
 )
