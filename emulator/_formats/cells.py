@@ -33,6 +33,14 @@ def trimmed(cell: str) -> str:
     return cell.strip("' ") if is_quoted else cell
 
 
+def unmerged(cells: list[str]) -> list[str]:
+    """Each empty cell takes the one before it, since a merged cell is saved only once."""
+    filled: list[str] = []
+    for cell in cells:
+        filled.append(cell or (filled[-1] if filled else ""))
+    return filled
+
+
 def unit_named(text: str) -> str:
     """Our name for the unit that `text` is, or nothing."""
     return next((unit for unit, form in _UNITS.items() if re.fullmatch(form, text, re.I)), "")

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from emulator._base.arrays import Array
+from emulator._formats.channel_labels import channel_labels
 from emulator._formats.delimited import read_table
 from emulator._formats.headings import Role
 from emulator._formats.photometry import (
@@ -12,8 +13,7 @@ from emulator._formats.photometry import (
     grey_column,
     luminance_column,
     plain_ramp,
-    take_drive,
-    take_unnamed_drive,
+    take_patches,
 )
 from emulator._formats.reading import Reading, names
 from emulator._formats.table import Column
@@ -28,7 +28,9 @@ def read_curve(path: Path) -> Array:
     """Rows of drive and one, three or four transmittances, each rising from 0 to 1."""
     reading = Reading(read_table(path))
     drive_in, light_in = plain_ramp(reading) or _by_heading(reading) or _by_position(reading)
-    drive = take_drive(reading, drive_in) if drive_in else take_unnamed_drive(reading, light_in)
+    labels = channel_labels(reading) if len(drive_in) < 3 and len(light_in) == 1 else None
+    # The ramp of a single channel serves as the curve of all three.
+    drive = take_patches(reading, drive_in, light_in, labels if labels and labels.differ else None)
     meaning = {1: "the luminance", 3: "the light of R, G, B", 4: "the light of R, G, B, W"}
     reading.take(light_in, meaning[len(light_in)])
     if np.ptp(drive, axis=1).any():

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from emulator._base import limits
 from emulator._base.errors import InputError, quoted
-from emulator._formats.cells import is_whole_number, looks_numeric, trimmed, unit_named
+from emulator._formats.cells import is_whole_number, looks_numeric, trimmed, unit_named, unmerged
 from emulator._formats.headings import channel_order, is_only_heading, is_only_unit, read_heading
 from emulator._formats.table import Table
 from emulator._formats.text import NO_COMMENTS, Line, check_count, is_number, read_lines
@@ -249,10 +249,7 @@ def _groups(row: _Row, width: int) -> list[str]:
     is_placed = len(named) > 1 or (named and not row.cells[0])
     if not is_placed or len(row.cells) > width or not all(map(is_only_heading, named)):
         return []
-    groups: list[str] = []
-    for cell in row.cells + [""] * (width - len(row.cells)):
-        groups.append(cell or (groups[-1] if groups else ""))
-    return groups
+    return unmerged(row.cells + [""] * (width - len(row.cells)))
 
 
 def _joined(upper: list[str], lower: list[str]) -> list[str]:

@@ -35,13 +35,13 @@ class Role(Enum):
 
 
 _ROLE_OF = {word: role for role in Role for word in role.value.split()}
-_CHANNEL_WORDS = {
+CHANNEL_WORDS = {
     "R": "r red rot rouge rojo 红 紅 赤",
     "G": "g green grn grün gr\ufffdn gruen vert verde 绿 綠 緑",
     "B": "b blue blu blau bleu azul 蓝 藍 青",
     "W": "w white weiß weiss blanc blanco 白",
 }
-_CHANNEL_OF = {word: name for name, words in _CHANNEL_WORDS.items() for word in words.split()}
+_CHANNEL_OF = {word: name for name, words in CHANNEL_WORDS.items() for word in words.split()}
 _TARGET = {"target", "tgt", "ideal", "expected", "desired", "reference", "ref", "nominal", "spec"}
 _MEASURED = {"measured", "meas", "measurement", "actual", "reading", "run", "trial"}
 _RELATIVE = {"normalized", "normalised", "norm", "relative", "rel", "max", "ymax", "lmax"}

@@ -7,6 +7,7 @@ import numpy as np
 
 from emulator._base.arrays import Array
 from emulator._formats.cells import PERCENT
+from emulator._formats.channel_labels import channel_labels
 from emulator._formats.headings import Role
 from emulator._formats.lut_codes import knot_counts
 from emulator._formats.photometry import is_full_scale
@@ -48,6 +49,12 @@ def take_lut_columns(reading: Reading, entries: int) -> LutColumns:
         lines = [line for line in reading.table.lines for _ in range(block.shape[1])]
         return LutColumns(None, block.reshape(-1, 1), "", lines)
     input_in, output_in = _by_channel(reading) or _by_role(reading) or _by_position(reading)
+    labels = channel_labels(reading) if len(output_in) == 1 else None
+    if labels and labels.differ:
+        raise reading.error(
+            f"{labels.column.name} puts several channels in one column. "
+            "Give R, G and B a column each."
+        )
     inputs, order = None, np.arange(len(output_in[0].cells))
     if input_in:
         inputs = _take_input(reading, input_in, entries)

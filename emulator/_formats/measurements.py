@@ -9,6 +9,7 @@ from emulator._base.arrays import Array
 from emulator._base.errors import InputError
 from emulator._formats.cells import FOOT_LAMBERTS, PERCENT
 from emulator._formats.cgats import read_cgats
+from emulator._formats.channel_labels import channel_labels
 from emulator._formats.delimited import read_table
 from emulator._formats.headings import Role
 from emulator._formats.lut import Fractions, calibration_curves
@@ -17,8 +18,7 @@ from emulator._formats.photometry import (
     drive_columns,
     luminance_column,
     plain_ramp,
-    take_drive,
-    take_unnamed_drive,
+    take_patches,
 )
 from emulator._formats.reading import Reading, names
 from emulator._formats.table import Column
@@ -65,7 +65,8 @@ def read_ti3(path: Path) -> Measurements:
 def read_measurement_table(path: Path) -> Measurements:
     reading = Reading(read_table(path))
     drive_in, light_in = plain_ramp(reading) or _by_heading(reading) or _by_position(reading)
-    drive = take_drive(reading, drive_in) if drive_in else take_unnamed_drive(reading, light_in)
+    labels = channel_labels(reading) if len(drive_in) < 3 else None
+    drive = take_patches(reading, drive_in, light_in, labels)
     rgb = np.broadcast_to(drive, (len(drive), 3))
     has_colour = len(light_in) == 3
     if not has_colour:

@@ -8,6 +8,7 @@ import numpy as np
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError
 from emulator._formats.cells import PERCENT
+from emulator._formats.channel_labels import ChannelLabels
 from emulator._formats.headings import Role
 from emulator._formats.reading import Reading, names
 from emulator._formats.table import Column
@@ -23,7 +24,22 @@ def is_full_scale(value: float) -> bool:
     return value == 100 or any(value == 2**bits - 1 for bits in range(1, 17))
 
 
-def take_drive(reading: Reading, columns: list[Column]) -> Array:
+def take_patches(
+    reading: Reading, drive: list[Column], light: list[Column], labels: ChannelLabels | None
+) -> Array:
+    """The drive of each row from 0 to 1: (rows, 1) for greys, or else (rows, 3)."""
+    if labels:
+        reading.take_labels(labels.column, "the channel")
+    unused = reading.unused
+    levels = _take_drive(reading, drive) if drive else _take_unnamed_drive(reading, light)
+    if labels and reading.unused == unused:
+        raise reading.error(
+            f'{labels.column.name} names the channels, but no heading says "drive" or "level".'
+        )
+    return levels * labels.lit if labels else levels
+
+
+def _take_drive(reading: Reading, columns: list[Column]) -> Array:
     """(rows, columns) from 0 to 1."""
     codes = reading.take(columns, "the drive")
     span = _span(columns)
@@ -96,7 +112,7 @@ def drive_columns(reading: Reading, light: list[Column]) -> list[Column]:
     return [grey]
 
 
-def take_unnamed_drive(reading: Reading, light: list[Column]) -> Array:
+def _take_unnamed_drive(reading: Reading, light: list[Column]) -> Array:
     """Where no heading names the drive: the one column that is left, or else even steps."""
     reading.check_labels()
     rest = [each for each in reading.free() if each not in light]
@@ -107,7 +123,7 @@ def take_unnamed_drive(reading: Reading, light: list[Column]) -> Array:
         raise reading.error(f'no heading says "drive", and {names(rest)} cannot be taken for it.')
     spanning = [each for each in counters if _span([each]) == (each.values[0], each.values[-1])]
     if left or spanning:
-        return take_drive(reading, left or spanning[:1])
+        return _take_drive(reading, left or spanning[:1])
     reading.remark("the rows are taken as even steps from black to white")
     return np.linspace(0, 1, len(light[0].cells))[:, np.newaxis]
 

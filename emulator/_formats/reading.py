@@ -53,6 +53,9 @@ class Reading:
             self.remark("unknown headings go by position")
         return np.column_stack([column.values for column in columns])
 
+    def take_labels(self, column: Column, meaning: str) -> None:
+        self._taken[column] = meaning
+
     def channels(self, columns: Iterable[Column]) -> list[Column]:
         """Those headed R, G, B and perhaps W, in that order; or none."""
         found: dict[str, list[Column]] = {}

@@ -298,9 +298,9 @@ def test_a_curve_for_each_channel(case, note):
     check_note(note(), case[1])
 
 
-def test_channels_told_apart_by_a_label_are_not_averaged():
-    text = greys("channel,gray,Y", "R,{v},{r}") + greys("", "B,{v},{p}")
-    with pytest.raises(InputError, match=r"no repeats.*'channel'"):
+def test_ramps_told_apart_by_a_label_are_not_averaged():
+    text = greys("unit,gray,Y", "left,{v},{r}") + greys("", "right,{v},{p}")
+    with pytest.raises(InputError, match=r"no repeats.*'unit'"):
         read_curve(write("a.csv", text))
 
 
