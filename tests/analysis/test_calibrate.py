@@ -132,6 +132,30 @@ def test_readings_without_white_are_refused():
         read_ti3(write("a.ti3", files.ti3(RGB[:20], light(RGB[:20]))))
 
 
+def calibrated(cli, rgb, xyz, status=0):
+    text = csv_text(np.column_stack([(255 * rgb).round(), 200 * xyz]), "R,G,B,X,Y,Z")
+    return cli("calibrate -o a.toml --model-only", write("a.csv", text), status=status)
+
+
+def test_a_fit_that_cannot_be_believed_is_refused(cli):
+    mixed_up = np.vstack([RGB[:32, ::-1], RGB[32:]])
+    assert "the mean dE2000 is" in calibrated(cli, RGB, light(mixed_up), 2).err
+    # Green is listed as white, among so many good greys that the mean is small.
+    greys = np.linspace(0, 1, 52)[:, None].repeat(3, 1)
+    listed, shown = np.vstack([greys, np.ones((1, 3))]), np.vstack([greys, [[0, 1, 0]]])
+    assert "the dE2000 at white is" in calibrated(cli, listed, light(shown), 2).err
+    assert not Path("a.toml").exists()
+
+
+def test_a_doubtful_fit_says_so(cli):
+    assert "The model " not in calibrated(cli, RGB, light(RGB)).out
+    slipped = light(RGB) * np.where((RGB == [1, 1, 0]).all(axis=1, keepdims=True), 0.3, 1)
+    said = calibrated(cli, RGB, slipped).out
+    assert "misses 1 of 82" in said and "100%, 100%, 0%" in said and "poorly" not in said
+    noisy = light(RGB) * np.where(RGB == 1, 1, np.random.default_rng(0).normal(1, 0.06, RGB.shape))
+    assert "fits poorly" in calibrated(cli, RGB, noisy).out
+
+
 def test_an_edid_and_an_icc_profile(cli):
     assert (
         "not a measurement"

@@ -123,7 +123,7 @@ CASES = {
         lambda path: read_display(path, False),
     ),
     "mab.icc": (
-        files.icc(b"Lab ", A2B0=files.icc_lut(b"mAB ", b"Lab ", 2), **files.NO_MATRIX),
+        files.icc(b"Lab ", A2B0=files.icc_lut(b"mAB ", b"Lab ", 3), **files.NO_MATRIX),
         lambda path: read_display(path, False),
     ),
     "curve.csv": (

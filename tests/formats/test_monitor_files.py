@@ -135,6 +135,15 @@ def test_an_icc_table_agrees_with_little_cms(kind, space):
     assert inside == pytest.approx(linear, abs=0.008)
 
 
+def test_an_icc_table_whose_channels_do_not_add_up_is_refused():
+    table = bytearray(files.icc_lut(b"mft2", b"XYZ ", 2))
+    nodes = 52 + 3 * 512  # After the header and the input curves. Yellow and cyan become black.
+    for node in (3, 6):
+        table[nodes + 6 * node : nodes + 6 * node + 6] = bytes(6)
+    with pytest.raises(InputError, match="does not fit a model"):
+        read_display(write("a.icc", files.icc(A2B0=bytes(table), **files.NO_MATRIX)), False)
+
+
 def test_the_table_overrules_a_matrix_that_differs():
     def display(**tags):
         curves = dict.fromkeys(["rTRC", "gTRC", "bTRC"], b"para" + bytes(8) + files.fixed(2.2))

@@ -6,8 +6,13 @@ from typing import Any
 import numpy as np
 
 from emulator._base.arrays import Array
+from emulator._base.errors import InputError
 
 CURVE_DRIVES = np.linspace(0, 1, 256)
+
+_POOR_DELTA_E, _REFUSED_DELTA_E = 2, 5
+"""Limits of a model's mean error. The real displays that we have readings of stay below 1."""
+_STRAY_DELTA_E = 10
 
 
 @dataclass
@@ -20,3 +25,28 @@ class DisplayModel:
     notes: list[str] = field(default_factory=list)
     """What the model is of, what it assumes, and how well it fits."""
     fit_errors: Array | None = None
+
+
+def judge_fit(errors: Array, patches: Array, name: str, advice: str) -> list[str]:
+    """Refuse a model that is too far from its source, and return notes on a doubtful one.
+
+    `errors` is the CIEDE2000 of each patch, and `patches` (count, 3) their drives from 0 to 1.
+    """
+    # White sets the luminance of the whole profile, so good greys must not hide a wrong one.
+    at_white = np.median(errors[(patches > 0.9999).all(axis=1)])
+    for what, error in (("mean dE2000", errors.mean()), ("dE2000 at white", at_white)):
+        if not error <= _REFUSED_DELTA_E:
+            raise InputError(
+                f"{name} does not fit a model of three primaries and three curves: the {what} is "
+                f"{error:.1f}, and the limit is {_REFUSED_DELTA_E}. {advice}"
+            )
+    notes = []
+    if errors.mean() > _POOR_DELTA_E:
+        notes.append(f"The model fits poorly, with a mean dE2000 above {_POOR_DELTA_E}. {advice}")
+    if strays := int((errors > _STRAY_DELTA_E).sum()):
+        worst = ", ".join(f"{drive:.0%}" for drive in patches[errors.argmax()])
+        notes.append(
+            f"The model misses {strays} of {len(errors)} patches by a dE2000 of more than "
+            f"{_STRAY_DELTA_E}. The worst has R, G and B at {worst}."
+        )
+    return notes

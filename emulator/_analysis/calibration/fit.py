@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import least_squares
 
-from emulator._analysis.calibration.display import CURVE_DRIVES, DisplayModel
+from emulator._analysis.calibration.display import CURVE_DRIVES, DisplayModel, judge_fit
 from emulator._analysis.colours import SRGB_XYZ, chromaticity, delta_e, delta_e_residuals
 from emulator._base.arrays import Array
 from emulator._base.curves import with_leak
@@ -17,6 +17,10 @@ _KNOTS = np.linspace(0, 1, _SEGMENTS + 1)
 _SMOOTHNESS = 1.5
 _MAX_PATCHES = 3000
 _DEFAULT_NITS = 250.0
+_ADVICE = (
+    "Check that the columns are what their headings say, and that all rows are of one display "
+    "in one mode."
+)
 
 
 @dataclass(frozen=True)
@@ -65,6 +69,7 @@ def fit_display(readings: Measurements, name: str, native: bool) -> DisplayModel
     if np.abs(eight_bit - readings.rgb).max() > 1e-4:
         attempts.append(eight_bit)
     errors, model = min(map(attempt, attempts), key=lambda each: each[0].mean())
+    doubts = judge_fit(errors, readings.rgb, name, _ADVICE)
 
     full = model.primaries.sum(axis=0)
     panel = {
@@ -96,7 +101,7 @@ def fit_display(readings: Measurements, name: str, native: bool) -> DisplayModel
     if readings.rgb.max(axis=1).min() > 0.05:
         notes.append("Black was not measured, so the contrast is extrapolated.")
     curves = model.curves(np.tile(CURVE_DRIVES[:, np.newaxis], 3))
-    return DisplayModel(f"From {name}: {subject}", panel, curves, notes, errors)
+    return DisplayModel(f"From {name}: {subject}", panel, curves, notes + doubts, errors)
 
 
 def _merged(drive: Array, xyz: Array) -> tuple[Array, Array]:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from emulator._analysis.calibration.display import CURVE_DRIVES, DisplayModel
+from emulator._analysis.calibration.display import CURVE_DRIVES, DisplayModel, judge_fit
 from emulator._analysis.colours import adaptation_matrix, chromaticity, colour_cube, delta_e
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError
@@ -36,7 +36,7 @@ class _Shaper:
 
 
 def icc_display(icc: IccProfile) -> DisplayModel:
-    shaper, source = _shaper(icc)
+    shaper, source, doubts = _shaper(icc)
     primaries = _unadapted(icc, shaper.primaries)
     light = np.maximum.accumulate(shaper.light.clip(min=0))
     if (light[-1] <= light[0]).any() or (primaries.sum(axis=1) <= 0).any():
@@ -50,7 +50,7 @@ def icc_display(icc: IccProfile) -> DisplayModel:
     subject = "the display"
     if icc.has("vcgt"):
         subject += " with its calibration table (vcgt) loaded"
-    notes = [f"The profile describes {subject}, as the ICC profile's {source}."]
+    notes = [f"The profile describes {subject}, as the ICC profile's {source}.", *doubts]
     if (light[0] > _ROUNDED_BLACK).all():
         panel["contrast"] = (light[-1] / light[0]).round(2).tolist()
     else:
@@ -61,20 +61,26 @@ def icc_display(icc: IccProfile) -> DisplayModel:
     return DisplayModel(f"From {icc.path.name}: {subject}", panel, curves, notes)
 
 
-def _shaper(icc: IccProfile) -> tuple[_Shaper, str]:
-    """The model, and the words for its source. The table rules, as it does in colour management."""
+def _shaper(icc: IccProfile) -> tuple[_Shaper, str, list[str]]:
+    """The model, the words for its source, and notes on its fit.
+
+    A table overrules the matrix, as it does in colour management.
+    """
     tag = lut_tag(icc)
     if tag is None:
-        return _from_matrix(icc), "matrix and curves do"
+        return _from_matrix(icc), "matrix and curves do", []
     xyz = lut_xyz(icc, tag, _PATCHES)
     has_matrix = all(map(icc.has, _MATRIX_TAGS))
     if has_matrix and (matrix := _from_matrix(icc)).errors(xyz).max() < _SAME_DELTA_E:
-        return matrix, f"matrix and curves do, which agree with its {tag} table"
+        return matrix, f"matrix and curves do, which agree with its {tag} table", []
     shaper = _from_table(icc, tag)
-    source = f"{tag} table does, to a mean dE2000 of {shaper.errors(xyz).mean():.2f}"
+    errors = shaper.errors(xyz)
+    advice = f"Its {tag} table may be damaged, or be of a device whose channels do not add up."
+    doubts = judge_fit(errors, _PATCHES, icc.path.name, advice)
+    source = f"{tag} table does, to a mean dE2000 of {errors.mean():.2f}"
     if has_matrix:
         source += ". Its matrix says otherwise and is not used"
-    return shaper, source
+    return shaper, source, doubts
 
 
 def _from_matrix(icc: IccProfile) -> _Shaper:
