@@ -58,13 +58,13 @@ def read_overdrive_table(path: Path, bits: int) -> Array:
             "An overdrive table has a row for each previous code: transpose it."
         )
     values = _numbers(table, columns)
-    side = next((each for each in _sides(bits) if set(values.shape) <= {each, each + 1}), None)
+    has_row_headings = _has_corner(table)
+    rows, width = len(values), values.shape[1] - has_row_headings
+    widths = (0,) if has_row_headings else (0, 1)
+    side = next((n for n in _sides(bits) if rows - n in (0, 1) and width - n in widths), None)
     if side is None:
-        raise InputError(
-            f"{path} has {len(values)} rows of {values.shape[1]} numbers. An overdrive table is "
-            f"square, with 2^k + 1 codes a side, such as 9, 17 or 33, and at most {2**bits + 1}."
-        )
-    top, left = len(values) - side, values.shape[1] - side
+        raise _misshapen(path, rows, width, bits, "the headings" if has_row_headings else "")
+    top, left = rows - side, values.shape[1] - side
     if top:
         _check_knots(path, "first row", values[0, left:], bits)
     if left:
@@ -75,10 +75,40 @@ def read_overdrive_table(path: Path, bits: int) -> Array:
     elif table.has_headings or table.skipped:
         inform(f"{path}: read its columns as the targets, from black up{_passed(table)}.")
     codes = values[top:, left:]
+    _check_holds_no_headings(codes, path, bits)
     if len(wrong := np.argwhere((codes < 0) | (codes > 2**bits) | (codes != np.floor(codes)))):
         row, column = wrong[0]
         raise table.lines[top + row].error(f"{codes[row, column]:g} is not a {bits}-bit code.")
     return codes.astype(np.int64)
+
+
+def _misshapen(path: Path, rows: int, columns: int, bits: int, besides: str = "") -> InputError:
+    return InputError(
+        f"{path} is {rows}×{columns}: it has {rows} rows of {columns} numbers"
+        f"{f' besides {besides}' if besides else ''}. An overdrive table is square, with 2^k + 1 "
+        f"codes a side, such as 9, 17 or 33, and at most {2**bits + 1}."
+    )
+
+
+def _check_holds_no_headings(codes: Array, path: Path, bits: int) -> None:
+    """A table that has lost a row or a column is square again if its headings count as data."""
+    side, row, column = len(codes), codes[0], codes[:, 0]
+    knots = np.minimum(_knots(side, bits), 2**bits - 1)
+    # The first row may well be the knots, if nothing is added to a rise from black. It is a heading
+    # if the codes that stay as they are lie one row below the diagonal. A column is judged alike.
+    on, below, above = (
+        float(np.abs(codes.diagonal(shift) - knots[: side - abs(shift)]).mean())
+        for shift in (0, -1, 1)
+    )
+    has_top = _runs_like_headings(row, knots) and 2 * below < on
+    has_left = _runs_like_headings(column, knots) and above < on
+    # With both headings, the corner comes first and the last knot is missing.
+    if side > 3 and all(_runs_like_headings(each[1:], knots[:-1]) for each in (row, column)):
+        has_top = has_left = True
+    if has_top or has_left:
+        which = listed(["row"] * has_top + ["column"] * has_left)
+        besides = f"its first {which}, which can only be headings"
+        raise _misshapen(path, side - has_top, side - has_left, bits, besides)
 
 
 def _check_shape(shape: tuple[int, ...], name: object) -> None:
@@ -94,11 +124,27 @@ def _sides(bits: int) -> list[int]:
     return [2**k + 1 for k in range(bits, -1, -1)]
 
 
+def _knots(side: int, bits: int) -> Array:
+    return np.arange(side) * 2**bits // (side - 1)
+
+
+def _runs_like_headings(given: Array, knots: Array) -> bool:
+    """Whether these are the knots' codes, or count them. Three numbers may count by chance."""
+    return _are_codes(given, knots) or (len(given) > 3 and _are_counts(given))
+
+
+def _are_codes(given: Array, knots: Array) -> bool:
+    """The last knot may be given as the top code."""
+    return bool(np.abs(given - knots).max() <= 1)
+
+
+def _are_counts(given: Array) -> bool:
+    return bool((np.diff(given) == 1).all())
+
+
 def _check_knots(path: Path, what: str, given: Array, bits: int) -> None:
-    """Headings are the knots' codes, or count them. The last may be the top code."""
-    counts = np.arange(len(given))
-    knots = counts * 2**bits // counts[-1]
-    if np.abs(given - knots).max() > 1 and not np.array_equal(given - given[0], counts):
+    knots = _knots(len(given), bits)
+    if not _are_codes(given, knots) and not _are_counts(given):
         raise InputError(
             f"{path}: its {what} runs {given[0]:g}, {given[1]:g} ... {given[-1]:g}, but the knots "
             f"of {bits}-bit codes are {knots[0]}, {knots[1]} ... {knots[-1]}."
@@ -113,15 +159,21 @@ def _numbers(table: Table, columns: list[Column]) -> Array:
     return np.column_stack([column.values for column in columns])
 
 
+def _has_corner(table: Table) -> bool:
+    """Whether the first heading is a grid's corner, so that row headings stand below it."""
+    corner, *others = (column.heading.text for column in table.columns)
+    if not others or is_whole_number(corner):
+        return False
+    return "\\" in corner or all(map(is_whole_number, others))
+
+
 def _is_row_index(table: Table, column: Column) -> bool:
     """First, and under a grid's corner; or counting, under "index" or pandas' empty heading."""
     first, *rest = table.columns
     if column is not first or not rest or not table.has_headings:
         return False
-    corner = first.heading.text
-    if not is_whole_number(corner) and all(is_whole_number(each.heading.text) for each in rest):
-        return True
-    return corner.lower() in ("", "#", "i", "index", "address") and first.counts_rows
+    is_index = first.heading.text.lower() in ("", "#", "i", "index", "address")
+    return _has_corner(table) or (is_index and first.counts_rows)
 
 
 def _warn_of_gaps(table: Table, columns: list[Column]) -> None:
