@@ -10,11 +10,12 @@ import numpy as np
 from emulator._base import limits
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError, inform, quoted, warn
+from emulator._formats.c_arrays import CArray, arrays_in, only_array
 from emulator._formats.cells import is_whole_number
-from emulator._formats.delimited import read_table
+from emulator._formats.delimited import table_in
 from emulator._formats.npy import open_npy
 from emulator._formats.table import Column, Table
-from emulator._formats.text import listed
+from emulator._formats.text import NO_COMMENTS, listed, read_lines
 
 _TARGET_FIRST = re.compile(r"(?i)\W*(?:target|to|current|end|new|next)\b.*[/\\]")
 """A corner such as "target\\previous", which says that the rows are the targets."""
@@ -26,8 +27,10 @@ def read_integer_table(path: Path) -> Array:
         file = open_npy(path)
         _check_shape(file.shape, path)
         values = file.whole()
+    elif arrays := arrays_in(lines := read_lines(path, NO_COMMENTS)):
+        values = only_array(arrays, lambda _: True, "the table").values
     else:
-        table = read_table(path)
+        table = table_in(lines, path)
         columns = [column for column in table.columns if not _is_row_index(table, column)]
         values = _numbers(table, columns)
         _warn_of_gaps(table, columns)
@@ -50,7 +53,9 @@ def checked_integer_table(values: Array, name: object) -> Array:
 
 def read_overdrive_table(path: Path, bits: int) -> Array:
     """(2^k + 1)² codes: a row for each previous code, and a column for each target."""
-    table = read_table(path)
+    lines = read_lines(path, NO_COMMENTS)
+    arrays = arrays_in(lines)
+    table = _overdrive_array(arrays, path, bits) if arrays else table_in(lines, path)
     columns, corner = table.columns, table.columns[0].heading.text
     if _TARGET_FIRST.match(corner):
         raise InputError(
@@ -80,6 +85,20 @@ def read_overdrive_table(path: Path, bits: int) -> Array:
         row, column = wrong[0]
         raise table.lines[top + row].error(f"{codes[row, column]:g} is not a {bits}-bit code.")
     return codes.astype(np.int64)
+
+
+def _overdrive_array(arrays: list[CArray], path: Path, bits: int) -> Table:
+    """A flat array holds one row after another, however its lines are broken."""
+    sizes = [side**2 for side in _sides(bits)]
+    array = only_array(arrays, lambda each: each.values.size in sizes, "the overdrive table")
+    values = array.values.squeeze()
+    side = math.isqrt(values.size)
+    if values.ndim != 2 and (values.ndim != 1 or side**2 != values.size):
+        raise InputError(
+            f"{path}: {array.label} is not one square table. An overdrive table has 2^k + 1 codes "
+            "a side, such as 17×17, which is 289 in all."
+        )
+    return array.reshaped(*(values.shape if values.ndim == 2 else (side, side))).as_table([])
 
 
 def _misshapen(path: Path, rows: int, columns: int, bits: int, besides: str = "") -> InputError:

@@ -8,10 +8,12 @@ import numpy as np
 from emulator._base.arrays import Array, with_channels
 from emulator._base.errors import InputError
 from emulator._formats import icc, rom
+from emulator._formats.c_arrays import arrays_in
 from emulator._formats.cells import PERCENT
 from emulator._formats.cgats import CgatsTable, read_cgats
 from emulator._formats.cube import read_cube
-from emulator._formats.delimited import read_table
+from emulator._formats.delimited import table_in
+from emulator._formats.lut_arrays import lut_in_arrays
 from emulator._formats.lut_codes import (
     checked_codes,
     knot_counts,
@@ -20,7 +22,9 @@ from emulator._formats.lut_codes import (
     shortfall,
 )
 from emulator._formats.lut_columns import take_lut_columns
+from emulator._formats.memory import Memory
 from emulator._formats.reading import Reading
+from emulator._formats.text import NO_COMMENTS, read_lines
 
 _CAL_FIELDS = ("RGB_I", "RGB_R", "RGB_G", "RGB_B")
 _LARGEST_FRACTION = 2.0
@@ -56,7 +60,12 @@ def read_lut(path: Path, entries: int, bits: int) -> Array | Fractions:
         return Fractions.of(icc.IccProfile(path).video_card_table())
     if suffix in rom.SUFFIXES:
         return rom_codes(rom.read_rom(path), entries, bits)
-    reading = Reading(read_table(path))
+    lines = read_lines(path, NO_COMMENTS)
+    arrays = arrays_in(lines)
+    content = lut_in_arrays(arrays, lines, entries) if arrays else table_in(lines, path)
+    if isinstance(content, Memory):
+        return rom_codes(content, entries, bits)
+    reading = Reading(content)
     lut = _from_table(reading, entries, bits)
     reading.report()
     return lut

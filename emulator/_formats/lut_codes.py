@@ -86,7 +86,7 @@ def _row_count(memory: Memory, entries: int) -> int:
 
 def _likeliest(layouts: list[_Layout], memory: Memory, bits: int) -> _Layout:
     fitting = [layout for layout in layouts if layout.codes.max() <= 2**bits]
-    curves = [layout for layout in fitting if _is_curves(layout.codes)]
+    curves = [layout for layout in fitting if is_curves(layout.codes)]
     stated = [layout for layout in fitting if layout.is_stated]
     if memory.is_bytes:  # Nothing makes one byte order likelier than the other.
         found = curves or stated
@@ -151,7 +151,7 @@ def _packings(memory: Memory, bits: int) -> Iterator[_Layout]:
                 yield _Layout(unpacked(words, 3, width), lines, [remark], width >= bits)
 
 
-def _is_curves(codes: Array) -> bool:
+def is_curves(codes: Array) -> bool:
     """Whether each channel runs mostly one way. Wrongly parted bits make a sawtooth."""
     values = codes.astype(np.float64)
     travel = np.abs(np.diff(values, axis=0)).sum(axis=0)

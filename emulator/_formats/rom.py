@@ -32,7 +32,7 @@ def read_rom(path: Path) -> Memory:
         return read_intel_hex(path, read_lines(path, r"#|//|--"))
     else:
         memory = _read_verilog(path)
-    return _with_channel_order(memory, lines)
+    return with_channel_order(memory, lines)
 
 
 def _read_verilog(path: Path) -> Memory:
@@ -62,20 +62,25 @@ def _read_verilog(path: Path) -> Memory:
     return Memory.of(path, values, *remarks)
 
 
-def _with_channel_order(memory: Memory, lines: list[Line]) -> Memory:
-    """A comment such as "// B G R" is the file's heading. One such as "// BGR panel" is not."""
+def with_channel_order(memory: Memory, lines: list[Line]) -> Memory:
+    order, remarks = comment_order(lines)
+    return replace(memory, remarks=(*memory.remarks, *remarks), channel_order=order)
+
+
+def comment_order(lines: list[Line]) -> tuple[str, list[str]]:
+    """The order of the channels that the comments give, or else RGB; and any remark on it.
+
+    A comment such as "// B G R" is the file's heading. One such as "// BGR panel" is not.
+    """
     orders: dict[str, Line] = {}
-    remarks = memory.remarks
+    remarks = []
     for line in lines:
         order, is_plain = channel_order("".join(_COMMENT.split(line.text, maxsplit=1)[1:]))
         if is_plain:
             orders.setdefault(order, line)
         elif order not in ("", "RGB"):
-            remarks = (
-                *memory.remarks,
-                f"the {order} in line {line.number} is not taken as an order",
-            )
+            remarks = [f"the {order} in line {line.number} is not taken as an order"]
     if len(orders) > 1:
         one, other, *_ = orders
         raise orders[other].error(f"comments give the order as both {one} and {other}. Keep one.")
-    return replace(memory, remarks=remarks, channel_order=next(iter(orders), "RGB"))
+    return next(iter(orders), "RGB"), remarks

@@ -85,6 +85,13 @@ CASES = {
     "3d.cube": ((ROOT / "tests/stored/format-2/cube.cube").read_bytes(), stage("lut3d")),
     "knots.csv": ("in,out\n0,0\n128,99\n256,256\n", stage("lut")),
     "overdrive.csv": (",0,128,255\n0,0,170,255\n128,0,128,255\n255,0,90,255\n", stage("overdrive")),
+    "overdrive.h": (
+        "#define N 3\nu8 t[N][3] = { /* to */\n{0, 0xAA, 255u},\n{0, 128, 255}, {0, 90, 255}};",
+        stage("overdrive"),
+    ),
+    "knots.h": ("int k[3 * 3] = {0, 0, 0, 99, 98, 97, 255, 255, 255}; // B G R", stage("lut")),
+    "rgb.h": ("r = [0, .5f, 1]\ng = [0, 0.4, 1]\nb = [0, 8'h0, 1e0]", stage("lut")),
+    "own.h": ("short t[][2] = {1, -2, 3, 4};", read_integer_table),
     "own.csv": ("a,b\n1,-2\n3,4\n", read_integer_table),
     "own.glsl": ((ROOT / "assets/examples/lfsr/lfsr.glsl").read_bytes(), stage("custom", "glsl")),
     "2.json": (
