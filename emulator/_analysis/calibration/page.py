@@ -87,6 +87,6 @@ def _response(outcome: Outcome) -> str | None:
                 markersize=2 + pen["markersize"],
             )
         axes.axline((0, 0), slope=1, **REFERENCE)
-        unit = data.overshoot_unit if name == "overshoot" else "ms"
+        unit = data.unit_of(name)
         axes.set(title=f"{name.capitalize()}, in {unit}", xlabel="measured", ylabel="emulated")
     return finished(figure, ["rising", "falling"])

@@ -28,7 +28,13 @@ _EXCESSES = np.linspace(0, 1, 161) ** 2
 _PRICE_OF_A_CODE = 2e-3
 """In ms², so that overdrive is taken only where the measurements ask for it."""
 _PERCEIVED_WEIGHT = 0.5
+"""Beside the initial times. Alone, the settled times count in full."""
 _OVERSHOOT_WEIGHTS = {"RGB": 0.3, "RGB %": 0.2, "%": 0.15}
+_DARKEST = 1e-3
+"""Black as a share of white, for an overshoot that is given as a share of the light at its end."""
+_POOR_SHARE, _REFUSED_SHARE = 0.25, 0.75
+"""Limits of the RMS error of the times, as a share of their mean."""
+_HARMLESS_MS = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +51,20 @@ def fit_response(panel: LightTables, data: Transitions, rates: tuple[float, ...]
     """At the rate that fits best."""
     steps = _Steps(_grey_curve(panel), data)
     return min((_fit_at(steps, rate) for rate in rates), key=lambda fit: round(fit.cost, 3))
+
+
+def judge_response(fit: ResponseFit, measured_ms: Array, rms_ms: float, name: str) -> list[str]:
+    """Refuse a fit that is too far from the measured times, and return notes on a doubtful one."""
+    mean = float(measured_ms.mean())
+    how = f"misses times of {mean:.1f} ms on average by {rms_ms:.1f} ms RMS"
+    is_too_slow = max(fit.rise_ms, fit.fall_ms) >= _TIMES_MS[1]
+    if is_too_slow or not rms_ms <= max(_REFUSED_SHARE * mean, _HARMLESS_MS):
+        raise InputError(
+            f"{name} does not fit a panel with one rise and one fall time of up to {_TIMES_MS[1]} "
+            f"ms: the best {how}. Check that the columns are what their headings say, and in ms."
+        )
+    is_poor = rms_ms > max(_POOR_SHARE * mean, _HARMLESS_MS)
+    return [f"The response fits poorly: it {how}."] if is_poor else []
 
 
 def with_response(calibration: Calibration, data: Transitions, fit: ResponseFit) -> Calibration:
@@ -76,7 +96,7 @@ def emulated_figures(model: Calibration, data: Transitions) -> dict[str, tuple[A
     initial, perceived, beyond = np.array(readings).T[..., np.newaxis]
     figures = {
         "initial": (data.initial_ms, initial),
-        "perceived": (data.perceived_ms, perceived),
+        data.settled_name: (data.settled_ms, perceived),
         "overshoot": (data.overshoot, steps.in_overshoot_unit(beyond)),
     }
     return {name: (own, ours.ravel()) for name, (own, ours) in figures.items() if own is not None}
@@ -90,18 +110,19 @@ class _Steps:
         self._start, self._end = data.start[:, np.newaxis], data.end[:, np.newaxis]
         self.rises = self._end > self._start
         self._from, self._to = self._light(self._start), self._light(self._end)
-        way = np.where(self.rises, data.band, -data.band)
-        too_close = np.abs(self._end - self._start) <= 2 * data.band * data.is_band_in_codes
+        step, size, unit = self._end - self._start, data.tolerance.size, data.tolerance.unit
+        codes = np.round(np.abs(step) * size / 100) if unit == "% of the step in codes" else size
+        too_close = np.abs(step) <= 2 * size * (unit == "codes")
         if (is_void := too_close | (self._from == self._to)).any():
             start, end = self._start[is_void][0], self._end[is_void][0]
             raise InputError(f"the step from {start} to {end} is too small for its tolerance.")
-        if data.is_band_in_codes:
-            codes = (self._start + way, self._end - way, self._end + way)
-            leaving, entering, outer = (self._progress(each) for each in codes)
+        if unit == "% of the step in light":
+            share = np.full(step.shape, size / 100)
+            leaving, entering, outer = share, 1 - share, 1 + share
         else:
-            leaving, entering, outer = (
-                0 * way + each for each in (data.band, 1 - data.band, 1 + data.band)
-            )
+            way = np.sign(step) * codes
+            edges = (self._start + way, self._end - way, self._end + way)
+            leaving, entering, outer = map(self._progress, edges)
         self.bands = leaving.clip(1e-6), entering.clip(max=1 - 2e-5), outer.clip(1.002)
         self.drives = self._end + (np.where(self.rises, 255, 0) - self._end) * _EXCESSES
         self._driven = self._progress(self.drives)
@@ -121,26 +142,31 @@ class _Steps:
             return np.where(reached >= progress, early, late)
 
         began, entered = time_at(leaving), time_at(entering)
-        costs = (entered - began - data.initial_ms[:, np.newaxis]) ** 2
-        if data.perceived_ms is not None:
+        costs = _PRICE_OF_A_CODE * np.abs(self.drives - self._end)
+        if data.initial_ms is not None:
+            costs += (entered - began - data.initial_ms[:, np.newaxis]) ** 2
+        if data.settled_ms is not None:
             returned = frame_ms + back * np.log((reached - 1).clip(1e-12) / (outer - 1))
-            perceived = np.where(reached > outer, returned, entered) - began
-            costs += (_PERCEIVED_WEIGHT * (perceived - data.perceived_ms[:, np.newaxis])) ** 2
+            settled = np.where(reached > outer, returned, entered) - began
+            weight = 1 if data.initial_ms is None else _PERCEIVED_WEIGHT
+            costs += (weight * (settled - data.settled_ms[:, np.newaxis])) ** 2
         if data.overshoot is not None:
             gaps = self.in_overshoot_unit((reached - 1).clip(0)) - data.overshoot[:, np.newaxis]
-            costs += (_OVERSHOOT_WEIGHTS[data.overshoot_unit] * gaps) ** 2
-        return costs + _PRICE_OF_A_CODE * np.abs(self.drives - self._end)
+            costs += (_OVERSHOOT_WEIGHTS[data.overshoot_scale.unit] * gaps) ** 2
+        return costs
 
     def in_overshoot_unit(self, beyond: Array) -> Array:
-        if self.data.overshoot_unit == "%":
-            return 100 * beyond
-        peak = (self._to + beyond * (self._to - self._from)).clip(0, 1)
-        codes = np.abs(255 * self._curve.inverse_eotf(peak) - self._end) * (beyond > 0)
-        return (
-            codes
-            if self.data.overshoot_unit == "RGB"
-            else 100 * codes / np.abs(self._end - self._start)
-        )
+        """An overshoot that is a share of the step in light, on the table's own scale."""
+        scale, swing = self.data.overshoot_scale, self._to - self._from
+        if scale.is_in_codes:
+            peak = (self._to + beyond * swing).clip(0, 1)
+            excess = np.abs(255 * self._curve.inverse_eotf(peak) - self._end) * (beyond > 0)
+            step, level = self._end - self._start, np.maximum(self._end, 1)
+        else:
+            excess, step, level = beyond * np.abs(swing), swing, self._to + _DARKEST
+        if scale.percent_of is None:
+            return excess
+        return 100 * excess / (np.abs(step) if scale.percent_of == "step" else level)
 
     def _light(self, codes: Array) -> Array:
         return self._curve.eotf(codes / 255)
@@ -158,7 +184,7 @@ def _fit_at(steps: _Steps, refresh_hz: float) -> ResponseFit:
         drives = np.take_along_axis(steps.drives, costs.argmin(axis=1, keepdims=True), 1).ravel()
         return ResponseFit(rise, fall, refresh_hz, drives, float(costs.min(axis=1).mean()))
 
-    typical = float(np.median(steps.data.initial_ms))
+    typical = float(np.median(steps.data.times_ms))
     best = fit((typical, typical))
     for reach, count in ((6, 13), (1.4, 7), (1.12, 7), (1.04, 7), (1.013, 7)):
         factors = np.geomspace(1 / reach, reach, count)

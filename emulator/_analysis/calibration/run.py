@@ -19,6 +19,7 @@ from emulator._analysis.calibration.response import (
     ResponseFit,
     emulated_figures,
     fit_response,
+    judge_response,
     with_response,
 )
 from emulator._analysis.calibration.target import Target, target_for
@@ -121,12 +122,13 @@ def _response(model: Calibration, data: Transitions, refresh_hz: float | None) -
             f"The table gives no refresh rate. Of the usual ones, {fit.refresh_hz:g} Hz fits best "
             "and is used; --refresh sets it."
         )
-    units = {"overshoot": data.overshoot_unit}
-    errors = (f"{name} {rms:.2f} {units.get(name, 'ms')}" for name, rms in response.errors.items())
+    errors = (f"{name} {rms:.2f} {data.unit_of(name)}" for name, rms in response.errors.items())
     overdrive = "an overdrive table" if "overdrive" in fitted.keys else "no overdrive"
     response.notes.append(
         f"The response is {fit.rise_ms:.2f} ms rising and {fit.fall_ms:.2f} ms falling at "
         f"{fit.refresh_hz:g} Hz, with {overdrive}. RMS error on the {len(data.start)} transitions "
         f"that it was fitted to: {', '.join(errors)}."
     )
+    rms_ms = response.errors[data.settled_name if data.initial_ms is None else "initial"]
+    response.notes.extend(judge_response(fit, data.times_ms, rms_ms, data.path.name))
     return response
