@@ -161,6 +161,13 @@ def test_the_tables_of_early_versions(cli):
     assert (fit["transitions"], set(fit["rms"])) == (30, {"complete", "overshoot"})
 
 
+def test_complete_times_without_overshoot_give_no_overdrive(cli):
+    rows = [(old, new, 4 + abs(new - old) / 102, 0) for old, new in permutations(GREYS, 2)]
+    heading = "Starting RGB, End RGB, Response Time (ms), Overshoot RGB (%)"
+    fit = fitted(cli, csv_text(rows, heading), "--refresh 144")
+    assert not fit["overdrive"] and fit["rms"]["complete"] < 0.7
+
+
 @pytest.mark.parametrize(
     ("slow", "fast", "status", "words"),
     [(5000, 4000, 2, "does not fit"), (90, 1, 2, "does not fit"), (9, 3, 0, "fits poorly")],

@@ -124,7 +124,12 @@ class _Steps:
             edges = (self._start + way, self._end - way, self._end + way)
             leaving, entering, outer = map(self._progress, edges)
         self.bands = leaving.clip(1e-6), entering.clip(max=1 - 2e-5), outer.clip(1.002)
-        self.drives = self._end + (np.where(self.rises, 255, 0) - self._end) * _EXCESSES
+        # Without initial times, only an overshoot can show that there is overdrive.
+        shows_overdrive = data.initial_ms is not None or (
+            data.overshoot is not None and data.overshoot.any()
+        )
+        excesses = _EXCESSES if shows_overdrive else _EXCESSES[:1]
+        self.drives = self._end + (np.where(self.rises, 255, 0) - self._end) * excesses
         self._driven = self._progress(self.drives)
 
     def costs(self, rise_ms: float, fall_ms: float, frame_ms: float) -> Array:
