@@ -122,7 +122,7 @@ class Findings:
             "No temporal dither." if self.frames > 1 else "One frame shows no temporal dither."
         )
         if self.is_rounding:
-            return f"{temporal} Cannot tell whether the faint stripes are a spatial dither."
+            return f"{temporal} Cannot tell whether its regular stripes are a spatial dither."
         if self.spatial is None:
             return f"{temporal} One code gives several values, but in no pattern."
         if not self.spatial:
@@ -156,7 +156,7 @@ class Findings:
             if self.clone:
                 notes.append("The clone was checked against later frames too, allowing no slip.")
         if self.storage and self.kind != "motion":
-            what = "That can hide a dither, and can leave a pattern that looks like one."
+            what = "Such storage can hide a dither, or look like one."
             if self.temporal or self.spatial:
                 what = f"The capture is {self.storage}, so no more can be told, and no clone made."
             notes.append(f"{what} Capture full-range RGB, losslessly.")

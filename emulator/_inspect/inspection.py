@@ -149,7 +149,8 @@ def _spatial(findings: Findings, evidence: _Evidence) -> Findings:
         if any(static_match(each) for turned in (square, square.T) for each in (turned, -turned)):
             tile, thresholds = (max(tile), max(tile)), square
     match = None if thresholds is None else static_match(thresholds)
-    if tile and not match and _may_be_rounding(evidence, tile, step):
+    is_faint = step <= (evidence.spool.top + 1) // 128
+    if tile and is_faint and not match and _is_striped(evidence, tile, step):
         return replace(findings, spatial=None, is_rounding=True)
     return replace(
         findings,
@@ -162,15 +163,10 @@ def _spatial(findings: Findings, evidence: _Evidence) -> Findings:
     )
 
 
-def _may_be_rounding(evidence: _Evidence, tile: Tile, step: int) -> bool:
-    """A way through YUV leaves faint, regular stripes in ramps. A dither leaves lone dots."""
-    top = evidence.spool.top
-    is_faint = top >= 255 and step <= 2 * (top + 1) // 256
-    return (
-        is_faint
-        and max(tile) > 4
-        and lone_dots(evidence.cycle_sum, evidence.calm, step) < LEAST_DOTS
-    )
+def _is_striped(evidence: _Evidence, tile: Tile, step: int) -> bool:
+    """A way through YUV leaves regular stripes in ramps and at edges. A dither leaves lone dots."""
+    could_be_yuv = evidence.spool.top >= 255 and max(tile) > 4
+    return could_be_yuv and lone_dots(evidence.cycle_sum, evidence.calm, step) < LEAST_DOTS
 
 
 def _with_source(
@@ -213,6 +209,9 @@ def _with_source(
     step = int(np.median((levels[:, 1] - levels[:, 0])[levels[:, 1] > levels[:, 0]]))
     is_guessed = any(clone.partly_seen_codes.values())
     match = static_match(thresholds) or (findings.match if is_guessed else None)
+    if clone.wrong_samples and not match and _is_striped(evidence, tile, step):
+        unknown = replace(findings, spatial=None, tile=None, step=None, channels="", match=None)
+        return replace(unknown, is_rounding=True)
     return replace(findings, step=step, thresholds=thresholds, match=match)
 
 

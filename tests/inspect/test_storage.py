@@ -71,12 +71,14 @@ def test_what_yuv_cannot_have_made_is_still_reported(cli):
 
 @pytest.mark.parametrize("layout", ["yuv444p", "yuv422p", "yuv420p", "yuv422p10le"])
 @pytest.mark.parametrize("name", ["color-ramps", "color-ramps-vertical", "demo", "codes", "chart"])
+@pytest.mark.filterwarnings("ignore:.*is not sound")
 def test_yuv_that_was_saved_as_rgb_is_no_dither(cli, name, layout):
     picture = pattern(name, (640, 360))
     stored([picture], f"-c:v ffv1 -pix_fmt {layout}", "a.mkv")
     by_ffmpeg = np.frombuffer(ffmpeg("-i a.mkv -f rawvideo -pix_fmt rgb24 -"), np.uint8)
     for frames in (by_ffmpeg.reshape(picture.shape), np.asarray(emulator.read_capture("a.mkv"))):
         assert not emulator.inspect(frames).spatial
+    assert not emulator.inspect(by_ffmpeg.reshape(picture.shape), picture).spatial
 
 
 def test_a_faint_dither_in_a_large_tile_is_not_taken_for_rounding():

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from emulator import Emulator, load_profile
+from emulator import Emulator, load_profile, read_capture
 from emulator._stages.frc.patterns import patterns_for
 from tests.inspect.devices import PLAYSTATION, Device, inspected, pattern, with_pointer
 from tests.support.data import SAMPLES, encode, flat, needs_samples, noise, write
@@ -175,9 +175,10 @@ def test_a_picture_that_moves(cli, frames):
 def test_a_codecs_noise_is_no_dither(cli, codec, grain):
     picture = (SCENE * 0.9 + noise(*SCENE.shape, top=grain)).astype(np.uint8)
     encode(np.array([picture] * 40), "rgb24", f"-i - -pix_fmt yuv420p -c:v {codec}", "a.mkv")
-    found = inspected(cli, None, name="a.mkv")
-    assert (found["temporal"], found["match"], found["picture_moves"]) == (False, None, False)
-    assert found["lossy"] or found["period"] == 1
+    # Saved as an array, the frames alone must show it.
+    for found in (inspected(cli, None, name="a.mkv"), inspected(cli, read_capture("a.mkv"))):
+        assert (found["temporal"], found["match"], found["picture_moves"]) == (False, None, False)
+        assert found["lossy"] or found["period"] == 1
 
 
 def test_every_kind_of_capture(cli):
