@@ -5,46 +5,47 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from emulator._base import limits
-from emulator._base.errors import InputError
+from emulator._base.errors import warn
+from emulator._formats.glsl_preprocessor import SourceError
 from emulator._formats.text import read_text
 
 _COMMENT = re.compile(r"//[^\n]*|/\*.*?\*/", re.DOTALL)
 _DIRECTIVE = re.compile(r"(?m)^[ \t]*#(?:.*\\\n)*.*")
-_INCLUDE = re.compile(r"#\s*include")
 _TOKEN = re.compile(r"\.?[0-9][\w.]*|\w+|\S")  # A number with its suffix, a word, or one mark.
 _TYPE = re.compile(r"void|bool|u?int|float|double|[biud]?vec[234]|d?mat[234](x[234])?")
 _KEYWORDS = re.compile(
     r"const|in|out|inout|uniform|struct|if|else|for|while|do|switch|case|default|break|continue|"
     r"return|discard|true|false|precision|(low|medium|high)p|define|defined|gl_\w*"
 )
-_FORBIDDEN = {
-    "uniform": "a stage has no uniforms; list the value under params in the profile",
-    "gl_FragCoord": "use the argument `pixel`, not gl_FragCoord",
-    "discard": "a stage returns a code for every pixel, and cannot discard one",
-}
 
 
 def read_user_shader(path: Path) -> tuple[str, str]:
     """The text as it is, and its code alone on the same lines."""
     text = read_text(path, limits.STAGE_SOURCE_BYTES)
     code = without_comments(text).replace("\xa0", " ").replace("\u2212", "-")
-    code = re.sub(r"(?m)^[ \t]*#[ \t]*version\b.*", "", code)
-    for token in _TOKEN.finditer(code):
-        problem = _FORBIDDEN.get(token[0])
-        if not token[0].isascii():
-            problem = f"{token[0]!r} is not ASCII, which GLSL allows only in comments"
-        if token[0] == "#" and _INCLUDE.match(code, token.start()):
-            problem = "a stage is one file, and cannot include another"
-        if code.startswith("/*", token.start()):
-            problem = "this comment never ends"
-        if problem:
-            line = code.count("\n", 0, token.start()) + 1
-            raise InputError(f"{path}:{line}: {problem}.")
+    if found := re.search(r"/\*|[^\0-\x7f\s]", code):
+        problem = f"{found[0]!r} is not ASCII, which GLSL allows only in comments"
+        line = code.count("\n", 0, found.start()) + 1
+        raise SourceError(path, line, "this comment never ends" if found[0] == "/*" else problem)
+    lines = code.split("\n")
+    for line in _comments_ending_in_a_backslash(text):
+        if "".join(lines[line : line + 1]).strip(" \t\\"):
+            warn(
+                f"{path}:{line}: this comment ends in a backslash. The next line is read as code, "
+                "as in GLSL 3.30; later versions would take it as part of the comment."
+            )
     return text, code
 
 
 def without_comments(text: str) -> str:
-    return _COMMENT.sub(lambda comment: " " + "\n" * comment[0].count("\n"), text)
+    """A comment counts as one space, so the lines that it spans are joined with backslashes."""
+    return _COMMENT.sub(lambda comment: " " + "\\\n" * comment[0].count("\n"), text)
+
+
+def _comments_ending_in_a_backslash(text: str) -> Iterator[int]:
+    for comment in _COMMENT.finditer(text):
+        if comment[0].endswith("\\"):
+            yield text.count("\n", 0, comment.end()) + 1
 
 
 def is_reserved(name: str) -> bool:
@@ -85,6 +86,7 @@ def _free_words(code: str) -> Iterator[re.Match[str]]:
     for index, token in enumerate(tokens, 2):
         if token[0] in "{}":
             in_struct = token[0] == "{" and "struct" in words[index - 2 : index]
-        is_member = in_struct and words[index + 1] in (";", ",", "[")
+        is_type = words[index - 1] in ("{", ";")
+        is_member = in_struct and not is_type and words[index + 1] in (";", ",", "[")
         if words[index - 1] != "." and not is_member:
             yield token

@@ -19,6 +19,7 @@ from emulator._gpu.glsl import (
     literal,
     shader_text,
 )
+from emulator._gpu.user_code import user_code
 from emulator._stages.stage import Stage, StageShader, UserShader
 
 # Mesa writes 0:12(5): error: text; NVIDIA 0(12) : error C1008: text; others ERROR: 0:12: text.
@@ -49,7 +50,8 @@ def stage_part(
         **numbers.constants,
     }
     before = "\n".join([*(define(*item) for item in constants.items()), *tables])
-    code = renamed(code, names | {"user_stage": f"User{index}stage"})
+    names |= {"user_stage": f"User{index}stage", "reset_globals": symbol(index, "reset_globals")}
+    code = renamed(code, names)
     return Part(file, before, code, _undefining(before + "\n" + code))
 
 
@@ -58,9 +60,8 @@ def user_part(index: int, stage: Stage, user: UserShader, is_live: bool = False)
 
     With `is_live` its params are uniforms, by the names of `param_inputs`.
     """
+    code = user_code(stage, user)
     lines = [
-        define("INPUT_BITS", stage.input.bits),
-        define("OUTPUT_BITS", stage.output.bits),
         "ivec4 input_at(ivec2 pixel);",
         "ivec4 previous_at(ivec2 pixel);" if stage.history else "",
     ]
@@ -79,7 +80,7 @@ def user_part(index: int, stage: Stage, user: UserShader, is_live: bool = False)
             f"int {name}({arguments}) {{ return {table_value}({start} + {' + '.join(terms)}); }}"
         )
         start += math.prod(shape)
-    own = (*global_names(user.text), *user.params, *user.table_shapes, "stage")
+    own = (*code.names, *user.params, *user.table_shapes, "stage")
     names = {name: f"User{index}{name}" for name in own}
     names |= {name: symbol(index, name) for name in ("input_at", "previous_at")}
     names["picture_size"] = symbol(index, "picture_size()")
@@ -91,9 +92,8 @@ def user_part(index: int, stage: Stage, user: UserShader, is_live: bool = False)
         )
         for line in lines
     )
-    return Part(
-        str(user.path), before, renamed(user.text, names), _undefining(f"{before}\n{user.text}")
-    )
+    after = f"void {symbol(index, 'reset_globals')}() {{ {renamed(code.reset, names)} }}"
+    return Part(str(user.path), before, renamed(code.text, names), after)
 
 
 def param_inputs(index: int, user: UserShader) -> dict[str, int | float]:
@@ -107,7 +107,7 @@ def takes_live_params(gpu: Gpu, stage: Stage, user: UserShader) -> bool:
 
 def check_user_shader(gpu: Gpu, stage: Stage, user: UserShader) -> None:
     """A shader of the user's that does not compile is bad input, not a fault of the renderer."""
-    if not re.search(r"\bstage\b", user.text):
+    if not re.search(r"\bstage\b", user_code(stage, user).text):
         raise InputError(
             f"{user.path}:1: it must define ivec4 stage(ivec4 code, ivec2 pixel, int frame)."
         )

@@ -39,5 +39,6 @@ int table_value(int index) {
 #endif
 
 ivec4 stage(ivec4 code, ivec2 pixel, int frame) {
+    reset_globals();  // A fragment calls this for several pixels, and some for several frames.
     return clamp(user_stage(without_stray_w(code), pixel, frame), 0, OUTPUT_MAX);
 }

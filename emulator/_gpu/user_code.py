@@ -1,0 +1,84 @@
+"""Makes a user's code behave as a shader of one pixel, though a fragment runs it many times."""
+
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+
+from emulator._formats.glsl import global_names
+from emulator._formats.glsl_globals import declarations, resetting_statements
+from emulator._formats.glsl_preprocessor import SourceError, Token, as_text, preprocess
+from emulator._stages.stage import Stage, UserShader
+
+_FORBIDDEN = {
+    "uniform": "a stage has no uniforms; list the value under params in the profile",
+    "gl_FragCoord": "use the argument `pixel`, not gl_FragCoord",
+    "discard": "a stage returns a code for every pixel, and cannot discard one",
+    "#": "a directive must begin its line",
+    "\\": "a backslash may stand only at the end of a line",
+}
+_BUILT_IN_VARIABLE = re.compile(r"gl_(?!Max|Min)\w+")
+_DERIVATIVE = re.compile(r"(dFdx|dFdy|fwidth)(Coarse|Fine)?")
+_INTERFACE = re.compile(
+    r"in|out|varying|attribute|layout|flat|smooth|noperspective|centroid|invariant"
+)
+# Mesa makes a loop of a `switch`.
+_LOOP = re.compile(r"\b(?:for|while|switch)\b")
+
+
+@dataclass(frozen=True)
+class UserCode:
+    text: str
+    """The file without directives or macros, on its own lines."""
+    names: frozenset[str]
+    """Its functions, global variables and structs."""
+    reset: str
+    """The statements that give its global variables their first values again."""
+    has_loops: bool
+
+
+def user_code(stage: Stage, user: UserShader) -> UserCode:
+    """Raise `InputError` if it uses something that a stage cannot have."""
+    depths = ("INPUT_BITS", stage.input.bits), ("OUTPUT_BITS", stage.output.bits)
+    # The cache would take the float 1.0 for the integer 1, so a float is given without its value.
+    names = [(name, None if isinstance(v, float) else v) for name, v in user.params.items()]
+    names += [(name, None) for name in (*user.table_shapes, "picture_size")]
+    return _prepared(user.path, user.text, depths, tuple(names))
+
+
+@lru_cache(32)
+def _prepared(
+    path: Path,
+    code: str,
+    macros: tuple[tuple[str, int], ...],
+    names: tuple[tuple[str, int | None], ...],
+) -> UserCode:
+    tokens, unknown = preprocess(path, code, dict(macros), dict(names))
+    text = as_text(tokens)
+    declared = frozenset(global_names(text))
+    for token in unknown:
+        if token.text in declared:
+            problem = f"#if sees only macros and params, and {token.text} is neither"
+            raise SourceError(path, token.line, f"{problem}; use an ordinary `if`")
+    _check_needs_no_fragment(path, tokens, declared.union(dict(names)))
+    reset = " ".join(resetting_statements(tokens, "StageElement"))
+    return UserCode(text, declared, reset, bool(_LOOP.search(f"{text} {reset}")))
+
+
+def _check_needs_no_fragment(path: Path, tokens: list[Token], own_names: frozenset[str]) -> None:
+    """A fragment is a group of pixels here, so nothing that belongs to one would mean a pixel."""
+    for token, after in zip(tokens, [*tokens[1:], Token("", 0)], strict=False):
+        word = token.text
+        if word in _FORBIDDEN:
+            raise SourceError(path, token.line, _FORBIDDEN[word])
+        if _BUILT_IN_VARIABLE.fullmatch(word):
+            problem = f"a stage is a function of its arguments, and has no {word}"
+            raise SourceError(path, token.line, problem)
+        if _DERIVATIVE.fullmatch(word) and after.text == "(" and word not in own_names:
+            problem = f"a stage has no derivatives such as {word}"
+            advice = "set radius = 1, and subtract the neighbours that input_at gives"
+            raise SourceError(path, token.line, f"{problem}; {advice}")
+    for first, *_ in declarations(tokens):
+        if _INTERFACE.fullmatch(first.text):
+            problem = "a stage has no inputs or outputs but its arguments and its result"
+            raise SourceError(path, first.line, f"{problem}, so nothing can be `{first.text}`")

@@ -1,0 +1,158 @@
+"""A user's shader behaves as a plain shader of one pixel does, or is refused with the reason."""
+
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from emulator import EmulatorWarning, InputError
+from emulator._base.picture import Picture
+from emulator._gpu.backend import GpuBackend
+from emulator._gpu.glsl import shader_source
+from emulator._tables.build import load_tables
+from emulator.testing import assert_parity
+from tests.support.data import noise, write
+
+IMAGE = noise(3, 9, 3, top=100)
+
+
+def shader(top, body):
+    return f"{top}\nivec4 stage(ivec4 code, ivec2 pixel, int frame) {{\n{body}\n}}\n"
+
+
+def tables_with(top, body, copies=1, panel=None, **keys):
+    section = {"glsl": str(write("own.glsl", shader(top, body))), **keys}
+    names = [f"own{index}" for index in range(copies)]
+    keys = {"pipeline": names, "panel": panel or {}, **dict.fromkeys(names, section)}
+    return load_tables({"extends": "ideal", **keys})
+
+
+def added(gpu, tables, is_live=False):
+    """The distinct amounts that the pipeline adds to the samples of a picture."""
+    backend = GpuBackend(gpu, tables, is_live=is_live)
+    try:
+        codes = backend.codes(len(tables.pipeline), (Picture(IMAGE, 255),), 0)
+    finally:
+        backend.close()
+    return np.unique(codes.astype(int) - IMAGE).tolist()
+
+
+GLOBALS = [
+    ("int n = 0; int next() { n += 1; return n; }", "next()", 1),
+    ("int n;", "++n", 1),
+    ("highp int a = 1, b, c[2] = int[](3, max(4, 0)), d = a + 1;", "a++ + b++ + c[1]++ + d++", 7),
+    ("int[2] a, b = int[2](1, 2); const int N = 3; uint c[N];", "++a[1] + b[0]++ + int(++c[2])", 3),
+    ("int a[] = int[](5, 6);", "a[pixel.x & 1]++ - (pixel.x & 1)", 5),
+    ("bool seen; mat2 m; vec2 v;", "int(seen = !seen) + int(++m[1][0] + ++v.y)", 3),
+    ("struct S { int n; } s = S(2), t;", "s.n++ + ++t.n", 3),
+    ("struct { int n; } s;", "++s.n", 1),
+    ("struct A { int n[2], m; }; struct B { A[2] a; }; B b[2];", "++b[1].a[1].n[1]", 1),
+    ("const struct S { int n; } k = S(4); S s;", "k.n + ++s.n", 5),
+    ("int n = 2 * gain;", "n++", 6),
+    ("int n = picture_size.x;", "n--", 9),
+    ("int n; int next() { return ++n; } int first = next();", "first + next()", 3),
+    ("int f(int n); int n = 1; int f(int m) { return m + n++; }", "f(1)", 2),
+    ("int n = 1; void twice(inout int m) { m *= 2; }", "(twice(n), n)", 2),
+    ("#define STATE(name) int name##_n = 1;\nSTATE(a)", "a_n++", 1),
+    ("#if gain > 2\nint n = 4;\n#else\nconst int n = 0;\n#endif", "n++", 4),
+    ("#if 1\nint f() {\n#else\nint g() {\n#endif\nreturn 0; }\nint n = 1;", "f() + n++", 1),
+    ("precision highp int; ivec4 here = input_at(ivec2(0));", "here - code + 1", 1),
+]
+
+
+@pytest.mark.filterwarnings("ignore:stage own")
+@pytest.mark.parametrize(("top", "amount", "wanted"), GLOBALS, ids=range(len(GLOBALS)))
+def test_globals_start_anew_for_each_pixel_and_each_stage(gpu, top, amount, wanted):
+    tables = tables_with(top, f"return code + ({amount});", copies=2, params={"gain": 3})
+    assert added(gpu, tables) == added(gpu, tables, is_live=True) == [2 * wanted]
+
+
+def test_globals_start_anew_for_each_frame_of_a_cycle(allow_python):
+    write("own.py", "def stage(codes, context):\n    return codes + 30 * (1 + context.frame)")
+    panel = {"rise_ms": 20, "fall_ms": 9, "row_coupling": 5}
+    body = "n += 1 + frame; return code + 30 * n;"
+    tables = tables_with("int n = 0;", body, panel=panel, period=3, python="own.py")
+    assert_parity(tables.profile, IMAGE)
+
+
+@pytest.mark.parametrize("is_live", [False, True])
+@pytest.mark.parametrize(
+    ("top", "by_mode"),
+    [
+        (
+            "#if mode == 1\n#define N 5\n#elif mode < 0\n#define N 6\n#else\n#define N 7\n#endif",
+            "567",
+        ),
+        ("#define M(a) (mode * a)\n#if M(2) > 1\n#define N 5\n#else\n#define N 6\n#endif", "566"),
+        ("#ifdef mode\n#define N (mode + 2)\n#else\n#define N 9\n#endif", "312"),
+        ("#ifndef mode\n#define mode 7\n#endif\n#define N (mode + 2)", "312"),
+        ("#if defined(half) && OUTPUT_BITS == 8\n#define N (mode + 4)\n#endif", "534"),
+    ],
+    ids=range(5),
+)
+def test_conditions_see_the_params(gpu, is_live, top, by_mode):
+    for mode, wanted in zip((1, -1, 0), by_mode, strict=True):
+        params = {"mode": mode, "half": 0.5}
+        tables = tables_with(top, "return code + N * int(2.0 * half);", params=params)
+        assert added(gpu, tables, is_live) == [int(wanted)]
+
+
+@pytest.mark.parametrize(
+    ("top", "amount", "words"),
+    [
+        ("", "int(dFdx(float(code.r)))", "3: a stage has no derivatives such as dFdx"),
+        ("#define D(axis) dFd##axis", "int(D(y)(1.0))", "3: a stage has no derivatives"),
+        ("", "int(fwidth(1.0))", "3: a stage has no derivatives"),
+        ("#define G(name) gl_##name", "int(G(FragCoord).x)", "3: use the argument `pixel`"),
+        ("", "int(gl_FrontFacing)", "3: a stage is a function of its arguments, and has no gl_Fr"),
+        ("", "int(gl_FragDepth = 1.0)", "has no gl_FragDepth"),
+        ("out vec4 colour;", "0", "1: a stage has no inputs or outputs"),
+        ("flat in int n;", "n", "1: a stage has no inputs or outputs"),
+        ("#extension GL_ARB_gpu_shader5 : enable", "0", "1: a stage is plain GLSL 3.30"),
+        ("#ifdef GL_ARB_gpu_shader5\n#endif", "0", "no extensions such as GL_ARB_gpu_shader5"),
+        ("#if whole > 0\n#endif", "0", "1: #if takes only integers, and whole is not one"),
+        ("#if picture_size\n#endif", "0", "1: #if takes only integers"),
+        ("const int N = 2;\n#if N == 2\n#endif", "0", "2: #if sees only macros and params"),
+        ("int n; #define N 2", "0", "1: a directive must begin its line"),
+        ("#line 90\nint n = \\\n  nothing;", "n", "3: `nothing' undeclared"),
+        ("struct S { int n;", "0", "does not compile"),
+    ],
+    ids=range(16),
+)
+@pytest.mark.filterwarnings("ignore:stage own")
+def test_what_a_stage_cannot_have_is_refused(gpu, top, amount, words):
+    tables = tables_with(top, f"return code + {amount};", params={"whole": 1.0})
+    for is_live in (False, True):
+        with pytest.raises(InputError, match=r"own\.glsl:") as refusal:
+            added(gpu, tables, is_live)
+        assert words in str(refusal.value)
+
+
+def test_refused_words_are_harmless_where_they_are_not_used(gpu):
+    top = "#if 0\nuniform int n;\n#endif\nint dFdx(int n) { return n; }"
+    assert added(gpu, tables_with(top, "int fwidth = 2; return code + dFdx(fwidth);")) == [2]
+
+
+def test_a_backslash_does_not_continue_a_comment(gpu):
+    with pytest.warns(EmulatorWarning, match="own.glsl:3: this comment ends in a backslash"):
+        tables = tables_with("", "// C:\\\ncode += 1;\nreturn code;")
+    assert added(gpu, tables) == [1]
+
+
+@pytest.mark.linux
+@pytest.mark.filterwarnings("ignore:stage own")
+def test_what_the_driver_gets_is_valid_glsl_3_30(gpu, monkeypatch):
+    sources = []
+    monkeypatch.setattr(
+        gpu,
+        "draw",
+        lambda name, constants, *_: sources.append(shader_source(f"{name}.frag", constants)),
+    )
+    continued = ("#define TWICE(a) \\\n  (2 * (a))", "TWICE(1) + \\\n 1", 3)
+    for top, amount, _ in [continued, *GLOBALS]:
+        added(gpu, tables_with(top, f"return code + ({amount});", params={"gain": 3}))
+    for index, source in enumerate(sources):
+        Path(f"{index}.frag").write_text(source.text)
+    done = subprocess.run(["glslangValidator", *Path().glob("*.frag")], capture_output=True)
+    assert len(sources) > len(GLOBALS) and done.returncode == 0, done.stdout.decode()
