@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 
 from emulator._base.arrays import Array
+from emulator._base.errors import InputError
 from emulator._base.picture import Picture, Pictures, Size
 from emulator._gpu.binding import Binding, GpuTable
-from emulator._gpu.context import Gpu, Tuning
+from emulator._gpu.context import Gpu, LoopsCutShortError, Tuning
 from emulator._gpu.glsl import Code, Definition, Part, StageSources
 from emulator._gpu.stage_source import (
     check_user_shader,
@@ -23,6 +24,7 @@ from emulator._gpu.stage_source import (
     user_part,
 )
 from emulator._gpu.targets import SourceTexture, TargetSlot, groups_in
+from emulator._gpu.user_code import user_code
 from emulator._stages.pipeline import Pipeline
 from emulator._stages.stage import GROUP, CodeFormat, Context, StageShader, vector
 
@@ -30,6 +32,8 @@ _MAX_SAMPLERS = 6
 """For the codes and tables of one pass. Light needs ten of the sixteen that OpenGL promises."""
 _FRAMES_KEPT = 3
 """At each cut: the current, the previous, and that of the picture held for ever."""
+_LOOP_ROUNDS_A_PIXEL = 16_000
+"""llvmpipe allows 65,535 in a fragment, which handles four pixels."""
 
 
 @dataclass(frozen=True)
@@ -47,6 +51,9 @@ class GpuChain:
         self._shaders = [stage.shader() for stage in pipeline.stages]
         self._is_live, self._live_params = is_live, set[int]()
         """The users' stages whose params are uniforms."""
+        self._looping = set[int]()
+        """The users' stages whose loops the renderer may cut short. Each ends its pass, so that it
+        shares the allowance with no other loop, and only cut.frag has to check."""
         for index, (stage, shader) in enumerate(zip(pipeline.stages, self._shaders, strict=True)):
             if shader and shader.user:
                 with gpu.current():
@@ -54,7 +61,9 @@ class GpuChain:
                         self._live_params.add(index)
                     else:
                         check_user_shader(gpu, stage, shader.user)
-        self.cuts = _cuts(pipeline, self._shaders)
+                if gpu.is_software and user_code(stage, shader.user).has_loops:
+                    self._looping.add(index)
+        self.cuts = _cuts(pipeline, self._shaders, self._looping)
         self._source = SourceTexture(gpu, tuning)
         self._result, self._group = TargetSlot(gpu), TargetSlot(gpu)
         self._in_source: Picture | None = None
@@ -108,8 +117,11 @@ class GpuChain:
 
     def _last_cut(self, count: int) -> int | None:
         """Where the pass that ends after `count` stages begins. None is the source."""
-        if count and self._shaders[count - 1] is None:
+        if count and (self._shaders[count - 1] is None or count - 1 in self._looping):
             return count
+        return self._cut_before(count)
+
+    def _cut_before(self, count: int) -> int | None:
         return max((cut for cut in self.cuts if cut < count), default=None)
 
     def _binding(self, cut: int | None, count: int, pictures: Pictures, frame: int) -> Binding:
@@ -134,16 +146,30 @@ class GpuChain:
             return kept[key]
         codes, (width, height) = self._pipeline.format(cut), pictures[0].size
         is_python = cut > 0 and self._shaders[cut - 1] is None
-        made = self._run_python(cut, *key) if is_python else self.binding(cut, *key)
+        start = self._cut_before(cut)
+        made = self._run_python(cut, *key) if is_python else self._binding(start, cut, *key)
         slot = kept.pop(next(iter(kept))) if len(kept) == _FRAMES_KEPT else TargetSlot(self._gpu)
         target = slot.sized((groups_in(width), height), _cut_textures(codes))
         if isinstance(made, Binding):
-            self._gpu.draw("cut", made.constants, target.framebuffer, made.inputs)
+            if cut - 1 in self._looping:
+                made |= Binding({"CHECKS_LOOPS": True}, {"two": 2})
+            try:
+                self._gpu.draw("cut", made.constants, target.framebuffer, made.inputs)
+            except LoopsCutShortError:
+                slot.release()
+                raise self._too_many_rounds(cut - 1) from None
         else:
             for texture, words in zip(target.textures, _cut_texels(made, codes), strict=True):
                 texture.write(np.ascontiguousarray(words))
         kept[key] = slot
         return slot
+
+    def _too_many_rounds(self, index: int) -> InputError:
+        return InputError(
+            f"stage {self._pipeline.stages[index].name} loops too long for {self._gpu.renderer}, "
+            f"which ends a shader's loops after about {_LOOP_ROUNDS_A_PIXEL:,} rounds for each "
+            "pixel. Shorten the loops, split the work into several stages, or use a GPU."
+        )
 
     def _run_python(self, count: int, pictures: Pictures, frame: int) -> Array:
         stage = self._pipeline.stages[count - 1]
@@ -222,18 +248,18 @@ class GpuChain:
         return self._uploaded[index]
 
 
-def _cuts(pipeline: Pipeline, shaders: list[StageShader | None]) -> list[int]:
-    """Before a stage that reads other pixels or frames, and after one in Python."""
+def _cuts(pipeline: Pipeline, shaders: list[StageShader | None], looping: set[int]) -> list[int]:
+    """Before a stage that reads other pixels or frames; after one in Python or in `looping`."""
     cuts, samplers = set(), 1
     for index, (stage, shader) in enumerate(zip(pipeline.stages, shaders, strict=True)):
-        if shader is None:
+        if shader is not None:
+            if stage.radius or stage.history or samplers + len(shader.tables) > _MAX_SAMPLERS:
+                cuts.add(index)
+                samplers = _cut_textures(stage.input) * (2 if stage.history else 1)
+            samplers += len(shader.tables)
+        if shader is None or index in looping:
             cuts.add(index + 1)
             samplers = _cut_textures(stage.output)
-            continue
-        if stage.radius or stage.history or samplers + len(shader.tables) > _MAX_SAMPLERS:
-            cuts.add(index)
-            samplers = _cut_textures(stage.input) * (2 if stage.history else 1)
-        samplers += len(shader.tables)
     return sorted(cuts)
 
 

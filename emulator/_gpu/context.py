@@ -9,7 +9,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, cached_property
 from itertools import count
 from typing import Any, Literal, NamedTuple, cast, get_args
 
@@ -42,6 +42,10 @@ class CompileError(GraphicsError):
     def __init__(self, message: str, log: str) -> None:
         super().__init__(message)
         self.log = log
+
+
+class LoopsCutShortError(GraphicsError):
+    """The renderer ended a shader's loops early, so what it drew is wrong."""
 
 
 class _Pass(NamedTuple):
@@ -146,7 +150,11 @@ class Gpu:
         target: moderngl.Framebuffer,
         inputs: Mapping[str, Any],
     ) -> None:
-        """Run a pass over the target's viewport. It takes the textures and values it uses."""
+        """Run a pass over the target's viewport. It takes the textures and values it uses.
+
+        With the constant `CHECKS_LOOPS`, it waits for the result and may raise
+        `LoopsCutShortError`. See shaders/passes/cut.frag.
+        """
         triangle, uniforms = self._compiled(name, constants)
         units, block_bindings = count(), count()  # OpenGL promises 16 and 12 to a shader.
         for uniform in uniforms:
@@ -159,7 +167,13 @@ class Gpu:
                 value = place
             uniform.value = value
         target.use()
-        triangle.render(vertices=3)
+        if "CHECKS_LOOPS" not in constants:
+            triangle.render(vertices=3)
+            return
+        with self._drawn_fragments:
+            triangle.render(vertices=3)
+        if self._drawn_fragments.samples != math.prod(target.viewport[2:]):
+            raise LoopsCutShortError(f"{self.renderer} ended the loops of {name}.frag early.")
 
     def release(self, framebuffer: moderngl.Framebuffer) -> None:
         """moderngl binds the last framebuffer again now and then, so that one must stay alive."""
@@ -169,6 +183,10 @@ class Gpu:
     def check(self) -> None:
         if (error := self.context.error) != "GL_NO_ERROR":
             raise GraphicsError(f"{self.renderer} reported {error}.")
+
+    @cached_property
+    def _drawn_fragments(self) -> moderngl.Query:
+        return self.context.query(samples=True)
 
     def _compiled(self, name: str, constants: Mapping[str, Definition]) -> _Pass:
         key = (name, *constants.items())

@@ -49,6 +49,8 @@ def stage_part(
         **shader.constants,
         **numbers.constants,
     }
+    if shader.user:
+        constants["HAS_LOOPS"] = user_code(stage, shader.user).has_loops
     before = "\n".join([*(define(*item) for item in constants.items()), *tables])
     names |= {"user_stage": f"User{index}stage", "reset_globals": symbol(index, "reset_globals")}
     code = renamed(code, names)

@@ -9,6 +9,19 @@ layout(location = 0) out uvec4 first;
 layout(location = 1) out uvec4 second;
 #endif
 
+#ifdef CHECKS_LOOPS
+// llvmpipe allows a fragment 65,535 rounds in all its loops together. After that, every loop ends
+// after one round, without an error. So a last loop of two rounds shows whether any was cut short.
+// Such a fragment is discarded, which the host notices by counting fragments.
+uniform int two;  // As a constant, it would let the compiler unroll the loop.
+
+bool loops_were_cut_short() {
+    int rounds = 0;
+    while (rounds < two) rounds++;
+    return rounds < two;
+}
+#endif
+
 void main() {
     ivec4 codes[4];
     run_chain(this_group(), frame, codes);
@@ -21,5 +34,8 @@ void main() {
     second = b | w << 16;
 #else
     first = r | g << BITS | b << (2 * BITS) | w << (CHANNELS == 4 ? 3 * BITS : 0);
+#endif
+#ifdef CHECKS_LOOPS
+    if (loops_were_cut_short()) discard;
 #endif
 }

@@ -4,6 +4,7 @@
 //
 //   RADIUS         how far it may read, in pixels.
 //   HISTORY        whether it may read the previous frame.
+//   HAS_LOOPS      whether its code has any.
 //   values(index)  with HAS_TABLES: its tables one after another, four values to an entry.
 
 ivec4 without_stray_w(ivec4 code) {
@@ -39,6 +40,10 @@ int table_value(int index) {
 #endif
 
 ivec4 stage(ivec4 code, ivec2 pixel, int frame) {
+#if HAS_LOOPS
+    // A group may reach past the picture's edge, where a loop of the user's might never end.
+    if (any(greaterThanEqual(pixel, picture_size()))) return ivec4(0);
+#endif
     reset_globals();  // A fragment calls this for several pixels, and some for several frames.
     return clamp(user_stage(without_stray_w(code), pixel, frame), 0, OUTPUT_MAX);
 }

@@ -69,7 +69,10 @@ def test_globals_start_anew_for_each_pixel_and_each_stage(gpu, top, amount, want
 
 
 def test_globals_start_anew_for_each_frame_of_a_cycle(allow_python):
-    write("own.py", "def stage(codes, context):\n    return codes + 30 * (1 + context.frame)")
+    write(
+        "own.py",
+        "def stage(codes, context):\n    return (codes + 30 * (1 + context.frame)).clip(0, 255)",
+    )
     panel = {"rise_ms": 20, "fall_ms": 9, "row_coupling": 5}
     body = "n += 1 + frame; return code + 30 * n;"
     tables = tables_with("int n = 0;", body, panel=panel, period=3, python="own.py")
@@ -156,3 +159,66 @@ def test_what_the_driver_gets_is_valid_glsl_3_30(gpu, monkeypatch):
         Path(f"{index}.frag").write_text(source.text)
     done = subprocess.run(["glslangValidator", *Path().glob("*.frag")], capture_output=True)
     assert len(sources) > len(GLOBALS) and done.returncode == 0, done.stdout.decode()
+
+
+COUNTER = """int counted(int rounds, int seed) {
+    int count = 0;
+    for (int i = seed; i < seed + rounds; i++) count += int(i * i != 2);
+    return count;
+}"""
+
+
+def counting(rounds, **keys):
+    """A stage that adds 1 if its loop makes all its rounds."""
+    body = f"return code + int(counted({rounds}, code.r) == ({rounds}));"
+    return tables_with(COUNTER, body, **keys)
+
+
+def added_unless_refused(gpu, tables, is_live=False):
+    try:
+        return added(gpu, tables, is_live)
+    except InputError as error:
+        assert gpu.is_software and "stage own0 loops too long" in str(error)
+        return None
+
+
+@pytest.mark.parametrize("is_live", [False, True])
+def test_a_long_loop_is_right_or_refused(gpu, is_live):
+    results = [
+        added_unless_refused(gpu, counting("rounds", params={"rounds": rounds}), is_live)
+        for rounds in (16_000, *range(16_381, 16_386), 200_000)
+    ]
+    assert results[0] == [1] and all(each in ([1], None) for each in results)
+
+
+@pytest.mark.parametrize("place", ["0, 0", "7, 1", "8, 2"])
+def test_a_long_loop_in_one_pixel_is_noticed(gpu, place):
+    tables = counting(f"pixel == ivec2({place}) ? 70000 : 0")
+    assert added_unless_refused(gpu, tables) in ([1], None)
+
+
+def test_each_stage_has_its_own_allowance_of_rounds(gpu):
+    assert added(gpu, counting(15_000, copies=3)) == [3]
+
+
+@pytest.mark.parametrize("period", [1, 12])
+def test_passes_over_a_cycle_take_no_rounds_from_a_stage(allow_python, period):
+    write("own.py", "def stage(codes, context):\n    return (codes + 1).clip(0, 255)")
+    panel = {"rise_ms": 20, "fall_ms": 9, "row_coupling": 5}
+    tables = counting(
+        "9000 + frame" if period > 1 else 9000, panel=panel, period=period, python="own.py"
+    )
+    assert_parity(tables.profile, noise(1, 131, 3, top=100), frames=2)
+
+
+def test_a_stage_does_not_loop_past_the_edge_of_the_picture(gpu):
+    body = "int n = 0; for (int x = pixel.x; x != picture_size.x; x++) n++;"
+    assert added(gpu, tables_with("", f"{body} return code + n + pixel.x;")) == [9]
+
+
+def test_a_refused_loop_ends_a_command_and_leaves_no_capture(cli, gpu):
+    counting(200_000)
+    line = "record pattern:flat:9 --size 4x4 -p ideal --set pipeline=own --set own.glsl=own.glsl"
+    refuses = "llvmpipe" in gpu.renderer
+    ran = cli(f"{line} -o a.npy", status=2 if refuses else 0)
+    assert ("own loops too long" in ran.err) == refuses != Path("a.npy").exists()
