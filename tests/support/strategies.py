@@ -97,6 +97,9 @@ _GLSL = """
 ivec4 stage(ivec4 code, ivec2 pixel, int frame) {
     ivec4 sum = code + input_at(pixel + ivec2(-dx, dy)) + input_at(pixel + ivec2(dx, 0));
     sum += EARLIER + frame + picture_size.x + shade(pixel.y % 3, pixel.x);
+#if dx == 1  // A stage with a loop ends its pass on a software renderer.
+    for (int i = 0; i < 2; i++) sum += 2 * i - 1;
+#endif
     if (makes_w == 1) sum.w = sum.r ^ sum.b;
     return (sum << OUTPUT_BITS - 1 >> INPUT_BITS + 1) - 1;
 }
