@@ -24,7 +24,7 @@ from emulator._gpu.stage_source import (
     user_part,
 )
 from emulator._gpu.targets import SourceTexture, TargetSlot, groups_in
-from emulator._gpu.user_code import user_code
+from emulator._gpu.user_code import check_nesting, user_code
 from emulator._stages.pipeline import Pipeline
 from emulator._stages.stage import GROUP, CodeFormat, Context, StageShader, vector
 
@@ -56,13 +56,16 @@ class GpuChain:
         shares the allowance with no other loop, and only cut.frag has to check."""
         for index, (stage, shader) in enumerate(zip(pipeline.stages, self._shaders, strict=True)):
             if shader and shader.user:
+                if gpu.is_software:  # Before compiling, which very deep nesting would crash.
+                    code = user_code(stage, shader.user)
+                    check_nesting(code, stage.name, gpu.renderer)
+                    if code.has_loops:
+                        self._looping.add(index)
                 with gpu.current():
                     if is_live and takes_live_params(gpu, stage, shader.user):
                         self._live_params.add(index)
                     else:
                         check_user_shader(gpu, stage, shader.user)
-                if gpu.is_software and user_code(stage, shader.user).has_loops:
-                    self._looping.add(index)
         self.cuts = _cuts(pipeline, self._shaders, self._looping)
         self._source = SourceTexture(gpu, tuning)
         self._result, self._group = TargetSlot(gpu), TargetSlot(gpu)

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 
+from emulator._base.errors import InputError
 from emulator._formats.glsl import global_names
 from emulator._formats.glsl_globals import declarations, resetting_statements
+from emulator._formats.glsl_nesting import nesting_levels
 from emulator._formats.glsl_preprocessor import SourceError, Token, as_text, preprocess
 from emulator._stages.stage import Stage, UserShader
 
@@ -24,12 +26,15 @@ _INTERFACE = re.compile(
 )
 # Mesa makes a loop of a `switch`.
 _LOOP = re.compile(r"\b(?:for|while|switch)\b")
+_MAX_LEVELS = 72
+"""llvmpipe ignores the conditions of branches below level 80, without an error. The rest of that
+is left for our own code, and for what the estimate misses."""
 
 
 @dataclass(frozen=True)
 class UserCode:
     text: str
-    """The file without directives or macros, on its own lines."""
+    """The file without directives or macros, on its own lines. Spaces separate its tokens."""
     names: frozenset[str]
     """Its functions, global variables and structs."""
     reset: str
@@ -44,6 +49,21 @@ def user_code(stage: Stage, user: UserShader) -> UserCode:
     names = [(name, None if isinstance(v, float) else v) for name, v in user.params.items()]
     names += [(name, None) for name in (*user.table_shapes, "picture_size")]
     return _prepared(user.path, user.text, depths, tuple(names))
+
+
+@lru_cache(32)
+def check_nesting(code: UserCode, stage_name: str, renderer: str) -> None:
+    """Raise `InputError` if a software renderer might run it wrongly."""
+    try:
+        is_too_deep = nesting_levels(code.text.split()) > _MAX_LEVELS
+    except RecursionError:
+        is_too_deep = True
+    if is_too_deep:
+        raise InputError(
+            f"stage {stage_name} has more than {_MAX_LEVELS} levels of branches, which {renderer} "
+            "would run wrongly. Each `else if`, `case`, `?:` and early `return` adds a level. "
+            "Look the values up in an array or a table instead, or use a GPU."
+        )
 
 
 @lru_cache(32)

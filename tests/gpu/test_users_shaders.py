@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from emulator import EmulatorWarning, InputError
+from emulator import Emulator, EmulatorWarning, InputError
 from emulator._base.picture import Picture
 from emulator._gpu.backend import GpuBackend
 from emulator._gpu.glsl import shader_source
@@ -222,3 +222,47 @@ def test_a_refused_loop_ends_a_command_and_leaves_no_capture(cli, gpu):
     refuses = "llvmpipe" in gpu.renderer
     ran = cli(f"{line} -o a.npy", status=2 if refuses else 0)
     assert ("own loops too long" in ran.err) == refuses != Path("a.npy").exists()
+
+
+def each_code(text, count, start=0):
+    return "".join(text.replace("@", str(code)) + "\n" for code in range(start, count))
+
+
+def branching(form, count):
+    """A shader with a branch for each of the first `count` codes. It adds 1 to every code."""
+    next_code, chain = "ivec4(@ + 1)", "if (r == @) n = @ + 1; else"
+    top, body = (
+        "",
+        {
+            "returns": each_code(f"if (r == @) return {next_code};", count),
+            "else if": each_code(chain, count) + ";",
+            "switch": "switch (r) {" + each_code("case @: n = @ + 1; break;", count) + "}",
+            "?:": "n = " + each_code("r == @ ? @ + 1 :", count) + "n;",
+            "unrolled": each_code(chain, count - 30)
+            + f"for (int i = {count - 30}; i < {count}; i++) if (r == i) {{ n = i + 1; break; }}",
+            "calls": each_code(chain, count // 2) + "n = later(r);",
+        }[form],
+    )
+    if form == "calls":
+        rest = each_code(chain, count, count // 2)
+        top = f"int later(int r) {{ int n = r + 1; {rest}; return n; }}"
+    return tables_with(top, f"int r = code.r, n = r + 1; {body} return ivec4(n);")
+
+
+@pytest.mark.parametrize("form", ["returns", "else if", "switch", "?:", "unrolled", "calls"])
+def test_many_branches_are_right_or_refused(gpu, form):
+    ramp = np.arange(128, dtype=np.uint8).reshape(1, -1, 1).repeat(3, axis=2)
+    for count in (64, 100, 2000):
+        try:
+            with Emulator(branching(form, count).profile) as panel:
+                assert np.array_equal(panel.render(ramp, stage="drive"), ramp + 1)
+        except InputError as error:
+            assert count > 64 and gpu.is_software and "levels of branches" in str(error)
+
+
+def test_branches_one_after_another_do_not_count_as_nested(gpu):
+    top = "int f(int n); struct S { int n; };"
+    top += "int g(S s) { do { s.n++; } while (s.n < 0); return s.n; }"
+    top += "int f(int n) { switch (n) { case (1): default: return g(S(n)); } return 0; }"
+    body = each_code("if (code.r == -1 - @) code += code.g > 0 ? 1 : 2;", 90)
+    assert added(gpu, tables_with(top, f"{body} return code + f(0);")) == [1]
