@@ -30,7 +30,7 @@ def assert_parity(
     light within one monitor code. The message names the first stage, frame and pixel that
     differ. Without `image`, edge cases and scenes of many sizes are used; without `frames`, one
     cycle. Where a stage has history, the image is also moved. A stage without a twin that may
-    run is an `InputError`.
+    run is an `InputError`. A Python stage that keeps state between calls fails the assertion.
     """
     __tracebackhide__ = True
     tables = _api.tables_of(profile)

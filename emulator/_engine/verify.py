@@ -18,9 +18,11 @@ from emulator._engine.parity import (
     stage_checks,
     window_checks,
 )
+from emulator._engine.repeatability import KeptState, RepeatedCalls
 from emulator._gpu.context import TUNINGS, Gpu
 from emulator._output.request import Output
 from emulator._profile.host import Host
+from emulator._stages.custom.stage import Custom
 from emulator._tables.build import Tables
 
 Trial = Callable[[Parity], Difference | None]
@@ -31,7 +33,7 @@ _FAR_FRAME = 2**40 + 3
 @dataclass(frozen=True)
 class Verdict:
     profile: str
-    difference: Difference | None
+    difference: Difference | KeptState | None
     values: int
     largest_errors: dict[str, float]
     """For each check that ran, in codes or cd/m²."""
@@ -44,17 +46,23 @@ class Verdict:
 def verify(
     tables: Tables, gpu: Gpu, trials: Iterable[Trial], allow_unchecked: bool = False
 ) -> Verdict:
-    """Run trials until one finds a difference."""
-    began = time.perf_counter()
+    """Run trials until one finds a difference, and see that no Python stage keeps state."""
+    began, stages = time.perf_counter(), tables.pipeline.stages
     with Parity(tables, gpu, allow_unchecked) as parity:
-        difference = next(filter(None, (trial(parity) for trial in trials)), None)
-    seconds = time.perf_counter() - began
-    stages = tables.pipeline.stages
+        in_python = [
+            each for each in stages if isinstance(each, Custom) and not each.missing_twin()
+        ]
+        repeats = [RepeatedCalls(stage) for stage in in_python]
+        state = next(filter(None, (each.on_a_new_copy() for each in repeats)), None)
+        difference = state or next(filter(None, (trial(parity) for trial in trials)), None)
     unchecked = [stage.name for stage in stages if stage.missing_twin() or stage.shader() is None]
     warnings = [caution for stage in stages for caution in stage.cautions()]
+    # After the warnings, which are about the trials alone. State would explain a difference too.
+    state = state or next(filter(None, (each.on_the_stage_itself() for each in repeats)), None)
+    seconds = time.perf_counter() - began
     return Verdict(
         tables.profile.name,
-        difference,
+        state or difference,
         parity.values,
         parity.largest_errors,
         seconds,
