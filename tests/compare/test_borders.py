@@ -8,7 +8,9 @@ import numpy as np
 import pytest
 
 from emulator import InputError, compare, record
-from emulator.testing import assert_golden
+from emulator._captures.reader import memory_capture
+from emulator._compare.golden import check_golden
+from emulator._compare.result import Rules
 from tests.compare.support import saved
 from tests.support.data import bordered, noise
 
@@ -84,12 +86,14 @@ def test_a_larger_capture_with_a_manifest(cli, stage, name):
         np.save(name, bordered(part, 5, 2, (20, 10), 1))
         result = compare(part, name, region=REGION)
         assert not result and "damaged" in str(result)
+        result = compare(part[:2], name, region=REGION)
+        assert "4 of its frames" in str(result)
 
 
 @pytest.mark.parametrize("region", [None, (0, 0, 10, 6)])
 def test_no_golden_passes_at_another_size(cli, region):
     grabbed = bordered(FRAMES, 0, 0, (20, 10))
-    for name, golden, new in (("a.npy", FRAMES, grabbed), ("b.npy", grabbed, FRAMES)):
-        assert_golden(golden, name, accept=True)
-        with pytest.raises(AssertionError, match="is 20x10"):
-            assert_golden(new, name, region=region, accept=False)
+    for golden, new in ((FRAMES, grabbed), (grabbed, FRAMES)):
+        path = Path(saved(golden, "golden.npy"))
+        check = check_golden(memory_capture("new", list(new)), path, Rules(region=region))
+        assert check.state == "different" and "is 20x10" in check.text

@@ -64,6 +64,12 @@ def test_a_longer_cycle_in_a_corner_counts(has_pointer):
     assert (found.period, found["slips"]) == (16, [])
 
 
+def test_a_longer_cycle_in_one_sample_counts():
+    frames = pulsing([0, 1], range(12), side=400)
+    frames[:, 7, 9, 1] = pulsing(one_in(6), range(12))[:, 0, 0, 0]
+    assert emulator.inspect(frames).period == 6
+
+
 def test_a_clone_counts_a_foreign_frame_and_says_what_a_drop_costs():
     frames = pulsing([0, 1, 1, 0], range(24))
     frames[9] = 0
