@@ -49,6 +49,20 @@ def test_the_previous_frame_has_its_own_picture_and_phase(backend, has_shaders):
         assert n == len(CLIP) - 1
 
 
+@pytest.mark.parametrize("backend", ["gpu", "cpu"])
+@pytest.mark.parametrize("is_built_in", [False, True])
+def test_overdrive_starts_from_what_a_stage_with_a_period_gave_before(backend, is_built_in):
+    first = own("tick", None, "codes // 2 + 10 * context.frame", period=3, bits=7)
+    if is_built_in:
+        first = {"type": "frc", "bits": 7, "thresholds": [[[0]], [[1]], [[1]]]}
+    keys = {"extends": "ideal", "panel": {"bits": 7, "rise_ms": 40, "fall_ms": 40}, "overdrive": {}}
+    both = {**keys, "pipeline": ["first", "overdrive"], "first": first}
+    alone = {**keys, "pipeline": ["overdrive"], "input": {"bits": 7}}
+    with Emulator(both, backend) as panel, Emulator(alone, "cpu") as overdrive:
+        wanted = list(overdrive.play(list(panel.play(list(CLIP), "first")), "drive"))
+        assert np.array_equal(list(panel.play(list(CLIP), "drive"))[1:], wanted[1:])
+
+
 def paired(codes):
     """What `rgbw` with the method `average` makes of (rows, columns, 3) codes."""
     even = np.pad(codes, ((0, 0), (0, codes.shape[1] % 2), (0, 0)), "edge")
@@ -76,10 +90,11 @@ def test_a_last_odd_column_pairs_with_itself_after_a_stage_that_knows_its_place(
             assert np.array_equal(codes, paired(arriving[:, :width].clip(0, 127))), width
 
 
+@pytest.mark.parametrize("frames", [1, 2])
 @pytest.mark.parametrize("pixels", [1, 2])
-def test_a_part_of_a_picture_gets_the_dither_of_its_place(pixels):
+def test_a_part_of_a_picture_gets_the_dither_of_its_place(pixels, frames):
     """After pairing, a column of the panel is two columns of the source."""
-    thresholds = noise(2, 3, 5, top=3).tolist()
+    thresholds = noise(frames, 3, 5, top=3).tolist()
     keys = {"pipeline": ["rgbw", "frc"], "rgbw.pixels": pixels, "frc.thresholds": thresholds}
     stages = load_tables("frc", keys).pipeline.stages
     codes = noise(3, 6, 16).astype(np.int64)
@@ -88,3 +103,14 @@ def test_a_part_of_a_picture_gets_the_dither_of_its_place(pixels):
         part, wanted = codes[:, top:, left:], whole[:, top:, left // pixels :]
         assert np.array_equal(run_stages(stages, [part], 1, top, left), wanted)
         assert np.array_equal(held_codes(stages, part, top, left)(1), wanted)
+
+
+@pytest.mark.parametrize("frames", [1, 2])
+def test_a_band_of_rows_gets_the_dither_of_its_place(frames):
+    """At this width, each band of the reference is two rows."""
+    thresholds = [[[0], [3], [3]]] * frames
+    with Emulator(
+        load_profile("frc", {"pipeline": ["frc"], "frc.thresholds": thresholds}), "cpu"
+    ) as panel:
+        codes = panel.render(np.ones((7, 8000, 3), np.uint8), stage="drive")
+    assert codes[:, 0, 0].tolist() == [1, 0, 0, 1, 0, 0, 1]
