@@ -42,7 +42,7 @@ class StageRecord(_Record):
     bits: int
     channels: int
     sha256: dict[str, str]
-    """Of the text of its `glsl` and `python`."""
+    """The hashes of its `glsl` and `python`, and of each module that the latter imports."""
     tables: dict[str, dict[str, Any]]
 
 

@@ -94,9 +94,8 @@ def profile_files(profile: Profile) -> list[Path]:
     for section in stage_sections(profile).values():
         for value in filter(None, (getattr(section, key) for key in section.FILE_KEYS)):
             files += value.values() if isinstance(value, dict) else [value]
-    return [
-        each for each in files + profile.panel.files if provenance(profile).supplied(each) is None
-    ]
+    files += [*profile.panel.files, *provenance(profile).read_files()]
+    return [each for each in dict.fromkeys(files) if provenance(profile).supplied(each) is None]
 
 
 def is_bundled(path: Path) -> bool:

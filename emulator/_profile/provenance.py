@@ -19,7 +19,7 @@ class Provenance:
     allows_python: bool = False
     given: dict[Path, Any] = field(default_factory=dict)
     """What stands in for the content of files that need not exist."""
-    _read: dict[Hashable, Any] = field(default_factory=dict)
+    _read: dict[tuple[Any, ...], Any] = field(default_factory=dict)
 
     def origin(self, key: str) -> str:
         origins = self.layers.origins if self.layers else {}
@@ -45,6 +45,10 @@ class Provenance:
         if key not in self._read:
             self._read[key] = reader(path, *arguments)
         return self._read[key]
+
+    def read_files(self) -> list[Path]:
+        """Every file that was read for the profile, such as a module that a stage imports."""
+        return [path for _, path, *_ in self._read]
 
     def __eq__(self, other: object) -> bool:
         """Profiles compare by their keys and the names of their files."""

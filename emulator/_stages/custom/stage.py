@@ -4,6 +4,7 @@ import hashlib
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Self
 
@@ -17,6 +18,12 @@ from emulator._base.fields import NAME, ConstraintError, Flag, Whole, whole
 from emulator._base.spelling import is_python
 from emulator._formats.glsl import is_reserved, read_user_shader
 from emulator._formats.grid import read_integer_table
+from emulator._stages.custom.modules import (
+    StageModules,
+    hidden_modules,
+    imported_sources,
+    read_module,
+)
 from emulator._stages.custom.twin import FunctionTwin, Twin, TwinContext, function_text, read_python
 from emulator._stages.stage import (
     CodeFormat,
@@ -124,7 +131,7 @@ class CustomSection(StageSection):
             texts["python"], twin = function_text(python), FunctionTwin(site.name, python)
         else:
             if self.python and python is not None:
-                texts["python"], twin = python, Twin(site.name, self.python, python)
+                texts["python"], twin = python, _file_twin(site, self.python, python)
             for slip in self._slips(shader.text if shader else "", python or ""):
                 warn(f"stage {site.name} {slip}.")
         hashes = {key: hashlib.sha256(text.encode()).hexdigest() for key, text in texts.items()}
@@ -153,6 +160,13 @@ class CustomSection(StageSection):
             yield "uses the frame number, but with period 1 that is always 0"
         if not self.history and re.search(r"\.previous\b", python):
             yield "uses context.previous, which is None without history = true"
+
+
+def _file_twin(site: Site, path: Path, text: str) -> Twin:
+    for file in hidden_modules(path, text):
+        warn(f"stage {site.name} gets the usual module {file.stem}, not {file}. Rename that file.")
+    sources = imported_sources(path, text, partial(site.read, "python", read_module))
+    return Twin(site.name, path, text, StageModules(path, sources))
 
 
 def _like(value: Any, inherited: Any) -> Any:
@@ -210,7 +224,7 @@ class Custom(Stage):
         return self.user_tables
 
     def source_hashes(self) -> dict[str, str]:
-        return self.hashes
+        return self.hashes | (self.twin.module_hashes() if self.twin else {})
 
     def roms(self) -> list[Rom]:
         return [_rom(name, table) for name, table in self.user_tables.items()]

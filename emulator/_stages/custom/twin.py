@@ -6,7 +6,7 @@ import signal
 import sys
 import traceback
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -19,6 +19,8 @@ from emulator._base import limits
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError
 from emulator._formats.text import read_bytes, read_text
+from emulator._stages.custom.exits import failing_on_exit
+from emulator._stages.custom.modules import StageModules
 
 
 @dataclass(frozen=True)
@@ -57,8 +59,8 @@ class Twin:
 
     is_trusted = False
 
-    def __init__(self, stage: str, path: Path, text: str) -> None:
-        self._stage, self.path, self._text = stage, path, text
+    def __init__(self, stage: str, path: Path, text: str, modules: StageModules | None) -> None:
+        self._stage, self.path, self._text, self._modules = stage, path, text, modules
         self.clamped: tuple[int, int] | None = None
         """The extremes of the results that did not fit the stage's depth."""
 
@@ -76,25 +78,27 @@ class Twin:
             returned = np.clip(returned.astype(np.float64), 0, top)
         return returned.astype(np.int64)
 
+    def module_hashes(self) -> dict[str, str]:
+        return self._modules.hashes() if self._modules else {}
+
     @cached_property
     def _function(self) -> Callable[[Array, TwinContext], Any]:
         module = ModuleType(f"panelemu_stage_{self._stage}")
         module.__file__ = str(self.path)
         sys.modules[module.__name__] = module  # Dataclasses look their module up there.
-        sys.path.append(folder := str(self.path.parent))
-        try:
-            with self._blaming_user("as it was imported"):
-                exec(compile(self._text, self.path, "exec", dont_inherit=True), vars(module))
-        finally:
-            sys.path.remove(folder)
+        with self._blaming_user("as it was imported"):
+            exec(compile(self._text, self.path, "exec", dont_inherit=True), vars(module))
         if not callable(function := getattr(module, "stage", None)):
             raise InputError(f"{self.path} defines no function stage(codes, context).")
         return function
 
     @contextmanager
     def _blaming_user(self, when: str) -> Iterator[None]:
+        """Every call of the user's code goes through this."""
+        modules = self._modules.in_place() if self._modules else nullcontext()
         try:
-            yield
+            with modules, failing_on_exit(self._stage):
+                yield
         except (Exception, SystemExit) as error:
             if isinstance(error, SystemExit) and error.code == 128 + signal.SIGTERM:
                 raise
@@ -140,7 +144,8 @@ class FunctionTwin(Twin):
 
     def __init__(self, stage: str, function: Callable[[Array, TwinContext], Any]) -> None:
         code = getattr(function, "__code__", None)
-        super().__init__(stage, Path(code.co_filename if code else function_text(function)), "")
+        path = Path(code.co_filename if code else function_text(function))
+        super().__init__(stage, path, "", None)
         self._function, self._first_line = function, code and code.co_firstlineno
 
     def _line_of_definition(self) -> int | None:
