@@ -131,7 +131,7 @@ def _check_cycles(result: Comparison, alignment: Alignment, measure: Measure) ->
     result.phase, result.uncompared = alignment.offset, (len(unpaired[0]), len(unpaired[1]))
     if alignment.periods is None:
         return
-    result.phase %= alignment.periods[0]
+    result.phase, result.periods = alignment.offset % alignment.periods[0], alignment.periods
     if not (a.manifest or b.manifest):
         cycle = counted(alignment.periods[0], "frame")
         result.notes.append(f"They look like a still, so they are held to a cycle of {cycle}.")

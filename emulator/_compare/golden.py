@@ -4,13 +4,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from emulator._base.errors import InputError, warn
+from emulator._base.errors import InputError
 from emulator._base.guard import guarding
+from emulator._base.wording import counted
 from emulator._captures.dumps import DumpOptions, open_alone
 from emulator._captures.layout import Layout
 from emulator._captures.manifest import listed_files, manifest_path
 from emulator._captures.reader import CaptureReader
 from emulator._compare.comparison import compare
+from emulator._compare.phase import stated_periods
 from emulator._compare.result import Comparison, Rules
 
 
@@ -30,8 +32,7 @@ def check_golden(new: CaptureReader, golden: Path, rules: Rules) -> GoldenCheck:
         else:
             try:
                 result = compare((golden, new), rules)
-                if result.equal and result.left_out:
-                    warn(f"against {golden}, which is A, {result.left_out}.")
+                _check_no_frame_is_missing(result)
                 result.notes += [] if result.equal else ["A is the golden, and B is new."]
                 return GoldenCheck("equal" if result.equal else "different", result.text(), result)
             except InputError as error:
@@ -40,6 +41,22 @@ def check_golden(new: CaptureReader, golden: Path, rules: Rules) -> GoldenCheck:
                 check = GoldenCheck("unreadable", str(error))
         compare((new, new), rules)  # Rules that cannot apply are refused before it is accepted.
         return check
+
+
+def _check_no_frame_is_missing(result: Comparison) -> None:
+    """Lining up or averaging lets `compare` pass over frames, which a golden must not allow."""
+    counts = result.a.count, result.b.count
+    periods = result.periods or stated_periods(result.a, result.b)
+    is_whole = periods and not (counts[0] % periods[0] or counts[1] % periods[1])
+    if result.mismatches or not (result.left_out or (counts[0] != counts[1] and not is_whole)):
+        return
+    if counts[0] == counts[1]:
+        result.mismatches.append("the new capture does not cover the same frames as the golden")
+    else:
+        result.mismatches.append(
+            f"the golden has {counted(counts[0], 'frame')} and the new capture {counts[1]}. They "
+            "may differ in length only if both are whole cycles of a still"
+        )
 
 
 def golden_files(golden: Path) -> list[Path]:

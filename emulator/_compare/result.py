@@ -74,6 +74,8 @@ class Comparison:
     """None if the frames cannot be compared."""
     stats: DiffStats = field(default_factory=DiffStats)
     phase: int | None = None
+    periods: tuple[int, int] | None = None
+    """The frames after which A and B repeat, if lining them up took them for a still."""
     mismatches: list[str] = field(default_factory=list)
     """Differences in size, length or integrity, which no tolerance excuses."""
     slips: list[Slip] = field(default_factory=list)
