@@ -1,8 +1,8 @@
-"""Sizes, rectangles and speeds: as text from a command line, or as numbers from a script."""
+"""Flags, sizes, rectangles and speeds: as text from a command line, or as numbers from a script."""
 
 import operator
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 
 from emulator._base.errors import InputError, quoted
@@ -13,6 +13,18 @@ Box = tuple[int, int, int, int]
 """Left, top, width and height."""
 
 _T = TypeVar("_T")
+_FLAG_WORDS = dict.fromkeys(("1", "true", "yes", "on"), True)
+_FLAG_WORDS |= dict.fromkeys(("0", "false", "no", "off", ""), False)
+
+
+def flag_from(value: Any, name: str) -> bool:
+    """Text, as from an environment variable, means what it says: "false" and "0" are false."""
+    if isinstance(value, str):
+        if (word := value.strip().lower()) in _FLAG_WORDS:
+            return _FLAG_WORDS[word]
+    elif value is None or (isinstance(value, Hashable) and value in (0, 1)):
+        return bool(value)
+    raise InputError(f"{option(name)} is {quoted(value)}, but must be true or false.")
 
 
 def size_from(value: Any) -> tuple[int, int] | None:

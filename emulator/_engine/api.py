@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError, quoted
 from emulator._base.names import DEFAULT_GAIN, DEFAULT_PROFILE, BackendName, Subpixels, View
-from emulator._base.option_values import speed_from
+from emulator._base.option_values import flag_from, speed_from
 from emulator._base.picture import Picture, picture_of_codes
 from emulator._engine.panel import Backend, Panel, open_panel
 from emulator._output.request import Output
@@ -34,7 +34,7 @@ def load_profile(
     Raises `InputError` with the file, the key and what would be right.
     """
     keys = keys_from(overrides, "overrides")
-    return load_tables(checked_profile(name), keys, bool(allow_python)).profile
+    return load_tables(checked_profile(name), keys, flag_from(allow_python, "allow_python")).profile
 
 
 class Emulator:
