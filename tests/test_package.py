@@ -31,6 +31,8 @@ def test_the_wheel_runs_outside_the_checkout(display):
         files = [path.relative_to(ROOT) for path in (ROOT / folder).rglob("*.*")]
         assert [file for file in files if not Path("site/emulator", file).exists()] == []
 
+    assert Path("site/pytest_panelemu.py").exists()
+
     paths = os.pathsep.join([str(Path("site").absolute()), sysconfig.get_path("purelib")])
     environment = os.environ | {"PYTHONPATH": paths, "DISPLAY": display}
     for line in ("view --frames 2", "record pattern:text --size 64x32 -o a.png", "verify -p full"):
