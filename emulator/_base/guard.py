@@ -59,7 +59,7 @@ class Guard:
         """Only now that a file exists does it show that two spellings both name it."""
         self.check_not_read(path)
         other = self._outputs.get(key := identity(path), path)
-        if other != path and identity(other) == key:
+        if other.absolute() != path.absolute() and identity(other) == key:
             raise InputError(f"cannot write {path}: this command already writes {other}.")
 
     def check_not_read(self, path: Path) -> None:
