@@ -56,6 +56,14 @@ class RecordJob:
     def sides(self) -> list[Tables]:
         return [self.tables, self.versus] if self.versus else [self.tables]
 
+    @property
+    def reading(self) -> SourceOptions:
+        options, native = self.options, self.tables.profile.panel.size
+        return SourceOptions(options.size, options.fit, options.pixel_format, native, self.supplied)
+
+    def open_source(self) -> Source:
+        return open_source(self.source, self.tables.input_bits, self.reading)
+
 
 def record_capture(
     job: RecordJob, target: Path | list[Array], progress: Progress = silent
@@ -65,10 +73,7 @@ def record_capture(
     if isinstance(target, Path):
         Layout.of(target)
     _check(job)
-    reading = SourceOptions(
-        options.size, options.fit, options.pixel_format, tables.profile.panel.size, job.supplied
-    )
-    source = open_source(job.source, tables.input_bits, reading)
+    source = job.open_source()
     output = _output(job, source)
     total = planned_frames(source, tables, output.period(*job.sides), start, options.frames)
     if output.view == "pursuit" and (start, total) == (0, 1) and not tables.light.instant:
@@ -84,7 +89,7 @@ def record_capture(
             warn(sentence)
         spec = CaptureSpec(
             *(tables, output, source, panels[0].backend.renderer, start, options.slow),
-            fit=reading.fits,
+            fit=job.reading.fits,
             versus=job.versus,
             versus_mode=options.versus_mode,
         )

@@ -46,6 +46,15 @@ class StageRecord(_Record):
     tables: dict[str, dict[str, Any]]
 
 
+class SuiteRecord(_Record):
+    """The mark by which a suite knows its own goldens, which alone it may delete."""
+
+    file: str
+    """The suite's file, as a path from the golden's folder."""
+    golden: str
+    """The name that it was recorded under. A copy with another name is not the suite's."""
+
+
 class Manifest(_Record):
     format: int
     release: str
@@ -85,6 +94,8 @@ class Manifest(_Record):
     speed: tuple[float, float] | None = None
     versus: dict[str, Any] | None = None
     """Side B: `mode`, and its `profile_name`, `profile`, `tables` and `stages`."""
+    suite: SuiteRecord | None = None
+    """Only a golden has this, in any format. Releases that do not know the key ignore it."""
 
     @property
     def is_drive(self) -> bool:
@@ -112,7 +123,7 @@ class Manifest(_Record):
         lines = [
             f'  "{key}": {json.dumps(value, indent=4 if key in _LISTED else None)}'
             for key, value in self.model_dump(mode="json").items()
-            if key not in _FORMAT_2_KEYS or value is not None
+            if key not in _OPTIONAL_KEYS or value is not None
         ]
         return "{\n" + ",\n".join(lines).replace("\n]", "\n  ]") + "\n}\n"
 
@@ -137,7 +148,7 @@ class Manifest(_Record):
         return light_tables(panel, curve, 4 if has_white else 3)
 
 
-_FORMAT_2_KEYS = ("stages", "subpixels", "exposure", "speed", "versus")
+_OPTIONAL_KEYS = ("stages", "subpixels", "exposure", "speed", "versus", "suite")
 _LISTED = ("files", "frame_sha256")
 
 

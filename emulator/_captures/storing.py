@@ -1,5 +1,6 @@
 """Putting a capture and its manifest in their place, whole or not at all."""
 
+import shutil
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, nullcontext
 from fractions import Fraction
@@ -14,10 +15,7 @@ from emulator._base.spelling import option
 from emulator._base.threads import Behind
 from emulator._captures.capture import CaptureSpec, CaptureWriter
 from emulator._captures.layout import EXACT, FOR_SHARING, Layout
-from emulator._captures.manifest import (
-    listed_files,
-    manifest_path,
-)
+from emulator._captures.manifest import Manifest, listed_files, manifest_path
 from emulator._captures.reader import CaptureReader, stored_dtype
 from emulator._captures.writers import ListWriter, Setting, open_writer
 
@@ -75,8 +73,16 @@ def save_capture(capture: CaptureReader, path: Path) -> None:
                 writer.write(frame.astype(dtype, copy=False))
             names = writer.finish()
         if manifest:
-            text = manifest.model_copy(update={"files": names}).text()
+            text = manifest.model_copy(update={"files": names, "suite": None}).text()
             files.write(manifest_path(layout.lead).name, text)
+
+
+def copy_capture(folder: Path, manifest: Manifest, path: Path) -> None:
+    """Copy a capture that was recorded in `folder` under the same name as `path`."""
+    with _writing_files(path, manifest.frames) as files:
+        for name in manifest.files:
+            shutil.copyfile(folder / name, files.scratch / name)
+        files.write(manifest_path(path).name, manifest.text())
 
 
 def _bits_of_codes(capture: CaptureReader) -> int:
@@ -90,7 +96,7 @@ def _writing_files(path: Path, frames: int | None) -> Iterator[FileSet]:
     layout = Layout.of(path)
     lead = layout.lead
     home = own_folder(path) if lead != path else nullcontext()
-    with home, writing_set(lead, lambda: _earlier_files(layout), lead == path) as files:
+    with home, writing_set(lead, lambda: stored_names(layout), lead == path) as files:
         files.check(manifest_path(lead).name, *_names_at_stake(layout, frames))
         yield files
 
@@ -124,8 +130,8 @@ def _names_at_stake(layout: Layout, frames: int | None) -> list[str]:
     return [layout.frame_name(index) for index in indices if frames is None or index < frames]
 
 
-def _earlier_files(layout: Layout) -> list[str]:
-    """The manifest that is being replaced, and its frames, of which there may have been more."""
+def stored_names(layout: Layout) -> list[str]:
+    """The manifest of the capture that is there now, and then the frames that it lists."""
     manifest = manifest_path(layout.lead)
     if (listed := listed_files(manifest)) is None:
         return []

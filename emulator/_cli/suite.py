@@ -24,7 +24,9 @@ def suite(
     accept: Annotated[
         bool, Option("--accept", help="Record the goldens that are missing or differ.")
     ] = False,
-    prune: Annotated[bool, Option("--prune", help="Delete goldens that no case uses.")] = False,
+    prune: Annotated[
+        bool, Option("--prune", help="Delete its own goldens that no case uses.")
+    ] = False,
     shard: Annotated[
         str | None, Option(metavar="K/N", help="Run every Nth test, from the Kth on.")
     ] = None,
@@ -67,7 +69,7 @@ def suite(
     if any(result.state in ("different", "missing") for result in run.results):
         print("If the new pictures are right, run it again with --accept.")
     if junit_path:
-        cases = [case for result in run.results for case in _cases(result)]
+        cases = [_case(result) for result in run.results]
         write_file(junit_path, junit_text("panelemu suite", cases))
     if html_path:
         from emulator._suite.page import suite_page
@@ -91,12 +93,9 @@ def _lines(result: "Result") -> str:
     return "\n          ".join([head, *text.split("\n")])
 
 
-def _cases(result: "Result") -> list["Case"]:
+def _case(result: "Result") -> "Case":
     from emulator._cli.junit import Case
 
     name, is_error = result.test.name, result.state == "error"
     failure = result.text if result.failed and not is_error else None
-    cases = [Case(name, failure, result.text if is_error else None, result.seconds)]
-    if result.left_out and result.state == "passed":
-        cases.append(Case(f"{name}: frames without a counterpart", skipped=result.left_out))
-    return cases
+    return Case(name, failure, result.text if is_error else None, result.seconds)

@@ -67,6 +67,8 @@ class Test:
 
 @dataclass(frozen=True)
 class Suite:
+    file: Path
+    """Its name alone. Like every path here, it is relative to the suite's folder."""
     goldens: Path
     tests: list[Test]
 
@@ -100,7 +102,7 @@ def read_suite(path: Path) -> Suite:
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
     _check_distinct(tests, path)
-    return Suite(Path(top.goldens), tests)
+    return Suite(Path(path.name), Path(top.goldens), tests)
 
 
 def _tests(keys: dict[str, Any], goldens: Path, room: int) -> list[Test]:

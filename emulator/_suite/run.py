@@ -1,5 +1,6 @@
 """A whole run of a suite."""
 
+import shutil
 import tempfile
 from collections import Counter
 from contextlib import chdir, closing
@@ -7,13 +8,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import get_args
 
-from emulator._base.errors import InputError, explaining
+from emulator._base.errors import InputError, explaining, inform, warn
 from emulator._base.guard import identity, note_input
 from emulator._base.names import BackendName
 from emulator._base.progress import Progress, watched
 from emulator._base.spelling import speaking
 from emulator._base.wording import counted
-from emulator._suite.goldens import prune, unused_goldens, used_files
+from emulator._suite.goldens import accept, prune, reason_not_to_prune, unused_goldens, used_files
 from emulator._suite.page import ViewerBudget
 from emulator._suite.plan import Suite, read_suite
 from emulator._suite.running import Result, RunOptions, State
@@ -74,25 +75,43 @@ def run_suite(path: Path, request: Request, progress: Progress) -> Run:
         suite = read_suite(path)
     with explaining("use the temporary folder"):
         scratch = tempfile.TemporaryDirectory(prefix="panelemu-", ignore_cleanup_errors=True)
-    with scratch as folder, chdir(path.parent):
+    options = RunOptions(
+        path.parent.absolute(),
+        Path(scratch.name).absolute(),
+        request.accept,
+        request.allow_python,
+        request.backend,
+        request.with_pictures,
+    )
+    with scratch, chdir(path.parent):
         _guard_files(suite)
         tests, budget = suite.chosen(request.cases, request.shard), ViewerBudget()
-        options = RunOptions(
-            Path(folder).absolute(),
-            request.accept,
-            request.allow_python,
-            request.backend,
-            request.with_pictures,
-        )
         found = {}
-        with closing(run_tests(tests, options, request.jobs or usual_jobs())) as results:
-            for result in watched(results, progress, "Testing", len(tests)):
+        with closing(run_tests(tests, options, request.jobs or usual_jobs())) as finished:
+            for result in watched(finished, progress, "Testing", len(tests)):
                 budget.charge(result)
                 found[result.test.golden] = result
                 note_input(*result.inputs)
+                if result.recording:
+                    accept(suite, result)
+                    shutil.rmtree(result.recording.parent, ignore_errors=True)
         note_input(*used_files(suite))
-        unused = {golden: request.prune and prune(golden) for golden in unused_goldens(suite)}
-    return Run([found[test.golden] for test in tests], unused, budget.dropped)
+        results = [found[test.golden] for test in tests]
+        unused = _unused(suite, results, request.prune)
+    return Run(results, unused, budget.dropped)
+
+
+def _unused(suite: Suite, results: list[Result], wants_pruning: bool) -> dict[Path, bool]:
+    unused = unused_goldens(suite)
+    if not (unused and wants_pruning):
+        return dict.fromkeys(unused, False)
+    if reason := reason_not_to_prune(suite, results):
+        warn(f"nothing was pruned, because {reason}.")
+        return dict.fromkeys(unused, False)
+    is_deleted = {golden: prune(suite, golden) for golden in unused_goldens(suite)}
+    if not all(is_deleted.values()):
+        inform("unused captures that this suite has not marked as its own are left for you.")
+    return is_deleted
 
 
 def _guard_files(suite: Suite) -> None:

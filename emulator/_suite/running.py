@@ -1,11 +1,13 @@
-"""One test: record, compare with the golden, and perhaps accept."""
+"""One test, as a worker runs it: record, and compare with the golden."""
 
 import logging
+import shutil
+import sys
 import tempfile
 import time
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import chdir, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
@@ -16,7 +18,6 @@ from emulator._base.names import BackendName
 from emulator._base.spelling import speaking
 from emulator._captures.job import RecordJob, record_capture
 from emulator._captures.reader import open_capture
-from emulator._captures.storing import save_capture
 from emulator._compare.golden import check_golden
 from emulator._sources.open import is_pattern, is_raw
 from emulator._suite.plan import Test
@@ -28,6 +29,8 @@ State = Literal["error", "different", "missing", "replaced", "recorded", "passed
 
 @dataclass(frozen=True)
 class RunOptions:
+    folder: Path
+    """The suite's folder, which names in its file are relative to."""
     scratch: Path
     accept: bool
     allow_python: bool
@@ -42,13 +45,15 @@ class Result:
     text: str = ""
     error_status: int = InputError.exit_status
     changed_keys: dict[str, list[Any]] = field(default_factory=dict)
-    left_out: str | None = None
     seconds: float = 0
     messages: list[str] = field(default_factory=list)
     """Warnings and notes, each with that word in front."""
     inputs: list[Path] = field(default_factory=list)
     thumbnails: dict[str, str] = field(default_factory=dict)
     viewer: dict[str, Any] | None = None
+    recording: Path | None = None
+    """The new capture, in a scratch folder of its own, if it is to become the golden."""
+    may_have_run_python: bool = False
 
     @property
     def failed(self) -> bool:
@@ -57,14 +62,10 @@ class Result:
 
 def run_test(test: Test, options: RunOptions) -> Result:
     result, began = Result(test), time.perf_counter()
-    with guarding(), speaking("suite"), _collecting(result.messages):
+    with chdir(options.folder), guarding(), speaking("suite"), _collecting(result.messages):
         try:
-            with explaining("use the temporary folder"):
-                scratch = tempfile.TemporaryDirectory(
-                    dir=options.scratch, ignore_cleanup_errors=True
-                )
-            with scratch as folder:
-                _run(result, Path(folder) / test.golden.name, options)
+            with _scratch_folder(result, options) as folder:
+                _run(result, folder / test.golden.name, options)
         except EmulatorError as error:
             result.state, result.text, result.error_status = "error", str(error), error.exit_status
         except MemoryError:
@@ -72,13 +73,36 @@ def run_test(test: Test, options: RunOptions) -> Result:
         read = current_guard().input_paths()
     result.inputs = [path for path in read if options.scratch not in path.parents]
     result.seconds = time.perf_counter() - began
+    sys.stdout.flush()  # A stage may have printed, and the worker may be killed next.
     return result
+
+
+def input_files(test: Test) -> list[Path]:
+    """The files that a test would read. It is not run, and neither is any stage's Python."""
+    with guarding(), speaking("suite"), _collecting([]):
+        note_input(*filter(None, [test.rules.mask]))
+        _job(test, allow_python=False, backend=None).open_source()
+        return current_guard().input_paths()
+
+
+@contextmanager
+def _scratch_folder(result: Result, options: RunOptions) -> Iterator[Path]:
+    with explaining("use the temporary folder"):
+        folder = Path(tempfile.mkdtemp(dir=options.scratch))
+    try:
+        yield folder
+    finally:
+        if not result.recording:
+            shutil.rmtree(folder, ignore_errors=True)
 
 
 def _run(result: Result, recording: Path, options: RunOptions) -> None:
     test = result.test
     note_input(*filter(None, [test.rules.mask]))
-    manifest = record_capture(_job(test, options), recording)
+    job = _job(test, options.allow_python, options.backend)
+    stages = [stage for side in job.sides for stage in side.pipeline.stages]
+    result.may_have_run_python = any("python" in stage.source_hashes() for stage in stages)
+    manifest = record_capture(job, recording)
     with guarding():  # It was this guard's output, and is now to be read.
         new = open_capture(recording, manifest)
     new.name = "the new recording"
@@ -86,7 +110,6 @@ def _run(result: Result, recording: Path, options: RunOptions) -> None:
     result.text = check.text
     if check.comparison:
         result.changed_keys = check.comparison.changed_keys
-        result.left_out = check.comparison.left_out
     if options.with_pictures:
         from emulator._suite.page import pictures_of
 
@@ -94,20 +117,18 @@ def _run(result: Result, recording: Path, options: RunOptions) -> None:
     if check.state == "equal":
         result.state = "passed"
     elif options.accept:
-        with explaining(f"write {test.golden}"):
-            test.golden.parent.mkdir(parents=True, exist_ok=True)
-        save_capture(new, test.golden)
         result.state = "recorded" if check.state == "missing" else "replaced"
+        result.recording = recording
     else:
         result.state = "error" if check.state == "unreadable" else check.state
 
 
-def _job(test: Test, options: RunOptions) -> RecordJob:
-    tables = load_tables(test.profile, test.overrides, options.allow_python)
+def _job(test: Test, allow_python: bool, backend: BackendName | None) -> RecordJob:
+    tables = load_tables(test.profile, test.overrides, allow_python)
     versus = None
     if test.versus:
-        versus = load_tables(test.versus, test.versus_overrides, options.allow_python)
-    changes: dict[str, Any] = {"backend": options.backend or test.recording.backend}
+        versus = load_tables(test.versus, test.versus_overrides, allow_python)
+    changes: dict[str, Any] = {"backend": backend or test.recording.backend}
     if not (test.recording.fit or is_pattern(test.source) or is_raw(test.source)):
         changes["size"] = None
     return RecordJob(test.source, tables, versus, test.recording.model_copy(update=changes))

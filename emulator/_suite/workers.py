@@ -5,15 +5,17 @@ import os
 import signal
 import threading
 from collections import deque
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
 
 from emulator._suite.plan import Test
 from emulator._suite.running import Result, RunOptions, run_test
 
 _MOST_BY_DEFAULT = 8
 """Each holds a context and its frames."""
+_SAFE_PATH, _SET_BY_US = "PYTHONSAFEPATH", "panelemu"
 
 
 def usual_jobs() -> int:
@@ -22,56 +24,80 @@ def usual_jobs() -> int:
 
 
 def run_tests(tests: list[Test], options: RunOptions, jobs: int) -> Generator[Result]:
-    """In the order in which they end. Each worker is a pool of its own, so a crash has one test."""
-    if min(jobs, len(tests)) <= 1:
-        yield from (run_test(test, options) for test in tests)
-        return
+    """Give the results in the order in which the tests end.
+
+    Even a single test runs in a worker, since a user's code can end or damage its process. Each
+    worker is a pool of its own, so that a crash can be blamed on one test.
+    """
     waiting, running = deque(tests), dict[Future[Result], tuple[Test, ProcessPoolExecutor]]()
-    pools: list[ProcessPoolExecutor] = []
     others = set(multiprocessing.active_children())
 
-    def start(pool: ProcessPoolExecutor | None) -> None:
-        if not waiting:
-            return
-        if pool is None:  # A forked process cannot use its parent's OpenGL.
-            pools.append(
-                pool := ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _prepare)
-            )
+    def start(pool: ProcessPoolExecutor) -> None:
         test = waiting.popleft()
         running[pool.submit(run_test, test, options)] = test, pool
 
+    def fill_up() -> None:
+        with _without_working_folder_on_path():
+            while waiting and len(running) < jobs:
+                # A forked process could not use OpenGL if its parent had.
+                start(ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _prepare))
+
     try:
-        for _ in range(jobs):
-            start(None)
+        fill_up()
         while running:
             # With a timeout, or Windows would not take Ctrl-C.
             for future in wait(running, 0.5, FIRST_COMPLETED).done:
                 test, pool = running.pop(future)
-                try:
-                    result = future.result()
+                result, is_reusable = _outcome(future, test)
+                if waiting and is_reusable:
                     start(pool)
-                except BrokenProcessPool:
-                    result = Result(test, text="its process crashed, or ran out of memory.")
-                    start(None)
+                else:
+                    pool.shutdown(wait=False)
+                fill_up()
                 yield result
     finally:
-        for child in set(multiprocessing.active_children()) - others if running else ():
-            child.terminate()
-        for each in pools:
-            each.shutdown(cancel_futures=True)
+        for child in set(multiprocessing.active_children()) - others:
+            child.kill()  # A worker writes only to the scratch folder, which is removed next.
+            child.join()
+        for _, pool in running.values():
+            pool.shutdown(cancel_futures=True)
+
+
+def _outcome(future: Future[Result], test: Test) -> tuple[Result, bool]:
+    """The result, and whether the worker is fit for another test.
+
+    A user's Python may leave state behind, as a C library does, so its worker is not used again.
+    """
+    try:
+        result = future.result()
+    except BrokenProcessPool:
+        return Result(test, text="its process crashed, exited or ran out of memory."), False
+    return result, not result.may_have_run_python
+
+
+@contextmanager
+def _without_working_folder_on_path() -> Iterator[None]:
+    """A new Python process would import a `struct.py` from there in place of its own."""
+    os.environ[_SAFE_PATH] = os.environ.get(_SAFE_PATH) or _SET_BY_US
+    try:
+        yield
+    finally:
+        _unset_safe_path()
+
+
+def _unset_safe_path() -> None:
+    if os.environ.get(_SAFE_PATH) == _SET_BY_US:
+        del os.environ[_SAFE_PATH]
 
 
 def _prepare() -> None:
-    """A worker is ended by its parent, with time to clean up, or else ends with it."""
-
-    def stop(number: int, _: object) -> None:
-        raise SystemExit(128 + number)
+    """A worker leaves Ctrl-C to its parent, and ends if the parent is killed."""
 
     def end_with_parent() -> None:
         if parent := multiprocessing.parent_process():
             parent.join()
             os._exit(1)
 
+    _unset_safe_path()  # A script that a stage starts may import what lies beside it.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGTERM, stop)
     threading.Thread(target=end_with_parent, daemon=True).start()

@@ -13,9 +13,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image
 
+from emulator import read_capture
 from emulator._base.wording import file_word
 from emulator._suite.plan import read_suite
-from tests.support.data import ROOT, names_in, noise, write
+from emulator._suite.running import RunOptions, run_test
+from tests.support.data import ROOT, names_in, noise, panelemu, write
 from tests.support.desktop import eventually
 
 SUITE = """
@@ -226,11 +228,58 @@ def twin_suite(body):
     case('profiles = ["own.toml", "ideal", "frc"]\nbackend = "cpu"')
 
 
-def test_a_crash_costs_only_its_own_test(suite, cli):
-    twin_suite("os._exit(9)")
-    assert "--allow-python" in cli("suite qa.toml -j 1", status=2).out
-    out = cli("suite qa.toml -j 2 --accept --allow-python", status=2).out
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_a_crash_costs_only_its_own_test(suite, cli, jobs):
+    twin_suite("os._exit(0)")
+    assert "--allow-python" in suite(status=2).out
+    out = cli(f"suite qa.toml -j {jobs} --accept --allow-python --junit r.xml", status=2).out
     assert "its process crashed" in out and "1 with an error, 2 recorded" in out
+    assert list(outcomes().values()) == ["error", "", ""]
+
+
+def test_a_single_test_is_isolated_too(suite, cli):
+    twin_suite("os._exit(0)"), case('profiles = "own.toml"')
+    assert "1 test: 1 with an error" in cli("suite qa.toml --allow-python", status=2).out
+
+
+def test_no_test_sees_what_an_earlier_ones_python_left_behind(suite):
+    twin_suite("os.calls = getattr(os, 'calls', 0) + 1; return 0 * codes + os.calls")
+    shutil.copy("own.toml", "same.toml")
+    case('profiles = ["own.toml", "same.toml"]\nstage = "drive"\ngolden_format = "npy"')
+    suite("--accept --allow-python")
+    assert [np.load(path).max() for path in Path("golden").glob("*.npy")] == [1, 1]
+
+
+@pytest.mark.parametrize("folder", [".", "theirs"])
+def test_no_file_beside_the_suite_is_imported(folder):
+    text = '[[case]]\nname = "a"\nsources = ["pattern:flat", "pattern:ramp"]\nsize = "8x2"'
+    write(f"{folder}/qa.toml", text)
+    for name in ("struct", "signal", "pickle", "numpy", "av", "multiprocessing", "org"):
+        write(f"{folder}/{name}.py", f"open({str(Path('ran').absolute())!r}, 'w')")
+    done = panelemu(f"suite {folder}/qa.toml -j 2 --accept")
+    assert done.returncode == 0 and not Path("ran").exists()
+
+
+@pytest.mark.parametrize(
+    ("keys", "option", "is_numpy"),
+    [("", "", False), ("", "--backend cpu", True), ('backend = "cpu"', "--backend gpu", False)],
+)
+def test_the_backend_option_comes_before_a_cases_own(suite, keys, option, is_numpy):
+    case(keys), suite(f"--accept {option}")
+    renderer = read_capture("golden/a--photo.png--hi-frc.mkv").manifest["renderer"]
+    assert ("numpy" in renderer) == is_numpy
+
+
+def test_a_worker_never_writes_a_golden(suite):
+    """So Windows, which can only kill a worker outright, cannot leave one half moved."""
+    options = RunOptions(Path.cwd(), Path.cwd(), True, False, None, False)
+    result = run_test(read_suite(Path("qa.toml")).tests[0], options)
+    assert result.state == "recorded" and result.recording.exists() and not Path("golden").exists()
+
+
+def test_a_golden_that_cannot_be_written_is_an_error_of_its_test(suite):
+    write(f"{PHOTO}.manifest.json", "mine")
+    assert "1 with an error, 4 recorded" in suite("--accept", 2).out
 
 
 @pytest.mark.linux
