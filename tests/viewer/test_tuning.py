@@ -118,6 +118,10 @@ def test_the_widgets_answer_the_pointer_and_the_keyboard(bench, gpu, monkeypatch
         do("w")
         do(Move(places["panel.gamma"]), Button(True), Button(False))
         assert session.a.tables.profile.panel.gamma == pytest.approx(2.75, abs=0.05)
+        do(Move(places["input.bits"]), Button(True), Button(False))
+        assert session.a.ref.overrides["input.bits"] == 10  # The middle of 6 to 14.
+        assert type(session.a.ref.overrides["input.bits"]) is int
+        session.sides.tune("input.bits", None)
         do(Move(places["panel.white_nits"]), Button(True, True), Button(False))
         do(*"1239", "Backspace", "Enter")
         do(Move(places["panel.curve_file"]), Button(True), Button(False), *"q.csv", "Enter")
