@@ -72,6 +72,10 @@ def _without_alpha(capture: CaptureReader) -> CaptureReader:
                 capture.faults.setdefault("alpha", fault)
             yield frame[..., :3]
 
+    capture.notes.append(
+        f"The fourth channel of {capture.name} is at its top everywhere, so it is taken for "
+        "opaque alpha and left out."
+    )
     return replace(capture, read=read, known_first=capture.first[..., :3])
 
 
