@@ -17,6 +17,7 @@ from emulator._analysis.transitions import transition_figures
 from emulator._base.arrays import Array
 from emulator._base.curves import named_curve
 from emulator._base.fields import SRGB_PRIMARIES, Primaries
+from emulator._profile.load import full_description
 from emulator._tables.build import Tables
 from emulator._tables.keys import resolved_keys
 
@@ -32,7 +33,7 @@ def panel_figures(tables: Tables) -> dict[str, Any]:
     uv = uv_prime(sweep.xyz.T)
     figures = {
         "name": profile.name,
-        "profile": resolved_keys(tables),
+        "profile": resolved_keys(tables) | {"description": full_description(tables.profile)},
         **asdict(count_levels(tables)),
         "white_nits": float(luminance[-1]),
         "contrast": float(luminance[-1] / luminance[0]),

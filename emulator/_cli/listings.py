@@ -19,7 +19,7 @@ def profiles(
 ) -> None:
     """List the bundled profiles, or show one in full."""
     from emulator._profile.document import document_text
-    from emulator._profile.load import bundled_names
+    from emulator._profile.load import bundled_names, full_description
     from emulator._tables.keys import resolved_keys
 
     if name is not None:
@@ -32,7 +32,7 @@ def profiles(
         tables = tables_from(each, None)
         formats = [tables.pipeline.input, *(stage.output for stage in tables.pipeline.stages)]
         steps = " > ".join(bits for bits, _ in groupby(each.depth_text for each in formats))
-        rows.append([each, steps, tables.profile.description])
+        rows.append([each, steps, full_description(tables.profile)])
     print_table(rows)
 
 

@@ -204,6 +204,7 @@ def _flat_keys(manifest: Manifest) -> dict[str, Any]:
     if versus := keys["versus"]:
         named["versus"] = {name: versus.get(name) for name in ("mode", "profile")}
     flat = dict(_leaves(keys["profile"], "")) | dict(_leaves(named, ""))
+    flat.pop("description", None)  # It cannot explain a difference.
     for stage in keys["stages"] or ():
         flat |= _leaves(stage["sha256"], f"{stage['name']}.sha256.")
         flat |= {f"tables.{stage['name']}.{name}": each for name, each in stage["tables"].items()}

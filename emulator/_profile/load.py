@@ -40,6 +40,7 @@ def read_profile(
     layers = source.layers
     assert layers is not None
     layers.add(nested(overrides or {}), Path(), f"{source.label} with {option('overrides')}")
+    source.overridden = (*source.overridden, *(overrides or ()))
     profile = validated(Profile, layers.keys, source.origin)
     if (
         layers.may_have_lost_white
@@ -67,6 +68,8 @@ def _layered(
         chain, own = _chain(path := _locate(given, Path(), "")), {}
         top, name = _label(path), path.stem
     layers = Layers()
+    for _, ancestor in chain if isinstance(given, Mapping) else chain[1:]:
+        ancestor.pop("description", None)  # It describes the panel before it was changed.
     for path, document in reversed(chain):
         label = top if _label(path) == top else f"{top}, which extends {_label(path)}"
         layers.add(document, path.parent, label)
@@ -86,6 +89,14 @@ def profile_from_keys(
 
 def provenance(profile: Profile) -> Provenance:
     return profile._provenance
+
+
+def full_description(profile: Profile) -> str:
+    """The profile's description, with the keys that were overridden since it was written."""
+    overridden = dict.fromkeys(provenance(profile).overridden)
+    if not (profile.description and overridden) or "description" in overridden:
+        return profile.description
+    return f"{profile.description.rstrip('.')} (changed: {', '.join(overridden)})"
 
 
 def profile_files(profile: Profile) -> list[Path]:

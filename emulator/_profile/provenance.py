@@ -19,6 +19,8 @@ class Provenance:
     allows_python: bool = False
     given: dict[Path, Any] = field(default_factory=dict)
     """What stands in for the content of files that need not exist."""
+    overridden: tuple[str, ...] = ()
+    """The dotted keys that were set from outside the profile, as by --set."""
     _read: dict[tuple[Any, ...], Any] = field(default_factory=dict)
 
     def origin(self, key: str) -> str:

@@ -1,4 +1,5 @@
 import tomllib
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -192,3 +193,17 @@ def test_dropping_rgbw_drops_its_subpixel(name):
 def test_a_dropped_stage_takes_no_key(cli, key):
     line = f"profiles srgb-mode --set {key.partition('.')[0]}=none --set {key}"
     assert "cannot be set too" in cli(line, status=2).err
+
+
+def test_a_description_is_not_inherited():
+    write("parent.toml", 'extends = "ideal"\ndescription = "Mine"')
+    write("child.toml", 'extends = "parent.toml"')
+    keys = {"extends": "ideal"}
+    given = ["parent.toml", "child.toml", keys, keys | {"description": "Own"}]
+    assert [load_profile(each).description for each in given] == ["Mine", "", "", "Own"]
+    assert load_profile(load_profile("parent.toml"), {"panel.gamma": 2}).description == "Mine"
+
+
+def test_a_report_says_where_an_override_departs_from_the_description(cli):
+    cli("report -p ideal --set panel.bits=6 --set frc.pattern=bayer --json r.json")
+    assert "(changed: panel.bits, frc.pattern)" in Path("r.json").read_text()
