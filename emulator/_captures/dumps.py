@@ -19,9 +19,9 @@ from emulator._base.fields import Whole, whole
 from emulator._base.options import Options, SizeField
 from emulator._base.spelling import option
 from emulator._captures.reader import CaptureReader, array_capture, find_capture, open_capture
-from emulator._formats import hexwords, questa
 from emulator._formats.binary import file_head
 from emulator._formats.npy import ArrayFile
+from emulator._formats.roms import hexwords, questa
 from emulator._formats.text import stream_lines
 
 _TEXT_SUFFIXES = (".txt", ".dat", ".dec", *hexwords.SUFFIXES)

@@ -21,7 +21,7 @@ from emulator._export.roms import (
     roms,
     verilog_header,
 )
-from emulator._formats.hexwords import hex_lines
+from emulator._formats.roms.hexwords import hex_lines
 from emulator._output.request import Output
 from emulator._tables.build import Tables
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 from emulator._base.errors import InputError
 from emulator._base.output import csv_text
 from emulator._export import tcon
-from emulator._formats.hexwords import hex_lines
+from emulator._formats.roms.hexwords import hex_lines
 from emulator._stages.stage import Rom
 from emulator._tables.build import Tables
 

@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import Any
 
 from emulator._base.errors import InputError
-from emulator._formats.glsl import global_names, macro_names, renamed, without_comments
+from emulator._formats.glsl.names import global_names, macro_names, renamed, without_comments
 from emulator._gpu.binding import Binding
 from emulator._gpu.context import CompileError, Gpu
 from emulator._gpu.glsl import (

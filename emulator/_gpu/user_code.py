@@ -6,10 +6,10 @@ from functools import lru_cache
 from pathlib import Path
 
 from emulator._base.errors import InputError
-from emulator._formats.glsl import global_names
-from emulator._formats.glsl_globals import declarations, resetting_statements
-from emulator._formats.glsl_nesting import nesting_levels
-from emulator._formats.glsl_preprocessor import SourceError, Token, as_text, preprocess
+from emulator._formats.glsl.names import global_names
+from emulator._formats.glsl.nesting import nesting_levels
+from emulator._formats.glsl.preprocessor import SourceError, Token, as_text, preprocess
+from emulator._formats.glsl.variables import declarations, resetting_statements
 from emulator._stages.stage import Stage, UserShader
 
 _FORBIDDEN = {

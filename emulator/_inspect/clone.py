@@ -17,7 +17,7 @@ from emulator._base.guard import guarding
 from emulator._base.output import csv_text
 from emulator._base.picture import Picture
 from emulator._engine.panel import open_panel
-from emulator._formats.frc_table import frc_table_bytes
+from emulator._formats.tables.frc_table import frc_table_bytes
 from emulator._inspect.activity import Activity
 from emulator._inspect.completing import ChannelModel
 from emulator._inspect.cycle import FOREIGN, Cycle

@@ -19,10 +19,16 @@ from emulator._base.errors import InputError, warn
 from emulator._base.limits import check_picture_size
 from emulator._base.picture import Picture
 from emulator._formats.binary import file_head
-from emulator._formats.bitfields import merge
-from emulator._formats.frames import decoding, open_container
-from emulator._formats.heif import HeifSequence, HeifStill, Item, heif_format, read_heif_structure
-from emulator._formats.isobmff import check_stated_length, clean_aperture
+from emulator._formats.containers.frames import decoding, open_container
+from emulator._formats.containers.isobmff import check_stated_length, clean_aperture
+from emulator._formats.images.bitfields import merge
+from emulator._formats.images.heif import (
+    HeifSequence,
+    HeifStill,
+    Item,
+    heif_format,
+    read_heif_structure,
+)
 from emulator._sources.extras import import_extra, library_errors
 from emulator._sources.hdr import warn_of_hdr
 from emulator._sources.pillow_images import opened, pixels_of

@@ -10,12 +10,12 @@ from PIL import Image
 
 from emulator._base.errors import InputError, inform, warn
 from emulator._base.picture import Picture
-from emulator._formats import png
 from emulator._formats.binary import file_head
-from emulator._formats.bitfields import keep_high_bits
-from emulator._formats.bmp import is_bitfield_bmp, read_bitfield_bmp
-from emulator._formats.heif import heif_format
-from emulator._formats.netpbm import is_netpbm, netpbm_frames
+from emulator._formats.images import png
+from emulator._formats.images.bitfields import keep_high_bits
+from emulator._formats.images.bmp import is_bitfield_bmp, read_bitfield_bmp
+from emulator._formats.images.heif import heif_format
+from emulator._formats.images.netpbm import is_netpbm, netpbm_frames
 from emulator._formats.signatures import MJPEG_SUFFIXES, refuse_unread_format, unread_picture
 from emulator._sources.hdr import warn_of_hdr
 from emulator._sources.pillow_images import animation, opened, orientation_of, pixels_of, upright
@@ -139,7 +139,7 @@ def _read_png(image: Image.Image, path: Path) -> Picture:
     header = png.read_png_header(path)
     warn_of_hdr(header.transfer, path)
     if header.depth == 16:  # Pillow would read its colour as 8-bit without a word.
-        from emulator._formats.frames import decode_image, samples
+        from emulator._formats.containers.frames import decode_image, samples
 
         pixels, white = samples(decode_image(path.read_bytes(), "png", path)), 65535
     else:

@@ -16,7 +16,7 @@ from emulator._base.names import MANIFEST_SUFFIX
 from emulator._base.picture import Picture, Size, picture_of_codes
 from emulator._base.spelling import option
 from emulator._formats.binary import file_head
-from emulator._formats.lengths import warn_of_missing_end
+from emulator._formats.containers.lengths import warn_of_missing_end
 from emulator._formats.npy import open_npy
 from emulator._formats.signatures import UNREAD_PICTURE_SUFFIXES, refuse_camera_raw
 from emulator._sources.padding import without_padding

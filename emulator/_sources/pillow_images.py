@@ -15,7 +15,7 @@ from emulator._base.arrays import Array
 from emulator._base.errors import EmulatorError, InputError, warn
 from emulator._base.limits import PICTURE_PIXELS, check_picture_size
 from emulator._base.picture import Picture
-from emulator._formats.png import read_png_header
+from emulator._formats.images.png import read_png_header
 from emulator._sources.source import SourceFrame
 
 _FORMATS = ("PNG", "JPEG", "BMP", "GIF", "WEBP", "QOI")

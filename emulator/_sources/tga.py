@@ -8,7 +8,7 @@ import numpy as np
 from emulator._base.errors import InputError, explaining, warn
 from emulator._base.limits import check_picture_size
 from emulator._base.picture import Picture
-from emulator._formats.bitfields import keep_high_bits
+from emulator._formats.images.bitfields import keep_high_bits
 from emulator._sources.pillow_images import opened, pixels_of
 
 _HAS_MAP, _IMAGE_TYPE, _MAP_DEPTH, _SIZE, _PIXEL_DEPTH, _DESCRIPTOR = 1, 2, 7, 12, 16, 17

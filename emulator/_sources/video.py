@@ -18,9 +18,9 @@ from emulator._base.errors import InputError, explaining, quoted, warn
 from emulator._base.limits import check_picture_size
 from emulator._base.picture import Picture, Size
 from emulator._base.spelling import option
-from emulator._formats import isobmff, matroska
-from emulator._formats.crop import Crop
-from emulator._formats.frames import (
+from emulator._formats.containers import isobmff, matroska
+from emulator._formats.containers.crop import Crop
+from emulator._formats.containers.frames import (
     Y4M_MAGIC,
     check_video_file,
     check_y4m_size,

@@ -8,7 +8,7 @@ import numpy as np
 from emulator._base.arrays import Array, rounded
 from emulator._base.errors import warn
 from emulator._base.fields import ConstraintError, Number, Whole, number, whole
-from emulator._formats.grid import read_overdrive_table
+from emulator._formats.tables.grid import read_overdrive_table
 from emulator._stages.stage import Context, FileName, Rom, Site, Stage, StageSection, StageShader
 
 _DERIVED_KNOT_BITS = 5

@@ -13,8 +13,8 @@ from emulator._base import limits
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError, quoted, warn
 from emulator._base.fields import ConstraintError
-from emulator._formats.apertures import read_apertures
-from emulator._formats.curve import read_curve
+from emulator._formats.displays.curve import read_curve
+from emulator._formats.images.apertures import read_apertures
 from emulator._profile.load import AnyProfile, provenance, read_profile
 from emulator._profile.schema import LAYOUTS_WITH_WHITE, Profile, makes_white, stage_sections
 from emulator._stages.pipeline import Pipeline

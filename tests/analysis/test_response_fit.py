@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from emulator import Emulator, load_profile
-from emulator._formats.osrtt import read_osrtt
-from emulator._formats.osrtt_methods import Settings
+from emulator._formats.displays.osrtt import read_osrtt
+from emulator._formats.displays.osrtt_methods import Settings
 from tests.support.data import SAMPLES, csv_text, needs_samples, write
 
 GREYS = range(0, 256, 51)

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 from emulator import InputError
-from emulator._formats.glsl import without_comments
-from emulator._formats.glsl_preprocessor import as_text, preprocess
+from emulator._formats.glsl.names import without_comments
+from emulator._formats.glsl.preprocessor import as_text, preprocess
 from tests.support.uniforms import preprocessed
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from emulator import InputError
-from emulator._formats.grid import read_integer_table, read_overdrive_table
+from emulator._formats.tables.grid import read_integer_table, read_overdrive_table
 from tests.support.data import SAMPLES, csv_text, needs_samples, write
 
 

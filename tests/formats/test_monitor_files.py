@@ -13,9 +13,9 @@ from emulator import InputError
 from emulator._analysis.calibration.display import CURVE_DRIVES
 from emulator._analysis.calibration.sources import read_display
 from emulator._analysis.colours import colour_cube
-from emulator._formats.edid import read_edid
-from emulator._formats.icc import IccProfile
-from emulator._formats.icc_lut import lut_xyz
+from emulator._formats.displays.edid import read_edid
+from emulator._formats.displays.icc import IccProfile
+from emulator._formats.displays.icc_lut import lut_xyz
 from tests.support import files
 from tests.support.data import write
 

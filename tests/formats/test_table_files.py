@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from emulator import EmulatorWarning, InputError
-from emulator._formats.curve import read_curve
-from emulator._formats.edid import read_edid
-from emulator._formats.frc_table import frc_table_bytes, read_frc_table
+from emulator._formats.displays.curve import read_curve
+from emulator._formats.displays.edid import read_edid
+from emulator._formats.tables.frc_table import frc_table_bytes, read_frc_table
 from emulator._stages.frc.patterns import pattern_table
 from emulator._tables.build import load_tables
 from tests.support import files

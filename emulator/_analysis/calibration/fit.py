@@ -10,7 +10,7 @@ from emulator._analysis.colours import SRGB_XYZ, chromaticity, delta_e, delta_e_
 from emulator._base.arrays import Array
 from emulator._base.curves import with_leak
 from emulator._base.errors import InputError
-from emulator._formats.measurements import Measurements
+from emulator._formats.displays.measurements import Measurements
 
 _SEGMENTS = 24
 _KNOTS = np.linspace(0, 1, _SEGMENTS + 1)

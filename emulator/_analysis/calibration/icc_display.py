@@ -9,8 +9,8 @@ from emulator._analysis.calibration.display import CURVE_DRIVES, DisplayModel, j
 from emulator._analysis.colours import adaptation_matrix, chromaticity, colour_cube, delta_e
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError
-from emulator._formats.icc import D50, IccProfile
-from emulator._formats.icc_lut import lut_tag, lut_xyz
+from emulator._formats.displays.icc import D50, IccProfile
+from emulator._formats.displays.icc_lut import lut_tag, lut_xyz
 
 _MATRIX_TAGS = [f"{name}{kind}" for name in "rgb" for kind in ("XYZ", "TRC")]
 _PATCHES = colour_cube(6)

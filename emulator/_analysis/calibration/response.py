@@ -17,7 +17,7 @@ from emulator._analysis.transitions import traces
 from emulator._base.arrays import Array, rounded
 from emulator._base.curves import MeasuredCurve
 from emulator._base.errors import InputError
-from emulator._formats.osrtt import Transitions
+from emulator._formats.displays.osrtt import Transitions
 from emulator._tables.light import LightTables
 
 USUAL_RATES = (60, 75, 100, 120, 144, 165, 240, 360)

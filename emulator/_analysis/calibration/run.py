@@ -25,7 +25,7 @@ from emulator._analysis.calibration.response import (
 from emulator._analysis.calibration.target import Target, target_for
 from emulator._analysis.fields import colour_errors
 from emulator._base.arrays import Array
-from emulator._formats.osrtt import Transitions, read_osrtt
+from emulator._formats.displays.osrtt import Transitions, read_osrtt
 
 
 @dataclass(frozen=True)

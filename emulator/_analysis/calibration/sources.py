@@ -8,10 +8,10 @@ from emulator._analysis.calibration.display import DisplayModel
 from emulator._analysis.calibration.fit import fit_display
 from emulator._analysis.calibration.icc_display import icc_display
 from emulator._base.errors import InputError
-from emulator._formats.edid import Edid, read_edid
-from emulator._formats.icc import SUFFIXES, IccProfile
-from emulator._formats.measurements import read_measurement_table, read_ti3
-from emulator._formats.osrtt import is_osrtt
+from emulator._formats.displays.edid import Edid, read_edid
+from emulator._formats.displays.icc import SUFFIXES, IccProfile
+from emulator._formats.displays.measurements import read_measurement_table, read_ti3
+from emulator._formats.displays.osrtt import is_osrtt
 from emulator._formats.text import read_bytes, read_lines
 
 

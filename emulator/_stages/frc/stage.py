@@ -11,7 +11,7 @@ from emulator._base import limits
 from emulator._base.arrays import Array, with_channels
 from emulator._base.coords import Coords
 from emulator._base.fields import ConstraintError, Whole, Word, whole
-from emulator._formats.frc_table import read_frc_table
+from emulator._formats.tables.frc_table import read_frc_table
 from emulator._stages.frc.patterns import (
     Pattern,
     for_channels,

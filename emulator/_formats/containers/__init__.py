@@ -1,0 +1,1 @@
+"""Video containers: opening them safely, and reading what PyAV does not expose."""

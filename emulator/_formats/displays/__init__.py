@@ -1,0 +1,1 @@
+"""Files that describe a real display: measurements, EDIDs and ICC profiles."""

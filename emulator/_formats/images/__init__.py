@@ -1,0 +1,1 @@
+"""The parts of image formats that the usual libraries read wrongly or not at all."""

@@ -1,0 +1,1 @@
+"""The files that initialise a ROM or hold a simulator's memory dump."""

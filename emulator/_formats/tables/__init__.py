@@ -1,0 +1,1 @@
+"""Tables of numbers, as CSV files, cubes and source code hold them."""

@@ -1,0 +1,302 @@
+"""Finding the table in a CSV file or its relatives: the separator, the headings and the rows."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from pathlib import Path
+
+from emulator._base import limits
+from emulator._base.errors import InputError, quoted
+from emulator._formats.tables.cells import (
+    is_whole_number,
+    looks_numeric,
+    trimmed,
+    unit_named,
+    unmerged,
+)
+from emulator._formats.tables.headings import (
+    channel_order,
+    is_only_heading,
+    is_only_unit,
+    read_heading,
+)
+from emulator._formats.tables.table import Table
+from emulator._formats.text import NO_COMMENTS, Line, check_count, is_number, read_lines
+
+_MAX_CELLS = 16 * limits.TABLE_ROWS
+_MAX_CELL_LINES = 20
+_MAX_HEADING_DISTANCE = 20
+"""In lines above the first row."""
+# Neither a heading of "#" nor a spreadsheet's #DIV/0! is a comment.
+_COMMENT = re.compile(r"\s*\"?(?:#|//)(?![,;\t#]*[,;\t]|[A-Z/0]+[!?]|N/A)[#/ ]*")
+_LEAD_IN = re.compile(r"^[%;!* ]*(?:[A-Za-z ]{1,30}: )?")  # As in "% Columns: R G B".
+_REMARK = re.compile(r"\s(?:#\s|//)")
+_RULE = re.compile(r"[-=+|:\s]*[-=]{3}[-=+|:\s]*|```\w*|sep=.*")  # Markdown; Excel's hint.
+_DECIMAL_COMMAS = re.compile(r"(?:[+-]?\d+(?:,\d+)?(?:[eE][+-]?\d+)?%?(?: +|$))+")
+_NO_VALUE = re.compile(r"(?i)nan|-?inf|#?n/?a|#[a-z/0]+[!?]")
+_SLIP = re.compile(r"(?i)[-+.\d]\S?|\S?[.\d]{1,20}\S?")  # A lone number, mistyped.
+_CORNER = re.compile(r"[^\W\d]{4}|[^\W\d] ?[/\\] ?[^\W\d]|[^\W\da-zA-Z]{2}")
+"""A word, "i\\j", or two letters of a script with shorter words: no mistyped number."""
+
+_Shape = tuple[bool, ...]
+"""Which cells of a row look like numbers."""
+
+
+@dataclass(frozen=True, slots=True)
+class _Row:
+    line: Line
+    cells: list[str]
+    """Without empty ones at the end."""
+    width: int
+    """With them."""
+    shape: _Shape
+
+
+def read_table(path: Path) -> Table:
+    """Every column, as it stands in the file. What the columns mean is the caller's business."""
+    return table_in(read_lines(path, NO_COMMENTS), path)
+
+
+def table_in(all_lines: list[Line], path: Path) -> Table:
+    lines, comments = _lines_and_comments(all_lines, path)
+    delimiter = _delimiter([line.text for line in lines[len(lines) // 2 :][:200]])
+    rows, count = [], 0
+    for line in lines:
+        rows.append(_row(line, delimiter))
+        check_count(count := count + rows[-1].width, "cells", path, _MAX_CELLS)
+    shapes = Counter(row.shape for row in reversed(rows) if any(row.shape))
+    if not shapes:
+        raise InputError(f"{path} holds no rows of numbers.")
+    shape = shapes.most_common(1)[0][0]
+    start, stop = _first_data_row(rows, shape), len(rows)
+    while len(shape) > 1 and _is_closing_words(rows[stop - 1], delimiter):
+        stop -= 1
+    above, body = rows[:start], rows[start:stop]
+    names, passed = _headings(above, body, len(shape), delimiter)
+    skipped = [row.line for row in passed]
+    if not names:
+        names = _loose_headings(comments + skipped, body, len(shape), delimiter)
+        # A comment that mentions BGR in passing decides nothing, but is not dropped unsaid.
+        skipped += [line for line in comments if channel_order(line.text)[0] not in ("", "RGB")]
+        skipped = [] if names else skipped
+    skipped += [row.line for row in rows[stop:]]
+    _check_widths(body, shape, len(names), delimiter)
+    check_count(len(body) * max(len(names), len(shape)), "cells", path, _MAX_CELLS)
+    table = Table.of(path, names, [(row.line, row.cells) for row in body], skipped)
+    return replace(table, comment_lines=tuple(line.number for line in comments))
+
+
+def _lines_and_comments(all_lines: list[Line], path: Path) -> tuple[list[Line], list[Line]]:
+    lines, comments = [], []
+    for line in _unwrapped(all_lines):
+        if mark := _COMMENT.match(line.text):
+            comments.append(Line(path, line.number, line.text[mark.end() :]))
+        elif not (len(line.text) < 1000 and _RULE.fullmatch(line.text)):
+            before = _REMARK.split(line.text, maxsplit=1)[0]
+            has_remark = before != line.text and re.search(r"\d", before)  # "Patch # " has none.
+            lines.append(Line(path, line.number, before) if has_remark else line)
+    return lines, comments
+
+
+def _unwrapped(lines: list[Line]) -> Iterator[Line]:
+    """A quoted cell may hold line breaks, as a spreadsheet's wrapped heading does."""
+    index = 0
+    while index < len(lines):
+        line, count = lines[index], 1
+        if line.text.count('"') % 2 and re.search(r'(?:^|[,;\t])"[^"]*$', line.text):
+            ahead = [each.text for each in lines[index : index + _MAX_CELL_LINES]]
+            for more in range(2, len(ahead) + 1):
+                if (text := " ".join(ahead[:more])).count('"') % 2 == 0:
+                    line, count = Line(line.path, line.number, text), more
+                    break
+        yield line
+        index += count
+
+
+def _delimiter(sample: list[str]) -> str:
+    """The separator that rows from the middle of the file agree on; a space means any blanks."""
+    bare = [re.sub(r'"[^"]*"', "9", text) for text in sample]
+    for delimiter in ";\t|":
+        if 2 * sum(delimiter in text for text in bare) > len(bare):
+            return delimiter
+    if 2 * sum("," in text for text in bare) <= len(bare):
+        return " "
+    spaced = all(" " in text and _DECIMAL_COMMAS.fullmatch(text) for text in bare)
+    fractions = len(bare) > 2 and all(re.fullmatch(r"[01](?:,\d+)?", text) for text in bare)
+    return " " if spaced or fractions else ","
+
+
+def _row(line: Line, delimiter: str) -> _Row:
+    text = line.text.replace("\t", " ").strip() if delimiter == " " else line.text
+    try:
+        cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
+    except csv.Error as error:
+        raise line.error(f"{error}.") from error
+    cells = [trimmed(cell) for cell in cells]
+    if delimiter == " ":
+        cells = _with_units_joined(cells)
+    width = len(cells)
+    while cells and not cells[-1]:
+        cells.pop()
+    return _Row(line, cells, width, tuple(map(looks_numeric, cells)))
+
+
+def _with_units_joined(words: list[str]) -> list[str]:
+    """Where blanks part the cells, "12 cd/m2" and "Y (cd/m2)" are still one each."""
+    cells: list[str] = []
+    for word in filter(None, words):
+        follows_number = cells and is_number(cells[-1]) and unit_named(word)
+        follows_name = cells and word[0] in "([" and is_only_unit(word) and cells[-1][-1].isalpha()
+        if follows_number or follows_name:
+            cells[-1] += f" {word}"
+        else:
+            cells.append(word)
+    return cells
+
+
+def _first_data_row(rows: list[_Row], shape: _Shape) -> int:
+    """The first row of the usual shape, or one above it that is data with a slip or a gap."""
+    clean = next(index for index, row in enumerate(rows) if row.shape == shape)
+    start = clean
+    for index in reversed(range(clean)):
+        row = rows[index]
+        if _is_grid_heading(row, shape) or _is_mostly_headings(row.cells, len(shape)):
+            break
+        if _is_flawed_data(row, shape):
+            start = index
+    return start
+
+
+def _is_flawed_data(row: _Row, shape: _Shape) -> bool:
+    numbers = sum(row.shape)
+    if row.cells and all(map(_NO_VALUE.fullmatch, row.cells)):
+        return True
+    if len(shape) == 1:
+        return len(row.cells) == 1 and bool(_SLIP.fullmatch(row.cells[0]))
+    if 2 * numbers >= sum(shape) and (numbers > 1 or len(row.cells) == len(shape)):
+        return True
+    return numbers == len(row.cells) > 1 or (row.shape == (True,) and row.width == len(shape))
+
+
+def _is_grid_heading(row: _Row, shape: _Shape) -> bool:
+    """A corner, then rising numbers, above rows of only numbers: a grid's, or pandas' ",0,1,2"."""
+    if not all(shape) or len(row.cells) != len(shape) or len(shape) < 3:
+        return False
+    corner, *numbers = row.cells
+    if not all(map(is_whole_number, numbers)):
+        return False
+    is_corner = corner == "" or bool(_CORNER.search(corner))
+    return is_corner and all(float(one) < float(other) for one, other in pairwise(numbers))
+
+
+def _is_mostly_headings(cells: list[str], width: int) -> bool:
+    names = [cell for cell in cells if not looks_numeric(cell) and not _NO_VALUE.fullmatch(cell)]
+    return 2 * sum(read_heading(name).is_known for name in names) > width
+
+
+def _is_closing_words(row: _Row, delimiter: str) -> bool:
+    """Such as "End of data", but not a row of NaN."""
+    is_prose = re.fullmatch(r"(?i)(?!nan|inf)[^\W\d]{3}.*", row.line.text.strip('"'))
+    return bool(is_prose) and not any(row.shape) and (delimiter == " " or len(row.cells) == 1)
+
+
+def _headings(
+    above: list[_Row], body: list[_Row], width: int, delimiter: str
+) -> tuple[list[str], list[_Row]]:
+    """The name of each column, with its group above and its unit below; and the rows after."""
+    found = [
+        (index, names)
+        for index, row in list(enumerate(above))[-_MAX_HEADING_DISTANCE:]
+        if (names := _names(row, body, width, delimiter))
+    ]
+    if not found:
+        for row in above:
+            _check_is_no_heading(row, width)
+        return [], above
+    found = [each for each in found if not _is_units(above[each[0]])] or found
+    known = [each for each in found if _is_mostly_headings(each[1], width)]
+    index, names = (known or found)[-1]
+    last = index + 1
+    if last < len(above) and _is_units(above[last]):
+        if delimiter != " " or len(above[last].cells) == width:
+            names = _joined(names, above[last].cells)
+        last += 1
+    if index > 0 and delimiter != " " and (groups := _groups(above[index - 1], len(names))):
+        names = _joined(groups, names)
+    return names, above[last:]
+
+
+def _names(row: _Row, body: list[_Row], width: int, delimiter: str) -> list[str]:
+    """The row as a name for each column, if it can be that."""
+    cells = row.cells
+    if delimiter == " " and len(cells) != width:  # Names of several words, aligned by blanks.
+        phrases = re.split(r"\s{2,}|\t", row.line.text.strip())
+        cells = phrases if len(phrases) == width else cells
+    if len(cells) == width - 1 and all(map(is_only_heading, cells)) and _has_row_names(body):
+        return ["", *cells]  # R and pandas print no heading for them.
+    if delimiter == " " and 0 < 2 * sum(read_heading(cell).is_known for cell in cells) < width:
+        return []  # A title that happens to have a word for each column.
+    fits = len(cells) == width or (len(cells) > width and delimiter != " ")
+    return cells if fits and 2 * sum(map(bool, cells[:width])) >= width else []
+
+
+def _has_row_names(body: list[_Row]) -> bool:
+    first = [row.cells[0] if row.cells else "" for row in body]
+    return any(all(cell == str(n) for n, cell in enumerate(first, start)) for start in (0, 1))
+
+
+def _is_units(row: _Row) -> bool:
+    return all(is_only_unit(cell) for cell in row.cells if cell) and not (
+        len(row.cells) > 1 and all(map(is_only_heading, row.cells))  # As "code,nits" is.
+    )
+
+
+def _groups(row: _Row, width: int) -> list[str]:
+    """A row of merged cells such as "Target,,Measured,", with each name over all its columns."""
+    named = [cell for cell in row.cells if cell]
+    is_placed = len(named) > 1 or (named and not row.cells[0])
+    if not is_placed or len(row.cells) > width or not all(map(is_only_heading, named)):
+        return []
+    return unmerged(row.cells + [""] * (width - len(row.cells)))
+
+
+def _joined(upper: list[str], lower: list[str]) -> list[str]:
+    lower = lower + [""] * len(upper)
+    return [f"{one} {other}".strip() for one, other in zip(upper, lower, strict=False)]
+
+
+def _check_is_no_heading(row: _Row, width: int) -> None:
+    if len(row.cells) > 1 and all(map(is_only_heading, row.cells)):
+        raise row.line.error(
+            f"cannot match the headings {quoted(row.line.text)} to the {width} columns below. "
+            "Give each column one heading, parted as the values are."
+        )
+
+
+def _loose_headings(lines: list[Line], body: list[_Row], width: int, delimiter: str) -> list[str]:
+    """Headings in a comment, as numpy and gnuplot have them, or parted unlike the rows."""
+    above = [line for line in lines if line.number < body[0].line.number]
+    for line in sorted(above, key=lambda line: -line.number)[:_MAX_HEADING_DISTANCE]:
+        bare = Line(line.path, line.number, _LEAD_IN.sub("", line.text))
+        for parting in (delimiter, ",", " "):
+            names = _names(_row(bare, parting), body, width, parting)
+            if len(names) == width and 2 * sum(map(is_only_heading, names)) > width:
+                return names
+        order, is_plain = channel_order(line.text)
+        if is_plain and order != "RGB" and width in (3, 4):
+            return [""] * (width - 3) + list(order)
+    return []
+
+
+def _check_widths(body: list[_Row], shape: _Shape, named: int, delimiter: str) -> None:
+    """A row with a cell too many or too few has its values in the wrong columns."""
+    needed = max(index for index, is_numeric in enumerate(shape) if is_numeric) + 1
+    most = len(shape) if delimiter == " " else max(len(shape), named)
+    for row in body:
+        if (row.width < needed and any(row.shape)) or len(row.cells) > most:
+            raise row.line.error(
+                f"it has {len(row.cells)} values where the other rows have {len(shape)}."
+            )

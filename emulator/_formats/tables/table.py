@@ -1,0 +1,146 @@
+"""A table as columns of cells under headings, before any meaning is given to them."""
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+
+from emulator._base.arrays import Array
+from emulator._base.errors import InputError, quoted
+from emulator._formats.tables.cells import (
+    PERCENT,
+    cell_number,
+    decimal_marks,
+    looks_numeric,
+    split_unit,
+)
+from emulator._formats.tables.headings import Heading, read_headings
+from emulator._formats.text import Line
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    kind: Literal["column", "row"]
+    number: int
+    """In the file, from 1."""
+    heading: Heading
+    cells: list[str]
+    lines: list[Line]
+    marks: frozenset[str]
+    """The decimal marks of the whole file."""
+
+    @property
+    def place(self) -> str:
+        return f"{self.kind} {self.number}"
+
+    @property
+    def name(self) -> str:
+        """For messages."""
+        return quoted(self.heading.text) if self.heading.text else self.place
+
+    @cached_property
+    def is_numeric(self) -> bool:
+        """Otherwise it holds labels, or nothing."""
+        count = sum(map(looks_numeric, self.cells))
+        return 2 * count >= len(self.cells) or (count > 0 and self.heading.radix is not None)
+
+    @cached_property
+    def cell_unit(self) -> str:
+        return next((unit for _, unit in map(split_unit, self.cells) if unit), "")
+
+    @property
+    def unit(self) -> str:
+        return self.cell_unit or self.heading.unit
+
+    @cached_property
+    def values(self) -> Array:
+        """The numbers, as written. A gap or a slip only matters in a column that is asked for."""
+        values = np.empty(len(self.cells))
+        radix = self._radix()
+        for row, (cell, line) in enumerate(zip(self.cells, self.lines, strict=True)):
+            text, unit = split_unit(cell)
+            values[row] = cell_number(text, line, self.marks, radix)
+            # Among percentages, a bare 0.5 could be a half or a two-hundredth.
+            if unit != self.cell_unit and (unit or (self.cell_unit == PERCENT and values[row])):
+                raise line.error(f"{quoted(cell)} is not in {self.cell_unit}, as {self.name} is.")
+        return values
+
+    @property
+    def counts_rows(self) -> bool:
+        """Whether it runs 0, 1, 2 or 1, 2, 3."""
+        with suppress(InputError):
+            return self.values[0] in (0, 1) and bool((np.diff(self.values) == 1).all())
+        return False
+
+    def _radix(self) -> int:
+        if self.heading.radix:
+            return self.heading.radix
+        # Words of one length, in 0 and 1 and with leading zeros, are what %b prints.
+        is_binary = all(re.fullmatch("[01]{6,16}", cell) for cell in self.cells)
+        return 2 if is_binary and len(set(map(len, self.cells))) == 1 else 10
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    path: Path
+    columns: list[Column]
+    skipped: list[Line] = field(default_factory=list)
+    """Lines of words that could have mattered: any but the titles above a row of headings."""
+    comment_lines: tuple[int, ...] = ()
+
+    @classmethod
+    def of(
+        cls,
+        path: Path,
+        names: list[str],
+        rows: list[tuple[Line, list[str]]],
+        skipped: list[Line],
+    ) -> "Table":
+        """Short rows are filled with empty cells. A column without name or cells is dropped."""
+        width = max(len(names), *(len(cells) for _, cells in rows))
+        marks = decimal_marks(cell for _, cells in rows for cell in cells)
+        lines = [line for line, _ in rows]
+        columns = []
+        for index, heading in enumerate(read_headings(names + [""] * (width - len(names)))):
+            cells = [row[index] if index < len(row) else "" for _, row in rows]
+            if heading.text or any(cells):
+                columns.append(Column("column", index + 1, heading, cells, lines, marks))
+        return cls(path, columns, skipped)
+
+    @property
+    def numeric(self) -> list[Column]:
+        return [column for column in self.columns if column.is_numeric]
+
+    @property
+    def has_headings(self) -> bool:
+        return any(column.heading.text for column in self.columns)
+
+    @property
+    def lines(self) -> list[Line]:
+        """The line of each row."""
+        return self.columns[0].lines
+
+    def transposed(self) -> "Table":
+        """Its rows as columns. A first column of labels becomes the headings."""
+        first, *rest = self.columns
+        names, body = first.cells, rest
+        if first.is_numeric:
+            names, body = [""] * len(names), self.columns
+        rows = [
+            (line, heading, [column.cells[index] for column in body])
+            for index, (line, heading) in enumerate(
+                zip(self.lines, read_headings(names), strict=True)
+            )
+        ]
+        if self.has_headings:
+            labels = [column.heading.text for column in body]
+            rows.insert(0, (self.lines[0], first.heading, labels))
+        columns = [
+            Column("row", number, heading, cells, [line] * len(cells), first.marks)
+            for number, (line, heading, cells) in enumerate(rows, 1)
+        ]
+        return Table(self.path, columns, self.skipped)
