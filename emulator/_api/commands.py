@@ -183,8 +183,8 @@ def report(
 
     With `limits`, a file or its keys, they include `limits` and `passed`.
     """
-    from emulator._analysis.figures import panel_figures
-    from emulator._analysis.sign_off import judge, read_limits
+    from emulator._analysis.report.figures import panel_figures
+    from emulator._analysis.report.sign_off import judge, read_limits
 
     with guarding():
         remove_old_reports(page := output_of(html, "html"))
@@ -197,7 +197,7 @@ def report(
         figures = panel_figures(tables)
         outcomes = judge(figures, wanted)
         if page:
-            from emulator._analysis.report import report_page
+            from emulator._analysis.report.page import report_page
 
             write_file(page, report_page([figures], [tables], [outcomes]))
     lines = [f"{name}: {value}" for name, value in figures["summary"].items()]

@@ -22,7 +22,7 @@ from emulator._captures.sequence import check_complete, png_files
 from emulator._formats.binary import file_head
 from emulator._formats.npy import ArrayFile, open_npy
 from emulator._sources.open import open_media
-from emulator._sources.padding import is_padded, padding_note
+from emulator._sources.video.padding import is_padded, padding_note
 
 Frames = Callable[[], Iterator[Array]]
 
@@ -311,7 +311,7 @@ def _raw_file(path: Path, manifest: Manifest | None) -> ArrayFile:
 
 def _png_samples(path: Path) -> Array:
     """Alpha stays, since it is W."""
-    from emulator._sources.images import read_image
+    from emulator._sources.images.open import read_image
 
     return _with_colour(read_image(path).pixels)
 

@@ -12,7 +12,7 @@ from emulator._cli import options
 from emulator._cli.console import print_table, with_progress
 
 if TYPE_CHECKING:
-    from emulator._analysis.frc_score import Score
+    from emulator._analysis.frc.score import Score
 
 _TERMS = ("flicker", "field", "pattern", "total", "colour_flicker", "pixel_dc", "row_dc")
 _MAX_DROPPED_BITS = 6
@@ -47,8 +47,8 @@ def design_frc(
     """Search for a better FRC table, or score your own."""
     from dataclasses import asdict
 
-    from emulator._analysis.frc_score import last_frc, score
-    from emulator._analysis.frc_search import ROUNDS, FrcSearch
+    from emulator._analysis.frc.score import last_frc, score
+    from emulator._analysis.frc.search import ROUNDS, FrcSearch
     from emulator._base.inversion import scheme_name
     from emulator._base.output import claim_outputs, json_text, write_file
     from emulator._formats.tables.frc_table import frc_table_bytes, read_frc_table
@@ -116,7 +116,7 @@ def design_frc(
 
 
 def _pixels_a_degree(distance: float | None, ppi: float | None, ppd: float | None) -> float:
-    from emulator._analysis.frc_score import USUAL_PPD
+    from emulator._analysis.frc.score import USUAL_PPD
 
     if (ppd is not None and distance is not None) or (ppi is not None and distance is None):
         raise InputError("give either --ppd, or --distance with the panel's --ppi.")

@@ -38,6 +38,6 @@ def profiles(
 
 def patterns() -> None:
     """List the test patterns, which any command takes as pattern:NAME."""
-    from emulator._sources.patterns import PATTERNS
+    from emulator._sources.patterns.catalogue import PATTERNS
 
     print_table([[name + each.argument, each.description] for name, each in PATTERNS.items()])

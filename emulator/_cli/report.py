@@ -27,8 +27,8 @@ def report(
     allow_python: options.AllowPythonOption = False,
 ) -> None:
     """Measure a panel: tone, colour, flicker, DC and response."""
-    from emulator._analysis.figures import panel_figures
-    from emulator._analysis.sign_off import judge, read_limits
+    from emulator._analysis.report.figures import panel_figures
+    from emulator._analysis.report.sign_off import judge, read_limits
     from emulator._base.output import claim_outputs, json_text, write_file
     from emulator._cli.junit import Case, junit_text
 
@@ -40,7 +40,7 @@ def report(
     limits = read_limits(limits_file) if limits_file else {}
     claim_outputs(out, json_file, junit_file)
 
-    from emulator._analysis.report import report_page, summary
+    from emulator._analysis.report.page import report_page, summary
 
     panels = [panel_figures(each) for each in with_progress(tables, "Measuring", len(tables))]
     checks = [judge(panel, limits) for panel in panels]

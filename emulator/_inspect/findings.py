@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from emulator._analysis.levels import runs
+from emulator._analysis.report.levels import runs
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError
 from emulator._base.names import CHANNELS

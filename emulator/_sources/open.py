@@ -19,8 +19,8 @@ from emulator._formats.binary import file_head
 from emulator._formats.containers.lengths import warn_of_missing_end
 from emulator._formats.npy import open_npy
 from emulator._formats.signatures import UNREAD_PICTURE_SUFFIXES, refuse_camera_raw
-from emulator._sources.padding import without_padding
 from emulator._sources.source import Reader, Source
+from emulator._sources.video.padding import without_padding
 
 DEFAULT_SIZE: Size = (1920, 1080)
 
@@ -118,7 +118,7 @@ def _reader(spec: str, bits: int, options: SourceOptions, panel: Size) -> Reader
         return options.supplied.reader(bits)
     kind, colon, rest = spec.partition(":")
     if colon and kind.lower() == "pattern":
-        from emulator._sources.patterns import pattern_reader
+        from emulator._sources.patterns.catalogue import pattern_reader
 
         return pattern_reader(rest, panel, bits)
     if colon and kind.lower() == "screen":
@@ -126,7 +126,7 @@ def _reader(spec: str, bits: int, options: SourceOptions, panel: Size) -> Reader
 
         return desktop_reader(rest)
     if spec == "-":
-        from emulator._sources.video import pipe_reader
+        from emulator._sources.video.reader import pipe_reader
 
         note_input(0)  # The shell may have opened a file there.
         return pipe_reader(options.size, options.pixel_format)
@@ -140,7 +140,7 @@ def _reader(spec: str, bits: int, options: SourceOptions, panel: Size) -> Reader
 def _file_reader(path: Path, bits: int, options: SourceOptions, as_stored: bool = False) -> Reader:
     if path.suffix.lower() == ".npy":
         return _array_reader(path, bits)
-    from emulator._sources.images import at_declared_depth, has_image_magic, image_reader
+    from emulator._sources.images.open import at_declared_depth, has_image_magic, image_reader
 
     head = file_head(path)
     # SGI uses .rgb too, and cameras .raw. But raw frames can begin with any bytes, so --size rules.
@@ -149,12 +149,12 @@ def _file_reader(path: Path, bits: int, options: SourceOptions, as_stored: bool 
         refuse_camera_raw(path)
         has_raw_frames = not has_image_magic(head)
     if has_raw_frames:
-        from emulator._sources.video import raw_reader
+        from emulator._sources.video.reader import raw_reader
 
         return raw_reader(path, options.size, options.pixel_format)
     reader = image_reader(path)
     if reader is None:
-        from emulator._sources.video import video_reader
+        from emulator._sources.video.reader import video_reader
 
         reader = video_reader(path)
     warn_of_missing_end(path)
@@ -181,7 +181,7 @@ def _array_reader(path: Path, bits: int) -> Reader:
 
 
 def _sequence_reader(spec: str) -> Reader:
-    from emulator._sources.images import SUFFIXES, read_source_image
+    from emulator._sources.images.open import SUFFIXES, read_source_image
 
     path = Path(spec)
     if "://" in spec:

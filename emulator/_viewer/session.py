@@ -215,7 +215,7 @@ class Session:
             self.toggle_pursuit()
 
     def next_test_pattern(self, direction: int) -> None:
-        from emulator._sources.patterns import PATTERNS
+        from emulator._sources.patterns.catalogue import PATTERNS
 
         specs = [f"pattern:{name}" for name in PATTERNS]
         if self._own_spec not in (*specs, "-"):

@@ -6,7 +6,7 @@ import pytest
 
 from emulator import Emulator, InputError, load_profile
 from emulator._analysis.colours import SRGB_XYZ, colour_cube, delta_e, srgb_xyz
-from emulator._analysis.levels import grey_levels
+from emulator._analysis.report.levels import grey_levels
 from emulator._formats.displays.measurements import read_measurement_table, read_ti3
 from emulator._tables.build import load_tables
 from tests.support import files

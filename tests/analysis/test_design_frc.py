@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from emulator._analysis.frc_score import score, step_contrast
-from emulator._analysis.frc_search import FrcSearch
+from emulator._analysis.frc.score import score, step_contrast
+from emulator._analysis.frc.search import FrcSearch
 from emulator._base.names import INVERSIONS
 from emulator._stages.frc.patterns import pattern_table
 from emulator._tables.build import load_tables

@@ -9,9 +9,9 @@ import pytest
 
 from emulator._analysis import flicker
 from emulator._analysis.colours import adaptation_matrix, ciede2000, lab
-from emulator._analysis.figures import panel_figures
-from emulator._analysis.grilles import grille_modulation
-from emulator._analysis.levels import count_levels
+from emulator._analysis.report.figures import panel_figures
+from emulator._analysis.report.grilles import grille_modulation
+from emulator._analysis.report.levels import count_levels
 from emulator._tables.build import load_tables
 from tests.support.data import write
 

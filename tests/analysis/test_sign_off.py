@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 
 from emulator import Emulator
 from emulator._analysis.colours import colour_temperature
-from emulator._analysis.figures import panel_figures
-from emulator._analysis.sign_off import FIGURES
+from emulator._analysis.report.figures import panel_figures
+from emulator._analysis.report.sign_off import FIGURES
 from emulator._base.curves import xyz_of
 from emulator._tables.build import load_tables
 from tests.support.data import csv_text, write

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from emulator._analysis.colours import SRGB_XYZ, colour_cube, delta_e, srgb_xyz
-from emulator._analysis.figures import panel_figures
+from emulator._analysis.report.figures import panel_figures
 from emulator._base.curves import primary_xyz
 from emulator._tables.build import load_tables
 from tests.analysis.test_calibrate import RGB, errors, measured

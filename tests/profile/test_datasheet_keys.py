@@ -8,7 +8,7 @@ import pytest
 from PIL import Image
 
 from emulator import Emulator, InputError, load_profile
-from emulator._analysis.fields import srgb_errors
+from emulator._analysis.report.fields import srgb_errors
 from emulator._base.standard_curves import gsdf_nits
 from emulator._tables.build import load_tables
 from tests.support.data import flat, noise, write

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 from emulator import EmulatorWarning, InputError
 from emulator._sources.open import SourceOptions, open_source
-from emulator._sources.timing import fit_grid
+from emulator._sources.video.timing import fit_grid
 from tests.sources.support import clap, counting, seen, shown, whole_box
 from tests.support.data import encode, ffmpeg, noise, source_frames, write
 

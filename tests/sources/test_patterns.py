@@ -3,7 +3,7 @@ import pytest
 
 from emulator import Emulator, load_profile
 from emulator._sources.open import SourceOptions, open_source
-from emulator._sources.patterns import PATTERNS
+from emulator._sources.patterns.catalogue import PATTERNS
 
 
 def pattern(name, width, height, bits=8):

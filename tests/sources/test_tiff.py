@@ -88,7 +88,7 @@ def test_a_compression_that_this_pillow_was_built_without(monkeypatch):
         raise OSError("decoder error -2")
 
     wanted = tiff("a.tif", 8, "rgb", compression="zstd")
-    monkeypatch.setattr("emulator._sources.tiff.pixels_of", fail)
+    monkeypatch.setattr("emulator._sources.images.tiff.pixels_of", fail)
     assert np.array_equal(seen("a.tif", 16), wanted)
 
 

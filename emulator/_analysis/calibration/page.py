@@ -7,7 +7,6 @@ import numpy as np
 
 from emulator._analysis.calibration.run import Outcome
 from emulator._analysis.colours import chromaticity, uv_prime
-from emulator._analysis.fields import mean_xyz
 from emulator._analysis.pages import render_page
 from emulator._analysis.plotting import (
     REFERENCE,
@@ -18,6 +17,7 @@ from emulator._analysis.plotting import (
     grid_of,
     with_pens,
 )
+from emulator._analysis.report.fields import mean_xyz
 from emulator._base.arrays import rounded
 from emulator._base.curves import xyz_of
 

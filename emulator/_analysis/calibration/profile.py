@@ -14,8 +14,8 @@ from emulator._analysis.calibration.correction import (
 )
 from emulator._analysis.calibration.display import CURVE_DRIVES, DisplayModel
 from emulator._analysis.calibration.target import Target
-from emulator._analysis.fields import colour_errors, mean_xyz
-from emulator._analysis.levels import grey_levels
+from emulator._analysis.report.fields import colour_errors, mean_xyz
+from emulator._analysis.report.levels import grey_levels
 from emulator._base.arrays import Array, rounded
 from emulator._base.output import csv_text
 from emulator._profile.load import profile_from_keys

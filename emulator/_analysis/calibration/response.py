@@ -13,7 +13,7 @@ import numpy as np
 from scipy.interpolate import griddata
 
 from emulator._analysis.calibration.profile import Calibration
-from emulator._analysis.transitions import traces
+from emulator._analysis.report.transitions import traces
 from emulator._base.arrays import Array, rounded
 from emulator._base.curves import MeasuredCurve
 from emulator._base.errors import InputError

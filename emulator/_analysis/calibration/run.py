@@ -23,7 +23,7 @@ from emulator._analysis.calibration.response import (
     with_response,
 )
 from emulator._analysis.calibration.target import Target, target_for
-from emulator._analysis.fields import colour_errors
+from emulator._analysis.report.fields import colour_errors
 from emulator._base.arrays import Array
 from emulator._formats.displays.osrtt import Transitions, read_osrtt
 

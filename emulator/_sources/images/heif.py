@@ -29,12 +29,12 @@ from emulator._formats.images.heif import (
     heif_format,
     read_heif_structure,
 )
-from emulator._sources.extras import import_extra, library_errors
 from emulator._sources.hdr import warn_of_hdr
-from emulator._sources.pillow_images import opened, pixels_of
+from emulator._sources.images.extras import import_extra, library_errors
+from emulator._sources.images.pillow import opened, pixels_of
 from emulator._sources.source import Reader, SourceFrame
-from emulator._sources.video import video_reader
-from emulator._sources.video_frame import FrameConverter
+from emulator._sources.video.conversion import FrameConverter
+from emulator._sources.video.reader import video_reader
 
 _FFMPEG_CODECS = (b"av01", b"hvc1")
 _UNSPECIFIED, _BT601 = 2, 6

@@ -7,13 +7,13 @@ import numpy as np
 
 from emulator._analysis import flicker
 from emulator._analysis.colours import P3_PRIMARIES, chromaticity, colour_temperature, uv_prime
-from emulator._analysis.fields import mean_xyz, srgb_errors
-from emulator._analysis.greys import GreySweep, schemes, sweep_greys
-from emulator._analysis.grilles import grille_modulation
-from emulator._analysis.inversion_flicker import inversion_flicker
-from emulator._analysis.levels import count_levels, runs
-from emulator._analysis.sign_off import summary_figures
-from emulator._analysis.transitions import transition_figures
+from emulator._analysis.report.fields import mean_xyz, srgb_errors
+from emulator._analysis.report.greys import GreySweep, schemes, sweep_greys
+from emulator._analysis.report.grilles import grille_modulation
+from emulator._analysis.report.inversion_flicker import inversion_flicker
+from emulator._analysis.report.levels import count_levels, runs
+from emulator._analysis.report.sign_off import summary_figures
+from emulator._analysis.report.transitions import transition_figures
 from emulator._base.arrays import Array
 from emulator._base.curves import named_curve
 from emulator._base.fields import SRGB_PRIMARIES, Primaries

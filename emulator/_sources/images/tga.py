@@ -9,7 +9,7 @@ from emulator._base.errors import InputError, explaining, warn
 from emulator._base.limits import check_picture_size
 from emulator._base.picture import Picture
 from emulator._formats.images.bitfields import keep_high_bits
-from emulator._sources.pillow_images import opened, pixels_of
+from emulator._sources.images.pillow import opened, pixels_of
 
 _HAS_MAP, _IMAGE_TYPE, _MAP_DEPTH, _SIZE, _PIXEL_DEPTH, _DESCRIPTOR = 1, 2, 7, 12, 16, 17
 """Offsets in the header. The descriptor's low four bits count the bits of alpha."""

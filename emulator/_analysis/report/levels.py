@@ -5,7 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from emulator._analysis.fields import by_tile, flat_blocks, flat_codes, tile_shape, uniform_count
+from emulator._analysis.report.fields import (
+    by_tile,
+    flat_blocks,
+    flat_codes,
+    tile_shape,
+    uniform_count,
+)
 from emulator._base.arrays import Array, rounded
 from emulator._base.coords import look_up
 from emulator._base.names import CHANNELS

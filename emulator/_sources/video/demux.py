@@ -11,7 +11,7 @@ from av.video.stream import VideoStream
 from emulator._base.errors import InputError, inform
 from emulator._base.spelling import option
 from emulator._formats.containers.mpegts import find_joins
-from emulator._sources.webm_alpha import AlphaStream, has_alpha_stream
+from emulator._sources.video.webm_alpha import AlphaStream, has_alpha_stream
 
 _MIRRORED_BITS = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
 

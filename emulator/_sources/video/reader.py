@@ -28,12 +28,12 @@ from emulator._formats.containers.frames import (
     open_container,
 )
 from emulator._formats.signatures import MJPEG_SUFFIXES
-from emulator._sources.demux import CheckedFrames
-from emulator._sources.loss import stream_loss
 from emulator._sources.source import Alpha, Loss, Reader, SourceFrame
-from emulator._sources.timing import FrameGrid, fit_grid
-from emulator._sources.video_frame import FrameConverter
-from emulator._sources.webm_alpha import has_alpha_stream
+from emulator._sources.video.conversion import FrameConverter
+from emulator._sources.video.demux import CheckedFrames
+from emulator._sources.video.loss import stream_loss
+from emulator._sources.video.timing import FrameGrid, fit_grid
+from emulator._sources.video.webm_alpha import has_alpha_stream
 
 _MAX_Y4M_HEADER_BYTES = 1024
 _LARGE_FRAME = 2560 * 1600

@@ -18,9 +18,9 @@ from emulator._formats.images.heif import heif_format
 from emulator._formats.images.netpbm import is_netpbm, netpbm_frames
 from emulator._formats.signatures import MJPEG_SUFFIXES, refuse_unread_format, unread_picture
 from emulator._sources.hdr import warn_of_hdr
-from emulator._sources.pillow_images import animation, opened, orientation_of, pixels_of, upright
+from emulator._sources.images.pillow import animation, opened, orientation_of, pixels_of, upright
+from emulator._sources.images.tga import is_tga, read_tga
 from emulator._sources.source import Loss, Reader
-from emulator._sources.tga import is_tga, read_tga
 
 SUFFIXES = tuple(
     f".{name}"
@@ -45,7 +45,7 @@ def image_reader(path: Path) -> Reader | None:
         frames = netpbm_frames(path)
         return Reader.of(len(frames), lambda index: frames[index].read(), [path])
     if heif_format(head):
-        from emulator._sources.heif import heif_reader
+        from emulator._sources.images.heif import heif_reader
 
         return heif_reader(path)
     if _PILLOW_MAGIC.match(head):
@@ -79,11 +79,11 @@ def read_image(path: Path) -> Picture:
     if is_bitfield_bmp(head):
         return read_bitfield_bmp(path)
     if head.startswith(_TIFF_MAGICS):
-        from emulator._sources.tiff import read_tiff
+        from emulator._sources.images.tiff import read_tiff
 
         return read_tiff(path)
     if head.startswith(_DPX_MAGICS) or _SGI_HEADER.match(head):
-        from emulator._sources.film import read_dpx, read_sgi
+        from emulator._sources.images.film import read_dpx, read_sgi
 
         return read_dpx(path) if head.startswith(_DPX_MAGICS) else read_sgi(path)
     with opened(path) as image:

@@ -16,8 +16,8 @@ from emulator._base.errors import InputError, inform, warn
 from emulator._base.limits import PICTURE_PIXELS, check_picture_size
 from emulator._base.picture import Picture
 from emulator._formats.signatures import CAMERA_RAW, CAMERA_RAW_SUFFIXES, unread_picture
-from emulator._sources.extras import import_extra, is_installed, library_errors
-from emulator._sources.pillow_images import opened, orientation_of, pixels_of, upright
+from emulator._sources.images.extras import import_extra, is_installed, library_errors
+from emulator._sources.images.pillow import opened, orientation_of, pixels_of, upright
 
 _COLOUR_CHANNELS = {
     PHOTOMETRIC.MINISWHITE: 1,

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from emulator._analysis import flicker
-from emulator._analysis.fields import by_tile, flat_blocks, tile_shape
+from emulator._analysis.report.fields import by_tile, flat_blocks, tile_shape
 from emulator._base.arrays import Array, rounded
 from emulator._base.coords import Coords
 from emulator._base.inversion import SignTile, scheme_name

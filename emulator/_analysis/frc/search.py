@@ -13,7 +13,8 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from emulator._analysis import flicker, frc_score
+from emulator._analysis import flicker
+from emulator._analysis.frc import score as frc_score
 from emulator._base.arrays import Array
 from emulator._tables.build import Tables
 

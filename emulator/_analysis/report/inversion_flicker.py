@@ -3,7 +3,7 @@
 import numpy as np
 
 from emulator._analysis import flicker
-from emulator._analysis.fields import picture_blocks, tile_shape
+from emulator._analysis.report.fields import picture_blocks, tile_shape
 from emulator._base.coords import Coords
 from emulator._base.inversion import SCHEMES, scheme_name
 from emulator._reference.light import polarity

@@ -9,9 +9,9 @@ from emulator._base.arrays import Array, code_dtype, rounded, rounded_ratio
 from emulator._base.errors import InputError, quoted
 from emulator._base.picture import Picture, Size
 from emulator._base.validation import suggestion
-from emulator._sources.lettering import LINE_HEIGHT, lettering
+from emulator._sources.patterns.lettering import LINE_HEIGHT, lettering
+from emulator._sources.patterns.still_life import draw_still_life
 from emulator._sources.source import Reader
-from emulator._sources.still_life import draw_still_life
 
 _DEMO_BANDS = (0, 52, 68, 88, 100)
 """Where `demo`'s four bands begin and end, in percent of its height."""

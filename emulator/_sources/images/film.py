@@ -9,8 +9,8 @@ from emulator._base.picture import Picture
 from emulator._formats.binary import file_head
 from emulator._formats.containers.frames import decode_image
 from emulator._formats.signatures import unread_picture
-from emulator._sources.pillow_images import upright
-from emulator._sources.video_frame import FrameConverter
+from emulator._sources.images.pillow import upright
+from emulator._sources.video.conversion import FrameConverter
 
 _DPX_IMAGE_HEADER = 768
 _DPX_FIELDS = "H2xII20xBBxB"

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from emulator._analysis.fields import panel_for, picture_blocks, tile_shape
+from emulator._analysis.report.fields import panel_for, picture_blocks, tile_shape
 from emulator._base.arrays import Array, code_dtype, rounded
 from emulator._base.coords import per_channel
 from emulator._base.picture import Picture

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from emulator._analysis.fields import picture_blocks, tile_shape
+from emulator._analysis.report.fields import picture_blocks, tile_shape
 from emulator._base.coords import per_channel
 from emulator._tables.build import Tables
 

@@ -7,10 +7,10 @@ from typing import Any
 import matplotlib as mpl
 import numpy as np
 
-from emulator._analysis import plots
 from emulator._analysis.pages import render_page
 from emulator._analysis.plotting import STYLE
-from emulator._analysis.sign_off import Outcome
+from emulator._analysis.report import plots
+from emulator._analysis.report.sign_off import Outcome
 from emulator._base.arrays import Array
 from emulator._base.wording import counted, runs_text
 from emulator._tables.build import Tables

@@ -1,0 +1,1 @@
+"""The figures, limits and page of the `report` command."""

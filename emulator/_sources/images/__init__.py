@@ -1,0 +1,1 @@
+"""Image files as sources, each read at its full depth."""
