@@ -13,7 +13,7 @@ from PIL import Image
 from emulator._profile.load import bundled_names
 from emulator._profile.schema import Input, PanelSection
 from emulator._stages.registry import TYPES
-from emulator._viewer.controls import BINDINGS
+from emulator._viewer.controls.bindings import BINDINGS
 from tests.support import files
 from tests.support.data import ROOT, encode, noise, write
 

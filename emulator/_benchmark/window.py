@@ -18,8 +18,8 @@ from emulator._output.request import Output
 from emulator._profile.load import bundled_names
 from emulator._sources.open import SourceOptions, open_source
 from emulator._tables.build import load_tables
-from emulator._viewer.events import Button, Event, Move
 from emulator._viewer.pane import Pane, ProfileRef
+from emulator._viewer.platform.events import Button, Event, Move
 from emulator._viewer.player import Player
 from emulator._viewer.settings import Settings
 

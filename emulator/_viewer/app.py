@@ -12,22 +12,22 @@ from emulator._base.errors import InputError
 from emulator._base.picture import Size
 from emulator._base.wording import counted
 from emulator._sources.open import is_pattern, is_raw, open_source
-from emulator._viewer.camera import largest_fitting_zoom
-from emulator._viewer.controls import Controls
-from emulator._viewer.desktop import desktop, pick_monitor
-from emulator._viewer.events import Event
+from emulator._viewer.controls.bindings import Controls
+from emulator._viewer.controls.camera import largest_fitting_zoom
+from emulator._viewer.controls.saving import Recording, save_screenshot, save_tuned_profile
 from emulator._viewer.layout import GAP
-from emulator._viewer.monitors import Monitor
-from emulator._viewer.pacing import Pacer, SystemClock
-from emulator._viewer.saving import Recording, save_screenshot, save_tuned_profile
+from emulator._viewer.overlay.status import cautions, status_lines
+from emulator._viewer.platform.desktop import desktop, pick_monitor
+from emulator._viewer.platform.events import Event
+from emulator._viewer.platform.monitors import Monitor
+from emulator._viewer.platform.pacing import Pacer, SystemClock
+from emulator._viewer.platform.window import Window
 from emulator._viewer.scene import draw_scene, pane_output
 from emulator._viewer.session import Session, opening_layout, opening_settings
 from emulator._viewer.settings import Settings
-from emulator._viewer.status import cautions, status_lines
-from emulator._viewer.window import Window
 
 if TYPE_CHECKING:
-    from emulator._viewer.overlay import Overlay
+    from emulator._viewer.overlay.drawing import Overlay
 
 Script = Callable[[int, Size], list[Event]]
 """Stands in for a user: the events for a frame, in a window of that size."""
@@ -254,7 +254,7 @@ class Viewer:
     def _loaded_overlay(self) -> "Overlay | None":
         if self._overlay is None:
             try:
-                from emulator._viewer.overlay import Overlay
+                from emulator._viewer.overlay.drawing import Overlay
             except (ImportError, OSError) as error:
                 self._session.shows_overlay = False
                 self._session.notices.warn_once(_no_overlay_warning(error))

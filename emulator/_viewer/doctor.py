@@ -11,7 +11,7 @@ from emulator._output.cautions import shortcomings
 from emulator._output.screen import screen_tables
 from emulator._profile.host import Host
 from emulator._tables.build import Tables
-from emulator._viewer.pacing import Pacer, SystemClock
+from emulator._viewer.platform.pacing import Pacer, SystemClock
 
 _MEASURED_SWAPS = 90
 
@@ -47,8 +47,8 @@ def _noting_failure(findings: Findings) -> Iterator[None]:
 
 
 def _window(findings: Findings, tables: Tables, host: Host, number: int) -> None:
-    from emulator._viewer.desktop import desktop, pick_monitor
-    from emulator._viewer.window import Window
+    from emulator._viewer.platform.desktop import desktop, pick_monitor
+    from emulator._viewer.platform.window import Window
 
     facts, panel_hz = findings.facts, tables.profile.panel.refresh_hz
     with desktop() as monitors:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from emulator._base.names import VersusMode
 from emulator._base.picture import Size
 from emulator._gpu.present import Box
-from emulator._viewer.camera import Point
+from emulator._viewer.controls.camera import Point
 
 Margins = tuple[int, int]
 """The rows above and below the picture that are kept free for the tour's words."""

@@ -8,8 +8,8 @@ from emulator._base.names import LARGEST_ZOOM
 from emulator._gpu.present import Box, Canvas
 from emulator._gpu.targets import PackedFrame
 from emulator._output.request import Output
-from emulator._viewer.camera import visible_part
-from emulator._viewer.look import within_exposures
+from emulator._viewer.controls.camera import visible_part
+from emulator._viewer.controls.look import within_exposures
 from emulator._viewer.pane import Pane
 from emulator._viewer.session import Session
 

@@ -14,11 +14,11 @@ from emulator._output.request import STRIPES_FROM_ZOOM, Output
 from emulator._sources.open import SourceOptions, is_pattern, is_raw, open_source
 from emulator._sources.source import Source
 from emulator._tables.build import Tables
-from emulator._viewer.camera import Camera, Point
-from emulator._viewer.cycling import neighbour
+from emulator._viewer.controls.camera import Camera, Point
+from emulator._viewer.controls.cycling import neighbour
+from emulator._viewer.controls.look import Look
 from emulator._viewer.layout import Layout, Margins, tour_margins
-from emulator._viewer.look import Look
-from emulator._viewer.notices import Notices
+from emulator._viewer.overlay.notices import Notices
 from emulator._viewer.pane import Pane
 from emulator._viewer.player import Player
 from emulator._viewer.settings import Settings

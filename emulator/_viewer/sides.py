@@ -10,10 +10,10 @@ from emulator._gpu.context import Gpu
 from emulator._profile.load import bundled_names
 from emulator._stages.frc.stage import Frc, fitting_patterns
 from emulator._tables.build import Tables
-from emulator._viewer.bypass import CLASSIC_KEYS, bypass_keys
-from emulator._viewer.cycling import neighbour
-from emulator._viewer.knobs import turned
-from emulator._viewer.notices import Notices
+from emulator._viewer.controls.bypass import CLASSIC_KEYS, bypass_keys
+from emulator._viewer.controls.cycling import neighbour
+from emulator._viewer.overlay.knobs import turned
+from emulator._viewer.overlay.notices import Notices
 from emulator._viewer.pane import Pane, ProfileRef
 from emulator._viewer.settings import Settings
 

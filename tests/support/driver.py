@@ -4,7 +4,7 @@ import math
 import random
 from collections import deque
 
-from emulator._viewer.pacing import Pacer
+from emulator._viewer.platform.pacing import Pacer
 
 
 class Driver:

@@ -2,7 +2,7 @@
 
 import pytest
 
-from emulator._viewer.monitors import (
+from emulator._viewer.platform.monitors import (
     Mode,
     Monitor,
     choose_mode,

@@ -12,11 +12,11 @@ from emulator import Emulator, load_profile
 from emulator._base.picture import Picture
 from emulator._engine.panel import open_panel
 from emulator._output.request import Output
-from emulator._viewer.camera import Camera
-from emulator._viewer.controls import BINDINGS
-from emulator._viewer.events import Button, Drop, Move, Scroll
-from emulator._viewer.notices import FLICKER_WARNING
-from emulator._viewer.probe import probe_lines
+from emulator._viewer.controls.bindings import BINDINGS
+from emulator._viewer.controls.camera import Camera
+from emulator._viewer.overlay.notices import FLICKER_WARNING
+from emulator._viewer.overlay.probe import probe_lines
+from emulator._viewer.platform.events import Button, Drop, Move, Scroll
 from tests.support.data import encode, example, live_objects, noise, write
 from tests.support.strategies import random_pipeline
 from tests.viewer.support import IMAGE, rendered

@@ -346,8 +346,8 @@ def test_an_unplugged_monitor(display, monkeypatch):
     """Xvfb cannot unplug one, so glfw's own callback is called as glfw would."""
     import glfw
 
-    from emulator._viewer.desktop import desktop
-    from emulator._viewer.window import Window
+    from emulator._viewer.platform.desktop import desktop
+    from emulator._viewer.platform.window import Window
 
     monkeypatch.setenv("DISPLAY", display)
     callbacks = []

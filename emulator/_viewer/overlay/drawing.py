@@ -10,19 +10,19 @@ from slimgui import imgui
 from emulator._gpu.context import Gpu
 from emulator._gpu.present import Canvas
 from emulator._gpu.ui import UiRenderer
-from emulator._viewer.camera import Point
-from emulator._viewer.command import command_for
-from emulator._viewer.controls import BINDINGS
-from emulator._viewer.events import Event
-from emulator._viewer.ink import ACCENT, AMBER, DIM, RED, WHITE, printable, write
+from emulator._viewer.controls.bindings import BINDINGS
+from emulator._viewer.controls.camera import Point
+from emulator._viewer.controls.command import command_for
 from emulator._viewer.layout import em_size
+from emulator._viewer.overlay.ink import ACCENT, AMBER, DIM, RED, WHITE, printable, write
+from emulator._viewer.overlay.probe import light_lines, probe_lines
+from emulator._viewer.overlay.status import overridden, pane_title
+from emulator._viewer.overlay.tuning import TuningPanel
 from emulator._viewer.pane import Pane
-from emulator._viewer.probe import light_lines, probe_lines
+from emulator._viewer.platform.events import Event
 from emulator._viewer.scene import lens_box, lens_exposure
 from emulator._viewer.session import Session
-from emulator._viewer.status import overridden, pane_title
 from emulator._viewer.tour import SCENES
-from emulator._viewer.tuning import TuningPanel
 
 _LINE, _SHADOW, _DIVIDER = 0xFFFFFFFF, 0xFF000000, 0xFF808080
 _HELP_COLUMN_EMS = 27

@@ -6,10 +6,10 @@ from emulator._engine.panel import Panel
 from emulator._gpu.backend import GpuBackend
 from emulator._output.cautions import clipping, shortcomings, versus_cautions
 from emulator._output.request import STRIPES_FROM_ZOOM, Output
-from emulator._viewer.bypass import bypass_keys
-from emulator._viewer.command import settings_text
-from emulator._viewer.pacing import Pacer
+from emulator._viewer.controls.bypass import bypass_keys
+from emulator._viewer.controls.command import settings_text
 from emulator._viewer.pane import Pane
+from emulator._viewer.platform.pacing import Pacer
 from emulator._viewer.session import Session
 
 

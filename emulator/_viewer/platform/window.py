@@ -7,17 +7,17 @@ from emulator._base.errors import GraphicsError
 from emulator._base.picture import Size
 from emulator._gpu.context import window_gpu
 from emulator._gpu.present import Canvas
-from emulator._viewer.cocoa import hide_dock_and_menu_bar
-from emulator._viewer.desktop import (
+from emulator._viewer.platform.cocoa import hide_dock_and_menu_bar
+from emulator._viewer.platform.desktop import (
     current_system,
     describe_monitor,
     glfw,
     is_same_monitor,
     last_error,
 )
-from emulator._viewer.events import Button, Drop, Event, Key, Move, Scroll
-from emulator._viewer.monitors import FullScreenPlan, full_screen_plan, scaling_warning
-from emulator._viewer.wayland import FrameCallback
+from emulator._viewer.platform.events import Button, Drop, Event, Key, Move, Scroll
+from emulator._viewer.platform.monitors import FullScreenPlan, full_screen_plan, scaling_warning
+from emulator._viewer.platform.wayland import FrameCallback
 
 _KEY_NAMES = {
     glfw.KEY_ESCAPE: "Esc",

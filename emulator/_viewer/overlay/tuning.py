@@ -12,10 +12,10 @@ from slimgui import imgui
 from emulator._base.errors import InputError
 from emulator._profile.document import parse_settings
 from emulator._tables.build import Tables
-from emulator._viewer.command import value_text
-from emulator._viewer.events import Button, Event, Key, Move, Scroll
-from emulator._viewer.ink import ACCENT, AMBER, DIM, WHITE, printable, write
-from emulator._viewer.knobs import Form, Knob, Slider, knobs
+from emulator._viewer.controls.command import value_text
+from emulator._viewer.overlay.ink import ACCENT, AMBER, DIM, WHITE, printable, write
+from emulator._viewer.overlay.knobs import Form, Knob, Slider, knobs
+from emulator._viewer.platform.events import Button, Event, Key, Move, Scroll
 from emulator._viewer.session import Session
 
 _WIDTH_EMS, _LABEL_EMS, _RESET_EMS = 29, 8, 2

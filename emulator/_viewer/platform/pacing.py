@@ -9,8 +9,8 @@ from itertools import islice, pairwise
 from statistics import fmean, median
 from typing import Literal, Protocol
 
-from emulator._viewer.monitors import refreshes_per_frame
-from emulator._viewer.swaps import (
+from emulator._viewer.platform.monitors import refreshes_per_frame
+from emulator._viewer.platform.swaps import (
     SAME_RATE,
     DropCounter,
     Swap,

@@ -8,8 +8,8 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from emulator._base.errors import GraphicsError, InputError
-from emulator._viewer.monitors import Mode, Monitor, System
-from emulator._viewer.wayland import lacks_seat
+from emulator._viewer.platform.monitors import Mode, Monitor, System
+from emulator._viewer.platform.wayland import lacks_seat
 
 if os.environ.get("WAYLAND_DISPLAY") and not os.environ.get("DISPLAY"):
     os.environ.setdefault("PYGLFW_LIBRARY_VARIANT", "wayland")

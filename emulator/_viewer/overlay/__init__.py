@@ -1,0 +1,1 @@
+"""The text, probe and tuning panel that are drawn over the picture."""

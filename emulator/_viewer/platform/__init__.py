@@ -1,0 +1,1 @@
+"""The window system: monitors, the window, its events and the timing of its frames."""
