@@ -9,10 +9,10 @@ TYPE_CHECKING = False  # Importing `typing` would lengthen the time in which Ctr
 if TYPE_CHECKING:
     from emulator._api.capture import Capture, read_capture
     from emulator._api.commands import compare, inspect, record, report, view
+    from emulator._api.emulator import Emulator, load_profile
     from emulator._api.results import CompareResult, InspectResult, ReportResult
     from emulator._api.sources import pattern, read_image
     from emulator._base.errors import EmulatorError, EmulatorWarning, GraphicsError, InputError
-    from emulator._engine.api import Emulator, load_profile
     from emulator._profile.schema import Profile
 
 __all__ = [
@@ -43,7 +43,7 @@ _HOMES = {
     "_api.results": ("CompareResult", "InspectResult", "ReportResult"),
     "_api.sources": ("pattern", "read_image"),
     "_base.errors": ("EmulatorError", "EmulatorWarning", "GraphicsError", "InputError"),
-    "_engine.api": ("Emulator", "Profile", "load_profile"),
+    "_api.emulator": ("Emulator", "Profile", "load_profile"),
 }
 
 

@@ -3,16 +3,16 @@
 import numpy as _np
 from numpy.typing import ArrayLike as _ArrayLike
 
+from emulator._api import emulator as _api
 from emulator._api.golden import assert_golden
 from emulator._base.errors import warn as _warn
 from emulator._base.picture import Picture as _Picture
-from emulator._engine import api as _api
-from emulator._engine import parity as _parity
-from emulator._engine import stimulus as _stimulus
-from emulator._engine import verify as _verify
-from emulator._gpu import context as _context
 from emulator._profile.host import Host as _Host
 from emulator._profile.load import AnyProfile as _AnyProfile
+from emulator._render.gpu import context as _context
+from emulator._verify import parity as _parity
+from emulator._verify import stimulus as _stimulus
+from emulator._verify import trials as _verify
 
 __all__ = ["assert_golden", "assert_parity"]
 

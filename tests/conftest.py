@@ -12,7 +12,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from emulator._cli.main import main
-from emulator._gpu.context import Gpu, headless_gpu
+from emulator._render.gpu.context import Gpu, headless_gpu
 from tests.support.desktop import x_server
 from tests.support.uniforms import check_supplied
 

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from emulator._api.emulator import tables_of
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError, quoted
-from emulator._base.guard import note_input
-from emulator._engine.api import tables_of
+from emulator._files.guard import note_input
+from emulator._profile.compiled import Tables
 from emulator._profile.load import AnyProfile, profile_files
 from emulator._sources.open import Supplied
-from emulator._tables.build import Tables
 
 FileName = str | os.PathLike[str]
 Frames = ArrayLike | Iterable[ArrayLike]

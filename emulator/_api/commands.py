@@ -20,10 +20,10 @@ from emulator._api.arguments import (
     source_of,
 )
 from emulator._api.capture import AnyCapture, Capture, read_capture, side_of
+from emulator._api.emulator import tables_of
 from emulator._api.results import CompareResult, InspectResult, ReportResult
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError
-from emulator._base.guard import guarding
 from emulator._base.names import (
     DEFAULT_GAIN,
     DEFAULT_PROFILE,
@@ -32,11 +32,11 @@ from emulator._base.names import (
     VersusMode,
     View,
 )
-from emulator._base.output import claim_outputs, write_file
-from emulator._base.reports import remove_old_reports
 from emulator._captures.dumps import DumpOptions
 from emulator._captures.reader import memory_capture
-from emulator._engine.api import tables_of
+from emulator._files.guard import guarding
+from emulator._files.reports import remove_old_reports
+from emulator._files.writing import claim_outputs, write_file
 from emulator._profile.load import AnyProfile
 
 if TYPE_CHECKING:

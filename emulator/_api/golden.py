@@ -14,9 +14,7 @@ from numpy.typing import ArrayLike
 from emulator._api.arguments import FileName, path_of
 from emulator._api.capture import AnyCapture, side_of
 from emulator._base.errors import InputError, explaining
-from emulator._base.guard import guarding
 from emulator._base.option_values import flag_from
-from emulator._base.output import write_file
 from emulator._base.wording import file_word
 from emulator._captures.dumps import DumpOptions, open_alone
 from emulator._captures.layout import Layout
@@ -24,6 +22,8 @@ from emulator._captures.reader import CaptureReader
 from emulator._captures.storing import save_capture
 from emulator._compare.golden import GoldenCheck, check_golden
 from emulator._compare.result import Comparison, Rules
+from emulator._files.guard import guarding
+from emulator._files.writing import write_file
 
 if TYPE_CHECKING:
     from pytest_panelemu import Run

@@ -5,12 +5,12 @@ import os
 import numpy as np
 
 from emulator._api.arguments import FileName, path_of
+from emulator._api.emulator import checked_count
 from emulator._base.arrays import Array, code_dtype
 from emulator._base.errors import InputError, quoted
 from emulator._base.option_values import size_from
 from emulator._base.picture import Picture
-from emulator._engine.api import checked_count
-from emulator._reference.input import input_stage
+from emulator._render.reference.input import input_stage
 from emulator._sources.open import DEFAULT_SIZE, SourceOptions, is_pattern, open_source
 
 

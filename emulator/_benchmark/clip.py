@@ -7,7 +7,7 @@ import numpy as np
 
 from emulator._base.arrays import Array
 from emulator._benchmark.rows import FULL_HD
-from emulator._reference.input import input_stage
+from emulator._render.reference.input import input_stage
 from emulator._sources.open import SourceOptions, open_source
 
 _BITS_A_SECOND = 10_000_000

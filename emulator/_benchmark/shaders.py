@@ -12,12 +12,12 @@ from emulator._base.names import View
 from emulator._base.picture import Picture, Size
 from emulator._base.resources import ASSETS
 from emulator._benchmark.rows import CHAIN, FULL_HD, PROFILE, Row
-from emulator._engine.panel import Panel, open_panel
-from emulator._gpu.backend import GpuBackend
-from emulator._gpu.context import Gpu
-from emulator._gpu.targets import PackedFrame
-from emulator._output.request import Output
-from emulator._tables.build import load_tables
+from emulator._profile.compiled import load_tables
+from emulator._render.gpu.backend import GpuBackend
+from emulator._render.gpu.context import Gpu
+from emulator._render.gpu.targets import PackedFrame
+from emulator._render.request import Output
+from emulator._render.timeline import Panel, open_panel
 
 _Job = Callable[[int], object]
 

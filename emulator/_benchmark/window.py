@@ -13,11 +13,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from emulator._benchmark.rows import FULL_HD, Row
-from emulator._gpu.context import headless_gpu
-from emulator._output.request import Output
+from emulator._profile.compiled import load_tables
 from emulator._profile.load import bundled_names
+from emulator._render.gpu.context import headless_gpu
+from emulator._render.request import Output
 from emulator._sources.open import SourceOptions, open_source
-from emulator._tables.build import load_tables
 from emulator._viewer.pane import Pane, ProfileRef
 from emulator._viewer.platform.events import Button, Event, Move
 from emulator._viewer.player import Player

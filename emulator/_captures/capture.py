@@ -12,7 +12,6 @@ import numpy as np
 
 from emulator._base.arrays import Array, rounded
 from emulator._base.errors import InputError
-from emulator._base.hashing import file_hash
 from emulator._base.memory import OVERLAP_BYTES
 from emulator._base.names import VersusMode
 from emulator._base.picture import Picture
@@ -27,11 +26,12 @@ from emulator._captures.manifest import (
 )
 from emulator._captures.table_records import format_1_tables, format_2_tables, stage_record
 from emulator._captures.writers import Writer
-from emulator._output.request import Output
-from emulator._reference.versus import combined
+from emulator._files.hashing import file_hash
+from emulator._profile.compiled import Tables
+from emulator._profile.keys import resolved_keys
+from emulator._render.reference.versus import combined
+from emulator._render.request import Output
 from emulator._sources.source import Source
-from emulator._tables.build import Tables
-from emulator._tables.keys import resolved_keys
 
 
 @dataclass(frozen=True)

@@ -22,13 +22,13 @@ from emulator._captures.layout import Layout
 from emulator._captures.manifest import Manifest
 from emulator._captures.record import planned_frames, recorded_frames
 from emulator._captures.storing import keeping_capture, writing_capture
-from emulator._engine.panel import open_panel
-from emulator._output.cautions import clipping, versus_cautions
-from emulator._output.options import ShowOptions
-from emulator._output.request import Output, Speed, Viewport
+from emulator._profile.compiled import Tables
+from emulator._render.cautions import clipping, versus_cautions
+from emulator._render.options import ShowOptions
+from emulator._render.request import Output, Speed, Viewport
+from emulator._render.timeline import open_panel
 from emulator._sources.open import SourceOptions, Supplied, open_source
 from emulator._sources.source import Source
-from emulator._tables.build import Tables
 
 
 class RecordOptions(ShowOptions):

@@ -11,14 +11,14 @@ import numpy as np
 
 from emulator._base.arrays import Array, with_channels
 from emulator._base.errors import InputError, explaining, inform
-from emulator._base.guard import note_input
-from emulator._base.hashing import file_hash
 from emulator._base.limits import check_picture_size
 from emulator._base.names import MANIFEST_SUFFIX
-from emulator._base.output import waiting_files
 from emulator._captures.layout import FOLDER_LEAD
 from emulator._captures.manifest import Manifest, frame_hash, manifest_path, read_manifest
 from emulator._captures.sequence import check_complete, png_files
+from emulator._files.guard import note_input
+from emulator._files.hashing import file_hash
+from emulator._files.writing import waiting_files
 from emulator._formats.binary import file_head
 from emulator._formats.npy import ArrayFile, open_npy
 from emulator._sources.open import open_media

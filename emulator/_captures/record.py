@@ -9,10 +9,10 @@ from emulator._base.memory import OVERLAP_BYTES
 from emulator._base.picture import Picture
 from emulator._base.spelling import option
 from emulator._base.threads import Ahead
-from emulator._engine.panel import Backend, Panel
-from emulator._output.request import Output
+from emulator._profile.compiled import Tables
+from emulator._render.request import Output
+from emulator._render.timeline import Backend, Panel
 from emulator._sources.source import Source
-from emulator._tables.build import Tables
 
 
 def planned_frames(

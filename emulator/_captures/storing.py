@@ -10,7 +10,6 @@ import numpy as np
 
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError
-from emulator._base.output import FileSet, own_folder, writing_set
 from emulator._base.spelling import option
 from emulator._base.threads import Behind
 from emulator._captures.capture import CaptureSpec, CaptureWriter
@@ -18,6 +17,7 @@ from emulator._captures.layout import EXACT, FOR_SHARING, Layout
 from emulator._captures.manifest import Manifest, listed_files, manifest_path
 from emulator._captures.reader import CaptureReader, stored_dtype
 from emulator._captures.writers import ListWriter, Setting, open_writer
+from emulator._files.writing import FileSet, own_folder, writing_set
 
 
 @contextmanager

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from emulator._base.arrays import Array
+from emulator._profile.compiled import Tables
 from emulator._stages.stage import Stage
-from emulator._tables.build import Tables
 
 
 def format_1_tables(tables: Tables) -> dict[str, Any]:

@@ -9,8 +9,8 @@ from typing import Protocol
 import numpy as np
 
 from emulator._base.arrays import Array
-from emulator._base.output import move
 from emulator._captures.layout import Layout
+from emulator._files.writing import move
 
 
 @dataclass(frozen=True)

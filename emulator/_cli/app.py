@@ -47,7 +47,7 @@ class _Command(TyperCommand):
         )
         values, _, _ = self.make_parser(lenient).parse_args(list(args))
         if (paths := report_paths(ctx.info_name, values)) and not values.get("help"):
-            from emulator._base.reports import remove_old_reports
+            from emulator._files.reports import remove_old_reports
 
             remove_old_reports(*paths.values())
 

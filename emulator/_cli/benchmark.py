@@ -29,9 +29,9 @@ def benchmark(
     import warnings
     from dataclasses import asdict
 
-    from emulator._base.output import claim_outputs, json_text, write_file
     from emulator._benchmark.machine import with_stolen_time
-    from emulator._gpu.context import headless_gpu
+    from emulator._files.writing import claim_outputs, json_text, write_file
+    from emulator._render.gpu.context import headless_gpu
 
     claim_outputs(json_file)
     warnings.simplefilter("ignore")  # The window's cautions would repeat for every run.
@@ -55,7 +55,7 @@ def _rows(only: Part, quick: bool, picture: str | None) -> "Iterator[Row]":
     from emulator._benchmark.clip import write_clip
     from emulator._benchmark.processes import Races
     from emulator._benchmark.rows import missing
-    from emulator._gpu.context import headless_gpu
+    from emulator._render.gpu.context import headless_gpu
 
     frames = 2 if quick else 360
     with TemporaryDirectory(prefix="panelemu-") as name:

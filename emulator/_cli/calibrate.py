@@ -53,7 +53,7 @@ def calibrate(
     ] = None,
 ) -> None:
     """Model a real display, and derive its correction."""
-    from emulator._base.output import claim_outputs, json_text, write_file
+    from emulator._files.writing import claim_outputs, json_text, write_file
 
     for name, value, most in (("--nits", nits, 10000), ("--refresh", refresh, 1000)):
         if value is not None and not 1 <= value <= most:

@@ -57,13 +57,13 @@ def compare(
     """Say exactly what differs between two captures, or a capture and a dump."""
     arguments = dict(locals())
 
-    from emulator._base.guard import note_input
-    from emulator._base.output import claim_outputs, json_text, write_file
     from emulator._captures.dumps import DumpOptions
     from emulator._captures.reader import note_capture
     from emulator._cli.junit import Case, junit_text
     from emulator._compare import comparison
     from emulator._compare.result import Rules
+    from emulator._files.guard import note_input
+    from emulator._files.writing import claim_outputs, json_text, write_file
 
     for capture in (a, b):  # Before anything can fail, since a failure is reported to files too.
         note_capture(capture)

@@ -49,9 +49,9 @@ def design_frc(
 
     from emulator._analysis.frc.score import last_frc, score
     from emulator._analysis.frc.search import ROUNDS, FrcSearch
-    from emulator._base.inversion import scheme_name
-    from emulator._base.output import claim_outputs, json_text, write_file
+    from emulator._files.writing import claim_outputs, json_text, write_file
     from emulator._formats.tables.frc_table import frc_table_bytes, read_frc_table
+    from emulator._panel.inversion import scheme_name
     from emulator._stages.frc.patterns import pattern_table, patterns_for, warn_if_unsound
 
     ppd = _pixels_a_degree(distance, ppi, ppd)

@@ -18,7 +18,7 @@ def doctor(
     """Say whether this machine can show a panel faithfully."""
     from dataclasses import asdict
 
-    from emulator._base.output import claim_outputs, json_text, write_file
+    from emulator._files.writing import claim_outputs, json_text, write_file
     from emulator._viewer.doctor import UNSEEN, examine
 
     tables = options.tables_from(profile, settings, allow_python)

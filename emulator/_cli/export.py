@@ -29,11 +29,11 @@ def export(
     import textwrap
     from itertools import islice, repeat
 
-    from emulator._engine.panel import open_panel
-    from emulator._engine.stimulus import edge_picture
     from emulator._export import tcon
     from emulator._export.folder import export_folder
+    from emulator._render.timeline import open_panel
     from emulator._sources.open import open_source
+    from emulator._verify.stimulus import edge_picture
 
     tables = options.tables_from(profile, settings, allow_python)
     reading, count = (

@@ -19,9 +19,9 @@ def report_paths(command: str, values: Mapping[str, Any]) -> dict[str, Path]:
 
 def write_failure_reports(command: str, paths: Mapping[str, Path], error: EmulatorError) -> None:
     """Tell a CI system why a check could not run."""
-    from emulator._base.output import json_text, write_file
-    from emulator._base.reports import holds_report
     from emulator._cli.junit import Case, junit_text
+    from emulator._files.reports import holds_report
+    from emulator._files.writing import json_text, write_file
 
     if command not in _VERDICT_KEYS or len(set(paths.values())) < len(paths):
         return

@@ -45,8 +45,8 @@ def inspect(
     arguments = dict(locals())
 
     from emulator._base.memory import return_large_blocks
-    from emulator._base.output import claim_outputs, json_text, write_file
     from emulator._captures.reader import note_capture
+    from emulator._files.writing import claim_outputs, json_text, write_file
     from emulator._inspect.opening import InspectOptions, inspect_capture
     from emulator._profile.saving import save_profile
 

@@ -19,8 +19,8 @@ def profiles(
 ) -> None:
     """List the bundled profiles, or show one in full."""
     from emulator._profile.document import document_text
+    from emulator._profile.keys import resolved_keys
     from emulator._profile.load import bundled_names, full_description
-    from emulator._tables.keys import resolved_keys
 
     if name is not None:
         print(document_text(resolved_keys(tables_from(name, settings))), end="")

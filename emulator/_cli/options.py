@@ -10,9 +10,9 @@ from emulator._base.names import BackendName, Subpixels, VersusMode, View
 from emulator._base.option_values import size_from
 
 if TYPE_CHECKING:
+    from emulator._profile.compiled import Tables
     from emulator._profile.host import Host
     from emulator._sources.open import SourceOptions
-    from emulator._tables.build import Tables
 
 SOURCE_HELP = (
     "An image, a video, a folder or glob of images, a .npy array, pattern:NAME, "
@@ -111,8 +111,8 @@ JunitOption = Annotated[
 
 
 def tables_from(profile: str, settings: list[str] | None, allow_python: bool = False) -> "Tables":
+    from emulator._profile.compiled import load_tables
     from emulator._profile.document import parse_settings
-    from emulator._tables.build import load_tables
 
     return load_tables(profile, parse_settings(settings or (), "--set"), allow_python)
 

@@ -11,9 +11,9 @@ from contextlib import contextmanager
 from typing import Any
 
 from emulator._base.errors import EmulatorError, EmulatorWarning
-from emulator._base.guard import guarding
 from emulator._base.spelling import speaking
 from emulator._cli.app import app
+from emulator._files.guard import guarding
 
 
 def run(arguments: list[str] | None) -> int | str | None:

@@ -41,9 +41,9 @@ def suite(
     allow_python: options.AllowPythonOption = False,
 ) -> None:
     """Check sources under profiles against golden captures."""
-    from emulator._base.guard import note_input
-    from emulator._base.output import claim_outputs, write_file
     from emulator._cli.junit import junit_text
+    from emulator._files.guard import note_input
+    from emulator._files.writing import claim_outputs, write_file
     from emulator._suite.run import Request, run_suite
 
     note_input(file)

@@ -13,10 +13,10 @@ from emulator._cli import options
 from emulator._cli.console import with_progress
 
 if TYPE_CHECKING:
-    from emulator._engine.verify import Trial, Verdict
+    from emulator._profile.compiled import Tables
     from emulator._profile.host import Host
     from emulator._sources.source import Source
-    from emulator._tables.build import Tables
+    from emulator._verify.trials import Trial, Verdict
 
 
 def verify(
@@ -52,13 +52,13 @@ def verify(
     """Prove that the shaders equal numpy, stage by stage."""
     from dataclasses import asdict
 
-    from emulator._base.output import claim_outputs, json_text, write_file
     from emulator._cli.junit import Case, junit_text
-    from emulator._engine import verify as engine
-    from emulator._engine.stimulus import ALL_COLOURS_PARTS
-    from emulator._gpu.context import headless_gpu
+    from emulator._files.writing import claim_outputs, json_text, write_file
     from emulator._profile.load import bundled_names
+    from emulator._render.gpu.context import headless_gpu
     from emulator._sources.open import open_source
+    from emulator._verify import trials as engine
+    from emulator._verify.stimulus import ALL_COLOURS_PARTS
 
     if exhaustive and (source or frames):
         raise InputError("--exhaustive makes its own pictures, so it takes no source or --frames.")
@@ -131,7 +131,7 @@ def _check_twins(tables: "Tables", allow_unchecked: bool) -> None:
 def _source_trials(
     tables: "Tables", host: "Host", source: "Source", frames: int | None
 ) -> "Iterable[Trial]":
-    from emulator._engine.verify import moving_trials, still_trials
+    from emulator._verify.trials import moving_trials, still_trials
 
     if source.is_still:
         trials = still_trials(tables, host, source.first, source.name, frames)

@@ -52,7 +52,7 @@ def view(
 
     from dataclasses import asdict
 
-    from emulator._base.output import claim_outputs, json_text, write_file
+    from emulator._files.writing import claim_outputs, json_text, write_file
     from emulator._profile.document import parse_settings
     from emulator._viewer.app import run_viewer
     from emulator._viewer.pane import ProfileRef

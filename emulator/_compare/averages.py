@@ -7,22 +7,22 @@ from itertools import islice
 
 import numpy as np
 
-from emulator._analysis.colours import delta_e
 from emulator._base import coords
 from emulator._base.arrays import Array
-from emulator._base.curves import named_curve, primary_xyz, xyz_of
 from emulator._base.errors import InputError
 from emulator._base.fields import D65
 from emulator._base.spelling import option
 from emulator._base.wording import counted
 from emulator._captures.manifest import Manifest
 from emulator._captures.reader import CaptureReader
+from emulator._colour.curves import named_curve, primary_xyz, xyz_of
+from emulator._colour.difference import delta_e
 from emulator._compare.differences import Measure, Pair, finite
+from emulator._profile.compiled import Tables
 from emulator._profile.host import make_host
-from emulator._reference import light
-from emulator._reference.block import Block
-from emulator._tables.build import Tables
-from emulator._tables.light import LightTables
+from emulator._profile.light import LightTables
+from emulator._render.reference import light
+from emulator._render.reference.block import Block
 
 _BAND_ROWS = 32
 

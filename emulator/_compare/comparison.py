@@ -22,7 +22,7 @@ from emulator._compare.selection import only_selected, selected_in_part, selecte
 from emulator._compare.slips import find_slips
 
 if TYPE_CHECKING:
-    from emulator._tables.build import Tables
+    from emulator._profile.compiled import Tables
 
 _LIGHT_ROUNDING = 0.52
 """In steps of light stored as 16-bit codes: half of one, and float32's error."""

@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Literal
 
 from emulator._base.errors import InputError
-from emulator._base.guard import guarding
 from emulator._base.wording import counted
 from emulator._captures.dumps import DumpOptions, open_alone
 from emulator._captures.layout import Layout
@@ -14,6 +13,7 @@ from emulator._captures.reader import CaptureReader
 from emulator._compare.comparison import compare
 from emulator._compare.phase import stated_periods
 from emulator._compare.result import Comparison, Rules
+from emulator._files.guard import guarding
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from emulator._base.picture import Size
 from emulator._captures.borders import cut_frame, size_of
 from emulator._captures.reader import CaptureReader
 from emulator._formats.npy import open_npy
-from emulator._reference.input import input_stage
+from emulator._render.reference.input import input_stage
 from emulator._sources.open import open_media
 
 _SOFT_SHARE = 0.1

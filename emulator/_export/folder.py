@@ -7,10 +7,8 @@ from pathlib import Path
 
 from emulator._base.arrays import Array
 from emulator._base.errors import warn
-from emulator._base.output import own_folder, writing_set
 from emulator._base.picture import Picture
 from emulator._base.resources import ASSETS
-from emulator._engine.panel import Backend, Panel
 from emulator._export import tcon
 from emulator._export.listing import PARAMETERS, listed_files, listing_text, was_edited
 from emulator._export.roms import (
@@ -21,9 +19,11 @@ from emulator._export.roms import (
     roms,
     verilog_header,
 )
+from emulator._files.writing import own_folder, writing_set
 from emulator._formats.roms.hexwords import hex_lines
-from emulator._output.request import Output
-from emulator._tables.build import Tables
+from emulator._profile.compiled import Tables
+from emulator._render.request import Output
+from emulator._render.timeline import Backend, Panel
 
 
 def export_folder(

@@ -6,11 +6,11 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from emulator._base.errors import InputError
-from emulator._base.output import csv_text
 from emulator._export import tcon
+from emulator._files.writing import csv_text
 from emulator._formats.roms.hexwords import hex_lines
+from emulator._profile.compiled import Tables
 from emulator._stages.stage import Rom
-from emulator._tables.build import Tables
 
 Parameters = dict[str, int | float]
 

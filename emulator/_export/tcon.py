@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from emulator._profile.compiled import Tables
 from emulator._stages.frc.stage import frc_rom
 from emulator._stages.stage import Rom
-from emulator._tables.build import Tables
 
 FILES = ("tcon.v", "tcon_tb.v")
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError, explaining
-from emulator._base.guard import note_input
+from emulator._files.guard import note_input
 from emulator._formats.binary import check_length, file_head
 
 

@@ -12,7 +12,7 @@ from typing import BinaryIO
 
 from emulator._base import limits
 from emulator._base.errors import InputError, explaining, quoted, warn
-from emulator._base.guard import note_input
+from emulator._files.guard import note_input
 from emulator._formats.binary import refuse_lfs_pointer
 
 NO_COMMENTS = r"(?!)"

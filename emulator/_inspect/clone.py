@@ -13,19 +13,19 @@ import numpy as np
 from emulator._base import limits
 from emulator._base.arrays import Array
 from emulator._base.errors import EmulatorWarning, InputError
-from emulator._base.guard import guarding
-from emulator._base.output import csv_text
 from emulator._base.picture import Picture
-from emulator._engine.panel import open_panel
+from emulator._files.guard import guarding
+from emulator._files.writing import csv_text
 from emulator._formats.tables.frc_table import frc_table_bytes
 from emulator._inspect.activity import Activity
 from emulator._inspect.completing import ChannelModel
 from emulator._inspect.cycle import FOREIGN, Cycle
 from emulator._inspect.spool import Spool
-from emulator._output.request import Output
+from emulator._profile.compiled import Tables, load_tables
 from emulator._profile.saving import Draft, SideFile, save_profile
 from emulator._profile.schema import FORMAT
-from emulator._tables.build import Tables, load_tables
+from emulator._render.request import Output
+from emulator._render.timeline import open_panel
 
 _MAX_BITS = 16
 _TEXT_TABLE_ENTRIES = 1 << 14

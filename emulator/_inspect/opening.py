@@ -21,7 +21,7 @@ from emulator._inspect.findings import Findings
 from emulator._inspect.framing import framed, unexplained_border
 from emulator._inspect.inspection import Known, inspect_frames
 from emulator._inspect.storage import inexact_storage
-from emulator._reference.input import input_stage
+from emulator._render.reference.input import input_stage
 from emulator._sources.open import SourceOptions, Supplied, is_pattern, open_source
 
 _INPUT_DEPTHS = range(8, 15)

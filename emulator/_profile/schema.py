@@ -24,8 +24,8 @@ from emulator._base.fields import (
     number,
     whole,
 )
-from emulator._base.inversion import MAX_TILE_SIDE, SCHEMES, SignTile, as_sign_tile
 from emulator._base.names import INVERSIONS, Inversion
+from emulator._panel.inversion import MAX_TILE_SIDE, SCHEMES, SignTile, as_sign_tile
 from emulator._profile.provenance import Provenance
 from emulator._profile.stages import stage_order, validated_stages
 from emulator._stages.registry import CLASSIC_ORDER

@@ -9,9 +9,9 @@ import numpy as np
 from pydantic import Field
 
 from emulator._base.arrays import Array, rounded_ratio, with_channels
-from emulator._base.curves import Curve
 from emulator._base.fields import Section
-from emulator._base.response import Response
+from emulator._colour.curves import Curve
+from emulator._panel.response import Response
 
 GROUP = 4
 """The source pixels that one fragment handles."""

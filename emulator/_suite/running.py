@@ -13,15 +13,15 @@ from pathlib import Path
 from typing import Any, Literal
 
 from emulator._base.errors import EmulatorError, EmulatorWarning, InputError, explaining
-from emulator._base.guard import current_guard, guarding, note_input
 from emulator._base.names import BackendName
 from emulator._base.spelling import speaking
 from emulator._captures.job import RecordJob, record_capture
 from emulator._captures.reader import open_capture
 from emulator._compare.golden import check_golden
+from emulator._files.guard import current_guard, guarding, note_input
+from emulator._profile.compiled import load_tables
 from emulator._sources.open import is_pattern, is_raw
 from emulator._suite.plan import Test
-from emulator._tables.build import load_tables
 
 State = Literal["error", "different", "missing", "replaced", "recorded", "passed"]
 """In the order in which they are reported."""

@@ -5,12 +5,12 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from emulator._base.errors import GraphicsError
-from emulator._engine.verify import edge_trials, verify
-from emulator._gpu.context import Gpu, headless_gpu
-from emulator._output.cautions import shortcomings
-from emulator._output.screen import screen_tables
+from emulator._profile.compiled import Tables
 from emulator._profile.host import Host
-from emulator._tables.build import Tables
+from emulator._render.cautions import shortcomings
+from emulator._render.gpu.context import Gpu, headless_gpu
+from emulator._render.screen import screen_tables
+from emulator._verify.trials import edge_trials, verify
 from emulator._viewer.platform.pacing import Pacer, SystemClock
 
 _MEASURED_SWAPS = 90

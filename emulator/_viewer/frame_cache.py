@@ -1,10 +1,10 @@
 """Finished frames in GPU memory."""
 
-from emulator._engine.panel import Panel
-from emulator._gpu.backend import GpuBackend
-from emulator._gpu.context import Gpu
-from emulator._gpu.targets import PackedFrame
-from emulator._output.request import Output
+from emulator._render.gpu.backend import GpuBackend
+from emulator._render.gpu.context import Gpu
+from emulator._render.gpu.targets import PackedFrame
+from emulator._render.request import Output
+from emulator._render.timeline import Panel
 
 
 class FrameCache:

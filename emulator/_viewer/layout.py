@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from emulator._base.names import VersusMode
 from emulator._base.picture import Size
-from emulator._gpu.present import Box
+from emulator._render.gpu.present import Box
 from emulator._viewer.controls.camera import Point
 
 Margins = tuple[int, int]

@@ -7,17 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from emulator._base.curves import named_curve
 from emulator._base.errors import InputError
 from emulator._base.picture import Picture
-from emulator._engine.panel import Panel
-from emulator._gpu.backend import GpuBackend
-from emulator._gpu.context import Gpu
-from emulator._gpu.targets import PackedFrame
-from emulator._output.request import Output
+from emulator._colour.curves import named_curve
+from emulator._profile.compiled import Tables, build_tables, load_tables
 from emulator._profile.load import profile_files
 from emulator._profile.schema import Profile
-from emulator._tables.build import Tables, build_tables, load_tables
+from emulator._render.gpu.backend import GpuBackend
+from emulator._render.gpu.context import Gpu
+from emulator._render.gpu.targets import PackedFrame
+from emulator._render.request import Output
+from emulator._render.timeline import Panel
 from emulator._viewer.frame_cache import FrameCache
 from emulator._viewer.player import Player
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from emulator._base.errors import InputError
 from emulator._base.names import LARGEST_ZOOM
-from emulator._gpu.present import Box, Canvas
-from emulator._gpu.targets import PackedFrame
-from emulator._output.request import Output
+from emulator._render.gpu.present import Box, Canvas
+from emulator._render.gpu.targets import PackedFrame
+from emulator._render.request import Output
 from emulator._viewer.controls.camera import visible_part
 from emulator._viewer.controls.look import within_exposures
 from emulator._viewer.pane import Pane

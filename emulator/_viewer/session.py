@@ -8,12 +8,12 @@ from emulator._base.errors import InputError
 from emulator._base.names import VERSUS_MODES
 from emulator._base.picture import Size
 from emulator._base.spelling import option
-from emulator._gpu.context import Gpu
-from emulator._gpu.difference import DifferenceFrame
-from emulator._output.request import STRIPES_FROM_ZOOM, Output
+from emulator._profile.compiled import Tables
+from emulator._render.gpu.context import Gpu
+from emulator._render.gpu.difference import DifferenceFrame
+from emulator._render.request import STRIPES_FROM_ZOOM, Output
 from emulator._sources.open import SourceOptions, is_pattern, is_raw, open_source
 from emulator._sources.source import Source
-from emulator._tables.build import Tables
 from emulator._viewer.controls.camera import Camera, Point
 from emulator._viewer.controls.cycling import neighbour
 from emulator._viewer.controls.look import Look

@@ -8,8 +8,8 @@ from pydantic import DirectoryPath, Field
 
 from emulator._base.fields import Flag, Number, Whole, at_least, whole
 from emulator._base.names import DEFAULT_PROFILE, LARGEST_ZOOM, VersusMode
-from emulator._output.options import ShowOptions
-from emulator._output.request import Output
+from emulator._render.options import ShowOptions
+from emulator._render.request import Output
 from emulator._sources.open import SourceOptions, Supplied
 from emulator._viewer.pane import ProfileRef
 

@@ -6,10 +6,10 @@ from typing import Any
 
 from emulator._base.errors import InputError
 from emulator._base.picture import Picture
-from emulator._gpu.context import Gpu
+from emulator._profile.compiled import Tables
 from emulator._profile.load import bundled_names
+from emulator._render.gpu.context import Gpu
 from emulator._stages.frc.stage import Frc, fitting_patterns
-from emulator._tables.build import Tables
 from emulator._viewer.controls.bypass import CLASSIC_KEYS, bypass_keys
 from emulator._viewer.controls.cycling import neighbour
 from emulator._viewer.overlay.knobs import turned

@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 from emulator import Emulator, InputError, load_profile
-from emulator._analysis.colours import SRGB_XYZ, colour_cube, delta_e, srgb_xyz
 from emulator._analysis.report.levels import grey_levels
+from emulator._colour.difference import SRGB_XYZ, colour_cube, delta_e, srgb_xyz
 from emulator._formats.displays.measurements import read_measurement_table, read_ti3
-from emulator._tables.build import load_tables
+from emulator._profile.compiled import load_tables
 from tests.support import files
 from tests.support.data import SAMPLES, csv_text, needs_samples, write
 

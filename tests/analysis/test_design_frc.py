@@ -8,8 +8,8 @@ import pytest
 from emulator._analysis.frc.score import score, step_contrast
 from emulator._analysis.frc.search import FrcSearch
 from emulator._base.names import INVERSIONS
+from emulator._profile.compiled import load_tables
 from emulator._stages.frc.patterns import pattern_table
-from emulator._tables.build import load_tables
 from tests.support.data import stage_of, write
 from tests.support.files import FRC_TEXT
 

@@ -8,11 +8,11 @@ import numpy as np
 import pytest
 
 from emulator._analysis import flicker
-from emulator._analysis.colours import adaptation_matrix, ciede2000, lab
 from emulator._analysis.report.figures import panel_figures
 from emulator._analysis.report.grilles import grille_modulation
 from emulator._analysis.report.levels import count_levels
-from emulator._tables.build import load_tables
+from emulator._colour.difference import adaptation_matrix, ciede2000, lab
+from emulator._profile.compiled import load_tables
 from tests.support.data import write
 
 

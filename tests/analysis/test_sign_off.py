@@ -9,11 +9,11 @@ import pytest
 from matplotlib.figure import Figure
 
 from emulator import Emulator
-from emulator._analysis.colours import colour_temperature
 from emulator._analysis.report.figures import panel_figures
 from emulator._analysis.report.sign_off import FIGURES
-from emulator._base.curves import xyz_of
-from emulator._tables.build import load_tables
+from emulator._colour.curves import xyz_of
+from emulator._colour.difference import colour_temperature
+from emulator._profile.compiled import load_tables
 from tests.support.data import csv_text, write
 
 NO_LEAK = {"panel.contrast": 1e12}

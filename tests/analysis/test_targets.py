@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from emulator._analysis.colours import SRGB_XYZ, colour_cube, delta_e, srgb_xyz
 from emulator._analysis.report.figures import panel_figures
-from emulator._base.curves import primary_xyz
-from emulator._tables.build import load_tables
+from emulator._colour.curves import primary_xyz
+from emulator._colour.difference import SRGB_XYZ, colour_cube, delta_e, srgb_xyz
+from emulator._profile.compiled import load_tables
 from tests.analysis.test_calibrate import RGB, errors, measured
 from tests.support import files
 from tests.support.data import SAMPLES, needs_samples, write

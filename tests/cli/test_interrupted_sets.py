@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from emulator import InputError, read_capture, record
-from emulator._base import output
+from emulator._files import writing as output
 from tests.support.data import noise, snapshot, write
 
 FLAT = "record pattern:flat --size 4x4 --backend cpu"

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from emulator._base import output
+from emulator._files import writing as output
 from tests.support.data import snapshot
 
 OLD, NEW = (f"record pattern:flat:{grey} --size 6x4 --backend cpu" for grey in (10, 200))

@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 from emulator import InputError, load_profile
-from emulator._base.guard import guarding
-from emulator._base.output import claim_outputs, write_file, writing_set
 from emulator._captures import writers
+from emulator._files.guard import guarding
+from emulator._files.writing import claim_outputs, write_file, writing_set
 from emulator._stages.frc.patterns import pattern_table
 from tests.support import files
 from tests.support.data import ROOT, csv_text, noise, panelemu, snapshot, write

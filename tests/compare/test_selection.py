@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from PIL import Image
 
 from emulator import InputError, compare, record
-from emulator._analysis.colours import delta_e
+from emulator._colour.difference import delta_e
 from tests.support.data import noise
 
 FRAMES = noise(4, 6, 10, 3)

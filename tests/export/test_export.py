@@ -4,8 +4,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from emulator._engine.stimulus import edge_picture
-from emulator._tables.build import load_tables
+from emulator._profile.compiled import load_tables
+from emulator._verify.stimulus import edge_picture
 from tests.support.data import noise, stage_of, write
 
 DEEP = "--set input.bits=12 --set gamma.bits=14 --set expand.bits=16 --set panel.bits=12"

@@ -10,7 +10,7 @@ import pytest
 from emulator import Emulator, InputError, load_profile
 from emulator._formats.tables.grid import read_integer_table, read_overdrive_table
 from emulator._formats.tables.lut import read_lut
-from emulator._tables.build import load_tables
+from emulator._profile.compiled import load_tables
 from tests.support.data import csv_text, flat, stage_of, write
 from tests.support.files import CODES, FRACTIONS
 

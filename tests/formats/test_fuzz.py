@@ -19,7 +19,7 @@ from emulator._captures.manifest import read_manifest
 from emulator._formats.displays.edid import read_edid
 from emulator._formats.displays.measurements import read_measurement_table, read_ti3
 from emulator._formats.tables.grid import read_integer_table
-from emulator._tables.build import load_tables
+from emulator._profile.compiled import load_tables
 from tests.support import files
 from tests.support.data import ROOT, csv_text, noise, source_frames, write
 

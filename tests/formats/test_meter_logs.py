@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from emulator import InputError, load_profile
-from emulator._analysis.colours import SRGB_XYZ
+from emulator._colour.difference import SRGB_XYZ
 from emulator._formats.displays.curve import read_curve
 from emulator._formats.displays.measurements import read_measurement_table
 from emulator._formats.tables.lut import read_lut

@@ -12,7 +12,7 @@ from PIL import Image, ImageCms
 from emulator import InputError
 from emulator._analysis.calibration.display import CURVE_DRIVES
 from emulator._analysis.calibration.sources import read_display
-from emulator._analysis.colours import colour_cube
+from emulator._colour.difference import colour_cube
 from emulator._formats.displays.edid import read_edid
 from emulator._formats.displays.icc import IccProfile
 from emulator._formats.displays.icc_lut import lut_xyz

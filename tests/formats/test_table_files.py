@@ -9,8 +9,8 @@ from emulator import EmulatorWarning, InputError
 from emulator._formats.displays.curve import read_curve
 from emulator._formats.displays.edid import read_edid
 from emulator._formats.tables.frc_table import frc_table_bytes, read_frc_table
+from emulator._profile.compiled import load_tables
 from emulator._stages.frc.patterns import pattern_table
-from emulator._tables.build import load_tables
 from tests.support import files
 from tests.support.data import SAMPLES, csv_text, needs_samples, stage_of, write
 from tests.support.files import CODES, FRACTIONS

@@ -5,18 +5,18 @@ It is not collected by default. `scripts/portability` names it.
 
 from emulator._base.names import VIEWS
 from emulator._base.picture import Picture
-from emulator._engine import stimulus
-from emulator._engine.panel import Panel
-from emulator._engine.parity import pursuit_check, stage_checks
-from emulator._gpu.backend import GpuBackend
-from emulator._gpu.context import TUNINGS
-from emulator._gpu.difference import DifferenceFrame
-from emulator._gpu.present import presented
-from emulator._gpu.targets import PackedFrame, RenderTarget
-from emulator._output.request import Output, Viewport
+from emulator._profile.compiled import build_tables, load_tables
 from emulator._profile.host import make_host
 from emulator._profile.load import bundled_names
-from emulator._tables.build import build_tables, load_tables
+from emulator._render.gpu.backend import GpuBackend
+from emulator._render.gpu.context import TUNINGS
+from emulator._render.gpu.difference import DifferenceFrame
+from emulator._render.gpu.present import presented
+from emulator._render.gpu.targets import PackedFrame, RenderTarget
+from emulator._render.request import Output, Viewport
+from emulator._render.timeline import Panel
+from emulator._verify import stimulus
+from emulator._verify.parity import pursuit_check, stage_checks
 from tests.support.data import noise
 from tests.support.strategies import random_pipeline, random_tables
 

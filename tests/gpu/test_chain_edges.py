@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from emulator import Emulator, load_profile
-from emulator._reference.chain import held_codes, run_stages
-from emulator._tables.build import load_tables
+from emulator._profile.compiled import load_tables
+from emulator._render.reference.chain import held_codes, run_stages
 from tests.support.data import noise, write
 
 pytestmark = pytest.mark.usefixtures("allow_python")

@@ -7,13 +7,13 @@ import moderngl
 import pytest
 
 from emulator import GraphicsError
-from emulator._gpu import context
+from emulator._render.gpu import context
 from tests.support.data import panelemu
 
 pytestmark = pytest.mark.linux
 
 LIST_EXTENSIONS = (
-    "from emulator._gpu.context import headless_gpu as g\n"
+    "from emulator._render.gpu.context import headless_gpu as g\n"
     "with g().current(): print(g().version, *g().context.extensions, sep='\\n')"
 )
 # Those that OpenGL 3.3 took in. Mesa switches the core feature off with them.

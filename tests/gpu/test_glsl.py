@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from emulator._base.resources import SHADERS
-from emulator._gpu.glsl import shader_source
+from emulator._render.gpu.glsl import shader_source
 from tests.gpu.every_pass import draw_every_pass
 from tests.support.uniforms import check_supplied, declared_uniforms, preprocessed
 

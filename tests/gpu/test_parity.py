@@ -11,12 +11,12 @@ from hypothesis import given, settings
 from emulator import Emulator, InputError, load_profile
 from emulator._base.picture import Picture
 from emulator._base.resources import SHADERS
-from emulator._engine import stimulus
-from emulator._engine.parity import Check, Parity, pursuit_check, stage_checks, window_checks
-from emulator._gpu import glsl
-from emulator._output.request import Output
 from emulator._profile.host import make_host
 from emulator._profile.load import bundled_names
+from emulator._render.gpu import glsl
+from emulator._render.request import Output
+from emulator._verify import stimulus
+from emulator._verify.parity import Check, Parity, pursuit_check, stage_checks, window_checks
 from emulator.testing import assert_parity
 from tests.support.data import noise, panelemu, tables_for
 from tests.support.strategies import random_tables, seeds

@@ -8,9 +8,9 @@ import pytest
 
 from emulator import Emulator, EmulatorWarning, InputError
 from emulator._base.picture import Picture
-from emulator._gpu.backend import GpuBackend
-from emulator._gpu.glsl import shader_source
-from emulator._tables.build import load_tables
+from emulator._profile.compiled import load_tables
+from emulator._render.gpu.backend import GpuBackend
+from emulator._render.gpu.glsl import shader_source
 from emulator.testing import assert_parity
 from tests.support.data import noise, write
 

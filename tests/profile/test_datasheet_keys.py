@@ -9,8 +9,8 @@ from PIL import Image
 
 from emulator import Emulator, InputError, load_profile
 from emulator._analysis.report.fields import srgb_errors
-from emulator._base.standard_curves import gsdf_nits
-from emulator._tables.build import load_tables
+from emulator._colour.standard_curves import gsdf_nits
+from emulator._profile.compiled import load_tables
 from tests.support.data import flat, noise, write
 
 GREYS = np.arange(256, dtype=np.uint8).reshape(1, -1, 1).repeat(3, axis=2)

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from emulator import Emulator, EmulatorWarning, InputError, load_profile
+from emulator._profile.compiled import build_tables, load_tables
+from emulator._profile.keys import resolved_keys
 from emulator._profile.load import bundled_names
-from emulator._tables.build import build_tables, load_tables
-from emulator._tables.keys import resolved_keys
 from tests.support.data import csv_text, depths, noise, write
 
 EVERY_SECTION = """

@@ -9,7 +9,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from emulator._reference.input import input_stage
+from emulator._render.reference.input import input_stage
 from emulator._sources.open import SourceOptions, open_source
 from tests.support.data import ROOT, source_frames
 

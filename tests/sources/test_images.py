@@ -6,7 +6,7 @@ import pytest
 from PIL import Image, ImageOps
 
 from emulator import EmulatorWarning, InputError
-from emulator._reference.input import input_stage
+from emulator._render.reference.input import input_stage
 from emulator._sources.images.open import read_image
 from emulator._sources.open import open_media
 from tests.sources.support import bmp, png, scaled, seen, tga

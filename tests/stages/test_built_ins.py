@@ -9,7 +9,7 @@ import pytest
 from PIL import Image
 
 from emulator import Emulator, EmulatorWarning, InputError, load_profile
-from emulator._tables.build import load_tables
+from emulator._profile.compiled import load_tables
 from tests.support.data import SAMPLES, csv_text, flat, needs_samples, noise, stage_of, write
 
 pytestmark = pytest.mark.parametrize("backend", ["gpu", "cpu"])

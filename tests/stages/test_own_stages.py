@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from emulator import Emulator, EmulatorWarning, InputError, load_profile
-from emulator._gpu.stage_source import _LOG_LINE
+from emulator._render.gpu.stage_source import _LOG_LINE
 from emulator.testing import assert_parity
 from tests.support.data import example, flat, noise, snapshot, write
 

@@ -11,12 +11,12 @@ import numpy as np
 import pytest
 
 from emulator import Emulator, InputError, load_profile
-from emulator._engine.parity import Parity, code_checks, stage_checks, window_checks
-from emulator._engine.stimulus import scene
-from emulator._engine.verify import motion_trial
+from emulator._profile.compiled import load_tables
 from emulator._profile.host import Host
 from emulator._profile.load import bundled_names
-from emulator._tables.build import load_tables
+from emulator._verify.parity import Parity, code_checks, stage_checks, window_checks
+from emulator._verify.stimulus import scene
+from emulator._verify.trials import motion_trial
 from tests.support.data import example, noise, stage_of, tables_for, write
 from tests.support.strategies import random_pipeline
 

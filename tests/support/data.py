@@ -11,9 +11,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from emulator._profile.compiled import build_tables
 from emulator._profile.load import profile_from_keys
 from emulator._sources.open import SourceOptions, open_source
-from emulator._tables.build import build_tables
 
 ROOT = Path(__file__).resolve().parents[2]
 PANELEMU = shlex.split(os.environ.get("PANELEMU_COMMAND", "")) or [sys.executable, "-m", "emulator"]

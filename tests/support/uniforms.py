@@ -3,7 +3,7 @@
 import re
 import subprocess
 
-from emulator._gpu.glsl import shader_source
+from emulator._render.gpu.glsl import shader_source
 
 _MAX_SAMPLERS, _MAX_BLOCKS = 16, 12
 

@@ -6,15 +6,15 @@ from typing import get_args
 import numpy as np
 import pytest
 
-from emulator._base.curves import SrgbCurve
 from emulator._base.names import INVERSIONS
-from emulator._output.apertures import OPEN, aperture_mask
-from emulator._output.cautions import clipping
-from emulator._output.screen import screen_tables, settled_luminance
+from emulator._colour.curves import SrgbCurve
+from emulator._profile.compiled import load_tables
 from emulator._profile.host import Host
+from emulator._render.apertures import OPEN, aperture_mask
+from emulator._render.cautions import clipping
+from emulator._render.screen import screen_tables, settled_luminance
 from emulator._stages.expand import Mapping
 from emulator._stages.frc.patterns import pattern_table, unsound_residues
-from emulator._tables.build import load_tables
 from tests.support.data import stage_of, tables_for
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from emulator._gpu.present import Canvas
+from emulator._render.gpu.present import Canvas
 from tests.viewer.support import IMAGE, SIZE, Bench
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from emulator import Emulator, load_profile
-from emulator._output.request import Output
+from emulator._render.request import Output
 from emulator._viewer import app
 from emulator._viewer.controls.command import command_for
 from emulator._viewer.overlay.probe import light_lines

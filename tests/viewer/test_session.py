@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 from emulator import Emulator, load_profile
 from emulator._base.picture import Picture
-from emulator._engine.panel import open_panel
-from emulator._output.request import Output
+from emulator._render.request import Output
+from emulator._render.timeline import open_panel
 from emulator._viewer.controls.bindings import BINDINGS
 from emulator._viewer.controls.camera import Camera
 from emulator._viewer.overlay.notices import FLICKER_WARNING

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from emulator import InputError, load_profile
+from emulator._profile.compiled import load_tables
 from emulator._profile.load import bundled_names
 from emulator._profile.schema import stage_sections
-from emulator._tables.build import load_tables
 from emulator._viewer.controls.saving import save_tuned_profile
 from emulator._viewer.overlay import tuning
 from emulator._viewer.overlay.drawing import Overlay

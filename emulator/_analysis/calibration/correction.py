@@ -10,10 +10,10 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from emulator._analysis.calibration.target import Target, brightest_white
-from emulator._analysis.colours import colour_cube, delta_e_residuals
 from emulator._base.arrays import Array
-from emulator._base.curves import with_leak, xyz_of
-from emulator._tables.light import LightTables
+from emulator._colour.curves import with_leak, xyz_of
+from emulator._colour.difference import colour_cube, delta_e_residuals
+from emulator._profile.light import LightTables
 
 _INPUTS = np.linspace(0, 1, 1021)
 _KNOTS = np.linspace(0, 1, 17)

@@ -6,10 +6,10 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from emulator._analysis.calibration.display import CURVE_DRIVES, DisplayModel, judge_fit
-from emulator._analysis.colours import SRGB_XYZ, chromaticity, delta_e, delta_e_residuals
 from emulator._base.arrays import Array
-from emulator._base.curves import with_leak
 from emulator._base.errors import InputError
+from emulator._colour.curves import with_leak
+from emulator._colour.difference import SRGB_XYZ, chromaticity, delta_e, delta_e_residuals
 from emulator._formats.displays.measurements import Measurements
 
 _SEGMENTS = 24

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from emulator._analysis.calibration.display import CURVE_DRIVES, DisplayModel, judge_fit
-from emulator._analysis.colours import adaptation_matrix, chromaticity, colour_cube, delta_e
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError
+from emulator._colour.difference import adaptation_matrix, chromaticity, colour_cube, delta_e
 from emulator._formats.displays.icc import D50, IccProfile
 from emulator._formats.displays.icc_lut import lut_tag, lut_xyz
 

@@ -6,7 +6,6 @@ import matplotlib as mpl
 import numpy as np
 
 from emulator._analysis.calibration.run import Outcome
-from emulator._analysis.colours import chromaticity, uv_prime
 from emulator._analysis.pages import render_page
 from emulator._analysis.plotting import (
     REFERENCE,
@@ -19,7 +18,8 @@ from emulator._analysis.plotting import (
 )
 from emulator._analysis.report.fields import mean_xyz
 from emulator._base.arrays import rounded
-from emulator._base.curves import xyz_of
+from emulator._colour.curves import xyz_of
+from emulator._colour.difference import chromaticity, uv_prime
 
 
 def calibration_page(outcome: Outcome) -> str:

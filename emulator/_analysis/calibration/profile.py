@@ -17,12 +17,12 @@ from emulator._analysis.calibration.target import Target
 from emulator._analysis.report.fields import colour_errors, mean_xyz
 from emulator._analysis.report.levels import grey_levels
 from emulator._base.arrays import Array, rounded
-from emulator._base.output import csv_text
+from emulator._files.writing import csv_text
+from emulator._profile.compiled import Tables, build_tables
 from emulator._profile.load import profile_from_keys
 from emulator._profile.saving import Draft, SideFile
 from emulator._profile.schema import FORMAT
 from emulator._stages.registry import CLASSIC_ORDER
-from emulator._tables.build import Tables, build_tables
 
 Method = Literal["published", "linear", "lut3d"]
 

@@ -15,10 +15,10 @@ from scipy.interpolate import griddata
 from emulator._analysis.calibration.profile import Calibration
 from emulator._analysis.report.transitions import traces
 from emulator._base.arrays import Array, rounded
-from emulator._base.curves import MeasuredCurve
 from emulator._base.errors import InputError
+from emulator._colour.curves import MeasuredCurve
 from emulator._formats.displays.osrtt import Transitions
-from emulator._tables.light import LightTables
+from emulator._profile.light import LightTables
 
 USUAL_RATES = (60, 75, 100, 120, 144, 165, 240, 360)
 

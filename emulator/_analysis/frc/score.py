@@ -11,11 +11,11 @@ import numpy as np
 from emulator._analysis import flicker
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError
-from emulator._base.inversion import negatives
-from emulator._reference import light
+from emulator._panel.inversion import negatives
+from emulator._profile.compiled import Tables
+from emulator._render.reference import light
 from emulator._stages.frc.patterns import for_channels, unsound_residues
 from emulator._stages.frc.stage import Frc
-from emulator._tables.build import Tables
 
 USUAL_PPD = 40.0
 """Pixels a degree, as 96 an inch from 61 cm. The eye's blur has a sigma of one pixel there."""

@@ -16,7 +16,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from emulator._analysis import flicker
 from emulator._analysis.frc import score as frc_score
 from emulator._base.arrays import Array
-from emulator._tables.build import Tables
+from emulator._profile.compiled import Tables
 
 SIDE = 8
 ROUNDS = 100

@@ -5,16 +5,16 @@ from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
-from emulator._analysis.colours import colour_cube, delta_e, srgb_xyz
 from emulator._base.arrays import Array, code_dtype, rounded
-from emulator._base.inversion import negatives
 from emulator._base.picture import Picture
-from emulator._engine.panel import Backend, Panel, open_panel
-from emulator._output.request import Output
-from emulator._reference import light
-from emulator._reference.block import Block
-from emulator._reference.chain import held_codes
-from emulator._tables.build import Tables
+from emulator._colour.difference import colour_cube, delta_e, srgb_xyz
+from emulator._panel.inversion import negatives
+from emulator._profile.compiled import Tables
+from emulator._render.reference import light
+from emulator._render.reference.block import Block
+from emulator._render.reference.chain import held_codes
+from emulator._render.request import Output
+from emulator._render.timeline import Backend, Panel, open_panel
 
 _BATCH_VALUES = 1 << 20
 _CUBE_STEPS = 6

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from emulator._analysis import flicker
-from emulator._analysis.colours import P3_PRIMARIES, chromaticity, colour_temperature, uv_prime
 from emulator._analysis.report.fields import mean_xyz, srgb_errors
 from emulator._analysis.report.greys import GreySweep, schemes, sweep_greys
 from emulator._analysis.report.grilles import grille_modulation
@@ -15,11 +14,12 @@ from emulator._analysis.report.levels import count_levels, runs
 from emulator._analysis.report.sign_off import summary_figures
 from emulator._analysis.report.transitions import transition_figures
 from emulator._base.arrays import Array
-from emulator._base.curves import named_curve
 from emulator._base.fields import SRGB_PRIMARIES, Primaries
+from emulator._colour.curves import named_curve
+from emulator._colour.difference import P3_PRIMARIES, chromaticity, colour_temperature, uv_prime
+from emulator._profile.compiled import Tables
+from emulator._profile.keys import resolved_keys
 from emulator._profile.load import full_description
-from emulator._tables.build import Tables
-from emulator._tables.keys import resolved_keys
 
 _ROUNDING = 1e-12
 

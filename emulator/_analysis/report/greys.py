@@ -8,11 +8,11 @@ from emulator._analysis import flicker
 from emulator._analysis.report.fields import by_tile, flat_blocks, tile_shape
 from emulator._base.arrays import Array, rounded
 from emulator._base.coords import Coords
-from emulator._base.inversion import SignTile, scheme_name
 from emulator._base.names import INVERSIONS
-from emulator._reference import light
-from emulator._reference.block import Block
-from emulator._tables.build import Tables
+from emulator._panel.inversion import SignTile, scheme_name
+from emulator._profile.compiled import Tables
+from emulator._render.reference import light
+from emulator._render.reference.block import Block
 
 _MAX_PIXEL_FRAMES = 1 << 28
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from emulator._analysis.report.fields import picture_blocks, tile_shape
 from emulator._base.coords import per_channel
-from emulator._tables.build import Tables
+from emulator._profile.compiled import Tables
 
 _LINE_WIDTHS = (1, 2, 3, 4, 6, 8)
 

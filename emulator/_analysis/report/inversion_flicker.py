@@ -5,9 +5,9 @@ import numpy as np
 from emulator._analysis import flicker
 from emulator._analysis.report.fields import picture_blocks, tile_shape
 from emulator._base.coords import Coords
-from emulator._base.inversion import SCHEMES, scheme_name
-from emulator._reference.light import polarity
-from emulator._tables.build import Tables
+from emulator._panel.inversion import SCHEMES, scheme_name
+from emulator._profile.compiled import Tables
+from emulator._render.reference.light import polarity
 
 
 def inversion_flicker(tables: Tables) -> dict[str, dict[str, float]]:

@@ -15,7 +15,7 @@ from emulator._analysis.report.fields import (
 from emulator._base.arrays import Array, rounded
 from emulator._base.coords import look_up
 from emulator._base.names import CHANNELS
-from emulator._tables.build import Tables
+from emulator._profile.compiled import Tables
 
 _MAX_CODES = 256
 """Where channels mix, every colour is tried; deeper inputs are sampled at this many codes."""

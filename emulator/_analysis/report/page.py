@@ -13,7 +13,7 @@ from emulator._analysis.report import plots
 from emulator._analysis.report.sign_off import Outcome
 from emulator._base.arrays import Array
 from emulator._base.wording import counted, runs_text
-from emulator._tables.build import Tables
+from emulator._profile.compiled import Tables
 
 _MAX_RUNS = 4
 

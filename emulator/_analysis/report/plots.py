@@ -8,7 +8,6 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, SymmetricalLogLocator
 
-from emulator._analysis.colours import P3_PRIMARIES
 from emulator._analysis.plotting import (
     REFERENCE,
     error_axes,
@@ -20,8 +19,9 @@ from emulator._analysis.plotting import (
 )
 from emulator._base.arrays import Array
 from emulator._base.fields import SRGB_PRIMARIES
-from emulator._base.inversion import scheme_name
 from emulator._base.names import CHANNELS
+from emulator._colour.difference import P3_PRIMARIES
+from emulator._panel.inversion import scheme_name
 
 Panels = list[dict[str, Any]]
 

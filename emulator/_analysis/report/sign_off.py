@@ -10,8 +10,8 @@ from pydantic import Field, model_validator
 
 from emulator._base.errors import InputError, quoted
 from emulator._base.fields import ConstraintError, Number, Section
-from emulator._base.inversion import scheme_name
 from emulator._base.validation import suggestion, validated_part
+from emulator._panel.inversion import scheme_name
 from emulator._profile.document import lower_keys, read_document
 
 FORMAT = 1

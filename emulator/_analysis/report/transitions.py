@@ -11,12 +11,12 @@ from emulator._analysis.report.fields import panel_for, picture_blocks, tile_sha
 from emulator._base.arrays import Array, code_dtype, rounded
 from emulator._base.coords import per_channel
 from emulator._base.picture import Picture
-from emulator._engine.panel import Backend, Panel
-from emulator._output.request import Output
-from emulator._reference import light
-from emulator._reference.block import Block
-from emulator._tables.build import Tables
-from emulator._tables.light import LightTables
+from emulator._profile.compiled import Tables
+from emulator._profile.light import LightTables
+from emulator._render.reference import light
+from emulator._render.reference.block import Block
+from emulator._render.request import Output
+from emulator._render.timeline import Backend, Panel
 
 _GREYS = 6
 _INSTANTS = np.linspace(0, 1, 1025) ** 2

@@ -3,7 +3,7 @@
 import numpy as np
 
 from emulator._base.arrays import Array
-from emulator._base.curves import SrgbCurve
+from emulator._colour.curves import SrgbCurve
 
 _BALLS = (
     (-0.27, 0.0, 0.17, (0.02, 0.08, 0.95)),

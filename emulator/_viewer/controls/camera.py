@@ -8,8 +8,8 @@ from pyrr import matrix44
 from emulator._base.arrays import Array
 from emulator._base.names import LARGEST_ZOOM
 from emulator._base.picture import Size
-from emulator._gpu.present import Box
-from emulator._output.request import Viewport
+from emulator._render.gpu.present import Box
+from emulator._render.request import Viewport
 
 Point = tuple[float, float]
 

@@ -6,7 +6,7 @@ from fractions import Fraction
 from emulator._base import limits
 from emulator._base.errors import InputError
 from emulator._base.names import VIEWS, Subpixels
-from emulator._output.request import EXPOSURES, MAX_GAIN, Output
+from emulator._render.request import EXPOSURES, MAX_GAIN, Output
 from emulator._sources.source import Source
 from emulator._viewer.controls.cycling import neighbour
 from emulator._viewer.overlay.notices import Notices

@@ -6,8 +6,8 @@ from pathlib import Path
 from emulator._base.arrays import Array, rounded_ratio
 from emulator._base.errors import InputError
 from emulator._base.names import MANIFEST_SUFFIX
-from emulator._base.output import first_unused, write_file
-from emulator._output.request import Output
+from emulator._files.writing import first_unused, write_file
+from emulator._render.request import Output
 from emulator._viewer.pane import Pane
 from emulator._viewer.player import Player
 

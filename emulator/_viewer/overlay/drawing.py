@@ -7,9 +7,9 @@ from pathlib import Path
 
 from slimgui import imgui
 
-from emulator._gpu.context import Gpu
-from emulator._gpu.present import Canvas
-from emulator._gpu.ui import UiRenderer
+from emulator._render.gpu.context import Gpu
+from emulator._render.gpu.present import Canvas
+from emulator._render.gpu.ui import UiRenderer
 from emulator._viewer.controls.bindings import BINDINGS
 from emulator._viewer.controls.camera import Point
 from emulator._viewer.controls.command import command_for

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from emulator._base.fields import Section
-from emulator._tables.build import Tables
+from emulator._profile.compiled import Tables
 
 Schema = dict[str, Any]
 """As JSON Schema has it."""

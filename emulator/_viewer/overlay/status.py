@@ -2,10 +2,10 @@
 
 from functools import lru_cache
 
-from emulator._engine.panel import Panel
-from emulator._gpu.backend import GpuBackend
-from emulator._output.cautions import clipping, shortcomings, versus_cautions
-from emulator._output.request import STRIPES_FROM_ZOOM, Output
+from emulator._render.cautions import clipping, shortcomings, versus_cautions
+from emulator._render.gpu.backend import GpuBackend
+from emulator._render.request import STRIPES_FROM_ZOOM, Output
+from emulator._render.timeline import Panel
 from emulator._viewer.controls.bypass import bypass_keys
 from emulator._viewer.controls.command import settings_text
 from emulator._viewer.pane import Pane

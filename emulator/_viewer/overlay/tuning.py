@@ -10,8 +10,8 @@ import numpy as np
 from slimgui import imgui
 
 from emulator._base.errors import InputError
+from emulator._profile.compiled import Tables
 from emulator._profile.document import parse_settings
-from emulator._tables.build import Tables
 from emulator._viewer.controls.command import value_text
 from emulator._viewer.overlay.ink import ACCENT, AMBER, DIM, WHITE, printable, write
 from emulator._viewer.overlay.knobs import Form, Knob, Slider, knobs

@@ -5,8 +5,8 @@ from typing import Any
 
 from emulator._base.errors import GraphicsError
 from emulator._base.picture import Size
-from emulator._gpu.context import window_gpu
-from emulator._gpu.present import Canvas
+from emulator._render.gpu.context import window_gpu
+from emulator._render.gpu.present import Canvas
 from emulator._viewer.platform.cocoa import hide_dock_and_menu_bar
 from emulator._viewer.platform.desktop import (
     current_system,

@@ -1,0 +1,167 @@
+"""The public `Emulator`, and loading a profile for it."""
+
+import operator
+import os
+import weakref
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from emulator._base.arrays import Array
+from emulator._base.errors import InputError, quoted
+from emulator._base.names import DEFAULT_GAIN, DEFAULT_PROFILE, BackendName, Subpixels, View
+from emulator._base.option_values import flag_from, speed_from
+from emulator._base.picture import Picture, picture_of_codes
+from emulator._profile.compiled import Tables, build_tables, load_tables
+from emulator._profile.document import keys_from
+from emulator._profile.host import make_host
+from emulator._profile.load import AnyProfile
+from emulator._profile.schema import Profile
+from emulator._render.request import Output
+from emulator._render.timeline import Backend, Panel, open_panel
+
+
+def load_profile(
+    name: AnyProfile, overrides: Mapping[str, Any] | None = None, *, allow_python: bool = False
+) -> Profile:
+    """Read and check a bundled profile, a TOML file or a dictionary, and the files that it names.
+
+    In a dictionary, an array can stand for a table's file, and a function for a stage's `python`.
+    `overrides` sets single keys: `{"panel.gamma": 2.4, "matrix": None}`.
+    `allow_python` lets the Python files of its stages run, which you should trust.
+    Raises `InputError` with the file, the key and what would be right.
+    """
+    keys = keys_from(overrides, "overrides")
+    return load_tables(checked_profile(name), keys, flag_from(allow_python, "allow_python")).profile
+
+
+class Emulator:
+    """One panel on one back end: "gpu" for the shaders, "cpu" for the numpy reference.
+
+    `host` describes the monitor for the `screen` stage, with keys such as `{"nits": 300}`.
+    Raises `GraphicsError` if "gpu" finds no OpenGL; it never falls back to the CPU.
+    """
+
+    def __init__(
+        self,
+        profile: AnyProfile = DEFAULT_PROFILE,
+        backend: BackendName = "gpu",
+        *,
+        host: Mapping[str, Any] | None = None,
+    ) -> None:
+        self._tables = tables_of(profile)
+        self._host = make_host(keys_from(host, "host"))
+        self._backend = backend
+        self._panel = open_panel(self._tables, backend)
+        self._closed = False
+        weakref.finalize(self, self._panel.backend.abandon)
+
+    @property
+    def profile(self) -> Profile:
+        return self._tables.profile
+
+    @property
+    def renderer(self) -> str:
+        """The name of the OpenGL renderer, or of the reference."""
+        return self._panel.backend.renderer
+
+    @property
+    def cycle(self) -> int:
+        """The number of frames after which a still repeats, over all stages and both polarities."""
+        return self._tables.cycle
+
+    def render(
+        self,
+        image: ArrayLike,
+        frame: int = 0,
+        stage: str = "screen",
+        *,
+        view: View = "light",
+        gain: float = DEFAULT_GAIN,
+        subpixels: Subpixels = "auto",
+    ) -> Array:
+        """One frame of a still, as (height, width, channels).
+
+        `image` is (height, width, 3) and holds codes of the profile's `input.bits` as they are.
+        The result is uint16 codes for `input`, a stage's name and `drive`, float32 XYZ in cd/m²
+        for `light`, and uint8 RGB for `screen`, where `view` and `subpixels` apply.
+        """
+        output = Output(stage, view, self._host, gain, subpixels=subpixels)
+        panel = self._open()
+        panel.show_still(checked_picture(image, self._tables))
+        return panel.read(output, checked_count(frame, "frame", 0))
+
+    def play(
+        self,
+        images: Iterable[ArrayLike],
+        stage: str = "screen",
+        *,
+        view: View = "light",
+        gain: float = DEFAULT_GAIN,
+        subpixels: Subpixels = "auto",
+        speed: tuple[float, float] | None = None,
+    ) -> Iterator[Array]:
+        """One frame for each image, from frame 0, with the response carried between them.
+
+        `speed` is that of the eye in the `pursuit` view: pixels a frame, to the right and down.
+        """
+        output = Output(stage, view, self._host, gain, None, subpixels, speed=speed_from(speed))
+        self._tables.count(stage)
+        self._open()
+        if isinstance(images, np.ndarray) and images.ndim != 4:
+            raise InputError(
+                f"images has the shape {images.shape}, not (frames, height, width, 3)."
+            )
+        return self._play(images, output)
+
+    def close(self) -> None:
+        """Release the GPU's memory. Leaving a `with` block does the same."""
+        self._panel.close()
+        self._closed = True
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _open(self) -> Panel[Backend]:
+        if self._closed:
+            raise InputError("this Emulator is closed; make a new one.")
+        return self._panel
+
+    def _play(self, images: Iterable[ArrayLike], output: Output) -> Iterator[Array]:
+        panel = open_panel(self._tables, self._backend)  # Its own: `render` may run in between.
+        try:
+            for frame, image in enumerate(images):
+                panel.show_from(checked_picture(image, self._tables), frame)
+                yield panel.read(output, frame)
+            panel.close()
+        finally:  # The garbage collector may be what ends this.
+            panel.backend.abandon()
+
+
+def tables_of(profile: AnyProfile) -> Tables:
+    if isinstance(profile, Profile):
+        return build_tables(profile)
+    return load_tables(checked_profile(profile))
+
+
+def checked_profile(profile: AnyProfile) -> AnyProfile:
+    if not isinstance(profile, str | os.PathLike | Mapping | Profile):
+        raise InputError(
+            f"the profile is {quoted(profile)}, but must be a name, a path or a dictionary."
+        )
+    return profile
+
+
+def checked_picture(image: ArrayLike, tables: Tables) -> Picture:
+    return picture_of_codes(np.asarray(image), tables.input_bits, "the image")
+
+
+def checked_count(value: int, name: str, least: int) -> int:
+    if not hasattr(value, "__index__") or value < least:
+        raise InputError(f"{name} is {quoted(value)}, but must be a whole number from {least} up.")
+    return operator.index(value)

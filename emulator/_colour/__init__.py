@@ -1,0 +1,1 @@
+"""Transfer curves, primaries and colour differences."""

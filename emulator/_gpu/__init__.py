@@ -1,1 +1,0 @@
-"""The shaders' host: the only code that calls moderngl."""

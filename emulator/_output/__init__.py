@@ -1,1 +1,0 @@
-"""What a back end is asked for, and how light maps onto the monitor."""

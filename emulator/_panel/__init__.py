@@ -1,0 +1,1 @@
+"""The glass: the physical effects that turn drive codes into light."""

@@ -1,0 +1,223 @@
+"""All that a profile comes to, built once: its pipeline and its panel's light."""
+
+import math
+import os
+from collections.abc import Callable, Collection, Hashable, Mapping
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from emulator._base import limits
+from emulator._base.arrays import Array
+from emulator._base.errors import InputError, quoted, warn
+from emulator._base.fields import ConstraintError
+from emulator._formats.displays.curve import read_curve
+from emulator._formats.images.apertures import read_apertures
+from emulator._profile.light import LightTables, light_tables
+from emulator._profile.load import AnyProfile, provenance, read_profile
+from emulator._profile.schema import LAYOUTS_WITH_WHITE, Profile, makes_white, stage_sections
+from emulator._stages.pipeline import Pipeline
+from emulator._stages.registry import CLASSIC_ORDER, TYPES
+from emulator._stages.stage import CodeFormat, PanelFacts, Site, Stage, StageSection
+
+_AFTER_STAGES = ("drive", "light", "screen")
+
+
+@dataclass(frozen=True, eq=False)
+class Tables:
+    profile: Profile
+    pipeline: Pipeline
+    light: LightTables
+    curve: Array | None
+    """The panel's measured curve, if it has one."""
+    apertures: Array | None
+    """The PNG that panel.subpixels names, as (rows, columns, channels)."""
+
+    @property
+    def input_bits(self) -> int:
+        return self.profile.input.bits
+
+    @property
+    def refresh(self) -> Fraction:
+        return Fraction(self.profile.panel.refresh_hz).limit_denominator(1001)
+
+    @property
+    def cycle(self) -> int:
+        """The frames after which a still's light repeats, over both polarities."""
+        return math.lcm(self.pipeline.period(), 2)
+
+    @property
+    def is_classic(self) -> bool:
+        """Whether its stages are among the classic five, in their order and by their names."""
+        names = self.pipeline.names
+        in_order = list(names) == [name for name in CLASSIC_ORDER if name in names]
+        return in_order and all(s.name == s.site.section.TYPE for s in self.pipeline.stages)
+
+    @property
+    def fits_format_1(self) -> bool:
+        sections = (stage.site.section for stage in self.pipeline.stages)
+        is_plain = (
+            self.profile.pipeline is None and self.is_classic and self.profile.panel.fits_format_1
+        )
+        return is_plain and all(section.fits_format_1 for section in sections)
+
+    def stage_names(self) -> list[str]:
+        """Each place that has codes of its own. In format 1, a last dither is known as `drive`."""
+        stages = self.pipeline.stages
+        if self.fits_format_1 or not stages:
+            return ["input", *(s.name for s in stages if not s.site.section.DITHERS), "drive"]
+        return ["input", *self.pipeline.names]
+
+    def count(self, stage: str) -> int:
+        """How many stages have run at the place that a user calls `stage`."""
+        names = self.pipeline.names
+        if stage in ("input", *names):
+            return ("input", *names).index(stage)
+        if stage in _AFTER_STAGES:
+            return len(names)
+        if self.profile.pipeline is None and stage in CLASSIC_ORDER and not TYPES[stage].DITHERS:
+            return sum(name in names for name in CLASSIC_ORDER[: CLASSIC_ORDER.index(stage)])
+        known = ", ".join(["input", *names, *_AFTER_STAGES])
+        raise InputError(f"stage is {quoted(stage)}, but must be one of {known}.")
+
+    def format(self, stage: str = "drive") -> CodeFormat:
+        return self.pipeline.format(self.count(stage))
+
+
+def load_tables(
+    name: AnyProfile, overrides: Mapping[str, Any] | None = None, allow_python: bool = False
+) -> Tables:
+    return build_tables(read_profile(name, overrides, allow_python))
+
+
+def build_tables(profile: Profile, bypassed: Collection[str] = ()) -> Tables:
+    panel, curve = profile.panel, None
+    if panel.curve_file:
+        curve = _read(profile, "panel", "curve_file", read_curve, panel.curve_file)
+    try:
+        apertures = _apertures(profile)
+        pipeline = _pipeline(profile, _panel_facts(profile, curve), bypassed)
+    except ConstraintError as error:
+        origin = provenance(profile).origin(error.key)
+        raise InputError(f"{origin}: {error.key} {error}.") from None
+    light = light_tables(panel, curve, pipeline.format().channels)
+    return Tables(profile, pipeline, light, curve, apertures)
+
+
+def _panel_facts(profile: Profile, curve: Array | None) -> PanelFacts:
+    light = light_tables(profile.panel, curve, 4)
+    gain = math.prod(section.light_gain for section in stage_sections(profile).values())
+    leaks = light.leak * light.primaries[:, 1]
+    black = float(leaks[: 4 if makes_white(profile) else 3].sum())
+    white = black + gain * float(light.white[1] - leaks[:3].sum())
+    return PanelFacts(light.curves, profile.panel.w_gain, light.rise, light.fall, black, white)
+
+
+def _apertures(profile: Profile) -> Array | None:
+    """The layout's picture, if it has one. A layout must have a place for every channel."""
+    layout, has_white = profile.panel.subpixels, makes_white(profile)
+    with ConstraintError.within("panel"):
+        if layout in LAYOUTS_WITH_WHITE and not has_white:
+            raise ConstraintError(
+                "subpixels", f'is "{layout}", which needs an [rgbw] section or a stage that makes W'
+            )
+        if layout == "triangle" and has_white:
+            raise ConstraintError("subpixels", 'is "triangle", which has no place for W')
+        if not isinstance(layout, Path):
+            return None
+        picture: Array = _read(profile, "panel", "subpixels", read_apertures, layout)
+        if has_white and picture.shape[2] == 3:
+            raise ConstraintError(
+                "subpixels", f"is {layout.name}, which must show W's aperture as its alpha"
+            )
+        if picture.shape[2] == 4 and not has_white:
+            warn(f"{layout.name} has alpha, which is W's aperture, but this panel has no W.")
+        return picture
+
+
+def _pipeline(profile: Profile, panel: PanelFacts, bypassed: Collection[str]) -> Pipeline:
+    sections = stage_sections(profile)
+    first = arriving = CodeFormat(profile.input.bits)
+    plan = _plan(profile, sections)
+    allows_python = provenance(profile).allows_python or os.environ.get(
+        "PANELEMU_ALLOW_PYTHON", ""
+    ) in ("1", "true", "yes")
+    stages: list[Stage] = []
+    for index, (name, section) in enumerate(sections.items(), 1):
+        with ConstraintError.within(name):
+            output = _output_format(profile, name, arriving)
+            read = partial(_read, profile, name)
+            site = Site(name, section, arriving, output, plan[index:], panel, read, allows_python)
+            stage = section.build(site)
+        stages.append(stage.neutral() if name in bypassed else stage)
+        arriving = stages[-1].output
+    pipeline = Pipeline(first, tuple(stages))
+    if pipeline.period() > limits.CYCLE_FRAMES:
+        periods = ", ".join(f"{each.name} {each.period}" for each in stages if each.period > 1)
+        raise ConstraintError(
+            "pipeline",
+            f"repeats only after {pipeline.period():,} frames ({periods}), past the limit of "
+            f"{limits.CYCLE_FRAMES}",
+        )
+    return pipeline
+
+
+def _output_format(profile: Profile, name: str, arriving: CodeFormat) -> CodeFormat:
+    """Only the last stage can give each channel a depth of its own."""
+    sections, panel = stage_sections(profile), profile.panel
+    section, deepest = sections[name], max(panel.depths)
+    output = section.output_format(arriving, deepest)
+    if isinstance(panel.bits, int) or not section.DITHERS:
+        return output
+    is_last = name == list(sections)[-1]
+    if is_last != (section.model_dump()["bits"] is None):
+        wanted = "left out" if is_last else "given to any but the last stage"
+        raise ConstraintError("bits", f"must be {wanted} where panel.bits differs by channel")
+    return replace(output, depths=panel.bits) if is_last and output.bits == deepest else output
+
+
+def _plan(
+    profile: Profile, sections: dict[str, StageSection]
+) -> tuple[tuple[StageSection, CodeFormat], ...]:
+    """Each stage with what it gives, which those before it may need to know."""
+    panel, codes, plan = profile.panel, CodeFormat(profile.input.bits), []
+    for name, section in sections.items():
+        with ConstraintError.within(name):
+            codes = _output_format(profile, name, codes)
+        plan.append((section, codes))
+    bits = max(panel.depths)
+    given = panel.bits if isinstance(panel.bits, int) else list(panel.bits)
+    if codes.bits < bits:
+        raise ConstraintError(
+            "panel.bits", f"is {given}, but must be at most the {codes.bits} that arrive"
+        )
+    if isinstance(given, list) and not codes.depths:
+        raise ConstraintError("panel.bits", f"is {given}, so the last stage must be an frc")
+    if codes.bits > bits:
+        gap = f"{codes.bits} bits arrive at a {bits}-bit panel"
+        if profile.pipeline is None and CLASSIC_ORDER[-1] not in sections:
+            key = f"{CLASSIC_ORDER[-1]}.pattern"
+            raise ConstraintError(key, f'is missing: {gap}. Add one, such as "truncate"')
+        last = f"ends with {list(sections)[-1]}" if sections else "is empty"
+        raise ConstraintError("pipeline", f"{last}, so {gap}. The last stage must give panel.bits")
+    return tuple(plan)
+
+
+def _read(
+    profile: Profile,
+    section: str,
+    key: str,
+    reader: Callable[..., Any],
+    path: Path,
+    *more: Hashable,
+) -> Any:
+    try:
+        if (supplied := provenance(profile).supplied(path)) is not None:
+            from emulator._profile.supplied_tables import SUPPLIED_READERS
+
+            return SUPPLIED_READERS[reader](supplied, *more)
+        return provenance(profile).content(reader, path, *more)
+    except InputError as error:
+        raise InputError(f"{provenance(profile).label}: {section}.{key}: {error}") from error

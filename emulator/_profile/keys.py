@@ -1,0 +1,37 @@
+"""A profile written out in full."""
+
+from pathlib import Path
+from typing import Any
+
+from emulator._profile.compiled import Tables
+from emulator._profile.schema import FORMAT
+from emulator._stages.registry import stated_type
+
+
+def resolved_keys(tables: Tables) -> dict[str, Any]:
+    """Every key in force, defaults too, as plain data. Files appear without their folders."""
+    profile = tables.profile
+    keys = profile.model_dump(
+        mode="json", include={"description", "pipeline", "input"}, exclude_none=True
+    )
+    for stage in tables.pipeline.stages:
+        section = stage.site.section
+        own = section.keys_in_force(stage.output)
+        del own["type"]
+        if (stated_type(own) or stage.name) != section.TYPE:
+            own = {"type": section.TYPE} | own
+        keys[stage.name] = _without_folders(own, section.FILE_KEYS)
+    panel = profile.panel.model_dump(mode="json", exclude_none=True)
+    if profile.panel.curve_file:
+        del panel["gamma"]
+    keys["panel"] = _without_folders(panel, profile.panel.FILE_KEYS)
+    return {"format": 1 if tables.fits_format_1 else FORMAT} | keys
+
+
+def _without_folders(keys: dict[str, Any], file_keys: tuple[str, ...]) -> dict[str, Any]:
+    def name(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: name(each) for key, each in value.items()}
+        return Path(value).name
+
+    return {key: name(value) if key in file_keys else value for key, value in keys.items()}

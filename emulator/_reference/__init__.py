@@ -1,4 +1,0 @@
-"""The numpy twin of the passes: the specification that runs. It imports no OpenGL.
-
-Pictures here are channel first, (channels, rows, columns), so that `red, green, blue = codes`.
-"""

@@ -1,0 +1,48 @@
+"""What of a panel's light the monitor cannot show, in words."""
+
+import numpy as np
+
+from emulator._base.arrays import rounded
+from emulator._base.coords import look_up
+from emulator._profile.compiled import Tables
+from emulator._render.screen import ScreenTables, monitor_codes, settled_luminance
+
+_UNNOTICED = 2e-3
+"""Clipping by less than this share of white is a matter of rounded chromaticities."""
+
+
+def clipping(screen: ScreenTables) -> list[str]:
+    """Which of the panel's light lies beyond the monitor's, a sentence each."""
+    notes = []
+    if screen.peak > 1 + _UNNOTICED:
+        notes.append(
+            f"The panel's light goes {screen.peak - 1:.1%} beyond the monitor's range: "
+            "highlights clip."
+        )
+    if screen.mix[:3].min() < -_UNNOTICED:
+        notes.append("The panel's gamut exceeds the monitor's: saturated colours clip.")
+    return notes
+
+
+def shortcomings(tables: Tables, screen: ScreenTables) -> list[str]:
+    """All that the `light` view cannot show of this panel on this monitor."""
+    notes, tops = clipping(screen), tables.light.drive_max[:3]
+    greys = rounded(np.linspace(0, tops, tops[1] + 1, axis=1))
+    luminance = look_up(settled_luminance(tables)[0, :3], greys)
+    green = monitor_codes(screen.mix[:3, 1] @ luminance, screen)
+    if merged := int(((np.diff(green) == 0) & (green[1:] < screen.maximum)).sum()):
+        notes.append(
+            f"The light view merges {merged} of the panel's {len(green) - 1} steps "
+            f"on this {screen.maximum.bit_length()}-bit screen."
+        )
+    return notes
+
+
+def versus_cautions(a: Tables, b: Tables) -> list[str]:
+    """Both sides get the same pictures at the same times."""
+    notes = []
+    if b.refresh != a.refresh:
+        notes.append("Side B runs at side A's refresh, not at its own.")
+    if b.profile.panel.size not in (None, a.profile.panel.size):
+        notes.append("Side B has side A's size, not its own.")
+    return notes

@@ -1,0 +1,1 @@
+"""The back end that runs the shaders. Only this package calls moderngl."""

@@ -1,0 +1,191 @@
+"""Putting packed pixels on a window, pixel for pixel.
+
+A GPU does it with a shader. On a software renderer that shader costs more than half of the
+whole signal path, while three plain memory copies cost a fifth as much; there they are used.
+"""
+
+import ctypes
+from dataclasses import dataclass
+
+import moderngl
+import numpy as np
+
+from emulator._base.arrays import Array, code_dtype, rounded
+from emulator._base.picture import Size
+from emulator._render.gpu.context import Gpu, Tuning
+from emulator._render.gpu.targets import PackedFrame
+from emulator._stages.stage import GROUP
+
+_GL_TEXTURE_2D, _GL_RGBA, _GL_BGRA, _GL_UNSIGNED_BYTE = 0x0DE1, 0x1908, 0x80E1, 0x1401
+_GL_PIXEL_UNPACK_BUFFER, _GL_READ_FRAMEBUFFER = 0x88EC, 0x8CA8
+_GL_PIXEL_PACK_BUFFER, _GL_RGBA_INTEGER, _GL_UNSIGNED_INT = 0x88EB, 0x8D99, 0x1405
+_GL_COLOR_BUFFER_BIT, _GL_NEAREST, _GL_FLOAT = 0x4000, 0x2600, 0x1406
+_GL_DRAW_FRAMEBUFFER, _GL_BACK_LEFT, _GL_ATTACHMENT_RED_SIZE = 0x8CA9, 0x0402, 0x8212
+
+
+@dataclass(frozen=True)
+class Box:
+    """A rectangle in window pixels, from the top left. `right` and `bottom` lie just outside."""
+
+    left: int
+    top: int
+    right: int
+    bottom: int
+
+    @classmethod
+    def at(cls, corner: tuple[int, int], size: Size) -> "Box":
+        return cls(*corner, corner[0] + size[0], corner[1] + size[1])
+
+    @property
+    def size(self) -> Size:
+        return max(0, self.right - self.left), max(0, self.bottom - self.top)
+
+    def __and__(self, other: "Box") -> "Box":
+        return Box(
+            max(self.left, other.left),
+            max(self.top, other.top),
+            min(self.right, other.right),
+            min(self.bottom, other.bottom),
+        )
+
+
+class Canvas:
+    """A window's framebuffer, or a hidden one like it."""
+
+    def __init__(
+        self, gpu: Gpu, target: moderngl.Framebuffer, size: Size, tuning: Tuning | None = None
+    ) -> None:
+        self._gpu, self._target, self.size = gpu, target, size
+        self._tuning = tuning or gpu.tuning
+        self._copier = _Copier(gpu)
+
+    def window_bits(self) -> int:
+        """The depth that the window really got, whatever was asked for."""
+        self._target.use()
+        size = ctypes.c_int()
+        query = self._gpu.function(
+            "glGetFramebufferAttachmentParameteriv", *[ctypes.c_uint] * 3, ctypes.c_void_p
+        )
+        query(_GL_DRAW_FRAMEBUFFER, _GL_BACK_LEFT, _GL_ATTACHMENT_RED_SIZE, ctypes.byref(size))
+        return size.value
+
+    def use(self, area: Box | None = None) -> None:
+        """Draw here from now on, and only inside `area`."""
+        whole = Box.at((0, 0), self.size)
+        area = (area or whole) & whole
+        self._target.viewport = (0, 0, *self.size)
+        self._target.scissor = (area.left, self.size[1] - area.bottom, *area.size)
+        self._target.use()
+
+    def wait_for_drawing(self) -> None:
+        """A software renderer draws on every core, and then copies to the window on one."""
+        if self._tuning == "software":
+            self._gpu.finish()
+
+    def clear(self) -> None:
+        self.use()
+        self._target.clear(0, 0, 0, 1, viewport=(0, 0, *self.size))
+
+    def show(self, screen: PackedFrame, corner: tuple[int, int], area: Box | None = None) -> None:
+        """Put the screen's first pixel at `corner`, and touch only what lies inside `area`."""
+        whole, picture = Box.at((0, 0), self.size), Box.at(corner, screen.size)
+        visible = picture & whole & (area or whole)
+        if 0 in visible.size:
+            return
+        self.use()
+        if self._tuning == "software" and screen.bits == 8:
+            part = Box.at((visible.left - corner[0], visible.top - corner[1]), visible.size)
+            self._copier.copy(screen, part, visible, self._target, self.size[1])
+            return
+        self._target.viewport = (visible.left, self.size[1] - visible.bottom, *visible.size)
+        inputs = {
+            "packed_pixels": screen.target.textures[0],
+            "top_left": (corner[0], self.size[1] - 1 - corner[1]),
+        }
+        self._gpu.draw("present", {"HOST_BITS": screen.bits}, self._target, inputs)
+
+    def read(self, bits: int = 8) -> Array:
+        """(rows, columns, 3) of what has been drawn, top row first."""
+        dtype, kind = (np.uint8, _GL_UNSIGNED_BYTE) if bits == 8 else (np.float32, _GL_FLOAT)
+        values = np.empty((self.size[1], self.size[0], 4), dtype)
+        self.use()  # moderngl's own read names an attachment, which a window does not have.
+        read = self._gpu.function("glReadPixels", *[ctypes.c_int] * 6, ctypes.c_void_p)
+        read(0, 0, *self.size, _GL_RGBA, kind, values.ctypes.data)
+        codes = values if bits == 8 else rounded(values * (2**bits - 1))
+        return np.ascontiguousarray(codes[::-1, :, :3], code_dtype(2**bits - 1))
+
+    def release(self) -> None:
+        self._copier.release()
+
+
+class _Copier:
+    """Packed pixels to a buffer, the buffer to a BGRA texture, and that to the window.
+
+    A packed pixel is already a BGRA pixel. Asked for an unsized format, Mesa gives the texture
+    the window's own layout, and the blit becomes a memory copy. moderngl cannot ask for that,
+    and would keep the decoder's thread waiting while it copies.
+    """
+
+    def __init__(self, gpu: Gpu) -> None:
+        self._gpu, number, pointer = gpu, ctypes.c_int, ctypes.c_void_p
+        self._define = gpu.function("glTexImage2D", *[number] * 8, pointer)
+        self._fill = gpu.function("glTexSubImage2D", *[number] * 8, pointer)
+        self._read = gpu.function("glReadPixels", *[number] * 6, pointer)
+        self._bind_buffer = gpu.function("glBindBuffer", number, number)
+        self._bind_framebuffer = gpu.function("glBindFramebuffer", number, number)
+        self._blit = gpu.function("glBlitFramebuffer", *[number] * 10)
+        self._parts: tuple[moderngl.Buffer, moderngl.Texture, moderngl.Framebuffer] | None = None
+
+    def copy(
+        self, screen: PackedFrame, part: Box, to: Box, target: moderngl.Framebuffer, height: int
+    ) -> None:
+        first, rows = part.left // GROUP, part.size[1]
+        groups = -(-part.right // GROUP) - first
+        buffer, texture, staging = self._room(groups * GROUP, rows)
+        self._gpu.finish()
+        self._bind_framebuffer(_GL_READ_FRAMEBUFFER, screen.target.framebuffer.glo)
+        self._bind_buffer(_GL_PIXEL_PACK_BUFFER, buffer.glo)
+        self._read(first, part.top, groups, rows, _GL_RGBA_INTEGER, _GL_UNSIGNED_INT, None)
+        self._bind_buffer(_GL_PIXEL_PACK_BUFFER, 0)
+        texture.use(0)
+        self._bind_buffer(_GL_PIXEL_UNPACK_BUFFER, buffer.glo)
+        self._fill(_GL_TEXTURE_2D, 0, 0, 0, groups * GROUP, rows, _GL_BGRA, _GL_UNSIGNED_BYTE, None)
+        self._bind_buffer(_GL_PIXEL_UNPACK_BUFFER, 0)
+        target.use()
+        self._bind_framebuffer(_GL_READ_FRAMEBUFFER, staging.glo)
+        left = part.left % GROUP
+        corners = (to.left, height - to.top, to.right, height - to.bottom)
+        self._blit(left, 0, left + part.size[0], rows, *corners, _GL_COLOR_BUFFER_BIT, _GL_NEAREST)
+        target.use()
+
+    def release(self) -> None:
+        for part in self._parts or ():
+            part.release()
+        self._parts = None
+
+    def _room(
+        self, width: int, rows: int
+    ) -> tuple[moderngl.Buffer, moderngl.Texture, moderngl.Framebuffer]:
+        held = self._parts[1].size if self._parts else (0, 0)
+        if self._parts is None or width > held[0] or rows > held[1]:
+            self.release()
+            size, context = (max(width, held[0]), max(rows, held[1])), self._gpu.context
+            texture = self._gpu.texture(size, 4, "f1")
+            texture.use(0)
+            self._define(_GL_TEXTURE_2D, 0, _GL_RGBA, *size, 0, _GL_BGRA, _GL_UNSIGNED_BYTE, None)
+            buffer = context.buffer(reserve=4 * size[0] * size[1], dynamic=True)
+            self._parts = (buffer, texture, context.framebuffer([texture]))
+        return self._parts
+
+
+def presented(gpu: Gpu, screen: PackedFrame, tuning: Tuning) -> Array:
+    """What a window of the screen's size and depth would hold after showing it."""
+    texture = gpu.texture(screen.size, 4, "f1" if screen.bits == 8 else "f4")
+    target = gpu.context.framebuffer([texture])
+    canvas = Canvas(gpu, target, screen.size, tuning)
+    canvas.show(screen, (0, 0))
+    pixels = canvas.read(screen.bits)
+    canvas.release()
+    gpu.release(target)
+    texture.release()
+    return pixels

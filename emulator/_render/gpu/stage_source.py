@@ -1,0 +1,163 @@
+"""One stage as GLSL that can stand in a program beside any other."""
+
+import math
+import re
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import Any
+
+from emulator._base.errors import InputError
+from emulator._formats.glsl.names import global_names, macro_names, renamed, without_comments
+from emulator._render.gpu.binding import Binding
+from emulator._render.gpu.context import CompileError, Gpu
+from emulator._render.gpu.glsl import (
+    GENERATED_LINES,
+    Part,
+    StageSources,
+    define,
+    glsl_type,
+    literal,
+    shader_text,
+)
+from emulator._render.gpu.user_code import user_code
+from emulator._stages.stage import Stage, StageShader, UserShader
+
+# Mesa writes 0:12(5): error: text; NVIDIA 0(12) : error C1008: text; others ERROR: 0:12: text.
+_LOG_LINE = re.compile(r"(?:ERROR: )?\d+[:(](\d+)(?:\)|\(\d+\))? ?:(?: *error:?)? *(.*)")
+_LISTED_ERRORS = 4
+
+
+def symbol(index: int, name: str) -> str:
+    """What a global name of the pipeline's stage number `index` becomes."""
+    return f"Stage{index}{name}"
+
+
+def stage_part(
+    index: int, stage: Stage, shader: StageShader, tables: Iterable[str], numbers: Binding
+) -> Part:
+    """`tables` are the declarations of its tables, and `numbers` its tunable constants."""
+    file = f"stages/{shader.file}"
+    code = without_comments(shader_text(file))
+    names = {name: symbol(index, name) for name in (*global_names(code), *shader.tables)}
+    constants: dict[str, Any] = {
+        "INPUT_BITS": stage.input.bits,
+        "INPUT_MAX": stage.input.maximum,
+        "INPUT_CHANNELS": stage.input.channels,
+        "INPUT_SPAN": stage.input.span,
+        "OUTPUT_BITS": stage.output.bits,
+        "OUTPUT_MAX": stage.output.maximum,
+        **shader.constants,
+        **numbers.constants,
+    }
+    if shader.user:
+        constants["HAS_LOOPS"] = user_code(stage, shader.user).has_loops
+    before = "\n".join([*(define(*item) for item in constants.items()), *tables])
+    names |= {"user_stage": f"User{index}stage", "reset_globals": symbol(index, "reset_globals")}
+    code = renamed(code, names)
+    return Part(file, before, code, _undefining(before + "\n" + code))
+
+
+def user_part(index: int, stage: Stage, user: UserShader, is_live: bool = False) -> Part:
+    """The user's file below the declarations of all that it may use.
+
+    With `is_live` its params are uniforms, by the names of `param_inputs`.
+    """
+    code = user_code(stage, user)
+    lines = [
+        "ivec4 input_at(ivec2 pixel);",
+        "ivec4 previous_at(ivec2 pixel);" if stage.history else "",
+    ]
+    for name, value in user.params.items():
+        declared = f"{glsl_type(value)} {name}"
+        lines.append(f"uniform {declared};" if is_live else f"const {declared} = {literal(value)};")
+    start, table_value = 0, symbol(index, "table_value")
+    for name, shape in user.table_shapes.items():
+        axes = [f"Axis{axis}" for axis in range(len(shape))]
+        terms = [
+            f"clamp({axis}, 0, {shape[n] - 1}) * {math.prod(shape[n + 1 :])}"
+            for n, axis in enumerate(axes)
+        ]
+        arguments = ", ".join(f"int {axis}" for axis in axes)
+        lines.append(
+            f"int {name}({arguments}) {{ return {table_value}({start} + {' + '.join(terms)}); }}"
+        )
+        start += math.prod(shape)
+    own = (*code.names, *user.params, *user.table_shapes, "stage")
+    names = {name: f"User{index}{name}" for name in own}
+    names |= {name: symbol(index, name) for name in ("input_at", "previous_at")}
+    names["picture_size"] = symbol(index, "picture_size()")
+    prototypes = f"int {table_value}(int index);\nivec2 {names['picture_size']};\n"
+    # Only the declared name of a line is the user's: a param may be called `clamp` or `pixel`.
+    before = prototypes + "\n".join(
+        re.sub(
+            r"(?<=[a-z4] )(\w+)(?= =|[(;])", lambda word: names.get(word[0], word[0]), line, count=1
+        )
+        for line in lines
+    )
+    after = f"void {symbol(index, 'reset_globals')}() {{ {renamed(code.reset, names)} }}"
+    return Part(str(user.path), before, renamed(code.text, names), after)
+
+
+def param_inputs(index: int, user: UserShader) -> dict[str, int | float]:
+    return {f"User{index}{name}": value for name, value in user.params.items()}
+
+
+def takes_live_params(gpu: Gpu, stage: Stage, user: UserShader) -> bool:
+    """Not if one stands where GLSL needs a constant, as the size of an array does."""
+    return _compile_log(gpu, user_part(0, stage, user, is_live=True)) is None
+
+
+def check_user_shader(gpu: Gpu, stage: Stage, user: UserShader) -> None:
+    """A shader of the user's that does not compile is bad input, not a fault of the renderer."""
+    if not re.search(r"\bstage\b", user_code(stage, user).text):
+        raise InputError(
+            f"{user.path}:1: it must define ivec4 stage(ivec4 code, ivec2 pixel, int frame)."
+        )
+    if (log := _compile_log(gpu, user_part(0, stage, user))) is not None:
+        raise InputError(_users_errors(log, stage, user))
+
+
+@lru_cache(32)
+def _compile_log(gpu: Gpu, part: Part) -> str | None:
+    """None if it compiles."""
+    try:
+        gpu.try_compiling("user_check.frag", {"STAGES": StageSources((part,), ())})
+    except CompileError as error:
+        return error.log
+    return None
+
+
+def _users_errors(log: str, stage: Stage, user: UserShader) -> str:
+    log = re.sub(r"\b(?:User|Stage)0(\w+)", r"\1", log)
+    found = [match for line in log.splitlines() if (match := _LOG_LINE.match(line.strip()))]
+    found = [match for match in found if not match[2].lower().startswith("warning")]
+    # A line's later errors follow from its first.
+    first_of_line = {int(m[1]): m[2].removesuffix("; candidates are:") for m in reversed(found)}
+    errors = [
+        f"{user.path}:{line}: {text}"
+        for line, text in sorted(first_of_line.items())
+        if line < GENERATED_LINES
+    ]
+    if not errors:  # It showed only where we call it, or in linking.
+        words = [match[2] for match in found] or [
+            line for line in log.splitlines() if "error" in line.lower()
+        ]
+        definition = re.search(r"\bstage\s*\(", user.text)
+        is_syntax = any("syntax" in each for each in words)
+        end = definition.start() if definition and not is_syntax else len(user.text.rstrip())
+        line = user.text.count("\n", 0, end) + 1
+        errors = [
+            f"{user.path}:{line}: {(words or [log.strip()])[0]}",
+            "Check its braces, and that it has ivec4 stage(ivec4 code, ivec2 pixel, int frame).",
+        ]
+    errors = errors[:_LISTED_ERRORS]
+    for name, shape in user.table_shapes.items():
+        if re.search(rf"[`'\"]{name}\b", log):
+            errors.append(f"The table {name} has the shape {shape}: give an int for each axis.")
+    if "previous_at" in log and not stage.history:
+        errors.append(f"previous_at needs history = true under [{stage.name}].")
+    return "\n".join([f"stage {stage.name} does not compile:", *errors])
+
+
+def _undefining(code: str) -> str:
+    return "\n".join(f"#undef {name}" for name in sorted(macro_names(code)))

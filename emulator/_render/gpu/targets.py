@@ -1,0 +1,146 @@
+"""Pictures in GPU memory: the source as it came, and targets with a texel for each group."""
+
+from typing import Any
+
+import moderngl
+import numpy as np
+
+from emulator._base.arrays import Array, code_dtype
+from emulator._base.picture import Picture, Size
+from emulator._render.gpu.binding import Binding
+from emulator._render.gpu.context import Gpu, Tuning
+from emulator._render.gpu.glsl import Definition
+from emulator._stages.stage import GROUP
+
+
+def groups_in(width: int) -> int:
+    return -(-width // GROUP)
+
+
+class RenderTarget:
+    """One or more RGBA32UI textures of the same size, which a pass fills together."""
+
+    def __init__(self, gpu: Gpu, size: Size, count: int = 1) -> None:
+        self._gpu, self.size = gpu, size
+        self.textures = [gpu.texture(size, 4, "u4") for _ in range(count)]
+        self.framebuffer = gpu.context.framebuffer(self.textures)
+
+    def read(self, words: int, dtype: Any, channels: int, width: int) -> Array:
+        """The first `words` of every texel, texture after texture, as (rows, width, channels)."""
+        groups, rows = self.size
+        texels = np.empty((rows, groups, len(self.textures)), f"V{4 * words}")
+        part = texels if len(self.textures) == 1 else np.empty_like(texels[..., :1])
+        self._gpu.finish()
+        for index in range(len(self.textures)):
+            self.framebuffer.read_into(part.view(np.uint8), None, words, index, dtype="u4")
+            if part is not texels:
+                texels[..., index : index + 1] = part
+        self._gpu.check()
+        samples = texels.reshape(rows, -1).view(dtype)
+        return np.ascontiguousarray(samples.reshape(rows, -1, channels)[:, :width])
+
+    def release(self) -> None:
+        self._gpu.release(self.framebuffer)
+        for texture in self.textures:
+            texture.release()
+
+
+class TargetSlot:
+    """A render target that is made when first needed, and made again when its size changes."""
+
+    def __init__(self, gpu: Gpu) -> None:
+        self._gpu = gpu
+        self._target: RenderTarget | None = None
+
+    def sized(self, size: Size, count: int = 1) -> RenderTarget:
+        target = self._target
+        if target is None or (target.size, len(target.textures)) != (size, count):
+            self.release()
+            target = self._target = RenderTarget(self._gpu, size, count)
+        return target
+
+    def binding(self, name: str) -> Binding:
+        """Its textures as the samplers name0, name1 and so on, with HAS_NAME defined."""
+        assert self._target is not None
+        textures = {f"{name}{index}": each for index, each in enumerate(self._target.textures)}
+        return Binding({f"HAS_{name.upper()}": True}, textures)
+
+    def release(self) -> None:
+        if self._target is not None:
+            self._target.release()
+            self._target = None
+
+
+class PackedFrame:
+    """A picture for the monitor, as packed pixels."""
+
+    def __init__(self, gpu: Gpu, size: Size, bits: int) -> None:
+        self.size, self.bits = size, bits
+        self.target = RenderTarget(gpu, (groups_in(size[0]), size[1]))
+
+    def release(self) -> None:
+        self.target.release()
+
+
+def packed_pixels(codes: Array, bits: int) -> Array:
+    """(..., 3) monitor codes in the layout of shaders/packed.glsl, without its spare bits."""
+    return (codes << _shifts(bits)).sum(axis=-1)
+
+
+def unpacked_pixels(packed: Array, bits: int) -> Array:
+    """From (..., 1) back to (..., 3)."""
+    return np.asarray(packed >> _shifts(bits) & (2**bits - 1), np.uint16)
+
+
+def _shifts(bits: int) -> Array:
+    return np.array([2 * bits, bits, 0], np.uint32)
+
+
+class SourceTexture:
+    """The source's bytes, uploaded much as they are. See shaders/source.glsl."""
+
+    def __init__(self, gpu: Gpu, tuning: Tuning) -> None:
+        self._gpu, self._tuning = gpu, tuning
+        self.texture: moderngl.Texture | None = None
+        self._groups = 0
+        self._constants: dict[str, Definition] = {}
+
+    def binding(self) -> Binding:
+        return Binding(self._constants, {"source": self.texture, "source_groups": self._groups})
+
+    def upload(self, picture: Picture) -> None:
+        pixels = picture.pixels.astype(code_dtype(picture.maximum), copy=False)
+        rows, width, channels = pixels.shape
+        groups = groups_in(width)
+        if width % GROUP:  # Repeating the last column also pairs an odd one with itself.
+            pixels = np.pad(pixels, ((0, 0), (0, groups * GROUP - width), (0, 0)), "edge")
+        planar = channels > 1 and np.moveaxis(pixels, 2, 0).flags.c_contiguous
+        # One fetch instead of three. A GPU's driver might pad such a texture on the CPU.
+        whole = self._tuning == "software" and pixels.itemsize == 1
+        layout = (
+            ((groups, rows), channels) if whole else ((groups * channels, rows), pixels.itemsize)
+        )
+        if self.texture is None or (self.texture.size, self.texture.components) != layout:
+            self.release()
+            self.texture = self._gpu.texture(layout[0], layout[1], "u4")
+        if planar and whole:  # A group's word from each plane, side by side.
+            words = list(np.moveaxis(pixels, 2, 0).view(np.uint32))
+            self._gpu.write(self.texture, np.ascontiguousarray(np.stack(words, axis=-1)))
+        elif planar:
+            for channel in range(channels):
+                self.texture.write(pixels[..., channel], (channel * groups, 0, groups, rows))
+        else:
+            self._gpu.write(self.texture, np.ascontiguousarray(pixels))
+        self._groups = groups
+        self._constants = {
+            "SOURCE_CHANNELS": channels,
+            "SOURCE_BYTES": pixels.itemsize,
+            "SOURCE_PLANAR": planar,
+            "SOURCE_WHOLE": whole,
+            "SOURCE_MAXIMUM": picture.maximum,
+        }
+
+    def release(self) -> None:
+        if self.texture is not None:
+            self.texture.release()
+            self.texture = None

@@ -1,0 +1,62 @@
+"""Zooming: the panel runs only where the viewport looks, and that region is magnified."""
+
+from typing import Any
+
+import moderngl
+
+from emulator._profile.compiled import Tables
+from emulator._render.apertures import aperture_mask
+from emulator._render.gpu.binding import Binding
+from emulator._render.gpu.context import Gpu
+from emulator._render.gpu.targets import RenderTarget, TargetSlot
+from emulator._render.request import Output, Viewport
+from emulator._stages.stage import GROUP
+
+
+class Zoom:
+    def __init__(self, gpu: Gpu, tables: Tables) -> None:
+        self._gpu, self._tables, self._region = gpu, tables, TargetSlot(gpu)
+        self._masks: dict[int, moderngl.Texture] = {}
+        """By zoom."""
+
+    def draw(self, output: Output, view: Viewport, binding: Binding, target: RenderTarget) -> None:
+        """`binding` is that of screen.frag for the whole picture."""
+        zoom, by_subpixel = view.zoom, output.shows_apertures
+        first_group, left = divmod(view.left, GROUP * zoom)
+        first_row, top = divmod(view.top, zoom)
+        groups, rows = -(-(left + view.width) // (GROUP * zoom)), -(-(top + view.height) // zoom)
+        texels = self._tables.format().group_pixels if by_subpixel else 1
+        room = ((view.width // (GROUP * zoom) + 2) * texels, view.height // zoom + 2)
+        region = self._region.sized(room)  # Its size does not change while the view pans.
+        region.framebuffer.viewport = (0, 0, groups * texels, rows)
+        part = binding | Binding({"AS_RGB_BYTES": False}, {"origin": (first_group, first_row)})
+        self._gpu.draw(
+            "subpixels" if by_subpixel else "screen",
+            part.constants,
+            region.framebuffer,
+            part.inputs,
+        )
+
+        inputs: dict[str, Any] = {
+            "region": region.textures[0],
+            "corner": (left, top),
+            "cell": (zoom, zoom),
+        }
+        if by_subpixel:
+            mask = self._mask(zoom)
+            inputs |= {"cell": (mask.width, zoom), "mask": mask, "first_row": first_row}
+        constants = {
+            key: binding.constants[key] for key in ("CHANNELS", "HOST_BITS", "AS_RGB_BYTES")
+        }
+        self._gpu.draw("zoom", constants | {"APERTURES": by_subpixel}, target.framebuffer, inputs)
+
+    def release(self) -> None:
+        self._region.release()
+        while self._masks:
+            self._masks.popitem()[1].release()
+
+    def _mask(self, zoom: int) -> moderngl.Texture:
+        if zoom not in self._masks:
+            mask = aperture_mask(self._tables, zoom)
+            self._masks[zoom] = self._gpu.texture((mask.shape[1], len(mask)), 4, "u1", mask)
+        return self._masks[zoom]

@@ -1,0 +1,121 @@
+"""The pipeline in numpy. Stages run on bands of rows, but for those that need whole frames."""
+
+from collections import OrderedDict
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from itertools import zip_longest
+
+import numpy as np
+
+from emulator._base.arrays import Array
+from emulator._base.picture import Picture, Pictures
+from emulator._render.reference.input import input_stage
+from emulator._stages.pipeline import Pipeline, history_of, static_prefix
+from emulator._stages.stage import Context, Stage
+
+Codes = Callable[[int], Array]
+"""From a frame number to (channels, rows, columns) codes."""
+
+StandIn = Callable[[int, Pictures, int], Array]
+"""(rows, columns, channels) after so many stages in a frame, in place of a missing twin."""
+
+_BAND_PIXELS = 1 << 14
+_CACHE_BYTES = 256 << 20
+
+
+def bands(picture: Picture) -> list[slice]:
+    """Bands bound the memory, and suit the processor's caches."""
+    rows = max(1, _BAND_PIXELS // picture.size[0])
+    return [slice(top, top + rows) for top in range(0, picture.size[1], rows)]
+
+
+def run_stages(
+    stages: Sequence[Stage], arriving: list[Array], frame: int, top: int = 0, left: int = 0
+) -> Array:
+    """`arriving` has this frame's codes, then an earlier frame's for each stage with history.
+
+    `left` is in source pixels.
+    """
+    for stage in stages:
+        earlier = arriving[1:] if stage.history else []
+        current = arriving[:-1] if stage.history else arriving
+        column = left // stage.input.span
+        arriving = [
+            stage.apply(codes, Context((frame - age) % stage.period, top, column, previous))
+            for age, (codes, previous) in enumerate(zip_longest(current, earlier))
+        ]
+    return arriving[0]
+
+
+def held_codes(stages: Sequence[Stage], codes: Array, top: int = 0, left: int = 0) -> Codes:
+    """Of pointwise stages on codes that are held for ever."""
+    static = static_prefix(stages)
+    unchanging, timed = run_stages(stages[:static], [codes], 0, top, left), stages[static:]
+    return lambda frame: run_stages(timed, [unchanging] * (history_of(timed) + 1), frame, top, left)
+
+
+class ReferenceChain:
+    def __init__(self, pipeline: Pipeline, stand_in: StandIn | None = None) -> None:
+        if stand_in is None:
+            pipeline.check_runs_on_cpu()
+        self._pipeline, self._stand_in = pipeline, stand_in
+        self._frames: OrderedDict[tuple[int, Pictures, int], Array] = OrderedDict()
+        """What whole-frame stages gave. The most recently used is last."""
+
+    def keep_only(self, pictures: Pictures) -> None:
+        for key in [key for key in self._frames if key[1][0] not in pictures]:
+            del self._frames[key]
+
+    def whole_frame_count(self, count: int) -> int:
+        """The last place, up to `count`, that follows a stage which needs whole frames."""
+        stages = self._pipeline.stages[:count]
+        return max((place for place, stage in enumerate(stages, 1) if not stage.tile), default=0)
+
+    def band(self, count: int, pictures: Pictures, rows: slice) -> Codes:
+        """These rows after `count` stages."""
+        pipeline, first = self._pipeline, self.whole_frame_count(count)
+        stages = pipeline.stages[first:count]
+        static = static_prefix(stages)
+        ages = range(history_of(stages) + 1)
+
+        @lru_cache(len(ages) + 1)
+        def before_timed(seen: Pictures, phase: int) -> Array:
+            if first:
+                codes = self._whole_frame(first, seen, phase)[:, rows].astype(np.int64)
+            else:
+                codes = input_stage(seen[0].pixels[rows], seen[0].maximum, pipeline.input.bits)
+            return run_stages(stages[:static], [codes], 0, rows.start)
+
+        def codes_in(frame: int) -> Array:
+            arriving = [
+                before_timed(*pipeline.moment(first, pictures[a:], frame - a)) for a in ages
+            ]
+            return run_stages(stages[static:], arriving, frame, rows.start)
+
+        return codes_in
+
+    def _whole_frame(self, count: int, pictures: Pictures, phase: int) -> Array:
+        key = (count, pictures, phase)
+        if key not in self._frames:
+            self._frames[key] = self._run_whole(count, pictures, phase).astype(np.uint16)
+        self._frames.move_to_end(key)
+        room = max(3 * len(self._pipeline), _CACHE_BYTES // self._frames[key].nbytes)
+        while len(self._frames) > min(room, 1 << 14):
+            self._frames.popitem(last=False)
+        return self._frames[key]
+
+    def _run_whole(self, count: int, pictures: Pictures, frame: int) -> Array:
+        stage = self._pipeline.stages[count - 1]
+        if self._stand_in and stage.missing_twin():
+            return np.moveaxis(self._stand_in(count, pictures, frame), 2, 0)
+        arriving = [
+            np.concatenate(
+                [
+                    self.band(count - 1, pictures[age:], rows)(frame - age)
+                    for rows in bands(pictures[0])
+                ],
+                axis=1,
+            )
+            for age in range(1 + stage.history)
+        ]
+        return run_stages([stage], arriving, frame)

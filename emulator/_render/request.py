@@ -1,0 +1,122 @@
+"""What is asked of a back end: a stage, or a view on a monitor, perhaps zoomed."""
+
+import math
+from dataclasses import dataclass, field, replace
+from numbers import Real
+from typing import get_args
+
+from emulator._base import limits
+from emulator._base.errors import InputError, quoted
+from emulator._base.names import DEFAULT_GAIN, SUBPIXELS, Subpixels, View
+from emulator._base.picture import Size
+from emulator._profile.compiled import Tables
+from emulator._profile.host import Host
+
+STRIPES_FROM_ZOOM = 4
+MAX_GAIN = 256
+EXPOSURES = (1 / 16, 256)
+
+Speed = tuple[float, float]
+"""To the right and down, in source pixels a panel frame."""
+
+
+@dataclass(frozen=True)
+class Viewport:
+    """A rectangle of the screen picture magnified `zoom` times, in magnified pixels."""
+
+    zoom: int
+    left: int
+    top: int
+    width: int
+    height: int
+
+
+@dataclass(frozen=True)
+class Output:
+    stage: str = "screen"
+    view: View = "light"
+    host: Host = field(default_factory=Host)
+    gain: float = DEFAULT_GAIN
+    """How much the `amplified` view magnifies."""
+    viewport: Viewport | None = None
+    subpixels: Subpixels = "auto"
+    exposure: float = 1
+    """What the light is multiplied by, in the views that show it."""
+    speed: Speed | None = None
+    """Of the eye in the `pursuit` view."""
+    frames_pursued: int = 0
+
+    def __post_init__(self) -> None:
+        for name, choices in (("view", get_args(View)), ("subpixels", SUBPIXELS)):
+            if (value := getattr(self, name)) not in choices:
+                raise InputError(
+                    f"{name} is {quoted(value)}, but must be one of {', '.join(choices)}."
+                )
+        if not (isinstance(self.gain, Real) and 0 < float(self.gain) <= MAX_GAIN):
+            raise InputError(
+                f"gain is {self.gain!r}, but must be a number above 0 and at most {MAX_GAIN}."
+            )
+        if not EXPOSURES[0] <= self.exposure <= EXPOSURES[1]:
+            raise InputError(
+                "exposure is {}, but must be from {:g} to {:g}.".format(self.exposure, *EXPOSURES)
+            )
+        if self.view == "pursuit" and self.speed is None:
+            raise InputError("the pursuit view needs a speed, in pixels a frame.")
+        if not all(abs(each) <= limits.PURSUIT_SPEED for each in self.speed or ()):
+            raise InputError(
+                f"speed is {self.speed}, past the limit of {limits.PURSUIT_SPEED} pixels a frame."
+            )
+
+    @property
+    def last_stage(self) -> str:
+        """The last stage that has to run."""
+        if self.stage != "screen":
+            return self.stage
+        return "input" if self.view == "source" else "drive" if self.view == "signal" else "light"
+
+    @property
+    def shows_light(self) -> bool:
+        """Whether the monitor is to give the panel's light, and not codes or deviations."""
+        return self.stage == "screen" and self.view in ("light", "perceived", "pursuit")
+
+    @property
+    def needs_lc_state(self) -> bool:
+        """Whether the result depends on where the liquid crystal was when the frame began."""
+        return self.last_stage == "light" and (self.stage, self.view) != ("screen", "perceived")
+
+    @property
+    def is_distant(self) -> bool:
+        """Whether light is seen as from afar. A following eye smears subpixels too."""
+        return self.last_stage == "light" and (self.subpixels == "off" or self.view == "pursuit")
+
+    @property
+    def shows_apertures(self) -> bool:
+        if self.subpixels == "off" or self.view in ("source", "pursuit") or not self.viewport:
+            return False
+        return self.viewport.zoom >= (2 if self.subpixels == "on" else STRIPES_FROM_ZOOM)
+
+    def in_frame(self, frame: int) -> "Output":
+        """With the eye where it has got to. Back ends know a frame only within its cycle."""
+        return replace(self, frames_pursued=frame) if self.view == "pursuit" else self
+
+    def period(self, *panels: Tables) -> int:
+        """The frames of one cycle of a still: the pipeline's, doubled if odd and polarity shows."""
+        return math.lcm(
+            *(
+                each.cycle
+                if self.last_stage == "light" and each.light.vcom_offset
+                else each.pipeline.period()
+                for each in panels
+            )
+        )
+
+    def bits(self, tables: Tables) -> int | None:
+        """The depth of the values, or None for light, which is floating point."""
+        if self.stage == "light":
+            return None
+        return self.host.bits if self.stage == "screen" else tables.format(self.stage).bits
+
+    def screen_size(self, tables: Tables, source: Size) -> Size:
+        """The whole screen picture at zoom 1. A last odd column of RGBW takes two pixels too."""
+        codes = tables.format(self.last_stage)
+        return codes.columns(source[0]) * codes.span, source[1]

@@ -1,0 +1,161 @@
+"""A panel in time: which picture it shows, and where its crystals are in a given frame."""
+
+from dataclasses import replace
+from typing import Generic, Protocol, Self, TypeVar
+
+from emulator._base.arrays import Array
+from emulator._base.errors import InputError, quoted
+from emulator._base.names import BackendName
+from emulator._base.picture import Picture, Pictures
+from emulator._profile.compiled import Tables
+from emulator._render.reference.backend import ReferenceBackend
+from emulator._render.request import Output
+from emulator._render.screen import ScreenTables
+
+
+class Backend(Protocol):
+    """Frame numbers here lie within one cycle. The state is that of the liquid crystal."""
+
+    renderer: str
+
+    def load(self, pictures: Pictures) -> None:
+        """Take what the next calls are about. The state stays."""
+
+    def settle(self) -> None:
+        """Put the state where the picture, held for ever, has it when frame 0 begins."""
+
+    def rest(self, frame: int) -> None:
+        """Put the state at this frame's target."""
+
+    def step(self, frame: int) -> None:
+        """Move the state from the beginning of this frame to its end."""
+
+    def read(self, output: Output, frame: int) -> Array: ...
+
+    def screen_tables(self, output: Output) -> ScreenTables: ...
+
+    def close(self) -> None: ...
+
+    def abandon(self) -> None:
+        """Close as soon as that is safe. Unlike `close`, this may be called at any moment."""
+
+
+_FORGOTTEN = 1e-5
+"""Of full light: a tenth of the tolerance."""
+
+_B = TypeVar("_B", bound=Backend, covariant=True)
+
+
+class Panel(Generic[_B]):
+    def __init__(self, tables: Tables, backend: _B, is_live: bool = False) -> None:
+        """With `is_live`, a still's first frame must come soon, as after a slider has moved."""
+        self.tables, self.backend = tables, backend
+        self._warm_up = _frames_to_forget(tables) if is_live else None
+        self._moving = False
+        self._timeline: list[tuple[int, Picture]] = []
+        """The recent pictures, each with the frame at which it took over."""
+        self._loaded: Pictures = ()
+        self._state_frame: int | None = None
+        """The frame that the back end's state is the beginning of; for a still, in its cycle."""
+
+    def show_still(self, picture: Picture) -> None:
+        self.cut()
+        self._moving = False
+        self._show(picture, 0)
+
+    def show_from(self, picture: Picture, frame: int) -> None:
+        """The next picture of a moving source, which takes over at `frame`."""
+        if not (self._moving and self._timeline) or picture.size != self._timeline[-1][1].size:
+            self.cut()
+        elif self._state_frame is not None:
+            self.seek(frame)
+        self._moving = True
+        self._show(picture, frame)
+
+    def cut(self) -> None:
+        """The next picture starts as a first one does: as if it had been on for ever."""
+        self._timeline = []
+        self.forget_state()
+
+    def forget_state(self) -> None:
+        """The crystals start settled when they are next needed."""
+        self._state_frame = None
+
+    def pictures_in(self, frame: int) -> Pictures:
+        def picture_in(moment: int) -> Picture:
+            begun = (picture for start, picture in reversed(self._timeline) if start <= moment)
+            return next(begun, self._timeline[0][1])
+
+        return tuple(picture_in(frame - age) for age in range(self.tables.pipeline.history() + 1))
+
+    def seek(self, frame: int) -> None:
+        """Bring the crystals to the beginning of `frame`."""
+        if self.tables.light.instant:
+            return
+        cycle = self.tables.cycle
+        if not self._moving:
+            frame %= cycle
+        is_behind = self._state_frame is None or self._state_frame > frame
+        if is_behind and self._warm_up and not self._moving:
+            self._load(frame)
+            self.backend.rest((frame - self._warm_up) % cycle)
+            self._state_frame = frame - self._warm_up + 1
+        elif self._state_frame is None or is_behind:
+            self._load(frame)
+            if self._moving:
+                self.backend.rest(frame % cycle)
+            else:
+                self.backend.settle()
+            self._state_frame = frame if self._moving else 0
+        for each in range(self._state_frame, frame):
+            self._load(each)
+            self.backend.step(each % cycle)
+        self._state_frame = frame
+
+    def prepare(self, output: Output, frame: int) -> int:
+        """Make the back end ready for this frame, and give the number that it knows it by."""
+        if output.needs_lc_state:
+            self.seek(frame)
+        self._load(frame)
+        return frame % self.tables.cycle
+
+    def read(self, output: Output, frame: int) -> Array:
+        return self.backend.read(output.in_frame(frame), self.prepare(output, frame))
+
+    def close(self) -> None:
+        self.backend.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _show(self, picture: Picture, frame: int) -> None:
+        earlier = [each for each in self._timeline if each[0] < frame]
+        # Back ends know a picture by identity, and this one is new even if its pixels are not.
+        timeline = [*earlier, (frame, replace(picture))]
+        self._timeline = timeline[-1 - self.tables.pipeline.history() :]
+        self._load(frame)
+
+    def _load(self, frame: int) -> None:
+        if (pictures := self.pictures_in(frame)) != self._loaded:
+            self.backend.load(pictures)
+            self._loaded = pictures
+
+
+def _frames_to_forget(tables: Tables) -> int | None:
+    """After which crystals are steady wherever they began. None if a cycle is sooner."""
+    memory = 1 - min(tables.light.rise.progress, tables.light.fall.progress)
+    return next((n for n in range(1, tables.cycle + 1) if memory**n < _FORGOTTEN), None)
+
+
+def open_panel(tables: Tables, backend: BackendName) -> Panel[Backend]:
+    if backend == "cpu":
+        return Panel(tables, ReferenceBackend(tables))
+    if backend != "gpu":
+        raise InputError(f"backend is {quoted(backend)}, but must be gpu or cpu.")
+    from emulator._render.gpu.backend import GpuBackend
+    from emulator._render.gpu.context import headless_gpu
+
+    return Panel(tables, GpuBackend(headless_gpu(), tables))

@@ -1,0 +1,1 @@
+"""Proving that the shaders equal the numpy reference."""

@@ -1,0 +1,82 @@
+"""Finds a user's Python stage whose result depends on its earlier calls.
+
+Both back ends ask for frames twice and out of order, and keep results. With such a stage they may
+agree by accident, or differ for a reason that has nothing to do with the shader.
+"""
+
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+
+from emulator._base.arrays import Array
+from emulator._base.errors import EmulatorWarning
+from emulator._base.names import CHANNELS
+from emulator._base.picture import Size
+from emulator._stages.stage import Context, Stage
+from emulator._verify import stimulus
+
+_SIZE: Size = (32, 32)
+
+
+@dataclass(frozen=True)
+class KeptState:
+    stage: str
+    frame: int
+    row: int
+    column: int
+    channel: str
+    first: int
+    later: int
+
+    def __str__(self) -> str:
+        return (
+            f"stage {self.stage} keeps state between calls. Given the same codes and frame "
+            f"{self.frame} twice, its Python gave {self.first} and then {self.later} at row "
+            f"{self.row}, column {self.column}, channel {self.channel}. A result may depend only "
+            "on `codes` and `context`: use context.frame in place of a counter or a random seed, "
+            "and history = true for the frame before."
+        )
+
+
+class RepeatedCalls:
+    """A few calls of one stage, with the results that a new copy of it gave."""
+
+    def __init__(self, stage: Stage) -> None:
+        self._stage, copy = stage, _imported_anew(stage)
+        self._calls = [(*each, copy.apply(*each)) for each in _arguments(stage)]
+
+    def on_a_new_copy(self) -> KeptState | None:
+        """This also shows state that only a stage's very first call sets."""
+        return self._first_change(_imported_anew(self._stage))
+
+    def on_the_stage_itself(self) -> KeptState | None:
+        """After the stage has been used, this shows state that takes many calls to matter."""
+        return self._first_change(self._stage)
+
+    def _first_change(self, stage: Stage) -> KeptState | None:
+        for codes, context, first in self._calls[::-1] + self._calls:
+            later = stage.apply(codes, context)
+            if (changed := np.moveaxis(first != later, 0, 2)).any():
+                row, column, channel = map(int, np.argwhere(changed)[0])
+                values = (int(each[channel, row, column]) for each in (first, later))
+                return KeptState(stage.name, context.frame, row, column, CHANNELS[channel], *values)
+        return None
+
+
+def _imported_anew(stage: Stage) -> Stage:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", EmulatorWarning)  # They were given when it was first built.
+        return stage.site.section.build(stage.site)
+
+
+def _arguments(stage: Stage) -> list[tuple[Array, Context]]:
+    """A dark scene, two that differ in motion, and white, so that levels and changes both vary."""
+    scenes = [stimulus.scene(_SIZE, stage.input.bits, seed).pixels for seed in range(3)]
+    pictures = [scenes[0] // 4, scenes[1], scenes[2], np.full_like(scenes[0], stage.input.maximum)]
+    channels = [0, 1, 2, 1][: stage.input.channels]
+    codes = [np.moveaxis(each, 2, 0)[channels].astype(np.int64) for each in pictures]
+    return [
+        (each, Context(n % stage.period, previous=codes[n - 1] if stage.history else None))
+        for n, each in enumerate(codes)
+    ]

@@ -1,0 +1,172 @@
+"""What `verify` runs on one profile: edge cases, a user's source, or every colour."""
+
+import time
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from itertools import chain
+
+import numpy as np
+
+from emulator._base.picture import Picture, Size
+from emulator._profile.compiled import Tables
+from emulator._profile.host import Host
+from emulator._render.gpu.context import TUNINGS, Gpu
+from emulator._render.request import Output
+from emulator._stages.custom.stage import Custom
+from emulator._verify import stimulus
+from emulator._verify.parity import (
+    Check,
+    Difference,
+    Parity,
+    code_checks,
+    pursuit_check,
+    stage_checks,
+    window_checks,
+)
+from emulator._verify.repeatability import KeptState, RepeatedCalls
+
+Trial = Callable[[Parity], Difference | None]
+
+_FAR_FRAME = 2**40 + 3
+
+
+@dataclass(frozen=True)
+class Verdict:
+    profile: str
+    difference: Difference | KeptState | None
+    values: int
+    largest_errors: dict[str, float]
+    """For each check that ran, in codes or cd/m²."""
+    seconds: float
+    unchecked: list[str]
+    """The stages that were not held to a twin."""
+    warnings: list[str]
+
+
+def verify(
+    tables: Tables, gpu: Gpu, trials: Iterable[Trial], allow_unchecked: bool = False
+) -> Verdict:
+    """Run trials until one finds a difference, and see that no Python stage keeps state."""
+    began, stages = time.perf_counter(), tables.pipeline.stages
+    with Parity(tables, gpu, allow_unchecked) as parity:
+        in_python = [
+            each for each in stages if isinstance(each, Custom) and not each.missing_twin()
+        ]
+        repeats = [RepeatedCalls(stage) for stage in in_python]
+        state = next(filter(None, (each.on_a_new_copy() for each in repeats)), None)
+        difference = state or next(filter(None, (trial(parity) for trial in trials)), None)
+    unchecked = [stage.name for stage in stages if stage.missing_twin() or stage.shader() is None]
+    warnings = [caution for stage in stages for caution in stage.cautions()]
+    # After the warnings, which are about the trials alone. State would explain a difference too.
+    state = state or next(filter(None, (each.on_the_stage_itself() for each in repeats)), None)
+    seconds = time.perf_counter() - began
+    return Verdict(
+        tables.profile.name,
+        state or difference,
+        parity.values,
+        parity.largest_errors,
+        seconds,
+        unchecked,
+        warnings,
+    )
+
+
+def edge_trials(tables: Tables, host: Host, frames: int | None = None) -> list[Trial]:
+    picture, name = stimulus.edge_picture(tables.input_bits), "the edge cases"
+    checks = stage_checks(tables, host)
+    timed = [code_checks(tables)[-1], *(check for check in checks if check.output.needs_lc_state)]
+    codes = code_checks(tables)
+    trials = [
+        _still(picture, name, codes, range(frames or tables.cycle)),
+        *scene_trials(tables, frames),
+    ]
+    trials += still_trials(tables, host, picture, name, frames)[len(codes) :]
+    trials.append(_still(picture, name, window_checks(tables, host, picture.size), range(1, 3)))
+    trials.append(_still(picture, name, timed, range(_FAR_FRAME, _FAR_FRAME + 1)))
+    inputs = [Check("input", Output("input"), tuning) for tuning in TUNINGS]
+    trials += [_still(each, kind, inputs, range(1)) for kind, each in stimulus.source_kinds()]
+    held_frames = [
+        (Picture(np.roll(picture.pixels, 37 * step, axis=1), picture.maximum), span)
+        for step, span in enumerate((range(2), range(2, 5), range(5, 6)))
+    ]
+    timed = [*timed, pursuit_check(host)]
+    return trials + [_moving(each, f"{name} in motion", timed, span) for each, span in held_frames]
+
+
+def scene_trials(tables: Tables, frames: int | None = None) -> list[Trial]:
+    """For what a stage makes of its place, its neighbours and the frame before."""
+    pipeline, checks = tables.pipeline, code_checks(tables)
+    sizes = [*stimulus.SMALL_SIZES, stimulus.BANDED_SIZE]
+    if not pipeline.is_pointwise:
+        sizes += stimulus.LARGE_SIZES
+
+    def still(size: Size, frame: int) -> Trial:
+        name, span = "a {}x{} scene".format(*size), range(frame, frame + 1)
+        return lambda parity: parity.still(
+            stimulus.scene(size, tables.input_bits), name, checks, span
+        )
+
+    trials = [still(size, frame) for frame, size in enumerate(sizes)]
+    count = (frames or pipeline.period()) + 2 * pipeline.history() + 2
+    for size, length in ((stimulus.BANDED_SIZE, min(count, 6)), ((21, 10), count)):
+        scenes = (stimulus.scene(size, tables.input_bits, seed) for seed in range(length))
+        trials.append(motion_trial(scenes, "a {}x{} scene in motion".format(*size), checks))
+    return trials
+
+
+def motion_trial(pictures: Iterable[Picture], name: str, checks: list[Check]) -> Trial:
+    """From frame 0 on. Every third picture is held for two frames."""
+
+    def trial(parity: Parity) -> Difference | None:
+        parity.cut()
+        frames = range(0)
+        for index, picture in enumerate(pictures):
+            frames = range(frames.stop, frames.stop + (2 if index % 3 == 2 else 1))
+            if difference := parity.moving(picture, name, checks, frames):
+                return difference
+        return None
+
+    return trial
+
+
+def still_trials(
+    tables: Tables, host: Host, picture: Picture, name: str, frames: int | None
+) -> list[Trial]:
+    span = range(frames or tables.cycle)
+    return [_still(picture, name, [check], span) for check in stage_checks(tables, host)]
+
+
+def moving_trials(
+    tables: Tables, host: Host, held_frames: Iterable[tuple[Picture, range]], name: str, frames: int
+) -> Iterator[Trial]:
+    """A trial for each of the first `frames` panel frames."""
+    checks = [*stage_checks(tables, host), pursuit_check(host)]
+    for picture, frame in chain.from_iterable(
+        ((each, f) for f in span) for each, span in held_frames
+    ):
+        yield _moving(picture, name, checks, range(frame, frame + 1))
+        if frame + 1 >= frames:
+            return
+
+
+def exhaustive_trials(tables: Tables, host: Host) -> Iterator[Trial]:
+    """All 2^24 colours: through every stage of codes for a whole cycle, and once into light."""
+    checks = stage_checks(tables, host)
+    codes = [check for check in checks if check.output.stage not in ("light", "screen")]
+    light = [
+        check for check in checks if check.name in ("light", "screen (light)", "screen (signal)")
+    ]
+    for part, picture in enumerate(stimulus.all_colours()):
+        name = f"part {part + 1} of all colours"
+        one_frame = range(part % 2, part % 2 + 1)
+        first = _still(picture, name, codes, range(tables.pipeline.period()))
+        second = _still(picture, name, light, one_frame)
+        yield lambda parity, first=first, second=second: first(parity) or second(parity)  # type: ignore[misc]
+
+
+def _still(picture: Picture, name: str, checks: list[Check], frames: range) -> Trial:
+    return lambda parity: parity.still(picture, name, checks, frames)
+
+
+def _moving(picture: Picture, name: str, checks: list[Check], frames: range) -> Trial:
+    return lambda parity: parity.moving(picture, name, checks, frames)
