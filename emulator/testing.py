@@ -33,23 +33,25 @@ def assert_parity(
     run is an `InputError`. A Python stage that keeps state between calls fails the assertion.
     """
     __tracebackhide__ = True
-    tables = _api.tables_of(profile)
+    compiled = _api.compiled_of(profile)
     start = _api.checked_count(start_frame, "start_frame", 0)
-    count = tables.cycle if frames is None else _api.checked_count(frames, "frames", 1)
+    count = compiled.cycle if frames is None else _api.checked_count(frames, "frames", 1)
     more: list[_verify.Trial] = []
     if image is None:
-        name, picture = "the edge cases", _stimulus.edge_picture(tables.input_bits)
-        more = _verify.scene_trials(tables, count)
+        name, picture = "the edge cases", _stimulus.edge_picture(compiled.input_bits)
+        more = _verify.scene_trials(compiled, count)
     else:
-        name, picture = "the image", _api.checked_picture(image, tables)
-        if history := tables.pipeline.history():
+        name, picture = "the image", _api.checked_picture(image, compiled)
+        if history := compiled.pipeline.history():
             shifted = (_np.roll(picture.pixels, (n, n), (0, 1)) for n in range(history + 2))
             moved = (_Picture(pixels, picture.maximum) for pixels in shifted)
-            more = [_verify.motion_trial(moved, "the image in motion", _parity.code_checks(tables))]
-    checks, span = _parity.stage_checks(tables, _Host()), range(start, start + count)
+            more = [
+                _verify.motion_trial(moved, "the image in motion", _parity.code_checks(compiled))
+            ]
+    checks, span = _parity.stage_checks(compiled, _Host()), range(start, start + count)
     trials: list[_verify.Trial] = [lambda parity: parity.still(picture, name, checks, span), *more]
-    verdict = _verify.verify(tables, _context.headless_gpu(), trials)
+    verdict = _verify.verify(compiled, _context.headless_gpu(), trials)
     for warning in verdict.warnings:
         _warn(warning)
     if verdict.difference:
-        raise AssertionError(f"{tables.profile.name}: {verdict.difference}")
+        raise AssertionError(f"{compiled.profile.name}: {verdict.difference}")

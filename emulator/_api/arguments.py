@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from emulator._api.emulator import tables_of
+from emulator._api.emulator import compiled_of
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError, quoted
 from emulator._files.guard import note_input
-from emulator._profile.compiled import Tables
+from emulator._profile.compiled import CompiledProfile
 from emulator._profile.load import AnyProfile, profile_files
 from emulator._sources.open import Supplied
 
@@ -73,8 +73,8 @@ def source_of(source: FileName | Frames) -> tuple[str, Supplied | None]:
     return Supplied.NAME, Supplied(frames_of(source, "source"))
 
 
-def guarded_tables(profile: AnyProfile) -> Tables:
+def guarded_profile(profile: AnyProfile) -> CompiledProfile:
     """A profile that was loaded earlier is an input still."""
-    tables = tables_of(profile)
-    note_input(*profile_files(tables.profile))
-    return tables
+    compiled = compiled_of(profile)
+    note_input(*profile_files(compiled.profile))
+    return compiled

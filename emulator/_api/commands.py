@@ -14,13 +14,13 @@ from emulator._api.arguments import (
     FileName,
     Frames,
     frames_of,
-    guarded_tables,
+    guarded_profile,
     output_of,
     path_of,
     source_of,
 )
 from emulator._api.capture import AnyCapture, Capture, read_capture, side_of
-from emulator._api.emulator import tables_of
+from emulator._api.emulator import compiled_of
 from emulator._api.results import CompareResult, InspectResult, ReportResult
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError
@@ -81,8 +81,8 @@ def record(
         if isinstance(source, Capture):
             side_of(source, "source")
         spec, supplied = source_of(source)
-        other = None if versus is None else guarded_tables(versus)
-        job = RecordJob(spec, guarded_tables(profile), other, options, supplied)
+        other = None if versus is None else guarded_profile(versus)
+        job = RecordJob(spec, guarded_profile(profile), other, options, supplied)
         manifest = record_capture(job, path or kept)
     return read_capture(path) if path else Capture(memory_capture("the recording", kept, manifest))
 
@@ -120,8 +120,8 @@ def compare(
         rules, dump = Rules.of(arguments), DumpOptions.of(arguments)
         sides = side_of(a, "the array a"), side_of(b, "the array b")
         claim_outputs(page)
-        tables = None if profile is None else guarded_tables(profile)
-        result = comparison.compare(sides, rules, dump, tables, allows_border=True)
+        compiled = None if profile is None else guarded_profile(profile)
+        result = comparison.compare(sides, rules, dump, compiled, allows_border=True)
         if page:
             from emulator._compare.page import comparison_page
 
@@ -188,18 +188,18 @@ def report(
 
     with guarding():
         remove_old_reports(page := output_of(html, "html"))
-        tables, wanted = guarded_tables(profile), {}
+        compiled, wanted = guarded_profile(profile), {}
         if limits is not None:
             wanted = read_limits(
                 limits if isinstance(limits, Mapping) else path_of(limits, "limits")
             )
         claim_outputs(page)
-        figures = panel_figures(tables)
+        figures = panel_figures(compiled)
         outcomes = judge(figures, wanted)
         if page:
             from emulator._analysis.report.page import report_page
 
-            write_file(page, report_page([figures], [tables], [outcomes]))
+            write_file(page, report_page([figures], [compiled], [outcomes]))
     lines = [f"{name}: {value}" for name, value in figures["summary"].items()]
     return ReportResult(figures, "\n".join([*map(str, outcomes)] or lines))
 
@@ -263,5 +263,5 @@ def _ref(profile: AnyProfile | None) -> "ProfileRef | None":
 
     if profile is None or isinstance(profile, str | os.PathLike):
         return None if profile is None else ProfileRef(os.fspath(profile))
-    loaded = tables_of(profile).profile
+    loaded = compiled_of(profile).profile
     return ProfileRef(loaded.name, loaded=loaded)

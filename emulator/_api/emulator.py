@@ -14,7 +14,7 @@ from emulator._base.errors import InputError, quoted
 from emulator._base.names import DEFAULT_GAIN, DEFAULT_PROFILE, BackendName, Subpixels, View
 from emulator._base.option_values import flag_from, speed_from
 from emulator._base.picture import Picture, picture_of_codes
-from emulator._profile.compiled import Tables, build_tables, load_tables
+from emulator._profile.compiled import CompiledProfile, compile_profile, load_compiled
 from emulator._profile.document import keys_from
 from emulator._profile.host import make_host
 from emulator._profile.load import AnyProfile
@@ -34,7 +34,9 @@ def load_profile(
     Raises `InputError` with the file, the key and what would be right.
     """
     keys = keys_from(overrides, "overrides")
-    return load_tables(checked_profile(name), keys, flag_from(allow_python, "allow_python")).profile
+    return load_compiled(
+        checked_profile(name), keys, flag_from(allow_python, "allow_python")
+    ).profile
 
 
 class Emulator:
@@ -51,16 +53,16 @@ class Emulator:
         *,
         host: Mapping[str, Any] | None = None,
     ) -> None:
-        self._tables = tables_of(profile)
+        self._compiled = compiled_of(profile)
         self._host = make_host(keys_from(host, "host"))
         self._backend = backend
-        self._panel = open_panel(self._tables, backend)
+        self._panel = open_panel(self._compiled, backend)
         self._closed = False
         weakref.finalize(self, self._panel.backend.abandon)
 
     @property
     def profile(self) -> Profile:
-        return self._tables.profile
+        return self._compiled.profile
 
     @property
     def renderer(self) -> str:
@@ -70,7 +72,7 @@ class Emulator:
     @property
     def cycle(self) -> int:
         """The number of frames after which a still repeats, over all stages and both polarities."""
-        return self._tables.cycle
+        return self._compiled.cycle
 
     def render(
         self,
@@ -90,7 +92,7 @@ class Emulator:
         """
         output = Output(stage, view, self._host, gain, subpixels=subpixels)
         panel = self._open()
-        panel.show_still(checked_picture(image, self._tables))
+        panel.show_still(checked_picture(image, self._compiled))
         return panel.read(output, checked_count(frame, "frame", 0))
 
     def play(
@@ -108,7 +110,7 @@ class Emulator:
         `speed` is that of the eye in the `pursuit` view: pixels a frame, to the right and down.
         """
         output = Output(stage, view, self._host, gain, None, subpixels, speed=speed_from(speed))
-        self._tables.count(stage)
+        self._compiled.count(stage)
         self._open()
         if isinstance(images, np.ndarray) and images.ndim != 4:
             raise InputError(
@@ -133,20 +135,20 @@ class Emulator:
         return self._panel
 
     def _play(self, images: Iterable[ArrayLike], output: Output) -> Iterator[Array]:
-        panel = open_panel(self._tables, self._backend)  # Its own: `render` may run in between.
+        panel = open_panel(self._compiled, self._backend)  # Its own: `render` may run in between.
         try:
             for frame, image in enumerate(images):
-                panel.show_from(checked_picture(image, self._tables), frame)
+                panel.show_from(checked_picture(image, self._compiled), frame)
                 yield panel.read(output, frame)
             panel.close()
         finally:  # The garbage collector may be what ends this.
             panel.backend.abandon()
 
 
-def tables_of(profile: AnyProfile) -> Tables:
+def compiled_of(profile: AnyProfile) -> CompiledProfile:
     if isinstance(profile, Profile):
-        return build_tables(profile)
-    return load_tables(checked_profile(profile))
+        return compile_profile(profile)
+    return load_compiled(checked_profile(profile))
 
 
 def checked_profile(profile: AnyProfile) -> AnyProfile:
@@ -157,8 +159,8 @@ def checked_profile(profile: AnyProfile) -> AnyProfile:
     return profile
 
 
-def checked_picture(image: ArrayLike, tables: Tables) -> Picture:
-    return picture_of_codes(np.asarray(image), tables.input_bits, "the image")
+def checked_picture(image: ArrayLike, compiled: CompiledProfile) -> Picture:
+    return picture_of_codes(np.asarray(image), compiled.input_bits, "the image")
 
 
 def checked_count(value: int, name: str, least: int) -> int:

@@ -12,7 +12,7 @@ from emulator._base.names import View
 from emulator._base.picture import Picture, Size
 from emulator._base.resources import ASSETS
 from emulator._benchmark.rows import CHAIN, FULL_HD, PROFILE, Row
-from emulator._profile.compiled import load_tables
+from emulator._profile.compiled import load_compiled
 from emulator._render.gpu.backend import GpuBackend
 from emulator._render.gpu.context import Gpu
 from emulator._render.gpu.targets import PackedFrame
@@ -100,7 +100,7 @@ def size_rows(gpu: Gpu, rounds: int) -> Iterator[Row]:
 
 def reference_rows(rounds: int) -> Iterator[Row]:
     picture, times = _noise(FULL_HD), []
-    with open_panel(load_tables(PROFILE, CHAIN), "cpu") as panel:
+    with open_panel(load_compiled(PROFILE, CHAIN), "cpu") as panel:
         for frame in range(rounds):
             began = time.perf_counter()
             panel.show_from(picture, frame)
@@ -134,8 +134,12 @@ def _copy(gpu: Gpu, stack: ExitStack) -> _Job:
 
 
 def _frame(gpu: Gpu, stack: ExitStack, size: Size, keys: dict[str, Any], view: View) -> _Job:
-    tables, picture, output = load_tables(PROFILE, CHAIN | keys), _noise(size), Output(view=view)
-    panel = stack.enter_context(Panel(tables, GpuBackend(gpu, tables)))
+    compiled, picture, output = (
+        load_compiled(PROFILE, CHAIN | keys),
+        _noise(size),
+        Output(view=view),
+    )
+    panel = stack.enter_context(Panel(compiled, GpuBackend(gpu, compiled)))
     stack.callback((screen := PackedFrame(gpu, size, 8)).release)
 
     def job(frame: int) -> None:

@@ -13,7 +13,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from emulator._benchmark.rows import FULL_HD, Row
-from emulator._profile.compiled import load_tables
+from emulator._profile.compiled import load_compiled
 from emulator._profile.load import bundled_names
 from emulator._render.gpu.context import headless_gpu
 from emulator._render.request import Output
@@ -63,7 +63,7 @@ def still_rows(frames: int) -> Iterator[Row]:
     yield _paced("a still, each bundled profile", cases, frames)
     yield _paced("a still, overlay off", [replace(_STILL, overlay=False)], frames)
     twin = {"python": lambda codes, context: codes ^ context.frame, "period": 2}
-    own = load_tables("tn", {"pipeline": ["own", "frc"], "own": twin}).profile
+    own = load_compiled("tn", {"pipeline": ["own", "frc"], "own": twin}).profile
     cases = [replace(_STILL, profile=ProfileRef(own.name, loaded=own))]
     yield _paced("a still, with a Python stage", cases, frames)
 

@@ -27,7 +27,7 @@ from emulator._captures.manifest import (
 from emulator._captures.table_records import format_1_tables, format_2_tables, stage_record
 from emulator._captures.writers import Writer
 from emulator._files.hashing import file_hash
-from emulator._profile.compiled import Tables
+from emulator._profile.compiled import CompiledProfile
 from emulator._profile.keys import resolved_keys
 from emulator._render.reference.versus import combined
 from emulator._render.request import Output
@@ -38,7 +38,7 @@ from emulator._sources.source import Source
 class CaptureSpec:
     """What a capture is of."""
 
-    tables: Tables
+    compiled: CompiledProfile
     output: Output
     source: Source
     renderer: str
@@ -46,12 +46,12 @@ class CaptureSpec:
     slow: int = 1
     fit: bool = False
     bypassed: tuple[str, ...] = ()
-    versus: Tables | None = None
+    versus: CompiledProfile | None = None
     versus_mode: VersusMode = "split"
 
     @property
     def period(self) -> int:
-        return self.output.period(*filter(None, (self.tables, self.versus)))
+        return self.output.period(*filter(None, (self.compiled, self.versus)))
 
     @property
     def shows_difference(self) -> bool:
@@ -79,7 +79,7 @@ class CaptureWriter:
         """Once it is finished."""
         self.light_step: float | None = None
         if spec.output.stage == "light" and layout.suffix in (".png", ".mkv"):
-            self.light_step = light_step(spec.tables.light)
+            self.light_step = light_step(spec.compiled.light)
 
     def add(self, frame: Array, picture: Picture) -> None:
         """`picture` is the source frame that it was made from."""
@@ -94,13 +94,13 @@ class CaptureWriter:
             raise InputError("there is no frame to record.")
         files = self._writer.finish()
         spec, lossy = self._spec, self._layout.suffix == ".mp4"
-        tables, output, digest = spec.tables, spec.output, source_digest.result()
+        compiled, output, digest = spec.compiled, spec.output, source_digest.result()
         on_screen = output.stage == "screen"
-        extras, stages = _format_2_settings(spec), tables.pipeline.stages
-        is_format_1 = tables.fits_format_1 and not extras
+        extras, stages = _format_2_settings(spec), compiled.pipeline.stages
+        is_format_1 = compiled.fits_format_1 and not extras
         has_gain = on_screen and (output.view == "amplified" or spec.shows_difference)
-        is_renamed = is_format_1 and output.stage in set(tables.pipeline.names) - set(
-            tables.stage_names()
+        is_renamed = is_format_1 and output.stage in set(compiled.pipeline.names) - set(
+            compiled.stage_names()
         )
         self.manifest = Manifest(
             format=1 if is_format_1 else 2,
@@ -120,22 +120,22 @@ class CaptureWriter:
             viewport=asdict(output.viewport) if output.viewport else None,
             bypassed=list(spec.bypassed),
             first_frame=spec.first_frame,
-            rate=tables.refresh.as_integer_ratio(),
+            rate=compiled.refresh.as_integer_ratio(),
             slow=spec.slow,
             period=spec.period,
             width=self._shape[1],
             height=self._shape[0],
             channels=self._shape[2],
-            bits=output.bits(tables),
+            bits=output.bits(compiled),
             light_step=self.light_step,
             lossy=lossy,
             files=files,
             file_sha256=file_hash(folder / files[0]) if lossy else None,
             frames=self.count,
             frame_sha256=self._hashes,
-            profile_name=tables.profile.name,
-            profile=resolved_keys(tables),
-            tables=format_1_tables(tables) if is_format_1 else format_2_tables(tables),
+            profile_name=compiled.profile.name,
+            profile=resolved_keys(compiled),
+            tables=format_1_tables(compiled) if is_format_1 else format_2_tables(compiled),
             stages=None if is_format_1 else [StageRecord(**stage_record(each)) for each in stages],
             **extras,
         )

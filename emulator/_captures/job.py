@@ -22,7 +22,7 @@ from emulator._captures.layout import Layout
 from emulator._captures.manifest import Manifest
 from emulator._captures.record import planned_frames, recorded_frames
 from emulator._captures.storing import keeping_capture, writing_capture
-from emulator._profile.compiled import Tables
+from emulator._profile.compiled import CompiledProfile
 from emulator._render.cautions import clipping, versus_cautions
 from emulator._render.options import ShowOptions
 from emulator._render.request import Output, Speed, Viewport
@@ -47,36 +47,36 @@ class RecordOptions(ShowOptions):
 @dataclass(frozen=True)
 class RecordJob:
     source: str
-    tables: Tables
-    versus: Tables | None
+    compiled: CompiledProfile
+    versus: CompiledProfile | None
     options: RecordOptions
     supplied: Supplied | None = None
 
     @property
-    def sides(self) -> list[Tables]:
-        return [self.tables, self.versus] if self.versus else [self.tables]
+    def sides(self) -> list[CompiledProfile]:
+        return [self.compiled, self.versus] if self.versus else [self.compiled]
 
     @property
     def reading(self) -> SourceOptions:
-        options, native = self.options, self.tables.profile.panel.size
+        options, native = self.options, self.compiled.profile.panel.size
         return SourceOptions(options.size, options.fit, options.pixel_format, native, self.supplied)
 
     def open_source(self) -> Source:
-        return open_source(self.source, self.tables.input_bits, self.reading)
+        return open_source(self.source, self.compiled.input_bits, self.reading)
 
 
 def record_capture(
     job: RecordJob, target: Path | list[Array], progress: Progress = silent
 ) -> Manifest:
     """To a file, or into a list."""
-    tables, options, start = job.tables, job.options, job.options.start_frame
+    compiled, options, start = job.compiled, job.options, job.options.start_frame
     if isinstance(target, Path):
         Layout.of(target)
     _check(job)
     source = job.open_source()
     output = _output(job, source)
-    total = planned_frames(source, tables, output.period(*job.sides), start, options.frames)
-    if output.view == "pursuit" and (start, total) == (0, 1) and not tables.light.instant:
+    total = planned_frames(source, compiled, output.period(*job.sides), start, options.frames)
+    if output.view == "pursuit" and (start, total) == (0, 1) and not compiled.light.instant:
         later = option("start_frame")
         warn(f"In frame 0 the crystals are at rest and leave no trail. Try a {later} of 10.")
 
@@ -85,10 +85,10 @@ def record_capture(
         for panel in panels if output.shows_light else ():
             for sentence in clipping(panel.backend.screen_tables(output)):
                 warn(sentence)
-        for sentence in versus_cautions(tables, job.versus) if job.versus else ():
+        for sentence in versus_cautions(compiled, job.versus) if job.versus else ():
             warn(sentence)
         spec = CaptureSpec(
-            *(tables, output, source, panels[0].backend.renderer, start, options.slow),
+            *(compiled, output, source, panels[0].backend.renderer, start, options.slow),
             fit=job.reading.fits,
             versus=job.versus,
             versus_mode=options.versus_mode,
@@ -110,7 +110,7 @@ def record_capture(
 def _check(job: RecordJob) -> None:
     options, stage = job.options, job.options.stage_name
     options.check_versus(job.versus is not None)
-    job.tables.count(stage)
+    job.compiled.count(stage)
     on_screen = {
         "view": options.view != "light",
         "zoom": options.zoom > 1,
@@ -129,7 +129,7 @@ def _check(job: RecordJob) -> None:
 
 def _output(job: RecordJob, source: Source) -> Output:
     options, view = job.options, job.options.view
-    speed = options.speed or _measured_speed(source, job.tables) if view == "pursuit" else None
+    speed = options.speed or _measured_speed(source, job.compiled) if view == "pursuit" else None
     output = options.output(options.stage_name, view, speed)
     if options.exposure != 1 and not output.shows_light:
         raise InputError(f"{option('exposure')} applies to views of light, not to the {view} view.")
@@ -142,9 +142,9 @@ def _output(job: RecordJob, source: Source) -> Output:
     return replace(output, viewport=Viewport(options.zoom, left, top, width, height))
 
 
-def _measured_speed(source: Source, tables: Tables) -> Speed:
+def _measured_speed(source: Source, compiled: CompiledProfile) -> Speed:
     from emulator._sources.motion import measured_speed
 
-    speed = measured_speed(source, tables.refresh)
+    speed = measured_speed(source, compiled.refresh)
     inform("the eye follows {} at {} {:.4g},{:.4g}.".format(source.name, option("speed"), *speed))
     return speed

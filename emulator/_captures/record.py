@@ -9,21 +9,21 @@ from emulator._base.memory import OVERLAP_BYTES
 from emulator._base.picture import Picture
 from emulator._base.spelling import option
 from emulator._base.threads import Ahead
-from emulator._profile.compiled import Tables
+from emulator._profile.compiled import CompiledProfile
 from emulator._render.request import Output
 from emulator._render.timeline import Backend, Panel
 from emulator._sources.source import Source
 
 
 def planned_frames(
-    source: Source, tables: Tables, period: int, start: int, count: int | None
+    source: Source, compiled: CompiledProfile, period: int, start: int, count: int | None
 ) -> int | None:
     """How many frames a recording will have, as far as is known beforehand."""
     if source.is_still:
         return count or period
     if source.reader.endless and count is None:
         raise InputError(f"{source.name} never ends, so it needs {option('frames')}.")
-    length = source.length(tables.refresh)
+    length = source.length(compiled.refresh)
     return count if length is None else min(count or length, max(1, length - start))
 
 
@@ -40,21 +40,21 @@ def recorded_frames(
     The first panel sets the refresh. On the way to `start`, `passed` is told which frame has been
     reached.
     """
-    tables, all_tables = panels[0].tables, [panel.tables for panel in panels]
+    compiled, all_compiled = panels[0].compiled, [panel.compiled for panel in panels]
     if source.is_still:
         for panel in panels:
             panel.show_still(source.first)
-        for frame in range(start, start + (count or output.period(*all_tables))):
+        for frame in range(start, start + (count or output.period(*all_compiled))):
             yield [panel.read(output, frame) for panel in panels], source.first
         return
 
     # A slow crystal remembers earlier frames, so they have to be run even if they are not kept.
     # A stage with history needs only a few.
-    is_slow = not all(each.light.instant for each in all_tables)
+    is_slow = not all(each.light.instant for each in all_compiled)
     remembers = output.needs_lc_state and is_slow and not source.reader.endless
-    history = max(each.pipeline.history() for each in all_tables)
+    history = max(each.pipeline.history() for each in all_compiled)
     first, done = 0 if remembers else max(0, start - history), 0
-    played = source.play(tables.refresh, first, passed)
+    played = source.play(compiled.refresh, first, passed)
     with closing(
         Ahead(played, 2) if source.first.pixels.nbytes <= OVERLAP_BYTES else played
     ) as held_frames:

@@ -27,9 +27,9 @@ def writing_capture(
     """`frames` is how many there will be, where that is known."""
     layout = Layout.of(path)
     _check_fit(layout, spec)
-    lead, bits = layout.lead, spec.output.bits(spec.tables) or 16
+    lead, bits = layout.lead, spec.output.bits(spec.compiled) or 16
     with _writing_files(path, frames) as files:
-        setting = Setting(files.scratch, layout, spec.tables.refresh / spec.slow, bits)
+        setting = Setting(files.scratch, layout, spec.compiled.refresh / spec.slow, bits)
         with closing(open_writer(setting)) as writer, closing(Behind()) as behind:
             capture = CaptureWriter(spec, writer, layout, behind)
             digest = spec.source.digest_later()
@@ -109,7 +109,7 @@ def _check_fit(layout: Layout, spec: CaptureSpec) -> None:
             f"Use {option('view', 'signal')} to see drive codes, or .mkv, .png or .npy to keep a "
             "stage."
         )
-    _check_depth(layout, output.bits(spec.tables) or 16)
+    _check_depth(layout, output.bits(spec.compiled) or 16)
     if spec.slow > 1 and layout.suffix not in (*FOR_SHARING, ".mkv", ".avi"):
         raise InputError(
             f"{option('slow')} sets a playing rate, which {layout.suffix} does not have."

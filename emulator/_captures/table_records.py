@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from emulator._base.arrays import Array
-from emulator._profile.compiled import Tables
+from emulator._profile.compiled import CompiledProfile
 from emulator._stages.stage import Stage
 
 
-def format_1_tables(tables: Tables) -> dict[str, Any]:
+def format_1_tables(compiled: CompiledProfile) -> dict[str, Any]:
     """Format 1 has a fixed place for each of the classic stages' tables."""
-    own = {stage.name: stage.tables() for stage in tables.pipeline.stages}
+    own = {stage.name: stage.tables() for stage in compiled.pipeline.stages}
 
     def listed(stage: str, table: str) -> Any:
         values = own.get(stage, {}).get(table)
@@ -25,13 +25,15 @@ def format_1_tables(tables: Tables) -> dict[str, Any]:
         "matrix": listed("matrix", "rows"),
         "expand": listed("expand", "lut"),
         "frc": {"shape": list(raised.shape), "bits": _packed(np.packbits(raised))},
-        "curve": _curve(tables),
+        "curve": _curve(compiled),
     }
 
 
-def format_2_tables(tables: Tables) -> dict[str, Any]:
-    apertures = {} if tables.apertures is None else {"apertures": _array_record(tables.apertures)}
-    return {"curve": _curve(tables), **apertures}
+def format_2_tables(compiled: CompiledProfile) -> dict[str, Any]:
+    apertures = (
+        {} if compiled.apertures is None else {"apertures": _array_record(compiled.apertures)}
+    )
+    return {"curve": _curve(compiled), **apertures}
 
 
 def stage_record(stage: Stage) -> dict[str, Any]:
@@ -57,5 +59,5 @@ def _packed(values: Array) -> str:
     return base64.b64encode(zlib.compress(values.tobytes())).decode()
 
 
-def _curve(tables: Tables) -> Any:
-    return None if tables.curve is None else tables.curve.tolist()
+def _curve(compiled: CompiledProfile) -> Any:
+    return None if compiled.curve is None else compiled.curve.tolist()

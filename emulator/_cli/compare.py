@@ -70,9 +70,9 @@ def compare(
     note_input(*filter(None, [mask]))
     claim_outputs(json_file, junit_file, html_file)
     rules, dump = Rules.of(arguments), DumpOptions.of(arguments)
-    tables = options.tables_from(profile, None) if profile else None
+    compiled = options.compiled_from(profile, None) if profile else None
     name = f"{a} against {b}"
-    result = comparison.compare((a, b), rules, dump, tables, progress, allows_border=True)
+    result = comparison.compare((a, b), rules, dump, compiled, progress, allows_border=True)
 
     text = result.text()
     if json_file:

@@ -55,8 +55,8 @@ def design_frc(
     from emulator._stages.frc.patterns import pattern_table, patterns_for, warn_if_unsound
 
     ppd = _pixels_a_degree(distance, ppi, ppd)
-    tables = options.tables_from(profile, settings)
-    stage = last_frc(tables)
+    compiled = options.compiled_from(profile, settings)
+    stage = last_frc(compiled)
     bits, file = stage.dropped_bits, stage.site.section.model_dump()["file"]
     paths = own or ([file] if file else [])
     theirs = {str(path): read_frc_table(path) for path in paths}
@@ -84,14 +84,14 @@ def design_frc(
     claim_outputs(out, json_file)
 
     if out:
-        search = FrcSearch(tables, seed, ppd)
+        search = FrcSearch(compiled, seed, ppd)
         for _ in with_progress(search.run(search.steps_for(seconds)), "Searching", ROUNDS):
             pass
         theirs[str(out)] = search.best()
         write_file(out, frc_table_bytes(theirs[str(out)], out))
     names = [name for name in patterns_for(bits) if name not in ("truncate", "round")]
-    built_in = {name: score(pattern_table(name, bits), tables, ppd) for name in names}
-    scores = built_in | {name: score(raised, tables, ppd) for name, raised in theirs.items()}
+    built_in = {name: score(pattern_table(name, bits), compiled, ppd) for name in names}
+    scores = built_in | {name: score(raised, compiled, ppd) for name, raised in theirs.items()}
     if json_file:
         write_file(
             json_file,
@@ -100,7 +100,7 @@ def design_frc(
             ),
         )
 
-    panel = tables.profile.panel
+    panel = compiled.profile.panel
     print(
         f"{bits} bits onto {stage.output.bits} at {panel.refresh_hz:g} Hz, "
         f"{scheme_name(panel.inversion)} inversion, {ppd:.0f} pixels a degree. Lower is better."

@@ -21,9 +21,9 @@ def doctor(
     from emulator._files.writing import claim_outputs, json_text, write_file
     from emulator._viewer.doctor import UNSEEN, examine
 
-    tables = options.tables_from(profile, settings, allow_python)
+    compiled = options.compiled_from(profile, settings, allow_python)
     claim_outputs(json_file)
-    findings = examine(tables, options.host_from(host), monitor)
+    findings = examine(compiled, options.host_from(host), monitor)
     print_table([[name, value] for name, value in findings.facts.items()])
     print("\nWhat limits the emulation here:")
     for problem in [*findings.problems, UNSEEN]:

@@ -35,24 +35,26 @@ def export(
     from emulator._sources.open import open_source
     from emulator._verify.stimulus import edge_picture
 
-    tables = options.tables_from(profile, settings, allow_python)
+    compiled = options.compiled_from(profile, settings, allow_python)
     reading, count = (
-        options.source_options(size, fit, pixel_format, tables),
-        frames or tables.pipeline.period(),
+        options.source_options(size, fit, pixel_format, compiled),
+        frames or compiled.pipeline.period(),
     )
-    opened = None if source is None else open_source(source, tables.input_bits, reading, (256, 64))
+    opened = (
+        None if source is None else open_source(source, compiled.input_bits, reading, (256, 64))
+    )
     if opened and not opened.is_still:
-        pictures = (held.picture for held in opened.play(tables.refresh) for _ in held.frames)
+        pictures = (held.picture for held in opened.play(compiled.refresh) for _ in held.frames)
     else:
         pictures = (
-            each for each in repeat(opened.first if opened else edge_picture(tables.input_bits))
+            each for each in repeat(opened.first if opened else edge_picture(compiled.input_bits))
         )
-    with open_panel(tables, backend) as panel:
+    with open_panel(compiled, backend) as panel:
         names, done = export_folder(
             out, panel, with_progress(islice(pictures, count), "Exporting", count)
         )
     if done < count:
         warn(f"{source} has only {done} of the {count} frames that were asked for.")
     print(f"Wrote to {out}:\n{textwrap.indent(textwrap.fill(' '.join(names), 90), '  ')}")
-    if tcon.covers(tables):
+    if tcon.covers(compiled):
         print("To simulate, run there: iverilog -o tcon.vvp tcon_tb.v tcon.v && vvp tcon.vvp")

@@ -7,7 +7,7 @@ from typer import Argument
 
 from emulator._base.errors import InputError
 from emulator._cli.console import print_table
-from emulator._cli.options import SetOption, UnneededPythonOption, tables_from
+from emulator._cli.options import SetOption, UnneededPythonOption, compiled_from
 
 
 def profiles(
@@ -23,16 +23,16 @@ def profiles(
     from emulator._profile.load import bundled_names, full_description
 
     if name is not None:
-        print(document_text(resolved_keys(tables_from(name, settings))), end="")
+        print(document_text(resolved_keys(compiled_from(name, settings))), end="")
         return
     if settings:
         raise InputError("--set needs the name of a profile to apply to.")
     rows = [["profile", "bits", "description"]]
     for each in bundled_names():
-        tables = tables_from(each, None)
-        formats = [tables.pipeline.input, *(stage.output for stage in tables.pipeline.stages)]
+        compiled = compiled_from(each, None)
+        formats = [compiled.pipeline.input, *(stage.output for stage in compiled.pipeline.stages)]
         steps = " > ".join(bits for bits, _ in groupby(each.depth_text for each in formats))
-        rows.append([each, steps, full_description(tables.profile)])
+        rows.append([each, steps, full_description(compiled.profile)])
     print_table(rows)
 
 

@@ -10,7 +10,7 @@ from emulator._base.names import BackendName, Subpixels, VersusMode, View
 from emulator._base.option_values import size_from
 
 if TYPE_CHECKING:
-    from emulator._profile.compiled import Tables
+    from emulator._profile.compiled import CompiledProfile
     from emulator._profile.host import Host
     from emulator._sources.open import SourceOptions
 
@@ -110,11 +110,13 @@ JunitOption = Annotated[
 ]
 
 
-def tables_from(profile: str, settings: list[str] | None, allow_python: bool = False) -> "Tables":
-    from emulator._profile.compiled import load_tables
+def compiled_from(
+    profile: str, settings: list[str] | None, allow_python: bool = False
+) -> "CompiledProfile":
+    from emulator._profile.compiled import load_compiled
     from emulator._profile.document import parse_settings
 
-    return load_tables(profile, parse_settings(settings or (), "--set"), allow_python)
+    return load_compiled(profile, parse_settings(settings or (), "--set"), allow_python)
 
 
 def host_from(settings: list[str] | None) -> "Host":
@@ -130,9 +132,9 @@ def check_versus(versus: str | None, settings: list[str] | None) -> None:
 
 
 def source_options(
-    size: str | None, fit: bool, pixel_format: str, tables: "Tables | None" = None
+    size: str | None, fit: bool, pixel_format: str, compiled: "CompiledProfile | None" = None
 ) -> "SourceOptions":
     from emulator._sources.open import SourceOptions
 
-    native = tables.profile.panel.size if tables else None
+    native = compiled.profile.panel.size if compiled else None
     return SourceOptions(size_from(size), fit, pixel_format, native)

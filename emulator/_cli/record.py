@@ -58,13 +58,13 @@ def record(
     from emulator._captures.layout import Layout
 
     return_large_blocks()
-    tables, chosen = (
-        options.tables_from(profile, settings, allow_python),
+    compiled, chosen = (
+        options.compiled_from(profile, settings, allow_python),
         RecordOptions.of(arguments),
     )
     options.check_versus(versus, versus_settings)
-    other = options.tables_from(versus, versus_settings, allow_python) if versus else None
-    manifest = record_capture(RecordJob(source, tables, other, chosen), out, progress)
+    other = options.compiled_from(versus, versus_settings, allow_python) if versus else None
+    manifest = record_capture(RecordJob(source, compiled, other, chosen), out, progress)
 
     what = f"the {view} view" if manifest.view else f"stage {chosen.stage_name}"
     first, last = Layout.of(out).lead.with_name(manifest.files[0]), manifest.files[-1]

@@ -34,15 +34,15 @@ def report(
 
     if junit_file and not limits_file:
         raise InputError("--junit needs --limits, or there is nothing to pass or fail.")
-    tables = [
-        options.tables_from(name, settings, allow_python) for name in profile or [DEFAULT_PROFILE]
+    compiled = [
+        options.compiled_from(name, settings, allow_python) for name in profile or [DEFAULT_PROFILE]
     ]
     limits = read_limits(limits_file) if limits_file else {}
     claim_outputs(out, json_file, junit_file)
 
     from emulator._analysis.report.page import report_page, summary
 
-    panels = [panel_figures(each) for each in with_progress(tables, "Measuring", len(tables))]
+    panels = [panel_figures(each) for each in with_progress(compiled, "Measuring", len(compiled))]
     checks = [judge(panel, limits) for panel in panels]
     cases = []
     for panel, own in zip(panels, checks, strict=True):
@@ -52,7 +52,7 @@ def report(
     if junit_file:
         write_file(junit_file, junit_text("panelemu report", cases))
     if out:
-        write_file(out, report_page(panels, tables, checks))
+        write_file(out, report_page(panels, compiled, checks))
     summaries = [{"": panel["name"], **summary(panel)} for panel in panels]
     print_table([[label, *(each[label] for each in summaries)] for label in summaries[0]])
     print(f"Wrote {out}" if out else "Add -o FILE.html for the plots.")

@@ -13,7 +13,7 @@ from emulator._cli import options
 from emulator._cli.console import with_progress
 
 if TYPE_CHECKING:
-    from emulator._profile.compiled import Tables
+    from emulator._profile.compiled import CompiledProfile
     from emulator._profile.host import Host
     from emulator._sources.source import Source
     from emulator._verify.trials import Trial, Verdict
@@ -68,31 +68,31 @@ def verify(
     if source == "-" and len(names) > 1:
         raise InputError("standard input can be read only once, so it takes one --profile.")
     panels, monitor = (
-        [options.tables_from(name, settings, allow_python) for name in names],
+        [options.compiled_from(name, settings, allow_python) for name in names],
         options.host_from(host),
     )
     size_from(size)
     claim_outputs(json_file, junit_file)
 
-    for tables in panels:
-        _check_twins(tables, allow_unchecked)
+    for compiled in panels:
+        _check_twins(compiled, allow_unchecked)
 
     verdicts: list[Verdict] = []
-    for tables in panels:
+    for compiled in panels:
         trials: Iterable[Trial]
         if exhaustive:
-            colours = engine.exhaustive_trials(tables, monitor)
-            trials = with_progress(colours, tables.profile.name, ALL_COLOURS_PARTS)
+            colours = engine.exhaustive_trials(compiled, monitor)
+            trials = with_progress(colours, compiled.profile.name, ALL_COLOURS_PARTS)
         elif source:
-            reading = options.source_options(size, fit, pixel_format, tables)
-            opened = open_source(source, tables.input_bits, reading)
-            trials = _source_trials(tables, monitor, opened, frames)
+            reading = options.source_options(size, fit, pixel_format, compiled)
+            opened = open_source(source, compiled.input_bits, reading)
+            trials = _source_trials(compiled, monitor, opened, frames)
         else:
-            trials = engine.edge_trials(tables, monitor, frames)
+            trials = engine.edge_trials(compiled, monitor, frames)
         gpu = headless_gpu()
         if not verdicts:
             print(f"Shaders on {gpu.renderer} against numpy")
-        verdicts.append(engine.verify(tables, gpu, trials, allow_unchecked))
+        verdicts.append(engine.verify(compiled, gpu, trials, allow_unchecked))
         print(_line(verdicts[-1], max(len(each.profile.name) for each in panels)), flush=True)
         for warning in verdicts[-1].warnings:
             warn(warning)
@@ -121,30 +121,30 @@ def verify(
     raise Exit(1 if failed else 0)
 
 
-def _check_twins(tables: "Tables", allow_unchecked: bool) -> None:
-    tables.pipeline.check_runs_on_gpu()
-    for stage in tables.pipeline.stages:
+def _check_twins(compiled: "CompiledProfile", allow_unchecked: bool) -> None:
+    compiled.pipeline.check_runs_on_gpu()
+    for stage in compiled.pipeline.stages:
         if (reason := stage.missing_twin()) and not allow_unchecked:
             raise InputError(f"{reason} --allow-unchecked verifies all the rest.")
 
 
 def _source_trials(
-    tables: "Tables", host: "Host", source: "Source", frames: int | None
+    compiled: "CompiledProfile", host: "Host", source: "Source", frames: int | None
 ) -> "Iterable[Trial]":
     from emulator._verify.trials import moving_trials, still_trials
 
     if source.is_still:
-        trials = still_trials(tables, host, source.first, source.name, frames)
-        return with_progress(trials, tables.profile.name, len(trials))
-    held_frames = ((held.picture, held.frames) for held in source.play(tables.refresh))
-    length = source.length(tables.refresh)
-    count = frames or tables.cycle
+        trials = still_trials(compiled, host, source.first, source.name, frames)
+        return with_progress(trials, compiled.profile.name, len(trials))
+    held_frames = ((held.picture, held.frames) for held in source.play(compiled.refresh))
+    length = source.length(compiled.refresh)
+    count = frames or compiled.cycle
     if frames is None and (length is None or length > count):
         print(f"Checking the first {count} frames of {source.name}; --frames N checks more")
     if frames and length and length < frames:
         warn(f"{source.name} has only {length} of the {frames} frames that were asked for.")
-    moving = moving_trials(tables, host, held_frames, source.name, count)
-    return with_progress(moving, tables.profile.name, min(count, length or count))
+    moving = moving_trials(compiled, host, held_frames, source.name, count)
+    return with_progress(moving, compiled.profile.name, min(count, length or count))
 
 
 def _line(verdict: "Verdict", width: int) -> str:

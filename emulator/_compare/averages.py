@@ -18,7 +18,7 @@ from emulator._captures.reader import CaptureReader
 from emulator._colour.curves import named_curve, primary_xyz, xyz_of
 from emulator._colour.difference import delta_e
 from emulator._compare.differences import Measure, Pair, finite
-from emulator._profile.compiled import Tables
+from emulator._profile.compiled import CompiledProfile
 from emulator._profile.host import make_host
 from emulator._profile.light import LightTables
 from emulator._render.reference import light
@@ -37,7 +37,9 @@ class _Side:
     period: int
 
     @classmethod
-    def of(cls, capture: CaptureReader, other: CaptureReader, given: Tables | None) -> "_Side":
+    def of(
+        cls, capture: CaptureReader, other: CaptureReader, given: CompiledProfile | None
+    ) -> "_Side":
         manifest = capture.manifest or other.manifest
         panel, period = None, manifest.period if manifest else capture.count
         if given and not capture.manifest:
@@ -119,7 +121,7 @@ class _Side:
 
 
 def average_measure(
-    a: CaptureReader, b: CaptureReader, given: Tables | None, tolerance: float
+    a: CaptureReader, b: CaptureReader, given: CompiledProfile | None, tolerance: float
 ) -> tuple[Measure | None, list[str]]:
     """The measure, if the sizes allow one, and notes on it. `given` stands in for a manifest."""
     (rows_a, narrow), (rows_b, wide) = sorted(each.first.shape[:2] for each in (a, b))

@@ -22,7 +22,7 @@ from emulator._compare.selection import only_selected, selected_in_part, selecte
 from emulator._compare.slips import find_slips
 
 if TYPE_CHECKING:
-    from emulator._profile.compiled import Tables
+    from emulator._profile.compiled import CompiledProfile
 
 _LIGHT_ROUNDING = 0.52
 """In steps of light stored as 16-bit codes: half of one, and float32's error."""
@@ -32,7 +32,7 @@ def compare(
     sides: tuple[Side, Side],
     rules: Rules,
     dump: DumpOptions | None = None,
-    tables: "Tables | None" = None,
+    compiled: "CompiledProfile | None" = None,
     progress: Progress = silent,
     *,
     allows_border: bool = False,
@@ -42,14 +42,14 @@ def compare(
     With `allows_border`, a region of one side's size is cut from the other. That is not for
     goldens, against which a capture that has changed its size must fail.
     """
-    if tables and not rules.average:
+    if compiled and not rules.average:
         raise InputError(f"{option('profile')} goes only with {option('average')}.")
-    a, b = open_both(sides, dump or DumpOptions(), tables.format().bits if tables else None)
+    a, b = open_both(sides, dump or DumpOptions(), compiled.format().bits if compiled else None)
     result = Comparison(a, b, rules)
     if allows_border:
         cut_border(result)
         a, b = result.a, result.b
-    if rules.average and (measure := _average_measure(result, tables)):
+    if rules.average and (measure := _average_measure(result, compiled)):
         _add_up(result, measure, None, progress)
         if any(each.manifest and not each.manifest.source.still for each in (a, b)):
             _check_lengths(result)
@@ -67,11 +67,11 @@ def compare(
     return result
 
 
-def _average_measure(result: Comparison, tables: "Tables | None") -> Measure | None:
+def _average_measure(result: Comparison, compiled: "CompiledProfile | None") -> Measure | None:
     from emulator._compare.averages import average_measure
 
     tolerance = 1.0 if result.rules.tolerance is None else result.rules.tolerance
-    measure, result.notes = average_measure(result.a, result.b, tables, tolerance)
+    measure, result.notes = average_measure(result.a, result.b, compiled, tolerance)
     return measure and replace(measure, selected=_selected(result))
 
 

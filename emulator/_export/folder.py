@@ -21,7 +21,7 @@ from emulator._export.roms import (
 )
 from emulator._files.writing import own_folder, writing_set
 from emulator._formats.roms.hexwords import hex_lines
-from emulator._profile.compiled import Tables
+from emulator._profile.compiled import CompiledProfile
 from emulator._render.request import Output
 from emulator._render.timeline import Backend, Panel
 
@@ -30,8 +30,8 @@ def export_folder(
     folder: Path, panel: Panel[Backend], pictures: Iterable[Picture]
 ) -> tuple[list[str], int]:
     """The files and frames written. Files of an earlier export that no longer apply go."""
-    tables, listed = panel.tables, dict[str, str | None]()
-    all_roms, own_values, stages = roms(tables), parameters(tables), _vector_stages(tables)
+    compiled, listed = panel.compiled, dict[str, str | None]()
+    all_roms, own_values, stages = roms(compiled), parameters(compiled), _vector_stages(compiled)
     check_distinct([*(f"{rom.name}.hex" for rom in all_roms), *map(_vector_name, stages)])
     contents = {name: content for rom in all_roms for name, content in rom_files(rom).items()}
 
@@ -42,25 +42,25 @@ def export_folder(
     with own_folder(folder), writing_set(folder / PARAMETERS, earlier, is_named=False) as files:
         files.check(PARAMETERS, "tables.h", *contents, *map(_vector_name, stages))
         values = own_values | _write_vectors(files.scratch, panel, pictures, stages)
-        contents["tables.h"] = c_header(tables, values, all_roms).encode()
+        contents["tables.h"] = c_header(compiled, values, all_roms).encode()
         for name, content in contents.items():
             files.write(name, content)
         written = files.names()
         listing = listing_text([files.scratch / name for name in written])
-        files.write(PARAMETERS, verilog_header(tables, values) + listing)
+        files.write(PARAMETERS, verilog_header(compiled, values) + listing)
         for name in sorted(files.obsolete.difference(written)):
             if was_edited(folder / name, listed[name]):
                 files.obsolete.remove(name)
                 warn(f"{folder / name} no longer applies, but it was edited, so it stays.")
-        for name in tcon.FILES if tcon.covers(tables) else ():
+        for name in tcon.FILES if tcon.covers(compiled) else ():
             if not os.path.lexists(folder / name):  # The user may have made it their own.
                 files.write(name, (ASSETS / "rtl" / name).read_bytes())
         return files.names(), int(values["FRAMES"])
 
 
-def _vector_stages(tables: Tables) -> list[str]:
+def _vector_stages(compiled: CompiledProfile) -> list[str]:
     """The last stage's vectors are those of `drive`, and a last dither has no others."""
-    stages = tables.pipeline.stages
+    stages = compiled.pipeline.stages
     named = stages[:-1] if stages and stages[-1].site.section.DITHERS else stages
     return ["input", *(stage.name for stage in named), "drive"]
 
@@ -72,7 +72,7 @@ def _vector_name(stage: str) -> str:
 def _write_vectors(
     folder: Path, panel: Panel[Backend], pictures: Iterable[Picture], stages: list[str]
 ) -> dict[str, int]:
-    tables = panel.tables
+    compiled = panel.compiled
     with ExitStack() as stack:
         files = [stack.enter_context((folder / _vector_name(stage)).open("wb")) for stage in stages]
         for frame, picture in enumerate(pictures):
@@ -80,5 +80,5 @@ def _write_vectors(
             for stage, file in zip(stages, files, strict=True):
                 codes: Array = panel.read(Output(stage), frame)
                 file.write(f"// frame {frame}: a line for each pixel, row by row\n".encode())
-                file.writelines(hex_lines(row, tables.format(stage).bits) for row in codes)
+                file.writelines(hex_lines(row, compiled.format(stage).bits) for row in codes)
     return {"WIDTH": picture.size[0], "HEIGHT": picture.size[1], "FRAMES": frame + 1}

@@ -9,30 +9,33 @@ from emulator._base.errors import InputError
 from emulator._export import tcon
 from emulator._files.writing import csv_text
 from emulator._formats.roms.hexwords import hex_lines
-from emulator._profile.compiled import Tables
+from emulator._profile.compiled import CompiledProfile
 from emulator._stages.stage import Rom
 
 Parameters = dict[str, int | float]
 
 
-def roms(tables: Tables) -> list[Rom]:
+def roms(compiled: CompiledProfile) -> list[Rom]:
     """Each under its full name."""
     found = [
         replace(rom, name=f"{stage.name}_{rom.name}" if rom.name else stage.name)
-        for stage in tables.pipeline.stages
+        for stage in compiled.pipeline.stages
         for rom in stage.roms()
     ]
-    return found + tcon.missing_roms(tables) if tcon.covers(tables) else found
+    return found + tcon.missing_roms(compiled) if tcon.covers(compiled) else found
 
 
-def parameters(tables: Tables) -> Parameters:
-    pairs: list[tuple[str, int | float]] = [("INPUT_BITS", tables.input_bits)]
-    for stage in tables.pipeline.stages:
+def parameters(compiled: CompiledProfile) -> Parameters:
+    pairs: list[tuple[str, int | float]] = [("INPUT_BITS", compiled.input_bits)]
+    for stage in compiled.pipeline.stages:
         own = {"BITS": stage.output.bits, **stage.parameters()}
         pairs += [(f"{stage.name.upper()}_{key}", value) for key, value in own.items()]
-    if tcon.covers(tables):
-        return tcon.classic_parameters(tables, dict(pairs))
-    pairs += [("DRIVE_BITS", tables.format().bits), ("DRIVE_CHANNELS", tables.format().channels)]
+    if tcon.covers(compiled):
+        return tcon.classic_parameters(compiled, dict(pairs))
+    pairs += [
+        ("DRIVE_BITS", compiled.format().bits),
+        ("DRIVE_CHANNELS", compiled.format().channels),
+    ]
     check_distinct(name for name, _ in pairs)
     return dict(pairs)
 
@@ -50,13 +53,13 @@ def rom_files(rom: Rom) -> dict[str, bytes]:
     }
 
 
-def c_header(tables: Tables, values: Parameters, all_roms: list[Rom]) -> str:
+def c_header(compiled: CompiledProfile, values: Parameters, all_roms: list[Rom]) -> str:
     defines = "".join(
         f"#define PANEL_{name} {f'({value})' if value < 0 else value}\n"
         for name, value in values.items()
     )
     parts = [
-        _banner(tables),
+        _banner(compiled),
         "#ifndef PANEL_TABLES_H\n#define PANEL_TABLES_H\n",
         "#include <stdint.h>\n",
         defines,
@@ -64,8 +67,8 @@ def c_header(tables: Tables, values: Parameters, all_roms: list[Rom]) -> str:
     return "\n".join([*parts, *map(_c_array, all_roms), "#endif\n"])
 
 
-def verilog_header(tables: Tables, values: Parameters) -> str:
-    return _banner(tables) + "".join(
+def verilog_header(compiled: CompiledProfile, values: Parameters) -> str:
+    return _banner(compiled) + "".join(
         f"localparam {'real' if isinstance(value, float) else 'integer'} {name} = {value};\n"
         for name, value in values.items()
     )
@@ -85,6 +88,6 @@ def _c_array(rom: Rom) -> str:
     return f"/* {rom.meaning} */\nstatic const {kind} panel_{rom.name}{shape} = {{\n{body}\n}};\n"
 
 
-def _banner(tables: Tables) -> str:
+def _banner(compiled: CompiledProfile) -> str:
     """As a JSON string, a name is one line of ASCII that cannot end or continue its comment."""
-    return f"// Exported by panelemu from the profile {json.dumps(tables.profile.name)}.\n"
+    return f"// Exported by panelemu from the profile {json.dumps(compiled.profile.name)}.\n"

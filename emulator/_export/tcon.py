@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from emulator._profile.compiled import Tables
+from emulator._profile.compiled import CompiledProfile
 from emulator._stages.frc.stage import frc_rom
 from emulator._stages.stage import Rom
 
@@ -21,19 +21,21 @@ _WITHOUT_THE_STAGE = {
 }
 
 
-def covers(tables: Tables) -> bool:
+def covers(compiled: CompiledProfile) -> bool:
     """It has the classic stages, with RGBW as published and one depth for all channels."""
-    rgbw = tables.pipeline.last_of_type("rgbw")
+    rgbw = compiled.pipeline.last_of_type("rgbw")
     is_published = rgbw is None or rgbw.site.section.fits_format_1
-    return tables.is_classic and is_published and tables.format().depths is None
+    return compiled.is_classic and is_published and compiled.format().depths is None
 
 
-def classic_parameters(tables: Tables, own: dict[str, int | float]) -> dict[str, int | float]:
+def classic_parameters(
+    compiled: CompiledProfile, own: dict[str, int | float]
+) -> dict[str, int | float]:
     """`own` are those of the stages that the profile has."""
     depths = ("input", "gamma", "expand", "drive")
     optional = ("gamma", "matrix", "rgbw", "expand")
-    present = tables.pipeline.names
-    bits = {"input": tables.input_bits, "drive": tables.format().bits}
+    present = compiled.pipeline.names
+    bits = {"input": compiled.input_bits, "drive": compiled.format().bits}
     bits["gamma"] = int(own.get("GAMMA_BITS", bits["input"]))
     bits["expand"] = int(own.get("EXPAND_BITS", bits["gamma"]))
     return {
@@ -43,8 +45,8 @@ def classic_parameters(tables: Tables, own: dict[str, int | float]) -> dict[str,
     }
 
 
-def missing_roms(tables: Tables) -> list[Rom]:
+def missing_roms(compiled: CompiledProfile) -> list[Rom]:
     """The design always has FRC. Without that stage, its ROM raises nothing."""
-    if "frc" in tables.pipeline.names:
+    if "frc" in compiled.pipeline.names:
         return []
     return [replace(frc_rom(np.zeros((1,) * 5, bool)), name="frc")]

@@ -21,7 +21,7 @@ from emulator._inspect.activity import Activity
 from emulator._inspect.completing import ChannelModel
 from emulator._inspect.cycle import FOREIGN, Cycle
 from emulator._inspect.spool import Spool
-from emulator._profile.compiled import Tables, load_tables
+from emulator._profile.compiled import CompiledProfile, load_compiled
 from emulator._profile.saving import Draft, SideFile, save_profile
 from emulator._profile.schema import FORMAT
 from emulator._render.request import Output
@@ -83,7 +83,7 @@ def clone_draft(
     return Draft("inspect", keys, files), table[:, np.unique(np.concatenate(residues))]
 
 
-def read_back(draft: Draft) -> Tables:
+def read_back(draft: Draft) -> CompiledProfile:
     """Through its files, so that what is judged is what the user gets."""
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
         # Real devices' patterns need not be sound.
@@ -91,7 +91,7 @@ def read_back(draft: Draft) -> Tables:
         with guarding():
             path = save_profile(draft, Path(folder) / "clone.toml")[0]
         with guarding():
-            return load_tables(path)
+            return load_compiled(path)
 
 
 def count_errors(

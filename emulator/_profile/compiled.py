@@ -26,7 +26,7 @@ _AFTER_STAGES = ("drive", "light", "screen")
 
 
 @dataclass(frozen=True, eq=False)
-class Tables:
+class CompiledProfile:
     profile: Profile
     pipeline: Pipeline
     light: LightTables
@@ -86,13 +86,13 @@ class Tables:
         return self.pipeline.format(self.count(stage))
 
 
-def load_tables(
+def load_compiled(
     name: AnyProfile, overrides: Mapping[str, Any] | None = None, allow_python: bool = False
-) -> Tables:
-    return build_tables(read_profile(name, overrides, allow_python))
+) -> CompiledProfile:
+    return compile_profile(read_profile(name, overrides, allow_python))
 
 
-def build_tables(profile: Profile, bypassed: Collection[str] = ()) -> Tables:
+def compile_profile(profile: Profile, bypassed: Collection[str] = ()) -> CompiledProfile:
     panel, curve = profile.panel, None
     if panel.curve_file:
         curve = _read(profile, "panel", "curve_file", read_curve, panel.curve_file)
@@ -103,7 +103,7 @@ def build_tables(profile: Profile, bypassed: Collection[str] = ()) -> Tables:
         origin = provenance(profile).origin(error.key)
         raise InputError(f"{origin}: {error.key} {error}.") from None
     light = light_tables(panel, curve, pipeline.format().channels)
-    return Tables(profile, pipeline, light, curve, apertures)
+    return CompiledProfile(profile, pipeline, light, curve, apertures)
 
 
 def _panel_facts(profile: Profile, curve: Array | None) -> PanelFacts:

@@ -3,18 +3,18 @@
 from pathlib import Path
 from typing import Any
 
-from emulator._profile.compiled import Tables
+from emulator._profile.compiled import CompiledProfile
 from emulator._profile.schema import FORMAT
 from emulator._stages.registry import stated_type
 
 
-def resolved_keys(tables: Tables) -> dict[str, Any]:
+def resolved_keys(compiled: CompiledProfile) -> dict[str, Any]:
     """Every key in force, defaults too, as plain data. Files appear without their folders."""
-    profile = tables.profile
+    profile = compiled.profile
     keys = profile.model_dump(
         mode="json", include={"description", "pipeline", "input"}, exclude_none=True
     )
-    for stage in tables.pipeline.stages:
+    for stage in compiled.pipeline.stages:
         section = stage.site.section
         own = section.keys_in_force(stage.output)
         del own["type"]
@@ -25,7 +25,7 @@ def resolved_keys(tables: Tables) -> dict[str, Any]:
     if profile.panel.curve_file:
         del panel["gamma"]
     keys["panel"] = _without_folders(panel, profile.panel.FILE_KEYS)
-    return {"format": 1 if tables.fits_format_1 else FORMAT} | keys
+    return {"format": 1 if compiled.fits_format_1 else FORMAT} | keys
 
 
 def _without_folders(keys: dict[str, Any], file_keys: tuple[str, ...]) -> dict[str, Any]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from emulator._base.arrays import Array, rounded
 from emulator._base.names import CHANNELS
-from emulator._profile.compiled import Tables
+from emulator._profile.compiled import CompiledProfile
 from emulator._render.request import STRIPES_FROM_ZOOM
 
 OPEN = 255
@@ -41,11 +41,11 @@ _SHAPES = {
 }
 
 
-def aperture_mask(tables: Tables, zoom: int) -> Array:
+def aperture_mask(compiled: CompiledProfile, zoom: int) -> Array:
     """(2 × zoom, columns, 4) of uint8: a pixel of an even row above one of an odd row."""
-    drive = tables.format()
+    drive = compiled.format()
     light = np.zeros((4, zoom, zoom * drive.span))
-    for channel, aperture in _apertures(tables, *light.shape[1:]).items():
+    for channel, aperture in _apertures(compiled, *light.shape[1:]).items():
         light[CHANNELS.index(channel)] = aperture
     light[drive.channels :] = 0
     even = rounded(OPEN * (light / light.max()) ** (1 / _MASK_GAMMA))
@@ -56,11 +56,11 @@ def aperture_mask(tables: Tables, zoom: int) -> Array:
     return np.moveaxis(np.concatenate([even, odd], axis=1), 0, 2).astype(np.uint8, order="C")
 
 
-def _apertures(tables: Tables, rows: int, columns: int) -> dict[str, Array]:
+def _apertures(compiled: CompiledProfile, rows: int, columns: int) -> dict[str, Array]:
     """By channel, the share of each monitor pixel that it lights."""
-    layout, count = str(tables.profile.panel.subpixels), tables.format().channels
-    if tables.apertures is not None:
-        planes = np.moveaxis(tables.apertures, 2, 0)
+    layout, count = str(compiled.profile.panel.subpixels), compiled.format().channels
+    if compiled.apertures is not None:
+        planes = np.moveaxis(compiled.apertures, 2, 0)
         return {
             name: _resampled((plane / plane.max()) ** _MASK_GAMMA, rows, columns)
             for name, plane in zip(CHANNELS, planes, strict=False)

@@ -4,7 +4,7 @@ import numpy as np
 
 from emulator._base.arrays import rounded
 from emulator._base.coords import look_up
-from emulator._profile.compiled import Tables
+from emulator._profile.compiled import CompiledProfile
 from emulator._render.screen import ScreenTables, monitor_codes, settled_luminance
 
 _UNNOTICED = 2e-3
@@ -24,11 +24,11 @@ def clipping(screen: ScreenTables) -> list[str]:
     return notes
 
 
-def shortcomings(tables: Tables, screen: ScreenTables) -> list[str]:
+def shortcomings(compiled: CompiledProfile, screen: ScreenTables) -> list[str]:
     """All that the `light` view cannot show of this panel on this monitor."""
-    notes, tops = clipping(screen), tables.light.drive_max[:3]
+    notes, tops = clipping(screen), compiled.light.drive_max[:3]
     greys = rounded(np.linspace(0, tops, tops[1] + 1, axis=1))
-    luminance = look_up(settled_luminance(tables)[0, :3], greys)
+    luminance = look_up(settled_luminance(compiled)[0, :3], greys)
     green = monitor_codes(screen.mix[:3, 1] @ luminance, screen)
     if merged := int(((np.diff(green) == 0) & (green[1:] < screen.maximum)).sum()):
         notes.append(
@@ -38,7 +38,7 @@ def shortcomings(tables: Tables, screen: ScreenTables) -> list[str]:
     return notes
 
 
-def versus_cautions(a: Tables, b: Tables) -> list[str]:
+def versus_cautions(a: CompiledProfile, b: CompiledProfile) -> list[str]:
     """Both sides get the same pictures at the same times."""
     notes = []
     if b.refresh != a.refresh:

@@ -7,7 +7,7 @@ import numpy as np
 from emulator._base.arrays import Array
 from emulator._base.picture import Size
 from emulator._panel.response import Response
-from emulator._profile.compiled import Tables
+from emulator._profile.compiled import CompiledProfile
 from emulator._render.request import Output
 
 _INSTANTS = 1024
@@ -23,15 +23,15 @@ class Taps:
     """(taps, 3): weight, rising and falling."""
 
 
-def pursuit_taps(tables: Tables, output: Output, panel: Size) -> Taps:
+def pursuit_taps(compiled: CompiledProfile, output: Output, panel: Size) -> Taps:
     """In the middle of frame 0 the eye is on the picture as it is; from there it moves evenly."""
     assert output.speed is not None
-    speed = np.array(output.speed) / (tables.format().span, 1)
+    speed = np.array(output.speed) / (compiled.format().span, 1)
     edges = np.linspace(0, 1, _INSTANTS + 1)
     middles = (edges[1:] + edges[:-1]) / 2
     path = speed * output.frames_pursued % panel + np.outer(middles - 0.5, speed)
     shares = np.column_stack(
-        [np.diff(edges), _lag(tables.light.rise, edges), _lag(tables.light.fall, edges)]
+        [np.diff(edges), _lag(compiled.light.rise, edges), _lag(compiled.light.fall, edges)]
     )
     # At each instant the point, which is a pixel wide, overlaps up to four pixels.
     corners = np.floor(path) + np.array([[0, 0], [1, 0], [0, 1], [1, 1]])[:, np.newaxis]

@@ -9,7 +9,7 @@ from emulator._base import limits
 from emulator._base.errors import InputError, quoted
 from emulator._base.names import DEFAULT_GAIN, SUBPIXELS, Subpixels, View
 from emulator._base.picture import Size
-from emulator._profile.compiled import Tables
+from emulator._profile.compiled import CompiledProfile
 from emulator._profile.host import Host
 
 STRIPES_FROM_ZOOM = 4
@@ -99,7 +99,7 @@ class Output:
         """With the eye where it has got to. Back ends know a frame only within its cycle."""
         return replace(self, frames_pursued=frame) if self.view == "pursuit" else self
 
-    def period(self, *panels: Tables) -> int:
+    def period(self, *panels: CompiledProfile) -> int:
         """The frames of one cycle of a still: the pipeline's, doubled if odd and polarity shows."""
         return math.lcm(
             *(
@@ -110,13 +110,13 @@ class Output:
             )
         )
 
-    def bits(self, tables: Tables) -> int | None:
+    def bits(self, compiled: CompiledProfile) -> int | None:
         """The depth of the values, or None for light, which is floating point."""
         if self.stage == "light":
             return None
-        return self.host.bits if self.stage == "screen" else tables.format(self.stage).bits
+        return self.host.bits if self.stage == "screen" else compiled.format(self.stage).bits
 
-    def screen_size(self, tables: Tables, source: Size) -> Size:
+    def screen_size(self, compiled: CompiledProfile, source: Size) -> Size:
         """The whole screen picture at zoom 1. A last odd column of RGBW takes two pixels too."""
-        codes = tables.format(self.last_stage)
+        codes = compiled.format(self.last_stage)
         return codes.columns(source[0]) * codes.span, source[1]

@@ -11,7 +11,7 @@ from emulator._base.arrays import Array, code_dtype, rounded
 from emulator._base.coords import look_up, per_channel
 from emulator._base.picture import Picture, Pictures
 from emulator._colour.curves import Curve, named_curve, primary_xyz, with_leak
-from emulator._profile.compiled import Tables
+from emulator._profile.compiled import CompiledProfile
 from emulator._profile.host import Host
 from emulator._render.request import Output
 
@@ -35,70 +35,72 @@ class ScreenTables:
 class Screens:
     """The mapping for each output. That for a distant eye needs the pipeline to be run."""
 
-    def __init__(self, tables: Tables, drive: Callable[[Pictures, int], Array]) -> None:
+    def __init__(self, compiled: CompiledProfile, drive: Callable[[Pictures, int], Array]) -> None:
         """`drive` gives the (channels, rows, columns) drive codes of any pictures in a frame."""
-        self._tables, self._drive = tables, drive
+        self._compiled, self._drive = compiled, drive
         self._known: dict[tuple[Host, bool], ScreenTables] = {}
 
     def of(self, output: Output) -> ScreenTables:
         if (key := (output.host, output.is_distant)) not in self._known:
-            near = partial(screen_tables, self._tables)
+            near = partial(screen_tables, self._compiled)
             self._known[key] = (self._distant if output.is_distant else near)(output.host)
         return self._known[key]
 
     def _distant(self, host: Host) -> ScreenTables:
         corners = self._corner_luminance
-        white = float(corners[-1] @ self._tables.light.primaries[:, 1])
-        mix = _mix(self._tables, host, host.nits or white)
+        white = float(corners[-1] @ self._compiled.light.primaries[:, 1])
+        mix = _mix(self._compiled, host, host.nits or white)
         return _screen(host, mix, float((corners @ mix).max()))
 
     @cached_property
     def _corner_luminance(self) -> Array:
         """[colour, channel]: relative, in flat fields of the colour cube's corners, white last."""
-        pipeline, top = self._tables.pipeline, self._tables.pipeline.input.maximum
+        pipeline, top = self._compiled.pipeline, self._compiled.pipeline.input.maximum
         colours = np.array(list(product((0, top), repeat=3)), code_dtype(top))
         patches = colours[:, np.newaxis].repeat(_PATCH_SIDE, axis=0).repeat(_PATCH_SIDE, axis=1)
         pictures = (Picture(patches, top),) * (pipeline.history() + 1)
-        settled = settled_luminance(self._tables).mean(axis=0)
+        settled = settled_luminance(self._compiled).mean(axis=0)
         frames = range(min(pipeline.period(), _MEASURED_FRAMES))
         rows = np.mean([look_up(settled, self._drive(pictures, f)) for f in frames], axis=(0, 3))
         away_from_edges = slice(_PATCH_SIDE // 4, -_PATCH_SIDE // 4)
         return rows.reshape(len(rows), -1, _PATCH_SIDE)[..., away_from_edges].mean(axis=2).T
 
 
-def screen_tables(tables: Tables, host: Host) -> ScreenTables:
+def screen_tables(compiled: CompiledProfile, host: Host) -> ScreenTables:
     """With the subpixels in their places."""
     if host.nits:
-        white_nits = host.nits / tables.format().span  # A paired triad and W each light half of it.
+        white_nits = (
+            host.nits / compiled.format().span
+        )  # A paired triad and W each light half of it.
     else:
-        panel = tables.profile.panel
-        shares = np.array([1, 0, 0, panel.w_gain])[: tables.format().channels]
-        white_nits = panel.white_nits * float(_peak_light(tables, shares))
-    mix = _mix(tables, host, white_nits)
-    return _screen(host, mix, float(_peak_light(tables, mix).max()))
+        panel = compiled.profile.panel
+        shares = np.array([1, 0, 0, panel.w_gain])[: compiled.format().channels]
+        white_nits = panel.white_nits * float(_peak_light(compiled, shares))
+    mix = _mix(compiled, host, white_nits)
+    return _screen(host, mix, float(_peak_light(compiled, mix).max()))
 
 
 def _screen(host: Host, mix: Array, peak: float) -> ScreenTables:
     return ScreenTables(2**host.bits - 1, named_curve(host.gamma), mix, peak)
 
 
-def _mix(tables: Tables, host: Host, white_nits: float) -> Array:
+def _mix(compiled: CompiledProfile, host: Host, white_nits: float) -> Array:
     to_host = np.linalg.inv(primary_xyz(host.primaries, host.white))
-    mix = tables.light.primaries @ to_host / white_nits
+    mix = compiled.light.primaries @ to_host / white_nits
     mix[np.abs(mix) < 1e-12] = 0
     return mix
 
 
-def _peak_light(tables: Tables, light: Array) -> Array:
+def _peak_light(compiled: CompiledProfile, light: Array) -> Array:
     """The most that one monitor pixel shows, of subpixels that give this light each."""
-    if tables.format().span == 2:
+    if compiled.format().span == 2:
         return np.maximum(light[:3].sum(axis=0), light[3])
     return light.sum(axis=0)
 
 
-def settled_luminance(tables: Tables) -> Array:
+def settled_luminance(compiled: CompiledProfile) -> Array:
     """[polarity (+, −), channel, drive code]: a subpixel's light once its crystal has arrived."""
-    light = tables.light
+    light = compiled.light
     voltages = np.arange(light.drive_max.max() + 1) / per_channel(light.drive_max)
     drives = np.clip(voltages + np.array([[light.vcom_offset], [-light.vcom_offset]]), 0, 1)
     transmittance = [curve.eotf(u) for curve, u in zip(light.curves, drives, strict=True)]

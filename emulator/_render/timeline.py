@@ -7,7 +7,7 @@ from emulator._base.arrays import Array
 from emulator._base.errors import InputError, quoted
 from emulator._base.names import BackendName
 from emulator._base.picture import Picture, Pictures
-from emulator._profile.compiled import Tables
+from emulator._profile.compiled import CompiledProfile
 from emulator._render.reference.backend import ReferenceBackend
 from emulator._render.request import Output
 from emulator._render.screen import ScreenTables
@@ -47,10 +47,10 @@ _B = TypeVar("_B", bound=Backend, covariant=True)
 
 
 class Panel(Generic[_B]):
-    def __init__(self, tables: Tables, backend: _B, is_live: bool = False) -> None:
+    def __init__(self, compiled: CompiledProfile, backend: _B, is_live: bool = False) -> None:
         """With `is_live`, a still's first frame must come soon, as after a slider has moved."""
-        self.tables, self.backend = tables, backend
-        self._warm_up = _frames_to_forget(tables) if is_live else None
+        self.compiled, self.backend = compiled, backend
+        self._warm_up = _frames_to_forget(compiled) if is_live else None
         self._moving = False
         self._timeline: list[tuple[int, Picture]] = []
         """The recent pictures, each with the frame at which it took over."""
@@ -86,13 +86,13 @@ class Panel(Generic[_B]):
             begun = (picture for start, picture in reversed(self._timeline) if start <= moment)
             return next(begun, self._timeline[0][1])
 
-        return tuple(picture_in(frame - age) for age in range(self.tables.pipeline.history() + 1))
+        return tuple(picture_in(frame - age) for age in range(self.compiled.pipeline.history() + 1))
 
     def seek(self, frame: int) -> None:
         """Bring the crystals to the beginning of `frame`."""
-        if self.tables.light.instant:
+        if self.compiled.light.instant:
             return
-        cycle = self.tables.cycle
+        cycle = self.compiled.cycle
         if not self._moving:
             frame %= cycle
         is_behind = self._state_frame is None or self._state_frame > frame
@@ -117,7 +117,7 @@ class Panel(Generic[_B]):
         if output.needs_lc_state:
             self.seek(frame)
         self._load(frame)
-        return frame % self.tables.cycle
+        return frame % self.compiled.cycle
 
     def read(self, output: Output, frame: int) -> Array:
         return self.backend.read(output.in_frame(frame), self.prepare(output, frame))
@@ -135,7 +135,7 @@ class Panel(Generic[_B]):
         earlier = [each for each in self._timeline if each[0] < frame]
         # Back ends know a picture by identity, and this one is new even if its pixels are not.
         timeline = [*earlier, (frame, replace(picture))]
-        self._timeline = timeline[-1 - self.tables.pipeline.history() :]
+        self._timeline = timeline[-1 - self.compiled.pipeline.history() :]
         self._load(frame)
 
     def _load(self, frame: int) -> None:
@@ -144,18 +144,18 @@ class Panel(Generic[_B]):
             self._loaded = pictures
 
 
-def _frames_to_forget(tables: Tables) -> int | None:
+def _frames_to_forget(compiled: CompiledProfile) -> int | None:
     """After which crystals are steady wherever they began. None if a cycle is sooner."""
-    memory = 1 - min(tables.light.rise.progress, tables.light.fall.progress)
-    return next((n for n in range(1, tables.cycle + 1) if memory**n < _FORGOTTEN), None)
+    memory = 1 - min(compiled.light.rise.progress, compiled.light.fall.progress)
+    return next((n for n in range(1, compiled.cycle + 1) if memory**n < _FORGOTTEN), None)
 
 
-def open_panel(tables: Tables, backend: BackendName) -> Panel[Backend]:
+def open_panel(compiled: CompiledProfile, backend: BackendName) -> Panel[Backend]:
     if backend == "cpu":
-        return Panel(tables, ReferenceBackend(tables))
+        return Panel(compiled, ReferenceBackend(compiled))
     if backend != "gpu":
         raise InputError(f"backend is {quoted(backend)}, but must be gpu or cpu.")
     from emulator._render.gpu.backend import GpuBackend
     from emulator._render.gpu.context import headless_gpu
 
-    return Panel(tables, GpuBackend(headless_gpu(), tables))
+    return Panel(compiled, GpuBackend(headless_gpu(), compiled))

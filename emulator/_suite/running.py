@@ -19,7 +19,7 @@ from emulator._captures.job import RecordJob, record_capture
 from emulator._captures.reader import open_capture
 from emulator._compare.golden import check_golden
 from emulator._files.guard import current_guard, guarding, note_input
-from emulator._profile.compiled import load_tables
+from emulator._profile.compiled import load_compiled
 from emulator._sources.open import is_pattern, is_raw
 from emulator._suite.plan import Test
 
@@ -124,14 +124,14 @@ def _run(result: Result, recording: Path, options: RunOptions) -> None:
 
 
 def _job(test: Test, allow_python: bool, backend: BackendName | None) -> RecordJob:
-    tables = load_tables(test.profile, test.overrides, allow_python)
+    compiled = load_compiled(test.profile, test.overrides, allow_python)
     versus = None
     if test.versus:
-        versus = load_tables(test.versus, test.versus_overrides, allow_python)
+        versus = load_compiled(test.versus, test.versus_overrides, allow_python)
     changes: dict[str, Any] = {"backend": backend or test.recording.backend}
     if not (test.recording.fit or is_pattern(test.source) or is_raw(test.source)):
         changes["size"] = None
-    return RecordJob(test.source, tables, versus, test.recording.model_copy(update=changes))
+    return RecordJob(test.source, compiled, versus, test.recording.model_copy(update=changes))
 
 
 @contextmanager

@@ -10,7 +10,7 @@ import numpy as np
 from emulator._base.arrays import Array
 from emulator._base.names import CHANNELS, VIEWS
 from emulator._base.picture import Picture, Size
-from emulator._profile.compiled import Tables
+from emulator._profile.compiled import CompiledProfile
 from emulator._profile.host import Host
 from emulator._render.gpu.backend import GpuBackend
 from emulator._render.gpu.context import TUNINGS, Gpu, Tuning
@@ -39,9 +39,9 @@ class Check:
     is_live: bool = False
     """With uniforms for constants, as while a panel is being tuned."""
 
-    def tolerance(self, tables: Tables) -> float:
+    def tolerance(self, compiled: CompiledProfile) -> float:
         if self.output.stage == "light":
-            return LIGHT_TOLERANCE * tables.profile.panel.white_nits
+            return LIGHT_TOLERANCE * compiled.profile.panel.white_nits
         return 1 if self.output.last_stage == "light" else 0
 
 
@@ -70,25 +70,25 @@ class Difference:
         )
 
 
-def code_checks(tables: Tables) -> list[Check]:
-    return [Check(name, Output(name)) for name in tables.stage_names()]
+def code_checks(compiled: CompiledProfile) -> list[Check]:
+    return [Check(name, Output(name)) for name in compiled.stage_names()]
 
 
-def stage_checks(tables: Tables, host: Host) -> list[Check]:
+def stage_checks(compiled: CompiledProfile, host: Host) -> list[Check]:
     """Every stage that the profile has, in order, then its light, then every view."""
     views = [Check(f"screen ({view})", Output(view=view, host=host)) for view in VIEWS]
     distant = Check("screen (subpixels off)", Output(host=host, subpixels="off"))
-    return [*code_checks(tables), Check("light", Output("light", host=host)), *views, distant]
+    return [*code_checks(compiled), Check("light", Output("light", host=host)), *views, distant]
 
 
 def pursuit_check(host: Host) -> Check:
     return Check("screen (pursuit)", Output(view="pursuit", host=host, speed=(2.6, -0.75)))
 
 
-def window_checks(tables: Tables, host: Host, source: Size) -> list[Check]:
+def window_checks(compiled: CompiledProfile, host: Host, source: Size) -> list[Check]:
     """Magnifying, apertures and presenting, and the tuning for the other kind of renderer too."""
     light, checks = Output(host=host), []
-    width, height = light.screen_size(tables, source)
+    width, height = light.screen_size(compiled, source)
     exposed = replace(light, subpixels="on", exposure=1.5)
     for zoom, output in ((3, light), (13, light), (2, exposed)):
         left, top = width * zoom // 3, height * zoom // 3
@@ -113,15 +113,15 @@ def window_checks(tables: Tables, host: Host, source: Size) -> list[Check]:
 class Parity:
     """Both back ends on one profile. It keeps count of what has been compared."""
 
-    def __init__(self, tables: Tables, gpu: Gpu, allow_unchecked: bool = False) -> None:
+    def __init__(self, compiled: CompiledProfile, gpu: Gpu, allow_unchecked: bool = False) -> None:
         """With `allow_unchecked`, a stage without a twin is taken as the shaders give it."""
         if not allow_unchecked:
-            tables.pipeline.check_runs_on_cpu()
-        self._tables, self._gpu = tables, gpu
-        self._shaders = {each: Panel(tables, GpuBackend(gpu, tables, each)) for each in TUNINGS}
-        self._live = Panel(tables, GpuBackend(gpu, tables, is_live=True), is_live=True)
+            compiled.pipeline.check_runs_on_cpu()
+        self._compiled, self._gpu = compiled, gpu
+        self._shaders = {each: Panel(compiled, GpuBackend(gpu, compiled, each)) for each in TUNINGS}
+        self._live = Panel(compiled, GpuBackend(gpu, compiled, is_live=True), is_live=True)
         stand_in = self._shaders[gpu.tuning].backend.codes
-        self._cpu = Panel(tables, ReferenceBackend(tables, stand_in))
+        self._cpu = Panel(compiled, ReferenceBackend(compiled, stand_in))
         self._panels: list[Panel[Backend]] = [self._cpu, self._live, *self._shaders.values()]
         self.values = 0
         self.largest_errors: dict[str, float] = {}
@@ -159,9 +159,9 @@ class Parity:
         """Fewer for the codes of stages with a short period, and one for a cycle's mean."""
         if output.last_stage == "light":
             return frames if output.needs_lc_state else frames[:1]
-        count = self._tables.count(output.last_stage)
-        is_drive = count == len(self._tables.pipeline)
-        return frames if is_drive else frames[: 2 * self._tables.pipeline.period(count) - 1]
+        count = self._compiled.count(output.last_stage)
+        is_drive = count == len(self._compiled.pipeline)
+        return frames if is_drive else frames[: 2 * self._compiled.pipeline.period(count) - 1]
 
     def _first(self, name: str, work: Iterable[tuple[Check, int]]) -> Difference | None:
         return next(filter(None, (self._compare(name, *each) for each in work)), None)
@@ -175,10 +175,10 @@ class Parity:
         error = np.abs(np.subtract(gpu, cpu, dtype=np.float32))
         largest = float(error.max())
         self.values += error.size
-        if largest <= check.tolerance(self._tables):
+        if largest <= check.tolerance(self._compiled):
             self.largest_errors[check.name] = max(largest, self.largest_errors.get(check.name, 0))
             return None
-        wrong = ~(error <= check.tolerance(self._tables))  # NaN is wrong too.
+        wrong = ~(error <= check.tolerance(self._compiled))  # NaN is wrong too.
         row, column, channel = first = np.unravel_index(wrong.argmax(), wrong.shape)
         worst_row, worst_column, _ = np.unravel_index(error.argmax(), error.shape)
         return Difference(

@@ -8,7 +8,7 @@ from itertools import chain
 import numpy as np
 
 from emulator._base.picture import Picture, Size
-from emulator._profile.compiled import Tables
+from emulator._profile.compiled import CompiledProfile
 from emulator._profile.host import Host
 from emulator._render.gpu.context import TUNINGS, Gpu
 from emulator._render.request import Output
@@ -44,11 +44,11 @@ class Verdict:
 
 
 def verify(
-    tables: Tables, gpu: Gpu, trials: Iterable[Trial], allow_unchecked: bool = False
+    compiled: CompiledProfile, gpu: Gpu, trials: Iterable[Trial], allow_unchecked: bool = False
 ) -> Verdict:
     """Run trials until one finds a difference, and see that no Python stage keeps state."""
-    began, stages = time.perf_counter(), tables.pipeline.stages
-    with Parity(tables, gpu, allow_unchecked) as parity:
+    began, stages = time.perf_counter(), compiled.pipeline.stages
+    with Parity(compiled, gpu, allow_unchecked) as parity:
         in_python = [
             each for each in stages if isinstance(each, Custom) and not each.missing_twin()
         ]
@@ -61,7 +61,7 @@ def verify(
     state = state or next(filter(None, (each.on_the_stage_itself() for each in repeats)), None)
     seconds = time.perf_counter() - began
     return Verdict(
-        tables.profile.name,
+        compiled.profile.name,
         state or difference,
         parity.values,
         parity.largest_errors,
@@ -71,17 +71,17 @@ def verify(
     )
 
 
-def edge_trials(tables: Tables, host: Host, frames: int | None = None) -> list[Trial]:
-    picture, name = stimulus.edge_picture(tables.input_bits), "the edge cases"
-    checks = stage_checks(tables, host)
-    timed = [code_checks(tables)[-1], *(check for check in checks if check.output.needs_lc_state)]
-    codes = code_checks(tables)
+def edge_trials(compiled: CompiledProfile, host: Host, frames: int | None = None) -> list[Trial]:
+    picture, name = stimulus.edge_picture(compiled.input_bits), "the edge cases"
+    checks = stage_checks(compiled, host)
+    timed = [code_checks(compiled)[-1], *(check for check in checks if check.output.needs_lc_state)]
+    codes = code_checks(compiled)
     trials = [
-        _still(picture, name, codes, range(frames or tables.cycle)),
-        *scene_trials(tables, frames),
+        _still(picture, name, codes, range(frames or compiled.cycle)),
+        *scene_trials(compiled, frames),
     ]
-    trials += still_trials(tables, host, picture, name, frames)[len(codes) :]
-    trials.append(_still(picture, name, window_checks(tables, host, picture.size), range(1, 3)))
+    trials += still_trials(compiled, host, picture, name, frames)[len(codes) :]
+    trials.append(_still(picture, name, window_checks(compiled, host, picture.size), range(1, 3)))
     trials.append(_still(picture, name, timed, range(_FAR_FRAME, _FAR_FRAME + 1)))
     inputs = [Check("input", Output("input"), tuning) for tuning in TUNINGS]
     trials += [_still(each, kind, inputs, range(1)) for kind, each in stimulus.source_kinds()]
@@ -93,9 +93,9 @@ def edge_trials(tables: Tables, host: Host, frames: int | None = None) -> list[T
     return trials + [_moving(each, f"{name} in motion", timed, span) for each, span in held_frames]
 
 
-def scene_trials(tables: Tables, frames: int | None = None) -> list[Trial]:
+def scene_trials(compiled: CompiledProfile, frames: int | None = None) -> list[Trial]:
     """For what a stage makes of its place, its neighbours and the frame before."""
-    pipeline, checks = tables.pipeline, code_checks(tables)
+    pipeline, checks = compiled.pipeline, code_checks(compiled)
     sizes = [*stimulus.SMALL_SIZES, stimulus.BANDED_SIZE]
     if not pipeline.is_pointwise:
         sizes += stimulus.LARGE_SIZES
@@ -103,13 +103,13 @@ def scene_trials(tables: Tables, frames: int | None = None) -> list[Trial]:
     def still(size: Size, frame: int) -> Trial:
         name, span = "a {}x{} scene".format(*size), range(frame, frame + 1)
         return lambda parity: parity.still(
-            stimulus.scene(size, tables.input_bits), name, checks, span
+            stimulus.scene(size, compiled.input_bits), name, checks, span
         )
 
     trials = [still(size, frame) for frame, size in enumerate(sizes)]
     count = (frames or pipeline.period()) + 2 * pipeline.history() + 2
     for size, length in ((stimulus.BANDED_SIZE, min(count, 6)), ((21, 10), count)):
-        scenes = (stimulus.scene(size, tables.input_bits, seed) for seed in range(length))
+        scenes = (stimulus.scene(size, compiled.input_bits, seed) for seed in range(length))
         trials.append(motion_trial(scenes, "a {}x{} scene in motion".format(*size), checks))
     return trials
 
@@ -130,17 +130,21 @@ def motion_trial(pictures: Iterable[Picture], name: str, checks: list[Check]) ->
 
 
 def still_trials(
-    tables: Tables, host: Host, picture: Picture, name: str, frames: int | None
+    compiled: CompiledProfile, host: Host, picture: Picture, name: str, frames: int | None
 ) -> list[Trial]:
-    span = range(frames or tables.cycle)
-    return [_still(picture, name, [check], span) for check in stage_checks(tables, host)]
+    span = range(frames or compiled.cycle)
+    return [_still(picture, name, [check], span) for check in stage_checks(compiled, host)]
 
 
 def moving_trials(
-    tables: Tables, host: Host, held_frames: Iterable[tuple[Picture, range]], name: str, frames: int
+    compiled: CompiledProfile,
+    host: Host,
+    held_frames: Iterable[tuple[Picture, range]],
+    name: str,
+    frames: int,
 ) -> Iterator[Trial]:
     """A trial for each of the first `frames` panel frames."""
-    checks = [*stage_checks(tables, host), pursuit_check(host)]
+    checks = [*stage_checks(compiled, host), pursuit_check(host)]
     for picture, frame in chain.from_iterable(
         ((each, f) for f in span) for each, span in held_frames
     ):
@@ -149,9 +153,9 @@ def moving_trials(
             return
 
 
-def exhaustive_trials(tables: Tables, host: Host) -> Iterator[Trial]:
+def exhaustive_trials(compiled: CompiledProfile, host: Host) -> Iterator[Trial]:
     """All 2^24 colours: through every stage of codes for a whole cycle, and once into light."""
-    checks = stage_checks(tables, host)
+    checks = stage_checks(compiled, host)
     codes = [check for check in checks if check.output.stage not in ("light", "screen")]
     light = [
         check for check in checks if check.name in ("light", "screen (light)", "screen (signal)")
@@ -159,7 +163,7 @@ def exhaustive_trials(tables: Tables, host: Host) -> Iterator[Trial]:
     for part, picture in enumerate(stimulus.all_colours()):
         name = f"part {part + 1} of all colours"
         one_frame = range(part % 2, part % 2 + 1)
-        first = _still(picture, name, codes, range(tables.pipeline.period()))
+        first = _still(picture, name, codes, range(compiled.pipeline.period()))
         second = _still(picture, name, light, one_frame)
         yield lambda parity, first=first, second=second: first(parity) or second(parity)  # type: ignore[misc]
 

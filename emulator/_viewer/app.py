@@ -58,23 +58,23 @@ class Stats:
 
 def run_viewer(settings: Settings, script: Script | None = None) -> Stats:
     first = opening_settings(settings)
-    tables = first.profile.load(first.allow_python)
+    compiled = first.profile.load(first.allow_python)
     versus = first.versus.load(first.allow_python) if first.versus else None
-    reading = replace(first.reading, native=tables.profile.panel.size)
+    reading = replace(first.reading, native=compiled.profile.panel.size)
     # Bad input is reported before a missing display is, and before a window flashes up.
     fills_panel = reading.fit or is_pattern(first.source)
     is_sized = reading.native or (reading.size and not is_raw(first.source))
     needs_window = fills_panel and not is_sized
     source = None
     if not (needs_window and first.source == "-"):
-        source = open_source(first.source, tables.input_bits, reading, (8, 8))
+        source = open_source(first.source, compiled.input_bits, reading, (8, 8))
     with desktop() as monitors:
         monitor = pick_monitor(monitors, settings.monitor)
         wanted = reading.size if needs_window or source is None else source.size
         size = _window_size(wanted, monitor, first, reading.native is not None)
         bits = settings.bits or (10 if monitor.current.bits >= 10 else 8)
         window = Window(
-            settings.monitor, size, not settings.windowed, tables.profile.panel.refresh_hz, bits
+            settings.monitor, size, not settings.windowed, compiled.profile.panel.refresh_hz, bits
         )
         host = settings.output.host.model_copy(
             update={"bits": min(bits, 10 if window.bits >= 10 else 8)}
@@ -83,9 +83,9 @@ def run_viewer(settings: Settings, script: Script | None = None) -> Stats:
         size, scale = window.canvas.size, window.ui_scale
         if source is None or needs_window:
             cell = opening_layout(first, size, scale).cells[0]
-            source = open_source(first.source, tables.input_bits, reading, cell.size)
+            source = open_source(first.source, compiled.input_bits, reading, cell.size)
         session = Session(
-            window.gpu, settings, tables, source, size, time.perf_counter, versus, scale
+            window.gpu, settings, compiled, source, size, time.perf_counter, versus, scale
         )
         with closing(session), closing(Viewer(window, session, bits)) as viewer:
             return viewer.run(script)
@@ -159,7 +159,7 @@ class Viewer:
 
     @property
     def _panel_hz(self) -> float:
-        return self._session.a.tables.profile.panel.refresh_hz
+        return self._session.a.compiled.profile.panel.refresh_hz
 
     def _play(self, script: Script | None) -> None:
         window, session, pacer = self._window, self._session, self._pacer
@@ -195,7 +195,7 @@ class Viewer:
     def _prefill(self) -> None:
         """Work a still's cycle out before the clock starts."""
         session, began = self._session, time.perf_counter()
-        for frame in range(1, max(pane.tables.cycle for pane in session.panes)):
+        for frame in range(1, max(pane.compiled.cycle for pane in session.panes)):
             if not session.player.source.is_still or time.perf_counter() > began + _PREFILL_SECONDS:
                 break
             draw_scene(session, self._window.canvas, frame)

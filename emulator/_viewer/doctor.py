@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from emulator._base.errors import GraphicsError
-from emulator._profile.compiled import Tables
+from emulator._profile.compiled import CompiledProfile
 from emulator._profile.host import Host
 from emulator._render.cautions import shortcomings
 from emulator._render.gpu.context import Gpu, headless_gpu
@@ -28,12 +28,12 @@ class Findings:
     exit_status: int = 0
 
 
-def examine(tables: Tables, host: Host, monitor: int) -> Findings:
+def examine(compiled: CompiledProfile, host: Host, monitor: int) -> Findings:
     findings = Findings()
     with _noting_failure(findings):
-        _check_renderer(findings, "headless", headless_gpu(), tables, host)
+        _check_renderer(findings, "headless", headless_gpu(), compiled, host)
     with _noting_failure(findings):
-        _window(findings, tables, host, monitor)
+        _window(findings, compiled, host, monitor)
     return findings
 
 
@@ -46,11 +46,11 @@ def _noting_failure(findings: Findings) -> Iterator[None]:
         findings.exit_status = findings.exit_status or error.exit_status
 
 
-def _window(findings: Findings, tables: Tables, host: Host, number: int) -> None:
+def _window(findings: Findings, compiled: CompiledProfile, host: Host, number: int) -> None:
     from emulator._viewer.platform.desktop import desktop, pick_monitor
     from emulator._viewer.platform.window import Window
 
-    facts, panel_hz = findings.facts, tables.profile.panel.refresh_hz
+    facts, panel_hz = findings.facts, compiled.profile.panel.refresh_hz
     with desktop() as monitors:
         for index, each in enumerate(monitors):
             rate = f"reports {each.current.hz} Hz" if each.current.hz else "reports no rate"
@@ -68,7 +68,7 @@ def _window(findings: Findings, tables: Tables, host: Host, number: int) -> None
         hz = pacer.monitor_hz or swaps / pacer.seconds
         facts["measured refresh"] = f"{hz:.2f} Hz ({how}), {pacer.dropped} of {swaps} dropped"
         host = host.model_copy(update={"bits": 10 if window.bits >= 10 else 8})
-        _check_renderer(findings, "window", window.gpu, tables, host)
+        _check_renderer(findings, "window", window.gpu, compiled, host)
         findings.problems += filter(None, [pacer.warning, window.scaling_warning])
         if window.bits < 8:
             findings.problems.append("The framebuffer has fewer than 8 bits: no view is exact.")
@@ -80,14 +80,16 @@ def _window(findings: Findings, tables: Tables, host: Host, number: int) -> None
             findings.problems.append(
                 "This is a software renderer: moving pictures may drop frames."
             )
-        findings.problems += shortcomings(tables, screen_tables(tables, host))
+        findings.problems += shortcomings(compiled, screen_tables(compiled, host))
 
 
-def _check_renderer(findings: Findings, name: str, gpu: Gpu, tables: Tables, host: Host) -> None:
-    verdict = verify(tables, gpu, edge_trials(tables, host), allow_unchecked=True)
+def _check_renderer(
+    findings: Findings, name: str, gpu: Gpu, compiled: CompiledProfile, host: Host
+) -> None:
+    verdict = verify(compiled, gpu, edge_trials(compiled, host), allow_unchecked=True)
     findings.facts[f"{name} renderer"] = f"{gpu.renderer}, OpenGL {gpu.version}"
     result = "DIFFERS from" if verdict.difference else f"{verdict.values:,} values agree with"
-    findings.facts[f"{name} parity"] = f"{tables.profile.name}: {result} numpy"
+    findings.facts[f"{name} parity"] = f"{compiled.profile.name}: {result} numpy"
     if verdict.unchecked:
         findings.facts[f"{name} parity"] += f"; unchecked: {', '.join(verdict.unchecked)}"
     if verdict.difference:

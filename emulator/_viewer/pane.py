@@ -10,7 +10,7 @@ import numpy as np
 from emulator._base.errors import InputError
 from emulator._base.picture import Picture
 from emulator._colour.curves import named_curve
-from emulator._profile.compiled import Tables, build_tables, load_tables
+from emulator._profile.compiled import CompiledProfile, compile_profile, load_compiled
 from emulator._profile.load import profile_files
 from emulator._profile.schema import Profile
 from emulator._render.gpu.backend import GpuBackend
@@ -35,31 +35,31 @@ class ProfileRef:
     loaded: Profile | None = None
     """A script's own, which has no files to follow."""
 
-    def load(self, allow_python: bool) -> Tables:
-        tables = load_tables(self.loaded or self.name, self.overrides, allow_python)
-        tables.pipeline.check_runs_on_gpu()
-        return tables
+    def load(self, allow_python: bool) -> CompiledProfile:
+        compiled = load_compiled(self.loaded or self.name, self.overrides, allow_python)
+        compiled.pipeline.check_runs_on_gpu()
+        return compiled
 
 
 class Pane:
-    def __init__(self, gpu: Gpu, ref: ProfileRef, tables: Tables) -> None:
+    def __init__(self, gpu: Gpu, ref: ProfileRef, compiled: CompiledProfile) -> None:
         self._gpu, self.ref = gpu, ref
         self.bypassed: frozenset[str] = frozenset()
         self.error: str | None = None
         """Why the saved profile cannot be used. The last good one keeps running."""
         self._main, self._lens = FrameCache(gpu), FrameCache(gpu)
-        self._stamps: _Stamps | None = _read_stamps(ref, tables)
+        self._stamps: _Stamps | None = _read_stamps(ref, compiled)
         """None while the profile does not load: the mend may be a file that is not yet known."""
-        self._last_good: Tables | None = None
+        self._last_good: CompiledProfile | None = None
         self._picture: Picture | None = None
         self._cuts, self._is_still = 0, True
         self._is_live = False
         self._brightest: tuple[object, float] = None, 0
-        self.panel = Panel(tables, GpuBackend(gpu, tables))
+        self.panel = Panel(compiled, GpuBackend(gpu, compiled))
 
     @property
-    def tables(self) -> Tables:
-        return self.panel.tables
+    def compiled(self) -> CompiledProfile:
+        return self.panel.compiled
 
     def try_on(self, picture: Picture) -> None:
         """Raise now what a stage of the user's would raise when it is drawn."""
@@ -68,7 +68,7 @@ class Pane:
 
     def toggle_bypass(self, stage: str, picture: Picture) -> None:
         bypassed = self.bypassed ^ {stage}
-        self._switch_to(build_tables(self.tables.profile, bypassed), picture)
+        self._switch_to(compile_profile(self.compiled.profile, bypassed), picture)
         self.bypassed = bypassed
 
     def reload(self, picture: Picture, allow_python: bool) -> bool:
@@ -76,15 +76,18 @@ class Pane:
         before = {path: _stamp(path) for path in self._stamps or ()}
         if before == self._stamps:
             return False
-        running, self._stamps = self.tables, None
+        running, self._stamps = self.compiled, None
         try:
-            tables = self.ref.load(allow_python)
+            compiled = self.ref.load(allow_python)
             # Stamps from before the load, so that a save during it is noticed next time.
             self._stamps = {
-                path: before.get(path, now) for path, now in _read_stamps(self.ref, tables).items()
+                path: before.get(path, now)
+                for path, now in _read_stamps(self.ref, compiled).items()
             }
-            bypassed = self.bypassed.intersection(tables.pipeline.names)
-            self._switch_to(build_tables(tables.profile, bypassed) if bypassed else tables, picture)
+            bypassed = self.bypassed.intersection(compiled.pipeline.names)
+            self._switch_to(
+                compile_profile(compiled.profile, bypassed) if bypassed else compiled, picture
+            )
         except InputError as error:
             self.error = str(error)
             return False
@@ -95,7 +98,7 @@ class Pane:
         """Compile once now, so that a slider need not."""
         if not self._is_live:
             self._is_live = True
-            self._switch_to(self.tables, picture)
+            self._switch_to(self.compiled, picture)
 
     def override(self, overrides: Mapping[str, Any], picture: Picture, allow_python: bool) -> None:
         self.ref, self._stamps = replace(self.ref, overrides=overrides), None
@@ -152,28 +155,30 @@ class Pane:
     def _period(self, output: Output) -> int | None:
         if output.view in ("perceived", "source"):
             return 1
-        return output.period(self.tables) if self._is_still and output.view != "pursuit" else None
+        return output.period(self.compiled) if self._is_still and output.view != "pursuit" else None
 
-    def _switch_to(self, tables: Tables, picture: Picture) -> None:
-        panel = Panel(tables, GpuBackend(self._gpu, tables, is_live=self._is_live), self._is_live)
+    def _switch_to(self, compiled: CompiledProfile, picture: Picture) -> None:
+        panel = Panel(
+            compiled, GpuBackend(self._gpu, compiled, is_live=self._is_live), self._is_live
+        )
         _try(panel, picture)
         self.close()
         self.panel, self._picture = panel, None
 
 
 def _try(panel: Panel[GpuBackend], picture: Picture) -> None:
-    if panel.tables.pipeline.is_pointwise:
+    if panel.compiled.pipeline.is_pointwise:
         return
     try:
         panel.show_still(picture)
-        panel.backend.pixel(len(panel.tables.pipeline), panel.pictures_in(0), 0, 0, 0)
+        panel.backend.pixel(len(panel.compiled.pipeline), panel.pictures_in(0), 0, 0, 0)
     except InputError:
         panel.close()
         raise
 
 
-def _read_stamps(ref: ProfileRef, tables: Tables) -> _Stamps:
-    return {} if ref.loaded else {path: _stamp(path) for path in profile_files(tables.profile)}
+def _read_stamps(ref: ProfileRef, compiled: CompiledProfile) -> _Stamps:
+    return {} if ref.loaded else {path: _stamp(path) for path in profile_files(compiled.profile)}
 
 
 def _stamp(path: Path) -> tuple[int, int] | None:

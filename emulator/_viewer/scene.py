@@ -46,7 +46,7 @@ def pane_output(session: Session, pane: Pane) -> tuple[Output, Box]:
     """What a pane has to draw for its whole cell, and where in the cell that goes."""
     camera = session.camera
     camera.picture = session.picture_size
-    size = session.output.screen_size(pane.tables, session.player.source.size)
+    size = session.output.screen_size(pane.compiled, session.player.source.size)
     viewport, box = visible_part(size, camera.zoom, camera.corner, Box.at((0, 0), camera.window))
     return replace(session.output, viewport=viewport), box
 
@@ -88,7 +88,7 @@ def _lens_output(session: Session, pane: Pane, frame: int) -> tuple[Output, Box]
     pointer = [int(value) for value in session.pointer]
     under = camera.to_picture(session.layout.in_cell((pointer[0] + 0.5, pointer[1] + 0.5)))
     x, y = (at - round(point * zoom) for at, point in zip(pointer, under, strict=True))
-    size = session.output.screen_size(pane.tables, session.player.source.size)
+    size = session.output.screen_size(pane.compiled, session.player.source.size)
     viewport, box = visible_part(size, zoom, (x, y), lens_box(session))
     output = replace(session.look.output, viewport=viewport, exposure=1)
     return _pursuing(session, output, frame), box

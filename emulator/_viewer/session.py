@@ -8,7 +8,7 @@ from emulator._base.errors import InputError
 from emulator._base.names import VERSUS_MODES
 from emulator._base.picture import Size
 from emulator._base.spelling import option
-from emulator._profile.compiled import Tables
+from emulator._profile.compiled import CompiledProfile
 from emulator._render.gpu.context import Gpu
 from emulator._render.gpu.difference import DifferenceFrame
 from emulator._render.request import STRIPES_FROM_ZOOM, Output
@@ -42,18 +42,20 @@ class Session:
         self,
         gpu: Gpu,
         settings: Settings,
-        tables: Tables,
+        compiled: CompiledProfile,
         source: Source,
         size: Size,
         now: Callable[[], float],
-        versus: Tables | None = None,
+        versus: CompiledProfile | None = None,
         scale: float = 1,
     ) -> None:
         """The tables and the source are those of `opening_settings`, for its `opening_layout`."""
         self.settings, self.notices, first = settings, Notices(now), opening_settings(settings)
-        self.sides = Sides(gpu, first, (tables, versus), self.notices, lambda: self.player.picture)
+        self.sides = Sides(
+            gpu, first, (compiled, versus), self.notices, lambda: self.player.picture
+        )
         self.look, self.difference = Look(first.output, self.notices), DifferenceFrame(gpu)
-        self.reading = replace(first.reading, native=tables.profile.panel.size)
+        self.reading = replace(first.reading, native=compiled.profile.panel.size)
         self.spec = self._own_spec = first.source
         self.versus_mode, self.split = first.versus_mode, 0.5
         """Where side B begins, as a share of the window's width."""
@@ -100,7 +102,7 @@ class Session:
 
     @property
     def picture_size(self) -> Size:
-        return self.look.output.screen_size(self.a.tables, self.player.source.size)
+        return self.look.output.screen_size(self.a.compiled, self.player.source.size)
 
     @property
     def home_zoom(self) -> int:
@@ -139,7 +141,7 @@ class Session:
         whole, self._periods_owed = divmod(self._periods_owed + length, 1)
         if exact and not whole:
             return False
-        patience = 0.1 if exact else float(0.25 / self.a.tables.refresh) * min(length, 1)
+        patience = 0.1 if exact else float(0.25 / self.a.compiled.refresh) * min(length, 1)
         try:
             return self.player.advance(patience, exact, 1 if exact else int(whole))
         except InputError as error:
@@ -158,7 +160,7 @@ class Session:
         """After any change: bring the camera and the source in line with window and profile."""
         was_at_home = self.camera.zoom == self.home_zoom
         self.camera.window = self.layout.cells[0].size
-        self.reading = replace(self.reading, native=self.a.tables.profile.panel.size)
+        self.reading = replace(self.reading, native=self.a.compiled.profile.panel.size)
         if (needs := self._needs_of_source()) != self._opened_for:
             self._opened_for = needs  # A source that fails is not tried again with every frame.
             self._reopen()
@@ -174,12 +176,12 @@ class Session:
         if direction > 0:
             self.player.advance(1, exact=True)
         else:
-            self.player.step_back(self.a.tables.cycle)
+            self.player.step_back(self.a.compiled.cycle)
 
     def seek(self, seconds: float) -> None:
         if self.player.source.is_still or not self.player.source.reader.rewinds:
             raise InputError("This source cannot seek.")
-        self.player.seek(self.player.position + round(seconds * self.a.tables.refresh))
+        self.player.seek(self.player.position + round(seconds * self.a.compiled.refresh))
 
     def next_speed(self) -> None:
         self.slow = next((factor for factor in _SLOW_FACTORS if factor > self.slow), 1)
@@ -245,20 +247,20 @@ class Session:
 
     def _needs_of_source(self) -> tuple[object, ...]:
         """Patterns are drawn at the profile's depth, and video is held by its refresh."""
-        reading, tables = self.reading, self.a.tables
+        reading, compiled = self.reading, self.a.compiled
         is_sized = reading.native or (reading.size and not is_raw(self.spec))
         follows_window = not is_sized and (reading.fit or is_pattern(self.spec))
-        return tables.input_bits, tables.refresh, reading, follows_window and self.camera.window
+        return compiled.input_bits, compiled.refresh, reading, follows_window and self.camera.window
 
     def _reopen(self) -> None:
         if self.spec != "-":
-            seconds = self.player.position / (self.player.refresh or self.a.tables.refresh)
+            seconds = self.player.position / (self.player.refresh or self.a.compiled.refresh)
             self._open(self.spec)
             if seconds:
-                self.player.seek(round(seconds * self.a.tables.refresh))
+                self.player.seek(round(seconds * self.a.compiled.refresh))
 
     def _open(self, spec: str) -> None:
-        bits, previous = self.a.tables.input_bits, self.player
+        bits, previous = self.a.compiled.input_bits, self.player
         reading: SourceOptions = self.reading
         if not (reading.fits or is_raw(spec) or is_pattern(spec)):
             reading = replace(reading, size=None)  # It waits for `z`, and needs no warning.
@@ -276,4 +278,4 @@ class Session:
             self.toggle_pursuit()
 
     def _new_player(self, source: Source) -> Player:
-        return Player(source, None if self.settings.unpaced else self.a.tables.refresh)
+        return Player(source, None if self.settings.unpaced else self.a.compiled.refresh)

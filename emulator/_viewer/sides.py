@@ -6,7 +6,7 @@ from typing import Any
 
 from emulator._base.errors import InputError
 from emulator._base.picture import Picture
-from emulator._profile.compiled import Tables
+from emulator._profile.compiled import CompiledProfile
 from emulator._profile.load import bundled_names
 from emulator._render.gpu.context import Gpu
 from emulator._stages.frc.stage import Frc, fitting_patterns
@@ -23,15 +23,17 @@ class Sides:
         self,
         gpu: Gpu,
         settings: Settings,
-        tables: tuple[Tables, Tables | None],
+        compiled: tuple[CompiledProfile, CompiledProfile | None],
         notices: Notices,
         picture: Callable[[], Picture],
     ) -> None:
         """`tables` are those of the settings' profiles, and `picture` gives what is being shown."""
         self._gpu, self._notices, self._picture = gpu, notices, picture
         self._allow_python, self._versus, self._picked = settings.allow_python, settings.versus, ""
-        self.a = Pane(gpu, settings.profile, tables[0])
-        self.b = Pane(gpu, settings.versus, tables[1]) if settings.versus and tables[1] else None
+        self.a = Pane(gpu, settings.profile, compiled[0])
+        self.b = (
+            Pane(gpu, settings.versus, compiled[1]) if settings.versus and compiled[1] else None
+        )
         self._refs: list[ProfileRef] = []
         self._tuned: list[ProfileRef] = []
         own = [] if settings.is_tour else [settings.profile]
@@ -53,12 +55,12 @@ class Sides:
     def reload(self) -> None:
         for pane in self.panes:
             if pane.reload(self._picture(), self._allow_python):
-                self._notices.say(f"Reloaded {pane.tables.profile.name}")
+                self._notices.say(f"Reloaded {pane.compiled.profile.name}")
             self._notices.warn_once(pane.error)
 
     def tune(self, key: str, value: Any) -> None:
         """Set a key of side A, or reset it with None. While keys clash, the last good run."""
-        overrides = turned(self.a.tables, self.a.ref.overrides, key, value)
+        overrides = turned(self.a.compiled, self.a.ref.overrides, key, value)
         if self.a.ref in self._tuned:
             self._tuned.remove(self.a.ref)
             self._refs.remove(self.a.ref)
@@ -77,15 +79,15 @@ class Sides:
         self._show_b(None if self.b else self._pane(self._versus or self.a.ref))
 
     def next_frc_pattern(self, direction: int) -> None:
-        ref, stage = self.a.ref, self.a.tables.pipeline.last_of_type("frc")
+        ref, stage = self.a.ref, self.a.compiled.pipeline.last_of_type("frc")
         if not isinstance(stage, Frc):
             raise InputError("This profile has no FRC stage.")
         pattern = neighbour(fitting_patterns(stage.site), stage.label, direction)
-        overrides = turned(self.a.tables, ref.overrides, f"{stage.name}.pattern", pattern)
+        overrides = turned(self.a.compiled, ref.overrides, f"{stage.name}.pattern", pattern)
         self._show_a(self._pane(replace(ref, overrides=overrides)))
 
     def toggle_bypass(self, key: str) -> None:
-        if (name := bypass_keys(self.a.tables.pipeline).get(key)) is None:
+        if (name := bypass_keys(self.a.compiled.pipeline).get(key)) is None:
             missing = (
                 f"{CLASSIC_KEYS[key]} stage" if key in CLASSIC_KEYS else f"stage for key {key}"
             )
@@ -93,13 +95,13 @@ class Sides:
         self.a.toggle_bypass(name, self._picture())
 
     def next_stage(self, direction: int) -> None:
-        if not (names := self.a.tables.pipeline.names):
+        if not (names := self.a.compiled.pipeline.names):
             raise InputError("This profile has no stage.")
         self._picked = neighbour(names, self._picked, direction)
         self._notices.say(f"x bypasses {self._picked}")
 
     def toggle_picked_bypass(self) -> None:
-        if self._picked not in self.a.tables.pipeline.names:
+        if self._picked not in self.a.compiled.pipeline.names:
             raise InputError("Pick a stage with k first.")
         self.a.toggle_bypass(self._picked, self._picture())
 

@@ -8,7 +8,7 @@ from emulator import Emulator, InputError, load_profile
 from emulator._analysis.report.levels import grey_levels
 from emulator._colour.difference import SRGB_XYZ, colour_cube, delta_e, srgb_xyz
 from emulator._formats.displays.measurements import read_measurement_table, read_ti3
-from emulator._profile.compiled import load_tables
+from emulator._profile.compiled import load_compiled
 from tests.support import files
 from tests.support.data import SAMPLES, csv_text, needs_samples, write
 
@@ -58,7 +58,7 @@ def test_noisy_repeated_unordered_readings_give_the_display_and_its_correction(c
     after = delta_e(measured("fixed.toml", unseen) / 80, srgb_xyz(unseen), white).mean()
     assert after < errors()["uncorrected"] / 2
     assert measured("fixed.toml", np.ones((1, 3)))[0] == pytest.approx(80 * white, rel=0.004)
-    assert min(grey_levels(load_tables("fixed.toml"))) >= 254
+    assert min(grey_levels(load_compiled("fixed.toml"))) >= 254
     cli("verify -p fixed.toml")
 
 

@@ -8,7 +8,7 @@ import pytest
 from emulator._analysis.frc.score import score, step_contrast
 from emulator._analysis.frc.search import FrcSearch
 from emulator._base.names import INVERSIONS
-from emulator._profile.compiled import load_tables
+from emulator._profile.compiled import load_compiled
 from emulator._stages.frc.patterns import pattern_table
 from tests.support.data import stage_of, write
 from tests.support.files import FRC_TEXT
@@ -16,7 +16,7 @@ from tests.support.files import FRC_TEXT
 
 def test_the_score_of_a_field_that_blinks_as_one():
     raised = np.array([[0, 1], [0, 0]], bool).reshape(2, 2, 1, 1, 1)
-    result, contrast = score(raised, load_tables("frc")), 2.2 / 32 / math.sqrt(2)
+    result, contrast = score(raised, load_compiled("frc")), 2.2 / 32 / math.sqrt(2)
     assert result.flicker == result.field == pytest.approx(27.2 * 2 / math.pi * contrast, rel=0.002)
     assert (result.pattern, result.pixel_dc, result.sound) == (
         pytest.approx(250 * contrast),
@@ -27,20 +27,20 @@ def test_the_score_of_a_field_that_blinks_as_one():
 
 @pytest.mark.parametrize("name", ["hi-frc", "frc", "full"])
 def test_the_search_minimises_the_printed_score_and_keeps_dc_least(name):
-    tables = load_tables(name, {"panel.refresh_hz": 75})
-    search = FrcSearch(tables, 1)
-    before = score(search.best(), tables).total
+    compiled = load_compiled(name, {"panel.refresh_hz": 75})
+    search = FrcSearch(compiled, 1)
+    before = score(search.best(), compiled).total
     list(search.run(1500))
-    after, residues = score(search.best(), tables), 2 ** stage_of(tables, "frc").dropped_bits
+    after, residues = score(search.best(), compiled), 2 ** stage_of(compiled, "frc").dropped_bits
     costs = np.reshape(
         [search.cost(chain) for chain in range(len(search._raised))], (residues - 1, -1)
     )
-    assert step_contrast(tables) * math.sqrt(costs.min(axis=1).sum() / residues) == pytest.approx(
+    assert step_contrast(compiled) * math.sqrt(costs.min(axis=1).sum() / residues) == pytest.approx(
         after.total, rel=1e-3
     )
     assert after.total < before and after.sound and after.pixel_dc <= 0.125
     for scheme in INVERSIONS:
-        assert score(search.best(), load_tables(name, {"panel.inversion": scheme})).row_dc == 0
+        assert score(search.best(), load_compiled(name, {"panel.inversion": scheme})).row_dc == 0
 
 
 def test_the_command_is_seeded_beats_the_checker_and_its_table_loads(cli):
@@ -51,7 +51,7 @@ def test_the_command_is_seeded_beats_the_checker_and_its_table_loads(cli):
         and "against hi-frc-checker: better" in out
     )
     cli("design-frc -o b.npy --seconds 1"), cli("design-frc -o c.npy --seconds 1 --seed 1")
-    raised = stage_of(load_tables("hi-frc", {"frc.file": "a.txt"}), "frc").raised
+    raised = stage_of(load_compiled("hi-frc", {"frc.file": "a.txt"}), "frc").raised
     assert np.array_equal(raised, np.load("b.npy")) and not np.array_equal(raised, np.load("c.npy"))
     cli("verify -p hi-frc --set frc.file=a.txt")
 
@@ -70,7 +70,7 @@ def test_raising_green_against_red_and_blue_is_coloured_flicker():
     together = np.array([[0, 1], [0, 0]], bool).reshape(2, 2, 1, 1, 1).repeat(3, axis=2)
     opposed = together.copy()
     opposed[:, 1, 1] ^= True
-    same, other = (score(each, load_tables("frc")) for each in (together, opposed))
+    same, other = (score(each, load_compiled("frc")) for each in (together, opposed))
     assert same.colour_flicker == pytest.approx(0, abs=1e-9)
     assert other.colour_flicker > same.flicker > other.flicker
 
@@ -91,10 +91,10 @@ def test_the_viewing_distance(cli):
 
 
 def test_a_table_is_best_at_the_distance_that_it_was_designed_for():
-    tables, found = load_tables("frc"), {}
+    compiled, found = load_compiled("frc"), {}
     for ppd in (20, 80):
-        search = FrcSearch(tables, 0, ppd)
+        search = FrcSearch(compiled, 0, ppd)
         list(search.run(3000))
         found[ppd] = search.best()
     for own, other in ((20, 80), (80, 20)):
-        assert score(found[own], tables, own).total < score(found[other], tables, own).total
+        assert score(found[own], compiled, own).total < score(found[other], compiled, own).total

@@ -12,7 +12,7 @@ from emulator._analysis.report.figures import panel_figures
 from emulator._analysis.report.grilles import grille_modulation
 from emulator._analysis.report.levels import count_levels
 from emulator._colour.difference import adaptation_matrix, ciede2000, lab
-from emulator._profile.compiled import load_tables
+from emulator._profile.compiled import load_compiled
 from tests.support.data import write
 
 
@@ -26,13 +26,13 @@ from tests.support.data import write
     ],
 )
 def test_the_published_counts(name, levels, colours, merged):
-    counts = count_levels(load_tables(name))
+    counts = count_levels(load_compiled(name))
     assert (counts.levels, counts.colors, counts.merged["G"]) == ([levels] * 3, colours, merged)
 
 
 def test_mixed_channels_are_counted_colour_by_colour():
     six_bits = {"input.bits": 6, "panel.bits": 6}
-    same_red = load_tables(
+    same_red = load_compiled(
         "ideal", six_bits | {"matrix.rows": [[1, 0, 0, 0], [1, 0, 0, 0], [0, 0, 1, 0]]}
     )
     counts = count_levels(same_red)
@@ -41,7 +41,7 @@ def test_mixed_channels_are_counted_colour_by_colour():
         64**2,
         True,
     )
-    rgbw = count_levels(load_tables("rgbw", six_bits))
+    rgbw = count_levels(load_compiled("rgbw", six_bits))
     assert (rgbw.colors, rgbw.merged) == (64**3, {"RGBW": []})
 
 
@@ -79,7 +79,7 @@ def test_lab_and_bradford_against_published_values():
 
 
 def test_flicker_dc_and_luminance_of_conventional_frc():
-    figures = panel_figures(load_tables("frc", {"panel.contrast": 1e12}))
+    figures = panel_figures(load_compiled("frc", {"panel.contrast": 1e12}))
     high, low = (33 / 63) ** 2.2, (32 / 63) ** 2.2
     square_wave = 4 / math.pi * (high - low) / (high + low)
     assert figures["flicker"]["pixel_spectrum"][130] == pytest.approx([0, square_wave], abs=1e-8)
@@ -90,8 +90,8 @@ def test_flicker_dc_and_luminance_of_conventional_frc():
 
 
 def test_the_whole_field_flickers_without_the_checker_and_not_with_it():
-    plain = panel_figures(load_tables("hi-frc", {"frc.pattern": "hi-frc-plain"}))
-    checker = panel_figures(load_tables("hi-frc"))
+    plain = panel_figures(load_compiled("hi-frc", {"frc.pattern": "hi-frc-plain"}))
+    checker = panel_figures(load_compiled("hi-frc"))
     assert (
         plain["flicker"]["field_above_threshold"]
         and not checker["flicker"]["field_above_threshold"]
@@ -102,20 +102,20 @@ def test_the_whole_field_flickers_without_the_checker_and_not_with_it():
 
 
 def test_colour_figures():
-    exact = panel_figures(load_tables("ideal", {"panel.gamma": "srgb", "panel.contrast": 1e12}))
+    exact = panel_figures(load_compiled("ideal", {"panel.gamma": "srgb", "panel.contrast": 1e12}))
     assert exact["color"]["delta_e_max"] < 1e-5 and exact["color"]["srgb_coverage"] == 1
     assert exact["grey_xy"][100] == pytest.approx([0.3127, 0.3290])
     halved = {
         "panel.primaries": [[0.64, 0.33], [0.3, 0.6], [0.225, 0.33]],
         "panel.white": [0.35, 0.4],
     }
-    assert panel_figures(load_tables("ideal", halved | {"panel.contrast": 1e12}))["color"][
+    assert panel_figures(load_compiled("ideal", halved | {"panel.contrast": 1e12}))["color"][
         "srgb_coverage"
     ] == pytest.approx(0.5, abs=0.002)
 
 
 def test_grilles():
-    result = grille_modulation(load_tables("rgbw", {"panel.contrast": 1e12}))
+    result = grille_modulation(load_compiled("rgbw", {"panel.contrast": 1e12}))
     assert result["luminance-ratio"] == pytest.approx([1] * 6, abs=1e-4)
     assert result["average"][:2] == pytest.approx([-1, 0], abs=1e-4)
 

@@ -13,14 +13,14 @@ from emulator._analysis.report.figures import panel_figures
 from emulator._analysis.report.sign_off import FIGURES
 from emulator._colour.curves import xyz_of
 from emulator._colour.difference import colour_temperature
-from emulator._profile.compiled import load_tables
+from emulator._profile.compiled import load_compiled
 from tests.support.data import csv_text, write
 
 NO_LEAK = {"panel.contrast": 1e12}
 
 
 def figures(name, overrides=None):
-    return panel_figures(load_tables(name, overrides or {}))
+    return panel_figures(load_compiled(name, overrides or {}))
 
 
 def test_reversals_are_those_of_the_rendered_light(cli):

@@ -10,7 +10,7 @@ import pytest
 from emulator._analysis.report.figures import panel_figures
 from emulator._colour.curves import primary_xyz
 from emulator._colour.difference import SRGB_XYZ, colour_cube, delta_e, srgb_xyz
-from emulator._profile.compiled import load_tables
+from emulator._profile.compiled import load_compiled
 from tests.analysis.test_calibrate import RGB, errors, measured
 from tests.support import files
 from tests.support.data import SAMPLES, needs_samples, write
@@ -101,4 +101,4 @@ def test_the_page(cli):
 @needs_samples
 def test_a_laptops_edid_keeps_its_contrast(cli):
     cli("calibrate -o a.toml", SAMPLES / "edid/auo38ed_6bit.txt")
-    assert panel_figures(load_tables("a.toml"))["contrast"] > 980
+    assert panel_figures(load_compiled("a.toml"))["contrast"] > 980

@@ -4,7 +4,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from emulator._profile.compiled import load_tables
+from emulator._profile.compiled import load_compiled
 from emulator._verify.stimulus import edge_picture
 from tests.support.data import noise, stage_of, write
 
@@ -58,11 +58,11 @@ def test_vectors_tables_and_the_c_header(cli):
         cli(
             "compare a.npy", "rtl/stimulus.hex" if stage == "input" else f"rtl/expected_{stage}.hex"
         )
-    tables = load_tables("full")
+    compiled = load_compiled("full")
     for name in ("gamma.hex", "gamma.csv"):
         assert np.array_equal(
-            stage_of(load_tables("full", {"gamma.file": f"rtl/{name}"}), "gamma").lut,
-            stage_of(tables, "gamma").lut,
+            stage_of(load_compiled("full", {"gamma.file": f"rtl/{name}"}), "gamma").lut,
+            stage_of(compiled, "gamma").lut,
         )
     write(
         "main.c",
@@ -71,10 +71,10 @@ def test_vectors_tables_and_the_c_header(cli):
         "4096], PANEL_DRIVE_BITS); }",
     )
     subprocess.run(["gcc", "-std=c99", "-Wall", "-Werror", "-pedantic", "main.c"], check=True)
-    raised = 15 * stage_of(tables, "frc").raised[0, 31, 0, 0, 0]
+    raised = 15 * stage_of(compiled, "frc").raised[0, 31, 0, 0, 0]
     assert (
         subprocess.check_output("./a.out", text=True)
-        == f"{stage_of(tables, 'gamma').lut[2, 128]} -245611 2016 {raised} 6"
+        == f"{stage_of(compiled, 'gamma').lut[2, 128]} -245611 2016 {raised} 6"
     )
 
 

@@ -10,7 +10,7 @@ import pytest
 from emulator import Emulator, InputError, load_profile
 from emulator._formats.tables.grid import read_integer_table, read_overdrive_table
 from emulator._formats.tables.lut import read_lut
-from emulator._profile.compiled import load_tables
+from emulator._profile.compiled import load_compiled
 from tests.support.data import csv_text, flat, stage_of, write
 from tests.support.files import CODES, FRACTIONS
 
@@ -101,7 +101,7 @@ def test_one_channel_and_fractions():
 
 def test_an_exported_header_reads_back(cli):
     cli("export pattern:ramp --size 16x2 -p srgb-mode -o rtl")
-    exported = stage_of(load_tables("srgb-mode"), "gamma").lut.T
+    exported = stage_of(load_compiled("srgb-mode"), "gamma").lut.T
     assert np.array_equal(read_lut(Path("rtl/tables.h"), 256, 10), exported)
 
 

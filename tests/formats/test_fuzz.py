@@ -19,7 +19,7 @@ from emulator._captures.manifest import read_manifest
 from emulator._formats.displays.edid import read_edid
 from emulator._formats.displays.measurements import read_measurement_table, read_ti3
 from emulator._formats.tables.grid import read_integer_table
-from emulator._profile.compiled import load_tables
+from emulator._profile.compiled import load_compiled
 from tests.support import files
 from tests.support.data import ROOT, csv_text, noise, source_frames, write
 
@@ -65,11 +65,11 @@ def image(kind, **options):
 
 
 def table(key):
-    return lambda path: load_tables("srgb-mode", {key: path})
+    return lambda path: load_compiled("srgb-mode", {key: path})
 
 
 def stage(kind, key="file"):
-    return lambda path: load_tables("ideal", {"pipeline": [kind], f"{kind}.{key}": path})
+    return lambda path: load_compiled("ideal", {"pipeline": [kind], f"{kind}.{key}": path})
 
 
 RGB = np.array([[0, 0, 0], [0.5, 0.5, 0.5], [1, 0, 0], [1, 1, 1]])
@@ -79,9 +79,9 @@ CASES = {
     "a.toml": (
         (ROOT / "assets/profiles/full.toml").read_bytes()
         + b"\nprimaries = [[0.6, 0.3], [0.3, 0.6], [0.1, 0.1]]",
-        load_tables,
+        load_compiled,
     ),
-    "pipeline.toml": ((ROOT / "assets/profiles/gpu-dither.toml").read_bytes(), load_tables),
+    "pipeline.toml": ((ROOT / "assets/profiles/gpu-dither.toml").read_bytes(), load_compiled),
     "3d.cube": ((ROOT / "tests/stored/format-2/cube.cube").read_bytes(), stage("lut3d")),
     "knots.csv": ("in,out\n0,0\n128,99\n256,256\n", stage("lut")),
     "overdrive.csv": (",0,128,255\n0,0,170,255\n128,0,128,255\n255,0,90,255\n", stage("overdrive")),

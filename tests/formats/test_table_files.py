@@ -9,7 +9,7 @@ from emulator import EmulatorWarning, InputError
 from emulator._formats.displays.curve import read_curve
 from emulator._formats.displays.edid import read_edid
 from emulator._formats.tables.frc_table import frc_table_bytes, read_frc_table
-from emulator._profile.compiled import load_tables
+from emulator._profile.compiled import load_compiled
 from emulator._stages.frc.patterns import pattern_table
 from tests.support import files
 from tests.support.data import SAMPLES, csv_text, needs_samples, stage_of, write
@@ -18,7 +18,7 @@ from tests.support.files import CODES, FRACTIONS
 
 def lut(name, content=None):
     path = name if content is None else write(name, content)
-    return stage_of(load_tables("srgb-mode", {"gamma.file": path}), "gamma").lut.T
+    return stage_of(load_compiled("srgb-mode", {"gamma.file": path}), "gamma").lut.T
 
 
 def decimal_commas(text):
@@ -172,7 +172,7 @@ def test_frc_tables_round_trip(name, channels):
 
 def test_a_bad_frc_table_names_the_cause():
     def load(name):
-        return load_tables("frc", {"frc.file": name})
+        return load_compiled("frc", {"frc.file": name})
 
     for array, words in (
         (np.zeros((4, 4, 2, 2, 2)), "1, 3 or 4 channels"),

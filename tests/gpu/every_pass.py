@@ -5,7 +5,7 @@ It is not collected by default. `scripts/portability` names it.
 
 from emulator._base.names import VIEWS
 from emulator._base.picture import Picture
-from emulator._profile.compiled import build_tables, load_tables
+from emulator._profile.compiled import compile_profile, load_compiled
 from emulator._profile.host import make_host
 from emulator._profile.load import bundled_names
 from emulator._render.gpu.backend import GpuBackend
@@ -18,22 +18,22 @@ from emulator._render.timeline import Panel
 from emulator._verify import stimulus
 from emulator._verify.parity import pursuit_check, stage_checks
 from tests.support.data import noise
-from tests.support.strategies import random_pipeline, random_tables
+from tests.support.strategies import random_compiled, random_pipeline
 
 
 def draw_every_pass(gpu):
-    panels = [*map(load_tables, bundled_names()), *map(random_tables, range(28))]
+    panels = [*map(load_compiled, bundled_names()), *map(random_compiled, range(28))]
     panels += [random_pipeline(seed) for seed in range(12)]
-    panels.append(build_tables(load_tables("full").profile, ["matrix", "expand"]))
+    panels.append(compile_profile(load_compiled("full").profile, ["matrix", "expand"]))
     pictures = [Picture(noise(2, 4, 3), 255), *(each for _, each in stimulus.source_kinds())]
-    for index, tables in enumerate(panels):
+    for index, compiled in enumerate(panels):
         host = make_host([{}, {"gamma": "srgb", "bits": 10}][index % 3 == 0])
-        outputs = [check.output for check in (*stage_checks(tables, host), pursuit_check(host))]
+        outputs = [check.output for check in (*stage_checks(compiled, host), pursuit_check(host))]
         outputs += [
             Output(view=VIEWS[index % 5], viewport=Viewport(zoom, 0, 0, 2, 2)) for zoom in (2, 6)
         ]
         with Panel(
-            tables, GpuBackend(gpu, tables, TUNINGS[index % 2], is_live=index % 5 == 0)
+            compiled, GpuBackend(gpu, compiled, TUNINGS[index % 2], is_live=index % 5 == 0)
         ) as panel:
             panel.show_from(pictures[index % len(pictures)], 0)
             for output in outputs:

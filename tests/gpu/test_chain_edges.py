@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from emulator import Emulator, load_profile
-from emulator._profile.compiled import load_tables
+from emulator._profile.compiled import load_compiled
 from emulator._render.reference.chain import held_codes, run_stages
 from tests.support.data import noise, write
 
@@ -96,7 +96,7 @@ def test_a_part_of_a_picture_gets_the_dither_of_its_place(pixels, frames):
     """After pairing, a column of the panel is two columns of the source."""
     thresholds = noise(frames, 3, 5, top=3).tolist()
     keys = {"pipeline": ["rgbw", "frc"], "rgbw.pixels": pixels, "frc.thresholds": thresholds}
-    stages = load_tables("frc", keys).pipeline.stages
+    stages = load_compiled("frc", keys).pipeline.stages
     codes = noise(3, 6, 16).astype(np.int64)
     whole = run_stages(stages, [codes], 1)
     for top, left in ((0, 2), (1, 4), (2, 6)):

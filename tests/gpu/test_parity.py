@@ -18,8 +18,8 @@ from emulator._render.request import Output
 from emulator._verify import stimulus
 from emulator._verify.parity import Check, Parity, pursuit_check, stage_checks, window_checks
 from emulator.testing import assert_parity
-from tests.support.data import noise, panelemu, tables_for
-from tests.support.strategies import random_tables, seeds
+from tests.support.data import compiled_for, noise, panelemu
+from tests.support.strategies import random_compiled, seeds
 
 
 def test_verify_passes_every_bundled_profile(cli, gpu):
@@ -32,15 +32,17 @@ def test_verify_passes_every_bundled_profile(cli, gpu):
 @settings(max_examples=10)
 @given(seeds)
 def test_random_profiles_sizes_and_frames(gpu, seed):
-    tables, random = random_tables(seed), np.random.default_rng(seed)
-    maximum = int(random.choice([255, 1000, 1023, 65535, 2**tables.input_bits - 1]))
+    compiled, random = random_compiled(seed), np.random.default_rng(seed)
+    maximum = int(random.choice([255, 1000, 1023, 65535, 2**compiled.input_bits - 1]))
     shape = (*random.choice([1, 2, 3, 8, 21, 38], 2), random.integers(1, 5))
     picture = Picture(noise(*shape, top=maximum, seed=seed), maximum)
     host = make_host([{}, {"gamma": "srgb", "nits": 300}, {"bits": 10}][seed % 3])
-    checks = stage_checks(tables, host) + window_checks(tables, host, picture.size)[seed % 2 :: 2]
+    checks = (
+        stage_checks(compiled, host) + window_checks(compiled, host, picture.size)[seed % 2 :: 2]
+    )
     view = ("perceived", "amplified")[seed % 2]
     checks += [pursuit_check(host), Check("off", Output(view=view, host=host, subpixels="off"))]
-    with Parity(tables, gpu) as parity:
+    with Parity(compiled, gpu) as parity:
         assert parity.still(picture, "noise", checks, range(seed, seed + 2)) is None
 
 
@@ -48,10 +50,10 @@ def test_random_profiles_sizes_and_frames(gpu, seed):
 def test_every_rescaling_is_exact(gpu, bits):
     """The shader's fixed-point shortcut holds only below a bound, so both sides are tried."""
     keys = {"expand": {"bits": min(16, bits + 2)}, "frc": {"pattern": "round"}}
-    tables = tables_for(input={"bits": bits}, panel={"bits": bits - 1}, **keys)
+    compiled = compiled_for(input={"bits": bits}, panel={"bits": bits - 1}, **keys)
     checks = [Check("input", Output("input")), Check("expand", Output("expand"))]
     checks.append(Check("signal", Output(view="signal", host=make_host({"bits": 10}))))
-    with Parity(tables, gpu) as parity:
+    with Parity(compiled, gpu) as parity:
         for maximum in (255, 1023, 4095, 65535):
             values = np.resize(np.arange(maximum + 1), (256, 256, 1)).astype(np.uint16)
             assert parity.still(Picture(values, maximum), "all values", checks, range(1)) is None
@@ -59,10 +61,10 @@ def test_every_rescaling_is_exact(gpu, bits):
 
 @pytest.mark.parametrize("domain", ["code", "linear"])
 def test_the_rgbw_division_is_exact_at_full_width(gpu, domain):
-    tables = tables_for(input={"bits": 14}, rgbw={"domain": domain}, panel={"bits": 14})
+    compiled = compiled_for(input={"bits": 14}, rgbw={"domain": domain}, panel={"bits": 14})
     image = 16383 - (noise(512, 1024, 3, top=16383) >> noise(512, 1024, 1, top=14, seed=1))
     image[::2, 1::2] = image[::2, 0::2]  # Equal pixels divide without a remainder.
-    with Parity(tables, gpu) as parity:
+    with Parity(compiled, gpu) as parity:
         checks = [Check("rgbw", Output("rgbw"))]
         assert parity.still(Picture(image, 16383), "bright noise", checks, range(1)) is None
 

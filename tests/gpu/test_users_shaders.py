@@ -8,7 +8,7 @@ import pytest
 
 from emulator import Emulator, EmulatorWarning, InputError
 from emulator._base.picture import Picture
-from emulator._profile.compiled import load_tables
+from emulator._profile.compiled import load_compiled
 from emulator._render.gpu.backend import GpuBackend
 from emulator._render.gpu.glsl import shader_source
 from emulator.testing import assert_parity
@@ -25,14 +25,14 @@ def tables_with(top, body, copies=1, panel=None, **keys):
     section = {"glsl": str(write("own.glsl", shader(top, body))), **keys}
     names = [f"own{index}" for index in range(copies)]
     keys = {"pipeline": names, "panel": panel or {}, **dict.fromkeys(names, section)}
-    return load_tables({"extends": "ideal", **keys})
+    return load_compiled({"extends": "ideal", **keys})
 
 
-def added(gpu, tables, is_live=False):
+def added(gpu, compiled, is_live=False):
     """The distinct amounts that the pipeline adds to the samples of a picture."""
-    backend = GpuBackend(gpu, tables, is_live=is_live)
+    backend = GpuBackend(gpu, compiled, is_live=is_live)
     try:
-        codes = backend.codes(len(tables.pipeline), (Picture(IMAGE, 255),), 0)
+        codes = backend.codes(len(compiled.pipeline), (Picture(IMAGE, 255),), 0)
     finally:
         backend.close()
     return np.unique(codes.astype(int) - IMAGE).tolist()
@@ -64,8 +64,8 @@ GLOBALS = [
 @pytest.mark.filterwarnings("ignore:stage own")
 @pytest.mark.parametrize(("top", "amount", "wanted"), GLOBALS, ids=range(len(GLOBALS)))
 def test_globals_start_anew_for_each_pixel_and_each_stage(gpu, top, amount, wanted):
-    tables = tables_with(top, f"return code + ({amount});", copies=2, params={"gain": 3})
-    assert added(gpu, tables) == added(gpu, tables, is_live=True) == [2 * wanted]
+    compiled = tables_with(top, f"return code + ({amount});", copies=2, params={"gain": 3})
+    assert added(gpu, compiled) == added(gpu, compiled, is_live=True) == [2 * wanted]
 
 
 def test_globals_start_anew_for_each_frame_of_a_cycle(allow_python):
@@ -75,8 +75,8 @@ def test_globals_start_anew_for_each_frame_of_a_cycle(allow_python):
     )
     panel = {"rise_ms": 20, "fall_ms": 9, "row_coupling": 5}
     body = "n += 1 + frame; return code + 30 * n;"
-    tables = tables_with("int n = 0;", body, panel=panel, period=3, python="own.py")
-    assert_parity(tables.profile, IMAGE)
+    compiled = tables_with("int n = 0;", body, panel=panel, period=3, python="own.py")
+    assert_parity(compiled.profile, IMAGE)
 
 
 @pytest.mark.parametrize("is_live", [False, True])
@@ -97,8 +97,8 @@ def test_globals_start_anew_for_each_frame_of_a_cycle(allow_python):
 def test_conditions_see_the_params(gpu, is_live, top, by_mode):
     for mode, wanted in zip((1, -1, 0), by_mode, strict=True):
         params = {"mode": mode, "half": 0.5}
-        tables = tables_with(top, "return code + N * int(2.0 * half);", params=params)
-        assert added(gpu, tables, is_live) == [int(wanted)]
+        compiled = tables_with(top, "return code + N * int(2.0 * half);", params=params)
+        assert added(gpu, compiled, is_live) == [int(wanted)]
 
 
 @pytest.mark.parametrize(
@@ -125,10 +125,10 @@ def test_conditions_see_the_params(gpu, is_live, top, by_mode):
 )
 @pytest.mark.filterwarnings("ignore:stage own")
 def test_what_a_stage_cannot_have_is_refused(gpu, top, amount, words):
-    tables = tables_with(top, f"return code + {amount};", params={"whole": 1.0})
+    compiled = tables_with(top, f"return code + {amount};", params={"whole": 1.0})
     for is_live in (False, True):
         with pytest.raises(InputError, match=r"own\.glsl:") as refusal:
-            added(gpu, tables, is_live)
+            added(gpu, compiled, is_live)
         assert words in str(refusal.value)
 
 
@@ -139,8 +139,8 @@ def test_refused_words_are_harmless_where_they_are_not_used(gpu):
 
 def test_a_backslash_does_not_continue_a_comment(gpu):
     with pytest.warns(EmulatorWarning, match="own.glsl:3: this comment ends in a backslash"):
-        tables = tables_with("", "// C:\\\ncode += 1;\nreturn code;")
-    assert added(gpu, tables) == [1]
+        compiled = tables_with("", "// C:\\\ncode += 1;\nreturn code;")
+    assert added(gpu, compiled) == [1]
 
 
 @pytest.mark.linux
@@ -174,9 +174,9 @@ def counting(rounds, **keys):
     return tables_with(COUNTER, body, **keys)
 
 
-def added_unless_refused(gpu, tables, is_live=False):
+def added_unless_refused(gpu, compiled, is_live=False):
     try:
-        return added(gpu, tables, is_live)
+        return added(gpu, compiled, is_live)
     except InputError as error:
         assert gpu.is_software and "stage own0 loops too long" in str(error)
         return None
@@ -193,8 +193,8 @@ def test_a_long_loop_is_right_or_refused(gpu, is_live):
 
 @pytest.mark.parametrize("place", ["0, 0", "7, 1", "8, 2"])
 def test_a_long_loop_in_one_pixel_is_noticed(gpu, place):
-    tables = counting(f"pixel == ivec2({place}) ? 70000 : 0")
-    assert added_unless_refused(gpu, tables) in ([1], None)
+    compiled = counting(f"pixel == ivec2({place}) ? 70000 : 0")
+    assert added_unless_refused(gpu, compiled) in ([1], None)
 
 
 def test_each_stage_has_its_own_allowance_of_rounds(gpu):
@@ -205,10 +205,10 @@ def test_each_stage_has_its_own_allowance_of_rounds(gpu):
 def test_passes_over_a_cycle_take_no_rounds_from_a_stage(allow_python, period):
     write("own.py", "def stage(codes, context):\n    return (codes + 1).clip(0, 255)")
     panel = {"rise_ms": 20, "fall_ms": 9, "row_coupling": 5}
-    tables = counting(
+    compiled = counting(
         "9000 + frame" if period > 1 else 9000, panel=panel, period=period, python="own.py"
     )
-    assert_parity(tables.profile, noise(1, 131, 3, top=100), frames=2)
+    assert_parity(compiled.profile, noise(1, 131, 3, top=100), frames=2)
 
 
 def test_a_stage_does_not_loop_past_the_edge_of_the_picture(gpu):

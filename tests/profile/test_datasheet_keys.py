@@ -10,7 +10,7 @@ from PIL import Image
 from emulator import Emulator, InputError, load_profile
 from emulator._analysis.report.fields import srgb_errors
 from emulator._colour.standard_curves import gsdf_nits
-from emulator._profile.compiled import load_tables
+from emulator._profile.compiled import load_compiled
 from tests.support.data import flat, noise, write
 
 GREYS = np.arange(256, dtype=np.uint8).reshape(1, -1, 1).repeat(3, axis=2)
@@ -129,7 +129,7 @@ def test_a_native_size_sizes_patterns_and_fits_the_rest(cli):
 
 def test_the_srgb_pair_and_the_figures_in_srgb_modes_description():
     def error(*profile):
-        return srgb_errors(load_tables(*profile))[1].mean()
+        return srgb_errors(load_compiled(*profile))[1].mean()
 
     assert error("srgb-after") < error("srgb-before") / 4
     assert load_profile("srgb-after").panel == load_profile("srgb-before").panel

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from emulator import Emulator, EmulatorWarning, InputError, load_profile
-from emulator._profile.compiled import build_tables, load_tables
+from emulator._profile.compiled import compile_profile, load_compiled
 from emulator._profile.keys import resolved_keys
 from emulator._profile.load import bundled_names
 from tests.support.data import csv_text, depths, noise, write
@@ -40,7 +40,7 @@ subpixels = "rgb"
 
 def test_a_profile_with_every_section():
     profile = load_profile(write("laptop.toml", EVERY_SECTION))
-    assert (profile.name, depths(build_tables(profile)), profile.frc.pattern) == (
+    assert (profile.name, depths(compile_profile(profile)), profile.frc.pattern) == (
         "laptop",
         (8, 10, 11, 6),
         "blue-noise",
@@ -49,7 +49,7 @@ def test_a_profile_with_every_section():
 
 def test_defaults():
     text = "[input]\nbits=12\n[gamma]\n[rgbw]\n[expand]\n[frc]\npattern='round'\n[panel]\nbits=8"
-    keys = resolved_keys(load_tables(write("p.toml", text)))
+    keys = resolved_keys(load_compiled(write("p.toml", text)))
     assert keys["gamma"] == {"kind": "target", "bits": 12, "target": 2.2}
     assert keys["expand"] == {"mapping": "linear", "bits": 13}
     assert (keys["rgbw"]["method"], keys["panel"]["refresh_hz"]) == ("luminance-ratio", 60)
@@ -58,7 +58,7 @@ def test_defaults():
 @pytest.mark.parametrize("name", bundled_names())
 def test_a_printed_profile_loads_as_the_same(cli, name):
     printed = cli("profiles", name).out
-    assert resolved_keys(load_tables(write("copy.toml", printed))) == tomllib.loads(printed)
+    assert resolved_keys(load_compiled(write("copy.toml", printed))) == tomllib.loads(printed)
     assert name in cli("profiles").out
 
 
@@ -172,8 +172,8 @@ def test_the_depth_of_extends_is_limited():
     ids=range(7),
 )
 def test_a_profile_as_people_save_it(saved):
-    clean = resolved_keys(load_tables(write("clean.toml", EVERY_SECTION)))
-    assert resolved_keys(load_tables(write("saved.toml", saved))) == clean
+    clean = resolved_keys(load_compiled(write("clean.toml", EVERY_SECTION)))
+    assert resolved_keys(load_compiled(write("saved.toml", saved))) == clean
 
 
 def test_a_windows_code_page_is_read_with_a_warning():

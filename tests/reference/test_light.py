@@ -8,7 +8,7 @@ import pytest
 from emulator import Emulator, load_profile
 from emulator._base.names import INVERSIONS
 from emulator._base.picture import Picture
-from emulator._profile.compiled import load_tables
+from emulator._profile.compiled import load_compiled
 from emulator._profile.host import make_host
 from emulator._render.cautions import shortcomings
 from emulator._render.request import Output, Viewport
@@ -169,7 +169,7 @@ def test_rgbw_resolves_one_pixel_lines_and_average_puts_them_on_the_wrong_side(p
 )
 def test_stripes_and_the_black_matrix(backend, name, keys, colours):
     width = 12 * (len(colours) - 2)
-    with open_panel(load_tables(name, keys), backend) as opened:
+    with open_panel(load_compiled(name, keys), backend) as opened:
         opened.show_still(Picture(flat([200, 100, 50]).astype(np.uint8), 255))
         cell = opened.read(Output(view="signal", viewport=Viewport(12, 24, 12, width, 12)), 0)
     lit = width // len(colours) - 1
@@ -179,8 +179,8 @@ def test_stripes_and_the_black_matrix(backend, name, keys, colours):
 
 def test_clipping_and_merged_steps_are_announced():
     def notes(name, keys=None, **host):
-        tables = load_tables(name, keys)
-        return " ".join(shortcomings(tables, screen_tables(tables, make_host(host))))
+        compiled = load_compiled(name, keys)
+        return " ".join(shortcomings(compiled, screen_tables(compiled, make_host(host))))
 
     assert notes("hi-frc") == ""
     assert "highlights clip" in notes("hi-frc", nits=100)

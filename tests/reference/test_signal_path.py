@@ -13,7 +13,7 @@ from emulator._render.reference.input import input_stage
 from emulator._render.request import Output
 from emulator._render.timeline import open_panel
 from tests.support.data import depths, flat, noise, stage_of
-from tests.support.strategies import random_tables, seeds
+from tests.support.strategies import random_compiled, seeds
 
 
 def half_up(value):
@@ -48,12 +48,13 @@ def one_expand(g, mapping, m, e, p):
     }[mapping]
 
 
-def one_row(row, y, frame, tables):
-    profile, raised = tables.profile, stage_of(tables, "frc").raised
-    _, m, e, p = depths(tables)
+def one_row(row, y, frame, compiled):
+    profile, raised = compiled.profile, stage_of(compiled, "frc").raised
+    _, m, e, p = depths(compiled)
     if profile.gamma:
         row = [
-            [int(stage_of(tables, "gamma").lut[c, v]) for c, v in enumerate(pixel)] for pixel in row
+            [int(stage_of(compiled, "gamma").lut[c, v]) for c, v in enumerate(pixel)]
+            for pixel in row
         ]
     if profile.matrix:
         row = [one_matrix(pixel, profile.matrix, m) for pixel in row]
@@ -78,15 +79,15 @@ def one_row(row, y, frame, tables):
 @settings(max_examples=150)
 @given(seeds)
 def test_random_profiles_pixel_by_pixel(seed):
-    tables = random_tables(seed, with_light=False)
+    compiled = random_compiled(seed, with_light=False)
     # The linear domain's precision is our own; it is held to its purpose below.
-    assume(not tables.profile.rgbw or tables.profile.rgbw.domain == "code")
-    top = 2**tables.input_bits - 1
+    assume(not compiled.profile.rgbw or compiled.profile.rgbw.domain == "code")
+    top = 2**compiled.input_bits - 1
     image = noise(5, 9, 3, top=top, seed=seed)
     image[0, :2], image[1, :2] = 0, top
-    panel = open_panel(tables, "cpu")
+    panel = open_panel(compiled, "cpu")
     panel.show_still(Picture(image, top))
-    wanted = [one_row(row, y, seed, tables) for y, row in enumerate(image.tolist())]
+    wanted = [one_row(row, y, seed, compiled) for y, row in enumerate(image.tolist())]
     assert panel.read(Output("drive"), seed).tolist() == wanted
 
 

@@ -9,7 +9,7 @@ import pytest
 from PIL import Image
 
 from emulator import Emulator, EmulatorWarning, InputError, load_profile
-from emulator._profile.compiled import load_tables
+from emulator._profile.compiled import load_compiled
 from tests.support.data import SAMPLES, csv_text, flat, needs_samples, noise, stage_of, write
 
 pytestmark = pytest.mark.parametrize("backend", ["gpu", "cpu"])
@@ -156,7 +156,7 @@ def test_the_largest_sums_of_a_cube_are_exact(backend, reach):
 def test_a_cube_outside_the_range_is_exported_with_signs(backend):
     for levels, form in (((0, 1), (0, 255, 8, False)), ((-0.2, 1.2), (-51, 306, 32, True))):
         settings = {"pipeline": ["lut3d"], "lut3d.file": grey_cube(*levels)}
-        (rom,) = stage_of(load_tables("ideal", settings), "lut3d").roms()
+        (rom,) = stage_of(load_compiled("ideal", settings), "lut3d").roms()
         assert (rom.values.min(), rom.values.max(), rom.bits, rom.is_signed) == form
 
 

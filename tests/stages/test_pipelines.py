@@ -11,13 +11,13 @@ import numpy as np
 import pytest
 
 from emulator import Emulator, InputError, load_profile
-from emulator._profile.compiled import load_tables
+from emulator._profile.compiled import load_compiled
 from emulator._profile.host import Host
 from emulator._profile.load import bundled_names
 from emulator._verify.parity import Parity, code_checks, stage_checks, window_checks
 from emulator._verify.stimulus import scene
 from emulator._verify.trials import motion_trial
-from tests.support.data import example, noise, stage_of, tables_for, write
+from tests.support.data import compiled_for, example, noise, stage_of, write
 from tests.support.strategies import random_pipeline
 
 SWAP = "[[0, 1, 0], [1, 0, 0], [0, 0, 1]]"
@@ -35,12 +35,12 @@ curve = 2
 
 @pytest.mark.parametrize("seed", range(10))
 def test_both_back_ends_agree_on_random_pipelines(gpu, allow_python, seed):
-    tables = random_pipeline(seed)
-    size, bits = [(13, 6), (2, 1), (22, 5)][seed % 3], tables.input_bits
-    checks = stage_checks(tables, Host())
-    checks = [*code_checks(tables), *checks[-6:][seed % 2 :: 2]]
-    with Parity(tables, gpu) as parity:
-        still = [*checks, window_checks(tables, Host(), size)[seed % 2]]
+    compiled = random_pipeline(seed)
+    size, bits = [(13, 6), (2, 1), (22, 5)][seed % 3], compiled.input_bits
+    checks = stage_checks(compiled, Host())
+    checks = [*code_checks(compiled), *checks[-6:][seed % 2 :: 2]]
+    with Parity(compiled, gpu) as parity:
+        still = [*checks, window_checks(compiled, Host(), size)[seed % 2]]
         assert parity.still(scene(size, bits), "a scene", still, range(seed, seed + 3)) is None
         assert motion_trial([scene(size, bits, n) for n in range(5)], "", checks)(parity) is None
 
@@ -58,7 +58,7 @@ def test_a_pass_never_needs_more_samplers_than_opengl_promises(gpu):
     names = [f"s{index}" for index in range(20)]
     sections = {name: {"type": "lut", "curve": 1.1, "bits": 12} for name in names}
     panel = {"bits": 12, "rise_ms": 5, "row_coupling": 1}
-    profile = tables_for(pipeline=names, panel=panel, **sections).profile
+    profile = compiled_for(pipeline=names, panel=panel, **sections).profile
     image = noise(3, 5, 3)
     frames = [Emulator(profile, each).render(image, view="amplified") for each in ("gpu", "cpu")]
     assert np.abs(np.subtract(*frames, dtype=int)).max() <= 1
@@ -89,7 +89,7 @@ def test_a_missing_classic_stage_is_known_only_without_a_pipeline():
 
 def test_order_inheritance_and_removal(cli):
     def names(profile, **overrides):
-        return load_tables(profile, overrides).pipeline.names
+        return load_compiled(profile, overrides).pipeline.names
 
     write("p.toml", LISTED)
     assert names("p.toml") == ("swap", "dim", "expand", "frc")
@@ -168,23 +168,23 @@ def test_gamma_aims_at_what_the_next_frc_can_show(order, top):
         "card": {"type": "frc", "pattern": "round", "bits": 9},
         "frc": {"pattern": "round"},
     }
-    tables = tables_for(
+    compiled = compiled_for(
         pipeline=order, panel={"bits": 8}, **{name: sections[name] for name in order}
     )
-    assert stage_of(tables, "gamma").lut[1, 255] == top
+    assert stage_of(compiled, "gamma").lut[1, 255] == top
 
 
 def test_expand_aims_at_the_next_frc_or_at_its_own_depth():
     card = {"type": "frc", "pattern": "round", "bits": 7}
     keys = {"expand": {}, "card": card, "frc": {"pattern": "round"}, "panel": {"bits": 6}}
     assert (
-        stage_of(tables_for(pipeline=["expand", "card", "frc"], **keys), "expand").luts[0][255]
+        stage_of(compiled_for(pipeline=["expand", "card", "frc"], **keys), "expand").luts[0][255]
         == 508
     )
     keys["card"] = {"type": "lut", "curve": 1, "bits": 8}
     assert (
         stage_of(
-            tables_for(pipeline=["frc", "expand", "card"], **keys | {"panel": {"bits": 8}}),
+            compiled_for(pipeline=["frc", "expand", "card"], **keys | {"panel": {"bits": 8}}),
             "expand",
         ).luts[0, 255]
         == 511

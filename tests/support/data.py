@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from emulator._profile.compiled import build_tables
+from emulator._profile.compiled import compile_profile
 from emulator._profile.load import profile_from_keys
 from emulator._sources.open import SourceOptions, open_source
 
@@ -40,17 +40,17 @@ def bordered(frames, left, top, size, colour=0):
     return larger
 
 
-def tables_for(files=None, **sections):
+def compiled_for(files=None, **sections):
     """`files` has the content of the files that the sections name."""
-    return build_tables(profile_from_keys(sections, "test", "test", files))
+    return compile_profile(profile_from_keys(sections, "test", "test", files))
 
 
-def stage_of(tables, name):
-    return tables.pipeline.stages[tables.pipeline.names.index(name)]
+def stage_of(compiled, name):
+    return compiled.pipeline.stages[compiled.pipeline.names.index(name)]
 
 
-def depths(tables):
-    return tuple(tables.format(name).bits for name in ("input", "gamma", "expand", "drive"))
+def depths(compiled):
+    return tuple(compiled.format(name).bits for name in ("input", "gamma", "expand", "drive"))
 
 
 def example(name):

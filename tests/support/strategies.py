@@ -8,12 +8,12 @@ from hypothesis import strategies as st
 from emulator._base.names import INVERSIONS
 from emulator._stages.expand import Mapping
 from emulator._stages.frc.patterns import patterns_for
-from tests.support.data import tables_for, write
+from tests.support.data import compiled_for, write
 
 seeds = st.integers(0, 2**32 - 1)
 
 
-def random_tables(seed, with_light=True):
+def random_compiled(seed, with_light=True):
     random = np.random.default_rng(seed)
 
     def pick(*choices):
@@ -74,7 +74,7 @@ def random_tables(seed, with_light=True):
             keys["panel"]["curve_file"] = "curve.csv"
     if with_light and seed % 3 == 0:
         _add_datasheet_keys(keys, e, d, random)
-    return tables_for({"lut.csv": lut, "table.npy": raised, "curve.csv": curve}, **keys)
+    return compiled_for({"lut.csv": lut, "table.npy": raised, "curve.csv": curve}, **keys)
 
 
 def _add_datasheet_keys(keys, e, d, random):
@@ -185,4 +185,4 @@ def random_pipeline(seed, longest=6):
         keys[name], n = {"type": kind, **section}, bits
     keys["panel"] = {"bits": n, "rise_ms": pick(9, 60), "fall_ms": pick(0, 20), "w_gain": 0.8}
     keys["panel"] |= {"row_coupling": pick(0, 0.2), "vcom_offset": pick(0, 0.01)}
-    return tables_for(files, **keys)
+    return compiled_for(files, **keys)

@@ -8,19 +8,19 @@ import pytest
 
 from emulator._base.names import INVERSIONS
 from emulator._colour.curves import SrgbCurve
-from emulator._profile.compiled import load_tables
+from emulator._profile.compiled import load_compiled
 from emulator._profile.host import Host
 from emulator._render.apertures import OPEN, aperture_mask
 from emulator._render.cautions import clipping
 from emulator._render.screen import screen_tables, settled_luminance
 from emulator._stages.expand import Mapping
 from emulator._stages.frc.patterns import pattern_table, unsound_residues
-from tests.support.data import stage_of, tables_for
+from tests.support.data import compiled_for, stage_of
 
 
 def expansion(mapping):
     sections = {"expand": {"mapping": mapping}, "frc": {"pattern": "truncate"}}
-    return stage_of(tables_for(panel={"bits": 6}, **sections), "expand").luts[0]
+    return stage_of(compiled_for(panel={"bits": 6}, **sections), "expand").luts[0]
 
 
 def tiles(text):
@@ -80,9 +80,9 @@ def test_only_shift_loses_levels(mapping):
 
 
 def test_the_gamma_circuit():
-    exact = stage_of(load_tables("srgb-mode", {"gamma.kind": "formula"}), "gamma").lut
+    exact = stage_of(load_compiled("srgb-mode", {"gamma.kind": "formula"}), "gamma").lut
     assert exact.T[[80, 160, 255]].tolist() == [[323, 320, 317], [646, 640, 634], [1020] * 3]
-    assert stage_of(load_tables("srgb-mode-asic"), "gamma").lut[:, 255].tolist() == [
+    assert stage_of(load_compiled("srgb-mode-asic"), "gamma").lut[:, 255].tolist() == [
         1019,
         1020,
         1021,
@@ -90,20 +90,20 @@ def test_the_gamma_circuit():
 
 
 def test_the_srgb_mode_table_has_the_patents_example_and_full_scale():
-    lut = stage_of(load_tables("srgb-mode"), "gamma").lut
+    lut = stage_of(load_compiled("srgb-mode"), "gamma").lut
     assert (lut.shape, lut[0, 128], lut[:, 255].tolist()) == ((3, 256), 518, [1020] * 3)
-    assert stage_of(load_tables("full"), "gamma").lut[:, 255].tolist() == [1023] * 3
+    assert stage_of(load_compiled("full"), "gamma").lut[:, 255].tolist() == [1023] * 3
 
 
 def test_an_srgb_target_on_a_power_panel():
     lut = stage_of(
-        load_tables("srgb-mode", {"gamma.target": "srgb", "panel.gamma": 2.0}), "gamma"
+        load_compiled("srgb-mode", {"gamma.target": "srgb", "panel.gamma": 2.0}), "gamma"
     ).lut
     assert lut[1, 128] == round(1020 * 0.21586**0.5)
 
 
 def test_the_published_matrix_in_fixed_point():
-    assert stage_of(load_tables("srgb-mode"), "matrix").rows.tolist() == [
+    assert stage_of(load_compiled("srgb-mode"), "matrix").rows.tolist() == [
         [3906, 169, 254, 39597],
         [-294, 4839, -349, -245611],
         [187, -583, 4771, -263012],
@@ -113,7 +113,7 @@ def test_the_published_matrix_in_fixed_point():
 def test_halves_round_up_even_below_zero():
     rows = [[0.5, -0.5, 1.5, 0], [2.5, -1.5, 0, 0], [0, 0, 1, 0]]
     fixed = stage_of(
-        tables_for(panel={"bits": 8}, matrix={"rows": rows, "fraction_bits": 0}), "matrix"
+        compiled_for(panel={"bits": 8}, matrix={"rows": rows, "fraction_bits": 0}), "matrix"
     ).rows
     assert fixed[:2, :3].tolist() == [[1, 0, 2], [3, -1, 0]]
 
@@ -223,15 +223,15 @@ def test_the_stripes(zoom, name, layout):
     wanted = np.zeros((height, width, 4), int)
     for place, channel in enumerate(order):
         wanted[:lit_height, place * pitch : place * pitch + lit_width, channel] = OPEN
-    assert np.array_equal(aperture_mask(load_tables(name), zoom), np.vstack([wanted] * 2))
+    assert np.array_equal(aperture_mask(load_compiled(name), zoom), np.vstack([wanted] * 2))
 
 
 def test_settled_luminance_and_the_monitors_white():
     keys = {"panel.gamma": 1, "panel.contrast": 10, "panel.vcom_offset": 0.1}
-    positive, negative = settled_luminance(load_tables("ideal", keys))[:, 1, [0, 51, 255]]
+    positive, negative = settled_luminance(load_compiled("ideal", keys))[:, 1, [0, 51, 255]]
     assert [*positive, *negative] == pytest.approx([0.19, 0.37, 1, 0.1, 0.19, 0.91])
     for name, w_gain, share in (("ideal", 3, 1), ("rgbw", 0.5, 1), ("rgbw", 1.6, 1 / 1.6)):
-        mix = screen_tables(load_tables(name, {"panel.w_gain": w_gain}), Host()).mix
+        mix = screen_tables(load_compiled(name, {"panel.w_gain": w_gain}), Host()).mix
         assert mix[:3].sum(axis=0) == pytest.approx([share] * 3)
-    bright_w = load_tables("rgbw", {"panel.w_gain": 2})
+    bright_w = load_compiled("rgbw", {"panel.w_gain": 2})
     assert "25.0% beyond" in clipping(screen_tables(bright_w, Host(nits=800)))[0]

@@ -24,11 +24,13 @@ class Bench:
         ref = ProfileRef(profile) if isinstance(profile, str) else profile
         settings = Settings(source, ref, **options)
         first = opening_settings(settings)
-        tables, versus = first.profile.load(False), first.versus and first.versus.load(False)
-        reading = replace(first.reading, native=tables.profile.panel.size)
+        compiled, versus = first.profile.load(False), first.versus and first.versus.load(False)
+        reading = replace(first.reading, native=compiled.profile.panel.size)
         cell = opening_layout(first, canvas.size, 1).cells[0]
         opened = open_source(first.source, 8, reading, cell.size)
-        self.session = Session(gpu, settings, tables, opened, canvas.size, count().__next__, versus)
+        self.session = Session(
+            gpu, settings, compiled, opened, canvas.size, count().__next__, versus
+        )
         self._controls, self.canvas = Controls(self.session), canvas
 
     def do(self, *events):

@@ -136,13 +136,15 @@ def test_history_follows_the_video_and_starts_anew_after_a_seek(bench):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_the_probe_on_any_pipeline(gpu, allow_python, seed):
-    tables = random_pipeline(seed)
+    compiled = random_pipeline(seed)
     picture = Picture(noise(5, 11, 3, top=63), 63)
-    with open_panel(tables, "gpu") as panel, open_panel(tables, "cpu") as twin:
+    with open_panel(compiled, "gpu") as panel, open_panel(compiled, "cpu") as twin:
         panel.show_still(picture), twin.show_still(picture)
-        for name, line in zip(tables.stage_names(), probe_lines(panel, 9, 3, 5)[1:], strict=False):
-            wanted = twin.read(Output(name), 5)[3, 9 // tables.format(name).span]
-            assert line.split() == [name, str(tables.format(name).bits), *map(str, wanted)]
+        for name, line in zip(
+            compiled.stage_names(), probe_lines(panel, 9, 3, 5)[1:], strict=False
+        ):
+            wanted = twin.read(Output(name), 5)[3, 9 // compiled.format(name).span]
+            assert line.split() == [name, str(compiled.format(name).bits), *map(str, wanted)]
 
 
 def test_dropped_files(bench):

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from emulator import InputError, load_profile
-from emulator._profile.compiled import load_tables
+from emulator._profile.compiled import load_compiled
 from emulator._profile.load import bundled_names
 from emulator._profile.schema import stage_sections
 from emulator._viewer.controls.saving import save_tuned_profile
@@ -23,16 +23,16 @@ from tests.viewer.support import rendered
 pytestmark = pytest.mark.filterwarnings("ignore::emulator.EmulatorWarning")
 
 
-def by_key(tables):
-    return {knob.key: knob for own in knobs(tables).values() for knob in own}
+def by_key(compiled):
+    return {knob.key: knob for own in knobs(compiled).values() for knob in own}
 
 
 @pytest.mark.parametrize(
     "name", [*bundled_names(), example("demura"), example("sharpen")], ids=lambda n: Path(n).stem
 )
 def test_every_key_has_a_knob_that_can_show_its_value(name):
-    tables = load_tables(name)
-    found, profile = by_key(tables), tables.profile
+    compiled = load_compiled(name)
+    found, profile = by_key(compiled), compiled.profile
     for section, keys in {
         "input": profile.input,
         "panel": profile.panel,
@@ -52,11 +52,11 @@ def test_every_key_has_a_knob_that_can_show_its_value(name):
 
 def test_a_change_of_form_gives_a_value_of_that_form():
     for name in ("linear-gamut", "full", "tn"):
-        for knob in by_key(load_tables(name)).values():
+        for knob in by_key(load_compiled(name)).values():
             for form in knob.forms:
                 value = form.starting_from(knob.value)
                 assert form.fits(value) if form.kind in ("word", "numbers") else value is None
-    gamma = by_key(load_tables("ideal"))["panel.gamma"]
+    gamma = by_key(load_compiled("ideal"))["panel.gamma"]
     assert [form.starting_from(gamma.value) for form in gamma.forms] == [2.2, "srgb", [2.2] * 3]
 
 
@@ -117,7 +117,7 @@ def test_the_widgets_answer_the_pointer_and_the_keyboard(bench, gpu, monkeypatch
 
         do("w")
         do(Move(places["panel.gamma"]), Button(True), Button(False))
-        assert session.a.tables.profile.panel.gamma == pytest.approx(2.75, abs=0.05)
+        assert session.a.compiled.profile.panel.gamma == pytest.approx(2.75, abs=0.05)
         do(Move(places["input.bits"]), Button(True), Button(False))
         assert session.a.ref.overrides["input.bits"] == 10  # The middle of 6 to 14.
         assert type(session.a.ref.overrides["input.bits"]) is int

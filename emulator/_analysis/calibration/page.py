@@ -54,8 +54,8 @@ def _greys(outcome: Outcome) -> str:
     sides, target = _sides(outcome), outcome.target
     figure, ((tone, tint),) = grid_of(1, 2, 3.3)
     signal = np.tile(np.linspace(0, 1, 256)[:, np.newaxis], 3)
-    for tables, pen in with_pens(list(sides.values())):
-        xyz = mean_xyz(tables, rounded(signal * tables.pipeline.input.maximum))
+    for compiled, pen in with_pens(list(sides.values())):
+        xyz = mean_xyz(compiled, rounded(signal * compiled.pipeline.input.maximum))
         tone.plot(100 * xyz[:, 1] / xyz[-1, 1], **pen)
         tint.plot(
             np.hypot(*(uv_prime(xyz) - uv_prime(xyz_of(target.white))).T), clip_on=False, **pen

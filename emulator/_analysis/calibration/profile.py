@@ -18,7 +18,7 @@ from emulator._analysis.report.fields import colour_errors, mean_xyz
 from emulator._analysis.report.levels import grey_levels
 from emulator._base.arrays import Array, rounded
 from emulator._files.writing import csv_text
-from emulator._profile.compiled import Tables, build_tables
+from emulator._profile.compiled import CompiledProfile, compile_profile
 from emulator._profile.load import profile_from_keys
 from emulator._profile.saving import Draft, SideFile
 from emulator._profile.schema import FORMAT
@@ -46,8 +46,8 @@ class Calibration:
     files: dict[str, Array] = field(default_factory=dict)
     """The content of those that the keys name."""
 
-    def tables(self) -> Tables:
-        return build_tables(
+    def tables(self) -> CompiledProfile:
+        return compile_profile(
             profile_from_keys(self.keys, "calibrated", "the display's model", self.files)
         )
 

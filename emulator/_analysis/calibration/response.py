@@ -74,9 +74,9 @@ def with_response(calibration: Calibration, data: Transitions, fit: ResponseFit)
     if np.abs(fit.drives - data.end).max() < 0.5:
         return result
     following = "expand" if "expand" in result.keys else "frc"
-    tables = result.tables()
-    bits = tables.pipeline.format(
-        tables.pipeline.names.index(following) if following in tables.pipeline.names else None
+    compiled = result.tables()
+    bits = compiled.pipeline.format(
+        compiled.pipeline.names.index(following) if following in compiled.pipeline.names else None
     ).bits
     result = result.with_stage("overdrive", {"file": "overdrive.csv"}, following)
     return replace(result, files=result.files | {"overdrive.csv": _table(data, fit.drives, bits)})
@@ -84,11 +84,11 @@ def with_response(calibration: Calibration, data: Transitions, fit: ResponseFit)
 
 def emulated_figures(model: Calibration, data: Transitions) -> dict[str, tuple[Array, Array]]:
     """For each figure of the table, its values and what the tool would read of the profile."""
-    tables = model.tables()
-    steps, scale = _Steps(_grey_curve(tables.light), data), tables.pipeline.input.maximum / 255
+    compiled = model.tables()
+    steps, scale = _Steps(_grey_curve(compiled.light), data), compiled.pipeline.input.maximum / 255
     pairs = rounded(np.column_stack([data.start, data.end]) * scale).tolist()
     readings = []
-    for trace, leaving, entering, outer in zip(traces(tables, pairs), *steps.bands, strict=True):
+    for trace, leaving, entering, outer in zip(traces(compiled, pairs), *steps.bands, strict=True):
         assert trace is not None
         began, entered = trace.first_at(float(leaving[0])), trace.first_at(float(entering[0]))
         settled = trace.last_above(float(outer[0])) or entered

@@ -12,7 +12,7 @@ from emulator._analysis import flicker
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError
 from emulator._panel.inversion import negatives
-from emulator._profile.compiled import Tables
+from emulator._profile.compiled import CompiledProfile
 from emulator._render.reference import light
 from emulator._stages.frc.patterns import for_channels, unsound_residues
 from emulator._stages.frc.stage import Frc
@@ -44,22 +44,22 @@ class Score:
         return math.hypot(self.flicker, self.field, self.pattern)
 
 
-def last_frc(tables: Tables) -> Frc:
+def last_frc(compiled: CompiledProfile) -> Frc:
     """The stage that tables are scored and designed for."""
-    stage = tables.pipeline.last_of_type("frc")
+    stage = compiled.pipeline.last_of_type("frc")
     if not isinstance(stage, Frc):
-        raise InputError(f"{tables.profile.name} has no FRC stage, so it drops 0 bits.")
+        raise InputError(f"{compiled.profile.name} has no FRC stage, so it drops 0 bits.")
     return stage
 
 
-def luminance_weights(tables: Tables) -> Array:
-    luminance = tables.light.primaries[:, 1]
+def luminance_weights(compiled: CompiledProfile) -> Array:
+    luminance = compiled.light.primaries[:, 1]
     return luminance / luminance.sum()
 
 
-def step_contrast(tables: Tables) -> float:
+def step_contrast(compiled: CompiledProfile) -> float:
     """One drive step at mid-grey, as a share of the light, on a gamma of 2.2."""
-    return float(2.2 / 2 ** (last_frc(tables).output.bits - 1))
+    return float(2.2 / 2 ** (last_frc(compiled).output.bits - 1))
 
 
 def blur_power(rows: int, columns: int, ppd: float) -> Array:
@@ -73,22 +73,22 @@ def pixel_visibility(ppd: float) -> float:
     return USUAL_PPD / ppd
 
 
-def score(raised: Array, tables: Tables, ppd: float = USUAL_PPD) -> Score:
+def score(raised: Array, compiled: CompiledProfile, ppd: float = USUAL_PPD) -> Score:
     """`tables` give the panel: its depth, refresh, inversion scheme and primaries."""
-    table = for_channels(raised, tables.format().channels)
+    table = for_channels(raised, compiled.format().channels)
     residues = table.shape[1]
-    terms = np.array([_terms(table[:, k] - k / residues, tables, ppd) for k in range(residues)])
-    visible = step_contrast(tables) * np.sqrt((terms[:, :4] ** 2).mean(axis=0))
+    terms = np.array([_terms(table[:, k] - k / residues, compiled, ppd) for k in range(residues)])
+    visible = step_contrast(compiled) * np.sqrt((terms[:, :4] ** 2).mean(axis=0))
     pixel, field, pattern, colour = visible.tolist()
     pixel_dc, row_dc = terms[:, 4:].max(axis=0).round(12).tolist()
     return Score(pixel, field, pattern, colour, pixel_dc, row_dc, not unsound_residues(raised))
 
 
-def _terms(error: Array, tables: Tables, ppd: float) -> list[float]:
+def _terms(error: Array, compiled: CompiledProfile, ppd: float) -> list[float]:
     """`error` is [frame, channel, row, column] in drive steps."""
     frames, _, rows, columns = error.shape
-    hz = flicker.harmonics(frames, tables.profile.panel.refresh_hz)
-    luminance = np.einsum("c,fcyx->fyx", luminance_weights(tables), error)
+    hz = flicker.harmonics(frames, compiled.profile.panel.refresh_hz)
+    luminance = np.einsum("c,fcyx->fyx", luminance_weights(compiled), error)
     tint = error - luminance[:, np.newaxis]
     pixel, field, colour = (
         flicker.weighted(flicker.amplitudes(each), hz)
@@ -100,7 +100,7 @@ def _terms(error: Array, tables: Tables, ppd: float) -> list[float]:
         return float((spectrum * blur_power(rows, columns, ppd)).sum(axis=(-2, -1)).mean())
 
     power = blurred_power(luminance) + COLOUR_WEIGHT * blurred_power(tint)
-    sign_rows, sign_columns = negatives(tables.light.inversion).shape
+    sign_rows, sign_columns = negatives(compiled.light.inversion).shape
     whole = np.tile(
         error,
         (
@@ -110,7 +110,7 @@ def _terms(error: Array, tables: Tables, ppd: float) -> list[float]:
             math.lcm(columns, 2, sign_columns) // columns,
         ),
     )
-    dc = light.dc(whole, tables.light.inversion)
+    dc = light.dc(whole, compiled.light.inversion)
     return [
         pixel_visibility(ppd) * float(np.sqrt((pixel**2).mean())),
         float(field),

@@ -16,7 +16,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from emulator._analysis import flicker
 from emulator._analysis.frc import score as frc_score
 from emulator._base.arrays import Array
-from emulator._profile.compiled import Tables
+from emulator._profile.compiled import CompiledProfile
 
 SIDE = 8
 ROUNDS = 100
@@ -27,13 +27,15 @@ _COOLING = (0.3, 0.002)
 
 
 class FrcSearch:
-    def __init__(self, tables: Tables, seed: int, ppd: float = frc_score.USUAL_PPD) -> None:
+    def __init__(
+        self, compiled: CompiledProfile, seed: int, ppd: float = frc_score.USUAL_PPD
+    ) -> None:
         self._generator = np.random.default_rng(seed)
-        self._residues = 2 ** frc_score.last_frc(tables).dropped_bits
-        self._frames, self._channels = max(8, self._residues), tables.format().channels
+        self._residues = 2 ** frc_score.last_frc(compiled).dropped_bits
+        self._frames, self._channels = max(8, self._residues), compiled.format().channels
         self._restarts = max(1, _CHAINS // (self._residues - 1))
         self._residue = np.repeat(np.arange(1, self._residues), self._restarts)
-        self._response = _response(tables, self._frames, ppd)
+        self._response = _response(compiled, self._frames, ppd)
         starts = [
             self._start(residue, index % 2 == 0) for index, residue in enumerate(self._residue)
         ]
@@ -108,11 +110,11 @@ class FrcSearch:
         return gradient
 
 
-def _response(tables: Tables, frames: int, ppd: float) -> Array:
+def _response(compiled: CompiledProfile, frames: int, ppd: float) -> Array:
     """[subpixel, frame, subpixel, frame]: the matrix of the squared score."""
-    weights, channels = frc_score.luminance_weights(tables), tables.format().channels
+    weights, channels = frc_score.luminance_weights(compiled), compiled.format().channels
     share = np.abs(np.fft.fftfreq(frames))
-    gain = flicker.sensitivity(share * tables.profile.panel.refresh_hz) * 2 * np.sinc(share)
+    gain = flicker.sensitivity(share * compiled.profile.panel.refresh_hz) * 2 * np.sinc(share)
     temporal = gain**2 * np.select([share == 0, share == 0.5], [0, 1], 0.5)  # Both signs count.
     is_field = np.zeros((SIDE, SIDE, 1))
     is_field[0, 0] = 1

@@ -9,7 +9,7 @@ from emulator._base.arrays import Array, code_dtype, rounded
 from emulator._base.picture import Picture
 from emulator._colour.difference import colour_cube, delta_e, srgb_xyz
 from emulator._panel.inversion import negatives
-from emulator._profile.compiled import Tables
+from emulator._profile.compiled import CompiledProfile
 from emulator._render.reference import light
 from emulator._render.reference.block import Block
 from emulator._render.reference.chain import held_codes
@@ -23,14 +23,14 @@ _USER_FIELD_SIDE = 64
 _MAX_TILE_SIDE = 512
 
 
-def tile_shape(tables: Tables) -> tuple[int, int]:
+def tile_shape(compiled: CompiledProfile) -> tuple[int, int]:
     """Panel rows and columns after which every stage and every polarity scheme repeats."""
-    span, channels = tables.format().span, tables.format().channels
-    rows, signs = negatives(tables.light.inversion).shape
+    span, channels = compiled.format().span, compiled.format().channels
+    rows, signs = negatives(compiled.light.inversion).shape
     rows, columns = math.lcm(4, rows), math.lcm(2, math.lcm(signs, channels) // channels) * span
-    if not tables.pipeline.is_pointwise:
+    if not compiled.pipeline.is_pointwise:
         return _at_least(_USER_FIELD_SIDE, rows), _at_least(_USER_FIELD_SIDE, columns) // span
-    for stage in tables.pipeline.stages:
+    for stage in compiled.pipeline.stages:
         assert stage.tile is not None
         rows = math.lcm(rows, stage.tile[0])
         columns = math.lcm(columns, stage.tile[1] * stage.input.span)
@@ -41,74 +41,76 @@ def _at_least(length: int, step: int) -> int:
     return -(-length // step) * step
 
 
-def flat_blocks(tables: Tables, colours: Array) -> Iterator[Block]:
+def flat_blocks(compiled: CompiledProfile, colours: Array) -> Iterator[Block]:
     """Blocks of tiles, one below the other, for (colours, 3) input codes."""
-    (rows, columns), pipeline = tile_shape(tables), tables.pipeline
-    width = columns * tables.format().span
+    (rows, columns), pipeline = tile_shape(compiled), compiled.pipeline
+    width = columns * compiled.format().span
     if not pipeline.is_pointwise:
-        yield from picture_blocks(tables, (np.broadcast_to(c, (rows, width, 3)) for c in colours))
+        yield from picture_blocks(compiled, (np.broadcast_to(c, (rows, width, 3)) for c in colours))
         return
-    uniform = uniform_count(tables)
-    codes = flat_codes(tables, colours, uniform)[..., np.newaxis]
+    uniform = uniform_count(compiled)
+    codes = flat_codes(compiled, colours, uniform)[..., np.newaxis]
     width = pipeline.format(uniform).columns(width)
-    batch = max(1, _BATCH_VALUES // (rows * columns * tables.cycle))
+    batch = max(1, _BATCH_VALUES // (rows * columns * compiled.cycle))
     for start in range(0, len(colours), batch):
         tiles = codes[:, start : start + batch].repeat(rows, axis=1).repeat(width, axis=2)
-        yield Block(held_codes(pipeline.stages[uniform:], tiles), tables.light, tables.cycle)
+        yield Block(held_codes(pipeline.stages[uniform:], tiles), compiled.light, compiled.cycle)
 
 
-def panel_for(tables: Tables) -> Panel[Backend]:
+def panel_for(compiled: CompiledProfile) -> Panel[Backend]:
     """Where a stage has no twin that may run, the shaders give its codes."""
-    return open_panel(tables, "cpu" if tables.pipeline.has_twins else "gpu")
+    return open_panel(compiled, "cpu" if compiled.pipeline.has_twins else "gpu")
 
 
-def picture_blocks(tables: Tables, pictures: Iterable[Array]) -> Iterator[Block]:
+def picture_blocks(compiled: CompiledProfile, pictures: Iterable[Array]) -> Iterator[Block]:
     """A block for each picture."""
-    top, period = tables.pipeline.input.maximum, tables.pipeline.period()
-    with panel_for(tables) as panel:
+    top, period = compiled.pipeline.input.maximum, compiled.pipeline.period()
+    with panel_for(compiled) as panel:
         for pixels in pictures:
             panel.show_still(Picture(pixels.astype(code_dtype(top), order="C"), top))
             drives = np.array([panel.read(Output("drive"), frame) for frame in range(period)])
-            yield Block.of_cycle(np.moveaxis(drives, 3, 1), tables.light)
+            yield Block.of_cycle(np.moveaxis(drives, 3, 1), compiled.light)
 
 
-def uniform_count(tables: Tables) -> int:
+def uniform_count(compiled: CompiledProfile) -> int:
     """How many of the first stages leave a flat field flat and still."""
-    stages = tables.pipeline.stages
+    stages = compiled.pipeline.stages
     varying = (n for n, stage in enumerate(stages) if stage.tile != (1, 1) or stage.period > 1)
     return next(varying, len(stages))
 
 
-def flat_codes(tables: Tables, colours: Array, count: int) -> Array:
+def flat_codes(compiled: CompiledProfile, colours: Array, count: int) -> Array:
     """(channels, colours) after `count` stages, which leave flat fields flat."""
-    row = colours.T[:, np.newaxis].repeat(tables.pipeline.format(count).span, axis=2)
-    return held_codes(tables.pipeline.stages[:count], row)(0)[:, 0]
+    row = colours.T[:, np.newaxis].repeat(compiled.pipeline.format(count).span, axis=2)
+    return held_codes(compiled.pipeline.stages[:count], row)(0)[:, 0]
 
 
-def by_tile(values: Array, tables: Tables) -> Array:
+def by_tile(values: Array, compiled: CompiledProfile) -> Array:
     """Split a block's rows: (..., tiles, rows, columns)."""
-    return values.reshape(*values.shape[:-2], -1, *tile_shape(tables))
+    return values.reshape(*values.shape[:-2], -1, *tile_shape(compiled))
 
 
-def mean_xyz(tables: Tables, colours: Array) -> Array:
+def mean_xyz(compiled: CompiledProfile, colours: Array) -> Array:
     """(colours, 3): what a colorimeter would read."""
     means = [
-        by_tile(block.mean_luminance(), tables).mean(axis=(2, 3))
-        for block in flat_blocks(tables, colours)
+        by_tile(block.mean_luminance(), compiled).mean(axis=(2, 3))
+        for block in flat_blocks(compiled, colours)
     ]
-    return light.xyz(np.concatenate(means, axis=1), tables.light).T
+    return light.xyz(np.concatenate(means, axis=1), compiled.light).T
 
 
-def srgb_errors(tables: Tables) -> tuple[Array, Array]:
-    return colour_errors(tables, srgb_xyz)
+def srgb_errors(compiled: CompiledProfile) -> tuple[Array, Array]:
+    return colour_errors(compiled, srgb_xyz)
 
 
-def colour_errors(tables: Tables, target: Callable[[Array], Array]) -> tuple[Array, Array]:
+def colour_errors(
+    compiled: CompiledProfile, target: Callable[[Array], Array]
+) -> tuple[Array, Array]:
     """A cube of colours from 0 to 1, white last, and their CIEDE2000 at the panel's luminance.
 
     `target` gives the XYZ that colours should have, with white at Y = 1.
     """
-    top = 2**tables.input_bits - 1
+    top = 2**compiled.input_bits - 1
     codes = rounded(colour_cube(_CUBE_STEPS) * top)
-    shown, wanted = mean_xyz(tables, codes), target(codes / top)
+    shown, wanted = mean_xyz(compiled, codes), target(codes / top)
     return codes / top, delta_e(shown / shown[-1, 1], wanted, wanted[-1])

@@ -17,24 +17,24 @@ from emulator._base.arrays import Array
 from emulator._base.fields import SRGB_PRIMARIES, Primaries
 from emulator._colour.curves import named_curve
 from emulator._colour.difference import P3_PRIMARIES, chromaticity, colour_temperature, uv_prime
-from emulator._profile.compiled import Tables
+from emulator._profile.compiled import CompiledProfile
 from emulator._profile.keys import resolved_keys
 from emulator._profile.load import full_description
 
 _ROUNDING = 1e-12
 
 
-def panel_figures(tables: Tables) -> dict[str, Any]:
-    profile, sweep = tables.profile, sweep_greys(tables)
+def panel_figures(compiled: CompiledProfile) -> dict[str, Any]:
+    profile, sweep = compiled.profile, sweep_greys(compiled)
     luminance = sweep.xyz[1]
-    targets = (stage.target_curve() for stage in reversed(tables.pipeline.stages))
+    targets = (stage.target_curve() for stage in reversed(compiled.pipeline.stages))
     target, curve = next(filter(None, targets), (2.2, named_curve(2.2)))
     wanted = curve.eotf(sweep.greys / sweep.greys[-1])
     uv = uv_prime(sweep.xyz.T)
     figures = {
         "name": profile.name,
-        "profile": resolved_keys(tables) | {"description": full_description(tables.profile)},
-        **asdict(count_levels(tables)),
+        "profile": resolved_keys(compiled) | {"description": full_description(compiled.profile)},
+        **asdict(count_levels(compiled)),
         "white_nits": float(luminance[-1]),
         "contrast": float(luminance[-1] / luminance[0]),
         "greys": sweep.greys.tolist(),
@@ -45,15 +45,15 @@ def panel_figures(tables: Tables) -> dict[str, Any]:
         "grey_xy": chromaticity(sweep.xyz.T).tolist(),
         "grey_cct": _listed(colour_temperature(sweep.xyz.T).round()),
         "grey_delta_uv": np.hypot(*(uv - uv[-1]).T).round(9).tolist(),
-        "color": _colour(tables),
+        "color": _colour(compiled),
         "flicker": _flicker(sweep),
         "dc": {
             scheme: {"pixel": sweep.pixel_dc.tolist(), "row": row.tolist()}
-            for scheme, row in zip(schemes(tables), sweep.row_dc, strict=True)
+            for scheme, row in zip(schemes(compiled), sweep.row_dc, strict=True)
         },
-        "inversion_flicker": inversion_flicker(tables),
-        "transitions": transition_figures(tables),
-        "grilles": grille_modulation(tables),
+        "inversion_flicker": inversion_flicker(compiled),
+        "transitions": transition_figures(compiled),
+        "grilles": grille_modulation(compiled),
     }
     return figures | {"summary": summary_figures(figures)}
 
@@ -78,9 +78,11 @@ def _listed(values: Array) -> list[float | None]:
     return [value if np.isfinite(value) else None for value in values.tolist()]
 
 
-def _colour(tables: Tables) -> dict[str, Any]:
-    colours, errors = srgb_errors(tables)
-    primaries = chromaticity(mean_xyz(tables, np.eye(3, dtype=int) * (2**tables.input_bits - 1)))
+def _colour(compiled: CompiledProfile) -> dict[str, Any]:
+    colours, errors = srgb_errors(compiled)
+    primaries = chromaticity(
+        mean_xyz(compiled, np.eye(3, dtype=int) * (2**compiled.input_bits - 1))
+    )
     return {
         "patches": colours.tolist(),
         "delta_e": errors.tolist(),

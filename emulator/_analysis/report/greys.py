@@ -10,7 +10,7 @@ from emulator._base.arrays import Array, rounded
 from emulator._base.coords import Coords
 from emulator._base.names import INVERSIONS
 from emulator._panel.inversion import SignTile, scheme_name
-from emulator._profile.compiled import Tables
+from emulator._profile.compiled import CompiledProfile
 from emulator._render.reference import light
 from emulator._render.reference.block import Block
 
@@ -33,48 +33,50 @@ class GreySweep:
     """For each inversion scheme: the worst channel of the worst row."""
 
 
-def schemes(tables: Tables) -> dict[str, str | SignTile]:
+def schemes(compiled: CompiledProfile) -> dict[str, str | SignTile]:
     """The common inversion schemes and the panel's own, by name."""
-    return {scheme_name(each): each for each in (*INVERSIONS, tables.light.inversion)}
+    return {scheme_name(each): each for each in (*INVERSIONS, compiled.light.inversion)}
 
 
-def sweep_greys(tables: Tables) -> GreySweep:
+def sweep_greys(compiled: CompiledProfile) -> GreySweep:
     """Every grey, or evenly spaced ones where depth, tile and cycle would make it take minutes."""
-    rows, columns = tile_shape(tables)
-    count = min(2**tables.input_bits, max(16, _MAX_PIXEL_FRAMES // (rows * columns * tables.cycle)))
-    greys = rounded(np.linspace(0, 2**tables.input_bits - 1, count))
-    hz = flicker.harmonics(tables.cycle, tables.profile.panel.refresh_hz)
+    rows, columns = tile_shape(compiled)
+    count = min(
+        2**compiled.input_bits, max(16, _MAX_PIXEL_FRAMES // (rows * columns * compiled.cycle))
+    )
+    greys = rounded(np.linspace(0, 2**compiled.input_bits - 1, count))
+    hz = flicker.harmonics(compiled.cycle, compiled.profile.panel.refresh_hz)
     parts = [
-        (*_light_of(block, tables, hz), *_dc_of(block, tables))
-        for block in flat_blocks(tables, greys[:, np.newaxis].repeat(3, axis=1))
+        (*_light_of(block, compiled, hz), *_dc_of(block, compiled))
+        for block in flat_blocks(compiled, greys[:, np.newaxis].repeat(3, axis=1))
     ]
     return GreySweep(
         greys, hz, *(np.concatenate(each, axis=-1) for each in zip(*parts, strict=True))
     )
 
 
-def _light_of(block: Block, tables: Tables, hz: Array) -> tuple[Array, Array, Array]:
-    relative = by_tile(np.array(list(block.cycle_luminance())), tables)
-    luminance = np.einsum("c,fc...->f...", tables.light.primaries[:, 1], relative)
+def _light_of(block: Block, compiled: CompiledProfile, hz: Array) -> tuple[Array, Array, Array]:
+    relative = by_tile(np.array(list(block.cycle_luminance())), compiled)
+    luminance = np.einsum("c,fc...->f...", compiled.light.primaries[:, 1], relative)
     pixels = luminance.reshape(*luminance.shape[:2], -1)
     spectra = flicker.amplitudes(pixels) / pixels.mean(axis=0)
     worst = flicker.weighted(spectra, hz).argmax(axis=1)
     field = pixels.mean(axis=2)
     return (
-        light.xyz(relative.mean(axis=(0, 3, 4)), tables.light),
+        light.xyz(relative.mean(axis=(0, 3, 4)), compiled.light),
         spectra[:, np.arange(len(worst)), worst],
         flicker.amplitudes(field) / field.mean(axis=0),
     )
 
 
-def _dc_of(block: Block, tables: Tables) -> tuple[Array, Array]:
+def _dc_of(block: Block, compiled: CompiledProfile) -> tuple[Array, Array]:
     # Schemes differ only in the sign that each subpixel starts with.
     unsigned = light.dc(map(block.drive, range(block.cycle)), "frame")
     coords = Coords.of(unsigned)
     rows = [
-        np.abs(by_tile(unsigned * light.polarity(scheme, coords, 0), tables).mean(axis=3)).max(
+        np.abs(by_tile(unsigned * light.polarity(scheme, coords, 0), compiled).mean(axis=3)).max(
             axis=(0, 2)
         )
-        for scheme in schemes(tables).values()
+        for scheme in schemes(compiled).values()
     ]
-    return np.abs(by_tile(unsigned, tables)).max(axis=(0, 2, 3)), np.array(rows)
+    return np.abs(by_tile(unsigned, compiled)).max(axis=(0, 2, 3)), np.array(rows)

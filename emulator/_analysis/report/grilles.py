@@ -7,37 +7,37 @@ import numpy as np
 
 from emulator._analysis.report.fields import picture_blocks, tile_shape
 from emulator._base.coords import per_channel
-from emulator._profile.compiled import Tables
+from emulator._profile.compiled import CompiledProfile
 
 _LINE_WIDTHS = (1, 2, 3, 4, 6, 8)
 
 
-def grille_modulation(tables: Tables) -> dict[str, Any] | None:
+def grille_modulation(compiled: CompiledProfile) -> dict[str, Any] | None:
     """(white − black) / (white + black) by method, on the worse of the two column alignments."""
-    stages = tables.pipeline.stages
+    stages = compiled.pipeline.stages
     pairing = next((stage for stage in stages if stage.methods()), None)
     if pairing is None:
         return None
     result: dict[str, Any] = {"cycles_per_pixel": [0.5 / width for width in _LINE_WIDTHS]}
     for method, variant in pairing.methods().items():
         changed = tuple(variant if stage is pairing else stage for stage in stages)
-        panel = replace(tables, pipeline=replace(tables.pipeline, stages=changed))
+        panel = replace(compiled, pipeline=replace(compiled.pipeline, stages=changed))
         result[method] = [_modulation(panel, width) for width in _LINE_WIDTHS]
     return result
 
 
-def _modulation(tables: Tables, line_width: int) -> float:
-    rows, columns = tile_shape(tables)
+def _modulation(compiled: CompiledProfile, line_width: int) -> float:
+    rows, columns = tile_shape(compiled)
     grilles = [
         (np.arange(2 * line_width * columns) + shift) // line_width % 2 == 0 for shift in (0, 1)
     ]
-    white = 2**tables.input_bits - 1
+    white = 2**compiled.input_bits - 1
     pictures = (np.broadcast_to(white * lit[:, np.newaxis], (rows, len(lit), 3)) for lit in grilles)
     figures = []
-    for block, lit in zip(picture_blocks(tables, pictures), grilles, strict=True):
-        luminance = block.mean_luminance() * per_channel(tables.light.primaries[:, 1])
+    for block, lit in zip(picture_blocks(compiled, pictures), grilles, strict=True):
+        luminance = block.mean_luminance() * per_channel(compiled.light.primaries[:, 1])
         sides = np.stack([luminance[:3].sum(axis=0), luminance[3]], axis=-1)
-        if tables.format().staggered:
+        if compiled.format().staggered:
             sides[1::2] = sides[1::2, :, ::-1]
         halves = sides.mean(axis=0).ravel()
         bright, dark = halves[lit].mean(), halves[~lit].mean()

@@ -15,7 +15,7 @@ from emulator._analysis.report.fields import (
 from emulator._base.arrays import Array, rounded
 from emulator._base.coords import look_up
 from emulator._base.names import CHANNELS
-from emulator._profile.compiled import Tables
+from emulator._profile.compiled import CompiledProfile
 
 _MAX_CODES = 256
 """Where channels mix, every colour is tried; deeper inputs are sampled at this many codes."""
@@ -33,15 +33,15 @@ class Counts:
     colors_meaning: str
 
 
-def count_levels(tables: Tables) -> Counts:
-    meter, has_white = _MeanDrive(tables), tables.format().channels == 4
+def count_levels(compiled: CompiledProfile) -> Counts:
+    meter, has_white = _MeanDrive(compiled), compiled.format().channels == 4
     ramp = meter.grey_ramp()
     levels, alike = _distinct_levels(ramp), np.diff(ramp) == 0
     if has_white:  # W and the triad take turns to step, so a grey merges only if none does.
         merged = {CHANNELS: runs(alike.all(axis=0), 1)}
     else:
         merged = {name: runs(flags, 1) for name, flags in zip(CHANNELS, alike, strict=False)}
-    mixing = [stage.name for stage in tables.pipeline.stages if stage.mixes_channels]
+    mixing = [stage.name for stage in compiled.pipeline.stages if stage.mixes_channels]
     if not mixing:
         meaning = "The channels are independent, so this is the product of their levels."
         return Counts(levels, merged, math.prod(levels), True, meaning)
@@ -55,8 +55,8 @@ def count_levels(tables: Tables) -> Counts:
     return Counts(levels, merged, meter.distinct_colours(codes), exact, meaning)
 
 
-def grey_levels(tables: Tables) -> list[int]:
-    return _distinct_levels(_MeanDrive(tables).grey_ramp())
+def grey_levels(compiled: CompiledProfile) -> list[int]:
+    return _distinct_levels(_MeanDrive(compiled).grey_ramp())
 
 
 def runs(flags: Array, reach: int = 0) -> list[list[int]]:
@@ -72,16 +72,16 @@ def _distinct_levels(ramp: Array) -> list[int]:
 class _MeanDrive:
     """Numbers for flat fields that are equal where the mean drive is."""
 
-    def __init__(self, tables: Tables) -> None:
-        self._tables, self._uniform = tables, uniform_count(tables)
-        self._level_of = _level_numbers(tables, self._uniform)
-        fields = _MAX_PIXEL_FRAMES // (math.prod(tile_shape(tables)) * tables.pipeline.period())
+    def __init__(self, compiled: CompiledProfile) -> None:
+        self._compiled, self._uniform = compiled, uniform_count(compiled)
+        self._level_of = _level_numbers(compiled, self._uniform)
+        fields = _MAX_PIXEL_FRAMES // (math.prod(tile_shape(compiled)) * compiled.pipeline.period())
         self.affordable_codes = _MAX_CODES
         if self._level_of is None:
             self.affordable_codes = max(2, min(_MAX_CODES, int(fields ** (1 / 3))))
 
     def grey_ramp(self) -> Array:
-        return self._of(np.arange(2**self._tables.input_bits)[:, np.newaxis].repeat(3, axis=1))
+        return self._of(np.arange(2**self._compiled.input_bits)[:, np.newaxis].repeat(3, axis=1))
 
     def distinct_colours(self, codes: Array) -> int:
         if self._level_of is None:
@@ -98,20 +98,22 @@ class _MeanDrive:
 
     def _of(self, colours: Array) -> Array:
         """(channels, colours)."""
-        tables = self._tables
+        compiled = self._compiled
         if self._level_of is not None:
-            return look_up(self._level_of, flat_codes(tables, colours, self._uniform))
-        frames = range(tables.pipeline.period())
+            return look_up(self._level_of, flat_codes(compiled, colours, self._uniform))
+        frames = range(compiled.pipeline.period())
         totals = [
-            by_tile(sum(map(block.drive, frames), np.zeros((), np.int64)), tables).sum(axis=(2, 3))
-            for block in flat_blocks(tables, colours)
+            by_tile(sum(map(block.drive, frames), np.zeros((), np.int64)), compiled).sum(
+                axis=(2, 3)
+            )
+            for block in flat_blocks(compiled, colours)
         ]
         return np.concatenate(totals, axis=1)
 
 
-def _level_numbers(tables: Tables, uniform: int) -> Array | None:
+def _level_numbers(compiled: CompiledProfile, uniform: int) -> Array | None:
     """[channel, code after the uniform stages], where at most one dither follows them."""
-    codes, rest = tables.pipeline.format(uniform), tables.pipeline.stages[uniform:]
+    codes, rest = compiled.pipeline.format(uniform), compiled.pipeline.stages[uniform:]
     if not rest:
         return np.tile(np.arange(codes.maximum + 1, dtype=np.uint64), (codes.channels, 1))
     if len(rest) > 1 or (raised := rest[0].dither_table()) is None:

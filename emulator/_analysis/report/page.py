@@ -13,12 +13,14 @@ from emulator._analysis.report import plots
 from emulator._analysis.report.sign_off import Outcome
 from emulator._base.arrays import Array
 from emulator._base.wording import counted, runs_text
-from emulator._profile.compiled import Tables
+from emulator._profile.compiled import CompiledProfile
 
 _MAX_RUNS = 4
 
 
-def report_page(panels: plots.Panels, tables: list[Tables], checks: list[list[Outcome]]) -> str:
+def report_page(
+    panels: plots.Panels, compiled: list[CompiledProfile], checks: list[list[Outcome]]
+) -> str:
     with mpl.rc_context(STYLE):
         drawn = {
             draw.__name__: draw(panels)
@@ -34,7 +36,7 @@ def report_page(panels: plots.Panels, tables: list[Tables], checks: list[list[Ou
                 plots.grilles,
             )
         }
-        tiles = [(name, plots.tiles(table)) for each in tables for name, table in _dithers(each)]
+        tiles = [(name, plots.tiles(table)) for each in compiled for name, table in _dithers(each)]
     return render_page(
         "report.html",
         panels=panels,
@@ -90,8 +92,8 @@ def _monotonicity(panel: dict[str, Any]) -> str:
     return f"NO: falls at {counted(len(reversals), 'grey')}, by up to {-worst:.2g}%"
 
 
-def _dithers(tables: Tables) -> list[tuple[str, Array]]:
-    name, stages = tables.profile.name, tables.pipeline.stages
+def _dithers(compiled: CompiledProfile) -> list[tuple[str, Array]]:
+    name, stages = compiled.profile.name, compiled.pipeline.stages
     found = [(s.name, table) for s in stages if (table := s.dither_table()) is not None]
     return [(f"{name}: {stage}" if len(found) > 1 else name, table) for stage, table in found]
 

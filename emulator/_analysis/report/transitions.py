@@ -11,7 +11,7 @@ from emulator._analysis.report.fields import panel_for, picture_blocks, tile_sha
 from emulator._base.arrays import Array, code_dtype, rounded
 from emulator._base.coords import per_channel
 from emulator._base.picture import Picture
-from emulator._profile.compiled import Tables
+from emulator._profile.compiled import CompiledProfile
 from emulator._profile.light import LightTables
 from emulator._render.reference import light
 from emulator._render.reference.block import Block
@@ -47,47 +47,47 @@ class Trace:
         return float(start + (end - start) * (progress - low) / (high - low))
 
 
-def transition_figures(tables: Tables) -> dict[str, Any]:
+def transition_figures(compiled: CompiledProfile) -> dict[str, Any]:
     """[from][to]: the time from 10% to 90%, and the overshoot in percent of the step."""
-    greys = rounded(np.linspace(0, 2**tables.input_bits - 1, _GREYS)).tolist()
+    greys = rounded(np.linspace(0, 2**compiled.input_bits - 1, _GREYS)).tolist()
     times, overshoots = (np.full((_GREYS, _GREYS), None) for _ in range(2))
     steps = list(permutations(range(_GREYS), 2))
     pairs = [(greys[old], greys[new]) for old, new in steps]
-    for step, trace in zip(steps, traces(tables, pairs), strict=True):
+    for step, trace in zip(steps, traces(compiled, pairs), strict=True):
         if trace:
             times[step] = round(trace.first_at(0.9) - trace.first_at(0.1), 2)
             overshoots[step] = round(100 * trace.overshoot, 1)
     return {"greys": greys, "ms": times.tolist(), "overshoot": overshoots.tolist()}
 
 
-def traces(tables: Tables, steps: Sequence[tuple[int, int]]) -> Iterator[Trace | None]:
+def traces(compiled: CompiledProfile, steps: Sequence[tuple[int, int]]) -> Iterator[Trace | None]:
     """For each step from one grey to another. None where both have the same luminance."""
-    (rows, columns), top = tile_shape(tables), tables.pipeline.input.maximum
-    shape = (rows, columns * tables.format().span, 3)
+    (rows, columns), top = tile_shape(compiled), compiled.pipeline.input.maximum
+    shape = (rows, columns * compiled.format().span, 3)
     fields = {grey: np.full(shape, grey, code_dtype(top)) for step in steps for grey in step}
-    held = dict(zip(fields, picture_blocks(tables, fields.values()), strict=True))
+    held = dict(zip(fields, picture_blocks(compiled, fields.values()), strict=True))
     states = {grey: block.steady_state() for grey, block in held.items()}
-    with panel_for(tables) as panel:
+    with panel_for(compiled) as panel:
         for old, new in steps:
             first = _first_drives(panel, Picture(fields[old], top), Picture(fields[new], top))
-            yield _trace(tables, states[old], states[new], held[new], first)
+            yield _trace(compiled, states[old], states[new], held[new], first)
 
 
 def _first_drives(panel: Panel[Backend], old: Picture, new: Picture) -> list[Array]:
     """Those of the frames that a stage with history makes differ from the held picture's."""
-    tables = panel.tables
+    compiled = panel.compiled
     panel.cut()
     panel.show_from(old, 0)
-    panel.show_from(new, tables.cycle)
-    frames = range(tables.cycle, tables.cycle + tables.pipeline.history())
+    panel.show_from(new, compiled.cycle)
+    frames = range(compiled.cycle, compiled.cycle + compiled.pipeline.history())
     return [np.moveaxis(panel.read(Output("drive"), f), 2, 0).astype(np.int64) for f in frames]
 
 
 def _trace(
-    tables: Tables, state: Array, settled: Array, held: Block, first: list[Array]
+    compiled: CompiledProfile, state: Array, settled: Array, held: Block, first: list[Array]
 ) -> Trace | None:
-    glass, gaps = tables.light, []
-    stepping = Block(first.__getitem__, glass, tables.cycle, 0, held.row_dc())
+    glass, gaps = compiled.light, []
+    stepping = Block(first.__getitem__, glass, compiled.cycle, 0, held.row_dc())
     for frame in count():
         usual = held.target(frame)
         target = stepping.target(frame) if frame < len(first) else usual
@@ -101,7 +101,7 @@ def _trace(
         if frame >= len(first) and abs(gaps[-1][-1]) < _SETTLED * abs(gaps[0][0]):
             break
     frames = (np.arange(len(gaps))[:, np.newaxis] + _INSTANTS).ravel()
-    return Trace(frames * 1000 / tables.profile.panel.refresh_hz, 1 - np.ravel(gaps) / gaps[0][0])
+    return Trace(frames * 1000 / compiled.profile.panel.refresh_hz, 1 - np.ravel(gaps) / gaps[0][0])
 
 
 def _luminance(state: Array, target: Array, glass: LightTables) -> Array:

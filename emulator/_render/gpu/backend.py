@@ -8,7 +8,7 @@ import numpy as np
 
 from emulator._base.arrays import Array
 from emulator._base.picture import Pictures, Size
-from emulator._profile.compiled import Tables
+from emulator._profile.compiled import CompiledProfile
 from emulator._render.gpu.binding import Binding
 from emulator._render.gpu.chain import GpuChain
 from emulator._render.gpu.context import Gpu, Tuning
@@ -44,16 +44,22 @@ def _in_context(
 
 class GpuBackend:
     def __init__(
-        self, gpu: Gpu, tables: Tables, tuning: Tuning | None = None, is_live: bool = False
+        self,
+        gpu: Gpu,
+        compiled: CompiledProfile,
+        tuning: Tuning | None = None,
+        is_live: bool = False,
     ) -> None:
         """With `is_live`, profiles that differ only in their numbers share their programs."""
-        self.gpu, self.renderer, self._tables = gpu, gpu.renderer, tables
-        self._chain = GpuChain(gpu, tables.pipeline, tuning or gpu.tuning, is_live)
-        self._light = LightBindings(gpu, tables, tuning or gpu.tuning, is_live)
-        self._crystals = Crystals(gpu, tables, self._chain, self._light)
-        self._zoom, self._xyz, self._screen = Zoom(gpu, tables), TargetSlot(gpu), TargetSlot(gpu)
-        self._pursuit, self._contrast = Pursuit(gpu, tables), TargetSlot(gpu)
-        self._screens = Screens(tables, partial(_planar_drive, self._chain, len(tables.pipeline)))
+        self.gpu, self.renderer, self._compiled = gpu, gpu.renderer, compiled
+        self._chain = GpuChain(gpu, compiled.pipeline, tuning or gpu.tuning, is_live)
+        self._light = LightBindings(gpu, compiled, tuning or gpu.tuning, is_live)
+        self._crystals = Crystals(gpu, compiled, self._chain, self._light)
+        self._zoom, self._xyz, self._screen = Zoom(gpu, compiled), TargetSlot(gpu), TargetSlot(gpu)
+        self._pursuit, self._contrast = Pursuit(gpu, compiled), TargetSlot(gpu)
+        self._screens = Screens(
+            compiled, partial(_planar_drive, self._chain, len(compiled.pipeline))
+        )
         self._pictures: Pictures = ()
 
     @_in_context
@@ -78,8 +84,8 @@ class GpuBackend:
         if output.stage == "screen":
             return self._read_screen(output, frame)
         if output.stage != "light":
-            return self._chain.read(self._tables.count(output.stage), self._pictures, frame)
-        (width, height), drive = self._pictures[0].size, self._tables.format()
+            return self._chain.read(self._compiled.count(output.stage), self._pictures, frame)
+        (width, height), drive = self._pictures[0].size, self._compiled.format()
         binding = self._crystals.binding(frame)
         target = self._xyz.sized((groups_in(width), height), drive.group_pixels)
         self.gpu.draw("xyz", binding.constants, target.framebuffer, binding.inputs)
@@ -98,7 +104,7 @@ class GpuBackend:
     @_in_context
     def pixel_light(self, frame: int, x: int, y: int, over_cycle: bool = False) -> Array:
         """The XYZ of that pixel of what is loaded, in cd/m²."""
-        binding, drive = self._crystals.binding(frame, over_cycle), self._tables.format()
+        binding, drive = self._crystals.binding(frame, over_cycle), self._compiled.format()
         target = self._xyz.sized((1, 1), drive.group_pixels)
         inputs = binding.inputs | {"origin": (x // GROUP, y)}
         self.gpu.draw("xyz", binding.constants, target.framebuffer, inputs)
@@ -111,7 +117,7 @@ class GpuBackend:
     def screen_size(self, output: Output) -> Size:
         if output.viewport:
             return output.viewport.width, output.viewport.height
-        return output.screen_size(self._tables, self._pictures[0].size)
+        return output.screen_size(self._compiled, self._pictures[0].size)
 
     @_in_context
     def draw(self, output: Output, frame: int, screen: PackedFrame) -> None:
@@ -144,7 +150,7 @@ class GpuBackend:
         if output.last_stage == "light":
             binding |= self._light_binding(output, frame)
         else:
-            count = self._tables.count(output.last_stage)
+            count = self._compiled.count(output.last_stage)
             binding |= self._chain.binding(count, self._pictures, frame)
         stores_state = output.needs_lc_state and crystals.has_state and not output.viewport
         binding |= Binding({"STORES_STATE": stores_state, "AS_RGB_BYTES": as_rgb_bytes})
@@ -163,7 +169,7 @@ class GpuBackend:
         if output.view == "pursuit":
             light = self._crystals.binding(frame)
             return light | self._pursuit.gathered(output, light, self._pictures[0].size)
-        shares_pairs = output.is_distant and self._tables.format().span == 2
+        shares_pairs = output.is_distant and self._compiled.format().span == 2
         contrast = self._pair_contrast(output, frame) if shares_pairs else Binding()
         return contrast | self._crystals.binding(frame, with_mean=output.view != "light")
 
@@ -171,7 +177,9 @@ class GpuBackend:
         pictures, (width, height) = self._pictures, self._pictures[0].size
         if output.view == "perceived":
             pictures, frame = pictures[:1] * len(pictures), 0
-        binding = self._chain.binding(self._tables.pipeline.count_before_pairing(), pictures, frame)
+        binding = self._chain.binding(
+            self._compiled.pipeline.count_before_pairing(), pictures, frame
+        )
         constants = binding.constants | {"CONTRAST_GAMMA": CONTRAST_GAMMA}
         target = self._contrast.sized((groups_in(width), height))
         self.gpu.draw("contrast", constants, target.framebuffer, binding.inputs)

@@ -6,7 +6,7 @@ from typing import Any
 import moderngl
 
 from emulator._base.picture import Pictures, Size
-from emulator._profile.compiled import Tables
+from emulator._profile.compiled import CompiledProfile
 from emulator._render.gpu.binding import Binding
 from emulator._render.gpu.chain import GpuChain
 from emulator._render.gpu.context import Gpu
@@ -20,9 +20,11 @@ _MAX_LOOP_ROUNDS = 1024
 
 
 class Crystals:
-    def __init__(self, gpu: Gpu, tables: Tables, chain: GpuChain, light: LightBindings) -> None:
-        self._gpu, self._tables, self._chain, self._light = gpu, tables, chain, light
-        self._float_textures = tables.format().group_pixels * tables.format().channels // 4
+    def __init__(
+        self, gpu: Gpu, compiled: CompiledProfile, chain: GpuChain, light: LightBindings
+    ) -> None:
+        self._gpu, self._compiled, self._chain, self._light = gpu, compiled, chain, light
+        self._float_textures = compiled.format().group_pixels * compiled.format().channels // 4
         self._slots = [TargetSlot(gpu) for _ in range(8)]
         self._ping, self._pong, self._steady, self._mean, self._group_dc, self._row_dc = (
             self._slots[:6]
@@ -54,7 +56,7 @@ class Crystals:
         if self._state:
             binding |= self._state.binding("state")
         # Last, since working the others out may replace the codes at a cut.
-        return binding | self._chain.binding(len(self._tables.pipeline), self._pictures, frame)
+        return binding | self._chain.binding(len(self._compiled.pipeline), self._pictures, frame)
 
     def settle(self) -> None:
         self._move_to(self._steady_state())
@@ -105,33 +107,35 @@ class Crystals:
         return slot.sized(self._groups, self._float_textures)
 
     def _light_binding(self) -> Binding:
-        tables, light = self._tables, self._light.light()
-        if not tables.light.row_coupling:
+        compiled, light = self._compiled, self._light.light()
+        if not compiled.light.row_coupling:
             return light
         rows = self._row_dc.sized((1, self._groups[1]))
         if self._row_dc not in self._current:
             groups, height = self._groups
-            stride = min(groups, max(_DC_SUMS_A_ROW, groups * tables.cycle // _MAX_LOOP_ROUNDS + 1))
+            stride = min(
+                groups, max(_DC_SUMS_A_ROW, groups * compiled.cycle // _MAX_LOOP_ROUNDS + 1)
+            )
             sums = self._group_dc.sized((stride, height))
-            columns = {"columns": tables.format().columns(self._pictures[0].size[0])}
+            columns = {"columns": compiled.format().columns(self._pictures[0].size[0])}
             spread = Binding(inputs={"stride": stride, **columns})
             self._over_cycle("group_dc", light | spread, sums, ["earlier"])
             inputs: dict[str, Any] = {
                 "group_dc": sums.textures[0],
-                "cycle": tables.cycle,
+                "cycle": compiled.cycle,
                 **columns,
             }
-            self._draw("row_dc", Binding({"CHANNELS": tables.format().channels}, inputs), rows)
+            self._draw("row_dc", Binding({"CHANNELS": compiled.format().channels}, inputs), rows)
             self._current.add(self._row_dc)
         return light | Binding({"HAS_ROW_DC": True}, {"row_dc": rows.textures[0]})
 
     def _steady_state(self) -> TargetSlot:
         if self._steady not in self._current:
-            rounds, light = _settling_rounds(self._tables), self._light_binding()
+            rounds, light = _settling_rounds(self._compiled), self._light_binding()
             other = TargetSlot(self._gpu)
             start, end = (other, self._steady) if rounds % 2 else (self._steady, other)
             last = self._chain.binding(
-                len(self._tables.pipeline), self._held, self._tables.cycle - 1
+                len(self._compiled.pipeline), self._held, self._compiled.cycle - 1
             )
             self._draw("state", light | last | Binding({"AT_REST": True}), self._floats(start))
             for _ in range(rounds):
@@ -147,7 +151,7 @@ class Crystals:
     def _cycle_mean(self) -> TargetSlot:
         if self._mean not in self._current:
             binding = self._light_binding()
-            if not self._tables.light.instant:
+            if not self._compiled.light.instant:
                 binding |= self._steady_state().binding("state")
             self._over_cycle(
                 "mean", binding, self._floats(self._mean), ["earlier_mean", "earlier_state"]
@@ -159,7 +163,11 @@ class Crystals:
         self, name: str, binding: Binding, result: RenderTarget, sums: list[str]
     ) -> None:
         """See shaders/cycle.glsl. `sums` names what one frame's pass leaves for the next."""
-        cycle, count, size = self._tables.cycle, len(self._tables.pipeline), len(result.textures)
+        cycle, count, size = (
+            self._compiled.cycle,
+            len(self._compiled.pipeline),
+            len(result.textures),
+        )
         if self._chain.is_one_pass_for_all_frames():
             whole = Binding({"RESUMES": False, "FINISHES": True, "WHOLE_CYCLE": cycle})
             self._draw(name, binding | self._chain.binding(count, self._held, 0) | whole, result)
@@ -186,10 +194,10 @@ class Crystals:
         self._gpu.draw(name, binding.constants, target.framebuffer, binding.inputs)
 
 
-def _settling_rounds(tables: Tables) -> int:
+def _settling_rounds(compiled: CompiledProfile) -> int:
     """How often steady.frag must go through the cycle to come within float precision."""
-    rise, fall = tables.light.rise, tables.light.fall
-    memory = (1 - min(rise.progress, fall.progress)) ** tables.cycle
+    rise, fall = compiled.light.rise, compiled.light.fall
+    memory = (1 - min(rise.progress, fall.progress)) ** compiled.cycle
     if rise == fall or memory < 1e-7:
         return 1
     return min(_MAX_SETTLING_ROUNDS, 1 + math.ceil(math.log(1e-7) / math.log(memory)))

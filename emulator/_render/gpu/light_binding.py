@@ -8,7 +8,7 @@ from emulator._base.arrays import Array, with_channels
 from emulator._base.names import INVERSIONS, View
 from emulator._colour.curves import MeasuredCurve, PowerCurve
 from emulator._panel.inversion import SignTile, negatives
-from emulator._profile.compiled import Tables
+from emulator._profile.compiled import CompiledProfile
 from emulator._profile.host import Host
 from emulator._render.gpu.binding import Binding, GpuTable
 from emulator._render.gpu.context import Gpu, Tuning
@@ -24,16 +24,16 @@ _CURVE_STEPS = 1 << 16
 class LightBindings:
     """Each is uploaded when a pass first needs it."""
 
-    def __init__(self, gpu: Gpu, tables: Tables, tuning: Tuning, is_live: bool) -> None:
+    def __init__(self, gpu: Gpu, compiled: CompiledProfile, tuning: Tuning, is_live: bool) -> None:
         self._numbers = partial(Binding.of_numbers, is_live=is_live)
-        self._gpu, self._tables, self._tuning = gpu, tables, tuning
+        self._gpu, self._compiled, self._tuning = gpu, compiled, tuning
         self._light: Binding | None = None
         self._views: dict[tuple[View, Host, bool, bool], Binding] = {}
         self._uploaded: list[GpuTable] = []
 
     def light(self) -> Binding:
         if self._light is None:
-            light = self._tables.light
+            light = self._compiled.light
             constants: dict[str, Definition] = {
                 "LIGHT": True,
                 "DRIVE_MAX": vector(light.drive_max),
@@ -68,7 +68,7 @@ class LightBindings:
         self._light, self._views = None, {}
 
     def _curves(self) -> Binding:
-        light = self._tables.light
+        light = self._compiled.light
         if exponents := [each.exponent for each in light.curves if isinstance(each, PowerCurve)]:
             numbers = {"CURVE_EXPONENTS": _four_channels(np.array(exponents))}
             return Binding({"CURVE": "power"}) | self._numbers(numbers)
@@ -86,9 +86,9 @@ class LightBindings:
         return Binding(constants, table.inputs)
 
     def _view_of_light(self, output: Output, screen: ScreenTables) -> Binding:
-        shares_pairs = output.is_distant and self._tables.format().span == 2
+        shares_pairs = output.is_distant and self._compiled.format().span == 2
         may_fold = output.view == "light" and output.exposure == 1 and not shares_pairs
-        if may_fold and (folded := _folded_light(self._tables, screen)) is not None:
+        if may_fold and (folded := _folded_light(self._compiled, screen)) is not None:
             table = self._upload("screen_lut", folded)
             declaration = Code(table.declaration)
             return Binding(
@@ -96,7 +96,7 @@ class LightBindings:
             )
         numbers: dict[str, Constant] = {"SCREEN_MIX": _four_channels(screen.mix)}
         if shares_pairs:
-            numbers["W_GAIN"] = float(self._tables.profile.panel.w_gain)
+            numbers["W_GAIN"] = float(self._compiled.profile.panel.w_gain)
         if isinstance(screen.curve, PowerCurve):
             numbers["HOST_EXPONENT"] = float(screen.curve.exponent)
         return self._numbers(numbers)
@@ -120,16 +120,16 @@ def _inversion(inversion: str | SignTile) -> dict[str, Definition]:
     }
 
 
-def _folded_light(tables: Tables, screen: ScreenTables) -> Array | None:
+def _folded_light(compiled: CompiledProfile, screen: ScreenTables) -> Array | None:
     """[channel, polarity and drive code]: each subpixel's part of the light view's packed pixel.
 
     None unless that part depends on nothing else. One polarity is enough without an offset.
     """
-    light, drive = tables.light, tables.format()
+    light, drive = compiled.light, compiled.format()
     mixes = screen.mix[:3][~np.eye(3, dtype=bool)].any() or (drive.channels, drive.span) == (4, 1)
     if mixes or not light.instant or light.row_coupling:
         return None
-    luminance = np.hstack(list(settled_luminance(tables)[: 2 if light.vcom_offset else 1]))
+    luminance = np.hstack(list(settled_luminance(compiled)[: 2 if light.vcom_offset else 1]))
     codes = monitor_codes(luminance[..., np.newaxis] * screen.mix[:, np.newaxis], screen)
     return packed_pixels(codes, screen.maximum.bit_length())
 

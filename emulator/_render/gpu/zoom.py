@@ -4,7 +4,7 @@ from typing import Any
 
 import moderngl
 
-from emulator._profile.compiled import Tables
+from emulator._profile.compiled import CompiledProfile
 from emulator._render.apertures import aperture_mask
 from emulator._render.gpu.binding import Binding
 from emulator._render.gpu.context import Gpu
@@ -14,8 +14,8 @@ from emulator._stages.stage import GROUP
 
 
 class Zoom:
-    def __init__(self, gpu: Gpu, tables: Tables) -> None:
-        self._gpu, self._tables, self._region = gpu, tables, TargetSlot(gpu)
+    def __init__(self, gpu: Gpu, compiled: CompiledProfile) -> None:
+        self._gpu, self._compiled, self._region = gpu, compiled, TargetSlot(gpu)
         self._masks: dict[int, moderngl.Texture] = {}
         """By zoom."""
 
@@ -25,7 +25,7 @@ class Zoom:
         first_group, left = divmod(view.left, GROUP * zoom)
         first_row, top = divmod(view.top, zoom)
         groups, rows = -(-(left + view.width) // (GROUP * zoom)), -(-(top + view.height) // zoom)
-        texels = self._tables.format().group_pixels if by_subpixel else 1
+        texels = self._compiled.format().group_pixels if by_subpixel else 1
         room = ((view.width // (GROUP * zoom) + 2) * texels, view.height // zoom + 2)
         region = self._region.sized(room)  # Its size does not change while the view pans.
         region.framebuffer.viewport = (0, 0, groups * texels, rows)
@@ -57,6 +57,6 @@ class Zoom:
 
     def _mask(self, zoom: int) -> moderngl.Texture:
         if zoom not in self._masks:
-            mask = aperture_mask(self._tables, zoom)
+            mask = aperture_mask(self._compiled, zoom)
             self._masks[zoom] = self._gpu.texture((mask.shape[1], len(mask)), 4, "u1", mask)
         return self._masks[zoom]

@@ -9,7 +9,7 @@ import numpy as np
 from emulator._base.arrays import Array, code_dtype
 from emulator._base.coords import Coords
 from emulator._base.picture import Pictures
-from emulator._profile.compiled import Tables
+from emulator._profile.compiled import CompiledProfile
 from emulator._render.apertures import aperture_mask
 from emulator._render.pursuit import pursuit_taps
 from emulator._render.reference import distance, light, screen, zoom
@@ -24,10 +24,12 @@ _Painter = Callable[[slice], Array]
 class ReferenceBackend:
     renderer = "numpy reference"
 
-    def __init__(self, tables: Tables, stand_in: StandIn | None = None) -> None:
-        self._tables, self._chain = tables, ReferenceChain(tables.pipeline, stand_in)
+    def __init__(self, compiled: CompiledProfile, stand_in: StandIn | None = None) -> None:
+        self._compiled, self._chain = compiled, ReferenceChain(compiled.pipeline, stand_in)
         self._pictures: Pictures = ()
-        self._screens = Screens(tables, partial(_whole_drive, self._chain, len(tables.pipeline)))
+        self._screens = Screens(
+            compiled, partial(_whole_drive, self._chain, len(compiled.pipeline))
+        )
         # Each by the first row of its band.
         self._states: dict[int, Array] = {}
         self._means: dict[int, Array] = {}
@@ -38,7 +40,7 @@ class ReferenceBackend:
             self._means, self._row_dcs = {}, {}
         self._pictures, self._bands = pictures, bands(pictures[0])
         self._chain.keep_only(pictures)
-        pipeline = self._tables.pipeline
+        pipeline = self._compiled.pipeline
         if pipeline.period(self._chain.whole_frame_count(len(pipeline))) > 1:
             self._bands = [slice(0, None)]  # Or each band would need the whole cycle anew.
 
@@ -51,14 +53,14 @@ class ReferenceBackend:
     def step(self, frame: int) -> None:
         for rows in self._bands:
             state, target = self._states[rows.start], self._block(rows).target(frame)
-            self._states[rows.start] = light.next_state(state, target, self._tables.light)
+            self._states[rows.start] = light.next_state(state, target, self._compiled.light)
 
     def read(self, output: Output, frame: int) -> Array:
         if output.stage == "light":
             return self._joined(partial(self._xyz, frame=frame), np.float32)
         if output.stage != "screen":
             return self._joined(partial(self._codes, stage=output.stage, frame=frame), np.uint16)
-        codes, maximum = self._tables.format(output.last_stage), 2**output.host.bits - 1
+        codes, maximum = self._compiled.format(output.last_stage), 2**output.host.bits - 1
         if output.shows_apertures:
             parts = [[channel] for channel in range(codes.channels)]
         elif codes.span == 2 and not output.is_distant:
@@ -67,7 +69,7 @@ class ReferenceBackend:
             parts = [list(range(codes.channels))]
         colours = self._joined(self._painter(output, frame, parts), code_dtype(maximum))
         if output.viewport and output.shows_apertures:
-            mask = aperture_mask(self._tables, output.viewport.zoom)
+            mask = aperture_mask(self._compiled, output.viewport.zoom)
             return zoom.through_apertures(colours, mask, output.viewport, maximum)
         if codes.staggered:
             colours[1::2] = colours[1::2, :, ::-1]
@@ -93,28 +95,30 @@ class ReferenceBackend:
         return joined
 
     def _codes(self, rows: slice, stage: str, frame: int) -> Array:
-        return self._chain.band(self._tables.count(stage), self._pictures, rows)(frame)
+        return self._chain.band(self._compiled.count(stage), self._pictures, rows)(frame)
 
     def _held(self, rows: slice) -> Block:
         """The current picture, as if it were held for ever."""
-        tables, pictures = self._tables, self._pictures[:1] * len(self._pictures)
-        drive = self._chain.band(len(tables.pipeline), pictures, rows)
-        block = Block(drive, tables.light, tables.cycle, rows.start, self._row_dcs.get(rows.start))
+        compiled, pictures = self._compiled, self._pictures[:1] * len(self._pictures)
+        drive = self._chain.band(len(compiled.pipeline), pictures, rows)
+        block = Block(
+            drive, compiled.light, compiled.cycle, rows.start, self._row_dcs.get(rows.start)
+        )
         self._row_dcs[rows.start] = block.row_dc()
         return block
 
     def _block(self, rows: slice) -> Block:
-        tables, held = self._tables, self._held(rows)
+        compiled, held = self._compiled, self._held(rows)
         if len(set(self._pictures)) == 1:
             return held
-        drive = self._chain.band(len(tables.pipeline), self._pictures, rows)
-        return Block(drive, tables.light, tables.cycle, rows.start, held.row_dc())
+        drive = self._chain.band(len(compiled.pipeline), self._pictures, rows)
+        return Block(drive, compiled.light, compiled.cycle, rows.start, held.row_dc())
 
     def _luminance(self, rows: slice, frame: int) -> Array:
         return self._block(rows).luminance(frame, self._states.get(rows.start))
 
     def _xyz(self, rows: slice, frame: int) -> Array:
-        return light.xyz(self._luminance(rows, frame), self._tables.light)
+        return light.xyz(self._luminance(rows, frame), self._compiled.light)
 
     def _mean_luminance(self, rows: slice) -> Array:
         if rows.start not in self._means:
@@ -125,22 +129,22 @@ class ReferenceBackend:
         targets = [self._block(rows).target(frame) for rows in self._bands]
         states = [self._states.get(r.start, t) for r, t in zip(self._bands, targets, strict=True)]
         state, target = np.concatenate(states, axis=1), np.concatenate(targets, axis=1)
-        taps = pursuit_taps(self._tables, output, (target.shape[2], target.shape[1]))
+        taps = pursuit_taps(self._compiled, output, (target.shape[2], target.shape[1]))
         pursued = light.pursued_transmittance(state, target, taps)
-        return light.relative_luminance(pursued, self._tables.light)
+        return light.relative_luminance(pursued, self._compiled.light)
 
     def _from_afar(self, luminance: Array, output: Output, rows: slice, frame: int) -> Array:
-        tables, pictures, contrast = self._tables, self._pictures, np.zeros(())
-        if not output.is_distant or tables.format().span == 1:
+        compiled, pictures, contrast = self._compiled, self._pictures, np.zeros(())
+        if not output.is_distant or compiled.format().span == 1:
             return luminance
         if output.view == "perceived":
             pictures, frame = pictures[:1] * len(pictures), 0
         if output.view != "pursuit":
-            count = tables.pipeline.count_before_pairing()
+            count = compiled.pipeline.count_before_pairing()
             codes = self._chain.band(count, pictures, rows)(frame)
-            contrast = distance.pair_contrast(codes, tables.pipeline.format(count).maximum)
-        is_left = tables.format().staggered & (Coords.of(luminance, rows.start).y[0] % 2 == 1)
-        return distance.both_sides(luminance, contrast, is_left, tables.profile.panel.w_gain)
+            contrast = distance.pair_contrast(codes, compiled.pipeline.format(count).maximum)
+        is_left = compiled.format().staggered & (Coords.of(luminance, rows.start).y[0] % 2 == 1)
+        return distance.both_sides(luminance, contrast, is_left, compiled.profile.panel.w_gain)
 
     def _painter(self, output: Output, frame: int, parts: list[list[int]]) -> _Painter:
         """A function from a band to (3, rows, columns, parts) monitor codes."""
@@ -151,7 +155,7 @@ class ReferenceBackend:
             seen = partial(self._from_afar, output=output, rows=rows, frame=frame)
             if stage != "light":
                 codes = self._codes(rows, stage, frame)
-                colour = partial(screen.signal, codes, self._tables.format(stage).maxima)
+                colour = partial(screen.signal, codes, self._compiled.format(stage).maxima)
             elif output.view == "amplified":
                 deviation = seen(self._luminance(rows, frame)) - seen(self._mean_luminance(rows))
                 colour = partial(screen.amplified, deviation, output.gain)

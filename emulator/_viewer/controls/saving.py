@@ -34,7 +34,7 @@ class Recording:
         self._next = player.frame
         renderer, stages = pane.panel.backend.renderer, tuple(sorted(pane.bypassed))
         spec = CaptureSpec(
-            pane.tables, output, player.source, renderer, player.frame, 1, fit, stages
+            pane.compiled, output, player.source, renderer, player.frame, 1, fit, stages
         )
         self._stack = ExitStack()
         self.capture = self._stack.enter_context(writing_capture(self.path, spec))
@@ -65,7 +65,7 @@ def save_tuned_profile(pane: Pane, folder: Path) -> Path:
         raise InputError("Nothing was saved: mend the error first.")
     if pane.ref.loaded:
         raise InputError("Nothing was saved: a script's own profile has no file to extend.")
-    profile = pane.tables.profile
+    profile = pane.compiled.profile
     path = _unused(folder, f"{profile.name}-tuned", ".toml")
     write_file(path, derived_text(profile, pane.ref.overrides, folder))
     return path

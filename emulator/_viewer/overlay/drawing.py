@@ -190,11 +190,13 @@ class Overlay:
                 if side == "B":
                     imgui.same_line(0, 2 * em)
                 name = f"{side}  " if session.b else ""
-                column = pixel[0] // pane.tables.format().span
+                column = pixel[0] // pane.compiled.format().span
                 lines = probe_lines(pane.panel, *pixel, player.frame)
                 light = light_lines(pane.panel, *pixel, player.frame, player.source.is_still)
                 imgui.begin_group()
-                write(f"{name}{pane.tables.profile.name}: row {pixel[1]}, column {column}", ACCENT)
+                write(
+                    f"{name}{pane.compiled.profile.name}: row {pixel[1]}, column {column}", ACCENT
+                )
                 imgui.push_font(self._fixed, em)
                 write("\n".join([*light, "", *lines]))
                 imgui.pop_font()

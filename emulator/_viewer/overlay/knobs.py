@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from emulator._base.fields import Section
-from emulator._profile.compiled import Tables
+from emulator._profile.compiled import CompiledProfile
 
 Schema = dict[str, Any]
 """As JSON Schema has it."""
@@ -92,9 +92,9 @@ class Knob:
         return next((form for form in self.forms if form.fits(self.value)), None)
 
 
-def knobs(tables: Tables) -> dict[str, list[Knob]]:
+def knobs(compiled: CompiledProfile) -> dict[str, list[Knob]]:
     """By section, in the order of the signal path."""
-    profile, names = tables.profile, list(tables.pipeline.names)
+    profile, names = compiled.profile, list(compiled.pipeline.names)
     order = Form("list", "toml", {})
     found = {
         "input": [
@@ -102,20 +102,22 @@ def knobs(tables: Tables) -> dict[str, list[Knob]]:
             *_knobs_of("input", profile.input, {}),
         ]
     }
-    for stage in tables.pipeline.stages:
+    for stage in compiled.pipeline.stages:
         section = stage.site.section
         found[stage.name] = [*_knobs_of(stage.name, section, section.keys_in_force(stage.output))]
     return found | {"panel": [*_knobs_of("panel", profile.panel, {})]}
 
 
-def turned(tables: Tables, overrides: Mapping[str, Any], key: str, value: Any) -> dict[str, Any]:
+def turned(
+    compiled: CompiledProfile, overrides: Mapping[str, Any], key: str, value: Any
+) -> dict[str, Any]:
     """The overrides with one key set, or reset by None. A key that it excludes gives way."""
     name, _, own = key.partition(".")
-    rivals = getattr(getattr(tables.profile, name, None), "RIVALS", ())
+    rivals = getattr(getattr(compiled.profile, name, None), "RIVALS", ())
     gone = {f"{name}.{each}" for each in rivals} if own in rivals and value is not None else {key}
     kept = {each: overrides[each] for each in overrides if each not in gone}
     if key == "pipeline" and value is not None:  # The keys of a stage that leaves go with it.
-        left = set(tables.pipeline.names).difference(re.findall(r"\w+", str(value).lower()))
+        left = set(compiled.pipeline.names).difference(re.findall(r"\w+", str(value).lower()))
         kept = {each: kept[each] for each in kept if each.partition(".")[0] not in left}
     return kept if value is None else kept | {key: value}
 

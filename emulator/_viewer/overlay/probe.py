@@ -26,16 +26,16 @@ _MAX_FRAMES = 64
 
 def probe_lines(panel: Panel[GpuBackend], x: int, y: int, frame: int) -> list[str]:
     """Lines for a fixed-width font."""
-    tables, pictures = panel.tables, panel.pictures_in(frame)
-    x, names = min(x, pictures[0].size[0] - 1), tables.stage_names()
+    compiled, pictures = panel.compiled, panel.pictures_in(frame)
+    x, names = min(x, pictures[0].size[0] - 1), compiled.stage_names()
     width = max(8, *(len(name) + 1 for name in names))
-    channels = CHANNELS[: tables.format().channels]
+    channels = CHANNELS[: compiled.format().channels]
     lines = [f"{'':{width}} bits" + "".join(f"{name:>7}" for name in channels)]
     for name in names:
-        codes = _reader(panel)(tables.count(name), pictures, frame % tables.cycle, x, y)
-        bits = tables.format(name).depth_text
+        codes = _reader(panel)(compiled.count(name), pictures, frame % compiled.cycle, x, y)
+        bits = compiled.format(name).depth_text
         lines.append(f"{name:{width}}{bits:>5}" + "".join(f"{c:7}" for c in codes))
-    period = tables.pipeline.period()
+    period = compiled.pipeline.period()
     if period == 1:
         return lines
     first, phase = divmod(frame % period, _MAX_FRAMES)
@@ -47,14 +47,14 @@ def probe_lines(panel: Panel[GpuBackend], x: int, y: int, frame: int) -> list[st
 
 def light_lines(panel: Panel[GpuBackend], x: int, y: int, frame: int, is_still: bool) -> list[str]:
     """The polarities in this frame, and the light: of this frame, and of a still's whole cycle."""
-    tables, pictures = panel.tables, panel.pictures_in(frame)
-    x, drive = min(x, pictures[0].size[0] - 1), tables.format()
+    compiled, pictures = panel.compiled, panel.pictures_in(frame)
+    x, drive = min(x, pictures[0].size[0] - 1), compiled.format()
     coords = Coords.of(np.empty((drive.channels, 1, 1)), y, x // drive.span)
-    signs = polarity(tables.light.inversion, coords, frame).ravel()
+    signs = polarity(compiled.light.inversion, coords, frame).ravel()
     marks = "  ".join(
         f"{name}{'+' if s > 0 else '−'}" for name, s in zip(CHANNELS, signs, strict=False)
     )
-    moments = {"frame": (frame % tables.cycle, False), "cycle": (0, True)}
+    moments = {"frame": (frame % compiled.cycle, False), "cycle": (0, True)}
     lines = [f"polarity  {marks}", f"{'cd/m²':>15}{'x':>8}{'y':>8}"]
     for name, moment in (moments if is_still else {"frame": (frame, False)}).items():
         xyz = _light(weakref.ref(panel), weakref.ref(pictures[0]), x, y, *moment)
@@ -74,7 +74,7 @@ def _light(
 
 def _reader(panel: Panel[GpuBackend]) -> Callable[[int, Pictures, int, int, int], Array]:
     """numpy is quicker where it can run one pixel alone. Otherwise the shaders are asked."""
-    pipeline = panel.tables.pipeline
+    pipeline = panel.compiled.pipeline
     if pipeline.is_pointwise:
         return lambda *arguments: _pointwise(pipeline, *arguments)
     return panel.backend.pixel
@@ -94,7 +94,7 @@ def _pointwise(
 
 @lru_cache(2)
 def _drives(panel: Panel[GpuBackend], pictures: Pictures, frames: range, x: int, y: int) -> Array:
-    read, count = _reader(panel), len(panel.tables.pipeline)
+    read, count = _reader(panel), len(panel.compiled.pipeline)
     return np.array([read(count, pictures, frame, x, y) for frame in frames], np.int64)
 
 

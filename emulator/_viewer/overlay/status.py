@@ -14,10 +14,10 @@ from emulator._viewer.session import Session
 
 
 def pane_title(pane: Pane) -> str:
-    profile = pane.tables.profile
-    n, p = str(profile.input.bits), pane.tables.format().depth_text
+    profile = pane.compiled.profile
+    n, p = str(profile.input.bits), pane.compiled.format().depth_text
     parts = [profile.name, f"{n} to {p} bits" if n != p else f"{p} bits"]
-    parts += filter(None, (stage.caption() for stage in pane.tables.pipeline.stages))
+    parts += filter(None, (stage.caption() for stage in pane.compiled.pipeline.stages))
     if pane.bypassed:
         parts.append(f"bypassing {', '.join(sorted(pane.bypassed))}")
     return "  ·  ".join(parts)
@@ -29,11 +29,11 @@ def overridden(pane: Pane) -> str:
 
 
 def status_lines(session: Session, pacer: Pacer) -> list[str]:
-    player, tables, output = session.player, session.a.tables, session.output
+    player, compiled, output = session.player, session.a.compiled, session.output
     source = ["{}  {}×{}".format(player.source.name, *player.source.size)]
     if not player.source.is_still:
         source.append(
-            "ended" if player.has_ended else f"{float(player.position / tables.refresh):.1f} s"
+            "ended" if player.has_ended else f"{float(player.position / compiled.refresh):.1f} s"
         )
     if player.late:
         source.append(f"source late {player.late}")
@@ -46,14 +46,14 @@ def status_lines(session: Session, pacer: Pacer) -> list[str]:
         f"exposure ×{output.exposure:.3g}" if output.exposure != 1 and output.shows_light else "",
     ]
     zoom = "1:1" if session.camera.zoom == 1 else f"zoom {session.camera.zoom}"
-    frames = tables.pipeline.period()
+    frames = compiled.pipeline.period()
     phase = f"phase {player.frame % frames:0{len(str(frames))}}/{frames}" if frames > 1 else ""
     lines: tuple[list[str], ...] = (
         [*source, view, f"{zoom}, scaled" if session.reading.fit else zoom, *look],
         [f"panel {pacer.panel_hz:g} Hz", _rate(session, pacer), f"dropped {pacer.dropped}", phase],
     )
-    stages = [] if tables.profile.pipeline is None else [_stages_line(session.a)]
-    is_apart = tables.format().span == 2 and output.shows_light and not output.is_distant
+    stages = [] if compiled.profile.pipeline is None else [_stages_line(session.a)]
+    is_apart = compiled.format().span == 2 and output.shows_light and not output.is_distant
     if is_apart and session.scene is None and session.camera.zoom < STRIPES_FROM_ZOOM:
         lines += (["Triad and W are drawn apart. Press o to see the panel from a distance."],)
     return stages + ["  ·  ".join(filter(None, line)) for line in lines]
@@ -71,7 +71,7 @@ def cautions(session: Session, pacer: Pacer) -> list[str]:
             of_b = clipping(session.b.panel.backend.screen_tables(look))
             notes += [f"Side B: {note}" for note in of_b if note not in notes]
     if session.b:
-        notes += versus_cautions(session.a.tables, session.b.tables)
+        notes += versus_cautions(session.a.compiled, session.b.compiled)
     if session.spec.startswith("screen:"):
         notes.append("Screen capture sees this window too: put it on another monitor.")
     return notes
@@ -79,12 +79,12 @@ def cautions(session: Session, pacer: Pacer) -> list[str]:
 
 @lru_cache(1)
 def _shortcomings(panel: Panel[GpuBackend], output: Output) -> list[str]:
-    return shortcomings(panel.tables, panel.backend.screen_tables(output))
+    return shortcomings(panel.compiled, panel.backend.screen_tables(output))
 
 
 def _stages_line(pane: Pane) -> str:
     """Each stage after its bypass key, in brackets while it is bypassed."""
-    pipeline = pane.tables.pipeline
+    pipeline = pane.compiled.pipeline
     keys = {name: f"{key} " for key, name in bypass_keys(pipeline).items()}
     return "  →  ".join(
         keys.get(name, "") + (f"({name})" if name in pane.bypassed else name)

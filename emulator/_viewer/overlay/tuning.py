@@ -10,7 +10,7 @@ import numpy as np
 from slimgui import imgui
 
 from emulator._base.errors import InputError
-from emulator._profile.compiled import Tables
+from emulator._profile.compiled import CompiledProfile
 from emulator._profile.document import parse_settings
 from emulator._viewer.controls.command import value_text
 from emulator._viewer.overlay.ink import ACCENT, AMBER, DIM, WHITE, printable, write
@@ -34,7 +34,7 @@ _WINDOW = imgui.WindowFlags.NO_SAVED_SETTINGS | imgui.WindowFlags.NO_COLLAPSE
 
 class TuningPanel:
     def __init__(self) -> None:
-        self._tables: Tables | None = None
+        self._compiled: CompiledProfile | None = None
         self._knobs: dict[str, list[Knob]] = {}
         self._profile_name = ""
         self._sliders: dict[tuple[str, str, tuple[int, ...]], tuple[Slider, bool]] = {}
@@ -70,13 +70,13 @@ class TuningPanel:
 
     def draw(self, session: Session, em: float) -> None:
         pane, self._em, self._change = session.a, em, None
-        self._follow(pane.tables, pane.ref.name)
+        self._follow(pane.compiled, pane.ref.name)
         area, first = session.layout.area, imgui.Cond.APPEARING
         top = max(area.top, 4 * em)
         size = min(_WIDTH_EMS * em, area.size[0] - em), area.bottom - top - em / 2
         imgui.set_next_window_pos((area.right - em / 2, top), first, (1, 0))
         imgui.set_next_window_size(size, first)
-        title = printable(pane.tables.profile.name).replace("#", "# ")
+        title = printable(pane.compiled.profile.name).replace("#", "# ")
         _, session.shows_tuning = imgui.begin(f"Tune {title}###tuning", True, _WINDOW)
         (x, y), (width, height) = imgui.get_window_pos(), imgui.get_window_size()
         self._area = x, y, x + width, y + height
@@ -98,11 +98,11 @@ class TuningPanel:
             self._awaiting_text.pop(self._change[0], None)
             session.sides.tune(*self._change)
 
-    def _follow(self, tables: Tables, profile_name: str) -> None:
+    def _follow(self, compiled: CompiledProfile, profile_name: str) -> None:
         if profile_name != self._profile_name:
             self._profile_name, self._sliders, self._awaiting_text = profile_name, {}, {}
-        if tables is not self._tables:
-            self._tables, self._knobs = tables, knobs(tables)
+        if compiled is not self._compiled:
+            self._compiled, self._knobs = compiled, knobs(compiled)
 
     def _row(self, knob: Knob, section: str, session: Session) -> None:
         pane, em = session.a, self._em
