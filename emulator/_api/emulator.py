@@ -110,7 +110,7 @@ class Emulator:
         `speed` is that of the eye in the `pursuit` view: pixels a frame, to the right and down.
         """
         output = Output(stage, view, self._host, gain, None, subpixels, speed=speed_from(speed))
-        self._compiled.count(stage)
+        self._compiled.stage_index(stage)
         self._open()
         if isinstance(images, np.ndarray) and images.ndim != 4:
             raise InputError(

@@ -31,7 +31,7 @@ def in_background(work: Callable[[], _T]) -> Future[_T]:
     return future
 
 
-class Ahead(Generic[_T]):
+class Prefetcher(Generic[_T]):
     """An iterator that keeps `depth` items ready. An error arrives in its turn."""
 
     def __init__(self, items: Generator[_T], depth: int) -> None:
@@ -94,7 +94,7 @@ class Ahead(Generic[_T]):
         self._queue.put(ending)
 
 
-class Behind:
+class BackgroundWorker:
     """Does work in order while the caller goes on. An error arrives at a later call."""
 
     def __init__(self) -> None:
@@ -132,8 +132,8 @@ class Behind:
 
 def in_parallel(work: Callable[[_T], _R], items: Iterable[_T], threads: int) -> Generator[_R]:
     """The results in order, with one item in hand for each thread."""
-    workers = [Behind() for _ in range(threads)]
-    pending: deque[tuple[Behind, list[_R]]] = deque()
+    workers = [BackgroundWorker() for _ in range(threads)]
+    pending: deque[tuple[BackgroundWorker, list[_R]]] = deque()
 
     def into(result: list[_R], item: _T) -> None:
         result.append(work(item))

@@ -15,7 +15,7 @@ from emulator._base.errors import InputError
 from emulator._base.memory import OVERLAP_BYTES
 from emulator._base.names import VersusMode
 from emulator._base.picture import Picture
-from emulator._base.threads import Behind
+from emulator._base.threads import BackgroundWorker
 from emulator._captures.layout import Layout
 from emulator._captures.manifest import (
     Manifest,
@@ -68,8 +68,10 @@ class CaptureSpec:
 class CaptureWriter:
     """Takes frames, and hashes and encodes them on another thread."""
 
-    def __init__(self, spec: CaptureSpec, writer: Writer, layout: Layout, behind: Behind) -> None:
-        self._spec, self._writer, self._layout, self._behind = spec, writer, layout, behind
+    def __init__(
+        self, spec: CaptureSpec, writer: Writer, layout: Layout, worker: BackgroundWorker
+    ) -> None:
+        self._spec, self._writer, self._layout, self._worker = spec, writer, layout, worker
         self._hashes: list[str] = []
         self._shape = (0, 0, 0)
         self._source_frames = hashlib.sha256()
@@ -83,13 +85,13 @@ class CaptureWriter:
 
     def add(self, frame: Array, picture: Picture) -> None:
         """`picture` is the source frame that it was made from."""
-        self._behind.submit(partial(self._store, frame, picture))
-        self._behind.wait(min(4, OVERLAP_BYTES // frame.nbytes))
+        self._worker.submit(partial(self._store, frame, picture))
+        self._worker.wait(min(4, OVERLAP_BYTES // frame.nbytes))
         self._shape = frame.shape
         self.count += 1
 
     def finish(self, folder: Path, source_digest: "Future[str | None]") -> Manifest:
-        self._behind.wait()
+        self._worker.wait()
         if not self.count:
             raise InputError("there is no frame to record.")
         files = self._writer.finish()

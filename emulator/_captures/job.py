@@ -110,7 +110,7 @@ def record_capture(
 def _check(job: RecordJob) -> None:
     options, stage = job.options, job.options.stage_name
     options.check_versus(job.versus is not None)
-    job.compiled.count(stage)
+    job.compiled.stage_index(stage)
     on_screen = {
         "view": options.view != "light",
         "zoom": options.zoom > 1,

@@ -17,7 +17,7 @@ from emulator._base.validation import validated
 from emulator._formats.text import read_text
 
 if TYPE_CHECKING:
-    from emulator._profile.light import LightTables
+    from emulator._profile.light import PanelModel
 
 FORMATS = (1, 2)
 """A profile that format 1 can describe is still written in it."""
@@ -127,9 +127,9 @@ class Manifest(_Record):
         ]
         return "{\n" + ",\n".join(lines).replace("\n]", "\n  ]") + "\n}\n"
 
-    def panel_light(self, origin: object) -> "LightTables":
+    def panel_light(self, origin: object) -> "PanelModel":
         """The glass that was recorded. No stage is built, so no file is opened and no code runs."""
-        from emulator._profile.light import light_tables
+        from emulator._profile.light import panel_model
         from emulator._profile.schema import PanelSection
 
         label, keys = f"the manifest of {origin}", self.profile.get("panel")
@@ -145,7 +145,7 @@ class Manifest(_Record):
                 raise ValueError("the curve has an impossible shape")
         except (ValueError, TypeError) as error:
             raise InputError(f"{label} has damaged tables ({error}).") from error
-        return light_tables(panel, curve, 4 if has_white else 3)
+        return panel_model(panel, curve, 4 if has_white else 3)
 
 
 _OPTIONAL_KEYS = ("stages", "subpixels", "exposure", "speed", "versus", "suite")
@@ -163,7 +163,7 @@ def frame_hash(frame: Array) -> str:
     ).hexdigest()
 
 
-def light_step(light: "LightTables") -> float:
+def light_step(light: "PanelModel") -> float:
     """The cd/m² of one code, where the panel's light is stored in 16 bits."""
     return float(light.primaries.sum(axis=0).max()) / 65535
 

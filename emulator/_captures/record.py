@@ -8,7 +8,7 @@ from emulator._base.errors import InputError, warn
 from emulator._base.memory import OVERLAP_BYTES
 from emulator._base.picture import Picture
 from emulator._base.spelling import option
-from emulator._base.threads import Ahead
+from emulator._base.threads import Prefetcher
 from emulator._profile.compiled import CompiledProfile
 from emulator._render.request import Output
 from emulator._render.timeline import Backend, Panel
@@ -56,7 +56,7 @@ def recorded_frames(
     first, done = 0 if remembers else max(0, start - history), 0
     played = source.play(compiled.refresh, first, passed)
     with closing(
-        Ahead(played, 2) if source.first.pixels.nbytes <= OVERLAP_BYTES else played
+        Prefetcher(played, 2) if source.first.pixels.nbytes <= OVERLAP_BYTES else played
     ) as held_frames:
         for held in held_frames:
             for panel in panels:

@@ -11,7 +11,7 @@ import numpy as np
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError
 from emulator._base.spelling import option
-from emulator._base.threads import Behind
+from emulator._base.threads import BackgroundWorker
 from emulator._captures.capture import CaptureSpec, CaptureWriter
 from emulator._captures.layout import EXACT, FOR_SHARING, Layout
 from emulator._captures.manifest import Manifest, listed_files, manifest_path
@@ -30,8 +30,8 @@ def writing_capture(
     lead, bits = layout.lead, spec.output.bits(spec.compiled) or 16
     with _writing_files(path, frames) as files:
         setting = Setting(files.scratch, layout, spec.compiled.refresh / spec.slow, bits)
-        with closing(open_writer(setting)) as writer, closing(Behind()) as behind:
-            capture = CaptureWriter(spec, writer, layout, behind)
+        with closing(open_writer(setting)) as writer, closing(BackgroundWorker()) as worker:
+            capture = CaptureWriter(spec, writer, layout, worker)
             digest = spec.source.digest_later()
             yield capture
             manifest = capture.finish(files.scratch, digest)
@@ -43,8 +43,8 @@ def keeping_capture(spec: CaptureSpec, kept: list[Array]) -> Iterator[CaptureWri
     """The same in memory: frames go to `kept`."""
     layout = Layout.of(Path("recording.npy"))
     _check_fit(layout, spec)
-    with closing(Behind()) as behind:
-        capture = CaptureWriter(spec, ListWriter(kept, layout), layout, behind)
+    with closing(BackgroundWorker()) as worker:
+        capture = CaptureWriter(spec, ListWriter(kept, layout), layout, worker)
         digest = spec.source.digest_later()
         yield capture
         capture.finish(Path(), digest)

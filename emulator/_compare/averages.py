@@ -20,7 +20,7 @@ from emulator._colour.difference import delta_e
 from emulator._compare.differences import Measure, Pair, finite
 from emulator._profile.compiled import CompiledProfile
 from emulator._profile.host import make_host
-from emulator._profile.light import LightTables
+from emulator._profile.light import PanelModel
 from emulator._render.reference import light
 from emulator._render.reference.block import Block
 
@@ -32,7 +32,7 @@ class _Side:
     capture: CaptureReader
     manifest: Manifest | None
     """Its own, or the other capture's."""
-    panel: LightTables | None
+    panel: PanelModel | None
     stage: str
     period: int
 

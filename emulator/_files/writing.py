@@ -34,7 +34,7 @@ def claim_outputs(*paths: Path | None) -> None:
             current_guard().claims(path)
             probe = _temporary_path(_followed(path))
             probe.touch()
-            _patiently(probe.unlink)
+            retry(probe.unlink)
 
 
 def write_file(path: Path, content: str | bytes) -> None:
@@ -67,7 +67,7 @@ def remove_until_rewritten(path: Path) -> None:
 
 
 def move(source: Path, target: Path) -> None:
-    _patiently(lambda: source.replace(target))
+    retry(lambda: source.replace(target))
 
 
 def first_unused(numbered: Callable[[int], Path], *side_suffixes: str) -> Path:
@@ -253,7 +253,7 @@ def _move_in(lead: Path, obsolete: Iterable[str]) -> None:
             f"that writes {lead.name} moves them in."
         ) from error
     with suppress(OSError):  # Another writer may have committed its own set there already.
-        _patiently(committed.rmdir)
+        retry(committed.rmdir)
 
 
 def _status(path: Path) -> os.stat_result | None:
@@ -274,7 +274,7 @@ def _copy_access(old: os.stat_result | None, path: Path) -> None:
 def _check_not_open(path: Path) -> None:
     """Renaming a file to itself changes nothing, and fails where replacing it would."""
     if path.is_file():
-        _patiently(lambda: path.rename(path))
+        retry(lambda: path.rename(path))
 
 
 def _keep(scratch: Path, lead: Path) -> Path:
@@ -282,7 +282,7 @@ def _keep(scratch: Path, lead: Path) -> Path:
     folder = first_unused(lambda number: lead.parent / f"{lead.stem}-kept-{number}")
     with suppress(OSError):
         _delete(scratch / _OBSOLETE)
-        _patiently(lambda: scratch.rename(folder))
+        retry(lambda: scratch.rename(folder))
         return folder
     return scratch
 
@@ -294,10 +294,10 @@ def _refusal(error: OSError) -> str:
 
 
 def _delete(path: Path) -> None:
-    _patiently(lambda: path.unlink(missing_ok=True))
+    retry(lambda: path.unlink(missing_ok=True))
 
 
-def _patiently(action: Callable[[], object]) -> None:
+def retry(action: Callable[[], object]) -> None:
     for pause in _RETRY_PAUSES_SECONDS:
         with suppress(PermissionError):
             action()

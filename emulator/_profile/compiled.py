@@ -15,12 +15,12 @@ from emulator._base.errors import InputError, quoted, warn
 from emulator._base.fields import ConstraintError
 from emulator._formats.displays.curve import read_curve
 from emulator._formats.images.apertures import read_apertures
-from emulator._profile.light import LightTables, light_tables
+from emulator._profile.light import PanelModel, panel_model
 from emulator._profile.load import AnyProfile, provenance, read_profile
 from emulator._profile.schema import LAYOUTS_WITH_WHITE, Profile, makes_white, stage_sections
 from emulator._stages.pipeline import Pipeline
 from emulator._stages.registry import CLASSIC_ORDER, TYPES
-from emulator._stages.stage import CodeFormat, PanelFacts, Site, Stage, StageSection
+from emulator._stages.stage import CodeFormat, PanelFacts, Stage, StageContext, StageSection
 
 _AFTER_STAGES = ("drive", "light", "screen")
 
@@ -29,7 +29,7 @@ _AFTER_STAGES = ("drive", "light", "screen")
 class CompiledProfile:
     profile: Profile
     pipeline: Pipeline
-    light: LightTables
+    light: PanelModel
     curve: Array | None
     """The panel's measured curve, if it has one."""
     apertures: Array | None
@@ -70,7 +70,7 @@ class CompiledProfile:
             return ["input", *(s.name for s in stages if not s.site.section.DITHERS), "drive"]
         return ["input", *self.pipeline.names]
 
-    def count(self, stage: str) -> int:
+    def stage_index(self, stage: str) -> int:
         """How many stages have run at the place that a user calls `stage`."""
         names = self.pipeline.names
         if stage in ("input", *names):
@@ -83,7 +83,7 @@ class CompiledProfile:
         raise InputError(f"stage is {quoted(stage)}, but must be one of {known}.")
 
     def format(self, stage: str = "drive") -> CodeFormat:
-        return self.pipeline.format(self.count(stage))
+        return self.pipeline.format(self.stage_index(stage))
 
 
 def load_compiled(
@@ -102,12 +102,12 @@ def compile_profile(profile: Profile, bypassed: Collection[str] = ()) -> Compile
     except ConstraintError as error:
         origin = provenance(profile).origin(error.key)
         raise InputError(f"{origin}: {error.key} {error}.") from None
-    light = light_tables(panel, curve, pipeline.format().channels)
+    light = panel_model(panel, curve, pipeline.format().channels)
     return CompiledProfile(profile, pipeline, light, curve, apertures)
 
 
 def _panel_facts(profile: Profile, curve: Array | None) -> PanelFacts:
-    light = light_tables(profile.panel, curve, 4)
+    light = panel_model(profile.panel, curve, 4)
     gain = math.prod(section.light_gain for section in stage_sections(profile).values())
     leaks = light.leak * light.primaries[:, 1]
     black = float(leaks[: 4 if makes_white(profile) else 3].sum())
@@ -149,7 +149,9 @@ def _pipeline(profile: Profile, panel: PanelFacts, bypassed: Collection[str]) ->
         with ConstraintError.within(name):
             output = _output_format(profile, name, arriving)
             read = partial(_read, profile, name)
-            site = Site(name, section, arriving, output, plan[index:], panel, read, allows_python)
+            site = StageContext(
+                name, section, arriving, output, plan[index:], panel, read, allows_python
+            )
             stage = section.build(site)
         stages.append(stage.neutral() if name in bypassed else stage)
         arriving = stages[-1].output

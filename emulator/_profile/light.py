@@ -12,7 +12,7 @@ from emulator._profile.schema import PanelSection
 
 
 @dataclass(frozen=True, eq=False)
-class LightTables:
+class PanelModel:
     """Arrays have a row for each of the panel's three or four channels."""
 
     drive_max: Array
@@ -42,10 +42,10 @@ class LightTables:
         return self.primaries[:3].sum(axis=0)
 
 
-def light_tables(panel: PanelSection, curve: Array | None, channels: int) -> LightTables:
+def panel_model(panel: PanelSection, curve: Array | None, channels: int) -> PanelModel:
     """`curve` is the content of the panel's curve file."""
     triad = primary_xyz(panel.primaries, panel.white) * panel.white_nits
-    return LightTables(
+    return PanelModel(
         drive_max=2 ** with_channels(np.array(panel.depths), channels) - 1,
         inversion=panel.inversion,
         vcom_offset=panel.vcom_offset,

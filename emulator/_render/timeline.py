@@ -59,20 +59,20 @@ class Panel(Generic[_B]):
         """The frame that the back end's state is the beginning of; for a still, in its cycle."""
 
     def show_still(self, picture: Picture) -> None:
-        self.cut()
+        self.reset()
         self._moving = False
         self._show(picture, 0)
 
     def show_from(self, picture: Picture, frame: int) -> None:
         """The next picture of a moving source, which takes over at `frame`."""
         if not (self._moving and self._timeline) or picture.size != self._timeline[-1][1].size:
-            self.cut()
+            self.reset()
         elif self._state_frame is not None:
             self.seek(frame)
         self._moving = True
         self._show(picture, frame)
 
-    def cut(self) -> None:
+    def reset(self) -> None:
         """The next picture starts as a first one does: as if it had been on for ever."""
         self._timeline = []
         self.forget_state()

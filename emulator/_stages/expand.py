@@ -11,10 +11,10 @@ from emulator._base.coords import look_up
 from emulator._base.fields import ConstraintError, Whole, Word, whole
 from emulator._stages.stage import (
     CodeFormat,
-    Context,
+    FrameContext,
     Rom,
-    Site,
     Stage,
+    StageContext,
     StageSection,
     StageShader,
     vector,
@@ -43,7 +43,7 @@ class ExpandSection(StageSection):
             raise ConstraintError("bits", f"is {e}, but must be more than the {m} that arrive")
         return replace(arriving, bits=e)
 
-    def build(self, site: Site) -> Stage:
+    def build(self, site: StageContext) -> Stage:
         if site.dither_bits.max() > site.output.bits:
             raise ConstraintError(
                 "bits", f"is {site.output.bits}, less than the next FRC's {site.dither_bits.max()}"
@@ -83,7 +83,7 @@ class Expand(Stage):
         lut[white] = top
         return lut
 
-    def apply(self, codes: Array, context: Context) -> Array:
+    def apply(self, codes: Array, context: FrameContext) -> Array:
         return look_up(self.luts[: len(codes)], codes)
 
     def shader(self) -> StageShader:

@@ -14,7 +14,7 @@ from emulator._base.fields import ConstraintError, Exponent, Whole, Word, whole
 from emulator._colour.curves import Curve, MeasuredCurve, named_curve
 from emulator._colour.standard_curves import DICOM_RANGE_NITS, bt1886_nits, dicom_nits
 from emulator._stages.lut import Lut, input_fractions, table_from_file
-from emulator._stages.stage import CodeFormat, FileName, Site, Stage, StageSection
+from emulator._stages.stage import CodeFormat, FileName, Stage, StageContext, StageSection
 
 _FORMULA_SLOPES = {
     "formula": (Fraction(1, 160), Fraction(1, 95)),
@@ -76,7 +76,7 @@ class GammaSection(StageSection):
             )
         return replace(arriving, bits=m)
 
-    def build(self, site: Site) -> Stage:
+    def build(self, site: StageContext) -> Stage:
         if self.file:
             return Gamma(site, table_from_file(site, self.file, site.full_scale))
         if self.kind in _FORMULA_SLOPES:
@@ -106,7 +106,7 @@ class Gamma(Lut):
         return self.target
 
 
-def _target_curve(target: float | str, site: Site) -> Curve:
+def _target_curve(target: float | str, site: StageContext) -> Curve:
     if not isinstance(target, str) or target not in _BETWEEN_BLACK_AND_WHITE:
         return named_curve(target)
     black, white = site.panel.black_nits, site.panel.white_nits

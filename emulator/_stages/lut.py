@@ -14,11 +14,11 @@ from emulator._colour.curves import named_curve
 from emulator._formats.tables.lut import Fractions, read_lut
 from emulator._stages.stage import (
     CodeFormat,
-    Context,
     FileName,
+    FrameContext,
     Rom,
-    Site,
     Stage,
+    StageContext,
     StageSection,
     StageShader,
 )
@@ -51,7 +51,7 @@ class LutSection(StageSection):
     def output_format(self, arriving: CodeFormat, panel_bits: int) -> CodeFormat:
         return replace(arriving, bits=self.bits or arriving.bits)
 
-    def build(self, site: Site) -> Stage:
+    def build(self, site: StageContext) -> Stage:
         if self.file:
             return Lut(site, table_from_file(site, self.file, np.full(3, site.output.maximum)))
         assert self.curve is not None
@@ -65,7 +65,7 @@ class Lut(Stage):
     lut: Array
     """(3, 2^n) codes. W takes G's."""
 
-    def apply(self, codes: Array, context: Context) -> Array:
+    def apply(self, codes: Array, context: FrameContext) -> Array:
         return look_up([self.lut[row] for row in with_channels(np.arange(3), len(codes))], codes)
 
     def shader(self) -> StageShader:
@@ -78,11 +78,11 @@ class Lut(Stage):
         return [Rom("", self.lut.T, self.output.bits, tuple("RGB"), "R G B for each input code")]
 
 
-def input_fractions(site: Site) -> Array:
+def input_fractions(site: StageContext) -> Array:
     return np.arange(site.input.maximum + 1) / site.input.maximum
 
 
-def table_from_file(site: Site, path: Path, full_scale: Array) -> Array:
+def table_from_file(site: StageContext, path: Path, full_scale: Array) -> Array:
     """(3, 2^n) codes, from a file of codes, of knots, or of fractions of each `full_scale`."""
     entries = site.input.maximum + 1
     table = site.read("file", read_lut, path, entries, site.output.bits)

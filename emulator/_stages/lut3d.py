@@ -11,7 +11,15 @@ from emulator._base.arrays import Array, rounded, rounded_ratio
 from emulator._base.coords import per_channel
 from emulator._base.fields import ConstraintError, Whole, whole
 from emulator._formats.tables.cube import read_cube_3d
-from emulator._stages.stage import CodeFormat, Context, Rom, Site, Stage, StageSection, StageShader
+from emulator._stages.stage import (
+    CodeFormat,
+    FrameContext,
+    Rom,
+    Stage,
+    StageContext,
+    StageSection,
+    StageShader,
+)
 
 _NODE_LIMIT = 2**30
 """Nodes stay below this many codes either side of 0, so that their span fits a shader's int."""
@@ -27,7 +35,7 @@ class Lut3dSection(StageSection):
     def output_format(self, arriving: CodeFormat, panel_bits: int) -> CodeFormat:
         return replace(arriving, bits=self.bits or arriving.bits)
 
-    def build(self, site: Site) -> Stage:
+    def build(self, site: StageContext) -> Stage:
         cube = site.read("file", read_cube_3d, self.file)
         limit = (_NODE_LIMIT - 1) // site.output.maximum
         if (largest := np.abs(cube).max()) > limit:
@@ -46,7 +54,7 @@ class Lut3d(Stage):
     nodes: Array
     """(3, side³) codes, with red changing fastest. They may lie outside the output's range."""
 
-    def apply(self, codes: Array, context: Context) -> Array:
+    def apply(self, codes: Array, context: FrameContext) -> Array:
         top, strides = self.input.maximum, self.side ** np.arange(3)
         scaled = codes[:3] * (self.side - 1)
         cell = np.minimum(scaled // top, self.side - 2)

@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field
 from emulator._base.arrays import Array, rounded
 from emulator._base.coords import per_channel
 from emulator._base.fields import ConstraintError, Number, Whole, whole
-from emulator._stages.stage import Context, Rom, Site, Stage, StageSection, StageShader
+from emulator._stages.stage import FrameContext, Rom, Stage, StageContext, StageSection, StageShader
 
 _Coefficient = Annotated[Number, Field(ge=-1e9, le=1e9)]
 _Row = tuple[_Coefficient, _Coefficient, _Coefficient, _Coefficient]
@@ -36,7 +36,7 @@ class MatrixSection(StageSection):
     def fits_format_1(self) -> bool:
         return True
 
-    def build(self, site: Site) -> Stage:
+    def build(self, site: StageContext) -> Stage:
         m, f = site.input.bits, self.fraction_bits
         scaled = np.array(self.rows) * 2.0 ** np.array([f, f, f, m - 8 + f])
         fixed = rounded(np.clip(scaled, -(2**40), 2**40))
@@ -58,7 +58,7 @@ class Matrix(Stage):
     """(3, 4): for each output, the factors of R, G and B, and the offset."""
     fraction_bits: int
 
-    def apply(self, codes: Array, context: Context) -> Array:
+    def apply(self, codes: Array, context: FrameContext) -> Array:
         red, green, blue = codes[:3]
         from_red, from_green, from_blue, offset = map(per_channel, self.rows.T)
         half = 2**self.fraction_bits // 2

@@ -9,7 +9,15 @@ from emulator._base.arrays import Array, rounded
 from emulator._base.errors import warn
 from emulator._base.fields import ConstraintError, Number, Whole, number, whole
 from emulator._formats.tables.grid import read_overdrive_table
-from emulator._stages.stage import Context, FileName, Rom, Site, Stage, StageSection, StageShader
+from emulator._stages.stage import (
+    FileName,
+    FrameContext,
+    Rom,
+    Stage,
+    StageContext,
+    StageSection,
+    StageShader,
+)
 
 _DERIVED_KNOT_BITS = 5
 _DIAGONAL_SHARE = 1 / 16
@@ -24,7 +32,7 @@ class OverdriveSection(StageSection):
     strength: Annotated[Number, number(0, 8)] = 1.0
     threshold: Annotated[Whole, whole(0, 65535)] = 0
 
-    def build(self, site: Site) -> Stage:
+    def build(self, site: StageContext) -> Stage:
         n = site.input.bits
         table = site.read("file", read_overdrive_table, self.file, n) if self.file else None
         k = min(_DERIVED_KNOT_BITS, n) if table is None else (len(table) - 1).bit_length() - 1
@@ -53,7 +61,7 @@ class Overdrive(Stage):
     """The knots are 2^spacing_bits codes apart."""
     threshold: int
 
-    def apply(self, codes: Array, context: Context) -> Array:
+    def apply(self, codes: Array, context: FrameContext) -> Array:
         assert context.previous is not None
         spacing, table = 1 << self.spacing_bits, self.correction
         row, down = np.divmod(context.previous, spacing)
@@ -86,7 +94,7 @@ class Overdrive(Stage):
         return {"SPACING_BITS": self.spacing_bits, "THRESHOLD": self.threshold}
 
 
-def _derived_table(site: Site, knots: Array) -> Array:
+def _derived_table(site: StageContext, knots: Array) -> Array:
     """The codes under which the crystal is at its target when the frame ends, by G's curve."""
     panel, top = site.panel, site.input.maximum
     if panel.rise.lag == panel.fall.lag == 0:

@@ -36,22 +36,22 @@ class Pipeline:
     def has_twins(self) -> bool:
         return not any(stage.missing_twin() for stage in self.stages)
 
-    def format(self, count: int | None = None) -> CodeFormat:
-        stages = self.stages[:count]
+    def format(self, stage_index: int | None = None) -> CodeFormat:
+        stages = self.stages[:stage_index]
         return stages[-1].output if stages else self.input
 
-    def period(self, count: int | None = None) -> int:
+    def period(self, stage_index: int | None = None) -> int:
         """The frames after which a still's codes repeat."""
-        return math.lcm(*(stage.period for stage in self.stages[:count]))
+        return math.lcm(*(stage.period for stage in self.stages[:stage_index]))
 
-    def history(self, count: int | None = None) -> int:
-        return history_of(self.stages[:count])
+    def history(self, stage_index: int | None = None) -> int:
+        return history_of(self.stages[:stage_index])
 
-    def moment(self, count: int, pictures: Pictures, frame: int) -> tuple[Pictures, int]:
+    def cache_key(self, stage_index: int, pictures: Pictures, frame: int) -> tuple[Pictures, int]:
         """All that the codes after `count` stages depend on: some pictures, and a phase."""
-        return pictures[: self.history(count) + 1], frame % self.period(count)
+        return pictures[: self.history(stage_index) + 1], frame % self.period(stage_index)
 
-    def count_before_pairing(self) -> int:
+    def index_before_pairing(self) -> int:
         """The last place where every source pixel still has codes of its own."""
         return sum(stage.output.span == 1 for stage in self.stages)
 

@@ -9,7 +9,15 @@ from pydantic import model_validator
 from emulator._base.arrays import Array, rounded
 from emulator._base.coords import Coords, look_up, pairs
 from emulator._base.fields import ConstraintError, Flag, Number, Whole, Word, number, whole
-from emulator._stages.stage import CodeFormat, Context, Rom, Site, Stage, StageSection, StageShader
+from emulator._stages.stage import (
+    CodeFormat,
+    FrameContext,
+    Rom,
+    Stage,
+    StageContext,
+    StageSection,
+    StageShader,
+)
 
 Method = Literal["luminance-ratio", "average"]
 
@@ -50,7 +58,7 @@ class RgbwSection(StageSection):
             raise ConstraintError("", "makes W, but so does an earlier stage; only one may")
         return replace(arriving, channels=4, span=self.pixels, staggered=self.stagger)
 
-    def build(self, site: Site) -> Stage:
+    def build(self, site: StageContext) -> Stage:
         if self.domain == "code":
             top = site.input.maximum
             return Rgbw(site, self.method, top, top, None, mixes_channels=True)
@@ -85,7 +93,7 @@ class Rgbw(Stage):
     """The most that a channel of the triad can emit, and the most that W can."""
     linear: _LinearTables | None
 
-    def apply(self, codes: Array, context: Context) -> Array:
+    def apply(self, codes: Array, context: FrameContext) -> Array:
         first = second = look_up(self.linear.to_linear, codes) if self.linear else codes
         if self.output.span == 2:
             first, second = pairs(first)
@@ -149,7 +157,7 @@ class Rgbw(Stage):
         return {method: replace(self, method=method) for method in methods}
 
 
-def _linear_tables(site: Site, gain: float) -> _LinearTables:
+def _linear_tables(site: StageContext, gain: float) -> _LinearTables:
     curves, scales = site.panel.curves, site.full_scale
     steps = np.repeat([1, 16, 256], _SEGMENT)
     middles = np.tile(np.arange(_SEGMENT), 3) * steps + (steps - 1) / 2

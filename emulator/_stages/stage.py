@@ -99,7 +99,7 @@ class StageSection(Section):
     def output_format(self, arriving: CodeFormat, panel_bits: int) -> CodeFormat:
         return arriving
 
-    def build(self, site: "Site") -> "Stage":
+    def build(self, site: "StageContext") -> "Stage":
         raise NotImplementedError
 
     def keys_in_force(self, output: CodeFormat) -> dict[str, Any]:
@@ -125,7 +125,7 @@ class PanelFacts:
 
 
 @dataclass(frozen=True, eq=False)
-class Site:
+class StageContext:
     """Where a stage stands in its pipeline."""
 
     name: str
@@ -162,7 +162,7 @@ def vector(values: Array) -> tuple[int, ...]:
 
 
 @dataclass(frozen=True, eq=False)
-class Context:
+class FrameContext:
     """When and where a block of codes is."""
 
     frame: int = 0
@@ -212,7 +212,7 @@ class Rom:
 
 @dataclass(frozen=True, eq=False)
 class Stage:
-    site: Site
+    site: StageContext
     period: int = field(default=1, kw_only=True)
     """In frames."""
     history: bool = field(default=False, kw_only=True)
@@ -240,7 +240,7 @@ class Stage:
     def is_static(self) -> bool:
         return self.period == 1 and not self.history
 
-    def apply(self, codes: Array, context: Context) -> Array:
+    def apply(self, codes: Array, context: FrameContext) -> Array:
         """The numpy twin."""
         raise NotImplementedError
 
@@ -294,7 +294,7 @@ class Stage:
 class Rescale(Stage):
     """A straight line from black to white."""
 
-    def apply(self, codes: Array, context: Context) -> Array:
+    def apply(self, codes: Array, context: FrameContext) -> Array:
         return rounded_ratio(codes * self.output.maximum, self.input.maximum)
 
     def shader(self) -> StageShader:

@@ -144,9 +144,9 @@ class Parity:
             panel.show_from(picture, frames.start)
         return self._first(name, ((check, frame) for frame in frames for check in checks))
 
-    def cut(self) -> None:
+    def reset(self) -> None:
         for panel in self._panels:
-            panel.cut()
+            panel.reset()
 
     def __enter__(self) -> Self:
         return self
@@ -159,7 +159,7 @@ class Parity:
         """Fewer for the codes of stages with a short period, and one for a cycle's mean."""
         if output.last_stage == "light":
             return frames if output.needs_lc_state else frames[:1]
-        count = self._compiled.count(output.last_stage)
+        count = self._compiled.stage_index(output.last_stage)
         is_drive = count == len(self._compiled.pipeline)
         return frames if is_drive else frames[: 2 * self._compiled.pipeline.period(count) - 1]
 

@@ -13,7 +13,7 @@ from emulator._base.arrays import Array
 from emulator._base.errors import EmulatorWarning
 from emulator._base.names import CHANNELS
 from emulator._base.picture import Size
-from emulator._stages.stage import Context, Stage
+from emulator._stages.stage import FrameContext, Stage
 from emulator._verify import stimulus
 
 _SIZE: Size = (32, 32)
@@ -70,13 +70,13 @@ def _imported_anew(stage: Stage) -> Stage:
         return stage.site.section.build(stage.site)
 
 
-def _arguments(stage: Stage) -> list[tuple[Array, Context]]:
+def _arguments(stage: Stage) -> list[tuple[Array, FrameContext]]:
     """A dark scene, two that differ in motion, and white, so that levels and changes both vary."""
     scenes = [stimulus.scene(_SIZE, stage.input.bits, seed).pixels for seed in range(3)]
     pictures = [scenes[0] // 4, scenes[1], scenes[2], np.full_like(scenes[0], stage.input.maximum)]
     channels = [0, 1, 2, 1][: stage.input.channels]
     codes = [np.moveaxis(each, 2, 0)[channels].astype(np.int64) for each in pictures]
     return [
-        (each, Context(n % stage.period, previous=codes[n - 1] if stage.history else None))
+        (each, FrameContext(n % stage.period, previous=codes[n - 1] if stage.history else None))
         for n, each in enumerate(codes)
     ]

@@ -118,7 +118,7 @@ def motion_trial(pictures: Iterable[Picture], name: str, checks: list[Check]) ->
     """From frame 0 on. Every third picture is held for two frames."""
 
     def trial(parity: Parity) -> Difference | None:
-        parity.cut()
+        parity.reset()
         frames = range(0)
         for index, picture in enumerate(pictures):
             frames = range(frames.stop, frames.stop + (2 if index % 3 == 2 else 1))

@@ -52,7 +52,7 @@ class Pane:
         """None while the profile does not load: the mend may be a file that is not yet known."""
         self._last_good: CompiledProfile | None = None
         self._picture: Picture | None = None
-        self._cuts, self._is_still = 0, True
+        self._resets, self._is_still = 0, True
         self._is_live = False
         self._brightest: tuple[object, float] = None, 0
         self.panel = Panel(compiled, GpuBackend(gpu, compiled))
@@ -114,17 +114,17 @@ class Pane:
 
     def follow(self, player: Player, output: Output) -> None:
         """Give the panel the player's picture, if it has not got it yet."""
-        if player.cuts != self._cuts:
-            self.panel.cut()
+        if player.resets != self._resets:
+            self.panel.reset()
         elif not (player.source.is_still or output.needs_lc_state):
             self.panel.forget_state()
-        if player.picture is self._picture and player.cuts == self._cuts:
+        if player.picture is self._picture and player.resets == self._resets:
             return
         if player.source.is_still:
             self.panel.show_still(player.picture)
         else:
             self.panel.show_from(player.picture, player.frame)
-        self._picture, self._cuts = player.picture, player.cuts
+        self._picture, self._resets = player.picture, player.resets
         self._is_still = player.source.is_still
         self._main.forget()
         self._lens.forget()

@@ -3,7 +3,7 @@
 from collections.abc import Generator
 from fractions import Fraction
 
-from emulator._base.threads import Ahead
+from emulator._base.threads import Prefetcher
 from emulator._sources.source import HeldFrame, Source
 
 _FRAMES_AHEAD = 3
@@ -19,12 +19,12 @@ class Player:
         """The panel's frame number. It counts frames shown, never time."""
         self.position = 0
         """The frame within the source, which starts again with each loop."""
-        self.cuts = 0
+        self.resets = 0
         """Counts jumps, after which the crystals' past no longer applies."""
         self.late = 0
         """Frames for which the source had no picture ready."""
         self._frames = range(0)
-        self._held_frames: Ahead[HeldFrame] | None = None
+        self._held_frames: Prefetcher[HeldFrame] | None = None
         if not source.is_still:
             self._start(0)
 
@@ -61,7 +61,7 @@ class Player:
     def seek(self, position: int) -> None:
         if not self.source.is_still and self.source.reader.rewinds:
             self.close()
-            self.cuts += 1
+            self.resets += 1
             self._start(max(0, position))
 
     def close(self) -> None:
@@ -71,7 +71,7 @@ class Player:
 
     def _start(self, position: int) -> None:
         depth = 1 if self.source.reader.endless else _FRAMES_AHEAD  # Live pictures must be fresh.
-        self._held_frames, self._frames = Ahead(self._loops(position), depth), range(0)
+        self._held_frames, self._frames = Prefetcher(self._loops(position), depth), range(0)
         self._take(_SEEK_PATIENCE_SECONDS)
 
     def _take(self, patience: float) -> bool:

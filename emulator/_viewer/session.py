@@ -265,7 +265,7 @@ class Session:
         if not (reading.fits or is_raw(spec) or is_pattern(spec)):
             reading = replace(reading, size=None)  # It waits for `z`, and needs no warning.
         self.player = self._new_player(open_source(spec, bits, reading, self.camera.window))
-        self.player.frame, self.player.cuts = previous.frame, previous.cuts + 1
+        self.player.frame, self.player.resets = previous.frame, previous.resets + 1
         previous.close()
         is_another, self.spec = spec != self.spec, spec
         self._opened_for = self._needs_of_source()

@@ -13,7 +13,7 @@ from emulator._analysis.calibration.target import Target, brightest_white
 from emulator._base.arrays import Array
 from emulator._colour.curves import with_leak, xyz_of
 from emulator._colour.difference import colour_cube, delta_e_residuals
-from emulator._profile.light import LightTables
+from emulator._profile.light import PanelModel
 
 _INPUTS = np.linspace(0, 1, 1021)
 _KNOTS = np.linspace(0, 1, 17)
@@ -51,7 +51,7 @@ class LinearCorrection:
     target: Target
     matrix: Array
     """(3, 3): what the light of R, G and B adds to each transmittance."""
-    panel: LightTables
+    panel: PanelModel
 
     def drive_for(self, transmittance: Array) -> Array:
         planes = zip(self.panel.curves, transmittance.clip(0, 1).T, strict=True)
@@ -61,7 +61,7 @@ class LinearCorrection:
         return self.drive_for(self.target.curve.eotf(rgb) @ self.matrix)
 
 
-def published_correction(panel: LightTables, target: Target) -> Correction:
+def published_correction(panel: PanelModel, target: Target) -> Correction:
     """Make each channel follow the target's curve; then fit measured codes to the codes sent."""
     light = target.curve.eotf(_INPUTS)
     plain = Correction(
@@ -74,7 +74,7 @@ def published_correction(panel: LightTables, target: Target) -> Correction:
     return Correction(plain.table, np.linalg.lstsq(inputs, plain.looked_up(_PATCHES))[0])
 
 
-def refined_correction(panel: LightTables, target: Target, start: Correction) -> Correction:
+def refined_correction(panel: PanelModel, target: Target, start: Correction) -> Correction:
     """Bend the table and move the matrix to the least mean CIEDE2000. Black is not driven."""
     # White is aimed at the brightest that the panel has, so that no range is given away.
     white_level = brightest_white(panel, target.white)
@@ -108,7 +108,7 @@ def refined_correction(panel: LightTables, target: Target, start: Correction) ->
     return correction(min(found, key=lambda each: each.cost).x)
 
 
-def linear_correction(panel: LightTables, target: Target) -> LinearCorrection:
+def linear_correction(panel: PanelModel, target: Target) -> LinearCorrection:
     """Exact inside the panel's gamut. If the target's is wider, clipping is made to cost least."""
     white_level = brightest_white(panel, target.white)
     swing = panel.primaries * (1 - panel.leak[:, np.newaxis]) / panel.white[1]
@@ -134,7 +134,7 @@ def _residuals(shown: Array, target: Target) -> Array:
     return (_WEIGHTS * delta_e_residuals(shown, target.xyz(_PATCHES), xyz_of(target.white))).ravel()
 
 
-def _xyz(panel: LightTables, drive: Array) -> Array:
+def _xyz(panel: PanelModel, drive: Array) -> Array:
     """With the panel's own white at Y = 1."""
     transmittance = np.column_stack(
         [curve.eotf(u) for curve, u in zip(panel.curves, drive.T, strict=True)]

@@ -18,7 +18,7 @@ from emulator._base.arrays import Array, rounded
 from emulator._base.errors import InputError
 from emulator._colour.curves import MeasuredCurve
 from emulator._formats.displays.osrtt import Transitions
-from emulator._profile.light import LightTables
+from emulator._profile.light import PanelModel
 
 USUAL_RATES = (60, 75, 100, 120, 144, 165, 240, 360)
 
@@ -47,7 +47,7 @@ class ResponseFit:
     cost: float
 
 
-def fit_response(panel: LightTables, data: Transitions, rates: tuple[float, ...]) -> ResponseFit:
+def fit_response(panel: PanelModel, data: Transitions, rates: tuple[float, ...]) -> ResponseFit:
     """At the rate that fits best."""
     steps = _Steps(_grey_curve(panel), data)
     return min((_fit_at(steps, rate) for rate in rates), key=lambda fit: round(fit.cost, 3))
@@ -200,7 +200,7 @@ def _fit_at(steps: _Steps, refresh_hz: float) -> ResponseFit:
     return best
 
 
-def _grey_curve(panel: LightTables) -> MeasuredCurve:
+def _grey_curve(panel: PanelModel) -> MeasuredCurve:
     drives, weights = np.linspace(0, 1, 1021), panel.primaries[:, 1] * (1 - panel.leak)
     lights = weights @ np.array([curve.eotf(drives) for curve in panel.curves])
     return MeasuredCurve(drives, lights / weights.sum())

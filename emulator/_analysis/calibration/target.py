@@ -11,7 +11,7 @@ from emulator._base.fields import D65, SRGB_PRIMARIES, ConstraintError, Primarie
 from emulator._colour.curves import Curve, MeasuredCurve, SrgbCurve, primary_xyz, with_leak, xyz_of
 from emulator._colour.difference import P3_PRIMARIES, chromaticity
 from emulator._colour.standard_curves import bt1886_nits
-from emulator._profile.light import LightTables
+from emulator._profile.light import PanelModel
 
 _NAMES = {"srgb": "sRGB", "p3": "Display P3", "bt1886": "BT.1886"}
 _WHITES = {"d50": (0.3457, 0.3585), "d55": (0.3324, 0.3474), "d65": D65, "d75": (0.2990, 0.3149)}
@@ -38,7 +38,7 @@ class Target:
         return with_leak(self.curve.eotf(rgb), np.array(self.black)) @ self.matrix
 
 
-def target_for(panel: LightTables, name: str, white: str | None) -> Target:
+def target_for(panel: PanelModel, name: str, white: str | None) -> Target:
     """`white` is as the user typed it."""
     xy = D65 if white is None else _white_point(white, panel)
     primaries = P3_PRIMARIES if name == "p3" else SRGB_PRIMARIES
@@ -61,12 +61,12 @@ def target_for(panel: LightTables, name: str, white: str | None) -> Target:
     return Target(label, primaries, xy, MeasuredCurve(signal, above_black.clip(0, 1)), black)
 
 
-def brightest_white(panel: LightTables, white: Xy) -> float:
+def brightest_white(panel: PanelModel, white: Xy) -> float:
     """The most of that chromaticity that the panel has, as a share of its own white."""
     return float(1 / np.linalg.solve(panel.primaries.T / panel.white[1], xyz_of(white)).max())
 
 
-def _white_point(text: str, panel: LightTables) -> Xy:
+def _white_point(text: str, panel: PanelModel) -> Xy:
     word = text.strip().lower()
     if word == "native":
         x, y = panel.white[:2] / panel.white.sum()

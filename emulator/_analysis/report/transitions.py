@@ -12,7 +12,7 @@ from emulator._base.arrays import Array, code_dtype, rounded
 from emulator._base.coords import per_channel
 from emulator._base.picture import Picture
 from emulator._profile.compiled import CompiledProfile
-from emulator._profile.light import LightTables
+from emulator._profile.light import PanelModel
 from emulator._render.reference import light
 from emulator._render.reference.block import Block
 from emulator._render.request import Output
@@ -76,7 +76,7 @@ def traces(compiled: CompiledProfile, steps: Sequence[tuple[int, int]]) -> Itera
 def _first_drives(panel: Panel[Backend], old: Picture, new: Picture) -> list[Array]:
     """Those of the frames that a stage with history makes differ from the held picture's."""
     compiled = panel.compiled
-    panel.cut()
+    panel.reset()
     panel.show_from(old, 0)
     panel.show_from(new, compiled.cycle)
     frames = range(compiled.cycle, compiled.cycle + compiled.pipeline.history())
@@ -104,7 +104,7 @@ def _trace(
     return Trace(frames * 1000 / compiled.profile.panel.refresh_hz, 1 - np.ravel(gaps) / gaps[0][0])
 
 
-def _luminance(state: Array, target: Array, glass: LightTables) -> Array:
+def _luminance(state: Array, target: Array, glass: PanelModel) -> Array:
     """Above black, at each instant of a frame."""
     weights = per_channel(glass.primaries[:, 1] * (1 - glass.leak)) / target[0].size
     ahead = weights * (state - target)

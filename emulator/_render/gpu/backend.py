@@ -84,7 +84,7 @@ class GpuBackend:
         if output.stage == "screen":
             return self._read_screen(output, frame)
         if output.stage != "light":
-            return self._chain.read(self._compiled.count(output.stage), self._pictures, frame)
+            return self._chain.read(self._compiled.stage_index(output.stage), self._pictures, frame)
         (width, height), drive = self._pictures[0].size, self._compiled.format()
         binding = self._crystals.binding(frame)
         target = self._xyz.sized((groups_in(width), height), drive.group_pixels)
@@ -150,7 +150,7 @@ class GpuBackend:
         if output.last_stage == "light":
             binding |= self._light_binding(output, frame)
         else:
-            count = self._compiled.count(output.last_stage)
+            count = self._compiled.stage_index(output.last_stage)
             binding |= self._chain.binding(count, self._pictures, frame)
         stores_state = output.needs_lc_state and crystals.has_state and not output.viewport
         binding |= Binding({"STORES_STATE": stores_state, "AS_RGB_BYTES": as_rgb_bytes})
@@ -178,7 +178,7 @@ class GpuBackend:
         if output.view == "perceived":
             pictures, frame = pictures[:1] * len(pictures), 0
         binding = self._chain.binding(
-            self._compiled.pipeline.count_before_pairing(), pictures, frame
+            self._compiled.pipeline.index_before_pairing(), pictures, frame
         )
         constants = binding.constants | {"CONTRAST_GAMMA": CONTRAST_GAMMA}
         target = self._contrast.sized((groups_in(width), height))

@@ -26,7 +26,7 @@ from emulator._render.gpu.stage_source import (
 from emulator._render.gpu.targets import SourceTexture, TargetSlot, groups_in
 from emulator._render.gpu.user_code import check_nesting, user_code
 from emulator._stages.pipeline import Pipeline
-from emulator._stages.stage import GROUP, CodeFormat, Context, StageShader, vector
+from emulator._stages.stage import GROUP, CodeFormat, FrameContext, StageShader, vector
 
 _MAX_SAMPLERS = 6
 """For the codes and tables of one pass. Light needs ten of the sixteen that OpenGL promises."""
@@ -143,7 +143,10 @@ class GpuChain:
 
     def _codes_at(self, cut: int, pictures: Pictures, frame: int) -> TargetSlot:
         """Each is worked out once: for a picture, or for a picture and a phase."""
-        kept, key = self._at_cuts.setdefault(cut, {}), self._pipeline.moment(cut, pictures, frame)
+        kept, key = (
+            self._at_cuts.setdefault(cut, {}),
+            self._pipeline.cache_key(cut, pictures, frame),
+        )
         if key in kept:
             kept[key] = kept.pop(key)
             return kept[key]
@@ -178,11 +181,11 @@ class GpuChain:
         stage = self._pipeline.stages[count - 1]
 
         def arriving(age: int) -> Array:
-            moment = self._pipeline.moment(count - 1, pictures[age:], frame - age)
+            moment = self._pipeline.cache_key(count - 1, pictures[age:], frame - age)
             return np.moveaxis(self.read(count - 1, *moment), 2, 0)
 
         previous = arriving(1) if stage.history else None
-        return stage.apply(arriving(0), Context(frame % stage.period, previous=previous))
+        return stage.apply(arriving(0), FrameContext(frame % stage.period, previous=previous))
 
     def _program(self, cut: int | None, count: int) -> Binding:
         pipeline, indices = self._pipeline, range(cut or 0, count)

@@ -41,7 +41,7 @@ class ReferenceBackend:
         self._pictures, self._bands = pictures, bands(pictures[0])
         self._chain.keep_only(pictures)
         pipeline = self._compiled.pipeline
-        if pipeline.period(self._chain.whole_frame_count(len(pipeline))) > 1:
+        if pipeline.period(self._chain.whole_frame_index(len(pipeline))) > 1:
             self._bands = [slice(0, None)]  # Or each band would need the whole cycle anew.
 
     def settle(self) -> None:
@@ -95,7 +95,7 @@ class ReferenceBackend:
         return joined
 
     def _codes(self, rows: slice, stage: str, frame: int) -> Array:
-        return self._chain.band(self._compiled.count(stage), self._pictures, rows)(frame)
+        return self._chain.band(self._compiled.stage_index(stage), self._pictures, rows)(frame)
 
     def _held(self, rows: slice) -> Block:
         """The current picture, as if it were held for ever."""
@@ -140,7 +140,7 @@ class ReferenceBackend:
         if output.view == "perceived":
             pictures, frame = pictures[:1] * len(pictures), 0
         if output.view != "pursuit":
-            count = compiled.pipeline.count_before_pairing()
+            count = compiled.pipeline.index_before_pairing()
             codes = self._chain.band(count, pictures, rows)(frame)
             contrast = distance.pair_contrast(codes, compiled.pipeline.format(count).maximum)
         is_left = compiled.format().staggered & (Coords.of(luminance, rows.start).y[0] % 2 == 1)

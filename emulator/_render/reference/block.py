@@ -7,7 +7,7 @@ import numpy as np
 
 from emulator._base.arrays import Array
 from emulator._base.coords import Coords
-from emulator._profile.light import LightTables
+from emulator._profile.light import PanelModel
 from emulator._render.reference import light
 from emulator._render.reference.chain import Codes
 
@@ -16,7 +16,7 @@ class Block:
     def __init__(
         self,
         drive: Codes,
-        tables: LightTables,
+        tables: PanelModel,
         cycle: int,
         top: int = 0,
         row_dc: Array | None = None,
@@ -27,7 +27,7 @@ class Block:
 
     @classmethod
     def of_cycle(
-        cls, drives: Array, tables: LightTables, top: int = 0, first_frame: int = 0
+        cls, drives: Array, tables: PanelModel, top: int = 0, first_frame: int = 0
     ) -> "Block":
         """From the (frames, channels, rows, columns) drive codes of one period."""
 

@@ -11,7 +11,7 @@ from emulator._base.arrays import Array
 from emulator._base.picture import Picture, Pictures
 from emulator._render.reference.input import input_stage
 from emulator._stages.pipeline import Pipeline, history_of, static_prefix
-from emulator._stages.stage import Context, Stage
+from emulator._stages.stage import FrameContext, Stage
 
 Codes = Callable[[int], Array]
 """From a frame number to (channels, rows, columns) codes."""
@@ -41,7 +41,7 @@ def run_stages(
         current = arriving[:-1] if stage.history else arriving
         column = left // stage.input.span
         arriving = [
-            stage.apply(codes, Context((frame - age) % stage.period, top, column, previous))
+            stage.apply(codes, FrameContext((frame - age) % stage.period, top, column, previous))
             for age, (codes, previous) in enumerate(zip_longest(current, earlier))
         ]
     return arriving[0]
@@ -66,15 +66,15 @@ class ReferenceChain:
         for key in [key for key in self._frames if key[1][0] not in pictures]:
             del self._frames[key]
 
-    def whole_frame_count(self, count: int) -> int:
+    def whole_frame_index(self, stage_index: int) -> int:
         """The last place, up to `count`, that follows a stage which needs whole frames."""
-        stages = self._pipeline.stages[:count]
+        stages = self._pipeline.stages[:stage_index]
         return max((place for place, stage in enumerate(stages, 1) if not stage.tile), default=0)
 
-    def band(self, count: int, pictures: Pictures, rows: slice) -> Codes:
+    def band(self, stage_index: int, pictures: Pictures, rows: slice) -> Codes:
         """These rows after `count` stages."""
-        pipeline, first = self._pipeline, self.whole_frame_count(count)
-        stages = pipeline.stages[first:count]
+        pipeline, first = self._pipeline, self.whole_frame_index(stage_index)
+        stages = pipeline.stages[first:stage_index]
         static = static_prefix(stages)
         ages = range(history_of(stages) + 1)
 
@@ -88,30 +88,30 @@ class ReferenceChain:
 
         def codes_in(frame: int) -> Array:
             arriving = [
-                before_timed(*pipeline.moment(first, pictures[a:], frame - a)) for a in ages
+                before_timed(*pipeline.cache_key(first, pictures[a:], frame - a)) for a in ages
             ]
             return run_stages(stages[static:], arriving, frame, rows.start)
 
         return codes_in
 
-    def _whole_frame(self, count: int, pictures: Pictures, phase: int) -> Array:
-        key = (count, pictures, phase)
+    def _whole_frame(self, stage_index: int, pictures: Pictures, phase: int) -> Array:
+        key = (stage_index, pictures, phase)
         if key not in self._frames:
-            self._frames[key] = self._run_whole(count, pictures, phase).astype(np.uint16)
+            self._frames[key] = self._run_whole(stage_index, pictures, phase).astype(np.uint16)
         self._frames.move_to_end(key)
         room = max(3 * len(self._pipeline), _CACHE_BYTES // self._frames[key].nbytes)
         while len(self._frames) > min(room, 1 << 14):
             self._frames.popitem(last=False)
         return self._frames[key]
 
-    def _run_whole(self, count: int, pictures: Pictures, frame: int) -> Array:
-        stage = self._pipeline.stages[count - 1]
+    def _run_whole(self, stage_index: int, pictures: Pictures, frame: int) -> Array:
+        stage = self._pipeline.stages[stage_index - 1]
         if self._stand_in and stage.missing_twin():
-            return np.moveaxis(self._stand_in(count, pictures, frame), 2, 0)
+            return np.moveaxis(self._stand_in(stage_index, pictures, frame), 2, 0)
         arriving = [
             np.concatenate(
                 [
-                    self.band(count - 1, pictures[age:], rows)(frame - age)
+                    self.band(stage_index - 1, pictures[age:], rows)(frame - age)
                     for rows in bands(pictures[0])
                 ],
                 axis=1,

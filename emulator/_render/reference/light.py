@@ -8,7 +8,7 @@ from emulator._base.arrays import Array
 from emulator._base.coords import Coords, per_channel
 from emulator._colour.curves import with_leak
 from emulator._panel.inversion import SignTile, negatives
-from emulator._profile.light import LightTables
+from emulator._profile.light import PanelModel
 from emulator._render.pursuit import Taps
 
 
@@ -32,7 +32,7 @@ def row_dc(subpixel_dc: Array) -> Array:
 
 
 def target_transmittance(
-    drive: Array, tables: LightTables, coords: Coords, frame: int, row: Array
+    drive: Array, tables: PanelModel, coords: Coords, frame: int, row: Array
 ) -> Array:
     """The transmittance that each crystal heads for. `row` is the result of `row_dc`."""
     voltage = (drive - tables.row_coupling * row) / per_channel(tables.drive_max)
@@ -42,7 +42,7 @@ def target_transmittance(
     return np.stack([curve.eotf(u) for curve, u in zip(tables.curves, voltage, strict=True)])
 
 
-def mean_transmittance(state: Array, target: Array, tables: LightTables) -> Array:
+def mean_transmittance(state: Array, target: Array, tables: PanelModel) -> Array:
     """The transmittance averaged over a frame that begins at `state`."""
     return target + (state - target) * np.where(target > state, tables.rise.lag, tables.fall.lag)
 
@@ -56,11 +56,11 @@ def pursued_transmittance(state: Array, target: Array, taps: Taps) -> Array:
     return total
 
 
-def next_state(state: Array, target: Array, tables: LightTables) -> Array:
+def next_state(state: Array, target: Array, tables: PanelModel) -> Array:
     return state + (target - state) * _progress(state, target, tables)
 
 
-def steady_state(target_in: Callable[[int], Array], cycle: int, tables: LightTables) -> Array:
+def steady_state(target_in: Callable[[int], Array], cycle: int, tables: PanelModel) -> Array:
     """The state at frame 0 to which a still returns after every cycle.
 
     Once it is known in which frames a crystal rises, a cycle maps its state to
@@ -81,14 +81,14 @@ def steady_state(target_in: Callable[[int], Array], cycle: int, tables: LightTab
     return start
 
 
-def relative_luminance(transmittance: Array, tables: LightTables) -> Array:
+def relative_luminance(transmittance: Array, tables: PanelModel) -> Array:
     return with_leak(transmittance, per_channel(tables.leak))
 
 
-def xyz(luminance: Array, tables: LightTables) -> Array:
+def xyz(luminance: Array, tables: PanelModel) -> Array:
     """(3, rows, columns) in cd/m²."""
     return np.einsum("ck,c...->k...", tables.primaries, luminance)
 
 
-def _progress(state: Array, target: Array, tables: LightTables) -> Array:
+def _progress(state: Array, target: Array, tables: PanelModel) -> Array:
     return np.where(target > state, tables.rise.progress, tables.fall.progress)

@@ -27,11 +27,11 @@ from emulator._stages.custom.modules import (
 from emulator._stages.custom.twin import FunctionTwin, Twin, TwinContext, function_text, read_python
 from emulator._stages.stage import (
     CodeFormat,
-    Context,
     FileName,
+    FrameContext,
     Rom,
-    Site,
     Stage,
+    StageContext,
     StageSection,
     StageShader,
     UserShader,
@@ -113,7 +113,7 @@ class CustomSection(StageSection):
         channels = self.channels or arriving.channels
         return replace(arriving, bits=self.bits or arriving.bits, channels=channels)
 
-    def build(self, site: Site) -> Stage:
+    def build(self, site: StageContext) -> Stage:
         tables = {
             name: site.read(f"tables.{name}", read_integer_table, path)
             for name, path in self.tables.items()
@@ -162,7 +162,7 @@ class CustomSection(StageSection):
             yield "uses context.previous, which is None without history = true"
 
 
-def _file_twin(site: Site, path: Path, text: str) -> Twin:
+def _file_twin(site: StageContext, path: Path, text: str) -> Twin:
     for file in hidden_modules(path, text):
         warn(f"stage {site.name} gets the usual module {file.stem}, not {file}. Rename that file.")
     sources = imported_sources(path, text, partial(site.read, "python", read_module))
@@ -182,7 +182,7 @@ class Custom(Stage):
     user_tables: dict[str, Array]
     hashes: dict[str, str]
 
-    def apply(self, codes: Array, context: Context) -> Array:
+    def apply(self, codes: Array, context: FrameContext) -> Array:
         assert self.twin is not None and not self.missing_twin()
         given = TwinContext(
             context.frame,

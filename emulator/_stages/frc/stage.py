@@ -23,11 +23,11 @@ from emulator._stages.frc.patterns import (
 from emulator._stages.frc.texture import pattern_texture
 from emulator._stages.stage import (
     CodeFormat,
-    Context,
     FileName,
+    FrameContext,
     Rom,
-    Site,
     Stage,
+    StageContext,
     StageSection,
     StageShader,
     vector,
@@ -72,12 +72,12 @@ class FrcSection(StageSection):
         # A panel that is too deep is the panel's fault, and is reported at the pipeline's end.
         return replace(arriving, bits=self.bits or min(panel_bits, arriving.bits))
 
-    def build(self, site: Site) -> Stage:
+    def build(self, site: StageContext) -> Stage:
         depths = site.output.depths or (site.output.bits,)
         label = self.file.name if self.file else self.pattern or "thresholds"
         return Frc.of(site, _by_channel([self._table(site, bits) for bits in depths]), label)
 
-    def _table(self, site: Site, p: int) -> Array:
+    def _table(self, site: StageContext, p: int) -> Array:
         e = site.input.bits
         if self.file:
             raised: Array = site.read("file", read_checked_table, self.file)
@@ -110,7 +110,7 @@ class Frc(Stage):
     label: str
 
     @classmethod
-    def of(cls, site: Site, raised: Array, label: str) -> "Frc":
+    def of(cls, site: StageContext, raised: Array, label: str) -> "Frc":
         frames, _, _, rows, columns = raised.shape
         return cls(site, raised, label, period=frames, tile=(rows, columns))
 
@@ -119,7 +119,7 @@ class Frc(Stage):
         """Of the shallowest channel."""
         return self.input.bits - int(self.output.channel_bits.min())
 
-    def apply(self, codes: Array, context: Context) -> Array:
+    def apply(self, codes: Array, context: FrameContext) -> Array:
         pattern, at = self.raised[context.frame], Coords.of(codes, context.top, context.left)
         _, channels, rows, columns = pattern.shape
         channel = with_channels(np.arange(channels), 4)[at.channel]
@@ -157,7 +157,7 @@ class Frc(Stage):
         return for_channels(self.raised, self.input.channels)
 
 
-def fitting_patterns(site: Site) -> list[str]:
+def fitting_patterns(site: StageContext) -> list[str]:
     """Those that suit the depth of every channel."""
     first, *others = (patterns_for(site.input.bits - p) for p in site.output.channel_bits.tolist())
     return [name for name in first if all(name in each for each in others)]

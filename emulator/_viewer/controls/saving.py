@@ -30,7 +30,7 @@ class Recording:
 
         suffix = ".avi" if output.host.bits == 8 else ".mkv"  # The faster holds only 8 bits.
         self.path = _unused(folder, "panelemu-recording", suffix)
-        self._key = (pane.panel, player, player.cuts, output)
+        self._key = (pane.panel, player, player.resets, output)
         self._next = player.frame
         renderer, stages = pane.panel.backend.renderer, tuple(sorted(pane.bypassed))
         spec = CaptureSpec(
@@ -42,7 +42,7 @@ class Recording:
 
     def add(self, pane: Pane, player: Player, output: Output) -> bool:
         """False once the window shows something that the manifest would not describe."""
-        if (pane.panel, player, player.cuts, output) != self._key:
+        if (pane.panel, player, player.resets, output) != self._key:
             return False
         if player.frame == self._next:
             try:

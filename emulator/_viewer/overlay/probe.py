@@ -32,7 +32,7 @@ def probe_lines(panel: Panel[GpuBackend], x: int, y: int, frame: int) -> list[st
     channels = CHANNELS[: compiled.format().channels]
     lines = [f"{'':{width}} bits" + "".join(f"{name:>7}" for name in channels)]
     for name in names:
-        codes = _reader(panel)(compiled.count(name), pictures, frame % compiled.cycle, x, y)
+        codes = _reader(panel)(compiled.stage_index(name), pictures, frame % compiled.cycle, x, y)
         bits = compiled.format(name).depth_text
         lines.append(f"{name:{width}}{bits:>5}" + "".join(f"{c:7}" for c in codes))
     period = compiled.pipeline.period()
