@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from emulator._base.errors import InputError, quoted
 from emulator._base.limits import check_picture_size
-from emulator._base.spelling import is_python, option
+from emulator._base.wording import is_python, option
 
 Box = tuple[int, int, int, int]
 """Left, top, width and height."""

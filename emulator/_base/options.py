@@ -7,8 +7,8 @@ from pydantic import PlainValidator
 from emulator._base.errors import InputError
 from emulator._base.fields import ConstraintError, Section
 from emulator._base.option_values import Box, region_from, size_from, speed_from
-from emulator._base.spelling import option
 from emulator._base.validation import validated_keys
+from emulator._base.wording import option
 
 SizeField = Annotated[tuple[int, int] | None, PlainValidator(size_from)]
 RegionField = Annotated[Box | None, PlainValidator(region_from)]

@@ -9,7 +9,7 @@ import numpy as np
 from emulator._base.arrays import Array
 from emulator._base.option_values import Box, check_inside
 from emulator._base.picture import Size
-from emulator._base.spelling import is_python, option
+from emulator._base.wording import is_python, option
 from emulator._captures.reader import CaptureReader, StoredFrame
 
 _SEARCHED_FRAMES = 8

@@ -26,7 +26,7 @@ from emulator._captures.manifest import (
 )
 from emulator._captures.table_records import format_1_tables, format_2_tables, stage_record
 from emulator._captures.writers import Writer
-from emulator._files.hashing import file_hash
+from emulator._files.guard import file_hash
 from emulator._profile.compiled import CompiledProfile
 from emulator._profile.keys import resolved_keys
 from emulator._render.reference.versus import combined

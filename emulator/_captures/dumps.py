@@ -17,7 +17,7 @@ from emulator._base.arrays import Array
 from emulator._base.errors import InputError, explaining
 from emulator._base.fields import Whole, whole
 from emulator._base.options import Options, SizeField
-from emulator._base.spelling import option
+from emulator._base.wording import option
 from emulator._captures.reader import CaptureReader, array_capture, find_capture, open_capture
 from emulator._formats.binary import file_head
 from emulator._formats.npy import ArrayFile

@@ -16,7 +16,7 @@ from emulator._base.names import LARGEST_ZOOM, BackendName
 from emulator._base.option_values import check_inside
 from emulator._base.options import RegionField
 from emulator._base.progress import Progress, silent, watched
-from emulator._base.spelling import option
+from emulator._base.wording import option
 from emulator._captures.capture import CaptureSpec
 from emulator._captures.layout import Layout
 from emulator._captures.manifest import Manifest

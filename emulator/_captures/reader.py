@@ -16,9 +16,8 @@ from emulator._base.names import MANIFEST_SUFFIX
 from emulator._captures.layout import FOLDER_LEAD
 from emulator._captures.manifest import Manifest, frame_hash, manifest_path, read_manifest
 from emulator._captures.sequence import check_complete, png_files
-from emulator._files.guard import note_input
-from emulator._files.hashing import file_hash
-from emulator._files.writing import waiting_files
+from emulator._files.guard import file_hash, note_input
+from emulator._files.sets import waiting_files
 from emulator._formats.binary import file_head
 from emulator._formats.npy import ArrayFile, open_npy
 from emulator._sources.open import open_media

@@ -7,8 +7,8 @@ from emulator._base.arrays import Array
 from emulator._base.errors import InputError, warn
 from emulator._base.memory import OVERLAP_BYTES
 from emulator._base.picture import Picture
-from emulator._base.spelling import option
 from emulator._base.threads import Prefetcher
+from emulator._base.wording import option
 from emulator._profile.compiled import CompiledProfile
 from emulator._render.request import Output
 from emulator._render.timeline import Backend, Panel

@@ -20,7 +20,7 @@ def example(
     import shlex
     import tomllib
 
-    from emulator._files.writing import own_folder, writing_set
+    from emulator._files.sets import own_folder, writing_set
 
     profiles = {path.stem: path for path in sorted((ASSETS / "examples").glob("*/*.toml"))}
     keys = {each: tomllib.loads(path.read_text("utf-8")) for each, path in profiles.items()}

@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from emulator._base.errors import EmulatorError, EmulatorWarning
-from emulator._base.spelling import speaking
+from emulator._base.wording import speaking
 from emulator._cli.app import app
 from emulator._files.guard import guarding
 

@@ -7,7 +7,8 @@ from numpy.polynomial.polynomial import polyval
 
 from emulator._base.arrays import Array
 from emulator._base.fields import D65, SRGB_PRIMARIES, Primaries
-from emulator._colour.curves import SrgbCurve, primary_xyz
+from emulator._colour.curves import SrgbCurve
+from emulator._colour.primaries import primary_xyz
 
 SRGB_XYZ = primary_xyz(SRGB_PRIMARIES, D65)
 P3_PRIMARIES: Primaries = ((0.68, 0.32), (0.265, 0.69), (0.15, 0.06))

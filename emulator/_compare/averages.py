@@ -11,12 +11,12 @@ from emulator._base import coords
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError
 from emulator._base.fields import D65
-from emulator._base.spelling import option
-from emulator._base.wording import counted
+from emulator._base.wording import counted, option
 from emulator._captures.manifest import Manifest
 from emulator._captures.reader import CaptureReader
-from emulator._colour.curves import named_curve, primary_xyz, xyz_of
+from emulator._colour.curves import named_curve
 from emulator._colour.difference import delta_e
+from emulator._colour.primaries import primary_xyz, xyz_of
 from emulator._compare.differences import Measure, Pair, finite
 from emulator._profile.compiled import CompiledProfile
 from emulator._profile.host import make_host

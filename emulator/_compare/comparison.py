@@ -8,8 +8,7 @@ from emulator._base.arrays import Array
 from emulator._base.errors import InputError
 from emulator._base.names import CHANNELS
 from emulator._base.progress import Progress, silent, watched
-from emulator._base.spelling import option
-from emulator._base.wording import counted
+from emulator._base.wording import counted, option
 from emulator._captures.dumps import DumpOptions
 from emulator._captures.reader import CaptureReader
 from emulator._compare.alignment import Alignment, paired_frames

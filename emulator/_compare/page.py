@@ -9,7 +9,8 @@ from emulator._base.arrays import Array, rounded
 from emulator._base.fields import D65, SRGB_PRIMARIES
 from emulator._captures.encoders import png_bytes
 from emulator._captures.reader import CaptureReader
-from emulator._colour.curves import SrgbCurve, primary_xyz
+from emulator._colour.curves import SrgbCurve
+from emulator._colour.primaries import primary_xyz
 from emulator._compare.differences import Measure, Pair
 from emulator._compare.result import Comparison
 

@@ -15,8 +15,7 @@ from emulator._base.fields import Flag, Number, Whole, at_least
 from emulator._base.option_values import Box
 from emulator._base.options import Options, RegionField
 from emulator._base.picture import Size
-from emulator._base.spelling import option
-from emulator._base.wording import counted
+from emulator._base.wording import counted, option
 from emulator._captures.manifest import Manifest
 from emulator._captures.reader import CaptureReader
 from emulator._compare.differences import DiffStats, Measure, PixelDiff

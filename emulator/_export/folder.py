@@ -19,7 +19,7 @@ from emulator._export.roms import (
     roms,
     verilog_header,
 )
-from emulator._files.writing import own_folder, writing_set
+from emulator._files.sets import own_folder, writing_set
 from emulator._formats.roms.hexwords import hex_lines
 from emulator._profile.compiled import CompiledProfile
 from emulator._render.request import Output

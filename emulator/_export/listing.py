@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from emulator._files.hashing import file_hash
+from emulator._files.guard import file_hash
 
 PARAMETERS = "params.vh"
 

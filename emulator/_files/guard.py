@@ -1,15 +1,16 @@
-"""The guard between what a command reads and what it writes.
+"""The guard that keeps a command's outputs off its inputs, and the ways to tell files apart.
 
-It knows files by identity, so a link or another letter case is still the same file.
+The guard knows files by identity, so a link or another letter case is still the same file.
 """
 
+import hashlib
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
 
-from emulator._base.errors import InputError
+from emulator._base.errors import InputError, explaining
 
 File = Path | int
 """A path, or the descriptor of an open file."""
@@ -96,3 +97,8 @@ def note_input(*files: File) -> None:
             clashes.append(clash)
     if clashes:
         raise clashes[0]
+
+
+def file_hash(path: Path) -> str:
+    with explaining(f"read {path}"), path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

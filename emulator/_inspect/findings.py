@@ -10,8 +10,7 @@ from emulator._base.arrays import Array
 from emulator._base.errors import InputError
 from emulator._base.names import CHANNELS
 from emulator._base.option_values import Box
-from emulator._base.spelling import option
-from emulator._base.wording import counted, runs_text
+from emulator._base.wording import counted, option, runs_text
 from emulator._captures.borders import region_text
 from emulator._inspect.activity import Activity
 from emulator._inspect.changes import Changes, Kind

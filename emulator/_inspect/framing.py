@@ -3,7 +3,7 @@
 from emulator._base.errors import InputError
 from emulator._base.option_values import Box
 from emulator._base.picture import Picture
-from emulator._base.spelling import option
+from emulator._base.wording import option
 from emulator._captures.borders import (
     cut_capture,
     cut_frame,

@@ -6,7 +6,7 @@ import numpy as np
 
 from emulator._base.arrays import Array, rounded_ratio
 from emulator._base.errors import InputError
-from emulator._base.spelling import option
+from emulator._base.wording import option
 from emulator._inspect.learning import Observed
 
 _TELLING_LEVELS = 8

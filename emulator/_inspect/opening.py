@@ -13,7 +13,7 @@ from emulator._base.fields import Whole, whole
 from emulator._base.options import RegionField
 from emulator._base.picture import Picture, Size
 from emulator._base.progress import Progress, silent, watched
-from emulator._base.spelling import option
+from emulator._base.wording import option
 from emulator._captures.borders import size_of
 from emulator._captures.dumps import DumpOptions, open_alone
 from emulator._captures.reader import CaptureReader

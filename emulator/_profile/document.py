@@ -8,7 +8,7 @@ from typing import Any
 
 from emulator._base import limits
 from emulator._base.errors import InputError, quoted
-from emulator._base.spelling import is_python, option
+from emulator._base.wording import is_python, option
 from emulator._formats.text import read_text
 
 _CURLY_STRING = re.compile('(?m)^([^"\'#=\n]*= *)[\u201c\u201e]([^"\n]*)[\u201d\u201c]')

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from emulator._base.arrays import Array, with_channels
-from emulator._colour.curves import Curve, panel_curves, primary_xyz
+from emulator._colour.curves import Curve, panel_curves
+from emulator._colour.primaries import primary_xyz
 from emulator._panel.inversion import SignTile
 from emulator._panel.response import Response
 from emulator._profile.schema import PanelSection

@@ -8,8 +8,8 @@ from typing import Any
 from emulator._base import limits
 from emulator._base.errors import InputError, quoted
 from emulator._base.resources import ASSETS
-from emulator._base.spelling import option
 from emulator._base.validation import suggestion, validated
+from emulator._base.wording import option
 from emulator._profile.document import lower_keys, read_document
 from emulator._profile.layers import Layers, nested
 from emulator._profile.provenance import Provenance

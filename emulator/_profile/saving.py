@@ -8,7 +8,7 @@ from typing import Any
 
 from emulator._base import limits
 from emulator._base.errors import InputError
-from emulator._files.writing import writing_set
+from emulator._files.sets import writing_set
 from emulator._profile.document import document_text, parse_document
 
 _BANNER = "# Written by panelemu {}, which replaces the tables named here when run again.\n"

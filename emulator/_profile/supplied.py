@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from emulator._base.fields import ConstraintError
-from emulator._base.spelling import is_python
+from emulator._base.wording import is_python
 from emulator._stages.custom.twin import function_text
 
 

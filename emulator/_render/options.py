@@ -8,7 +8,7 @@ from emulator._base.errors import InputError
 from emulator._base.fields import Flag, Number, Whole, Word, whole
 from emulator._base.names import DEFAULT_GAIN, Subpixels, VersusMode, View
 from emulator._base.options import Options, SizeField, SpeedField
-from emulator._base.spelling import option
+from emulator._base.wording import option
 from emulator._profile.document import keys_from
 from emulator._profile.host import Host, make_host
 from emulator._render.request import Output, Speed

@@ -10,7 +10,8 @@ import numpy as np
 from emulator._base.arrays import Array, code_dtype, rounded
 from emulator._base.coords import look_up, per_channel
 from emulator._base.picture import Picture, Pictures
-from emulator._colour.curves import Curve, named_curve, primary_xyz, with_leak
+from emulator._colour.curves import Curve, named_curve, with_leak
+from emulator._colour.primaries import primary_xyz
 from emulator._profile.compiled import CompiledProfile
 from emulator._profile.host import Host
 from emulator._render.request import Output

@@ -8,7 +8,7 @@ import numpy as np
 
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError
-from emulator._base.spelling import option
+from emulator._base.wording import option
 from emulator._sources.source import Source
 
 _PICTURES = 7

@@ -13,7 +13,7 @@ from emulator._base.errors import InputError, explaining, warn
 from emulator._base.limits import check_picture_size
 from emulator._base.names import MANIFEST_SUFFIX
 from emulator._base.picture import Picture, Size, picture_of_codes
-from emulator._base.spelling import option
+from emulator._base.wording import option
 from emulator._files.guard import note_input
 from emulator._formats.binary import file_head
 from emulator._formats.containers.lengths import warn_of_missing_end

@@ -13,10 +13,9 @@ from typing import Literal
 
 from emulator._base.errors import InputError
 from emulator._base.picture import Picture, Size
-from emulator._base.spelling import option
 from emulator._base.threads import in_background
-from emulator._files.guard import note_input
-from emulator._files.hashing import file_hash
+from emulator._base.wording import option
+from emulator._files.guard import file_hash, note_input
 
 Alpha = Literal["declared", "undeclared"] | None
 """For a video with a fourth channel, whether its format says that this is alpha."""

@@ -11,8 +11,14 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from emulator._base.arrays import Array, rounded, rounded_ratio
 from emulator._base.fields import ConstraintError, Exponent, Whole, Word, whole
-from emulator._colour.curves import Curve, MeasuredCurve, named_curve
-from emulator._colour.standard_curves import DICOM_RANGE_NITS, bt1886_nits, dicom_nits
+from emulator._colour.curves import (
+    DICOM_RANGE_NITS,
+    Curve,
+    MeasuredCurve,
+    bt1886_nits,
+    dicom_nits,
+    named_curve,
+)
 from emulator._stages.lut import Lut, input_fractions, table_from_file
 from emulator._stages.stage import CodeFormat, FileName, Stage, StageContext, StageSection
 

@@ -11,8 +11,7 @@ from typing import get_args
 from emulator._base.errors import InputError, explaining, inform, warn
 from emulator._base.names import BackendName
 from emulator._base.progress import Progress, watched
-from emulator._base.spelling import speaking
-from emulator._base.wording import counted
+from emulator._base.wording import counted, speaking
 from emulator._files.guard import identity, note_input
 from emulator._suite.goldens import accept, prune, reason_not_to_prune, unused_goldens, used_files
 from emulator._suite.page import ViewerBudget

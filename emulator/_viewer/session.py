@@ -7,7 +7,7 @@ from pathlib import Path
 from emulator._base.errors import InputError
 from emulator._base.names import VERSUS_MODES
 from emulator._base.picture import Size
-from emulator._base.spelling import option
+from emulator._base.wording import option
 from emulator._profile.compiled import CompiledProfile
 from emulator._render.gpu.context import Gpu
 from emulator._render.gpu.difference import DifferenceFrame

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from emulator._analysis.report.figures import panel_figures
-from emulator._colour.curves import primary_xyz
 from emulator._colour.difference import SRGB_XYZ, colour_cube, delta_e, srgb_xyz
+from emulator._colour.primaries import primary_xyz
 from emulator._profile.compiled import load_compiled
 from tests.analysis.test_calibrate import RGB, errors, measured
 from tests.support import files

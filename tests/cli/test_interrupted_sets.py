@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from emulator import InputError, read_capture, record
-from emulator._files import writing as output
+from emulator._files import sets, writing
 from tests.support.data import noise, snapshot, write
 
 FLAT = "record pattern:flat --size 4x4 --backend cpu"
@@ -68,8 +68,9 @@ def test_a_link_to_another_folder_is_not_emptied(cli):
 @pytest.mark.parametrize("name", ["a.npy", "a.mkv", "a.png", "folder"])
 @pytest.mark.parametrize("is_first", [True, False])
 def test_a_write_that_stops_at_any_move_reads_whole(monkeypatch, name, is_first):
-    monkeypatch.setattr(output, "_RETRY_PAUSES_SECONDS", ())
-    old, new, move = noise(4, 4, 6, 3), noise(3, 4, 6, 3, seed=1), output.move
+    for module in (sets, writing):
+        monkeypatch.setattr(module, "RETRY_PAUSES_SECONDS", ())
+    old, new, move = noise(4, 4, 6, 3), noise(3, 4, 6, 3, seed=1), sets.move
     for moves in range(1, 5 if name in ("a.png", "folder") else 3):
         path, left = Path(f"{moves}", name), iter(range(moves))
         path.parent.mkdir()
@@ -82,7 +83,7 @@ def test_a_write_that_stops_at_any_move_reads_whole(monkeypatch, name, is_first)
             move(source, target)
 
         with monkeypatch.context() as patch, pytest.raises(InputError, match="wait in"):
-            patch.setattr(output, "move", refused_in_the_end)
+            patch.setattr(sets, "move", refused_in_the_end)
             record(new, "ideal", path, stage="drive", backend="cpu")
         before = snapshot()
         assert np.array_equal(read_capture(path), new) and snapshot() == before

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from emulator._files import writing as output
+from emulator._files import sets, writing
 from tests.support.data import snapshot
 
 OLD, NEW = (f"record pattern:flat:{grey} --size 6x4 --backend cpu" for grey in (10, 200))
@@ -15,7 +15,8 @@ OLD, NEW = (f"record pattern:flat:{grey} --size 6x4 --backend cpu" for grey in (
 
 @pytest.fixture(autouse=True)
 def no_pauses(monkeypatch):
-    monkeypatch.setattr(output, "_RETRY_PAUSES_SECONDS", (0,) * 8)
+    for module in (sets, writing):
+        monkeypatch.setattr(module, "RETRY_PAUSES_SECONDS", (0,) * 8)
 
 
 def hold_open(monkeypatch, part, refusals=None, calls=("rename", "replace", "unlink")):

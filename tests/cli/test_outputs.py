@@ -11,7 +11,8 @@ import pytest
 from emulator import InputError, load_profile
 from emulator._captures import writers
 from emulator._files.guard import guarding
-from emulator._files.writing import claim_outputs, write_file, writing_set
+from emulator._files.sets import writing_set
+from emulator._files.writing import claim_outputs, write_file
 from emulator._stages.frc.patterns import pattern_table
 from tests.support import files
 from tests.support.data import ROOT, csv_text, noise, panelemu, snapshot, write

@@ -9,7 +9,7 @@ from PIL import Image
 
 from emulator import Emulator, InputError, load_profile
 from emulator._analysis.report.fields import srgb_errors
-from emulator._colour.standard_curves import gsdf_nits
+from emulator._colour.curves import gsdf_nits
 from emulator._profile.compiled import load_compiled
 from tests.support.data import flat, noise, write
 

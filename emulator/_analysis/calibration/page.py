@@ -18,8 +18,8 @@ from emulator._analysis.plotting import (
 )
 from emulator._analysis.report.fields import mean_xyz
 from emulator._base.arrays import rounded
-from emulator._colour.curves import xyz_of
 from emulator._colour.difference import chromaticity, uv_prime
+from emulator._colour.primaries import xyz_of
 
 
 def calibration_page(outcome: Outcome) -> str:

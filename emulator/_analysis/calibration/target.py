@@ -8,9 +8,9 @@ import numpy as np
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError, quoted
 from emulator._base.fields import D65, SRGB_PRIMARIES, ConstraintError, Primaries, Xy, check_gamut
-from emulator._colour.curves import Curve, MeasuredCurve, SrgbCurve, primary_xyz, with_leak, xyz_of
+from emulator._colour.curves import Curve, MeasuredCurve, SrgbCurve, bt1886_nits, with_leak
 from emulator._colour.difference import P3_PRIMARIES, chromaticity
-from emulator._colour.standard_curves import bt1886_nits
+from emulator._colour.primaries import primary_xyz, xyz_of
 from emulator._profile.light import PanelModel
 
 _NAMES = {"srgb": "sRGB", "p3": "Display P3", "bt1886": "BT.1886"}

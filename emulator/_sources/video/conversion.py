@@ -8,7 +8,7 @@ from emulator._base.arrays import Array, code_dtype
 from emulator._base.errors import InputError, warn
 from emulator._base.limits import check_picture_size
 from emulator._base.picture import Picture
-from emulator._base.spelling import option
+from emulator._base.wording import option
 from emulator._formats.containers.crop import Crop
 from emulator._formats.containers.frames import has_plain_samples, packed_pixels, samples
 from emulator._formats.images.bitfields import unpack

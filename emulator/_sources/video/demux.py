@@ -9,7 +9,7 @@ from av.container import InputContainer
 from av.video.stream import VideoStream
 
 from emulator._base.errors import InputError, inform
-from emulator._base.spelling import option
+from emulator._base.wording import option
 from emulator._formats.containers.mpegts import find_joins
 from emulator._sources.video.webm_alpha import AlphaStream, has_alpha_stream
 

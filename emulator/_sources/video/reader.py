@@ -17,7 +17,7 @@ from emulator._base.arrays import Array
 from emulator._base.errors import InputError, explaining, quoted, warn
 from emulator._base.limits import check_picture_size
 from emulator._base.picture import Picture, Size
-from emulator._base.spelling import option
+from emulator._base.wording import option
 from emulator._formats.containers import isobmff, matroska
 from emulator._formats.containers.crop import Crop
 from emulator._formats.containers.frames import (

@@ -19,8 +19,7 @@ from pathlib import Path
 from types import CodeType, ModuleType
 
 from emulator._base.errors import explaining
-from emulator._files.guard import note_input
-from emulator._files.hashing import file_hash
+from emulator._files.guard import file_hash, note_input
 
 _NEVER_SHADOWED = frozenset({*sys.stdlib_module_names, "__main__", "emulator", "numpy"})
 """We use these ourselves while a stage runs, so a file beside the stage cannot replace one."""

@@ -15,7 +15,7 @@ from emulator._base import limits
 from emulator._base.arrays import Array
 from emulator._base.errors import warn
 from emulator._base.fields import NAME, ConstraintError, Flag, Whole, whole
-from emulator._base.spelling import is_python
+from emulator._base.wording import is_python
 from emulator._formats.glsl.names import is_reserved, read_user_shader
 from emulator._formats.tables.grid import read_integer_table
 from emulator._stages.custom.modules import (
