@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 
 from emulator import Emulator, EmulatorWarning, compare, load_profile, record
+from emulator.testing import assert_parity
 from tests.support.data import flat, panelemu, write
 
 pytestmark = pytest.mark.usefixtures("allow_python")
@@ -130,6 +131,7 @@ def test_a_twin_gets_copies_that_it_may_change():
             for size in (1, 3):
                 pictures = [flat(code, size, size) for code in (10, 20, 30)]
                 assert [f.max() for f in panel.play(pictures, "drive")] == [24, 34, 54]
+    assert_parity(profile, flat(10, 2, 2))  # It gives a stage the same codes several times.
 
 
 @pytest.mark.linux
