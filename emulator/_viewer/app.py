@@ -13,18 +13,18 @@ from emulator._base.picture import Size
 from emulator._base.wording import counted
 from emulator._sources.open import is_pattern, is_raw, open_source
 from emulator._viewer.controls.bindings import Controls
-from emulator._viewer.controls.camera import largest_fitting_zoom
-from emulator._viewer.controls.saving import Recording, save_screenshot, save_tuned_profile
-from emulator._viewer.layout import GAP
 from emulator._viewer.overlay.status import cautions, status_lines
+from emulator._viewer.painter import draw_scene, pane_output
 from emulator._viewer.platform.desktop import desktop, pick_monitor
 from emulator._viewer.platform.events import Event
 from emulator._viewer.platform.monitors import Monitor
 from emulator._viewer.platform.pacing import Pacer, SystemClock
 from emulator._viewer.platform.window import Window
-from emulator._viewer.scene import draw_scene, pane_output
-from emulator._viewer.session import Session, opening_layout, opening_settings
+from emulator._viewer.saving import Recording, save_screenshot, save_tuned_profile
 from emulator._viewer.settings import Settings
+from emulator._viewer.state.camera import largest_fitting_zoom
+from emulator._viewer.state.layout import GAP
+from emulator._viewer.state.session import Session, opening_layout, opening_settings
 
 if TYPE_CHECKING:
     from emulator._viewer.overlay.drawing import Overlay

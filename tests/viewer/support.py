@@ -8,11 +8,11 @@ import numpy as np
 from emulator import Emulator
 from emulator._sources.open import open_source
 from emulator._viewer.controls.bindings import Controls
+from emulator._viewer.painter import draw_scene
 from emulator._viewer.pane import ProfileRef
 from emulator._viewer.platform.events import Key
-from emulator._viewer.scene import draw_scene
-from emulator._viewer.session import Session, opening_layout, opening_settings
 from emulator._viewer.settings import Settings
+from emulator._viewer.state.session import Session, opening_layout, opening_settings
 from tests.support.data import noise
 
 SIZE = (48, 36)

@@ -8,12 +8,12 @@ import pytest
 from emulator import Emulator, load_profile
 from emulator._render.request import Output
 from emulator._viewer import app
-from emulator._viewer.controls.command import command_for
+from emulator._viewer.overlay.command_line import command_for
 from emulator._viewer.overlay.probe import light_lines
 from emulator._viewer.overlay.status import overridden
 from emulator._viewer.pane import ProfileRef
 from emulator._viewer.platform.events import Move
-from emulator._viewer.tour import SCENES
+from emulator._viewer.state.tour import SCENES
 from tests.support.data import flat
 from tests.viewer.support import IMAGE, rendered
 

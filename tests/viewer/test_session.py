@@ -13,10 +13,10 @@ from emulator._base.picture import Picture
 from emulator._render.request import Output
 from emulator._render.timeline import open_panel
 from emulator._viewer.controls.bindings import BINDINGS
-from emulator._viewer.controls.camera import Camera
-from emulator._viewer.overlay.notices import FLICKER_WARNING
 from emulator._viewer.overlay.probe import probe_lines
 from emulator._viewer.platform.events import Button, Drop, Move, Scroll
+from emulator._viewer.state.camera import Camera
+from emulator._viewer.state.interaction import FLICKER_WARNING
 from tests.support.data import encode, example, live_objects, noise, write
 from tests.support.strategies import random_pipeline
 from tests.viewer.support import IMAGE, rendered

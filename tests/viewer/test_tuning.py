@@ -11,12 +11,12 @@ from emulator import InputError, load_profile
 from emulator._profile.compiled import load_compiled
 from emulator._profile.load import bundled_names
 from emulator._profile.schema import stage_sections
-from emulator._viewer.controls.saving import save_tuned_profile
 from emulator._viewer.overlay import tuning
 from emulator._viewer.overlay.drawing import Overlay
 from emulator._viewer.overlay.knobs import knobs
 from emulator._viewer.pane import ProfileRef
 from emulator._viewer.platform.events import Button, Key, Move
+from emulator._viewer.saving import save_tuned_profile
 from tests.support.data import example, write
 from tests.viewer.support import rendered
 

@@ -11,18 +11,18 @@ from emulator._render.gpu.context import Gpu
 from emulator._render.gpu.present import Canvas
 from emulator._render.gpu.ui import UiRenderer
 from emulator._viewer.controls.bindings import BINDINGS
-from emulator._viewer.controls.camera import Point
-from emulator._viewer.controls.command import command_for
-from emulator._viewer.layout import em_size
+from emulator._viewer.overlay.command_line import command_for
 from emulator._viewer.overlay.ink import ACCENT, AMBER, DIM, RED, WHITE, printable, write
 from emulator._viewer.overlay.probe import light_lines, probe_lines
 from emulator._viewer.overlay.status import overridden, pane_title
 from emulator._viewer.overlay.tuning import TuningPanel
+from emulator._viewer.painter import lens_box, lens_exposure
 from emulator._viewer.pane import Pane
 from emulator._viewer.platform.events import Event
-from emulator._viewer.scene import lens_box, lens_exposure
-from emulator._viewer.session import Session
-from emulator._viewer.tour import SCENES
+from emulator._viewer.state.camera import Point
+from emulator._viewer.state.layout import em_size
+from emulator._viewer.state.session import Session
+from emulator._viewer.state.tour import SCENES
 
 _LINE, _SHADOW, _DIVIDER = 0xFFFFFFFF, 0xFF000000, 0xFF808080
 _HELP_COLUMN_EMS = 27

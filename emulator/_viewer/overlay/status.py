@@ -6,11 +6,11 @@ from emulator._render.cautions import clipping, shortcomings, versus_cautions
 from emulator._render.gpu.backend import GpuBackend
 from emulator._render.request import STRIPES_FROM_ZOOM, Output
 from emulator._render.timeline import Panel
-from emulator._viewer.controls.bypass import bypass_keys
-from emulator._viewer.controls.command import settings_text
+from emulator._viewer.overlay.command_line import settings_text
 from emulator._viewer.pane import Pane
 from emulator._viewer.platform.pacing import Pacer
-from emulator._viewer.session import Session
+from emulator._viewer.state.bypass import bypass_keys
+from emulator._viewer.state.session import Session
 
 
 def pane_title(pane: Pane) -> str:

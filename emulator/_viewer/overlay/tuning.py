@@ -12,11 +12,11 @@ from slimgui import imgui
 from emulator._base.errors import InputError
 from emulator._profile.compiled import CompiledProfile
 from emulator._profile.document import parse_settings
-from emulator._viewer.controls.command import value_text
+from emulator._viewer.overlay.command_line import value_text
 from emulator._viewer.overlay.ink import ACCENT, AMBER, DIM, WHITE, printable, write
 from emulator._viewer.overlay.knobs import Form, Knob, Slider, knobs
 from emulator._viewer.platform.events import Button, Event, Key, Move, Scroll
-from emulator._viewer.session import Session
+from emulator._viewer.state.session import Session
 
 _WIDTH_EMS, _LABEL_EMS, _RESET_EMS = 29, 8, 2
 _EDITING_KEYS = {

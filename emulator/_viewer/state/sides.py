@@ -10,12 +10,12 @@ from emulator._profile.compiled import CompiledProfile
 from emulator._profile.load import bundled_names
 from emulator._render.gpu.context import Gpu
 from emulator._stages.frc.stage import Frc, fitting_patterns
-from emulator._viewer.controls.bypass import CLASSIC_KEYS, bypass_keys
-from emulator._viewer.controls.cycling import neighbour
 from emulator._viewer.overlay.knobs import turned
-from emulator._viewer.overlay.notices import Notices
 from emulator._viewer.pane import Pane, ProfileRef
 from emulator._viewer.settings import Settings
+from emulator._viewer.state.bypass import CLASSIC_KEYS, bypass_keys
+from emulator._viewer.state.cycling import neighbour
+from emulator._viewer.state.interaction import Notices
 
 
 class Sides:

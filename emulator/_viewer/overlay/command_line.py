@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from emulator._base.names import DEFAULT_GAIN
-from emulator._viewer.session import Session
+from emulator._viewer.state.session import Session
 
 
 def settings_text(overrides: Mapping[str, Any]) -> list[str]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from emulator._base.names import VersusMode
 from emulator._base.picture import Size
 from emulator._render.gpu.present import Box
-from emulator._viewer.controls.camera import Point
+from emulator._viewer.state.camera import Point
 
 Margins = tuple[int, int]
 """The rows above and below the picture that are kept free for the tour's words."""

@@ -8,10 +8,10 @@ from emulator._base.names import LARGEST_ZOOM
 from emulator._render.gpu.present import Box, Canvas
 from emulator._render.gpu.targets import PackedFrame
 from emulator._render.request import Output
-from emulator._viewer.controls.camera import visible_part
-from emulator._viewer.controls.look import within_exposures
 from emulator._viewer.pane import Pane
-from emulator._viewer.session import Session
+from emulator._viewer.state.camera import visible_part
+from emulator._viewer.state.look import within_exposures
+from emulator._viewer.state.session import Session
 
 _LENS_ZOOM = 18
 _LENS_PEAK = 0.9

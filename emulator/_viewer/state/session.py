@@ -14,16 +14,16 @@ from emulator._render.gpu.difference import DifferenceFrame
 from emulator._render.request import STRIPES_FROM_ZOOM, Output
 from emulator._sources.open import SourceOptions, is_pattern, is_raw, open_source
 from emulator._sources.source import Source
-from emulator._viewer.controls.camera import Camera, Point
-from emulator._viewer.controls.cycling import neighbour
-from emulator._viewer.controls.look import Look
-from emulator._viewer.layout import Layout, Margins, tour_margins
-from emulator._viewer.overlay.notices import Notices
 from emulator._viewer.pane import Pane
 from emulator._viewer.player import Player
 from emulator._viewer.settings import Settings
-from emulator._viewer.sides import Sides
-from emulator._viewer.tour import SCENES, Scene
+from emulator._viewer.state.camera import Camera, Point
+from emulator._viewer.state.cycling import neighbour
+from emulator._viewer.state.interaction import Notices
+from emulator._viewer.state.layout import Layout, Margins, tour_margins
+from emulator._viewer.state.look import Look
+from emulator._viewer.state.sides import Sides
+from emulator._viewer.state.tour import SCENES, Scene
 
 _SLOW_FACTORS = (1, 4, 15, 60)
 
