@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from emulator._base.errors import InputError
 from emulator._viewer.platform.events import Button, Drop, Event, Key, Move, Scroll
-from emulator._viewer.state.bypass import CLASSIC_KEYS, OTHER_KEYS
 from emulator._viewer.state.session import Session
+from emulator._viewer.state.sides import CLASSIC_KEYS, OTHER_KEYS
 
 _ARROWS = {"Left": (1, 0), "Right": (-1, 0), "Up": (0, 1), "Down": (0, -1)}
 _SEEK_SECONDS = 5

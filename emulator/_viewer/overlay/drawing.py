@@ -1,10 +1,5 @@
 """The overlay, drawn with Dear ImGui. It is not even loaded while hidden."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from importlib.util import find_spec
-from pathlib import Path
-
 from slimgui import imgui
 
 from emulator._render.gpu.context import Gpu
@@ -12,26 +7,29 @@ from emulator._render.gpu.present import Canvas
 from emulator._render.gpu.ui import UiRenderer
 from emulator._viewer.controls.bindings import BINDINGS
 from emulator._viewer.overlay.command_line import command_for
-from emulator._viewer.overlay.ink import ACCENT, AMBER, DIM, RED, WHITE, printable, write
+from emulator._viewer.overlay.ink import (
+    ACCENT,
+    AMBER,
+    DIM,
+    RED,
+    WHITE,
+    font_file,
+    printable,
+    text_box,
+    write,
+)
 from emulator._viewer.overlay.probe import light_lines, probe_lines
 from emulator._viewer.overlay.status import overridden, pane_title
 from emulator._viewer.overlay.tuning import TuningPanel
 from emulator._viewer.painter import lens_box, lens_exposure
 from emulator._viewer.pane import Pane
 from emulator._viewer.platform.events import Event
-from emulator._viewer.state.camera import Point
 from emulator._viewer.state.layout import em_size
 from emulator._viewer.state.session import Session
 from emulator._viewer.state.tour import SCENES
 
 _LINE, _SHADOW, _DIVIDER = 0xFFFFFFFF, 0xFF000000, 0xFF808080
 _HELP_COLUMN_EMS = 27
-_BOX = (
-    imgui.WindowFlags.NO_DECORATION
-    | imgui.WindowFlags.NO_INPUTS
-    | imgui.WindowFlags.ALWAYS_AUTO_RESIZE
-    | imgui.WindowFlags.NO_SAVED_SETTINGS
-)
 
 
 class Overlay:
@@ -41,7 +39,7 @@ class Overlay:
         io, style = imgui.get_io(), imgui.get_style()
         io.ini_filename, io.config_mac_osx_behaviors = None, False
         self._font, self._fixed = (
-            io.fonts.add_font_from_memory_ttf(_font_file(name).read_bytes())
+            io.fonts.add_font_from_memory_ttf(font_file(name).read_bytes())
             for name in ("DejaVuSans.ttf", "DejaVuSansMono.ttf")
         )
         style.window_border_size = 0
@@ -86,19 +84,10 @@ class Overlay:
     def close(self) -> None:
         imgui.destroy_context(self._context)
 
-    @contextmanager
-    def _box(self, name: str, at: Point, pivot: Point, wrap: float = 0) -> Iterator[None]:
-        imgui.set_next_window_pos(at, imgui.Cond.ALWAYS, pivot)
-        imgui.begin(name, flags=_BOX)
-        imgui.push_text_wrap_pos(wrap or -1)
-        yield
-        imgui.pop_text_wrap_pos()
-        imgui.end()
-
     def _titles(self, session: Session, status: list[str], cautions: list[str]) -> None:
         em, width = self._em, session.window[0]
         top, room = em / 2 if session.scene_number is None else 0, width / len(session.panes)
-        with self._box("status", (em / 2, top), (0, 0), min(46 * em, room - 2 * em)):
+        with text_box("status", (em / 2, top), (0, 0), min(46 * em, room - 2 * em)):
             self._title("A   " if session.b else "", session.a, session.scene_number is None)
             for line in status:
                 write(line, DIM)
@@ -107,7 +96,7 @@ class Overlay:
             for error in filter(None, (pane.error for pane in session.panes)):
                 write(f"{error}\nThe last good profile keeps running.", RED)
         if session.b:
-            with self._box("b", (width - em / 2, top), (1, 0), room - 2 * em):
+            with text_box("b", (width - em / 2, top), (1, 0), room - 2 * em):
                 self._title("B   ", session.b, False)
 
     def _title(self, side: str, pane: Pane, with_hint: bool) -> None:
@@ -133,7 +122,7 @@ class Overlay:
         session.margins = session.margins[0], max(session.margins[1], needed)
         top = min(session.layout.area.bottom, height - needed)
         imgui.set_next_window_size((width, height - top))
-        with self._box("tour", (0, top), (0, 0), wrap):
+        with text_box("tour", (0, top), (0, 0), wrap):
             for text, colour in lines:
                 write(text, colour)
 
@@ -157,11 +146,11 @@ class Overlay:
                 (box.left - 1, box.top - 1), (box.right + 1, box.bottom + 1), _LINE, thickness=2
             )
             if session.output.shows_light:
-                with self._box("exposure", (box.left - 2, box.bottom + 3), (0, 0)):
+                with text_box("exposure", (box.left - 2, box.bottom + 3), (0, 0)):
                     write(f"exposure ×{lens_exposure(session, session.player.frame):.3g}", DIM)
 
     def _help(self, width: int, height: int) -> None:
-        with self._box("help", (width / 2, height / 2), (0.5, 0.5)):
+        with text_box("help", (width / 2, height / 2), (0.5, 0.5)):
             columns = 2 if width > _HELP_COLUMN_EMS * 2 * self._em else 1
             rows = -(-len(BINDINGS) // columns)
             for row in range(rows):
@@ -182,7 +171,7 @@ class Overlay:
         )
         on_right = not (is_below_right or session.shows_tuning)
         x = area.right - em / 2 if on_right else em / 2
-        with self._box("probe", (x, area.bottom - em / 2), (on_right, 1)):
+        with text_box("probe", (x, area.bottom - em / 2), (on_right, 1)):
             if pixel is None or pixel[0] >= player.source.size[0]:
                 write("Point at the picture", DIM)
                 return
@@ -205,13 +194,6 @@ class Overlay:
     def _notices(self, session: Session) -> None:
         width = session.window[0]
         if notices := session.notices.current():
-            with self._box("notices", (width / 2, 11 * self._em), (0.5, 0), 0.7 * width):
+            with text_box("notices", (width / 2, 11 * self._em), (0.5, 0), 0.7 * width):
                 for text, is_warning in notices:
                     write(text, AMBER if is_warning else WHITE)
-
-
-def _font_file(name: str) -> Path:
-    """matplotlib ships DejaVu. Finding it does not import matplotlib, which would be slow."""
-    spec = find_spec("matplotlib")
-    assert spec is not None and spec.origin is not None
-    return Path(spec.origin).parent / "mpl-data" / "fonts" / "ttf" / name

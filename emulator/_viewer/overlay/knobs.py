@@ -1,7 +1,6 @@
 """Every key of a profile as something to turn. All that is known of one comes from its schema."""
 
-import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -106,20 +105,6 @@ def knobs(compiled: CompiledProfile) -> dict[str, list[Knob]]:
         section = stage.site.section
         found[stage.name] = [*_knobs_of(stage.name, section, section.keys_in_force(stage.output))]
     return found | {"panel": [*_knobs_of("panel", profile.panel, {})]}
-
-
-def turned(
-    compiled: CompiledProfile, overrides: Mapping[str, Any], key: str, value: Any
-) -> dict[str, Any]:
-    """The overrides with one key set, or reset by None. A key that it excludes gives way."""
-    name, _, own = key.partition(".")
-    rivals = getattr(getattr(compiled.profile, name, None), "RIVALS", ())
-    gone = {f"{name}.{each}" for each in rivals} if own in rivals and value is not None else {key}
-    kept = {each: overrides[each] for each in overrides if each not in gone}
-    if key == "pipeline" and value is not None:  # The keys of a stage that leaves go with it.
-        left = set(compiled.pipeline.names).difference(re.findall(r"\w+", str(value).lower()))
-        kept = {each: kept[each] for each in kept if each.partition(".")[0] not in left}
-    return kept if value is None else kept | {key: value}
 
 
 def _knobs_of(name: str, section: Section, in_force: dict[str, Any]) -> Iterator[Knob]:

@@ -9,8 +9,8 @@ from emulator._render.timeline import Panel
 from emulator._viewer.overlay.command_line import settings_text
 from emulator._viewer.pane import Pane
 from emulator._viewer.platform.pacing import Pacer
-from emulator._viewer.state.bypass import bypass_keys
 from emulator._viewer.state.session import Session
+from emulator._viewer.state.sides import bypass_keys
 
 
 def pane_title(pane: Pane) -> str:

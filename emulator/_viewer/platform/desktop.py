@@ -18,6 +18,9 @@ try:
 except ImportError as failure:
     raise GraphicsError(f"cannot load the window library: {failure}") from failure
 
+_HIDE_DOCK, _HIDE_MENU_BAR = 1 << 1, 1 << 3
+"""These are flags of macOS's NSApplicationPresentationOptions."""
+
 _errors: list[str] = []
 
 
@@ -83,3 +86,15 @@ def _end_cleanly_without_x_server() -> None:
     if current_system() == "x11":
         with suppress(OSError):
             ctypes.CDLL("libX11.so.6").XSetIOErrorHandler(_on_x_server_lost)
+
+
+def hide_dock_and_menu_bar(hidden: bool) -> None:
+    """Both lie over a borderless window. They come back whenever another program is in front."""
+    objc, pointer = ctypes.CDLL("/usr/lib/libobjc.A.dylib"), ctypes.c_void_p
+    class_named = ctypes.CFUNCTYPE(pointer, ctypes.c_char_p)(("objc_getClass", objc))
+    selector = ctypes.CFUNCTYPE(pointer, ctypes.c_char_p)(("sel_registerName", objc))
+    ask = ctypes.CFUNCTYPE(pointer, pointer, pointer)(("objc_msgSend", objc))
+    tell = ctypes.CFUNCTYPE(None, pointer, pointer, ctypes.c_ulong)(("objc_msgSend", objc))
+    application = ask(class_named(b"NSApplication"), selector(b"sharedApplication"))
+    options = _HIDE_DOCK | _HIDE_MENU_BAR if hidden else 0
+    tell(application, selector(b"setPresentationOptions:"), options)

@@ -7,11 +7,11 @@ from emulator._base.errors import GraphicsError
 from emulator._base.picture import Size
 from emulator._render.gpu.context import window_gpu
 from emulator._render.gpu.present import Canvas
-from emulator._viewer.platform.cocoa import hide_dock_and_menu_bar
 from emulator._viewer.platform.desktop import (
     current_system,
     describe_monitor,
     glfw,
+    hide_dock_and_menu_bar,
     is_same_monitor,
     last_error,
 )

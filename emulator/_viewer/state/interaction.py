@@ -1,6 +1,7 @@
 """Short messages that stay on the overlay for a while."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import TypeVar
 
 from emulator._base.errors import warn
 
@@ -10,6 +11,8 @@ FLICKER_WARNING = (
 )
 
 _MAX_SHOWN = 4
+
+_T = TypeVar("_T")
 
 
 class Notices:
@@ -36,3 +39,9 @@ class Notices:
     def current(self) -> list[tuple[str, bool]]:
         self._until = {key: end for key, end in self._until.items() if end > self._now()}
         return list(self._until)[-_MAX_SHOWN:]
+
+
+def neighbour(items: Sequence[_T], current: _T, direction: int = 1) -> _T:
+    """The first, from one that is not among them."""
+    index = items.index(current) + direction if current in items else 0
+    return items[index % len(items)]

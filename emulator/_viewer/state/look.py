@@ -8,8 +8,7 @@ from emulator._base.errors import InputError
 from emulator._base.names import VIEWS, Subpixels
 from emulator._render.request import EXPOSURES, MAX_GAIN, Output
 from emulator._sources.source import Source
-from emulator._viewer.state.cycling import neighbour
-from emulator._viewer.state.interaction import Notices
+from emulator._viewer.state.interaction import Notices, neighbour
 
 _SUBPIXELS: tuple[Subpixels, ...] = ("auto", "off", "on")
 

@@ -18,8 +18,7 @@ from emulator._viewer.pane import Pane
 from emulator._viewer.player import Player
 from emulator._viewer.settings import Settings
 from emulator._viewer.state.camera import Camera, Point
-from emulator._viewer.state.cycling import neighbour
-from emulator._viewer.state.interaction import Notices
+from emulator._viewer.state.interaction import Notices, neighbour
 from emulator._viewer.state.layout import Layout, Margins, tour_margins
 from emulator._viewer.state.look import Look
 from emulator._viewer.state.sides import Sides

@@ -1,6 +1,7 @@
 """The profiles in the window, A and perhaps B, and every change that a user can make to them."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -10,12 +11,15 @@ from emulator._profile.compiled import CompiledProfile
 from emulator._profile.load import bundled_names
 from emulator._render.gpu.context import Gpu
 from emulator._stages.frc.stage import Frc, fitting_patterns
-from emulator._viewer.overlay.knobs import turned
+from emulator._stages.pipeline import Pipeline
+from emulator._stages.registry import CLASSIC_ORDER
 from emulator._viewer.pane import Pane, ProfileRef
 from emulator._viewer.settings import Settings
-from emulator._viewer.state.bypass import CLASSIC_KEYS, bypass_keys
-from emulator._viewer.state.cycling import neighbour
-from emulator._viewer.state.interaction import Notices
+from emulator._viewer.state.interaction import Notices, neighbour
+
+CLASSIC_KEYS = dict(zip("12345", CLASSIC_ORDER, strict=True))
+"""Each acts on the last stage of its type."""
+OTHER_KEYS = "6789"
 
 
 class Sides:
@@ -60,7 +64,7 @@ class Sides:
 
     def tune(self, key: str, value: Any) -> None:
         """Set a key of side A, or reset it with None. While keys clash, the last good run."""
-        overrides = turned(self.a.compiled, self.a.ref.overrides, key, value)
+        overrides = _with_override(self.a.compiled, self.a.ref.overrides, key, value)
         if self.a.ref in self._tuned:
             self._tuned.remove(self.a.ref)
             self._refs.remove(self.a.ref)
@@ -83,7 +87,7 @@ class Sides:
         if not isinstance(stage, Frc):
             raise InputError("This profile has no FRC stage.")
         pattern = neighbour(fitting_patterns(stage.site), stage.label, direction)
-        overrides = turned(self.a.compiled, ref.overrides, f"{stage.name}.pattern", pattern)
+        overrides = _with_override(self.a.compiled, ref.overrides, f"{stage.name}.pattern", pattern)
         self._show_a(self._pane(replace(ref, overrides=overrides)))
 
     def toggle_bypass(self, key: str) -> None:
@@ -138,3 +142,25 @@ class Sides:
         if self.b:
             self.b.close()
         self.b = pane
+
+
+def bypass_keys(pipeline: Pipeline) -> dict[str, str]:
+    """From a key to the name of its stage."""
+    last = {key: pipeline.last_of_type(type_name) for key, type_name in CLASSIC_KEYS.items()}
+    keys = {key: stage.name for key, stage in last.items() if stage}
+    others = [name for name in pipeline.names if name not in keys.values()]
+    return keys | dict(zip(OTHER_KEYS, others, strict=False))
+
+
+def _with_override(
+    compiled: CompiledProfile, overrides: Mapping[str, Any], key: str, value: Any
+) -> dict[str, Any]:
+    """The overrides with one key set, or reset by None. A key that it excludes gives way."""
+    name, _, own = key.partition(".")
+    rivals = getattr(getattr(compiled.profile, name, None), "RIVALS", ())
+    gone = {f"{name}.{each}" for each in rivals} if own in rivals and value is not None else {key}
+    kept = {each: overrides[each] for each in overrides if each not in gone}
+    if key == "pipeline" and value is not None:  # The keys of a stage that leaves go with it.
+        left = set(compiled.pipeline.names).difference(re.findall(r"\w+", str(value).lower()))
+        kept = {each: kept[each] for each in kept if each.partition(".")[0] not in left}
+    return kept if value is None else kept | {key: value}
