@@ -22,35 +22,35 @@ UNSEEN = (
 
 
 @dataclass
-class Findings:
+class Diagnosis:
     facts: dict[str, str] = field(default_factory=dict)
     problems: list[str] = field(default_factory=list)
     exit_status: int = 0
 
 
-def examine(compiled: CompiledProfile, host: Host, monitor: int) -> Findings:
-    findings = Findings()
-    with _noting_failure(findings):
-        _check_renderer(findings, "headless", headless_gpu(), compiled, host)
-    with _noting_failure(findings):
-        _window(findings, compiled, host, monitor)
-    return findings
+def examine(compiled: CompiledProfile, host: Host, monitor: int) -> Diagnosis:
+    diagnosis = Diagnosis()
+    with _noting_failure(diagnosis):
+        _check_renderer(diagnosis, "headless", headless_gpu(), compiled, host)
+    with _noting_failure(diagnosis):
+        _window(diagnosis, compiled, host, monitor)
+    return diagnosis
 
 
 @contextmanager
-def _noting_failure(findings: Findings) -> Iterator[None]:
+def _noting_failure(diagnosis: Diagnosis) -> Iterator[None]:
     try:
         yield
     except GraphicsError as error:
-        findings.problems.append(str(error)[0].upper() + str(error)[1:])
-        findings.exit_status = findings.exit_status or error.exit_status
+        diagnosis.problems.append(str(error)[0].upper() + str(error)[1:])
+        diagnosis.exit_status = diagnosis.exit_status or error.exit_status
 
 
-def _window(findings: Findings, compiled: CompiledProfile, host: Host, number: int) -> None:
+def _window(diagnosis: Diagnosis, compiled: CompiledProfile, host: Host, number: int) -> None:
     from emulator._viewer.platform.desktop import desktop, pick_monitor
     from emulator._viewer.platform.window import Window
 
-    facts, panel_hz = findings.facts, compiled.profile.panel.refresh_hz
+    facts, panel_hz = diagnosis.facts, compiled.profile.panel.refresh_hz
     with desktop() as monitors:
         for index, each in enumerate(monitors):
             rate = f"reports {each.current.hz} Hz" if each.current.hz else "reports no rate"
@@ -68,30 +68,30 @@ def _window(findings: Findings, compiled: CompiledProfile, host: Host, number: i
         hz = pacer.monitor_hz or swaps / pacer.seconds
         facts["measured refresh"] = f"{hz:.2f} Hz ({how}), {pacer.dropped} of {swaps} dropped"
         host = host.model_copy(update={"bits": 10 if window.bits >= 10 else 8})
-        _check_renderer(findings, "window", window.gpu, compiled, host)
-        findings.problems += filter(None, [pacer.warning, window.scaling_warning])
+        _check_renderer(diagnosis, "window", window.gpu, compiled, host)
+        diagnosis.problems += filter(None, [pacer.warning, window.scaling_warning])
         if window.bits < 8:
-            findings.problems.append("The framebuffer has fewer than 8 bits: no view is exact.")
+            diagnosis.problems.append("The framebuffer has fewer than 8 bits: no view is exact.")
         if pacer.dropped:
-            findings.problems.append(
+            diagnosis.problems.append(
                 "Frames were dropped with nothing to draw: the machine is busy."
             )
         if window.gpu.is_software:
-            findings.problems.append(
+            diagnosis.problems.append(
                 "This is a software renderer: moving pictures may drop frames."
             )
-        findings.problems += shortcomings(compiled, screen_tables(compiled, host))
+        diagnosis.problems += shortcomings(compiled, screen_tables(compiled, host))
 
 
 def _check_renderer(
-    findings: Findings, name: str, gpu: Gpu, compiled: CompiledProfile, host: Host
+    diagnosis: Diagnosis, name: str, gpu: Gpu, compiled: CompiledProfile, host: Host
 ) -> None:
     verdict = verify(compiled, gpu, edge_trials(compiled, host), allow_unchecked=True)
-    findings.facts[f"{name} renderer"] = f"{gpu.renderer}, OpenGL {gpu.version}"
+    diagnosis.facts[f"{name} renderer"] = f"{gpu.renderer}, OpenGL {gpu.version}"
     result = "DIFFERS from" if verdict.difference else f"{verdict.values:,} values agree with"
-    findings.facts[f"{name} parity"] = f"{compiled.profile.name}: {result} numpy"
+    diagnosis.facts[f"{name} parity"] = f"{compiled.profile.name}: {result} numpy"
     if verdict.unchecked:
-        findings.facts[f"{name} parity"] += f"; unchecked: {', '.join(verdict.unchecked)}"
+        diagnosis.facts[f"{name} parity"] += f"; unchecked: {', '.join(verdict.unchecked)}"
     if verdict.difference:
-        findings.problems.append(f"The {name} renderer is wrong: {verdict.difference}")
-        findings.exit_status = 1
+        diagnosis.problems.append(f"The {name} renderer is wrong: {verdict.difference}")
+        diagnosis.exit_status = 1

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from emulator._base.errors import InputError
 from emulator._base.names import LARGEST_ZOOM
-from emulator._render.gpu.present import Box, Canvas
+from emulator._render.gpu.present import Canvas, Rect
 from emulator._render.gpu.targets import PackedFrame
 from emulator._render.request import Output
 from emulator._viewer.pane import Pane
@@ -42,19 +42,19 @@ def draw_scene(session: Session, canvas: Canvas, frame: int) -> None:
         canvas.show(*lens)
 
 
-def pane_output(session: Session, pane: Pane) -> tuple[Output, Box]:
+def pane_output(session: Session, pane: Pane) -> tuple[Output, Rect]:
     """What a pane has to draw for its whole cell, and where in the cell that goes."""
     camera = session.camera
     camera.picture = session.picture_size
     size = session.output.screen_size(pane.compiled, session.player.source.size)
-    viewport, box = visible_part(size, camera.zoom, camera.corner, Box.at((0, 0), camera.window))
+    viewport, box = visible_part(size, camera.zoom, camera.corner, Rect.at((0, 0), camera.window))
     return replace(session.output, viewport=viewport), box
 
 
-def lens_box(session: Session) -> Box:
+def lens_box(session: Session) -> Rect:
     side = session.window[1] // 3
     x, y = (int(value) - side // 2 for value in session.pointer)
-    return Box.at((x, y), (side, side))
+    return Rect.at((x, y), (side, side))
 
 
 def lens_exposure(session: Session, frame: int) -> float:
@@ -68,7 +68,7 @@ def lens_exposure(session: Session, frame: int) -> float:
     return within_exposures(automatic * 2**session.look.lens_stops)
 
 
-def _pane_screen(session: Session, pane: Pane, frame: int) -> tuple[PackedFrame | None, Box]:
+def _pane_screen(session: Session, pane: Pane, frame: int) -> tuple[PackedFrame | None, Rect]:
     output, box = pane_output(session, pane)
     pane.follow(session.player, output)
     if 0 in box.size:
@@ -82,7 +82,7 @@ def _pursuing(session: Session, output: Output, frame: int) -> Output:
     return output.in_frame(frame if session.player.source.is_still else session.player.position)
 
 
-def _lens_output(session: Session, pane: Pane, frame: int) -> tuple[Output, Box]:
+def _lens_output(session: Session, pane: Pane, frame: int) -> tuple[Output, Rect]:
     camera = session.camera
     zoom = min(max(_LENS_ZOOM, 4 * camera.zoom), LARGEST_ZOOM)
     pointer = [int(value) for value in session.pointer]

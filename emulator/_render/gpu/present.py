@@ -24,7 +24,7 @@ _GL_DRAW_FRAMEBUFFER, _GL_BACK_LEFT, _GL_ATTACHMENT_RED_SIZE = 0x8CA9, 0x0402, 0
 
 
 @dataclass(frozen=True)
-class Box:
+class Rect:
     """A rectangle in window pixels, from the top left. `right` and `bottom` lie just outside."""
 
     left: int
@@ -33,15 +33,15 @@ class Box:
     bottom: int
 
     @classmethod
-    def at(cls, corner: tuple[int, int], size: Size) -> "Box":
+    def at(cls, corner: tuple[int, int], size: Size) -> "Rect":
         return cls(*corner, corner[0] + size[0], corner[1] + size[1])
 
     @property
     def size(self) -> Size:
         return max(0, self.right - self.left), max(0, self.bottom - self.top)
 
-    def __and__(self, other: "Box") -> "Box":
-        return Box(
+    def __and__(self, other: "Rect") -> "Rect":
+        return Rect(
             max(self.left, other.left),
             max(self.top, other.top),
             min(self.right, other.right),
@@ -69,9 +69,9 @@ class Canvas:
         query(_GL_DRAW_FRAMEBUFFER, _GL_BACK_LEFT, _GL_ATTACHMENT_RED_SIZE, ctypes.byref(size))
         return size.value
 
-    def use(self, area: Box | None = None) -> None:
+    def use(self, area: Rect | None = None) -> None:
         """Draw here from now on, and only inside `area`."""
-        whole = Box.at((0, 0), self.size)
+        whole = Rect.at((0, 0), self.size)
         area = (area or whole) & whole
         self._target.viewport = (0, 0, *self.size)
         self._target.scissor = (area.left, self.size[1] - area.bottom, *area.size)
@@ -86,15 +86,15 @@ class Canvas:
         self.use()
         self._target.clear(0, 0, 0, 1, viewport=(0, 0, *self.size))
 
-    def show(self, screen: PackedFrame, corner: tuple[int, int], area: Box | None = None) -> None:
+    def show(self, screen: PackedFrame, corner: tuple[int, int], area: Rect | None = None) -> None:
         """Put the screen's first pixel at `corner`, and touch only what lies inside `area`."""
-        whole, picture = Box.at((0, 0), self.size), Box.at(corner, screen.size)
+        whole, picture = Rect.at((0, 0), self.size), Rect.at(corner, screen.size)
         visible = picture & whole & (area or whole)
         if 0 in visible.size:
             return
         self.use()
         if self._tuning == "software" and screen.bits == 8:
-            part = Box.at((visible.left - corner[0], visible.top - corner[1]), visible.size)
+            part = Rect.at((visible.left - corner[0], visible.top - corner[1]), visible.size)
             self._copier.copy(screen, part, visible, self._target, self.size[1])
             return
         self._target.viewport = (visible.left, self.size[1] - visible.bottom, *visible.size)
@@ -137,7 +137,7 @@ class _Copier:
         self._parts: tuple[moderngl.Buffer, moderngl.Texture, moderngl.Framebuffer] | None = None
 
     def copy(
-        self, screen: PackedFrame, part: Box, to: Box, target: moderngl.Framebuffer, height: int
+        self, screen: PackedFrame, part: Rect, to: Rect, target: moderngl.Framebuffer, height: int
     ) -> None:
         first, rows = part.left // GROUP, part.size[1]
         groups = -(-part.right // GROUP) - first

@@ -7,7 +7,7 @@ import moderngl
 from slimgui import imgui
 
 from emulator._render.gpu.context import Gpu
-from emulator._render.gpu.present import Box, Canvas
+from emulator._render.gpu.present import Canvas, Rect
 
 
 class UiRenderer:
@@ -40,7 +40,7 @@ class UiRenderer:
             _refill(self._vertices, part.vtx_buffer_data, part.vtx_buffer_size * imgui.VERTEX_SIZE)
             _refill(self._indices, part.idx_buffer_data, part.idx_buffer_size * imgui.INDEX_SIZE)
             for command in part.commands:
-                canvas.use(Box(*map(int, command.clip_rect)))
+                canvas.use(Rect(*map(int, command.clip_rect)))
                 self._atlases[command.tex_ref.get_tex_id()].use(0)
                 self._triangles.render(vertices=command.elem_count, first=command.idx_offset)
         canvas.use()

@@ -8,7 +8,7 @@ from pyrr import matrix44
 from emulator._base.arrays import Array
 from emulator._base.names import LARGEST_ZOOM
 from emulator._base.picture import Size
-from emulator._render.gpu.present import Box
+from emulator._render.gpu.present import Rect
 from emulator._render.request import Viewport
 
 Point = tuple[float, float]
@@ -87,10 +87,10 @@ def largest_fitting_zoom(picture: Size, window: Size) -> int:
 
 
 def visible_part(
-    picture: Size, zoom: int, corner: tuple[int, int], area: Box
-) -> tuple[Viewport | None, Box]:
+    picture: Size, zoom: int, corner: tuple[int, int], area: Rect
+) -> tuple[Viewport | None, Rect]:
     """What `area` shows of a picture at `corner`, and where. No viewport means all of it at 1:1."""
-    whole = Box.at(corner, (picture[0] * zoom, picture[1] * zoom))
+    whole = Rect.at(corner, (picture[0] * zoom, picture[1] * zoom))
     part = whole & area
     if zoom == 1 and part == whole:
         return None, part

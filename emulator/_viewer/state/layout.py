@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from emulator._base.names import VersusMode
 from emulator._base.picture import Size
-from emulator._render.gpu.present import Box
+from emulator._render.gpu.present import Rect
 from emulator._viewer.state.camera import Point
 
 Margins = tuple[int, int]
@@ -26,32 +26,34 @@ def tour_margins(window: Size, scale: float) -> Margins:
 
 
 @dataclass(frozen=True)
-class Layout:
-    area: Box
-    cells: tuple[Box, ...]
+class WindowLayout:
+    area: Rect
+    cells: tuple[Rect, ...]
     """What the camera looks through for side A, and for B. All have one size."""
     divide: int | None
     """The window's column at which B begins, where each side has a part of the window."""
 
     @classmethod
-    def of(cls, window: Size, margins: Margins, mode: VersusMode | None, split: float) -> "Layout":
+    def of(
+        cls, window: Size, margins: Margins, mode: VersusMode | None, split: float
+    ) -> "WindowLayout":
         """`mode` is None without a side B, and `split` is a share of the width."""
         top, bottom = margins if sum(margins) < 0.75 * window[1] else (0, 0)
-        area = Box(0, top, window[0], window[1] - bottom)
+        area = Rect(0, top, window[0], window[1] - bottom)
         if mode == "side-by-side":
             size = max(1, (window[0] - GAP) // 2), area.size[1]
-            cells = Box.at((0, top), size), Box.at((window[0] - size[0], top), size)
+            cells = Rect.at((0, top), size), Rect.at((window[0] - size[0], top), size)
             return cls(area, cells, window[0] // 2)
         divide = round(split * window[0]) if mode == "split" else None
         return cls(area, (area, area) if mode else (area,), divide)
 
-    def clip(self, side: int) -> Box:
+    def clip(self, side: int) -> Rect:
         """What is seen of a side's cell."""
         cell = self.cells[side]
         if self.divide is None:
             return cell
         left, right = (self.divide, cell.right) if side else (cell.left, self.divide)
-        return cell & Box(left, cell.top, right, cell.bottom)
+        return cell & Rect(left, cell.top, right, cell.bottom)
 
     def side_at(self, point: Point) -> int:
         return int(self.divide is not None and point[0] >= self.divide)

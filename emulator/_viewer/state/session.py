@@ -19,7 +19,7 @@ from emulator._viewer.player import Player
 from emulator._viewer.settings import Settings
 from emulator._viewer.state.camera import Camera, Point
 from emulator._viewer.state.interaction import Notices, neighbour
-from emulator._viewer.state.layout import Layout, Margins, tour_margins
+from emulator._viewer.state.layout import Margins, WindowLayout, tour_margins
 from emulator._viewer.state.look import Look
 from emulator._viewer.state.sides import Sides
 from emulator._viewer.state.tour import SCENES, Scene
@@ -31,9 +31,9 @@ def opening_settings(settings: Settings) -> Settings:
     return SCENES[0].applied_to(settings) if settings.is_tour else settings
 
 
-def opening_layout(settings: Settings, window: Size, scale: float) -> Layout:
+def opening_layout(settings: Settings, window: Size, scale: float) -> WindowLayout:
     margins = tour_margins(window, scale) if settings.is_tour and settings.overlay else (0, 0)
-    return Layout.of(window, margins, settings.versus_mode if settings.versus else None, 0.5)
+    return WindowLayout.of(window, margins, settings.versus_mode if settings.versus else None, 0.5)
 
 
 class Session:
@@ -90,10 +90,10 @@ class Session:
         return self.sides.panes
 
     @property
-    def layout(self) -> Layout:
+    def layout(self) -> WindowLayout:
         has_words = self.scene_number is not None and self.shows_overlay
         mode = self.versus_mode if self.b else None
-        return Layout.of(self.window, self.margins if has_words else (0, 0), mode, self.split)
+        return WindowLayout.of(self.window, self.margins if has_words else (0, 0), mode, self.split)
 
     @property
     def shows_difference(self) -> bool:
