@@ -13,7 +13,7 @@ mat4 targets_in(ivec4 unchanging[4], ivec2 group, int in_frame) {
     ivec4 drive[4];
     run_timed(unchanging, in_frame, drive);
     mat4 targets = mat4(0.0);
-    EACH_PIXEL(targets[i] = target_transmittance(drive[i], group, i, in_frame))
+    EACH_PIXEL(targets[i] = target_transmittance(drive[i], panel_pixel(group, i), in_frame))
     return targets;
 }
 #endif
@@ -33,10 +33,10 @@ void run_panel(ivec2 group, out Pixel pixels[4], out mat4 after) {
     after = mat4(0.0);
 #ifdef LIGHT
     mat4 state = load_state(group), mean = load_mean(group), targets = mat4(0.0);
-    EACH_PIXEL(targets[i] = target_transmittance(codes[i], group, i, frame))
-    EACH_PIXEL(pixels[i].negative = is_negative(group, i, frame))
-    EACH_PIXEL(pixels[i].luminance = relative_luminance(mean_transmittance(state[i], targets[i])))
-    EACH_PIXEL(pixels[i].cycle_luminance = relative_luminance(mean[i]))
+    EACH_PIXEL(targets[i] = target_transmittance(codes[i], panel_pixel(group, i), frame))
+    EACH_PIXEL(pixels[i].negative = is_negative(panel_pixel(group, i), frame))
+    EACH_PIXEL(pixels[i].luminance = luminance_of(mean_transmittance(state[i], targets[i]), panel_pixel(group, i), frame))
+    EACH_PIXEL(pixels[i].cycle_luminance = luminance_of(mean[i], panel_pixel(group, i), frame))
     EACH_PIXEL(after[i] = next_state(state[i], targets[i]))
 #endif
 }

@@ -10,8 +10,9 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from emulator._panel.section import PanelSection
 from emulator._profile.load import bundled_names
-from emulator._profile.schema import Input, PanelSection
+from emulator._profile.schema import Input
 from emulator._stages.registry import TYPES
 from emulator._viewer.controls.bindings import BINDINGS
 from tests.support import files

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -55,6 +56,7 @@ def _as_word(value: Any) -> Any:
 Whole = Annotated[int, BeforeValidator(_as_number)]
 Number = Annotated[float, BeforeValidator(_as_number)]
 Flag = Annotated[bool, Field(description="true or false")]
+FileName = Annotated[Path | None, Field(description="a file name in quotes")]
 Word = BeforeValidator(_as_word)
 Exponent = Annotated[Number, Field(ge=0.5, le=5)]
 Srgb = Annotated[Literal["srgb"], Word]

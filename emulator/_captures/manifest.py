@@ -17,7 +17,7 @@ from emulator._base.validation import validated
 from emulator._formats.text import read_text
 
 if TYPE_CHECKING:
-    from emulator._profile.light import PanelModel
+    from emulator._panel.model import PanelModel
 
 FORMATS = (1, 2)
 """A profile that format 1 can describe is still written in it."""
@@ -129,8 +129,8 @@ class Manifest(_Record):
 
     def panel_light(self, origin: object) -> "PanelModel":
         """The glass that was recorded. No stage is built, so no file is opened and no code runs."""
-        from emulator._profile.light import panel_model
-        from emulator._profile.schema import PanelSection
+        from emulator._panel.model import panel_model
+        from emulator._panel.section import PanelSection
 
         label, keys = f"the manifest of {origin}", self.profile.get("panel")
         panel = validated(PanelSection, keys if isinstance(keys, dict) else {}, lambda _: label)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 
-from emulator._base.arrays import Array, with_channels
+from emulator._base.arrays import Array
 
 
 @dataclass(frozen=True)
@@ -53,21 +53,6 @@ Curve = PowerCurve | SrgbCurve | MeasuredCurve
 
 def named_curve(gamma: float | str) -> Curve:
     return SrgbCurve() if isinstance(gamma, str) else PowerCurve(gamma)
-
-
-def panel_curves(gamma: float | str | tuple[float, ...], points: Array | None) -> tuple[Curve, ...]:
-    """The curves of R, G, B and W, from measured points if there are any."""
-    if points is not None:
-        lights = with_channels(points[:, 1:].T, 4)
-        return tuple(MeasuredCurve(points[:, 0], light) for light in lights)
-    if isinstance(gamma, tuple):
-        return tuple(PowerCurve(float(each)) for each in with_channels(np.array(gamma), 4))
-    return (named_curve(gamma),) * 4
-
-
-def with_leak(transmittance: Array, leak: Array) -> Array:
-    """Relative luminance: a subpixel's share of its full light, with what leaks at black."""
-    return leak + (1 - leak) * transmittance
 
 
 DICOM_RANGE_NITS = (0.05, 3993.0)

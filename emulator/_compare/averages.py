@@ -18,10 +18,9 @@ from emulator._colour.curves import named_curve
 from emulator._colour.difference import delta_e
 from emulator._colour.primaries import primary_xyz, xyz_of
 from emulator._compare.differences import Measure, Pair, finite
+from emulator._panel.model import PanelModel
 from emulator._profile.compiled import CompiledProfile
 from emulator._profile.host import make_host
-from emulator._profile.light import PanelModel
-from emulator._render.reference import light
 from emulator._render.reference.block import Block
 
 _BAND_ROWS = 32
@@ -116,7 +115,7 @@ class _Side:
         for top in range(0, len(frames[0]), _BAND_ROWS):
             band = np.array([np.moveaxis(each[top : top + _BAND_ROWS], 2, 0) for each in frames])
             luminance = Block.of_cycle(band, self.panel, top, first).mean_luminance()
-            bands.append(np.moveaxis(light.xyz(luminance, self.panel), 0, 2))
+            bands.append(np.moveaxis(self.panel.xyz(luminance), 0, 2))
         return np.concatenate(bands)
 
 

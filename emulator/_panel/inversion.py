@@ -1,14 +1,21 @@
-"""Which subpixels are driven negative in even frames. Every sign flips with each frame."""
+"""Inversion: which subpixels are driven negative. Every sign flips from one frame to the next."""
 
 import re
-from typing import Any
+from collections.abc import Iterable
+from typing import Annotated, Any
 
 import numpy as np
+from pydantic import BeforeValidator, Field
 
 from emulator._base.arrays import Array
+from emulator._base.coords import Coords
+from emulator._base.fields import Section, Word
+from emulator._base.glsl_values import Code, Constant
+from emulator._base.names import INVERSIONS, Inversion
+from emulator._panel.effect import PanelShader
 
 SignTile = tuple[str, ...]
-"""Rows of + and -, with a sign for each subpixel column."""
+"""The signs in even frames: rows of + and -, with one sign for each column of subpixels."""
 
 MAX_TILE_SIDE = 32
 
@@ -22,18 +29,8 @@ SCHEMES: dict[str, SignTile] = {
 }
 
 
-def negatives(inversion: str | SignTile) -> Array:
-    """(rows, subpixel columns) of 1 where the sign is minus, and else 0."""
-    tile = SCHEMES[inversion] if isinstance(inversion, str) else inversion
-    return np.array([[int(sign == "-") for sign in row] for row in tile])
-
-
-def scheme_name(inversion: str | SignTile) -> str:
-    return inversion if isinstance(inversion, str) else "tile"
-
-
-def as_sign_tile(value: Any) -> SignTile:
-    """From a list of rows, or from the text +-,-+ or [+-,-+] that a shell leaves of one."""
+def _as_sign_tile(value: Any) -> SignTile:
+    """Accept a list of rows, or the text +-,-+ or [+-,-+] that a shell leaves of one."""
     if isinstance(value, str):
         value = value.strip("[] ").split(",")
     if not isinstance(value, list | tuple) or not all(isinstance(row, str) for row in value):
@@ -43,3 +40,51 @@ def as_sign_tile(value: Any) -> SignTile:
     if not is_rectangle or not all(re.fullmatch(f"[+-]{{1,{MAX_TILE_SIDE}}}", row) for row in rows):
         raise ValueError("not a tile of signs")
     return rows
+
+
+class InversionKeys(Section):
+    inversion: Annotated[
+        Annotated[Inversion, Word] | Annotated[SignTile, BeforeValidator(_as_sign_tile)],
+        Field(
+            description=f'one of {", ".join(SCHEMES)}, or a tile such as ["+-", "-+"] '
+            f"of up to {MAX_TILE_SIDE} signs a side"
+        ),
+    ] = "dot"
+
+
+def negatives(inversion: str | SignTile) -> Array:
+    """The tile as (rows, subpixel columns), with 1 where the sign is minus and 0 elsewhere."""
+    tile = SCHEMES[inversion] if isinstance(inversion, str) else inversion
+    return np.array([[int(sign == "-") for sign in row] for row in tile])
+
+
+def scheme_name(inversion: str | SignTile) -> str:
+    return inversion if isinstance(inversion, str) else "tile"
+
+
+def polarity(inversion: str | SignTile, coords: Coords, frame: int) -> Array:
+    """The polarity of each subpixel in this frame, as +1 or −1."""
+    tile, column = negatives(inversion), coords.x * len(coords.channel) + coords.channel
+    return 1 - 2 * (tile[coords.y % tile.shape[0], column % tile.shape[1]] ^ frame % 2)
+
+
+def subpixel_dc(drives: Iterable[Array], inversion: str | SignTile, top: int = 0) -> Array:
+    """Each subpixel's mean of polarity × code over the frames of one cycle, in drive codes."""
+    total, frames = np.zeros(()), 0
+    for frames, drive in enumerate(drives, 1):
+        total = total + polarity(inversion, Coords.of(drive, top), frames - 1) * drive
+    return total / frames
+
+
+def inversion_shader(inversion: str | SignTile) -> PanelShader:
+    if inversion in INVERSIONS:  # The common schemes have a formula, which is quicker than a tile.
+        return PanelShader("inversion.glsl", {"INVERSION": str(inversion)})
+    tile = negatives(inversion)
+    words = (tile << np.arange(tile.shape[1])).sum(axis=1)
+    constants: dict[str, Constant | Code] = {
+        "INVERSION": "tile",
+        "TILE_ROWS": tile.shape[0],
+        "TILE_COLUMNS": tile.shape[1],
+        "TILE_SIGNS": Code(", ".join(f"{word}u" for word in words)),
+    }
+    return PanelShader("inversion.glsl", constants)

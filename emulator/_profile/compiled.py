@@ -11,13 +11,14 @@ from typing import Any
 
 from emulator._base import limits
 from emulator._base.arrays import Array
-from emulator._base.errors import InputError, quoted, warn
+from emulator._base.errors import InputError, quoted
 from emulator._base.fields import ConstraintError
 from emulator._formats.displays.curve import read_curve
 from emulator._formats.images.apertures import read_apertures
-from emulator._profile.light import PanelModel, panel_model
+from emulator._panel.apertures import aperture_mask
+from emulator._panel.model import PanelModel, panel_model
 from emulator._profile.load import AnyProfile, provenance, read_profile
-from emulator._profile.schema import LAYOUTS_WITH_WHITE, Profile, makes_white, stage_sections
+from emulator._profile.schema import Profile, makes_white, panel_fits_format_1, stage_sections
 from emulator._stages.pipeline import Pipeline
 from emulator._stages.registry import CLASSIC_ORDER, TYPES
 from emulator._stages.stage import CodeFormat, PanelFacts, Stage, StageContext, StageSection
@@ -59,7 +60,9 @@ class CompiledProfile:
     def fits_format_1(self) -> bool:
         sections = (stage.site.section for stage in self.pipeline.stages)
         is_plain = (
-            self.profile.pipeline is None and self.is_classic and self.profile.panel.fits_format_1
+            self.profile.pipeline is None
+            and self.is_classic
+            and panel_fits_format_1(self.profile.panel)
         )
         return is_plain and all(section.fits_format_1 for section in sections)
 
@@ -82,6 +85,12 @@ class CompiledProfile:
         known = ", ".join(["input", *names, *_AFTER_STAGES])
         raise InputError(f"stage is {quoted(stage)}, but must be one of {known}.")
 
+    def aperture_mask(self, zoom: int) -> Array:
+        """The subpixels' shapes in a pixel that is magnified `zoom` times."""
+        drive = self.format()
+        layout = str(self.profile.panel.subpixels) if self.apertures is None else self.apertures
+        return aperture_mask(layout, drive.channels, (zoom * drive.span, zoom), drive.staggered)
+
     def format(self, stage: str = "drive") -> CodeFormat:
         return self.pipeline.format(self.stage_index(stage))
 
@@ -97,7 +106,7 @@ def compile_profile(profile: Profile, bypassed: Collection[str] = ()) -> Compile
     if panel.curve_file:
         curve = _read(profile, "panel", "curve_file", read_curve, panel.curve_file)
     try:
-        apertures = _apertures(profile)
+        apertures = _aperture_picture(profile)
         pipeline = _pipeline(profile, _panel_facts(profile, curve), bypassed)
     except ConstraintError as error:
         origin = provenance(profile).origin(error.key)
@@ -112,29 +121,13 @@ def _panel_facts(profile: Profile, curve: Array | None) -> PanelFacts:
     leaks = light.leak * light.primaries[:, 1]
     black = float(leaks[: 4 if makes_white(profile) else 3].sum())
     white = black + gain * float(light.white[1] - leaks[:3].sum())
-    return PanelFacts(light.curves, profile.panel.w_gain, light.rise, light.fall, black, white)
+    return PanelFacts(light.curves, profile.panel.w_gain, light.response, black, white)
 
 
-def _apertures(profile: Profile) -> Array | None:
-    """The layout's picture, if it has one. A layout must have a place for every channel."""
-    layout, has_white = profile.panel.subpixels, makes_white(profile)
+def _aperture_picture(profile: Profile) -> Array | None:
+    read = partial(_read, profile, "panel", "subpixels", read_apertures)
     with ConstraintError.within("panel"):
-        if layout in LAYOUTS_WITH_WHITE and not has_white:
-            raise ConstraintError(
-                "subpixels", f'is "{layout}", which needs an [rgbw] section or a stage that makes W'
-            )
-        if layout == "triangle" and has_white:
-            raise ConstraintError("subpixels", 'is "triangle", which has no place for W')
-        if not isinstance(layout, Path):
-            return None
-        picture: Array = _read(profile, "panel", "subpixels", read_apertures, layout)
-        if has_white and picture.shape[2] == 3:
-            raise ConstraintError(
-                "subpixels", f"is {layout.name}, which must show W's aperture as its alpha"
-            )
-        if picture.shape[2] == 4 and not has_white:
-            warn(f"{layout.name} has alpha, which is W's aperture, but this panel has no W.")
-        return picture
+        return profile.panel.aperture_picture(makes_white(profile), read)
 
 
 def _pipeline(profile: Profile, panel: PanelFacts, bypassed: Collection[str]) -> Pipeline:

@@ -12,8 +12,9 @@ import numpy as np
 from emulator._base.errors import InputError, quoted
 from emulator._base.fields import ConstraintError
 from emulator._base.wording import option
+from emulator._panel.apertures import is_png_name
+from emulator._panel.section import PanelSection
 from emulator._profile.document import lower_keys
-from emulator._profile.schema import PanelSection, is_png_name
 from emulator._profile.stages import TOP_KEYS, folded, pipeline_names, section_type, unlisted
 from emulator._profile.supplied import stand_in
 from emulator._stages.registry import CLASSIC_ORDER, stated_type

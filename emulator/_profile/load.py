@@ -10,10 +10,11 @@ from emulator._base.errors import InputError, quoted
 from emulator._base.resources import ASSETS
 from emulator._base.validation import suggestion, validated
 from emulator._base.wording import option
+from emulator._panel.apertures import LAYOUTS_WITH_WHITE
 from emulator._profile.document import lower_keys, read_document
 from emulator._profile.layers import Layers, nested
 from emulator._profile.provenance import Provenance
-from emulator._profile.schema import LAYOUTS_WITH_WHITE, Profile, makes_white, stage_sections
+from emulator._profile.schema import Profile, makes_white, stage_sections
 
 ProfileName = str | os.PathLike[str]
 AnyProfile = ProfileName | Mapping[str, Any] | Profile

@@ -5,7 +5,7 @@ import numpy as np
 from emulator._base.arrays import rounded
 from emulator._base.coords import look_up
 from emulator._profile.compiled import CompiledProfile
-from emulator._render.screen import ScreenTables, monitor_codes, settled_luminance
+from emulator._render.screen import ScreenTables, monitor_codes
 
 _UNNOTICED = 2e-3
 """Clipping by less than this share of white is a matter of rounded chromaticities."""
@@ -28,7 +28,7 @@ def shortcomings(compiled: CompiledProfile, screen: ScreenTables) -> list[str]:
     """All that the `light` view cannot show of this panel on this monitor."""
     notes, tops = clipping(screen), compiled.light.drive_max[:3]
     greys = rounded(np.linspace(0, tops, tops[1] + 1, axis=1))
-    luminance = look_up(settled_luminance(compiled)[0, :3], greys)
+    luminance = look_up(compiled.light.settled_luminance()[0, :3], greys)
     green = monitor_codes(screen.mix[:3, 1] @ luminance, screen)
     if merged := int(((np.diff(green) == 0) & (green[1:] < screen.maximum)).sum()):
         notes.append(

@@ -9,10 +9,10 @@ from emulator._base import limits
 from emulator._base.errors import InputError, quoted
 from emulator._base.names import DEFAULT_GAIN, SUBPIXELS, Subpixels, View
 from emulator._base.picture import Size
+from emulator._panel.apertures import STRIPES_FROM_ZOOM
 from emulator._profile.compiled import CompiledProfile
 from emulator._profile.host import Host
 
-STRIPES_FROM_ZOOM = 4
 MAX_GAIN = 256
 EXPOSURES = (1 / 16, 256)
 
@@ -104,7 +104,7 @@ class Output:
         return math.lcm(
             *(
                 each.cycle
-                if self.last_stage == "light" and each.light.vcom_offset
+                if self.last_stage == "light" and each.light.shows_polarity
                 else each.pipeline.period()
                 for each in panels
             )

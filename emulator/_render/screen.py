@@ -8,9 +8,9 @@ from itertools import product
 import numpy as np
 
 from emulator._base.arrays import Array, code_dtype, rounded
-from emulator._base.coords import look_up, per_channel
+from emulator._base.coords import look_up
 from emulator._base.picture import Picture, Pictures
-from emulator._colour.curves import Curve, named_curve, with_leak
+from emulator._colour.curves import Curve, named_curve
 from emulator._colour.primaries import primary_xyz
 from emulator._profile.compiled import CompiledProfile
 from emulator._profile.host import Host
@@ -60,7 +60,7 @@ class Screens:
         colours = np.array(list(product((0, top), repeat=3)), code_dtype(top))
         patches = colours[:, np.newaxis].repeat(_PATCH_SIDE, axis=0).repeat(_PATCH_SIDE, axis=1)
         pictures = (Picture(patches, top),) * (pipeline.history() + 1)
-        settled = settled_luminance(self._compiled).mean(axis=0)
+        settled = self._compiled.light.settled_luminance().mean(axis=0)
         frames = range(min(pipeline.period(), _MEASURED_FRAMES))
         rows = np.mean([look_up(settled, self._drive(pictures, f)) for f in frames], axis=(0, 3))
         away_from_edges = slice(_PATCH_SIDE // 4, -_PATCH_SIDE // 4)
@@ -97,15 +97,6 @@ def _peak_light(compiled: CompiledProfile, light: Array) -> Array:
     if compiled.format().span == 2:
         return np.maximum(light[:3].sum(axis=0), light[3])
     return light.sum(axis=0)
-
-
-def settled_luminance(compiled: CompiledProfile) -> Array:
-    """[polarity (+, −), channel, drive code]: a subpixel's light once its crystal has arrived."""
-    light = compiled.light
-    voltages = np.arange(light.drive_max.max() + 1) / per_channel(light.drive_max)
-    drives = np.clip(voltages + np.array([[light.vcom_offset], [-light.vcom_offset]]), 0, 1)
-    transmittance = [curve.eotf(u) for curve, u in zip(light.curves, drives, strict=True)]
-    return with_leak(np.stack(transmittance, axis=1), light.leak[:, np.newaxis])
 
 
 def monitor_codes(linear: Array, screen: ScreenTables) -> Array:

@@ -146,7 +146,7 @@ class Panel(Generic[_B]):
 
 def _frames_to_forget(compiled: CompiledProfile) -> int | None:
     """After which crystals are steady wherever they began. None if a cycle is sooner."""
-    memory = 1 - min(compiled.light.rise.progress, compiled.light.fall.progress)
+    memory = compiled.light.response.memory
     return next((n for n in range(1, compiled.cycle + 1) if memory**n < _FORGOTTEN), None)
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
 from emulator._base.arrays import Array, rounded, rounded_ratio
-from emulator._base.fields import ConstraintError, Exponent, Whole, Word, whole
+from emulator._base.fields import ConstraintError, Exponent, FileName, Whole, Word, whole
 from emulator._colour.curves import (
     DICOM_RANGE_NITS,
     Curve,
@@ -20,7 +20,7 @@ from emulator._colour.curves import (
     named_curve,
 )
 from emulator._stages.lut import Lut, input_fractions, table_from_file
-from emulator._stages.stage import CodeFormat, FileName, Stage, StageContext, StageSection
+from emulator._stages.stage import CodeFormat, Stage, StageContext, StageSection
 
 _FORMULA_SLOPES = {
     "formula": (Fraction(1, 160), Fraction(1, 95)),

@@ -7,17 +7,9 @@ import numpy as np
 
 from emulator._base.arrays import Array, rounded
 from emulator._base.errors import warn
-from emulator._base.fields import ConstraintError, Number, Whole, number, whole
+from emulator._base.fields import ConstraintError, FileName, Number, Whole, number, whole
 from emulator._formats.tables.grid import read_overdrive_table
-from emulator._stages.stage import (
-    FileName,
-    FrameContext,
-    Rom,
-    Stage,
-    StageContext,
-    StageSection,
-    StageShader,
-)
+from emulator._stages.stage import FrameContext, Rom, Stage, StageContext, StageSection, StageShader
 
 _DERIVED_KNOT_BITS = 5
 _DIAGONAL_SHARE = 1 / 16
@@ -97,11 +89,13 @@ class Overdrive(Stage):
 def _derived_table(site: StageContext, knots: Array) -> Array:
     """The codes under which the crystal is at its target when the frame ends, by G's curve."""
     panel, top = site.panel, site.input.maximum
-    if panel.rise.lag == panel.fall.lag == 0:
+    if panel.response.is_instant:
         warn(f"{site.name} changes nothing: it has no file, and the panel no rise_ms or fall_ms.")
     target = panel.curves[1].eotf(knots / top)
     previous = target[:, np.newaxis]
-    progress = np.where(target > previous, panel.rise.progress, panel.fall.progress)
+    progress = np.where(
+        target > previous, panel.response.rise.progress, panel.response.fall.progress
+    )
     needed = np.clip(previous + (target - previous) / progress, 0, 1)
     driven = rounded(top * panel.curves[1].inverse_eotf(needed))
     return np.where((target == previous) | (progress == 1), knots, driven)

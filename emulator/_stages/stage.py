@@ -10,16 +10,12 @@ from pydantic import Field
 
 from emulator._base.arrays import Array, rounded_ratio, with_channels
 from emulator._base.fields import Section
+from emulator._base.glsl_values import Constant
 from emulator._colour.curves import Curve
-from emulator._panel.response import Response
+from emulator._panel.response import CrystalResponse
 
 GROUP = 4
 """The source pixels that one fragment handles."""
-
-FileName = Annotated[Path | None, Field(description="a file name in quotes")]
-
-Constant = bool | int | float | str | tuple[int, ...] | tuple[float, ...]
-"""A word, such as MAPPING = "toe", defines MAPPING_TOE. A tuple is a vector, or a 4 × 3 matrix."""
 
 
 @dataclass(frozen=True)
@@ -117,8 +113,7 @@ class PanelFacts:
     curves: tuple[Curve, ...]
     """Of R, G, B and W."""
     w_gain: float
-    rise: Response
-    fall: Response
+    response: CrystalResponse
     black_nits: float
     white_nits: float
     """With what W adds to it."""

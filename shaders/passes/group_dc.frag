@@ -20,7 +20,7 @@ ivec4 group_charge(ivec2 group) {
         run_timed(unchanging, each, drive);
         EACH_PIXEL(alternating[i] += (1 - 2 * (each & 1)) * drive[i])
     }
-    EACH_PIXEL(total += int(group.x * PIXELS + i < columns) * polarity(group, i, 0) * alternating[i])
+    EACH_PIXEL(total += int(group.x * PIXELS + i < columns) * polarity(panel_pixel(group, i), 0) * alternating[i])
     return total;
 }
 

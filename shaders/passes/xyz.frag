@@ -4,12 +4,6 @@
 
 layout(location = 0) out uvec4 result[PIXELS];
 
-vec3 xyz(vec4 luminance) {
-    vec3 total = vec3(0.0);
-    EACH_OF_FOUR(if (i < CHANNELS) total += PRIMARIES[i] * luminance[i])
-    return total;
-}
-
 void main() {
     Pixel pixels[4];
     mat4 after;

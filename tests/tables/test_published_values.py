@@ -8,11 +8,11 @@ import pytest
 
 from emulator._base.names import INVERSIONS
 from emulator._colour.curves import SrgbCurve
+from emulator._panel.apertures import OPEN
 from emulator._profile.compiled import load_compiled
 from emulator._profile.host import Host
-from emulator._render.apertures import OPEN, aperture_mask
 from emulator._render.cautions import clipping
-from emulator._render.screen import screen_tables, settled_luminance
+from emulator._render.screen import screen_tables
 from emulator._stages.expand import Mapping
 from emulator._stages.frc.patterns import pattern_table, unsound_residues
 from tests.support.data import compiled_for, stage_of
@@ -223,12 +223,12 @@ def test_the_stripes(zoom, name, layout):
     wanted = np.zeros((height, width, 4), int)
     for place, channel in enumerate(order):
         wanted[:lit_height, place * pitch : place * pitch + lit_width, channel] = OPEN
-    assert np.array_equal(aperture_mask(load_compiled(name), zoom), np.vstack([wanted] * 2))
+    assert np.array_equal(load_compiled(name).aperture_mask(zoom), np.vstack([wanted] * 2))
 
 
 def test_settled_luminance_and_the_monitors_white():
     keys = {"panel.gamma": 1, "panel.contrast": 10, "panel.vcom_offset": 0.1}
-    positive, negative = settled_luminance(load_compiled("ideal", keys))[:, 1, [0, 51, 255]]
+    positive, negative = load_compiled("ideal", keys).light.settled_luminance()[:, 1, [0, 51, 255]]
     assert [*positive, *negative] == pytest.approx([0.19, 0.37, 1, 0.1, 0.19, 0.91])
     for name, w_gain, share in (("ideal", 3, 1), ("rgbw", 0.5, 1), ("rgbw", 1.6, 1 / 1.6)):
         mix = screen_tables(load_compiled(name, {"panel.w_gain": w_gain}), Host()).mix

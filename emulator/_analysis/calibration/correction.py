@@ -11,10 +11,10 @@ from scipy.optimize import least_squares
 
 from emulator._analysis.calibration.target import Target, brightest_white
 from emulator._base.arrays import Array
-from emulator._colour.curves import with_leak
 from emulator._colour.difference import colour_cube, delta_e_residuals
 from emulator._colour.primaries import xyz_of
-from emulator._profile.light import PanelModel
+from emulator._panel.leak import with_leak
+from emulator._panel.model import PanelModel
 
 _INPUTS = np.linspace(0, 1, 1021)
 _KNOTS = np.linspace(0, 1, 17)

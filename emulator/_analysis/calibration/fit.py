@@ -8,9 +8,9 @@ from scipy.optimize import least_squares
 from emulator._analysis.calibration.display import CURVE_DRIVES, DisplayModel, judge_fit
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError
-from emulator._colour.curves import with_leak
 from emulator._colour.difference import SRGB_XYZ, chromaticity, delta_e, delta_e_residuals
 from emulator._formats.displays.measurements import Measurements
+from emulator._panel.leak import with_leak
 
 _SEGMENTS = 24
 _KNOTS = np.linspace(0, 1, _SEGMENTS + 1)

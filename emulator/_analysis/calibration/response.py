@@ -18,7 +18,7 @@ from emulator._base.arrays import Array, rounded
 from emulator._base.errors import InputError
 from emulator._colour.curves import MeasuredCurve
 from emulator._formats.displays.osrtt import Transitions
-from emulator._profile.light import PanelModel
+from emulator._panel.model import PanelModel
 
 USUAL_RATES = (60, 75, 100, 120, 144, 165, 240, 360)
 

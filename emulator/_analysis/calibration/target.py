@@ -8,10 +8,11 @@ import numpy as np
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError, quoted
 from emulator._base.fields import D65, SRGB_PRIMARIES, ConstraintError, Primaries, Xy, check_gamut
-from emulator._colour.curves import Curve, MeasuredCurve, SrgbCurve, bt1886_nits, with_leak
+from emulator._colour.curves import Curve, MeasuredCurve, SrgbCurve, bt1886_nits
 from emulator._colour.difference import P3_PRIMARIES, chromaticity
 from emulator._colour.primaries import primary_xyz, xyz_of
-from emulator._profile.light import PanelModel
+from emulator._panel.leak import with_leak
+from emulator._panel.model import PanelModel
 
 _NAMES = {"srgb": "sRGB", "p3": "Display P3", "bt1886": "BT.1886"}
 _WHITES = {"d50": (0.3457, 0.3585), "d55": (0.3324, 0.3474), "d65": D65, "d75": (0.2990, 0.3149)}

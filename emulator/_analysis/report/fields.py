@@ -10,7 +10,6 @@ from emulator._base.picture import Picture
 from emulator._colour.difference import colour_cube, delta_e, srgb_xyz
 from emulator._panel.inversion import negatives
 from emulator._profile.compiled import CompiledProfile
-from emulator._render.reference import light
 from emulator._render.reference.block import Block
 from emulator._render.reference.chain import held_codes
 from emulator._render.request import Output
@@ -96,7 +95,7 @@ def mean_xyz(compiled: CompiledProfile, colours: Array) -> Array:
         by_tile(block.mean_luminance(), compiled).mean(axis=(2, 3))
         for block in flat_blocks(compiled, colours)
     ]
-    return light.xyz(np.concatenate(means, axis=1), compiled.light).T
+    return compiled.light.xyz(np.concatenate(means, axis=1)).T
 
 
 def srgb_errors(compiled: CompiledProfile) -> tuple[Array, Array]:

@@ -9,9 +9,8 @@ from emulator._analysis.report.fields import by_tile, flat_blocks, tile_shape
 from emulator._base.arrays import Array, rounded
 from emulator._base.coords import Coords
 from emulator._base.names import INVERSIONS
-from emulator._panel.inversion import SignTile, scheme_name
+from emulator._panel.inversion import SignTile, polarity, scheme_name, subpixel_dc
 from emulator._profile.compiled import CompiledProfile
-from emulator._render.reference import light
 from emulator._render.reference.block import Block
 
 _MAX_PIXEL_FRAMES = 1 << 28
@@ -63,7 +62,7 @@ def _light_of(block: Block, compiled: CompiledProfile, hz: Array) -> tuple[Array
     worst = flicker.weighted(spectra, hz).argmax(axis=1)
     field = pixels.mean(axis=2)
     return (
-        light.xyz(relative.mean(axis=(0, 3, 4)), compiled.light),
+        compiled.light.xyz(relative.mean(axis=(0, 3, 4))),
         spectra[:, np.arange(len(worst)), worst],
         flicker.amplitudes(field) / field.mean(axis=0),
     )
@@ -71,10 +70,10 @@ def _light_of(block: Block, compiled: CompiledProfile, hz: Array) -> tuple[Array
 
 def _dc_of(block: Block, compiled: CompiledProfile) -> tuple[Array, Array]:
     # Schemes differ only in the sign that each subpixel starts with.
-    unsigned = light.dc(map(block.drive, range(block.cycle)), "frame")
+    unsigned = subpixel_dc(map(block.drive, range(block.cycle)), "frame")
     coords = Coords.of(unsigned)
     rows = [
-        np.abs(by_tile(unsigned * light.polarity(scheme, coords, 0), compiled).mean(axis=3)).max(
+        np.abs(by_tile(unsigned * polarity(scheme, coords, 0), compiled).mean(axis=3)).max(
             axis=(0, 2)
         )
         for scheme in schemes(compiled).values()

@@ -5,9 +5,8 @@ import numpy as np
 from emulator._analysis import flicker
 from emulator._analysis.report.fields import picture_blocks, tile_shape
 from emulator._base.coords import Coords
-from emulator._panel.inversion import SCHEMES, scheme_name
+from emulator._panel.inversion import SCHEMES, polarity, scheme_name
 from emulator._profile.compiled import CompiledProfile
-from emulator._render.reference.light import polarity
 
 
 def inversion_flicker(compiled: CompiledProfile) -> dict[str, dict[str, float]]:

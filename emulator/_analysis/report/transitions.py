@@ -11,9 +11,8 @@ from emulator._analysis.report.fields import panel_for, picture_blocks, tile_sha
 from emulator._base.arrays import Array, code_dtype, rounded
 from emulator._base.coords import per_channel
 from emulator._base.picture import Picture
+from emulator._panel.model import PanelModel
 from emulator._profile.compiled import CompiledProfile
-from emulator._profile.light import PanelModel
-from emulator._render.reference import light
 from emulator._render.reference.block import Block
 from emulator._render.request import Output
 from emulator._render.timeline import Backend, Panel
@@ -93,8 +92,8 @@ def _trace(
         target = stepping.target(frame) if frame < len(first) else usual
         gaps.append(_luminance(state, target, glass) - _luminance(settled, usual, glass))
         state, settled = (
-            light.next_state(state, target, glass),
-            light.next_state(settled, usual, glass),
+            glass.response.next_state(state, target),
+            glass.response.next_state(settled, usual),
         )
         if abs(gaps[0][0]) < 1e-9 * glass.white[1]:
             return None
@@ -109,5 +108,7 @@ def _luminance(state: Array, target: Array, glass: PanelModel) -> Array:
     weights = per_channel(glass.primaries[:, 1] * (1 - glass.leak)) / target[0].size
     ahead = weights * (state - target)
     rising, falling = ahead[ahead < 0].sum(), ahead[ahead > 0].sum()
-    moving = rising * glass.rise.ahead(_INSTANTS) + falling * glass.fall.ahead(_INSTANTS)
+    moving = rising * glass.response.rise.ahead(_INSTANTS) + falling * glass.response.fall.ahead(
+        _INSTANTS
+    )
     return (weights * target).sum() + moving

@@ -11,10 +11,11 @@ import numpy as np
 
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError
+from emulator._base.glsl_values import Code
 from emulator._base.picture import Picture, Pictures, Size
 from emulator._render.gpu.binding import Binding, GpuTable
 from emulator._render.gpu.context import Gpu, LoopsCutShortError, Tuning
-from emulator._render.gpu.glsl import Code, Definition, Part, StageSources
+from emulator._render.gpu.glsl import Definition, Part, StageSources
 from emulator._render.gpu.stage_source import (
     check_user_shader,
     param_inputs,

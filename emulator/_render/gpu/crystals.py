@@ -1,6 +1,5 @@
 """The liquid crystal on the GPU: its state, and what is known of a picture held for ever."""
 
-import math
 from typing import Any
 
 import moderngl
@@ -13,7 +12,6 @@ from emulator._render.gpu.context import Gpu
 from emulator._render.gpu.light_binding import LightBindings
 from emulator._render.gpu.targets import RenderTarget, TargetSlot, groups_in
 
-_MAX_SETTLING_ROUNDS = 16
 _DC_SUMS_A_ROW = 16
 _MAX_LOOP_ROUNDS = 1024
 """In one fragment, unless the cycle alone is longer. llvmpipe ends all its loops after 65,535."""
@@ -108,7 +106,7 @@ class Crystals:
 
     def _light_binding(self) -> Binding:
         compiled, light = self._compiled, self._light.light()
-        if not compiled.light.row_coupling:
+        if "row_dc" not in compiled.light.reads:
             return light
         rows = self._row_dc.sized((1, self._groups[1]))
         if self._row_dc not in self._current:
@@ -127,11 +125,14 @@ class Crystals:
             }
             self._draw("row_dc", Binding({"CHANNELS": compiled.format().channels}, inputs), rows)
             self._current.add(self._row_dc)
-        return light | Binding({"HAS_ROW_DC": True}, {"row_dc": rows.textures[0]})
+        return light | Binding({"HAS_ROW_DC": True}, {"row_dc0": rows.textures[0]})
 
     def _steady_state(self) -> TargetSlot:
         if self._steady not in self._current:
-            rounds, light = _settling_rounds(self._compiled), self._light_binding()
+            rounds, light = (
+                self._compiled.light.response.settling_rounds(self._compiled.cycle),
+                self._light_binding(),
+            )
             other = TargetSlot(self._gpu)
             start, end = (other, self._steady) if rounds % 2 else (self._steady, other)
             last = self._chain.binding(
@@ -192,12 +193,3 @@ class Crystals:
 
     def _draw(self, name: str, binding: Binding, target: RenderTarget) -> None:
         self._gpu.draw(name, binding.constants, target.framebuffer, binding.inputs)
-
-
-def _settling_rounds(compiled: CompiledProfile) -> int:
-    """How often steady.frag must go through the cycle to come within float precision."""
-    rise, fall = compiled.light.rise, compiled.light.fall
-    memory = (1 - min(rise.progress, fall.progress)) ** compiled.cycle
-    if rise == fall or memory < 1e-7:
-        return 1
-    return min(_MAX_SETTLING_ROUNDS, 1 + math.ceil(math.log(1e-7) / math.log(memory)))

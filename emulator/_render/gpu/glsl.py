@@ -4,15 +4,15 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from emulator._base.glsl_values import Code, Constant
 from emulator._base.resources import SHADERS
-from emulator._stages.stage import Constant
 
 
 @dataclass(frozen=True)
-class Code:
-    """The body of a macro, as it is."""
+class Includes:
+    """The files that stand in place of `#include <NAME>`, where NAME is this constant's name."""
 
-    text: str
+    files: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -41,12 +41,12 @@ class StageSources:
     """They stand at `#include <stages>`."""
 
 
-Definition = Constant | Code | Uniform | StageSources
+Definition = Constant | Code | Uniform | Includes | StageSources
 
 GENERATED_LINES = 1_000_000
 """The lines around a user's file count from here, so that none is taken for one of theirs."""
 
-_INCLUDE = re.compile(r'#include (?:"(.+)"|<stages>)')
+_INCLUDE = re.compile(r'#include (?:"(.+)"|<(\w+)>)')
 
 
 @dataclass(frozen=True)
@@ -85,12 +85,15 @@ def shader_source(
         for row, line in enumerate(text.split("\n"), start):
             if (include := _INCLUDE.fullmatch(line)) and include[1]:
                 add(include[1], shader_text(include[1]))
-            elif include:
+            elif include and isinstance(listed := constants.get(include[2]), Includes):
+                for each in listed.files:
+                    add(each, shader_text(each))
+            elif include and include[2] == "stages":
                 for part in stages.ours:
                     lines.extend(["#line 1 0", part.before])
                     add(part.file, part.text)
                     lines.append(part.after)
-            else:
+            elif not include:
                 lines.append(line)
             if include or line == "#endif":  # A `#line` inside a skipped block does not count.
                 lines.append(f"#line {row + 1} {number}")
@@ -103,7 +106,7 @@ def shader_source(
     lines += [
         define(key, value)
         for key, value in constants.items()
-        if not isinstance(value, StageSources)
+        if not isinstance(value, Includes | StageSources)
     ]
     add(f"passes/{name}", shader_text(f"passes/{name}"), first_line)
     return ShaderSource("\n".join([*lines, ""]), tuple(files))

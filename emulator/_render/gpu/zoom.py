@@ -5,7 +5,6 @@ from typing import Any
 import moderngl
 
 from emulator._profile.compiled import CompiledProfile
-from emulator._render.apertures import aperture_mask
 from emulator._render.gpu.binding import Binding
 from emulator._render.gpu.context import Gpu
 from emulator._render.gpu.targets import RenderTarget, TargetSlot
@@ -57,6 +56,6 @@ class Zoom:
 
     def _mask(self, zoom: int) -> moderngl.Texture:
         if zoom not in self._masks:
-            mask = aperture_mask(self._compiled, zoom)
+            mask = self._compiled.aperture_mask(zoom)
             self._masks[zoom] = self._gpu.texture((mask.shape[1], len(mask)), 4, "u1", mask)
         return self._masks[zoom]

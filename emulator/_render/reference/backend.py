@@ -10,9 +10,8 @@ from emulator._base.arrays import Array, code_dtype
 from emulator._base.coords import Coords
 from emulator._base.picture import Pictures
 from emulator._profile.compiled import CompiledProfile
-from emulator._render.apertures import aperture_mask
 from emulator._render.pursuit import pursuit_taps
-from emulator._render.reference import distance, light, screen, zoom
+from emulator._render.reference import distance, screen, zoom
 from emulator._render.reference.block import Block
 from emulator._render.reference.chain import ReferenceChain, StandIn, bands
 from emulator._render.request import Output
@@ -53,7 +52,7 @@ class ReferenceBackend:
     def step(self, frame: int) -> None:
         for rows in self._bands:
             state, target = self._states[rows.start], self._block(rows).target(frame)
-            self._states[rows.start] = light.next_state(state, target, self._compiled.light)
+            self._states[rows.start] = self._compiled.light.response.next_state(state, target)
 
     def read(self, output: Output, frame: int) -> Array:
         if output.stage == "light":
@@ -69,7 +68,7 @@ class ReferenceBackend:
             parts = [list(range(codes.channels))]
         colours = self._joined(self._painter(output, frame, parts), code_dtype(maximum))
         if output.viewport and output.shows_apertures:
-            mask = aperture_mask(self._compiled, output.viewport.zoom)
+            mask = self._compiled.aperture_mask(output.viewport.zoom)
             return zoom.through_apertures(colours, mask, output.viewport, maximum)
         if codes.staggered:
             colours[1::2] = colours[1::2, :, ::-1]
@@ -98,27 +97,29 @@ class ReferenceBackend:
         return self._chain.band(self._compiled.stage_index(stage), self._pictures, rows)(frame)
 
     def _held(self, rows: slice) -> Block:
-        """The current picture, as if it were held for ever."""
-        compiled, pictures = self._compiled, self._pictures[:1] * len(self._pictures)
-        drive = self._chain.band(len(compiled.pipeline), pictures, rows)
-        block = Block(
-            drive, compiled.light, compiled.cycle, rows.start, self._row_dcs.get(rows.start)
-        )
+        """These rows of the current picture, as if it were held for ever."""
+        held = self._pictures[:1] * len(self._pictures)
+        block = self._new_block(held, rows, self._row_dcs.get(rows.start))
         self._row_dcs[rows.start] = block.row_dc()
         return block
 
     def _block(self, rows: slice) -> Block:
-        compiled, held = self._compiled, self._held(rows)
+        held = self._held(rows)
         if len(set(self._pictures)) == 1:
             return held
-        drive = self._chain.band(len(compiled.pipeline), self._pictures, rows)
-        return Block(drive, compiled.light, compiled.cycle, rows.start, held.row_dc())
+        return self._new_block(self._pictures, rows, held.row_dc())
+
+    def _new_block(self, pictures: Pictures, rows: slice, row_dc: Array | None) -> Block:
+        compiled, (width, height) = self._compiled, pictures[0].size
+        drive = self._chain.band(len(compiled.pipeline), pictures, rows)
+        size = compiled.format().columns(width), height
+        return Block(drive, compiled.light, compiled.cycle, rows.start, row_dc, size)
 
     def _luminance(self, rows: slice, frame: int) -> Array:
         return self._block(rows).luminance(frame, self._states.get(rows.start))
 
     def _xyz(self, rows: slice, frame: int) -> Array:
-        return light.xyz(self._luminance(rows, frame), self._compiled.light)
+        return self._compiled.light.xyz(self._luminance(rows, frame))
 
     def _mean_luminance(self, rows: slice) -> Array:
         if rows.start not in self._means:
@@ -130,8 +131,9 @@ class ReferenceBackend:
         states = [self._states.get(r.start, t) for r, t in zip(self._bands, targets, strict=True)]
         state, target = np.concatenate(states, axis=1), np.concatenate(targets, axis=1)
         taps = pursuit_taps(self._compiled, output, (target.shape[2], target.shape[1]))
-        pursued = light.pursued_transmittance(state, target, taps)
-        return light.relative_luminance(pursued, self._compiled.light)
+        pursued = taps.gathered(state, target)
+        context = self._block(self._bands[0]).context(pursued, frame)  # It begins at row 0 too.
+        return self._compiled.light.luminance(pursued, context)
 
     def _from_afar(self, luminance: Array, output: Output, rows: slice, frame: int) -> Array:
         compiled, pictures, contrast = self._compiled, self._pictures, np.zeros(())

@@ -7,8 +7,11 @@ import numpy as np
 
 from emulator._base.arrays import Array
 from emulator._base.coords import Coords
-from emulator._profile.light import PanelModel
-from emulator._render.reference import light
+from emulator._base.picture import Size
+from emulator._panel.effect import EffectContext
+from emulator._panel.inversion import subpixel_dc
+from emulator._panel.model import PanelModel
+from emulator._panel.row_coupling import row_dc
 from emulator._render.reference.chain import Codes
 
 
@@ -16,58 +19,67 @@ class Block:
     def __init__(
         self,
         drive: Codes,
-        tables: PanelModel,
+        panel: PanelModel,
         cycle: int,
         top: int = 0,
         row_dc: Array | None = None,
+        panel_size: Size | None = None,
     ) -> None:
-        """`top` is the panel row of its first row. By default the row DC is that of `drive`."""
-        self.drive, self.cycle, self._tables, self._top = drive, cycle, tables, top
-        self._row_dc = row_dc
+        """`top` is the panel row of the block's first row.
+
+        By default the row DC is that of `drive`, and the panel ends where the block does.
+        """
+        self.drive, self.cycle, self._panel, self._top = drive, cycle, panel, top
+        self._row_dc, self._panel_size = row_dc, panel_size
 
     @classmethod
     def of_cycle(
-        cls, drives: Array, tables: PanelModel, top: int = 0, first_frame: int = 0
+        cls, drives: Array, panel: PanelModel, top: int = 0, first_frame: int = 0
     ) -> "Block":
-        """From the (frames, channels, rows, columns) drive codes of one period."""
+        """Make a block from the (frames, channels, rows, columns) drive codes of one period."""
 
         def drive(frame: int) -> Array:
             return drives[(frame - first_frame) % len(drives)].astype(np.int64)
 
-        return cls(drive, tables, math.lcm(len(drives), 2), top)
+        return cls(drive, panel, math.lcm(len(drives), 2), top)
 
     def row_dc(self) -> Array:
         if self._row_dc is None:
-            tables, self._row_dc = self._tables, np.zeros(())
-            if tables.row_coupling:
+            self._row_dc = np.zeros(())
+            if "row_dc" in self._panel.reads:
                 drives = map(self.drive, range(self.cycle))
-                self._row_dc = light.row_dc(light.dc(drives, tables.inversion, self._top))
+                self._row_dc = row_dc(subpixel_dc(drives, self._panel.inversion, self._top))
         return self._row_dc
+
+    def context(self, values: Array, frame: int) -> EffectContext:
+        """Tell the effects where `values`, which have the block's shape, lie on the panel."""
+        size = self._panel_size or (values.shape[2], self._top + values.shape[1])
+        coords = Coords.of(values, self._top)
+        return EffectContext(coords, size, frame, self._panel.inversion, self.row_dc())
 
     def target(self, frame: int) -> Array:
         drive = self.drive(frame)
-        return light.target_transmittance(
-            drive, self._tables, Coords.of(drive, self._top), frame, self.row_dc()
-        )
+        return self._panel.target(drive, self.context(drive, frame))
 
     def steady_state(self) -> Array:
-        return light.steady_state(self.target, self.cycle, self._tables)
+        return self._panel.response.steady_state(self.target, self.cycle)
 
     def luminance(self, frame: int, state: Array | None) -> Array:
-        """Relative, of each subpixel in a frame that begins at `state`; None is instant."""
-        return self._luminance(self.target(frame), state)
+        """Each subpixel's luminance in a frame that begins at `state`, or None if it is instant."""
+        return self._luminance(frame, self.target(frame), state)
 
     def cycle_luminance(self) -> Iterator[Array]:
-        """The same for each frame of a still in its steady state."""
-        state = None if self._tables.instant else self.steady_state()
-        for target in map(self.target, range(self.cycle)):
-            yield self._luminance(target, state)
+        """Each subpixel's luminance in each frame of a still that has reached its steady state."""
+        state = None if self._panel.instant else self.steady_state()
+        for frame in range(self.cycle):
+            target = self.target(frame)
+            yield self._luminance(frame, target, state)
             if state is not None:
-                state = light.next_state(state, target, self._tables)
+                state = self._panel.response.next_state(state, target)
 
     def mean_luminance(self) -> Array:
         return sum(self.cycle_luminance(), np.zeros(())) / self.cycle
 
-    def _luminance(self, target: Array, state: Array | None) -> Array:
-        mean = target if state is None else light.mean_transmittance(state, target, self._tables)
-        return light.relative_luminance(mean, self._tables)
+    def _luminance(self, frame: int, target: Array, state: Array | None) -> Array:
+        mean = target if state is None else self._panel.response.mean_transmittance(state, target)
+        return self._panel.luminance(mean, self.context(mean, frame))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from emulator._base.arrays import Array
-from emulator._render.apertures import OPEN
+from emulator._panel.apertures import OPEN
 from emulator._render.request import Viewport
 
 

@@ -14,7 +14,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from emulator._base import limits
 from emulator._base.arrays import Array
 from emulator._base.errors import warn
-from emulator._base.fields import NAME, ConstraintError, Flag, Whole, whole
+from emulator._base.fields import NAME, ConstraintError, FileName, Flag, Whole, whole
 from emulator._base.wording import is_python
 from emulator._formats.glsl.names import is_reserved, read_user_shader
 from emulator._formats.tables.grid import read_integer_table
@@ -27,7 +27,6 @@ from emulator._stages.custom.modules import (
 from emulator._stages.custom.twin import FunctionTwin, Twin, TwinContext, function_text, read_python
 from emulator._stages.stage import (
     CodeFormat,
-    FileName,
     FrameContext,
     Rom,
     Stage,

@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from emulator._base import limits
 from emulator._base.arrays import Array, with_channels
 from emulator._base.coords import Coords
-from emulator._base.fields import ConstraintError, Whole, Word, whole
+from emulator._base.fields import ConstraintError, FileName, Whole, Word, whole
 from emulator._formats.tables.frc_table import read_frc_table
 from emulator._stages.frc.patterns import (
     Pattern,
@@ -23,7 +23,6 @@ from emulator._stages.frc.patterns import (
 from emulator._stages.frc.texture import pattern_texture
 from emulator._stages.stage import (
     CodeFormat,
-    FileName,
     FrameContext,
     Rom,
     Stage,

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from emulator._base.arrays import Array, with_channels
-from emulator._stages.stage import Constant
+from emulator._base.glsl_values import Constant
 
 
 def pattern_texture(raised: Array, pixels: int) -> tuple[dict[str, Constant], Array]:

@@ -10,10 +10,10 @@ from emulator._base.arrays import Array
 from emulator._base.coords import Coords
 from emulator._base.names import CHANNELS
 from emulator._base.picture import Pictures
+from emulator._panel.inversion import polarity
 from emulator._render.gpu.backend import GpuBackend
 from emulator._render.reference.chain import run_stages
 from emulator._render.reference.input import input_stage
-from emulator._render.reference.light import polarity
 from emulator._render.request import Output
 from emulator._render.timeline import Panel
 from emulator._stages.pipeline import Pipeline

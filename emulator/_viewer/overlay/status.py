@@ -2,9 +2,10 @@
 
 from functools import lru_cache
 
+from emulator._panel.apertures import STRIPES_FROM_ZOOM
 from emulator._render.cautions import clipping, shortcomings, versus_cautions
 from emulator._render.gpu.backend import GpuBackend
-from emulator._render.request import STRIPES_FROM_ZOOM, Output
+from emulator._render.request import Output
 from emulator._render.timeline import Panel
 from emulator._viewer.overlay.command_line import settings_text
 from emulator._viewer.pane import Pane

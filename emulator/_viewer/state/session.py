@@ -8,10 +8,11 @@ from emulator._base.errors import InputError
 from emulator._base.names import VERSUS_MODES
 from emulator._base.picture import Size
 from emulator._base.wording import option
+from emulator._panel.apertures import STRIPES_FROM_ZOOM
 from emulator._profile.compiled import CompiledProfile
 from emulator._render.gpu.context import Gpu
 from emulator._render.gpu.difference import DifferenceFrame
-from emulator._render.request import STRIPES_FROM_ZOOM, Output
+from emulator._render.request import Output
 from emulator._sources.open import SourceOptions, is_pattern, is_raw, open_source
 from emulator._sources.source import Source
 from emulator._viewer.pane import Pane

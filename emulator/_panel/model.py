@@ -1,0 +1,135 @@
+"""The whole panel: its effects in the order in which they act, from drive codes to XYZ.
+
+    drive ─ effects ─ voltage ─ effects ─ transfer curve ─ target ─ response ─ transmittance
+          ─ effects ─ luminance ─ colour ─ XYZ
+
+shaders/light.glsl takes the same steps.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from emulator._base.arrays import Array, with_channels
+from emulator._base.coords import Coords, per_channel
+from emulator._colour.curves import Curve
+from emulator._panel.colour import colour_shader, subpixel_xyz
+from emulator._panel.effect import Effect, EffectContext, PanelShader, Quantity
+from emulator._panel.inversion import SignTile, inversion_shader
+from emulator._panel.leak import Leak
+from emulator._panel.response import CrystalResponse
+from emulator._panel.section import PanelSection
+from emulator._panel.transfer import panel_curves, transfer_shader, transmittance
+
+
+def _effects(keys: PanelSection, channels: int) -> list[Effect | None]:
+    """Every effect, or None if the profile does not use it. A new one needs an entry here."""
+    return [keys.coupling(), keys.vcom(), keys.leak(channels)]
+
+
+@dataclass(frozen=True, eq=False)
+class PanelModel:
+    """A panel's physics. Its arrays have an entry for each of its three or four channels."""
+
+    drive_max: Array
+    inversion: str | SignTile
+    curves: tuple[Curve, ...]
+    response: CrystalResponse
+    primaries: Array
+    """The XYZ of each channel at full light, in cd/m²."""
+    effects: tuple[Effect, ...]
+
+    @property
+    def instant(self) -> bool:
+        """Whether the crystals follow at once, so that they have no state."""
+        return self.response.is_instant
+
+    @property
+    def is_even(self) -> bool:
+        return all(effect.IS_EVEN for effect in self.effects)
+
+    @property
+    def shows_polarity(self) -> bool:
+        return any(effect.shows_polarity for effect in self.effects)
+
+    @property
+    def reads(self) -> tuple[str, ...]:
+        """The textures of the plan that the effects read."""
+        return tuple(dict.fromkeys(name for effect in self.effects for name in effect.READS))
+
+    @property
+    def leak(self) -> Array:
+        """The share of each channel's full light that passes at black."""
+        return next(effect.shares for effect in self.effects if isinstance(effect, Leak))
+
+    @property
+    def black(self) -> Array:
+        """The XYZ of what leaks through all the subpixels."""
+        return self.leak @ self.primaries
+
+    @property
+    def white(self) -> Array:
+        """The XYZ of R, G and B together at full drive."""
+        return self.primaries[:3].sum(axis=0)
+
+    def target(self, drive: Array, context: EffectContext) -> Array:
+        """The transmittance, from 0 to 1, that each crystal heads for under these drive codes."""
+        return self._target(self.effects, drive, context)
+
+    def luminance(self, mean_transmittance: Array, context: EffectContext) -> Array:
+        """Each subpixel's share of its full light."""
+        return _changed(self.effects, "luminance", mean_transmittance, context)
+
+    def xyz(self, luminance: Array) -> Array:
+        """From the result of `luminance` to (3, rows, columns) in cd/m²."""
+        return np.einsum("ck,c...->k...", self.primaries, luminance)
+
+    def settled_luminance(self) -> Array:
+        """The luminance once a crystal has arrived, as [polarity (+, −), channel, drive code].
+
+        Effects that depend on the place or on the picture are left out.
+        """
+        effects = [effect for effect in self.effects if effect.IS_EVEN]
+        codes = np.tile(np.arange(self.drive_max.max() + 1), (len(self.curves), 1, 1))
+        polarities = []
+        for frame in (0, 1):
+            context = EffectContext(Coords.of(codes), (1, 1), frame, "frame", np.zeros(()))
+            target = self._target(effects, codes, context)
+            polarities.append(_changed(effects, "luminance", target, context)[:, 0])
+        return np.array(polarities)
+
+    def shaders(self) -> list[PanelShader]:
+        """The shaders of all its parts. A later one may call an earlier one's functions."""
+        return [
+            inversion_shader(self.inversion),
+            transfer_shader(self.curves, int(self.drive_max.max())),
+            self.response.shader(),
+            colour_shader(self.primaries),
+            *(effect.shader() for effect in self.effects),
+        ]
+
+    def _target(self, effects: Iterable[Effect], drive: Array, context: EffectContext) -> Array:
+        voltage = _changed(effects, "drive", drive, context) / per_channel(self.drive_max)
+        return transmittance(self.curves, _changed(effects, "voltage", voltage, context))
+
+
+def panel_model(keys: PanelSection, curve: Array | None, channels: int) -> PanelModel:
+    """`curve` is the content of the panel's curve file, if it has one."""
+    return PanelModel(
+        drive_max=2 ** with_channels(np.array(keys.depths), channels) - 1,
+        inversion=keys.inversion,
+        curves=panel_curves(keys.gamma, curve)[:channels],
+        response=CrystalResponse.of(keys, keys.refresh_hz),
+        primaries=subpixel_xyz(keys, channels),
+        effects=tuple(filter(None, _effects(keys, channels))),
+    )
+
+
+def _changed(
+    effects: Iterable[Effect], quantity: Quantity, values: Array, context: EffectContext
+) -> Array:
+    for effect in effects:
+        if quantity == effect.CHANGES:
+            values = effect.apply(values, context)
+    return values
