@@ -73,7 +73,7 @@ def record(
     """
     arguments = dict(locals())
 
-    from emulator._captures.job import RecordJob, RecordOptions, record_capture
+    from emulator._commands.record import RecordJob, RecordOptions, record_capture
 
     options, path = RecordOptions.of(arguments), output_of(output, "output")
     kept: list[Array] = []

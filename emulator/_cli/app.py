@@ -23,7 +23,7 @@ from emulator._cli import (
     verify,
     view,
 )
-from emulator._cli.failure_reports import report_paths, write_failure_reports
+from emulator._commands.failure_reports import report_paths, write_failure_reports
 
 
 class _Command(TyperCommand):

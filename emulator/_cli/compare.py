@@ -59,7 +59,7 @@ def compare(
 
     from emulator._captures.dumps import DumpOptions
     from emulator._captures.reader import note_capture
-    from emulator._cli.junit import Case, junit_text
+    from emulator._commands.junit import Case, junit_text
     from emulator._compare import comparison
     from emulator._compare.result import Rules
     from emulator._files.guard import note_input

@@ -29,7 +29,7 @@ def report(
     """Measure a panel: tone, colour, flicker, DC and response."""
     from emulator._analysis.report.figures import panel_figures
     from emulator._analysis.report.sign_off import judge, read_limits
-    from emulator._cli.junit import Case, junit_text
+    from emulator._commands.junit import Case, junit_text
     from emulator._files.writing import claim_outputs, json_text, write_file
 
     if junit_file and not limits_file:

@@ -12,7 +12,7 @@ from emulator._cli import options
 from emulator._cli.console import progress
 
 if TYPE_CHECKING:
-    from emulator._cli.junit import Case
+    from emulator._commands.junit import Case
     from emulator._suite.running import Result
 
 
@@ -41,7 +41,7 @@ def suite(
     allow_python: options.AllowPythonOption = False,
 ) -> None:
     """Check sources under profiles against golden captures."""
-    from emulator._cli.junit import junit_text
+    from emulator._commands.junit import junit_text
     from emulator._files.guard import note_input
     from emulator._files.writing import claim_outputs, write_file
     from emulator._suite.run import Request, run_suite
@@ -94,7 +94,7 @@ def _lines(result: "Result") -> str:
 
 
 def _case(result: "Result") -> "Case":
-    from emulator._cli.junit import Case
+    from emulator._commands.junit import Case
 
     name, is_error = result.test.name, result.state == "error"
     failure = result.text if result.failed and not is_error else None

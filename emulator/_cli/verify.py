@@ -52,7 +52,7 @@ def verify(
     """Prove that the shaders equal numpy, stage by stage."""
     from dataclasses import asdict
 
-    from emulator._cli.junit import Case, junit_text
+    from emulator._commands.junit import Case, junit_text
     from emulator._files.writing import claim_outputs, json_text, write_file
     from emulator._profile.load import bundled_names
     from emulator._render.gpu.context import headless_gpu

@@ -16,7 +16,7 @@ from emulator._base.names import DEFAULT_PROFILE
 from emulator._base.options import Options
 from emulator._base.validation import suggestion
 from emulator._base.wording import file_word
-from emulator._captures.job import RecordOptions
+from emulator._commands.record import RecordOptions
 from emulator._compare.result import Rules
 from emulator._profile.document import keys_from, lower_keys, read_document_of_paths
 

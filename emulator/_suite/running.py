@@ -15,8 +15,8 @@ from typing import Any, Literal
 from emulator._base.errors import EmulatorError, EmulatorWarning, InputError, explaining
 from emulator._base.names import BackendName
 from emulator._base.wording import speaking
-from emulator._captures.job import RecordJob, record_capture
 from emulator._captures.reader import open_capture
+from emulator._commands.record import RecordJob, record_capture
 from emulator._compare.golden import check_golden
 from emulator._files.guard import current_guard, guarding, note_input
 from emulator._profile.compiled import load_compiled

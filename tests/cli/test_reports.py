@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import emulator
-from emulator._cli.junit import Case, junit_text
+from emulator._commands.junit import Case, junit_text
 from tests.support.data import noise, write
 
 GREEN = {

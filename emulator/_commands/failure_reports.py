@@ -19,7 +19,7 @@ def report_paths(command: str, values: Mapping[str, Any]) -> dict[str, Path]:
 
 def write_failure_reports(command: str, paths: Mapping[str, Path], error: EmulatorError) -> None:
     """Tell a CI system why a check could not run."""
-    from emulator._cli.junit import Case, junit_text
+    from emulator._commands.junit import Case, junit_text
     from emulator._files.reports import holds_report
     from emulator._files.writing import json_text, write_file
 
