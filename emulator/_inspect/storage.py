@@ -37,7 +37,7 @@ def _colour_model(path: Path) -> str | None:
     import av
     from av.video.reformatter import ColorRange
 
-    from emulator._formats.containers.frames import open_container
+    from emulator._formats.containers.pyav import open_container
 
     with suppress(av.FFmpegError), open_container(path) as container:
         stream = container.streams.best("video")

@@ -9,15 +9,15 @@ from emulator._base import limits
 from emulator._base.arrays import Array, with_channels
 from emulator._base.errors import InputError, inform
 from emulator._formats.displays.curve import read_curve
-from emulator._formats.tables.cube import read_cube_3d
+from emulator._formats.luts.codes import knot_counts, shortfall
+from emulator._formats.luts.cube import read_cube_3d
+from emulator._formats.luts.read import Fractions, read_lut
 from emulator._formats.tables.frc_table import checked_frc_table
 from emulator._formats.tables.grid import (
     checked_integer_table,
     read_integer_table,
     read_overdrive_table,
 )
-from emulator._formats.tables.lut import Fractions, read_lut
-from emulator._formats.tables.lut_codes import knot_counts, shortfall
 from emulator._stages.custom.twin import read_python
 from emulator._stages.frc.patterns import warn_if_unsound
 from emulator._stages.frc.stage import read_checked_table

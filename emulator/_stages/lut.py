@@ -11,7 +11,7 @@ from emulator._base.arrays import Array, rounded, rounded_ratio, with_channels
 from emulator._base.coords import look_up
 from emulator._base.fields import ConstraintError, Exponent, FileName, Flag, Srgb, Whole, whole
 from emulator._colour.curves import named_curve
-from emulator._formats.tables.lut import Fractions, read_lut
+from emulator._formats.luts.read import Fractions, read_lut
 from emulator._stages.stage import (
     CodeFormat,
     FrameContext,

@@ -10,7 +10,7 @@ from pydantic import Field
 from emulator._base.arrays import Array, rounded, rounded_ratio
 from emulator._base.coords import per_channel
 from emulator._base.fields import ConstraintError, Whole, whole
-from emulator._formats.tables.cube import read_cube_3d
+from emulator._formats.luts.cube import read_cube_3d
 from emulator._stages.stage import (
     CodeFormat,
     FrameContext,

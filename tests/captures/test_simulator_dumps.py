@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from emulator import InputError, compare, read_capture
-from emulator._formats.roms.rom import read_rom
+from emulator._formats.roms.read import read_rom
 from tests.support.data import noise, write
 
 PIXELS = noise(2, 4, 8, 3)

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from emulator import Emulator, InputError, load_profile
+from emulator._formats.luts.read import read_lut
 from emulator._formats.tables.grid import read_integer_table, read_overdrive_table
-from emulator._formats.tables.lut import read_lut
 from emulator._profile.compiled import load_compiled
 from tests.support.data import csv_text, flat, stage_of, write
 from tests.support.files import CODES, FRACTIONS

@@ -9,7 +9,7 @@ from emulator import InputError, load_profile
 from emulator._colour.difference import SRGB_XYZ
 from emulator._formats.displays.curve import read_curve
 from emulator._formats.displays.measurements import read_measurement_table
-from emulator._formats.tables.lut import read_lut
+from emulator._formats.luts.read import read_lut
 from tests.support.data import write
 
 LEVELS = np.arange(0, 256, 51)

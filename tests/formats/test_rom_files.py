@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from emulator import InputError
-from emulator._formats.tables.lut import read_lut
+from emulator._formats.luts.read import read_lut
 from tests.support.data import write
 from tests.support.files import CODES, HEX, coe, intel_hex, intel_record, mif
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from emulator._base.arrays import Array
-from emulator._formats.displays.photometry import (
+from emulator._formats.displays.meter_columns import (
     drive_columns,
     grey_column,
     luminance_column,
@@ -15,7 +15,7 @@ from emulator._formats.displays.photometry import (
 from emulator._formats.tables.channel_labels import channel_labels
 from emulator._formats.tables.delimited import read_table
 from emulator._formats.tables.headings import Role
-from emulator._formats.tables.reading import Reading, names
+from emulator._formats.tables.picker import Reading, names
 from emulator._formats.tables.table import Column
 
 _NOISE = 0.02

@@ -8,19 +8,19 @@ import numpy as np
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError
 from emulator._formats.displays.cgats import read_cgats
-from emulator._formats.displays.photometry import (
+from emulator._formats.displays.meter_columns import (
     chromaticity_columns,
     drive_columns,
     luminance_column,
     plain_ramp,
     take_patches,
 )
+from emulator._formats.luts.read import Fractions, calibration_curves
 from emulator._formats.tables.cells import FOOT_LAMBERTS, PERCENT
 from emulator._formats.tables.channel_labels import channel_labels
 from emulator._formats.tables.delimited import read_table
 from emulator._formats.tables.headings import Role
-from emulator._formats.tables.lut import Fractions, calibration_curves
-from emulator._formats.tables.reading import Reading, names
+from emulator._formats.tables.picker import Reading, names
 from emulator._formats.tables.table import Column
 
 _D65_XYZ = np.array([0.3127, 0.3290, 0.3583]) / 0.3290

@@ -9,7 +9,7 @@ from emulator._base.arrays import Array
 from emulator._base.errors import quoted
 from emulator._formats.tables.cells import unmerged
 from emulator._formats.tables.headings import CHANNEL_WORDS
-from emulator._formats.tables.reading import Reading, names
+from emulator._formats.tables.picker import Reading, names
 from emulator._formats.tables.table import Column
 
 _WORDS = {

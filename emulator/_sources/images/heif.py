@@ -19,8 +19,8 @@ from emulator._base.errors import InputError, warn
 from emulator._base.limits import check_picture_size
 from emulator._base.picture import Picture
 from emulator._formats.binary import file_head
-from emulator._formats.containers.frames import decoding, open_container
 from emulator._formats.containers.isobmff import check_stated_length, clean_aperture
+from emulator._formats.containers.pyav import decoding, open_container
 from emulator._formats.images.bitfields import merge
 from emulator._formats.images.heif import (
     HeifSequence,

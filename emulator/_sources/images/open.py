@@ -83,7 +83,7 @@ def read_image(path: Path) -> Picture:
 
         return read_tiff(path)
     if head.startswith(_DPX_MAGICS) or _SGI_HEADER.match(head):
-        from emulator._sources.images.film import read_dpx, read_sgi
+        from emulator._sources.images.dpx_sgi import read_dpx, read_sgi
 
         return read_dpx(path) if head.startswith(_DPX_MAGICS) else read_sgi(path)
     with opened(path) as image:
@@ -139,7 +139,7 @@ def _read_png(image: Image.Image, path: Path) -> Picture:
     header = png.read_png_header(path)
     warn_of_hdr(header.transfer, path)
     if header.depth == 16:  # Pillow would read its colour as 8-bit without a word.
-        from emulator._formats.containers.frames import decode_image, samples
+        from emulator._formats.containers.pyav import decode_image, samples
 
         pixels, white = samples(decode_image(path.read_bytes(), "png", path)), 65535
     else:

@@ -163,7 +163,7 @@ def _without_codec(page: Any, path: Path, is_first: bool) -> Picture:
         and (page.planarconfig == 1 or channels == 3 or page.samplesperpixel == 1)
         and not (page.is_tiled or page.parent.is_bigtiff)
     ):
-        from emulator._formats.containers.frames import decode_image, samples
+        from emulator._formats.containers.pyav import decode_image, samples
 
         stored = samples(decode_image(path.read_bytes(), "tiff", path))
         if page.photometric == PHOTOMETRIC.MINISWHITE:  # FFmpeg has inverted it, alpha and all.

@@ -10,7 +10,7 @@ from emulator._base.limits import check_picture_size
 from emulator._base.picture import Picture
 from emulator._base.wording import option
 from emulator._formats.containers.crop import Crop
-from emulator._formats.containers.frames import has_plain_samples, packed_pixels, samples
+from emulator._formats.containers.pyav import has_plain_samples, packed_pixels, samples
 from emulator._formats.images.bitfields import unpack
 from emulator._sources.hdr import warn_of_hdr
 

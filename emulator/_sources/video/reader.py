@@ -20,7 +20,7 @@ from emulator._base.picture import Picture, Size
 from emulator._base.wording import option
 from emulator._formats.containers import isobmff, matroska
 from emulator._formats.containers.crop import Crop
-from emulator._formats.containers.frames import (
+from emulator._formats.containers.pyav import (
     Y4M_MAGIC,
     check_video_file,
     check_y4m_size,

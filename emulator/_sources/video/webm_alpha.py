@@ -10,7 +10,7 @@ from av.video.stream import VideoStream
 
 from emulator._base import limits
 from emulator._base.arrays import Array
-from emulator._formats.containers.frames import first_plane
+from emulator._formats.containers.pyav import first_plane
 
 _ALPHA_ID = (1).to_bytes(8)
 """FFmpeg puts Matroska's BlockAddID in front of the data."""

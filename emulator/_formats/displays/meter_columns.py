@@ -10,7 +10,7 @@ from emulator._base.errors import InputError
 from emulator._formats.tables.cells import PERCENT
 from emulator._formats.tables.channel_labels import ChannelLabels
 from emulator._formats.tables.headings import Role
-from emulator._formats.tables.reading import Reading, names
+from emulator._formats.tables.picker import Reading, names
 from emulator._formats.tables.table import Column
 
 _LEGAL_RANGES = [(16 << shift, 235 << shift) for shift in (0, 2, 4, 8)]

@@ -7,7 +7,7 @@ from emulator._base.errors import InputError, explaining, warn
 from emulator._base.limits import check_picture_size
 from emulator._base.picture import Picture
 from emulator._formats.binary import file_head
-from emulator._formats.containers.frames import decode_image
+from emulator._formats.containers.pyav import decode_image
 from emulator._formats.signatures import unread_picture
 from emulator._sources.images.pillow import upright
 from emulator._sources.video.conversion import FrameConverter

@@ -9,22 +9,22 @@ from emulator._base.arrays import Array, with_channels
 from emulator._base.errors import InputError
 from emulator._formats.displays import icc
 from emulator._formats.displays.cgats import CgatsTable, read_cgats
-from emulator._formats.roms import rom
-from emulator._formats.roms.memory import Memory
-from emulator._formats.tables.c_arrays import arrays_in
-from emulator._formats.tables.cells import PERCENT
-from emulator._formats.tables.cube import read_cube
-from emulator._formats.tables.delimited import table_in
-from emulator._formats.tables.lut_arrays import lut_in_arrays
-from emulator._formats.tables.lut_codes import (
+from emulator._formats.luts.arrays import lut_in_arrays
+from emulator._formats.luts.codes import (
     checked_codes,
     knot_counts,
     knots_remark,
     rom_codes,
     shortfall,
 )
-from emulator._formats.tables.lut_columns import take_lut_columns
-from emulator._formats.tables.reading import Reading
+from emulator._formats.luts.columns import take_lut_columns
+from emulator._formats.luts.cube import read_cube
+from emulator._formats.roms import read as rom
+from emulator._formats.roms.memory import Memory
+from emulator._formats.tables.c_arrays import arrays_in
+from emulator._formats.tables.cells import PERCENT
+from emulator._formats.tables.delimited import table_in
+from emulator._formats.tables.picker import Reading
 from emulator._formats.text import NO_COMMENTS, read_lines
 
 _CAL_FIELDS = ("RGB_I", "RGB_R", "RGB_G", "RGB_B")

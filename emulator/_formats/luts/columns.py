@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from emulator._base.arrays import Array
-from emulator._formats.displays.photometry import is_full_scale
+from emulator._formats.displays.meter_columns import is_full_scale
+from emulator._formats.luts.codes import knot_counts
 from emulator._formats.tables.cells import PERCENT
 from emulator._formats.tables.channel_labels import channel_labels
 from emulator._formats.tables.headings import Role
-from emulator._formats.tables.lut_codes import knot_counts
-from emulator._formats.tables.reading import Reading, names
+from emulator._formats.tables.picker import Reading, names
 from emulator._formats.tables.table import Column
 from emulator._formats.text import Line
 
