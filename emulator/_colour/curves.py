@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 
-from emulator._base.arrays import Array
+from emulator._base.arrays import Array, with_channels
 
 
 @dataclass(frozen=True)
@@ -53,6 +53,24 @@ Curve = PowerCurve | SrgbCurve | MeasuredCurve
 
 def named_curve(gamma: float | str) -> Curve:
     return SrgbCurve() if isinstance(gamma, str) else PowerCurve(gamma)
+
+
+@dataclass(frozen=True, eq=False)
+class Fractions:
+    """Curves from 0..1 to 0..1, to be interpolated."""
+
+    inputs: Array
+    outputs: Array
+
+    @classmethod
+    def of(cls, outputs: Array, inputs: Array | None = None) -> "Fractions":
+        inputs = np.linspace(0, 1, len(outputs)) if inputs is None else inputs
+        return cls(np.tile(inputs[:, np.newaxis], 3), with_channels(outputs, 3, axis=1))
+
+    def at(self, positions: Array) -> Array:
+        """The curves at (count, 3) positions, clipped to 0..1."""
+        curves = zip(positions.T, self.inputs.T, self.outputs.T, strict=True)
+        return np.clip(np.column_stack([np.interp(*curve) for curve in curves]), 0, 1)
 
 
 DICOM_RANGE_NITS = (0.05, 3993.0)

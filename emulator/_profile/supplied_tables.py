@@ -8,10 +8,11 @@ import numpy as np
 from emulator._base import limits
 from emulator._base.arrays import Array, with_channels
 from emulator._base.errors import InputError, inform
+from emulator._colour.curves import Fractions
 from emulator._formats.displays.curve import read_curve
 from emulator._formats.luts.codes import knot_counts, shortfall
 from emulator._formats.luts.cube import read_cube_3d
-from emulator._formats.luts.read import Fractions, read_lut
+from emulator._formats.luts.read import read_lut
 from emulator._formats.tables.frc_table import checked_frc_table
 from emulator._formats.tables.grid import (
     checked_integer_table,

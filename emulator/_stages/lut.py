@@ -10,8 +10,8 @@ from pydantic import Field, model_validator
 from emulator._base.arrays import Array, rounded, rounded_ratio, with_channels
 from emulator._base.coords import look_up
 from emulator._base.fields import ConstraintError, Exponent, FileName, Flag, Srgb, Whole, whole
-from emulator._colour.curves import named_curve
-from emulator._formats.luts.read import Fractions, read_lut
+from emulator._colour.curves import Fractions, named_curve
+from emulator._formats.luts.read import read_lut
 from emulator._stages.stage import (
     CodeFormat,
     FrameContext,

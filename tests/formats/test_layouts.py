@@ -10,9 +10,10 @@ from hypothesis import strategies as st
 
 from emulator import InputError
 from emulator._analysis.calibration.sources import read_display
+from emulator._colour.curves import Fractions
 from emulator._formats.displays.curve import read_curve
 from emulator._formats.displays.measurements import read_measurement_table
-from emulator._formats.luts.read import Fractions, read_lut
+from emulator._formats.luts.read import read_lut
 from emulator._formats.tables.delimited import read_table
 from emulator._formats.tables.frc_table import read_frc_table
 from tests.support.data import csv_text, write

@@ -7,7 +7,12 @@ import numpy as np
 
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError, inform
+from emulator._colour.curves import Fractions
 from emulator._formats.text import Line, listed, read_lines, split_words
+
+_CAL_FIELDS = ("RGB_I", "RGB_R", "RGB_G", "RGB_B")
+LARGEST_FRACTION = 2.0
+"""Fractions may overshoot 1 and are clipped. Past this they are more likely scaled codes."""
 
 
 @dataclass
@@ -68,6 +73,15 @@ def read_cgats(path: Path) -> list[CgatsTable]:
     if not tables:
         raise InputError(f"{path} is not a CGATS file: it has no BEGIN_DATA section.")
     return tables
+
+
+def calibration_curves(table: CgatsTable) -> Fractions:
+    values = table.columns(*_CAL_FIELDS)
+    table.report_unused(*_CAL_FIELDS)
+    values = values[np.argsort(values[:, 0], kind="stable")]
+    if len(values) < 2 or np.abs(values).max() > LARGEST_FRACTION:
+        raise InputError(f"{table.path}: calibration curves need two or more rows, from 0 to 1.")
+    return Fractions.of(values[:, 1:], values[:, 0])
 
 
 def _check_length(table: CgatsTable, end: Line) -> None:

@@ -7,7 +7,8 @@ import numpy as np
 
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError
-from emulator._formats.displays.cgats import read_cgats
+from emulator._colour.curves import Fractions
+from emulator._formats.displays.cgats import calibration_curves, read_cgats
 from emulator._formats.displays.meter_columns import (
     chromaticity_columns,
     drive_columns,
@@ -15,7 +16,6 @@ from emulator._formats.displays.meter_columns import (
     plain_ramp,
     take_patches,
 )
-from emulator._formats.luts.read import Fractions, calibration_curves
 from emulator._formats.tables.cells import FOOT_LAMBERTS, PERCENT
 from emulator._formats.tables.channel_labels import channel_labels
 from emulator._formats.tables.delimited import read_table

@@ -1,14 +1,14 @@
 """Files of every kind that hold a look-up table for each channel."""
 
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from emulator._base.arrays import Array, with_channels
+from emulator._base.arrays import Array
 from emulator._base.errors import InputError
+from emulator._colour.curves import Fractions
 from emulator._formats.displays import icc
-from emulator._formats.displays.cgats import CgatsTable, read_cgats
+from emulator._formats.displays.cgats import LARGEST_FRACTION, calibration_curves, read_cgats
 from emulator._formats.luts.arrays import lut_in_arrays
 from emulator._formats.luts.codes import (
     checked_codes,
@@ -19,35 +19,13 @@ from emulator._formats.luts.codes import (
 )
 from emulator._formats.luts.columns import take_lut_columns
 from emulator._formats.luts.cube import read_cube
-from emulator._formats.roms import read as rom
 from emulator._formats.roms.memory import Memory
+from emulator._formats.roms.read import ROM_SUFFIXES, read_rom
 from emulator._formats.tables.c_arrays import arrays_in
 from emulator._formats.tables.cells import PERCENT
 from emulator._formats.tables.delimited import table_in
 from emulator._formats.tables.picker import Reading
 from emulator._formats.text import NO_COMMENTS, read_lines
-
-_CAL_FIELDS = ("RGB_I", "RGB_R", "RGB_G", "RGB_B")
-_LARGEST_FRACTION = 2.0
-"""Fractions may overshoot 1 and are clipped. Past this they are more likely scaled codes."""
-
-
-@dataclass(frozen=True, eq=False)
-class Fractions:
-    """Curves from 0..1 to 0..1, to be interpolated."""
-
-    inputs: Array
-    outputs: Array
-
-    @classmethod
-    def of(cls, outputs: Array, inputs: Array | None = None) -> "Fractions":
-        inputs = np.linspace(0, 1, len(outputs)) if inputs is None else inputs
-        return cls(np.tile(inputs[:, np.newaxis], 3), with_channels(outputs, 3, axis=1))
-
-    def at(self, positions: Array) -> Array:
-        """The curves at (count, 3) positions, clipped to 0..1."""
-        curves = zip(positions.T, self.inputs.T, self.outputs.T, strict=True)
-        return np.clip(np.column_stack([np.interp(*curve) for curve in curves]), 0, 1)
 
 
 def read_lut(path: Path, entries: int, bits: int) -> Array | Fractions:
@@ -59,8 +37,8 @@ def read_lut(path: Path, entries: int, bits: int) -> Array | Fractions:
         return calibration_curves(read_cgats(path)[0])
     if suffix in icc.SUFFIXES:
         return Fractions.of(icc.IccProfile(path).video_card_table())
-    if suffix in rom.SUFFIXES:
-        return rom_codes(rom.read_rom(path), entries, bits)
+    if suffix in ROM_SUFFIXES:
+        return rom_codes(read_rom(path), entries, bits)
     lines = read_lines(path, NO_COMMENTS)
     arrays = arrays_in(lines)
     content = lut_in_arrays(arrays, lines, entries) if arrays else table_in(lines, path)
@@ -72,25 +50,16 @@ def read_lut(path: Path, entries: int, bits: int) -> Array | Fractions:
     return lut
 
 
-def calibration_curves(table: CgatsTable) -> Fractions:
-    values = table.columns(*_CAL_FIELDS)
-    table.report_unused(*_CAL_FIELDS)
-    values = values[np.argsort(values[:, 0], kind="stable")]
-    if len(values) < 2 or np.abs(values).max() > _LARGEST_FRACTION:
-        raise InputError(f"{table.path}: calibration curves need two or more rows, from 0 to 1.")
-    return Fractions.of(values[:, 1:], values[:, 0])
-
-
 def _from_table(reading: Reading, entries: int, bits: int) -> Array | Fractions:
     table = take_lut_columns(reading, entries)
     values, inputs = table.outputs, table.inputs
     is_whole = (values == np.floor(values)).all()
     if table.unit == PERCENT:
-        if values.max() > 100 * _LARGEST_FRACTION:
+        if values.max() > 100 * LARGEST_FRACTION:
             raise reading.error(f"an output of {values.max():g}% is far past full scale.")
         reading.remark("the output is in percent of full scale")
         values = values / 100
-    elif values.max() > _LARGEST_FRACTION or (is_whole and len(values) == entries):
+    elif values.max() > LARGEST_FRACTION or (is_whole and len(values) == entries):
         if len(values) not in (entries, *knot_counts(entries)) and is_whole:
             raise InputError(
                 f"{reading.path} has {len(values)} rows of codes, but the input has {entries} "

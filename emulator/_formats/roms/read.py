@@ -13,7 +13,7 @@ from emulator._formats.roms.mif import read_mif
 from emulator._formats.tables.headings import channel_order
 from emulator._formats.text import NO_COMMENTS, Line, check_count, read_lines
 
-SUFFIXES = (*hexwords.SUFFIXES, ".coe", ".mif", ".ihex", ".ihx", ".mcs")
+ROM_SUFFIXES = (*hexwords.SUFFIXES, ".coe", ".mif", ".ihex", ".ihx", ".mcs")
 
 _MAX_DIGITS_ONLY = 32
 """More distinct hexadecimal codes than this would not all do without a to f."""
