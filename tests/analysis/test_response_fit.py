@@ -8,7 +8,7 @@ import pytest
 
 from emulator import Emulator, load_profile
 from emulator._formats.displays.osrtt import read_osrtt
-from emulator._formats.displays.osrtt_methods import Settings
+from emulator._formats.displays.osrtt_methods import RunSettings
 from tests.support.data import SAMPLES, csv_text, needs_samples, write
 
 GREYS = range(0, 256, 51)
@@ -138,7 +138,7 @@ def test_the_last_line_after_a_spreadsheet():
     ],
 )
 def test_a_date_is_early_only_if_it_is_in_every_format(date, is_early):
-    assert Settings(json.dumps({"DateAndTime": date})).is_from_before((2022, 8)) == is_early
+    assert RunSettings(json.dumps({"DateAndTime": date})).is_from_before((2022, 8)) == is_early
 
 
 def test_an_assumed_method_is_called_so():

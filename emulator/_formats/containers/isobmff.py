@@ -18,7 +18,7 @@ _VISUAL_SAMPLE_ENTRY_BYTES = 78
 
 
 @dataclass(frozen=True)
-class Box:
+class IsoBox:
     file: BinaryIO
     kind: bytes
     start: int
@@ -29,7 +29,7 @@ class Box:
         self.file.seek(self.start)
         return self.file.read(min(self.end - self.start, _MAX_READ_BYTES))
 
-    def children(self, skip: int = 0) -> Iterator["Box"]:
+    def children(self, skip: int = 0) -> Iterator["IsoBox"]:
         """The boxes after `skip` bytes of fields. The last may claim to end after its parent."""
         position = self.start + skip
         while position + 8 <= self.end:
@@ -40,10 +40,10 @@ class Box:
             end = {0: self.end, 1: position + long_length}.get(length, position + length)
             if end < start or kind == bytes(4):
                 return
-            yield Box(self.file, kind, start, end)
+            yield IsoBox(self.file, kind, start, end)
             position = end
 
-    def find(self, *kinds: bytes, skip: int = 0) -> Iterator["Box"]:
+    def find(self, *kinds: bytes, skip: int = 0) -> Iterator["IsoBox"]:
         """The descendants along a path of box types."""
         for child in self.children(skip):
             if child.kind == kinds[0] and child.end <= self.end:
@@ -51,11 +51,11 @@ class Box:
 
 
 @contextmanager
-def open_boxes(path: Path) -> Iterator[Box]:
+def open_boxes(path: Path) -> Iterator[IsoBox]:
     """The whole file, as the parent of its top-level boxes."""
     try:
         with explaining(f"read {path}"), path.open("rb") as file:
-            yield Box(file, b"", 0, path.stat().st_size)
+            yield IsoBox(file, b"", 0, path.stat().st_size)
     except (struct.error, IndexError) as error:
         raise InputError(f"{path} is damaged: one of its boxes is too short.") from error
 
@@ -95,7 +95,7 @@ def clean_aperture(clap: bytes, size: Sequence[int]) -> Crop | None:
     return Crop(int(left), int(top), round(width), round(height))
 
 
-def track_references(root: Box, kind: bytes) -> dict[int, int]:
+def track_references(root: IsoBox, kind: bytes) -> dict[int, int]:
     """For each track with a reference of this type, the first track that it refers to."""
     return {
         _track_id(track): int.from_bytes(reference.read()[:4])
@@ -104,7 +104,7 @@ def track_references(root: Box, kind: bytes) -> dict[int, int]:
     }
 
 
-def _track_id(track: Box) -> int:
+def _track_id(track: IsoBox) -> int:
     for header in track.find(b"tkhd"):
         fields = header.read()  # Two times come first, which have 64 bits in version 1.
         return struct.unpack_from(">I", fields, 20 if fields[0] == 1 else 12)[0]

@@ -15,7 +15,7 @@ from emulator._formats.displays.meter_columns import (
 from emulator._formats.tables.channel_labels import channel_labels
 from emulator._formats.tables.delimited import read_table
 from emulator._formats.tables.headings import Role
-from emulator._formats.tables.picker import Reading, names
+from emulator._formats.tables.picker import ColumnPicker, names
 from emulator._formats.tables.table import Column
 
 _NOISE = 0.02
@@ -26,58 +26,58 @@ _MAX_SPREAD = 0.2
 
 def read_curve(path: Path) -> Array:
     """Rows of drive and one, three or four transmittances, each rising from 0 to 1."""
-    reading = Reading(read_table(path))
-    drive_in, light_in = plain_ramp(reading) or _by_heading(reading) or _by_position(reading)
-    labels = channel_labels(reading) if len(drive_in) < 3 and len(light_in) == 1 else None
+    picker = ColumnPicker(read_table(path))
+    drive_in, light_in = plain_ramp(picker) or _by_heading(picker) or _by_position(picker)
+    labels = channel_labels(picker) if len(drive_in) < 3 and len(light_in) == 1 else None
     # The ramp of a single channel serves as the curve of all three.
-    drive = take_patches(reading, drive_in, light_in, labels if labels and labels.differ else None)
+    drive = take_patches(picker, drive_in, light_in, labels if labels and labels.differ else None)
     meaning = {1: "the luminance", 3: "the light of R, G, B", 4: "the light of R, G, B, W"}
-    reading.take(light_in, meaning[len(light_in)])
+    picker.take(light_in, meaning[len(light_in)])
     if np.ptp(drive, axis=1).any():
-        curves = _channel_ramps(reading, drive, light_in[0])
+        curves = _channel_ramps(picker, drive, light_in[0])
     else:
         rows = np.arange(len(drive))
-        curves = [_curve(reading, drive[:, 0], column, rows) for column in light_in]
-    reading.report()
+        curves = [_curve(picker, drive[:, 0], column, rows) for column in light_in]
+    picker.report()
     levels = np.unique(np.concatenate([each for each, _ in curves]))
     return np.column_stack([levels, *(np.interp(levels, *curve) for curve in curves)])
 
 
-def _by_heading(reading: Reading) -> tuple[list[Column], list[Column]] | None:
+def _by_heading(picker: ColumnPicker) -> tuple[list[Column], list[Column]] | None:
     """The columns of drive, if any is named, and those of light."""
-    light = [column for name in "RGBW" if (column := luminance_column(reading, name))]
-    if light := reading.channels(light):
-        return drive_columns(reading, light), light
-    if luminance := luminance_column(reading):
-        return drive_columns(reading, [luminance]), [luminance]
-    outputs = reading.channels(reading.free(Role.OUTPUT))
-    if light := outputs or reading.channels(reading.free(None, Role.VALUE)):
-        return drive_columns(reading, light), light
+    light = [column for name in "RGBW" if (column := luminance_column(picker, name))]
+    if light := picker.channels(light):
+        return drive_columns(picker, light), light
+    if luminance := luminance_column(picker):
+        return drive_columns(picker, [luminance]), [luminance]
+    outputs = picker.channels(picker.free(Role.OUTPUT))
+    if light := outputs or picker.channels(picker.free(None, Role.VALUE)):
+        return drive_columns(picker, light), light
     return None
 
 
-def _by_position(reading: Reading) -> tuple[list[Column], list[Column]]:
+def _by_position(picker: ColumnPicker) -> tuple[list[Column], list[Column]]:
     """No heading names the light, so it is what is left after the drive."""
-    reading.check_labels()
-    drive = grey_column(reading, [])
-    left = [each for each in reading.free(None, Role.VALUE, Role.OUTPUT) if each is not drive]
-    if reading.table.has_headings:
-        left = [each for each in left if not reading.is_counter(each)]
+    picker.check_labels()
+    drive = grey_column(picker, [])
+    left = [each for each in picker.free(None, Role.VALUE, Role.OUTPUT) if each is not drive]
+    if picker.table.has_headings:
+        left = [each for each in left if not picker.is_counter(each)]
         left = [each for each in left if not each.heading.is_target] or left
-    if drive is None and not reading.free(Role.INDEX):
+    if drive is None and not picker.free(Role.INDEX):
         if len(left) == 4 and _is_grey_patches(left):
-            reading.remark("the first three columns are equal")
+            picker.remark("the first three columns are equal")
             return left[:3], left[3:]
         if len(left) in (2, 4, 5):
             drive, *left = left
     if len(left) not in (1, 3, 4):
-        raise reading.error(
-            f"cannot tell which of {names(reading.free())} is the luminance. A curve has the "
+        raise picker.error(
+            f"cannot tell which of {names(picker.free())} is the luminance. A curve has the "
             "drive, then one luminance, R,G,B or R,G,B,W; or headings that say which is which."
         )
     if len(left) > 1:
-        _check_could_be_channels(reading, left)
-        reading.remark("no heading names the channels")
+        _check_could_be_channels(picker, left)
+        picker.remark("no heading names the channels")
     return [drive] if drive else [], left
 
 
@@ -86,20 +86,20 @@ def _is_grey_patches(columns: list[Column]) -> bool:
     return np.array_equal(red, green) and np.array_equal(red, blue) and (red != light).any()
 
 
-def _check_could_be_channels(reading: Reading, columns: list[Column]) -> None:
+def _check_could_be_channels(picker: ColumnPicker, columns: list[Column]) -> None:
     """A chromaticity hardly rises, an index rises by one, and a drive ends at a top code."""
     tops_differ = len({column.values.max() for column in columns}) > 1
     for column in columns:
         values = column.values
         is_codes = values.min() == 0 and values.max() in (255, 1023) and not (values % 1).any()
         if values.min() > values.max() / 2 or (tops_differ and (column.counts_rows or is_codes)):
-            raise reading.error(
+            raise picker.error(
                 f"{column.name} does not look like the light of a channel. "
                 'Head the columns, such as "drive,Y,x,y" or "drive,R,G,B".'
             )
 
 
-def _channel_ramps(reading: Reading, drive: Array, light: Column) -> list[tuple[Array, Array]]:
+def _channel_ramps(picker: ColumnPicker, drive: Array, light: Column) -> list[tuple[Array, Array]]:
     """The curves in a list of coloured patches: a ramp of each channel alone, or else the greys."""
     is_grey = np.ptp(drive, axis=1) == 0
     alone = [drive.sum(axis=1) == drive[:, channel] for channel in range(3)]
@@ -108,33 +108,33 @@ def _channel_ramps(reading: Reading, drive: Array, light: Column) -> list[tuple[
     elif len(np.unique(drive[is_grey, 0])) > 2:
         ramps, kind = [is_grey], "the greys"
     else:
-        raise reading.error("its patches hold neither a ramp of greys nor one of each channel.")
-    reading.remark(f"took {kind}, {np.any(ramps, axis=0).sum()} of the {len(drive)} rows")
-    return [_curve(reading, drive.max(axis=1), light, np.flatnonzero(rows)) for rows in ramps]
+        raise picker.error("its patches hold neither a ramp of greys nor one of each channel.")
+    picker.remark(f"took {kind}, {np.any(ramps, axis=0).sum()} of the {len(drive)} rows")
+    return [_curve(picker, drive.max(axis=1), light, np.flatnonzero(rows)) for rows in ramps]
 
 
-def _curve(reading: Reading, drive: Array, column: Column, rows: Array) -> tuple[Array, Array]:
+def _curve(picker: ColumnPicker, drive: Array, column: Column, rows: Array) -> tuple[Array, Array]:
     """The distinct drives of some rows, and the transmittance at each."""
     levels, first, group = np.unique(drive[rows], return_index=True, return_inverse=True)
     if len(levels) < 2 or levels[0] != 0 or levels[-1] != 1:
-        raise reading.error(
+        raise picker.error(
             f"the drive runs from {levels[0]:.1%} to {levels[-1]:.1%}. "
             "It must run from 0 to full scale."
         )
     values = column.values[rows]
     if not (np.abs(values) < 1e12).all():
-        raise reading.error(f"{column.name} holds readings that are out of range.")
+        raise picker.error(f"{column.name} holds readings that are out of range.")
     light = np.bincount(group, values) / np.bincount(group)
     if not (swing := light[-1] - light[0]) > 0:
-        raise reading.error(f"full drive must be brighter than no drive, but not in {column.name}.")
+        raise picker.error(f"full drive must be brighter than no drive, but not in {column.name}.")
     if len(strays := np.flatnonzero(np.abs(values - light[group]) > swing * _MAX_SPREAD / 2)):
-        unused = f" Not used: {names(reading.unused)}." if reading.unused else ""
+        unused = f" Not used: {names(picker.unused)}." if picker.unused else ""
         raise column.lines[rows[strays[0]]].error(
             f"other rows have the same drive and a very different {column.name}, so they are no "
             f"repeats to be averaged. Give each channel a column of its own.{unused}"
         )
     if len(levels) < len(rows):
-        reading.remark("repeated drives are averaged")
+        picker.remark("repeated drives are averaged")
     light = (light - light[0]) / swing
     rising = np.minimum(np.maximum.accumulate(light), 1)
     if len(dips := np.flatnonzero(np.abs(rising - light) > _NOISE)):

@@ -20,7 +20,7 @@ from emulator._formats.tables.cells import FOOT_LAMBERTS, PERCENT
 from emulator._formats.tables.channel_labels import channel_labels
 from emulator._formats.tables.delimited import read_table
 from emulator._formats.tables.headings import Role
-from emulator._formats.tables.picker import Reading, names
+from emulator._formats.tables.picker import ColumnPicker, names
 from emulator._formats.tables.table import Column
 
 _D65_XYZ = np.array([0.3127, 0.3290, 0.3583]) / 0.3290
@@ -63,10 +63,10 @@ def read_ti3(path: Path) -> Measurements:
 
 
 def read_measurement_table(path: Path) -> Measurements:
-    reading = Reading(read_table(path))
-    drive_in, light_in = plain_ramp(reading) or _by_heading(reading) or _by_position(reading)
-    labels = channel_labels(reading) if len(drive_in) < 3 else None
-    drive = take_patches(reading, drive_in, light_in, labels)
+    picker = ColumnPicker(read_table(path))
+    drive_in, light_in = plain_ramp(picker) or _by_heading(picker) or _by_position(picker)
+    labels = channel_labels(picker) if len(drive_in) < 3 else None
+    drive = take_patches(picker, drive_in, light_in, labels)
     rgb = np.broadcast_to(drive, (len(drive), 3))
     has_colour = len(light_in) == 3
     if not has_colour:
@@ -74,29 +74,29 @@ def read_measurement_table(path: Path) -> Measurements:
             raise InputError(
                 f"{path} has coloured patches but only luminance; give XYZ or xyY, or only greys."
             )
-        luminance, xyz = light_in[0], reading.take(light_in, "the luminance") * _D65_XYZ
+        luminance, xyz = light_in[0], picker.take(light_in, "the luminance") * _D65_XYZ
     elif _is_xyy(light_in):
-        luminance, xyz = light_in[2], _from_xyy(reading.take(light_in, "x, y, Y"), light_in[0])
+        luminance, xyz = light_in[2], _from_xyy(picker.take(light_in, "x, y, Y"), light_in[0])
     else:
-        luminance, xyz = light_in[1], reading.take(light_in, "X, Y, Z")
+        luminance, xyz = light_in[1], picker.take(light_in, "X, Y, Z")
     if luminance.unit == FOOT_LAMBERTS:
-        reading.remark("foot-lamberts are converted to cd/m2")
+        picker.remark("foot-lamberts are converted to cd/m2")
         xyz = xyz * _NITS_PER_FOOT_LAMBERT
     is_relative = luminance.unit == PERCENT or luminance.heading.is_relative
     is_relative |= not luminance.unit and bool(luminance.values.max() == 1)
     readings = _checked(path, Measurements(rgb, xyz, not is_relative, has_colour))
-    reading.report()
+    picker.report()
     return readings
 
 
-def _by_heading(reading: Reading) -> tuple[list[Column], list[Column]] | None:
+def _by_heading(picker: ColumnPicker) -> tuple[list[Column], list[Column]] | None:
     """The columns of drive, if any is named, and those of X, Y, Z, of x, y, Y or of luminance."""
-    luminance = luminance_column(reading)
+    luminance = luminance_column(picker)
     if luminance is None:
         return None
-    x, y = (chromaticity_columns(reading, role) for role in (Role.X, Role.Y))
+    x, y = (chromaticity_columns(picker, role) for role in (Role.X, Role.Y))
     big_x, big_y, big_z = (
-        [each for each in reading.free(role) if each not in x + y and not each.heading.is_target]
+        [each for each in picker.free(role) if each not in x + y and not each.heading.is_target]
         for role in (Role.X, Role.Y, Role.Z)
     )
     x, y = ([each for each in found if not each.heading.is_target] for found in (x, y))
@@ -104,22 +104,22 @@ def _by_heading(reading: Reading) -> tuple[list[Column], list[Column]] | None:
         parts = {"X": big_x, "Y": big_y or [luminance], "Z": big_z}
     elif x and y:
         parts = {"x": x, "y": y, "Y": [luminance]}
-    elif x or y or big_z or (big_x and len(reading.free()) > 2):
+    elif x or y or big_z or (big_x and len(picker.free()) > 2):
         raise InputError(
-            f"{reading.path} needs the columns X, Y and Z, or x, y and Y, "
+            f"{picker.path} needs the columns X, Y and Z, or x, y and Y, "
             f"but has {names([*x, *y, *big_x, luminance, *big_z])}."
         )
     else:
         parts = {"Y": [luminance]}
-    light = [reading.only(columns, meaning) for meaning, columns in parts.items()]
-    return drive_columns(reading, light), light
+    light = [picker.only(columns, meaning) for meaning, columns in parts.items()]
+    return drive_columns(picker, light), light
 
 
-def _by_position(reading: Reading) -> tuple[list[Column], list[Column]]:
+def _by_position(picker: ColumnPicker) -> tuple[list[Column], list[Column]]:
     """No heading names the light, so it is what follows the drive."""
-    drive = drive_columns(reading, [])
-    left = [each for each in reading.free(None, Role.VALUE, Role.OUTPUT) if each not in drive]
-    if reading.table.has_headings:
+    drive = drive_columns(picker, [])
+    left = [each for each in picker.free(None, Role.VALUE, Role.OUTPUT) if each not in drive]
+    if picker.table.has_headings:
         left = [each for each in left if not each.heading.is_target]
         left = [each for each in left if not each.heading.channel or len(left) < 3]
     if len(left) in (3, 7) and left[0].counts_rows and not drive:
@@ -128,17 +128,17 @@ def _by_position(reading: Reading) -> tuple[list[Column], list[Column]]:
         count = 1 if len(left) == 2 else 3
         drive, left = left[:count], left[count:]
     if len(left) == 1:
-        reading.check_labels()
+        picker.check_labels()
         if all(np.array_equal(each.values, drive[0].values) for each in drive):
             return drive, left
     elif len(left) == len(drive) == 3:
-        reading.remark("no heading names the light")
+        picker.remark("no heading names the light")
         if _is_xyy(left[1:] + left[:1]) and left[0].values.max() > 1:  # Y, x, y
             return drive, left[1:] + left[:1]
         return drive, left
-    reading.check_labels()
-    raise reading.error(
-        f"cannot tell which of {names(reading.free())} is the light. "
+    picker.check_labels()
+    raise picker.error(
+        f"cannot tell which of {names(picker.free())} is the light. "
         "Head the columns R,G,B,X,Y,Z or R,G,B,x,y,Y, or grey,Y for a ramp."
     )
 

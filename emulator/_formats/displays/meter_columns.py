@@ -10,7 +10,7 @@ from emulator._base.errors import InputError
 from emulator._formats.tables.cells import PERCENT
 from emulator._formats.tables.channel_labels import ChannelLabels
 from emulator._formats.tables.headings import Role
-from emulator._formats.tables.picker import Reading, names
+from emulator._formats.tables.picker import ColumnPicker, names
 from emulator._formats.tables.table import Column
 
 _LEGAL_RANGES = [(16 << shift, 235 << shift) for shift in (0, 2, 4, 8)]
@@ -25,42 +25,42 @@ def is_full_scale(value: float) -> bool:
 
 
 def take_patches(
-    reading: Reading, drive: list[Column], light: list[Column], labels: ChannelLabels | None
+    picker: ColumnPicker, drive: list[Column], light: list[Column], labels: ChannelLabels | None
 ) -> Array:
     """The drive of each row from 0 to 1: (rows, 1) for greys, or else (rows, 3)."""
     if labels:
-        reading.take_labels(labels.column, "the channel")
-    unused = reading.unused
-    levels = _take_drive(reading, drive) if drive else _take_unnamed_drive(reading, light)
-    if labels and reading.unused == unused:
-        raise reading.error(
+        picker.take_labels(labels.column, "the channel")
+    unused = picker.unused
+    levels = _take_drive(picker, drive) if drive else _take_unnamed_drive(picker, light)
+    if labels and picker.unused == unused:
+        raise picker.error(
             f'{labels.column.name} names the channels, but no heading says "drive" or "level".'
         )
     return levels * labels.lit if labels else levels
 
 
-def _take_drive(reading: Reading, columns: list[Column]) -> Array:
+def _take_drive(picker: ColumnPicker, columns: list[Column]) -> Array:
     """(rows, columns) from 0 to 1."""
-    codes = reading.take(columns, "the drive")
+    codes = picker.take(columns, "the drive")
     span = _span(columns)
     if span is None:
-        raise reading.error(
+        raise picker.error(
             f"the drive in {names(columns)} runs from {codes.min():g} to {codes.max():g}. It must "
             "reach white at full scale: 1, 100%, a top code such as 255, or 235 from a black of 16."
         )
     black, white = span
     if black == 1:
-        reading.remark("the drive counts from 1")
+        picker.remark("the drive counts from 1")
     elif black:
-        reading.remark(
+        picker.remark(
             f"the drive is in legal range, with black at {black:g} and white at {white:g}"
         )
     return (codes - black) / (white - black)
 
 
-def plain_ramp(reading: Reading) -> tuple[list[Column], list[Column]] | None:
+def plain_ramp(picker: ColumnPicker) -> tuple[list[Column], list[Column]] | None:
     """Two columns, of which only the first runs to full scale. Words such as L can mean either."""
-    if len(free := reading.free()) != 2:
+    if len(free := picker.free()) != 2:
         return None
     first, second = free
     if first.heading.role in (Role.Y, Role.OUTPUT, Role.OTHER) or first.unit not in ("", PERCENT):
@@ -69,18 +69,18 @@ def plain_ramp(reading: Reading) -> tuple[list[Column], list[Column]] | None:
         return None
     if first.heading.is_target or second.heading.is_target or second.counts_rows:
         return None
-    if reading.is_counter(first) or not _span([first]) or _span([second]):
+    if picker.is_counter(first) or not _span([first]) or _span([second]):
         return None
     if second.heading.role not in (Role.LUMINANCE, Role.Y):
-        reading.check_labels()
+        picker.check_labels()
     if first.heading.role is Role.LUMINANCE or second.heading.role is Role.INDEX:
-        reading.remark("the headings do not tell drive from light")
+        picker.remark("the headings do not tell drive from light")
     return [first], [second]
 
 
-def grey_column(reading: Reading, besides: list[Column]) -> Column | None:
+def grey_column(picker: ColumnPicker, besides: list[Column]) -> Column | None:
     """The column whose heading says that it holds the drive of all three channels."""
-    free = [each for each in reading.free() if each not in besides and not each.heading.channel]
+    free = [each for each in picker.free() if each not in besides and not each.heading.channel]
     named = [column for column in free if column.heading.role in _DRIVE_ROLES]
     if not named:
         named = [
@@ -90,17 +90,17 @@ def grey_column(reading: Reading, besides: list[Column]) -> Column | None:
         ]
     spanning = [column for column in named if _span([column])]
     if any(not _agree([spanning[0]], [column]) for column in spanning[1:]):
-        raise reading.error(f"{names(spanning)} could each be the drive. Keep only one of them.")
+        raise picker.error(f"{names(spanning)} could each be the drive. Keep only one of them.")
     return next(iter(spanning or named), None)
 
 
-def drive_columns(reading: Reading, light: list[Column]) -> list[Column]:
+def drive_columns(picker: ColumnPicker, light: list[Column]) -> list[Column]:
     """R, G and B, or one column for all three, or none, as the headings say."""
     free = [
-        column for column in reading.free(None, Role.VALUE, *_DRIVE_ROLES) if column not in light
+        column for column in picker.free(None, Role.VALUE, *_DRIVE_ROLES) if column not in light
     ]
-    channels = reading.channels(free)[:3]
-    grey = grey_column(reading, light)
+    channels = picker.channels(free)[:3]
+    grey = grey_column(picker, light)
     if grey is None:
         return channels
     # Beside a grey level, R, G and B may be the light that each channel gave, as in HCFR.
@@ -112,30 +112,30 @@ def drive_columns(reading: Reading, light: list[Column]) -> list[Column]:
     return [grey]
 
 
-def _take_unnamed_drive(reading: Reading, light: list[Column]) -> Array:
+def _take_unnamed_drive(picker: ColumnPicker, light: list[Column]) -> Array:
     """Where no heading names the drive: the one column that is left, or else even steps."""
-    reading.check_labels()
-    rest = [each for each in reading.free() if each not in light]
-    counters = [each for each in rest if reading.is_counter(each)]
-    rest = [each for each in rest if each not in counters and not _is_chromaticity(reading, each)]
+    picker.check_labels()
+    rest = [each for each in picker.free() if each not in light]
+    counters = [each for each in rest if picker.is_counter(each)]
+    rest = [each for each in rest if each not in counters and not _is_chromaticity(picker, each)]
     left = [each for each in rest if each.heading.role is not Role.OTHER]
     if rest and len(left) != 1:
-        raise reading.error(f'no heading says "drive", and {names(rest)} cannot be taken for it.')
+        raise picker.error(f'no heading says "drive", and {names(rest)} cannot be taken for it.')
     spanning = [each for each in counters if _span([each]) == (each.values[0], each.values[-1])]
     if left or spanning:
-        return _take_drive(reading, left or spanning[:1])
-    reading.remark("the rows are taken as even steps from black to white")
+        return _take_drive(picker, left or spanning[:1])
+    picker.remark("the rows are taken as even steps from black to white")
     return np.linspace(0, 1, len(light[0].cells))[:, np.newaxis]
 
 
-def luminance_column(reading: Reading, channel: str | None = None) -> Column | None:
+def luminance_column(picker: ColumnPicker, channel: str | None = None) -> Column | None:
     """The column that its heading calls luminance: that of `channel`, if one is given."""
-    free = [each for each in reading.free() if channel in (None, each.heading.channel)]
+    free = [each for each in picker.free() if channel in (None, each.heading.channel)]
     if channel is None and len({each.heading.channel for each in free} - {""}) > 1:
         free = [each for each in free if each.heading.channel in ("", "W")]
     stated = [each for each in free if each.heading.role is Role.LUMINANCE]
     tristimulus = [
-        each for each in free if each.heading.role is Role.Y and not _is_chromaticity(reading, each)
+        each for each in free if each.heading.role is Role.Y and not _is_chromaticity(picker, each)
     ]
     if any(not each.heading.is_target and not each.heading.is_relative for each in stated):
         tristimulus = [each for each in tristimulus if each.heading.is_measured]
@@ -146,25 +146,25 @@ def luminance_column(reading: Reading, channel: str | None = None) -> Column | N
     ]
     if not (found := stated + tristimulus + implied):
         return None
-    column = reading.only(found, "the luminance")
+    column = picker.only(found, "the luminance")
     if column.heading.is_target:
         unknown = [each for each in free if each.heading.text and not each.heading.is_known]
-        if unknown or len(reading.free(Role.VALUE, Role.OUTPUT)):
-            raise reading.error(
+        if unknown or len(picker.free(Role.VALUE, Role.OUTPUT)):
+            raise picker.error(
                 f"{column.name} is a target, and no other heading says luminance. "
                 'Head the readings "measured".'
             )
-        reading.remark("it holds targets, not measurements")
+        picker.remark("it holds targets, not measurements")
     return column
 
 
-def chromaticity_columns(reading: Reading, role: Role) -> list[Column]:
-    return [column for column in reading.free(role) if _is_chromaticity(reading, column)]
+def chromaticity_columns(picker: ColumnPicker, role: Role) -> list[Column]:
+    return [column for column in picker.free(role) if _is_chromaticity(picker, column)]
 
 
-def _is_chromaticity(reading: Reading, column: Column) -> bool:
+def _is_chromaticity(picker: ColumnPicker, column: Column) -> bool:
     """Whether a column is x or y, and not X or Y. Case alone cannot be trusted to tell."""
-    role, numeric = column.heading.role, reading.table.numeric
+    role, numeric = column.heading.role, picker.table.numeric
     if role not in (Role.X, Role.Y) or column.unit or len(numeric) < 3:
         return False
     is_lower_case = re.search(rf"(?<![a-z]){role.value}", column.heading.text) is not None

@@ -12,7 +12,7 @@ from emulator._base.wording import counted
 from emulator._formats.displays.osrtt_methods import (
     NOISE,
     OvershootScale,
-    Settings,
+    RunSettings,
     Tolerance,
     overshoot_scale_of,
     tolerance_of,
@@ -108,7 +108,7 @@ def read_osrtt(path: Path) -> Transitions:
     )
 
 
-def _table_and_settings(path: Path) -> tuple[Table, Settings]:
+def _table_and_settings(path: Path) -> tuple[Table, RunSettings]:
     """A cell that is not a number becomes -1, which no valid time or overshoot is."""
     rows, settings = [], []
     for line in read_lines(path, NO_COMMENTS):
@@ -116,7 +116,7 @@ def _table_and_settings(path: Path) -> tuple[Table, Settings]:
             settings.append(line.text)
         else:
             rows.append(replace(line, text=_NOT_A_NUMBER.sub("-1", line.text)))
-    return table_in(rows, path), Settings(" ".join(settings))
+    return table_in(rows, path), RunSettings(" ".join(settings))
 
 
 def _valid_rows(

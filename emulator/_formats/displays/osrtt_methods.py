@@ -48,7 +48,7 @@ class OvershootScale:
 
 
 @dataclass(frozen=True)
-class Settings:
+class RunSettings:
     """The line of JSON, or nothing.
 
     It is searched and not parsed, since a spreadsheet splits it into cells and changes its quotes.
@@ -56,9 +56,9 @@ class Settings:
 
     text: str
 
-    def part(self, name: str) -> "Settings":
+    def part(self, name: str) -> "RunSettings":
         found = re.search(rf"(?i)\b{name}\W{{1,9}}?\{{([^{{}}]*)", self.text)
-        return Settings(found[1] if found else "")
+        return RunSettings(found[1] if found else "")
 
     def flag(self, key: str) -> bool | None:
         value = self._value(key, "true|false")
@@ -82,7 +82,7 @@ class Settings:
         return found[1] if found else ""
 
 
-def tolerance_of(times: list[Column], settings: Settings) -> tuple[Tolerance, bool]:
+def tolerance_of(times: list[Column], settings: RunSettings) -> tuple[Tolerance, bool]:
     """The tolerance of these columns of times, and whether the file leaves no doubt of it."""
     first, *others = (_headed_tolerance(column) for column in times)
     line, method = times[0].lines[0], settings.part("rtMethod")
@@ -110,7 +110,7 @@ def tolerance_of(times: list[Column], settings: Settings) -> tuple[Tolerance, bo
 
 
 def overshoot_scale_of(
-    column: Column, settings: Settings, is_early: bool
+    column: Column, settings: RunSettings, is_early: bool
 ) -> tuple[OvershootScale, bool]:
     """The scale, and whether the file leaves no doubt of it. Early versions had no "step"."""
     heading, method = column.heading.text.upper(), settings.part("osMethod")

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from emulator._base.errors import InputError
 from emulator._base.picture import Size
-from emulator._formats.containers.isobmff import Box, open_boxes, track_references
+from emulator._formats.containers.isobmff import IsoBox, open_boxes, track_references
 
 _AVIF_BRANDS = {b"avif", b"avis"}
 _HEIF_BRANDS = {b"mif1", b"mif2", b"msf1", b"heic", b"heix", b"hevc", b"heim", b"heis"}
@@ -17,7 +17,7 @@ _FULL_BOX = 4
 
 
 @dataclass(frozen=True)
-class Item:
+class HeifItem:
     id: int
     kind: bytes
     """A codec, such as hvc1 or av01, or a way to derive it from others, such as grid."""
@@ -38,9 +38,9 @@ class Item:
 
 @dataclass(frozen=True)
 class HeifStill:
-    primary: Item
-    alpha: Item | None
-    items: dict[int, Item]
+    primary: HeifItem
+    alpha: HeifItem | None
+    items: dict[int, HeifItem]
 
     @property
     def has_other_pictures(self) -> bool:
@@ -86,7 +86,7 @@ def read_heif_structure(path: Path) -> HeifStill | HeifSequence:
     raise InputError(f"{path} is damaged or cut short: it names no primary picture.")
 
 
-def _alpha_of(primary: Item, items: dict[int, Item]) -> Item | None:
+def _alpha_of(primary: HeifItem, items: dict[int, HeifItem]) -> HeifItem | None:
     for item in items.values():
         is_alpha = item.payload(b"auxC")[_FULL_BOX:].partition(b"\0")[0] in _ALPHA_URNS
         if is_alpha and primary.id in item.references.get(b"auxl", []):
@@ -94,18 +94,18 @@ def _alpha_of(primary: Item, items: dict[int, Item]) -> Item | None:
     return None
 
 
-def _items(meta: Box) -> dict[int, Item]:
+def _items(meta: IsoBox) -> dict[int, HeifItem]:
     properties, references, items = _properties(meta), _references(meta), {}
     for iinf in meta.find(b"iinf", skip=_FULL_BOX):
         count_bytes = 4 if iinf.read()[0] else 2
         for infe in iinf.find(b"infe", skip=_FULL_BOX + count_bytes):
             fields = infe.read()  # The ID, which has 32 bits in version 3, protection and type.
             number, kind = struct.unpack_from(">4xI2x4s" if fields[0] > 2 else ">4xH2x4s", fields)
-            items[number] = Item(number, kind, properties[number], references[number])
+            items[number] = HeifItem(number, kind, properties[number], references[number])
     return items
 
 
-def _properties(meta: Box) -> dict[int, list[tuple[bytes, bytes]]]:
+def _properties(meta: IsoBox) -> dict[int, list[tuple[bytes, bytes]]]:
     result: dict[int, list[tuple[bytes, bytes]]] = defaultdict(list)
     for iprp in meta.find(b"iprp", skip=_FULL_BOX):
         # 256 bytes hold every property that is used here; an ICC profile would be far longer.
@@ -125,7 +125,7 @@ def _properties(meta: Box) -> dict[int, list[tuple[bytes, bytes]]]:
     return result
 
 
-def _references(meta: Box) -> dict[int, dict[bytes, list[int]]]:
+def _references(meta: IsoBox) -> dict[int, dict[bytes, list[int]]]:
     result: dict[int, dict[bytes, list[int]]] = defaultdict(dict)
     for iref in meta.find(b"iref", skip=_FULL_BOX):
         code = "I" if iref.read()[0] else "H"

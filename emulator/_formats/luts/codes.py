@@ -13,7 +13,7 @@ from emulator._formats.text import Line
 
 
 @dataclass(frozen=True, eq=False)
-class _Layout:
+class _WordLayout:
     codes: Array
     """(entries, 1 or 3)."""
     lines: list[Line]
@@ -55,7 +55,7 @@ def rom_codes(memory: Memory, entries: int, bits: int) -> Array:
     """(rows, 3) codes or knots. Where words can be read in several ways, only one gives curves."""
     rows = _row_count(memory, entries)
     layouts = [
-        _Layout(layout.codes, layout.lines, [*each.remarks, *layout.remarks], layout.is_stated)
+        _WordLayout(layout.codes, layout.lines, [*each.remarks, *layout.remarks], layout.is_stated)
         for each in _as_words(memory, rows)
         for layout in _layouts(each, rows, bits)
     ]
@@ -84,7 +84,7 @@ def _row_count(memory: Memory, entries: int) -> int:
     return next((count for count in knot_counts(entries) if words in (count, 3 * count)), entries)
 
 
-def _likeliest(layouts: list[_Layout], memory: Memory, bits: int) -> _Layout:
+def _likeliest(layouts: list[_WordLayout], memory: Memory, bits: int) -> _WordLayout:
     fitting = [layout for layout in layouts if layout.codes.max() <= 2**bits]
     curves = [layout for layout in fitting if is_curves(layout.codes)]
     stated = [layout for layout in fitting if layout.is_stated]
@@ -117,38 +117,40 @@ def _as_words(memory: Memory, entries: int) -> Iterator[Memory]:
             yield memory.joined(total // count, "little")
 
 
-def _layouts(memory: Memory, entries: int, bits: int) -> Iterator[_Layout]:
+def _layouts(memory: Memory, entries: int, bits: int) -> Iterator[_WordLayout]:
     words, lines = memory.words, memory.lines
     per_line = len(words) // entries if memory.line_lengths == {len(words) / entries} else 0
     if per_line in (2, 4):
         rows = words.reshape(entries, per_line)
         if np.array_equal(rows[:, 0], np.arange(entries)):
             remark = "the first word of each line is its address"
-            yield _Layout(rows[:, 1:], lines[::per_line], [remark], is_stated=True)
+            yield _WordLayout(rows[:, 1:], lines[::per_line], [remark], is_stated=True)
     elif per_line == 3:
-        yield _Layout(words.reshape(-1, 3), lines[::3], [], is_stated=True)
+        yield _WordLayout(words.reshape(-1, 3), lines[::3], [], is_stated=True)
     elif len(words) == 3 * entries:
-        yield _Layout(
+        yield _WordLayout(
             words.reshape(-1, 3), lines[::3], ["each level has three words, a channel each"]
         )
-        yield _Layout(words.reshape(3, -1).T, lines, ["it holds one whole channel after another"])
+        yield _WordLayout(
+            words.reshape(3, -1).T, lines, ["it holds one whole channel after another"]
+        )
     elif len(words) == entries:
         yield from _packings(memory, bits)
 
 
-def _packings(memory: Memory, bits: int) -> Iterator[_Layout]:
+def _packings(memory: Memory, bits: int) -> Iterator[_WordLayout]:
     """One channel, or three fields: tight, on whole hex digits, or of another usual width."""
     words, lines, order = memory.words, memory.lines, memory.channel_order
     top = int(words.max())
     if not top >> 2 * bits:
-        yield _Layout(words[:, np.newaxis], lines, [], is_stated=True)
+        yield _WordLayout(words[:, np.newaxis], lines, [], is_stated=True)
     if top >> bits:
         for width in dict.fromkeys([bits, -(-bits // 4) * 4, 16, 12, 10, 8]):
             if top >> 2 * width:
                 remark = (
                     f"each word packs {', '.join(order)} in {width}-bit fields, {order[0]} highest"
                 )
-                yield _Layout(unpacked(words, 3, width), lines, [remark], width >= bits)
+                yield _WordLayout(unpacked(words, 3, width), lines, [remark], width >= bits)
 
 
 def is_curves(codes: Array) -> bool:

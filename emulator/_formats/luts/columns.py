@@ -11,7 +11,7 @@ from emulator._formats.luts.codes import knot_counts
 from emulator._formats.tables.cells import PERCENT
 from emulator._formats.tables.channel_labels import channel_labels
 from emulator._formats.tables.headings import Role
-from emulator._formats.tables.picker import Reading, names
+from emulator._formats.tables.picker import ColumnPicker, names
 from emulator._formats.tables.table import Column
 from emulator._formats.text import Line
 
@@ -42,114 +42,114 @@ class LutColumns:
     lines: list[Line]
 
 
-def take_lut_columns(reading: Reading, entries: int) -> LutColumns:
-    if _is_block(reading, entries):
-        block = reading.take(reading.free(), "one channel, row by row")
-        reading.remark(f"it holds {block.size} values")
-        lines = [line for line in reading.table.lines for _ in range(block.shape[1])]
+def take_lut_columns(picker: ColumnPicker, entries: int) -> LutColumns:
+    if _is_block(picker, entries):
+        block = picker.take(picker.free(), "one channel, row by row")
+        picker.remark(f"it holds {block.size} values")
+        lines = [line for line in picker.table.lines for _ in range(block.shape[1])]
         return LutColumns(None, block.reshape(-1, 1), "", lines)
-    input_in, output_in = _by_channel(reading) or _by_role(reading) or _by_position(reading)
-    labels = channel_labels(reading) if len(output_in) == 1 else None
+    input_in, output_in = _by_channel(picker) or _by_role(picker) or _by_position(picker)
+    labels = channel_labels(picker) if len(output_in) == 1 else None
     if labels and labels.differ:
-        raise reading.error(
+        raise picker.error(
             f"{labels.column.name} puts several channels in one column. "
             "Give R, G and B a column each."
         )
     inputs, order = None, np.arange(len(output_in[0].cells))
     if input_in:
-        inputs = _take_input(reading, input_in, entries)
+        inputs = _take_input(picker, input_in, entries)
         order = np.argsort(inputs, kind="stable")
         inputs = inputs[order]
     else:
-        reading.check_labels()
-    outputs = reading.take(output_in, "R, G, B" if len(output_in) == 3 else "the output")
+        picker.check_labels()
+    outputs = picker.take(output_in, "R, G, B" if len(output_in) == 3 else "the output")
     if len(output_in) == 1 and output_in[0].heading.channel:
-        reading.remark("it serves all three channels")
+        picker.remark("it serves all three channels")
     if not input_in and outputs[0].tolist() == [0, 1, 2] and outputs[1:].max(initial=2) <= 1:
-        reading.remark("the first row, 0,1,2, is taken as headings")  # pandas' default names.
+        picker.remark("the first row, 0,1,2, is taken as headings")  # pandas' default names.
         order = order[1:]
     lines = [output_in[0].lines[row] for row in order]
-    return LutColumns(inputs, outputs[order], _unit(reading, output_in), lines)
+    return LutColumns(inputs, outputs[order], _unit(picker, output_in), lines)
 
 
-def _is_block(reading: Reading, entries: int) -> bool:
+def _is_block(picker: ColumnPicker, entries: int) -> bool:
     """Whether the values run on from line to line, as in a C array."""
-    columns = reading.table.columns
-    is_plain = columns == reading.free() and not reading.table.has_headings
+    columns = picker.table.columns
+    is_plain = columns == picker.free() and not picker.table.has_headings
     count = len(columns) * len(columns[0].cells)
     return is_plain and len(columns) > 4 and count in (entries, *knot_counts(entries))
 
 
-def _by_channel(reading: Reading) -> tuple[list[Column], list[Column]] | None:
+def _by_channel(picker: ColumnPicker) -> tuple[list[Column], list[Column]] | None:
     """The columns of input, if any, and of output, where headings name the three channels."""
-    free = reading.free(*_INPUT_RANK)
-    inputs = reading.channels(reading.free(Role.INPUT))
-    stated = reading.channels(reading.free(Role.OUTPUT))
+    free = picker.free(*_INPUT_RANK)
+    inputs = picker.channels(picker.free(Role.INPUT))
+    stated = picker.channels(picker.free(Role.OUTPUT))
     rest = [column for column in free if column.heading.role not in (Role.INPUT, Role.OUTPUT)]
-    plain = reading.channels(rest)
+    plain = picker.channels(rest)
     outputs = stated or plain
     if not outputs:
         if inputs:
-            raise reading.error(f"{names(inputs)} are inputs, but no R, G and B are outputs.")
+            raise picker.error(f"{names(inputs)} are inputs, but no R, G and B are outputs.")
         return None
     if len(outputs) == 4:
-        raise reading.error(f"the gamma stage has no table for {outputs[3].name}, only R, G, B.")
-    if not stated and (rivals := reading.free(Role.OUTPUT)):
-        raise reading.error(f"{names(outputs + rivals)} could each be the output.")
+        raise picker.error(f"the gamma stage has no table for {outputs[3].name}, only R, G, B.")
+    if not stated and (rivals := picker.free(Role.OUTPUT)):
+        raise picker.error(f"{names(outputs + rivals)} could each be the output.")
     if stated and plain and not plain[0].heading.is_target:
         inputs = inputs or plain
     others = [column for column in free if not column.heading.channel]
-    return inputs[:3] or _input_among(reading, others), outputs
+    return inputs[:3] or _input_among(picker, others), outputs
 
 
-def _by_role(reading: Reading) -> tuple[list[Column], list[Column]] | None:
+def _by_role(picker: ColumnPicker) -> tuple[list[Column], list[Column]] | None:
     """As `_by_channel`, where some headings are less of an input than others."""
-    ranks = {column: _rank(reading, column) for column in reading.free(*_INPUT_RANK)}
-    if len(set(ranks.values())) < 2 or _is_weakly_headed(reading, list(ranks)):
+    ranks = {column: _rank(picker, column) for column in picker.free(*_INPUT_RANK)}
+    if len(set(ranks.values())) < 2 or _is_weakly_headed(picker, list(ranks)):
         return None
     lowest = min(ranks.values())
     outputs = [column for column, rank in ranks.items() if rank == lowest]
     others = [column for column in ranks if column not in outputs]
-    return _input_among(reading, others), _one_or_three(reading, outputs)
+    return _input_among(picker, others), _one_or_three(picker, outputs)
 
 
-def _is_weakly_headed(reading: Reading, columns: list[Column]) -> bool:
+def _is_weakly_headed(picker: ColumnPicker, columns: list[Column]) -> bool:
     """Whether the first of two is the input, though a loose word such as "value" heads it."""
     if len(columns) != 2 or columns[0].heading.role is not Role.VALUE:
         return False
     first, second = columns
-    if second.heading.role is Role.INPUT or reading.is_counter(second):
+    if second.heading.role is Role.INPUT or picker.is_counter(second):
         return False
     return second.heading.role is None or (first.counts_rows and not second.counts_rows)
 
 
-def _by_position(reading: Reading) -> tuple[list[Column], list[Column]]:
-    free = reading.free(*_INPUT_RANK)
+def _by_position(picker: ColumnPicker) -> tuple[list[Column], list[Column]]:
+    free = picker.free(*_INPUT_RANK)
     if not 1 <= len(free) <= 4:
-        raise reading.error(
-            f"cannot tell what {names(reading.free())} are. A gamma table has R,G,B or one "
+        raise picker.error(
+            f"cannot tell what {names(picker.free())} are. A gamma table has R,G,B or one "
             "column, after an optional input; or headings that say which is which."
         )
     count = 1 if len(free) % 2 == 0 else 0
-    if count and reading.table.has_headings:
-        reading.remark("the headings do not tell input from output")
-    return free[:count], _one_or_three(reading, free[count:])
+    if count and picker.table.has_headings:
+        picker.remark("the headings do not tell input from output")
+    return free[:count], _one_or_three(picker, free[count:])
 
 
-def _one_or_three(reading: Reading, outputs: list[Column]) -> list[Column]:
+def _one_or_three(picker: ColumnPicker, outputs: list[Column]) -> list[Column]:
     """Three columns are R, G and B unless their headings make them versions of one curve."""
     if len(outputs) == 3 and (channels := _as_channels(outputs)):
         first, second, third = channels
         if first.counts_rows and second.counts_rows and third.values.max() > 2 * len(third.cells):
-            raise reading.error(f'{names([first, second])} only count the rows. Head one "in".')
-        if reading.table.has_headings or first.counts_rows:
-            reading.remark("no heading names the channels")
+            raise picker.error(f'{names([first, second])} only count the rows. Head one "in".')
+        if picker.table.has_headings or first.counts_rows:
+            picker.remark("no heading names the channels")
         return channels
-    output = reading.only(outputs, "the output")
-    if _rank(reading, output) >= 0:
-        reading.check_labels()
-    if _rank(reading, output) > _INPUT_RANK[Role.CODE] and output.counts_rows:
-        raise reading.error(f"{output.name} only counts the rows, and no column is the output.")
+    output = picker.only(outputs, "the output")
+    if _rank(picker, output) >= 0:
+        picker.check_labels()
+    if _rank(picker, output) > _INPUT_RANK[Role.CODE] and output.counts_rows:
+        raise picker.error(f"{output.name} only counts the rows, and no column is the output.")
     return [output]
 
 
@@ -164,35 +164,35 @@ def _as_channels(columns: list[Column]) -> list[Column]:
     return [] if any(column.heading.is_known for column in columns) else columns
 
 
-def _rank(reading: Reading, column: Column) -> int:
-    return _INPUT_RANK[Role.INDEX if reading.is_counter(column) else column.heading.role]
+def _rank(picker: ColumnPicker, column: Column) -> int:
+    return _INPUT_RANK[Role.INDEX if picker.is_counter(column) else column.heading.role]
 
 
-def _input_among(reading: Reading, columns: list[Column]) -> list[Column]:
+def _input_among(picker: ColumnPicker, columns: list[Column]) -> list[Column]:
     """The column that most surely is the input. One that only counts the rows gives way."""
-    named = [each for each in columns if _rank(reading, each) > 0]
-    columns = [each for each in named if not reading.is_counter(each)] or named or columns
-    highest = max((_rank(reading, each) for each in columns), default=0)
-    columns = [each for each in columns if _rank(reading, each) == highest]
+    named = [each for each in columns if _rank(picker, each) > 0]
+    columns = [each for each in named if not picker.is_counter(each)] or named or columns
+    highest = max((_rank(picker, each) for each in columns), default=0)
+    columns = [each for each in columns if _rank(picker, each) == highest]
     if len(columns) > 1:
         shares = [
             (each.values - each.values.min()) / (np.ptp(each.values) or 1) for each in columns
         ]
         if np.ptp(shares, axis=0).max() > 0.01:
-            raise reading.error(f"{names(columns)} could each be the input. Keep only one of them.")
+            raise picker.error(f"{names(columns)} could each be the input. Keep only one of them.")
     return columns[:1]
 
 
-def _take_input(reading: Reading, columns: list[Column], entries: int) -> Array:
-    values = reading.take(columns, "the input")
+def _take_input(picker: ColumnPicker, columns: list[Column], entries: int) -> Array:
+    values = picker.take(columns, "the input")
     if np.ptp(values, axis=1).any():
-        raise reading.error(
+        raise picker.error(
             f"the inputs {names(columns)} differ. This stage has one table for each channel, "
             "and cannot hold a 3D LUT."
         )
     inputs = values[:, 0]
     if np.array_equal(np.sort(inputs), np.arange(len(inputs)) + 1):
-        reading.remark("the input counts from 1")
+        picker.remark("the input counts from 1")
         inputs = inputs - 1
     top = inputs.max()
     spans = top == 100 if columns[0].cell_unit == PERCENT else is_full_scale(top)
@@ -200,18 +200,18 @@ def _take_input(reading: Reading, columns: list[Column], entries: int) -> Array:
     if not spans and top == entries and not columns[0].unit:  # One past the top code, as knots end.
         spans, top = True, entries - 1
     if inputs.min() != 0 or not spans or not 1 < len(inputs) == len(np.unique(inputs)):
-        raise reading.error(
+        raise picker.error(
             f"{names(columns)} is taken as the input, and runs from {values.min():g} to "
             f"{values.max():g}; it must run from 0 to full scale and repeat no value."
         )
     return inputs / top
 
 
-def _unit(reading: Reading, outputs: list[Column]) -> str:
+def _unit(picker: ColumnPicker, outputs: list[Column]) -> str:
     """Percent or nothing. Under a heading of %, a spreadsheet may still save 50% as 0.5."""
     for column in outputs:
         if column.unit not in ("", "code", PERCENT):
-            raise reading.error(
+            raise picker.error(
                 f"{column.name} is in {column.unit}, but a gamma table holds codes or fractions. "
                 "A measured curve belongs in panel.curve_file."
             )
@@ -220,5 +220,5 @@ def _unit(reading: Reading, outputs: list[Column]) -> str:
         for column in outputs
     ]
     if any(in_percent) and not all(in_percent):
-        raise reading.error(f"only some of {names(outputs)} are in percent.")
+        raise picker.error(f"only some of {names(outputs)} are in percent.")
     return PERCENT if any(in_percent) else ""

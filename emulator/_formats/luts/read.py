@@ -24,7 +24,7 @@ from emulator._formats.roms.read import ROM_SUFFIXES, read_rom
 from emulator._formats.tables.c_arrays import arrays_in
 from emulator._formats.tables.cells import PERCENT
 from emulator._formats.tables.delimited import table_in
-from emulator._formats.tables.picker import Reading
+from emulator._formats.tables.picker import ColumnPicker
 from emulator._formats.text import NO_COMMENTS, read_lines
 
 
@@ -44,37 +44,37 @@ def read_lut(path: Path, entries: int, bits: int) -> Array | Fractions:
     content = lut_in_arrays(arrays, lines, entries) if arrays else table_in(lines, path)
     if isinstance(content, Memory):
         return rom_codes(content, entries, bits)
-    reading = Reading(content)
-    lut = _from_table(reading, entries, bits)
-    reading.report()
+    picker = ColumnPicker(content)
+    lut = _from_table(picker, entries, bits)
+    picker.report()
     return lut
 
 
-def _from_table(reading: Reading, entries: int, bits: int) -> Array | Fractions:
-    table = take_lut_columns(reading, entries)
+def _from_table(picker: ColumnPicker, entries: int, bits: int) -> Array | Fractions:
+    table = take_lut_columns(picker, entries)
     values, inputs = table.outputs, table.inputs
     is_whole = (values == np.floor(values)).all()
     if table.unit == PERCENT:
         if values.max() > 100 * LARGEST_FRACTION:
-            raise reading.error(f"an output of {values.max():g}% is far past full scale.")
-        reading.remark("the output is in percent of full scale")
+            raise picker.error(f"an output of {values.max():g}% is far past full scale.")
+        picker.remark("the output is in percent of full scale")
         values = values / 100
     elif values.max() > LARGEST_FRACTION or (is_whole and len(values) == entries):
         if len(values) not in (entries, *knot_counts(entries)) and is_whole:
             raise InputError(
-                f"{reading.path} has {len(values)} rows of codes, but the input has {entries} "
+                f"{picker.path} has {len(values)} rows of codes, but the input has {entries} "
                 "levels and needs one row for each, or 2^k + 1 evenly spaced knots."
             )
         are_knots = len(values) != entries
         codes = checked_codes(values, table.lines, bits, are_knots)
         places = np.linspace(0, 1, len(values))
         if inputs is not None and np.abs(inputs - places).max() * (entries - 1) > 1 + 1e-9:
-            raise reading.error("a table of codes needs evenly spaced inputs.")
+            raise picker.error("a table of codes needs evenly spaced inputs.")
         if are_knots:
-            reading.remark(knots_remark(len(codes), entries))
+            picker.remark(knots_remark(len(codes), entries))
         if remark := shortfall(codes, bits):
-            reading.remark(remark)
+            picker.remark(remark)
         return codes
     if len(values) < 2:
-        raise InputError(f"{reading.path} has one row; a curve needs at least two.")
+        raise InputError(f"{picker.path} has one row; a curve needs at least two.")
     return Fractions.of(values, inputs)

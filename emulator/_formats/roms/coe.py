@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from emulator._base.errors import InputError, quoted
-from emulator._formats.roms.memory import MAX_WORDS, Memory, Word, unsigned
+from emulator._formats.roms.memory import MAX_WORDS, Memory, RomWord, unsigned
 from emulator._formats.text import Line, check_count
 
 _RADIX = ("memory_initialization_radix", "radix")
@@ -24,7 +24,7 @@ def read_coe(path: Path, lines: list[Line]) -> Memory:
     radix, line = radix_words[0]
     if len(radix_words) > 1 or radix not in ("2", "8", "10", "16"):
         raise line.error(f"the radix must be 2, 8, 10 or 16, not {quoted(radix)}.")
-    words: list[Word] = [(unsigned(word, int(radix), line), line) for word, line in vector]
+    words: list[RomWord] = [(unsigned(word, int(radix), line), line) for word, line in vector]
     others = [name for name in statements if name not in _RADIX + _VECTOR]
     return Memory.of(path, words, *(f"did not use {quoted(name)}" for name in others[:5]))
 

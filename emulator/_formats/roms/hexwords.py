@@ -9,7 +9,7 @@ import numpy as np
 
 from emulator._base.arrays import Array
 from emulator._base.errors import quoted
-from emulator._formats.roms.questa import SavedMemory
+from emulator._formats.roms.questa import QuestaHeader
 from emulator._formats.text import Line
 
 COMMENT = r"//|#"
@@ -21,7 +21,7 @@ _LABEL = re.compile(r"\s*(\w+)\s*:")
 _STATED = re.compile(r"(?i)(?:0(x)|[0-9]*'([hdb]))([0-9a-f]{1,64})")  # 0x3ff, or 10'h3ff.
 _RADIXES = {"x": 16, "h": 16, "d": 10, "b": 2}
 
-Row = tuple[Line, list[str]]
+WordRow = tuple[Line, list[str]]
 
 
 @dataclass
@@ -56,7 +56,7 @@ def word_value(word: str, radix: int) -> int:
     return int(word, 16 if word.startswith("0x") else radix)
 
 
-def hex_rows(lines: Iterable[Line], saved: SavedMemory | None = None) -> Iterator[Row]:
+def hex_rows(lines: Iterable[Line], saved: QuestaHeader | None = None) -> Iterator[WordRow]:
     """The words on each line that has any: bare digits, or 0x... where one states its radix.
 
     They come in the order of their addresses, which must run from 0 without a gap. A simulator
@@ -65,7 +65,7 @@ def hex_rows(lines: Iterable[Line], saved: SavedMemory | None = None) -> Iterato
     """
     radix = saved.address_radix if saved else 16
     place, step, has_words = 0, 1, False
-    descending: list[Row] = []
+    descending: list[WordRow] = []
     for line, items in _items(lines):
         words: list[str] = []
         for item in items:
@@ -107,7 +107,7 @@ def hex_lines(values: Array, bits: int) -> bytes:
     return text.tobytes()
 
 
-def _items(lines: Iterable[Line]) -> Iterator[Row]:
+def _items(lines: Iterable[Line]) -> Iterator[WordRow]:
     """Each line's words and addresses. An address is `@1c`, or `1c:` at the start of a line."""
     in_comment = False
     for line in lines:

@@ -15,7 +15,7 @@ _DATA, _END, _SEGMENT, _START_SEGMENT, _LINEAR, _START_LINEAR = range(6)
 
 
 @dataclass(frozen=True)
-class _Record:
+class _DataRecord:
     address: int
     data: bytes
     line: Line
@@ -36,8 +36,8 @@ def read_intel_hex(path: Path, lines: list[Line]) -> Memory:
     return memory if size == 1 else memory.joined(size, "big")
 
 
-def _data_records(path: Path, lines: list[Line]) -> list[_Record]:
-    records: list[_Record] = []
+def _data_records(path: Path, lines: list[Line]) -> list[_DataRecord]:
+    records: list[_DataRecord] = []
     base = count = 0
     for line in lines:
         if not is_record(line):
@@ -57,12 +57,12 @@ def _data_records(path: Path, lines: list[Line]) -> list[_Record]:
         elif kind not in (_DATA, _START_SEGMENT, _START_LINEAR):
             raise line.error(f"Intel HEX has no record of type {kind} and length {len(data)}.")
         elif kind == _DATA and data:
-            records.append(_Record(base + int.from_bytes(record[1:3]), data, line))
+            records.append(_DataRecord(base + int.from_bytes(record[1:3]), data, line))
             check_count(count := count + len(data), "bytes", path, 2 * MAX_WORDS)
     raise InputError(f"{path} is cut short: it has no end-of-file record, :00000001FF.")
 
 
-def _bytes_per_address(records: list[_Record]) -> int:
+def _bytes_per_address(records: list[_DataRecord]) -> int:
     """The first two records show it, and all the others must follow on without a gap."""
     size = 0
     for record, following in pairwise(records):

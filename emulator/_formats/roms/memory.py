@@ -14,7 +14,7 @@ from emulator._formats.text import Line
 
 MAX_WORDS = limits.TABLE_ROWS
 
-Word = tuple[int, Line]
+RomWord = tuple[int, Line]
 """A value, and the line that gave it."""
 
 
@@ -32,7 +32,7 @@ class Memory:
     channel_order: str = "RGB"
 
     @classmethod
-    def of(cls, path: Path, words: list[Word], *remarks: str) -> "Memory":
+    def of(cls, path: Path, words: list[RomWord], *remarks: str) -> "Memory":
         if not words:
             raise InputError(f"{path} holds no words.")
         for value, line in words:

@@ -6,7 +6,7 @@ from itertools import cycle
 from pathlib import Path
 
 from emulator._base.errors import InputError, quoted
-from emulator._formats.roms.memory import MAX_WORDS, Memory, Word, unsigned
+from emulator._formats.roms.memory import MAX_WORDS, Memory, RomWord, unsigned
 from emulator._formats.text import Line, check_count
 
 _RADIXES = {"BIN": 2, "OCT": 8, "DEC": 10, "UNS": 10, "HEX": 16}
@@ -22,7 +22,7 @@ def read_mif(path: Path, lines: list[Line]) -> Memory:
     settings = _settings(path, statements)
     depth, width = settings["DEPTH"], settings["WIDTH"]
     check_count(depth, "words", path, MAX_WORDS)
-    content: dict[int, Word] = {}
+    content: dict[int, RomWord] = {}
     written = 0
     for text, line in statements:
         if text == "END":

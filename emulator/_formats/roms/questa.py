@@ -17,17 +17,17 @@ _RADIXES = {"h": 16, "d": 10, "u": 10, "b": 2, "s": 2}
 
 
 @dataclass(frozen=True)
-class SavedMemory:
+class QuestaHeader:
     address_radix: int
     data_radix: int
 
 
-def read_header(path: Path) -> SavedMemory | None:
+def read_header(path: Path) -> QuestaHeader | None:
     """None if the file has no line such as `// format=mti addressradix=h dataradix=h`."""
     with closing(stream_lines(path, NO_COMMENTS)) as lines:
         for line in islice(lines, _HEADER_LINES):
             if _HEADER.match(line.text):
-                return SavedMemory(_radix(line, "addressradix"), _radix(line, "dataradix"))
+                return QuestaHeader(_radix(line, "addressradix"), _radix(line, "dataradix"))
     return None
 
 

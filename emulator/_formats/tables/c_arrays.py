@@ -74,7 +74,7 @@ def arrays_in(lines: list[Line]) -> list[CArray]:
     """Every array of a file, or none if it is no source code. `lines` must keep their comments."""
     if not any("{" in line.text or "[" in line.text for line in lines):
         return []
-    source = _Source(lines)
+    source = _SourceText(lines)
     spans = source.initialisers()
     # A CSV may have a title such as "range = [0, 255]", but most of its numbers are elsewhere.
     inside = sum(_digit_count(source.code[start:end]) for start, end in spans)
@@ -97,7 +97,7 @@ def only_array(arrays: list[CArray], fits: Callable[[CArray], bool], wanted: str
     return fitting[0]
 
 
-class _Source:
+class _SourceText:
     """A file's text with blanks in place of all that is not code, so that places stay the same."""
 
     def __init__(self, lines: list[Line]) -> None:

@@ -9,7 +9,7 @@ from emulator._base.arrays import Array
 from emulator._base.errors import quoted
 from emulator._formats.tables.cells import unmerged
 from emulator._formats.tables.headings import CHANNEL_WORDS
-from emulator._formats.tables.picker import Reading, names
+from emulator._formats.tables.picker import ColumnPicker, names
 from emulator._formats.tables.table import Column
 
 _WORDS = {
@@ -40,21 +40,21 @@ class ChannelLabels:
         return bool((self.lit != self.lit[0]).any())
 
 
-def channel_labels(reading: Reading) -> ChannelLabels | None:
+def channel_labels(picker: ColumnPicker) -> ChannelLabels | None:
     """The unused column that names colours, if there is one and not all of them are greys."""
-    found = [labels for column in reading.unused if (labels := _labels(reading, column))]
+    found = [labels for column in picker.unused if (labels := _labels(picker, column))]
     if any(not np.array_equal(each.lit, found[0].lit) for each in found):
         rivals = names(each.column for each in found)
-        raise reading.error(f"{rivals} could each name the channel. Keep only one of them.")
+        raise picker.error(f"{rivals} could each name the channel. Keep only one of them.")
     return found[0] if found else None
 
 
-def _labels(reading: Reading, column: Column) -> ChannelLabels | None:
+def _labels(picker: ColumnPicker, column: Column) -> ChannelLabels | None:
     is_headed = _HEADING.fullmatch(column.heading.text) is not None
     if column.is_numeric:
         # A meter's own memory channel stays the same throughout, and says nothing of the patch.
         if is_headed and len(set(column.cells)) > 1:
-            raise reading.error(
+            raise picker.error(
                 f"{column.name} holds numbers, which do not say which colour each row is of. "
                 "Write W, R, G or B there, or remove the column."
             )

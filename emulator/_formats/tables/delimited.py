@@ -37,7 +37,7 @@ _REMARK = re.compile(r"\s(?:#\s|//)")
 _RULE = re.compile(r"[-=+|:\s]*[-=]{3}[-=+|:\s]*|```\w*|sep=.*")  # Markdown; Excel's hint.
 _DECIMAL_COMMAS = re.compile(r"(?:[+-]?\d+(?:,\d+)?(?:[eE][+-]?\d+)?%?(?: +|$))+")
 _NO_VALUE = re.compile(r"(?i)nan|-?inf|#?n/?a|#[a-z/0]+[!?]")
-_SLIP = re.compile(r"(?i)[-+.\d]\S?|\S?[.\d]{1,20}\S?")  # A lone number, mistyped.
+_MISTYPED_NUMBER = re.compile(r"(?i)[-+.\d]\S?|\S?[.\d]{1,20}\S?")  # A lone number, mistyped.
 _CORNER = re.compile(r"[^\W\d]{4}|[^\W\d] ?[/\\] ?[^\W\d]|[^\W\da-zA-Z]{2}")
 """A word, "i\\j", or two letters of a script with shorter words: no mistyped number."""
 
@@ -46,7 +46,7 @@ _Shape = tuple[bool, ...]
 
 
 @dataclass(frozen=True, slots=True)
-class _Row:
+class _SplitLine:
     line: Line
     cells: list[str]
     """Without empty ones at the end."""
@@ -129,7 +129,7 @@ def _delimiter(sample: list[str]) -> str:
     return " " if spaced or fractions else ","
 
 
-def _row(line: Line, delimiter: str) -> _Row:
+def _row(line: Line, delimiter: str) -> _SplitLine:
     text = line.text.replace("\t", " ").strip() if delimiter == " " else line.text
     try:
         cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
@@ -141,7 +141,7 @@ def _row(line: Line, delimiter: str) -> _Row:
     width = len(cells)
     while cells and not cells[-1]:
         cells.pop()
-    return _Row(line, cells, width, tuple(map(looks_numeric, cells)))
+    return _SplitLine(line, cells, width, tuple(map(looks_numeric, cells)))
 
 
 def _with_units_joined(words: list[str]) -> list[str]:
@@ -157,7 +157,7 @@ def _with_units_joined(words: list[str]) -> list[str]:
     return cells
 
 
-def _first_data_row(rows: list[_Row], shape: _Shape) -> int:
+def _first_data_row(rows: list[_SplitLine], shape: _Shape) -> int:
     """The first row of the usual shape, or one above it that is data with a slip or a gap."""
     clean = next(index for index, row in enumerate(rows) if row.shape == shape)
     start = clean
@@ -170,18 +170,18 @@ def _first_data_row(rows: list[_Row], shape: _Shape) -> int:
     return start
 
 
-def _is_flawed_data(row: _Row, shape: _Shape) -> bool:
+def _is_flawed_data(row: _SplitLine, shape: _Shape) -> bool:
     numbers = sum(row.shape)
     if row.cells and all(map(_NO_VALUE.fullmatch, row.cells)):
         return True
     if len(shape) == 1:
-        return len(row.cells) == 1 and bool(_SLIP.fullmatch(row.cells[0]))
+        return len(row.cells) == 1 and bool(_MISTYPED_NUMBER.fullmatch(row.cells[0]))
     if 2 * numbers >= sum(shape) and (numbers > 1 or len(row.cells) == len(shape)):
         return True
     return numbers == len(row.cells) > 1 or (row.shape == (True,) and row.width == len(shape))
 
 
-def _is_grid_heading(row: _Row, shape: _Shape) -> bool:
+def _is_grid_heading(row: _SplitLine, shape: _Shape) -> bool:
     """A corner, then rising numbers, above rows of only numbers: a grid's, or pandas' ",0,1,2"."""
     if not all(shape) or len(row.cells) != len(shape) or len(shape) < 3:
         return False
@@ -197,15 +197,15 @@ def _is_mostly_headings(cells: list[str], width: int) -> bool:
     return 2 * sum(read_heading(name).is_known for name in names) > width
 
 
-def _is_closing_words(row: _Row, delimiter: str) -> bool:
+def _is_closing_words(row: _SplitLine, delimiter: str) -> bool:
     """Such as "End of data", but not a row of NaN."""
     is_prose = re.fullmatch(r"(?i)(?!nan|inf)[^\W\d]{3}.*", row.line.text.strip('"'))
     return bool(is_prose) and not any(row.shape) and (delimiter == " " or len(row.cells) == 1)
 
 
 def _headings(
-    above: list[_Row], body: list[_Row], width: int, delimiter: str
-) -> tuple[list[str], list[_Row]]:
+    above: list[_SplitLine], body: list[_SplitLine], width: int, delimiter: str
+) -> tuple[list[str], list[_SplitLine]]:
     """The name of each column, with its group above and its unit below; and the rows after."""
     found = [
         (index, names)
@@ -229,7 +229,7 @@ def _headings(
     return names, above[last:]
 
 
-def _names(row: _Row, body: list[_Row], width: int, delimiter: str) -> list[str]:
+def _names(row: _SplitLine, body: list[_SplitLine], width: int, delimiter: str) -> list[str]:
     """The row as a name for each column, if it can be that."""
     cells = row.cells
     if delimiter == " " and len(cells) != width:  # Names of several words, aligned by blanks.
@@ -243,18 +243,18 @@ def _names(row: _Row, body: list[_Row], width: int, delimiter: str) -> list[str]
     return cells if fits and 2 * sum(map(bool, cells[:width])) >= width else []
 
 
-def _has_row_names(body: list[_Row]) -> bool:
+def _has_row_names(body: list[_SplitLine]) -> bool:
     first = [row.cells[0] if row.cells else "" for row in body]
     return any(all(cell == str(n) for n, cell in enumerate(first, start)) for start in (0, 1))
 
 
-def _is_units(row: _Row) -> bool:
+def _is_units(row: _SplitLine) -> bool:
     return all(is_only_unit(cell) for cell in row.cells if cell) and not (
         len(row.cells) > 1 and all(map(is_only_heading, row.cells))  # As "code,nits" is.
     )
 
 
-def _groups(row: _Row, width: int) -> list[str]:
+def _groups(row: _SplitLine, width: int) -> list[str]:
     """A row of merged cells such as "Target,,Measured,", with each name over all its columns."""
     named = [cell for cell in row.cells if cell]
     is_placed = len(named) > 1 or (named and not row.cells[0])
@@ -268,7 +268,7 @@ def _joined(upper: list[str], lower: list[str]) -> list[str]:
     return [f"{one} {other}".strip() for one, other in zip(upper, lower, strict=False)]
 
 
-def _check_is_no_heading(row: _Row, width: int) -> None:
+def _check_is_no_heading(row: _SplitLine, width: int) -> None:
     if len(row.cells) > 1 and all(map(is_only_heading, row.cells)):
         raise row.line.error(
             f"cannot match the headings {quoted(row.line.text)} to the {width} columns below. "
@@ -276,7 +276,9 @@ def _check_is_no_heading(row: _Row, width: int) -> None:
         )
 
 
-def _loose_headings(lines: list[Line], body: list[_Row], width: int, delimiter: str) -> list[str]:
+def _loose_headings(
+    lines: list[Line], body: list[_SplitLine], width: int, delimiter: str
+) -> list[str]:
     """Headings in a comment, as numpy and gnuplot have them, or parted unlike the rows."""
     above = [line for line in lines if line.number < body[0].line.number]
     for line in sorted(above, key=lambda line: -line.number)[:_MAX_HEADING_DISTANCE]:
@@ -291,7 +293,7 @@ def _loose_headings(lines: list[Line], body: list[_Row], width: int, delimiter: 
     return []
 
 
-def _check_widths(body: list[_Row], shape: _Shape, named: int, delimiter: str) -> None:
+def _check_widths(body: list[_SplitLine], shape: _Shape, named: int, delimiter: str) -> None:
     """A row with a cell too many or too few has its values in the wrong columns."""
     needed = max(index for index, is_numeric in enumerate(shape) if is_numeric) + 1
     most = len(shape) if delimiter == " " else max(len(shape), named)

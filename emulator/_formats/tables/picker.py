@@ -18,7 +18,7 @@ _RESULTS = (Role.LUMINANCE, Role.Y, Role.OUTPUT, Role.VALUE)
 _DATE_OR_TIME = re.compile(r"\d:\d\d|\d[-/.]\d\d?[-/.]\d")
 
 
-class Reading:
+class ColumnPicker:
     """The columns of one table, which of them were taken for what, and what is worth saying."""
 
     def __init__(self, table: Table) -> None:

@@ -23,9 +23,9 @@ from emulator._formats.containers.isobmff import check_stated_length, clean_aper
 from emulator._formats.containers.pyav import decoding, open_container
 from emulator._formats.images.bitfields import merge
 from emulator._formats.images.heif import (
+    HeifItem,
     HeifSequence,
     HeifStill,
-    Item,
     heif_format,
     read_heif_structure,
 )
@@ -92,7 +92,7 @@ def _read_still(path: Path, still: HeifStill) -> Picture:
     return _with_libheif(path, primary)
 
 
-def _decode_item(path: Path, item: Item, is_alpha: bool) -> Picture:
+def _decode_item(path: Path, item: HeifItem, is_alpha: bool) -> Picture:
     with decoding(path), open_container(path, "mov") as container:
         streams = [stream for stream in container.streams.video if stream.id == item.id]
         frame = next(container.decode(streams[0]), None) if streams else None
@@ -132,7 +132,7 @@ def _with_libavif(path: Path, still: HeifStill) -> Picture:
         return Picture(pixels_of(image, path), 255)
 
 
-def _with_libheif(path: Path, primary: Item) -> Picture:
+def _with_libheif(path: Path, primary: HeifItem) -> Picture:
     """It crops and turns the picture itself."""
     description = "a tiled HEIC" if primary.kind == b"grid" else "a kind of HEIF"
     pillow_heif = import_extra("pillow_heif", path, description)
@@ -152,7 +152,7 @@ def _picture(samples: Array, bits: int) -> Picture:
     return Picture(np.atleast_3d(samples).astype(code_dtype(white)), white)
 
 
-def _transformed(picture: Picture, item: Item, path: Path) -> Picture:
+def _transformed(picture: Picture, item: HeifItem, path: Path) -> Picture:
     pixels = picture.pixels
     for kind, payload in item.properties:
         if kind == b"clap" and (crop := clean_aperture(payload, pixels.shape[1::-1])):

@@ -27,7 +27,7 @@ _EDGE_SPEED = 8
 
 
 @dataclass(frozen=True)
-class Field:
+class PatternField:
     """What a pattern is drawn on. A pattern's result broadcasts to (rows, columns, 3)."""
 
     width: int
@@ -58,7 +58,7 @@ class Field:
         return np.broadcast_to(pattern.astype(code_dtype(self.white)), (self.height, self.width, 3))
 
 
-Draw = Callable[[Field], Array]
+Draw = Callable[[PatternField], Array]
 
 
 @dataclass(frozen=True)
@@ -92,46 +92,46 @@ def _steps(position: Array, count: int) -> Array:
 
 
 @_pattern("every grey, from black on the left to white")
-def ramp(field: Field) -> Array:
+def ramp(field: PatternField) -> Array:
     return _steps(field.x, field.white + 1)
 
 
 @_pattern("every grey, from black at the top to white")
-def ramp_vertical(field: Field) -> Array:
+def ramp_vertical(field: PatternField) -> Array:
     return _steps(field.y, field.white + 1)
 
 
 @_pattern("ramps of grey, R, G, B, C, M and Y, from left to right")
-def color_ramps(field: Field) -> Array:
+def color_ramps(field: PatternField) -> Array:
     return _HUES[_steps(field.y, 7)[..., 0]] * ramp(field)
 
 
 @_pattern("the same ramps, from top to bottom")
-def color_ramps_vertical(field: Field) -> Array:
+def color_ramps_vertical(field: PatternField) -> Array:
     return _HUES[_steps(field.x, 7)[..., 0]] * ramp_vertical(field)
 
 
 @_pattern("the darkest N codes (16), where a shifted mapping merges levels", "[:N]", (0, 1))
-def near_black(field: Field) -> Array:
+def near_black(field: PatternField) -> Array:
     return _steps(field.x, max(1, field.value(16)))
 
 
 @_pattern("the brightest N codes (16), where conventional FRC merges levels", "[:N]", (0, 1))
-def near_white(field: Field) -> Array:
+def near_white(field: PatternField) -> Array:
     return field.white + 1 - max(1, field.value(16)) + near_black(field)
 
 
 @_pattern("R, G, B and grey darkening downwards above a black band")
-def above_black(field: Field) -> Array:
+def above_black(field: PatternField) -> Array:
     return _ramps_above_black(field, darkening=True)
 
 
 @_pattern("the same, brightening downwards")
-def above_black_rising(field: Field) -> Array:
+def above_black_rising(field: PatternField) -> Array:
     return _ramps_above_black(field, darkening=False)
 
 
-def _ramps_above_black(field: Field, darkening: bool) -> Array:
+def _ramps_above_black(field: PatternField, darkening: bool) -> Array:
     greys = ramp_vertical(replace(field, height=field.height - field.height // 4))
     greys = np.pad(
         field.white - greys if darkening else greys, ((0, field.height // 4), (0, 0), (0, 0))
@@ -140,73 +140,73 @@ def _ramps_above_black(field: Field, darkening: bool) -> Array:
 
 
 @_pattern("one colour everywhere (mid-grey)", "[:CODE or :R,G,B]", (0, 1, 3))
-def flat(field: Field) -> Array:
+def flat(field: PatternField) -> Array:
     return np.array(field.values or field.grey)
 
 
 @_pattern("a flat field of black")
-def black(field: Field) -> Array:
+def black(field: PatternField) -> Array:
     return np.array(0)
 
 
 @_pattern("a flat field of white")
-def white(field: Field) -> Array:
+def white(field: PatternField) -> Array:
     return np.array(field.white)
 
 
-def _one_polarity(field: Field, phase: Array) -> Array:
+def _one_polarity(field: PatternField, phase: Array) -> Array:
     return (1 - phase % 2) * field.value(field.grey)
 
 
 @_pattern(
     "one polarity of dot inversion on an RGB panel: flickers with a vcom_offset", "[:CODE]", (0, 1)
 )
-def inversion_dot(field: Field) -> Array:
+def inversion_dot(field: PatternField) -> Array:
     return _one_polarity(field, field.y + 3 * field.x + np.arange(3))
 
 
 @_pattern("the same for 2-dot inversion", "[:CODE]", (0, 1))
-def inversion_2_dot(field: Field) -> Array:
+def inversion_2_dot(field: PatternField) -> Array:
     return _one_polarity(field, field.y // 2 + 3 * field.x + np.arange(3))
 
 
 @_pattern("the same for 1+2-dot inversion", "[:CODE]", (0, 1), "inversion-1+2-dot")
-def inversion_1_2_dot(field: Field) -> Array:
+def inversion_1_2_dot(field: PatternField) -> Array:
     return _one_polarity(field, (field.y + 1) // 2 + 3 * field.x + np.arange(3))
 
 
 @_pattern("the same for column inversion", "[:CODE]", (0, 1))
-def inversion_column(field: Field) -> Array:
+def inversion_column(field: PatternField) -> Array:
     return _one_polarity(field, 3 * field.x + np.arange(3))
 
 
 @_pattern("the same for row inversion", "[:CODE]", (0, 1))
-def inversion_row(field: Field) -> Array:
+def inversion_row(field: PatternField) -> Array:
     return _one_polarity(field, field.y)
 
 
-def _bars(field: Field, *positions: Array) -> Array:
+def _bars(field: PatternField, *positions: Array) -> Array:
     phase = sum(position // max(1, field.value(1)) for position in positions)
     return np.asarray((1 - phase % 2) * field.white)
 
 
 @_pattern("white and black columns, N pixels wide (1)", "[:N]", (0, 1))
-def grille(field: Field) -> Array:
+def grille(field: PatternField) -> Array:
     return _bars(field, field.x)
 
 
 @_pattern("white and black rows, N pixels high (1)", "[:N]", (0, 1))
-def grille_horizontal(field: Field) -> Array:
+def grille_horizontal(field: PatternField) -> Array:
     return _bars(field, field.y)
 
 
 @_pattern("white and black squares, N pixels a side (1)", "[:N]", (0, 1))
-def checker(field: Field) -> Array:
+def checker(field: PatternField) -> Array:
     return _bars(field, field.x, field.y)
 
 
 @_pattern("rings that reach one line a pixel at the middle of the far edges")
-def zone_plate(field: Field) -> Array:
+def zone_plate(field: PatternField) -> Array:
     side = max(field.width, field.height)
     squared = (field.x - field.width // 2) ** 2 + (field.y - field.height // 2) ** 2
     wave = rounded(field.white * (1 + np.cos(np.pi * np.arange(2 * side) / side)) / 2 + 1e-9)
@@ -214,7 +214,7 @@ def zone_plate(field: Field) -> Array:
 
 
 @_pattern("text with one-pixel strokes: black on white, white on black, and in colours")
-def text(field: Field) -> Array:
+def text(field: PatternField) -> Array:
     line, number = lettering(_SENTENCE), field.y // LINE_HEIGHT
     ink = line[
         field.y % LINE_HEIGHT, (field.x + 91 * number) % line.shape[1]
@@ -226,13 +226,13 @@ def text(field: Field) -> Array:
 
 
 @_pattern("a chart of 24 natural colours and greys")
-def chart(field: Field) -> Array:
+def chart(field: PatternField) -> Array:
     patches = np.frombuffer(bytes.fromhex(_CHART), np.uint8).reshape(4, 6, 3).astype(int)
     return field.code(patches)[_steps(field.y, 4)[..., 0], _steps(field.x, 6)[..., 0]]
 
 
 @_pattern("every code of each channel in a patch, for `inspect --source` to learn a device from")
-def codes(field: Field) -> Array:
+def codes(field: PatternField) -> Array:
     count = field.white + 1
     # The grid whose patches have the longest short side, which bounds the tile that can be learnt.
     columns = max(
@@ -244,25 +244,25 @@ def codes(field: Field) -> Array:
 
 
 @_pattern("glossy balls on a table: a picture to judge by eye")
-def still_life(field: Field) -> Array:
+def still_life(field: PatternField) -> Array:
     return rounded(field.white * draw_still_life(field.width, field.height))
 
 
 @_pattern(
     "a bar that moves 8 pixels a frame over four pairs of greys, from N% across (0)", "[:N]", (0, 1)
 )
-def moving_edge(field: Field) -> Array:
+def moving_edge(field: PatternField) -> Array:
     pairs = field.code(np.array([[0, 255], [64, 192], [0, 64], [192, 255]]))
     left = field.width * field.value(0) // 100 + _EDGE_SPEED * field.frame
     inside = (field.x - left) % _edge_loop(field) < max(1, field.width // 4)
     return pairs[_steps(field.y, 4), inside.astype(int)]
 
 
-def _edge_loop(field: Field) -> int:
+def _edge_loop(field: PatternField) -> int:
     return max(2, -(-field.width // _EDGE_SPEED)) * _EDGE_SPEED
 
 
-def _numbered_whites(field: Field) -> Array:
+def _numbered_whites(field: PatternField) -> Array:
     steps = near_white(replace(field, values=(8,)))
     pixels = field.filled(steps).copy()
     for code, left in zip(*np.unique(steps, return_index=True), strict=True):
@@ -273,10 +273,10 @@ def _numbered_whites(field: Field) -> Array:
 
 
 @_pattern("a vertical ramp, near-white steps, colour ramps and text, once in each half")
-def demo(field: Field) -> Array:
+def demo(field: PatternField) -> Array:
     half = replace(field, width=-(-field.width // 2))  # Twice the same, for the A/B split.
     edges = [field.height * percent // 100 for percent in _DEMO_BANDS]
-    parts: list[Callable[[Field], Array]] = [
+    parts: list[Callable[[PatternField], Array]] = [
         lambda band: band.code(99 - _steps(band.y, 32)),
         _numbered_whites,
         color_ramps,
@@ -307,7 +307,7 @@ def pattern_reader(spec: str, size: Size, bits: int) -> Reader:
         wanted = f"whole numbers from 0 to {top}" if len(counts) > 1 else "no value"
         usage = f"{pattern.argument} {pattern.description}".strip()
         raise InputError(f"pattern:{name} takes {wanted}, not {quoted(argument)}: {usage}.")
-    field = Field(*size, top, tuple(map(int, words)))
+    field = PatternField(*size, top, tuple(map(int, words)))
 
     def load(frame: int) -> Picture:
         pixels = field.filled(draw(replace(field, frame=frame)))
