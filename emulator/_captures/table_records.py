@@ -39,7 +39,7 @@ def format_2_tables(compiled: CompiledProfile) -> dict[str, Any]:
 def stage_record(stage: Stage) -> dict[str, Any]:
     return {
         "name": stage.name,
-        "type": stage.site.section.TYPE,
+        "type": stage.section.TYPE,
         "bits": stage.output.bits,
         "channels": stage.output.channels,
         "sha256": stage.source_hashes(),

@@ -57,7 +57,7 @@ def design_frc(
     ppd = _pixels_a_degree(distance, ppi, ppd)
     compiled = options.compiled_from(profile, settings)
     stage = last_frc(compiled)
-    bits, file = stage.dropped_bits, stage.site.section.model_dump()["file"]
+    bits, file = stage.dropped_bits, stage.section.model_dump()["file"]
     paths = own or ([file] if file else [])
     theirs = {str(path): read_frc_table(path) for path in paths}
     if not (out or theirs):

@@ -61,7 +61,7 @@ def export_folder(
 def _vector_stages(compiled: CompiledProfile) -> list[str]:
     """The last stage's vectors are those of `drive`, and a last dither has no others."""
     stages = compiled.pipeline.stages
-    named = stages[:-1] if stages and stages[-1].site.section.DITHERS else stages
+    named = stages[:-1] if stages and stages[-1].section.DITHERS else stages
     return ["input", *(stage.name for stage in named), "drive"]
 
 

@@ -24,7 +24,7 @@ _WITHOUT_THE_STAGE = {
 def covers(compiled: CompiledProfile) -> bool:
     """It has the classic stages, with RGBW as published and one depth for all channels."""
     rgbw = compiled.pipeline.last_of_type("rgbw")
-    is_published = rgbw is None or rgbw.site.section.fits_format_1
+    is_published = rgbw is None or rgbw.section.fits_format_1
     return compiled.is_classic and is_published and compiled.format().depths is None
 
 

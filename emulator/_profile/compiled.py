@@ -54,11 +54,11 @@ class CompiledProfile:
         """Whether its stages are among the classic five, in their order and by their names."""
         names = self.pipeline.names
         in_order = list(names) == [name for name in CLASSIC_ORDER if name in names]
-        return in_order and all(s.name == s.site.section.TYPE for s in self.pipeline.stages)
+        return in_order and all(s.name == s.section.TYPE for s in self.pipeline.stages)
 
     @property
     def fits_format_1(self) -> bool:
-        sections = (stage.site.section for stage in self.pipeline.stages)
+        sections = (stage.section for stage in self.pipeline.stages)
         is_plain = (
             self.profile.pipeline is None
             and self.is_classic
@@ -70,7 +70,7 @@ class CompiledProfile:
         """Each place that has codes of its own. In format 1, a last dither is known as `drive`."""
         stages = self.pipeline.stages
         if self.fits_format_1 or not stages:
-            return ["input", *(s.name for s in stages if not s.site.section.DITHERS), "drive"]
+            return ["input", *(s.name for s in stages if not s.section.DITHERS), "drive"]
         return ["input", *self.pipeline.names]
 
     def stage_index(self, stage: str) -> int:
@@ -142,10 +142,10 @@ def _pipeline(profile: Profile, panel: PanelFacts, bypassed: Collection[str]) ->
         with ConstraintError.within(name):
             output = _output_format(profile, name, arriving)
             read = partial(_read, profile, name)
-            site = StageContext(
+            context = StageContext(
                 name, section, arriving, output, plan[index:], panel, read, allows_python
             )
-            stage = section.build(site)
+            stage = section.build(context)
         stages.append(stage.neutral() if name in bypassed else stage)
         arriving = stages[-1].output
     pipeline = Pipeline(first, tuple(stages))

@@ -15,7 +15,7 @@ def resolved_keys(compiled: CompiledProfile) -> dict[str, Any]:
         mode="json", include={"description", "pipeline", "input"}, exclude_none=True
     )
     for stage in compiled.pipeline.stages:
-        section = stage.site.section
+        section = stage.section
         own = section.keys_in_force(stage.output)
         del own["type"]
         if (stated_type(own) or stage.name) != section.TYPE:

@@ -43,12 +43,13 @@ class ExpandSection(StageSection):
             raise ConstraintError("bits", f"is {e}, but must be more than the {m} that arrive")
         return replace(arriving, bits=e)
 
-    def build(self, site: StageContext) -> Stage:
-        if site.dither_bits.max() > site.output.bits:
+    def build(self, context: StageContext) -> Stage:
+        if context.dither_bits.max() > context.output.bits:
             raise ConstraintError(
-                "bits", f"is {site.output.bits}, less than the next FRC's {site.dither_bits.max()}"
+                "bits",
+                f"is {context.output.bits}, less than the next FRC's {context.dither_bits.max()}",
             )
-        return Expand(site, self.mapping)
+        return Expand(context, self.mapping)
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,11 +60,11 @@ class Expand(Stage):
     @cached_property
     def luts(self) -> Array:
         """(4, 2^m) codes. The shader works the mapping out, which costs less than a fetch."""
-        return np.array([self._lut(p) for p in self.site.dither_bits.tolist()])
+        return np.array([self._lut(p) for p in self.context.dither_bits.tolist()])
 
     @property
     def _differs_by_channel(self) -> bool:
-        return len(set(self.site.dither_bits)) > 1
+        return len(set(self.context.dither_bits)) > 1
 
     def _lut(self, p: int) -> Array:
         m, e = self.input.bits, self.output.bits
@@ -87,7 +88,7 @@ class Expand(Stage):
         return look_up(self.luts[: len(codes)], codes)
 
     def shader(self) -> StageShader:
-        dither_bits = vector(self.site.dither_bits)
+        dither_bits = vector(self.context.dither_bits)
         return StageShader("expand.glsl", {"MAPPING": self.mapping, "DITHER_BITS": dither_bits})
 
     def neutral(self) -> Stage:

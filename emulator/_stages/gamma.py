@@ -82,15 +82,17 @@ class GammaSection(StageSection):
             )
         return replace(arriving, bits=m)
 
-    def build(self, site: StageContext) -> Stage:
+    def build(self, context: StageContext) -> Stage:
         if self.file:
-            return Gamma(site, table_from_file(site, self.file, site.full_scale))
+            return Gamma(context, table_from_file(context, self.file, context.full_scale))
         if self.kind in _FORMULA_SLOPES:
-            return Gamma(site, _formula(*_FORMULA_SLOPES[self.kind]))
-        target = _target_curve(self.target, site)
-        light = target.eotf(input_fractions(site))
-        drives = np.array([curve.inverse_eotf(light) for curve in site.panel.curves[:3]])
-        return Gamma(site, rounded(site.full_scale[:3, np.newaxis] * drives), (self.target, target))
+            return Gamma(context, _formula(*_FORMULA_SLOPES[self.kind]))
+        target = _target_curve(self.target, context)
+        light = target.eotf(input_fractions(context))
+        drives = np.array([curve.inverse_eotf(light) for curve in context.panel.curves[:3]])
+        return Gamma(
+            context, rounded(context.full_scale[:3, np.newaxis] * drives), (self.target, target)
+        )
 
     def keys_in_force(self, output: CodeFormat) -> dict[str, Any]:
         keys = super().keys_in_force(output)
@@ -105,17 +107,17 @@ class Gamma(Lut):
 
     def neutral(self) -> Stage:
         top = self.input.maximum
-        straight = np.outer(self.site.full_scale[:3], np.arange(top + 1))
-        return Gamma(self.site, rounded_ratio(straight, top))
+        straight = np.outer(self.context.full_scale[:3], np.arange(top + 1))
+        return Gamma(self.context, rounded_ratio(straight, top))
 
     def target_curve(self) -> tuple[float | str, Curve] | None:
         return self.target
 
 
-def _target_curve(target: float | str, site: StageContext) -> Curve:
+def _target_curve(target: float | str, context: StageContext) -> Curve:
     if not isinstance(target, str) or target not in _BETWEEN_BLACK_AND_WHITE:
         return named_curve(target)
-    black, white = site.panel.black_nits, site.panel.white_nits
+    black, white = context.panel.black_nits, context.panel.white_nits
     darkest, brightest = DICOM_RANGE_NITS
     if target == "dicom" and (black < darkest - 1e-9 or white > brightest):
         raise ConstraintError(
@@ -123,7 +125,7 @@ def _target_curve(target: float | str, site: StageContext) -> Curve:
             f'is "dicom", which is defined from {darkest:g} to {brightest:g} cd/m2, but this panel '
             f"runs from {black:.3g} to {white:.4g}. Change panel.contrast or panel.white_nits",
         )
-    signal = input_fractions(site)
+    signal = input_fractions(context)
     nits = _BETWEEN_BLACK_AND_WHITE[target](signal, black, white)
     return MeasuredCurve(signal, (nits - nits[0]) / (nits[-1] - nits[0]))
 

@@ -50,13 +50,15 @@ class LutSection(StageSection):
     def output_format(self, arriving: CodeFormat, panel_bits: int) -> CodeFormat:
         return replace(arriving, bits=self.bits or arriving.bits)
 
-    def build(self, site: StageContext) -> Stage:
+    def build(self, context: StageContext) -> Stage:
         if self.file:
-            return Lut(site, table_from_file(site, self.file, np.full(3, site.output.maximum)))
+            return Lut(
+                context, table_from_file(context, self.file, np.full(3, context.output.maximum))
+            )
         assert self.curve is not None
-        curve, inputs = named_curve(self.curve), input_fractions(site)
+        curve, inputs = named_curve(self.curve), input_fractions(context)
         outputs = curve.inverse_eotf(inputs) if self.inverse else curve.eotf(inputs)
-        return Lut(site, np.tile(rounded(site.output.maximum * outputs), (3, 1)))
+        return Lut(context, np.tile(rounded(context.output.maximum * outputs), (3, 1)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,20 +79,20 @@ class Lut(Stage):
         return [Rom("", self.lut.T, self.output.bits, tuple("RGB"), "R G B for each input code")]
 
 
-def input_fractions(site: StageContext) -> Array:
-    return np.arange(site.input.maximum + 1) / site.input.maximum
+def input_fractions(context: StageContext) -> Array:
+    return np.arange(context.input.maximum + 1) / context.input.maximum
 
 
-def table_from_file(site: StageContext, path: Path, full_scale: Array) -> Array:
+def table_from_file(context: StageContext, path: Path, full_scale: Array) -> Array:
     """(3, 2^n) codes, from a file of codes, of knots, or of fractions of each `full_scale`."""
-    entries = site.input.maximum + 1
-    table = site.read("file", read_lut, path, entries, site.output.bits)
+    entries = context.input.maximum + 1
+    table = context.read("file", read_lut, path, entries, context.output.bits)
     if isinstance(table, Fractions):
-        fractions = table.at(np.tile(input_fractions(site)[:, np.newaxis], 3))
+        fractions = table.at(np.tile(input_fractions(context)[:, np.newaxis], 3))
         return rounded(full_scale[:3] * fractions).T
     if len(table) == entries:
         return np.asarray(table.T)
     spacing = entries // (len(table) - 1)
     knot, beyond = np.divmod(np.arange(entries), spacing)
     weighted = table.T[:, knot] * (spacing - beyond) + table.T[:, knot + 1] * beyond
-    return np.minimum(rounded_ratio(weighted, spacing), site.output.maximum)
+    return np.minimum(rounded_ratio(weighted, spacing), context.output.maximum)

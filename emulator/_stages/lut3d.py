@@ -35,17 +35,17 @@ class Lut3dSection(StageSection):
     def output_format(self, arriving: CodeFormat, panel_bits: int) -> CodeFormat:
         return replace(arriving, bits=self.bits or arriving.bits)
 
-    def build(self, site: StageContext) -> Stage:
-        cube = site.read("file", read_cube_3d, self.file)
-        limit = (_NODE_LIMIT - 1) // site.output.maximum
+    def build(self, context: StageContext) -> Stage:
+        cube = context.read("file", read_cube_3d, self.file)
+        limit = (_NODE_LIMIT - 1) // context.output.maximum
         if (largest := np.abs(cube).max()) > limit:
             raise ConstraintError(
                 "file",
-                f"holds a value of size {largest:g}, but with {site.output.bits} bits a cube's "
+                f"holds a value of size {largest:g}, but with {context.output.bits} bits a cube's "
                 f"values must lie within -{limit:,} and {limit:,}",
             )
-        nodes = rounded(site.output.maximum * cube.reshape(-1, 3).T)
-        return Lut3d(site, len(cube), nodes, mixes_channels=True)
+        nodes = rounded(context.output.maximum * cube.reshape(-1, 3).T)
+        return Lut3d(context, len(cube), nodes, mixes_channels=True)
 
 
 @dataclass(frozen=True, eq=False)

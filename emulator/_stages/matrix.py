@@ -36,20 +36,20 @@ class MatrixSection(StageSection):
     def fits_format_1(self) -> bool:
         return True
 
-    def build(self, site: StageContext) -> Stage:
-        m, f = site.input.bits, self.fraction_bits
+    def build(self, context: StageContext) -> Stage:
+        m, f = context.input.bits, self.fraction_bits
         scaled = np.array(self.rows) * 2.0 ** np.array([f, f, f, m - 8 + f])
         fixed = rounded(np.clip(scaled, -(2**40), 2**40))
-        reach, start = fixed[:, :3] * site.input.maximum, fixed[:, 3] + (1 << f >> 1)
+        reach, start = fixed[:, :3] * context.input.maximum, fixed[:, 3] + (1 << f >> 1)
         highest, lowest = reach.clip(min=0).sum(1) + start, reach.clip(max=0).sum(1) + start
         if highest.max() >= 2**31 or lowest.min() < -(2**31):
             raise ConstraintError(
                 "rows",
                 f"could overflow 32 signed bits on {m}-bit codes with fraction_bits = {f}. "
-                f"Lower {site.name}.fraction_bits, or the coefficients",
+                f"Lower {context.name}.fraction_bits, or the coefficients",
             )
         mixes = bool(fixed[:, :3][~np.eye(3, dtype=bool)].any())
-        return Matrix(site, fixed, f, mixes_channels=mixes)
+        return Matrix(context, fixed, f, mixes_channels=mixes)
 
 
 @dataclass(frozen=True, eq=False)

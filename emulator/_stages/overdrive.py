@@ -24,9 +24,9 @@ class OverdriveSection(StageSection):
     strength: Annotated[Number, number(0, 8)] = 1.0
     threshold: Annotated[Whole, whole(0, 65535)] = 0
 
-    def build(self, site: StageContext) -> Stage:
-        n = site.input.bits
-        table = site.read("file", read_overdrive_table, self.file, n) if self.file else None
+    def build(self, context: StageContext) -> Stage:
+        n = context.input.bits
+        table = context.read("file", read_overdrive_table, self.file, n) if self.file else None
         k = min(_DERIVED_KNOT_BITS, n) if table is None else (len(table) - 1).bit_length() - 1
         if 3 * n - 2 * k > 30:
             raise ConstraintError(
@@ -34,15 +34,15 @@ class OverdriveSection(StageSection):
                 f"has {2**k + 1} knots a side, whose sums overflow on {n}-bit codes. Put the stage "
                 f"where at most {(30 + 2 * k) // 3} bits arrive, or give a finer table",
             )
-        knots = np.minimum(np.arange(2**k + 1) << (n - k), site.input.maximum)
+        knots = np.minimum(np.arange(2**k + 1) << (n - k), context.input.maximum)
         if table is None:
-            table = _derived_table(site, knots)
+            table = _derived_table(context, knots)
         else:
             _check_diagonal(table, knots, n)
         correction = rounded(self.strength * (table - knots))
         if int(np.abs(correction).max() + 1) << 2 * (n - k) >= 2**31:
             raise ConstraintError("strength", f"is {self.strength:g}, at which the sums overflow")
-        return Overdrive(site, correction, n - k, self.threshold, history=True)
+        return Overdrive(context, correction, n - k, self.threshold, history=True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,11 +86,13 @@ class Overdrive(Stage):
         return {"SPACING_BITS": self.spacing_bits, "THRESHOLD": self.threshold}
 
 
-def _derived_table(site: StageContext, knots: Array) -> Array:
+def _derived_table(context: StageContext, knots: Array) -> Array:
     """The codes under which the crystal is at its target when the frame ends, by G's curve."""
-    panel, top = site.panel, site.input.maximum
+    panel, top = context.panel, context.input.maximum
     if panel.response.is_instant:
-        warn(f"{site.name} changes nothing: it has no file, and the panel no rise_ms or fall_ms.")
+        warn(
+            f"{context.name} changes nothing: it has no file, and the panel no rise_ms or fall_ms."
+        )
     target = panel.curves[1].eotf(knots / top)
     previous = target[:, np.newaxis]
     progress = np.where(

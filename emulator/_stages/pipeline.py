@@ -56,7 +56,7 @@ class Pipeline:
         return sum(stage.output.span == 1 for stage in self.stages)
 
     def last_of_type(self, type_name: str) -> Stage | None:
-        return next((s for s in self.stages[::-1] if type_name == s.site.section.TYPE), None)
+        return next((s for s in self.stages[::-1] if type_name == s.section.TYPE), None)
 
     def check_runs_on_cpu(self) -> None:
         for stage in self.stages:

@@ -58,19 +58,19 @@ class RgbwSection(StageSection):
             raise ConstraintError("", "makes W, but so does an earlier stage; only one may")
         return replace(arriving, channels=4, span=self.pixels, staggered=self.stagger)
 
-    def build(self, site: StageContext) -> Stage:
+    def build(self, context: StageContext) -> Stage:
         if self.domain == "code":
-            top = site.input.maximum
-            return Rgbw(site, self.method, top, top, None, mixes_channels=True)
-        w_gain = site.panel.w_gain
+            top = context.input.maximum
+            return Rgbw(context, self.method, top, top, None, mixes_channels=True)
+        w_gain = context.panel.w_gain
         if self.gain > 1 + w_gain + 1e-9:
             raise ConstraintError(
                 "gain", f"is {self.gain:g}, but must be at most 1 + panel.w_gain, {1 + w_gain:g}"
             )
         # Rather than light being multiplied by the gain, what the subpixels can emit is divided.
         triad, white = (int(_LINEAR_WHITE * min(each / self.gain, 1)) for each in (1, w_gain))
-        tables = _linear_tables(site, self.gain)
-        return Rgbw(site, self.method, triad, white, tables, mixes_channels=True)
+        tables = _linear_tables(context, self.gain)
+        return Rgbw(context, self.method, triad, white, tables, mixes_channels=True)
 
     def keys_in_force(self, output: CodeFormat) -> dict[str, Any]:
         later_keys = {"gain", "stagger", "pixels"} if self.fits_format_1 else set()
@@ -157,13 +157,13 @@ class Rgbw(Stage):
         return {method: replace(self, method=method) for method in methods}
 
 
-def _linear_tables(site: StageContext, gain: float) -> _LinearTables:
-    curves, scales = site.panel.curves, site.full_scale
+def _linear_tables(context: StageContext, gain: float) -> _LinearTables:
+    curves, scales = context.panel.curves, context.full_scale
     steps = np.repeat([1, 16, 256], _SEGMENT)
     middles = np.tile(np.arange(_SEGMENT), 3) * steps + (steps - 1) / 2
     to_linear, to_code = [], []
-    for curve, scale, full in zip(curves, scales, (1, 1, 1, site.panel.w_gain), strict=True):
-        drive = np.minimum(np.arange(site.input.maximum + 1) / scale, 1)
+    for curve, scale, full in zip(curves, scales, (1, 1, 1, context.panel.w_gain), strict=True):
+        drive = np.minimum(np.arange(context.input.maximum + 1) / scale, 1)
         to_linear.append(_LINEAR_WHITE * curve.eotf(drive))
         light = middles / _LINEAR_WHITE
         light[-1] = 1

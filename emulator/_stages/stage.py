@@ -95,7 +95,7 @@ class StageSection(Section):
     def output_format(self, arriving: CodeFormat, panel_bits: int) -> CodeFormat:
         return arriving
 
-    def build(self, site: "StageContext") -> "Stage":
+    def build(self, context: "StageContext") -> "Stage":
         raise NotImplementedError
 
     def keys_in_force(self, output: CodeFormat) -> dict[str, Any]:
@@ -207,7 +207,7 @@ class Rom:
 
 @dataclass(frozen=True, eq=False)
 class Stage:
-    site: StageContext
+    context: StageContext
     period: int = field(default=1, kw_only=True)
     """In frames."""
     history: bool = field(default=False, kw_only=True)
@@ -221,15 +221,19 @@ class Stage:
 
     @property
     def name(self) -> str:
-        return self.site.name
+        return self.context.name
+
+    @property
+    def section(self) -> StageSection:
+        return self.context.section
 
     @property
     def input(self) -> CodeFormat:
-        return self.site.input
+        return self.context.input
 
     @property
     def output(self) -> CodeFormat:
-        return self.site.output
+        return self.context.output
 
     @property
     def is_static(self) -> bool:
@@ -249,7 +253,7 @@ class Stage:
 
     def neutral(self) -> "Stage":
         """The stage bypassed. Its depth stays, so that the others still fit."""
-        return Rescale(replace(self.site, output=replace(self.input, bits=self.output.bits)))
+        return Rescale(replace(self.context, output=replace(self.input, bits=self.output.bits)))
 
     def tables(self) -> dict[str, Array]:
         """What a manifest keeps of it."""

@@ -67,7 +67,7 @@ class RepeatedCalls:
 def _imported_anew(stage: Stage) -> Stage:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", EmulatorWarning)  # They were given when it was first built.
-        return stage.site.section.build(stage.site)
+        return stage.section.build(stage.context)
 
 
 def _arguments(stage: Stage) -> list[tuple[Array, FrameContext]]:

@@ -112,9 +112,9 @@ class CustomSection(StageSection):
         channels = self.channels or arriving.channels
         return replace(arriving, bits=self.bits or arriving.bits, channels=channels)
 
-    def build(self, site: StageContext) -> Stage:
+    def build(self, context: StageContext) -> Stage:
         tables = {
-            name: site.read(f"tables.{name}", read_integer_table, path)
+            name: context.read(f"tables.{name}", read_integer_table, path)
             for name, path in self.tables.items()
         }
         if sum(table.size for table in tables.values()) > limits.STAGE_TABLE_ENTRIES:
@@ -122,20 +122,20 @@ class CustomSection(StageSection):
         texts, shader = {}, None
         twin: Twin | None = None
         if self.glsl:
-            texts["glsl"], code = site.read("glsl", read_user_shader, self.glsl)
+            texts["glsl"], code = context.read("glsl", read_user_shader, self.glsl)
             shapes = {name: table.shape for name, table in tables.items()}
             shader = UserShader(self.glsl, code, self.params, shapes)
-        python = site.read("python", read_python, self.python) if self.python else None
+        python = context.read("python", read_python, self.python) if self.python else None
         if callable(python):  # What it calls cannot be seen, so no slip can be told.
-            texts["python"], twin = function_text(python), FunctionTwin(site.name, python)
+            texts["python"], twin = function_text(python), FunctionTwin(context.name, python)
         else:
             if self.python and python is not None:
-                texts["python"], twin = python, _file_twin(site, self.python, python)
+                texts["python"], twin = python, _file_twin(context, self.python, python)
             for slip in self._slips(shader.text if shader else "", python or ""):
-                warn(f"stage {site.name} {slip}.")
+                warn(f"stage {context.name} {slip}.")
         hashes = {key: hashlib.sha256(text.encode()).hexdigest() for key, text in texts.items()}
         return Custom(
-            *(site, shader, twin, self.params, tables, hashes),
+            *(context, shader, twin, self.params, tables, hashes),
             period=self.period,
             history=self.history,
             radius=self.radius,
@@ -161,11 +161,13 @@ class CustomSection(StageSection):
             yield "uses context.previous, which is None without history = true"
 
 
-def _file_twin(site: StageContext, path: Path, text: str) -> Twin:
+def _file_twin(context: StageContext, path: Path, text: str) -> Twin:
     for file in hidden_modules(path, text):
-        warn(f"stage {site.name} gets the usual module {file.stem}, not {file}. Rename that file.")
-    sources = imported_sources(path, text, partial(site.read, "python", read_module))
-    return Twin(site.name, path, text, StageModules(path, sources))
+        warn(
+            f"stage {context.name} gets the usual module {file.stem}, not {file}. Rename that file."
+        )
+    sources = imported_sources(path, text, partial(context.read, "python", read_module))
+    return Twin(context.name, path, text, StageModules(path, sources))
 
 
 def _like(value: Any, inherited: Any) -> Any:
@@ -209,7 +211,7 @@ class Custom(Stage):
                 f"stage {self.name} has no numpy twin, so only the shaders can run it. "
                 f'Give it one with python = "{self.name}.py".'
             )
-        if not (self.site.allows_python or self.twin.is_trusted):
+        if not (self.context.allows_python or self.twin.is_trusted):
             way = (
                 "use load_profile(..., allow_python=True)" if is_python() else "give --allow-python"
             )

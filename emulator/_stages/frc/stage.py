@@ -71,15 +71,15 @@ class FrcSection(StageSection):
         # A panel that is too deep is the panel's fault, and is reported at the pipeline's end.
         return replace(arriving, bits=self.bits or min(panel_bits, arriving.bits))
 
-    def build(self, site: StageContext) -> Stage:
-        depths = site.output.depths or (site.output.bits,)
+    def build(self, context: StageContext) -> Stage:
+        depths = context.output.depths or (context.output.bits,)
         label = self.file.name if self.file else self.pattern or "thresholds"
-        return Frc.of(site, _by_channel([self._table(site, bits) for bits in depths]), label)
+        return Frc.of(context, _by_channel([self._table(context, bits) for bits in depths]), label)
 
-    def _table(self, site: StageContext, p: int) -> Array:
-        e = site.input.bits
+    def _table(self, context: StageContext, p: int) -> Array:
+        e = context.input.bits
         if self.file:
-            raised: Array = site.read("file", read_checked_table, self.file)
+            raised: Array = context.read("file", read_checked_table, self.file)
             if raised.shape[1] != 2 ** (e - p):
                 raise ConstraintError(
                     "file",
@@ -89,10 +89,10 @@ class FrcSection(StageSection):
             return raised
         if self.thresholds is not None:
             return _threshold_table(self.thresholds, e - p)
-        if self.pattern not in (fitting := fitting_patterns(site)):
+        if self.pattern not in (fitting := fitting_patterns(context)):
             raise ConstraintError(
                 "pattern",
-                f'is "{self.pattern}", which cannot take {e} bits to {site.output.depth_text}. '
+                f'is "{self.pattern}", which cannot take {e} bits to {context.output.depth_text}. '
                 f"These can: {', '.join(fitting)}",
             )
         return pattern_table(str(self.pattern), e - p)
@@ -109,9 +109,9 @@ class Frc(Stage):
     label: str
 
     @classmethod
-    def of(cls, site: StageContext, raised: Array, label: str) -> "Frc":
+    def of(cls, context: StageContext, raised: Array, label: str) -> "Frc":
         frames, _, _, rows, columns = raised.shape
-        return cls(site, raised, label, period=frames, tile=(rows, columns))
+        return cls(context, raised, label, period=frames, tile=(rows, columns))
 
     @property
     def dropped_bits(self) -> int:
@@ -135,7 +135,7 @@ class Frc(Stage):
         )
 
     def neutral(self) -> Stage:
-        return Frc.of(self.site, pattern_table("truncate", self.dropped_bits), self.label)
+        return Frc.of(self.context, pattern_table("truncate", self.dropped_bits), self.label)
 
     def tables(self) -> dict[str, Array]:
         return {"raised": self.raised}
@@ -156,9 +156,11 @@ class Frc(Stage):
         return for_channels(self.raised, self.input.channels)
 
 
-def fitting_patterns(site: StageContext) -> list[str]:
+def fitting_patterns(context: StageContext) -> list[str]:
     """Those that suit the depth of every channel."""
-    first, *others = (patterns_for(site.input.bits - p) for p in site.output.channel_bits.tolist())
+    first, *others = (
+        patterns_for(context.input.bits - p) for p in context.output.channel_bits.tolist()
+    )
     return [name for name in first if all(name in each for each in others)]
 
 

@@ -102,7 +102,7 @@ def knobs(compiled: CompiledProfile) -> dict[str, list[Knob]]:
         ]
     }
     for stage in compiled.pipeline.stages:
-        section = stage.site.section
+        section = stage.section
         found[stage.name] = [*_knobs_of(stage.name, section, section.keys_in_force(stage.output))]
     return found | {"panel": [*_knobs_of("panel", profile.panel, {})]}
 

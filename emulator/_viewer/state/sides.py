@@ -86,7 +86,7 @@ class Sides:
         ref, stage = self.a.ref, self.a.compiled.pipeline.last_of_type("frc")
         if not isinstance(stage, Frc):
             raise InputError("This profile has no FRC stage.")
-        pattern = neighbour(fitting_patterns(stage.site), stage.label, direction)
+        pattern = neighbour(fitting_patterns(stage.context), stage.label, direction)
         overrides = _with_override(self.a.compiled, ref.overrides, f"{stage.name}.pattern", pattern)
         self._show_a(self._pane(replace(ref, overrides=overrides)))
 
