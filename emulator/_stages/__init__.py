@@ -1,4 +1,5 @@
 """The stages of a pipeline. All that is known of one stands in its module, beside its shader.
 
-Pictures here are channel first, (channels, rows, columns), so that `red, green, blue = codes`.
+Built-in stages and users' stages follow one convention, which `Stage.apply` and
+shaders/stages/interface.glsl describe.
 """

@@ -17,6 +17,8 @@ from emulator._stages.stage import (
     StageContext,
     StageSection,
     StageShader,
+    from_planes,
+    planes,
     vector,
 )
 
@@ -54,6 +56,8 @@ class ExpandSection(StageSection):
 
 @dataclass(frozen=True, eq=False)
 class Expand(Stage):
+    NEEDS_GUARDS = False
+
     mapping: Mapping | Literal["pad"]
     """`pad` only appends zeros."""
 
@@ -85,7 +89,7 @@ class Expand(Stage):
         return lut
 
     def apply(self, codes: Array, context: FrameContext) -> Array:
-        return look_up(self.luts[: len(codes)], codes)
+        return from_planes(look_up(self.luts[: self.input.channels], planes(codes)))
 
     def shader(self) -> StageShader:
         dither_bits = vector(self.context.dither_bits)

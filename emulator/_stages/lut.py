@@ -20,6 +20,8 @@ from emulator._stages.stage import (
     StageContext,
     StageSection,
     StageShader,
+    from_planes,
+    planes,
 )
 
 
@@ -63,11 +65,14 @@ class LutSection(StageSection):
 
 @dataclass(frozen=True, eq=False)
 class Lut(Stage):
+    NEEDS_GUARDS = False
+
     lut: Array
     """(3, 2^n) codes. W takes G's."""
 
     def apply(self, codes: Array, context: FrameContext) -> Array:
-        return look_up([self.lut[row] for row in with_channels(np.arange(3), len(codes))], codes)
+        tables = [self.lut[row] for row in with_channels(np.arange(3), self.input.channels)]
+        return from_planes(look_up(tables, planes(codes)))
 
     def shader(self) -> StageShader:
         return StageShader("lut.glsl", tables={"lut": self.lut})

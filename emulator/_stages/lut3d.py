@@ -19,6 +19,8 @@ from emulator._stages.stage import (
     StageContext,
     StageSection,
     StageShader,
+    from_planes,
+    planes,
 )
 
 _NODE_LIMIT = 2**30
@@ -50,13 +52,16 @@ class Lut3dSection(StageSection):
 
 @dataclass(frozen=True, eq=False)
 class Lut3d(Stage):
+    NEEDS_GUARDS = False
+
     side: int
     nodes: Array
     """(3, side³) codes, with red changing fastest. They may lie outside the output's range."""
 
     def apply(self, codes: Array, context: FrameContext) -> Array:
         top, strides = self.input.maximum, self.side ** np.arange(3)
-        scaled = codes[:3] * (self.side - 1)
+        rgb, white = planes(codes[..., :3]), planes(codes[..., 3:])
+        scaled = rgb * (self.side - 1)
         cell = np.minimum(scaled // top, self.side - 2)
         within = scaled - cell * top
 
@@ -68,8 +73,8 @@ class Lut3d(Stage):
         for axis, weight in zip(axes, (first - second, second - third, third), strict=True):
             node = node + strides[axis]
             total += weight * self.nodes[:, node]
-        result = rounded_ratio(np.concatenate([total, codes[3:] * self.output.maximum]), top)
-        return np.clip(result, 0, self.output.maximum)
+        result = rounded_ratio(np.concatenate([total, white * self.output.maximum]), top)
+        return from_planes(np.clip(result, 0, self.output.maximum))
 
     def shader(self) -> StageShader:
         lowest = min(0, int(self.nodes.min()))

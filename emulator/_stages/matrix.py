@@ -9,7 +9,16 @@ from pydantic import BeforeValidator, Field
 from emulator._base.arrays import Array, rounded
 from emulator._base.coords import per_channel
 from emulator._base.fields import ConstraintError, Number, Whole, whole
-from emulator._stages.stage import FrameContext, Rom, Stage, StageContext, StageSection, StageShader
+from emulator._stages.stage import (
+    FrameContext,
+    Rom,
+    Stage,
+    StageContext,
+    StageSection,
+    StageShader,
+    from_planes,
+    planes,
+)
 
 _Coefficient = Annotated[Number, Field(ge=-1e9, le=1e9)]
 _Row = tuple[_Coefficient, _Coefficient, _Coefficient, _Coefficient]
@@ -54,17 +63,19 @@ class MatrixSection(StageSection):
 
 @dataclass(frozen=True, eq=False)
 class Matrix(Stage):
+    NEEDS_GUARDS = False
+
     rows: Array
     """(3, 4): for each output, the factors of R, G and B, and the offset."""
     fraction_bits: int
 
     def apply(self, codes: Array, context: FrameContext) -> Array:
-        red, green, blue = codes[:3]
+        red, green, blue, *white = planes(codes)
         from_red, from_green, from_blue, offset = map(per_channel, self.rows.T)
         half = 2**self.fraction_bits // 2
         total = from_red * red + from_green * green + from_blue * blue + (offset + half)
         result = np.clip(total >> self.fraction_bits, 0, self.output.maximum)
-        return result if len(codes) == 3 else np.concatenate([result, codes[3:]])
+        return from_planes(np.concatenate([result, white]) if white else result)
 
     def shader(self) -> StageShader:
         from_red, from_green, from_blue, offset = map(tuple, self.rows.T.tolist())

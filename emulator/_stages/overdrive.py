@@ -47,6 +47,8 @@ class OverdriveSection(StageSection):
 
 @dataclass(frozen=True, eq=False)
 class Overdrive(Stage):
+    NEEDS_GUARDS = False
+
     correction: Array
     """[knot of the previous code, knot of the target]: what is added to the target, in codes."""
     spacing_bits: int

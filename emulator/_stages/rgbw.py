@@ -17,6 +17,8 @@ from emulator._stages.stage import (
     StageContext,
     StageSection,
     StageShader,
+    from_planes,
+    planes,
 )
 
 Method = Literal["luminance-ratio", "average"]
@@ -87,6 +89,8 @@ class _LinearTables:
 
 @dataclass(frozen=True, eq=False)
 class Rgbw(Stage):
+    NEEDS_GUARDS = False
+
     method: Method
     triad_limit: int
     white_limit: int
@@ -94,7 +98,8 @@ class Rgbw(Stage):
     linear: _LinearTables | None
 
     def apply(self, codes: Array, context: FrameContext) -> Array:
-        first = second = look_up(self.linear.to_linear, codes) if self.linear else codes
+        rgb = planes(codes)
+        first = second = look_up(self.linear.to_linear, rgb) if self.linear else rgb
         if self.output.span == 2:
             first, second = pairs(first)
 
@@ -106,7 +111,7 @@ class Rgbw(Stage):
             # W takes the share of the pixel that it lies under, which leaves the rest to the triad.
             under_white = _luminance(second)
             if self.output.staggered:
-                is_odd_row = Coords.of(codes, context.top).y[0] % 2 == 1
+                is_odd_row = Coords.of(rgb, context.top).y[0] % 2 == 1
                 under_white = np.where(is_odd_row, _luminance(first), under_white)
             white = under_white * white // np.maximum(_luminance(first) + _luminance(second), 1)
         if self._has_gain:
@@ -114,7 +119,9 @@ class Rgbw(Stage):
         white = np.minimum(white, self.white_limit)
 
         result = np.concatenate([mean - white, [white]])
-        return look_up(self.linear.to_code, _segmented(result)) if self.linear else result
+        if self.linear:
+            result = look_up(self.linear.to_code, _segmented(result))
+        return from_planes(result)
 
     def shader(self) -> StageShader:
         constants = self.parameters() | {"SEGMENT": _SEGMENT, "HAS_GAIN": self._has_gain}

@@ -11,7 +11,9 @@ from pydantic import Field
 from emulator._base.arrays import Array, rounded_ratio, with_channels
 from emulator._base.fields import Section
 from emulator._base.glsl_values import Constant
+from emulator._base.resources import SHADERS
 from emulator._colour.curves import Curve
+from emulator._formats.glsl.names import without_comments
 from emulator._panel.response import CrystalResponse
 
 GROUP = 4
@@ -158,15 +160,21 @@ def vector(values: Array) -> tuple[int, ...]:
 
 @dataclass(frozen=True, eq=False)
 class FrameContext:
-    """When and where a block of codes is."""
+    """The `context` that a twin gets with its codes, whether it is built in or a user's."""
 
-    frame: int = 0
-    """Modulo the stage's period."""
-    top: int = 0
-    left: int = 0
-    """In the stage's own pixels."""
-    previous: Array | None = None
-    """What arrived one frame earlier, for a stage with history."""
+    frame: int
+    """The frame number, modulo the stage's period."""
+    previous: Array | None
+    """The codes that arrived one frame earlier, or None if the stage has no history."""
+    params: dict[str, int | float]
+    tables: dict[str, Array]
+    """The stage's `arrays`."""
+    input_bits: int
+    output_bits: int
+    top: int
+    """The picture's row at which `codes` begins. It is 0 for a stage that gets whole frames."""
+    left: int
+    """The column at which `codes` begins, counted in the pixels that arrive at this stage."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -207,6 +215,12 @@ class Rom:
 
 @dataclass(frozen=True, eq=False)
 class Stage:
+    """One step of the pipeline, ready to run. It holds no state between frames."""
+
+    NEEDS_GUARDS: ClassVar[bool] = True
+    """Whether the result is clamped to the output's depth, and the twin is given copies that it
+    may change. A stage that stays in range and changes no argument is faster without this."""
+
     context: StageContext
     period: int = field(default=1, kw_only=True)
     """In frames."""
@@ -218,6 +232,11 @@ class Stage:
     """The rows and columns after which a flat field repeats. None if that is not known: such a
     stage is given only whole frames."""
     mixes_channels: bool = field(default=False, kw_only=True)
+    """Whether a channel of the result depends on other channels."""
+    params: dict[str, int | float] = field(default_factory=dict, kw_only=True)
+    """Numbers that the twin finds in `context.params`, and a `plain_shader` as constants."""
+    arrays: dict[str, Array] = field(default_factory=dict, kw_only=True)
+    """Integer tables that the twin finds in `context.tables`, and a `plain_shader` as functions."""
 
     @property
     def name(self) -> str:
@@ -239,8 +258,46 @@ class Stage:
     def is_static(self) -> bool:
         return self.period == 1 and not self.history
 
+    def run(
+        self, codes: Array, frame: int, previous: Array | None = None, top: int = 0, left: int = 0
+    ) -> Array:
+        """Call `apply` with its context and guards. The back ends call this, and not `apply`.
+
+        `codes` and `previous` are (rows, columns, channels), and the result is int64 in that
+        layout. `frame` is the panel's frame number, which may be negative.
+        """
+        if self.NEEDS_GUARDS:  # The copies are in C order, which a C model expects.
+            codes = codes.astype(np.int64, order="C")
+            previous = None if previous is None else previous.astype(np.int64, order="C")
+        context = FrameContext(
+            frame=frame % self.period,
+            previous=previous,
+            params=dict(self.params),
+            tables=dict(self.arrays),
+            input_bits=self.input.bits,
+            output_bits=self.output.bits,
+            top=top,
+            left=left,
+        )
+        result = self.apply(codes, context)
+        if self.NEEDS_GUARDS:
+            return np.clip(result, 0, np.int64(self.output.maximum)).astype(np.int64, copy=False)
+        return result
+
     def apply(self, codes: Array, context: FrameContext) -> Array:
-        """The numpy twin."""
+        """Compute the stage in numpy. This is the twin that its shader must equal exactly.
+
+        `codes` is int64 of (rows, columns, channels), from 0 to `input.maximum`. The channels are
+        R, G and B, and then W if it arrives. The result is (rows, columns, `output.channels`),
+        from 0 to `output.maximum`. A stage that pairs pixels gives half the columns, rounded up.
+
+        A stage whose `tile` is None gets whole frames. Any other stage may get any rectangle of a
+        frame, whose place is `context.top` and `context.left`. Frames may come twice or out of
+        order, so the result must depend on the arguments alone.
+
+        Without NEEDS_GUARDS, each channel usually lies in one piece in memory. Working on
+        `planes(codes)` and returning `from_planes(result)` keeps it so, which is fastest.
+        """
         raise NotImplementedError
 
     def shader(self) -> StageShader | None:
@@ -256,18 +313,19 @@ class Stage:
         return Rescale(replace(self.context, output=replace(self.input, bits=self.output.bits)))
 
     def tables(self) -> dict[str, Array]:
-        """What a manifest keeps of it."""
-        return {}
+        """Return the tables that a capture's manifest records, by name."""
+        return self.arrays
 
     def source_hashes(self) -> dict[str, str]:
         return {}
 
     def roms(self) -> list[Rom]:
-        return []
+        """Return the tables that `export` writes as ROM images."""
+        return [_array_rom(name, table) for name, table in self.arrays.items()]
 
     def parameters(self) -> dict[str, int | float]:
-        """For RTL, beside its ROMs."""
-        return {}
+        """Return the numbers that `export` writes into the Verilog and C headers."""
+        return {f"PARAM_{name.upper()}": value for name, value in self.params.items()}
 
     def cautions(self) -> list[str]:
         """What `verify` should say of the frames that it has run."""
@@ -293,8 +351,44 @@ class Stage:
 class Rescale(Stage):
     """A straight line from black to white."""
 
+    NEEDS_GUARDS = False
+
     def apply(self, codes: Array, context: FrameContext) -> Array:
         return rounded_ratio(codes * self.output.maximum, self.input.maximum)
 
     def shader(self) -> StageShader:
         return StageShader("rescale.glsl")
+
+
+def planes(codes: Array) -> Array:
+    """View (rows, columns, channels) as (channels, rows, columns), without copying."""
+    return codes.transpose(2, 0, 1)
+
+
+def from_planes(channels: Array) -> Array:
+    """View (channels, rows, columns) as (rows, columns, channels), without copying."""
+    return channels.transpose(1, 2, 0)
+
+
+def plain_shader(stage: Stage, file: str | Path, code: str | None = None) -> StageShader:
+    """Return a shader that is compiled exactly as a user's is, with the stage's params and arrays.
+
+    `file` is in shaders/stages, unless it is absolute. `code` is its text without comments, if
+    that has been read already.
+    """
+    path, tables = SHADERS / "stages" / file, {}
+    if code is None:
+        code = without_comments(path.read_text("utf-8"))
+    if stage.arrays:  # They lie one after another, with four values in each entry.
+        values = np.concatenate([each.ravel() for each in stage.arrays.values()], dtype=np.int32)
+        tables["values"] = np.pad(values, (0, -len(values) % 4)).reshape(-1, 4).T
+    shapes = {name: table.shape for name, table in stage.arrays.items()}
+    user = UserShader(path, code, stage.params, shapes)
+    return StageShader("custom.glsl", {"HAS_TABLES": bool(tables)}, tables, user=user)
+
+
+def _array_rom(name: str, table: Array) -> Rom:
+    is_signed = bool(table.min() < 0)
+    bits = 32 if is_signed else max(1, int(table.max()).bit_length())
+    meaning = f"the shape {list(table.shape)}, last index fastest{'; signed' if is_signed else ''}"
+    return Rom(name, table.reshape(-1, 1), bits, ("value",), meaning, is_signed)

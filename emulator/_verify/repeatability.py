@@ -6,6 +6,7 @@ agree by accident, or differ for a reason that has nothing to do with the shader
 
 import warnings
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from emulator._base.arrays import Array
 from emulator._base.errors import EmulatorWarning
 from emulator._base.names import CHANNELS
 from emulator._base.picture import Size
-from emulator._stages.stage import FrameContext, Stage
+from emulator._stages.stage import Stage
 from emulator._verify import stimulus
 
 _SIZE: Size = (32, 32)
@@ -39,12 +40,20 @@ class KeptState:
         )
 
 
+class _Call(NamedTuple):
+    """The arguments of `Stage.run`."""
+
+    codes: Array
+    frame: int
+    previous: Array | None
+
+
 class RepeatedCalls:
     """A few calls of one stage, with the results that a new copy of it gave."""
 
     def __init__(self, stage: Stage) -> None:
         self._stage, copy = stage, _imported_anew(stage)
-        self._calls = [(*each, copy.apply(*each)) for each in _arguments(stage)]
+        self._calls = [(each, copy.run(*each)) for each in _arguments(stage)]
 
     def on_a_new_copy(self) -> KeptState | None:
         """This also shows state that only a stage's very first call sets."""
@@ -55,12 +64,12 @@ class RepeatedCalls:
         return self._first_change(self._stage)
 
     def _first_change(self, stage: Stage) -> KeptState | None:
-        for codes, context, first in self._calls[::-1] + self._calls:
-            later = stage.apply(codes, context)
-            if (changed := np.moveaxis(first != later, 0, 2)).any():
+        for call, first in self._calls[::-1] + self._calls:
+            later = stage.run(*call)
+            if (changed := first != later).any():
                 row, column, channel = map(int, np.argwhere(changed)[0])
-                values = (int(each[channel, row, column]) for each in (first, later))
-                return KeptState(stage.name, context.frame, row, column, CHANNELS[channel], *values)
+                values = (int(each[row, column, channel]) for each in (first, later))
+                return KeptState(stage.name, call.frame, row, column, CHANNELS[channel], *values)
         return None
 
 
@@ -70,13 +79,13 @@ def _imported_anew(stage: Stage) -> Stage:
         return stage.section.build(stage.context)
 
 
-def _arguments(stage: Stage) -> list[tuple[Array, FrameContext]]:
+def _arguments(stage: Stage) -> list[_Call]:
     """A dark scene, two that differ in motion, and white, so that levels and changes both vary."""
     scenes = [stimulus.scene(_SIZE, stage.input.bits, seed).pixels for seed in range(3)]
     pictures = [scenes[0] // 4, scenes[1], scenes[2], np.full_like(scenes[0], stage.input.maximum)]
     channels = [0, 1, 2, 1][: stage.input.channels]
-    codes = [np.moveaxis(each, 2, 0)[channels].astype(np.int64) for each in pictures]
+    codes = [each[..., channels].astype(np.int64) for each in pictures]
     return [
-        (each, FrameContext(n % stage.period, previous=codes[n - 1] if stage.history else None))
+        _Call(each, n % stage.period, codes[n - 1] if stage.history else None)
         for n, each in enumerate(codes)
     ]

@@ -16,7 +16,7 @@ int driven(int code, int previous) {
 }
 
 ivec4 stage(ivec4 code, ivec2 pixel, int frame) {
-    ivec4 previous = previous_neighbour(ivec2(0)), result = ivec4(0);
+    ivec4 previous = previous_at(pixel), result = ivec4(0);
     EACH_OF_FOUR(if (i < INPUT_CHANNELS) result[i] = driven(code[i], previous[i]))
     return result;
 }

@@ -27,7 +27,7 @@ from emulator._render.gpu.stage_source import (
 from emulator._render.gpu.targets import SourceTexture, TargetSlot, groups_in
 from emulator._render.gpu.user_code import check_nesting, user_code
 from emulator._stages.pipeline import Pipeline
-from emulator._stages.stage import GROUP, CodeFormat, FrameContext, StageShader, vector
+from emulator._stages.stage import GROUP, CodeFormat, StageShader, vector
 
 _MAX_SAMPLERS = 6
 """For the codes and tables of one pass. Light needs ten of the sixteen that OpenGL promises."""
@@ -183,10 +183,10 @@ class GpuChain:
 
         def arriving(age: int) -> Array:
             moment = self._pipeline.cache_key(count - 1, pictures[age:], frame - age)
-            return np.moveaxis(self.read(count - 1, *moment), 2, 0)
+            return self.read(count - 1, *moment)
 
         previous = arriving(1) if stage.history else None
-        return stage.apply(arriving(0), FrameContext(frame % stage.period, previous=previous))
+        return np.moveaxis(stage.run(arriving(0), frame, previous), 2, 0)
 
     def _program(self, cut: int | None, count: int) -> Binding:
         pipeline, indices = self._pipeline, range(cut or 0, count)

@@ -39,6 +39,7 @@ def stage_part(
     file = f"stages/{shader.file}"
     code = without_comments(shader_text(file))
     names = {name: symbol(index, name) for name in (*global_names(code), *shader.tables)}
+    names |= _interface_names(index) | {"stage": symbol(index, "Body")}
     constants: dict[str, Any] = {
         "INPUT_BITS": stage.input.bits,
         "INPUT_MAX": stage.input.maximum,
@@ -46,14 +47,26 @@ def stage_part(
         "INPUT_SPAN": stage.input.span,
         "OUTPUT_BITS": stage.output.bits,
         "OUTPUT_MAX": stage.output.maximum,
+        "OUTPUT_SPAN": stage.output.span,
+        "RADIUS": stage.radius,
+        "HISTORY": stage.history,
+        "NEEDS_GUARDS": stage.NEEDS_GUARDS,
         **shader.constants,
         **numbers.constants,
     }
     if shader.user:
         constants["HAS_LOOPS"] = user_code(stage, shader.user).has_loops
-    before = "\n".join([*(define(*item) for item in constants.items()), *tables])
-    names |= {"user_stage": f"User{index}stage", "reset_globals": symbol(index, "reset_globals")}
-    code = renamed(code, names)
+        names["user_stage"] = f"User{index}stage"
+        names["reset_globals"] = symbol(index, "reset_globals")
+    before = "\n".join(
+        [
+            "" if shader.user else _interface_prototypes(index, stage),  # `user_part` has them.
+            f"#define OWN(name) {symbol(index, '##name')}",
+            *(define(*item) for item in constants.items()),
+            *tables,
+        ]
+    )
+    code = f'{renamed(code, names)}\n#include "stages/interface.glsl"'
     return Part(file, before, code, _undefining(before + "\n" + code))
 
 
@@ -63,10 +76,7 @@ def user_part(index: int, stage: Stage, user: UserShader, is_live: bool = False)
     With `is_live` its params are uniforms, by the names of `param_inputs`.
     """
     code = user_code(stage, user)
-    lines = [
-        "ivec4 input_at(ivec2 pixel);",
-        "ivec4 previous_at(ivec2 pixel);" if stage.history else "",
-    ]
+    lines = []
     for name, value in user.params.items():
         declared = f"{glsl_type(value)} {name}"
         lines.append(f"uniform {declared};" if is_live else f"const {declared} = {literal(value)};")
@@ -84,9 +94,8 @@ def user_part(index: int, stage: Stage, user: UserShader, is_live: bool = False)
         start += math.prod(shape)
     own = (*code.names, *user.params, *user.table_shapes, "stage")
     names = {name: f"User{index}{name}" for name in own}
-    names |= {name: symbol(index, name) for name in ("input_at", "previous_at")}
-    names["picture_size"] = symbol(index, "picture_size()")
-    prototypes = f"int {table_value}(int index);\nivec2 {names['picture_size']};\n"
+    names |= _interface_names(index)
+    prototypes = f"{_interface_prototypes(index, stage)}\nint {table_value}(int index);\n"
     # Only the declared name of a line is the user's: a param may be called `clamp` or `pixel`.
     before = prototypes + "\n".join(
         re.sub(
@@ -96,6 +105,18 @@ def user_part(index: int, stage: Stage, user: UserShader, is_live: bool = False)
     )
     after = f"void {symbol(index, 'reset_globals')}() {{ {renamed(code.reset, names)} }}"
     return Part(str(user.path), before, renamed(code.text, names), after)
+
+
+def _interface_names(index: int) -> dict[str, str]:
+    """Map the names of shaders/stages/interface.glsl to the copies that this stage has."""
+    names = {name: symbol(index, name) for name in ("input_at", "previous_at")}
+    return names | {"picture_size": symbol(index, "picture_size()")}
+
+
+def _interface_prototypes(index: int, stage: Stage) -> str:
+    previous = "ivec4 previous_at(ivec2 pixel);" if stage.history else ""
+    prototypes = f"ivec4 input_at(ivec2 pixel); ivec2 picture_size; {previous}"
+    return renamed(prototypes, _interface_names(index))
 
 
 def param_inputs(index: int, user: UserShader) -> dict[str, int | float]:

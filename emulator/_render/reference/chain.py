@@ -11,7 +11,7 @@ from emulator._base.arrays import Array
 from emulator._base.picture import Picture, Pictures
 from emulator._render.reference.input import input_stage
 from emulator._stages.pipeline import Pipeline, history_of, static_prefix
-from emulator._stages.stage import FrameContext, Stage
+from emulator._stages.stage import Stage, from_planes, planes
 
 Codes = Callable[[int], Array]
 """From a frame number to (channels, rows, columns) codes."""
@@ -36,15 +36,16 @@ def run_stages(
 
     `left` is in source pixels.
     """
+    arriving = [from_planes(codes) for codes in arriving]
     for stage in stages:
         earlier = arriving[1:] if stage.history else []
         current = arriving[:-1] if stage.history else arriving
         column = left // stage.input.span
         arriving = [
-            stage.apply(codes, FrameContext((frame - age) % stage.period, top, column, previous))
+            stage.run(codes, frame - age, previous, top, column)
             for age, (codes, previous) in enumerate(zip_longest(current, earlier))
         ]
-    return arriving[0]
+    return planes(arriving[0])
 
 
 def held_codes(stages: Sequence[Stage], codes: Array, top: int = 0, left: int = 0) -> Codes:
@@ -107,7 +108,7 @@ class ReferenceChain:
     def _run_whole(self, stage_index: int, pictures: Pictures, frame: int) -> Array:
         stage = self._pipeline.stages[stage_index - 1]
         if self._stand_in and stage.missing_twin():
-            return np.moveaxis(self._stand_in(stage_index, pictures, frame), 2, 0)
+            return planes(self._stand_in(stage_index, pictures, frame))
         arriving = [
             np.concatenate(
                 [

@@ -24,16 +24,15 @@ from emulator._stages.custom.modules import (
     imported_sources,
     read_module,
 )
-from emulator._stages.custom.twin import FunctionTwin, Twin, TwinContext, function_text, read_python
+from emulator._stages.custom.twin import FunctionTwin, Twin, function_text, read_python
 from emulator._stages.stage import (
     CodeFormat,
     FrameContext,
-    Rom,
     Stage,
     StageContext,
     StageSection,
     StageShader,
-    UserShader,
+    plain_shader,
 )
 
 _OUR_NAMES = ("stage", "input_at", "previous_at", "picture_size", "code", "pixel", "frame")
@@ -119,23 +118,27 @@ class CustomSection(StageSection):
         }
         if sum(table.size for table in tables.values()) > limits.STAGE_TABLE_ENTRIES:
             raise ConstraintError("tables", f"exceed {limits.STAGE_TABLE_ENTRIES:,} entries in all")
-        texts, shader = {}, None
+        texts, code = {}, None
         twin: Twin | None = None
         if self.glsl:
             texts["glsl"], code = context.read("glsl", read_user_shader, self.glsl)
-            shapes = {name: table.shape for name, table in tables.items()}
-            shader = UserShader(self.glsl, code, self.params, shapes)
         python = context.read("python", read_python, self.python) if self.python else None
         if callable(python):  # What it calls cannot be seen, so no slip can be told.
             texts["python"], twin = function_text(python), FunctionTwin(context.name, python)
         else:
             if self.python and python is not None:
                 texts["python"], twin = python, _file_twin(context, self.python, python)
-            for slip in self._slips(shader.text if shader else "", python or ""):
+            for slip in self._slips(code or "", python or ""):
                 warn(f"stage {context.name} {slip}.")
         hashes = {key: hashlib.sha256(text.encode()).hexdigest() for key, text in texts.items()}
         return Custom(
-            *(context, shader, twin, self.params, tables, hashes),
+            context,
+            self.glsl,
+            code,
+            twin,
+            hashes,
+            params=self.params,
+            arrays=tables,
             period=self.period,
             history=self.history,
             radius=self.radius,
@@ -177,33 +180,18 @@ def _like(value: Any, inherited: Any) -> Any:
 
 @dataclass(frozen=True, eq=False)
 class Custom(Stage):
-    user_shader: UserShader | None
+    glsl_path: Path | None
+    glsl_code: str | None
+    """The shader's text without comments."""
     twin: Twin | None
-    params: dict[str, int | float]
-    user_tables: dict[str, Array]
     hashes: dict[str, str]
 
     def apply(self, codes: Array, context: FrameContext) -> Array:
         assert self.twin is not None and not self.missing_twin()
-        given = TwinContext(
-            context.frame,
-            None if context.previous is None else _channel_last(context.previous),
-            dict(self.params),
-            dict(self.user_tables),
-            self.input.bits,
-            self.output.bits,
-        )
-        return np.moveaxis(self.twin(_channel_last(codes), given, self.output.channels), 2, 0)
+        return self.twin(codes, context, self.output.channels)
 
     def shader(self) -> StageShader | None:
-        if self.user_shader is None:
-            return None
-        tables = {}
-        if self.user_tables:  # One after another, four values to an entry.
-            values = np.concatenate([t.ravel() for t in self.user_tables.values()], dtype=np.int32)
-            tables["values"] = np.pad(values, (0, -len(values) % 4)).reshape(-1, 4).T
-        constants = {"RADIUS": self.radius, "HISTORY": self.history, "HAS_TABLES": bool(tables)}
-        return StageShader("custom.glsl", constants, tables, user=self.user_shader)
+        return plain_shader(self, self.glsl_path, self.glsl_code) if self.glsl_path else None
 
     def missing_twin(self) -> str | None:
         if self.twin is None:
@@ -221,17 +209,8 @@ class Custom(Stage):
             )
         return None
 
-    def tables(self) -> dict[str, Array]:
-        return self.user_tables
-
     def source_hashes(self) -> dict[str, str]:
         return self.hashes | (self.twin.module_hashes() if self.twin else {})
-
-    def roms(self) -> list[Rom]:
-        return [_rom(name, table) for name, table in self.user_tables.items()]
-
-    def parameters(self) -> dict[str, int | float]:
-        return {f"PARAM_{name.upper()}": value for name, value in self.params.items()}
 
     def cautions(self) -> list[str]:
         notes = []
@@ -241,18 +220,6 @@ class Custom(Stage):
                 f"the twin of stage {self.name} gave values from {low} to {high}, which had to be "
                 f"clamped to its {self.output.bits} bits."
             )
-        if self.user_shader is None:
+        if self.glsl_path is None:
             notes.append(f"stage {self.name} has no shader, so its Python ran on both sides.")
         return notes
-
-
-def _channel_last(codes: Array) -> Array:
-    """Always a copy, so that a twin may change what it is given."""
-    return np.moveaxis(codes, 0, 2).astype(np.int64, order="C")
-
-
-def _rom(name: str, table: Array) -> Rom:
-    is_signed = bool(table.min() < 0)
-    bits = 32 if is_signed else max(1, int(table.max()).bit_length())
-    meaning = f"the shape {list(table.shape)}, last index fastest{'; signed' if is_signed else ''}"
-    return Rom(name, table.reshape(-1, 1), bits, ("value",), meaning, is_signed)

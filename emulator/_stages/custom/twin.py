@@ -7,7 +7,6 @@ import sys
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
-from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from types import FrameType, ModuleType
@@ -21,18 +20,7 @@ from emulator._base.errors import InputError
 from emulator._formats.text import read_bytes, read_text
 from emulator._stages.custom.exits import failing_on_exit
 from emulator._stages.custom.modules import StageModules
-
-
-@dataclass(frozen=True)
-class TwinContext:
-    """The `context` of `stage(codes, context)`."""
-
-    frame: int
-    previous: Array | None
-    params: dict[str, int | float]
-    tables: dict[str, Array]
-    input_bits: int
-    output_bits: int
+from emulator._stages.stage import FrameContext
 
 
 def read_python(path: Path) -> str:
@@ -64,7 +52,7 @@ class Twin:
         self.clamped: tuple[int, int] | None = None
         """The extremes of the results that did not fit the stage's depth."""
 
-    def __call__(self, codes: Array, context: TwinContext, channels: int) -> Array:
+    def __call__(self, codes: Array, context: FrameContext, channels: int) -> Array:
         function, shape = self._function, (*codes.shape[:2], channels)
         with self._blaming_user("on a {1}x{0} picture".format(*shape)):
             returned = function(codes, context)
@@ -75,14 +63,13 @@ class Twin:
         if low < 0 or high > top:
             earlier = self.clamped or (low, high)
             self.clamped = min(low, earlier[0]), max(high, earlier[1])
-            returned = np.clip(returned.astype(np.float64), 0, top)
-        return returned.astype(np.int64)
+        return returned
 
     def module_hashes(self) -> dict[str, str]:
         return self._modules.hashes() if self._modules else {}
 
     @cached_property
-    def _function(self) -> Callable[[Array, TwinContext], Any]:
+    def _function(self) -> Callable[[Array, FrameContext], Any]:
         module = ModuleType(f"panelemu_stage_{self._stage}")
         module.__file__ = str(self.path)
         sys.modules[module.__name__] = module  # Dataclasses look their module up there.
@@ -142,7 +129,7 @@ class FunctionTwin(Twin):
 
     is_trusted = True
 
-    def __init__(self, stage: str, function: Callable[[Array, TwinContext], Any]) -> None:
+    def __init__(self, stage: str, function: Callable[[Array, FrameContext], Any]) -> None:
         code = getattr(function, "__code__", None)
         path = Path(code.co_filename if code else function_text(function))
         super().__init__(stage, path, "", None)

@@ -29,6 +29,8 @@ from emulator._stages.stage import (
     StageContext,
     StageSection,
     StageShader,
+    from_planes,
+    planes,
     vector,
 )
 
@@ -103,6 +105,8 @@ class FrcSection(StageSection):
 
 @dataclass(frozen=True, eq=False)
 class Frc(Stage):
+    NEEDS_GUARDS = False
+
     raised: Array
     """Booleans: [frame, residue, channel, row, column], with 1, 3 or 4 channels.
     A deeper channel than the others uses only its first residues."""
@@ -119,13 +123,14 @@ class Frc(Stage):
         return self.input.bits - int(self.output.channel_bits.min())
 
     def apply(self, codes: Array, context: FrameContext) -> Array:
-        pattern, at = self.raised[context.frame], Coords.of(codes, context.top, context.left)
+        arriving = planes(codes)
+        pattern, at = self.raised[context.frame], Coords.of(arriving, context.top, context.left)
         _, channels, rows, columns = pattern.shape
         channel = with_channels(np.arange(channels), 4)[at.channel]
         dropped = self.input.bits - self.output.channel_bits[at.channel]
-        base, residue = codes >> dropped, codes & ((1 << dropped) - 1)
+        base, residue = arriving >> dropped, arriving & ((1 << dropped) - 1)
         raised = pattern[residue, channel, at.y % rows, at.x % columns]
-        return np.minimum(base + raised, self.output.maxima[at.channel])
+        return from_planes(np.minimum(base + raised, self.output.maxima[at.channel]))
 
     def shader(self) -> StageShader:
         constants, words = pattern_texture(self.raised, self.input.group_pixels)
