@@ -5,7 +5,7 @@
 // `ivec4 stage(ivec4 left, ivec4 right)` if it pairs pixels. Its global names are renamed, so it
 // may be included several times. It sees its own constants and tables, common.glsl, the
 // `current_` values below, and INPUT_BITS, INPUT_MAX, INPUT_CHANNELS, INPUT_SPAN, OUTPUT_BITS and
-// OUTPUT_MAX. A stage with a radius or history is the first of its pass, and sees cut.glsl too.
+// OUTPUT_MAX. A stage with a radius or history is the first of its pass, and sees boundary.glsl too.
 //
 // Only the list of calls is generated: STATIC_CALLS up to the first stage with a period, and
 // TIMED_CALLS from there on.
@@ -27,8 +27,8 @@ int current_lane;     // The pixel's place in its group. It is a constant once c
 ivec2 current_pixel;
 ivec4 current_code;
 
-#ifdef CUT_BITS
-#include "cut.glsl"
+#ifdef BOUNDARY_BITS
+#include "boundary.glsl"
 #else
 #include "source.glsl"
 #include "input.glsl"
@@ -63,8 +63,8 @@ void repeat_last_pixel(inout ivec4 codes[4], int pixels) {
 void run_static(ivec2 group, out ivec4 codes[4]) {
     const int frame = 0;
     current_group = group;
-#ifdef CUT_BITS
-    EACH_OF_FOUR(codes[i] = i < CUT_PIXELS ? CUT_PIXEL(cut, i, 0) : ivec4(0))
+#ifdef BOUNDARY_BITS
+    EACH_OF_FOUR(codes[i] = i < BOUNDARY_PIXELS ? BOUNDARY_PIXEL(boundary, i, 0) : ivec4(0))
 #else
     read_source(group, codes);
     EACH_OF_FOUR(codes[i] = input_stage(codes[i]))

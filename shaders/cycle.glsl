@@ -4,7 +4,7 @@
 // cut that changes with the frame, it is drawn once for each: it RESUMES from the sums of the
 // frame before, and unless it FINISHES it leaves its own for the next.
 
-#include "panel.glsl"
+#include "frame.glsl"
 
 // The pass runs from FIRST_FRAME to just before STOP_FRAME. Constants let a short loop be unrolled.
 #ifdef WHOLE_CYCLE

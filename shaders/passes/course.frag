@@ -1,6 +1,6 @@
 // Where each crystal starts in this frame and where it heads. Here a texel is one panel pixel.
 
-#include "panel.glsl"
+#include "frame.glsl"
 
 layout(location = 0) out uvec4 state;
 layout(location = 1) out uvec4 target;

@@ -1,6 +1,6 @@
 // The real-time pass: from the source to four packed pixels, with every stage fused.
 
-#include "panel.glsl"
+#include "frame.glsl"
 #include "screen.glsl"
 #ifdef W_GAIN
 #include "distance.glsl"

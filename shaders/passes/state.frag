@@ -1,6 +1,6 @@
 // Where the crystals are after one frame, or with AT_REST where they are heading in it.
 
-#include "panel.glsl"
+#include "frame.glsl"
 
 layout(location = 0) out uvec4 next[FLOAT_TEXTURES];
 

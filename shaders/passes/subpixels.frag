@@ -1,6 +1,6 @@
 // The packed pixel of each subpixel, for zooming in. Here a texel is one panel pixel.
 
-#include "panel.glsl"
+#include "frame.glsl"
 #include "screen.glsl"
 
 layout(location = 0) out uvec4 words;

@@ -1,6 +1,6 @@
 // The light stage as XYZ in cd/m2, one pixel to a target. With HAS_MEAN it is that of a cycle.
 
-#include "panel.glsl"
+#include "frame.glsl"
 
 layout(location = 0) out uvec4 result[PIXELS];
 

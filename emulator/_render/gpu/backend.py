@@ -10,11 +10,11 @@ from emulator._base.arrays import Array
 from emulator._base.picture import Pictures, Size
 from emulator._profile.compiled import CompiledProfile
 from emulator._render.gpu.binding import Binding
-from emulator._render.gpu.chain import GpuChain
 from emulator._render.gpu.context import Gpu, Tuning
 from emulator._render.gpu.crystals import Crystals
-from emulator._render.gpu.light_binding import LightBindings
+from emulator._render.gpu.panel_programs import PanelPrograms
 from emulator._render.gpu.pursuit import Pursuit
+from emulator._render.gpu.stage_programs import StagePrograms
 from emulator._render.gpu.targets import (
     PackedFrame,
     RenderTarget,
@@ -52,8 +52,8 @@ class GpuBackend:
     ) -> None:
         """With `is_live`, profiles that differ only in their numbers share their programs."""
         self.gpu, self.renderer, self._compiled = gpu, gpu.renderer, compiled
-        self._chain = GpuChain(gpu, compiled.pipeline, tuning or gpu.tuning, is_live)
-        self._light = LightBindings(gpu, compiled, tuning or gpu.tuning, is_live)
+        self._chain = StagePrograms(gpu, compiled.pipeline, tuning or gpu.tuning, is_live)
+        self._light = PanelPrograms(gpu, compiled, tuning or gpu.tuning, is_live)
         self._crystals = Crystals(gpu, compiled, self._chain, self._light)
         self._zoom, self._xyz, self._screen = Zoom(gpu, compiled), TargetSlot(gpu), TargetSlot(gpu)
         self._pursuit, self._contrast = Pursuit(gpu, compiled), TargetSlot(gpu)
@@ -186,5 +186,5 @@ class GpuBackend:
         return self._contrast.binding("contrast")
 
 
-def _planar_drive(chain: GpuChain, count: int, pictures: Pictures, frame: int) -> Array:
+def _planar_drive(chain: StagePrograms, count: int, pictures: Pictures, frame: int) -> Array:
     return np.moveaxis(chain.read(count, pictures, frame), 2, 0)

@@ -153,7 +153,7 @@ class Gpu:
         """Run a pass over the target's viewport. It takes the textures and values it uses.
 
         With the constant `CHECKS_LOOPS`, it waits for the result and may raise
-        `LoopsCutShortError`. See shaders/passes/cut.frag.
+        `LoopsCutShortError`. See shaders/passes/boundary.frag.
         """
         triangle, uniforms = self._compiled(name, constants)
         units, block_bindings = count(), count()  # OpenGL promises 16 and 12 to a shader.

@@ -7,9 +7,9 @@ import moderngl
 from emulator._base.picture import Pictures, Size
 from emulator._profile.compiled import CompiledProfile
 from emulator._render.gpu.binding import Binding
-from emulator._render.gpu.chain import GpuChain
 from emulator._render.gpu.context import Gpu
-from emulator._render.gpu.light_binding import LightBindings
+from emulator._render.gpu.panel_programs import PanelPrograms
+from emulator._render.gpu.stage_programs import StagePrograms
 from emulator._render.gpu.targets import RenderTarget, TargetSlot, groups_in
 
 _DC_SUMS_A_ROW = 16
@@ -19,7 +19,7 @@ _MAX_LOOP_ROUNDS = 1024
 
 class Crystals:
     def __init__(
-        self, gpu: Gpu, compiled: CompiledProfile, chain: GpuChain, light: LightBindings
+        self, gpu: Gpu, compiled: CompiledProfile, chain: StagePrograms, light: PanelPrograms
     ) -> None:
         self._gpu, self._compiled, self._chain, self._light = gpu, compiled, chain, light
         self._float_textures = compiled.format().group_pixels * compiled.format().channels // 4

@@ -23,7 +23,7 @@ from emulator._render.screen import Screens, ScreenTables, monitor_codes
 from emulator._stages.stage import vector
 
 
-class LightBindings:
+class PanelPrograms:
     """Each is uploaded when a pass first needs it."""
 
     def __init__(self, gpu: Gpu, compiled: CompiledProfile, tuning: Tuning, is_live: bool) -> None:

@@ -45,7 +45,7 @@ class _UploadedStage:
     inputs: dict[str, Any]
 
 
-class GpuChain:
+class StagePrograms:
     def __init__(self, gpu: Gpu, pipeline: Pipeline, tuning: Tuning, is_live: bool) -> None:
         pipeline.check_runs_on_gpu()
         self._gpu, self._pipeline, self._tuning = gpu, pipeline, tuning
@@ -54,7 +54,7 @@ class GpuChain:
         """The users' stages whose params are uniforms."""
         self._looping = set[int]()
         """The users' stages whose loops the renderer may cut short. Each ends its pass, so that it
-        shares the allowance with no other loop, and only cut.frag has to check."""
+        shares the allowance with no other loop, and only boundary.frag has to check."""
         for index, (stage, shader) in enumerate(zip(pipeline.stages, self._shaders, strict=True)):
             if shader and shader.user:
                 if gpu.is_software:  # Before compiling, which very deep nesting would crash.
@@ -140,7 +140,7 @@ class GpuChain:
             return binding | self._source.binding()
         if cut < count and self._pipeline.stages[cut].history:
             binding |= self._codes_at(cut, pictures[1:], frame - 1).binding("previous")
-        return binding | self._codes_at(cut, pictures, frame).binding("cut")
+        return binding | self._codes_at(cut, pictures, frame).binding("boundary")
 
     def _codes_at(self, cut: int, pictures: Pictures, frame: int) -> TargetSlot:
         """Each is worked out once: for a picture, or for a picture and a phase."""
@@ -161,7 +161,7 @@ class GpuChain:
             if cut - 1 in self._looping:
                 made |= Binding({"CHECKS_LOOPS": True}, {"two": 2})
             try:
-                self._gpu.draw("cut", made.constants, target.framebuffer, made.inputs)
+                self._gpu.draw("boundary", made.constants, target.framebuffer, made.inputs)
             except LoopsCutShortError:
                 slot.release()
                 raise self._too_many_rounds(cut - 1) from None
@@ -210,9 +210,9 @@ class GpuChain:
         else:
             start = pipeline.format(cut)
             constants |= {
-                "CUT_BITS": start.bits,
-                "CUT_PIXELS": start.group_pixels,
-                "CUT_CHANNELS": start.channels,
+                "BOUNDARY_BITS": start.bits,
+                "BOUNDARY_PIXELS": start.group_pixels,
+                "BOUNDARY_CHANNELS": start.channels,
             }
         return Binding(constants, {k: v for stage in stages for k, v in stage.inputs.items()})
 
@@ -275,7 +275,7 @@ def _cut_textures(codes: CodeFormat) -> int:
 
 
 def _cut_texels(codes: Array, form: CodeFormat) -> list[Array]:
-    """(channels, rows, columns) codes in the layout of shaders/cut.glsl."""
+    """(channels, rows, columns) codes in the layout of shaders/boundary.glsl."""
     pixels, rows = form.group_pixels, codes.shape[1]
     padded = np.pad(
         codes.astype(np.uint32), ((0, 0), (0, 0), (0, -codes.shape[2] % pixels)), "edge"
