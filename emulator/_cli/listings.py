@@ -23,7 +23,12 @@ def profiles(
     from emulator._profile.load import bundled_names, full_description
 
     if name is not None:
-        print(document_text(resolved_keys(compiled_from(name, settings))), end="")
+        from emulator._render.plan import plan_rows
+
+        compiled = compiled_from(name, settings)
+        print(document_text(resolved_keys(compiled)))
+        print("# The plan of passes. A frame runs only those that its view or stage needs.")
+        print_table([["#", *row] for row in plan_rows(compiled)])
         return
     if settings:
         raise InputError("--set needs the name of a profile to apply to.")

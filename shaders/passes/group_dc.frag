@@ -2,6 +2,7 @@
 // `stride`th group of its row, so that few sums have to be stored and fetched again.
 
 #include "cycle.glsl"
+#include "panel/inversion.glsl"
 
 uniform int columns;
 uniform int stride;
@@ -20,7 +21,7 @@ ivec4 group_charge(ivec2 group) {
         run_timed(unchanging, each, drive);
         EACH_PIXEL(alternating[i] += (1 - 2 * (each & 1)) * drive[i])
     }
-    EACH_PIXEL(total += int(group.x * PIXELS + i < columns) * polarity(panel_pixel(group, i), 0) * alternating[i])
+    EACH_PIXEL(total += int(group.x * PIXELS + i < columns) * polarity(ivec2(group.x * PIXELS + i, group.y), 0) * alternating[i])
     return total;
 }
 

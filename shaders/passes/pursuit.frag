@@ -7,7 +7,7 @@ uniform usampler2D course0, course1;  // The state and the target, from course.f
 
 // For each tap, three floats: the weights of the target, and of the way still ahead of a rising
 // and of a falling crystal. Then its offset, with the column in the low half and the row above.
-uniform usampler2D taps;
+uniform usampler2D taps0;
 
 layout(location = 0) out uvec4 result[FLOAT_TEXTURES];
 
@@ -24,8 +24,8 @@ vec4 gathered(ivec2 pixel, uvec4 tap) {
 void main() {
     ivec2 first = ivec2(gl_FragCoord.xy) * ivec2(PIXELS, 1);
     mat4 total = mat4(0.0);
-    for (int index = 0; index < textureSize(taps, 0).x; index++) {
-        uvec4 tap = texelFetch(taps, ivec2(index, 0), 0);
+    for (int index = 0; index < textureSize(taps0, 0).x; index++) {
+        uvec4 tap = texelFetch(taps0, ivec2(index, 0), 0);
         EACH_OF_FOUR(if (i < PIXELS) total[i] += gathered(first + ivec2(i, 0), tap))
     }
     STORE(total, result, 0)

@@ -1,4 +1,4 @@
-"""The constants and tables of the panel's light, and of each view of it."""
+"""The panel's part of a pass: the constants and tables of its light, and of each view of that."""
 
 from functools import partial
 from pathlib import Path, PurePosixPath
@@ -11,6 +11,7 @@ from emulator._base.glsl_values import Code, Constant, float_vector
 from emulator._base.names import View
 from emulator._colour.curves import PowerCurve
 from emulator._panel.effect import Quantity
+from emulator._panel.inversion import inversion_shader
 from emulator._panel.model import PanelModel
 from emulator._profile.compiled import CompiledProfile
 from emulator._profile.host import Host
@@ -24,7 +25,7 @@ from emulator._stages.stage import vector
 
 
 class PanelPrograms:
-    """Each is uploaded when a pass first needs it."""
+    """Tables are uploaded when a pass first needs them."""
 
     def __init__(self, gpu: Gpu, compiled: CompiledProfile, tuning: Tuning, is_live: bool) -> None:
         self._numbers = partial(Binding.of_numbers, is_live=is_live)
@@ -55,6 +56,10 @@ class PanelPrograms:
                 for name, values in part.tables.items():
                     self._light |= self._table(name, values)
         return self._light
+
+    def polarity(self) -> Binding:
+        """For a pass that needs each subpixel's polarity, but not its light."""
+        return Binding(dict(inversion_shader(self._compiled.light.inversion).constants))
 
     def view(self, output: Output, screens: Screens) -> Binding:
         key = (output.view, output.host, output.is_distant, output.exposure == 1)
@@ -98,9 +103,10 @@ def _calls(panel: PanelModel, quantity: Quantity) -> Code:
 
 
 def _folded_light(compiled: CompiledProfile, screen: ScreenTables) -> Array | None:
-    """[channel, polarity and drive code]: each subpixel's part of the light view's packed pixel.
+    """The light view as one table, of [channel, polarity and drive code], if that is possible.
 
-    None unless that part depends on nothing else. One polarity is enough without an offset.
+    An entry is one subpixel's part of a packed pixel. There is no table if that part depends on
+    anything else. The table has both polarities only if they give different light.
     """
     light, drive = compiled.light, compiled.format()
     mixes = screen.mix[:3][~np.eye(3, dtype=bool)].any() or (drive.channels, drive.span) == (4, 1)

@@ -10,7 +10,8 @@ from emulator._base.picture import Picture, Size
 from emulator._render.gpu.binding import Binding
 from emulator._render.gpu.context import Gpu, Tuning
 from emulator._render.gpu.glsl import Definition
-from emulator._stages.stage import GROUP
+from emulator._render.plan import boundary_textures
+from emulator._stages.stage import GROUP, CodeFormat
 
 
 def groups_in(width: int) -> int:
@@ -38,6 +39,11 @@ class RenderTarget:
         self._gpu.check()
         samples = texels.reshape(rows, -1).view(dtype)
         return np.ascontiguousarray(samples.reshape(rows, -1, channels)[:, :width])
+
+    def write(self, words: list[Array]) -> None:
+        """Fill each texture from an array of uint32 that has four words for each texel."""
+        for texture, each in zip(self.textures, words, strict=True):
+            texture.write(np.ascontiguousarray(each))
 
     def release(self) -> None:
         self._gpu.release(self.framebuffer)
@@ -82,6 +88,30 @@ class PackedFrame:
         self.target.release()
 
 
+def read_codes(
+    gpu: Gpu, binding: Binding, codes: CodeFormat, slot: TargetSlot, size: Size
+) -> Array:
+    """Draw passes/codes.frag over `size` source pixels, and read (rows, columns, channels)."""
+    textures, dtype = (1, np.uint8) if codes.bits <= 8 else (codes.group_pixels // 2, np.uint16)
+    target = slot.sized((groups_in(size[0]), size[1]), textures)
+    gpu.draw("codes", binding.constants, target.framebuffer, binding.inputs)
+    words = codes.group_pixels * codes.channels // 4 if codes.bits <= 8 else codes.channels
+    samples = target.read(words, dtype, codes.channels, codes.columns(size[0]))
+    return samples.astype(np.uint16, copy=False)
+
+
+def boundary_texels(codes: Array, form: CodeFormat) -> list[Array]:
+    """Lay codes of (rows, columns, channels) out as shaders/boundary.glsl reads them."""
+    pixels, (rows, columns, channels) = form.group_pixels, codes.shape
+    planes = np.moveaxis(codes, 2, 0).astype(np.uint32, order="C")
+    padded = np.pad(planes, ((0, 0), (0, 0), (0, -columns % pixels)), "edge")
+    lanes = padded.reshape(channels, rows, -1, pixels)
+    is_one = boundary_textures(form) == 1
+    parts, width = ([lanes], form.bits) if is_one else ([lanes[:2], lanes[2:]], 16)
+    words = (sum(channel << width * n for n, channel in enumerate(part)) for part in parts)
+    return [np.pad(each, ((0, 0), (0, 0), (0, 4 - pixels))) for each in words]
+
+
 def packed_pixels(codes: Array, bits: int) -> Array:
     """(..., 3) monitor codes in the layout of shaders/packed.glsl, without its spare bits."""
     return (codes << _shifts(bits)).sum(axis=-1)
@@ -105,8 +135,8 @@ class SourceTexture:
         self._groups = 0
         self._constants: dict[str, Definition] = {}
 
-    def binding(self) -> Binding:
-        return Binding(self._constants, {"source": self.texture, "source_groups": self._groups})
+    def binding(self, name: str) -> Binding:
+        return Binding(self._constants, {name: self.texture, "source_groups": self._groups})
 
     def upload(self, picture: Picture) -> None:
         pixels = picture.pixels.astype(code_dtype(picture.maximum), copy=False)
