@@ -4,31 +4,11 @@ import json
 import re
 import unicodedata
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Literal
 
 _LONGEST_WORD_BYTES = 60
-
-
-def counted(count: int, noun: str) -> str:
-    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
-
-
-def runs_text(runs: list[list[int]], most: int) -> str:
-    """Runs of numbers, each given by its first and its last."""
-    words = [f"{first}-{last}" if last > first else str(first) for first, last in runs[:most]]
-    more = f" and {len(runs) - most} more" if len(runs) > most else ""
-    return ", ".join(words) + more if runs else "none"
-
-
-def file_word(text: str) -> str:
-    """Part of a file's name on any system. A long text is cut, and told from others by a hash."""
-    word = re.sub(r"[^\w.]+", "-", unicodedata.normalize("NFC", text)).strip("-.")
-    if word and len(word.encode()) <= _LONGEST_WORD_BYTES:
-        return word
-    tail = word.encode()[9 - _LONGEST_WORD_BYTES :].decode(errors="ignore")
-    return f"{zlib.crc32(text.encode(errors='replace')):08x}-{tail}".strip("-")
 
 
 Dialect = Literal["command", "python", "suite"]
@@ -59,3 +39,31 @@ def option(name: str, value: str | bool | None = None) -> str:
 
 def is_python() -> bool:
     return _dialects[-1] == "python"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def listed(names: Iterable[str]) -> str:
+    """Names for a one-line message: "a, b and c", and only the first few of many."""
+    shown = list(names)
+    if len(shown) > 12:
+        shown[10:] = [f"{len(shown) - 10} more"]
+    return f"{', '.join(shown[:-1])} and {shown[-1]}" if len(shown) > 1 else "".join(shown)
+
+
+def runs_text(runs: list[list[int]], most: int) -> str:
+    """Runs of numbers, each given by its first and its last."""
+    words = [f"{first}-{last}" if last > first else str(first) for first, last in runs[:most]]
+    more = f" and {len(runs) - most} more" if len(runs) > most else ""
+    return ", ".join(words) + more if runs else "none"
+
+
+def file_word(text: str) -> str:
+    """Part of a file's name on any system. A long text is cut, and told from others by a hash."""
+    word = re.sub(r"[^\w.]+", "-", unicodedata.normalize("NFC", text)).strip("-.")
+    if word and len(word.encode()) <= _LONGEST_WORD_BYTES:
+        return word
+    tail = word.encode()[9 - _LONGEST_WORD_BYTES :].decode(errors="ignore")
+    return f"{zlib.crc32(text.encode(errors='replace')):08x}-{tail}".strip("-")

@@ -1,15 +1,25 @@
 """What every reader of a binary file does first."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import BinaryIO
 
 from emulator._base.errors import InputError, explaining
 
 _LFS_POINTER = b"version https://git-lfs"
 
 
+@contextmanager
+def open_binary(path: Path) -> Iterator[BinaryIO]:
+    """Open a file for reading. An `OSError` in the block becomes "cannot read <path>: ..."."""
+    with explaining(f"read {path}"), path.open("rb") as file:
+        yield file
+
+
 def file_head(path: Path) -> bytes:
     """The first bytes of a file. One that is empty, or only a Git LFS pointer, is refused."""
-    with explaining(f"read {path}"), path.open("rb") as file:
+    with open_binary(path) as file:
         head = file.read(4096)
     if not head:
         raise InputError(f"{path} is empty.")

@@ -4,14 +4,14 @@ import math
 import tokenize
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError, explaining
 from emulator._files.guard import note_input
-from emulator._formats.binary import check_length, file_head
+from emulator._formats.binary import check_length, file_head, open_binary
 
 
 @dataclass(frozen=True)
@@ -41,21 +41,15 @@ class ArrayFile:
         return values.reshape(self.shape[1:]).astype(native, copy=False)
 
     def _mapped(self) -> Array:
+        order: Literal["F", "C"] = "F" if self.fortran_order else "C"
         with explaining(f"read {self.path}"):
-            return np.memmap(
-                self.path,
-                self.dtype,
-                "r",
-                self.offset,
-                self.shape,
-                "F" if self.fortran_order else "C",
-            )
+            return np.memmap(self.path, self.dtype, "r", self.offset, self.shape, order)
 
 
 def open_npy(path: Path) -> ArrayFile:
     note_input(path)
     file_head(path)
-    with explaining(f"read {path}"), path.open("rb") as file:
+    with open_binary(path) as file:
         try:
             if np.lib.format.read_magic(file) == (1, 0):
                 shape, fortran_order, dtype = np.lib.format.read_array_header_1_0(file)

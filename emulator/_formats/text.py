@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import BinaryIO
 
 from emulator._base import limits
-from emulator._base.errors import InputError, explaining, quoted, warn
+from emulator._base.errors import InputError, quoted, warn
 from emulator._files.guard import note_input
-from emulator._formats.binary import refuse_lfs_pointer
+from emulator._formats.binary import open_binary, refuse_lfs_pointer
 
 NO_COMMENTS = r"(?!)"
 """For `comments`: a pattern that never matches."""
@@ -55,7 +55,7 @@ def is_number(word: str) -> bool:
 
 def read_bytes(path: Path, limit: int = limits.TABLE_FILE_BYTES) -> bytes:
     note_input(path)
-    with explaining(f"read {path}"), path.open("rb") as file:
+    with open_binary(path) as file:
         data = b"" if (too_large := path.stat().st_size > limit) else file.read(limit + 1)
     if too_large or len(data) > limit:
         raise InputError(f"{path} is larger than the limit of {limit >> 20} MiB for such a file.")
@@ -93,7 +93,7 @@ def stream_lines(path: Path, comments: str, limit: int | None = None) -> Generat
         yield from _lines(io.BytesIO(read_bytes(path, limit)), path, comments)
         return
     note_input(path)
-    with explaining(f"read {path}"), path.open("rb") as file:
+    with open_binary(path) as file:
         yield from _lines(file, path, comments)
 
 
@@ -101,14 +101,6 @@ def check_count(count: int, things: str, path: Path, limit: int) -> None:
     """Readers call this as they go, so that they stop at the limit."""
     if count > limit:
         raise InputError(f"{path} has more {things} than the limit of {limit:,}.")
-
-
-def listed(names: Iterable[str]) -> str:
-    """Names for a one-line message: "a, b and c", and only the first few of many."""
-    shown = list(names)
-    if len(shown) > 12:
-        shown[10:] = [f"{len(shown) - 10} more"]
-    return f"{', '.join(shown[:-1])} and {shown[-1]}" if len(shown) > 1 else "".join(shown)
 
 
 def split_words(line: Line) -> list[str]:

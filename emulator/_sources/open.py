@@ -116,15 +116,15 @@ def is_raw(spec: str) -> bool:
 def _reader(spec: str, bits: int, options: SourceOptions, panel: Size) -> Reader:
     if options.supplied and spec == Supplied.NAME:
         return options.supplied.reader(bits)
-    kind, colon, rest = spec.partition(":")
-    if colon and kind.lower() == "pattern":
+    argument = spec.partition(":")[2]
+    if is_pattern(spec):
         from emulator._sources.patterns.catalogue import pattern_reader
 
-        return pattern_reader(rest, panel, bits)
-    if colon and kind.lower() == "screen":
+        return pattern_reader(argument, panel, bits)
+    if spec.lower().startswith("screen:"):
         from emulator._sources.desktop import desktop_reader
 
-        return desktop_reader(rest)
+        return desktop_reader(argument)
     if spec == "-":
         from emulator._sources.video.reader import pipe_reader
 

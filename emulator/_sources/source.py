@@ -11,7 +11,7 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import Literal
 
-from emulator._base.errors import InputError
+from emulator._base.errors import InputError, warn
 from emulator._base.picture import Picture, Size
 from emulator._base.threads import in_background
 from emulator._base.wording import option
@@ -20,6 +20,8 @@ from emulator._files.guard import file_hash, note_input
 Alpha = Literal["declared", "undeclared"] | None
 """For a video with a fourth channel, whether its format says that this is alpha."""
 Loss = Literal["lossless", "lossy", "unknown"]
+
+_PQ, _HLG = 16, 18
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,7 @@ class Reader:
     timed: bool = False
     rewinds: bool = True
     endless: bool = False
-    files: Sequence[Path] = field(default=())
+    files: Sequence[Path] = ()
     alpha: Alpha = None
     loss: Callable[[], Loss] = field(default=lambda: "lossless")
     """Finds out whether the file's codec keeps every value. It may decode a few frames."""
@@ -125,10 +127,8 @@ class Source:
             source_frames = self.reader.frames_from(start / rate if rate else Fraction(0))
         for index, source_frame in enumerate(source_frames):
             if rate:
-                first, stop = (
-                    math.ceil(source_frame.start * rate),
-                    math.ceil(source_frame.end * rate),
-                )
+                first = math.ceil(source_frame.start * rate)
+                stop = math.ceil(source_frame.end * rate)
             else:
                 first, stop = index, index + 1
             if frames := range(max(first, start), stop):
@@ -147,11 +147,8 @@ class Source:
         return digests[0] if digests else None
 
     def _picture(self, source_frame: SourceFrame) -> Picture:
-        picture = (
-            self.first
-            if source_frame.load is self._first_load
-            else self._adjust(source_frame.load())
-        )
+        is_first = source_frame.load is self._first_load  # That one has been adjusted already.
+        picture = self.first if is_first else self._adjust(source_frame.load())
         if picture.size != self.size:
             raise InputError(
                 "{} is {}x{}, but the first frame is {}x{}. Use {} to scale them alike.".format(
@@ -162,3 +159,9 @@ class Source:
                 )
             )
         return picture
+
+
+def warn_of_hdr(transfer: int | None, name: object) -> None:
+    """`transfer` is an H.273 code."""
+    if transfer in (_PQ, _HLG):
+        warn(f"{name} is HDR. Its values are shown as they are, without tone mapping.")

@@ -8,8 +8,8 @@ from fractions import Fraction
 from pathlib import Path
 from typing import BinaryIO
 
-from emulator._base.errors import InputError, explaining
-from emulator._formats.binary import check_length
+from emulator._base.errors import InputError
+from emulator._formats.binary import check_length, open_binary
 from emulator._formats.containers.crop import Crop
 
 _MAX_READ_BYTES = 1 << 20
@@ -54,7 +54,7 @@ class IsoBox:
 def open_boxes(path: Path) -> Iterator[IsoBox]:
     """The whole file, as the parent of its top-level boxes."""
     try:
-        with explaining(f"read {path}"), path.open("rb") as file:
+        with open_binary(path) as file:
             yield IsoBox(file, b"", 0, path.stat().st_size)
     except (struct.error, IndexError) as error:
         raise InputError(f"{path} is damaged: one of its boxes is too short.") from error

@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import BinaryIO
 from uuid import UUID
 
-from emulator._base.errors import explaining, warn
-from emulator._formats.binary import check_length, file_head
+from emulator._base.errors import warn
+from emulator._formats.binary import check_length, file_head, open_binary
 from emulator._formats.containers import isobmff, matroska
 
 _UNKNOWN = 0xFFFFFFFF
@@ -33,7 +33,7 @@ def check_stated_length(path: Path) -> None:
     for magic, stated_length in _STATED_LENGTHS.items():
         if re.match(magic, head, re.DOTALL):
             # A header that is itself cut short or damaged is left for FFmpeg to refuse.
-            with explaining(f"read {path}"), path.open("rb") as file, suppress(struct.error):
+            with open_binary(path) as file, suppress(struct.error):
                 check_length(path, stated_length(file, head, path.stat().st_size))
 
 
@@ -42,7 +42,7 @@ def warn_of_missing_end(path: Path) -> None:
     head = file_head(path)
     if head.startswith((b"GIF8", b"OggS")):
         has_end = _has_gif_trailer if head.startswith(b"GIF8") else _has_last_ogg_page
-        with explaining(f"read {path}"), path.open("rb") as file:
+        with open_binary(path) as file:
             if not has_end(file, path.stat().st_size):
                 warn(f"{path} lacks the mark that ends such a file, so it may be cut short.")
 

@@ -5,8 +5,7 @@ from itertools import islice
 from pathlib import Path
 from typing import BinaryIO
 
-from emulator._base.errors import explaining
-from emulator._formats.binary import check_length
+from emulator._formats.binary import check_length, open_binary
 from emulator._formats.containers.crop import Crop
 
 MAGIC = b"\x1a\x45\xdf\xa3"
@@ -18,13 +17,13 @@ _PIXEL_CROP = (0x54AA, 0x54BB, 0x54CC, 0x54DD)
 
 def check_stated_length(path: Path) -> None:
     """A segment that was written to a pipe states none, and ends with the file."""
-    with explaining(f"read {path}"), path.open("rb") as file:
+    with open_binary(path) as file:
         check_length(path, next(_find(file, range(path.stat().st_size), _SEGMENT), range(0)).stop)
 
 
 def track_crop(path: Path, video_index: int) -> Crop | None:
     """`video_index` counts the video tracks only."""
-    with explaining(f"read {path}"), path.open("rb") as file:
+    with open_binary(path) as file:
         whole = range(path.stat().st_size)
         videos = _find(file, whole, _SEGMENT, _TRACKS, _TRACK_ENTRY, _VIDEO)
         video = next(islice(videos, video_index, None), range(0))

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
-from emulator._base.errors import explaining
+from emulator._formats.binary import open_binary
 
 _SYNC = 0x47
 _PACKET_BYTES = 188
@@ -23,7 +23,7 @@ def find_joins(path: Path, position: int, pid: int) -> list[int]:
     """
     joins, frames = [], 0
     last_counter = pat_counter = None
-    with explaining(f"read {path}"), path.open("rb") as file:
+    with open_binary(path) as file:
         for start, header in _headers(file, position):
             packet_pid = int.from_bytes(header[1:3]) & 0x1FFF
             starts_frame, has_payload = header[1] & 0x40, header[3] & 0x10

@@ -30,6 +30,11 @@ _CONTAINER_MAGICS = (matroska.MAGIC, Y4M_MAGIC, b"nut/", b"FLV\x01", b"DKIF", b"
 _PACKED = re.compile(r"(gray|ya|rgba?)(?:8|9|10|12|14|16|24|48|64)?(be|le)?")
 
 
+def decoder_options() -> dict[str, str]:
+    """Return the options that keep FFmpeg from allocating a frame far past our size limit."""
+    return {"max_pixels": str(2 * limits.PICTURE_PIXELS)}
+
+
 def open_container(file: Any, form: str | None = None, **options: str) -> InputContainer:
     """Open a path, or an object with `read`. The file cannot make FFmpeg open anything else."""
     if isinstance(file, Path):
@@ -41,7 +46,7 @@ def open_container(file: Any, form: str | None = None, **options: str) -> InputC
         file,
         "r",
         form,
-        options={"max_pixels": str(2 * limits.PICTURE_PIXELS)},
+        options=decoder_options(),
         container_options=options,
         metadata_errors="replace",
         buffer_size=1 << 20,
@@ -85,7 +90,7 @@ def decode_image(data: bytes, codec: str, name: object) -> av.VideoFrame:
     """A still image through one of FFmpeg's decoders, which keep all its bits."""
     with decoding(name):
         decoder = av.CodecContext.create(codec, "r")
-        decoder.options = {"max_pixels": str(2 * limits.PICTURE_PIXELS)}
+        decoder.options = decoder_options()
         if codec == "png":  # For TIFF this would also refuse tags that FFmpeg does not know.
             decoder.options["err_detect"] = "crccheck+explode"
         frames = [*decoder.decode(av.Packet(data)), *decoder.decode(None)]  # type: ignore[attr-defined]

@@ -7,8 +7,9 @@ import numpy as np
 
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError, inform
+from emulator._base.wording import listed
 from emulator._colour.curves import Fractions
-from emulator._formats.text import Line, listed, read_lines, split_words
+from emulator._formats.text import Line, read_lines, split_words
 
 _CAL_FIELDS = ("RGB_I", "RGB_R", "RGB_G", "RGB_B")
 LARGEST_FRACTION = 2.0

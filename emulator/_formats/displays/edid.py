@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from emulator._base.errors import InputError
+from emulator._base.wording import listed
 from emulator._formats.displays.edid_dumps import BLOCK, find_edids
-from emulator._formats.text import listed
 
 
 @dataclass(frozen=True)

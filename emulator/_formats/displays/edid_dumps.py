@@ -109,9 +109,8 @@ def _block(text: str, start: int, stop: int, notation: _Notation) -> bytes:
             if len(block) == length and address.lstrip("0") == f"{length:o}":
                 address_radix = 8
             if is_squeezed and re.fullmatch(f"[{'0123456789abcdef'[:address_radix]}]+", address):
-                block += (row * BLOCK)[
-                    : max(0, min(BLOCK, int(address, address_radix)) - len(block))
-                ]
+                repeated_bytes = min(BLOCK, int(address, address_radix)) - len(block)
+                block += (row * BLOCK)[: max(0, repeated_bytes)]
             # What follows the bytes of a row with an address is the same row as characters.
             row, is_squeezed = _leading_bytes(line[found.end() :], notation)[:length], False
             block += row

@@ -47,19 +47,16 @@ def read_ti3(path: Path) -> Measurements:
         raise InputError(f"{path} holds no display readings: it needs RGB_R/G/B and XYZ_X/Y/Z.")
     rgb, xyz = np.hsplit(table.columns(*_TI3_FIELDS), 2)
     table.report_unused(*_TI3_FIELDS)
-    white, is_relative = (
-        table.numbers("LUMINANCE_XYZ_CDM2"),
-        table.word("NORMALIZED_TO_Y_100") != "NO",
-    )
+    white = table.numbers("LUMINANCE_XYZ_CDM2")
+    is_relative = table.word("NORMALIZED_TO_Y_100") != "NO"
     if is_relative and len(white) == 3:
         xyz = xyz * white[1] / 100
     curves = next((calibration_curves(other) for other in others if other.has("RGB_I")), None)
     if curves and np.abs(curves.outputs - curves.inputs).max() < 1e-4:
         curves = None
     scale = 255 if rgb.max() == 255 else 100
-    return _checked(
-        path, Measurements(rgb / scale, xyz, not is_relative or len(white) == 3, True, curves)
-    )
+    is_absolute = not is_relative or len(white) == 3
+    return _checked(path, Measurements(rgb / scale, xyz, is_absolute, calibration=curves))
 
 
 def read_measurement_table(path: Path) -> Measurements:
@@ -167,8 +164,7 @@ def _checked(path: Path, readings: Measurements) -> Measurements:
     white = xyz[(rgb > 0.9999).all(axis=1)]
     if not len(white) or len(np.unique(rgb, axis=0)) < 3:
         raise InputError(f"{path} needs a reading of white, and of at least two other patches.")
-    if np.median(white, axis=0).min() <= 1e-6 or np.median(white[:, 1]) < 0.9 * np.quantile(
-        xyz[:, 1], 0.9
-    ):
+    median_white = np.median(white, axis=0)
+    if median_white.min() <= 1e-6 or median_white[1] < 0.9 * np.quantile(xyz[:, 1], 0.9):
         raise InputError(f"{path}: white is not the brightest patch. Are the columns in order?")
     return readings

@@ -8,7 +8,7 @@ import numpy as np
 
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError, inform
-from emulator._base.wording import counted
+from emulator._base.wording import counted, listed
 from emulator._formats.displays.osrtt_methods import (
     NOISE,
     OvershootScale,
@@ -19,7 +19,7 @@ from emulator._formats.displays.osrtt_methods import (
 )
 from emulator._formats.tables.delimited import table_in
 from emulator._formats.tables.table import Column, Table
-from emulator._formats.text import NO_COMMENTS, Line, listed, read_lines
+from emulator._formats.text import NO_COMMENTS, Line, read_lines
 
 _START = re.compile(r"(?i)start(?:ing)?[ _]*rgb")
 _END = r"(?i)end(?:ing)?[ _]*rgb"

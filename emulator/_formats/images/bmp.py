@@ -5,9 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from emulator._base.errors import InputError, explaining
+from emulator._base.errors import InputError
 from emulator._base.limits import check_picture_size
 from emulator._base.picture import Picture
+from emulator._formats.binary import open_binary
 from emulator._formats.images.bitfields import unpack
 
 _HEADER = struct.Struct("<10xIIii2xHI")
@@ -27,7 +28,7 @@ def is_bitfield_bmp(head: bytes) -> bool:
 
 
 def read_bitfield_bmp(path: Path) -> Picture:
-    with explaining(f"read {path}"), path.open("rb") as file:
+    with open_binary(path) as file:
         head = file.read(_MASKS_OFFSET + 16).ljust(_MASKS_OFFSET + 16, b"\0")
         offset, length, width, height, bits, compression = _HEADER.unpack_from(head)
         check_picture_size(width, abs(height), path)

@@ -8,10 +8,10 @@ from typing import BinaryIO
 import numpy as np
 
 from emulator._base.arrays import Array, code_dtype
-from emulator._base.errors import InputError, explaining, quoted, warn
+from emulator._base.errors import InputError, quoted, warn
 from emulator._base.limits import check_picture_size
 from emulator._base.picture import Picture
-from emulator._formats.binary import check_length
+from emulator._formats.binary import check_length, open_binary
 
 _NUMBER = rb"(?:\s|#[^\r\n]*+)++(\d{1,9})"
 _END = rb"(?:#[^\r\n]*+)?\s"
@@ -42,7 +42,7 @@ class NetpbmFrame:
         return self.width * self.height * self.channels
 
     def read(self) -> Picture:
-        with explaining(f"read {self.path}"), self.path.open("rb") as file:
+        with open_binary(self.path) as file:
             file.seek(self.start)
             values = self._samples(file.read(self.end - self.start))[: self.sample_count]
         if values.size < self.sample_count:
@@ -81,7 +81,7 @@ def is_netpbm(head: bytes) -> bool:
 def netpbm_frames(path: Path) -> list[NetpbmFrame]:
     """Every frame's header. `cat` and `ffmpeg -f image2pipe` put many in one file."""
     frames: list[NetpbmFrame] = []
-    with explaining(f"read {path}"), path.open("rb") as file:
+    with open_binary(path) as file:
         position, size = 0, path.stat().st_size
         while not frames or position < size:
             file.seek(position)

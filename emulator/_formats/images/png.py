@@ -4,7 +4,7 @@ import struct
 from dataclasses import dataclass
 from pathlib import Path
 
-from emulator._base.errors import explaining
+from emulator._formats.binary import open_binary
 
 MAGIC = b"\x89PNG\r\n\x1a\n"
 
@@ -24,7 +24,7 @@ class PngHeader:
 
 def read_png_header(path: Path) -> PngHeader:
     chunks: dict[bytes, bytes] = {}
-    with explaining(f"read {path}"), path.open("rb") as file:
+    with open_binary(path) as file:
         file.seek(len(MAGIC))
         while len(header := file.read(8)) == 8:
             length, kind = struct.unpack(">I4s", header)

@@ -3,13 +3,14 @@
 import numpy as np
 
 from emulator._base.errors import InputError, inform
+from emulator._base.wording import listed
 from emulator._formats.luts.codes import is_curves, knot_counts
 from emulator._formats.roms.memory import Memory
 from emulator._formats.roms.read import comment_order, with_channel_order
 from emulator._formats.tables.c_arrays import CArray, only_array
 from emulator._formats.tables.headings import read_headings
 from emulator._formats.tables.table import Table
-from emulator._formats.text import Line, listed
+from emulator._formats.text import Line
 
 
 def lut_in_arrays(arrays: list[CArray], lines: list[Line], entries: int) -> Memory | Table:

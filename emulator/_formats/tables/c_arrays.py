@@ -15,9 +15,10 @@ import numpy as np
 from emulator._base import limits
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError, inform, quoted
+from emulator._base.wording import listed
 from emulator._formats.tables.cells import cell_number
 from emulator._formats.tables.table import Table
-from emulator._formats.text import Line, check_count, listed
+from emulator._formats.text import Line, check_count
 
 _MAX_VALUES = 16 * limits.TABLE_ROWS
 _MAX_DEPTH = 3

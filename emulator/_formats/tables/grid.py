@@ -10,12 +10,13 @@ import numpy as np
 from emulator._base import limits
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError, inform, quoted, warn
+from emulator._base.wording import listed
 from emulator._formats.npy import open_npy
 from emulator._formats.tables.c_arrays import CArray, arrays_in, only_array
 from emulator._formats.tables.cells import is_whole_number
 from emulator._formats.tables.delimited import table_in
 from emulator._formats.tables.table import Column, Table
-from emulator._formats.text import NO_COMMENTS, listed, read_lines
+from emulator._formats.text import NO_COMMENTS, read_lines
 
 _TARGET_FIRST = re.compile(r"(?i)\W*(?:target|to|current|end|new|next)\b.*[/\\]")
 """A corner such as "target\\previous", which says that the rows are the targets."""

@@ -7,10 +7,10 @@ import numpy as np
 
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError, inform, quoted
+from emulator._base.wording import listed
 from emulator._formats.tables.cells import PERCENT
 from emulator._formats.tables.headings import Role, read_heading
 from emulator._formats.tables.table import Column, Table
-from emulator._formats.text import listed
 
 _MAX_ROWS_ACROSS = 5
 """An input and four channels."""

@@ -29,10 +29,9 @@ from emulator._formats.images.heif import (
     heif_format,
     read_heif_structure,
 )
-from emulator._sources.hdr import warn_of_hdr
 from emulator._sources.images.extras import import_extra, library_errors
 from emulator._sources.images.pillow import opened, pixels_of
-from emulator._sources.source import Reader, SourceFrame
+from emulator._sources.source import Reader, SourceFrame, warn_of_hdr
 from emulator._sources.video.conversion import FrameConverter
 from emulator._sources.video.reader import video_reader
 
@@ -59,9 +58,8 @@ def _sequence_reader(path: Path, sequence: HeifSequence) -> Reader:
     def load(frame: SourceFrame, mask: SourceFrame) -> Picture:
         return _with_alpha(frame.load(), mask.load(), path)
 
-    def frames_from(
-        _: Fraction,
-    ) -> Iterator[SourceFrame]:  # From the start, since seeks may land apart.
+    def frames_from(_: Fraction) -> Iterator[SourceFrame]:
+        # Both tracks are read from the start, because their seeks may land on different frames.
         masks = alpha.frames_from(Fraction(0))
         for frame in colour.frames_from(Fraction(0)):
             if (mask := next(masks, None)) is None:

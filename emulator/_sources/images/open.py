@@ -17,10 +17,9 @@ from emulator._formats.images.bmp import is_bitfield_bmp, read_bitfield_bmp
 from emulator._formats.images.heif import heif_format
 from emulator._formats.images.netpbm import is_netpbm, netpbm_frames
 from emulator._formats.signatures import MJPEG_SUFFIXES, refuse_unread_format, unread_picture
-from emulator._sources.hdr import warn_of_hdr
 from emulator._sources.images.pillow import animation, opened, orientation_of, pixels_of, upright
 from emulator._sources.images.tga import is_tga, read_tga
-from emulator._sources.source import Loss, Reader
+from emulator._sources.source import Loss, Reader, warn_of_hdr
 
 SUFFIXES = tuple(
     f".{name}"

@@ -5,9 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from emulator._base.errors import InputError, explaining, warn
+from emulator._base.errors import InputError, warn
 from emulator._base.limits import check_picture_size
 from emulator._base.picture import Picture
+from emulator._formats.binary import open_binary
 from emulator._formats.images.bitfields import keep_high_bits
 from emulator._sources.images.pillow import opened, pixels_of
 
@@ -32,7 +33,7 @@ def is_tga(path: Path, head: bytes) -> bool:
 
 
 def read_tga(path: Path) -> Picture:
-    with explaining(f"read {path}"), path.open("rb") as file:
+    with open_binary(path) as file:
         header = bytearray(file.read(_DESCRIPTOR + 1))
         is_mapped = header[_IMAGE_TYPE] in _MAPPED_TYPES
         depth_field = _MAP_DEPTH if is_mapped else _PIXEL_DEPTH

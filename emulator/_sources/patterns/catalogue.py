@@ -216,9 +216,8 @@ def zone_plate(field: PatternField) -> Array:
 @_pattern("text with one-pixel strokes: black on white, white on black, and in colours")
 def text(field: PatternField) -> Array:
     line, number = lettering(_SENTENCE), field.y // LINE_HEIGHT
-    ink = line[
-        field.y % LINE_HEIGHT, (field.x + 91 * number) % line.shape[1]
-    ]  # Odd and even columns.
+    # Each line is shifted by an odd amount, so that strokes fall on both odd and even columns.
+    ink = line[field.y % LINE_HEIGHT, (field.x + 91 * number) % line.shape[1]]
     style = _steps(field.y[: -(-field.height // LINE_HEIGHT)], 4)[number[..., 0], 0, 0]
     pens = np.array([[0, 0, 0], [1, 1, 1], [0, 1, 0], [1, 0, 0]], np.uint16)[style]
     papers = np.array([[1, 1, 1], [0, 0, 0], [0, 0, 0], [1, 1, 1]], np.uint16)[style]

@@ -12,7 +12,7 @@ from emulator._base.wording import option
 from emulator._formats.containers.crop import Crop
 from emulator._formats.containers.pyav import has_plain_samples, packed_pixels, samples
 from emulator._formats.images.bitfields import unpack
-from emulator._sources.hdr import warn_of_hdr
+from emulator._sources.source import warn_of_hdr
 
 _EXACT = (
     Interpolation.BILINEAR

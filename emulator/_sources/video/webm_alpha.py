@@ -8,9 +8,8 @@ from typing import Any
 import av
 from av.video.stream import VideoStream
 
-from emulator._base import limits
 from emulator._base.arrays import Array
-from emulator._formats.containers.pyav import first_plane
+from emulator._formats.containers.pyav import decoder_options, first_plane
 
 _ALPHA_ID = (1).to_bytes(8)
 """FFmpeg puts Matroska's BlockAddID in front of the data."""
@@ -24,7 +23,7 @@ def has_alpha_stream(stream: VideoStream) -> bool:
 class AlphaStream:
     def __init__(self, stream: VideoStream) -> None:
         self._decoder: Any = av.CodecContext.create(stream.codec_context.name, "r")
-        self._decoder.options = {"max_pixels": str(2 * limits.PICTURE_PIXELS)}
+        self._decoder.options = decoder_options()
         self._decoder.thread_count = 1  # Each packet then gives its frame at once.
         self._waiting: dict[int | None, Array] = {}
 
