@@ -26,9 +26,9 @@ def per_channel(values: Array | tuple[int, ...]) -> Array:
     return np.reshape(values, (-1, 1, 1))
 
 
-def look_up(compiled: Array | list[Array], indices: Array) -> Array:
+def look_up(tables: Array | list[Array], indices: Array) -> Array:
     """Each channel through its own table."""
-    return np.stack([table.take(each) for table, each in zip(compiled, indices, strict=True)])
+    return np.stack([table.take(each) for table, each in zip(tables, indices, strict=True)])
 
 
 def pairs(block: Array) -> tuple[Array, Array]:

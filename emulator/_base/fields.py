@@ -73,6 +73,10 @@ def whole(low: int, high: int) -> Any:
     return Field(ge=low, le=high, description=f"a whole number from {low} to {high}")
 
 
+def at_least(low: int) -> Any:
+    return Field(ge=low, description=f"a whole number from {low} up")
+
+
 def number(low: float, high: float, unit: str = "") -> Any:
     return Field(ge=low, le=high, description=f"a number from {low:g} to {high:g} {unit}".strip())
 
@@ -85,7 +89,3 @@ def check_gamut(primaries: Primaries, white: Xy) -> None:
         raise ConstraintError(
             "white", f"is {list(white)}, but must lie inside the primaries' triangle"
         )
-
-
-def at_least(low: int) -> Any:
-    return Field(ge=low, description=f"a whole number from {low} up")

@@ -26,16 +26,6 @@ STAGE_SOURCE_BYTES = 1 << 20
 STAGE_TABLE_ENTRIES = 1 << 25
 
 
-def past_frc_limit(shape: tuple[int, ...]) -> str | None:
-    """The limit, if a table of (frames, residues, channels, rows, columns) is past it."""
-    if shape[0] <= FRC_FRAMES and max(shape[3:]) <= FRC_TILE_SIDE and prod(shape) <= FRC_ENTRIES:
-        return None
-    return (
-        f"past the limit of {FRC_FRAMES} frames, {FRC_TILE_SIDE} pixels a side and "
-        f"{FRC_ENTRIES:,} entries"
-    )
-
-
 def check_picture_size(width: int, height: int, name: object) -> None:
     if width < 1 or height < 1:
         raise InputError(f"{name} is {width}x{height}: a picture needs at least one pixel.")
@@ -44,3 +34,13 @@ def check_picture_size(width: int, height: int, name: object) -> None:
             f"{name} is {width}x{height}, past the limit of {PICTURE_SIDE} pixels a side "
             f"and {PICTURE_PIXELS:,} in all."
         )
+
+
+def past_frc_limit(shape: tuple[int, ...]) -> str | None:
+    """The limit, if a table of (frames, residues, channels, rows, columns) is past it."""
+    if shape[0] <= FRC_FRAMES and max(shape[3:]) <= FRC_TILE_SIDE and prod(shape) <= FRC_ENTRIES:
+        return None
+    return (
+        f"past the limit of {FRC_FRAMES} frames, {FRC_TILE_SIDE} pixels a side and "
+        f"{FRC_ENTRIES:,} entries"
+    )

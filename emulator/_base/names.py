@@ -16,9 +16,11 @@ INVERSIONS: tuple[Inversion, ...] = ("frame", "row", "column", "dot", "2-dot")
 """The schemes that every report has, beside the panel's own."""
 
 CHANNELS = "RGBW"
+
 DEFAULT_PROFILE = "hi-frc"
 DEFAULT_GAIN = 16.0
 LARGEST_ZOOM = 96
+
 MANIFEST_SUFFIX = ".manifest.json"
 MANIFEST_START = rb'\s*\{\s*"format": \d+,\s*"release":'
 """The pattern of a manifest's first bytes, by which even a damaged one is known."""

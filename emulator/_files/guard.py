@@ -29,6 +29,11 @@ def identity(file: File, follow_links: bool = True) -> Identity:
     return str(file) if isinstance(file, int) else os.path.normcase(os.path.realpath(file))
 
 
+def file_hash(path: Path) -> str:
+    with explaining(f"read {path}"), path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
 class Guard:
     """Reads and writes may be made known in either order. The second of a clashing pair fails."""
 
@@ -97,8 +102,3 @@ def note_input(*files: File) -> None:
             clashes.append(clash)
     if clashes:
         raise clashes[0]
-
-
-def file_hash(path: Path) -> str:
-    with explaining(f"read {path}"), path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -30,20 +30,6 @@ from emulator._files.writing import (
 _OBSOLETE = ".obsolete.json"
 
 
-@contextmanager
-def own_folder(path: Path) -> Iterator[None]:
-    """Make an output's own folder if need be, and take it away again if nothing comes of it."""
-    is_new = not path.is_dir()
-    with explaining(f"write {path}"):
-        path.mkdir(exist_ok=True)
-    try:
-        yield
-    finally:
-        if is_new:
-            with suppress(OSError):
-                path.rmdir()
-
-
 class FileSet:
     """Files that appear together or not at all. They are written in `scratch` first."""
 
@@ -116,15 +102,16 @@ def writing_set(
                     _check_not_open(lead.parent / name)
                 _wait_for_move(lead)
                 is_committing = True
-                move(files.scratch, _committed(lead))
+                move(files.scratch, _commit_path(lead))
             except OSError as error:
                 is_kept = True
+                kept = _keep_visibly(files.scratch, lead)
                 raise InputError(
-                    f"{_refusal(error)} The new files are kept in {_keep(files.scratch, lead)}, "
+                    f"{_cannot_replace(error)} The new files are kept in {kept}, "
                     "and the earlier ones are untouched."
                 ) from error
         finally:
-            _to_the_end(wind_up)
+            _run_uninterrupted(wind_up)
         for name in written:
             current_guard().wrote(lead.parent / name)
 
@@ -135,7 +122,7 @@ def waiting_files(lead: Path) -> dict[str, Path]:
     A move that another process is making right now is waited for.
     """
     _wait_for_move(lead)
-    committed = _committed(lead)
+    committed = _commit_path(lead)
     try:
         files = [] if committed.is_symlink() else list(committed.iterdir())
     except (FileNotFoundError, NotADirectoryError):
@@ -143,11 +130,25 @@ def waiting_files(lead: Path) -> dict[str, Path]:
     return {file.name: file for file in files if file.name != _OBSOLETE}
 
 
+@contextmanager
+def own_folder(path: Path) -> Iterator[None]:
+    """Make an output's own folder if need be, and take it away again if nothing comes of it."""
+    is_new = not path.is_dir()
+    with explaining(f"write {path}"):
+        path.mkdir(exist_ok=True)
+    try:
+        yield
+    finally:
+        if is_new:
+            with suppress(OSError):
+                path.rmdir()
+
+
 def _wait_for_move(lead: Path) -> None:
     """A committed folder that has not changed for a few seconds counts as abandoned."""
     for pause in RETRY_PAUSES_SECONDS:
         try:
-            idle_seconds = time.time() - _committed(lead).stat().st_mtime
+            idle_seconds = time.time() - _commit_path(lead).stat().st_mtime
         except OSError:
             return
         if idle_seconds > sum(RETRY_PAUSES_SECONDS):
@@ -157,7 +158,7 @@ def _wait_for_move(lead: Path) -> None:
 
 def _finish_abandoned_set(lead: Path, is_named: bool, earlier: Callable[[], Iterable[str]]) -> None:
     """Anyone can have made the folder, so it may touch only what a new set could touch."""
-    waiting, committed = waiting_files(lead), _committed(lead)
+    waiting, committed = waiting_files(lead), _commit_path(lead)
     if not os.path.lexists(committed):
         return
     if committed.is_symlink() or not committed.is_dir():
@@ -170,7 +171,7 @@ def _finish_abandoned_set(lead: Path, is_named: bool, earlier: Callable[[], Iter
     obsolete: set[str] = set()
     with suppress(FileNotFoundError, ValueError, TypeError):
         obsolete = files.obsolete.intersection(json.loads((committed / _OBSOLETE).read_bytes()))
-    _to_the_end(lambda: _move_in(lead, obsolete))
+    _run_uninterrupted(lambda: _move_in(lead, obsolete))
 
 
 def _move_in(lead: Path, obsolete: Iterable[str]) -> None:
@@ -179,7 +180,7 @@ def _move_in(lead: Path, obsolete: Iterable[str]) -> None:
     def listing_last(name: str) -> tuple[bool, str]:
         return name.startswith(lead.name), name
 
-    committed = _committed(lead)
+    committed = _commit_path(lead)
     if not committed.is_dir():
         return
     try:
@@ -191,8 +192,8 @@ def _move_in(lead: Path, obsolete: Iterable[str]) -> None:
             move(committed / name, lead.parent / name)
     except PermissionError as error:
         raise InputError(
-            f"{_refusal(error)} The rest of the new files wait in {committed}. The next command "
-            f"that writes {lead.name} moves them in."
+            f"{_cannot_replace(error)} The rest of the new files wait in {committed}. "
+            f"The next command that writes {lead.name} moves them in."
         ) from error
     with suppress(OSError):  # Another writer may have committed its own set there already.
         retry(committed.rmdir)
@@ -204,7 +205,7 @@ def _check_not_open(path: Path) -> None:
         retry(lambda: path.rename(path))
 
 
-def _keep(scratch: Path, lead: Path) -> Path:
+def _keep_visibly(scratch: Path, lead: Path) -> Path:
     """Finished files that cannot take their place go to a folder that can be seen."""
     folder = first_unused(lambda number: lead.parent / f"{lead.stem}-kept-{number}")
     with suppress(OSError):
@@ -214,13 +215,13 @@ def _keep(scratch: Path, lead: Path) -> Path:
     return scratch
 
 
-def _refusal(error: OSError) -> str:
+def _cannot_replace(error: OSError) -> str:
     path = error.filename2 or error.filename or "the output"
     hint = " Another program may have it open." if isinstance(error, PermissionError) else ""
     return f"cannot replace {path}: {(error.strerror or str(error)).rstrip('.')}.{hint}"
 
 
-def _to_the_end(work: Callable[[], None]) -> None:
+def _run_uninterrupted(work: Callable[[], None]) -> None:
     """Ctrl-C and SIGTERM take effect only after `work`, which must be safe to begin again."""
     interruption: BaseException | None = None
     while True:
@@ -233,5 +234,5 @@ def _to_the_end(work: Callable[[], None]) -> None:
         raise interruption
 
 
-def _committed(lead: Path) -> Path:
+def _commit_path(lead: Path) -> Path:
     return lead.parent / f".{lead.name}.ready"

@@ -30,6 +30,12 @@ def claim_outputs(*paths: Path | None) -> None:
             retry(probe.unlink)
 
 
+def check_is_file(path: Path) -> None:
+    if path.exists() and not path.is_file():
+        kind = "a folder" if path.is_dir() else "not a regular file"
+        raise InputError(f"cannot write {path}: it is {kind}.")
+
+
 def write_file(path: Path, content: str | bytes) -> None:
     data = content.encode(errors="replace") if isinstance(content, str) else content
     with explaining(f"write {path}"):
@@ -59,10 +65,6 @@ def remove_until_rewritten(path: Path) -> None:
             delete_file(target)
 
 
-def move(source: Path, target: Path) -> None:
-    retry(lambda: source.replace(target))
-
-
 def first_unused(numbered: Callable[[int], Path], *side_suffixes: str) -> Path:
     """Of the paths from number 1 on, the first that is free, alone and with each suffix added."""
     return next(
@@ -81,6 +83,10 @@ def csv_text(heading: Sequence[str], rows: Iterable[Iterable[float]], form: str 
     return "\n".join([",".join(heading), *starmap(line.format, rows), ""])
 
 
+def temporary_path(path: Path) -> Path:
+    return path.parent / f".{path.name[:40]}.{secrets.token_hex(4)}.partial"
+
+
 def file_status(path: Path) -> os.stat_result | None:
     return path.stat() if path.is_file() else None
 
@@ -96,6 +102,10 @@ def copy_access(old: os.stat_result | None, path: Path) -> None:
         path.chmod(old.st_mode & 0o777)
 
 
+def move(source: Path, target: Path) -> None:
+    retry(lambda: source.replace(target))
+
+
 def delete_file(path: Path) -> None:
     retry(lambda: path.unlink(missing_ok=True))
 
@@ -109,19 +119,9 @@ def retry(action: Callable[[], object]) -> None:
     action()
 
 
-def check_is_file(path: Path) -> None:
-    if path.exists() and not path.is_file():
-        kind = "a folder" if path.is_dir() else "not a regular file"
-        raise InputError(f"cannot write {path}: it is {kind}.")
-
-
 def _followed(path: Path) -> Path:
     """Unlike `resolve` before Python 3.13, this does not raise on a loop of links."""
     return Path(os.path.realpath(path))
-
-
-def temporary_path(path: Path) -> Path:
-    return path.parent / f".{path.name[:40]}.{secrets.token_hex(4)}.partial"
 
 
 def _is_device(path: Path) -> bool:
