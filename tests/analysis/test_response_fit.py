@@ -126,6 +126,16 @@ def test_the_last_line_after_a_spreadsheet():
             )
 
 
+@pytest.mark.parametrize("separator", ",;\t")
+@pytest.mark.parametrize("empty_cells", [1, 3])
+def test_the_last_line_may_start_in_any_column(separator, empty_cells):
+    rows = table(headed=("3%", "%")).replace(",", separator)
+    line = separator * empty_cells + settings(3, True, True, True)
+    data = read_osrtt(write("t.csv", rows + line))
+    assert (data.refresh_hz, str(data.tolerance)) == (120, "3% of the step in codes")
+    assert len(data.start) == len(read_osrtt(write("t.csv", rows)).start)
+
+
 @pytest.mark.parametrize(
     ("date", "is_early"),
     [

@@ -112,7 +112,7 @@ def _table_and_settings(path: Path) -> tuple[Table, RunSettings]:
     """A cell that is not a number becomes -1, which no valid time or overshoot is."""
     rows, settings = [], []
     for line in read_lines(path, NO_COMMENTS):
-        if line.text.lstrip('" ').startswith("{"):
+        if line.text.lstrip('" \t,;|').startswith("{"):  # Empty cells may come first.
             settings.append(line.text)
         else:
             rows.append(replace(line, text=_NOT_A_NUMBER.sub("-1", line.text)))
