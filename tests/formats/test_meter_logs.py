@@ -109,3 +109,22 @@ def test_a_gamma_tables_channels_are_not_joined_into_one_curve():
     text = "channel,value\n" + "".join(f"{name},{v}\n" for name in "RGB" for v in (0, 0.4, 1))
     with pytest.raises(InputError, match="a column each"):
         read_lut(write("a.csv", text), 256, 10)
+
+
+def named_ramp(label):
+    rows = (f"{label.format(n)},{n},{1 + n},0.31,0.33\n" for n in LEVELS)
+    return "Name,Gray,Lv,x,y\n" + "".join(rows)
+
+
+@pytest.mark.parametrize(
+    "row", ["Total,765,771,1.86,1.98", ",TOTAL:,771,1.86,1.98", "Average,127.5,128.5,0.31,0.33"]
+)
+@pytest.mark.parametrize("read", [read_curve, read_measurement_table])
+def test_a_summary_row_is_refused_by_its_line(read, row):
+    with pytest.raises(InputError, match=r"line 8: '\w+' marks a summary"):
+        read(write("a.csv", named_ramp("patch {}") + row))
+
+
+@pytest.mark.parametrize("text", [named_ramp("Average"), named_ramp("patch {}") + "Total: 6"])
+def test_a_meters_mode_and_closing_words_are_no_summary_row(text):
+    assert read_measurement_table(write("a.csv", text)).rgb == pytest.approx(patches(1))

@@ -15,6 +15,8 @@ from emulator._formats.tables.table import Column, Table
 _MAX_ROWS_ACROSS = 5
 """An input and four channels."""
 _RESULTS = (Role.LUMINANCE, Role.Y, Role.OUTPUT, Role.VALUE)
+_SUMMARY = re.compile(r"(?i)(?:grand )?totals?|sum|summe|gesamt|average|avg|mean|合计|合計|平均")
+_MAX_SUMMARY_ROWS = 5
 _DATE_OR_TIME = re.compile(r"\d:\d\d|\d[-/.]\d\d?[-/.]\d")
 
 
@@ -31,6 +33,7 @@ class ColumnPicker:
         self.path = table.path
         if not table.numeric:
             raise self.error("none of its columns holds numbers throughout.")
+        _check_has_no_summary(table)
 
     @property
     def unused(self) -> list[Column]:
@@ -141,6 +144,22 @@ def _lies_across(table: Table) -> bool:
         each.role in _RESULTS and not re.search(r"\d$", each.text) for each in headings
     )
     return has_result or width > max(6, len(first.cells))
+
+
+def _check_has_no_summary(table: Table) -> None:
+    """Refuse a closing row such as "Total" or "Average", whose numbers would pass for data.
+
+    A word that its column repeats is no summary: a meter may log "Average" as its mode.
+    """
+    for row in range(len(table.lines))[-_MAX_SUMMARY_ROWS:]:
+        for column in table.columns:
+            cell = column.cells[row]
+            if _SUMMARY.fullmatch(cell) and column.cells.count(cell) == 1:
+                raise column.lines[row].error(
+                    f"{quoted(cell)} marks a summary. Remove it and its numbers."
+                )
+            if cell:  # Only a row's first cell can be its label.
+                break
 
 
 def _hides_numbers(column: Column) -> bool:
