@@ -1,6 +1,7 @@
-"""Makes .venv with a fit Python, and installs the project there: bootstrap.py EXTRAS.
+"""Create .venv with a supported Python, and install the project in it: bootstrap.py EXTRAS.
 
-It runs on Python 3.8 and later, since the first one on a machine is often too old for the project.
+This script runs on Python 3.8 and later, because a machine's default Python is often too old for
+the project itself.
 """
 
 from __future__ import annotations
@@ -14,9 +15,9 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 VENV = ROOT / ".venv"
 VERSIONS = ("3.13", "3.12", "3.14", "3.11", "3.15")
-"""Those for which every dependency has wheels, the one to fetch first."""
+"""The Python versions for which every dependency has wheels. uv fetches the first if needed."""
 
-_IS_FIT = (
+_SUPPORT_CHECK = (
     "import sys, sysconfig; "
     f"sys.exit('%d.%d' % sys.version_info[:2] not in {VERSIONS} or sys.maxsize < 2**32 "
     "or sys.implementation.name != 'cpython' or bool(sysconfig.get_config_var('Py_GIL_DISABLED')) "
@@ -26,7 +27,7 @@ _IS_FIT = (
 
 def main(extras: str) -> None:
     python, project = _program(VENV, "python"), (ROOT / "pyproject.toml").read_bytes()
-    if not (_is_fit(python) and _succeeds(python, "-c", "import pip")):
+    if not (_is_supported(python) and _succeeds(python, "-c", "import pip")):
         _make_venv()
     stamp = VENV / f"installed-{extras}"
     if stamp.is_file() and stamp.read_bytes() == project:
@@ -43,16 +44,16 @@ def _make_venv() -> None:
     elif VENV.exists() and any(VENV.iterdir()):
         sys.exit(f"{VENV} is no virtual environment. Move it away.")
     for python in _candidates():
-        if _is_fit(*python) and _succeeds(*python, "-m", "venv", "--clear", str(VENV)):
+        if _is_supported(*python) and _succeeds(*python, "-m", "venv", "--clear", str(VENV)):
             return
     _say(f"No fit Python was found, so uv fetches {VERSIONS[0]}")
     command = [_uv(), "venv", "--clear", "--seed", "--python", _uv_request(), str(VENV)]
-    if subprocess.call(command) or not _is_fit(_program(VENV, "python")):
+    if subprocess.call(command) or not _is_supported(_program(VENV, "python")):
         sys.exit(f"uv could not fetch it. Install 64-bit Python {VERSIONS[0]}, and try again.")
 
 
 def _candidates() -> list[list[str]]:
-    """The Windows launcher `py` knows those that are not on the PATH."""
+    """List the commands that may start Python. Windows' `py` finds those not on the PATH."""
     found = [[sys.executable]] if VENV not in Path(sys.executable).parents else []
     for version in VERSIONS:
         found += [[f"python{version}"], ["py", f"-{version}"]]
@@ -60,6 +61,7 @@ def _candidates() -> list[list[str]]:
 
 
 def _uv() -> str:
+    """Return the path of uv, after installing it in .uv if the machine has none."""
     if uv := shutil.which("uv"):
         return uv
     folder = ROOT / ".uv"
@@ -72,7 +74,10 @@ def _uv() -> str:
 
 
 def _uv_request() -> str:
-    """Windows on ARM runs x86-64 programs, and moderngl has wheels only for those."""
+    """Name the Python for uv to fetch. On Windows it is always the x86-64 one.
+
+    Windows on ARM can run that, and moderngl has no wheels for ARM there.
+    """
     return f"cpython-{VERSIONS[0]}-windows-x86_64" if os.name == "nt" else VERSIONS[0]
 
 
@@ -84,8 +89,8 @@ def _program(venv: Path, name: str) -> str:
     return str(venv / "Scripts" / f"{name}.exe" if os.name == "nt" else venv / "bin" / name)
 
 
-def _is_fit(*python: str) -> bool:
-    return _succeeds(*python, "-c", _IS_FIT)
+def _is_supported(*python: str) -> bool:
+    return _succeeds(*python, "-c", _SUPPORT_CHECK)
 
 
 def _succeeds(*command: str) -> bool:

@@ -1,1 +1,1 @@
-"""What every layer shares: errors, limits, the picture type and safe output."""
+"""What every layer shares: errors, limits, array and picture types, and the wording of messages."""

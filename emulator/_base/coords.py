@@ -1,4 +1,4 @@
-"""Where on the panel a block of pixels lies."""
+"""Helpers for blocks of pixels that are laid out as (channels, rows, columns)."""
 
 from dataclasses import dataclass
 
@@ -9,7 +9,10 @@ from emulator._base.arrays import Array
 
 @dataclass(frozen=True, eq=False)
 class Coords:
-    """Indices that broadcast to (channels, rows, columns)."""
+    """The position on the panel of each value in a block.
+
+    The three arrays of indices broadcast to (channels, rows, columns).
+    """
 
     channel: Array
     y: Array
@@ -17,22 +20,26 @@ class Coords:
 
     @classmethod
     def of(cls, block: Array, top: int = 0, left: int = 0) -> "Coords":
+        """Return the positions in `block`, which starts at row `top` and column `left`."""
         channel, y, x = np.ix_(*map(np.arange, block.shape))
         return cls(channel, y + top, x + left)
 
 
 def per_channel(values: Array | tuple[int, ...]) -> Array:
-    """One value for each channel, shaped to broadcast over a picture."""
+    """Reshape one value for each channel to (channels, 1, 1), to broadcast over a block."""
     return np.reshape(values, (-1, 1, 1))
 
 
 def look_up(tables: Array | list[Array], indices: Array) -> Array:
-    """Each channel through its own table."""
+    """Look up each channel of `indices`, which is (channels, ...), in that channel's own table."""
     return np.stack([table.take(each) for table, each in zip(tables, indices, strict=True)])
 
 
 def pairs(block: Array) -> tuple[Array, Array]:
-    """The even and the odd columns. A last odd one pairs with itself."""
+    """Split a block into its even and its odd columns.
+
+    If the width is odd, the last column is paired with itself.
+    """
     if block.shape[-1] % 2:
         block = np.concatenate([block, block[..., -1:]], axis=-1)
     return block[..., 0::2], block[..., 1::2]

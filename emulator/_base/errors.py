@@ -1,4 +1,4 @@
-"""The failures that a user can mend, each with its exit status, and the warning."""
+"""Errors that a user can mend, each with its exit status, and the ways to warn and inform."""
 
 import logging
 import warnings
@@ -13,11 +13,11 @@ class EmulatorError(Exception):
 
 
 class InputError(EmulatorError, ValueError):
-    """A wrong argument, profile or file. Commands exit with 2."""
+    """An argument, a profile or a file is wrong. Commands exit with status 2."""
 
 
 class GraphicsError(EmulatorError, RuntimeError):
-    """No usable OpenGL or display. Commands exit with 3."""
+    """There is no usable OpenGL or display. Commands exit with status 3."""
 
     exit_status = 3
 
@@ -47,6 +47,6 @@ def explaining(action: str) -> Iterator[None]:
 
 
 def quoted(value: object) -> str:
-    """A user's value, short and printable enough for a one-line message."""
+    """Quote a user's value, and make it short and printable enough for a one-line message."""
     text = repr(value)
     return text if len(text) <= 60 else f"{text[:57]}..."

@@ -1,4 +1,7 @@
-"""The kinds of value in a profile. Each field's description completes "must be ..."."""
+"""The types of the values in a profile, as pydantic validates them.
+
+A field's description is used in error messages, where it follows the words "must be".
+"""
 
 import re
 from collections.abc import Iterator
@@ -10,6 +13,7 @@ import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 Xy = tuple[float, float]
+"""A CIE 1931 chromaticity."""
 Primaries = tuple[Xy, Xy, Xy]
 
 SRGB_PRIMARIES: Primaries = ((0.64, 0.33), (0.30, 0.60), (0.15, 0.06))
@@ -17,15 +21,20 @@ D65: Xy = (0.3127, 0.3290)
 
 
 NAME = re.compile("[a-z][a-z0-9_]*")
-"""Of a stage, a param or a table."""
+"""The pattern that the name of a stage, a param or a table must match."""
 
 
 class Section(BaseModel):
+    """The base of every validated model. It is frozen, and refuses unknown keys."""
+
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
 
 class ConstraintError(ValueError):
-    """A key whose value is well formed but does not fit the others."""
+    """The value of `key` is wrong, often because it conflicts with another key.
+
+    The message continues a sentence that begins with the key, as in "is 0, but must be ...".
+    """
 
     def __init__(self, key: str, problem: str) -> None:
         super().__init__(problem)
@@ -34,7 +43,7 @@ class ConstraintError(ValueError):
     @staticmethod
     @contextmanager
     def within(section: str) -> Iterator[None]:
-        """Put the section's name before the key of an error from this block."""
+        """Prefix the key of any error from this block with the name of its section."""
         try:
             yield
         except ConstraintError as error:
@@ -42,6 +51,7 @@ class ConstraintError(ValueError):
 
 
 def _as_number(value: Any) -> Any:
+    """Accept a decimal comma, and refuse true and false, which pydantic would take for numbers."""
     if isinstance(value, bool):
         raise ValueError("not a number")
     if isinstance(value, str) and len(value.partition(",")[2]) != 3:  # "1,000" stays an error.
@@ -50,6 +60,7 @@ def _as_number(value: Any) -> Any:
 
 
 def _as_word(value: Any) -> Any:
+    """Normalise a keyword, so that " Side_By_Side" means "side-by-side"."""
     return value.strip().lower().replace("_", "-") if isinstance(value, str) else value
 
 
@@ -82,6 +93,7 @@ def number(low: float, high: float, unit: str = "") -> Any:
 
 
 def check_gamut(primaries: Primaries, white: Xy) -> None:
+    """Refuse primaries that form no triangle, and a white point that lies outside it."""
     corners = np.vstack([np.transpose(primaries), np.ones(3)])
     if abs(np.linalg.det(corners)) < 1e-3:
         raise ConstraintError("primaries", "lie on one line; they must span a triangle")

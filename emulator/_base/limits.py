@@ -1,4 +1,4 @@
-"""The stated limits. Input past one is refused before anything is allocated for it."""
+"""The documented limits on inputs. Input past one is refused before memory is allocated for it."""
 
 from math import prod
 
@@ -37,7 +37,10 @@ def check_picture_size(width: int, height: int, name: object) -> None:
 
 
 def past_frc_limit(shape: tuple[int, ...]) -> str | None:
-    """The limit, if a table of (frames, residues, channels, rows, columns) is past it."""
+    """Describe the limit if an FRC table is past it, and otherwise return None.
+
+    `shape` is (frames, residues, channels, rows, columns).
+    """
     if shape[0] <= FRC_FRAMES and max(shape[3:]) <= FRC_TILE_SIDE and prod(shape) <= FRC_ENTRIES:
         return None
     return (

@@ -1,18 +1,18 @@
-"""Keeping a long recording's memory close to what it really holds."""
+"""Keeping the process's memory use close to the frames that a long recording really holds."""
 
 import ctypes
 import platform
 
 OVERLAP_BYTES = 20 << 20
-"""Frames up to this size are decoded, made and stored side by side; larger ones in turn."""
+"""Frames up to this size are decoded, rendered and stored concurrently; larger ones in turn."""
 
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 
 
 def return_large_blocks() -> None:
-    """Have glibc give 4K frames back when they are freed, and go on reusing 1080p ones.
+    """Make glibc return freed 4K frames to the system, while it still reuses 1080p ones.
 
-    Left alone, it keeps freed blocks of up to 32 MiB in a separate pool for every thread.
+    By default it keeps freed blocks of up to 32 MiB, in a separate pool for every thread.
     """
     if platform.libc_ver()[0] == "glibc":
         mallopt = ctypes.CDLL(None).mallopt

@@ -1,4 +1,4 @@
-"""The names that users type. Importing this costs nothing, so the command line can list them."""
+"""Names and defaults that users type. This module imports nothing heavy, so `--help` can use it."""
 
 from typing import Literal, get_args
 
@@ -9,11 +9,11 @@ BackendName = Literal["gpu", "cpu"]
 Inversion = Literal["frame", "row", "column", "dot", "2-dot", "1+2-dot"]
 
 VIEWS: tuple[View, ...] = ("light", "signal", "perceived", "amplified", "source")
-"""Those that any source has. `pursuit` needs motion."""
+"""The views that work for any source. `pursuit` is left out, because it needs motion."""
 SUBPIXELS: tuple[Subpixels, ...] = get_args(Subpixels)
 VERSUS_MODES: tuple[VersusMode, ...] = get_args(VersusMode)
 INVERSIONS: tuple[Inversion, ...] = ("frame", "row", "column", "dot", "2-dot")
-"""The schemes that every report has, beside the panel's own."""
+"""The inversion schemes that every report covers, in addition to the panel's own."""
 
 CHANNELS = "RGBW"
 
@@ -23,4 +23,4 @@ LARGEST_ZOOM = 96
 
 MANIFEST_SUFFIX = ".manifest.json"
 MANIFEST_START = rb'\s*\{\s*"format": \d+,\s*"release":'
-"""The pattern of a manifest's first bytes, by which even a damaged one is known."""
+"""A pattern for the first bytes of a manifest, which identifies even a damaged one."""

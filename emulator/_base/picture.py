@@ -1,4 +1,4 @@
-"""One source frame, at its own depth."""
+"""A picture from a source, at the source's own bit depth."""
 
 from dataclasses import dataclass
 
@@ -15,9 +15,12 @@ Size = tuple[int, int]
 @dataclass(frozen=True, eq=False)
 class Picture:
     pixels: Array
-    """(height, width, channels) of uint8 or uint16: grey, grey and alpha, RGB or RGBA."""
+    """The samples, as (height, width, channels) of uint8 or uint16.
+
+    One to four channels mean grey, grey with alpha, RGB and RGBA.
+    """
     maximum: int
-    """The value of white, and of opaque."""
+    """The sample value that means white, and in alpha means opaque."""
 
     @property
     def size(self) -> Size:
@@ -25,11 +28,14 @@ class Picture:
 
 
 Pictures = tuple[Picture, ...]
-"""The picture of a frame, then that of each earlier frame which a stage with history looks at."""
+"""The current picture, followed by the earlier ones that stages with history need, newest first."""
 
 
 def picture_of_codes(array: Array, bits: int, name: object) -> Picture:
-    """A checked copy of a user's array, which holds `bits`-bit codes as they are."""
+    """Check a user's array of `bits`-bit codes, and copy it into a picture without scaling.
+
+    The array is (height, width) or (height, width, channels). `name` is used in messages.
+    """
     if array.dtype.kind not in "ui":
         raise InputError(f"{name} holds {array.dtype} values; it must hold unsigned whole codes.")
     if array.ndim == 2:

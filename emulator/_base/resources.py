@@ -1,4 +1,4 @@
-"""Where the shaders and assets are: inside an installed package, beside it in a checkout."""
+"""The folders of shaders and assets: inside an installed package, or beside it in a checkout."""
 
 from pathlib import Path
 

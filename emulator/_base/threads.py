@@ -1,7 +1,8 @@
-"""Overlapping work, on threads that never keep an interrupted process from ending.
+"""Background threads that never keep an interrupted process from ending.
 
-Ctrl-C can strike between a `Condition` taking its lock and the block that would release it. So
-nothing that is waited for on the way out uses one, as `Queue` and the executors do.
+Ctrl-C can arrive after a `Condition` has taken its lock and before the block that would release it
+begins. `Queue` and the executors are built on `Condition`, so a clean-up that waited for them could
+hang. These classes use `SimpleQueue` instead.
 """
 
 import threading
@@ -32,7 +33,10 @@ def in_background(work: Callable[[], _T]) -> Future[_T]:
 
 
 class Prefetcher(Generic[_T]):
-    """An iterator that keeps `depth` items ready. An error arrives in its turn."""
+    """An iterator that produces up to `depth` items ahead, on a thread of its own.
+
+    An error of the producer is raised after the items that came before it have been taken.
+    """
 
     def __init__(self, items: Generator[_T], depth: int) -> None:
         self._queue: SimpleQueue[tuple[_T] | Exception] = SimpleQueue()
@@ -45,9 +49,10 @@ class Prefetcher(Generic[_T]):
         self._thread.start()
 
     def take(self, timeout: float | None = None) -> _T:
-        """Raises `StopIteration` at the end, and `TimeoutError` if no item comes in time.
+        """Return the next item, but do not yet make room for another in the queue.
 
-        The item is not replaced before `refill`, or the next `take`.
+        The room is made by `refill` or by the next `take`, so the caller chooses when the producer
+        runs. This raises `StopIteration` at the end, and `TimeoutError` if no item comes in time.
         """
         if self._ended:
             raise StopIteration
@@ -63,6 +68,7 @@ class Prefetcher(Generic[_T]):
         return item[0]
 
     def refill(self) -> None:
+        """Let the producer replace the item that was taken last."""
         if self._owes_room:
             self._owes_room = False
             self._room.put(None)
@@ -70,7 +76,7 @@ class Prefetcher(Generic[_T]):
     def close(self) -> None:
         self._is_stopped = True
         self._room.put(None)
-        self._thread.join(1)  # A thread that waits on a silent pipe is left behind.
+        self._thread.join(1)  # A thread that is blocked on an idle pipe is abandoned.
 
     def __iter__(self) -> Iterator[_T]:
         return self
@@ -95,7 +101,7 @@ class Prefetcher(Generic[_T]):
 
 
 class BackgroundWorker:
-    """Does work in order while the caller goes on. An error arrives at a later call."""
+    """A thread that runs tasks in order while the caller goes on."""
 
     def __init__(self) -> None:
         self._work: SimpleQueue[Callable[[], None] | None] = SimpleQueue()
@@ -109,13 +115,14 @@ class BackgroundWorker:
         self._pending += 1
 
     def wait(self, most_pending: int = 0) -> None:
+        """Wait until at most `most_pending` tasks are left. A task's error is raised here."""
         while self._pending > most_pending:
             self._pending -= 1
             if error := self._done.get():
                 raise error
 
     def close(self) -> None:
-        """Drop what has not begun, and wait for what has."""
+        """Drop the tasks that have not begun, and wait for the one that has."""
         self._is_stopped = True
         self._work.put(None)
         self._thread.join()
@@ -127,11 +134,11 @@ class BackgroundWorker:
                 self._done.put(None)
             except Exception as error:
                 self._done.put(error)
-            del work  # It holds a frame.
+            del work  # Free the frame that the task holds, before waiting for the next.
 
 
 def in_parallel(work: Callable[[_T], _R], items: Iterable[_T], threads: int) -> Generator[_R]:
-    """The results in order, with one item in hand for each thread."""
+    """Yield `work(item)` for each item in order, with at most one item in progress per thread."""
     workers = [BackgroundWorker() for _ in range(threads)]
     pending: deque[tuple[BackgroundWorker, list[_R]]] = deque()
 

@@ -1,4 +1,4 @@
-"""Turns pydantic's findings into a sentence that names the file, the key and what is right."""
+"""Turning pydantic's errors into one sentence that names the file, the key and what is allowed."""
 
 import difflib
 from collections.abc import Callable, Iterator
@@ -14,7 +14,10 @@ _Model = TypeVar("_Model", bound=BaseModel)
 
 
 def validated(model: type[_Model], keys: dict[str, Any], origin: Callable[[str], str]) -> _Model:
-    """`keys` as a model. `origin` says which file or option gave a dotted key."""
+    """Validate `keys` as a model, or raise an `InputError`.
+
+    `origin` takes a dotted key, and returns the name of the file or option that set it.
+    """
     try:
         return validated_keys(model, keys)
     except ConstraintError as error:
@@ -22,16 +25,17 @@ def validated(model: type[_Model], keys: dict[str, Any], origin: Callable[[str],
 
 
 def validated_part(model: type[_Model], keys: dict[str, Any], section: str) -> _Model:
-    """The same for one section, inside the validator of a larger model."""
+    """Validate one section from inside the validator of a larger model."""
     with ConstraintError.within(section):
         return validated_keys(model, keys)
 
 
 def validated_keys(model: type[_Model], keys: dict[str, Any]) -> _Model:
+    """Validate `keys` as a model, or raise a `ConstraintError` for the first wrong key."""
     try:
         return model.model_validate(keys)
     except ValidationError as failure:
-        # A misspelt key is also a missing one, and the misspelling is the cause.
+        # A misspelt key is reported as both unknown and missing. "Unknown" is the useful one.
         error = min(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
         path = [str(part) for part in error["loc"]]
         if isinstance(cause := error.get("ctx", {}).get("error"), InputError):
@@ -42,12 +46,13 @@ def validated_keys(model: type[_Model], keys: dict[str, Any]) -> _Model:
 
 
 def suggestion(word: str, choices: list[str]) -> str:
-    """ "Did you mean ...? " where one of the choices is close, else nothing."""
+    """Return "Did you mean ...? " if one of the choices is close to `word`, or else ""."""
     close = difflib.get_close_matches(word[:100], choices, 1)
     return f"Did you mean {close[0]}? " if close else ""
 
 
 def _explain(model: type[BaseModel], keys: dict[str, Any], path: list[str]) -> tuple[str, str]:
+    """Return the dotted key at `path`, and what is wrong with it."""
     name, known = path[0], list(model.model_fields)
     if name == "pipeline" and name not in known:
         return name, "must stand at the top of the file, above every [section]"

@@ -1,4 +1,4 @@
-"""Helpers for messages, including an option's name as its reader would type it."""
+"""Helpers for wording messages and file names."""
 
 import json
 import re
@@ -12,13 +12,18 @@ _LONGEST_WORD_BYTES = 60
 
 
 Dialect = Literal["command", "python", "suite"]
+"""How the user gave the options: on the command line, in Python, or in a suite's file."""
 
 _dialects: list[Dialect] = ["python"]
-"""The last is in force. It is the process's, since readers raise errors on threads of their own."""
+"""A stack, whose last dialect is in force.
+
+It is shared by all threads, because readers raise errors on threads of their own.
+"""
 
 
 @contextmanager
 def speaking(dialect: Dialect) -> Iterator[None]:
+    """Within this block, messages spell options in `dialect`."""
     _dialects.append(dialect)
     try:
         yield
@@ -27,7 +32,10 @@ def speaking(dialect: Dialect) -> Iterator[None]:
 
 
 def option(name: str, value: str | bool | None = None) -> str:
-    """`name` is Python's, such as pixel_format."""
+    """Spell an option, and its value if one is given, as the user would type it.
+
+    `name` is the Python name. For example, "pixel_format" becomes "--pixel-format" in a command.
+    """
     if _dialects[-1] == "command":
         flag = "--" + name.replace("overrides", "set").replace("_", "-")
         return f"{flag} {value}" if isinstance(value, str) else flag
@@ -46,7 +54,7 @@ def counted(count: int, noun: str) -> str:
 
 
 def listed(names: Iterable[str]) -> str:
-    """Names for a one-line message: "a, b and c", and only the first few of many."""
+    """Join names as "a, b and c". Of a long list, only the first ten are shown."""
     shown = list(names)
     if len(shown) > 12:
         shown[10:] = [f"{len(shown) - 10} more"]
@@ -54,14 +62,17 @@ def listed(names: Iterable[str]) -> str:
 
 
 def runs_text(runs: list[list[int]], most: int) -> str:
-    """Runs of numbers, each given by its first and its last."""
+    """Format ranges of numbers, showing at most `most`: [[1, 3], [7, 7]] gives "1-3, 7"."""
     words = [f"{first}-{last}" if last > first else str(first) for first, last in runs[:most]]
     more = f" and {len(runs) - most} more" if len(runs) > most else ""
     return ", ".join(words) + more if runs else "none"
 
 
 def file_word(text: str) -> str:
-    """Part of a file's name on any system. A long text is cut, and told from others by a hash."""
+    """Turn any text into part of a file name that is valid on every system.
+
+    Of a long text only the end is kept, after a hash that keeps different texts apart.
+    """
     word = re.sub(r"[^\w.]+", "-", unicodedata.normalize("NFC", text)).strip("-.")
     if word and len(word.encode()) <= _LONGEST_WORD_BYTES:
         return word

@@ -1,4 +1,7 @@
-"""Transfer curves between drive and light, both from 0 to 1 unless a name says nits."""
+"""Transfer curves between drive and light. Both run from 0 to 1, unless a name says nits.
+
+`eotf` converts drive to light, and `inverse_eotf` converts light to drive.
+"""
 
 from dataclasses import dataclass
 
@@ -21,7 +24,7 @@ class PowerCurve:
 
 @dataclass(frozen=True)
 class SrgbCurve:
-    """IEC 61966-2-1."""
+    """The sRGB curve of IEC 61966-2-1."""
 
     def eotf(self, drive: Array) -> Array:
         return np.where(drive <= 0.04045, drive / 12.92, ((drive + 0.055) / 1.055) ** 2.4)
@@ -32,7 +35,7 @@ class SrgbCurve:
 
 @dataclass(frozen=True, eq=False)
 class MeasuredCurve:
-    """Straight lines between measured points."""
+    """A curve that is interpolated linearly between measured points."""
 
     drives: Array
     lights: Array
@@ -41,7 +44,7 @@ class MeasuredCurve:
         return np.interp(drive, self.drives, self.lights)
 
     def inverse_eotf(self, light: Array) -> Array:
-        """The lowest drive that gives the light, which matters where the curve is flat."""
+        """Return the drive that gives the light. Where the curve is flat, it is the lowest one."""
         above = np.clip(np.searchsorted(self.lights, light), 1, len(self.lights) - 1)
         low, high = self.lights[above - 1], self.lights[above]
         share = (light - low) / np.maximum(high - low, 1e-300)
@@ -52,23 +55,28 @@ Curve = PowerCurve | SrgbCurve | MeasuredCurve
 
 
 def named_curve(gamma: float | str) -> Curve:
+    """Return the curve for a profile's gamma, which is an exponent or "srgb"."""
     return SrgbCurve() if isinstance(gamma, str) else PowerCurve(gamma)
 
 
 @dataclass(frozen=True, eq=False)
 class Fractions:
-    """Curves from 0..1 to 0..1, to be interpolated."""
+    """A look-up table for R, G and B whose inputs and outputs are fractions from 0 to 1.
+
+    Both arrays are (points, 3). Values between the points are interpolated linearly.
+    """
 
     inputs: Array
     outputs: Array
 
     @classmethod
     def of(cls, outputs: Array, inputs: Array | None = None) -> "Fractions":
+        """Build it from (points, 1 or 3) outputs. The (points,) inputs default to even steps."""
         inputs = np.linspace(0, 1, len(outputs)) if inputs is None else inputs
         return cls(np.tile(inputs[:, np.newaxis], 3), with_channels(outputs, 3, axis=1))
 
     def at(self, positions: Array) -> Array:
-        """The curves at (count, 3) positions, clipped to 0..1."""
+        """Evaluate the curves at (count, 3) positions, and clip the results to 0..1."""
         curves = zip(positions.T, self.inputs.T, self.outputs.T, strict=True)
         return np.clip(np.column_stack([np.interp(*curve) for curve in curves]), 0, 1)
 
@@ -80,19 +88,22 @@ _GSDF_DENOMINATOR = (1, -2.5840191e-2, -1.0320229e-1, 2.874562e-2, -3.1978977e-3
 
 
 def bt1886_nits(signal: Array, black: float, white: float) -> Array:
-    """ITU-R BT.1886, annex 1, for a signal from 0 to 1."""
+    """Return the luminance that ITU-R BT.1886, annex 1, gives a signal from 0 to 1."""
     low, high = black ** (1 / 2.4), white ** (1 / 2.4)
     return (low + (high - low) * signal) ** 2.4
 
 
 def dicom_nits(signal: Array, black: float, white: float) -> Array:
-    """DICOM PS3.14: equal steps of the signal are equally many just-noticeable differences."""
+    """Return the luminance that DICOM PS3.14 gives a signal from 0 to 1.
+
+    Equal steps of the signal span equally many just-noticeable differences (JNDs).
+    """
     indices = np.linspace(1, 1023, 1 << 17)
     low, high = np.interp([black, white], gsdf_nits(indices), indices)
     return gsdf_nits(low + (high - low) * signal)
 
 
 def gsdf_nits(index: Array) -> Array:
-    """The Grayscale Standard Display Function, of a JND index from 1 to 1023."""
+    """Evaluate DICOM's Grayscale Standard Display Function at JND indices from 1 to 1023."""
     log = np.log(index)
     return 10 ** (polyval(log, _GSDF_NUMERATOR) / polyval(log, _GSDF_DENOMINATOR))

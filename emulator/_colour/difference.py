@@ -1,4 +1,4 @@
-"""Colour differences and sRGB targets. Arrays hold XYZ or RGB on their last axis."""
+"""Colour spaces, colour differences and sRGB targets. Colours lie on an array's last axis."""
 
 import itertools
 
@@ -11,6 +11,7 @@ from emulator._colour.curves import SrgbCurve
 from emulator._colour.primaries import primary_xyz
 
 SRGB_XYZ = primary_xyz(SRGB_PRIMARIES, D65)
+"""The (3, 3) matrix whose rows are the XYZ of sRGB's red, green and blue."""
 P3_PRIMARIES: Primaries = ((0.68, 0.32), (0.265, 0.69), (0.15, 0.06))
 _PLANCKIAN_UV = (
     ((0.860117757, 1.54118254e-4, 1.28641212e-7), (1, 8.42420235e-4, 7.08145163e-7)),
@@ -19,11 +20,11 @@ _PLANCKIAN_UV = (
 _BRADFORD = np.array(
     [[0.8951, 0.2664, -0.1614], [-0.7502, 1.7135, 0.0367], [0.0389, -0.0685, 1.0296]]
 )
-"""From XYZ to cone responses, as in ICC.1:2022, annex E."""
+"""The matrix from XYZ to cone responses, as in ICC.1:2022, annex E."""
 
 
 def lab(xyz: Array, white: Array) -> Array:
-    """CIELAB, as in CIE 15."""
+    """Convert XYZ to CIELAB, as CIE 15 defines it."""
     share, knee = xyz / white, 6 / 29
     bent = np.where(share > knee**3, np.cbrt(share), share / (3 * knee**2) + 4 / 29)
     x, y, z = np.moveaxis(bent, -1, 0)
@@ -31,14 +32,15 @@ def lab(xyz: Array, white: Array) -> Array:
 
 
 def delta_e(first: Array, second: Array, white: Array) -> Array:
-    """CIEDE2000, for an eye adapted to `white`."""
+    """Return the CIEDE2000 difference between XYZ colours, for an eye adapted to `white`."""
     return ciede2000(lab(first, white), lab(second, white))
 
 
 def ciede2000(first: Array, second: Array) -> Array:
-    """Between Lab colours. The equations are those of Sharma, Wu and Dalal (2005).
+    """Return the CIEDE2000 difference between Lab colours.
 
-    It is written out because colour-science does not install on Python 3.15.
+    The equations are those of Sharma, Wu and Dalal (2005). They are written out here because
+    colour-science does not install on Python 3.15.
     """
     lightness, a, b = np.moveaxis(np.stack(np.broadcast_arrays(first, second)), -1, 0)
     a = a * (1.5 - 0.5 * _colourfulness(np.hypot(a, b).mean(axis=0)))
@@ -68,15 +70,16 @@ def _colourfulness(chroma: Array) -> Array:
 
 
 def adaptation_matrix(source: Array, target: Array) -> Array:
-    """Bradford's, for XYZ columns, from one white to another."""
+    """Return the Bradford matrix that adapts XYZ column vectors from one white to another."""
     gains = (_BRADFORD @ target) / (_BRADFORD @ source)
     return np.linalg.solve(_BRADFORD, gains[:, np.newaxis] * _BRADFORD)
 
 
 def delta_e_residuals(first: Array, second: Array, white: Array) -> Array:
-    """Lab differences whose squares add up to about the sum of CIEDE2000.
+    """Return Lab differences, scaled so that each one's squared length is about its CIEDE2000.
 
-    Least squares on these minimises the mean error, and is not pulled far by a wild reading.
+    A least-squares fit on these minimises the mean error rather than the mean squared error, so one
+    wild reading does not pull it far. The inputs are XYZ.
     """
     one, other = lab(first, white), lab(second, white)
     error = ciede2000(one, other)
@@ -85,27 +88,30 @@ def delta_e_residuals(first: Array, second: Array, white: Array) -> Array:
 
 
 def chromaticity(xyz: Array) -> Array:
+    """Convert XYZ to CIE 1931 xy."""
     return xyz[..., :2] / xyz.sum(axis=-1, keepdims=True)
 
 
 def srgb_xyz(rgb: Array) -> Array:
-    """The light that sRGB asks for, with white at Y = 1, from codes between 0 and 1."""
+    """Convert sRGB codes from 0 to 1 to XYZ, with white at Y = 1."""
     return SrgbCurve().eotf(rgb) @ SRGB_XYZ
 
 
 def colour_cube(steps: int) -> Array:
+    """Return the (steps³, 3) colours of an even grid over the RGB cube, from 0 to 1."""
     return np.array(list(itertools.product(np.linspace(0, 1, steps), repeat=3)))
 
 
 def uv_prime(xyz: Array) -> Array:
-    """CIE 1976 u′v′."""
+    """Convert XYZ to CIE 1976 u′v′."""
     return xyz[..., :2] * (4, 9) / (xyz @ np.array([1, 15, 3]))[..., np.newaxis]
 
 
 def colour_temperature(xyz: Array) -> Array:
-    """The correlated one in kelvin, or NaN beyond 1000 to 15000 K or 0.05 from the Planckian locus.
+    """Return the correlated colour temperature in kelvin.
 
-    The locus is Krystek's (1985), in CIE 1960 uv.
+    It is NaN outside 1000 to 15000 K, and further than 0.05 from the Planckian locus. The locus is
+    Krystek's approximation (1985), in CIE 1960 uv.
     """
     kelvin = 1e6 / np.linspace(1000, 1e6 / 15000, 1 << 14)
     u, v = (polyval(kelvin, top) / polyval(kelvin, bottom) for top, bottom in _PLANCKIAN_UV)

@@ -1,6 +1,6 @@
-"""The guard that keeps a command's outputs off its inputs, and the ways to tell files apart.
+"""The guard that keeps a command from writing over its own inputs.
 
-The guard knows files by identity, so a link or another letter case is still the same file.
+It compares files by identity, so a link or a name in another letter case is still the same file.
 """
 
 import hashlib
@@ -19,7 +19,11 @@ Identity = tuple[int, int] | str
 
 
 def identity(file: File, follow_links: bool = True) -> Identity:
-    """Device and inode; or the full name, where there is no file or the system has no inodes."""
+    """Return a value that is equal for all names of one file.
+
+    It is the device and the inode. If the file does not exist, or the file system has no inodes, it
+    is the full path.
+    """
     try:
         status = os.stat(file, follow_symlinks=follow_links)  # noqa: PTH116
         if status.st_ino:
@@ -35,13 +39,16 @@ def file_hash(path: Path) -> str:
 
 
 class Guard:
-    """Reads and writes may be made known in either order. The second of a clashing pair fails."""
+    """A record of the files that one command reads and writes.
+
+    Reads and writes may be registered in either order. If two clash, the second raises an error.
+    """
 
     def __init__(self) -> None:
         self._inputs: dict[Identity, File] = {}
         self._outputs: dict[Identity, Path] = {}
         self.removed: dict[Path, os.stat_result] = {}
-        """The status of each old output that was deleted ahead of its replacement."""
+        """The status of each old output that was deleted early, to give the new one its access."""
 
     def reads(self, file: File) -> None:
         self._inputs[key := identity(file)] = file
@@ -52,7 +59,7 @@ class Guard:
         return [file.absolute() for file in self._inputs.values() if isinstance(file, Path)]
 
     def claims(self, path: Path) -> None:
-        """Reserve a file for one output."""
+        """Reserve a file for one output, which no other output or input may then use."""
         self.check_not_read(path)
         if other := self._outputs.get(key := identity(path)):
             raise InputError(f"cannot write {path}: this command already writes {other}.")
@@ -62,7 +69,11 @@ class Guard:
         self._outputs[identity(path)] = path
 
     def check_replaceable(self, path: Path) -> None:
-        """Only now that a file exists does it show that two spellings both name it."""
+        """Refuse to replace an input, or another output of this command.
+
+        `claims` cannot catch every clash, because two spellings of a name turn out to be the same
+        file only once that file exists.
+        """
         self.check_not_read(path)
         other = self._outputs.get(key := identity(path), path)
         if other.absolute() != path.absolute() and identity(other) == key:
@@ -70,7 +81,7 @@ class Guard:
 
     def check_not_read(self, path: Path) -> None:
         file = self._inputs.get(key := identity(path))
-        if file is not None and identity(file) == key:  # An inode may have been used again.
+        if file is not None and identity(file) == key:  # Its inode may since have been reused.
             name = file if isinstance(file, Path) else "on standard input"
             raise InputError(f"cannot write {path}: the command would replace its input {name}.")
 
@@ -80,7 +91,7 @@ _current: ContextVar[Guard | None] = ContextVar("guard", default=None)
 
 @contextmanager
 def guarding() -> Iterator[None]:
-    """Everything that is read and written in this block, on this thread, shares one guard."""
+    """Make everything that this thread reads and writes in the block share one guard."""
     token = _current.set(Guard())
     try:
         yield
@@ -89,16 +100,20 @@ def guarding() -> Iterator[None]:
 
 
 def current_guard() -> Guard:
+    """Return the guard of the enclosing `guarding` block, or an empty one outside any block."""
     return _current.get() or Guard()
 
 
 def note_input(*files: File) -> None:
-    """Every reader calls this when it opens, for each file that it reads or will read later."""
+    """Register inputs with the guard.
+
+    Every reader calls this on opening, for each file that it will read.
+    """
     guard, clashes = current_guard(), []
     for file in files:
         try:
             guard.reads(file)
-        except InputError as clash:  # The other files must be known too, before any report.
+        except InputError as clash:  # Register the rest first, so no report replaces one.
             clashes.append(clash)
     if clashes:
         raise clashes[0]

@@ -1,4 +1,4 @@
-"""Clearing away an earlier run's reports, so that a run that fails cannot leave them behind."""
+"""Deleting an earlier run's reports, so that a failed run cannot leave stale results behind."""
 
 import re
 from pathlib import Path
@@ -10,11 +10,14 @@ from emulator._files.writing import remove_until_rewritten
 _REPORT_START = re.compile(
     rb'(?i)(?:\xef\xbb\xbf)?\s*(?:<!doctype html|<html|(?:<\?xml[^>]*>\s*)?<testsuite|\{\s*")'
 )
-"""How a page, a JUnit file and a JSON object begin. Of our inputs, only a manifest does too."""
+"""A pattern for the start of an HTML page, a JUnit file or a JSON object.
+
+Manifests are the only inputs that match it too.
+"""
 
 
 def remove_old_reports(*paths: Path | None) -> None:
-    """Call this first, before anything can fail.
+    """Delete the reports at these paths. Call this first, before anything can fail.
 
     The run's inputs are not known yet, so a file is deleted only if it holds a report.
     """
@@ -24,7 +27,10 @@ def remove_old_reports(*paths: Path | None) -> None:
 
 
 def holds_report(path: Path, trust_suffix: bool = False) -> bool:
-    """Whether a file is a page, a JUnit file or a JSON report, judged by how it begins."""
+    """Tell from its first bytes whether a file is an HTML page, a JUnit file or a JSON report.
+
+    With `trust_suffix`, any .json or .xml file counts too. A manifest never counts.
+    """
     with explaining(f"write {path}"):
         if not path.is_file() or (name := path.resolve().name.lower()).endswith(MANIFEST_SUFFIX):
             return False

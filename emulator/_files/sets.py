@@ -1,7 +1,8 @@
 """Writing several files, such as a capture and its manifest, so that all appear or none does.
 
-The file that the user named may be replaced, unless it is an input. A side file, whose name we
-chose, is replaced or deleted only if our own earlier output lists it.
+The "lead" is the set's main file. The others are side files, whose names we choose. A file that the
+user named may be replaced, unless it is an input. A side file is replaced or deleted only if our
+own earlier output lists it.
 """
 
 import json
@@ -28,15 +29,16 @@ from emulator._files.writing import (
 )
 
 _OBSOLETE = ".obsolete.json"
+"""The file in a committed folder that lists the old files which are to be deleted."""
 
 
 class FileSet:
-    """Files that appear together or not at all. They are written in `scratch` first."""
+    """Files that appear together or not at all. They are first written in the folder `scratch`."""
 
     def __init__(self, lead: Path, is_named: bool, earlier: Iterable[str]) -> None:
         self.scratch = temporary_path(lead)
         self.obsolete = set(earlier)
-        """The earlier output's files. Each is deleted, unless it is written anew."""
+        """The names of the earlier output's files. Those not written again are deleted."""
         self._folder, self._guard = lead.parent, current_guard()
         ours = [*self.obsolete, lead.name] if is_named else self.obsolete
         self._replaceable = {identity(self._folder / name, follow_links=False) for name in ours}
@@ -44,7 +46,7 @@ class FileSet:
             self._guard.check_not_read(self._folder / name)
 
     def check(self, *names: str) -> None:
-        """Fail if a file could not take its place. An early check spares wasted work."""
+        """Raise if one of these files may not be written. Call it early, to avoid wasted work."""
         for path in (self._folder / name for name in names):
             check_is_file(path)
             self._guard.check_replaceable(path)
@@ -71,11 +73,12 @@ class FileSet:
 def writing_set(
     lead: Path, earlier: Callable[[], Iterable[str]], is_named: bool = True
 ) -> Iterator[FileSet]:
-    """Give a set of files that all move in beside `lead` if the block succeeds.
+    """Yield a set of files, which all move into the folder of `lead` if the block succeeds.
 
-    `earlier` gives the names that our earlier output there lists, and `is_named` says whether the
-    user named `lead` itself. One rename commits the set, and the files are moved after it. If the
-    process is killed between two moves, the next write to `lead` completes them.
+    `earlier` returns the names that our earlier output there lists, and `is_named` says whether the
+    user named `lead` itself. One rename of the scratch folder commits the set, and the files are
+    moved out of it afterwards. If the process is killed between two moves, the next write to `lead`
+    completes them.
     """
     with explaining(f"write {lead}"):
         _finish_abandoned_set(lead, is_named, earlier)
@@ -94,7 +97,7 @@ def writing_set(
             files.scratch.mkdir(0o700 if is_private else 0o777)
             yield files
             files.check(*(written := files.names()))
-            for name in written:  # A longer sequence's new frames are as private as the others.
+            for name in written:  # A file that is new gets the permissions of the earlier ones.
                 copy_access(file_status(lead.parent / name) or usual, files.scratch / name)
             files.write(_OBSOLETE, json.dumps(sorted(files.obsolete.difference(written))))
             try:
@@ -117,9 +120,9 @@ def writing_set(
 
 
 def waiting_files(lead: Path) -> dict[str, Path]:
-    """The files of a committed set that were never moved in, by name. This changes nothing.
+    """Return, by name, the files of a committed set that have not been moved into place.
 
-    A move that another process is making right now is waited for.
+    This changes nothing on disk. If another process is moving the files right now, it waits.
     """
     _wait_for_move(lead)
     committed = _commit_path(lead)
@@ -132,7 +135,7 @@ def waiting_files(lead: Path) -> dict[str, Path]:
 
 @contextmanager
 def own_folder(path: Path) -> Iterator[None]:
-    """Make an output's own folder if need be, and take it away again if nothing comes of it."""
+    """Create an output's folder if needed, and remove a new one again if it stays empty."""
     is_new = not path.is_dir()
     with explaining(f"write {path}"):
         path.mkdir(exist_ok=True)
@@ -145,7 +148,10 @@ def own_folder(path: Path) -> Iterator[None]:
 
 
 def _wait_for_move(lead: Path) -> None:
-    """A committed folder that has not changed for a few seconds counts as abandoned."""
+    """Wait while another process empties the committed folder.
+
+    A folder that has not changed for a few seconds counts as abandoned.
+    """
     for pause in RETRY_PAUSES_SECONDS:
         try:
             idle_seconds = time.time() - _commit_path(lead).stat().st_mtime
@@ -157,7 +163,10 @@ def _wait_for_move(lead: Path) -> None:
 
 
 def _finish_abandoned_set(lead: Path, is_named: bool, earlier: Callable[[], Iterable[str]]) -> None:
-    """Anyone can have made the folder, so it may touch only what a new set could touch."""
+    """Complete the moves of a set whose process was killed.
+
+    Anyone could have made the folder, so it may replace or delete only what a new set could.
+    """
     waiting, committed = waiting_files(lead), _commit_path(lead)
     if not os.path.lexists(committed):
         return
@@ -175,7 +184,10 @@ def _finish_abandoned_set(lead: Path, is_named: bool, earlier: Callable[[], Iter
 
 
 def _move_in(lead: Path, obsolete: Iterable[str]) -> None:
-    """The file that lists the others has the lead's name, or begins with it, and goes last."""
+    """Delete the obsolete files, and move the committed ones into place.
+
+    The file that lists the others goes last. Its name is the lead's, or begins with it.
+    """
 
     def listing_last(name: str) -> tuple[bool, str]:
         return name.startswith(lead.name), name
@@ -200,13 +212,16 @@ def _move_in(lead: Path, obsolete: Iterable[str]) -> None:
 
 
 def _check_not_open(path: Path) -> None:
-    """Renaming a file to itself changes nothing, and fails where replacing it would."""
+    """Raise if another program has the file open, which on Windows prevents replacing it.
+
+    Renaming a file to itself changes nothing, but fails in the same cases.
+    """
     if path.is_file():
         retry(lambda: path.rename(path))
 
 
 def _keep_visibly(scratch: Path, lead: Path) -> Path:
-    """Finished files that cannot take their place go to a folder that can be seen."""
+    """Move finished files that cannot take their place to a visible folder, and return it."""
     folder = first_unused(lambda number: lead.parent / f"{lead.stem}-kept-{number}")
     with suppress(OSError):
         delete_file(scratch / _OBSOLETE)
@@ -222,7 +237,7 @@ def _cannot_replace(error: OSError) -> str:
 
 
 def _run_uninterrupted(work: Callable[[], None]) -> None:
-    """Ctrl-C and SIGTERM take effect only after `work`, which must be safe to begin again."""
+    """Hold back Ctrl-C and SIGTERM until `work` has finished. It must be safe to run again."""
     interruption: BaseException | None = None
     while True:
         try:

@@ -1,4 +1,4 @@
-"""Writing a file aside, so that it replaces an older one only when it is complete."""
+"""Writing a file under a temporary name, so that it replaces an older one only when complete."""
 
 import json
 import os
@@ -14,11 +14,14 @@ from emulator._base.errors import InputError, explaining
 from emulator._files.guard import current_guard
 
 RETRY_PAUSES_SECONDS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.4, 0.8, 1.5)
-"""Windows refuses to rename or delete an open file, and virus scanners open every new one."""
+"""The pauses between attempts to rename or delete a file.
+
+Windows refuses both while the file is open, and virus scanners open every new file.
+"""
 
 
 def claim_outputs(*paths: Path | None) -> None:
-    """Fail now for an output that could not be written, and keep others from reading it."""
+    """Check that these outputs can be written before the work begins, and reserve them."""
     for path in paths:
         with explaining(f"write {path}"):
             if path is None or _is_device(path):
@@ -37,6 +40,7 @@ def check_is_file(path: Path) -> None:
 
 
 def write_file(path: Path, content: str | bytes) -> None:
+    """Write a whole file or nothing. Links are followed, and devices are written directly."""
     data = content.encode(errors="replace") if isinstance(content, str) else content
     with explaining(f"write {path}"):
         if _is_device(path):
@@ -58,7 +62,7 @@ def write_file(path: Path, content: str | bytes) -> None:
 
 
 def remove_until_rewritten(path: Path) -> None:
-    """Delete an output's old file. If `write_file` writes it anew, it keeps its permissions."""
+    """Delete an old output. If `write_file` writes it again, it gets its old permissions back."""
     with explaining(f"replace {path}"):
         if status := file_status(target := _followed(path)):
             current_guard().removed[target] = status
@@ -66,7 +70,10 @@ def remove_until_rewritten(path: Path) -> None:
 
 
 def first_unused(numbered: Callable[[int], Path], *side_suffixes: str) -> Path:
-    """Of the paths from number 1 on, the first that is free, alone and with each suffix added."""
+    """Return the first of `numbered(1)`, `numbered(2)` ... that does not exist.
+
+    The path must also be free with each of `side_suffixes` appended.
+    """
     return next(
         path
         for path in map(numbered, count(1))
@@ -79,6 +86,7 @@ def json_text(value: object) -> str:
 
 
 def csv_text(heading: Sequence[str], rows: Iterable[Iterable[float]], form: str = "") -> str:
+    """Format rows of numbers as CSV. `form` is the format of each number, such as ".4f"."""
     line = ",".join([f"{{:{form}}}"] * len(heading))
     return "\n".join([",".join(heading), *starmap(line.format, rows), ""])
 
@@ -111,6 +119,7 @@ def delete_file(path: Path) -> None:
 
 
 def retry(action: Callable[[], object]) -> None:
+    """Run `action`, and try again for about three seconds while it raises `PermissionError`."""
     for pause in RETRY_PAUSES_SECONDS:
         with suppress(PermissionError):
             action()
@@ -120,7 +129,7 @@ def retry(action: Callable[[], object]) -> None:
 
 
 def _followed(path: Path) -> Path:
-    """Unlike `resolve` before Python 3.13, this does not raise on a loop of links."""
+    """Follow links. Unlike `resolve` before Python 3.13, this does not raise on a loop of them."""
     return Path(os.path.realpath(path))
 
 
