@@ -1,1 +1,1 @@
-"""Parsers of the table, measurement and display files that users bring."""
+"""Parsers for the files that users bring: tables, ROMs, measurements, images and shaders."""

@@ -1,4 +1,4 @@
-"""What every reader of a binary file does first."""
+"""Opening a binary file, and the checks that every reader makes first."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -18,7 +18,7 @@ def open_binary(path: Path) -> Iterator[BinaryIO]:
 
 
 def file_head(path: Path) -> bytes:
-    """The first bytes of a file. One that is empty, or only a Git LFS pointer, is refused."""
+    """Return the first 4096 bytes. An empty file or a Git LFS pointer is refused."""
     with open_binary(path) as file:
         head = file.read(4096)
     if not head:
@@ -28,7 +28,7 @@ def file_head(path: Path) -> bytes:
 
 
 def refuse_lfs_pointer(head: bytes, path: Path) -> None:
-    """Git leaves a few lines of text in place of a large file that it has not fetched."""
+    """Refuse the few lines of text that Git leaves in place of a large file it has not fetched."""
     if head.startswith(_LFS_POINTER):
         raise InputError(
             f"{path} is a Git LFS pointer, not the file itself. Fetch it with git lfs pull."
@@ -36,5 +36,6 @@ def refuse_lfs_pointer(head: bytes, path: Path) -> None:
 
 
 def check_length(path: Path, stated: int) -> None:
+    """Refuse a file that is shorter than the `stated` number of bytes."""
     if (size := path.stat().st_size) < stated:
         raise InputError(f"{path} is cut short: it has {size:,} of at least {stated:,} bytes.")

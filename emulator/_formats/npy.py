@@ -1,4 +1,4 @@
-"""numpy's .npy files, read a frame at a time after their header has been checked."""
+"""Reading numpy's .npy files a frame at a time, after checking their header."""
 
 import math
 import tokenize
@@ -16,7 +16,7 @@ from emulator._formats.binary import check_length, file_head, open_binary
 
 @dataclass(frozen=True)
 class ArrayFile:
-    """An array that lies in a file from byte `offset` on."""
+    """An array that is stored in a file, starting at byte `offset`."""
 
     path: Path
     shape: tuple[int, ...]
@@ -28,7 +28,10 @@ class ArrayFile:
         return np.ascontiguousarray(self._mapped()).astype(self.dtype.newbyteorder("="))
 
     def frame(self, index: int) -> Array:
-        """One item of the first axis. It is read, not mapped, so memory does not build up."""
+        """Read one item along the first axis.
+
+        It is read rather than mapped where possible, so that memory use does not grow.
+        """
         native = self.dtype.newbyteorder("=")
         if self.fortran_order:
             return np.ascontiguousarray(self._mapped()[index], native)

@@ -1,4 +1,4 @@
-"""Naming a file's format by its first bytes, so that a sound file is never called damaged."""
+"""Recognising formats that we do not read, so that a message names them instead of "damaged"."""
 
 import re
 from pathlib import Path
@@ -7,7 +7,7 @@ from emulator._base.errors import InputError
 from emulator._formats.binary import file_head
 
 MJPEG_SUFFIXES = (".mjpeg", ".mjpg")
-"""Only the name tells a stream of JPEG frames from a photograph with a preview after it."""
+"""Only the suffix distinguishes a stream of JPEG frames from a photograph followed by a preview."""
 CAMERA_RAW = "camera raw"
 CAMERA_RAW_SUFFIXES = frozenset(
     f".{name}"
@@ -76,7 +76,7 @@ _OTHER_FILES = {
 
 
 def refuse_unread_format(path: Path) -> None:
-    """Raise if the file is in a known format that is not read."""
+    """Raise if the file is in a format that we recognise but do not read."""
     head = file_head(path)
     if name := _match(_UNREAD_PICTURES, head):
         raise unread_picture(path, name)

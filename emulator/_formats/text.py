@@ -1,4 +1,4 @@
-"""The one reader of text files: encodings, line ends, comments and numbers as people save them."""
+"""The reader that all text files go through. It handles encodings, line ends and comments."""
 
 import codecs
 import io
@@ -16,9 +16,9 @@ from emulator._files.guard import note_input
 from emulator._formats.binary import open_binary, refuse_lfs_pointer
 
 NO_COMMENTS = r"(?!)"
-"""For `comments`: a pattern that never matches."""
+"""A pattern that never matches. Pass it as `comments` to keep every line whole."""
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8"),
@@ -34,6 +34,8 @@ _LONGEST_LINE = 1 << 20
 
 @dataclass(frozen=True, slots=True)
 class Line:
+    """A line of text that knows its file and number, so that an error can point to it."""
+
     path: Path
     number: int
     text: str
@@ -42,7 +44,7 @@ class Line:
         return InputError(f"{self.path}, line {self.number}: {problem}")
 
     def to_number(self, word: str) -> float:
-        """`word` as a finite number. It may be quoted, and may have a decimal comma."""
+        """Parse `word` as a finite number. It may be quoted, and may have a decimal comma."""
         word = word.strip("\"' ")
         if is_number(word) and math.isfinite(value := float(word.replace(",", "."))):
             return value
@@ -54,6 +56,7 @@ def is_number(word: str) -> bool:
 
 
 def read_bytes(path: Path, limit: int = limits.TABLE_FILE_BYTES) -> bytes:
+    """Read a whole input of at most `limit` bytes, and register it with the guard."""
     note_input(path)
     with open_binary(path) as file:
         data = b"" if (too_large := path.stat().st_size > limit) else file.read(limit + 1)
@@ -66,7 +69,7 @@ def read_bytes(path: Path, limit: int = limits.TABLE_FILE_BYTES) -> bytes:
 
 
 def read_text(path: Path, limit: int) -> str:
-    """The whole text with plain line ends, for files whose words matter as well as numbers."""
+    """Read a whole file as text with Unix line ends. Use it where the words matter too."""
     data = read_bytes(path, limit)
     try:
         text = data.decode(_encoding(data))
@@ -80,7 +83,7 @@ def read_text(path: Path, limit: int) -> str:
 
 
 def read_lines(path: Path, comments: str = "#") -> list[Line]:
-    """The lines that hold anything, trimmed, without what follows a match of `comments`."""
+    """Read the lines that are not blank, trimmed, and cut where the pattern `comments` matches."""
     found = _lines(io.BytesIO(read_bytes(path)), path, comments)
     lines = list(islice(found, limits.TABLE_ROWS + 1))
     check_count(len(lines), "rows", path, limits.TABLE_ROWS)
@@ -88,7 +91,10 @@ def read_lines(path: Path, comments: str = "#") -> list[Line]:
 
 
 def stream_lines(path: Path, comments: str, limit: int | None = None) -> Generator[Line]:
-    """As `read_lines`, for any number of rows in up to `limit` bytes."""
+    """Yield the lines that `read_lines` would, with no limit on their number.
+
+    `limit` is the largest size of the file in bytes, if there is one.
+    """
     if limit:
         yield from _lines(io.BytesIO(read_bytes(path, limit)), path, comments)
         return
@@ -98,13 +104,13 @@ def stream_lines(path: Path, comments: str, limit: int | None = None) -> Generat
 
 
 def check_count(count: int, things: str, path: Path, limit: int) -> None:
-    """Readers call this as they go, so that they stop at the limit."""
+    """Refuse a file with too many `things`. Readers call this as they go, to stop early."""
     if count > limit:
         raise InputError(f"{path} has more {things} than the limit of {limit:,}.")
 
 
 def split_words(line: Line) -> list[str]:
-    """The words of a format that parts them by spaces, even after a trip through a spreadsheet."""
+    """Split a line of a space-separated format, even if a spreadsheet has added separators."""
     text = line.text.replace('"', " ")
     words = re.sub(r";|,(?=\s|$)", " ", text).split()
     if len(words) == 1 and (text.count(",") > 1 or not is_number(words[0])):
@@ -133,7 +139,8 @@ def _lines(file: BinaryIO, path: Path, comments: str) -> Iterator[Line]:
 
 
 def _encoding(head: bytes) -> str:
-    for mark, name in _MARKS:
+    """Detect the encoding by its byte-order mark, or unmarked UTF-16 by its zero bytes."""
+    for mark, name in _BYTE_ORDER_MARKS:
         if head.startswith(mark):
             return name
     even, odd = head[0:4096:2], head[1:4096:2]

@@ -16,7 +16,7 @@ def overdrive(side, push):
 
 
 def headed(codes, knots, corner, has_row_headings):
-    """Without a corner, there is no row of headings."""
+    """A corner of None leaves out the row of headings."""
     rows, columns = codes.shape
     body = np.column_stack([knots[:rows], codes]) if has_row_headings else codes
     if corner is None:

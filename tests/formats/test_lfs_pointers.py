@@ -1,4 +1,4 @@
-"""A Git LFS pointer is named as one, in place of whichever file."""
+"""A Git LFS pointer is reported as such, whichever kind of file it stands in for."""
 
 import numpy as np
 import pytest

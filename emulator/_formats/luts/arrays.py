@@ -1,4 +1,4 @@
-"""How a gamma table lies in the arrays of a source file."""
+"""Finding a gamma table among the arrays of a source file."""
 
 import numpy as np
 
@@ -14,7 +14,10 @@ from emulator._formats.text import Line
 
 
 def lut_in_arrays(arrays: list[CArray], lines: list[Line], entries: int) -> Memory | Table:
-    """A flat array of codes is a ROM's words, and any other is a table. `lines` are the file's."""
+    """Return a flat array of codes as the words of a ROM, and any other array as a table.
+
+    `lines` are the whole file's, since a comment may give the order of the channels.
+    """
     if table := _array_for_each_channel(arrays):
         return table
     sizes = [channels * count for count in (entries, *knot_counts(entries)) for channels in (1, 3)]
@@ -46,7 +49,7 @@ def lut_in_arrays(arrays: list[CArray], lines: list[Line], entries: int) -> Memo
 
 
 def _array_for_each_channel(arrays: list[CArray]) -> Table | None:
-    """Three arrays with names such as gamma_r, gamma_g and gamma_b, as columns."""
+    """Combine three arrays with names such as gamma_r, gamma_g and gamma_b into one table."""
     headings = read_headings([array.name for array in arrays])
     channels = [heading.channel for heading in headings]
     if sorted(filter(None, channels)) != sorted("RGB"):

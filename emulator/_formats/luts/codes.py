@@ -1,4 +1,4 @@
-"""A gamma table's codes, and the ways in which they lie in the words of a ROM."""
+"""Checking a gamma table's codes, and working out how they are laid out in the words of a ROM."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -14,15 +14,18 @@ from emulator._formats.text import Line
 
 @dataclass(frozen=True, eq=False)
 class _WordLayout:
+    """One possible way to read a ROM's words as a table."""
+
     codes: Array
-    """(entries, 1 or 3)."""
+    """The codes that this layout gives, as (entries, 1 or 3)."""
     lines: list[Line]
     remarks: list[str]
     is_stated: bool = False
-    """Whether the file's own shape shows it, so that the codes need not look like curves."""
+    """Whether the file's own shape implies this layout. If so, the codes need not form curves."""
 
 
 def knot_counts(entries: int) -> list[int]:
+    """List the sizes, each 2^k + 1, that a table of evenly spaced knots can have."""
     return [2**k + 1 for k in range(entries.bit_length())]
 
 
@@ -31,7 +34,10 @@ def knots_remark(count: int, entries: int) -> str:
 
 
 def checked_codes(values: Array, lines: list[Line], bits: int, are_knots: bool) -> Array:
-    """(rows, 3) integers, from one column or three. The last knot may be one past the top code."""
+    """Check that (rows, 1 or 3) values are `bits`-bit codes, and return them as (rows, 3).
+
+    The last knot may be one above the top code.
+    """
     tops = np.full((len(values), 1), 2**bits - 1)
     tops[-1] += are_knots
     wrong = np.argwhere((values < 0) | (values > tops) | (values != np.floor(values)))
@@ -45,14 +51,17 @@ def checked_codes(values: Array, lines: list[Line], bits: int, are_knots: bool) 
 
 
 def shortfall(codes: Array, bits: int) -> str:
-    """A remark if the codes seem meant for fewer bits."""
+    """Return a remark if the codes seem to be meant for fewer bits, or else ""."""
     if codes.max() >= 2 ** (bits - 1):
         return ""
     return f"its codes end at {codes.max()} of {2**bits - 1} and are not scaled (see `bits`)"
 
 
 def rom_codes(memory: Memory, entries: int, bits: int) -> Array:
-    """(rows, 3) codes or knots. Where words can be read in several ways, only one gives curves."""
+    """Return a ROM's table as (rows, 3) codes or knots.
+
+    If the words can be laid out in several ways, the one that gives smooth curves is chosen.
+    """
     rows = _row_count(memory, entries)
     layouts = [
         _WordLayout(layout.codes, layout.lines, [*each.remarks, *layout.remarks], layout.is_stated)
@@ -77,7 +86,7 @@ def rom_codes(memory: Memory, entries: int, bits: int) -> Array:
 
 
 def _row_count(memory: Memory, entries: int) -> int:
-    """Knots only where the words, alone or in threes, make no full table."""
+    """Return the table's number of rows. Knots are assumed only if the words make no full table."""
     words = len(memory.words)
     if memory.is_bytes or words % entries == 0:
         return entries
@@ -100,11 +109,11 @@ def _likeliest(layouts: list[_WordLayout], memory: Memory, bits: int) -> _WordLa
             f"{memory.path}: cannot tell how its words are laid out: in no order do they form "
             f"curves of {bits}-bit codes. Write a line of R G B for each level."
         )
-    return layouts[0]  # Its first word that is too large tells the user most.
+    return layouts[0]  # None fits. The caller's check then names a word that is too large.
 
 
 def _as_words(memory: Memory, entries: int) -> Iterator[Memory]:
-    """Bytes state neither the size of a word nor its byte order."""
+    """Yield each way to group the memory into words. Bytes state no word size or byte order."""
     if not memory.is_bytes:
         yield memory
         return
@@ -118,6 +127,7 @@ def _as_words(memory: Memory, entries: int) -> Iterator[Memory]:
 
 
 def _layouts(memory: Memory, entries: int, bits: int) -> Iterator[_WordLayout]:
+    """Yield each layout that the number of words allows, the likeliest first."""
     words, lines = memory.words, memory.lines
     per_line = len(words) // entries if memory.line_lengths == {len(words) / entries} else 0
     if per_line in (2, 4):
@@ -139,7 +149,10 @@ def _layouts(memory: Memory, entries: int, bits: int) -> Iterator[_WordLayout]:
 
 
 def _packings(memory: Memory, bits: int) -> Iterator[_WordLayout]:
-    """One channel, or three fields: tight, on whole hex digits, or of another usual width."""
+    """Yield the layouts that have one word for each level: one channel, or three bit fields.
+
+    The fields may be exactly `bits` wide, padded to whole hex digits, or of another common width.
+    """
     words, lines, order = memory.words, memory.lines, memory.channel_order
     top = int(words.max())
     if not top >> 2 * bits:
@@ -154,7 +167,7 @@ def _packings(memory: Memory, bits: int) -> Iterator[_WordLayout]:
 
 
 def is_curves(codes: Array) -> bool:
-    """Whether each channel runs mostly one way. Wrongly parted bits make a sawtooth."""
+    """Tell whether each column runs mostly one way. Wrongly split bit fields give a sawtooth."""
     values = codes.astype(np.float64)
     travel = np.abs(np.diff(values, axis=0)).sum(axis=0)
     return bool((travel <= 1.5 * np.ptp(values, axis=0)).all())

@@ -1,4 +1,4 @@
-"""Which columns of a gamma table are its input and its output."""
+"""Deciding which columns of a gamma table are its input and its output."""
 
 import re
 from dataclasses import dataclass
@@ -27,17 +27,21 @@ _INPUT_RANK: dict[Role | None, int] = {
     Role.LUMINANCE: -1,
     Role.OUTPUT: -2,
 }
-"""How surely a heading means the input. "code" is that beside "value", but not beside "index"."""
+"""How strongly each role suggests the input.
+
+The column of higher rank is the input, so "code" is the input next to "value", but the output next
+to "index".
+"""
 
 
 @dataclass(frozen=True, eq=False)
 class LutColumns:
-    """The rows, in the order of their inputs."""
+    """The input and output of a gamma table, with its rows sorted by input."""
 
     inputs: Array | None
-    """From 0 to 1, if the table has them."""
+    """The (rows,) inputs from 0 to 1, or None if the table has no such column."""
     outputs: Array
-    """(rows, 1 or 3), as written."""
+    """The (rows, 1 or 3) outputs, as written."""
     unit: str
     lines: list[Line]
 
@@ -73,7 +77,7 @@ def take_lut_columns(picker: ColumnPicker, entries: int) -> LutColumns:
 
 
 def _is_block(picker: ColumnPicker, entries: int) -> bool:
-    """Whether the values run on from line to line, as in a C array."""
+    """Tell whether one channel's values run on from line to line, as in a C array."""
     columns = picker.table.columns
     is_plain = columns == picker.free() and not picker.table.has_headings
     count = len(columns) * len(columns[0].cells)
@@ -81,7 +85,7 @@ def _is_block(picker: ColumnPicker, entries: int) -> bool:
 
 
 def _by_channel(picker: ColumnPicker) -> tuple[list[Column], list[Column]] | None:
-    """The columns of input, if any, and of output, where headings name the three channels."""
+    """Return the input columns, if any, and the output columns, where headings name R, G and B."""
     free = picker.free(*_INPUT_RANK)
     inputs = picker.channels(picker.free(Role.INPUT))
     stated = picker.channels(picker.free(Role.OUTPUT))
@@ -103,7 +107,7 @@ def _by_channel(picker: ColumnPicker) -> tuple[list[Column], list[Column]] | Non
 
 
 def _by_role(picker: ColumnPicker) -> tuple[list[Column], list[Column]] | None:
-    """As `_by_channel`, where some headings are less of an input than others."""
+    """Return the input and output columns, where the headings differ in `_INPUT_RANK`."""
     ranks = {column: _rank(picker, column) for column in picker.free(*_INPUT_RANK)}
     if len(set(ranks.values())) < 2 or _is_weakly_headed(picker, list(ranks)):
         return None
@@ -114,7 +118,7 @@ def _by_role(picker: ColumnPicker) -> tuple[list[Column], list[Column]] | None:
 
 
 def _is_weakly_headed(picker: ColumnPicker, columns: list[Column]) -> bool:
-    """Whether the first of two is the input, though a loose word such as "value" heads it."""
+    """Tell whether the first of two columns is the input, despite a heading such as "value"."""
     if len(columns) != 2 or columns[0].heading.role is not Role.VALUE:
         return False
     first, second = columns
@@ -137,7 +141,7 @@ def _by_position(picker: ColumnPicker) -> tuple[list[Column], list[Column]]:
 
 
 def _one_or_three(picker: ColumnPicker, outputs: list[Column]) -> list[Column]:
-    """Three columns are R, G and B unless their headings make them versions of one curve."""
+    """Return three outputs as R, G and B, or pick one if they are versions of the same curve."""
     if len(outputs) == 3 and (channels := _as_channels(outputs)):
         first, second, third = channels
         if first.counts_rows and second.counts_rows and third.values.max() > 2 * len(third.cells):
@@ -154,7 +158,10 @@ def _one_or_three(picker: ColumnPicker, outputs: list[Column]) -> list[Column]:
 
 
 def _as_channels(columns: list[Column]) -> list[Column]:
-    """Three columns in the order of their numbers, as out0 to out2, or as they stand; or none."""
+    """Return three columns in the order R, G, B, or none if their headings mean something else.
+
+    Numbered headings, such as out0 to out2, give the order. Otherwise it is that of the file.
+    """
     texts = [column.heading.text for column in columns]
     numbers = [re.sub(r"\D", "", text)[-1:] for text in texts]
     if len({re.sub(r"\d\W?$", "", text) for text in texts}) == 1:
@@ -169,7 +176,7 @@ def _rank(picker: ColumnPicker, column: Column) -> int:
 
 
 def _input_among(picker: ColumnPicker, columns: list[Column]) -> list[Column]:
-    """The column that most surely is the input. One that only counts the rows gives way."""
+    """Return the column most likely to be the input. A mere row counter is the last choice."""
     named = [each for each in columns if _rank(picker, each) > 0]
     columns = [each for each in named if not picker.is_counter(each)] or named or columns
     highest = max((_rank(picker, each) for each in columns), default=0)
@@ -184,6 +191,7 @@ def _input_among(picker: ColumnPicker, columns: list[Column]) -> list[Column]:
 
 
 def _take_input(picker: ColumnPicker, columns: list[Column], entries: int) -> Array:
+    """Return the (rows,) inputs scaled to run from 0 to 1."""
     values = picker.take(columns, "the input")
     if np.ptp(values, axis=1).any():
         raise picker.error(
@@ -197,7 +205,7 @@ def _take_input(picker: ColumnPicker, columns: list[Column], entries: int) -> Ar
     top = inputs.max()
     spans = top == 100 if columns[0].cell_unit == PERCENT else is_full_scale(top)
     spans = spans or (top == len(inputs) - 1 and not columns[0].unit)
-    if not spans and top == entries and not columns[0].unit:  # One past the top code, as knots end.
+    if not spans and top == entries and not columns[0].unit:  # Knots end at the top code + 1.
         spans, top = True, entries - 1
     if inputs.min() != 0 or not spans or not 1 < len(inputs) == len(np.unique(inputs)):
         raise picker.error(
@@ -208,7 +216,10 @@ def _take_input(picker: ColumnPicker, columns: list[Column], entries: int) -> Ar
 
 
 def _unit(picker: ColumnPicker, outputs: list[Column]) -> str:
-    """Percent or nothing. Under a heading of %, a spreadsheet may still save 50% as 0.5."""
+    """Return PERCENT if the outputs are percentages, or else "".
+
+    A heading of % is not enough, because a spreadsheet may still save 50% as 0.5.
+    """
     for column in outputs:
         if column.unit not in ("", "code", PERCENT):
             raise picker.error(

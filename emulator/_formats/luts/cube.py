@@ -22,7 +22,7 @@ class _Cube:
 
 
 def read_cube(path: Path) -> tuple[Array, Array]:
-    """The input at each entry and the entry itself, both (entries, 3)."""
+    """Read a 1D LUT as its inputs and its outputs, both (entries, 3)."""
     other = (
         "this is a 3D LUT, which mixes the channels, and this stage has one table for each. "
         'Export a 1D LUT, or use a stage of type "lut3d".'
@@ -39,7 +39,7 @@ def read_cube(path: Path) -> tuple[Array, Array]:
 
 
 def read_cube_3d(path: Path) -> Array:
-    """[blue, green, red, channel] fractions."""
+    """Read a 3D LUT as fractions, indexed by [blue, green, red, channel]."""
     other = (
         "this is a 1D LUT, or a shaper before a 3D one. Bake a shaper into the cube, and give a "
         '1D LUT to a stage of type "lut".'
@@ -56,6 +56,7 @@ def read_cube_3d(path: Path) -> Array:
 
 
 def _read(path: Path, kind: str, max_rows: int, of_other_kind: str) -> _Cube:
+    """Parse a file of `kind` "1D" or "3D". `of_other_kind` is the error if it is the other one."""
     cube = _Cube()
     for count, line in enumerate(stream_lines(path, "#", limits.TABLE_FILE_BYTES), 1):
         check_count(count, "rows", path, max_rows)

@@ -1,4 +1,4 @@
-"""Files of every kind that hold a look-up table for each channel."""
+"""Reading a one-dimensional look-up table for each channel, from any supported kind of file."""
 
 from pathlib import Path
 
@@ -29,7 +29,10 @@ from emulator._formats.text import NO_COMMENTS, read_lines
 
 
 def read_lut(path: Path, entries: int, bits: int) -> Array | Fractions:
-    """(entries, 3) codes of `bits` bits, or (2^k + 1, 3) knots, or fractional curves."""
+    """Read a table for an input with `entries` levels and an output of `bits` bits.
+
+    The result is (entries, 3) codes, or (2^k + 1, 3) codes at evenly spaced knots, or `Fractions`.
+    """
     suffix = path.suffix.lower()
     if suffix == ".cube":
         return Fractions(*read_cube(path))

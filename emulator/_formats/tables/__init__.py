@@ -1,1 +1,5 @@
-"""Tables of numbers, as CSV files, cubes and source code hold them."""
+"""Tables of numbers in CSV files and source code, and the FRC and overdrive tables made of them.
+
+`delimited` or `c_arrays` turns a file into a `Table`. A reader then gives the columns their meaning
+with a `ColumnPicker`, which tells the user how the file was understood.
+"""

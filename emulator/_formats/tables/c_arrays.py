@@ -1,6 +1,6 @@
-"""Tables as source code: C's arrays, and the like in Verilog, Python and JSON.
+"""Tables written as source code: C arrays, and their equivalents in Verilog, Python and JSON.
 
-Nothing is compiled. An array must hold plain numbers, and anything else is refused by name.
+Nothing is compiled. An array must hold plain numbers, and anything else is refused.
 """
 
 import math
@@ -23,9 +23,9 @@ from emulator._formats.text import Line, check_count
 _MAX_VALUES = 16 * limits.TABLE_ROWS
 _MAX_DEPTH = 3
 _MAX_DECLARATION = 300
-"""In characters before the opening brace."""
+"""How many characters before an opening brace are searched for the array's declaration."""
 _NOT_CODE = re.compile(r'(?s)/\*.*?(?:\*/|\Z)|(?://|#)(?:\\\n|[^\n])*|"[^"\n]*"')
-"""Comments, the preprocessor's lines and strings."""
+"""This matches comments, preprocessor lines and strings."""
 _CONDITIONAL = re.compile(r"#[ \t]*(?:if|ifdef|ifndef|elif|else|endif|include)\b")
 _DEFINE = re.compile(r"#[ \t]*define[ \t]+(\w+)[ \t(]+(\d{1,9})[uU]?[ \t)]*(?:/[/*].*)?")
 _OPENING = re.compile(r"(?:=\s*(?:(?:np|numpy)\.array\(\s*)?|\A\s*)'?([{\[])")
@@ -49,22 +49,22 @@ _TYPES = {
 @dataclass(frozen=True, eq=False)
 class CArray:
     name: str
-    """Empty if the file is only braces or brackets."""
+    """The declared name. It is empty if the file holds only braces or brackets."""
     values: Array
-    """Floats, in the shape of its braces or its declaration."""
+    """The numbers as floats, in the shape that the braces or the declaration give."""
     lines: list[Line]
-    """The line of each value."""
+    """The line that each value stands on, in row-major order."""
 
     @property
     def label(self) -> str:
-        """For messages."""
+        """The array's name and shape for messages, such as "gamma[256][3]"."""
         return f"{self.name or 'the array'}{''.join(f'[{n}]' for n in self.values.shape)}"
 
     def reshaped(self, *shape: int) -> "CArray":
         return replace(self, values=self.values.reshape(shape))
 
     def as_table(self, headings: list[str]) -> Table:
-        """A row for each value of its first index."""
+        """Convert it to a table with one row for each value of the first index."""
         rows = self.values.reshape(len(self.values), -1)
         lines = self.lines[:: rows.shape[1]]
         cells = [(line, [*map(repr, row)]) for line, row in zip(lines, rows.tolist(), strict=True)]
@@ -72,20 +72,23 @@ class CArray:
 
 
 def arrays_in(lines: list[Line]) -> list[CArray]:
-    """Every array of a file, or none if it is no source code. `lines` must keep their comments."""
+    """Return every array in a file, or none if it is not source code.
+
+    `lines` must have been read with their comments.
+    """
     if not any("{" in line.text or "[" in line.text for line in lines):
         return []
     source = _SourceText(lines)
     spans = source.initialisers()
     # A CSV may have a title such as "range = [0, 255]", but most of its numbers are elsewhere.
-    inside = sum(_digit_count(source.code[start:end]) for start, end in spans)
-    if 2 * inside <= _digit_count(source.code):
+    inside = sum(_number_count(source.code[start:end]) for start, end in spans)
+    if 2 * inside <= _number_count(source.code):
         return []
     return [source.array(start, end) for start, end in spans]
 
 
 def only_array(arrays: list[CArray], fits: Callable[[CArray], bool], wanted: str) -> CArray:
-    """The file's one array, or the only one of several that `fits`."""
+    """Return the file's only array, or the only one that `fits`. `wanted` names it in messages."""
     if len(arrays) == 1:
         return arrays[0]
     path, fitting = arrays[0].lines[0].path, list(filter(fits, arrays))
@@ -99,7 +102,7 @@ def only_array(arrays: list[CArray], fits: Callable[[CArray], bool], wanted: str
 
 
 class _SourceText:
-    """A file's text with blanks in place of all that is not code, so that places stay the same."""
+    """A source file with its comments and strings blanked out, so that offsets stay the same."""
 
     def __init__(self, lines: list[Line]) -> None:
         self._lines = lines
@@ -110,7 +113,7 @@ class _SourceText:
         self.code = _NOT_CODE.sub(self._blanked, "\n".join(line.text for line in lines))
 
     def initialisers(self) -> list[tuple[int, int]]:
-        """Where each array's outer braces start and end. One that is never closed ends the file."""
+        """Return the offsets of each array's outer braces. An unclosed one runs to the end."""
         spans, end = [], 0
         while opening := _OPENING.search(self.code, end):
             start, end, depth = opening.start(1), len(self.code), 0
@@ -175,7 +178,7 @@ class _SourceText:
         return np.reshape(values, [shape[depth] for depth in range(len(shape))]), lines
 
     def _size(self, text: str) -> int | None:
-        """A declared size such as 289, 17 * 17 or a #define of a number; None for any other."""
+        """Evaluate a declared size such as 289, 17 * 17 or a #define. Any other gives None."""
         factors = [self._defines.get(word, word) for word in re.sub(r"[\s()]", "", text).split("*")]
         is_known = all(re.fullmatch(r"[1-9][0-9]{0,8}", factor) for factor in factors)
         return math.prod(map(int, factors)) if is_known else None
@@ -184,6 +187,7 @@ class _SourceText:
         return self._lines[bisect_right(self._starts, place) - 1]
 
     def _blanked(self, found: re.Match[str]) -> str:
+        """Return blanks for a match of `_NOT_CODE`, and note it if it is a #define or an #if."""
         if _CONDITIONAL.match(found[0]):
             self._conditionals.append(found.start())
         elif define := _DEFINE.fullmatch(found[0]):
@@ -192,8 +196,8 @@ class _SourceText:
         return ('"' if found[0][0] == '"' else " ") * len(found[0])
 
 
-def _digit_count(text: str) -> int:
-    """Digits in a name such as uint16_t, or in a declared size, are not counted."""
+def _number_count(text: str) -> int:
+    """Count the numbers in `text`, except those in a name such as uint16_t or a declared size."""
     return len(re.findall(r"(?<![\w\[])[0-9]|(?<=\[)[0-9](?![0-9]*\])", text))
 
 
@@ -225,7 +229,10 @@ def _check_type(array: CArray, type_words: str) -> None:
 
 
 def _as_declared(array: CArray, sizes: list[int | None]) -> CArray:
-    """C would fill a short array with zeros, but in a table it means that values were lost."""
+    """Give an array its declared shape, or refuse it if the number of values does not match.
+
+    C would pad a short array with zeros, but in a table that means that values were lost.
+    """
     shape, known = array.values.shape, [size for size in sizes if size]
     if len(shape) == 1 < len(sizes):  # C lets the inner braces be left out.
         missing, remainder = divmod(shape[0], math.prod(known))

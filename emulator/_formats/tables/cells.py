@@ -1,4 +1,4 @@
-"""One cell of a table: its number, in whatever notation, and its unit."""
+"""Parsing one cell of a table: its number, in any common notation, and its unit."""
 
 import re
 from collections.abc import Iterable
@@ -18,7 +18,7 @@ _UNITS = {
 _ANY_UNIT = "|".join(_UNITS.values())
 _WITH_UNIT = re.compile(rf"(?i)(.*[0-9]) ?({_ANY_UNIT})")
 _UNIT_IN_TEXT = re.compile(rf"(?i)(?<![a-z])(?:{_ANY_UNIT})(?![a-z])|%")
-# Thousands parted by one mark throughout, then perhaps decimals after another: 1,023.5 or 1'023.
+# A number with thousands separators, and perhaps decimals after another mark: 1,023.5 or 1'023.
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?:([,. '])\d{3})(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 # C's 0x3ff and 0b11, Verilog's 10'h3ff, 'd12 and 'b1_0, and a data sheet's 3FFh.
 _LITERAL = re.compile(r"(?i)(?:0([xb])|[0-9]*'s?([hdob]))([0-9a-f_]{1,64})|([0-9a-f]{2,16})h")
@@ -27,14 +27,14 @@ _BARE_HEX = re.compile(r"[0-9a-fA-F]{1,16}")
 
 
 def trimmed(cell: str) -> str:
-    """Without padding, quotes, an array's braces, or the = and ' that make Excel keep text."""
+    """Strip padding, quotes, an array's braces, and the = and ' that make Excel keep text."""
     cell = cell.strip(' \t"={}:')
     is_quoted = cell.startswith("'") and not _LITERAL.fullmatch(cell)
     return cell.strip("' ") if is_quoted else cell
 
 
 def unmerged(cells: list[str]) -> list[str]:
-    """Each empty cell takes the one before it, since a merged cell is saved only once."""
+    """Fill each empty cell from the one before it, because a merged cell is saved only once."""
     filled: list[str] = []
     for cell in cells:
         filled.append(cell or (filled[-1] if filled else ""))
@@ -42,18 +42,18 @@ def unmerged(cells: list[str]) -> list[str]:
 
 
 def unit_named(text: str) -> str:
-    """Our name for the unit that `text` is, or nothing."""
+    """Return our name for the unit that `text` spells, or "" if it is no unit."""
     return next((unit for unit, form in _UNITS.items() if re.fullmatch(form, text, re.I)), "")
 
 
 def unit_within(heading: str) -> str:
-    """The unit of luminance or percent that a heading mentions, or nothing."""
+    """Return the unit of luminance or percent that a heading mentions, or ""."""
     units = map(unit_named, _UNIT_IN_TEXT.findall(heading))
     return next((unit for unit in units if unit in (PERCENT, NITS, FOOT_LAMBERTS)), "")
 
 
 def split_unit(cell: str) -> tuple[str, str]:
-    """The cell without its unit, and the unit."""
+    """Split a cell into its number and its unit: "12 nits" gives ("12", "cd/m2")."""
     if not is_number(cell) and not _LITERAL.fullmatch(cell):
         found = _WITH_UNIT.fullmatch(cell)
         if found:
@@ -62,7 +62,7 @@ def split_unit(cell: str) -> tuple[str, str]:
 
 
 def looks_numeric(cell: str) -> bool:
-    """Whether the cell is meant as a number, even if it may prove unreadable."""
+    """Tell whether a cell is meant as a number, even if it later proves unreadable."""
     text = split_unit(cell)[0]
     return bool(
         is_number(text)
@@ -73,7 +73,7 @@ def looks_numeric(cell: str) -> bool:
 
 
 def decimal_marks(cells: Iterable[str]) -> frozenset[str]:
-    """The marks that these cells beyond doubt use as a decimal point."""
+    """Return which of "." and "," these cells unambiguously use as a decimal mark."""
     found = set()
     for cell in cells:
         text = split_unit(cell)[0]
@@ -85,7 +85,10 @@ def decimal_marks(cells: Iterable[str]) -> frozenset[str]:
 
 
 def cell_number(text: str, line: Line, marks: frozenset[str], radix: int = 10) -> float:
-    """A cell without its unit. The file's decimal `marks` show what "1,023" means."""
+    """Parse a cell whose unit has been removed.
+
+    `marks` are the file's decimal marks, which decide whether "1,023" means 1023 or 1.023.
+    """
     if radix != 10 and _BARE_HEX.fullmatch(text):
         return _whole(text, radix, text, line)
     if literal := _LITERAL.fullmatch(text):
@@ -109,6 +112,7 @@ def _whole(digits: str, radix: int, text: str, line: Line) -> float:
 
 
 def _ungrouped(text: str, marks: frozenset[str], line: Line) -> str:
+    """Remove thousands separators, and refuse a comma that could also be a decimal mark."""
     grouped = _GROUPED.fullmatch(text)
     if grouped is None or grouped[1] in marks or (grouped[1] == "." and not marks):
         return text
@@ -121,5 +125,5 @@ def _ungrouped(text: str, marks: frozenset[str], line: Line) -> str:
 
 
 def is_whole_number(cell: str) -> bool:
-    """Without a sign, and in any of the ways that programs print one: 64, 64.0, 6.4E+01."""
+    """Tell whether a cell is an unsigned whole number, written as 64, 64.0 or 6.4E+01."""
     return bool(re.fullmatch(r"\d+\.?\d*(?:[eE]\+?\d+)?", cell)) and float(cell).is_integer()

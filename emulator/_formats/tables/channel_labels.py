@@ -1,4 +1,4 @@
-"""A column that says which channels each row is about, as W, R, G and B do in a meter's log."""
+"""Finding a column that names each row's colour, such as W, R, G and B in a meter's log."""
 
 import re
 from dataclasses import dataclass
@@ -22,26 +22,28 @@ _WORDS = {
     "RG": "y yellow rg gelb jaune 黄",
     "": "k bk black schwarz noir negro 黑 黒",
 }
+"""The words for each colour, keyed by the channels that the colour lights."""
 _LIT_BY = {word: lit for lit, words in _WORDS.items() for word in words.split()}
 _HEADING = re.compile(r"(?i)\W*(?:ch|chan|channel|colou?r|primary|kanal|farbe|canal|通道|颜色)\W*")
 _HEX_COLOUR = re.compile(r"(?i)#?[0-9a-f]{6}")
 _DOUBTFUL = {"g", "b", "c", "m", "y", "gb"}
-"""These alone do not show that labels are colours: G128 is also a grey, and B may be black."""
+"""These words alone do not prove that labels are colours: G128 may be a grey, and B black."""
 
 
 @dataclass(frozen=True, eq=False)
 class ChannelLabels:
     column: Column
     lit: Array
-    """(rows, 3) booleans: which of R, G and B a row's level applies to."""
+    """Which of R, G and B each row's level applies to, as (rows, 3) booleans."""
 
     @property
     def differ(self) -> bool:
+        """Whether the rows name more than one colour."""
         return bool((self.lit != self.lit[0]).any())
 
 
 def channel_labels(picker: ColumnPicker) -> ChannelLabels | None:
-    """The unused column that names colours, if there is one and not all of them are greys."""
+    """Find the unused column that names colours. Return None if there is none, or only greys."""
     found = [labels for column in picker.unused if (labels := _labels(picker, column))]
     if any(not np.array_equal(each.lit, found[0].lit) for each in found):
         rivals = names(each.column for each in found)
@@ -52,7 +54,7 @@ def channel_labels(picker: ColumnPicker) -> ChannelLabels | None:
 def _labels(picker: ColumnPicker, column: Column) -> ChannelLabels | None:
     is_headed = _HEADING.fullmatch(column.heading.text) is not None
     if column.is_numeric:
-        # A meter's own memory channel stays the same throughout, and says nothing of the patch.
+        # A constant number is the meter's own memory channel, which says nothing about the patch.
         if is_headed and len(set(column.cells)) > 1:
             raise picker.error(
                 f"{column.name} holds numbers, which do not say which colour each row is of. "
@@ -76,7 +78,7 @@ def _labels(picker: ColumnPicker, column: Column) -> ChannelLabels | None:
 
 
 def _colour_word(cell: str) -> str:
-    """The word for a colour in a label such as "R", "Red 50%" or "ramp_r", or nothing."""
+    """Return the word for a colour in a label such as "R", "Red 50%" or "ramp_r", or ""."""
     if _HEX_COLOUR.fullmatch(cell):
         return ""
     words = [word for word in re.findall(r"(?:[^\W\d_]|\ufffd)+", cell.lower()) if word in _LIT_BY]

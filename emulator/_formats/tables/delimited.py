@@ -29,7 +29,7 @@ from emulator._formats.text import NO_COMMENTS, Line, check_count, is_number, re
 _MAX_CELLS = 16 * limits.TABLE_ROWS
 _MAX_CELL_LINES = 20
 _MAX_HEADING_DISTANCE = 20
-"""In lines above the first row."""
+"""How many lines above the first row of data are searched for headings."""
 # Neither a heading of "#" nor a spreadsheet's #DIV/0! is a comment.
 _COMMENT = re.compile(r"\s*\"?(?:#|//)(?![,;\t#]*[,;\t]|[A-Z/0]+[!?]|N/A)[#/ ]*")
 _LEAD_IN = re.compile(r"^[%;!* ]*(?:[A-Za-z ]{1,30}: )?")  # As in "% Columns: R G B".
@@ -39,28 +39,37 @@ _DECIMAL_COMMAS = re.compile(r"(?:[+-]?\d+(?:,\d+)?(?:[eE][+-]?\d+)?%?(?: +|$))+
 _NO_VALUE = re.compile(r"(?i)nan|-?inf|#?n/?a|#[a-z/0]+[!?]")
 _MISTYPED_NUMBER = re.compile(r"(?i)[-+.\d]\S?|\S?[.\d]{1,20}\S?")  # A lone number, mistyped.
 _CORNER = re.compile(r"[^\W\d]{4}|[^\W\d] ?[/\\] ?[^\W\d]|[^\W\da-zA-Z]{2}")
-"""A word, "i\\j", or two letters of a script with shorter words: no mistyped number."""
+"""This matches the corner cell of a grid, as opposed to a mistyped number.
+
+It is a word of four letters, a pair such as "i/j", or two letters of a script whose words are
+shorter.
+"""
 
 _Shape = tuple[bool, ...]
-"""Which cells of a row look like numbers."""
+"""For each cell of a row, whether it looks like a number."""
 
 
 @dataclass(frozen=True, slots=True)
 class _SplitLine:
     line: Line
     cells: list[str]
-    """Without empty ones at the end."""
+    """The cells, without any empty ones at the end."""
     width: int
-    """With them."""
+    """The number of cells, including the empty ones at the end."""
     shape: _Shape
 
 
 def read_table(path: Path) -> Table:
-    """Every column, as it stands in the file. What the columns mean is the caller's business."""
+    """Read every column as it stands in the file. The caller decides what the columns mean."""
     return table_in(read_lines(path, NO_COMMENTS), path)
 
 
 def table_in(all_lines: list[Line], path: Path) -> Table:
+    """Find the table in a file's lines, which must have been read with their comments.
+
+    The most common pattern of numeric cells identifies the rows of data. Titles and headings are
+    looked for above them, and closing words below.
+    """
     lines, comments = _lines_and_comments(all_lines, path)
     delimiter = _delimiter([line.text for line in lines[len(lines) // 2 :][:200]])
     rows, count = [], 0
@@ -79,7 +88,7 @@ def table_in(all_lines: list[Line], path: Path) -> Table:
     skipped = [row.line for row in passed]
     if not names:
         names = _loose_headings(comments + skipped, body, len(shape), delimiter)
-        # A comment that mentions BGR in passing decides nothing, but is not dropped unsaid.
+        # A comment that mentions BGR in passing does not set the order, but the user is told of it.
         skipped += [line for line in comments if channel_order(line.text)[0] not in ("", "RGB")]
         skipped = [] if names else skipped
     skipped += [row.line for row in rows[stop:]]
@@ -96,13 +105,15 @@ def _lines_and_comments(all_lines: list[Line], path: Path) -> tuple[list[Line], 
             comments.append(Line(path, line.number, line.text[mark.end() :]))
         elif not (len(line.text) < 1000 and _RULE.fullmatch(line.text)):
             before = _REMARK.split(line.text, maxsplit=1)[0]
-            has_remark = before != line.text and re.search(r"\d", before)  # "Patch # " has none.
+            has_remark = before != line.text and re.search(
+                r"\d", before
+            )  # "Patch # " is a heading.
             lines.append(Line(path, line.number, before) if has_remark else line)
     return lines, comments
 
 
 def _unwrapped(lines: list[Line]) -> Iterator[Line]:
-    """A quoted cell may hold line breaks, as a spreadsheet's wrapped heading does."""
+    """Join lines that are broken inside a quoted cell, as a spreadsheet's wrapped heading is."""
     index = 0
     while index < len(lines):
         line, count = lines[index], 1
@@ -117,7 +128,7 @@ def _unwrapped(lines: list[Line]) -> Iterator[Line]:
 
 
 def _delimiter(sample: list[str]) -> str:
-    """The separator that rows from the middle of the file agree on; a space means any blanks."""
+    """Return the separator that most of the sample lines use. A space stands for any blanks."""
     bare = [re.sub(r'"[^"]*"', "9", text) for text in sample]
     for delimiter in ";\t|":
         if 2 * sum(delimiter in text for text in bare) > len(bare):
@@ -145,7 +156,7 @@ def _row(line: Line, delimiter: str) -> _SplitLine:
 
 
 def _with_units_joined(words: list[str]) -> list[str]:
-    """Where blanks part the cells, "12 cd/m2" and "Y (cd/m2)" are still one each."""
+    """Rejoin "12 cd/m2" or "Y (cd/m2)" into one cell after a line was split at blanks."""
     cells: list[str] = []
     for word in filter(None, words):
         follows_number = cells and is_number(cells[-1]) and unit_named(word)
@@ -158,7 +169,11 @@ def _with_units_joined(words: list[str]) -> list[str]:
 
 
 def _first_data_row(rows: list[_SplitLine], shape: _Shape) -> int:
-    """The first row of the usual shape, or one above it that is data with a slip or a gap."""
+    """Return the index of the first row of data.
+
+    It is the first row of the usual shape, or an earlier one that is data with a typo or a gap.
+    Such a row must be reported as faulty, not skipped as a title.
+    """
     clean = next(index for index, row in enumerate(rows) if row.shape == shape)
     start = clean
     for index in reversed(range(clean)):
@@ -171,6 +186,7 @@ def _first_data_row(rows: list[_SplitLine], shape: _Shape) -> int:
 
 
 def _is_flawed_data(row: _SplitLine, shape: _Shape) -> bool:
+    """Tell whether a row is more likely data with a typo or a gap than a title."""
     numbers = sum(row.shape)
     if row.cells and all(map(_NO_VALUE.fullmatch, row.cells)):
         return True
@@ -182,7 +198,10 @@ def _is_flawed_data(row: _SplitLine, shape: _Shape) -> bool:
 
 
 def _is_grid_heading(row: _SplitLine, shape: _Shape) -> bool:
-    """A corner, then rising numbers, above rows of only numbers: a grid's, or pandas' ",0,1,2"."""
+    """Tell whether a row is a corner cell followed by rising numbers, above purely numeric rows.
+
+    That is how a grid is headed, and how pandas writes its default headings: ",0,1,2".
+    """
     if not all(shape) or len(row.cells) != len(shape) or len(shape) < 3:
         return False
     corner, *numbers = row.cells
@@ -198,7 +217,7 @@ def _is_mostly_headings(cells: list[str], width: int) -> bool:
 
 
 def _is_closing_words(row: _SplitLine, delimiter: str) -> bool:
-    """Such as "End of data", but not a row of NaN."""
+    """Tell whether a row is text such as "End of data". A row of NaN is not."""
     is_prose = re.fullmatch(r"(?i)(?!nan|inf)[^\W\d]{3}.*", row.line.text.strip('"'))
     return bool(is_prose) and not any(row.shape) and (delimiter == " " or len(row.cells) == 1)
 
@@ -206,7 +225,10 @@ def _is_closing_words(row: _SplitLine, delimiter: str) -> bool:
 def _headings(
     above: list[_SplitLine], body: list[_SplitLine], width: int, delimiter: str
 ) -> tuple[list[str], list[_SplitLine]]:
-    """The name of each column, with its group above and its unit below; and the rows after."""
+    """Return the name of each column, and the rows between the headings and the data.
+
+    A name includes the group in the row above it and the unit in the row below, if there are any.
+    """
     found = [
         (index, names)
         for index, row in list(enumerate(above))[-_MAX_HEADING_DISTANCE:]
@@ -230,13 +252,13 @@ def _headings(
 
 
 def _names(row: _SplitLine, body: list[_SplitLine], width: int, delimiter: str) -> list[str]:
-    """The row as a name for each column, if it can be that."""
+    """Return the row's cells as column names, or an empty list if they cannot be the headings."""
     cells = row.cells
     if delimiter == " " and len(cells) != width:  # Names of several words, aligned by blanks.
         phrases = re.split(r"\s{2,}|\t", row.line.text.strip())
         cells = phrases if len(phrases) == width else cells
     if len(cells) == width - 1 and all(map(is_only_heading, cells)) and _has_row_names(body):
-        return ["", *cells]  # R and pandas print no heading for them.
+        return ["", *cells]  # R and pandas print no heading above the row numbers.
     if delimiter == " " and 0 < 2 * sum(read_heading(cell).is_known for cell in cells) < width:
         return []  # A title that happens to have a word for each column.
     fits = len(cells) == width or (len(cells) > width and delimiter != " ")
@@ -244,18 +266,19 @@ def _names(row: _SplitLine, body: list[_SplitLine], width: int, delimiter: str) 
 
 
 def _has_row_names(body: list[_SplitLine]) -> bool:
+    """Tell whether the first column counts the rows, from 0 or from 1."""
     first = [row.cells[0] if row.cells else "" for row in body]
     return any(all(cell == str(n) for n, cell in enumerate(first, start)) for start in (0, 1))
 
 
 def _is_units(row: _SplitLine) -> bool:
     return all(is_only_unit(cell) for cell in row.cells if cell) and not (
-        len(row.cells) > 1 and all(map(is_only_heading, row.cells))  # As "code,nits" is.
+        len(row.cells) > 1 and all(map(is_only_heading, row.cells))  # "code,nits" is headings.
     )
 
 
 def _groups(row: _SplitLine, width: int) -> list[str]:
-    """A row of merged cells such as "Target,,Measured,", with each name over all its columns."""
+    """Spread a row of merged cells, such as "Target,,Measured,", over the columns they cover."""
     named = [cell for cell in row.cells if cell]
     is_placed = len(named) > 1 or (named and not row.cells[0])
     if not is_placed or len(row.cells) > width or not all(map(is_only_heading, named)):
@@ -279,12 +302,12 @@ def _check_is_no_heading(row: _SplitLine, width: int) -> None:
 def _loose_headings(
     lines: list[Line], body: list[_SplitLine], width: int, delimiter: str
 ) -> list[str]:
-    """Headings in a comment, as numpy and gnuplot have them, or parted unlike the rows."""
+    """Find headings in a comment, as numpy and gnuplot write them, or with another separator."""
     above = [line for line in lines if line.number < body[0].line.number]
     for line in sorted(above, key=lambda line: -line.number)[:_MAX_HEADING_DISTANCE]:
         bare = Line(line.path, line.number, _LEAD_IN.sub("", line.text))
-        for parting in (delimiter, ",", " "):
-            names = _names(_row(bare, parting), body, width, parting)
+        for separator in (delimiter, ",", " "):
+            names = _names(_row(bare, separator), body, width, separator)
             if len(names) == width and 2 * sum(map(is_only_heading, names)) > width:
                 return names
         order, is_plain = channel_order(line.text)
@@ -294,7 +317,7 @@ def _loose_headings(
 
 
 def _check_widths(body: list[_SplitLine], shape: _Shape, named: int, delimiter: str) -> None:
-    """A row with a cell too many or too few has its values in the wrong columns."""
+    """Refuse a row with too many or too few cells, whose values would be in the wrong columns."""
     needed = max(index for index, is_numeric in enumerate(shape) if is_numeric) + 1
     most = len(shape) if delimiter == " " else max(len(shape), named)
     for row in body:

@@ -1,4 +1,4 @@
-"""FRC table files: .npy, or a text form that a person can type.
+"""FRC table files: .npy, or this text form, in which # marks a pixel that is raised by one code.
 
 frc-table 1
 residue 1            a block for each residue, and for each channel if they differ
@@ -26,10 +26,11 @@ _BLOCK = re.compile(r"residue[ =:]*(\d{1,9})[ :]*(?:channel[ =:]*)?(?:([rgbw])[a
 _BITS = str.maketrans("#xX.-", "11100")
 
 _Blocks = dict[tuple[int, str], tuple[Line, list[list[str]]]]
+"""The heading line and the rows of words of each block, keyed by residue and channel."""
 
 
 def read_frc_table(path: Path) -> Array:
-    """raised[frame, residue, channel, row, column] as booleans."""
+    """Read which pixels are raised, as (frames, residues, channels, rows, columns) booleans."""
     if path.suffix.lower() != ".npy":
         return _from_blocks(_read_blocks(path), path)
     file = open_npy(path)
@@ -45,7 +46,7 @@ def checked_frc_table(values: Array, name: object) -> Array:
 
 
 def frc_table_bytes(raised: Array, path: Path) -> bytes:
-    """The content of `path`, in the form that its suffix picks."""
+    """Encode a table as .npy or as text, according to the suffix of `path`."""
     if path.suffix.lower() == ".npy":
         buffer = io.BytesIO()
         np.save(buffer, raised.astype(np.uint8))
@@ -120,6 +121,7 @@ def _from_blocks(blocks: _Blocks, path: Path) -> Array:
 
 
 def _tile(heading: Line, rows: list[list[str]]) -> Array:
+    """Convert one block to (frames, rows, columns) booleans."""
     if len({len(row) for row in rows}) != 1 or len({len(w) for row in rows for w in row}) != 1:
         raise heading.error("the rows below must have equally many words, all of one length.")
     digits = np.frombuffer("".join(map("".join, rows)).encode(), np.uint8)

@@ -1,4 +1,7 @@
-"""Grids of whole numbers: an overdrive table, and the tables of a user's stage."""
+"""Grids of whole numbers: an overdrive table, and the tables of a user's stage.
+
+An overdrive table has entries only for evenly spaced codes, which are called its knots.
+"""
 
 import math
 import re
@@ -19,11 +22,14 @@ from emulator._formats.tables.table import Column, Table
 from emulator._formats.text import NO_COMMENTS, read_lines
 
 _TARGET_FIRST = re.compile(r"(?i)\W*(?:target|to|current|end|new|next)\b.*[/\\]")
-"""A corner such as "target\\previous", which says that the rows are the targets."""
+"""This matches a corner such as "target/previous", which says that the rows are the targets."""
 
 
 def read_integer_table(path: Path) -> Array:
-    """One to three dimensions of int64, read-only. A CSV of one row or one column has one."""
+    """Read a table of one to three dimensions, as read-only int64.
+
+    A CSV file of a single row or a single column gives one dimension.
+    """
     if path.suffix.lower() == ".npy":
         file = open_npy(path)
         _check_shape(file.shape, path)
@@ -38,7 +44,9 @@ def read_integer_table(path: Path) -> Array:
         values = values.ravel() if 1 in values.shape else values
         if table.has_headings or table.skipped:
             how = f"{listed(column.name for column in columns)}, in that order"
-            inform(f"{path}: read {how}, as a table of the shape {values.shape}{_passed(table)}.")
+            inform(
+                f"{path}: read {how}, as a table of the shape {values.shape}{_skip_note(table)}."
+            )
     return checked_integer_table(values, path)
 
 
@@ -53,7 +61,7 @@ def checked_integer_table(values: Array, name: object) -> Array:
 
 
 def read_overdrive_table(path: Path, bits: int) -> Array:
-    """(2^k + 1)² codes: a row for each previous code, and a column for each target."""
+    """Read a square of 2^k + 1 codes a side, indexed by [previous code, target code]."""
     lines = read_lines(path, NO_COMMENTS)
     arrays = arrays_in(lines)
     table = _overdrive_array(arrays, path, bits) if arrays else table_in(lines, path)
@@ -79,7 +87,7 @@ def read_overdrive_table(path: Path, bits: int) -> Array:
     if all(map(is_whole_number, headings)):
         _check_knots(path, "heading row", np.array(headings, float), bits)
     elif table.has_headings or table.skipped:
-        inform(f"{path}: read its columns as the targets, from black up{_passed(table)}.")
+        inform(f"{path}: read its columns as the targets, from black up{_skip_note(table)}.")
     codes = values[top:, left:]
     _check_holds_no_headings(codes, path, bits)
     if len(wrong := np.argwhere((codes < 0) | (codes > 2**bits) | (codes != np.floor(codes)))):
@@ -89,7 +97,7 @@ def read_overdrive_table(path: Path, bits: int) -> Array:
 
 
 def _overdrive_array(arrays: list[CArray], path: Path, bits: int) -> Table:
-    """A flat array holds one row after another, however its lines are broken."""
+    """Pick the square table from source code. A flat array is taken to hold it row by row."""
     sizes = [side**2 for side in _sides(bits)]
     array = only_array(arrays, lambda each: each.values.size in sizes, "the overdrive table")
     values = array.values.squeeze()
@@ -111,11 +119,15 @@ def _misshapen(path: Path, rows: int, columns: int, bits: int, besides: str = ""
 
 
 def _check_holds_no_headings(codes: Array, path: Path, bits: int) -> None:
-    """A table that has lost a row or a column is square again if its headings count as data."""
+    """Refuse a table whose first row or column of "codes" is really its headings.
+
+    A table that has lost a row or a column is square again if its headings are counted as data.
+    """
     side, row, column = len(codes), codes[0], codes[:, 0]
     knots = np.minimum(_knots(side, bits), 2**bits - 1)
-    # The first row may well be the knots, if nothing is added to a rise from black. It is a heading
-    # if the codes that stay as they are lie one row below the diagonal. A column is judged alike.
+    # Real data can start with the knots too, if rises from black get no overdrive. But the diagonal
+    # of a real table also equals the knots. If they lie one row below the diagonal instead, the
+    # first row is a heading. The first column is judged in the same way.
     on, below, above = (
         float(np.abs(codes.diagonal(shift) - knots[: side - abs(shift)]).mean())
         for shift in (0, -1, 1)
@@ -140,7 +152,7 @@ def _check_shape(shape: tuple[int, ...], name: object) -> None:
 
 
 def _sides(bits: int) -> list[int]:
-    """Largest first, so that 3 × 3 is a table of its own, and not 2 × 2 with headings."""
+    """List the possible sides, largest first, so that 3 × 3 is not read as 2 × 2 with headings."""
     return [2**k + 1 for k in range(bits, -1, -1)]
 
 
@@ -149,12 +161,15 @@ def _knots(side: int, bits: int) -> Array:
 
 
 def _runs_like_headings(given: Array, knots: Array) -> bool:
-    """Whether these are the knots' codes, or count them. Three numbers may count by chance."""
+    """Tell whether `given` holds the knots' codes or counts them.
+
+    A count must have more than three numbers, because three may be consecutive by chance.
+    """
     return _are_codes(given, knots) or (len(given) > 3 and _are_counts(given))
 
 
 def _are_codes(given: Array, knots: Array) -> bool:
-    """The last knot may be given as the top code."""
+    """Tell whether `given` is within 1 of the knots. The last may be written as the top code."""
     return bool(np.abs(given - knots).max() <= 1)
 
 
@@ -180,7 +195,7 @@ def _numbers(table: Table, columns: list[Column]) -> Array:
 
 
 def _has_corner(table: Table) -> bool:
-    """Whether the first heading is a grid's corner, so that row headings stand below it."""
+    """Tell whether the first heading is a grid's corner, so that row headings stand below it."""
     corner, *others = (column.heading.text for column in table.columns)
     if not others or is_whole_number(corner):
         return False
@@ -188,7 +203,11 @@ def _has_corner(table: Table) -> bool:
 
 
 def _is_row_index(table: Table, column: Column) -> bool:
-    """First, and under a grid's corner; or counting, under "index" or pandas' empty heading."""
+    """Tell whether a column holds row headings rather than data.
+
+    It must be the first one. Either it stands under a grid's corner, or it counts the rows under a
+    heading such as "index" or pandas' empty one.
+    """
     first, *rest = table.columns
     if column is not first or not rest or not table.has_headings:
         return False
@@ -197,7 +216,7 @@ def _is_row_index(table: Table, column: Column) -> bool:
 
 
 def _warn_of_gaps(table: Table, columns: list[Column]) -> None:
-    """An empty cell may be spacing, or a lost entry that shifts all those after it."""
+    """Warn of empty cells. One may be mere spacing, or a lost entry that shifts all later ones."""
     gaps = [
         f"column {one.number + 1}"
         for one, other in pairwise(columns)
@@ -211,6 +230,6 @@ def _warn_of_gaps(table: Table, columns: list[Column]) -> None:
         warn(f"{table.path}: passed over {listed(gaps)}, with no value. Later entries move up.")
 
 
-def _passed(table: Table) -> str:
+def _skip_note(table: Table) -> str:
     lines = [quoted(line.text) for line in table.skipped]
     return f"; passed over {listed(lines)}" if lines else ""

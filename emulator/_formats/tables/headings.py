@@ -10,7 +10,10 @@ from emulator._formats.tables.cells import FOOT_LAMBERTS, NITS, unit_named, unit
 
 
 class Role(Enum):
-    """Each with its words. A heading with words of several roles has the first of them."""
+    """What a column holds. Each member's value lists the words that suggest it.
+
+    A heading that has words of several roles gets the role that is listed first.
+    """
 
     OTHER = (
         "cct tcp temp temperature colortemp kelvin delta deltae duv du dv dx dy error err diff "
@@ -62,7 +65,7 @@ class Heading:
     text: str = ""
     role: Role | None = None
     channel: str = ""
-    """R, G, B, W or nothing."""
+    """One of "R", "G", "B" and "W", or "" if the heading names no single channel."""
     unit: str = ""
     radix: int | None = None
     is_target: bool = False
@@ -71,6 +74,7 @@ class Heading:
 
     @property
     def is_known(self) -> bool:
+        """Whether anything in the heading was understood."""
         said = (self.role, self.channel, self.unit, self.radix, self.is_target, self.is_measured)
         return any(said) or self.is_relative
 
@@ -92,7 +96,10 @@ def read_heading(text: str) -> Heading:
 
 
 def read_headings(texts: list[str]) -> list[Heading]:
-    """A row of headings. Neighbours tell what a letter is, as in L,R,G,B or L,a,b or a,b,c."""
+    """Interpret a row of headings together, since a single letter depends on its neighbours.
+
+    For example, B is blue in L,R,G,B, a CIELAB axis in L,a,b, and only a label in a,b,c.
+    """
     headings = [read_heading(text) for text in texts]
     lowered = [text.lower() for text in texts]
     if len(texts) > 1 and lowered == list(ascii_lowercase[: len(texts)]):
@@ -111,7 +118,10 @@ def read_headings(texts: list[str]) -> list[Heading]:
 
 
 def channel_order(text: str) -> tuple[str, bool]:
-    """The order that a comment or title gives, such as BGR; and whether it says nothing else."""
+    """Find a channel order such as BGR in a comment or title.
+
+    Return the order, or "" if there is none, and whether the text says nothing but that.
+    """
     text = text[:200].lower()
     for found in _ORDER.finditer(text):
         order = "".join(name[0] for name in found.groups()).upper()
@@ -121,7 +131,7 @@ def channel_order(text: str) -> tuple[str, bool]:
 
 
 def _channel_siblings(texts: list[str]) -> list[int]:
-    """Where three headings differ only by r, g and b, as rcurve, gcurve and bcurve do."""
+    """Return the indices of three headings that differ only by r, g and b, such as "rcurve"."""
     places = {text: index for index, text in enumerate(texts) if len(text) < 100}
     for text in places:
         for names in (("red", "green", "blue"), ("r", "g", "b")):
@@ -133,7 +143,7 @@ def _channel_siblings(texts: list[str]) -> list[int]:
 
 
 def is_only_heading(text: str) -> bool:
-    """Whether every word is a heading's, so that `text` is no title or remark."""
+    """Tell whether every word is one that headings use, so that `text` is no title or remark."""
     words = _words(_BRACKETS.sub(" ", text))
     return _KNOWN.issuperset(words) if words else False
 
@@ -162,8 +172,9 @@ def _role(text: str, unit: str) -> Role | None:
 
 
 def _words(text: str) -> list[str]:
+    """Split a heading into lower-case words: "lutRed" and "lut_red" both give "lut" and "red"."""
     words: list[str] = []
-    # U+FFFD stands for a letter in a code page, so it parts no word.
+    # U+FFFD replaces a letter of a legacy code page, so it counts as part of a word.
     for run in re.findall(r"(?:[^\W\d_]|\ufffd)+", text[:200].replace("0x", " hex ")):
         whole = run.lower() in _KNOWN
         for word in [run] if whole else re.split(r"(?<=[a-z])(?=[A-Z])", run):  # camelCase

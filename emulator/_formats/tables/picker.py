@@ -1,4 +1,4 @@
-"""Giving a table's columns their meaning, so that none is passed over in silence."""
+"""Assigning a meaning to a table's columns, and telling the user of any that were left unused."""
 
 import re
 from collections.abc import Iterable
@@ -13,7 +13,7 @@ from emulator._formats.tables.headings import Role, read_heading
 from emulator._formats.tables.table import Column, Table
 
 _MAX_ROWS_ACROSS = 5
-"""An input and four channels."""
+"""A table that is written sideways has at most a row for the input and one for each channel."""
 _RESULTS = (Role.LUMINANCE, Role.Y, Role.OUTPUT, Role.VALUE)
 _SUMMARY = re.compile(r"(?i)(?:grand )?totals?|sum|summe|gesamt|average|avg|mean|合计|合計|平均")
 _MAX_SUMMARY_ROWS = 5
@@ -21,7 +21,11 @@ _DATE_OR_TIME = re.compile(r"\d:\d\d|\d[-/.]\d\d?[-/.]\d")
 
 
 class ColumnPicker:
-    """The columns of one table, which of them were taken for what, and what is worth saying."""
+    """A record of which columns of a table were taken for what, and of any guesses made.
+
+    A reader chooses among the `free` columns, calls `take` for those it uses, and ends with
+    `report`. A table that is written sideways is transposed first.
+    """
 
     def __init__(self, table: Table) -> None:
         self._remarks: list[str] = []
@@ -40,17 +44,17 @@ class ColumnPicker:
         return [column for column in self.table.columns if column not in self._taken]
 
     def free(self, *roles: Role | None) -> list[Column]:
-        """The numeric columns not yet taken; if `roles` are given, only those with one."""
+        """Return the numeric columns not yet taken. If `roles` are given, keep only those roles."""
         columns = [column for column in self.unused if column.is_numeric]
         return [column for column in columns if not roles or column.heading.role in roles]
 
     def is_counter(self, column: Column) -> bool:
-        """Whether a column only numbers the rows. pandas leaves such a one without a heading."""
+        """Tell whether a column only numbers the rows. pandas writes one without a heading."""
         is_unnamed = self.table.has_headings and not column.heading.text
         return (is_unnamed or column.heading.role is Role.INDEX) and column.counts_rows
 
     def take(self, columns: list[Column], meaning: str) -> Array:
-        """Their values, as (rows, columns)."""
+        """Mark the columns as used for `meaning`, and return their values as (rows, columns)."""
         self._taken |= dict.fromkeys(columns, meaning)
         if any(column.heading.text and not column.heading.is_known for column in columns):
             self.remark("unknown headings go by position")
@@ -60,7 +64,7 @@ class ColumnPicker:
         self._taken[column] = meaning
 
     def channels(self, columns: Iterable[Column]) -> list[Column]:
-        """Those headed R, G, B and perhaps W, in that order; or none."""
+        """Return the columns headed R, G, B and perhaps W, in that order, or an empty list."""
         found: dict[str, list[Column]] = {}
         for column in columns:
             found.setdefault(column.heading.channel, []).append(column)
@@ -75,7 +79,10 @@ class ColumnPicker:
         return [self.only(found[name], f"channel {name}") for name in "RGBW" if name in found]
 
     def only(self, columns: list[Column], meaning: str) -> Column:
-        """The one column for `meaning`. Targets and normalised copies give way to the rest."""
+        """Choose one of several columns for `meaning`, or refuse if the best ones disagree.
+
+        Measured values are preferred to targets and to normalised copies.
+        """
         for is_better in (
             lambda column: not column.heading.is_target,
             lambda column: not column.heading.is_relative and column.unit != PERCENT,
@@ -87,12 +94,13 @@ class ColumnPicker:
         return columns[0]
 
     def check_labels(self) -> None:
-        """Before going by position: refuse labels that may be the numbers which are missing."""
+        """Refuse a column of text that may hide numbers. Call this before choosing by position."""
         for column in self.table.columns:
             if not column.is_numeric and _hides_numbers(column):
                 raise self._unread(column)
 
     def remark(self, text: str) -> None:
+        """Note a guess or a conversion, for `report` to mention."""
         if text not in self._remarks:
             self._remarks.append(text)
 
@@ -100,7 +108,7 @@ class ColumnPicker:
         return InputError(f"{self.path}: {problem}")
 
     def report(self) -> None:
-        """Say how the table was read, unless every column was taken plainly and in order."""
+        """Tell the user how the table was read, unless all columns were simply used in order."""
         for column in self.unused:
             if not column.is_numeric and _is_wanted(column, self._taken):
                 raise self._unread(column)
@@ -124,10 +132,12 @@ class ColumnPicker:
 
 
 def names(columns: Iterable[Column]) -> str:
+    """List the names of columns for a message."""
     return listed(column.name for column in columns)
 
 
 def _lies_across(table: Table) -> bool:
+    """Tell whether the table is written sideways, with a row for each quantity."""
     first, width = table.columns[0], len(table.numeric)
     if any(column.heading.role for column in table.numeric) or width < 2:
         return False
@@ -163,7 +173,7 @@ def _check_has_no_summary(table: Table) -> None:
 
 
 def _hides_numbers(column: Column) -> bool:
-    """Whether labels hold numbers that are more than a date, or a count such as "patch 7"."""
+    """Tell whether labels contain numbers other than a date or a running count like "patch 7"."""
     cells = [cell for cell in column.cells if re.search(r"\d", cell)]
     if 2 * len(cells) < len(column.cells) or all(map(_DATE_OR_TIME.search, cells)):
         return False
@@ -173,7 +183,7 @@ def _hides_numbers(column: Column) -> bool:
 
 
 def _is_wanted(column: Column, taken: Iterable[Column]) -> bool:
-    """Whether the heading of a column without numbers outranks those of the columns taken."""
+    """Tell whether a column of text is headed as the result, while no column taken is."""
     heading = column.heading
     if heading.role not in _RESULTS and not heading.is_measured:
         return False

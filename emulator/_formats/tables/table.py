@@ -25,13 +25,14 @@ from emulator._formats.text import Line
 @dataclass(frozen=True, eq=False)
 class Column:
     kind: Literal["column", "row"]
+    """What it is in the file. A column of a transposed table is a row there."""
     number: int
-    """In the file, from 1."""
+    """Its position in the file, counted from 1."""
     heading: Heading
     cells: list[str]
     lines: list[Line]
     marks: frozenset[str]
-    """The decimal marks of the whole file."""
+    """The decimal marks that the whole file uses."""
 
     @property
     def place(self) -> str:
@@ -39,12 +40,12 @@ class Column:
 
     @property
     def name(self) -> str:
-        """For messages."""
+        """The heading for messages, or the position if there is no heading."""
         return quoted(self.heading.text) if self.heading.text else self.place
 
     @cached_property
     def is_numeric(self) -> bool:
-        """Otherwise it holds labels, or nothing."""
+        """Whether the column holds numbers, rather than labels or nothing."""
         count = sum(map(looks_numeric, self.cells))
         return 2 * count >= len(self.cells) or (count > 0 and self.heading.radix is not None)
 
@@ -58,7 +59,10 @@ class Column:
 
     @cached_property
     def values(self) -> Array:
-        """The numbers, as written. A gap or a slip only matters in a column that is asked for."""
+        """The numbers as written.
+
+        They are parsed on demand, so a typo in an unused column is harmless.
+        """
         values = np.empty(len(self.cells))
         radix = self._radix()
         for row, (cell, line) in enumerate(zip(self.cells, self.lines, strict=True)):
@@ -71,7 +75,7 @@ class Column:
 
     @property
     def counts_rows(self) -> bool:
-        """Whether it runs 0, 1, 2 or 1, 2, 3."""
+        """Whether the values run 0, 1, 2 ... or 1, 2, 3 ..."""
         with suppress(InputError):
             return self.values[0] in (0, 1) and bool((np.diff(self.values) == 1).all())
         return False
@@ -79,7 +83,7 @@ class Column:
     def _radix(self) -> int:
         if self.heading.radix:
             return self.heading.radix
-        # Words of one length, in 0 and 1 and with leading zeros, are what %b prints.
+        # Verilog's %b prints words of 0s and 1s that are padded to one length.
         is_binary = all(re.fullmatch("[01]{6,16}", cell) for cell in self.cells)
         return 2 if is_binary and len(set(map(len, self.cells))) == 1 else 10
 
@@ -89,8 +93,9 @@ class Table:
     path: Path
     columns: list[Column]
     skipped: list[Line] = field(default_factory=list)
-    """Lines of words that could have mattered: any but the titles above a row of headings."""
+    """The lines of text that were skipped but might matter. Titles above the headings do not."""
     comment_lines: tuple[int, ...] = ()
+    """The numbers of the lines that are comments."""
 
     @classmethod
     def of(
@@ -100,7 +105,10 @@ class Table:
         rows: list[tuple[Line, list[str]]],
         skipped: list[Line],
     ) -> "Table":
-        """Short rows are filled with empty cells. A column without name or cells is dropped."""
+        """Build a table from rows of cells.
+
+        Short rows are padded with empty cells, and a column with neither name nor cells is dropped.
+        """
         width = max(len(names), *(len(cells) for _, cells in rows))
         marks = decimal_marks(cell for _, cells in rows for cell in cells)
         lines = [line for line, _ in rows]
@@ -121,11 +129,11 @@ class Table:
 
     @property
     def lines(self) -> list[Line]:
-        """The line of each row."""
+        """The line that each row stands on."""
         return self.columns[0].lines
 
     def transposed(self) -> "Table":
-        """Its rows as columns. A first column of labels becomes the headings."""
+        """Swap rows and columns. If the first column holds labels, they become the headings."""
         first, *rest = self.columns
         names, body = first.cells, rest
         if first.is_numeric:
