@@ -1,4 +1,4 @@
-"""CGATS tables, which is what ArgyllCMS's .ti3 and .cal files are."""
+"""CGATS tables, the format of ArgyllCMS's .ti3 and .cal files."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -13,7 +13,7 @@ from emulator._formats.text import Line, read_lines, split_words
 
 _CAL_FIELDS = ("RGB_I", "RGB_R", "RGB_G", "RGB_B")
 LARGEST_FRACTION = 2.0
-"""Fractions may overshoot 1 and are clipped. Past this they are more likely scaled codes."""
+"""A table's fractions may overshoot 1 up to this, and are clipped. Larger ones are likely codes."""
 
 
 @dataclass
@@ -27,6 +27,7 @@ class CgatsTable:
         return set(names) <= set(self.fields)
 
     def columns(self, *names: str) -> Array:
+        """Return the named fields as (rows, fields) numbers."""
         if not self.has(*names):
             raise InputError(f"{self.path} needs the fields {', '.join(names)}.")
         indices = [self.fields.index(name) for name in names]
@@ -37,7 +38,7 @@ class CgatsTable:
         return values
 
     def report_unused(self, *used: str) -> None:
-        """Name the other fields. SAMPLE_ID only counts the rows."""
+        """Tell the user which fields were not used, except SAMPLE_ID, which only counts rows."""
         if unused := [name for name in self.fields if name not in (*used, "SAMPLE_ID")]:
             inform(f"{self.path}: read {', '.join(used)}; did not use {listed(unused)}.")
 
@@ -51,7 +52,7 @@ class CgatsTable:
 
 
 def read_cgats(path: Path) -> list[CgatsTable]:
-    """Every table in the file. A .ti3 may carry its calibration as a second one."""
+    """Read every table in a file. A .ti3 may carry its calibration as a second table."""
     tables, table, block = [], CgatsTable(path), ""
     for line in read_lines(path, r'^\s*#|\s#[^"]*$'):
         words = [word.upper() for word in split_words(line)] or [""]
@@ -77,6 +78,7 @@ def read_cgats(path: Path) -> list[CgatsTable]:
 
 
 def calibration_curves(table: CgatsTable) -> Fractions:
+    """Return the video card's curves from the table of a .cal file."""
     values = table.columns(*_CAL_FIELDS)
     table.report_unused(*_CAL_FIELDS)
     values = values[np.argsort(values[:, 0], kind="stable")]

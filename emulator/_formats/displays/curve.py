@@ -1,4 +1,4 @@
-"""A panel's measured curve: luminance against drive."""
+"""Reading a panel's measured curve of luminance against drive."""
 
 from pathlib import Path
 
@@ -19,13 +19,13 @@ from emulator._formats.tables.picker import ColumnPicker, names
 from emulator._formats.tables.table import Column
 
 _NOISE = 0.02
-"""The largest dip, as a share of white, that is taken for measuring noise and levelled out."""
+"""A dip of up to this share of white is taken for measuring noise, and is levelled out."""
 _MAX_SPREAD = 0.2
-"""Readings of one drive that differ by more, as a share of white, are of different things."""
+"""Readings of one drive that differ by more than this share of white cannot be repeats."""
 
 
 def read_curve(path: Path) -> Array:
-    """Rows of drive and one, three or four transmittances, each rising from 0 to 1."""
+    """Read rows of a drive and one, three or four transmittances. All rise from 0 to 1."""
     picker = ColumnPicker(read_table(path))
     drive_in, light_in = plain_ramp(picker) or _by_heading(picker) or _by_position(picker)
     labels = channel_labels(picker) if len(drive_in) < 3 and len(light_in) == 1 else None
@@ -44,7 +44,7 @@ def read_curve(path: Path) -> Array:
 
 
 def _by_heading(picker: ColumnPicker) -> tuple[list[Column], list[Column]] | None:
-    """The columns of drive, if any is named, and those of light."""
+    """Return the drive columns, if any, and the light columns, where headings name the light."""
     light = [column for name in "RGBW" if (column := luminance_column(picker, name))]
     if light := picker.channels(light):
         return drive_columns(picker, light), light
@@ -57,7 +57,7 @@ def _by_heading(picker: ColumnPicker) -> tuple[list[Column], list[Column]] | Non
 
 
 def _by_position(picker: ColumnPicker) -> tuple[list[Column], list[Column]]:
-    """No heading names the light, so it is what is left after the drive."""
+    """Return the drive and light columns where no heading names the light. It follows the drive."""
     picker.check_labels()
     drive = grey_column(picker, [])
     left = [each for each in picker.free(None, Role.VALUE, Role.OUTPUT) if each is not drive]
@@ -87,7 +87,10 @@ def _is_grey_patches(columns: list[Column]) -> bool:
 
 
 def _check_could_be_channels(picker: ColumnPicker, columns: list[Column]) -> None:
-    """A chromaticity hardly rises, an index rises by one, and a drive ends at a top code."""
+    """Refuse columns that look like something other than the light of a channel.
+
+    A chromaticity hardly rises, an index rises in steps of one, and a drive ends at a top code.
+    """
     tops_differ = len({column.values.max() for column in columns}) > 1
     for column in columns:
         values = column.values
@@ -100,7 +103,7 @@ def _check_could_be_channels(picker: ColumnPicker, columns: list[Column]) -> Non
 
 
 def _channel_ramps(picker: ColumnPicker, drive: Array, light: Column) -> list[tuple[Array, Array]]:
-    """The curves in a list of coloured patches: a ramp of each channel alone, or else the greys."""
+    """Extract curves from coloured patches: one for each channel, or else one for grey."""
     is_grey = np.ptp(drive, axis=1) == 0
     alone = [drive.sum(axis=1) == drive[:, channel] for channel in range(3)]
     if all(len(np.unique(drive[rows], axis=0)) > 2 for rows in alone):
@@ -114,7 +117,7 @@ def _channel_ramps(picker: ColumnPicker, drive: Array, light: Column) -> list[tu
 
 
 def _curve(picker: ColumnPicker, drive: Array, column: Column, rows: Array) -> tuple[Array, Array]:
-    """The distinct drives of some rows, and the transmittance at each."""
+    """Return the distinct drives in `rows`, and the transmittance from 0 to 1 at each."""
     levels, first, group = np.unique(drive[rows], return_index=True, return_inverse=True)
     if len(levels) < 2 or levels[0] != 0 or levels[-1] != 1:
         raise picker.error(

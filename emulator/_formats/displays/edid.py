@@ -15,11 +15,11 @@ class Edid:
     gamma: float | None
     refresh_hz: float | None
     chromaticities: list[list[float]]
-    """xy of red, green, blue and white."""
+    """The [x, y] of red, green, blue and white."""
 
 
 def read_edid(path: Path, monitor: int | None = None) -> Edid | None:
-    """None if the file holds no EDID. `monitor` picks one of several, counted from 0."""
+    """Read a file's EDID, or return None if it has none. `monitor` picks one, counting from 0."""
     blocks = find_edids(path)
     if not blocks:
         return None
@@ -59,7 +59,7 @@ def _parsed(block: bytes, path: Path) -> Edid:
 
 
 def _name(block: bytes) -> str:
-    """The maker's three 5-bit letters, and the name descriptor (0xFC) or else the product code."""
+    """Return the maker's three letters, then the name descriptor (0xFC) or the product code."""
     maker = int.from_bytes(block[8:10])
     code = "".join(chr(64 + (maker >> shift & 31)) for shift in (10, 5, 0))
     descriptors = (block[start : start + 18] for start in range(54, 126, 18))
@@ -71,7 +71,11 @@ def _name(block: bytes) -> str:
 
 
 def _refresh(timing: bytes) -> float | None:
-    """From a detailed timing: the clock, over active plus blanking. Bytes 4 and 7 add high bits."""
+    """Compute the refresh rate from a detailed timing descriptor.
+
+    It is the pixel clock divided by the size of a frame with its blanking. Bytes 4 and 7 hold the
+    high bits of the sizes.
+    """
     columns = timing[2] + timing[3] + (timing[4] >> 4 << 8) + ((timing[4] & 15) << 8)
     rows = timing[5] + timing[6] + (timing[7] >> 4 << 8) + ((timing[7] & 15) << 8)
     clock_hz = 10_000 * int.from_bytes(timing[:2], "little")

@@ -1,7 +1,7 @@
-"""Finding EDIDs in a file, as bytes or as any system prints them.
+"""Finding EDIDs in a binary file, or in the text that a system's tools print.
 
-Every EDID starts with the same eight bytes. How they are written shows the notation, and what
-stands before them on their line shows what to drop from the lines that follow.
+Every EDID starts with the same eight bytes. The way they are written reveals the notation. Whatever
+precedes them on their line, such as an address, is also dropped from the following lines.
 """
 
 import base64
@@ -18,7 +18,7 @@ BLOCK = 128
 _HEADER = bytes.fromhex("00ffffffffffff00")
 _MAX_EDIDS = 1024
 _MAX_TEXT = 1 << 14
-"""The characters that a base block may take, with addresses and comments."""
+"""The most characters that one base block may take, including addresses and comments."""
 _GAP = r"""[\s,;:|"'\\-]"""
 _HEX_MARK = re.compile(r"(?i)(?<![0-9a-z])0x|\\x|(?<=\b[0-9a-f]{2})h\b")  # 0xff, \xff or FFh.
 _C_COMMENT = re.compile(r"/\*.{0,200}?\*/|//.*")
@@ -27,6 +27,8 @@ _BASE64 = re.compile(r"AP///////w[A-D][A-Za-z0-9+/\s]{160,400}")  # In a propert
 
 @dataclass(frozen=True)
 class _Notation:
+    """A way to print bytes: patterns for the EDID's header and for a word, and a decoder."""
+
     header: str
     word: str
     decode: Callable[[str], bytes]
@@ -50,7 +52,7 @@ _NOTATIONS = (
 
 
 def find_edids(path: Path) -> list[bytes]:
-    """The distinct base blocks, in the file's order. One may be short, or fail its checksum."""
+    """Return the distinct base blocks in the file's order. They may be short or damaged."""
     data = read_bytes(path)
     if data.startswith(_HEADER):
         starts = [at for at in range(0, len(data), BLOCK) if data.startswith(_HEADER, at)]
@@ -75,7 +77,7 @@ def _from_text(text: str, path: Path) -> list[bytes]:
             _block(text, start, min(stop, start + _MAX_TEXT), notation)
             for start, stop in zip(starts, [*starts[1:], len(text)], strict=False)
         ]
-        # A table of patches may hold 0, six times 255 and 0, but not then a checksum as well.
+        # A table of patches may contain the header's decimals by chance, but not a valid checksum.
         is_sure = notation is not _NOTATIONS[-1] or re.search(r"(?i)\bedid", f"{path.name} {text}")
         if blocks and (is_sure or any(map(_is_sound, blocks))):
             return blocks
@@ -111,7 +113,7 @@ def _block(text: str, start: int, stop: int, notation: _Notation) -> bytes:
             if is_squeezed and re.fullmatch(f"[{'0123456789abcdef'[:address_radix]}]+", address):
                 repeated_bytes = min(BLOCK, int(address, address_radix)) - len(block)
                 block += (row * BLOCK)[: max(0, repeated_bytes)]
-            # What follows the bytes of a row with an address is the same row as characters.
+            # A hex dump repeats each row as characters after its bytes, so cut it to length.
             row, is_squeezed = _leading_bytes(line[found.end() :], notation)[:length], False
             block += row
         else:
@@ -122,7 +124,10 @@ def _block(text: str, start: int, stop: int, notation: _Notation) -> bytes:
 
 
 def _margin(before: str) -> re.Pattern[str]:
-    """What stands before the first byte, such as an address or a log's time, with any digits."""
+    """Build a pattern for the prefix of each line, such as an address or a log's timestamp.
+
+    `before` is the first line's prefix. The pattern allows any numbers in place of its own.
+    """
     if not re.search(r"\d", before) or len(before) > 200:
         return re.compile(NO_COMMENTS)
     parts = re.findall(r"(\b[0-9a-f]+\b)|(\S)", before)

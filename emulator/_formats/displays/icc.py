@@ -1,4 +1,4 @@
-"""The tags of an ICC profile (ICC.1, versions 2 and 4), and Apple's vcgt."""
+"""The tags of an ICC profile (ICC.1, versions 2 and 4), including Apple's vcgt calibration tag."""
 
 import struct
 from pathlib import Path
@@ -12,7 +12,7 @@ from emulator._formats.text import read_bytes
 
 SUFFIXES = (".icc", ".icm")
 D50 = np.array([0.9642, 1.0, 0.8249])
-"""The white of the profile connection space."""
+"""The XYZ of the white of the profile connection space."""
 
 _PARAMETER_COUNTS = (1, 3, 4, 5, 7)
 
@@ -38,15 +38,15 @@ class IccProfile:
         return tag.encode() in self._tags
 
     def numbers(self, tag: str, count: int) -> Array:
-        """The fixed-point numbers of an XYZ or sf32 tag."""
+        """Read the first `count` fixed-point numbers of an XYZ or sf32 tag."""
         return np.array(self.unpack(f">{count}i", self.tag(tag), 8)) / 65536
 
     def tone_curve(self, tag: str) -> Array:
-        """A curv or para tag, sampled evenly from 0 to 1."""
+        """Sample a curv or para tag at 1024 even steps from 0 to 1."""
         return self.curve(self.tag(tag), samples=1024)[0]
 
     def curve(self, data: memoryview, samples: int) -> tuple[Array, int]:
-        """The curv or para at the start of `data`, sampled evenly, and its size in bytes."""
+        """Sample the curv or para at the start of `data` evenly. Also return its size in bytes."""
         inputs = np.linspace(0, 1, samples)
         if bytes(data[:4]) == b"para":
             return self._parametric(data, inputs)
@@ -59,7 +59,7 @@ class IccProfile:
         return np.interp(inputs, np.linspace(0, 1, count), entries / 65535), size
 
     def video_card_table(self) -> Array:
-        """The vcgt tag as (entries, 1 or 3) fractions."""
+        """Read the vcgt tag as (entries, 1 or 3) fractions."""
         data = self.tag("vcgt")
         if self.unpack(">I", data, 8) == (1,):
             gamma, low, high = np.array(self.unpack(">9i", data, 12)).reshape(3, 3).T / 65536

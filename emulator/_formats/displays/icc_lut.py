@@ -1,4 +1,4 @@
-"""The table in an ICC profile from device codes to colour: lut8, lut16 and lutAToB (ICC.1, 10)."""
+"""An ICC profile's table from device codes to colour: lut8, lut16 or lutAToB (ICC.1, clause 10)."""
 
 import math
 
@@ -15,12 +15,12 @@ _LEGACY_LAB = 65535 / 65280
 
 
 def lut_tag(icc: IccProfile) -> str | None:
-    """The colorimetric table; or the perceptual one, which stands for it where it is alone."""
+    """Return the tag of the colorimetric table, or else of the perceptual one, or else None."""
     return next((tag for tag in ("A2B1", "A2B0") if icc.has(tag)), None)
 
 
 def lut_xyz(icc: IccProfile, tag: str, rgb: Array) -> Array:
-    """XYZ under D50 for (count, 3) codes from 0 to 1."""
+    """Convert (count, 3) codes from 0 to 1 to XYZ under D50, through the table in `tag`."""
     data = icc.tag(tag)
     kind, inputs, outputs = icc.unpack(">4s4xBB", data, 0)
     if kind not in (b"mft1", b"mft2", b"mAB ") or icc.connection_space not in (b"XYZ ", b"Lab "):
@@ -39,7 +39,10 @@ def lut_xyz(icc: IccProfile, tag: str, rgb: Array) -> Array:
 
 
 def _lut_8_or_16(icc: IccProfile, data: memoryview, rgb: Array, size: int) -> Array:
-    """Input curves, a grid and output curves. The matrix at 12 only applies to an input of XYZ."""
+    """Apply the input curves, the grid and the output curves.
+
+    The matrix at byte 12 is skipped, because it applies only to an input of XYZ.
+    """
     grid = icc.unpack(">B", data, 10) * 3
     before, after = (256, 256) if size == 1 else icc.unpack(">HH", data, 48)
     offset = 48 if size == 1 else 52
@@ -52,7 +55,7 @@ def _lut_8_or_16(icc: IccProfile, data: memoryview, rgb: Array, size: int) -> Ar
 
 
 def _lut_a_to_b(icc: IccProfile, data: memoryview, values: Array) -> Array:
-    """A curves, a grid, M curves, a matrix and B curves. One that is absent has an offset of 0."""
+    """Apply the A curves, grid, M curves, matrix and B curves. An absent one has the offset 0."""
     b_curves, matrix, m_curves, grid, a_curves = icc.unpack(">5I", data, 12)
     if a_curves:
         values = _through_curves(_curves(icc, data, a_curves), values)
@@ -97,7 +100,7 @@ def _through_curves(curves: list[Array], values: Array) -> Array:
 
 
 def _through_grid(grid: Array, values: Array) -> Array:
-    """Tetrahedral interpolation, under which greys depend only on the grid's greys."""
+    """Interpolate tetrahedrally, so that greys depend only on the grid's greys."""
     last = np.array(grid.shape[:3]) - 1
     position = values.clip(0, 1) * last
     corner = np.minimum(position.astype(int), last - 1)
@@ -112,7 +115,7 @@ def _through_grid(grid: Array, values: Array) -> Array:
 
 
 def _lab_to_xyz(lab: Array) -> Array:
-    """CIE 15, with D50 as white."""
+    """Convert CIELAB to XYZ as in CIE 15, with D50 as white."""
     middle = (lab[:, 0] + 16) / 116
     roots = np.column_stack([middle + lab[:, 1] / 500, middle, middle - lab[:, 2] / 200])
     return D50 * np.where(roots > 6 / 29, roots**3, 3 * (6 / 29) ** 2 * (roots - 4 / 29))

@@ -31,14 +31,14 @@ _TI3_FIELDS = ("RGB_R", "RGB_G", "RGB_B", "XYZ_X", "XYZ_Y", "XYZ_Z")
 @dataclass(frozen=True, eq=False)
 class Measurements:
     rgb: Array
-    """(readings, 3) from 0 to 1."""
+    """The drive of each patch, as (readings, 3) from 0 to 1."""
     xyz: Array
-    """In cd/m², if `is_absolute`."""
+    """The light of each patch, as (readings, 3). It is in cd/m² if `is_absolute`."""
     is_absolute: bool = True
     has_colour: bool = True
-    """Without it only luminance was read, and `xyz` assumes D65."""
+    """Whether colour was measured. If only luminance was, `xyz` assumes the white of D65."""
     calibration: Fractions | None = None
-    """The table that lay between the codes and the display."""
+    """The video card's table that was applied to the codes during the measurement, if any."""
 
 
 def read_ti3(path: Path) -> Measurements:
@@ -87,7 +87,10 @@ def read_measurement_table(path: Path) -> Measurements:
 
 
 def _by_heading(picker: ColumnPicker) -> tuple[list[Column], list[Column]] | None:
-    """The columns of drive, if any is named, and those of X, Y, Z, of x, y, Y or of luminance."""
+    """Return the drive columns, if any, and the light columns, where headings name the light.
+
+    The light is X, Y and Z, or x, y and Y, or only the luminance.
+    """
     luminance = luminance_column(picker)
     if luminance is None:
         return None
@@ -113,7 +116,7 @@ def _by_heading(picker: ColumnPicker) -> tuple[list[Column], list[Column]] | Non
 
 
 def _by_position(picker: ColumnPicker) -> tuple[list[Column], list[Column]]:
-    """No heading names the light, so it is what follows the drive."""
+    """Return the drive and light columns where no heading names the light. It follows the drive."""
     drive = drive_columns(picker, [])
     left = [each for each in picker.free(None, Role.VALUE, Role.OUTPUT) if each not in drive]
     if picker.table.has_headings:

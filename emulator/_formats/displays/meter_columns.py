@@ -1,4 +1,4 @@
-"""The columns of a table of readings: the drive that was sent, and the light that came back."""
+"""Finding the columns of a meter's log: the drive that was sent, and the measured light."""
 
 import re
 from contextlib import suppress
@@ -14,20 +14,21 @@ from emulator._formats.tables.picker import ColumnPicker, names
 from emulator._formats.tables.table import Column
 
 _LEGAL_RANGES = [(16 << shift, 235 << shift) for shift in (0, 2, 4, 8)]
-"""Video's black and white, at 8, 10, 12 and 16 bits."""
+"""The codes of black and white in limited-range video, at 8, 10, 12 and 16 bits."""
 _DRIVE_ROLES = (Role.INPUT, Role.LEVEL, Role.CODE)
 _SAME_DRIVE = 0.01
-"""Codes and rounded percentages of the same patches differ by less."""
+"""Two columns give the same drive if they differ by less than this, as rounded percentages do."""
 
 
 def is_full_scale(value: float) -> bool:
+    """Tell whether a value is 100 (percent) or the top code of some bit depth."""
     return value == 100 or any(value == 2**bits - 1 for bits in range(1, 17))
 
 
 def take_patches(
     picker: ColumnPicker, drive: list[Column], light: list[Column], labels: ChannelLabels | None
 ) -> Array:
-    """The drive of each row from 0 to 1: (rows, 1) for greys, or else (rows, 3)."""
+    """Return the drive of each row from 0 to 1, as (rows, 1) for greys or else (rows, 3)."""
     if labels:
         picker.take_labels(labels.column, "the channel")
     unused = picker.unused
@@ -40,7 +41,7 @@ def take_patches(
 
 
 def _take_drive(picker: ColumnPicker, columns: list[Column]) -> Array:
-    """(rows, columns) from 0 to 1."""
+    """Return the drive in `columns`, as (rows, columns) scaled from 0 to 1."""
     codes = picker.take(columns, "the drive")
     span = _span(columns)
     if span is None:
@@ -59,7 +60,10 @@ def _take_drive(picker: ColumnPicker, columns: list[Column]) -> Array:
 
 
 def plain_ramp(picker: ColumnPicker) -> tuple[list[Column], list[Column]] | None:
-    """Two columns, of which only the first runs to full scale. Words such as L can mean either."""
+    """Return the drive and light of a two-column table in which only the first ends at full scale.
+
+    The values decide here, because a heading such as L can mean either level or luminance.
+    """
     if len(free := picker.free()) != 2:
         return None
     first, second = free
@@ -79,7 +83,7 @@ def plain_ramp(picker: ColumnPicker) -> tuple[list[Column], list[Column]] | None
 
 
 def grey_column(picker: ColumnPicker, besides: list[Column]) -> Column | None:
-    """The column whose heading says that it holds the drive of all three channels."""
+    """Return the column whose heading says that it holds the drive of all three channels."""
     free = [each for each in picker.free() if each not in besides and not each.heading.channel]
     named = [column for column in free if column.heading.role in _DRIVE_ROLES]
     if not named:
@@ -95,7 +99,7 @@ def grey_column(picker: ColumnPicker, besides: list[Column]) -> Column | None:
 
 
 def drive_columns(picker: ColumnPicker, light: list[Column]) -> list[Column]:
-    """R, G and B, or one column for all three, or none, as the headings say."""
+    """Return the columns headed as the drive: R, G and B, or one for all three, or none."""
     free = [
         column for column in picker.free(None, Role.VALUE, *_DRIVE_ROLES) if column not in light
     ]
@@ -113,7 +117,7 @@ def drive_columns(picker: ColumnPicker, light: list[Column]) -> list[Column]:
 
 
 def _take_unnamed_drive(picker: ColumnPicker, light: list[Column]) -> Array:
-    """Where no heading names the drive: the one column that is left, or else even steps."""
+    """Return the drive where no heading names it: the one column left over, or else even steps."""
     picker.check_labels()
     rest = [each for each in picker.free() if each not in light]
     counters = [each for each in rest if picker.is_counter(each)]
@@ -129,7 +133,7 @@ def _take_unnamed_drive(picker: ColumnPicker, light: list[Column]) -> Array:
 
 
 def luminance_column(picker: ColumnPicker, channel: str | None = None) -> Column | None:
-    """The column that its heading calls luminance: that of `channel`, if one is given."""
+    """Return the column that is headed as the luminance, of `channel` if one is given."""
     free = [each for each in picker.free() if channel in (None, each.heading.channel)]
     if channel is None and len({each.heading.channel for each in free} - {""}) > 1:
         free = [each for each in free if each.heading.channel in ("", "W")]
@@ -163,7 +167,7 @@ def chromaticity_columns(picker: ColumnPicker, role: Role) -> list[Column]:
 
 
 def _is_chromaticity(picker: ColumnPicker, column: Column) -> bool:
-    """Whether a column is x or y, and not X or Y. Case alone cannot be trusted to tell."""
+    """Tell whether a column is x or y, rather than X or Y. Letter case alone is not reliable."""
     role, numeric = column.heading.role, picker.table.numeric
     if role not in (Role.X, Role.Y) or column.unit or len(numeric) < 3:
         return False
@@ -180,7 +184,7 @@ def _is_chromaticity(picker: ColumnPicker, column: Column) -> bool:
 
 
 def _span(columns: list[Column]) -> tuple[float, float] | None:
-    """The codes of black and white, if the columns reach a white that we know."""
+    """Return the codes of black and white, or None if the columns reach no usual white."""
     with suppress(InputError):
         low = min(column.values.min() for column in columns)
         top = max(column.values.max() for column in columns)
@@ -196,7 +200,7 @@ def _span(columns: list[Column]) -> tuple[float, float] | None:
 
 
 def _agree(one: list[Column], other: list[Column]) -> bool:
-    """Whether two sets of columns, each with a span, give the same drive."""
+    """Tell whether two sets of columns give the same drive, once each is scaled to its span."""
     drives = []
     for columns in (one, other):
         black, white = _span(columns) or (0, 1)

@@ -26,25 +26,28 @@ _END = r"(?i)end(?:ing)?[ _]*rgb"
 _EARLY_INITIAL = r"(?i)^(?:\d+ *%|rgb *\d+) *response"
 _COMPLETE = r"(?i)^(?:complete[ _]*)?response[ _]*time"
 _OVERSHOOT = r"(?i)overshoot(?!/)"
-"""Not the "Overshoot/Undershoot RGB Value" of a verbose table."""
+"""This matches the overshoot's heading, but not a verbose table's "Overshoot/Undershoot RGB"."""
 _NOT_A_NUMBER = re.compile(r"(?i)(?<![^,;\t ])-?(?:nan|infinity|∞)(?![^,;\t ])")
-"""What OSRTT writes after dividing by zero, as when no two runs agree."""
+"""This matches what OSRTT writes after dividing by zero, as it does when no two runs agree."""
 _ERROR_OVERSHOOT = 100
 _LEAST_ROWS = 4
 
 
 @dataclass(frozen=True, eq=False)
 class Transitions:
+    """The measured grey-to-grey transitions. Each array has one value for each transition."""
+
     path: Path
     start: Array
+    """The 8-bit code before the transition."""
     end: Array
-    """Both in 8-bit codes."""
+    """The 8-bit code after the transition."""
     initial_ms: Array | None
-    """From leaving the old level's tolerance to first entering the new one's."""
+    """The time from leaving the old level's tolerance to first entering the new level's."""
     settled_ms: Array | None
-    """The same until the overshoot is back inside it. There is at least one of the two times."""
+    """The time until any overshoot is back within the tolerance. This or `initial_ms` is set."""
     settled_name: str
-    """What OSRTT calls that time: "perceived", or "complete" if the tolerance is the noise."""
+    """OSRTT's name for `settled_ms`: "perceived", or "complete" if the tolerance is the noise."""
     tolerance: Tolerance
     overshoot: Array | None
     overshoot_scale: OvershootScale
@@ -53,7 +56,7 @@ class Transitions:
 
     @property
     def times_ms(self) -> Array:
-        """The initial times, or else the settled ones."""
+        """The initial times if the table has them, or else the settled ones."""
         times = self.settled_ms if self.initial_ms is None else self.initial_ms
         assert times is not None
         return times
@@ -109,7 +112,10 @@ def read_osrtt(path: Path) -> Transitions:
 
 
 def _table_and_settings(path: Path) -> tuple[Table, RunSettings]:
-    """A cell that is not a number becomes -1, which no valid time or overshoot is."""
+    """Separate the table from the line of JSON.
+
+    A cell of NaN or infinity becomes -1, which no valid time or overshoot can be.
+    """
     rows, settings = [], []
     for line in read_lines(path, NO_COMMENTS):
         if line.text.lstrip('" \t,;|').startswith("{"):  # Empty cells may come first.
@@ -122,7 +128,7 @@ def _table_and_settings(path: Path) -> tuple[Table, RunSettings]:
 def _valid_rows(
     start: Column, end: Column, times: list[Column], overshoot: Column | None
 ) -> tuple[Array, list[str]]:
-    """Which rows hold a measurement, and a note that names the others."""
+    """Return a mask of the rows that hold a measurement, and a note that lists the others."""
     for column in (start, end):
         if len(wrong := np.flatnonzero(~np.isin(column.values, np.arange(256)))):
             raise column.lines[wrong[0]].error(f"{column.name} must be a code from 0 to 255.")

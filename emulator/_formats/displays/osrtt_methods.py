@@ -1,6 +1,6 @@
-"""How OSRTT worked out the times and the overshoot in a table.
+"""Working out which of its methods OSRTT used for the times and the overshoot in a table.
 
-Its headings name several methods alike. Since 2022 a line of JSON after the table tells them apart.
+Several methods get the same headings. Since 2022, a line of JSON after the table tells them apart.
 The definitions are those of ProcessData.cs and Main.cs in github.com/andymanic/OSRTT.
 """
 
@@ -18,7 +18,7 @@ _OVERSHOOT_IN_CODES_SINCE = (2022, 8)
 
 @dataclass(frozen=True)
 class Tolerance:
-    """How close to the old or the new level the light counts as being there."""
+    """How close the light must be to the old or the new level to count as being at that level."""
 
     size: float
     unit: Literal["codes", "% of the step in codes", "% of the step in light"]
@@ -34,7 +34,7 @@ NOISE = Tolerance(1, "% of the step in light")
 @dataclass(frozen=True)
 class OvershootScale:
     is_in_codes: bool
-    """Otherwise it is in light."""
+    """Whether overshoot is measured in codes, rather than in light."""
     percent_of: Literal["step", "end level"] | None
 
     @property
@@ -49,14 +49,16 @@ class OvershootScale:
 
 @dataclass(frozen=True)
 class RunSettings:
-    """The line of JSON, or nothing.
+    """The line of JSON in which OSRTT records its settings. It is empty if the file has none.
 
-    It is searched and not parsed, since a spreadsheet splits it into cells and changes its quotes.
+    It is searched rather than parsed, because a spreadsheet splits it into cells and changes its
+    quotes.
     """
 
     text: str
 
     def part(self, name: str) -> "RunSettings":
+        """Return the nested object under the key `name`."""
         found = re.search(rf"(?i)\b{name}\W{{1,9}}?\{{([^{{}}]*)", self.text)
         return RunSettings(found[1] if found else "")
 
@@ -69,7 +71,10 @@ class RunSettings:
         return float(value) if value else None
 
     def is_from_before(self, year_and_month: tuple[int, int]) -> bool:
-        """The date is in the user's own format, so it must be early with either number as month."""
+        """Tell whether the run is certainly older than the given month.
+
+        The date is in the user's local format, so it must be older whichever number is the month.
+        """
         date = self._value("DateAndTime", r"\d{1,4}[-/. ]{1,2}\d{1,2}[-/. ]{1,2}\d{1,4}")
         numbers = [int(number) for number in re.findall(r"\d+", date)]
         if not numbers or (year := max(numbers)) < 2000:
@@ -83,7 +88,7 @@ class RunSettings:
 
 
 def tolerance_of(times: list[Column], settings: RunSettings) -> tuple[Tolerance, bool]:
-    """The tolerance of these columns of times, and whether the file leaves no doubt of it."""
+    """Return the tolerance of these columns of times, and whether the file makes it certain."""
     first, *others = (_headed_tolerance(column) for column in times)
     line, method = times[0].lines[0], settings.part("rtMethod")
     if any(other != first for other in others):
@@ -112,7 +117,10 @@ def tolerance_of(times: list[Column], settings: RunSettings) -> tuple[Tolerance,
 def overshoot_scale_of(
     column: Column, settings: RunSettings, is_early: bool
 ) -> tuple[OvershootScale, bool]:
-    """The scale, and whether the file leaves no doubt of it. Early versions had no "step"."""
+    """Return the scale of the overshoot, and whether the file makes it certain.
+
+    `is_early` marks a table from an early OSRTT, whose percentages were always of the end level.
+    """
     heading, method = column.heading.text.upper(), settings.part("osMethod")
     says_codes = "RGB" in heading
     if "%" not in heading:

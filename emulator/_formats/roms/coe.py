@@ -30,7 +30,7 @@ def read_coe(path: Path, lines: list[Line]) -> Memory:
 
 
 def _statements(path: Path, lines: list[Line]) -> dict[str, list[tuple[str, Line]]]:
-    """The words that follow each keyword."""
+    """Return the words that follow each keyword, each with its line."""
     statements: dict[str, list[tuple[str, Line]]] = {}
     words: list[tuple[str, Line]] | None = None
     count = 0

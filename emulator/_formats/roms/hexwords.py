@@ -26,11 +26,11 @@ WordRow = tuple[Line, list[str]]
 
 @dataclass
 class WordSurvey:
-    """What the words of a file have in common, which is all that it says of their radix."""
+    """The lengths and digits of a file's words, which are the only clues to their radix."""
 
     count: int = 0
     lengths: set[int] = field(default_factory=set)
-    """The numbers of digits that occur."""
+    """The word lengths that occur, in digits."""
     alphabet: set[str] = field(default_factory=set)
 
     def add(self, words: list[str]) -> None:
@@ -45,23 +45,23 @@ class WordSurvey:
 
     @property
     def radixes(self) -> list[int]:
-        """Those of 16, 10 and 2 in which every word is a number of up to 64 bits."""
+        """The radixes among 16, 10 and 2 in which every word is a number of up to 64 bits."""
         highest = max(self.alphabet, default="0")
         possible = {16: self.digits <= 16, 10: highest <= "9" and self.digits <= 19}
         return [radix for radix, fits in (possible | {2: highest <= "1"}).items() if fits]
 
 
 def word_value(word: str, radix: int) -> int:
-    """`radix` applies to a word that does not state its own."""
+    """Parse a word in `radix`, or as hexadecimal if it begins with 0x."""
     return int(word, 16 if word.startswith("0x") else radix)
 
 
 def hex_rows(lines: Iterable[Line], saved: QuestaHeader | None = None) -> Iterator[WordRow]:
-    """The words on each line that has any: bare digits, or 0x... where one states its radix.
+    """Yield each line that has words, with those words, in the order of their addresses.
 
-    They come in the order of their addresses, which must run from 0 without a gap. A simulator
-    saves a memory such as `mem[255:0]` from its highest address down, so a file with a `saved`
-    header may run that way too.
+    A word is bare digits, or is rewritten as 0x... if it states its radix. The addresses must run
+    from 0 without a gap. A simulator saves a memory such as `mem[255:0]` from its highest address
+    down, so a file with a `saved` header may run that way too.
     """
     radix = saved.address_radix if saved else 16
     place, step, has_words = 0, 1, False
@@ -90,7 +90,7 @@ def hex_rows(lines: Iterable[Line], saved: QuestaHeader | None = None) -> Iterat
 
 
 def unpacked(words: Array, channels: int, bits: int) -> Array:
-    """Words that hold a whole pixel each, R in the highest bits, as (words, channels)."""
+    """Split words that each hold a whole pixel, with R in the top bits, into (words, channels)."""
     shifts = np.arange(channels - 1, -1, -1, dtype=np.uint64) * np.uint64(bits)
     fields = words.astype(np.uint64)[:, np.newaxis] >> shifts
     fields[:, 1:] &= np.uint64(2**bits - 1)  # Bits above R stay, for the caller's range check.
@@ -98,7 +98,7 @@ def unpacked(words: Array, channels: int, bits: int) -> Array:
 
 
 def hex_lines(values: Array, bits: int) -> bytes:
-    """A line of words for each row of `values`. Negative ones are in two's complement."""
+    """Format a 2D array as one line of hex words per row. Negatives are in two's complement."""
     shifts = np.arange(4 * (-(-bits // 4) - 1), -1, -4, dtype=np.uint32)
     words = (values.astype(np.int64) & (2**bits - 1)).astype(np.uint32)
     digits = np.frombuffer(b"0123456789abcdef", np.uint8)[words[..., np.newaxis] >> shifts & 15]
@@ -108,7 +108,7 @@ def hex_lines(values: Array, bits: int) -> bytes:
 
 
 def _items(lines: Iterable[Line]) -> Iterator[WordRow]:
-    """Each line's words and addresses. An address is `@1c`, or `1c:` at the start of a line."""
+    """Yield each line's words and addresses. An address is `@1c`, or `1c:` at a line's start."""
     in_comment = False
     for line in lines:
         text = line.text

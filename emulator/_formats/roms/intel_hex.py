@@ -1,4 +1,4 @@
-"""Intel HEX, whose addresses count bytes or, from Quartus, words."""
+"""Intel HEX files. Their addresses count bytes, or whole words if Quartus wrote them."""
 
 import re
 from dataclasses import dataclass, replace
@@ -63,7 +63,7 @@ def _data_records(path: Path, lines: list[Line]) -> list[_DataRecord]:
 
 
 def _bytes_per_address(records: list[_DataRecord]) -> int:
-    """The first two records show it, and all the others must follow on without a gap."""
+    """Infer the word size from the first two records, and check that all follow without a gap."""
     size = 0
     for record, following in pairwise(records):
         step = following.address - record.address

@@ -1,4 +1,4 @@
-"""The content of a ROM, whichever file format brought it."""
+"""The content of a ROM, independent of the file format that it came in."""
 
 from collections import Counter
 from dataclasses import dataclass, replace
@@ -15,20 +15,20 @@ from emulator._formats.text import Line
 MAX_WORDS = limits.TABLE_ROWS
 
 RomWord = tuple[int, Line]
-"""A value, and the line that gave it."""
+"""A word's value, and the line that it stands on."""
 
 
 @dataclass(frozen=True, eq=False)
 class Memory:
     path: Path
     words: Array
-    """Unsigned, of 64 bits, in the order of their addresses."""
+    """The words as uint64, in the order of their addresses."""
     lines: list[Line]
-    """The line of each word."""
+    """The line that each word stands on."""
     remarks: tuple[str, ...] = ()
-    """The choices made in reading it."""
+    """The guesses that were made in reading the file, to be told to the user."""
     is_bytes: bool = False
-    """The words are bytes, and the file does not say how many make a value."""
+    """Whether `words` holds single bytes, because the file does not state the word size."""
     channel_order: str = "RGB"
 
     @classmethod
@@ -43,11 +43,11 @@ class Memory:
 
     @property
     def line_lengths(self) -> set[int]:
-        """The numbers of words that its lines have."""
+        """The distinct numbers of words on a line."""
         return set(Counter(line.number for line in self.lines).values())
 
     def joined(self, size: int, order: Literal["big", "little"]) -> "Memory":
-        """Its bytes as words of `size` bytes each."""
+        """Join the memory's bytes into words of `size` bytes each."""
         data = self.words.astype(np.uint8).tobytes()
         words = [int.from_bytes(data[at : at + size], order) for at in range(0, len(data), size)]
         remark = f"its words have {size} bytes, {order}-endian" if size > 1 else "a word is a byte"
@@ -61,7 +61,7 @@ class Memory:
 
 
 def unsigned(digits: str, radix: int, line: Line) -> int:
-    """Bare digits, in a radix that the file has stated."""
+    """Parse digits without a sign or prefix, in the radix that the file has stated."""
     if 0 < len(digits) <= 64 and set(digits.lower()) <= set("0123456789abcdef"[:radix]):
         return int(digits, radix)
     raise line.error(f"{quoted(digits)} is not an unsigned number in base {radix}.")

@@ -14,7 +14,10 @@ _SETTING = re.compile(r"(DEPTH|WIDTH|ADDRESS_RADIX|DATA_RADIX) ?= ?(\w+)$")
 # "A : D0 D1 ..." fills addresses from A on; "[A0..A1] : D0 D1 ..." repeats the data over a range.
 _ENTRY = re.compile(r"(?:(\w+)|\[ ?(\w+) ?\.\. ?(\w+) ?\]) ?: ?(.+)")
 _MAX_REWRITES = 4
-"""A range may be filled first and overwritten later, but not without end."""
+"""A file may fill a range and overwrite it later.
+
+All its writes are limited to this many times `MAX_WORDS`.
+"""
 
 
 def read_mif(path: Path, lines: list[Line]) -> Memory:
@@ -42,7 +45,7 @@ def read_mif(path: Path, lines: list[Line]) -> Memory:
 
 
 def _settings(path: Path, statements: Iterator[tuple[str, Line]]) -> dict[str, int]:
-    """What stands before BEGIN. Quartus takes a radix that is not given as HEX."""
+    """Read the settings before BEGIN. As in Quartus, a radix that is not given is HEX."""
     settings = {"ADDRESS_RADIX": 16, "DATA_RADIX": 16}
     for text, line in statements:
         if text == "BEGIN":
@@ -73,7 +76,7 @@ def _entry(text: str, line: Line, settings: dict[str, int]) -> tuple[range, list
 
 
 def _statements(lines: list[Line]) -> Iterator[tuple[str, Line]]:
-    """Each in upper case with single spaces, without comments, and with the line that ends it."""
+    """Yield each statement and the line that ends it, in upper case and without comments."""
     words: list[str] = []
     in_comment = False
     for line in lines:

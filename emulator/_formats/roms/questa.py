@@ -11,9 +11,9 @@ from emulator._formats.text import NO_COMMENTS, Line, stream_lines
 
 _HEADER = re.compile(r'"?//\s*format=\w+\s.*\bdataradix=')
 _HEADER_LINES = 16
-"""The simulator writes it as the third line, and people add comments above."""
+"""How many lines are searched. The header is the third, but people add comments above it."""
 _RADIXES = {"h": 16, "d": 10, "u": 10, "b": 2, "s": 2}
-"""By the first letter of hex, decimal, unsigned, binary and symbolic, which is bits too."""
+"""The radix for the first letter of hex, decimal, unsigned, binary and symbolic (also bits)."""
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class QuestaHeader:
 
 
 def read_header(path: Path) -> QuestaHeader | None:
-    """None if the file has no line such as `// format=mti addressradix=h dataradix=h`."""
+    """Read a line such as `// format=mti addressradix=h dataradix=h`, or return None."""
     with closing(stream_lines(path, NO_COMMENTS)) as lines:
         for line in islice(lines, _HEADER_LINES):
             if _HEADER.match(line.text):

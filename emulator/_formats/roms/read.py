@@ -1,4 +1,4 @@
-"""The files that initialise a ROM: which reader each needs, and Verilog's own."""
+"""Choosing the reader for a ROM file, and reading Verilog's own format."""
 
 import re
 from dataclasses import replace
@@ -16,12 +16,16 @@ from emulator._formats.text import NO_COMMENTS, Line, check_count, read_lines
 ROM_SUFFIXES = (*hexwords.SUFFIXES, ".coe", ".mif", ".ihex", ".ihx", ".mcs")
 
 _MAX_DIGITS_ONLY = 32
-"""More distinct hexadecimal codes than this would not all do without a to f."""
+"""A file with more distinct words than this, and no digit from a to f, is taken as decimal."""
 _COMMENT = re.compile(r"//|#|/\*|--|^\s*[;%]")
 
 
 def read_rom(path: Path) -> Memory:
-    """The content picks the reader: .hex is Verilog's or Intel's, and Xilinx's .mif only bits."""
+    """Read a ROM file of any supported format.
+
+    The suffix alone does not identify the format. A .hex file may be Verilog's or Intel's, and a
+    .mif file from Xilinx holds only binary words.
+    """
     lines = read_lines(path, NO_COMMENTS)
     suffix = path.suffix.lower()
     if suffix == ".coe":
@@ -36,9 +40,9 @@ def read_rom(path: Path) -> Memory:
 
 
 def _read_verilog(path: Path) -> Memory:
-    """Text for $readmemh or $readmemb, or a column of decimals.
+    """Read text for $readmemh or $readmemb, or a column of decimals.
 
-    Only a simulator's header states which it is.
+    Unless a simulator's header states the radix, it is inferred from the digits.
     """
     saved = questa.read_header(path)
     survey, words = hexwords.WordSurvey(), []
@@ -68,9 +72,9 @@ def with_channel_order(memory: Memory, lines: list[Line]) -> Memory:
 
 
 def comment_order(lines: list[Line]) -> tuple[str, list[str]]:
-    """The order of the channels that the comments give, or else RGB; and any remark on it.
+    """Return the channel order that the comments give, or else "RGB", and any remark about it.
 
-    A comment such as "// B G R" is the file's heading. One such as "// BGR panel" is not.
+    A comment such as "// B G R" counts as the file's heading. "// BGR panel" does not.
     """
     orders: dict[str, Line] = {}
     remarks = []
