@@ -14,6 +14,7 @@ class Crop:
     height: int
 
     def apply(self, pixels: Array, name: object) -> Array:
+        """Crop (rows, columns, channels) pixels. An impossible crop gives only a warning."""
         rows, columns = pixels.shape[:2]
         right, bottom = self.left + self.width, self.top + self.height
         if not (0 <= self.left < right <= columns and 0 <= self.top < bottom <= rows):

@@ -14,7 +14,7 @@ from emulator._formats.containers.crop import Crop
 
 _MAX_READ_BYTES = 1 << 20
 _VISUAL_SAMPLE_ENTRY_BYTES = 78
-"""The fixed fields, after which its child boxes begin."""
+"""The size of a visual sample entry's fixed fields. Its child boxes begin after them."""
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class IsoBox:
     file: BinaryIO
     kind: bytes
     start: int
-    """Of the payload, after the box's length and type."""
+    """The offset of the payload in the file, after the box's length and type."""
     end: int
 
     def read(self) -> bytes:
@@ -30,7 +30,7 @@ class IsoBox:
         return self.file.read(min(self.end - self.start, _MAX_READ_BYTES))
 
     def children(self, skip: int = 0) -> Iterator["IsoBox"]:
-        """The boxes after `skip` bytes of fields. The last may claim to end after its parent."""
+        """Yield the boxes after `skip` bytes of fields. The last may overrun its parent."""
         position = self.start + skip
         while position + 8 <= self.end:
             self.file.seek(position)
@@ -44,7 +44,7 @@ class IsoBox:
             position = end
 
     def find(self, *kinds: bytes, skip: int = 0) -> Iterator["IsoBox"]:
-        """The descendants along a path of box types."""
+        """Yield the descendants that lie along a path of box types, such as moov, trak."""
         for child in self.children(skip):
             if child.kind == kinds[0] and child.end <= self.end:
                 yield from child.find(*kinds[1:]) if len(kinds) > 1 else [child]
@@ -52,7 +52,7 @@ class IsoBox:
 
 @contextmanager
 def open_boxes(path: Path) -> Iterator[IsoBox]:
-    """The whole file, as the parent of its top-level boxes."""
+    """Open the whole file as one box, whose children are its top-level boxes."""
     try:
         with open_binary(path) as file:
             yield IsoBox(file, b"", 0, path.stat().st_size)
@@ -65,7 +65,10 @@ def is_isobmff(head: bytes) -> bool:
 
 
 def check_stated_length(path: Path) -> None:
-    """Only boxes of media and of its index count, since cameras append other things."""
+    """Refuse a file that ends inside a box of media or of its index.
+
+    Other boxes are not checked, because cameras append data that only looks like a box.
+    """
     with open_boxes(path) as root:
         for box in root.children():
             if box.kind in (b"mdat", b"moov", b"moof", b"meta"):
@@ -86,7 +89,10 @@ def track_crop(path: Path, track_id: int) -> Crop | None:
 
 
 def clean_aperture(clap: bytes, size: Sequence[int]) -> Crop | None:
-    """A `clap` box is four fractions: a width, a height, and its centre's offset from ours."""
+    """Convert a `clap` box to a crop of a picture whose (width, height) is `size`.
+
+    The box holds four fractions: a width, a height, and the two offsets from the picture's centre.
+    """
     numbers = struct.unpack_from(">iIiIiIiI", clap.ljust(32, b"\0"))
     if 0 in numbers[1::2]:
         return None
@@ -96,7 +102,7 @@ def clean_aperture(clap: bytes, size: Sequence[int]) -> Crop | None:
 
 
 def track_references(root: IsoBox, kind: bytes) -> dict[int, int]:
-    """For each track with a reference of this type, the first track that it refers to."""
+    """Map each track that has a reference of this type to the first track it refers to."""
     return {
         _track_id(track): int.from_bytes(reference.read()[:4])
         for track in root.find(b"moov", b"trak")

@@ -17,7 +17,7 @@ from emulator._formats.binary import check_length, file_head, open_binary
 from emulator._formats.containers import isobmff, matroska
 
 _UNKNOWN = 0xFFFFFFFF
-"""What FFmpeg leaves in a field of 32 bits that it could not go back to."""
+"""The value that FFmpeg leaves in a 32-bit length which it could not go back and fill in."""
 _ASF_HEADER = UUID("75B22630-668E-11CF-A6D9-00AA0062CE6C").bytes_le
 _ASF_FILE_PROPERTIES = UUID("8CABDCA1-A947-11CF-8EE4-00C00C205365").bytes_le
 _MXF_HEADER_PARTITION = bytes.fromhex("060e2b34020501010d0102010102")
@@ -38,7 +38,10 @@ def check_stated_length(path: Path) -> None:
 
 
 def warn_of_missing_end(path: Path) -> None:
-    """GIF and Ogg only mark their end. Some programs leave the mark out, so this is no error."""
+    """Warn if a GIF or Ogg file lacks its end mark.
+
+    These formats state no length. Some programs omit the mark, so its absence is not an error.
+    """
     head = file_head(path)
     if head.startswith((b"GIF8", b"OggS")):
         has_end = _has_gif_trailer if head.startswith(b"GIF8") else _has_last_ogg_page
@@ -53,7 +56,7 @@ def _fields(file: BinaryIO, position: int, layout: str) -> tuple[int, ...]:
 
 
 def _avi_length(file: BinaryIO, _: bytes, size: int) -> int:
-    """Only the lists of frames count, since some programs misstate the length of the whole.
+    """Return where the last list of frames ends. Some programs misstate the whole file's length.
 
     A large file has several RIFF parts. Its header then points to an index in each of them.
     """
@@ -69,7 +72,7 @@ def _avi_length(file: BinaryIO, _: bytes, size: int) -> int:
 
 
 def _riff_chunks(file: BinaryIO, whole: range) -> Iterator[tuple[bytes, range]]:
-    """Each chunk's kind and payload, looking into the lists that lead to frames and indexes."""
+    """Yield each chunk's type and byte range, entering the lists of headers and streams."""
     position = whole.start
     while position + 12 <= whole.stop:
         file.seek(position)
@@ -98,14 +101,17 @@ def _flv_length(_file: BinaryIO, head: bytes, _size: int) -> int:
 
 
 def _mxf_length(file: BinaryIO, head: bytes, _: int) -> int:
-    """The header gives the place of the footer, whose key has 16 bytes."""
+    """Return the end of the footer's 16-byte key, whose offset the header gives."""
     (first_length_byte,) = struct.unpack_from("B", head, 16)
     fields = 17 + (first_length_byte & 0x7F if first_length_byte & 0x80 else 0)
     return _fields(file, fields + 24, ">Q")[0] + 16
 
 
 def _ivf_length(file: BinaryIO, _: bytes, size: int) -> int:
-    """The header counts the frames. Some versions of FFmpeg put the duration there instead."""
+    """Return the least length for the number of frames that the header states.
+
+    Some versions of FFmpeg write the duration in that field instead.
+    """
     position, stated = _fields(file, 6, "<H16xI")
     stamps = []
     while position + 12 <= size:
@@ -119,7 +125,7 @@ def _ivf_length(file: BinaryIO, _: bytes, size: int) -> int:
 
 
 def _png_length(file: BinaryIO, _: bytes, size: int) -> int:
-    """Chunks follow one another up to IEND. Each has 12 bytes beside its payload."""
+    """Follow the chunks to IEND, and return its end. Each has 12 bytes besides its payload."""
     position = 8
     while position + 12 <= size:
         length, kind = _fields(file, position, ">II")
@@ -145,7 +151,7 @@ def _has_gif_trailer(file: BinaryIO, _: int) -> bool:
 
 
 def _has_last_ogg_page(file: BinaryIO, size: int) -> bool:
-    """Whether the final page is whole, and flagged as the end of its stream."""
+    """Tell whether the final page is complete, and flagged as the end of its stream."""
     file.seek(max(0, size - _LONGEST_OGG_PAGE))
     page = b"".join(file.read().rpartition(b"OggS\0")[1:])
     if len(page) < 27:
@@ -162,4 +168,7 @@ _STATED_LENGTHS: dict[bytes, Callable[[BinaryIO, bytes, int], int]] = {
     rb"DKIF": _ivf_length,
     rb"\x89PNG": _png_length,
 }
-"""By a file's first bytes: what gives its least length, from the file, its head and its size."""
+"""For each signature, the function that finds the least length that such a file must have.
+
+It is given the open file, its first bytes and its size.
+"""

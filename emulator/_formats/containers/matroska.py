@@ -16,13 +16,13 @@ _PIXEL_CROP = (0x54AA, 0x54BB, 0x54CC, 0x54DD)
 
 
 def check_stated_length(path: Path) -> None:
-    """A segment that was written to a pipe states none, and ends with the file."""
+    """Refuse a file that ends inside its segment. One written to a pipe states no length."""
     with open_binary(path) as file:
         check_length(path, next(_find(file, range(path.stat().st_size), _SEGMENT), range(0)).stop)
 
 
 def track_crop(path: Path, video_index: int) -> Crop | None:
-    """`video_index` counts the video tracks only."""
+    """Return the crop that a track states, if any. `video_index` counts only the video tracks."""
     with open_binary(path) as file:
         whole = range(path.stat().st_size)
         videos = _find(file, whole, _SEGMENT, _TRACKS, _TRACK_ENTRY, _VIDEO)
@@ -41,7 +41,7 @@ def _unsigned(file: BinaryIO, parent: range, element: int) -> int:
 
 
 def _find(file: BinaryIO, parent: range, *elements: int) -> Iterator[range]:
-    """The payloads' byte ranges along a path of element IDs."""
+    """Yield the byte range of each payload that lies along a path of element IDs."""
     position = parent.start
     while position < parent.stop:
         file.seek(position)
@@ -63,5 +63,5 @@ def _find(file: BinaryIO, parent: range, *elements: int) -> Iterator[range]:
 
 
 def _width(number: bytes) -> int:
-    """A number is one byte longer than its count of leading zero bits. 0 if there is none."""
+    """Return a variable-length integer's size: its leading zero bits plus 1, or 0 if invalid."""
     return 9 - number[0].bit_length() if number and number[0] else 0

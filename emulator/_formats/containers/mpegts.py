@@ -1,4 +1,7 @@
-"""Telling a join in an MPEG transport stream from lost packets. Both break its counters."""
+"""Telling whether an MPEG transport stream has lost packets, or is several streams joined.
+
+Both cause a jump in its continuity counters.
+"""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -9,17 +12,18 @@ from emulator._formats.binary import open_binary
 _SYNC = 0x47
 _PACKET_BYTES = 188
 _FRAMINGS = ((188, 0), (192, 4), (192, 0), (204, 0))
-"""Stride and offset: plain, M2TS with its time code in front, and DVB with its parity behind."""
+"""The stride and offset of packets: plain, M2TS with a leading time code, or DVB with parity."""
 _PAT = 0
 """The PID of the program association table, which a muxer writes before any frame."""
 _MAX_FRAMES = 3
-"""FFmpeg flags a frame up to this many before the break, as its parser lags."""
+"""FFmpeg's parser lags, so it may flag corruption up to this many frames before the jump."""
 
 
 def find_joins(path: Path, position: int, pid: int) -> list[int]:
-    """Where new streams begin just after the frame at `position`. Empty if packets are lost.
+    """Return the offsets at which new streams begin just after the frame at `position`.
 
-    A new stream has its own PAT and then the start of a frame, and both counters start afresh.
+    The list is empty if packets were lost instead. A new stream has its own PAT followed by the
+    start of a frame, and the counters of both start afresh.
     """
     joins, frames = [], 0
     last_counter = pat_counter = None
@@ -46,7 +50,7 @@ def find_joins(path: Path, position: int, pid: int) -> list[int]:
 
 
 def _headers(file: BinaryIO, position: int) -> Iterator[tuple[int, bytes]]:
-    """Each packet's position and first four bytes, for as long as they stay in sync."""
+    """Yield each packet's position and first four bytes, for as long as packets stay in sync."""
     file.seek(position)
     sample = file.read(4 * _PACKET_BYTES)
     for stride, offset in _FRAMINGS:

@@ -1,4 +1,4 @@
-"""Opening media with PyAV safely, and decoded frames as arrays of their very samples."""
+"""Opening media safely with PyAV, and getting a decoded frame's samples without any conversion."""
 
 import re
 from collections.abc import Iterator
@@ -24,7 +24,10 @@ _CONTAINERS = (
     "apng,asf,av1,avi,dv,flv,h264,hevc,ivf,m4v,matroska,mjpeg,mov,mpeg,mpegts,mpegvideo,mxf,nut,"
     "obu,ogg,rawvideo,yuv4mpegpipe"
 )
-"""Formats that hold their own frames. Playlists and scripts, which name other files, are not."""
+"""The formats that FFmpeg may open.
+
+Playlists and scripts are left out, since they name other files.
+"""
 
 _CONTAINER_MAGICS = (matroska.MAGIC, Y4M_MAGIC, b"nut/", b"FLV\x01", b"DKIF", b"\x89PNG")
 _PACKED = re.compile(r"(gray|ya|rgba?)(?:8|9|10|12|14|16|24|48|64)?(be|le)?")
@@ -54,7 +57,7 @@ def open_container(file: Any, form: str | None = None, **options: str) -> InputC
 
 
 def check_video_file(path: Path, form: str | None = None) -> None:
-    """Refuse what is no video, or too large, before a decoder is opened and takes memory."""
+    """Refuse a file that is not a video or is too large, before a decoder allocates memory."""
     head = file_head(path)
     check_y4m_size(head, path)
     try:
@@ -70,7 +73,10 @@ def check_video_file(path: Path, form: str | None = None) -> None:
 
 
 def check_y4m_size(head: bytes, name: object) -> None:
-    """FFmpeg reads a whole frame on opening, or calls the header invalid if it is vast."""
+    """Check the size in a Y4M header before FFmpeg sees it.
+
+    FFmpeg reads a whole frame on opening, and merely calls the header invalid if the size is vast.
+    """
     sides = dict(re.findall(rb" ([WH])(\d{1,20})", head.partition(b"\n")[0]))
     if head.startswith(Y4M_MAGIC) and len(sides) == 2:
         limits.check_picture_size(int(sides[b"W"]), int(sides[b"H"]), name)
@@ -78,6 +84,7 @@ def check_y4m_size(head: bytes, name: object) -> None:
 
 @contextmanager
 def decoding(name: object) -> Iterator[None]:
+    """Turn FFmpeg's errors in this block into an `InputError` about the file `name`."""
     try:
         yield
     except av.error.PatchWelcomeError as error:
@@ -87,7 +94,7 @@ def decoding(name: object) -> Iterator[None]:
 
 
 def decode_image(data: bytes, codec: str, name: object) -> av.VideoFrame:
-    """A still image through one of FFmpeg's decoders, which keep all its bits."""
+    """Decode a still image with one of FFmpeg's decoders, which keep its full bit depth."""
     with decoding(name):
         decoder = av.CodecContext.create(codec, "r")
         decoder.options = decoder_options()
@@ -100,23 +107,24 @@ def decode_image(data: bytes, codec: str, name: object) -> av.VideoFrame:
 
 
 def has_plain_samples(frame: av.VideoFrame) -> bool:
+    """Tell whether a frame is grey or RGB in a layout that `samples` can read directly."""
     name = frame.format.name
     is_packed = _PACKED.fullmatch(name) is not None and name != "rgb8"
     return is_packed or re.fullmatch(r"gbra?p((9|1\d)[bl]e)?|bgr[0a]", name) is not None
 
 
 def packed_pixels(frame: av.VideoFrame) -> Array:
-    """(rows, columns) of a format that has each pixel in one integer."""
+    """Return (rows, columns) integers, for a format that packs a whole pixel in each."""
     return _plane(frame, 0, max(frame.format.padded_bits_per_pixel // 8, 1), 1)[..., 0]
 
 
 def first_plane(frame: av.VideoFrame) -> Array:
-    """(rows, columns, 1) of a planar format."""
+    """Return the first plane of a planar format, as (rows, columns, 1)."""
     return _plane(frame, 0, 1 if frame.format.components[0].bits <= 8 else 2, 1)
 
 
 def samples(frame: av.VideoFrame) -> Array:
-    """(rows, columns, channels) in the order R, G, B, A, or Y, U, V for a 4:4:4 frame."""
+    """Return (rows, columns, channels) in the order R, G, B, A, or Y, U, V for a 4:4:4 frame."""
     name, channels = frame.format.name, len(frame.format.components)
     size = 1 if frame.format.components[0].bits <= 8 else 2
     if name.startswith("bgr"):  # swscale only reorders the bytes, in a tenth of numpy's time.

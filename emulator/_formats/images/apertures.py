@@ -1,4 +1,4 @@
-"""A PNG of one pixel's apertures: R, G and B in their own colours, and W as alpha."""
+"""A PNG that draws one pixel's apertures: R, G and B in their own colours, and W as alpha."""
 
 import io
 from pathlib import Path
@@ -12,11 +12,11 @@ from emulator._formats.images.png import MAGIC
 from emulator._formats.text import read_bytes
 
 _KEPT_SIDE = 384
-"""Twice the widest that a pixel is ever drawn."""
+"""A larger picture is reduced to this size, which is twice the widest that a pixel is drawn."""
 
 
 def read_apertures(path: Path) -> Array:
-    """(rows, columns, 3 or 4) of uint8. An alpha that is the same everywhere is no aperture."""
+    """Read the apertures as (rows, columns, 3 or 4) of uint8. A uniform alpha means no W."""
     from PIL import Image
 
     data = read_bytes(path, limits.TABLE_FILE_BYTES)
@@ -31,7 +31,7 @@ def read_apertures(path: Path) -> Array:
         image: Image.Image = Image.open(io.BytesIO(data), formats=["PNG"])
         if image.mode.startswith("I"):  # 16-bit grey, which `convert` would clip.
             image = Image.fromarray((np.asarray(image) >> 8).astype(np.uint8))
-        bands = image.convert("RGBA").split()  # One by one, or alpha would weigh the colours.
+        bands = image.convert("RGBA").split()  # Resized together, alpha would weight the colours.
     except (OSError, ValueError, SyntaxError) as error:
         raise InputError(f"{path} is a damaged PNG file ({error}).") from None
     size = min(width, _KEPT_SIDE), min(height, _KEPT_SIDE)

@@ -12,25 +12,25 @@ _MAX_WHITE = 65535
 
 
 def unpack(words: Array, masks: Sequence[int]) -> Picture:
-    """(rows, columns) packed pixels. Each mask is a run of up to 16 bits: R, G, B and perhaps A."""
+    """Unpack (rows, columns) pixels. The masks, of up to 16 bits, are R, G, B and perhaps A."""
     shifts = [(mask & -mask).bit_length() - 1 for mask in masks]
     channels = [(words & mask) >> shift for mask, shift in zip(masks, shifts, strict=True)]
     return merge(channels, [mask.bit_count() for mask in masks])
 
 
 def keep_high_bits(picture: Picture, depths: Sequence[int]) -> Picture:
-    """The picture in the `depths` highest bits of each channel. Further channels stay whole."""
+    """Keep only the top `depths[i]` bits of channel i. Any further channels keep all their bits."""
     stored, count = picture.maximum.bit_length(), picture.pixels.shape[2]
     depths = [*depths, *[stored] * count][:count]
     return merge([picture.pixels[..., i] >> stored - bits for i, bits in enumerate(depths)], depths)
 
 
 def merge(channels: Sequence[Array], depths: Sequence[int]) -> Picture:
-    """Channels of their own depths, under one white.
+    """Combine (rows, columns) channels of different bit depths into a picture with one white.
 
-    That white is a multiple of each colour channel's, such as 31 * 63 for RGB565, so the input
-    stage does the only rounding. It multiplies alpha in at that scale, so with alpha the scale is
-    made fine, unless all four channels are ordinary ones of one depth.
+    The white is a multiple of each colour channel's own, such as 31 * 63 for RGB565, so that only
+    the input stage rounds. That stage also multiplies by alpha at this scale. With alpha, the white
+    is therefore made as large as possible, unless all channels share one depth of 8 bits or more.
     """
     whites = [2**bits - 1 for bits in depths]
     has_alpha = len(channels) in (2, 4)

@@ -12,7 +12,7 @@ from emulator._formats.binary import open_binary
 from emulator._formats.images.bitfields import unpack
 
 _HEADER = struct.Struct("<10xIIii2xHI")
-"""The pixels' offset, the info header's length, width, height, bits a pixel and compression."""
+"""This unpacks the pixel offset, info header length, width, height, depth and compression."""
 _INFO_HEADER_LENGTHS = (40, 52, 56, 108, 124)
 _MASKS_OFFSET = 54
 _BI_RGB, _BI_BITFIELDS, _BI_ALPHABITFIELDS = 0, 3, 6

@@ -13,20 +13,20 @@ _AVIF_BRANDS = {b"avif", b"avis"}
 _HEIF_BRANDS = {b"mif1", b"mif2", b"msf1", b"heic", b"heix", b"hevc", b"heim", b"heis"}
 _ALPHA_URNS = (b"urn:mpeg:mpegB:cicp:systems:auxiliary:alpha", b"urn:mpeg:hevc:2015:auxid:1")
 _FULL_BOX = 4
-"""The bytes of version and flags that open many boxes."""
+"""The number of bytes of version and flags with which many boxes begin."""
 
 
 @dataclass(frozen=True)
 class HeifItem:
     id: int
     kind: bytes
-    """A codec, such as hvc1 or av01, or a way to derive it from others, such as grid."""
+    """The item's codec, such as hvc1 or av01, or how it is derived from others, such as grid."""
     properties: list[tuple[bytes, bytes]]
-    """Type and payload, in order, which for clap, irot and imir is the order to apply them."""
+    """The type and payload of each property. clap, irot and imir apply in this order."""
     references: dict[bytes, list[int]]
 
     def payload(self, kind: bytes, prefix: bytes = b"") -> bytes:
-        """Of the first such property, or empty."""
+        """Return the first property of this type that begins with `prefix`, or empty bytes."""
         found = (data for each, data in self.properties if each == kind and data.startswith(prefix))
         return next(found, b"")
 
@@ -44,7 +44,7 @@ class HeifStill:
 
     @property
     def has_other_pictures(self) -> bool:
-        """Any that is not a part, thumbnail, alpha or other rendering of the primary one."""
+        """Whether there is a picture besides the primary one, its tiles, thumbnails and alpha."""
         parts = {part for item in self.items.values() for part in item.references.get(b"dimg", [])}
         return any(
             item is not self.primary
@@ -58,13 +58,13 @@ class HeifStill:
 @dataclass(frozen=True)
 class HeifSequence:
     colour_track: int | None
-    """Given where there is an alpha track to tell it from."""
+    """The ID of the colour track. It is given only if there is also an alpha track."""
     alpha_track: int | None
     is_premultiplied: bool
 
 
 def heif_format(head: bytes) -> str | None:
-    """AVIF or HEIF, by the brands in the first box."""
+    """Return "AVIF", "HEIF" or None, according to the brands in the file's first box."""
     if head[4:8] != b"ftyp":
         return None
     brands = {head[at : at + 4] for at in range(8, min(int.from_bytes(head[:4]), len(head)), 4)}

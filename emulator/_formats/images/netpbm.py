@@ -1,4 +1,7 @@
-"""PBM, PGM, PPM and PAM: one frame or many, with their own maximum, which libraries rescale."""
+"""PBM, PGM, PPM and PAM files of one or many frames.
+
+They are read here because libraries rescale the samples instead of keeping the file's own maximum.
+"""
 
 import re
 from dataclasses import dataclass, replace
@@ -28,14 +31,14 @@ _MAX_TEXT_BYTES_PER_SAMPLE = 32
 class NetpbmFrame:
     path: Path
     kind: int
-    """The digit after P. 1 to 3 are text, and 1 and 4 have one bit, which is set for black."""
+    """The digit after P. Kinds 1 to 3 are text. Kinds 1 and 4 are bitmaps, in which 1 is black."""
     width: int
     height: int
     channels: int
     maximum: int
     start: int
     end: int = 0
-    """The samples lie from `start` to here."""
+    """The samples lie in the file from byte `start` up to this one."""
 
     @property
     def sample_count(self) -> int:
@@ -79,7 +82,7 @@ def is_netpbm(head: bytes) -> bool:
 
 
 def netpbm_frames(path: Path) -> list[NetpbmFrame]:
-    """Every frame's header. `cat` and `ffmpeg -f image2pipe` put many in one file."""
+    """Read every frame's header. `cat` and `ffmpeg -f image2pipe` put many frames in one file."""
     frames: list[NetpbmFrame] = []
     with open_binary(path) as file:
         position, size = 0, path.stat().st_size
@@ -90,7 +93,7 @@ def netpbm_frames(path: Path) -> list[NetpbmFrame]:
                 break
             frame = _header(file, position, path)
             frames.append(
-                _with_text_end(frame, file) if frame.kind <= 3 else _with_end(frame, file)
+                _with_text_end(frame, file) if frame.kind <= 3 else _with_binary_end(frame, file)
             )
             check_length(path, frames[-1].end)
             position = _after_space(file, frames[-1].end)
@@ -128,7 +131,7 @@ def _pam_fields(header: bytes, path: Path) -> list[int]:
     return list(map(int, numbers))
 
 
-def _with_end(frame: NetpbmFrame, file: BinaryIO) -> NetpbmFrame:
+def _with_binary_end(frame: NetpbmFrame, file: BinaryIO) -> NetpbmFrame:
     if frame.kind == 4:
         length = -(-frame.width // 8) * frame.height
     else:
@@ -144,7 +147,7 @@ def _with_end(frame: NetpbmFrame, file: BinaryIO) -> NetpbmFrame:
 
 
 def _with_text_end(frame: NetpbmFrame, file: BinaryIO) -> NetpbmFrame:
-    """Text samples run up to the next P that is not in a comment."""
+    """Find where a frame of text samples ends, which is at the next P outside a comment."""
     file.seek(frame.start)
     end = frame.start
     limit = end + _MAX_TEXT_BYTES_PER_SAMPLE * frame.sample_count + _MAX_HEADER_BYTES

@@ -1,4 +1,4 @@
-"""What a PNG says of its samples before them, which Pillow does not report."""
+"""The chunks before a PNG's pixels that describe its samples, which Pillow does not report."""
 
 import struct
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ from emulator._formats.binary import open_binary
 MAGIC = b"\x89PNG\r\n\x1a\n"
 
 _SBIT_CHANNELS = {0: 1, 2: 3, 3: 3, 4: 2, 6: 4}
-"""By colour type."""
+"""The number of values in an sBIT chunk, for each colour type."""
 _PALETTE = 3
 
 
@@ -17,9 +17,9 @@ _PALETTE = 3
 class PngHeader:
     depth: int
     significant_bits: tuple[int, ...]
-    """From sBIT, for each stored channel. Empty unless it is valid and leaves some bits out."""
+    """The sBIT depth of each stored channel. It is empty unless sBIT is valid and drops bits."""
     transfer: int | None
-    """The H.273 code in cICP."""
+    """The H.273 code of the transfer function, from the cICP chunk."""
 
 
 def read_png_header(path: Path) -> PngHeader:
