@@ -1,1 +1,1 @@
-"""Pictures in: files, streams, the screen and test patterns, all at their own depth."""
+"""Sources of pictures: files, streams, the screen and test patterns, each at its own depth."""

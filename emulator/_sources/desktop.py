@@ -13,7 +13,7 @@ from emulator._sources.source import Reader, SourceFrame
 
 
 def desktop_reader(monitor: str) -> Reader:
-    """`monitor` counts from 1. 0 is all of them together."""
+    """Capture the monitor with this number. Monitors count from 1, and 0 means all of them."""
     if not (monitor.isascii() and monitor.isdigit() and len(monitor) < 4):
         raise InputError(f"screen:N needs a monitor number, not {quoted(monitor)}.")
 
@@ -47,7 +47,7 @@ def _grab(monitor: int) -> Picture:
 
 
 def _ask_for_retina_pixels() -> None:
-    """By default mss scales a Retina screen down to points."""
+    """Make mss capture a Retina screen's real pixels. By default it scales them down to points."""
     from mss import darwin
 
     darwin.IMAGE_OPTIONS &= ~darwin.kCGWindowImageNominalResolution

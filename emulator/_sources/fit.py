@@ -8,7 +8,10 @@ from emulator._base.picture import Picture, Size
 
 
 def fitted(picture: Picture, panel: Size, panel_maximum: int) -> Picture:
-    """As large as fits without distortion, centred on black, at the deeper of the two depths."""
+    """Scale a picture to the largest size that fits without distortion, and centre it on black.
+
+    The result has the picture's bit depth or the panel's, whichever is greater.
+    """
     if picture.size == panel:
         return picture
     scale = min(panel[0] / picture.size[0], panel[1] / picture.size[1])

@@ -1,4 +1,4 @@
-"""From what the user typed to a source."""
+"""Opening the source that a user names: a file, a sequence, a pattern, the screen or a pipe."""
 
 import glob
 import json
@@ -29,7 +29,7 @@ _RAW_SUFFIXES = (".raw", ".rgb", ".yuv")
 
 @dataclass(frozen=True, eq=False)
 class Supplied:
-    """A script's frames, which stand in for the source that has their name."""
+    """Frames that a script passes in. They are used when the source is named `NAME`."""
 
     NAME: ClassVar[str] = "the array"
     frames: Sequence[Array]
@@ -45,7 +45,7 @@ class Supplied:
 @dataclass(frozen=True)
 class SourceOptions:
     size: Size | None = None
-    """Of raw frames, and of the panel, which patterns and `fit` fill."""
+    """The size of raw frames. It is also the panel's size, which patterns and `fit` fill."""
     fit: bool = False
     pixel_format: str = "rgb24"
     native: Size | None = None
@@ -60,7 +60,10 @@ class SourceOptions:
 def open_source(
     spec: str, bits: int, options: SourceOptions, screen: Size = DEFAULT_SIZE
 ) -> Source:
-    """`bits` is the profile's input depth, and `screen` the panel's size where none is given."""
+    """Open the source that `spec` names.
+
+    `bits` is the profile's input depth. `screen` is the panel's size if the options give none.
+    """
     screen = options.native or screen
     panel = options.size or screen
     reader = _reader(spec, bits, options, panel)
@@ -82,11 +85,12 @@ def open_source(
 
 
 def open_media(path: Path) -> Source:
-    """An image or video file with its samples as they are stored: sBIT is not applied."""
+    """Open an image or video with its samples as they are stored. A PNG's sBIT is not applied."""
     return Source(str(path), _file_reader(path, 16, SourceOptions(), as_stored=True))
 
 
 def _warn_of_unscaled_codes(spec: str) -> None:
+    """Warn if the source is one of our captures whose codes do not fill their format's range."""
     try:
         bits = json.loads(Path(spec + MANIFEST_SUFFIX).read_bytes())["bits"]
     except (OSError, ValueError, LookupError, TypeError):
@@ -100,6 +104,7 @@ def _warn_of_unscaled_codes(spec: str) -> None:
 
 
 def natural_order(paths: list[Path]) -> list[Path]:
+    """Sort paths so that frame2 comes before frame10."""
     from natsort import natsorted, ns
 
     return natsorted(sorted(paths), key=str, alg=ns.PATH | ns.IGNORECASE)
@@ -143,7 +148,8 @@ def _file_reader(path: Path, bits: int, options: SourceOptions, as_stored: bool 
     from emulator._sources.images.open import at_declared_depth, has_image_magic, image_reader
 
     head = file_head(path)
-    # SGI uses .rgb too, and cameras .raw. But raw frames can begin with any bytes, so --size rules.
+    # SGI images also use .rgb, and cameras use .raw. But raw frames can begin with any bytes, so
+    # the first bytes are consulted only if no size is given.
     has_raw_frames = is_raw(str(path))
     if has_raw_frames and options.size is None:
         refuse_camera_raw(path)
@@ -181,6 +187,7 @@ def _array_reader(path: Path, bits: int) -> Reader:
 
 
 def _sequence_reader(spec: str) -> Reader:
+    """Read the images in a folder, or those that match a wildcard, as one frame each."""
     from emulator._sources.images.open import SUFFIXES, read_source_image
 
     path = Path(spec)

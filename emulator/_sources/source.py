@@ -1,4 +1,4 @@
-"""What all sources have in common: frames in time, and which panel frames each one fills."""
+"""What all sources share: frames with times, and the rule for which panel frames show each one."""
 
 import hashlib
 import math
@@ -18,7 +18,7 @@ from emulator._base.wording import option
 from emulator._files.guard import file_hash, note_input
 
 Alpha = Literal["declared", "undeclared"] | None
-"""For a video with a fourth channel, whether its format says that this is alpha."""
+"""Whether a video's format declares its fourth channel as alpha. None if it has no such channel."""
 Loss = Literal["lossless", "lossy", "unknown"]
 
 _PQ, _HLG = 16, 18
@@ -36,22 +36,24 @@ class SourceFrame:
 
 @dataclass(frozen=True)
 class Reader:
-    """What a reader offers."""
+    """The frames of one kind of input, and what is known about them before they are read."""
 
     frames_from: Callable[[Fraction], Iterator[SourceFrame]]
-    """The frames from a time on. It may begin earlier."""
+    """A function that yields the frames from a given time on. It may begin earlier."""
     duration: Fraction | None = None
     timed: bool = False
+    """Whether times are in seconds. Otherwise they count frames, one for each panel frame."""
     rewinds: bool = True
+    """Whether the frames can be read more than once. Those of a pipe cannot."""
     endless: bool = False
     files: Sequence[Path] = ()
     alpha: Alpha = None
     loss: Callable[[], Loss] = field(default=lambda: "lossless")
-    """Finds out whether the file's codec keeps every value. It may decode a few frames."""
+    """A function that finds out whether the codec is lossless. It may decode a few frames."""
 
     @classmethod
     def of(cls, count: int, load: Callable[[int], Picture], files: Sequence[Path] = ()) -> "Reader":
-        """Frames that can be loaded in any order, one for each panel frame."""
+        """Make a reader of `count` untimed frames, which `load` can give in any order."""
 
         def frames_from(start: Fraction) -> Iterator[SourceFrame]:
             for index in range(int(start), count):
@@ -61,7 +63,7 @@ class Reader:
         return cls(frames_from, Fraction(count), files=files)
 
     def mapped(self, change: Callable[[Picture], Picture]) -> "Reader":
-        """The same frames, with each picture changed as it is loaded."""
+        """Return a reader of the same frames that applies `change` to each picture as it loads."""
 
         def load(frame: SourceFrame) -> Picture:
             return change(frame.load())
@@ -74,12 +76,15 @@ class Reader:
 
 @dataclass(frozen=True, eq=False)
 class HeldFrame:
+    """A source picture, and the range of panel frames during which it is shown."""
+
     picture: Picture
     frames: range
-    """The panel frames that show it."""
 
 
 class Source:
+    """An open source. It loads its first picture at once, and applies `adjust` to every picture."""
+
     def __init__(
         self,
         name: str,
@@ -96,7 +101,7 @@ class Source:
         self.is_still = len(head) == 1
         head[0] = SourceFrame(head[0].start, head[0].end, lambda: self.first)
         self._first_load = head[0].load
-        once = (head.pop(0) for _ in range(len(head)))  # A played frame is let go of.
+        once = (head.pop(0) for _ in range(len(head)))  # Popping frees each once played.
         self._opened: Iterator[SourceFrame] | None = chain(once, source_frames)
 
     @property
@@ -104,7 +109,7 @@ class Source:
         return self.first.size
 
     def length(self, refresh: Fraction) -> int | None:
-        """The panel frames that a moving source fills, as far as it says beforehand."""
+        """Return how many panel frames a moving source fills, or None if it states no duration."""
         if self.reader.duration is None:
             return None
         return math.ceil(self.reader.duration * (refresh if self.reader.timed else 1))
@@ -115,11 +120,11 @@ class Source:
         start: int = 0,
         passed: Callable[[int], None] = lambda frame: None,
     ) -> Generator[HeldFrame]:
-        """The held frames from panel frame `start` on.
+        """Yield the pictures that are shown from panel frame `start` on.
 
-        A panel frame shows the last source frame that has begun by the time it begins.
-        Without `refresh`, every source frame gets exactly one panel frame.
-        On the way to `start`, `passed` is told which panel frame has been reached.
+        A panel frame shows the last source frame that has begun by the time it begins. Without
+        `refresh`, every source frame gets exactly one panel frame. While frames before `start` are
+        skipped, `passed` is called with the panel frame that has been reached.
         """
         rate = refresh if self.reader.timed else Fraction(1)
         source_frames, self._opened = self._opened, None
@@ -137,7 +142,10 @@ class Source:
                 passed(stop)
 
     def digest_later(self) -> "Future[str | None]":
-        """SHA-256 of the file, or of several files' digests in order; None without files."""
+        """Start computing the SHA-256 of the source's file in the background.
+
+        For several files it is the hash of their hashes in order, and without files it is None.
+        """
         return in_background(self._digest)
 
     def _digest(self) -> str | None:
@@ -162,6 +170,6 @@ class Source:
 
 
 def warn_of_hdr(transfer: int | None, name: object) -> None:
-    """`transfer` is an H.273 code."""
+    """Warn if `transfer`, an H.273 code, marks HDR, whose codes are not meant for an SDR panel."""
     if transfer in (_PQ, _HLG):
         warn(f"{name} is HDR. Its values are shown as they are, without tone mapping.")

@@ -35,7 +35,7 @@ def seen(spec, bits=8, **options):
 
 
 def seen_without_extras(names):
-    """Each file's 16-bit codes, or its error, in a process that cannot import the extras."""
+    """Return each file's 16-bit codes or its error, from a process that lacks the extras."""
     command = [sys.executable, "-c", _PLAIN_INSTALL, ROOT, *names]
     return list(map(json.loads, subprocess.check_output(command).splitlines()))
 
@@ -76,7 +76,7 @@ def bmp(words, masks=(), header=40, top_down=False):
 
 
 def tga(data, width, depth, alpha_bits=0, attributes=None):
-    """One row of true colour."""
+    """Build a true-colour file that has one row of pixels."""
     file = struct.pack("<2xB9xHHBB", 2, width, 1, depth, 0x20 | alpha_bits) + data
     if attributes is None:
         return file

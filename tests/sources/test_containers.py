@@ -56,7 +56,7 @@ def test_a_remux_keeps_every_frame_once(rate):
     st.sampled_from([25, 1000, 16000]),
 )
 def test_any_rate_is_found_in_milliseconds(rate, timescale, offset, dropped, reported):
-    """With a rounded start, dropped frames, and no help from the rate that FFmpeg reports."""
+    """The clip has a rounded start and dropped frames, and FFmpeg's own rate is of no help."""
     frames = [frame for frame in range(300) if frame not in dropped]
     times = [Fraction(round(Fraction(1000 * (offset + frame), rate)), 1000) for frame in frames]
     stamps, tick = [round(time * timescale) for time in times], Fraction(1, timescale)

@@ -34,7 +34,7 @@ def count(name):
 
 
 def between_frames(name):
-    """Places around the start of the last frames, whose headers differ by container."""
+    """Return offsets around the start of the last frames. Containers differ in their headers."""
     if name.endswith("apng"):
         return [Path(name).read_bytes().rindex(b"fcTL") - 4]
     with av.open(name) as container:

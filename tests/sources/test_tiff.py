@@ -51,7 +51,7 @@ def tiff(name, bits, model, extra=None, planar=False, **options):
     byteorder=st.sampled_from("<>"),
 )
 def test_any_layout(bits, compression, **layout):
-    if bits % 8:  # tifffile writes packed samples only so.
+    if bits % 8:  # tifffile can write packed samples only in this way.
         compression, layout["byteorder"] = None, "<"
     wanted = tiff("a.tif", bits, compression=compression, **layout)
     assert np.array_equal(seen("a.tif", 16), wanted)

@@ -1,4 +1,4 @@
-"""DPX and SGI, the stills of film work, through FFmpeg's decoders at their own depth."""
+"""DPX and SGI images, which FFmpeg's decoders read at their own depth."""
 
 import struct
 from pathlib import Path
@@ -14,9 +14,9 @@ from emulator._sources.video.conversion import FrameConverter
 
 _DPX_IMAGE_HEADER = 768
 _DPX_FIELDS = "H2xII20xBBxB"
-"""Orientation, width and height; then the first element's descriptor, transfer and bits."""
+"""This unpacks orientation, width, height, and the first element's descriptor, transfer, bits."""
 _DPX_DESCRIPTORS = (1, 2, 3, 4, 6, 50, 51, 52, 100, 102, 103)
-"""One channel, RGB, RGBA, ABGR, and YCbCr."""
+"""The descriptors that are read: a single channel, RGB, RGBA, ABGR and YCbCr."""
 _DPX_LOG_TRANSFERS = (1, 3)
 _DPX_TO_EXIF_ORIENTATION = {1: 2, 2: 4, 3: 3, 4: 5, 5: 6, 6: 8, 7: 7}
 

@@ -1,4 +1,4 @@
-"""The libraries that come with an extra, and what their failures mean to the user."""
+"""Importing optional image libraries, and turning their failures into messages for the user."""
 
 import importlib
 from collections.abc import Iterator
@@ -20,7 +20,10 @@ def is_installed(module: str) -> bool:
 
 
 def import_extra(module: str, path: Path, description: str) -> Any:
-    """`description` completes "<path> is ..."."""
+    """Import an optional module, or say which extra to install in order to read `path`.
+
+    `description` says what kind of file it is, such as "a tiled HEIC".
+    """
     if not is_installed(module):
         extra = _EXTRAS[module]
         raise InputError(
@@ -31,7 +34,7 @@ def import_extra(module: str, path: Path, description: str) -> Any:
 
 @contextmanager
 def library_errors(path: Path, format_name: str) -> Iterator[None]:
-    """These libraries raise nearly any type of exception on a malformed file."""
+    """Turn any exception into an `InputError`, since a malformed file can cause nearly any type."""
     try:
         yield
     except (EmulatorError, Warning):

@@ -1,7 +1,7 @@
 """HEIC and AVIF: the primary picture, with its alpha, at its own depth and turned upright.
 
-FFmpeg decodes a picture that is coded in one piece, given the item to take. One that is put
-together from others, such as a phone's grid of tiles, goes to libavif or libheif.
+FFmpeg decodes a picture that is coded as one item. A picture that is assembled from several items,
+such as a phone's grid of tiles, is decoded by libavif or libheif.
 """
 
 from collections.abc import Iterator
@@ -37,7 +37,7 @@ from emulator._sources.video.reader import video_reader
 
 _FFMPEG_CODECS = (b"av01", b"hvc1")
 _UNSPECIFIED, _BT601 = 2, 6
-"""H.273 codes of matrices."""
+"""These are H.273 codes of colour matrices."""
 
 
 def heif_reader(path: Path) -> Reader:
@@ -77,7 +77,7 @@ def _read_still(path: Path, still: HeifStill) -> Picture:
             check_picture_size(*item.size, path)
     if still.has_other_pictures:
         warn(f"{path} has several pictures; only its primary one is used.")
-    if b"prem" in primary.references:  # The colour is over black already.
+    if b"prem" in primary.references:  # The colour is already multiplied by alpha.
         alpha = None
     if all(item.kind in _FFMPEG_CODECS for item in (primary, alpha) if item):
         picture = _decode_item(path, primary, is_alpha=False)
@@ -101,7 +101,7 @@ def _decode_item(path: Path, item: HeifItem, is_alpha: bool) -> Picture:
         frame.color_range = ColorRange.JPEG if nclx[10] & 0x80 else ColorRange.MPEG
         if nclx[9] != _UNSPECIFIED:
             frame.colorspace = nclx[9]
-    if frame.colorspace == _UNSPECIFIED:  # Whatever its size, unlike video.
+    if frame.colorspace == _UNSPECIFIED:  # For a still, the default does not depend on size.
         frame.colorspace = _BT601
     return FrameConverter(str(path)).unturned(frame)
 
@@ -115,7 +115,7 @@ def _with_alpha(colour: Picture, alpha: Picture, path: Path) -> Picture:
 
 
 def _with_libavif(path: Path, still: HeifStill) -> Picture:
-    """Neither binding crops or turns the picture."""
+    """Decode an AVIF through imagecodecs or Pillow. Neither of them crops or turns the picture."""
     # The third byte of a tile's configuration has a flag for 10 bits, and another for 12.
     tiles = [still.items.get(tile) for tile in still.primary.references.get(b"dimg", [])]
     config = (tiles[0] if tiles and tiles[0] else still.primary).payload(b"av1C").ljust(3, b"\0")
@@ -131,7 +131,7 @@ def _with_libavif(path: Path, still: HeifStill) -> Picture:
 
 
 def _with_libheif(path: Path, primary: HeifItem) -> Picture:
-    """It crops and turns the picture itself."""
+    """Decode a HEIC through libheif, which crops and turns the picture itself."""
     description = "a tiled HEIC" if primary.kind == b"grid" else "a kind of HEIF"
     pillow_heif = import_extra("pillow_heif", path, description)
     with library_errors(path, "HEIF"):
@@ -151,6 +151,7 @@ def _picture(samples: Array, bits: int) -> Picture:
 
 
 def _transformed(picture: Picture, item: HeifItem, path: Path) -> Picture:
+    """Apply the item's crop, rotation and mirroring, in the order that it lists them."""
     pixels = picture.pixels
     for kind, payload in item.properties:
         if kind == b"clap" and (crop := clean_aperture(payload, pixels.shape[1::-1])):

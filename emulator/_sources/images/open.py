@@ -1,4 +1,4 @@
-"""Image files, still or animated: which reader takes which, so that each keeps all its bits."""
+"""Choosing the reader for a still or animated image, so that it keeps its full bit depth."""
 
 import re
 from dataclasses import replace
@@ -37,7 +37,10 @@ _PILLOW_MAGIC = re.compile(
 
 
 def image_reader(path: Path) -> Reader | None:
-    """The samples as they are stored. None if the file is no image, or is better read as video."""
+    """Open an image with its samples as they are stored.
+
+    Return None if the file is not an image, or is better read as video.
+    """
     head = file_head(path)
     loss = partial(_loss, head)
     if is_netpbm(head):
@@ -61,14 +64,14 @@ def image_reader(path: Path) -> Reader | None:
 
 
 def has_image_magic(head: bytes) -> bool:
-    """Of the formats that are known by their first bytes alone."""
+    """Tell whether the first bytes are those of TIFF, DPX, SGI or a format that Pillow reads."""
     return head.startswith(_TIFF_MAGICS + _DPX_MAGICS) or bool(
         _SGI_HEADER.match(head) or _PILLOW_MAGIC.match(head)
     )
 
 
 def read_image(path: Path) -> Picture:
-    """One picture, with its samples as they are stored: a PNG's sBIT is not applied."""
+    """Read one picture with its samples as they are stored. A PNG's sBIT is not applied."""
     head = file_head(path)
     if is_tga(path, head):
         return read_tga(path)
@@ -96,20 +99,20 @@ def read_image(path: Path) -> Picture:
 
 
 def read_source_image(path: Path) -> Picture:
-    """One picture at the depth that it declares."""
+    """Read one picture at the depth that it declares. A PNG's sBIT is applied."""
     picture = read_image(path)
     depths = _significant_bits(path)
     return _at_depths(picture, depths) if depths else picture
 
 
 def at_declared_depth(reader: Reader, path: Path) -> Reader:
-    """The frames of one file as `read_source_image` would give them."""
+    """Apply a PNG's sBIT to every frame of a reader, as `read_source_image` does to one picture."""
     depths = _significant_bits(path)
     return reader.mapped(partial(_at_depths, depths=depths)) if depths else reader
 
 
 def _loss(head: bytes) -> Loss:
-    """JPEG is lossy, and WebP has a codec of each kind."""
+    """Tell whether an image is lossy. JPEG always is, and WebP has a codec of each kind."""
     if head.startswith(b"\xff\xd8\xff"):
         return "lossy"
     if head[8:12] != b"WEBP" or b"VP8L" in head:
@@ -123,7 +126,7 @@ def _significant_bits(path: Path) -> tuple[int, ...]:
     header = png.read_png_header(path)
     if depths := header.significant_bits:
         stated = str(depths[0]) if len(set(depths)) == 1 else "-".join(map(str, depths))
-        # Without the file's name, so that a whole sequence gets one note.
+        # The note leaves out the file's name, so that a whole sequence gets only one.
         inform(f"A PNG's sBIT chunk declares {stated} significant bits; it is read at that depth.")
     return depths
 
@@ -137,7 +140,7 @@ def _at_depths(picture: Picture, depths: tuple[int, ...]) -> Picture:
 def _read_png(image: Image.Image, path: Path) -> Picture:
     header = png.read_png_header(path)
     warn_of_hdr(header.transfer, path)
-    if header.depth == 16:  # Pillow would read its colour as 8-bit without a word.
+    if header.depth == 16:  # Pillow would read its colour as 8-bit, silently.
         from emulator._formats.containers.pyav import decode_image, samples
 
         pixels, white = samples(decode_image(path.read_bytes(), "png", path)), 65535
@@ -163,7 +166,7 @@ def _is_animated(path: Path) -> bool:
 
 
 def _is_animation(image: Image.Image) -> bool:
-    """A JPEG's further pictures are previews and gain maps."""
+    """Tell whether an image is animated. A JPEG's extra pictures are previews and gain maps."""
     return image.format in ("GIF", "WEBP", "PNG") and getattr(image, "is_animated", False)
 
 

@@ -1,4 +1,4 @@
-"""Pictures of up to 8 bits through Pillow, as a good viewer shows them."""
+"""Reading pictures of up to 8 bits through Pillow, as a good viewer would show them."""
 
 import io
 import struct
@@ -25,7 +25,11 @@ _FORMATS = ("PNG", "JPEG", "BMP", "GIF", "WEBP", "QOI")
 def opened(
     path: Path, formats: Sequence[str] = _FORMATS, data: bytes | None = None
 ) -> Iterator[Image.Image | None]:
-    """None if Pillow takes the file for none of `formats`. `data` stands in for its content."""
+    """Open an image, and turn Pillow's errors in the block into an `InputError`.
+
+    It yields None if the file is in none of `formats`. If `data` is given, it is read in place of
+    the file's content.
+    """
     try:
         # Given a name, Pillow maps the file, and then garbles a TIFF that is turned on its side.
         with path.open("rb") if data is None else io.BytesIO(data) as file:
@@ -72,6 +76,7 @@ def animation(path: Path) -> Iterator[SourceFrame]:
 
 
 def pixels_of(image: Image.Image, path: Path) -> Array:
+    """Return the pixels as (rows, columns, channels) of uint8: RGB, RGBA or, rarely, grey."""
     image.load()
     if image.mode in ("F", "I"):
         raise InputError(f"{path} has float or 32-bit samples; save it with 8 or 16 bits.")
@@ -100,7 +105,7 @@ def _through_profile(image: Image.Image, path: Path) -> Image.Image:
 
 
 def orientation_of(image: Image.Image) -> int | None:
-    """Ask after loading: Pillow removes the tag where it has applied it itself."""
+    """Return the EXIF orientation. Call this after loading, as Pillow drops a tag it applied."""
     return image.getexif().get(ExifTags.Base.Orientation)
 
 

@@ -1,4 +1,7 @@
-"""Targa files. Pillow takes any spare bits for alpha, and truncates 5-bit samples to 8."""
+"""Targa files. Pillow decodes them, and we correct how it treats spare bits and 5-bit samples.
+
+By itself, Pillow takes any spare bits for alpha, and rounds down when it widens 5 bits to 8.
+"""
 
 import struct
 from pathlib import Path
@@ -13,17 +16,17 @@ from emulator._formats.images.bitfields import keep_high_bits
 from emulator._sources.images.pillow import opened, pixels_of
 
 _HAS_MAP, _IMAGE_TYPE, _MAP_DEPTH, _SIZE, _PIXEL_DEPTH, _DESCRIPTOR = 1, 2, 7, 12, 16, 17
-"""Offsets in the header. The descriptor's low four bits count the bits of alpha."""
+"""These are offsets in the header. The descriptor's low four bits count the bits of alpha."""
 _MAPPED_TYPES, _OTHER_TYPES = (1, 9), (2, 3, 10, 11)
 _FOOTER = b"TRUEVISION-XFILE.\0"
 _ATTRIBUTES_TYPE = 494
-"""Its offset in the extension area."""
+"""The offset of the "attributes type" field in the extension area."""
 _STRAIGHT_ALPHA = 3
-"""Lower types are not alpha, and 4 is multiplied in already."""
+"""The attributes type of ordinary alpha. Lower types are not alpha, and 4 is premultiplied."""
 
 
 def is_tga(path: Path, head: bytes) -> bool:
-    """The format has no magic number, so the name counts too."""
+    """Tell whether a file is a Targa. The format has no magic number, so the suffix counts too."""
     return (
         path.suffix.lower() == ".tga"
         and len(head) > _DESCRIPTOR
@@ -71,7 +74,7 @@ def read_tga(path: Path) -> Picture:
 
 
 def _attributes_type(data: bytes) -> int | None:
-    """What version 2 of the format says of the spare bits."""
+    """Return what a version 2 file says its spare bits mean, or None if it does not say."""
     extension = int.from_bytes(data[-26:-22], "little")
     if data.endswith(_FOOTER) and 0 < extension < len(data) - _ATTRIBUTES_TYPE:
         return data[extension + _ATTRIBUTES_TYPE]

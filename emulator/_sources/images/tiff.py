@@ -1,4 +1,4 @@
-"""TIFF in any layout. tifffile reads the tags, and the samples wherever Pillow would err."""
+"""TIFF in any layout. tifffile reads the tags, and also the samples where Pillow would be wrong."""
 
 import logging
 import math
@@ -33,11 +33,14 @@ _BUILT_IN_COMPRESSIONS = (
     COMPRESSION.PACKBITS,
 )
 _OPTIONAL_IN_PILLOW = (COMPRESSION.ZSTD, COMPRESSION.WEBP, COMPRESSION.LZMA)
-"""A build without one, as that for Windows is without ZSTD, fails as if the file were damaged."""
+"""A build of Pillow may lack these codecs, and then fails as if the file were damaged.
+
+The Windows build lacks ZSTD.
+"""
 _RAW_PHOTOMETRICS = (PHOTOMETRIC.CFA, PHOTOMETRIC.LINEAR_RAW)
 _ORIENTATION, _REFERENCE_BLACK_WHITE, _DNG_VERSION = 274, 532, 50706
 _MAX_PAGES = 16
-"""That are searched for the picture."""
+"""How many pages are searched for the main picture."""
 _MAX_SAMPLES = 5 * PICTURE_PIXELS
 
 logging.getLogger("tifffile").addHandler(logging.NullHandler())  # Or it prints its remarks.
@@ -64,7 +67,7 @@ def read_tiff(path: Path) -> Picture:
 
 
 def _main_page(tiff: TiffFile, path: Path) -> Any:
-    """The first page that is not a preview or a mask."""
+    """Return the first page that is not a preview or a mask."""
     first = tiff.pages.first
     pages: list[Any] = [first, *(first.pages or [])[:_MAX_PAGES]]  # Its SubIFDs.
     pages += tiff.pages[1:_MAX_PAGES]
@@ -93,7 +96,10 @@ def _check(page: Any, path: Path) -> None:
 
 
 def _suits_pillow(page: Any) -> bool:
-    """It also converts CMYK and YCbCr, but it misreads planes and loses depth."""
+    """Tell whether Pillow should decode the page.
+
+    Pillow can convert CMYK and YCbCr, but it misreads separate planes and keeps only 8 bits.
+    """
     if page.photometric not in _COLOUR_CHANNELS:
         return page.bitspersample <= 8 or page.photometric == PHOTOMETRIC.SEPARATED
     if page.bitspersample > 8 or (page.compression in _OPTIONAL_IN_PILLOW and _is_decodable(page)):
@@ -129,7 +135,10 @@ def _pillow_picture(page: Any, path: Path) -> Picture | None:
 
 @contextmanager
 def _libtiff_where_needed(page: Any) -> Iterator[None]:
-    """Pillow reads uncompressed YCbCr itself, and takes it all for full-range 4:4:4."""
+    """Make Pillow use libtiff for YCbCr that is subsampled or of limited range.
+
+    Pillow's own decoder takes all uncompressed YCbCr for full-range 4:4:4.
+    """
     levels = page.tags.valueof(_REFERENCE_BLACK_WHITE, (0,))
     is_special = page.photometric == PHOTOMETRIC.YCBCR and (page.is_subsampled or levels[0] != 0)
     before = TiffImagePlugin.READ_LIBTIFF
@@ -141,19 +150,22 @@ def _libtiff_where_needed(page: Any) -> Iterator[None]:
 
 
 def _is_jpeg_colour(page: Any) -> bool:
-    """The JPEG decoder turns it into RGB."""
+    """Tell whether the page is YCbCr in JPEG, which the JPEG decoder turns into RGB."""
     return page.photometric == PHOTOMETRIC.YCBCR and page.compression == COMPRESSION.JPEG
 
 
 def _is_decodable(page: Any) -> bool:
-    """By tifffile, with what is installed."""
+    """Tell whether tifffile can decode the page with the libraries that are installed."""
     if is_installed("imagecodecs"):
         return page.compression in TIFF.DECOMPRESSORS
     return page.compression in _BUILT_IN_COMPRESSIONS and page.bitspersample in (1, 8, 16)
 
 
 def _without_codec(page: Any, path: Path, is_first: bool) -> Picture:
-    """FFmpeg reads 16-bit LZW in strips, the usual export of photo editors."""
+    """Read a page that tifffile has no codec for, or say which extra it needs.
+
+    FFmpeg can read 16-bit LZW in strips, which is what photo editors usually export.
+    """
     channels = _COLOUR_CHANNELS.get(page.photometric, 3)
     if (
         is_first
@@ -176,7 +188,7 @@ def _without_codec(page: Any, path: Path, is_first: bool) -> Picture:
 
 
 def _interpreted(samples: Array, page: Any) -> Picture:
-    """(rows, columns, samples) as stored, to grey or RGB with straight alpha or none."""
+    """Convert the stored (rows, columns, samples) to grey or RGB, with straight alpha if any."""
     # tifffile leaves a strip or tile black if it is missing.
     ends = np.add(page.dataoffsets, page.databytecounts, dtype=np.float64)
     if len(ends) < math.prod(page.chunked) or ends.max() > page.parent.filehandle.size:
@@ -201,7 +213,10 @@ def _interpreted(samples: Array, page: Any) -> Picture:
 
 
 def _palette(colormap: Array) -> tuple[Array, int]:
-    """Its rows of RGB, and their white. Entries have 16 bits, but some writers store 8."""
+    """Return a palette as (entries, 3), and its white.
+
+    Entries have 16 bits, but some writers use 8.
+    """
     if _is_scaled_from_8_bits(colormap):
         return (colormap.T >> 8).astype(np.uint8), 255
     if colormap.max() < 256:

@@ -14,7 +14,7 @@ from emulator._sources.patterns.still_life import draw_still_life
 from emulator._sources.source import Reader
 
 _DEMO_BANDS = (0, 52, 68, 88, 100)
-"""Where `demo`'s four bands begin and end, in percent of its height."""
+"""The edges of the four bands of `demo`, in percent of its height."""
 
 _HUES = np.array([[1, 1, 1], [1, 0, 0], [0, 1, 0], [0, 0, 1], [0, 1, 1], [1, 0, 1], [1, 1, 0]])
 _CHART = """
@@ -28,12 +28,16 @@ _EDGE_SPEED = 8
 
 @dataclass(frozen=True)
 class PatternField:
-    """What a pattern is drawn on. A pattern's result broadcasts to (rows, columns, 3)."""
+    """The area that a pattern fills, and the pattern's arguments.
+
+    A pattern returns codes from 0 to `white`, in an array that broadcasts to (rows, columns, 3).
+    """
 
     width: int
     height: int
     white: int
     values: tuple[int, ...] = ()
+    """The numbers that the user typed after the pattern's name."""
     frame: int = 0
 
     @property
@@ -52,6 +56,7 @@ class PatternField:
         return self.values[0] if self.values else default
 
     def code(self, eight_bit: Array) -> Array:
+        """Scale 8-bit codes to the field's bit depth."""
         return rounded_ratio(eight_bit * self.white, 255)
 
     def filled(self, pattern: Array) -> Array:
@@ -66,8 +71,9 @@ class Pattern:
     draw: Draw
     description: str
     argument: str
-    """How the list shows what may follow the name."""
+    """How the list of patterns shows the optional argument, such as "[:N]"."""
     value_counts: tuple[int, ...]
+    """How many numbers may follow the name."""
 
 
 PATTERNS: dict[str, Pattern] = {}
@@ -85,7 +91,10 @@ def _pattern(
 
 
 def _steps(position: Array, count: int) -> Array:
-    """0 to count − 1 in equal bands. With too few pixels, evenly picked, with both ends."""
+    """Divide the positions into equal bands, numbered from 0 to count − 1.
+
+    If there are fewer positions than bands, evenly spaced numbers are picked, including both ends.
+    """
     if position.size >= count:
         return position * count // position.size
     return rounded_ratio(position * (count - 1), max(1, position.size - 1))
@@ -233,12 +242,12 @@ def chart(field: PatternField) -> Array:
 @_pattern("every code of each channel in a patch, for `inspect --source` to learn a device from")
 def codes(field: PatternField) -> Array:
     count = field.white + 1
-    # The grid whose patches have the longest short side, which bounds the tile that can be learnt.
+    # Make the patches' short side as long as possible: it limits the tile that can be learnt.
     columns = max(
         range(1, count + 1), key=lambda n: min(field.width // n, field.height // -(-count // n))
     )
     patch = _steps(field.y, -(-count // columns)) * columns + _steps(field.x, columns)
-    # Odd factors reach every code. They part the channels, so that a device that mixes them shows.
+    # Odd factors reach every code. They differ, to reveal a device that mixes the channels.
     return (patch * np.array([1, 3, -5]) + count * np.arange(3) // 3) % count
 
 
@@ -258,6 +267,7 @@ def moving_edge(field: PatternField) -> Array:
 
 
 def _edge_loop(field: PatternField) -> int:
+    """Return the distance in pixels after which the moving edge repeats."""
     return max(2, -(-field.width // _EDGE_SPEED)) * _EDGE_SPEED
 
 
@@ -290,7 +300,7 @@ def demo(field: PatternField) -> Array:
 
 
 def pattern_reader(spec: str, size: Size, bits: int) -> Reader:
-    """`spec` is NAME, or NAME:VALUE for the patterns that take one."""
+    """Open a pattern. `spec` is NAME, or NAME:VALUE for a pattern that takes a value."""
     name, _, argument = spec.lower().replace("colour", "color").partition(":")
     if name not in PATTERNS:
         raise InputError(

@@ -11,7 +11,10 @@ LINE_HEIGHT = 13
 
 
 def lettering(text: str) -> Array:
-    """(LINE_HEIGHT, columns) booleans. The font has capitals, digits and |, which is a grille."""
+    """Draw text as (LINE_HEIGHT, columns) booleans.
+
+    The font has capitals, digits and "|", a grille.
+    """
     return np.hstack(
         [np.pad(_glyphs()[letter], ((3, 3), (0, 1))) for letter in text.replace(" ", "_")]
     )

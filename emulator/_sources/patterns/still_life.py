@@ -13,14 +13,14 @@ _BALLS = (
     (0.31, 0.25, 0.145, (1.0, 0.85, 0.01)),
     (0.0, 0.3, 0.13, (0.72, 0.42, 0.3)),
 )
-"""From back to front: the centre and the radius as shares of the shorter side, and the colour."""
+"""Each ball's x, y and radius, as shares of the shorter side, and its colour, back to front."""
 _TOWARDS_LAMP = np.array([-0.42, -0.58, 0.7], np.float32)
 _HALFWAY = np.array([-0.228, -0.315, 0.921], np.float32)
-"""Between that and the eye. Where the surface faces this way, it has a highlight."""
+"""The direction halfway between the lamp and the eye. A surface that faces it has a highlight."""
 
 
 def draw_still_life(width: int, height: int) -> Array:
-    """(rows, columns, 3) of sRGB from 0 to 1."""
+    """Draw the picture as (rows, columns, 3) of sRGB from 0 to 1."""
     side = min(width, height)
     x, y = ((np.arange(n, dtype=np.float32) + 0.5 - n / 2) / side for n in (width, height))
     y += 0.08

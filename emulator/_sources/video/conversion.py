@@ -1,4 +1,4 @@
-"""A decoded video frame as an upright, full-range RGB picture at its own depth."""
+"""Converting a decoded video frame to an upright, full-range RGB picture at its own depth."""
 
 import av
 import numpy as np
@@ -29,7 +29,7 @@ _MATRICES = {
     7: (Colorspace.SMPTE240M, 0.212, 0.087),
     9: (Colorspace.BT2020, 0.2627, 0.0593),
 }
-"""By H.273 code: the matrix, and the weights of red and blue in luma."""
+"""For each H.273 matrix code: swscale's colour space, and the weights of red and blue in luma."""
 _UNTAGGED = (0, 2, 3)
 _BITFIELDS = {
     "rgb565": (0xF800, 0x07E0, 0x001F),
@@ -45,12 +45,15 @@ _BITFIELDS = {
     "x2rgb10": (0x3FF << 20, 0x3FF << 10, 0x3FF),
     "x2bgr10": (0x3FF, 0x3FF << 10, 0x3FF << 20),
 }
-"""The masks of R, G and B. swscale would widen these by shifting, which dims white."""
+"""The masks of R, G and B in packed formats.
+
+swscale would widen them by shifting, which dims white.
+"""
 _SWSCALE_32_BITS = ("gbrpf32", "gbrapf32", "grayf32", "rgbf32")
-"""Some other formats of this depth make it abort the process."""
+"""The 32-bit formats that swscale can convert. Some others make it abort the process."""
 _BAND_ROWS = 32
 _UPRIGHT = [65536, 0, 0, 0, 65536]
-"""The start of the display matrix that changes nothing."""
+"""The first five entries of the display matrix that neither rotates nor mirrors."""
 
 
 class FrameConverter:
@@ -60,7 +63,10 @@ class FrameConverter:
         self._transfer: int | None = None
 
     def __call__(self, frame: av.VideoFrame, alpha: Array | None = None) -> Picture:
-        """`alpha` is (rows, columns, 1), where the file keeps it apart from the frame."""
+        """Convert, crop and turn a frame.
+
+        `alpha` is (rows, columns, 1), and is given if the file stores it apart from the frame.
+        """
         picture = self.unturned(frame)
         pixels = picture.pixels
         if alpha is not None:
@@ -73,7 +79,7 @@ class FrameConverter:
         return Picture(self._upright(pixels, frame), picture.maximum)
 
     def unturned(self, frame: av.VideoFrame) -> Picture:
-        """The whole frame, as it is coded."""
+        """Convert the whole frame as it is coded, without cropping or turning it."""
         check_picture_size(frame.width, frame.height, self._name)
         if frame.color_trc != self._transfer:
             self._transfer = frame.color_trc
@@ -113,7 +119,10 @@ class FrameConverter:
         return Picture(pixels, 2**bits - 1)
 
     def _check_range(self, values: Array, bits: int, frame: av.VideoFrame) -> None:
-        """Raw frames can set the bits that their format leaves unused."""
+        """Refuse samples above the format's depth.
+
+        Raw frames can set the bits that should be unused.
+        """
         if bits % 8 and (highest := int(values.max(initial=0))) >> bits:
             raise InputError(
                 f"{self._name} holds the value {highest}, which is too high for "
@@ -121,7 +130,7 @@ class FrameConverter:
             )
 
     def _from_yuv(self, frame: av.VideoFrame, bits: int, has_alpha: bool) -> Array:
-        if frame.colorspace in _UNTAGGED:  # Players go by the size.
+        if frame.colorspace in _UNTAGGED:  # Guess from the size, as players do.
             matrix = _BT709 if frame.width >= 1280 or frame.height > 576 else _BT601
         elif frame.colorspace in _MATRICES:
             matrix = _MATRICES[frame.colorspace]
@@ -148,7 +157,9 @@ class FrameConverter:
 
     def _upright(self, pixels: Array, frame: av.VideoFrame) -> Array:
         is_first = self._turn is None
-        if self._turn is None:  # Once: a frame whose side data was read waits for the collector.
+        # Read side data only once: a frame whose side data was read is not freed until the garbage
+        # collector runs.
+        if self._turn is None:
             matrix = frame.side_data.get("DISPLAYMATRIX")
             self._turn = (
                 _UPRIGHT if matrix is None else np.frombuffer(bytes(matrix), np.int32)[:5].tolist()
@@ -171,7 +182,10 @@ def _planar(model: str, has_alpha: bool, bits: int) -> str:
 
 
 def _deep_rgb(yuv: Array, bits: int, full: bool, matrix: tuple[Colorspace, float, float]) -> Array:
-    """Full-range RGB from Y, U, V and perhaps A, or full-range grey from Y alone."""
+    """Convert (rows, columns, channels) of Y, U, V and perhaps A to full-range RGB or RGBA.
+
+    Y alone becomes full-range grey. `full` says whether the input is full range already.
+    """
     _, red, blue = matrix
     top, unit = 2**bits - 1, 2 ** (bits - 8)
     black, luma_span, chroma_span = (0, top, top) if full else (16 * unit, 219 * unit, 224 * unit)

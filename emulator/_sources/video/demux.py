@@ -1,4 +1,4 @@
-"""A stream's frames, with an error wherever FFmpeg would pass over damage or a missing end."""
+"""Decoding a stream, with an error wherever FFmpeg would ignore damage or a missing end."""
 
 import zlib
 from collections.abc import Iterator
@@ -23,9 +23,9 @@ class CheckedFrames:
         self._container, self._stream, self._name, self._path = container, stream, name, path
         self._form = container.format.name
         self._packets = self._position = self._end = 0
-        """How many have been read, and where in the file the last begins and ends."""
+        """The number of packets read, and the offsets at which the last one begins and ends."""
         self._joins_ahead: set[int] = set()
-        """Their positions in the file."""
+        """The offsets, not yet reached, at which another transport stream is joined on."""
         self._stamps_after_joins: set[int | None] = set()
         self.alpha = AlphaStream(stream) if has_alpha_stream(stream) else None
 
@@ -56,21 +56,24 @@ class CheckedFrames:
                 yield frame
 
     def is_after_join(self, frame: av.VideoFrame) -> bool:
-        """Whether it is the first of a joined stream, whose clock is its own."""
+        """Tell whether a frame is the first of a joined stream, which has a clock of its own."""
         if frame.pts in self._stamps_after_joins and frame.key_frame:
             self._stamps_after_joins.remove(frame.pts)
             return True
         return False
 
     def check_count(self) -> None:
-        """After reading an MP4 from its start. Its index lacks the frames that edits hide."""
+        """Refuse an MP4 that gave fewer frames than its index lists.
+
+        Call this only after reading from the start. The index leaves out frames that edits hide.
+        """
         if self._form.startswith("mov"):
             entries = self._stream.index_entries
             if self._packets < len(entries) and self._packets < sum(e.size > 0 for e in entries):
                 raise self._cut_short()
 
     def check_end(self, byte_count: int) -> None:
-        """After reading a format that has nothing after its last frame."""
+        """Refuse leftover bytes, in a format that has nothing after its last frame."""
         if self._end < byte_count:
             raise self._cut_short()
 
@@ -88,5 +91,8 @@ class CheckedFrames:
 
 
 def _has_zero_crc(data: bytes) -> bool:
-    """True of every FFV1 frame with slice CRCs, unless it is damaged. FFmpeg only logs that."""
+    """Tell whether a packet's CRC is zero, as it is for an intact FFV1 frame with slice CRCs.
+
+    FFmpeg checks this too, but only logs a failure.
+    """
     return zlib.crc32(data.translate(_MIRRORED_BITS), 0xFFFFFFFF) == 0xFFFFFFFF

@@ -1,4 +1,4 @@
-"""Whether a video's codec keeps every value, whatever its container."""
+"""Finding out whether a video's codec is lossless, whatever its container."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -15,7 +15,7 @@ _SAMPLED_FRAMES = 8
 
 
 def stream_loss(container: InputContainer, stream: VideoStream) -> Loss:
-    """A codec that can be either is judged by the first frames of the stream."""
+    """Tell whether a stream is lossless. If its codec can be either, the first frames decide."""
     context = stream.codec_context
     # FFmpeg lists VP9 as only lossy, and lossless JPEG as a profile of a lossy codec.
     if context.codec.lossy != context.codec.lossless and context.name != "vp9":
@@ -36,7 +36,7 @@ def stream_loss(container: InputContainer, stream: VideoStream) -> Loss:
 
 
 def _frame_losses(container: InputContainer, stream: VideoStream) -> Iterator[Loss]:
-    """H.264 and VP9 are lossless where every block's quantiser is 0."""
+    """Judge each frame of H.264 or VP9. A frame is lossless if every block's quantiser is 0."""
     stream.codec_context.options["export_side_data"] = "venc_params"
     for frame in container.decode(stream):
         coding: Any = frame.side_data.get("VIDEO_ENC_PARAMS")

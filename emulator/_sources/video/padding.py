@@ -1,7 +1,8 @@
-"""Telling a video's fourth byte from alpha.
+"""Telling whether the fourth byte of a video's pixels is alpha or padding.
 
-Windows stores 32-bit RGB without saying whether the fourth byte means anything. Grabbers leave it
-at 0, and FFmpeg reports it as alpha. It is taken for padding only if it is 0 in every frame.
+Windows stores 32-bit RGB without saying whether the fourth byte means anything. Frame grabbers
+leave it at 0, and FFmpeg reports it as alpha. We take it for padding only if it is 0 in every
+frame.
 """
 
 from dataclasses import replace
@@ -13,7 +14,7 @@ from emulator._sources.source import Reader
 
 
 def is_padded(reader: Reader) -> bool:
-    """This reads the video up to the first frame that uses its fourth byte."""
+    """Tell whether the fourth byte is padding. This decodes up to the first frame that uses it."""
     return reader.alpha == "undeclared" and _is_transparent(reader)
 
 
@@ -22,7 +23,7 @@ def padding_note(name: object) -> str:
 
 
 def without_padding(reader: Reader, name: object) -> Reader:
-    """The video as a source. Alpha that its format declares stays, even if it hides everything."""
+    """Drop a fourth byte that is padding. Declared alpha is kept, even if it hides everything."""
     if is_padded(reader):
         inform(padding_note(name))
         return reader.mapped(lambda picture: replace(picture, pixels=picture.pixels[..., :3]))

@@ -38,17 +38,17 @@ from emulator._sources.video.webm_alpha import has_alpha_stream
 _MAX_Y4M_HEADER_BYTES = 1024
 _LARGE_FRAME = 2560 * 1600
 _SEEKABLE = ("matroska", "mov", "nut", "yuv4mpegpipe", "rawvideo")
-"""Containers whose seeks land where they say. Others are decoded from the start."""
+"""The containers in which seeking is accurate. Others are decoded from the start."""
 _EXACTLY_TIMED = ("yuv4mpegpipe", "rawvideo")
 _RESTARTING = ("mpegts", "mpeg")
 """Containers that can be joined end to end, and whose clock may then start again."""
 _TIMING_SAMPLE_FRAMES = 300
 _TIMING_SAMPLE_BYTES, _DOUBTFUL_TIMING_SAMPLE_BYTES = 8 << 20, 128 << 20
-"""Where FFmpeg's two rates agree, and where they do not."""
+"""How much is read to find the frame rate: less if FFmpeg's two estimates agree, more if not."""
 
 
 def video_reader(path: Path, track: int | None = None) -> Reader:
-    """`track` is the ID of the stream to take in place of FFmpeg's choice."""
+    """Open a video file. `track` is the ID of a stream to use instead of the one FFmpeg picks."""
     form = "mjpeg" if path.suffix.lower() in MJPEG_SUFFIXES else None
     check_video_file(path, form)
     video = _Video(path, partial(open_container, path, form), track)
@@ -81,7 +81,7 @@ def _raw_options(name: object, size: Size | None, pixel_format: str) -> dict[str
         )
     check_picture_size(*size, name)
     try:
-        has_samples = bool(av.VideoFormat(pixel_format).components)  # A GPU's surfaces have none.
+        has_samples = bool(av.VideoFormat(pixel_format).components)  # Hardware formats have none.
     except ValueError:
         has_samples = False
     if not has_samples:
@@ -132,7 +132,10 @@ class _Video:
         self.alpha: Alpha = None
 
     def survey(self, path: Path) -> Fraction | None:
-        """Learn a file's crop, alpha and frame rate. Returns its duration, if that is sure."""
+        """Read the file's crop, alpha and frame rate.
+
+        Return its duration, or None if that is unsure.
+        """
         with decoding(self._name), self._open() as container:
             stream = self._stream(container)
             if stream.sample_aspect_ratio and abs(stream.sample_aspect_ratio - 1) > 0.02:
@@ -159,7 +162,7 @@ class _Video:
             grid = self._grid or _frame_grid(container, stream)  # A pipe has had no survey.
             origin, origin_time = self._origin, Fraction(0)
             seeks = start > 1 and form.startswith(_SEEKABLE) and origin is not None
-            seeks &= not has_alpha_stream(stream)  # Its key frames need not be the colour's.
+            seeks &= not has_alpha_stream(stream)  # The alpha may have other key frames.
             if seeks:
                 container.seek((origin or 0) + int((start - 1) / tick), stream=stream)
             path = self._file if isinstance(self._file, Path) else None
@@ -216,14 +219,14 @@ def _alpha_of(container: InputContainer, stream: VideoStream) -> Alpha:
     codec = stream.codec_context
     if not (codec.format and any(part.is_alpha for part in codec.format.components)):
         return None
-    # A Windows bitmap has the tag 0 in any container. HuffYUV only says "32 bits" too.
+    # Windows bitmaps, whose codec tag is 0 in any container, and HuffYUV say only "32 bits".
     is_bitmap = container.format.name == "avi" or not codec.codec_tag.strip("\0")
     is_bare = codec.name == "huffyuv" or (codec.name == "rawvideo" and is_bitmap)
     return "undeclared" if is_bare and codec.format.name == "bgra" else "declared"
 
 
 def _stated_crop(path: Path, container: InputContainer, stream: VideoStream) -> Crop | None:
-    """FFmpeg applies a codec's own cropping, but leaves the container's to its caller."""
+    """Return the container's crop. FFmpeg applies a codec's own crop, but leaves this one to us."""
     if container.format.name.startswith("mov"):
         return isobmff.track_crop(path, stream.id)
     if container.format.name.startswith("matroska"):
@@ -233,7 +236,7 @@ def _stated_crop(path: Path, container: InputContainer, stream: VideoStream) -> 
 
 
 def _frame_grid(container: InputContainer, stream: VideoStream) -> FrameGrid:
-    """This reads the first packets without decoding them, unless the rate is exact anyway."""
+    """Find the frame rate from the first timestamps, unless the format states it exactly."""
     tick, rate = stream.time_base or Fraction(1), stream.guessed_rate or Fraction(25)
     if container.format.name in _EXACTLY_TIMED:
         return FrameGrid(1 / rate, tick / 2)

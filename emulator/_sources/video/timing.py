@@ -1,8 +1,8 @@
-"""When a video's frames begin, with the rounding of this and earlier containers undone.
+"""Recovering the exact times of a video's frames from its rounded timestamps.
 
-Matroska stores 1/60 s as 17 ms, which would be a panel frame late, and a copy into another
-container keeps the 17 ms under a finer tick. So the first timestamps are searched for the rate
-that they were rounded from.
+Matroska stores 1/60 s as 17 ms, which would show that frame one panel frame late. A copy into
+another container keeps the 17 ms, even if its ticks are finer. So we search the first timestamps
+for the frame rate that they were rounded from.
 """
 
 from collections.abc import Iterator, Sequence
@@ -14,19 +14,19 @@ from statistics import median_low
 _MILLISECOND = Fraction(1, 1000)
 _QUICKTIME_TICK = Fraction(1, 600)
 _MAX_JITTER = _MILLISECOND + _QUICKTIME_TICK
-"""What the ticks of both leave, one after the other."""
+"""The largest error that rounding to both of those ticks, one after the other, can leave."""
 _NTSC = Fraction(1000, 1001)
 
 
 @dataclass(frozen=True)
 class FrameGrid:
-    """All in seconds."""
+    """The regular times at which frames are expected to begin. All values are in seconds."""
 
     period: Fraction
     tolerance: Fraction | None
-    """A time this near to a multiple of the period is that multiple. None if the rate varies."""
+    """A time this close to a multiple of the period is snapped to it. None if the rate varies."""
     lead: Fraction = Fraction(0)
-    """Any other time may have been rounded up by this much."""
+    """A time that is not snapped may have been rounded up by this much, which is subtracted."""
 
     def unrounded(self, time: Fraction) -> Fraction:
         nominal = round(time / self.period) * self.period
@@ -35,7 +35,7 @@ class FrameGrid:
         return max(time - self.lead, Fraction(0))
 
     def length(self, stated: Fraction) -> Fraction:
-        """Of a frame that has no other after it."""
+        """Return the length of a last frame: one period, unless it clearly states another."""
         error = 2 * (self.tolerance or self.lead)
         return self.period if stated <= 0 or abs(stated - self.period) <= error else stated
 
@@ -43,8 +43,12 @@ class FrameGrid:
 def fit_grid(
     stamps: Sequence[int], tick: Fraction, nominal: Fraction, average: Fraction | None
 ) -> FrameGrid:
-    """From the first timestamps in any order, and the two rates that FFmpeg reports."""
-    if tick > _QUICKTIME_TICK:  # It counts frames, as in AVI.
+    """Fit a grid to the first timestamps, which may be in any order.
+
+    `tick` is the timestamps' unit in seconds. `nominal` and `average` are the two frame rates that
+    FFmpeg reports.
+    """
+    if tick > _QUICKTIME_TICK:  # Such coarse ticks count frames, as in AVI.
         return FrameGrid(1 / nominal, tick / 2)
     first = min(stamps, default=0)
     ticks = sorted({stamp - first for stamp in stamps})
@@ -64,14 +68,14 @@ def fit_grid(
 
 
 def _spread(ticks: Sequence[int], tick: Fraction, period: Fraction) -> Fraction:
-    """The span of the times' errors against the multiples of `period`."""
+    """Return the range of the times' offsets from the nearest multiples of `period`, in seconds."""
     numerator, denominator = (period / tick).as_integer_ratio()
     errors = [(count * denominator + numerator // 2) % numerator for count in ticks] or [0]
     return (max(errors) - min(errors)) * tick / denominator
 
 
 def _estimated_rate(ticks: Sequence[int], tick: Fraction) -> Fraction:
-    """Gaps where frames were left out count as several periods."""
+    """Estimate the frame rate. A gap where frames were dropped counts as several periods."""
     gaps = [later - earlier for earlier, later in pairwise(ticks)]
     median = median_low(gaps)
     usual = [gap for gap in gaps if abs(gap - median) <= median / 2]
@@ -82,7 +86,7 @@ def _estimated_rate(ticks: Sequence[int], tick: Fraction) -> Fraction:
 def _likely_rates(
     estimate: Fraction, nominal: Fraction, average: Fraction | None
 ) -> Iterator[Fraction]:
-    """The likeliest first, since a short clip fits several."""
+    """Yield candidate frame rates, the likeliest first, because a short clip fits several."""
     is_near = abs(nominal - estimate) < estimate / 10
     if is_near and (_is_standard(nominal) or (nominal == average and nominal.denominator <= 4)):
         yield nominal

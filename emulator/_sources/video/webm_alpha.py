@@ -1,6 +1,6 @@
-"""The alpha of VP8 and VP9, which WebM keeps as a second stream beside each frame.
+"""The alpha of VP8 and VP9, which WebM stores as a second stream beside each frame.
 
-FFmpeg's own decoders pass over it. Its luma is the alpha, at full range.
+FFmpeg's own decoders ignore that stream. Its luma is the alpha, at full range.
 """
 
 from typing import Any
@@ -28,7 +28,7 @@ class AlphaStream:
         self._waiting: dict[int | None, Array] = {}
 
     def decode(self, packet: "av.Packet[Any]") -> None:
-        """Call this with each packet of the colour, in order."""
+        """Decode the alpha that a colour packet carries. Call this for every packet, in order."""
         if packet.has_sidedata("matroska_block_additional"):
             data = bytes(packet.get_sidedata("matroska_block_additional"))
             if data.startswith(_ALPHA_ID):
@@ -36,5 +36,5 @@ class AlphaStream:
                     self._waiting[packet.pts] = first_plane(frame)
 
     def take(self, frame: av.VideoFrame) -> Array | None:
-        """The alpha of a frame of the colour, as (rows, columns, 1). None if it has none."""
+        """Return the alpha of a colour frame as (rows, columns, 1), or None if it has none."""
         return self._waiting.pop(frame.pts, None)
