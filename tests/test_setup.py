@@ -81,7 +81,7 @@ def test_a_folder_that_is_no_venv_is_left_alone(machine):
 
 
 def test_the_check_of_fitness_reads_the_real_version():
-    check = runpy.run_path(str(ROOT / "scripts/bootstrap.py"))["_IS_FIT"]
+    check = runpy.run_path(str(ROOT / "scripts/bootstrap.py"))["_SUPPORT_CHECK"]
     for version, status in ((sys.version_info, 0), ((3, 10), 1), ((3, 15), 0), ((3, 16), 1)):
         script = f"import sys, sysconfig; sys.version_info = {version[:2]}; {check}"
         assert subprocess.call([sys.executable, "-c", script]) == status
