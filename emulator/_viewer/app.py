@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING
 from emulator._base.errors import InputError
 from emulator._base.picture import Size
 from emulator._base.wording import counted
-from emulator._sources.open import is_pattern, is_raw, open_source
-from emulator._viewer.controls.bindings import Controls
+from emulator._sources.open import open_source
+from emulator._viewer.controls.handler import Controls
 from emulator._viewer.overlay.status import cautions, status_lines
-from emulator._viewer.painter import draw_scene, pane_output
+from emulator._viewer.painter import Painter
 from emulator._viewer.platform.desktop import desktop, pick_monitor
 from emulator._viewer.platform.events import Event
 from emulator._viewer.platform.monitors import Monitor
@@ -23,8 +23,10 @@ from emulator._viewer.platform.window import Window
 from emulator._viewer.saving import Recording, save_screenshot, save_tuned_profile
 from emulator._viewer.settings import Settings
 from emulator._viewer.state.camera import largest_fitting_zoom
+from emulator._viewer.state.interaction import WindowRequest
 from emulator._viewer.state.layout import GAP
-from emulator._viewer.state.session import Session, opening_layout, opening_settings
+from emulator._viewer.state.playback import takes_size_from_window
+from emulator._viewer.state.session import Session, opening_cell_size, opening_settings
 
 if TYPE_CHECKING:
     from emulator._viewer.overlay.drawing import Overlay
@@ -62,9 +64,7 @@ def run_viewer(settings: Settings, script: Script | None = None) -> Stats:
     versus = first.versus.load(first.allow_python) if first.versus else None
     reading = replace(first.reading, native=compiled.profile.panel.size)
     # Bad input is reported before a missing display is, and before a window flashes up.
-    fills_panel = reading.fit or is_pattern(first.source)
-    is_sized = reading.native or (reading.size and not is_raw(first.source))
-    needs_window = fills_panel and not is_sized
+    needs_window = takes_size_from_window(first.source, reading)
     source = None
     if not (needs_window and first.source == "-"):
         source = open_source(first.source, compiled.input_bits, reading, (8, 8))
@@ -82,8 +82,8 @@ def run_viewer(settings: Settings, script: Script | None = None) -> Stats:
         settings = replace(settings, output=replace(settings.output, host=host))
         size, scale = window.canvas.size, window.ui_scale
         if source is None or needs_window:
-            cell = opening_layout(first, size, scale).cells[0]
-            source = open_source(first.source, compiled.input_bits, reading, cell.size)
+            cell = opening_cell_size(first, size, scale)
+            source = open_source(first.source, compiled.input_bits, reading, cell)
         session = Session(
             window.gpu, settings, compiled, source, size, time.perf_counter, versus, scale
         )
@@ -119,6 +119,14 @@ def _no_overlay_warning(error: Exception) -> str:
 class Viewer:
     def __init__(self, window: Window, session: Session, wanted_bits: int) -> None:
         self._window, self._session, self._controls = window, session, Controls(session)
+        self._sides, self._playback, self._framing = (
+            session.sides,
+            session.playback,
+            session.framing,
+        )
+        self._painter = Painter(
+            window.gpu, self._sides, self._playback, self._framing, session.settings.cache_bytes
+        )
         self._pacer = Pacer(window, SystemClock(), self._panel_hz, session.settings.unpaced)
         self._overlay: Overlay | None = None
         self._recording: Recording | None = None
@@ -127,8 +135,8 @@ class Viewer:
         self._reloaded_at, self._frames = time.perf_counter(), 0
 
     def run(self, script: Script | None) -> Stats:
-        window, session, pacer = self._window, self._session, self._pacer
-        draw_scene(session, window.canvas, 0)
+        window, pacer = self._window, self._pacer
+        self._painter.draw(window.canvas, 0)
         window.swap(True)
         first_frame_at, interrupted = time.time(), False
         try:
@@ -146,7 +154,7 @@ class Viewer:
             renderer=window.gpu.renderer,
             pacing=pacer.method,
             monitor_hz=pacer.monitor_hz,
-            source_late=session.player.late,
+            source_late=self._playback.player.late,
             framebuffer_bits=window.bits,
             first_frame_at=first_frame_at,
             interrupted=interrupted,
@@ -154,19 +162,20 @@ class Viewer:
 
     def close(self) -> None:
         self._stop_recording()
+        self._painter.close()
         if self._overlay:
             self._overlay.close()
 
     @property
     def _panel_hz(self) -> float:
-        return self._session.a.compiled.profile.panel.refresh_hz
+        return self._sides.a.compiled.profile.panel.refresh_hz
 
     def _play(self, script: Script | None) -> None:
         window, session, pacer = self._window, self._session, self._pacer
         settings, is_new = session.settings, True
-        while not (settings.unpaced and session.player.has_ended):
+        while not (settings.unpaced and self._playback.player.has_ended):
             self._handle_events(script(self._frames, window.canvas.size) if script else [])
-            if window.closing or "quit" in session.requests:
+            if window.closing or WindowRequest.QUIT in session.requests:
                 return
             is_over = False
             if window.is_hidden:
@@ -185,7 +194,7 @@ class Viewer:
             self._warned_of.add(self._pacer.method)  # Not again for each new estimate.
             self._session.notices.warn_once(warning)
         self._draw_to_the_end()
-        return self._pacer.present(self._session.paused or self._window.must_hold_still)
+        return self._pacer.present(self._playback.paused or self._window.must_hold_still)
 
     def _draw_to_the_end(self) -> None:
         self._draw()
@@ -194,11 +203,11 @@ class Viewer:
 
     def _prefill(self) -> None:
         """Work a still's cycle out before the clock starts."""
-        session, began = self._session, time.perf_counter()
-        for frame in range(1, max(pane.compiled.cycle for pane in session.panes)):
-            if not session.player.source.is_still or time.perf_counter() > began + _PREFILL_SECONDS:
+        is_still, began = self._playback.player.source.is_still, time.perf_counter()
+        for frame in range(1, max(pane.compiled.cycle for pane in self._sides.panes)):
+            if not is_still or time.perf_counter() > began + _PREFILL_SECONDS:
                 break
-            draw_scene(session, self._window.canvas, frame)
+            self._painter.draw(self._window.canvas, frame)
 
     def _calibrate(self) -> None:
         window = self._window
@@ -213,12 +222,13 @@ class Viewer:
             self._session.notices.warn_once(caution)
 
     def _cautions(self) -> list[str]:
-        return self._window_cautions + cautions(self._session, self._pacer)
+        output, spec = self._framing.output, self._playback.spec
+        return self._window_cautions + cautions(self._sides, output, spec, self._pacer)
 
     def _handle_events(self, scripted: list[Event]) -> None:
         window, session = self._window, self._session
         for event in window.events(_HIDDEN_POLL_SECONDS if window.is_hidden else 0) + scripted:
-            if not (self._overlay and self._overlay.takes(event, session)):
+            if not (self._overlay and self._overlay.takes(event)):
                 self._controls.handle(event)
         try:
             session.resize(window.canvas.size)
@@ -226,8 +236,10 @@ class Viewer:
                 self._reloaded_at = time.perf_counter()
                 session.reload_profiles()
         except InputError as error:
-            session.notices.say(str(error), True)
-        if (toggled := self._take("full-screen")) or self._panel_hz != self._pacer.panel_hz:
+            session.notices.say(str(error), is_warning=True)
+        if (
+            toggled := self._take(WindowRequest.TOGGLE_FULL_SCREEN)
+        ) or self._panel_hz != self._pacer.panel_hz:
             self._pacer.panel_hz = self._panel_hz
             window.set_mode(window.full_screen != toggled, self._panel_hz)
         if window.changed and not window.is_hidden:
@@ -235,45 +247,51 @@ class Viewer:
 
     def _draw(self) -> None:
         session, canvas = self._session, self._window.canvas
-        draw_scene(session, canvas, session.player.frame)
+        self._painter.draw(canvas, self._playback.player.frame)
         try:
             self._save()
         except InputError as error:
             self._recording = None
-            self._tell(str(error), True)
-        if session.shows_overlay and (overlay := self._loaded_overlay()):
+            self._tell(str(error), is_warning=True)
+        if session.overlay.is_visible and (overlay := self._loaded_overlay()):
             notes = self._cautions()
             if self._recording:
                 notes.append(f"● Recording frame {self._recording.capture.count}; r stops")
             if self._window.must_hold_still:
                 notes.append("Held still, since another window has the keyboard. Click to go on.")
-            overlay.draw(
-                session, canvas, self._window.ui_scale, status_lines(session, self._pacer), notes
+            is_in_scene = session.scene is not None
+            status = status_lines(
+                self._sides, self._playback, self._framing, self._pacer, is_in_scene
             )
+            overlay.draw(canvas, self._window.ui_scale, status, notes)
 
     def _loaded_overlay(self) -> "Overlay | None":
         if self._overlay is None:
             try:
                 from emulator._viewer.overlay.drawing import Overlay
             except (ImportError, OSError) as error:
-                self._session.shows_overlay = False
+                self._session.overlay.is_visible = False
                 self._session.notices.warn_once(_no_overlay_warning(error))
                 return None
-            self._overlay = Overlay(self._window.gpu)
+            self._overlay = Overlay(self._window.gpu, self._session, self._painter)
         return self._overlay
 
     def _save(self) -> None:
-        session, folder = self._session, self._session.settings.capture_folder
-        if self._take("screenshot"):
-            bits = session.output.host.bits
+        folder = self._session.settings.capture_folder
+        if self._take(WindowRequest.SAVE_SCREENSHOT):
+            bits = self._framing.output.host.bits
             self._tell(f"Saved {save_screenshot(self._window.canvas.read(bits), bits, folder)}")
-        if self._take("save-profile"):
-            self._tell(f"Saved {save_tuned_profile(session.a, folder)}")
-        toggled = self._take("record")
+        if self._take(WindowRequest.SAVE_PROFILE):
+            self._tell(f"Saved {save_tuned_profile(self._sides.a, folder)}")
+        toggled = self._take(WindowRequest.TOGGLE_RECORDING)
         if toggled or self._recording:
-            shown = (session.a, session.player, pane_output(session, session.a)[0])
+            shown = (
+                self._sides.a,
+                self._playback.player,
+                self._framing.pane_output(self._sides.a)[0],
+            )
             if self._recording is None:
-                self._recording = Recording(*shown, session.reading.fits, folder)
+                self._recording = Recording(*shown, self._playback.reading.fits, folder)
             elif toggled or not self._recording.add(*shown):
                 self._stop_recording()
 
@@ -283,7 +301,7 @@ class Viewer:
             recording.finish()
             self._tell(f"Saved {counted(recording.capture.count, 'frame')} to {recording.path}")
 
-    def _take(self, request: str) -> bool:
+    def _take(self, request: WindowRequest) -> bool:
         wanted = request in self._session.requests
         self._session.requests.discard(request)
         return wanted

@@ -1,107 +1,98 @@
-"""The picture in the window: one side or both, and the magnifier."""
+"""Draws the picture in the window: one side or both, and the magnifier."""
 
 import math
 from dataclasses import replace
 
 from emulator._base.errors import InputError
-from emulator._base.names import LARGEST_ZOOM
+from emulator._render.gpu.context import Gpu
+from emulator._render.gpu.difference import DifferenceFrame
 from emulator._render.gpu.present import Canvas, Rect
 from emulator._render.gpu.targets import PackedFrame
 from emulator._render.request import Output
 from emulator._viewer.pane import Pane
-from emulator._viewer.state.camera import visible_part
-from emulator._viewer.state.look import within_exposures
-from emulator._viewer.state.session import Session
+from emulator._viewer.state.framing import Framing
+from emulator._viewer.state.look import clamped_exposure
+from emulator._viewer.state.playback import Playback
+from emulator._viewer.state.sides import Sides
 
-_LENS_ZOOM = 18
 _LENS_PEAK = 0.9
-"""What the magnifier brings its brightest subpixel up to at most, as a share of white."""
+"""The magnifier raises its brightest subpixel to at most this share of the monitor's white."""
 
 
-def draw_scene(session: Session, canvas: Canvas, frame: int) -> None:
-    layout, parts = session.layout, []
-    for side, pane in enumerate(session.panes):
-        try:
-            screen, box = _pane_screen(session, pane, frame)
-        except InputError as error:
-            pane.fall_back(error, session.player.picture)
-            screen, box = _pane_screen(session, pane, frame)
-        cell = layout.cells[side]
-        if screen:
-            parts.append((screen, (cell.left + box.left, cell.top + box.top), layout.clip(side)))
-    if session.shows_difference and len(parts) == 2:
-        (a, corner, area), (b, _, _) = parts
-        parts = [(session.difference.of(a, b, session.output.gain), corner, area)]
-    canvas.wait_for_drawing()
-    session.player.decode_more()
-    if not parts or any(screen.size != canvas.size for screen, _, _ in parts):
-        canvas.clear()
-    for part in parts:
-        canvas.show(*part)
-    if session.shows_lens and (lens := _lens_screen(session, frame)):
-        canvas.show(*lens)
+class Painter:
+    def __init__(
+        self, gpu: Gpu, sides: Sides, playback: Playback, framing: Framing, cache_bytes: int
+    ) -> None:
+        """The sides share `cache_bytes` of GPU memory for their finished frames."""
+        self._sides, self._playback, self._framing = sides, playback, framing
+        self._cache_bytes, self._difference = cache_bytes, DifferenceFrame(gpu)
 
+    def draw(self, canvas: Canvas, frame: int) -> None:
+        layout, player, parts = self._framing.layout, self._playback.player, []
+        for side, pane in enumerate(self._sides.panes):
+            try:
+                screen, rect = self._pane_screen(pane, frame)
+            except InputError as error:
+                pane.fall_back(error, player.picture)
+                screen, rect = self._pane_screen(pane, frame)
+            if screen:
+                cell = layout.cells[side]
+                corner = cell.left + rect.left, cell.top + rect.top
+                parts.append((screen, corner, layout.clip(side)))
+        if self._sides.shows_difference and len(parts) == 2:
+            (a, corner, area), (b, _, _) = parts
+            parts = [(self._difference.of(a, b, self._framing.output.gain), corner, area)]
+        canvas.wait_for_drawing()
+        player.decode_more()
+        if not parts or any(screen.size != canvas.size for screen, _, _ in parts):
+            canvas.clear()
+        for part in parts:
+            canvas.show(*part)
+        if self._framing.shows_lens:
+            self._draw_lens(canvas, frame)
 
-def pane_output(session: Session, pane: Pane) -> tuple[Output, Rect]:
-    """What a pane has to draw for its whole cell, and where in the cell that goes."""
-    camera = session.camera
-    camera.picture = session.picture_size
-    size = session.output.screen_size(pane.compiled, session.player.source.size)
-    viewport, box = visible_part(size, camera.zoom, camera.corner, Rect.at((0, 0), camera.window))
-    return replace(session.output, viewport=viewport), box
+    def lens_exposure(self, frame: int) -> float:
+        """Return the factor by which the magnifier brightens what it shows.
 
+        It goes in half stops, and is the same for both sides so that they can be compared.
+        """
+        framing, peaks = self._framing, []
+        if not framing.output.shows_light or self._sides.shows_difference:
+            return framing.output.exposure
+        for pane in self._sides.panes:
+            output, rect = framing.lens_output(pane)
+            if not rect.is_empty:
+                peaks.append(pane.peak_light(self._in_frame(output, frame), frame))
+        half_stops = math.floor(2 * math.log2(_LENS_PEAK / max(*peaks, 1e-6))) if peaks else 0
+        automatic = clamped_exposure(2 ** (max(0, half_stops) / 2))
+        return clamped_exposure(automatic * 2**framing.look.lens_stops)
 
-def lens_box(session: Session) -> Rect:
-    side = session.window[1] // 3
-    x, y = (int(value) - side // 2 for value in session.pointer)
-    return Rect.at((x, y), (side, side))
+    def close(self) -> None:
+        self._difference.release()
 
+    def _pane_screen(self, pane: Pane, frame: int) -> tuple[PackedFrame | None, Rect]:
+        output, rect = self._framing.pane_output(pane)
+        pane.follow(self._playback.player, output)
+        if rect.is_empty:
+            return None, rect
+        budget = self._cache_bytes // len(self._sides.panes)
+        return pane.screen(self._in_frame(output, frame), frame, budget), rect
 
-def lens_exposure(session: Session, frame: int) -> float:
-    """In half stops, and the same for both sides, so that they can be compared."""
-    if not session.output.shows_light or session.shows_difference:
-        return session.output.exposure
-    outputs = [(pane, *_lens_output(session, pane, frame)) for pane in session.panes]
-    peaks = [pane.brightest(output, frame) for pane, output, box in outputs if 0 not in box.size]
-    half_stops = math.floor(2 * math.log2(_LENS_PEAK / max(*peaks, 1e-6))) if peaks else 0
-    automatic = within_exposures(2 ** (max(0, half_stops) / 2))
-    return within_exposures(automatic * 2**session.look.lens_stops)
+    def _draw_lens(self, canvas: Canvas, frame: int) -> None:
+        sides, framing = self._sides, self._framing
+        exposure, screens = self.lens_exposure(frame), []
+        under_pointer = sides.panes[framing.layout.side_at(framing.pointer)]
+        for pane in sides.panes if sides.shows_difference else [under_pointer]:
+            output, rect = framing.lens_output(pane)
+            if rect.is_empty:
+                return
+            output = replace(self._in_frame(output, frame), exposure=exposure)
+            screens.append(pane.lens(output, frame))
+        if sides.shows_difference:
+            screens[0] = self._difference.of(screens[0], screens[1], framing.output.gain)
+        canvas.show(screens[0], (rect.left, rect.top))
 
-
-def _pane_screen(session: Session, pane: Pane, frame: int) -> tuple[PackedFrame | None, Rect]:
-    output, box = pane_output(session, pane)
-    pane.follow(session.player, output)
-    if 0 in box.size:
-        return None, box
-    budget = session.settings.cache_bytes // len(session.panes)
-    return pane.screen(_pursuing(session, output, frame), frame, budget), box
-
-
-def _pursuing(session: Session, output: Output, frame: int) -> Output:
-    """The eye starts again with a video that does."""
-    return output.in_frame(frame if session.player.source.is_still else session.player.position)
-
-
-def _lens_output(session: Session, pane: Pane, frame: int) -> tuple[Output, Rect]:
-    camera = session.camera
-    zoom = min(max(_LENS_ZOOM, 4 * camera.zoom), LARGEST_ZOOM)
-    pointer = [int(value) for value in session.pointer]
-    under = camera.to_picture(session.layout.in_cell((pointer[0] + 0.5, pointer[1] + 0.5)))
-    x, y = (at - round(point * zoom) for at, point in zip(pointer, under, strict=True))
-    size = session.output.screen_size(pane.compiled, session.player.source.size)
-    viewport, box = visible_part(size, zoom, (x, y), lens_box(session))
-    output = replace(session.look.output, viewport=viewport, exposure=1)
-    return _pursuing(session, output, frame), box
-
-
-def _lens_screen(session: Session, frame: int) -> tuple[PackedFrame, tuple[int, int]] | None:
-    exposure, screens = lens_exposure(session, frame), []
-    under_pointer = session.panes[session.layout.side_at(session.pointer)]
-    for pane in session.panes if session.shows_difference else [under_pointer]:
-        output, box = _lens_output(session, pane, frame)
-        if 0 in box.size:
-            return None
-        screens.append(pane.lens(replace(output, exposure=exposure), frame))
-    if session.shows_difference:
-        screens[0] = session.difference.of(screens[0], screens[1], session.output.gain)
-    return screens[0], (box.left, box.top)
+    def _in_frame(self, output: Output, frame: int) -> Output:
+        """Put a pursuing eye where it is in this frame. It starts again when a video loops."""
+        player = self._playback.player
+        return output.in_frame(frame if player.source.is_still else player.position)

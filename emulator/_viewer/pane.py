@@ -96,7 +96,7 @@ class Pane:
         self._picture: Picture | None = None
         self._resets, self._is_still = 0, True
         self._is_live = False
-        self._brightest: tuple[object, float] = None, 0
+        self._peak_light: tuple[object, float] = None, 0
         self.panel = Panel(compiled, GpuBackend(gpu, compiled))
 
     @property
@@ -177,17 +177,17 @@ class Pane:
     def lens(self, output: Output, frame: int) -> PackedFrame:
         return self._lens.screen(self.panel, output, frame, self._period(output), _LENS_BUDGET)
 
-    def brightest(self, output: Output, frame: int) -> float:
+    def peak_light(self, output: Output, frame: int) -> float:
         """The most light in a channel of a small screen, as a share of the monitor's white.
 
         It is measured once for a picture, or FRC would make what depends on it flicker.
         """
         key = (self.panel, self._picture, replace(output, frames_pursued=0))
-        if self._brightest[0] != key:
+        if self._peak_light[0] != key:
             codes = self.panel.backend.read(output, self.panel.prepare(output, frame))
             drive = np.array(codes.max() / (2**output.host.bits - 1))
-            self._brightest = key, float(named_curve(output.host.gamma).eotf(drive))
-        return self._brightest[1]
+            self._peak_light = key, float(named_curve(output.host.gamma).eotf(drive))
+        return self._peak_light[1]
 
     def close(self) -> None:
         self.panel.close()

@@ -7,7 +7,7 @@ from emulator._base.threads import Prefetcher
 from emulator._sources.source import HeldFrame, Source
 
 _FRAMES_AHEAD = 3
-_SEEK_PATIENCE_SECONDS = 5
+_SEEK_TIMEOUT_SECONDS = 5
 
 
 class Player:
@@ -32,7 +32,7 @@ class Player:
     def has_ended(self) -> bool:
         return self._held_frames is None and not self.source.is_still
 
-    def advance(self, patience: float, exact: bool = False, steps: int = 1) -> bool:
+    def advance(self, timeout: float, exact: bool = False, steps: int = 1) -> bool:
         """Go to the next frame, and `steps` further in the source.
 
         A panel does not wait for a late source, unless it is `exact`.
@@ -40,7 +40,7 @@ class Player:
         for _ in range(steps):
             if self.position + 1 in self._frames:
                 self.position += 1
-            elif self._held_frames and not self._take(patience):
+            elif self._held_frames and not self._take(timeout):
                 if exact:
                     return False
                 self.late += 1
@@ -72,12 +72,12 @@ class Player:
     def _start(self, position: int) -> None:
         depth = 1 if self.source.reader.endless else _FRAMES_AHEAD  # Live pictures must be fresh.
         self._held_frames, self._frames = Prefetcher(self._loops(position), depth), range(0)
-        self._take(_SEEK_PATIENCE_SECONDS)
+        self._take(_SEEK_TIMEOUT_SECONDS)
 
-    def _take(self, patience: float) -> bool:
+    def _take(self, timeout: float) -> bool:
         assert self._held_frames is not None
         try:
-            held = self._held_frames.take(patience)
+            held = self._held_frames.take(timeout)
         except TimeoutError:
             return False
         except StopIteration:

@@ -19,6 +19,6 @@ def bench(gpu):
     with gpu.current():
         yield make
         for each, canvas, target in made:
-            each.session.close()
+            each.close()
             canvas.release()
             gpu.release(target)

@@ -7,12 +7,13 @@ import numpy as np
 
 from emulator import Emulator
 from emulator._sources.open import open_source
-from emulator._viewer.controls.bindings import Controls
-from emulator._viewer.painter import draw_scene
+from emulator._viewer.controls.handler import Controls
+from emulator._viewer.overlay.command_line import command_for
+from emulator._viewer.painter import Painter
 from emulator._viewer.pane import ProfileRef
 from emulator._viewer.platform.events import Key
 from emulator._viewer.settings import Settings
-from emulator._viewer.state.session import Session, opening_layout, opening_settings
+from emulator._viewer.state.session import Session, opening_cell_size, opening_settings
 from tests.support.data import noise
 
 SIZE = (48, 36)
@@ -26,12 +27,14 @@ class Bench:
         first = opening_settings(settings)
         compiled, versus = first.profile.load(False), first.versus and first.versus.load(False)
         reading = replace(first.reading, native=compiled.profile.panel.size)
-        cell = opening_layout(first, canvas.size, 1).cells[0]
-        opened = open_source(first.source, 8, reading, cell.size)
+        cell = opening_cell_size(first, canvas.size, 1)
+        opened = open_source(first.source, 8, reading, cell)
         self.session = Session(
             gpu, settings, compiled, opened, canvas.size, count().__next__, versus
         )
         self._controls, self.canvas = Controls(self.session), canvas
+        self._parts = self.session.sides, self.session.playback, self.session.framing
+        self.painter = Painter(gpu, *self._parts, settings.cache_bytes)
 
     def do(self, *events):
         for event in events:
@@ -39,7 +42,7 @@ class Bench:
         return self.picture()
 
     def picture(self):
-        draw_scene(self.session, self.canvas, self.session.player.frame)
+        self.painter.draw(self.canvas, self.session.playback.player.frame)
         return self.canvas.read()
 
     def play(self, frames):
@@ -48,6 +51,13 @@ class Bench:
             pictures.append(self.picture())
             self.session.tick(exact=True)
         return np.array(pictures)
+
+    def command(self):
+        return command_for(*self._parts)
+
+    def close(self):
+        self.painter.close()
+        self.session.close()
 
 
 def rendered(profile, frame=0, view="light", image=IMAGE, **options):

@@ -8,7 +8,6 @@ import pytest
 from emulator import Emulator, load_profile
 from emulator._render.request import Output
 from emulator._viewer import app
-from emulator._viewer.overlay.command_line import command_for
 from emulator._viewer.overlay.probe import light_lines
 from emulator._viewer.overlay.status import overridden
 from emulator._viewer.pane import ProfileRef
@@ -51,7 +50,7 @@ def test_exposure_keys(bench):
     viewer = bench(profile="ideal")
     assert viewer.do("e", "e").mean() > 1.2 * rendered("ideal").mean()
     viewer.do("E", "E")
-    assert viewer.session.output.exposure == 1
+    assert viewer.session.framing.output.exposure == 1
     assert np.array_equal(viewer.do("e", "0"), rendered("ideal"))
 
 
@@ -61,7 +60,9 @@ def test_the_probe_reads_the_light_that_is_recorded(bench, name):
     viewer.play(4)
     column = 7 // (2 if name == "rgbw-lcd" else 1)
     light = np.array([panel.render(IMAGE, f, "light")[5, column] for f in range(panel.cycle)])
-    polarity, _, frame, cycle = map(str.split, light_lines(viewer.session.a.panel, 7, 5, 3, True))
+    polarity, _, frame, cycle = map(
+        str.split, light_lines(viewer.session.sides.a.panel, 7, 5, 3, True)
+    )
     for words, xyz in ((frame, light[3 % len(light)]), (cycle, light.mean(axis=0))):
         assert list(map(float, words[1:])) == pytest.approx(
             [xyz[1], *xyz[:2] / xyz.sum()], rel=1e-3
@@ -71,13 +72,19 @@ def test_the_probe_reads_the_light_that_is_recorded(bench, name):
 
 def test_a_small_panel_fills_the_window_without_going_dark(bench):
     viewer = bench("pattern:white", ProfileRef("ideal", {"panel.size": [12, 7]}), (64, 36))
-    assert viewer.session.camera.zoom == 5 and (viewer.picture()[:35, 2:62] == 255).all()
+    assert viewer.session.framing.camera.zoom == 5 and (viewer.picture()[:35, 2:62] == 255).all()
     assert viewer.do("+").mean() < 128
     viewer.do("-")
     viewer.session.resize((40, 36))
-    assert (viewer.session.camera.zoom, viewer.session.player.source.size) == (3, (12, 7))
+    assert (viewer.session.framing.camera.zoom, viewer.session.playback.player.source.size) == (
+        3,
+        (12, 7),
+    )
     viewer.do("p")
-    assert (viewer.session.camera.zoom, viewer.session.player.source.size) == (1, (40, 36))
+    assert (viewer.session.framing.camera.zoom, viewer.session.playback.player.source.size) == (
+        1,
+        (40, 36),
+    )
 
 
 def test_pursuit_holds_the_motion_still(bench, cli):
@@ -88,14 +95,17 @@ def test_pursuit_holds_the_motion_still(bench, cli):
     assert np.array_equal(frames[:6], np.load("a.npy"))
     assert np.abs(frames[13].astype(int) - frames[4]).max() < 8
     viewer.do("t")
-    assert viewer.session.output.view == "light"
+    assert viewer.session.framing.output.view == "light"
     assert "needs a source that moves" in viewer.session.notices.current()[-1][0]
 
 
 def test_overridden_keys_are_shown(bench):
     viewer = bench(profile=ProfileRef("frc", {"panel.row_coupling": 4}))
     viewer.do("d")
-    assert overridden(viewer.session.a).split() == ["panel.row_coupling=4", "frc.pattern=bayer"]
+    assert overridden(viewer.session.sides.a).split() == [
+        "panel.row_coupling=4",
+        "frc.pattern=bayer",
+    ]
 
 
 @pytest.mark.parametrize("number", range(len(SCENES)))
@@ -117,13 +127,13 @@ def test_each_scene_shows_a_difference_and_its_command_reproduces_it(
         raise SystemExit(0)
 
     monkeypatch.setattr(app, "run_viewer", stop)
-    cli("", *shlex.split(command_for(tour.session))[1:])
+    cli("", *shlex.split(tour.command())[1:])
     assert np.array_equal(bench(size=size, **asked[0]).play(6)[-1], shown)
 
 
 def test_a_scenes_words_go_when_they_are_no_longer_true(bench):
     tour = bench(size=(400, 300), is_tour=True, output=Output(view="perceived"))
-    assert not tour.picture()[tour.session.layout.area.bottom :].any()
+    assert not tour.picture()[tour.session.framing.layout.area.bottom :].any()
     tour.do("p")
-    assert tour.session.scene is None and "--view perceived" in command_for(tour.session)
-    assert load_profile(tour.session.a.ref.name).name == "va"
+    assert tour.session.scene is None and "--view perceived" in tour.command()
+    assert load_profile(tour.session.sides.a.ref.name).name == "va"

@@ -29,7 +29,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::emulator.EmulatorWarning")
 def test_the_cache_changes_nothing_whatever_its_budget(bench, profile, frames_cached):
     viewer = bench(profile=profile, cache_bytes=frames_cached * 4 * 48 * 36)
     assert np.array_equal(viewer.play(19), [rendered(profile, frame) for frame in range(19)])
-    assert len(viewer.session.a._main._slots) <= max(1, frames_cached)
+    assert len(viewer.session.sides.a._main._slots) <= max(1, frames_cached)
 
 
 def test_pause_step_and_slow_motion(bench):
@@ -58,7 +58,7 @@ def test_video_plays_as_it_records_then_loops_steps_and_seeks(bench, cli):
         (["["], 0),
     ):
         assert np.array_equal(viewer.do(*keys), clip[index])
-    viewer.session.player.seek(599)
+    viewer.session.playback.player.seek(599)
     assert np.array_equal(viewer.do("."), clip[0])
 
 
@@ -79,9 +79,9 @@ def test_bypassing_stages(bench):
 def test_every_stage_has_a_bypass_key(bench):
     viewer = bench(profile="linear-gamut")
     for keys, names in (("67", {"degamma", "regamma"}), ("2", {"gamut"}), ("kKx", {"frc"})):
-        before = viewer.session.a.bypassed
+        before = viewer.session.sides.a.bypassed
         viewer.do(*keys)
-        assert viewer.session.a.bypassed - before == names
+        assert viewer.session.sides.a.bypassed - before == names
     viewer.do("8")
     assert "no stage for key 8" in viewer.session.notices.current()[-1][0]
     viewer = bench(profile=str(example("sharpen")))
@@ -109,7 +109,9 @@ def test_saving_a_shader_reloads_it_and_a_broken_one_leaves_the_last(bench):
         own_stage(body)
         viewer.session.reload_profiles()
         assert np.array_equal(viewer.picture(), wanted)
-        assert error in viewer.session.a.error if error else viewer.session.a.error is None
+        assert (
+            error in viewer.session.sides.a.error if error else viewer.session.sides.a.error is None
+        )
 
 
 def test_a_python_edit_that_fails_in_a_later_frame_gives_way(bench, allow_python):
@@ -118,7 +120,7 @@ def test_a_python_edit_that_fails_in_a_later_frame_gives_way(bench, allow_python
     own_stage(python="return [codes >> 2][context.frame]", more="period = 2")
     viewer.session.reload_profiles()
     assert np.array_equal(viewer.play(2), [IMAGE >> 2, IMAGE >> 1])
-    assert "own.py:2" in viewer.session.a.error
+    assert "own.py:2" in viewer.session.sides.a.error
 
 
 def test_history_follows_the_video_and_starts_anew_after_a_seek(bench):
@@ -127,7 +129,7 @@ def test_history_follows_the_video_and_starts_anew_after_a_seek(bench):
     viewer = bench("clip.npy", profile, output=Output(view="signal"))
     assert np.array_equal(viewer.play(8), clip[[0, 0, 1, 2, 3, 4, 0, 1]])
     viewer.picture()
-    lines = probe_lines(viewer.session.a.panel, 47, 5, 8)
+    lines = probe_lines(viewer.session.sides.a.panel, 47, 5, 8)
     assert [line.split() for line in lines[1:]] == [
         [name, "8", *map(str, clip[index, 5, 47])] for name, index in (("input", 3), ("own", 2))
     ]
@@ -162,7 +164,7 @@ def test_a_broken_profile_is_passed_over_and_comes_back_once_mended(bench):
     viewer.do("a", "p")
     write("p.toml", "broken")
     viewer.do("P", "b")
-    assert [pane.ref.name for pane in viewer.session.panes] == ["woled", "frc"]
+    assert [pane.ref.name for pane in viewer.session.sides.panes] == ["woled", "frc"]
     assert "p.toml is not valid" in viewer.session.notices.current()[-1][0]
     write("p.toml", 'extends = "ideal"')
     assert np.array_equal(viewer.do("a", "p"), rendered("ideal"))
@@ -179,7 +181,7 @@ def test_the_probe(bench):
     (viewer := bench(profile="full")).picture()
     lines = {
         line.split()[0]: line.split()[1:]
-        for line in probe_lines(viewer.session.a.panel, 7, 5, 3)
+        for line in probe_lines(viewer.session.sides.a.panel, 7, 5, 3)
         if line
     }
     panel = Emulator("full", "cpu")
@@ -230,7 +232,7 @@ def test_random_use_neither_fails_nor_leaks(bench, gpu):
         viewer.do(generator.choice(keys + others * 2))
         viewer.session.tick(exact=False)
         gpu.check()
-    viewer.session.close()
+    viewer.close()
     viewer.canvas.release()
     assert live_objects(gpu) == before
 
@@ -240,20 +242,22 @@ def test_random_use_neither_fails_nor_leaks(bench, gpu):
 def test_video_keeps_its_speed_on_a_monitor_that_does_not_fit(bench, monitor_hz, exact):
     np.save("clip.npy", noise(130, 4, 4, 3))
     session = bench("clip.npy").session
-    session.player.advance = partial(patient_advance, session.player)
+    session.playback.player.advance = partial(patient_advance, session.playback.player)
     for _ in range(2 * monitor_hz):
         session.tick(exact, 60 / monitor_hz)
-    assert session.player.position in (119, 120)
-    assert session.player.frame == (session.player.position if exact else 2 * monitor_hz)
+    assert session.playback.player.position in (119, 120)
+    assert session.playback.player.frame == (
+        session.playback.player.position if exact else 2 * monitor_hz
+    )
 
 
 def test_video_skips_pictures_on_a_monitor_that_is_too_slow(bench):
     np.save("clip.npy", clip := noise(30, 4, 4, 3))
     session = bench("clip.npy").session
-    session.player.advance = partial(patient_advance, session.player)
+    session.playback.player.advance = partial(patient_advance, session.playback.player)
     for _ in range(10):
         session.tick(False, 60 / 30)
-    assert np.array_equal(session.player.picture.pixels, clip[20])
+    assert np.array_equal(session.playback.player.picture.pixels, clip[20])
 
 
 def patient_advance(player, _, *arguments):

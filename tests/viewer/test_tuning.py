@@ -17,6 +17,7 @@ from emulator._viewer.overlay.knobs import knobs
 from emulator._viewer.pane import ProfileRef
 from emulator._viewer.platform.events import Button, Key, Move
 from emulator._viewer.saving import save_tuned_profile
+from emulator._viewer.state.interaction import WindowRequest
 from tests.support.data import example, write
 from tests.viewer.support import rendered
 
@@ -65,14 +66,16 @@ def test_keys_that_clash_wait_until_they_fit(bench):
     viewer.session.sides.tune("panel.bits", 4)
     assert (
         np.array_equal(viewer.picture(), rendered("hi-frc"))
-        and "cannot take" in viewer.session.a.error
+        and "cannot take" in viewer.session.sides.a.error
     )
     with pytest.raises(InputError, match="Nothing was saved"):
-        save_tuned_profile(viewer.session.a, Path())
+        save_tuned_profile(viewer.session.sides.a, Path())
     viewer.session.sides.tune("frc.thresholds", [[0, 9]])
     viewer.session.sides.tune("frc.pattern", "bayer")
     wanted = load_profile("hi-frc", {"panel.bits": 4, "frc.pattern": "bayer"})
-    assert np.array_equal(viewer.picture(), rendered(wanted)) and viewer.session.a.error is None
+    assert (
+        np.array_equal(viewer.picture(), rendered(wanted)) and viewer.session.sides.a.error is None
+    )
     assert np.array_equal(viewer.do("p", "P"), rendered(wanted))
     assert np.array_equal(viewer.do("P"), rendered("hi-frc"))
 
@@ -91,7 +94,7 @@ def test_a_saved_profile_extends_the_original_and_gives_the_same(bench, name, ov
     write("own/p.toml", f"extends = {json.dumps(example('sharpen').as_posix())}")
     viewer = bench(profile=ProfileRef(name, overrides))
     (folder := Path("out/deep")).mkdir(parents=True)
-    first, second = (save_tuned_profile(viewer.session.a, folder) for _ in range(2))
+    first, second = (save_tuned_profile(viewer.session.sides.a, folder) for _ in range(2))
     assert first != second and f'extends = "{"../../" * ("/" in name)}{name}"' in first.read_text()
     assert np.array_equal(viewer.picture(), rendered(first))
 
@@ -106,29 +109,36 @@ def test_the_widgets_answer_the_pointer_and_the_keyboard(bench, gpu, monkeypatch
         places[knob.key] = tuple(np.mean(corners, axis=0))
 
     monkeypatch.setattr(tuning.TuningPanel, "_editor", noting_place)
-    with closing(Overlay(gpu)) as overlay:
+    with closing(Overlay(gpu, session, viewer.painter)) as overlay:
 
         def do(*events):
             for event in [Key(each) if isinstance(each, str) else each for each in events]:
-                if not overlay.takes(event, session):
+                if not overlay.takes(event):
                     viewer.do(event)
                 for _ in range(3):
-                    overlay.draw(session, viewer.canvas, 1, [], [])
+                    overlay.draw(viewer.canvas, 1, [], [])
 
         do("w")
         do(Move(places["panel.gamma"]), Button(True), Button(False))
-        assert session.a.compiled.profile.panel.gamma == pytest.approx(2.75, abs=0.05)
+        assert session.sides.a.compiled.profile.panel.gamma == pytest.approx(2.75, abs=0.05)
         do(Move(places["input.bits"]), Button(True), Button(False))
-        assert session.a.ref.overrides["input.bits"] == 10  # The middle of 6 to 14.
-        assert type(session.a.ref.overrides["input.bits"]) is int
+        assert session.sides.a.ref.overrides["input.bits"] == 10  # The middle of 6 to 14.
+        assert type(session.sides.a.ref.overrides["input.bits"]) is int
         session.sides.tune("input.bits", None)
         do(Move(places["panel.white_nits"]), Button(True, True), Button(False))
         do(*"1239", "Backspace", "Enter")
         do(Move(places["panel.curve_file"]), Button(True), Button(False), *"q.csv", "Enter")
-        assert session.a.ref.overrides == {"panel.white_nits": 123, "panel.curve_file": "q.csv"}
-        assert "q.csv" in session.a.error and not session.requests and not session.a.bypassed
+        assert session.sides.a.ref.overrides == {
+            "panel.white_nits": 123,
+            "panel.curve_file": "q.csv",
+        }
+        assert (
+            "q.csv" in session.sides.a.error
+            and not session.requests
+            and not session.sides.a.bypassed
+        )
         do("i", "m", "?", "A", "q")
-        assert session.requests == {"quit"}
+        assert session.requests == {WindowRequest.QUIT}
 
 
 @pytest.mark.parametrize(
@@ -153,7 +163,7 @@ def test_a_slider_compiles_nothing_and_shows_that_profile(
         for value in (first, second)
     )
     window = bench(profile=ProfileRef(name, {key: first}))
-    window.session.a.prepare_for_tuning(window.session.player.picture)
+    window.session.sides.prepare_for_tuning()
     window.play(9)
     monkeypatch.setattr(gpu, "program", None)
     window.session.sides.tune(key, second)
@@ -167,6 +177,6 @@ def test_a_param_that_must_be_a_constant_can_be_tuned_too(bench):
         'pipeline = ["own"]\n[own]\nglsl = "own.glsl"\nparams = {n = 1}\n[panel]\nbits = 8',
     )
     window = bench(profile="own.toml")
-    window.session.a.prepare_for_tuning(window.session.player.picture)
+    window.session.sides.prepare_for_tuning()
     window.session.sides.tune("own.params.n", 2)
     assert np.array_equal(window.picture(), rendered(load_profile("own.toml", {"own.params.n": 2})))

@@ -40,6 +40,10 @@ class Rect:
     def size(self) -> Size:
         return max(0, self.right - self.left), max(0, self.bottom - self.top)
 
+    @property
+    def is_empty(self) -> bool:
+        return 0 in self.size
+
     def __and__(self, other: "Rect") -> "Rect":
         return Rect(
             max(self.left, other.left),
@@ -90,7 +94,7 @@ class Canvas:
         """Put the screen's first pixel at `corner`, and touch only what lies inside `area`."""
         whole, picture = Rect.at((0, 0), self.size), Rect.at(corner, screen.size)
         visible = picture & whole & (area or whole)
-        if 0 in visible.size:
+        if visible.is_empty:
             return
         self.use()
         if self._tuning == "software" and screen.bits == 8:

@@ -3,14 +3,12 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from emulator._base.errors import InputError
-from emulator._viewer.platform.events import Button, Drop, Event, Key, Move, Scroll
+from emulator._viewer.state.interaction import OverlayPart, WindowRequest
 from emulator._viewer.state.session import Session
 from emulator._viewer.state.sides import CLASSIC_KEYS, OTHER_KEYS
 
 _ARROWS = {"Left": (1, 0), "Right": (-1, 0), "Up": (0, 1), "Down": (0, -1)}
 _SEEK_SECONDS = 5
-_GRIP_PIXELS = 14
 
 
 @dataclass(frozen=True)
@@ -28,12 +26,10 @@ def _either_way(keys: str, help: str, act: Callable[[Session, int], object]) -> 
     )
 
 
-def _toggle(label: str, keys: tuple[str, ...], help: str, flag: str) -> KeyBinding:
-    return KeyBinding(label, keys, help, lambda s, _: setattr(s, flag, not getattr(s, flag)))
-
-
-def _request(label: str, keys: tuple[str, ...], help: str, name: str) -> KeyBinding:
-    return KeyBinding(label, keys, help, lambda s, _: s.requests.add(name))
+def _key(keys: str, help: str, act: Callable[[Session], object]) -> KeyBinding:
+    """Bind keys that all do the same, such as "f F11". The help names only the first."""
+    names = tuple(keys.split())
+    return KeyBinding(names[0], names, help, lambda s, _: act(s))
 
 
 def _bypass(session: Session, key: str) -> None:
@@ -41,103 +37,61 @@ def _bypass(session: Session, key: str) -> None:
 
 
 def _pan(session: Session, key: str) -> None:
-    session.camera.pan(*(way * session.camera.window[1] // 8 for way in _ARROWS[key]))
-
-
-def _on_overlay(label: str, keys: tuple[str, ...], help: str, flag: str) -> KeyBinding:
-    """A part of the overlay, which comes back for it if it is hidden."""
-
-    def act(session: Session, _: str) -> None:
-        setattr(session, flag, not (getattr(session, flag) and session.shows_overlay))
-        session.shows_overlay = True
-
-    return KeyBinding(label, keys, help, act)
+    camera = session.framing.camera
+    camera.pan(*(way * camera.cell[1] // 8 for way in _ARROWS[key]))
 
 
 BINDINGS = (
-    _toggle("Space", (" ",), "pause", "paused"),
-    _either_way(".,", "step one frame forward, back", Session.step),
-    KeyBinding(
-        "s", ("s",), "slow motion: 4, 15, 60 times, off (flickers)", lambda s, _: s.next_speed()
+    KeyBinding("Space", (" ",), "pause", lambda s, _: s.playback.toggle_pause()),
+    _either_way(".,", "step one frame forward, back", lambda s, way: s.playback.step(way)),
+    _key("s", "slow motion: 4, 15, 60 times, off (flickers)", lambda s: s.playback.next_speed()),
+    _either_way(
+        "][", "seek 5 seconds forward, back", lambda s, way: s.playback.seek_by(way * _SEEK_SECONDS)
     ),
-    _either_way("][", "seek 5 seconds forward, back", lambda s, way: s.seek(way * _SEEK_SECONDS)),
-    KeyBinding("Home", ("Home",), "seek to the start", lambda s, _: s.player.seek(0)),
+    _key("Home", "seek to the start", lambda s: s.playback.player.seek(0)),
     _either_way("nN", "next, previous scene of the tour", Session.next_scene),
     _either_way("pP", "next, previous profile", lambda s, way: s.sides.next_profile(way)),
-    _on_overlay("w", ("w",), "tuning panel", "shows_tuning"),
+    _key("w", "tuning panel", lambda s: s.overlay.toggle_part(OverlayPart.TUNING)),
     _either_way("dD", "next, previous FRC pattern", lambda s, way: s.sides.next_frc_pattern(way)),
     _either_way("tT", "next, previous test pattern", Session.next_test_pattern),
     _either_way(
-        "vV", "next, previous view (amplified flickers)", lambda s, way: s.look.next_view(way)
+        "vV",
+        "next, previous view (amplified flickers)",
+        lambda s, way: s.framing.look.next_view(way),
     ),
-    _either_way("gG", "amplify more, less", lambda s, way: s.look.scale_gain(2.0**way)),
-    KeyBinding("u", ("u",), "pursuit view", lambda s, _: s.toggle_pursuit()),
-    _either_way("><", "pursue faster, slower", lambda s, way: s.look.change_speed(way)),
-    KeyBinding("o", ("o",), "subpixels: auto, off, on", lambda s, _: s.look.next_subpixels()),
-    _either_way("eE", "expose more, less", lambda s, way: s.look.expose(way / 2, s.shows_lens)),
+    _either_way("gG", "amplify more, less", lambda s, way: s.framing.look.scale_gain(2.0**way)),
+    _key("u", "pursuit view", Session.toggle_pursuit),
+    _either_way("><", "pursue faster, slower", lambda s, way: s.framing.look.change_speed(way)),
+    _key("o", "subpixels: auto, off, on", lambda s: s.framing.look.next_subpixels()),
+    _either_way(
+        "eE",
+        "expose more, less",
+        lambda s, way: s.framing.look.expose(way / 2, s.framing.shows_lens),
+    ),
     KeyBinding(
         "1 to 5", tuple(CLASSIC_KEYS), f"bypass {', '.join(CLASSIC_KEYS.values())}", _bypass
     ),
     KeyBinding("6 to 9", tuple(OTHER_KEYS), "bypass the other stages, in order", _bypass),
     _either_way("kK", "pick the next, previous stage", lambda s, way: s.sides.next_stage(way)),
-    KeyBinding("x", ("x",), "bypass the picked stage", lambda s, _: s.sides.toggle_picked_bypass()),
-    KeyBinding("a", ("a",), "side B on, off; drag a split's line", lambda s, _: s.sides.toggle_b()),
-    KeyBinding("A", ("A",), "split, side by side, difference", lambda s, _: s.next_versus_mode()),
+    _key("x", "bypass the picked stage", lambda s: s.sides.toggle_picked_bypass()),
+    _key("a", "side B on, off; drag a split's line", lambda s: s.sides.toggle_b()),
+    _key("A", "split, side by side, difference", lambda s: s.sides.next_versus_mode()),
     _either_way("bB", "next, previous profile on side B", lambda s, way: s.sides.next_versus(way)),
     KeyBinding(
         "+ -",
         ("+", "=", "-"),
         "zoom, as does the wheel",
-        lambda s, key: s.camera.zoom_by(-1 if key == "-" else 1),
+        lambda s, key: s.framing.camera.zoom_by(-1 if key == "-" else 1),
     ),
     KeyBinding("arrows", tuple(_ARROWS), "pan, as does dragging", _pan),
-    KeyBinding("0", ("0",), "back to 1:1, at exposure 1", lambda s, _: s.reset_camera()),
-    KeyBinding("z", ("z",), "scale the source to the window", lambda s, _: s.toggle_fit()),
-    _toggle("m", ("m",), "magnifier", "shows_lens"),
-    _on_overlay("i", ("i",), "pixel probe", "shows_probe"),
-    _request("c", ("c",), "screenshot", "screenshot"),
-    _request("r", ("r",), "start, stop recording", "record"),
-    _request("f", ("f", "F11"), "full screen", "full-screen"),
-    _toggle("h", ("h",), "hide, show the overlay", "shows_overlay"),
-    _on_overlay("?", ("?", "F1"), "key help", "shows_help"),
-    _request("Esc", ("Esc", "q"), "quit", "quit"),
+    _key("0", "back to 1:1, at exposure 1", lambda s: s.framing.reset()),
+    _key("z", "scale the source to the window", lambda s: s.playback.toggle_fit()),
+    _key("m", "magnifier", lambda s: s.framing.toggle_lens()),
+    _key("i", "pixel probe", lambda s: s.overlay.toggle_part(OverlayPart.PROBE)),
+    _key("c", "screenshot", lambda s: s.requests.add(WindowRequest.SAVE_SCREENSHOT)),
+    _key("r", "start, stop recording", lambda s: s.requests.add(WindowRequest.TOGGLE_RECORDING)),
+    _key("f F11", "full screen", lambda s: s.requests.add(WindowRequest.TOGGLE_FULL_SCREEN)),
+    _key("h", "hide, show the overlay", lambda s: s.overlay.toggle()),
+    _key("? F1", "key help", lambda s: s.overlay.toggle_part(OverlayPart.HELP)),
+    _key("Esc q", "quit", lambda s: s.requests.add(WindowRequest.QUIT)),
 )
-_BY_KEY = {key: binding for binding in BINDINGS for key in binding.keys}
-
-
-class Controls:
-    def __init__(self, session: Session) -> None:
-        self._session = session
-        self._dragging: str | None = None
-        self._scrolled = 0.0
-
-    def handle(self, event: Event) -> None:
-        try:
-            self._handle(event, self._session)
-            self._session.arrange()
-        except InputError as error:
-            self._session.notices.say(str(error), True)
-
-    def _handle(self, event: Event, session: Session) -> None:
-        match event:
-            case Key(name) if name in _BY_KEY:
-                _BY_KEY[name].act(session, name)
-            case Button(pressed):
-                line = session.layout.divide if session.versus_mode == "split" else None
-                on_line = line is not None and abs(session.pointer[0] - line) <= _GRIP_PIXELS
-                self._dragging = ("split" if on_line else "picture") if pressed else None
-            case Move((x, y)):
-                if self._dragging == "split":
-                    session.split = min(max(x / session.window[0], 0), 1)
-                elif self._dragging == "picture":
-                    session.camera.pan(
-                        round(x) - round(session.pointer[0]), round(y) - round(session.pointer[1])
-                    )
-                session.pointer = (x, y)
-            case Scroll(amount):  # A touchpad sends fractions of a click.
-                self._scrolled += amount
-                about = session.layout.in_cell(session.pointer)
-                session.camera.zoom_by(steps := int(self._scrolled), about)
-                self._scrolled -= steps
-            case Drop(path):
-                session.drop(path)

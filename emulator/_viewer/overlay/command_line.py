@@ -6,7 +6,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from emulator._base.names import DEFAULT_GAIN
-from emulator._viewer.state.session import Session
+from emulator._viewer.state.framing import Framing
+from emulator._viewer.state.playback import Playback
+from emulator._viewer.state.sides import Sides
 
 
 def settings_text(overrides: Mapping[str, Any]) -> list[str]:
@@ -20,24 +22,24 @@ def value_text(value: Any) -> str:
     return json.dumps(value, separators=(",", ":"), default=str, ensure_ascii=False)
 
 
-def command_for(session: Session) -> str:
-    output, reading = session.look.output, session.reading
-    words = ["panelemu", "view", session.spec]
-    sides = zip(session.panes, ("-p", "--versus"), ("--set", "--versus-set"), strict=False)
-    for pane, name_option, set_option in sides:
+def command_for(sides: Sides, playback: Playback, framing: Framing) -> str:
+    output, reading = framing.look.output, playback.reading
+    words = ["panelemu", "view", playback.spec]
+    panes = zip(sides.panes, ("-p", "--versus"), ("--set", "--versus-set"), strict=False)
+    for pane, name_option, set_option in panes:
         words += [name_option, pane.ref.name]
         words += [word for each in settings_text(pane.ref.overrides) for word in (set_option, each)]
     host = output.host.model_dump(mode="json", exclude_defaults=True, exclude={"bits"})
     words += [word for each in settings_text(host) for word in ("--host", each.removesuffix(".0"))]
-    given_speed = session.look.given_speed if output.view == "pursuit" else None
+    given_speed = framing.look.given_speed if output.view == "pursuit" else None
     options = {
-        "--versus-mode": (session.versus_mode if session.b else "split", "split"),
+        "--versus-mode": (sides.mode_shown or "split", "split"),
         "--view": (output.view, "light"),
         "--speed": (given_speed and "{:g},{:g}".format(*given_speed), None),
         "--gain": (f"{output.gain:g}", f"{DEFAULT_GAIN:g}"),
         "--subpixels": (output.subpixels, "auto"),
         "--exposure": (f"{output.exposure:.3g}", "1"),
-        "--zoom": (session.camera.zoom, session.home_zoom),
+        "--zoom": (framing.camera.zoom, framing.home_zoom),
         "--size": (reading.size and "{}x{}".format(*reading.size), None),
     }
     for option, (value, default) in options.items():

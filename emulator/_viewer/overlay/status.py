@@ -10,8 +10,9 @@ from emulator._render.timeline import Panel
 from emulator._viewer.overlay.command_line import settings_text
 from emulator._viewer.pane import Pane
 from emulator._viewer.platform.pacing import Pacer
-from emulator._viewer.state.session import Session
-from emulator._viewer.state.sides import bypass_keys
+from emulator._viewer.state.framing import Framing
+from emulator._viewer.state.playback import Playback
+from emulator._viewer.state.sides import Sides, bypass_keys
 
 
 def pane_title(pane: Pane) -> str:
@@ -29,8 +30,10 @@ def overridden(pane: Pane) -> str:
     return "   ".join(each if len(each) <= 70 else f"{each[:69]}…" for each in settings)
 
 
-def status_lines(session: Session, pacer: Pacer) -> list[str]:
-    player, compiled, output = session.player, session.a.compiled, session.output
+def status_lines(
+    sides: Sides, playback: Playback, framing: Framing, pacer: Pacer, is_in_scene: bool
+) -> list[str]:
+    player, compiled, output = playback.player, sides.a.compiled, framing.output
     source = ["{}  {}×{}".format(player.source.name, *player.source.size)]
     if not player.source.is_still:
         source.append(
@@ -42,38 +45,36 @@ def status_lines(session: Session, pacer: Pacer) -> list[str]:
     if output.view == "pursuit" and output.speed:
         view += " at {:.3g}, {:.3g} px a frame".format(*output.speed)
     look = [
-        f"|A − B| ×{output.gain:g}" if session.shows_difference else "",
+        f"|A − B| ×{output.gain:g}" if sides.shows_difference else "",
         f"subpixels {output.subpixels}" if output.subpixels != "auto" else "",
         f"exposure ×{output.exposure:.3g}" if output.exposure != 1 and output.shows_light else "",
     ]
-    zoom = "1:1" if session.camera.zoom == 1 else f"zoom {session.camera.zoom}"
+    zoom = "1:1" if framing.camera.zoom == 1 else f"zoom {framing.camera.zoom}"
     frames = compiled.pipeline.period()
     phase = f"phase {player.frame % frames:0{len(str(frames))}}/{frames}" if frames > 1 else ""
     lines: tuple[list[str], ...] = (
-        [*source, view, f"{zoom}, scaled" if session.reading.fit else zoom, *look],
-        [f"panel {pacer.panel_hz:g} Hz", _rate(session, pacer), f"dropped {pacer.dropped}", phase],
+        [*source, view, f"{zoom}, scaled" if playback.reading.fit else zoom, *look],
+        [f"panel {pacer.panel_hz:g} Hz", _rate(playback, pacer), f"dropped {pacer.dropped}", phase],
     )
-    stages = [] if compiled.profile.pipeline is None else [_stages_line(session.a)]
+    stages = [] if compiled.profile.pipeline is None else [_stages_line(sides.a)]
     is_apart = compiled.format().span == 2 and output.shows_light and not output.is_distant
-    if is_apart and session.scene is None and session.camera.zoom < STRIPES_FROM_ZOOM:
+    if is_apart and not is_in_scene and framing.camera.zoom < STRIPES_FROM_ZOOM:
         lines += (["Triad and W are drawn apart. Press o to see the panel from a distance."],)
     return stages + ["  ·  ".join(filter(None, line)) for line in lines]
 
 
-def cautions(session: Session, pacer: Pacer) -> list[str]:
+def cautions(sides: Sides, output: Output, source_spec: str, pacer: Pacer) -> list[str]:
     """What makes the picture unfaithful right now."""
     notes = [pacer.warning] if pacer.warning else []
-    if session.output.shows_light:
-        look = Output(
-            host=session.output.host, subpixels="off" if session.output.is_distant else "auto"
-        )
-        notes += _shortcomings(session.a.panel, look)
-        if session.b:
-            of_b = clipping(session.b.panel.backend.screen_tables(look))
+    if output.shows_light:
+        look = Output(host=output.host, subpixels="off" if output.is_distant else "auto")
+        notes += _shortcomings(sides.a.panel, look)
+        if sides.b:
+            of_b = clipping(sides.b.panel.backend.screen_tables(look))
             notes += [f"Side B: {note}" for note in of_b if note not in notes]
-    if session.b:
-        notes += versus_cautions(session.a.compiled, session.b.compiled)
-    if session.spec.startswith("screen:"):
+    if sides.b:
+        notes += versus_cautions(sides.a.compiled, sides.b.compiled)
+    if source_spec.startswith("screen:"):
         notes.append("Screen capture sees this window too: put it on another monitor.")
     return notes
 
@@ -93,12 +94,12 @@ def _stages_line(pane: Pane) -> str:
     )
 
 
-def _rate(session: Session, pacer: Pacer) -> str:
-    if session.paused:
+def _rate(playback: Playback, pacer: Pacer) -> str:
+    if playback.paused:
         return "paused"
     if (rate := pacer.recent_rate) is None:
         return "measuring"
     vsync = f"vsync, held {pacer.hold}" if pacer.hold > 1 else "vsync"
     how = {"vsync": vsync, "clock": "by the clock"}
-    slow = f", {session.slow} times slower" if session.slow > 1 else ""
-    return f"measured {rate / session.slow:.1f} fps ({how.get(pacer.method, 'unpaced')}{slow})"
+    slow = f", {playback.slow} times slower" if playback.slow > 1 else ""
+    return f"measured {rate / playback.slow:.1f} fps ({how.get(pacer.method, 'unpaced')}{slow})"

@@ -12,11 +12,15 @@ from slimgui import imgui
 from emulator._base.errors import InputError
 from emulator._profile.compiled import CompiledProfile
 from emulator._profile.document import parse_settings
+from emulator._render.gpu.present import Rect
 from emulator._viewer.overlay.command_line import value_text
 from emulator._viewer.overlay.ink import ACCENT, AMBER, DIM, WHITE, printable, write
 from emulator._viewer.overlay.knobs import Form, Knob, Slider, knobs
+from emulator._viewer.pane import Pane
 from emulator._viewer.platform.events import Button, Event, Key, Move, Scroll
-from emulator._viewer.state.session import Session
+from emulator._viewer.state.camera import Point
+from emulator._viewer.state.interaction import OverlayPart, OverlayState, WindowRequest
+from emulator._viewer.state.sides import Sides
 
 _WIDTH_EMS, _LABEL_EMS, _RESET_EMS = 29, 8, 2
 _EDITING_KEYS = {
@@ -33,7 +37,8 @@ _WINDOW = imgui.WindowFlags.NO_SAVED_SETTINGS | imgui.WindowFlags.NO_COLLAPSE
 
 
 class TuningPanel:
-    def __init__(self) -> None:
+    def __init__(self, sides: Sides, overlay: OverlayState, requests: set[WindowRequest]) -> None:
+        self._sides, self._overlay, self._requests = sides, overlay, requests
         self._compiled: CompiledProfile | None = None
         self._knobs: dict[str, list[Knob]] = {}
         self._profile_name = ""
@@ -44,9 +49,9 @@ class TuningPanel:
         self._change: tuple[str, Any] | None = None
         self._em = 16.0
 
-    def takes(self, event: Event, session: Session) -> bool:
+    def takes(self, event: Event, pointer: Point) -> bool:
         """Pass it to ImGui. True if it is not for the picture too."""
-        io, (left, top, right, bottom), (x, y) = imgui.get_io(), self._area, session.pointer
+        io, (left, top, right, bottom), (x, y) = imgui.get_io(), self._area, pointer
         is_over = self._has_menu or (left <= x < right and top <= y < bottom)
         match event:
             case Move(point):
@@ -68,35 +73,37 @@ class TuningPanel:
                 return True
         return False
 
-    def draw(self, session: Session, em: float) -> None:
-        pane, self._em, self._change = session.a, em, None
+    def draw(self, area: Rect, em: float) -> None:
+        pane, self._em, self._change = self._sides.a, em, None
         self._follow(pane.compiled, pane.ref.name)
-        area, first = session.layout.area, imgui.Cond.APPEARING
+        first = imgui.Cond.APPEARING
         top = max(area.top, 4 * em)
         size = min(_WIDTH_EMS * em, area.size[0] - em), area.bottom - top - em / 2
         imgui.set_next_window_pos((area.right - em / 2, top), first, (1, 0))
         imgui.set_next_window_size(size, first)
         title = printable(pane.compiled.profile.name).replace("#", "# ")
-        _, session.shows_tuning = imgui.begin(f"Tune {title}###tuning", True, _WINDOW)
+        _, stays_open = imgui.begin(f"Tune {title}###tuning", True, _WINDOW)
+        if not stays_open:
+            self._overlay.toggle_part(OverlayPart.TUNING)
         (x, y), (width, height) = imgui.get_window_pos(), imgui.get_window_size()
         self._area = x, y, x + width, y + height
         if imgui.button("Save as a profile"):
-            session.requests.add("save-profile")
+            self._requests.add(WindowRequest.SAVE_PROFILE)
         imgui.same_line()
         write("Ctrl-click a slider to type", DIM)
         imgui.begin_child("keys")
         for section, own in self._knobs.items():
             if imgui.collapsing_header(section, flags=imgui.TreeNodeFlags.DEFAULT_OPEN)[0]:
                 for knob in own:
-                    self._row(knob, section, session)
-        self._strays(session)
+                    self._row(knob, section, pane)
+        self._overrides_without_rows(pane)
         imgui.end_child()
         self._has_menu = imgui.is_popup_open("", imgui.PopupFlags.ANY_POPUP)
         imgui.end()
-        pane.prepare_for_tuning(session.player.picture)
+        self._sides.prepare_for_tuning()
         if self._change:
             self._awaiting_text.pop(self._change[0], None)
-            session.sides.tune(*self._change)
+            self._sides.tune(*self._change)
 
     def _follow(self, compiled: CompiledProfile, profile_name: str) -> None:
         if profile_name != self._profile_name:
@@ -104,8 +111,8 @@ class TuningPanel:
         if compiled is not self._compiled:
             self._compiled, self._knobs = compiled, knobs(compiled)
 
-    def _row(self, knob: Knob, section: str, session: Session) -> None:
-        pane, em = session.a, self._em
+    def _row(self, knob: Knob, section: str, pane: Pane) -> None:
+        em = self._em
         is_overridden = knob.key in pane.ref.overrides
         if is_overridden and pane.error:  # What was asked for, and not what still runs.
             knob = replace(knob, value=pane.ref.overrides[knob.key])
@@ -129,12 +136,12 @@ class TuningPanel:
             self._reset_button(knob.key)
         imgui.pop_id()
 
-    def _strays(self, session: Session) -> None:
+    def _overrides_without_rows(self, pane: Pane) -> None:
         """Overrides that have no row, such as a stage's removal."""
         keys = {knob.key for own in self._knobs.values() for knob in own}
-        for key in [key for key in session.a.ref.overrides if key not in keys]:
+        for key in [key for key in pane.ref.overrides if key not in keys]:
             imgui.push_id(printable(key))
-            write(f"{key}={value_text(session.a.ref.overrides[key])}", AMBER)
+            write(f"{key}={value_text(pane.ref.overrides[key])}", AMBER)
             self._reset_button(key)
             imgui.pop_id()
 

@@ -17,13 +17,13 @@ ZOOMS = (1, 2, 3, 4, 6, 12, 18, 24, 36, 48, 72, LARGEST_ZOOM)
 
 
 class Camera:
-    def __init__(self, picture: Size, window: Size) -> None:
-        self.picture, self.window = picture, window
+    def __init__(self, picture: Size, cell: Size) -> None:
+        self.picture, self.cell = picture, cell
         self.reset()
 
     @property
     def largest_fitting_zoom(self) -> int:
-        return largest_fitting_zoom(self.picture, self.window)
+        return largest_fitting_zoom(self.picture, self.cell)
 
     def reset(self, zoom: int = 1) -> None:
         self.zoom = zoom
@@ -34,20 +34,17 @@ class Camera:
     def corner(self) -> tuple[int, int]:
         """The window pixel of the picture's top left: centred if it fits, else without a gap."""
         x, y = (
-            (window - side * self.zoom) // 2
-            if side * self.zoom <= window
+            (room - side * self.zoom) // 2
+            if side * self.zoom <= room
             else min(
-                0, max(window - side * self.zoom, math.floor(window / 2 - focus * self.zoom + 1e-6))
+                0, max(room - side * self.zoom, math.floor(room / 2 - focus * self.zoom + 1e-6))
             )
-            for window, side, focus in zip(self.window, self.picture, self._focus, strict=True)
+            for room, side, focus in zip(self.cell, self.picture, self._focus, strict=True)
         )
         return x, y
 
     def to_picture(self, point: Point) -> Point:
         return _applied(matrix44.inverse(self._transform()), point)
-
-    def to_window(self, point: Point) -> Point:
-        return _applied(self._transform(), point)
 
     def pixel_at(self, point: Point) -> tuple[int, int] | None:
         x, y = map(math.floor, self.to_picture((int(point[0]) + 0.5, int(point[1]) + 0.5)))
@@ -55,11 +52,11 @@ class Camera:
 
     def pan(self, across: float, down: float) -> None:
         """Move the picture by window pixels."""
-        self._focus = self.to_picture((self.window[0] / 2 - across, self.window[1] / 2 - down))
+        self._focus = self.to_picture((self.cell[0] / 2 - across, self.cell[1] / 2 - down))
 
     def zoom_by(self, steps: int, about: Point | None = None) -> None:
         """Keep the picture's point under `about` where it is."""
-        middle = (self.window[0] / 2, self.window[1] / 2)
+        middle = (self.cell[0] / 2, self.cell[1] / 2)
         about = about or middle
         x, y = self.to_picture(about)
         beyond = sorted(

@@ -1,6 +1,7 @@
 """Short messages that stay on the overlay for a while."""
 
 from collections.abc import Callable, Sequence
+from enum import Enum, auto
 from typing import TypeVar
 
 from emulator._base.errors import warn
@@ -13,6 +14,48 @@ FLICKER_WARNING = (
 _MAX_SHOWN = 4
 
 _T = TypeVar("_T")
+
+
+class WindowRequest(Enum):
+    """Something that the user has asked for, and that only the window's loop can do."""
+
+    QUIT = auto()
+    TOGGLE_FULL_SCREEN = auto()
+    TOGGLE_RECORDING = auto()
+    SAVE_SCREENSHOT = auto()
+    SAVE_PROFILE = auto()
+
+
+class OverlayPart(Enum):
+    HELP = auto()
+    PROBE = auto()
+    TUNING = auto()
+
+
+class OverlayState:
+    """Whether the overlay is visible, and which of its optional parts are open."""
+
+    def __init__(self, is_visible: bool, is_tour: bool) -> None:
+        self.is_visible, self._is_tour = is_visible, is_tour
+        self._open_parts: set[OverlayPart] = set()
+
+    @property
+    def shows_tour(self) -> bool:
+        return self.is_visible and self._is_tour
+
+    def shows(self, part: OverlayPart) -> bool:
+        return self.is_visible and part in self._open_parts
+
+    def toggle(self) -> None:
+        self.is_visible = not self.is_visible
+
+    def toggle_part(self, part: OverlayPart) -> None:
+        """Close the part if it can be seen. Otherwise open it, and show a hidden overlay again."""
+        if self.shows(part):
+            self._open_parts.remove(part)
+        else:
+            self._open_parts.add(part)
+        self.is_visible = True
 
 
 class Notices:

@@ -32,6 +32,8 @@ class WindowLayout:
     """What the camera looks through for side A, and for B. All have one size."""
     divide: int | None
     """The window's column at which B begins, where each side has a part of the window."""
+    split_line: int | None
+    """The same column if it is the line of a split picture, which the user can drag."""
 
     @classmethod
     def of(
@@ -43,9 +45,13 @@ class WindowLayout:
         if mode == "side-by-side":
             size = max(1, (window[0] - GAP) // 2), area.size[1]
             cells = Rect.at((0, top), size), Rect.at((window[0] - size[0], top), size)
-            return cls(area, cells, window[0] // 2)
+            return cls(area, cells, window[0] // 2, None)
         divide = round(split * window[0]) if mode == "split" else None
-        return cls(area, (area, area) if mode else (area,), divide)
+        return cls(area, (area, area) if mode else (area,), divide, divide)
+
+    @property
+    def cell_size(self) -> Size:
+        return self.cells[0].size
 
     def clip(self, side: int) -> Rect:
         """What is seen of a side's cell."""

@@ -22,6 +22,10 @@ class Look:
         """How much brighter the magnifier is than it would make itself."""
         self._note_flicker()
 
+    @property
+    def is_pursuing(self) -> bool:
+        return self.output.view == "pursuit"
+
     def next_view(self, direction: int) -> None:
         self.output = replace(self.output, view=neighbour(VIEWS, self.output.view, direction))
         self._note_flicker()
@@ -41,7 +45,7 @@ class Look:
             self.lens_stops = min(max(self.lens_stops + stops, -8), 8)
         else:
             exposure = self.output.exposure * 2**stops
-            self.output = replace(self.output, exposure=within_exposures(exposure))
+            self.output = replace(self.output, exposure=clamped_exposure(exposure))
 
     def reset_exposure(self) -> None:
         self.output, self.lens_stops = replace(self.output, exposure=1), 0
@@ -53,7 +57,7 @@ class Look:
         self.output = replace(self.output, view="pursuit", speed=speed)
 
     def stop_pursuit(self) -> None:
-        if self.output.view == "pursuit":
+        if self.is_pursuing:
             self.output = replace(self.output, view="light")
 
     def change_speed(self, step: int) -> None:
@@ -67,6 +71,6 @@ class Look:
             self._notices.warn_of_flicker()
 
 
-def within_exposures(exposure: float) -> float:
+def clamped_exposure(exposure: float) -> float:
     """Half stops that add up to none give 1 exactly."""
     return min(max(1 if abs(exposure - 1) < 1e-9 else exposure, EXPOSURES[0]), EXPOSURES[1])

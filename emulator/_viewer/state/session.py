@@ -1,281 +1,170 @@
-"""What the window is showing: which source, where, and how far it has got."""
+"""The whole state of the window, and the changes that concern several parts of it at once."""
 
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
 from emulator._base.errors import InputError
-from emulator._base.names import VERSUS_MODES
-from emulator._base.picture import Size
-from emulator._base.wording import option
-from emulator._panel.apertures import STRIPES_FROM_ZOOM
+from emulator._base.picture import Picture, Size
 from emulator._profile.compiled import CompiledProfile
 from emulator._render.gpu.context import Gpu
-from emulator._render.gpu.difference import DifferenceFrame
-from emulator._render.request import Output
-from emulator._sources.open import SourceOptions, is_pattern, is_raw, open_source
 from emulator._sources.source import Source
-from emulator._viewer.pane import Pane
-from emulator._viewer.player import Player
 from emulator._viewer.settings import Settings
-from emulator._viewer.state.camera import Camera, Point
-from emulator._viewer.state.interaction import Notices, neighbour
-from emulator._viewer.state.layout import Margins, WindowLayout, tour_margins
+from emulator._viewer.state.camera import Camera
+from emulator._viewer.state.framing import Framing
+from emulator._viewer.state.interaction import Notices, OverlayState, WindowRequest
+from emulator._viewer.state.layout import WindowLayout, tour_margins
 from emulator._viewer.state.look import Look
+from emulator._viewer.state.playback import Playback
 from emulator._viewer.state.sides import Sides
 from emulator._viewer.state.tour import SCENES, Scene
 
-_SLOW_FACTORS = (1, 4, 15, 60)
-
 
 def opening_settings(settings: Settings) -> Settings:
+    """Return the settings that the window opens with. A tour starts with its first scene."""
     return SCENES[0].applied_to(settings) if settings.is_tour else settings
 
 
-def opening_layout(settings: Settings, window: Size, scale: float) -> WindowLayout:
-    margins = tour_margins(window, scale) if settings.is_tour and settings.overlay else (0, 0)
-    return WindowLayout.of(window, margins, settings.versus_mode if settings.versus else None, 0.5)
+def opening_cell_size(settings: Settings, window: Size, ui_scale: float) -> Size:
+    """Return the room that each side's picture has when the window opens."""
+    margins = tour_margins(window, ui_scale) if settings.is_tour and settings.overlay else (0, 0)
+    mode = settings.versus_mode if settings.versus else None
+    return WindowLayout.of(window, margins, mode, 0.5).cell_size
 
 
 class Session:
+    """Holds the parts of the state, and keeps them in line with one another.
+
+    `sides` has the profiles, `playback` the source, and `framing` the way in which they are looked
+    at. Code that needs only some of these takes them, and not the session.
+    """
+
     def __init__(
         self,
         gpu: Gpu,
         settings: Settings,
         compiled: CompiledProfile,
         source: Source,
-        size: Size,
+        window: Size,
         now: Callable[[], float],
         versus: CompiledProfile | None = None,
-        scale: float = 1,
+        ui_scale: float = 1,
     ) -> None:
-        """The tables and the source are those of `opening_settings`, for its `opening_layout`."""
-        self.settings, self.notices, first = settings, Notices(now), opening_settings(settings)
-        self.sides = Sides(
-            gpu, first, (compiled, versus), self.notices, lambda: self.player.picture
-        )
-        self.look, self.difference = Look(first.output, self.notices), DifferenceFrame(gpu)
-        self.reading = replace(first.reading, native=compiled.profile.panel.size)
-        self.spec = self._own_spec = first.source
-        self.versus_mode, self.split = first.versus_mode, 0.5
-        """Where side B begins, as a share of the window's width."""
-        self.window, self._scale = size, scale
-        self.margins: Margins = tour_margins(size, scale)
-        self.scene_number = 0 if settings.is_tour else None
-        self.paused = self.shows_help = self.shows_probe = self.shows_lens = False
-        self.shows_overlay, self.shows_tuning = settings.overlay, False
-        self.player = self._new_player(source)
-        self.camera = Camera(self.picture_size, self.layout.cells[0].size)
-        self.camera.reset(first.zoom or self.home_zoom)
-        self._opened_for = self._needs_of_source()
-        self.pointer: Point = (size[0] / 2, size[1] / 2)
-        self.slow, self._slowed = settings.slow, 0
-        self._periods_owed = 0.0
-        self.requests: set[str] = set()
-        """What only the window's loop can do, such as "quit" or "screenshot"."""
-        if self.slow > 1:
-            self.notices.warn_of_flicker()
+        """The caller loads the profiles and the source that `opening_settings` names."""
+        self.settings, first = settings, opening_settings(settings)
+        self.notices = Notices(now)
+        self.requests: set[WindowRequest] = set()
+        self.overlay = OverlayState(settings.overlay, settings.is_tour)
+        self.scene_number = 0
+        self.sides = Sides(gpu, first, (compiled, versus), self.notices, self._current_picture)
+        self.playback = Playback(first, source, lambda: self.sides.a.compiled, self.notices)
+        look = Look(first.output, self.notices)
+        self.framing = Framing(self.sides, self.playback, self.overlay, look, window, ui_scale)
+        self.framing.camera.reset(first.zoom or self.framing.home_zoom)
+        self._opened_for = self.playback.opening_key(self.framing.camera.cell)
         if first.pursues:
-            self.look.pursue(source, self.player.refresh)
-
-    @property
-    def a(self) -> Pane:
-        return self.sides.a
-
-    @property
-    def b(self) -> Pane | None:
-        return self.sides.b
-
-    @property
-    def panes(self) -> list[Pane]:
-        return self.sides.panes
-
-    @property
-    def layout(self) -> WindowLayout:
-        has_words = self.scene_number is not None and self.shows_overlay
-        mode = self.versus_mode if self.b else None
-        return WindowLayout.of(self.window, self.margins if has_words else (0, 0), mode, self.split)
-
-    @property
-    def shows_difference(self) -> bool:
-        return self.b is not None and self.versus_mode == "difference"
-
-    @property
-    def picture_size(self) -> Size:
-        return self.look.output.screen_size(self.a.compiled, self.player.source.size)
-
-    @property
-    def home_zoom(self) -> int:
-        return self.camera.largest_fitting_zoom if self.reading.native else 1
-
-    @property
-    def output(self) -> Output:
-        """A small panel that is only enlarged to fill the window is not dimmed by its matrix."""
-        output = self.look.output
-        if output.subpixels == "auto" and STRIPES_FROM_ZOOM <= self.camera.zoom <= self.home_zoom:
-            return replace(output, subpixels="off")
-        return output
+            self._pursue()
 
     @property
     def scene(self) -> Scene | None:
-        """That of the tour, for as long as its words are true."""
-        if self.scene_number is None:
+        """The tour's current scene. It is None once the user has changed what the scene shows."""
+        if not self.settings.is_tour or self.sides.a.bypassed:
             return None
-        scene, refs = SCENES[self.scene_number], [pane.ref for pane in self.panes]
-        is_same = (self.spec, self.versus_mode, refs) == (
-            scene.source,
-            scene.mode,
-            [scene.a, scene.b],
-        )
-        return scene if is_same and not self.a.bypassed else None
+        scene, sides = SCENES[self.scene_number], self.sides
+        shown = self.playback.spec, sides.versus_mode, [pane.ref for pane in sides.panes]
+        return scene if shown == (scene.source, scene.mode, [scene.a, scene.b]) else None
 
     def tick(self, exact: bool, length: float = 1) -> bool:
-        """A frame has been shown for `length` panel periods. True if that brought a new one.
-
-        A video moves on by that time, so it keeps its speed on a monitor that does not fit. With
-        `exact` the panel keeps in step with it, as in `record`.
-        """
-        self._slowed = (self._slowed + 1) % self.slow
-        if self.paused or self._slowed:
-            return False
-        whole, self._periods_owed = divmod(self._periods_owed + length, 1)
-        if exact and not whole:
-            return False
-        patience = 0.1 if exact else float(0.25 / self.a.compiled.refresh) * min(length, 1)
+        """Call `Playback.tick`. Only a fault in the command line's own source ends the session."""
         try:
-            return self.player.advance(patience, exact, 1 if exact else int(whole))
+            return self.playback.tick(exact, length)
         except InputError as error:
-            if self.spec == self.settings.source:
+            if self.playback.spec == self.settings.source:
                 raise
-            self.player.close()  # A dropped file's fault does not end the session.
-            self.notices.say(str(error), True)
+            self.playback.player.close()
+            self.notices.say(str(error), is_warning=True)
             return False
 
-    def resize(self, size: Size) -> None:
-        if size != self.window:
-            self.window, self.margins = size, tour_margins(size, self._scale)
+    def resize(self, window: Size) -> None:
+        self.framing.resize(window)
         self.arrange()
 
     def arrange(self) -> None:
-        """After any change: bring the camera and the source in line with window and profile."""
-        was_at_home = self.camera.zoom == self.home_zoom
-        self.camera.window = self.layout.cells[0].size
-        self.reading = replace(self.reading, native=self.a.compiled.profile.panel.size)
-        if (needs := self._needs_of_source()) != self._opened_for:
-            self._opened_for = needs  # A source that fails is not tried again with every frame.
+        """Fit the camera and the source to the window and the profile, after any change."""
+        framing, playback = self.framing, self.playback
+        was_at_home = framing.camera.zoom == framing.home_zoom
+        framing.camera.cell = framing.layout.cell_size
+        native = self.sides.a.compiled.profile.panel.size
+        playback.reading = replace(playback.reading, native=native)
+        if (key := playback.opening_key(framing.camera.cell)) != self._opened_for:
+            self._opened_for = key  # A source that fails is not tried again with every frame.
             self._reopen()
         if was_at_home:
-            self.camera.zoom = self.home_zoom
+            framing.camera.zoom = framing.home_zoom
 
     def reload_profiles(self) -> None:
         self.sides.reload()
         self.arrange()
 
-    def step(self, direction: int) -> None:
-        self.paused = True
-        if direction > 0:
-            self.player.advance(1, exact=True)
-        else:
-            self.player.step_back(self.a.compiled.cycle)
-
-    def seek(self, seconds: float) -> None:
-        if self.player.source.is_still or not self.player.source.reader.rewinds:
-            raise InputError("This source cannot seek.")
-        self.player.seek(self.player.position + round(seconds * self.a.compiled.refresh))
-
-    def next_speed(self) -> None:
-        self.slow = next((factor for factor in _SLOW_FACTORS if factor > self.slow), 1)
-        if self.slow > 1:
-            self.notices.warn_of_flicker()
-
-    def next_versus_mode(self) -> None:
-        if self.b is None:
-            self.sides.toggle_b()
-        self.versus_mode = neighbour(VERSUS_MODES, self.versus_mode)
-
     def toggle_pursuit(self) -> None:
-        if self.look.output.view == "pursuit":
-            self.look.stop_pursuit()
+        if self.framing.look.is_pursuing:
+            self.framing.look.stop_pursuit()
         else:
-            self.look.pursue(self.player.source, self.player.refresh)
-
-    def reset_camera(self) -> None:
-        self.camera.reset()
-        self.look.reset_exposure()
+            self._pursue()
 
     def next_scene(self, direction: int) -> None:
-        if self.scene_number is None:
+        if not self.settings.is_tour:
             raise InputError("The tour is what `panelemu view` shows without a source.")
         self.scene_number = (self.scene_number + direction) % len(SCENES)
-        settings = SCENES[self.scene_number].applied_to(self.settings)
-        self.sides.show(settings.profile, settings.versus)
-        self.versus_mode, self.look = settings.versus_mode, Look(settings.output, self.notices)
-        self.reading, self.camera.window = settings.reading, self.layout.cells[0].size
+        settings, framing = SCENES[self.scene_number].applied_to(self.settings), self.framing
+        self.sides.show(settings.profile, settings.versus, settings.versus_mode)
+        self.playback.reading = settings.reading
+        framing.look = Look(settings.output, self.notices)
+        framing.camera.cell = framing.layout.cell_size
         self._open(settings.source)
-        self.camera.reset(settings.zoom or 1)
+        framing.camera.reset(settings.zoom or 1)
         if settings.pursues:
             self.toggle_pursuit()
 
     def next_test_pattern(self, direction: int) -> None:
-        from emulator._sources.patterns.catalogue import PATTERNS
-
-        specs = [f"pattern:{name}" for name in PATTERNS]
-        if self._own_spec not in (*specs, "-"):
-            specs.insert(0, self._own_spec)
-        self._open(neighbour(specs, self.spec, direction))
-
-    def toggle_fit(self) -> None:
-        if self.spec == "-":
-            raise InputError(
-                f"Standard input cannot be read again; start with {option('fit', True)}."
-            )
-        if self.reading.native:
-            raise InputError("This panel has a size of its own, which the source is scaled to.")
-        self.reading = replace(self.reading, fit=not self.reading.fit)
+        self._open(self.playback.neighbouring_pattern(direction))
 
     def drop(self, path: str) -> None:
+        """Open a file that was dropped on the window, as side A's profile or as the source."""
         if Path(path).suffix.lower() == ".toml":
             self.sides.open(path)
         else:
             self._open(path)
-            self._own_spec = path
+            self.playback.own_spec = path
 
     def close(self) -> None:
-        self.player.close()
+        self.playback.player.close()
         self.sides.close()
-        self.difference.release()
 
-    def _needs_of_source(self) -> tuple[object, ...]:
-        """Patterns are drawn at the profile's depth, and video is held by its refresh."""
-        reading, compiled = self.reading, self.a.compiled
-        is_sized = reading.native or (reading.size and not is_raw(self.spec))
-        follows_window = not is_sized and (reading.fit or is_pattern(self.spec))
-        return compiled.input_bits, compiled.refresh, reading, follows_window and self.camera.window
+    def _current_picture(self) -> Picture:
+        return self.playback.player.picture
+
+    def _pursue(self) -> None:
+        self.framing.look.pursue(self.playback.player.source, self.playback.player.refresh)
 
     def _reopen(self) -> None:
-        if self.spec != "-":
-            seconds = self.player.position / (self.player.refresh or self.a.compiled.refresh)
-            self._open(self.spec)
+        """Open the current source again, and go on from the same time in it."""
+        playback, refresh = self.playback, self.sides.a.compiled.refresh
+        if playback.spec != "-":
+            seconds = playback.player.position / (playback.player.refresh or refresh)
+            self._open(playback.spec)
             if seconds:
-                self.player.seek(round(seconds * self.a.compiled.refresh))
+                playback.player.seek(round(seconds * refresh))
 
     def _open(self, spec: str) -> None:
-        bits, previous = self.a.compiled.input_bits, self.player
-        reading: SourceOptions = self.reading
-        if not (reading.fits or is_raw(spec) or is_pattern(spec)):
-            reading = replace(reading, size=None)  # It waits for `z`, and needs no warning.
-        self.player = self._new_player(open_source(spec, bits, reading, self.camera.window))
-        self.player.frame, self.player.resets = previous.frame, previous.resets + 1
-        previous.close()
-        is_another, self.spec = spec != self.spec, spec
-        self._opened_for = self._needs_of_source()
-        if self.player.source.size != previous.source.size:
-            zoom = None if is_another or reading.native else self.camera.zoom
-            self.camera = Camera(self.picture_size, self.camera.window)
-            self.camera.zoom = zoom or self.home_zoom
-        if self.look.output.view == "pursuit":
-            self.look.stop_pursuit()  # It stays off if this source has no speed.
-            self.toggle_pursuit()
-
-    def _new_player(self, source: Source) -> Player:
-        return Player(source, None if self.settings.unpaced else self.a.compiled.refresh)
+        playback, framing = self.playback, self.framing
+        is_another, previous_size = spec != playback.spec, playback.player.source.size
+        playback.open(spec, framing.camera.cell)
+        self._opened_for = playback.opening_key(framing.camera.cell)
+        if playback.player.source.size != previous_size:
+            zoom = None if is_another or playback.reading.native else framing.camera.zoom
+            framing.camera = Camera(framing.picture_size, framing.camera.cell)
+            framing.camera.zoom = zoom or framing.home_zoom
+        if framing.look.is_pursuing:
+            framing.look.stop_pursuit()  # Pursuit stays off if the new source does not move.
+            self._pursue()

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from emulator._base.errors import InputError
+from emulator._base.names import VERSUS_MODES, VersusMode
 from emulator._base.picture import Picture
 from emulator._profile.compiled import CompiledProfile
 from emulator._profile.load import bundled_names
@@ -38,6 +39,7 @@ class Sides:
         self.b = (
             Pane(gpu, settings.versus, compiled[1]) if settings.versus and compiled[1] else None
         )
+        self.versus_mode = settings.versus_mode
         self._refs: list[ProfileRef] = []
         self._tuned: list[ProfileRef] = []
         own = [] if settings.is_tour else [settings.profile]
@@ -47,10 +49,19 @@ class Sides:
     def panes(self) -> list[Pane]:
         return [self.a, self.b] if self.b else [self.a]
 
-    def show(self, a: ProfileRef, b: ProfileRef | None) -> None:
+    @property
+    def mode_shown(self) -> VersusMode | None:
+        """How the two sides share the window. It is None while there is no side B."""
+        return self.versus_mode if self.b else None
+
+    @property
+    def shows_difference(self) -> bool:
+        return self.mode_shown == "difference"
+
+    def show(self, a: ProfileRef, b: ProfileRef | None, mode: VersusMode) -> None:
         self._show_a(self._pane(a))
         self._show_b(self._pane(b) if b else None)
-        self._versus = b
+        self._versus, self.versus_mode = b, mode
 
     def open(self, path: str) -> None:
         self._show_a(self._pane(ref := ProfileRef(path)))
@@ -61,6 +72,9 @@ class Sides:
             if pane.reload(self._picture(), self._allow_python):
                 self._notices.say(f"Reloaded {pane.compiled.profile.name}")
             self._notices.warn_once(pane.error)
+
+    def prepare_for_tuning(self) -> None:
+        self.a.prepare_for_tuning(self._picture())
 
     def tune(self, key: str, value: Any) -> None:
         """Set a key of side A, or reset it with None. While keys clash, the last good run."""
@@ -81,6 +95,11 @@ class Sides:
 
     def toggle_b(self) -> None:
         self._show_b(None if self.b else self._pane(self._versus or self.a.ref))
+
+    def next_versus_mode(self) -> None:
+        if self.b is None:
+            self.toggle_b()
+        self.versus_mode = neighbour(VERSUS_MODES, self.versus_mode)
 
     def next_frc_pattern(self, direction: int) -> None:
         ref, stage = self.a.ref, self.a.compiled.pipeline.last_of_type("frc")
@@ -131,7 +150,7 @@ class Sides:
             try:
                 return self._pane(ref := neighbour(self._refs, ref, direction))
             except InputError as error:
-                self._notices.say(str(error), True)
+                self._notices.say(str(error), is_warning=True)
         raise InputError("No other profile can be loaded.")
 
     def _show_a(self, pane: Pane) -> None:

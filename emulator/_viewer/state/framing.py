@@ -1,0 +1,106 @@
+"""How the picture is framed: where each side lies in the window, its zoom, and the magnifier."""
+
+from dataclasses import replace
+
+from emulator._base.names import LARGEST_ZOOM
+from emulator._base.picture import Size
+from emulator._panel.apertures import STRIPES_FROM_ZOOM
+from emulator._render.gpu.present import Rect
+from emulator._render.request import Output
+from emulator._viewer.pane import Pane
+from emulator._viewer.state.camera import Camera, Point, visible_part
+from emulator._viewer.state.interaction import OverlayState
+from emulator._viewer.state.layout import WindowLayout, tour_margins
+from emulator._viewer.state.look import Look
+from emulator._viewer.state.playback import Playback
+from emulator._viewer.state.sides import Sides
+
+_LENS_ZOOM = 18
+
+
+class Framing:
+    """Works out what each pane has to draw, and where. It only reads the sides and the playback."""
+
+    def __init__(
+        self,
+        sides: Sides,
+        playback: Playback,
+        overlay: OverlayState,
+        look: Look,
+        window: Size,
+        ui_scale: float,
+    ) -> None:
+        self._sides, self._playback, self._overlay = sides, playback, overlay
+        self.look, self.window, self._ui_scale = look, window, ui_scale
+        self.margins = tour_margins(window, ui_scale)
+        self.split = 0.5
+        """Where side B begins in a split picture, as a share of the window's width."""
+        self.pointer: Point = (window[0] / 2, window[1] / 2)
+        self.shows_lens = False
+        self.camera = Camera(self.picture_size, self.layout.cell_size)
+
+    @property
+    def layout(self) -> WindowLayout:
+        margins = self.margins if self._overlay.shows_tour else (0, 0)
+        return WindowLayout.of(self.window, margins, self._sides.mode_shown, self.split)
+
+    @property
+    def picture_size(self) -> Size:
+        """The size of side A's whole picture at zoom 1."""
+        return self._size_of(self._sides.a)
+
+    @property
+    def home_zoom(self) -> int:
+        """The default zoom. It is 1, except that a panel with its own size fills the window."""
+        return self.camera.largest_fitting_zoom if self._playback.reading.native else 1
+
+    @property
+    def output(self) -> Output:
+        """The look's output, as it is drawn at the current zoom.
+
+        A small panel that is only enlarged to fill the window gets no subpixels, because the black
+        matrix between them would dim it.
+        """
+        output = self.look.output
+        if output.subpixels == "auto" and STRIPES_FROM_ZOOM <= self.camera.zoom <= self.home_zoom:
+            return replace(output, subpixels="off")
+        return output
+
+    @property
+    def lens_rect(self) -> Rect:
+        """The magnifier's square in the window, centred on the pointer."""
+        side = self.window[1] // 3
+        x, y = (int(value) - side // 2 for value in self.pointer)
+        return Rect.at((x, y), (side, side))
+
+    def pane_output(self, pane: Pane) -> tuple[Output, Rect]:
+        """Return what a pane has to draw for its whole cell, and where in the cell that goes."""
+        camera = self.camera
+        camera.picture = self.picture_size
+        cell = Rect.at((0, 0), camera.cell)
+        viewport, rect = visible_part(self._size_of(pane), camera.zoom, camera.corner, cell)
+        return replace(self.output, viewport=viewport), rect
+
+    def lens_output(self, pane: Pane) -> tuple[Output, Rect]:
+        """Return what a pane has to draw for the magnifier, and where in the window that goes."""
+        zoom = min(max(_LENS_ZOOM, 4 * self.camera.zoom), LARGEST_ZOOM)
+        pointer = [int(value) for value in self.pointer]
+        under = self.camera.to_picture(self.layout.in_cell((pointer[0] + 0.5, pointer[1] + 0.5)))
+        x, y = (at - round(point * zoom) for at, point in zip(pointer, under, strict=True))
+        viewport, rect = visible_part(self._size_of(pane), zoom, (x, y), self.lens_rect)
+        return replace(self.look.output, viewport=viewport, exposure=1), rect
+
+    def resize(self, window: Size) -> None:
+        if window != self.window:
+            self.window, self.margins = window, tour_margins(window, self._ui_scale)
+
+    def toggle_lens(self) -> None:
+        self.shows_lens = not self.shows_lens
+
+    def reset(self) -> None:
+        """Go back to the middle of the picture, at 1:1 and exposure 1."""
+        self.camera.reset()
+        self.look.reset_exposure()
+
+    def _size_of(self, pane: Pane) -> Size:
+        return self.look.output.screen_size(pane.compiled, self._playback.player.source.size)
