@@ -1,4 +1,4 @@
-// Reads the codes at a cut, where one pass ends and the next begins. passes/boundary.frag writes them.
+// Reads the codes at a boundary, where one pass ends and the next begins. passes/boundary.frag writes them.
 //
 // A texel is a group of BOUNDARY_PIXELS, with a word for each. Where the BOUNDARY_CHANNELS of BOUNDARY_BITS fit
 // one word, R is lowest. Otherwise the first texture has R and G, and the second B and W.
@@ -39,7 +39,7 @@ ivec4 neighbour(ivec2 offset) {
 }
 
 #ifdef HAS_PREVIOUS
-BOUNDARY_SAMPLERS(previous)  // The same cut, one frame earlier.
+BOUNDARY_SAMPLERS(previous)  // The codes at the same boundary, one frame earlier.
 
 ivec4 previous_neighbour(ivec2 offset) {
     return BOUNDARY_PIXEL(previous, current_lane + offset.x, offset.y);

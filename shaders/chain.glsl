@@ -59,7 +59,7 @@ void repeat_last_pixel(inout ivec4 codes[4], int pixels) {
 #define EACH_PIXEL(statement) EACH_OF_TWO(statement)
 #endif
 
-// What is the same in every frame of this pass.
+// Runs the stages whose result is the same in every frame.
 void run_static(ivec2 group, out ivec4 codes[4]) {
     const int frame = 0;
     current_group = group;
@@ -72,7 +72,7 @@ void run_static(ivec2 group, out ivec4 codes[4]) {
     STATIC_CALLS
 }
 
-// From the result of `run_static` to the codes of the last stage in this pass.
+// Runs the rest of this pass's stages on the result of `run_static`.
 void run_timed(ivec4 unchanging[4], int frame, out ivec4 codes[4]) {
     codes = unchanging;
     TIMED_CALLS

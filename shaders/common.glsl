@@ -1,4 +1,4 @@
-// What every shader shares.
+// The words and helpers that every shader shares.
 //
 //   group         four source pixels in a row, which one fragment handles. On a software renderer
 //                 most of a fragment's cost is fixed, so sharing it halves the time.
@@ -17,8 +17,8 @@
 #define EACH_OF_TWO(statement) WITH_I(0, statement) WITH_I(1, statement)
 #define EACH_OF_FOUR(statement) EACH_OF_TWO(statement) WITH_I(2, statement) WITH_I(3, statement)
 
-// The texel at `place` of a texture of that size, whose filter is NEAREST. It is what texelFetch
-// gives, but llvmpipe takes a quarter less time over it.
+// Reads the texel at `place` of a texture whose filter is NEAREST. It gives what texelFetch would,
+// and takes a quarter less time on llvmpipe.
 #define TEXEL(sampler, place, size) textureLod(sampler, (vec2(place) + 0.5) * (1.0 / vec2(size)), 0.0)
 
 // `/` and `%` are defined only for operands that are not negative, so they are done unsigned.

@@ -1,8 +1,10 @@
 // A pass over the frames of a still's cycle.
 //
-// It takes them all at once if it can work out every frame's codes itself. Where they come from a
-// cut that changes with the frame, it is drawn once for each: it RESUMES from the sums of the
-// frame before, and unless it FINISHES it leaves its own for the next.
+// If the pass can work out every frame's codes itself, it loops over the WHOLE_CYCLE. It cannot if
+// they come from a boundary that changes with the frame, so then it is drawn once for each frame.
+//
+//   RESUMES   whether it starts from the sums that the draw for the frame before has left.
+//   FINISHES  whether it writes the result. Otherwise it leaves its sums for the next draw.
 
 #include "frame.glsl"
 

@@ -11,8 +11,8 @@ vec2 pair_contrasts(ivec2 group) { return uintBitsToFloat(texelFetch(contrast0, 
 vec2 pair_contrasts(ivec2 group) { return vec2(0.0); }
 #endif
 
-// As if the left (-1) or right (+1) monitor pixel were a whole RGBW pixel. W is neutral, so it
-// takes what is moved, and may become negative.
+// Gives the left (-1) or right (+1) monitor pixel a whole RGBW pixel's luminance. The light that
+// moves sideways is neutral, so it is booked to W, which may become negative.
 vec4 one_side(vec4 luminance, float side, float contrast, bool is_white_left) {
     float triad = min(luminance.r, min(luminance.g, luminance.b)), white = W_GAIN * luminance.w;
     float emitted = is_white_left ? triad - white : white - triad;

@@ -1,14 +1,14 @@
-// One frame of one group, from the codes to the crystals.
+// One frame of one group: the stages, and then the panel's light if LIGHT is defined.
 
 #include "chain.glsl"
 
-uniform int frame;  // Within the cycle.
+uniform int frame;  // Its number within the cycle.
 
 #ifdef LIGHT
 #include "light.glsl"
 #include "subpixel_floats.glsl"
 
-// Column i is for pixel i. `unchanging` is the result of `run_static`.
+// The crystals' targets, with column i for pixel i. `unchanging` is the result of `run_static`.
 mat4 targets_in(ivec4 unchanging[4], ivec2 group, int in_frame) {
     ivec4 drive[4];
     run_timed(unchanging, in_frame, drive);
@@ -19,10 +19,10 @@ mat4 targets_in(ivec4 unchanging[4], ivec2 group, int in_frame) {
 #endif
 
 struct Pixel {
-    ivec4 code;      // Of the last stage in this pass.
+    ivec4 code;      // The result of the last stage in this pass.
     ivec4 negative;  // 1 where the polarity is negative.
-    vec4 luminance;  // Relative, in this frame.
-    vec4 cycle_luminance;  // Or, in the pursuit view, as the moving eye gathers it.
+    vec4 luminance;  // The share of each subpixel's full light in this frame.
+    vec4 cycle_luminance;  // Its mean over a cycle, or what a pursuing eye gathers.
 };
 
 // `after` is where the crystals are when the frame ends.

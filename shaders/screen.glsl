@@ -1,4 +1,4 @@
-// screen: the monitor's codes for each view.
+// The monitor's codes for each view.
 //
 // A monitor pixel shows some of a panel pixel's subpixels: the triad, W, both, or a single
 // subpixel. `lit` is 1 for those.
@@ -18,7 +18,8 @@ uint screen(Pixel pixel, ivec4 lit) {
 #elif defined(SCREEN_LUT_SIZE)
 
 // The light view folded into a table of words. That is possible where each monitor channel
-// depends on one subpixel's code and polarity alone. If polarity matters, negative comes second.
+// depends on one subpixel's code and polarity alone. If polarity matters, the table has a
+// second half for negative subpixels.
 SCREEN_LUT_TABLE  // screen_lut(index)
 
 uint screen(Pixel pixel, ivec4 lit) {
@@ -30,7 +31,7 @@ uint screen(Pixel pixel, ivec4 lit) {
 
 #else
 
-// The monitor's linear RGB.
+// Adds up the light of the subpixels that are `lit`, as the monitor's linear RGB.
 vec3 mixed(vec4 luminance, ivec4 lit) {
     vec3 linear = vec3(0.0);
     EACH_OF_FOUR(if (lit[i] == 1) linear += SCREEN_MIX[i] * luminance[i])

@@ -8,7 +8,7 @@
 uniform usampler2D source;
 uniform int source_groups;
 
-// The `part`th four samples of the group.
+// A group has four samples for each channel. This reads the set of four with the index `part`.
 ivec4 four_samples(ivec2 group, int part) {
     if (part >= SOURCE_CHANNELS) return ivec4(0);
 #if SOURCE_WHOLE

@@ -36,7 +36,7 @@ mat4 load_state(ivec2 group) { return LOAD(state, group); }
 mat4 load_state(ivec2 group) { return mat4(0.0); }
 #endif
 
-// Their transmittance, averaged over a cycle.
+// The crystals' transmittance, averaged over a cycle.
 #ifdef HAS_MEAN
 FLOATS(mean)
 mat4 load_mean(ivec2 group) { return LOAD(mean, group); }
@@ -48,5 +48,5 @@ uvec4 float_texel(mat4 pixels, int index) {
     return floatBitsToUint((CHANNELS == 3 ? transpose(pixels) : pixels)[index]);
 }
 
-// Fills the `part`th FLOAT_TEXTURES of the array `texels`.
+// Writes `pixels` into the array `texels`, from the index part * FLOAT_TEXTURES on.
 #define STORE(pixels, texels, part) EACH_OF_FOUR(if (i < FLOAT_TEXTURES) texels[part * FLOAT_TEXTURES + min(i, FLOAT_TEXTURES - 1)] = float_texel(pixels, i))

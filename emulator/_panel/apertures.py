@@ -130,7 +130,7 @@ def _apertures(layout: str | Array, count: int, rows: int, columns: int) -> dict
 
 def _boxes(layout: str, count: int) -> dict[str, _Aperture]:
     centres = (np.arange(count) + 0.5) / count - 0.5
-    if layout in _STRIPE_ORDERS:  # Too small for a black matrix.
+    if layout in _STRIPE_ORDERS:  # The pixel is too small for a black matrix.
         order = _STRIPE_ORDERS[layout]
         return {
             name: _Aperture(x, 0, 1 / count, 1) for name, x in zip(order, centres, strict=False)
@@ -155,7 +155,7 @@ def _sharp_stripes(order: str, rows: int, columns: int) -> dict[str, Array]:
 
 
 def _covered(centre: float | Array, length: float, count: int) -> Array:
-    """How much of each of a pixel's `count` parts an interval covers, on the last axis."""
+    """Divide a pixel into `count` parts, and give the share of each that an interval covers."""
     start, parts = (centre + 0.5 - length / 2) * count, np.arange(count)
     return (np.minimum(start + length * count, parts + 1) - np.maximum(start, parts)).clip(0)
 

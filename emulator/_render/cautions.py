@@ -1,4 +1,4 @@
-"""What of a panel's light the monitor cannot show, in words."""
+"""Sentences that tell the user what the monitor cannot show of a panel's light."""
 
 import numpy as np
 
@@ -12,7 +12,7 @@ _UNNOTICED = 2e-3
 
 
 def clipping(screen: ScreenTables) -> list[str]:
-    """Which of the panel's light lies beyond the monitor's, a sentence each."""
+    """Say whether the panel is too bright or too saturated for the monitor."""
     notes = []
     if screen.peak > 1 + _UNNOTICED:
         notes.append(
@@ -25,7 +25,7 @@ def clipping(screen: ScreenTables) -> list[str]:
 
 
 def shortcomings(compiled: CompiledProfile, screen: ScreenTables) -> list[str]:
-    """All that the `light` view cannot show of this panel on this monitor."""
+    """Say everything that the `light` view cannot show of this panel on this monitor."""
     notes, tops = clipping(screen), compiled.light.drive_max[:3]
     greys = rounded(np.linspace(0, tops, tops[1] + 1, axis=1))
     luminance = look_up(compiled.light.settled_luminance()[0, :3], greys)
@@ -39,7 +39,7 @@ def shortcomings(compiled: CompiledProfile, screen: ScreenTables) -> list[str]:
 
 
 def versus_cautions(a: CompiledProfile, b: CompiledProfile) -> list[str]:
-    """Both sides get the same pictures at the same times."""
+    """Say what side B gives up, since both sides get the same pictures at the same times."""
     notes = []
     if b.refresh != a.refresh:
         notes.append("Side B runs at side A's refresh, not at its own.")

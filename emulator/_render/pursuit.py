@@ -1,4 +1,4 @@
-"""What an eye that moves with the picture gathers in one frame, as taps for both back ends."""
+"""The pursuit view: the light that an eye gathers in one frame while it follows the picture."""
 
 from dataclasses import dataclass
 
@@ -15,12 +15,16 @@ _INSTANTS = 1024
 
 @dataclass(frozen=True, eq=False)
 class Taps:
-    """A point of the retina sees Σ weight · target + (state − target) · rising or falling."""
+    """The panel pixels that one point of the retina passes over, and how much each counts.
+
+    Each adds weight · target + (state − target) · lag, where the lag is that of a rising or of a
+    falling crystal. Both back ends use the same taps.
+    """
 
     offsets: Array
-    """(taps, 2): panel columns and rows from that point. The panel's edges wrap around."""
+    """The columns and rows from that point, as (taps, 2). The panel's edges wrap around."""
     weights: Array
-    """(taps, 3): weight, rising and falling."""
+    """The weight, the rising lag and the falling lag, as (taps, 3)."""
 
     def gathered(self, state: Array, target: Array) -> Array:
         """The numpy twin of pursuit.frag. It takes whole pictures of (channels, rows, columns)."""
@@ -32,7 +36,7 @@ class Taps:
 
 
 def pursuit_taps(compiled: CompiledProfile, output: Output, panel: Size) -> Taps:
-    """In the middle of frame 0 the eye is on the picture as it is; from there it moves evenly."""
+    """The eye moves evenly, and is lined up with the picture in the middle of frame 0."""
     assert output.speed is not None
     speed = np.array(output.speed) / (compiled.format().span, 1)
     edges = np.linspace(0, 1, _INSTANTS + 1)
@@ -56,5 +60,5 @@ def pursuit_taps(compiled: CompiledProfile, output: Output, panel: Size) -> Taps
 
 
 def _lag(response: StepResponse, edges: Array) -> Array:
-    """The share of its way that the crystal has yet to go, integrated between edges."""
+    """The share of its way that the crystal has yet to go, integrated over each time step."""
     return -response.lag / response.progress * np.diff(response.ahead(edges))

@@ -1,4 +1,4 @@
-"""What is asked of a back end: a stage, or a view on a monitor, perhaps zoomed."""
+"""A request to a back end: the codes or light of a stage, or a view on a monitor."""
 
 import math
 from dataclasses import dataclass, field, replace
@@ -17,7 +17,7 @@ MAX_GAIN = 256
 EXPOSURES = (1 / 16, 256)
 
 Speed = tuple[float, float]
-"""To the right and down, in source pixels a panel frame."""
+"""A speed to the right and down, in source pixels for each panel frame."""
 
 
 @dataclass(frozen=True)
@@ -43,8 +43,9 @@ class Output:
     exposure: float = 1
     """What the light is multiplied by, in the views that show it."""
     speed: Speed | None = None
-    """Of the eye in the `pursuit` view."""
+    """The speed of the eye in the `pursuit` view."""
     frames_pursued: int = 0
+    """The number of frames for which the eye has been moving."""
 
     def __post_init__(self) -> None:
         for name, choices in (("view", get_args(View)), ("subpixels", SUBPIXELS)):
@@ -86,7 +87,7 @@ class Output:
 
     @property
     def is_distant(self) -> bool:
-        """Whether light is seen as from afar. A following eye smears subpixels too."""
+        """Whether subpixels blend, as they do from a distance and for a moving eye."""
         return self.last_stage == "light" and (self.subpixels == "off" or self.view == "pursuit")
 
     @property
@@ -96,11 +97,17 @@ class Output:
         return self.viewport.zoom >= (2 if self.subpixels == "on" else STRIPES_FROM_ZOOM)
 
     def in_frame(self, frame: int) -> "Output":
-        """With the eye where it has got to. Back ends know a frame only within its cycle."""
+        """Put the eye where it is in this frame.
+
+        A back end could not work that out, because it gets frame numbers modulo the cycle.
+        """
         return replace(self, frames_pursued=frame) if self.view == "pursuit" else self
 
     def period(self, *panels: CompiledProfile) -> int:
-        """The frames of one cycle of a still: the pipeline's, doubled if odd and polarity shows."""
+        """The number of frames after which this output repeats for a still, on all the panels.
+
+        That is the pipeline's period, doubled if it is odd and the two polarities differ in light.
+        """
         return math.lcm(
             *(
                 each.cycle
@@ -117,6 +124,6 @@ class Output:
         return self.host.bits if self.stage == "screen" else compiled.format(self.stage).bits
 
     def screen_size(self, compiled: CompiledProfile, source: Size) -> Size:
-        """The whole screen picture at zoom 1. A last odd column of RGBW takes two pixels too."""
+        """The size of the whole picture at zoom 1. Paired RGBW rounds the width up to even."""
         codes = compiled.format(self.last_stage)
         return codes.columns(source[0]) * codes.span, source[1]

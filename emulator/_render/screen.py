@@ -17,7 +17,7 @@ from emulator._profile.host import Host
 from emulator._render.request import Output
 
 CONTRAST_GAMMA = 2.2
-"""What codes are taken for when the two pixels of a pair are weighed against each other."""
+"""The gamma that is assumed when the two pixels of an RGBW pair are compared in brightness."""
 
 _PATCH_SIDE = 32
 _MEASURED_FRAMES = 32
@@ -25,16 +25,21 @@ _MEASURED_FRAMES = 32
 
 @dataclass(frozen=True, eq=False)
 class ScreenTables:
+    """What turns the panel's luminance into the monitor's codes."""
+
     maximum: int
     curve: Curve
     mix: Array
-    """(channels, 3): the monitor's linear RGB for each subpixel at full light."""
+    """The monitor's linear RGB for each subpixel at full light, as (channels, 3)."""
     peak: float
-    """The most that the panel asks of one of the monitor's channels."""
+    """The most that the panel asks of one of the monitor's channels. Above 1, it clips."""
 
 
 class Screens:
-    """The mapping for each output. That for a distant eye needs the pipeline to be run."""
+    """Makes the `ScreenTables` of each output once.
+
+    From a distance, white is what the pipeline really makes of a white picture, so it is run.
+    """
 
     def __init__(self, compiled: CompiledProfile, drive: Callable[[Pictures, int], Array]) -> None:
         """`drive` gives the (channels, rows, columns) drive codes of any pictures in a frame."""
@@ -55,7 +60,7 @@ class Screens:
 
     @cached_property
     def _corner_luminance(self) -> Array:
-        """[colour, channel]: relative, in flat fields of the colour cube's corners, white last."""
+        """Each channel's luminance in flat fields of the eight full colours, with white last."""
         pipeline, top = self._compiled.pipeline, self._compiled.pipeline.input.maximum
         colours = np.array(list(product((0, top), repeat=3)), code_dtype(top))
         patches = colours[:, np.newaxis].repeat(_PATCH_SIDE, axis=0).repeat(_PATCH_SIDE, axis=1)
@@ -68,7 +73,7 @@ class Screens:
 
 
 def screen_tables(compiled: CompiledProfile, host: Host) -> ScreenTables:
-    """With the subpixels in their places."""
+    """The mapping for a view in which each subpixel stays in its own place."""
     if host.nits:
         white_nits = (
             host.nits / compiled.format().span
@@ -93,7 +98,7 @@ def _mix(compiled: CompiledProfile, host: Host, white_nits: float) -> Array:
 
 
 def _peak_light(compiled: CompiledProfile, light: Array) -> Array:
-    """The most that one monitor pixel shows, of subpixels that give this light each."""
+    """The most light that falls on one monitor pixel, if each subpixel gives `light`."""
     if compiled.format().span == 2:
         return np.maximum(light[:3].sum(axis=0), light[3])
     return light.sum(axis=0)

@@ -14,18 +14,21 @@ from emulator._render.screen import ScreenTables
 
 
 class Backend(Protocol):
-    """Frame numbers here lie within one cycle. The state is that of the liquid crystal."""
+    """What the shaders and the numpy reference both offer.
+
+    Frame numbers here lie within one cycle. The state is that of the liquid crystal.
+    """
 
     renderer: str
 
     def load(self, pictures: Pictures) -> None:
-        """Take what the next calls are about. The state stays."""
+        """Take the current picture and the earlier ones that stages read. The state stays."""
 
     def settle(self) -> None:
-        """Put the state where the picture, held for ever, has it when frame 0 begins."""
+        """Set the state to where it is as frame 0 begins, if the picture has always been on."""
 
     def rest(self, frame: int) -> None:
-        """Put the state at this frame's target."""
+        """Set the state to this frame's target, as if the crystals had arrived."""
 
     def step(self, frame: int) -> None:
         """Move the state from the beginning of this frame to its end."""
@@ -41,14 +44,20 @@ class Backend(Protocol):
 
 
 _FORGOTTEN = 1e-5
-"""Of full light: a tenth of the tolerance."""
+"""A share of full light that no longer matters. It is a tenth of the tolerance of `verify`."""
 
 _B = TypeVar("_B", bound=Backend, covariant=True)
 
 
 class Panel(Generic[_B]):
+    """A back end with a clock. It tells the back end which pictures and which state a frame has."""
+
     def __init__(self, compiled: CompiledProfile, backend: _B, is_live: bool = False) -> None:
-        """With `is_live`, a still's first frame must come soon, as after a slider has moved."""
+        """`is_live` is for a panel that sliders change, whose first frame must come quickly.
+
+        Solving for a still's steady state is slow. If the panel responds quickly, a live one runs
+        a few warm-up frames instead.
+        """
         self.compiled, self.backend = compiled, backend
         self._warm_up = _frames_to_forget(compiled) if is_live else None
         self._moving = False
@@ -56,7 +65,7 @@ class Panel(Generic[_B]):
         """The recent pictures, each with the frame at which it took over."""
         self._loaded: Pictures = ()
         self._state_frame: int | None = None
-        """The frame that the back end's state is the beginning of; for a still, in its cycle."""
+        """The frame at whose beginning the crystals are. For a still, it lies within the cycle."""
 
     def show_still(self, picture: Picture) -> None:
         self.reset()
@@ -64,7 +73,7 @@ class Panel(Generic[_B]):
         self._show(picture, 0)
 
     def show_from(self, picture: Picture, frame: int) -> None:
-        """The next picture of a moving source, which takes over at `frame`."""
+        """Show the next picture of a moving source, from `frame` on."""
         if not (self._moving and self._timeline) or picture.size != self._timeline[-1][1].size:
             self.reset()
         elif self._state_frame is not None:
@@ -73,15 +82,17 @@ class Panel(Generic[_B]):
         self._show(picture, frame)
 
     def reset(self) -> None:
-        """The next picture starts as a first one does: as if it had been on for ever."""
+        """Forget the earlier pictures, so that the next starts as if it had always been on."""
         self._timeline = []
         self.forget_state()
 
     def forget_state(self) -> None:
-        """The crystals start settled when they are next needed."""
+        """Let the crystals start settled when they are next needed."""
         self._state_frame = None
 
     def pictures_in(self, frame: int) -> Pictures:
+        """The picture of this frame, then that of each earlier frame which a stage reads."""
+
         def picture_in(moment: int) -> Picture:
             begun = (picture for start, picture in reversed(self._timeline) if start <= moment)
             return next(begun, self._timeline[0][1])
@@ -113,7 +124,7 @@ class Panel(Generic[_B]):
         self._state_frame = frame
 
     def prepare(self, output: Output, frame: int) -> int:
-        """Make the back end ready for this frame, and give the number that it knows it by."""
+        """Make the back end ready for this frame, and give the frame's number within the cycle."""
         if output.needs_lc_state:
             self.seek(frame)
         self._load(frame)
@@ -145,7 +156,7 @@ class Panel(Generic[_B]):
 
 
 def _frames_to_forget(compiled: CompiledProfile) -> int | None:
-    """After which crystals are steady wherever they began. None if a cycle is sooner."""
+    """The frames after which it no longer matters where a crystal began, if a cycle has as many."""
     memory = compiled.light.response.memory
     return next((n for n in range(1, compiled.cycle + 1) if memory**n < _FORGOTTEN), None)
 

@@ -1,4 +1,4 @@
-// The codes at a cut, for the next pass. See boundary.glsl for the layout.
+// Writes the codes at a boundary, for the next pass. See boundary.glsl for the layout.
 
 #include "chain.glsl"
 

@@ -1,4 +1,5 @@
-// (right - left) / (right + left) in luminance, for both pairs of a group that is about to be paired.
+// The contrast within each of a group's two pairs, just before RGBW joins them. It is
+// (right - left) / (right + left) in luminance.
 
 #include "chain.glsl"
 

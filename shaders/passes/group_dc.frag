@@ -12,7 +12,8 @@ uniform usampler2D earlier0;
 
 layout(location = 0) out uvec4 sums;
 
-// Polarity changes with every frame, so its place's part is applied once, to the alternating sum.
+// Polarity flips with every frame. So the codes are summed with alternating signs, and that sum is
+// multiplied once by the subpixel's polarity in frame 0.
 ivec4 group_charge(ivec2 group) {
     ivec4 unchanging[4], drive[4], alternating[4], total = ivec4(0);
     run_static(group, unchanging);
@@ -26,7 +27,7 @@ ivec4 group_charge(ivec2 group) {
 }
 
 void main() {
-    vec4 total = vec4(0.0);  // Exact up to 2^24, and unlike integers it cannot overflow beyond.
+    vec4 total = vec4(0.0);  // A float is exact up to 2^24, and cannot overflow beyond that.
 #if RESUMES
     total = uintBitsToFloat(texelFetch(earlier0, this_group(), 0));
 #endif

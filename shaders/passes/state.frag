@@ -1,4 +1,4 @@
-// Where the crystals are after one frame, or with AT_REST where they are heading in it.
+// The crystals' state at the end of this frame. With AT_REST, it is this frame's target instead.
 
 #include "frame.glsl"
 

@@ -1,8 +1,8 @@
 // One round towards the state at frame 0 to which a still returns after every cycle.
 //
 // Once it is known in which frames a crystal rises, a cycle moves it the share `weight` of the way
-// to its fixed point. So that lies at start + moved / weight. The directions are those of the way
-// from `start`, and the next round takes them from its result.
+// to its fixed point, which therefore lies at start + moved / weight. This round finds the
+// directions by following the crystal from `start`. The next round starts from this one's result.
 
 #include "cycle.glsl"
 

@@ -1,4 +1,5 @@
-// The light stage as XYZ in cd/m2, one pixel to a target. With HAS_MEAN it is that of a cycle.
+// The light as XYZ in cd/m2, with one texture for each pixel of a group. With HAS_MEAN it is the
+// mean over a cycle.
 
 #include "frame.glsl"
 

@@ -35,7 +35,7 @@ uint zoomed(ivec2 position, ivec2 pixel) {
     uvec4 colours = fetched(pixel);
     ivec3 squares = ivec3(0);
     EACH_OF_FOUR(if (i < CHANNELS) squares += square_through(colours[i], openings[i]))
-    ivec3 root = ivec3(sqrt(vec3(squares)) + 0.25);  // Rounded exactly by what follows.
+    ivec3 root = ivec3(sqrt(vec3(squares)) + 0.25);  // It may be one too low, which is corrected next.
     return pack_pixel(min(root + ivec3(lessThan(root * root + root, squares)), HOST_MAX));
 }
 #else

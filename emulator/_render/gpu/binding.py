@@ -13,11 +13,13 @@ from emulator._render.gpu.glsl import Definition, Uniform, glsl_type
 
 _TABLE_WIDTH = 4096
 _BLOCK_ENTRIES = 1024
-"""What fits the 16 KiB that OpenGL promises for a uniform block."""
+"""This many entries fit the 16 KiB that OpenGL promises for a uniform block."""
 
 
 @dataclass
 class Binding:
+    """The `#define`s that a pass is compiled with, and the uniforms and textures that it gets."""
+
     constants: dict[str, Definition] = field(default_factory=dict)
     inputs: dict[str, Any] = field(default_factory=dict)
 
@@ -28,7 +30,7 @@ class Binding:
     def of_numbers(
         cls, numbers: Mapping[str, Any], is_live: bool, owner: str = "Panel"
     ) -> "Binding":
-        """Those that a slider can change: constants, unless the panel is being tuned."""
+        """Bind numbers that a slider can change: as uniforms if `is_live`, else as constants."""
         if not is_live:
             return cls(dict(numbers))
         return cls(
@@ -39,10 +41,10 @@ class Binding:
 
 @dataclass(frozen=True)
 class GpuTable:
-    """See shaders/tables.glsl."""
+    """A look-up table in a texture or a uniform block. See shaders/tables.glsl."""
 
     declaration: str
-    """The GLSL after which `name(index)` reads it."""
+    """The line of GLSL that defines `name(index)`, which reads the table."""
     size: int
     inputs: dict[str, moderngl.Buffer | moderngl.Texture]
 

@@ -21,10 +21,10 @@ from emulator._base.picture import Size
 from emulator._render.gpu.glsl import GENERATED_LINES, Definition, shader_source
 
 Loader = Callable[[str], int]
-"""From the name of a GL function to its address."""
+"""A loader takes the name of a GL function, and gives its address."""
 
 Tuning = Literal["software", "hardware"]
-"""Which kind of renderer tables, uploads and presenting are arranged for. Results are the same."""
+"""The kind of renderer that tables, uploads and presenting are tuned for. No result changes."""
 TUNINGS: tuple[Tuning, ...] = get_args(Tuning)
 
 _GL_RENDERER, _GL_VERSION, _GL_MAX_TEXTURE_SIZE = 0x1F01, 0x1F02, 0x0D33
@@ -48,7 +48,7 @@ class LoopsCutShortError(GraphicsError):
     """The renderer ended a shader's loops early, so what it drew is wrong."""
 
 
-class _Pass(NamedTuple):
+class _CompiledPass(NamedTuple):
     triangle: moderngl.VertexArray
     uniforms: list[Any]
 
@@ -71,7 +71,7 @@ class Gpu:
         self.max_texture_size = largest.value
         self.is_software = any(name in self.renderer.lower() for name in _SOFTWARE)
         self.tuning = _tuning(self.is_software)
-        self._passes: dict[tuple[Any, ...], _Pass] = {}
+        self._passes: dict[tuple[Any, ...], _CompiledPass] = {}
         self._lock, self._depth = threading.RLock(), 0
         self._deferred: deque[Callable[[], None]] = deque()
         self.finish = self.function("glFinish")
@@ -98,11 +98,14 @@ class Gpu:
                 self._depth -= 1
 
     def defer(self, work: Callable[[], None]) -> None:
-        """Do it before the next use. The garbage collector may call from any thread, mid-draw."""
+        """Run `work` before the context is next used.
+
+        This is for the garbage collector, which may call from any thread, even during a draw.
+        """
         self._deferred.append(work)
 
     def function(self, name: str, *parameters: Any, result: Any = None) -> Callable[..., Any]:
-        """A GL function that moderngl does not offer."""
+        """Look up a GL function that moderngl does not offer, with its ctypes signature."""
         if not (address := self._loader(name)):
             raise GraphicsError(f"the driver lacks {name}, which is part of OpenGL 3.3.")
         prototype = getattr(ctypes, "WINFUNCTYPE", ctypes.CFUNCTYPE)(result, *parameters)
@@ -140,7 +143,10 @@ class Gpu:
             raise CompileError(message, str(error)) from error
 
     def try_compiling(self, fragment: str, constants: Mapping[str, Definition]) -> None:
-        """In the log of a failure, only a user's own lines are below `GENERATED_LINES`."""
+        """Compile a pass only to see whether it raises `CompileError`.
+
+        In the error's log, only a user's own lines have numbers below `GENERATED_LINES`.
+        """
         self.program("fullscreen.vert", fragment, constants, GENERATED_LINES).release()
 
     def draw(
@@ -176,7 +182,7 @@ class Gpu:
             raise LoopsCutShortError(f"{self.renderer} ended the loops of {name}.frag early.")
 
     def release(self, framebuffer: moderngl.Framebuffer) -> None:
-        """moderngl binds the last framebuffer again now and then, so that one must stay alive."""
+        """Bind another framebuffer first, because moderngl may bind the last one again later."""
         self._idle.use()
         framebuffer.release()
 
@@ -188,14 +194,14 @@ class Gpu:
     def _drawn_fragments(self) -> moderngl.Query:
         return self.context.query(samples=True)
 
-    def _compiled(self, name: str, constants: Mapping[str, Definition]) -> _Pass:
+    def _compiled(self, name: str, constants: Mapping[str, Definition]) -> _CompiledPass:
         key = (name, *constants.items())
         compiled = self._passes.pop(key, None)
         if compiled is None:
             program = self.program("fullscreen.vert", f"{name}.frag", constants)
             kinds = (moderngl.Uniform, moderngl.UniformBlock)
             uniforms = [program[each] for each in program if isinstance(program[each], kinds)]
-            compiled = _Pass(self.context.vertex_array(program, []), uniforms)
+            compiled = _CompiledPass(self.context.vertex_array(program, []), uniforms)
         self._passes[key] = compiled  # The most recently used is last.
         if len(self._passes) > _PROGRAMS_KEPT:
             oldest = self._passes.pop(next(iter(self._passes))).triangle
@@ -213,7 +219,7 @@ def _tuning(is_software: bool) -> Tuning:
 
 @cache
 def headless_gpu() -> Gpu:
-    """The process's one context without a window."""
+    """The context without a window, which the whole process shares."""
     failures: dict[str, None] = {}
     for device in range(_MAX_EGL_DEVICES if sys.platform == "linux" else 0):
         try:
@@ -265,6 +271,6 @@ class _WindowLoader:
 
 
 def window_gpu(loader: Loader) -> Gpu:
-    """The context that a window has made current."""
+    """Adopt the context that a window has made current."""
     moderngl.init_context(_WindowLoader(loader))
     return Gpu(moderngl.get_context(), loader)

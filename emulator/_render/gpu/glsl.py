@@ -1,4 +1,4 @@
-"""Shader source: the files of a pass joined, under its constants."""
+"""Assembling a pass's source: its constants, its files with their includes, and its stages."""
 
 import re
 from collections.abc import Mapping
@@ -36,9 +36,9 @@ class Part:
 @dataclass(frozen=True)
 class StageSources:
     users: tuple[Part, ...]
-    """They stand before all else."""
+    """The users' own files. They come first in the program, so that they see none of our names."""
     ours: tuple[Part, ...]
-    """They stand at `#include <stages>`."""
+    """Our files for the stages. They stand in place of `#include <stages>`."""
 
 
 Definition = Constant | Code | Uniform | Includes | StageSources
@@ -56,7 +56,7 @@ class ShaderSource:
     """The file that each source-string number in a `#line` stands for."""
 
     def locate(self, log: str) -> str:
-        """A compiler's log with file names in place of those numbers."""
+        """Put file names in place of the source-string numbers in a compiler's log."""
 
         def name(match: re.Match[str]) -> str:
             number = int(match[2])
@@ -98,7 +98,7 @@ def shader_source(
             if include or line == "#endif":  # A `#line` inside a skipped block does not count.
                 lines.append(f"#line {row + 1} {number}")
 
-    for part in stages.users:  # Not through `add`: a user's file includes none of ours.
+    for part in stages.users:  # These bypass `add`, so that they cannot include our files.
         files.append(part.file)
         generated = f"#line {GENERATED_LINES} 0"
         lines += [generated, part.before, f"#line 1 {len(files) - 1}", part.text]

@@ -21,7 +21,7 @@ from emulator._stages.pipeline import Pipeline
 from emulator._stages.stage import UserShader, vector
 
 _LOOP_ROUNDS_A_PIXEL = 16_000
-"""llvmpipe allows 65,535 in a fragment, which handles four pixels."""
+"""llvmpipe allows 65,535 rounds of loops in a fragment, and a fragment handles four pixels."""
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,7 @@
-"""Pictures in GPU memory: the source as it came, and targets with a texel for each group."""
+"""Pictures in GPU memory, and their layouts.
+
+The source is stored as it came. A target has a texel for each group, which is four pixels in a row.
+"""
 
 from typing import Any
 
@@ -27,7 +30,10 @@ class RenderTarget:
         self.framebuffer = gpu.context.framebuffer(self.textures)
 
     def read(self, words: int, dtype: Any, channels: int, width: int) -> Array:
-        """The first `words` of every texel, texture after texture, as (rows, width, channels)."""
+        """Read samples of `dtype` as (rows, width, channels).
+
+        A group's samples are the first `words` words of its texel in each texture in turn.
+        """
         groups, rows = self.size
         texels = np.empty((rows, groups, len(self.textures)), f"V{4 * words}")
         part = texels if len(self.textures) == 1 else np.empty_like(texels[..., :1])
@@ -66,7 +72,7 @@ class TargetSlot:
         return target
 
     def binding(self, name: str) -> Binding:
-        """Its textures as the samplers name0, name1 and so on, with HAS_NAME defined."""
+        """Bind its textures as the samplers name0, name1 and so on, and define HAS_NAME."""
         assert self._target is not None
         textures = {f"{name}{index}": each for index, each in enumerate(self._target.textures)}
         return Binding({f"HAS_{name.upper()}": True}, textures)
@@ -113,12 +119,12 @@ def boundary_texels(codes: Array, form: CodeFormat) -> list[Array]:
 
 
 def packed_pixels(codes: Array, bits: int) -> Array:
-    """(..., 3) monitor codes in the layout of shaders/packed.glsl, without its spare bits."""
+    """Pack (..., 3) monitor codes as shaders/packed.glsl does, but leave the spare bits 0."""
     return (codes << _shifts(bits)).sum(axis=-1)
 
 
 def unpacked_pixels(packed: Array, bits: int) -> Array:
-    """From (..., 1) back to (..., 3)."""
+    """Unpack (..., 1) words into (..., 3) monitor codes."""
     return np.asarray(packed >> _shifts(bits) & (2**bits - 1), np.uint16)
 
 
@@ -145,7 +151,8 @@ class SourceTexture:
         if width % GROUP:  # Repeating the last column also pairs an odd one with itself.
             pixels = np.pad(pixels, ((0, 0), (0, groups * GROUP - width), (0, 0)), "edge")
         planar = channels > 1 and np.moveaxis(pixels, 2, 0).flags.c_contiguous
-        # One fetch instead of three. A GPU's driver might pad such a texture on the CPU.
+        # A whole group in one texel takes one fetch instead of three. That is not done on a GPU,
+        # whose driver might pad a texture of three words on the CPU.
         whole = self._tuning == "software" and pixels.itemsize == 1
         layout = (
             ((groups, rows), channels) if whole else ((groups * channels, rows), pixels.itemsize)
@@ -153,7 +160,7 @@ class SourceTexture:
         if self.texture is None or (self.texture.size, self.texture.components) != layout:
             self.release()
             self.texture = self._gpu.texture(layout[0], layout[1], "u4")
-        if planar and whole:  # A group's word from each plane, side by side.
+        if planar and whole:  # Interleave the planes, so that a texel has one word of each.
             words = list(np.moveaxis(pixels, 2, 0).view(np.uint32))
             self._gpu.write(self.texture, np.ascontiguousarray(np.stack(words, axis=-1)))
         elif planar:

@@ -16,10 +16,10 @@ class Zoom:
     def __init__(self, gpu: Gpu, compiled: CompiledProfile) -> None:
         self._gpu, self._compiled, self._region = gpu, compiled, TargetSlot(gpu)
         self._masks: dict[int, moderngl.Texture] = {}
-        """By zoom."""
+        """The mask of the apertures for each zoom that has been used."""
 
     def draw(self, output: Output, view: Viewport, binding: Binding, target: RenderTarget) -> None:
-        """`binding` is that of screen.frag for the whole picture."""
+        """Draw the viewport. `binding` is what screen.frag would need for the whole picture."""
         zoom, by_subpixel = view.zoom, output.shows_apertures
         first_group, left = divmod(view.left, GROUP * zoom)
         first_row, top = divmod(view.top, zoom)

@@ -1,4 +1,8 @@
-"""The reference as a back end."""
+"""The numpy reference as a back end.
+
+It does not use the plan of passes, so that parity can catch a wrong plan. It works on bands of
+rows, which bounds its memory.
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -29,7 +33,7 @@ class ReferenceBackend:
         self._screens = Screens(
             compiled, partial(_whole_drive, self._chain, len(compiled.pipeline))
         )
-        # Each by the first row of its band.
+        # These are kept for each band, by the band's first row.
         self._states: dict[int, Array] = {}
         self._means: dict[int, Array] = {}
         self._row_dcs: dict[int, Array] = {}
@@ -41,7 +45,7 @@ class ReferenceBackend:
         self._chain.keep_only(pictures)
         pipeline = self._compiled.pipeline
         if pipeline.period(self._chain.whole_frame_index(len(pipeline))) > 1:
-            self._bands = [slice(0, None)]  # Or each band would need the whole cycle anew.
+            self._bands = [slice(0, None)]  # Else each band would run the whole cycle again.
 
     def settle(self) -> None:
         self._states = {rows.start: self._held(rows).steady_state() for rows in self._bands}
@@ -85,7 +89,7 @@ class ReferenceBackend:
     abandon = close
 
     def _joined(self, paint: _Painter, dtype: type[np.generic]) -> Array:
-        """Every band, with its channels moved last."""
+        """Paint every band, and join them into one picture with its channels last."""
         painted = (np.moveaxis(paint(rows), 0, -1) for rows in self._bands)
         first = next(painted)
         joined = np.empty((self._pictures[0].size[1], *first.shape[1:]), dtype)
@@ -149,7 +153,10 @@ class ReferenceBackend:
         return distance.both_sides(luminance, contrast, is_left, compiled.profile.panel.w_gain)
 
     def _painter(self, output: Output, frame: int, parts: list[list[int]]) -> _Painter:
-        """A function from a band to (3, rows, columns, parts) monitor codes."""
+        """Make the function from a band to its monitor codes, as (3, rows, columns, parts).
+
+        Each of `parts` lists the channels that share one monitor pixel.
+        """
         monitor, stage = self.screen_tables(output), output.last_stage
         pursued = self._pursued_luminance(output, frame) if output.view == "pursuit" else None
 

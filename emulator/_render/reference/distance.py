@@ -12,15 +12,15 @@ from emulator._render.screen import CONTRAST_GAMMA
 
 
 def pair_contrast(codes: Array, maximum: int) -> Array:
-    """(right − left) / (right + left) in luminance, of the RGB codes that are paired."""
+    """For each pair of RGB pixels, (right − left) / (right + left) in luminance."""
     left, right = pairs((per_channel((3, 6, 1)) * (codes[:3] / maximum) ** CONTRAST_GAMMA).sum(0))
     return (right - left) / np.maximum(right + left, 1e-20)
 
 
 def both_sides(luminance: Array, contrast: Array, is_white_left: Array, w_gain: float) -> Array:
-    """(4, rows, twice the columns): as if each monitor pixel were a whole RGBW pixel.
+    """Give each monitor pixel a whole RGBW pixel's luminance, as (4, rows, 2 × columns).
 
-    W is neutral, so it takes what is moved, and may become negative.
+    The light that moves sideways is neutral, so it is booked to W, which may become negative.
     """
     triad, white = luminance[:3].min(axis=0), w_gain * luminance[3]
     emitted = np.where(is_white_left, triad - white, white - triad)

@@ -1,4 +1,4 @@
-"""screen: the monitor's codes for each view.
+"""The monitor's codes for each view.
 
 A monitor pixel shows some of a panel pixel's subpixels: the triad, W, both, or a single one.
 `lit` lists those channels, and the result is (3, rows, columns).

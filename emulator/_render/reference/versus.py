@@ -1,4 +1,4 @@
-"""Two screen pictures as one. Pictures here are channel last."""
+"""Sides A and B in one picture. Pictures here are (rows, columns, channels)."""
 
 import numpy as np
 
@@ -7,7 +7,7 @@ from emulator._base.names import VersusMode
 
 
 def combined(a: Array, b: Array, mode: VersusMode, gain: float, maximum: int) -> Array:
-    """A column that only one has, as paired RGBW of an odd width does, is left out."""
+    """Paired RGBW makes an odd width even. Such a column, which only one side has, is left out."""
     width = min(a.shape[1], b.shape[1])
     a, b = a[:, :width], b[:, :width]
     if mode == "difference":

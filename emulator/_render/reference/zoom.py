@@ -1,4 +1,4 @@
-"""zoom: a viewport onto the magnified screen picture. Pictures here are channel last."""
+"""A viewport onto the magnified screen picture. Pictures here are (rows, columns, channels)."""
 
 import numpy as np
 
