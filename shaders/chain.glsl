@@ -4,8 +4,8 @@
 // A file in stages/ defines `ivec4 stage(ivec4 code, ivec2 pixel, int frame)`, or
 // `ivec4 stage(ivec4 left, ivec4 right)` if it pairs pixels. Its global names are renamed, so it
 // may be included several times. It sees its own constants and tables, common.glsl, the
-// `current_` values below, and INPUT_BITS, INPUT_MAX, INPUT_CHANNELS, INPUT_SPAN, OUTPUT_BITS and
-// OUTPUT_MAX. A stage with a radius or history is the first of its pass, and sees boundary.glsl too.
+// `current_` values below, and what stages/interface.glsl describes. A stage with a radius or
+// history is always the first of its pass, so that its neighbours lie in a boundary's texture.
 //
 // Only the list of calls is generated: STATIC_CALLS up to the first stage with a period, and
 // TIMED_CALLS from there on.
