@@ -4,5 +4,5 @@ setlocal
 call "%~dp0setup.cmd" dev
 if %errorlevel% neq 0 exit /b %errorlevel%
 cd /d "%~dp0.."
-.venv\Scripts\python.exe -m pytest %*
+.venv\Scripts\python.exe -m pytest --numprocesses auto --maxprocesses 8 --dist worksteal %*
 exit /b %errorlevel%

@@ -32,7 +32,7 @@ jobs:
           python-version: ${{ matrix.python }}
       - uses: ssciwr/setup-mesa-dist-win@v2  # The runner's own OpenGL is 1.1.
       - run: python scripts/bootstrap.py dev
-      - run: scripts\test.cmd --numprocesses auto
+      - run: scripts\test.cmd
         shell: cmd
 
   macos:
@@ -47,4 +47,4 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: ${{ matrix.python }}
-      - run: scripts/test --numprocesses auto
+      - run: scripts/test
