@@ -18,10 +18,9 @@ from emulator._base.picture import Size
 from emulator._base.wording import counted, option
 from emulator._captures.manifest import Manifest
 from emulator._captures.reader import CaptureReader
+from emulator._captures.slips import LISTED_SLIPS, Slip
 from emulator._compare.differences import DiffStats, Measure, PixelDiff
-from emulator._compare.slips import Slip
 
-_LISTED_SLIPS = 8
 _SETTINGS = ("stage", "view", "gain", "host", "viewport", "bypassed", "first_frame", "renderer")
 _LATER_SETTINGS = ("subpixels", "exposure", "speed")
 
@@ -178,7 +177,7 @@ class Comparison:
         }
 
     def _faults(self) -> list[str]:
-        lines = [str(slip) for slip in self.slips[:_LISTED_SLIPS]]
+        lines = [str(slip) for slip in self.slips[:LISTED_SLIPS]]
         if len(self.slips) > len(lines):
             lines.append(f"and {len(self.slips) - len(lines)} more such frames")
         return lines + self.mismatches

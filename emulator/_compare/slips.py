@@ -4,54 +4,21 @@ One capture is followed through the other. At each frame the offset between them
 slip, and the path with the fewest wrong frames and slips is found by the Viterbi algorithm.
 """
 
-from dataclasses import asdict, dataclass, replace
-from typing import Any, Literal
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from emulator._base.arrays import Array
-from emulator._base.wording import counted
 from emulator._captures.reader import CaptureReader
+from emulator._captures.slips import Slip, cheapest_path
 from emulator._compare.alignment import Alignment
 from emulator._compare.fingerprints import Fingerprints, fingerprints
 from emulator._compare.reordering import find_reorderings
 
 _MAX_SLIP = 16
 _MAX_DRIFT = 64
-_LISTED_FRAMES = 6
 _SLIP_COST = 0.6
 """Less than a wrong frame, so that a slip just before the end shows, and more than half of one."""
-
-
-@dataclass(frozen=True)
-class Slip:
-    capture: str
-    kind: Literal["dropped", "repeated", "extra", "black", "reordered"]
-    frame: int
-    """In that capture. Dropped frames belong before it."""
-    count: int = 1
-    frames: tuple[int, ...] = ()
-    """Those that are out of order. They need not be neighbours."""
-
-    def as_json(self) -> dict[str, Any]:
-        return {key: value for key, value in asdict(self).items() if value != ()}
-
-    def __str__(self) -> str:
-        if self.kind == "reordered":
-            *others, last = self.frames
-            if self.count > _LISTED_FRAMES:
-                return (
-                    f"{self.count} frames of {self.capture} are out of order, "
-                    f"from frame {self.frame} to frame {last}"
-                )
-            how = "swapped" if self.count == 2 else "out of order"
-            return f"frames {', '.join(map(str, others))} and {last} of {self.capture} are {how}"
-        if self.kind == "dropped":
-            frames = counted(self.count, "frame")
-            return f"{self.capture} dropped {frames} before its frame {self.frame}"
-        what = {"repeated": "a repeated frame", "extra": "an extra frame", "black": "black"}
-        more = f", the first of {self.count}" if self.count > 1 else ""
-        return f"frame {self.frame} of {self.capture} is {what[self.kind]}{more}"
 
 
 @dataclass(frozen=True)
@@ -97,26 +64,26 @@ def _followed(
     # Running out of partners is no fault. Beginning without any is none only at the offset found.
     is_excused = np.where(partners < 0, offsets == alignment.offset, present.any(axis=0))
     costs = np.where(~present & is_excused, 0.1, ~same)
-    path = _cheapest_path(costs, same, any_start)
+    path = _best_offsets(costs, same, any_start)
     wanted = np.where(present, guide.prints.checksums[partners * present], -1)
     held = _labels(follower.prints, wanted, same)
     slips = []
     for each in find_reorderings(held, wanted, same, path, _MAX_DRIFT):
         slips.append(
-            Slip(follower.name, "reordered", each.frames[0], len(each.frames), each.frames)
+            Slip("reordered", each.frames[0], len(each.frames), follower.name, each.frames)
         )
         rows = list(each.frames)  # From here on they count as right, at that offset alone.
         costs[rows] = 1
         costs[rows, each.column], same[rows, each.column] = 0, True
     if slips:
-        path = _cheapest_path(costs, same, any_start)
+        path = _best_offsets(costs, same, any_start)
     frames = np.arange(len(path))
     steps = np.diff(path, prepend=path[0] if any_start else _MAX_DRIFT)
     is_wrong = (present & ~same)[frames, path]
     for frame in np.flatnonzero((steps != 0) | is_wrong).tolist():
         partner, step = int(partners[frame, path[frame]]), int(steps[frame])
         if step < 0 and period and not (follower.repeats(frame) or follower.repeats(frame - 1)):
-            slips.append(Slip(follower.name, "extra", max(0, frame + step), -step))
+            slips.append(Slip("extra", max(0, frame + step), -step, follower.name))
         elif step:
             slips.append(_named_step(guide, follower, frame, partner, step, period is not None))
         elif slip := _named_frame(guide, follower, frame, partner):
@@ -160,21 +127,23 @@ def _same(guide: Fingerprints, follower: Fingerprints, partners: Array, toleranc
     return same
 
 
-def _cheapest_path(costs: Array, may_land: Array, any_start: bool) -> Array:
-    """The column of `costs` for each row, with changes of column only where they `may_land`."""
+def _best_offsets(costs: Array, may_land: Array, any_start: bool) -> Array:
+    """Return the offset of each frame on the cheapest path, as a column of `costs`.
+
+    Both arrays are (frames, offsets). The path can jump only to where `may_land` is true.
+    """
     columns = np.arange(costs.shape[1])
-    jumps = np.abs(columns[:, np.newaxis] - columns)
-    moves = np.where(jumps > _MAX_SLIP, np.inf, (_SLIP_COST + 0.01 * jumps) * (jumps > 0))
-    totals = 1e-4 * jumps[_MAX_DRIFT] if any_start else np.where(jumps[_MAX_DRIFT], np.inf, 0)
-    origins = np.empty(costs.shape, np.uint8)
-    for row, cost in enumerate(costs):
-        reached = totals + moves
-        origins[row] = np.where(may_land[row], reached.argmin(axis=1), columns)
-        totals = reached[columns, origins[row]] + cost
-    path = [int(totals.argmin())]
-    for row in range(len(costs) - 1, 0, -1):
-        path.append(int(origins[row, path[-1]]))
-    return np.array(path[::-1])
+    origins = (columns + np.arange(-_MAX_SLIP, _MAX_SLIP + 1)[:, np.newaxis]).clip(0, columns[-1])
+    jumps = np.abs(origins - columns)
+    jump_costs = (_SLIP_COST + 0.01 * jumps) * (jumps > 0)
+    no_jumps = np.where(jumps, np.inf, 0)
+
+    def moves(frame: int, _: Array) -> tuple[Array, Array]:
+        return origins, np.where(may_land[frame], jump_costs, no_jumps)
+
+    drift = np.abs(columns - _MAX_DRIFT)
+    start = 1e-4 * drift if any_start else np.where(drift, np.inf, 0)
+    return cheapest_path(start, costs, moves)[0]
 
 
 def _named_step(
@@ -184,12 +153,12 @@ def _named_step(
     if step > 0:
         for suspect in (partner - step + 1, partner - step):
             if not is_cyclic and guide.repeats(suspect):
-                return Slip(guide.name, "repeated", suspect, step)
-        return Slip(follower.name, "dropped", frame, step)
+                return Slip("repeated", suspect, step, guide.name)
+        return Slip("dropped", frame, step, follower.name)
     for last in (frame, frame - 1):
         if follower.repeats(last):
-            return Slip(follower.name, "repeated", max(1, last + step + 1), -step)
-    return Slip(guide.name, "dropped", partner, -step)
+            return Slip("repeated", max(1, last + step + 1), -step, follower.name)
+    return Slip("dropped", partner, -step, guide.name)
 
 
 def _named_frame(guide: _Side, follower: _Side, frame: int, partner: int) -> Slip | None:
@@ -199,7 +168,7 @@ def _named_frame(guide: _Side, follower: _Side, frame: int, partner: int) -> Sli
         (guide, partner, follower, frame),
     ):
         if side.is_black(own) and not other.is_black(others):
-            return Slip(side.name, "black", own)
+            return Slip("black", own, 1, side.name)
         if side.repeats(own) and not other.repeats(others):
-            return Slip(side.name, "repeated", own)
+            return Slip("repeated", own, 1, side.name)
     return None

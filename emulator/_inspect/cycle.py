@@ -8,26 +8,18 @@ that does not follow it.
 from collections import Counter
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Literal
 
 import numpy as np
 
 from emulator._base.arrays import Array
+from emulator._captures.slips import Slip, cheapest_path
 
 FOREIGN = -1
 
 _TOLERANCES = (0, 0.005, 0.02, 0.08)
 """The share of the samples in which frames may differ and be alike. The least that works counts."""
-_REPEAT, _DROP, _STRANGER = 3.0, 3.01, 3.5
+_REPEAT_COST, _DROP_COST, _FOREIGN_COST = 3.0, 3.01, 3.5
 _PERIODS_TRIED = 8
-
-
-@dataclass(frozen=True)
-class Slip:
-    kind: Literal["dropped", "repeated", "foreign"]
-    frame: int
-    """Dropped ones are missing before it."""
-    count: int = 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,7 +82,7 @@ def _best_cycle(labels: Array) -> Cycle | None:
         for price, cycle in [_followed(labels, np.array(order))]
         if _is_borne_out(cycle, order, labels)
     ]
-    plain = len(set(labels.tolist())) + _REPEAT * np.count_nonzero(np.diff(labels) == 0)
+    plain = len(set(labels.tolist())) + _REPEAT_COST * np.count_nonzero(np.diff(labels) == 0)
     price, best = min(tried, key=lambda each: each[0], default=(np.inf, None))
     if best is None or price >= min(plain, len(labels)) + _evidence(labels):
         return None
@@ -170,23 +162,25 @@ def _canonical(stretch: list[int]) -> tuple[int, ...]:
 
 
 def _followed(labels: Array, order: Array) -> tuple[float, Cycle]:
-    """The cheapest path through the cycle, by Viterbi's method."""
+    """Follow the labels through a cycle whose phases have the labels in `order`.
+
+    Return the cost of describing the capture that way, and the cycle with its slips.
+    """
     period, here = len(order), np.arange(len(order))
-    costs, came_from = _STRANGER * (order != labels[0]), []
-    for label in labels[1:]:
-        cheapest = int(costs.argmin())
+
+    def moves(_: int, totals: Array) -> tuple[Array, Array]:
+        """A phase is reached from the one before, from itself by a repeat, or by a drop.
+
+        Drops of any length cost nearly the same, so only the one from the cheapest phase is
+        tried. Trying them all would take the square of the period for every frame.
+        """
+        cheapest = int(totals.argmin())
         origins = np.array([here - 1, here, np.full(period, cheapest)]) % period
-        skipped = (here - cheapest) % period / period
-        options = costs[origins] + np.array(
-            [0 * skipped, 0 * skipped + _REPEAT, _DROP + skipped / 9]
-        )
-        choice = options.argmin(axis=0)
-        came_from.append(origins[choice, here])
-        costs = options[choice, here] + _STRANGER * (order != label)
-    path = [int(costs.argmin())]
-    for origins in reversed(came_from):
-        path.append(int(origins[path[-1]]))
-    states = np.array(path[::-1])
+        drop_costs = _DROP_COST + (here - cheapest) % period / period / 9
+        return origins, np.array([np.zeros(period), np.full(period, _REPEAT_COST), drop_costs])
+
+    wrong_frames = (_FOREIGN_COST * (order != label) for label in labels)
+    states, cost = cheapest_path(np.zeros(period), wrong_frames, moves)
     phases = np.where(order[states] == labels, (states - states[0]) % period, FOREIGN)
     slips = [
         Slip("dropped", frame, int(step) - 1) if step else Slip("repeated", frame)
@@ -194,7 +188,7 @@ def _followed(labels: Array, order: Array) -> tuple[float, Cycle]:
         if step != 1
     ]
     slips = sorted([*slips, *_foreign(phases)], key=lambda slip: slip.frame)
-    return period + float(costs.min()), Cycle(period, phases, slips)
+    return period + cost, Cycle(period, phases, slips)
 
 
 def _without_repeats(labels: Array) -> Cycle:

@@ -1,6 +1,6 @@
 """What an inspection found, in plain words and as JSON."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -12,16 +12,14 @@ from emulator._base.names import CHANNELS
 from emulator._base.option_values import Box
 from emulator._base.wording import counted, option, runs_text
 from emulator._captures.borders import region_text
+from emulator._captures.slips import LISTED_SLIPS, Slip
 from emulator._inspect.activity import Activity
 from emulator._inspect.changes import Changes, Kind
 from emulator._inspect.clone import Clone
-from emulator._inspect.cycle import Slip
 from emulator._inspect.matching import Match
 from emulator._inspect.spool import Spool
 from emulator._inspect.storage import InexactStorage
 from emulator._inspect.tiles import Tile
-
-_LISTED_SLIPS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,9 +138,9 @@ class Findings:
             facts.append(("region", ",".join(map(str, self.region)) + how))
         if self.temporal or self.spatial:
             facts += self._dither_facts()
-        facts += [("frames", _slip_text(slip)) for slip in self.slips[:_LISTED_SLIPS]]
-        if len(self.slips) > _LISTED_SLIPS:
-            facts.append(("frames", f"and {len(self.slips) - _LISTED_SLIPS} more such slips"))
+        facts += [("frames", str(slip)) for slip in self.slips[:LISTED_SLIPS]]
+        if len(self.slips) > LISTED_SLIPS:
+            facts.append(("frames", f"and {len(self.slips) - LISTED_SLIPS} more such slips"))
         if self.disturbed_pixels and self.kind in ("dither", "still"):
             what = "a pointer or the like" if self.has_pointer else "a part of the picture"
             facts.append(("moving", f"{what}; {self.disturbed_pixels:,} pixels were left out"))
@@ -216,7 +214,7 @@ class Findings:
             "picture_moves": self.kind == "motion"
             or bool(self.disturbed_pixels and not self.has_pointer),
             "pointer": self.has_pointer,
-            "slips": [asdict(slip) for slip in self.slips],
+            "slips": [slip.as_json() for slip in self.slips],
             "frames": self.frames,
             "size": list(self.size),
             "region": self.region and list(self.region),
@@ -242,15 +240,6 @@ class Findings:
         if self.match and self.match.offset != (0, 0):
             match += ", from row {} and column {} of its tile".format(*self.match.offset)
         return [*facts, ("match", match)]
-
-
-def _slip_text(slip: Slip) -> str:
-    if slip.kind == "dropped":
-        return f"{slip.count} dropped before frame {slip.frame}"
-    what = (
-        "repeats the one before" if slip.kind == "repeated" else "does not belong, and was left out"
-    )
-    return f"frame {slip.frame} {what}"
 
 
 def _clone_facts(clone: Clone) -> list[tuple[str, str]]:
