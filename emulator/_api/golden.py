@@ -17,7 +17,7 @@ from emulator._base.errors import InputError, explaining
 from emulator._base.option_values import flag_from
 from emulator._base.wording import file_word
 from emulator._captures.dumps import DumpOptions, open_alone
-from emulator._captures.layout import Layout
+from emulator._captures.naming import Layout
 from emulator._captures.reader import CaptureReader
 from emulator._captures.storing import save_capture
 from emulator._compare.golden import GoldenCheck, check_golden

@@ -16,7 +16,6 @@ from emulator._base.memory import OVERLAP_BYTES
 from emulator._base.names import VersusMode
 from emulator._base.picture import Picture
 from emulator._base.threads import BackgroundWorker
-from emulator._captures.layout import Layout
 from emulator._captures.manifest import (
     Manifest,
     SourceRecord,
@@ -24,6 +23,7 @@ from emulator._captures.manifest import (
     frame_hash,
     light_step,
 )
+from emulator._captures.naming import Layout
 from emulator._captures.table_records import format_1_tables, format_2_tables, stage_record
 from emulator._captures.writers import Writer
 from emulator._files.guard import file_hash

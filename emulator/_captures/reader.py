@@ -13,9 +13,8 @@ from emulator._base.arrays import Array, with_channels
 from emulator._base.errors import InputError, explaining, inform
 from emulator._base.limits import check_picture_size
 from emulator._base.names import MANIFEST_SUFFIX
-from emulator._captures.layout import FOLDER_LEAD
 from emulator._captures.manifest import Manifest, frame_hash, manifest_path, read_manifest
-from emulator._captures.sequence import check_complete, png_files
+from emulator._captures.naming import FOLDER_LEAD, check_complete, png_files
 from emulator._files.guard import file_hash, note_input
 from emulator._files.sets import waiting_files
 from emulator._formats.binary import file_head

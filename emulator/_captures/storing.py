@@ -13,8 +13,8 @@ from emulator._base.errors import InputError
 from emulator._base.threads import BackgroundWorker
 from emulator._base.wording import option
 from emulator._captures.capture import CaptureSpec, CaptureWriter
-from emulator._captures.layout import EXACT, FOR_SHARING, Layout
 from emulator._captures.manifest import Manifest, listed_files, manifest_path
+from emulator._captures.naming import EXACT, FOR_SHARING, Layout
 from emulator._captures.reader import CaptureReader, stored_dtype
 from emulator._captures.writers import ListWriter, Setting, open_writer
 from emulator._files.sets import FileSet, own_folder, writing_set

@@ -9,7 +9,7 @@ from typing import Protocol
 import numpy as np
 
 from emulator._base.arrays import Array
-from emulator._captures.layout import Layout
+from emulator._captures.naming import Layout
 from emulator._files.writing import move
 
 

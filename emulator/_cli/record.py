@@ -54,7 +54,7 @@ def record(
     arguments = dict(locals())
 
     from emulator._base.memory import return_large_blocks
-    from emulator._captures.layout import Layout
+    from emulator._captures.naming import Layout
     from emulator._commands.record import RecordJob, RecordOptions, record_capture
 
     return_large_blocks()

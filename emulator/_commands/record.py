@@ -18,8 +18,8 @@ from emulator._base.options import RegionField
 from emulator._base.progress import Progress, silent, watched
 from emulator._base.wording import option
 from emulator._captures.capture import CaptureSpec
-from emulator._captures.layout import Layout
 from emulator._captures.manifest import Manifest
+from emulator._captures.naming import Layout
 from emulator._captures.record import planned_frames, recorded_frames
 from emulator._captures.storing import keeping_capture, writing_capture
 from emulator._profile.compiled import CompiledProfile

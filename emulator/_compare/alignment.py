@@ -1,7 +1,9 @@
 """Which frame of one capture is compared with which of the other."""
 
+import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
@@ -9,10 +11,12 @@ from emulator._base.arrays import Array
 from emulator._base.memory import OVERLAP_BYTES
 from emulator._base.threads import in_parallel
 from emulator._captures.reader import CaptureReader, StoredFrame
-from emulator._compare.differences import Pair
+from emulator._compare.differences import Pair, finite
 
 _CACHE_BYTES = 256 << 20
 _CHECKING_THREADS = 2
+_MAX_VALUES = 1 << 22
+_SAMPLES = range(64, 1 << 14)
 
 
 @dataclass(frozen=True)
@@ -105,3 +109,32 @@ class _Cursor:
         if self._next == self._capture.count:  # Its last check spares reading it all again.
             next(self._frames, None)
         return frame
+
+
+@dataclass(frozen=True, eq=False)
+class Fingerprints:
+    checksums: Array
+    """(frames,) of all the values, whatever type they are stored in."""
+    samples: Array
+    """(frames, samples) of values at the same scattered places."""
+
+    def __len__(self) -> int:
+        return len(self.checksums)
+
+
+def fingerprints(a: CaptureReader, b: CaptureReader, frames: int) -> list[Fingerprints]:
+    """Of the first `frames` of both captures, which have the same shape."""
+    total = min(frames, a.count) + min(frames, b.count)
+    count = min(max(_MAX_VALUES // total, _SAMPLES.start), _SAMPLES.stop)
+    places = np.arange(a.first.size)
+    if count < len(places):
+        places = np.random.default_rng(0).integers(0, len(places), count)
+    found = []
+    for capture in (a, b):
+        checksums, samples = [], []
+        for frame in islice(capture.frames(), frames):
+            values = np.ascontiguousarray(frame, np.float32).reshape(-1)
+            checksums.append(zlib.crc32(values.data))
+            samples.append(finite(values[places]).clip(-1e30))
+        found.append(Fingerprints(np.array(checksums), np.array(samples)))
+    return found

@@ -12,13 +12,18 @@ from emulator._base.wording import counted, option
 from emulator._captures.dumps import DumpOptions
 from emulator._captures.reader import CaptureReader
 from emulator._compare.alignment import Alignment, paired_frames
-from emulator._compare.borders import border_advice, cut_border
 from emulator._compare.differences import Measure, absolute_error
+from emulator._compare.following import find_slips
 from emulator._compare.opening import Side, open_both
 from emulator._compare.phase import find_phase, stated_periods
 from emulator._compare.result import Comparison, Rules
-from emulator._compare.selection import only_selected, selected_in_part, selected_pixels
-from emulator._compare.slips import find_slips
+from emulator._compare.selection import (
+    border_advice,
+    cut_border,
+    only_selected,
+    selected_in_part,
+    selected_pixels,
+)
 
 if TYPE_CHECKING:
     from emulator._profile.compiled import CompiledProfile

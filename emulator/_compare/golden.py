@@ -7,8 +7,8 @@ from typing import Literal
 from emulator._base.errors import InputError
 from emulator._base.wording import counted
 from emulator._captures.dumps import DumpOptions, open_alone
-from emulator._captures.layout import Layout
 from emulator._captures.manifest import listed_files, manifest_path
+from emulator._captures.naming import Layout
 from emulator._captures.reader import CaptureReader
 from emulator._compare.comparison import compare
 from emulator._compare.phase import stated_periods

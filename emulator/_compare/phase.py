@@ -7,8 +7,7 @@ import numpy as np
 
 from emulator._base.arrays import Array
 from emulator._captures.reader import CaptureReader
-from emulator._compare.alignment import Alignment
-from emulator._compare.fingerprints import Fingerprints, fingerprints
+from emulator._compare.alignment import Alignment, Fingerprints, fingerprints
 
 SEARCHED_FRAMES = 256
 

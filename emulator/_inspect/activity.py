@@ -7,9 +7,9 @@ from itertools import pairwise
 import numpy as np
 
 from emulator._base.arrays import Array
-from emulator._inspect.coarse import few_levels
 from emulator._inspect.cycle import Cycle, exact_cycle
 from emulator._inspect.spool import Spool
+from emulator._inspect.texture import few_levels
 
 SAMPLES = 1 << 14
 

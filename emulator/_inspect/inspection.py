@@ -13,16 +13,22 @@ from emulator._base.picture import Picture
 from emulator._inspect.activity import Activity, measure_activity
 from emulator._inspect.changes import Changes, classify_changes
 from emulator._inspect.clone import Clone, clone_draft, count_errors
-from emulator._inspect.coarse import coarse_texture, level_numbers
 from emulator._inspect.completing import complete
 from emulator._inspect.findings import Findings
 from emulator._inspect.illustrations import illustrate
-from emulator._inspect.learning import code_levels, observe
-from emulator._inspect.levels import device_levels
+from emulator._inspect.learning import code_levels, device_levels, observe
 from emulator._inspect.matching import MAX_SIGNATURE_FRAMES, static_match, temporal_match
 from emulator._inspect.spool import Spool
 from emulator._inspect.storage import InexactStorage
-from emulator._inspect.texture import LEAST_DOTS, find_texture, level_step, lone_dots, threshold_map
+from emulator._inspect.texture import (
+    LEAST_DOTS,
+    coarse_texture,
+    find_texture,
+    level_numbers,
+    level_step,
+    lone_dots,
+    threshold_map,
+)
 from emulator._inspect.tiles import Tile, likely_repeat, repeats_at, smallest_repeat, smallest_tile
 
 

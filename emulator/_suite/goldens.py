@@ -5,8 +5,8 @@ from pathlib import Path
 
 from emulator._base.errors import InputError, explaining
 from emulator._base.names import MANIFEST_SUFFIX
-from emulator._captures.layout import EXACT, Layout
 from emulator._captures.manifest import SuiteRecord, manifest_path, read_manifest
+from emulator._captures.naming import EXACT, Layout
 from emulator._captures.storing import copy_capture, stored_names
 from emulator._compare.golden import golden_files
 from emulator._files.guard import current_guard, guarding, identity, note_input

@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from emulator import read_capture
-from emulator._captures.layout import EXACT, Layout
+from emulator._captures.naming import EXACT, Layout
 from emulator._captures.writers import Setting, open_writer
 from tests.support.data import noise
 

@@ -11,8 +11,7 @@ import numpy as np
 from emulator._base.arrays import Array
 from emulator._captures.reader import CaptureReader
 from emulator._captures.slips import Slip, cheapest_path
-from emulator._compare.alignment import Alignment
-from emulator._compare.fingerprints import Fingerprints, fingerprints
+from emulator._compare.alignment import Alignment, Fingerprints, fingerprints
 from emulator._compare.reordering import find_reorderings
 
 _MAX_SLIP = 16
