@@ -17,7 +17,7 @@ from emulator._base.errors import InputError, explaining
 from emulator._base.option_values import flag_from
 from emulator._base.wording import file_word
 from emulator._captures.dumps import DumpOptions, open_alone
-from emulator._captures.naming import Layout
+from emulator._captures.naming import CaptureName
 from emulator._captures.reader import CaptureReader
 from emulator._captures.storing import save_capture
 from emulator._compare.golden import GoldenCheck, check_golden
@@ -90,7 +90,7 @@ def _claim_on(golden: Path, run: "Run | None") -> Iterator[Path | None]:
         return
     from filelock import FileLock
 
-    lead = Layout.of(golden).lead.resolve()
+    lead = CaptureName.of(golden).lead.resolve()
     name = str(lead) if sys.platform == "linux" else str(lead).casefold()
     claim = run.claims / hashlib.sha256(os.fsencode(name)).hexdigest()
     with explaining("use the temporary folder"):

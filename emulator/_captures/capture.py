@@ -23,7 +23,7 @@ from emulator._captures.manifest import (
     frame_hash,
     light_step,
 )
-from emulator._captures.naming import Layout
+from emulator._captures.naming import CaptureName
 from emulator._captures.table_records import format_1_tables, format_2_tables, stage_record
 from emulator._captures.writers import Writer
 from emulator._files.guard import file_hash
@@ -69,9 +69,10 @@ class CaptureWriter:
     """Takes frames, and hashes and encodes them on another thread."""
 
     def __init__(
-        self, spec: CaptureSpec, writer: Writer, layout: Layout, worker: BackgroundWorker
+        self, spec: CaptureSpec, writer: Writer, destination: CaptureName, worker: BackgroundWorker
     ) -> None:
-        self._spec, self._writer, self._layout, self._worker = spec, writer, layout, worker
+        self._spec, self._writer, self._worker = spec, writer, worker
+        self._destination = destination
         self._hashes: list[str] = []
         self._shape = (0, 0, 0)
         self._source_frames = hashlib.sha256()
@@ -80,7 +81,7 @@ class CaptureWriter:
         self.manifest: Manifest | None = None
         """Once it is finished."""
         self.light_step: float | None = None
-        if spec.output.stage == "light" and layout.suffix in (".png", ".mkv"):
+        if spec.output.stage == "light" and destination.suffix in (".png", ".mkv"):
             self.light_step = light_step(spec.compiled.light)
 
     def add(self, frame: Array, picture: Picture) -> None:
@@ -95,7 +96,7 @@ class CaptureWriter:
         if not self.count:
             raise InputError("there is no frame to record.")
         files = self._writer.finish()
-        spec, lossy = self._spec, self._layout.suffix == ".mp4"
+        spec, lossy = self._spec, self._destination.suffix == ".mp4"
         compiled, output, digest = spec.compiled, spec.output, source_digest.result()
         on_screen = output.stage == "screen"
         extras, stages = _format_2_settings(spec), compiled.pipeline.stages

@@ -35,7 +35,7 @@ _BINARY_TEXT = re.compile(rb"(?:\s*(?://[^\n]*\n|@\w+\s|[01]{4,}\s)){4}")
 """How the output of $writememb begins, which people also call .bin."""
 _PROBED_BYTES = 1 << 16
 _PROBED_WORDS = 4096
-_TELLING_WORDS = 12
+_CONCLUSIVE_WORDS = 12
 """So many different words without a letter among them are not hexadecimal by chance."""
 _ALPHAS = {8: 0xFF << 24, 10: 0b11 << 30, 16: 0xFFFF << 48}
 """Where a frame buffer's word has its alpha, by the bits of a channel: ARGB8888, 2:10:10:10 and
@@ -72,16 +72,16 @@ def open_alone(path: Path, options: DumpOptions) -> CaptureReader:
     return open_dump(opened, options, None) if isinstance(opened, Path) else opened
 
 
-def open_dump(path: Path, options: DumpOptions, like: CaptureReader | None) -> CaptureReader:
-    if not (size := options.size or (like and like.first.shape[1::-1])):
+def open_dump(path: Path, options: DumpOptions, reference: CaptureReader | None) -> CaptureReader:
+    if not (size := options.size or (reference and reference.first.shape[1::-1])):
         raise InputError(
             f"{path} does not say its size: give {option('size')}, "
             f"and {option('channels')} for RGBW."
         )
-    shape = (size[1], size[0], options.channels or (like.first.shape[2] if like else 3))
+    shape = (size[1], size[0], options.channels or (reference.first.shape[2] if reference else 3))
     with explaining(f"read {path}"):
         opener = _open_text if _is_text(path, options) else _open_raw
-        capture, layout = opener(path, shape, options, like)
+        capture, layout = opener(path, shape, options, reference)
     capture.notes.append(f"{path} was read as {shape[1]}x{shape[0]}x{shape[2]}, {layout}.")
     return capture
 
@@ -94,22 +94,22 @@ def _is_text(path: Path, options: DumpOptions) -> bool:
 
 
 def _open_raw(
-    path: Path, shape: tuple[int, ...], options: DumpOptions, like: CaptureReader | None
+    path: Path, shape: tuple[int, ...], options: DumpOptions, reference: CaptureReader | None
 ) -> tuple[CaptureReader, str]:
     size = path.stat().st_size
-    name = options.dump_type or _sample_type(path, size, like)
+    name = options.dump_type or _sample_type(path, size, reference)
     dtype = np.dtype(_TYPES[name])
     count = _whole_frames(path, size, math.prod(shape) * dtype.itemsize, f"bytes of {name}")
     return array_capture(ArrayFile(path, (count, *shape), dtype), None), f"{name} samples"
 
 
-def _sample_type(path: Path, size: int, like: CaptureReader | None) -> str:
-    if like is None:
+def _sample_type(path: Path, size: int, reference: CaptureReader | None) -> str:
+    if reference is None:
         raise InputError(f"{path} does not say its sample type: give {option('dump_type')}.")
-    if like.first.dtype.kind == "f":
+    if reference.first.dtype.kind == "f":
         return "f32"
     names = ["u16le", "u16be"]
-    if max(_bits(like) or 0, int(like.first.max()).bit_length()) <= 8:
+    if max(_bits(reference) or 0, int(reference.first.max()).bit_length()) <= 8:
         names.insert(0, "u8")
     with path.open("rb") as file:  # Black reads the same in every type, so it is passed over.
         while (data := file.read(_PROBED_BYTES)) and not any(data):
@@ -121,8 +121,8 @@ def _sample_type(path: Path, size: int, like: CaptureReader | None) -> str:
         for name, width in zip(names, widths, strict=True)
         for count in [len(data) // width]
     ]
-    other_lengths = [size != like.count * like.first.size * width for width in widths]
-    return min(zip(_distances(probes, like), other_lengths, names, strict=True), key=_rank)[-1]
+    other_lengths = [size != reference.count * reference.first.size * width for width in widths]
+    return min(zip(_distances(probes, reference), other_lengths, names, strict=True), key=_rank)[-1]
 
 
 @dataclass(frozen=True)
@@ -151,7 +151,7 @@ class _WordLayout:
 
 
 def _open_text(
-    path: Path, shape: tuple[int, ...], options: DumpOptions, like: CaptureReader | None
+    path: Path, shape: tuple[int, ...], options: DumpOptions, reference: CaptureReader | None
 ) -> tuple[CaptureReader, str]:
     saved = questa.read_header(path)
     stated_radix = options.radix or (saved.data_radix if saved else None)
@@ -169,11 +169,13 @@ def _open_text(
         raise InputError(f"{path} is empty.")
     layouts = [
         _WordLayout(radix, bits, _opaque_alpha(list(places), radix, bits, shape[2]))
-        for radix in _radixes(path, survey, list(places), stated_radix, like)
-        for bits in _packings(survey, radix, shape[2], options, like)
+        for radix in _radixes(path, survey, list(places), stated_radix, reference)
+        for bits in _packings(survey, radix, shape[2], options, reference)
     ]
     layouts.sort(key=lambda each: each.alpha != _ALPHAS[8])  # A top byte of ff is telling.
-    layout = _closest(layouts, places, survey.count, shape[2], like) if like else layouts[0]
+    layout = (
+        _closest(layouts, places, survey.count, shape[2], reference) if reference else layouts[0]
+    )
     per_frame = math.prod(shape[:2] if layout.packed_bits else shape)
     count = _whole_frames(path, survey.count, per_frame, "words")
 
@@ -190,7 +192,7 @@ def _radixes(
     survey: hexwords.WordSurvey,
     words: list[str],
     stated: int | None,
-    like: CaptureReader | None,
+    reference: CaptureReader | None,
 ) -> list[int]:
     """Those worth trying, the likeliest first."""
     possible = survey.radixes
@@ -201,11 +203,11 @@ def _radixes(
         return [stated]
     if 2 in possible and len(survey.lengths) == 1 and survey.digits > 4 and len(words) > 1:
         return possible[::-1]
-    if 2 not in possible and len(words) >= _TELLING_WORDS:
+    if 2 not in possible and len(words) >= _CONCLUSIVE_WORDS:
         return possible[::-1]
     if path.suffix.lower() in (".hex", ".memh") and possible[0] == 16:
         # The name is believed, or a flat field of 0x16 would pass for one of 16.
-        bits = (like and _bits(like)) or 16
+        bits = (reference and _bits(reference)) or 16
         if not max(hexwords.word_value(word, 16) for word in words) >> bits:
             return [16]
     return possible
@@ -216,12 +218,12 @@ def _packings(
     radix: int,
     channels: int,
     options: DumpOptions,
-    like: CaptureReader | None,
+    reference: CaptureReader | None,
 ) -> list[int]:
     """The values of `packed_bits` worth trying, the likeliest first."""
     if options.dump_packed is not None:
         return [options.dump_packed]
-    bits, word_bits = like and _bits(like), survey.digits * math.log2(radix)
+    bits, word_bits = reference and _bits(reference), survey.digits * math.log2(radix)
     if survey.digits <= math.ceil((bits or 16) / math.log2(radix)):
         return [0]
     shared_out = min(16, int(word_bits) // channels)
@@ -246,7 +248,7 @@ def _closest(
     places: dict[str, int],
     words: int,
     channels: int,
-    like: CaptureReader,
+    reference: CaptureReader,
 ) -> _WordLayout:
     if len(layouts) == 1:
         return layouts[0]
@@ -256,8 +258,10 @@ def _closest(
         per_word = values.shape[1]
         starts = np.array(list(places.values()))[:, np.newaxis] * per_word
         probes.append(((starts + np.arange(per_word)).ravel(), values.ravel()))
-        other_lengths.append(words * per_word != like.count * like.first.size)
-    return min(zip(_distances(probes, like), other_lengths, layouts, strict=True), key=_rank)[-1]
+        other_lengths.append(words * per_word != reference.count * reference.first.size)
+    return min(zip(_distances(probes, reference), other_lengths, layouts, strict=True), key=_rank)[
+        -1
+    ]
 
 
 def _rank(candidate: tuple[float, bool, object]) -> tuple[float, bool]:
@@ -265,14 +269,15 @@ def _rank(candidate: tuple[float, bool, object]) -> tuple[float, bool]:
     return candidate[:2]
 
 
-def _distances(probes: list[_Probe], like: CaptureReader) -> list[float]:
+def _distances(probes: list[_Probe], reference: CaptureReader) -> list[float]:
     """How far each probe is from the capture, on a scale on which a wild word weighs little."""
     located = [
-        np.divmod(places % (like.count * like.first.size), like.first.size) for places, _ in probes
+        np.divmod(places % (reference.count * reference.first.size), reference.first.size)
+        for places, _ in probes
     ]
     last = max(int(frames.max(initial=0)) for frames, _ in located)
     totals = [0.0] * len(probes)
-    for index, frame in zip(range(last + 1), like.frames(), strict=False):
+    for index, frame in zip(range(last + 1), reference.frames(), strict=False):
         for probe, ((frames, offsets), (_, values)) in enumerate(zip(located, probes, strict=True)):
             here = frames == index
             gaps = np.nan_to_num(frame.reshape(-1)[offsets[here]] - values[here].astype(float))
@@ -280,8 +285,8 @@ def _distances(probes: list[_Probe], like: CaptureReader) -> list[float]:
     return [total / max(1, len(values)) for total, (_, values) in zip(totals, probes, strict=True)]
 
 
-def _bits(like: CaptureReader) -> int | None:
-    return like.bits or (8 if like.first.dtype == np.uint8 else None)
+def _bits(reference: CaptureReader) -> int | None:
+    return reference.bits or (8 if reference.first.dtype == np.uint8 else None)
 
 
 def _whole_frames(path: Path, amount: int, per_frame: int, unit: str) -> int:

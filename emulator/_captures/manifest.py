@@ -23,11 +23,11 @@ FORMATS = (1, 2)
 """A profile that format 1 can describe is still written in it."""
 
 
-class _Record(BaseModel):
+class _FrozenRecord(BaseModel):
     model_config = ConfigDict(frozen=True, allow_inf_nan=False)
 
 
-class SourceRecord(_Record):
+class SourceRecord(_FrozenRecord):
     name: str
     still: bool
     sha256: str
@@ -36,7 +36,7 @@ class SourceRecord(_Record):
     fit: bool = False
 
 
-class StageRecord(_Record):
+class StageRecord(_FrozenRecord):
     name: str
     type: str
     bits: int
@@ -46,7 +46,7 @@ class StageRecord(_Record):
     tables: dict[str, dict[str, Any]]
 
 
-class SuiteRecord(_Record):
+class SuiteRecord(_FrozenRecord):
     """The mark by which a suite knows its own goldens, which alone it may delete."""
 
     file: str
@@ -55,7 +55,7 @@ class SuiteRecord(_Record):
     """The name that it was recorded under. A copy with another name is not the suite's."""
 
 
-class Manifest(_Record):
+class Manifest(_FrozenRecord):
     format: int
     release: str
     renderer: str
@@ -121,7 +121,7 @@ class Manifest(_Record):
     def text(self) -> str:
         """JSON with a line for each key and each frame, so that a diff reads well."""
         lines = [
-            f'  "{key}": {json.dumps(value, indent=4 if key in _LISTED else None)}'
+            f'  "{key}": {json.dumps(value, indent=4 if key in _LONG_LISTS else None)}'
             for key, value in self.model_dump(mode="json").items()
             if key not in _OPTIONAL_KEYS or value is not None
         ]
@@ -149,7 +149,7 @@ class Manifest(_Record):
 
 
 _OPTIONAL_KEYS = ("stages", "subpixels", "exposure", "speed", "versus", "suite")
-_LISTED = ("files", "frame_sha256")
+_LONG_LISTS = ("files", "frame_sha256")
 
 
 def manifest_path(capture: Path) -> Path:

@@ -20,13 +20,13 @@ _COUNTER = re.compile(r"(?i)(?<![0-9])([0-9]+)(?![0-9]|(?:\.[0-9]+)?[ _]?[mµunp
 
 
 @dataclass(frozen=True)
-class Layout:
+class CaptureName:
     lead: Path
     """The name that the manifest is called after. For a sequence, no file need have it."""
     suffix: str
 
     @classmethod
-    def of(cls, path: Path) -> "Layout":
+    def of(cls, path: Path) -> "CaptureName":
         if str(path) == "-":
             raise InputError("a capture has a manifest, so it cannot go to standard output.")
         if path.is_dir() and path.suffix.lower() in (*EXACT, *FOR_SHARING):
@@ -67,11 +67,11 @@ def png_files(path: Path, manifest: Manifest | None) -> list[Path]:
         if path.is_dir():
             found = [file for file in path.iterdir() if file.suffix.lower() == ".png"]
         else:
-            layout = Layout.of(path)
+            sequence = CaptureName.of(path)
             found = [
                 file
                 for file in path.parent.iterdir()
-                if layout.frame_index(file.name) is not None or file.match(path.name)
+                if sequence.frame_index(file.name) is not None or file.match(path.name)
             ]
     return natural_order([file for file in found if not file.name.startswith(".")])
 

@@ -14,9 +14,9 @@ from emulator._base.threads import BackgroundWorker
 from emulator._base.wording import option
 from emulator._captures.capture import CaptureSpec, CaptureWriter
 from emulator._captures.manifest import Manifest, listed_files, manifest_path
-from emulator._captures.naming import EXACT, FOR_SHARING, Layout
+from emulator._captures.naming import EXACT, FOR_SHARING, CaptureName
 from emulator._captures.reader import CaptureReader, stored_dtype
-from emulator._captures.writers import ListWriter, Setting, open_writer
+from emulator._captures.writers import ListWriter, WriterSetup, open_writer
 from emulator._files.sets import FileSet, own_folder, writing_set
 
 
@@ -25,13 +25,13 @@ def writing_capture(
     path: Path, spec: CaptureSpec, frames: int | None = None
 ) -> Iterator[CaptureWriter]:
     """`frames` is how many there will be, where that is known."""
-    layout = Layout.of(path)
-    _check_fit(layout, spec)
-    lead, bits = layout.lead, spec.output.bits(spec.compiled) or 16
+    destination = CaptureName.of(path)
+    _check_format(destination, spec)
+    lead, bits = destination.lead, spec.output.bits(spec.compiled) or 16
     with _writing_files(path, frames) as files:
-        setting = Setting(files.scratch, layout, spec.compiled.refresh / spec.slow, bits)
-        with closing(open_writer(setting)) as writer, closing(BackgroundWorker()) as worker:
-            capture = CaptureWriter(spec, writer, layout, worker)
+        setup = WriterSetup(files.scratch, destination, spec.compiled.refresh / spec.slow, bits)
+        with closing(open_writer(setup)) as writer, closing(BackgroundWorker()) as worker:
+            capture = CaptureWriter(spec, writer, destination, worker)
             digest = spec.source.digest_later()
             yield capture
             manifest = capture.finish(files.scratch, digest)
@@ -41,10 +41,10 @@ def writing_capture(
 @contextmanager
 def keeping_capture(spec: CaptureSpec, kept: list[Array]) -> Iterator[CaptureWriter]:
     """The same in memory: frames go to `kept`."""
-    layout = Layout.of(Path("recording.npy"))
-    _check_fit(layout, spec)
+    destination = CaptureName.of(Path("recording.npy"))
+    _check_format(destination, spec)
     with closing(BackgroundWorker()) as worker:
-        capture = CaptureWriter(spec, ListWriter(kept, layout), layout, worker)
+        capture = CaptureWriter(spec, ListWriter(kept, destination), destination, worker)
         digest = spec.source.digest_later()
         yield capture
         capture.finish(Path(), digest)
@@ -52,8 +52,8 @@ def keeping_capture(spec: CaptureSpec, kept: list[Array]) -> Iterator[CaptureWri
 
 def save_capture(capture: CaptureReader, path: Path) -> None:
     """Write a capture's frames anew, with its manifest if it has one."""
-    layout, manifest, first = Layout.of(path), capture.manifest, next(capture.read())
-    if layout.suffix not in EXACT or (manifest and manifest.lossy):
+    destination, manifest, first = CaptureName.of(path), capture.manifest, next(capture.read())
+    if destination.suffix not in EXACT or (manifest and manifest.lossy):
         raise InputError(
             f"cannot write {path}: only exact captures are kept, as {', '.join(EXACT)}."
         )
@@ -61,20 +61,20 @@ def save_capture(capture: CaptureReader, path: Path) -> None:
         dtype, bits = np.dtype(stored_dtype(manifest)), manifest.bits or 16
     else:
         dtype, bits = first.dtype, _bits_of_codes(capture)
-        if layout.suffix == ".raw" or (layout.suffix == ".png" and capture.count > 1):
+        if destination.suffix == ".raw" or (destination.suffix == ".png" and capture.count > 1):
             raise InputError(f"{path} would need a manifest, which {capture.name} lacks. Use .npy.")
-    if layout.suffix in (".png", ".mkv", ".avi") and (dtype.kind not in "ui" or bits > 16):
+    if destination.suffix in (".png", ".mkv", ".avi") and (dtype.kind not in "ui" or bits > 16):
         raise InputError(f"{path} can hold only codes of up to 16 bits. Keep these frames as .npy.")
-    _check_depth(layout, bits)
+    _check_depth(destination, bits)
     rate = Fraction(*manifest.rate) / manifest.slow if manifest else Fraction(60)
     with _writing_files(path, capture.count) as files:
-        with closing(open_writer(Setting(files.scratch, layout, rate, bits))) as writer:
+        with closing(open_writer(WriterSetup(files.scratch, destination, rate, bits))) as writer:
             for frame in capture.read():
                 writer.write(frame.astype(dtype, copy=False))
             names = writer.finish()
         if manifest:
             text = manifest.model_copy(update={"files": names, "suite": None}).text()
-            files.write(manifest_path(layout.lead).name, text)
+            files.write(manifest_path(destination.lead).name, text)
 
 
 def copy_capture(folder: Path, manifest: Manifest, path: Path) -> None:
@@ -93,50 +93,50 @@ def _bits_of_codes(capture: CaptureReader) -> int:
 
 @contextmanager
 def _writing_files(path: Path, frames: int | None) -> Iterator[FileSet]:
-    layout = Layout.of(path)
-    lead = layout.lead
+    destination = CaptureName.of(path)
+    lead = destination.lead
     home = own_folder(path) if lead != path else nullcontext()
-    with home, writing_set(lead, lambda: stored_names(layout), lead == path) as files:
-        files.check(manifest_path(lead).name, *_names_at_stake(layout, frames))
+    with home, writing_set(lead, lambda: stored_names(destination), lead == path) as files:
+        files.check(manifest_path(lead).name, *_names_to_check(destination, frames))
         yield files
 
 
-def _check_fit(layout: Layout, spec: CaptureSpec) -> None:
+def _check_format(destination: CaptureName, spec: CaptureSpec) -> None:
     output = spec.output
-    if layout.suffix in FOR_SHARING and (output.stage != "screen" or output.host.bits != 8):
+    if destination.suffix in FOR_SHARING and (output.stage != "screen" or output.host.bits != 8):
         raise InputError(
-            f"{layout.suffix} is for viewing and holds only the 8-bit screen. "
+            f"{destination.suffix} is for viewing and holds only the 8-bit screen. "
             f"Use {option('view', 'signal')} to see drive codes, or .mkv, .png or .npy to keep a "
             "stage."
         )
-    _check_depth(layout, output.bits(spec.compiled) or 16)
-    if spec.slow > 1 and layout.suffix not in (*FOR_SHARING, ".mkv", ".avi"):
+    _check_depth(destination, output.bits(spec.compiled) or 16)
+    if spec.slow > 1 and destination.suffix not in (*FOR_SHARING, ".mkv", ".avi"):
         raise InputError(
-            f"{option('slow')} sets a playing rate, which {layout.suffix} does not have."
+            f"{option('slow')} sets a playing rate, which {destination.suffix} does not have."
         )
 
 
-def _check_depth(layout: Layout, bits: int) -> None:
-    if layout.suffix == ".avi" and bits > 8:
+def _check_depth(destination: CaptureName, bits: int) -> None:
+    if destination.suffix == ".avi" and bits > 8:
         raise InputError(".avi holds only codes of up to 8 bits. Use .mkv or .npy.")
 
 
-def _names_at_stake(layout: Layout, frames: int | None) -> list[str]:
+def _names_to_check(destination: CaptureName, frames: int | None) -> list[str]:
     """The names that the capture will take and that files may have already."""
-    if layout.suffix != ".png" or (frames == 1 and not layout.is_numbered):
-        return [layout.lead.name]
-    taken = {layout.frame_index(file.name) for file in layout.lead.parent.iterdir()}
+    if destination.suffix != ".png" or (frames == 1 and not destination.is_numbered):
+        return [destination.lead.name]
+    taken = {destination.frame_index(file.name) for file in destination.lead.parent.iterdir()}
     indices = sorted(index for index in taken if index is not None)
-    return [layout.frame_name(index) for index in indices if frames is None or index < frames]
+    return [destination.frame_name(index) for index in indices if frames is None or index < frames]
 
 
-def stored_names(layout: Layout) -> list[str]:
+def stored_names(destination: CaptureName) -> list[str]:
     """The manifest of the capture that is there now, and then the frames that it lists."""
-    manifest = manifest_path(layout.lead)
+    manifest = manifest_path(destination.lead)
     if (listed := listed_files(manifest)) is None:
         return []
-    lead = layout.lead.name.lower()
+    lead = destination.lead.name.lower()
     frames = [
-        name for name in listed if name.lower() == lead or layout.frame_index(name) is not None
+        name for name in listed if name.lower() == lead or destination.frame_index(name) is not None
     ]
     return [manifest.name, *frames]

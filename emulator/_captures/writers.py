@@ -9,20 +9,20 @@ from typing import Protocol
 import numpy as np
 
 from emulator._base.arrays import Array
-from emulator._captures.naming import Layout
+from emulator._captures.naming import CaptureName
 from emulator._files.writing import move
 
 
 @dataclass(frozen=True)
-class Setting:
+class WriterSetup:
     folder: Path
-    layout: Layout
+    destination: CaptureName
     rate: Fraction
     bits: int
 
     @property
     def path(self) -> Path:
-        return self.folder / self.layout.lead.name
+        return self.folder / self.destination.lead.name
 
 
 class Writer(Protocol):
@@ -35,21 +35,21 @@ class Writer(Protocol):
         """Let go of the files, complete or not."""
 
 
-def open_writer(setting: Setting) -> Writer:
-    if setting.layout.suffix in (".npy", ".raw"):
-        return ArrayWriter(setting)
+def open_writer(setup: WriterSetup) -> Writer:
+    if setup.destination.suffix in (".npy", ".raw"):
+        return ArrayWriter(setup)
     from emulator._captures import encoders
 
-    if setting.layout.suffix == ".png":
-        return PngWriter(setting)
-    return encoders.VideoWriter(setting.path, setting.layout.suffix, setting.rate, setting.bits)
+    if setup.destination.suffix == ".png":
+        return PngWriter(setup)
+    return encoders.VideoWriter(setup.path, setup.destination.suffix, setup.rate, setup.bits)
 
 
 class ArrayWriter:
     """.raw is the bare samples. .npy has a header in front, rewritten when the count is known."""
 
-    def __init__(self, setting: Setting) -> None:
-        self._path, self._has_header = setting.path, setting.layout.suffix == ".npy"
+    def __init__(self, setup: WriterSetup) -> None:
+        self._path, self._has_header = setup.path, setup.destination.suffix == ".npy"
         self._file = self._path.open("wb")
         self._count, self._shape, self._kind = 0, (0,), ""
 
@@ -83,29 +83,29 @@ class ArrayWriter:
 
 
 class PngWriter:
-    def __init__(self, setting: Setting) -> None:
-        self._setting = setting
+    def __init__(self, setup: WriterSetup) -> None:
+        self._setup = setup
         self._names: list[str] = []
 
     def write(self, frame: Array) -> None:
         from emulator._captures.encoders import png_bytes
 
-        self._names.append(self._setting.layout.frame_name(len(self._names)))
-        (self._setting.folder / self._names[-1]).write_bytes(png_bytes(frame, self._setting.bits))
+        self._names.append(self._setup.destination.frame_name(len(self._names)))
+        (self._setup.folder / self._names[-1]).write_bytes(png_bytes(frame, self._setup.bits))
 
     def finish(self) -> list[str]:
-        if len(self._names) > 1 or self._setting.layout.is_numbered:
+        if len(self._names) > 1 or self._setup.destination.is_numbered:
             return self._names
-        move(self._setting.folder / self._names[0], self._setting.path)
-        return [self._setting.path.name]
+        move(self._setup.folder / self._names[0], self._setup.path)
+        return [self._setup.path.name]
 
     def close(self) -> None:
         """Every file is closed as soon as it is written."""
 
 
 class ListWriter:
-    def __init__(self, kept: list[Array], layout: Layout) -> None:
-        self._kept, self._name = kept, layout.lead.name
+    def __init__(self, kept: list[Array], destination: CaptureName) -> None:
+        self._kept, self._name = kept, destination.lead.name
 
     def write(self, frame: Array) -> None:
         self._kept.append(np.ascontiguousarray(frame))

@@ -54,7 +54,7 @@ def record(
     arguments = dict(locals())
 
     from emulator._base.memory import return_large_blocks
-    from emulator._captures.naming import Layout
+    from emulator._captures.naming import CaptureName
     from emulator._commands.record import RecordJob, RecordOptions, record_capture
 
     return_large_blocks()
@@ -67,7 +67,7 @@ def record(
     manifest = record_capture(RecordJob(source, compiled, other, chosen), out, progress)
 
     what = f"the {view} view" if manifest.view else f"stage {chosen.stage_name}"
-    first, last = Layout.of(out).lead.with_name(manifest.files[0]), manifest.files[-1]
+    first, last = CaptureName.of(out).lead.with_name(manifest.files[0]), manifest.files[-1]
     where = first if len(manifest.files) == 1 else f"{first} ... {last}"
     print(f"Recorded {counted(manifest.frames, 'frame')} of {what} to {where}")
     if manifest.lossy:

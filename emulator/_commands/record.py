@@ -19,7 +19,7 @@ from emulator._base.progress import Progress, silent, watched
 from emulator._base.wording import option
 from emulator._captures.capture import CaptureSpec
 from emulator._captures.manifest import Manifest
-from emulator._captures.naming import Layout
+from emulator._captures.naming import CaptureName
 from emulator._captures.record import planned_frames, recorded_frames
 from emulator._captures.storing import keeping_capture, writing_capture
 from emulator._profile.compiled import CompiledProfile
@@ -71,7 +71,7 @@ def record_capture(
     """To a file, or into a list."""
     compiled, options, start = job.compiled, job.options, job.options.start_frame
     if isinstance(target, Path):
-        Layout.of(target)
+        CaptureName.of(target)
     _check(job)
     source = job.open_source()
     output = _output(job, source)

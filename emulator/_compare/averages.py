@@ -27,7 +27,7 @@ _BAND_ROWS = 32
 
 
 @dataclass(frozen=True)
-class _Side:
+class _AveragedCapture:
     capture: CaptureReader
     manifest: Manifest | None
     """Its own, or the other capture's."""
@@ -37,12 +37,12 @@ class _Side:
 
     @classmethod
     def of(
-        cls, capture: CaptureReader, other: CaptureReader, given: CompiledProfile | None
-    ) -> "_Side":
+        cls, capture: CaptureReader, other: CaptureReader, profile: CompiledProfile | None
+    ) -> "_AveragedCapture":
         manifest = capture.manifest or other.manifest
         panel, period = None, manifest.period if manifest else capture.count
-        if given and not capture.manifest:
-            panel, period = given.light, given.pipeline.period()
+        if profile and not capture.manifest:
+            panel, period = profile.light, profile.pipeline.period()
         elif manifest:
             panel = manifest.panel_light((capture if capture.manifest else other).name)
         if capture.first.dtype.kind == "f":
@@ -50,7 +50,7 @@ class _Side:
         elif manifest:
             stage = "drive" if manifest.is_drive else manifest.stage
         else:
-            stage = "drive" if given or capture.first.dtype != np.uint8 else "screen"
+            stage = "drive" if profile or capture.first.dtype != np.uint8 else "screen"
         if stage not in ("drive", "light", "screen") or (manifest and manifest.view == "amplified"):
             raise InputError(
                 f"{option('average')} needs drive codes, light or a view of them, which "
@@ -120,13 +120,13 @@ class _Side:
 
 
 def average_measure(
-    a: CaptureReader, b: CaptureReader, given: CompiledProfile | None, tolerance: float
+    a: CaptureReader, b: CaptureReader, profile: CompiledProfile | None, tolerance: float
 ) -> tuple[Measure | None, list[str]]:
     """The measure, if the sizes allow one, and notes on it. `given` stands in for a manifest."""
     (rows_a, narrow), (rows_b, wide) = sorted(each.first.shape[:2] for each in (a, b))
     if rows_a != rows_b or narrow not in (wide, -(-wide // 2)):
         return None, []
-    left, right = _Side.of(a, b, given), _Side.of(b, a, given)
+    left, right = _AveragedCapture.of(a, b, profile), _AveragedCapture.of(b, a, profile)
     is_paired = left.is_paired != right.is_paired
     if narrow != wide:
         half = min(left, right, key=lambda side: side.capture.first.shape[1])
@@ -151,7 +151,7 @@ def average_measure(
         x, y = next(first), next(second)
         for index in range(max(map(len, starts))):
             i, j = (each[min(index, len(each) - 1)] for each in starts)
-            seen_a, seen_b = (_by_pairs(each, wide) if is_paired else each for each in (x, y))
+            seen_a, seen_b = (_average_pairs(each, wide) if is_paired else each for each in (x, y))
             yield Pair(i, j, seen_a, seen_b)
             x, y = next(first, x), next(second, y)  # The shorter still stays as it is.
 
@@ -176,7 +176,7 @@ def average_measure(
     return Measure(pairs, error, ("dE2000",), tolerance, white), notes
 
 
-def _by_pairs(xyz: Array, columns: int) -> Array:
+def _average_pairs(xyz: Array, columns: int) -> Array:
     """So many columns wide, with the same light in both of a pair."""
     if xyz.shape[1] == columns:
         xyz = np.moveaxis(np.add(*coords.pairs(np.moveaxis(xyz, 2, 0))) / 2, 0, 2)

@@ -54,7 +54,7 @@ def compare(
         cut_border(result)
         a, b = result.a, result.b
     if rules.average and (measure := _average_measure(result, compiled)):
-        _add_up(result, measure, None, progress)
+        _count_differences(result, measure, None, progress)
         if any(each.manifest and not each.manifest.source.still for each in (a, b)):
             _check_lengths(result)
     elif a.first.shape == b.first.shape:
@@ -86,7 +86,9 @@ def _selected(result: Comparison) -> Array | None:
     return selected_pixels((columns, rows), result.rules.region, result.rules.mask)
 
 
-def _add_up(result: Comparison, measure: Measure, count: int | None, progress: Progress) -> None:
+def _count_differences(
+    result: Comparison, measure: Measure, count: int | None, progress: Progress
+) -> None:
     result.measure = measure
     for pair in watched(measure.pairs(), progress, "Comparing", count):
         result.stats.add(pair, measure)
@@ -101,7 +103,7 @@ def _compare_values(result: Comparison, progress: Progress) -> None:
     tolerance = (rules.tolerance or 0) + _light_rounding(result)
     pairs = partial(paired_frames, a, b, indices)
     measure = Measure(pairs, absolute_error, tuple(names), tolerance, selected=selected)
-    _add_up(result, measure, len(indices), progress)
+    _count_differences(result, measure, len(indices), progress)
     if rules.find_phase:
         _check_cycles(result, alignment, measure)
     else:

@@ -21,7 +21,7 @@ _SLIP_COST = 0.6
 
 
 @dataclass(frozen=True)
-class _Side:
+class _Track:
     name: str
     prints: Fingerprints
 
@@ -38,18 +38,18 @@ def find_slips(
 ) -> list[Slip]:
     """With `any_start`, the captures need not begin together."""
     left, right = fingerprints(a, b, max(a.count, b.count))
-    guide, follower = _Side(a.name, left), _Side(b.name, right)
-    if (second := _standing(b, right)) > (first := _standing(a, left)):
+    guide, follower = _Track(a.name, left), _Track(b.name, right)
+    if (second := _trust_rank(b, right)) > (first := _trust_rank(a, left)):
         guide, follower, alignment = follower, guide, alignment.swapped()
-    slips = _followed(guide, follower, alignment, tolerance, any_start)
+    slips = _follow(guide, follower, alignment, tolerance, any_start)
     if slips or not alignment.periods or first[0] != second[0]:
         return slips
     # Only the guide's first cycle has been looked at, and it is no more to be trusted.
-    return _followed(follower, guide, alignment.swapped(), tolerance, any_start)
+    return _follow(follower, guide, alignment.swapped(), tolerance, any_start)
 
 
-def _followed(
-    guide: _Side, follower: _Side, alignment: Alignment, tolerance: float, any_start: bool
+def _follow(
+    guide: _Track, follower: _Track, alignment: Alignment, tolerance: float, any_start: bool
 ) -> list[Slip]:
     period = alignment.periods[0] if alignment.periods else None
     if period and period > len(guide.prints):
@@ -59,7 +59,7 @@ def _followed(
     if period:
         partners %= period
     present = (partners >= 0) & (partners < len(guide.prints))
-    same = present & _same(guide.prints, follower.prints, partners * present, tolerance)
+    same = present & _agreements(guide.prints, follower.prints, partners * present, tolerance)
     # Running out of partners is no fault. Beginning without any is none only at the offset found.
     is_excused = np.where(partners < 0, offsets == alignment.offset, present.any(axis=0))
     costs = np.where(~present & is_excused, 0.1, ~same)
@@ -84,10 +84,10 @@ def _followed(
         if step < 0 and period and not (follower.repeats(frame) or follower.repeats(frame - 1)):
             slips.append(Slip("extra", max(0, frame + step), -step, follower.name))
         elif step:
-            slips.append(_named_step(guide, follower, frame, partner, step, period is not None))
-        elif slip := _named_frame(guide, follower, frame, partner):
+            slips.append(_slip_for_jump(guide, follower, frame, partner, step, period is not None))
+        elif slip := _slip_for_wrong_frame(guide, follower, frame, partner):
             slips.append(slip)
-    return _joined(slips)
+    return _join_runs(slips)
 
 
 def _labels(follower: Fingerprints, wanted: Array, same: Array) -> Array:
@@ -97,7 +97,7 @@ def _labels(follower: Fingerprints, wanted: Array, same: Array) -> Array:
     return np.where(same.any(axis=1), wanted[np.arange(len(same)), columns], follower.checksums)
 
 
-def _joined(slips: list[Slip]) -> list[Slip]:
+def _join_runs(slips: list[Slip]) -> list[Slip]:
     """A run of repeated or black frames as one slip, and none twice."""
     runs: list[Slip] = []
     for slip in slips:
@@ -111,13 +111,15 @@ def _joined(slips: list[Slip]) -> list[Slip]:
     return runs
 
 
-def _standing(capture: CaptureReader, prints: Fingerprints) -> tuple[object, ...]:
+def _trust_rank(capture: CaptureReader, prints: Fingerprints) -> tuple[object, ...]:
     """The guide is the capture that is more to be trusted."""
     intact = capture.manifest is not None and not capture.damaged_frames
     return intact, -capture.count, prints.checksums.tolist()
 
 
-def _same(guide: Fingerprints, follower: Fingerprints, partners: Array, tolerance: float) -> Array:
+def _agreements(
+    guide: Fingerprints, follower: Fingerprints, partners: Array, tolerance: float
+) -> Array:
     same = guide.checksums[partners] == follower.checksums[:, np.newaxis]
     if tolerance:
         for frame in np.flatnonzero(~same.any(axis=1)):
@@ -145,8 +147,8 @@ def _best_offsets(costs: Array, may_land: Array, any_start: bool) -> Array:
     return cheapest_path(start, costs, moves)[0]
 
 
-def _named_step(
-    guide: _Side, follower: _Side, frame: int, partner: int, step: int, is_cyclic: bool
+def _slip_for_jump(
+    guide: _Track, follower: _Track, frame: int, partner: int, step: int, is_cyclic: bool
 ) -> Slip:
     """What one capture lacks, the other has too much of. A repeat shows which it is."""
     if step > 0:
@@ -160,7 +162,7 @@ def _named_step(
     return Slip("dropped", partner, -step, guide.name)
 
 
-def _named_frame(guide: _Side, follower: _Side, frame: int, partner: int) -> Slip | None:
+def _slip_for_wrong_frame(guide: _Track, follower: _Track, frame: int, partner: int) -> Slip | None:
     """A frame that stands in the place of the right one."""
     for side, own, other, others in (
         (follower, frame, guide, partner),

@@ -8,7 +8,7 @@ from emulator._base.errors import InputError
 from emulator._base.wording import counted
 from emulator._captures.dumps import DumpOptions, open_alone
 from emulator._captures.manifest import listed_files, manifest_path
-from emulator._captures.naming import Layout
+from emulator._captures.naming import CaptureName
 from emulator._captures.reader import CaptureReader
 from emulator._compare.comparison import compare
 from emulator._compare.phase import stated_periods
@@ -61,7 +61,7 @@ def _check_no_frame_is_missing(result: Comparison) -> None:
 
 def golden_files(golden: Path) -> list[Path]:
     """Its manifest first. They need not exist."""
-    lead = Layout.of(golden).lead
+    lead = CaptureName.of(golden).lead
     manifest = manifest_path(lead)
     return [
         manifest,

@@ -26,17 +26,17 @@ def open_both(
         else own
         for own, other in (opened, opened[::-1])
     )
-    a, b = _with_w(a, b), _with_w(b, a)
-    return _completed(a, b, drive_bits), _completed(b, a, drive_bits)
+    a, b = _restore_w(a, b), _restore_w(b, a)
+    return _fill_in(a, b, drive_bits), _fill_in(b, a, drive_bits)
 
 
-def _with_w(capture: CaptureReader, other: CaptureReader) -> CaptureReader:
+def _restore_w(capture: CaptureReader, other: CaptureReader) -> CaptureReader:
     """Beside a capture with four channels, what looked like padding is a W of 0."""
     whole = capture.with_padding
     return whole.anew() if whole and other.first.shape[2] == 4 else capture
 
 
-def _completed(capture: CaptureReader, other: CaptureReader, bits: int | None) -> CaptureReader:
+def _fill_in(capture: CaptureReader, other: CaptureReader, bits: int | None) -> CaptureReader:
     if capture.manifest:
         return capture
     if not capture.notes:

@@ -18,9 +18,9 @@ _DITHER_SHARE = 0.125
 def find_phase(a: CaptureReader, b: CaptureReader) -> Alignment:
     periods = stated_periods(a, b)
     left, right = fingerprints(a, b, max(SEARCHED_FRAMES, *(periods or (1,))))
-    if _standing(a, left) >= _standing(b, right):
-        return _aligned(a, b, left, right)
-    return _aligned(b, a, right, left).swapped()
+    if _lead_rank(a, left) >= _lead_rank(b, right):
+        return _align(a, b, left, right)
+    return _align(b, a, right, left).swapped()
 
 
 def stated_periods(a: CaptureReader, b: CaptureReader) -> tuple[int, int] | None:
@@ -31,12 +31,12 @@ def stated_periods(a: CaptureReader, b: CaptureReader) -> tuple[int, int] | None
     return None
 
 
-def _standing(capture: CaptureReader, prints: Fingerprints) -> tuple[object, ...]:
+def _lead_rank(capture: CaptureReader, prints: Fingerprints) -> tuple[object, ...]:
     """An order that depends on the captures alone: the one that says more, or is shorter, leads."""
     return capture.manifest is not None, -capture.count, prints.checksums.tolist()
 
 
-def _aligned(
+def _align(
     a: CaptureReader, b: CaptureReader, left: Fingerprints, right: Fingerprints
 ) -> Alignment:
     counts, stated = (a.count, b.count), None

@@ -36,7 +36,7 @@ def selected_pixels(size: Size, region: Box | None, mask: Path | Array | None) -
     left, top, width, height = region
     selected[top : top + height, left : left + width] = True
     if mask is not None:
-        selected = _masked(selected, *_named_values(mask))
+        selected = _apply_mask(selected, *_load_mask(mask))
     return selected
 
 
@@ -44,10 +44,10 @@ def selected_in_part(size: Size, region: Box, mask: Path | Array | None) -> Arra
     """The same for a region that is cut from a capture of `size`. The mask may have either size."""
     if mask is None:
         return None
-    name, values = _named_values(mask)
+    name, values = _load_mask(mask)
     if values.shape[1::-1] == size:
         values = cut_frame(values, region)
-    return _masked(np.ones((region[3], region[2]), bool), name, values)
+    return _apply_mask(np.ones((region[3], region[2]), bool), name, values)
 
 
 def only_selected(capture: CaptureReader, selected: Array | None) -> CaptureReader:
@@ -64,18 +64,22 @@ def only_selected(capture: CaptureReader, selected: Array | None) -> CaptureRead
     return selection
 
 
-def _named_values(mask: Path | Array) -> tuple[str, Array]:
-    return (f"the mask {mask}", _read(mask)) if isinstance(mask, Path) else ("the mask", mask)
+def _load_mask(mask: Path | Array) -> tuple[str, Array]:
+    return (
+        (f"the mask {mask}", _read_mask_file(mask))
+        if isinstance(mask, Path)
+        else ("the mask", mask)
+    )
 
 
-def _masked(selected: Array, name: str, values: Array) -> Array:
+def _apply_mask(selected: Array, name: str, values: Array) -> Array:
     selected = selected & _white_pixels(values, name, size_of(selected))
     if not selected.any():
         raise InputError(f"{name} leaves nothing to compare: it must be white where to look.")
     return selected
 
 
-def _read(path: Path) -> Array:
+def _read_mask_file(path: Path) -> Array:
     if path.suffix.lower() == ".npy":
         return open_npy(path).whole()
     source = open_media(path)

@@ -35,7 +35,7 @@ class Activity:
     """The pixels at which, or beside which, something changed by more than that."""
     disturbed_area: float
     """The pixels that are far from their usual value in a typical frame."""
-    restless: Array
+    changing: Array
     """The other samples that change: in an exact cycle, or among others that keep changing."""
     exact: Cycle | None
     """The cycle that all undisturbed pixels go through, if they do so without any slip."""
@@ -47,7 +47,7 @@ class Activity:
         return self.disturbed_area > min(_POINTER_PIXELS, _POINTER_SHARE * self.disturbed.size)
 
 
-def some_of(mask: Array, count: int) -> Array:
+def sample_indices(mask: Array, count: int) -> Array:
     """Up to `count` flat indices at which it is true, always the same."""
     flat, generator = mask.reshape(-1), np.random.default_rng(0)
     if (total := np.count_nonzero(flat)) > 8 * count:  # Listing millions would only cost memory.
@@ -59,7 +59,7 @@ def some_of(mask: Array, count: int) -> Array:
 
 
 def measure_activity(spool: Spool) -> Activity:
-    places = some_of(np.ones(spool.shape, bool), SAMPLES)
+    places = sample_indices(np.ones(spool.shape, bool), SAMPLES)
     anywhere = spool.series(range(spool.count), places)
     largest_step = _largest_step(spool, anywhere, places % spool.shape[2])
     exact = _exact_cycle(spool, None)
@@ -76,13 +76,13 @@ def measure_activity(spool: Spool) -> Activity:
         busy, live, previous = busy + changed, live + int(changed.any()), frame
     swing = high - low
     strong = swing > largest_step
-    disturbed = _grown(np.asarray(strong.any(axis=2)))
+    disturbed = _dilate(np.asarray(strong.any(axis=2)))
     is_busy = (busy >= max(1, _BUSY_SHARE * live)).repeat(side, axis=0).repeat(side, axis=1)
     if len(frames) < spool.count:
         exact = None
     elif disturbed.any():
         exact = _exact_cycle(spool, disturbed)
-    calm = (is_busy[: len(swing), : swing.shape[1]] | (exact is not None)) & ~disturbed
+    trusted = (is_busy[: len(swing), : swing.shape[1]] | (exact is not None)) & ~disturbed
     return Activity(
         frames,
         low,
@@ -91,7 +91,7 @@ def measure_activity(spool: Spool) -> Activity:
         largest_step,
         disturbed,
         _disturbed_area(spool, frames, strong, largest_step),
-        (swing > 0) & calm[..., np.newaxis],
+        (swing > 0) & trusted[..., np.newaxis],
         exact,
         live / max(1, len(frames) - 1),
     )
@@ -114,7 +114,7 @@ def smoothness(spool: Spool, activity: Activity) -> float:
                 else np.s_[:: -(-len(earlier) // 61)]
             )
             change = np.subtract(later[lines], earlier[lines], dtype=np.float32)
-            change = np.moveaxis(change * activity.restless[lines], axis, 0)
+            change = np.moveaxis(change * activity.changing[lines], axis, 0)
             sums[axis] += (change[1:] * change[:-1]).sum(), (change * change).sum()
     return float((sums[:, 0] / np.maximum(sums[:, 1], 1)).min())
 
@@ -172,7 +172,7 @@ def _frames_of_the_picture(series: Array, largest_step: int, is_periodic: bool) 
 def _disturbed_area(spool: Spool, frames: list[int], strong: Array, largest_step: int) -> float:
     if not strong.any():
         return 0
-    series = spool.series(frames, some_of(strong, SAMPLES // 4))
+    series = spool.series(frames, sample_indices(strong, SAMPLES // 4))
     is_far = np.abs(series - np.median(series, axis=0)) > largest_step / 2
     return float(is_far.mean() * np.count_nonzero(strong.any(axis=2)))
 
@@ -184,7 +184,7 @@ def _by_block(mask: Array, side: int) -> Array:
     return np.logical_or.reduceat(bands, np.arange(0, bands.shape[1], side * mask.shape[2]), 1)
 
 
-def _grown(mask: Array) -> Array:
+def _dilate(mask: Array) -> Array:
     """By two pixels, which takes in a pointer's soft edge."""
     for _ in range(2):
         padded = np.pad(mask, 1)

@@ -6,8 +6,8 @@ from typing import Literal
 import numpy as np
 
 from emulator._base.arrays import Array
-from emulator._inspect.activity import SAMPLES, Activity, smoothness, some_of
-from emulator._inspect.cycle import Cycle, find_cycle, unchanging
+from emulator._inspect.activity import SAMPLES, Activity, sample_indices, smoothness
+from emulator._inspect.cycle import Cycle, constant_cycle, find_cycle
 from emulator._inspect.spool import Spool
 
 Kind = Literal["still", "dither", "noise", "motion"]
@@ -34,21 +34,21 @@ class Changes:
 
 def classify_changes(spool: Spool, activity: Activity) -> Changes:
     swing, none = activity.high - activity.low, np.zeros(spool.shape, bool)
-    held = unchanging(spool.count, activity.frames)
+    held = constant_cycle(spool.count, activity.frames)
 
     def other(kind: Kind) -> Changes:
         return Changes(kind, Cycle(None, held.phases, held.slips), none)
 
-    if np.count_nonzero(activity.restless) < min(_LEAST_SAMPLES, swing.size):
+    if np.count_nonzero(activity.changing) < min(_LEAST_SAMPLES, swing.size):
         if activity.is_more_than_a_pointer:
             return other("motion")
         is_noisy = np.mean(swing.any(axis=2) & ~activity.disturbed) > 0.05
         return other("noise") if is_noisy else Changes("still", held, none)
 
-    series = spool.series(activity.frames, some_of(activity.restless, SAMPLES))
+    series = spool.series(activity.frames, sample_indices(activity.changing, SAMPLES))
     jumps, swings = np.abs(np.diff(series, axis=0)), np.ptp(series, axis=0)
     is_rare = np.median((jumps > 0).mean(axis=0)) < _RARELY
-    is_small = activity.restless.any(axis=2).sum() < activity.disturbed.sum()
+    is_small = activity.changing.any(axis=2).sum() < activity.disturbed.sum()
     if is_rare and is_small and not activity.exact:
         # A pointer that is nearly the colour of what it passes over.
         return other("motion") if activity.is_more_than_a_pointer else Changes("still", held, none)
@@ -56,11 +56,11 @@ def classify_changes(spool: Spool, activity: Activity) -> Changes:
     is_two_level = ((series == series.min(axis=0)) | (series == series.max(axis=0))).all(axis=0)
     is_smooth, has_two_levels = smoothness(spool, activity) > _SMOOTH, is_two_level.mean() > 0.9
     # A faint pointer gives a third value, and would make equal frames differ.
-    telling = series[:, is_two_level] if has_two_levels else series
-    middle = (telling.min(axis=0) + telling.max(axis=0)) / 2
-    cycle = activity.exact or find_cycle(telling > middle, spool.count, activity.frames)
+    reliable = series[:, is_two_level] if has_two_levels else series
+    middle = (reliable.min(axis=0) + reliable.max(axis=0)) / 2
+    cycle = activity.exact or find_cycle(reliable > middle, spool.count, activity.frames)
     reach = np.quantile(swings[is_two_level], 0.99) if has_two_levels else 3.5 * step
-    moving = activity.restless & (swing <= reach + has_two_levels)
+    moving = activity.changing & (swing <= reach + has_two_levels)
     dither = Changes("dither", cycle, moving, step, bool(has_two_levels), is_smooth)
 
     is_even = np.mean(np.abs(swings - step) <= step // 4) > _NEARLY_ALL

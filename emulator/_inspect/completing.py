@@ -85,17 +85,19 @@ def complete(observed: Observed, levels: Array, count: int) -> ChannelModel:
         else:
             level[codes[row]], pattern[codes[row]] = base[row], patterns.merge(None, own, cells)
 
-    filled = _filled(patterns, raised.shape[1])
+    filled = _fill_unseen_cells(patterns, raised.shape[1])
     duties = filled.mean(axis=1)
     unseen = np.setdiff1d(np.arange(count), codes)
-    wanted = _extended(unseen, codes, level[codes] + duties[pattern[codes]], count, len(levels))
+    wanted = _interpolate_means(
+        unseen, codes, level[codes] + duties[pattern[codes]], count, len(levels)
+    )
     choice = np.abs(np.append(duties, 1) - (wanted % 1)[:, np.newaxis]).argmin(axis=1)
     level[unseen], pattern[unseen] = wanted // 1 + choice // len(duties), choice % len(duties)
     order = np.argsort(duties, kind="stable")
     return ChannelModel(level, np.argsort(order)[pattern], filled[order].reshape(-1, *shape))
 
 
-def _filled(patterns: _Patterns, cells: int) -> Array:
+def _fill_unseen_cells(patterns: _Patterns, cells: int) -> Array:
     """A cell that was never seen is raised if other patterns raise it readily."""
     raised, known = (
         np.unpackbits(each, axis=1, count=cells).astype(bool)
@@ -109,7 +111,7 @@ def _filled(patterns: _Patterns, cells: int) -> Array:
     return np.where(known, raised, rank < duties[:, np.newaxis])
 
 
-def _extended(unseen: Array, codes: Array, means: Array, count: int, levels: int) -> Array:
+def _interpolate_means(unseen: Array, codes: Array, means: Array, count: int, levels: int) -> Array:
     """Straight lines between the codes that were seen, and from them to black and to white."""
     ends = {0: 0.0, count - 1: levels - 1.0} | dict(
         zip(codes.tolist(), means.tolist(), strict=True)

@@ -48,10 +48,10 @@ def exact_cycle(labels: Array) -> Cycle | None:
     return None
 
 
-def unchanging(count: int, frames: list[int]) -> Cycle:
+def constant_cycle(count: int, frames: list[int]) -> Cycle:
     phases = np.full(count, FOREIGN)
     phases[frames] = 0
-    return Cycle(1, phases, _foreign(phases))
+    return Cycle(1, phases, _foreign_slips(phases))
 
 
 def find_cycle(raised: Array, count: int, frames: list[int]) -> Cycle:
@@ -79,19 +79,19 @@ def _best_cycle(labels: Array) -> Cycle | None:
     tried = [
         (price, cycle)
         for order in sorted(_candidates(labels))
-        for price, cycle in [_followed(labels, np.array(order))]
-        if _is_borne_out(cycle, order, labels)
+        for price, cycle in [_follow(labels, np.array(order))]
+        if _is_period_confirmed(cycle, order, labels)
     ]
     plain = len(set(labels.tolist())) + _REPEAT_COST * np.count_nonzero(np.diff(labels) == 0)
     price, best = min(tried, key=lambda each: each[0], default=(np.inf, None))
-    if best is None or price >= min(plain, len(labels)) + _evidence(labels):
+    if best is None or price >= min(plain, len(labels)) + _recurrence_credit(labels):
         return None
     # A longer cycle that was seen twice in a row is better than a short one with more slips.
     seen_twice = [each for _, each in tried if each.longest_clean_run() >= 2 * (each.period or 0)]
     return min([best, *seen_twice], key=lambda each: len(each.slips))
 
 
-def _is_borne_out(cycle: Cycle, order: tuple[int, ...], labels: Array) -> bool:
+def _is_period_confirmed(cycle: Cycle, order: tuple[int, ...], labels: Array) -> bool:
     """Whether the capture shows this cycle's length.
 
     Where a cycle holds one frame several times, invented drops can stretch it to fit: one raised
@@ -109,7 +109,7 @@ def _is_borne_out(cycle: Cycle, order: tuple[int, ...], labels: Array) -> bool:
     return bool((comes_back & (slips_before[period:] == slips_before[:-period])).any())
 
 
-def _evidence(labels: Array) -> float:
+def _recurrence_credit(labels: Array) -> float:
     """Frames do not come back by chance, so one that does is worth its price."""
     runs = labels[np.flatnonzero(np.diff(labels, prepend=-2))]
     runs = runs[runs != FOREIGN]
@@ -128,7 +128,7 @@ def _candidates(labels: Array) -> set[tuple[int, ...]]:
     found: set[tuple[int, ...]] = set()
     for period in periods:
         stretches = Counter(
-            _canonical(values[start : start + period])
+            _least_rotation(values[start : start + period])
             for start in range(0, len(values) - period, max(1, period // 16))
             if values[start] == values[start + period]
         )
@@ -141,7 +141,7 @@ def _candidates(labels: Array) -> set[tuple[int, ...]]:
     while (successor := following.get(ring[-1], ring[0])) not in ring:
         ring.append(successor)
     if following.get(ring[-1]) == ring[0]:
-        found.add(_canonical(ring))
+        found.add(_least_rotation(ring))
     return {each for each in found if FOREIGN not in each and len(set(each)) > 1}
 
 
@@ -155,13 +155,13 @@ def _likeliest_periods(labels: Array, counted: Array) -> list[int]:
     return sorted(range(2, len(labels)), key=agreements, reverse=True)[:_PERIODS_TRIED]
 
 
-def _canonical(stretch: list[int]) -> tuple[int, ...]:
+def _least_rotation(stretch: list[int]) -> tuple[int, ...]:
     least = min(stretch)
     starts = (n for n, label in enumerate(stretch) if label == least)
     return min(tuple(stretch[n:] + stretch[:n]) for n in starts)
 
 
-def _followed(labels: Array, order: Array) -> tuple[float, Cycle]:
+def _follow(labels: Array, order: Array) -> tuple[float, Cycle]:
     """Follow the labels through a cycle whose phases have the labels in `order`.
 
     Return the cost of describing the capture that way, and the cycle with its slips.
@@ -187,7 +187,7 @@ def _followed(labels: Array, order: Array) -> tuple[float, Cycle]:
         for frame, step in enumerate(np.diff(states) % period, 1)
         if step != 1
     ]
-    slips = sorted([*slips, *_foreign(phases)], key=lambda slip: slip.frame)
+    slips = sorted([*slips, *_foreign_slips(phases)], key=lambda slip: slip.frame)
     return period + cost, Cycle(period, phases, slips)
 
 
@@ -196,9 +196,9 @@ def _without_repeats(labels: Array) -> Cycle:
     is_new = np.diff(labels, prepend=-2) != 0
     phases = np.where(labels == FOREIGN, FOREIGN, np.cumsum(is_new & (labels != FOREIGN)) - 1)
     repeats = np.flatnonzero(~is_new & (labels != FOREIGN)).tolist()
-    slips = [*(Slip("repeated", frame) for frame in repeats), *_foreign(phases)]
+    slips = [*(Slip("repeated", frame) for frame in repeats), *_foreign_slips(phases)]
     return Cycle(None, phases, sorted(slips, key=lambda slip: slip.frame))
 
 
-def _foreign(phases: Array) -> list[Slip]:
+def _foreign_slips(phases: Array) -> list[Slip]:
     return [Slip("foreign", frame) for frame in np.flatnonzero(phases == FOREIGN).tolist()]

@@ -23,7 +23,7 @@ from emulator._inspect.tiles import Tile
 
 
 @dataclass(frozen=True, eq=False)
-class Findings:
+class DitherFindings:
     name: str
     frames: int
     size: tuple[int, int]
@@ -58,7 +58,7 @@ class Findings:
     pictures: dict[str, Any] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, spool: Spool, activity: Activity, changes: Changes) -> "Findings":
+    def of(cls, spool: Spool, activity: Activity, changes: Changes) -> "DitherFindings":
         """What the changes from frame to frame show alone."""
         is_dither, cycle = changes.kind == "dither", changes.cycle
         counts = np.count_nonzero(changes.moving, axis=(0, 1)) * is_dither

@@ -19,7 +19,7 @@ _NOTABLE_BORDER = 0.1
 """The share of a capture that a border must take to be worth a note."""
 
 
-def framed(
+def cut_to_region(
     capture: CaptureReader, source: Picture | None, region: Box | None
 ) -> tuple[CaptureReader, Picture | None, Box | None]:
     """Both cut to the region, and the region. A side that has just its size is not cut.

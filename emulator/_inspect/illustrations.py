@@ -7,9 +7,9 @@ import numpy as np
 from emulator._analysis.pages import data_uri
 from emulator._base.arrays import Array, rounded
 from emulator._captures.encoders import png_bytes
-from emulator._inspect.activity import Activity, some_of
+from emulator._inspect.activity import Activity, sample_indices
 from emulator._inspect.changes import Changes
-from emulator._inspect.findings import Findings
+from emulator._inspect.findings import DitherFindings
 from emulator._inspect.spool import Spool
 
 _CLOSE_UP_SIDE, _SHOWN_FRAMES, _SHOWN_PATTERNS, _SHOWN_SIDE = 32, 8, 7, 64
@@ -18,7 +18,11 @@ _DARK, _UNKNOWN, _LIT = 30, 128, 245
 
 
 def illustrate(
-    findings: Findings, spool: Spool, activity: Activity, changes: Changes, signatures: Array | None
+    findings: DitherFindings,
+    spool: Spool,
+    activity: Activity,
+    changes: Changes,
+    signatures: Array | None,
 ) -> dict[str, Any]:
     swing = (activity.high - activity.low)[..., :3]
     step = (
@@ -49,7 +53,7 @@ def illustrate(
 
 
 def _tiles(
-    findings: Findings, changes: Changes, signatures: Array | None
+    findings: DitherFindings, changes: Changes, signatures: Array | None
 ) -> list[tuple[str, list[str]]]:
     """Rows of pictures, each with its label."""
     if findings.tile is None:
@@ -79,7 +83,7 @@ def _patterns_seen(
     tile: tuple[int, int], changes: Changes, signatures: Array
 ) -> list[tuple[float, Array]]:
     """By the share of frames that are raised: [frame, channel, row, column] shades."""
-    places = some_of(changes.moving, 1 << 18)
+    places = sample_indices(changes.moving, 1 << 18)
     y, x, channel = np.unravel_index(places, signatures.shape)
     words, frames = signatures.reshape(-1)[places], min(64, len(changes.cycle.first_frames()))
     shown, duties = np.arange(min(frames, _SHOWN_FRAMES), dtype=np.uint64), np.bitwise_count(words)

@@ -14,7 +14,7 @@ from emulator._inspect.activity import Activity, measure_activity
 from emulator._inspect.changes import Changes, classify_changes
 from emulator._inspect.clone import Clone, clone_draft, count_errors
 from emulator._inspect.completing import complete
-from emulator._inspect.findings import Findings
+from emulator._inspect.findings import DitherFindings
 from emulator._inspect.illustrations import illustrate
 from emulator._inspect.learning import code_levels, device_levels, observe
 from emulator._inspect.matching import MAX_SIGNATURE_FRAMES, static_match, temporal_match
@@ -33,7 +33,7 @@ from emulator._inspect.tiles import Tile, likely_repeat, repeats_at, smallest_re
 
 
 @dataclass(frozen=True)
-class Known:
+class CaptureFacts:
     """What is known of a capture beside its frames."""
 
     source: Picture | None = None
@@ -49,7 +49,7 @@ class _Evidence:
     spool: Spool
     activity: Activity
     changes: Changes
-    calm: Array
+    usable: Array
     """The samples that nothing but a dither touches."""
     signatures: Array
     """Bit f says whether the sample is above its lowest value in phase f."""
@@ -57,8 +57,8 @@ class _Evidence:
 
 
 def inspect_frames(
-    name: str, frames: Iterable[Array], known: Known, with_pictures: bool = False
-) -> Findings:
+    name: str, frames: Iterable[Array], known: CaptureFacts, with_pictures: bool = False
+) -> DitherFindings:
     with Spool(name, frames) as spool:
         if known.source and (*known.source.size[::-1], 3) != spool.shape:
             raise InputError(
@@ -69,15 +69,17 @@ def inspect_frames(
             )
         activity = measure_activity(spool)
         changes = classify_changes(spool, activity)
-        findings = Findings.of(spool, activity, changes)
+        findings = DitherFindings.of(spool, activity, changes)
         evidence = None
         if changes.kind in ("still", "dither"):
-            evidence = _gathered(spool, activity, changes)
-            findings = (_temporal if findings.temporal else _spatial)(findings, evidence)
+            evidence = _gather_evidence(spool, activity, changes)
+            findings = (_describe_temporal if findings.temporal else _describe_spatial)(
+                findings, evidence
+            )
         if known.storage:
-            findings = _in_spite_of(known.storage, findings)
+            findings = _allow_for_storage(known.storage, findings)
         elif evidence and known.source and findings.kind != "noise":
-            findings = _with_source(findings, evidence, known.source, known)
+            findings = _refine_with_source(findings, evidence, known.source, known)
         if with_pictures:
             signatures = evidence.signatures if evidence else None
             findings = replace(
@@ -86,7 +88,7 @@ def inspect_frames(
         return findings
 
 
-def _in_spite_of(storage: InexactStorage, findings: Findings) -> Findings:
+def _allow_for_storage(storage: InexactStorage, findings: DitherFindings) -> DitherFindings:
     """Only what that storage cannot have made. It can hide a dither, so none is ruled out.
 
     YUV's rounding and subsampling leave a texture, but turn equal frames into equal frames.
@@ -103,18 +105,18 @@ def _in_spite_of(storage: InexactStorage, findings: Findings) -> Findings:
     return findings
 
 
-def _gathered(spool: Spool, activity: Activity, changes: Changes) -> _Evidence:
+def _gather_evidence(spool: Spool, activity: Activity, changes: Changes) -> _Evidence:
     signatures, total = np.zeros(spool.shape, np.uint64), np.zeros(spool.shape, np.int32)
     for phase, index in enumerate(changes.cycle.first_frames()):
         total += (frame := spool.frame(index))
         if phase < MAX_SIGNATURE_FRAMES:
             np.bitwise_or(signatures, np.uint64(1 << phase), signatures, where=frame > activity.low)
     is_steady = (activity.high == activity.low) | changes.moving
-    calm = is_steady & ~activity.disturbed[..., np.newaxis]
-    return _Evidence(spool, activity, changes, calm, signatures, total)
+    usable = is_steady & ~activity.disturbed[..., np.newaxis]
+    return _Evidence(spool, activity, changes, usable, signatures, total)
 
 
-def _temporal(findings: Findings, evidence: _Evidence) -> Findings:
+def _describe_temporal(findings: DitherFindings, evidence: _Evidence) -> DitherFindings:
     """Samples with the same share of raised frames are taken to have had like inputs."""
     changes, signatures = evidence.changes, evidence.signatures
     frames, moving = len(changes.cycle.first_frames()), changes.moving
@@ -130,28 +132,30 @@ def _temporal(findings: Findings, evidence: _Evidence) -> Findings:
         lengths.append(min(exact, default=0) or likely_repeat(axis, moving, means, signatures) or 0)
     if not all(lengths):
         if changes.is_smooth:  # A codec can repeat itself too, with each key frame.
-            return Findings.of(evidence.spool, evidence.activity, replace(changes, kind="noise"))
+            return DitherFindings.of(
+                evidence.spool, evidence.activity, replace(changes, kind="noise")
+            )
         return replace(findings, spatial=True)
     # Where the share of raised frames depends on the place, the cycle's sum has a pattern too.
-    texture = find_texture(evidence.cycle_sum, evidence.calm, changes.step * frames)
+    texture = find_texture(evidence.cycle_sum, evidence.usable, changes.step * frames)
     rows, columns = map(math.lcm, lengths, (texture and texture.tile) or (1, 1))
     return replace(findings, tile=(rows, columns), spatial=(rows, columns) != (1, 1))
 
 
-def _spatial(findings: Findings, evidence: _Evidence) -> Findings:
-    picture, calm = evidence.cycle_sum, evidence.calm
-    step = own_step = level_step(picture, calm)
-    texture = 0 < step <= evidence.activity.largest_step and find_texture(picture, calm, step)
-    if not texture and (numbers := level_numbers(picture, calm)) is not None:
+def _describe_spatial(findings: DitherFindings, evidence: _Evidence) -> DitherFindings:
+    picture, usable = evidence.cycle_sum, evidence.usable
+    step = own_step = level_step(picture, usable)
+    texture = 0 < step <= evidence.activity.largest_step and find_texture(picture, usable, step)
+    if not texture and (numbers := level_numbers(picture, usable)) is not None:
         picture, own_step = numbers, 1
-        texture = coarse_texture(numbers, calm, step > 0.4 * max(255, evidence.spool.top))
+        texture = coarse_texture(numbers, usable, step > 0.4 * max(255, evidence.spool.top))
     if not texture:
         return replace(findings, spatial=False)
     tile = texture.tile
-    thresholds = threshold_map(picture, calm, tile, own_step) if tile else None
+    thresholds = threshold_map(picture, usable, tile, own_step) if tile else None
     if tile and max(tile) == 2 * min(tile) > 2:
         # A slope can hide the finest part of Bayer's tile along it, but that tile is square.
-        square = threshold_map(picture, calm, (max(tile), max(tile)), own_step)
+        square = threshold_map(picture, usable, (max(tile), max(tile)), own_step)
         if any(static_match(each) for turned in (square, square.T) for each in (turned, -turned)):
             tile, thresholds = (max(tile), max(tile)), square
     match = None if thresholds is None else static_match(thresholds)
@@ -172,15 +176,15 @@ def _spatial(findings: Findings, evidence: _Evidence) -> Findings:
 def _is_striped(evidence: _Evidence, tile: Tile, step: int) -> bool:
     """A way through YUV leaves regular stripes in ramps and at edges. A dither leaves lone dots."""
     could_be_yuv = evidence.spool.top >= 255 and max(tile) > 4
-    return could_be_yuv and lone_dots(evidence.cycle_sum, evidence.calm, step) < LEAST_DOTS
+    return could_be_yuv and lone_dots(evidence.cycle_sum, evidence.usable, step) < LEAST_DOTS
 
 
-def _with_source(
-    findings: Findings, evidence: _Evidence, source: Picture, known: Known
-) -> Findings:
+def _refine_with_source(
+    findings: DitherFindings, evidence: _Evidence, source: Picture, known: CaptureFacts
+) -> DitherFindings:
     """The inputs are known, so nothing needs to be taken for granted about the picture."""
     activity, codes, count = evidence.activity, source.pixels, source.maximum + 1
-    extremes = (activity.low, activity.high, evidence.calm)
+    extremes = (activity.low, activity.high, evidence.usable)
     levels = np.array(
         [code_levels(count, codes[..., c], *(each[..., c] for each in extremes)) for c in range(3)]
     )
@@ -189,7 +193,7 @@ def _with_source(
     low, high = (
         np.dstack([levels[c, n].astype(np.int32)[codes[..., c]] for c in range(3)]) for n in (0, 1)
     )
-    dithered = evidence.calm & (low != high) & (activity.low >= low) & (activity.high <= high)
+    dithered = evidence.usable & (low != high) & (activity.low >= low) & (activity.high <= high)
     outputs = evidence.signatures * np.uint64(65537) + activity.low
     tile, is_confirmed = _tile_by_code(dithered, codes, outputs, findings)
     del outputs, low, high
@@ -197,7 +201,7 @@ def _with_source(
     if tile is None and findings.period is None:
         return replace(findings, tile=None, spatial=True, match=None)
 
-    clone = _cloned(findings.name, evidence, source, levels, tile or (1, 1), known)
+    clone = _make_clone(findings.name, evidence, source, levels, tile or (1, 1), known)
     channels = "".join(name for c, name in enumerate(CHANNELS[:3]) if dithered[..., c].any())
     if tile is None:
         gaps = (levels[:, 1] - levels[:, 0])[levels[:, 1] > levels[:, 0]]
@@ -205,7 +209,7 @@ def _with_source(
         findings = replace(findings, tile=None, match=None, clone=clone)
         return findings if findings.spatial or not is_faint else replace(findings, spatial=None)
     if clone.table.shape[1] == 1:  # Nothing is dithered, whatever the picture looks like.
-        plain = Findings.of(evidence.spool, activity, evidence.changes)
+        plain = DitherFindings.of(evidence.spool, activity, evidence.changes)
         return replace(plain, spatial=False, has_source=True, clone=clone)
     tile = smallest_tile(clone.table) if is_confirmed else tile
     findings = replace(findings, tile=tile, spatial=tile != (1, 1), channels=channels, clone=clone)
@@ -222,7 +226,7 @@ def _with_source(
 
 
 def _tile_by_code(
-    dithered: Array, codes: Array, outputs: Array, blind: Findings
+    dithered: Array, codes: Array, outputs: Array, without_source: DitherFindings
 ) -> tuple[Tile | None, bool]:
     """The tile, and whether the source confirms it.
 
@@ -236,15 +240,19 @@ def _tile_by_code(
     if down.is_confirmed and across.is_confirmed:
         return (down.length, across.length), True
     square = (max(down.length, across.length),) * 2
-    for guess in (blind.tile if blind.temporal else None, square, blind.tile):
+    for guess in (
+        without_source.tile if without_source.temporal else None,
+        square,
+        without_source.tile,
+    ):
         if guess and repeats_at(guess, dithered, codes, outputs):
-            is_evident = down.is_confirmed or across.is_confirmed or guess == blind.tile
+            is_evident = down.is_confirmed or across.is_confirmed or guess == without_source.tile
             return (guess if is_evident else None), False
     return (down.length, across.length), False
 
 
-def _cloned(
-    name: str, evidence: _Evidence, source: Picture, levels: Array, tile: Tile, known: Known
+def _make_clone(
+    name: str, evidence: _Evidence, source: Picture, levels: Array, tile: Tile, known: CaptureFacts
 ) -> Clone:
     spool, activity, cycle = evidence.spool, evidence.activity, evidence.changes.cycle
     count, models, all_levels = source.maximum + 1, [], []
@@ -270,7 +278,7 @@ def _cloned(
     )
 
 
-def _capture_bits(spool: Spool, levels: Array, known: Known) -> int:
+def _capture_bits(spool: Spool, levels: Array, known: CaptureFacts) -> int:
     """If the source has no white, its brightest code is taken to lie on a line towards it."""
     largest = int(levels.max())
     if known.bits and largest < 2**known.bits:

@@ -14,7 +14,7 @@ from emulator._inspect.spool import Spool
 from emulator._inspect.tiles import Tile
 
 _MAX_CELLS = 1 << 27
-_TELLING_LEVELS = 8
+_CONCLUSIVE_LEVELS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,7 +120,7 @@ def device_levels(observed: Observed, capture_bits: int, bits: int | None) -> Ar
             f"{option('bits')} is {bits}, but the capture's values are not those of {bits} bits, "
             f"scaled to {capture_bits} or not."
         )
-    for depth in range(1, capture_bits) if dithers.any() or len(seen) >= _TELLING_LEVELS else ():
+    for depth in range(1, capture_bits) if dithers.any() or len(seen) >= _CONCLUSIVE_LEVELS else ():
         for levels in _scalings(depth, capture_bits):
             if explains(levels):
                 return levels

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from emulator._base.arrays import Array
-from emulator._inspect.activity import some_of
+from emulator._inspect.activity import sample_indices
 from emulator._inspect.tiles import Tile, smallest_tile
 from emulator._stages.frc.masks import bayer_ranks
 from emulator._stages.frc.patterns import for_channels, pattern_table, patterns_for
@@ -29,7 +29,7 @@ class Match:
 
 def temporal_match(signatures: Array, mask: Array, frames: int) -> Match | None:
     """Bit f of a sample's signature says whether it is raised in phase f of these `frames`."""
-    places = some_of(mask, _SAMPLES)
+    places = sample_indices(mask, _SAMPLES)
     seen = (signatures.reshape(-1)[places, np.newaxis] >> np.arange(frames, dtype=np.uint64)) & 1
     where = np.unravel_index(places, mask.shape)
     matches = [
@@ -38,7 +38,11 @@ def temporal_match(signatures: Array, mask: Array, frames: int) -> Match | None:
         for name in patterns_for(bits)
         # Only in the short patterns does a residue have a shorter period than the whole.
         if name not in _STATIC and (2**bits == frames or (bits <= 3 and 2**bits % frames == 0))
-        if (match := _matched(name, bits, np.tile(seen, 2**bits // frames), where, mask.shape[2]))
+        if (
+            match := _match_pattern(
+                name, bits, np.tile(seen, 2**bits // frames), where, mask.shape[2]
+            )
+        )
     ]
     return min(matches, key=lambda each: (each.offset != (0, 0), each.phase > 0), default=None)
 
@@ -58,7 +62,7 @@ def static_match(brightness: Array) -> Match | None:
     return None
 
 
-def _matched(
+def _match_pattern(
     name: str, bits: int, seen: Array, where: tuple[Array, ...], channels: int
 ) -> Match | None:
     table = pattern_table(name, bits)

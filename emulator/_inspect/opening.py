@@ -17,9 +17,9 @@ from emulator._base.wording import option
 from emulator._captures.borders import size_of
 from emulator._captures.dumps import DumpOptions, open_alone
 from emulator._captures.reader import CaptureReader
-from emulator._inspect.findings import Findings
-from emulator._inspect.framing import framed, unexplained_border
-from emulator._inspect.inspection import Known, inspect_frames
+from emulator._inspect.findings import DitherFindings
+from emulator._inspect.framing import cut_to_region, unexplained_border
+from emulator._inspect.inspection import CaptureFacts, inspect_frames
 from emulator._inspect.storage import inexact_storage
 from emulator._render.reference.input import input_stage
 from emulator._sources.open import SourceOptions, Supplied, is_pattern, open_source
@@ -39,7 +39,7 @@ def inspect_capture(
     options: InspectOptions,
     with_pictures: bool,
     progress: Progress = silent,
-) -> Findings:
+) -> DitherFindings:
     if source is None and (options.bits or options.input_bits):
         raise InputError(
             f"{option('bits')} and {option('input_bits')} need {option('source')}, the picture "
@@ -60,9 +60,9 @@ def inspect_capture(
     if source is not None:
         size = region[2:] if region else size_of(capture.first)
         shown = _shown_picture(source, size, options.input_bits)
-    part, shown, region = framed(capture, shown, region)
+    part, shown, region = cut_to_region(capture, shown, region)
     frames = watched(_device_frames(part), progress, "Reading", part.known_count)
-    known = Known(shown, options.bits, part.bits, inexact_storage(capture))
+    known = CaptureFacts(shown, options.bits, part.bits, inexact_storage(capture))
     findings = inspect_frames(part.name, frames, known, with_pictures)
     is_explained = region or (findings.clone and not findings.clone.wrong_samples)
     return replace(

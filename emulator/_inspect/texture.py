@@ -16,8 +16,8 @@ LEAST_DOTS = 0.08
 """What `lone_dots` gives for a dither. White noise has 0.125 and thin text about 0.04."""
 
 _LONGEST = 128
-_NO_WIGGLES, _LEAST_CALM = 2e-4, 0.05
-_DENSE_WIGGLES, _MOSTLY_CALM = 0.14, 0.5
+_NO_WIGGLES, _LEAST_SMOOTH = 2e-4, 0.05
+_DENSE_WIGGLES, _MOSTLY_SMOOTH = 0.14, 0.5
 _SIGNIFICANT = 7
 """In standard deviations."""
 _MOST_LEVELS = 8
@@ -51,7 +51,7 @@ def find_texture(picture: Array, mask: Array, step: int) -> Texture | None:
     """Differences of up to about `step` may be the dither's. None if there is none."""
     reach = step + step // 4  # Scaled levels are not evenly spaced.
     axes = [_Axis(reach, *lines_along(axis, mask, picture)) for axis in (0, 1)]
-    if all(axis.wiggles(1) < _NO_WIGGLES or axis.calm(1) < _LEAST_CALM for axis in axes):
+    if all(axis.wiggles(1) < _NO_WIGGLES or axis.smooth_share(1) < _LEAST_SMOOTH for axis in axes):
         return None
     count = picture.shape[2]
     by_channel = np.max(
@@ -90,9 +90,9 @@ def threshold_map(picture: Array, mask: Array, tile: Tile, step: int) -> Array:
     rows, columns = (side // n * n for side, n in zip(picture.shape, tile, strict=False))
     shape = (rows // tile[0], tile[0], columns // tile[1], tile[1], -1)
     cells = picture[:rows, :columns].reshape(shape).transpose(1, 3, 0, 2, 4).reshape(*tile, -1)
-    is_calm = mask[:rows, :columns].reshape(shape).all(axis=(1, 3)).ravel()
-    is_calm &= np.ptp(cells, axis=(0, 1)) <= 2 * step + step // 2
-    means = cells[..., is_calm].sum(axis=2, dtype=float) / max(1, is_calm.sum())
+    is_smooth = mask[:rows, :columns].reshape(shape).all(axis=(1, 3)).ravel()
+    is_smooth &= np.ptp(cells, axis=(0, 1)) <= 2 * step + step // 2
+    means = cells[..., is_smooth].sum(axis=2, dtype=float) / max(1, is_smooth.sum())
     # Every tile of a ramp has the ramp's slope, which is no part of the dither.
     for axis, length in enumerate(tile):
         valid, lines = lines_along(axis, mask, picture)
@@ -111,12 +111,12 @@ class _Axis:
 
     def wiggles(self, distance: int, lines: slice = np.s_[:]) -> float:
         """Their share of all samples."""
-        before, after, is_calm = self._triples(distance, lines)
-        return float(np.mean(is_calm & (before * after > 0))) if is_calm.size else 0
+        before, after, is_smooth = self._triples(distance, lines)
+        return float(np.mean(is_smooth & (before * after > 0))) if is_smooth.size else 0
 
     def is_dense(self) -> bool:
-        calm = self.calm(1)
-        return calm > _MOSTLY_CALM and self.wiggles(1) > _DENSE_WIGGLES * calm
+        smooth_share = self.smooth_share(1)
+        return smooth_share > _MOSTLY_SMOOTH and self.wiggles(1) > _DENSE_WIGGLES * smooth_share
 
     def repeat(self) -> int | None:
         longest = min(_LONGEST, self.lines.shape[1] // 2)
@@ -130,12 +130,12 @@ class _Axis:
         )
         for length in (n for n, score in scores.items() if score > max(0.4 * best, 0.05)):
             # Far apart, few samples of a photograph are close enough in value to make a wiggle.
-            calm = self.calm(length) if significant and length > significant else 1
-            if self.wiggles(length) < 0.01 * nearest * calm:
+            smooth_share = self.smooth_share(length) if significant and length > significant else 1
+            if self.wiggles(length) < 0.01 * nearest * smooth_share:
                 return length
         return significant
 
-    def calm(self, distance: int) -> float:
+    def smooth_share(self, distance: int) -> float:
         """The share of the samples that are within a step of both at that distance."""
         return (
             float(np.mean(self._triples(distance)[2])) if self.lines.shape[1] > 2 * distance else 0
@@ -145,24 +145,24 @@ class _Axis:
         values, valid, n = self.lines[lines], self.valid[lines], distance
         middle = values[:, n:-n]
         before, after = middle - values[:, : -2 * n], middle - values[:, 2 * n :]
-        is_calm = valid[:, n:-n] & valid[:, : -2 * n] & valid[:, 2 * n :]
-        is_calm &= (np.abs(before) <= self.reach) & (np.abs(after) <= self.reach)
-        return np.sign(before), np.sign(after), is_calm
+        is_smooth = valid[:, n:-n] & valid[:, : -2 * n] & valid[:, 2 * n :]
+        is_smooth &= (np.abs(before) <= self.reach) & (np.abs(after) <= self.reach)
+        return np.sign(before), np.sign(after), is_smooth
 
     def _correlation(self) -> Array:
         """Of the small steps between neighbours, at distances from 0 to half a line."""
         steps = np.diff(self.lines).astype(np.float32)
-        is_calm = self.valid[:, 1:] & self.valid[:, :-1] & (np.abs(steps) <= self.reach)
-        steps *= is_calm
-        steps -= is_calm * (
-            steps.sum(1, keepdims=True) / np.maximum(is_calm.sum(1, keepdims=True), 1)
+        is_smooth = self.valid[:, 1:] & self.valid[:, :-1] & (np.abs(steps) <= self.reach)
+        steps *= is_smooth
+        steps -= is_smooth * (
+            steps.sum(1, keepdims=True) / np.maximum(is_smooth.sum(1, keepdims=True), 1)
         )
         length = self.lines.shape[1]
         products, pairs = (
             np.fft.irfft((np.abs(np.fft.rfft(each, 2 * length)) ** 2).sum(axis=0))[
                 : length // 2 + 1
             ]
-            for each in (steps, is_calm.astype(np.float32))
+            for each in (steps, is_smooth.astype(np.float32))
         )
         covariance = products / np.maximum(pairs, 1)
         return covariance / max(covariance[0], 1e-12)

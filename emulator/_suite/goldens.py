@@ -6,7 +6,7 @@ from pathlib import Path
 from emulator._base.errors import InputError, explaining
 from emulator._base.names import MANIFEST_SUFFIX
 from emulator._captures.manifest import SuiteRecord, manifest_path, read_manifest
-from emulator._captures.naming import EXACT, Layout
+from emulator._captures.naming import EXACT, CaptureName
 from emulator._captures.storing import copy_capture, stored_names
 from emulator._compare.golden import golden_files
 from emulator._files.guard import current_guard, guarding, identity, note_input
@@ -86,7 +86,7 @@ def prune(suite: Suite, golden: Path) -> bool:
     if manifest.suite != _mark(suite, golden):
         return False
     with explaining(f"delete {golden}"):
-        for name in reversed(stored_names(Layout.of(golden))):
+        for name in reversed(stored_names(CaptureName.of(golden))):
             golden.with_name(name).unlink(missing_ok=True)
     return True
 

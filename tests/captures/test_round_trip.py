@@ -11,8 +11,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from emulator import read_capture
-from emulator._captures.naming import EXACT, Layout
-from emulator._captures.writers import Setting, open_writer
+from emulator._captures.naming import EXACT, CaptureName
+from emulator._captures.writers import WriterSetup, open_writer
 from tests.support.data import noise
 
 SIDES = st.integers(1, 9) | st.sampled_from([31, 32, 33, 65, 257])
@@ -21,7 +21,7 @@ SIDES = st.integers(1, 9) | st.sampled_from([31, 32, 33, 65, 257])
 def assert_reads_back(frames, suffix, bits):
     with tempfile.TemporaryDirectory(dir=".") as name:
         folder = Path(name)
-        setting = Setting(folder, Layout.of(Path(f"a{suffix}")), Fraction(60), bits)
+        setting = WriterSetup(folder, CaptureName.of(Path(f"a{suffix}")), Fraction(60), bits)
         with closing(open_writer(setting)) as writer:
             for frame in frames:
                 writer.write(frame.astype("u2"))
