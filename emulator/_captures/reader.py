@@ -158,6 +158,12 @@ class CaptureReader:
             )
 
 
+def is_opaque(frame: Array) -> bool:
+    """Whether the frame has a fourth channel with the largest value everywhere, as alpha does."""
+    has_alpha = frame.shape[2] == 4 and frame.dtype.kind == "u"
+    return has_alpha and bool((frame[..., 3] == np.iinfo(frame.dtype).max).all())
+
+
 def stored_dtype(manifest: Manifest) -> str:
     """What the frames were when they were hashed, and are in .npy and .raw."""
     if manifest.stage == "light" and not manifest.light_step:

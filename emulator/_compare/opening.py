@@ -10,7 +10,7 @@ from emulator._base.arrays import Array
 from emulator._base.errors import InputError
 from emulator._captures.dumps import DUMP_SUFFIXES, DumpOptions, open_dump, open_unless_dump
 from emulator._captures.manifest import light_step
-from emulator._captures.reader import CaptureReader
+from emulator._captures.reader import CaptureReader, is_opaque
 
 Side = Path | CaptureReader
 
@@ -41,7 +41,7 @@ def _fill_in(capture: CaptureReader, other: CaptureReader, bits: int | None) -> 
         return capture
     if not capture.notes:
         capture.notes.append(f"{capture.name} has no manifest to check it against.")
-    if _has_opaque_alpha(capture, other):
+    if other.first.shape[2] == 3 and is_opaque(capture.first):  # A screenshot's alpha is not W.
         capture = _without_alpha(capture)
     if capture.first.dtype == np.uint16 and capture.first.shape[2] == 3 and _is_light(other):
         return _as_light(capture, other)
@@ -54,20 +54,10 @@ def _fill_in(capture: CaptureReader, other: CaptureReader, bits: int | None) -> 
     return replace(capture, bits=bits, depths=other.depths if bits == other.bits else None)
 
 
-def _has_opaque_alpha(capture: CaptureReader, other: CaptureReader) -> bool:
-    """A screenshot's alpha channel is no W."""
-    first = capture.first
-    return (first.shape[2], other.first.shape[2]) == (4, 3) and _is_opaque(first)
-
-
-def _is_opaque(frame: Array) -> bool:
-    return frame.dtype.kind == "u" and bool((frame[..., 3] == np.iinfo(frame.dtype).max).all())
-
-
 def _without_alpha(capture: CaptureReader) -> CaptureReader:
     def read() -> Iterator[Array]:
         for index, frame in enumerate(capture.unchecked_frames()):
-            if not _is_opaque(frame):
+            if not is_opaque(frame):
                 fault = f"frame {index} of {capture.name} is partly transparent"
                 capture.faults.setdefault("alpha", fault)
             yield frame[..., :3]

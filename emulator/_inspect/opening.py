@@ -16,7 +16,7 @@ from emulator._base.progress import Progress, silent, watched
 from emulator._base.wording import option
 from emulator._captures.borders import size_of
 from emulator._captures.dumps import DumpOptions, open_alone
-from emulator._captures.reader import CaptureReader
+from emulator._captures.reader import CaptureReader, is_opaque
 from emulator._inspect.findings import DitherFindings
 from emulator._inspect.framing import cut_to_region, unexplained_border
 from emulator._inspect.inspection import CaptureFacts, inspect_frames
@@ -75,11 +75,9 @@ def inspect_capture(
 
 def _device_frames(capture: CaptureReader) -> Iterator[Array]:
     """Without a grabber's opaque alpha, which is no W."""
-    first = capture.first
-    has_alpha = first.shape[2] == 4 and not capture.manifest and first.dtype.kind == "u"
-    is_opaque = has_alpha and bool((first[..., 3] == np.iinfo(first.dtype).max).all())
+    has_alpha = is_opaque(capture.first) and not capture.manifest
     for frame in capture.frames():
-        yield frame[..., :3] if is_opaque else frame
+        yield frame[..., :3] if has_alpha else frame
     if capture.damaged_frames:
         raise InputError(
             f"frame {min(capture.damaged_frames)} of {capture.name} is not as recorded."
