@@ -1,1 +1,1 @@
-"""Captures out and back in: their formats, their manifests, and recording."""
+"""Records, writes and reads captures, with their manifests."""

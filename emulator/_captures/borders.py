@@ -1,4 +1,4 @@
-"""A picture inside a larger capture, as a grabber delivers it: finding it, and cutting it out."""
+"""Finds a picture inside the border that a grabber put around it, and cuts it out."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -14,14 +14,14 @@ from emulator._captures.reader import CaptureReader, StoredFrame
 
 _SEARCHED_FRAMES = 8
 _UNEVENNESS = (0, 0.02)
-"""By how much a border's pixels may differ, as a share of the brightest value. The least counts."""
+"""How much a border's pixels may differ, as a share of the brightest value. 0 is tried first."""
 
 
 @dataclass(frozen=True)
 class Placement:
     region: Box
     is_certain: bool
-    """Otherwise the picture's edges look like the border, and it could lie a little elsewhere."""
+    """False if the picture's edges look like the border, so that its place is a guess."""
 
 
 def size_of(frame: Array) -> Size:
@@ -29,7 +29,7 @@ def size_of(frame: Array) -> Size:
 
 
 def region_text(region: Box) -> str:
-    """The option that gives this region, as the caller would type it."""
+    """Return the option that gives this region, as the caller would type it."""
     if is_python():
         return f"{option('region')}={region}"
     return option("region", ",".join(map(str, region)))
@@ -46,7 +46,7 @@ def cut_frame(frame: Array, region: Box) -> Array:
 
 
 def cut_capture(whole: CaptureReader, region: Box) -> CaptureReader:
-    """That part of every frame. A manifest's hashes are still checked, on the whole frames."""
+    """Return a capture of that region alone. Hashes are still checked on the whole frames."""
     check_inside(region, size_of(whole.first))
 
     def read() -> Iterator[Array]:
@@ -56,7 +56,7 @@ def cut_capture(whole: CaptureReader, region: Box) -> CaptureReader:
             yield cut_frame(frame, region)
 
     first = None if whole.light_step else cut_frame(whole.first, region)
-    if not whole.manifest:  # The border need not keep to the depth of the picture's codes.
+    if not whole.manifest:  # Only the cut frames are checked: a border may exceed the depth.
         return replace(whole, read=read, known_first=first)
 
     class Part(CaptureReader):
@@ -72,7 +72,7 @@ def cut_capture(whole: CaptureReader, region: Box) -> CaptureReader:
 
 
 def locate(outer: CaptureReader, inner: Iterable[Array]) -> Placement | None:
-    """Where a picture with the `inner` frames lies, if all around it is an even border."""
+    """Find where a picture with the `inner` frames lies in `outer`, inside an even border."""
     pictures = _extremes(inner)
     width, height = size = size_of(pictures[0])
     if not surrounds(size_of(outer.first), size):
@@ -97,12 +97,12 @@ def locate(outer: CaptureReader, inner: Iterable[Array]) -> Placement | None:
 
 
 def inside_border(frames: Iterable[Array]) -> Box | None:
-    """The smallest rectangle that has only an even border around it. None if there is no border."""
+    """Return the smallest rectangle with an even border around it, or None if there is none."""
     return min(_boxes(_extremes(frames)), key=lambda box: box[2] * box[3], default=None)
 
 
 def _extremes(frames: Iterable[Array]) -> tuple[Array, Array]:
-    """Each sample's lowest and highest value in the first frames."""
+    """Return each sample's lowest and highest value in the first few frames."""
     early = islice(frames, _SEARCHED_FRAMES)
     low = high = next(early)
     for frame in early:
@@ -111,7 +111,7 @@ def _extremes(frames: Iterable[Array]) -> tuple[Array, Array]:
 
 
 def _boxes(extremes: tuple[Array, Array]) -> Iterator[Box]:
-    """For the colour of each corner, the rectangle around the pixels that have another."""
+    """Take each corner's colour as the border's, and yield the box around all other pixels."""
     low, high = extremes
     peak = float(np.nan_to_num(high).max())
     corners = np.unique(low[[0, 0, -1, -1], [0, -1, 0, -1]], axis=0).astype(float)

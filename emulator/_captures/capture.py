@@ -1,4 +1,4 @@
-"""What a capture is of, and the making of its frames' hashes and its manifest."""
+"""Describes a recording, hashes its frames, and makes its manifest."""
 
 import hashlib
 from concurrent.futures import Future
@@ -36,7 +36,7 @@ from emulator._sources.source import Source
 
 @dataclass(frozen=True)
 class CaptureSpec:
-    """What a capture is of."""
+    """What is being recorded: the profile, the source, and which output of the panel."""
 
     compiled: CompiledProfile
     output: Output
@@ -58,7 +58,7 @@ class CaptureSpec:
         return self.versus is not None and self.versus_mode == "difference"
 
     def frame_of(self, sides: list[Array]) -> Array:
-        """From side A's frame, and B's if there is one."""
+        """Return the frame to record, from side A's frame and side B's if there is one."""
         if len(sides) == 1:
             return sides[0]
         top = 2**self.output.host.bits - 1
@@ -79,13 +79,13 @@ class CaptureWriter:
         self._last_picture: Picture | None = None
         self.count = 0
         self.manifest: Manifest | None = None
-        """Once it is finished."""
+        """The manifest, which is None until `finish` has made it."""
         self.light_step: float | None = None
         if spec.output.stage == "light" and destination.suffix in (".png", ".mkv"):
             self.light_step = light_step(spec.compiled.light)
 
     def add(self, frame: Array, picture: Picture) -> None:
-        """`picture` is the source frame that it was made from."""
+        """Add a frame of (rows, columns, channels). `picture` is the source frame that it shows."""
         self._worker.submit(partial(self._store, frame, picture))
         self._worker.wait(min(4, OVERLAP_BYTES // frame.nbytes))
         self._shape = frame.shape
@@ -158,7 +158,7 @@ class CaptureWriter:
 
 
 def _format_2_settings(spec: CaptureSpec) -> dict[str, Any]:
-    """Those that are in use."""
+    """Return the settings in use that only format 2 of the manifest can hold."""
     output, other = spec.output, spec.versus
     settings: dict[str, Any] = {
         "subpixels": None if output.subpixels == "auto" else output.subpixels,

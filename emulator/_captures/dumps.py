@@ -1,7 +1,8 @@
-"""Raw and text dumps from hardware or a simulation, which do not say what they hold.
+"""Reads raw and text dumps from hardware or a simulation, which do not state their layout.
 
 Each layout that a dump could have is tried on a sample of it. The one that comes closest to the
-other capture is taken, and the result says which that was.
+*reference*, which is the capture that the dump is compared with, is taken. A note in the result
+says which layout that was.
 """
 
 import math
@@ -32,11 +33,11 @@ _RADIXES = {"hex": 16, "decimal": 10, "binary": 2}
 _TYPES = {"u8": "u1", "u16le": "<u2", "u16be": ">u2", "f32": "<f4"}
 _RADIX_NAMES = {16: "hexadecimal", 10: "decimal", 2: "binary"}
 _BINARY_TEXT = re.compile(rb"(?:\s*(?://[^\n]*\n|@\w+\s|[01]{4,}\s)){4}")
-"""How the output of $writememb begins, which people also call .bin."""
+"""Matches the start of what $writememb writes. That is text, though it is often named .bin."""
 _PROBED_BYTES = 1 << 16
 _PROBED_WORDS = 4096
 _CONCLUSIVE_WORDS = 12
-"""So many different words without a letter among them are not hexadecimal by chance."""
+"""If this many different words have no letter among them, they are probably not hexadecimal."""
 _ALPHAS = {8: 0xFF << 24, 10: 0b11 << 30, 16: 0xFFFF << 48}
 """Where a frame buffer's word has its alpha, by the bits of a channel: ARGB8888, 2:10:10:10 and
 16:16:16:16. Bits below B are never taken for alpha, because W is there."""
@@ -46,13 +47,13 @@ _Probe = tuple[Array, Array]
 
 
 class DumpOptions(Options):
-    """What the user says of a dump. The rest is taken from the capture that it is compared with."""
+    """What the user says about a dump. The rest is taken from the capture it is compared with."""
 
     size: SizeField = None
     channels: Annotated[Whole | None, whole(3, 4)] = None
     dump_type: Literal["u8", "u16le", "u16be", "f32"] | None = None
     dump_packed: Annotated[Whole | None, whole(0, 16)] = None
-    """The bits of each channel where a word is a whole pixel; 0 where it is one sample."""
+    """The bits of each channel if a word is a whole pixel, or 0 if a word is one sample."""
     dump_radix: Literal["hex", "decimal", "binary"] | None = None
 
     @property
@@ -61,13 +62,14 @@ class DumpOptions(Options):
 
 
 def open_unless_dump(path: Path) -> CaptureReader | Path:
-    """A dump does not say its own layout, so it stays a name."""
+    """Open a capture, but return a dump's path unopened, since its layout is not known yet."""
     path, manifest = find_capture(path)
     is_dump = path.suffix.lower() in DUMP_SUFFIXES and not manifest
     return path if is_dump else open_capture(path, manifest)
 
 
 def open_alone(path: Path, options: DumpOptions) -> CaptureReader:
+    """Open a capture or a dump when there is no other capture to learn a dump's layout from."""
     opened = open_unless_dump(path)
     return open_dump(opened, options, None) if isinstance(opened, Path) else opened
 
@@ -141,7 +143,7 @@ class _WordLayout:
         return f"a sample {word}"
 
     def samples(self, words: Iterator[str], count: int, channels: int) -> Array:
-        """(count, 1), or (count, channels) where a word is a pixel."""
+        """Parse `count` words into (count, 1), or (count, channels) if a word is a pixel."""
         numbers = (hexwords.word_value(word, self.radix) for word in words)
         values = np.fromiter(numbers, np.uint64, count)
         if self.packed_bits:
@@ -172,7 +174,7 @@ def _open_text(
         for radix in _radixes(path, survey, list(places), stated_radix, reference)
         for bits in _packings(survey, radix, shape[2], options, reference)
     ]
-    layouts.sort(key=lambda each: each.alpha != _ALPHAS[8])  # A top byte of ff is telling.
+    layouts.sort(key=lambda each: each.alpha != _ALPHAS[8])  # A top byte of ff suggests ARGB.
     layout = (
         _closest(layouts, places, survey.count, shape[2], reference) if reference else layouts[0]
     )
@@ -194,7 +196,7 @@ def _radixes(
     stated: int | None,
     reference: CaptureReader | None,
 ) -> list[int]:
-    """Those worth trying, the likeliest first."""
+    """Return the radixes that are worth trying, the likeliest first."""
     possible = survey.radixes
     if not possible or (stated and stated not in possible):
         kind = _RADIX_NAMES[stated or 16]
@@ -206,7 +208,7 @@ def _radixes(
     if 2 not in possible and len(words) >= _CONCLUSIVE_WORDS:
         return possible[::-1]
     if path.suffix.lower() in (".hex", ".memh") and possible[0] == 16:
-        # The name is believed, or a flat field of 0x16 would pass for one of 16.
+        # Trust the suffix. Otherwise a flat field of 0x16 would pass for one of decimal 16.
         bits = (reference and _bits(reference)) or 16
         if not max(hexwords.word_value(word, 16) for word in words) >> bits:
             return [16]
@@ -220,7 +222,7 @@ def _packings(
     options: DumpOptions,
     reference: CaptureReader | None,
 ) -> list[int]:
-    """The values of `packed_bits` worth trying, the likeliest first."""
+    """Return the values of `packed_bits` that are worth trying, the likeliest first."""
     if options.dump_packed is not None:
         return [options.dump_packed]
     bits, word_bits = reference and _bits(reference), survey.digits * math.log2(radix)
@@ -235,7 +237,7 @@ def _packings(
 
 
 def _opaque_alpha(words: list[str], radix: int, bits: int, channels: int) -> int:
-    """The mask of the alpha above R, if most of the words have all its bits set. Otherwise 0."""
+    """Return the mask of the alpha bits above R if most words have them all set, and else 0."""
     if channels != 3 or bits not in _ALPHAS:
         return 0
     alpha, shift = _ALPHAS[bits], 3 * bits
@@ -265,12 +267,12 @@ def _closest(
 
 
 def _rank(candidate: tuple[float, bool, object]) -> tuple[float, bool]:
-    """The closest values win, and then the same length."""
+    """Rank a layout by how close its values are, and then by whether its length is right."""
     return candidate[:2]
 
 
 def _distances(probes: list[_Probe], reference: CaptureReader) -> list[float]:
-    """How far each probe is from the capture, on a scale on which a wild word weighs little."""
+    """Return how far each probe is from the reference. A logarithm keeps outliers from deciding."""
     located = [
         np.divmod(places % (reference.count * reference.first.size), reference.first.size)
         for places, _ in probes

@@ -1,4 +1,4 @@
-"""Pictures and videos through PyAV. Codes are stored unscaled, and W as alpha."""
+"""Encodes pictures and videos with PyAV. Codes are stored unscaled, and W is stored as alpha."""
 
 from contextlib import suppress
 from fractions import Fraction
@@ -53,7 +53,7 @@ class VideoWriter:
         return [self._path.name]
 
     def close(self) -> None:
-        with suppress(av.FFmpegError, OSError):  # A failure is on its way up already.
+        with suppress(av.FFmpegError, OSError):  # Do not hide the error that led here.
             self._container.close()
 
     def _mux(self, picture: av.VideoFrame | None) -> None:
@@ -113,7 +113,7 @@ def _packed_frame(frame: Array, bits: int) -> av.VideoFrame:
 
 
 def _deep_frame(frame: Array) -> av.VideoFrame:
-    """Filled in place, since every copy of a large frame counts beside the encoder's buffer."""
+    """Return a planar 16-bit frame. It is filled in place, since a copy would cost much memory."""
     rows, columns, channels = frame.shape
     picture = av.VideoFrame(columns, rows, ("gbrp16le", "gbrap16le")[channels - 3])
     for channel, index in enumerate((2, 0, 1, 3)[:channels]):

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from emulator._panel.model import PanelModel
 
 FORMATS = (1, 2)
-"""A profile that format 1 can describe is still written in it."""
+"""The formats that can be read. Format 1 is still written whenever it can describe the capture."""
 
 
 class _FrozenRecord(BaseModel):
@@ -32,7 +32,7 @@ class SourceRecord(_FrozenRecord):
     still: bool
     sha256: str
     hashed: Literal["files", "frames"]
-    """Files where there are any; else the source frames that were used."""
+    """What `sha256` covers: the source's files, or the frames used if it has no files."""
     fit: bool = False
 
 
@@ -42,17 +42,17 @@ class StageRecord(_FrozenRecord):
     bits: int
     channels: int
     sha256: dict[str, str]
-    """The hashes of its `glsl` and `python`, and of each module that the latter imports."""
+    """The hashes of the stage's `glsl` and `python`, and of each module that its Python imports."""
     tables: dict[str, dict[str, Any]]
 
 
 class SuiteRecord(_FrozenRecord):
-    """The mark by which a suite knows its own goldens, which alone it may delete."""
+    """Marks a golden as a suite's own. A suite deletes only goldens that have its mark."""
 
     file: str
     """The suite's file, as a path from the golden's folder."""
     golden: str
-    """The name that it was recorded under. A copy with another name is not the suite's."""
+    """The name that the golden was recorded under. A renamed copy does not belong to the suite."""
 
 
 class Manifest(_FrozenRecord):
@@ -71,31 +71,31 @@ class Manifest(_FrozenRecord):
     """The panel's frames a second, as a fraction."""
     slow: int
     period: int = Field(ge=1)
-    """The frames after which a still repeats."""
+    """The number of frames after which a still repeats."""
     width: int
     height: int
     channels: int
     bits: int | None = Field(ge=1, le=16)
     light_step: float | None
-    """cd/m² for each code, where light is stored as 16-bit codes."""
+    """The cd/m² of one code, if light is stored as 16-bit codes."""
     lossy: bool
     files: list[str]
     file_sha256: str | None
-    """Only for a lossy capture, whose frames do not decode to the hashes below."""
+    """The hash of a lossy file, whose frames do not decode to `frame_sha256`. Otherwise None."""
     frames: int = Field(ge=1)
     frame_sha256: list[str]
     profile_name: str
     profile: dict[str, Any]
     tables: dict[str, Any]
     stages: list[StageRecord] | None = None
-    """This and what follows are from format 2 on, and left out where they do not apply."""
+    """The stages. This key and the next four are new in format 2, and are left out when None."""
     subpixels: Subpixels | None = None
     exposure: float | None = None
     speed: tuple[float, float] | None = None
     versus: dict[str, Any] | None = None
     """Side B: `mode`, and its `profile_name`, `profile`, `tables` and `stages`."""
     suite: SuiteRecord | None = None
-    """Only a golden has this, in any format. Releases that do not know the key ignore it."""
+    """A suite's mark on its golden, in any format. Releases that do not know the key ignore it."""
 
     @property
     def is_drive(self) -> bool:
@@ -103,7 +103,7 @@ class Manifest(_FrozenRecord):
 
     @property
     def depths(self) -> tuple[int, ...] | None:
-        """Of R, G and B, where these are drive codes whose depth differs by channel."""
+        """The bits of R, G and B, if these are drive codes with a depth for each channel."""
         panel = self.profile.get("panel")
         match panel.get("bits") if self.is_drive and isinstance(panel, dict) else None:
             case [int(), int(), int()] as bits if all(1 <= each <= 16 for each in bits):
@@ -119,7 +119,7 @@ class Manifest(_FrozenRecord):
         return any(isinstance(each, dict) and each.get("pixels", 2) == 2 for each in sections)
 
     def text(self) -> str:
-        """JSON with a line for each key and each frame, so that a diff reads well."""
+        """Return JSON with a line for each key and each frame, so that a diff reads well."""
         lines = [
             f'  "{key}": {json.dumps(value, indent=4 if key in _LONG_LISTS else None)}'
             for key, value in self.model_dump(mode="json").items()
@@ -128,7 +128,10 @@ class Manifest(_FrozenRecord):
         return "{\n" + ",\n".join(lines).replace("\n]", "\n  ]") + "\n}\n"
 
     def panel_light(self, origin: object) -> "PanelModel":
-        """The glass that was recorded. No stage is built, so no file is opened and no code runs."""
+        """Rebuild the model of the recorded panel. `origin` names the capture in messages.
+
+        No stage is built, so no file is opened and no user's code runs.
+        """
         from emulator._panel.model import panel_model
         from emulator._panel.section import PanelSection
 
@@ -157,21 +160,22 @@ def manifest_path(capture: Path) -> Path:
 
 
 def frame_hash(frame: Array) -> str:
-    """Over the frame's values as a .npy capture holds them: row by row, little-endian."""
+    """Return the SHA-256 of a frame as a .npy capture holds it: row by row, little-endian."""
     return hashlib.sha256(
         np.ascontiguousarray(frame, frame.dtype.newbyteorder("<")).data
     ).hexdigest()
 
 
 def light_step(light: "PanelModel") -> float:
-    """The cd/m² of one code, where the panel's light is stored in 16 bits."""
+    """Return the cd/m² of one code when the panel's light is stored in 16 bits."""
     return float(light.primaries.sum(axis=0).max()) / 65535
 
 
 def listed_files(path: Path) -> list[str] | None:
-    """The files of a manifest that is to be replaced; None if `path` is no manifest of ours.
+    """Return the files that a manifest lists, or None if `path` is not one of our manifests.
 
-    One that is damaged, or of a later format, is still ours, though it may list nothing.
+    This is for replacing a capture. A manifest that is damaged, or has a later format, still counts
+    as ours, though the list may then be empty.
     """
     if not path.is_file() or path.stat().st_size > limits.MANIFEST_BYTES:
         return None

@@ -1,4 +1,4 @@
-"""Which format a capture's name picks, and what the files of a PNG sequence are called."""
+"""The names of a capture's files: the format that a name picks, and the files of a PNG sequence."""
 
 import re
 from dataclasses import dataclass
@@ -12,17 +12,19 @@ from emulator._sources.open import natural_order
 EXACT = (".npy", ".raw", ".png", ".mkv", ".avi")
 FOR_SHARING = (".apng", ".mp4")
 FOLDER_LEAD = "frame.png"
-"""What a capture is called inside a folder that the user named."""
+"""The name that a capture gets when the user names only its folder."""
 
 _NUMBER = re.compile(r"%(0\d)?d")
 _COUNTER = re.compile(r"(?i)(?<![0-9])([0-9]+)(?![0-9]|(?:\.[0-9]+)?[ _]?[mµunp]?s(?![a-z]))")
-"""A number that is not a time, such as the 16 of frame_001_16ms."""
+"""Matches a number in a file's name unless it is a time: in frame_001_16ms, 001 but not 16."""
 
 
 @dataclass(frozen=True)
 class CaptureName:
+    """The name that the user gave a capture, and the format that it picks."""
+
     lead: Path
-    """The name that the manifest is called after. For a sequence, no file need have it."""
+    """The path that the manifest is named after. For a PNG sequence, it need not be a file."""
     suffix: str
 
     @classmethod
@@ -45,20 +47,23 @@ class CaptureName:
         return _NUMBER.search(self.lead.name) is not None
 
     def frame_name(self, index: int) -> str:
-        """out.png gives out_0000.png, unless the name has a %d or %05d of its own."""
+        """Name a frame's file: out.png gives out_0000.png, unless it has its own %d or %05d."""
         if number := _NUMBER.search(self.lead.name):
             return self.lead.name.replace(number[0], number[0] % index, 1)
         return f"{self.lead.stem}_{index:04d}{self.lead.suffix}"
 
     def frame_index(self, name: str) -> int | None:
-        """The frame that a file of this name would be, in any letter case."""
+        """Return the frame that a file of this name holds, in any letter case, or None."""
         before, after = re.split("9{12}", self.frame_name(10**12 - 1))[-2:]
         match = re.fullmatch(rf"(?i){re.escape(before)}([0-9]{{1,12}}){re.escape(after)}", name)
         return int(match[1]) if match else None
 
 
 def png_files(path: Path, manifest: Manifest | None) -> list[Path]:
-    """`path` is a file, a folder, a glob, or the name that a sequence was recorded to."""
+    """Return the files of a PNG capture in order, with or without a manifest.
+
+    `path` is a file, a folder, a glob, or the name that a sequence was recorded to.
+    """
     if manifest:
         return [path.with_name(name) for name in manifest.files]
     if path.is_file():
@@ -87,7 +92,10 @@ def check_complete(path: Path, files: list[Path]) -> None:
 
 
 def _frame_numbers(files: list[Path]) -> tuple[int, ...]:
-    """Of the numbers in the names, those that change and most often go up by one."""
+    """Return each file's frame number.
+
+    If the names hold several numbers, the one that most often goes up by one is taken.
+    """
     numbers = [found[::-1] for file in files if (found := _COUNTER.findall(file.stem))]
     fields = [tuple(map(int, field)) for field in zip(*numbers, strict=False)]
     return max(

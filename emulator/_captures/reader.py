@@ -1,4 +1,4 @@
-"""Reading a capture back, in any format, and checking it against its manifest."""
+"""Reads a capture in any format, and checks it against its manifest."""
 
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
@@ -31,7 +31,7 @@ _LOSS_NOTES = {
 
 
 class StoredFrame:
-    """What checking needs to know of a frame. Two captures that both hold it can share this."""
+    """A frame with its hash and maximum cached, so that two captures can share that work."""
 
     def __init__(self, values: Array) -> None:
         self.values = values
@@ -45,7 +45,7 @@ class StoredFrame:
         return self._largest
 
     def hash_as(self, dtype: str) -> str | None:
-        """None if that type cannot hold it."""
+        """Return the frame's hash when cast to `dtype`, or None if that would change a value."""
         if dtype not in self._hashes:
             cast = self.values.astype(dtype, copy=False)
             is_whole = np.can_cast(self.values.dtype, dtype) or np.array_equal(cast, self.values)
@@ -55,27 +55,30 @@ class StoredFrame:
 
 @dataclass(eq=False)
 class CaptureReader:
+    """An opened capture. Its frames are (rows, columns, channels), and are decoded on demand."""
+
     name: str
     read: Frames
+    """Starts decoding from the first frame, each time that it is called."""
     manifest: Manifest | None = None
     known_count: int | None = None
     bits: int | None = None
-    """The depth that its codes must keep to, if one is known."""
+    """The depth that the codes must not exceed, if it is known."""
     depths: tuple[int, ...] | None = None
-    """Those of R, G and B, where they differ."""
+    """The depths of R, G and B, if they differ."""
     light_step: float | None = None
-    """The cd/m² of a code, where it stores light as codes."""
+    """The cd/m² of one code, if the capture stores light as codes."""
     notes: list[str] = field(default_factory=list)
     damaged_frames: set[int] = field(default_factory=set)
-    """Those read so far whose hash is not the manifest's."""
+    """The frames read so far whose hash differs from the one in the manifest."""
     faults: dict[str, str] = field(default_factory=dict)
-    """What else was wrong in the frames read so far: the first of each kind."""
+    """Other faults in the frames read so far: a message for the first one of each kind."""
     known_first: Array | None = None
-    """As it is stored, where opening the file has decoded it anyway."""
+    """The first frame as it is stored, if opening the file has already decoded it."""
     media: Path | None = None
-    """The picture or video file that it is decoded from, if it is one such file."""
+    """The picture or video file that holds the capture, if it is a single such file."""
     with_padding: "CaptureReader | None" = None
-    """Where a fourth byte of 0 was left out as padding, the same capture with it as W."""
+    """If a fourth byte of 0 was dropped as padding, the same capture with that byte as W."""
     _is_read: bool = field(default=False, init=False)
     _checked: set[int] = field(default_factory=set, init=False)
     _too_deep: dict[int, str] = field(default_factory=dict, init=False)
@@ -95,17 +98,17 @@ class CaptureReader:
         return self.known_count or sum(1 for _ in self.unchecked_frames())
 
     def anew(self) -> "CaptureReader":
-        """With nothing checked yet, since its files may have changed."""
+        """Return a copy that has checked nothing yet, since the files may have changed."""
         return replace(self, notes=list(self.notes), damaged_frames=set(), faults={})
 
     def frames(self) -> Iterator[Array]:
-        """Codes, or XYZ in cd/m² for light."""
+        """Check and yield each frame: codes, or XYZ in cd/m² if the capture holds light."""
         for index, frame in enumerate(self.unchecked_frames()):
             self.check(index, StoredFrame(frame))
             yield self.values(frame)
 
     def unchecked_frames(self) -> Iterator[Array]:
-        """As they are stored. Only their size and their number are checked."""
+        """Yield the frames as they are stored. Only their size and their number are checked."""
         manifest, count, shape = self.manifest, 0, None
         for count, frame in enumerate(self.read(), 1):
             if frame.shape != (shape := shape or frame.shape):
@@ -120,6 +123,7 @@ class CaptureReader:
         self._is_read = True
 
     def values(self, stored: Array) -> Array:
+        """Scale a stored frame to cd/m² if it holds light as codes. Others stay as they are."""
         return stored * np.float32(self.light_step) if self.light_step else stored
 
     def check(self, index: int, frame: StoredFrame) -> None:
@@ -141,7 +145,7 @@ class CaptureReader:
             self.faults["depth"] = self._too_deep[min(self._too_deep)]
 
     def _cropped(self, frame: Array) -> Array:
-        """A lossy file has even sides."""
+        """Remove the row or column that was added to give a lossy file even sides."""
         manifest = self.manifest
         return frame[: manifest.height, : manifest.width] if manifest and manifest.lossy else frame
 
@@ -165,14 +169,14 @@ def is_opaque(frame: Array) -> bool:
 
 
 def stored_dtype(manifest: Manifest) -> str:
-    """What the frames were when they were hashed, and are in .npy and .raw."""
+    """Return the type in which the frames were hashed, which .npy and .raw also store."""
     if manifest.stage == "light" and not manifest.light_step:
         return "<f4"
     return "u1" if (manifest.stage, manifest.bits) == ("screen", 8) else "<u2"
 
 
 def note_capture(path: Path) -> None:
-    """Tell the output guard of every file of a capture, even of one that cannot be opened."""
+    """Tell the output guard that a capture's files are inputs, even if it cannot be opened."""
     lead = path.with_name(path.name.removesuffix(MANIFEST_SUFFIX)) if path.name else path
     files = [path]
     with suppress(InputError, OSError):
@@ -186,10 +190,10 @@ def note_capture(path: Path) -> None:
 
 
 def find_capture(path: Path) -> tuple[Path, Manifest | None]:
-    """The capture's own name and its manifest, from its name, its manifest's, or its folder.
+    """Return a capture's path and manifest, given the capture, its manifest or its folder.
 
-    After a write that was killed while its files were moved in, some of them wait in a hidden
-    folder. They are read from there, because a reader never changes a file.
+    If a write was killed while its files were being moved into place, some of them still wait in a
+    hidden folder. They are read from there, because a reader never changes a file.
     """
     with explaining(f"read {path}"):
         if path.is_dir():
@@ -226,7 +230,7 @@ def open_capture(path: Path, manifest: Manifest | None) -> CaptureReader:
     if suffix != ".png" or not manifest:
         path = current(path)
     if path.is_file():
-        file_head(path)  # A Git LFS pointer is named before its size or hash is found wrong.
+        file_head(path)  # Report a Git LFS pointer as such, and not as a damaged file.
     if suffix == ".npy" or (suffix == ".raw" and manifest):
         file = open_npy(path) if suffix == ".npy" else _raw_file(path, manifest)
         stored = array_capture(file, manifest)
@@ -314,7 +318,7 @@ def _raw_file(path: Path, manifest: Manifest | None) -> ArrayFile:
 
 
 def _png_samples(path: Path) -> Array:
-    """Alpha stays, since it is W."""
+    """Read a PNG frame. Its alpha channel is kept, because that holds W."""
     from emulator._sources.images.open import read_image
 
     return _with_colour(read_image(path).pixels)

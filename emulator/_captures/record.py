@@ -1,4 +1,4 @@
-"""Recording: the frames that a panel makes of a source."""
+"""Plays a source on a panel, and gives the frames of a recording."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
@@ -18,7 +18,7 @@ from emulator._sources.source import Source
 def planned_frames(
     source: Source, compiled: CompiledProfile, period: int, start: int, count: int | None
 ) -> int | None:
-    """How many frames a recording will have, as far as is known beforehand."""
+    """Return how many frames a recording will have, or None if that is not known beforehand."""
     if source.is_still:
         return count or period
     if source.reader.endless and count is None:
@@ -35,10 +35,10 @@ def recorded_frames(
     count: int | None,
     passed: Callable[[int], None],
 ) -> Iterator[tuple[list[Array], Picture]]:
-    """Each panel's frame from `start` on, with the source picture that they show.
+    """Yield each panel's frame from `start` on, with the source picture that they show.
 
-    The first panel sets the refresh. On the way to `start`, `passed` is told which frame has been
-    reached.
+    The first panel sets the refresh rate. While seeking to `start`, `passed` is called with the
+    frame that has been reached.
     """
     compiled, all_compiled = panels[0].compiled, [panel.compiled for panel in panels]
     if source.is_still:

@@ -1,4 +1,4 @@
-"""Putting a capture and its manifest in their place, whole or not at all."""
+"""Writes a capture and its manifest, either completely or not at all."""
 
 import shutil
 from collections.abc import Iterator
@@ -24,7 +24,7 @@ from emulator._files.sets import FileSet, own_folder, writing_set
 def writing_capture(
     path: Path, spec: CaptureSpec, frames: int | None = None
 ) -> Iterator[CaptureWriter]:
-    """`frames` is how many there will be, where that is known."""
+    """Give a writer for a capture at `path`. `frames` is how many will come, if that is known."""
     destination = CaptureName.of(path)
     _check_format(destination, spec)
     lead, bits = destination.lead, spec.output.bits(spec.compiled) or 16
@@ -40,7 +40,7 @@ def writing_capture(
 
 @contextmanager
 def keeping_capture(spec: CaptureSpec, kept: list[Array]) -> Iterator[CaptureWriter]:
-    """The same in memory: frames go to `kept`."""
+    """Give a writer that appends its frames to `kept` and writes no file."""
     destination = CaptureName.of(Path("recording.npy"))
     _check_format(destination, spec)
     with closing(BackgroundWorker()) as worker:
@@ -51,7 +51,7 @@ def keeping_capture(spec: CaptureSpec, kept: list[Array]) -> Iterator[CaptureWri
 
 
 def save_capture(capture: CaptureReader, path: Path) -> None:
-    """Write a capture's frames anew, with its manifest if it has one."""
+    """Write an opened capture to `path`, with its manifest if it has one."""
     destination, manifest, first = CaptureName.of(path), capture.manifest, next(capture.read())
     if destination.suffix not in EXACT or (manifest and manifest.lossy):
         raise InputError(
@@ -78,7 +78,7 @@ def save_capture(capture: CaptureReader, path: Path) -> None:
 
 
 def copy_capture(folder: Path, manifest: Manifest, path: Path) -> None:
-    """Copy a capture that was recorded in `folder` under the same name as `path`."""
+    """Copy a capture from `folder` to `path`. It must have been recorded under the same name."""
     with _writing_files(path, manifest.frames) as files:
         for name in manifest.files:
             shutil.copyfile(folder / name, files.scratch / name)
@@ -86,7 +86,7 @@ def copy_capture(folder: Path, manifest: Manifest, path: Path) -> None:
 
 
 def _bits_of_codes(capture: CaptureReader) -> int:
-    """More than 16 if its values are no codes."""
+    """Return the bits that the largest code needs, or 64 if the values are not codes."""
     ends = np.array([(frame.min(), frame.max()) for frame in capture.frames()])
     return int(ends.max()).bit_length() if ends.dtype.kind in "ui" and ends.min() >= 0 else 64
 
@@ -102,6 +102,7 @@ def _writing_files(path: Path, frames: int | None) -> Iterator[FileSet]:
 
 
 def _check_format(destination: CaptureName, spec: CaptureSpec) -> None:
+    """Refuse a recording that the chosen file format cannot hold."""
     output = spec.output
     if destination.suffix in FOR_SHARING and (output.stage != "screen" or output.host.bits != 8):
         raise InputError(
@@ -122,7 +123,7 @@ def _check_depth(destination: CaptureName, bits: int) -> None:
 
 
 def _names_to_check(destination: CaptureName, frames: int | None) -> list[str]:
-    """The names that the capture will take and that files may have already."""
+    """Return the names that the capture will use and that other files may already have."""
     if destination.suffix != ".png" or (frames == 1 and not destination.is_numbered):
         return [destination.lead.name]
     taken = {destination.frame_index(file.name) for file in destination.lead.parent.iterdir()}
@@ -131,7 +132,7 @@ def _names_to_check(destination: CaptureName, frames: int | None) -> list[str]:
 
 
 def stored_names(destination: CaptureName) -> list[str]:
-    """The manifest of the capture that is there now, and then the frames that it lists."""
+    """Return the file names of the capture that is there now: its manifest, then its frames."""
     manifest = manifest_path(destination.lead)
     if (listed := listed_files(manifest)) is None:
         return []

@@ -1,4 +1,4 @@
-"""One writer for each format. Each takes frames as they come and keeps none."""
+"""A writer for each capture format. The file writers take frames one at a time and keep none."""
 
 import io
 from dataclasses import dataclass
@@ -29,10 +29,10 @@ class Writer(Protocol):
     def write(self, frame: Array) -> None: ...
 
     def finish(self) -> list[str]:
-        """Complete the capture, and name its files."""
+        """Complete the capture, and return the names of its files."""
 
     def close(self) -> None:
-        """Let go of the files, complete or not."""
+        """Close the files, whether or not they are complete."""
 
 
 def open_writer(setup: WriterSetup) -> Writer:
@@ -46,7 +46,7 @@ def open_writer(setup: WriterSetup) -> Writer:
 
 
 class ArrayWriter:
-    """.raw is the bare samples. .npy has a header in front, rewritten when the count is known."""
+    """Writes .raw, which is bare samples, or .npy, whose header is rewritten at the end."""
 
     def __init__(self, setup: WriterSetup) -> None:
         self._path, self._has_header = setup.path, setup.destination.suffix == ".npy"
