@@ -1,1 +1,1 @@
-"""What differs between two captures."""
+"""Finds what differs between two captures. `comparison.compare` is the place to start."""

@@ -1,4 +1,4 @@
-"""Which frame of one capture is compared with which of the other."""
+"""Pairs the frames of two captures, and fingerprints frames so that they can be lined up."""
 
 import zlib
 from collections.abc import Iterator
@@ -21,25 +21,30 @@ _SAMPLES = range(64, 1 << 14)
 
 @dataclass(frozen=True)
 class Alignment:
+    """Which frame of capture A is compared with which frame of capture B."""
+
     counts: tuple[int, int]
     offset: int = 0
     """Frame i of B is frame i + offset of A."""
     periods: tuple[int, int] | None = None
-    """The frames after which A and B repeat, if they show a still."""
+    """The lengths in frames of A's cycle and of B's, if both show a still."""
 
     def swapped(self) -> "Alignment":
         periods = (self.periods[1], self.periods[0]) if self.periods else None
         return Alignment((self.counts[1], self.counts[0]), -self.offset, periods)
 
     def partner_in_a(self, frame_b: int) -> int | None:
-        """The frame at the same moment; of a still, else one at the same point of the cycle."""
+        """Return the frame of A that was shown at the same moment, or None if there is none.
+
+        For a still, a frame at the same point of the cycle is used if A does not reach that moment.
+        """
         frame = frame_b + self.offset
         if self.periods and not 0 <= frame < self.counts[0]:
             frame %= self.periods[0]
         return frame if 0 <= frame < self.counts[0] else None
 
     def frame_pairs(self) -> list[tuple[int, int]]:
-        """Every frame of either capture that has a partner stands in at least one."""
+        """Return pairs of (frame of A, frame of B) that cover every frame that has a partner."""
         back = self.swapped()
         of_b = [(i, j) for j in range(self.counts[1]) if (i := self.partner_in_a(j)) is not None]
         paired = {i for i, _ in of_b}
@@ -47,6 +52,7 @@ class Alignment:
         return of_b + [(i, j) for i, j in of_a if j is not None]
 
     def unpaired(self) -> tuple[list[int], list[int]]:
+        """Return the frames of A, and those of B, that have no partner."""
         a, b = (
             [frame for frame in range(each.counts[1]) if each.partner_in_a(frame) is None]
             for each in (self.swapped(), self)
@@ -57,7 +63,10 @@ class Alignment:
 def paired_frames(
     a: CaptureReader, b: CaptureReader, indices: list[tuple[int, int]]
 ) -> Iterator[Pair]:
-    """Each frame is checked against its manifest on the way: once for both, if they are equal."""
+    """Read the pairs of frames at `indices`, and check each frame against its manifest.
+
+    Two equal frames are hashed only once.
+    """
     left, right = _Cursor(a, [i for i, _ in indices]), _Cursor(b, [j for _, j in indices])
 
     def checked(pair: Pair) -> Pair:
@@ -73,7 +82,7 @@ def paired_frames(
 
 
 def _is_same(a: Array, b: Array) -> bool:
-    """Whether they are finite, and would be the same bytes in any one type."""
+    """Whether two frames are finite, and would have the same bytes if cast to the same type."""
     if (a.dtype.kind == "f") != (b.dtype.kind == "f"):
         return False
     if a.dtype == b.dtype and a.nbytes % 8 == 0:
@@ -83,7 +92,7 @@ def _is_same(a: Array, b: Array) -> bool:
 
 
 class _Cursor:
-    """Any frame of a capture that can only be read from its start."""
+    """Gives random access to a capture that can only be decoded from its start."""
 
     def __init__(self, capture: CaptureReader, wanted: list[int]) -> None:
         self._capture, self._frames, self._next = capture, capture.unchecked_frames(), 0
@@ -106,24 +115,26 @@ class _Cursor:
             if self._next in self._worth_keeping and len(self._kept) * frame.nbytes < _CACHE_BYTES:
                 self._kept[self._next] = frame
             self._next += 1
-        if self._next == self._capture.count:  # Its last check spares reading it all again.
+        if self._next == self._capture.count:  # Reach the end, to spare a second reading.
             next(self._frames, None)
         return frame
 
 
 @dataclass(frozen=True, eq=False)
 class Fingerprints:
+    """Enough of each frame to tell which frames of two captures belong together."""
+
     checksums: Array
-    """(frames,) of all the values, whatever type they are stored in."""
+    """(frames,): a checksum of each frame's values, whatever type they are stored in."""
     samples: Array
-    """(frames, samples) of values at the same scattered places."""
+    """(frames, samples): each frame's values at the same scattered places."""
 
     def __len__(self) -> int:
         return len(self.checksums)
 
 
 def fingerprints(a: CaptureReader, b: CaptureReader, frames: int) -> list[Fingerprints]:
-    """Of the first `frames` of both captures, which have the same shape."""
+    """Fingerprint the first `frames` frames of two captures whose frames have the same shape."""
     total = min(frames, a.count) + min(frames, b.count)
     count = min(max(_MAX_VALUES // total, _SAMPLES.start), _SAMPLES.stop)
     places = np.arange(a.first.size)

@@ -1,4 +1,4 @@
-"""Comparing what the eye would see: light averaged over a cycle, in CIEDE2000."""
+"""Compares what the eye would see: light averaged over a cycle, in CIEDE2000."""
 
 import math
 from collections.abc import Iterator
@@ -28,9 +28,11 @@ _BAND_ROWS = 32
 
 @dataclass(frozen=True)
 class _AveragedCapture:
+    """A capture, with what is needed to turn its frames into light."""
+
     capture: CaptureReader
     manifest: Manifest | None
-    """Its own, or the other capture's."""
+    """The capture's own manifest, or the other capture's if it has none."""
     panel: PanelModel | None
     stage: str
     period: int
@@ -69,7 +71,10 @@ class _AveragedCapture:
 
     @property
     def is_paired(self) -> bool:
-        """Whether its manifest says that a panel pixel stands for two of its columns, or would."""
+        """Whether the manifest says that the panel has one RGBW pixel for two source pixels.
+
+        A zoomed capture, or one of the source view, does not count.
+        """
         own = self.capture.manifest
         return bool(own and own.pairs_pixels and not own.viewport and own.view != "source")
 
@@ -88,7 +93,7 @@ class _AveragedCapture:
         return xyz_of(D65) * max(1e-6, float(np.nanmax(self.capture.first[..., 1])))
 
     def means(self, length: int, starts: list[int]) -> Iterator[Array]:
-        """XYZ averaged over the `length` frames from each of `starts`."""
+        """Yield XYZ of (rows, columns, 3), averaged over `length` frames from each of `starts`."""
         frames, position = self.capture.frames(), 0
         for start in starts:
             if start < position:  # The last run overlaps the one before.
@@ -122,7 +127,11 @@ class _AveragedCapture:
 def average_measure(
     a: CaptureReader, b: CaptureReader, profile: CompiledProfile | None, tolerance: float
 ) -> tuple[Measure | None, list[str]]:
-    """The measure, if the sizes allow one, and notes on it. `given` stands in for a manifest."""
+    """Return the measure of averaged light, and notes for the user.
+
+    The measure is None if the captures' sizes do not fit together. `profile` describes the panel of
+    a capture that has no manifest.
+    """
     (rows_a, narrow), (rows_b, wide) = sorted(each.first.shape[:2] for each in (a, b))
     if rows_a != rows_b or narrow not in (wide, -(-wide // 2)):
         return None, []
@@ -153,7 +162,7 @@ def average_measure(
             i, j = (each[min(index, len(each) - 1)] for each in starts)
             seen_a, seen_b = (_average_pairs(each, wide) if is_paired else each for each in (x, y))
             yield Pair(i, j, seen_a, seen_b)
-            x, y = next(first, x), next(second, y)  # The shorter still stays as it is.
+            x, y = next(first, x), next(second, y)  # The shorter still keeps its last mean.
 
     def error(pair: Pair) -> Array:
         tops = range(0, len(pair.a), _BAND_ROWS)
@@ -177,14 +186,17 @@ def average_measure(
 
 
 def _average_pairs(xyz: Array, columns: int) -> Array:
-    """So many columns wide, with the same light in both of a pair."""
+    """Return a picture that is `columns` wide, with the same light in both pixels of each pair."""
     if xyz.shape[1] == columns:
         xyz = np.moveaxis(np.add(*coords.pairs(np.moveaxis(xyz, 2, 0))) / 2, 0, 2)
     return xyz.repeat(2, axis=1)[:, :columns]
 
 
 def _run_starts(capture: CaptureReader, count: int, length: int) -> list[int]:
-    """Where the runs begin that cover the first `count` frames."""
+    """Return the starts of runs of `length` frames that together cover the first `count` frames.
+
+    The last run may overlap the one before: 10 frames in runs of 4 give [0, 4, 6].
+    """
     if capture.count < length:
         raise InputError(
             f"{capture.name} has {counted(capture.count, 'frame')}, but a cycle takes {length}."

@@ -1,4 +1,4 @@
-"""One comparison from two names to a verdict."""
+"""Runs one comparison, from opening the two captures to the verdict."""
 
 from dataclasses import replace
 from functools import partial
@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     from emulator._profile.compiled import CompiledProfile
 
 _LIGHT_ROUNDING = 0.52
-"""In steps of light stored as 16-bit codes: half of one, and float32's error."""
+"""The error of light that is stored in 16 bits, in codes: half a code, plus float32's error."""
 
 
 def compare(
@@ -41,10 +41,13 @@ def compare(
     *,
     allows_border: bool = False,
 ) -> Comparison:
-    """`tables` are those of the panel whose codes a capture without a manifest holds.
+    """Compare two captures, each given as a path or already opened.
 
-    With `allows_border`, a region of one side's size is cut from the other. That is not for
-    goldens, against which a capture that has changed its size must fail.
+    `compiled` is for `rules.average`. It describes the panel that turns a capture without a
+    manifest into light.
+
+    With `allows_border`, a region that has the smaller capture's size is cut from the larger one.
+    Goldens do not allow that, because a capture that has changed its size must fail.
     """
     if compiled and not rules.average:
         raise InputError(f"{option('profile')} goes only with {option('average')}.")
@@ -110,12 +113,14 @@ def _compare_values(result: Comparison, progress: Progress) -> None:
         _check_lengths(result)
         alignment = replace(alignment, periods=stated_periods(a, b))
     if result.stats.largest_error:
-        # Only frames that agree exactly can turn a pass into a failure: noise could mislead.
+        # A slip would turn a pass into a failure, and noise could be mistaken for one. So if the
+        # captures pass so far, only frames that agree exactly count as evidence of a slip.
         allowed = 0 if result.equal else tolerance
         result.slips = find_slips(*parts, alignment, allowed, rules.find_phase)
 
 
 def _light_rounding(result: Comparison) -> float:
+    """Return the extra tolerance in cd/m² for light that was rounded differently in A and B."""
     steps = [result.a.light_step or 0, result.b.light_step or 0]
     if steps[0] == steps[1]:
         return 0
@@ -132,7 +137,10 @@ def _check_lengths(result: Comparison) -> None:
 
 
 def _check_cycles(result: Comparison, alignment: Alignment, measure: Measure) -> None:
-    """Account for the frames that `--find-phase` found no partner for."""
+    """Account for the frames that `--find-phase` found no partner for.
+
+    In a still without a manifest, they must equal the same capture's frames in its first cycle.
+    """
     a, b, unpaired = result.a, result.b, alignment.unpaired()
     result.phase, result.uncompared = alignment.offset, (len(unpaired[0]), len(unpaired[1]))
     if alignment.periods is None:
@@ -145,7 +153,7 @@ def _check_cycles(result: Comparison, alignment: Alignment, measure: Measure) ->
         (a, b), (b, a), alignment.periods, unpaired, strict=True
     ):
         cycle_length = min(other.count, period)
-        if other.manifest and not each.manifest and each.count < cycle_length:  # Cut short?
+        if other.manifest and not each.manifest and each.count < cycle_length:
             result.mismatches.append(
                 f"{each.name} holds only {each.count} of a cycle's {cycle_length} frames"
             )

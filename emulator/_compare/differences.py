@@ -1,4 +1,4 @@
-"""Counting differences between pairs of frames, and finding the first and the worst."""
+"""Counts the differences between pairs of frames, and finds the first and the worst."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
@@ -11,28 +11,30 @@ from emulator._base.arrays import Array
 
 @dataclass(frozen=True, eq=False)
 class Pair:
+    """A frame of capture A and its partner in capture B, each of (rows, columns, channels)."""
+
     frame: int
-    """Its index in A."""
+    """The frame's index in A."""
     frame_b: int
     a: Array
     b: Array
     is_equal: bool = False
-    """True where that is known already."""
+    """True if the frames are already known to be equal, so that they need not be subtracted."""
 
 
 @dataclass(frozen=True)
 class Measure:
-    """What is compared, and how."""
+    """Which frames are compared, how their error is measured, and how much of it is allowed."""
 
     pairs: Callable[[], Iterator[Pair]]
     error: Callable[[Pair], Array]
-    """(rows, columns, a channel for each name)."""
+    """Gives a pair's error as (rows, columns, channels), with the channels named below."""
     channels: tuple[str, ...]
     tolerance: float
     white: Array | None = None
-    """The XYZ of white, where the frames are light."""
+    """The XYZ of white, if the frames hold light."""
     selected: Array | None = None
-    """Booleans for the pixels that count, if not all do."""
+    """(rows, columns) of booleans for the pixels that count, or None if they all do."""
 
     def selected_error(self, pair: Pair) -> Array:
         error = self.error(pair)
@@ -47,7 +49,7 @@ class PixelDiff:
     column: int
     channel: str
     a: float | list[float] | None
-    """The code, or the pixel's XYZ where colours are compared. None stands for NaN."""
+    """The value in A: a code, or the pixel's XYZ if colours are compared. None if not finite."""
     b: float | list[float] | None
     error: float
 
@@ -61,9 +63,9 @@ class DiffStats:
     differing_values: int = 0
     by_channel: dict[str, int] = field(default_factory=dict)
     by_frame: list[int] = field(default_factory=list)
-    """The differing pixels of each pair."""
+    """The number of differing pixels in each pair of frames."""
     largest_error: float = 0
-    """Within the tolerance or not."""
+    """The largest error of all, even if it is within the tolerance."""
     mean_error: float = 0
     first: PixelDiff | None = None
     worst: PixelDiff | None = None
@@ -96,7 +98,7 @@ class DiffStats:
 
 
 def absolute_error(pair: Pair) -> Array:
-    """NaN and infinity differ from everything, themselves included."""
+    """Return the size of each difference. NaN and infinity differ even from themselves."""
     small = max(pair.a.dtype.itemsize, pair.b.dtype.itemsize) <= 2
     with np.errstate(invalid="ignore"):
         error = np.abs(np.subtract(pair.a, pair.b, dtype=np.float32 if small else np.float64))
@@ -104,6 +106,7 @@ def absolute_error(pair: Pair) -> Array:
 
 
 def finite(error: Array) -> Array:
+    """Replace NaN and positive infinity by a huge number."""
     return np.nan_to_num(error, nan=1e30, posinf=1e30)
 
 

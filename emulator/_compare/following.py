@@ -1,7 +1,8 @@
-"""Naming the frames that were dropped, repeated, swapped or black, once two captures differ.
+"""Names the frames that were dropped, repeated, swapped or black, once two captures differ.
 
-One capture is followed through the other. At each frame the offset between them may stay or
-slip, and the path with the fewest wrong frames and slips is found by the Viterbi algorithm.
+The more trusted capture is the *guide*, and the other is the *follower*. Each of the follower's
+frames has a *partner* in the guide, at some offset. `cheapest_path` chooses the offsets that leave
+the fewest wrong frames and jumps, and each jump is a slip.
 """
 
 from dataclasses import dataclass, replace
@@ -15,13 +16,21 @@ from emulator._compare.alignment import Alignment, Fingerprints, fingerprints
 from emulator._compare.reordering import find_reorderings
 
 _MAX_SLIP = 16
+"""The most frames by which the offset can jump at once."""
 _MAX_DRIFT = 64
+"""The most frames by which the offset can move away from where it started."""
 _SLIP_COST = 0.6
-"""Less than a wrong frame, so that a slip just before the end shows, and more than half of one."""
+"""The cost of a jump, where a wrong frame costs 1.
+
+It is below 1, so that a slip just before the end is found. It is above a half, so that one wrong
+frame is not explained by two jumps.
+"""
 
 
 @dataclass(frozen=True)
 class _Track:
+    """A capture's name and the fingerprints of its frames."""
+
     name: str
     prints: Fingerprints
 
@@ -36,7 +45,7 @@ class _Track:
 def find_slips(
     a: CaptureReader, b: CaptureReader, alignment: Alignment, tolerance: float, any_start: bool
 ) -> list[Slip]:
-    """With `any_start`, the captures need not begin together."""
+    """Find the slips in either capture. With `any_start`, the two need not begin together."""
     left, right = fingerprints(a, b, max(a.count, b.count))
     guide, follower = _Track(a.name, left), _Track(b.name, right)
     if (second := _trust_rank(b, right)) > (first := _trust_rank(a, left)):
@@ -44,7 +53,7 @@ def find_slips(
     slips = _follow(guide, follower, alignment, tolerance, any_start)
     if slips or not alignment.periods or first[0] != second[0]:
         return slips
-    # Only the guide's first cycle has been looked at, and it is no more to be trusted.
+    # Only the guide's first cycle was used, and it is no more trusted than the follower. So swap.
     return _follow(follower, guide, alignment.swapped(), tolerance, any_start)
 
 
@@ -60,7 +69,8 @@ def _follow(
         partners %= period
     present = (partners >= 0) & (partners < len(guide.prints))
     same = present & _agreements(guide.prints, follower.prints, partners * present, tolerance)
-    # Running out of partners is no fault. Beginning without any is none only at the offset found.
+    # Frames past the guide's end are excused. Those before its start are excused only at the
+    # offset at which the captures were lined up.
     is_excused = np.where(partners < 0, offsets == alignment.offset, present.any(axis=0))
     costs = np.where(~present & is_excused, 0.1, ~same)
     path = _best_offsets(costs, same, any_start)
@@ -91,14 +101,14 @@ def _follow(
 
 
 def _labels(follower: Fingerprints, wanted: Array, same: Array) -> Array:
-    """For each frame, the checksum of the nearest partner that it agrees with, or else its own."""
+    """Label each frame with the checksum of the nearest partner that agrees, or with its own."""
     nearest = np.argsort(np.abs(np.arange(same.shape[1]) - _MAX_DRIFT), kind="stable")
     columns = nearest[same[:, nearest].argmax(axis=1)]
     return np.where(same.any(axis=1), wanted[np.arange(len(same)), columns], follower.checksums)
 
 
 def _join_runs(slips: list[Slip]) -> list[Slip]:
-    """A run of repeated or black frames as one slip, and none twice."""
+    """Join neighbouring or overlapping slips of one kind, such as a run of black frames."""
     runs: list[Slip] = []
     for slip in slips:
         last = runs[-1] if runs else None
@@ -112,7 +122,7 @@ def _join_runs(slips: list[Slip]) -> list[Slip]:
 
 
 def _trust_rank(capture: CaptureReader, prints: Fingerprints) -> tuple[object, ...]:
-    """The guide is the capture that is more to be trusted."""
+    """Rank a capture as a guide. One with an intact manifest ranks higher, then a shorter one."""
     intact = capture.manifest is not None and not capture.damaged_frames
     return intact, -capture.count, prints.checksums.tolist()
 
@@ -120,6 +130,7 @@ def _trust_rank(capture: CaptureReader, prints: Fingerprints) -> tuple[object, .
 def _agreements(
     guide: Fingerprints, follower: Fingerprints, partners: Array, tolerance: float
 ) -> Array:
+    """Return (frames, offsets) of booleans: whether each frame agrees with that partner."""
     same = guide.checksums[partners] == follower.checksums[:, np.newaxis]
     if tolerance:
         for frame in np.flatnonzero(~same.any(axis=1)):
@@ -150,7 +161,11 @@ def _best_offsets(costs: Array, may_land: Array, any_start: bool) -> Array:
 def _slip_for_jump(
     guide: _Track, follower: _Track, frame: int, partner: int, step: int, is_cyclic: bool
 ) -> Slip:
-    """What one capture lacks, the other has too much of. A repeat shows which it is."""
+    """Name the slip that made the offset jump by `step` frames.
+
+    A drop in one capture looks like a repeat in the other. It counts as a repeat only if that
+    capture really has the same frame twice.
+    """
     if step > 0:
         for suspect in (partner - step + 1, partner - step):
             if not is_cyclic and guide.repeats(suspect):
@@ -163,7 +178,7 @@ def _slip_for_jump(
 
 
 def _slip_for_wrong_frame(guide: _Track, follower: _Track, frame: int, partner: int) -> Slip | None:
-    """A frame that stands in the place of the right one."""
+    """Name a wrong frame that is black or a repeat. Return None for any other wrong frame."""
     for side, own, other, others in (
         (follower, frame, guide, partner),
         (guide, partner, follower, frame),

@@ -1,4 +1,4 @@
-"""A new capture against its golden one, which may be missing or unreadable."""
+"""Checks a new capture against its golden, which may be missing or unreadable."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -21,11 +21,14 @@ class GoldenCheck:
     state: Literal["equal", "different", "missing", "unreadable"]
     text: str
     comparison: Comparison | None = None
-    """The golden is its A."""
+    """The comparison, if one was made. The golden is its capture A."""
 
 
 def check_golden(new: CaptureReader, golden: Path, rules: Rules) -> GoldenCheck:
-    """The golden does not count as an input, so that it can be replaced afterwards."""
+    """Compare a new capture with its golden.
+
+    The output guard does not count the golden as an input, so that it can be replaced afterwards.
+    """
     with guarding():
         if not any(file.exists() for file in golden_files(golden)[1:]):
             check = GoldenCheck("missing", f"{golden} does not exist")
@@ -39,12 +42,15 @@ def check_golden(new: CaptureReader, golden: Path, rules: Rules) -> GoldenCheck:
                 if _is_readable(golden):
                     raise
                 check = GoldenCheck("unreadable", str(error))
-        compare((new, new), rules)  # Rules that cannot apply are refused before it is accepted.
+        compare((new, new), rules)  # Refuse unusable rules before `new` can become the golden.
         return check
 
 
 def _check_no_frame_is_missing(result: Comparison) -> None:
-    """Lining up or averaging lets `compare` pass over frames, which a golden must not allow."""
+    """Add a mismatch if frames were skipped.
+
+    Lining up and averaging may do that, but a golden must be matched in full.
+    """
     counts = result.a.count, result.b.count
     periods = result.periods or stated_periods(result.a, result.b)
     is_whole = periods and not (counts[0] % periods[0] or counts[1] % periods[1])
@@ -60,7 +66,7 @@ def _check_no_frame_is_missing(result: Comparison) -> None:
 
 
 def golden_files(golden: Path) -> list[Path]:
-    """Its manifest first. They need not exist."""
+    """Return the paths of a golden's files, with its manifest first. They need not exist."""
     lead = CaptureName.of(golden).lead
     manifest = manifest_path(lead)
     return [

@@ -1,4 +1,4 @@
-"""Opening two captures so that each fills in what the other does not say of itself."""
+"""Opens two captures, and fills in what one does not say about itself from the other."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -18,7 +18,10 @@ Side = Path | CaptureReader
 def open_both(
     sides: tuple[Side, Side], options: DumpOptions, drive_bits: int | None
 ) -> tuple[CaptureReader, CaptureReader]:
-    """`drive_bits` is the depth of codes without a manifest, if the user has named their panel."""
+    """Open both captures.
+
+    `drive_bits` is the depth of a capture without a manifest, if the user has named its panel.
+    """
     opened = [each if isinstance(each, CaptureReader) else open_unless_dump(each) for each in sides]
     a, b = (
         open_dump(own, options, other if isinstance(other, CaptureReader) else None)
@@ -31,12 +34,13 @@ def open_both(
 
 
 def _restore_w(capture: CaptureReader, other: CaptureReader) -> CaptureReader:
-    """Beside a capture with four channels, what looked like padding is a W of 0."""
+    """If the other capture has four channels, read what looked like padding as a W of 0."""
     whole = capture.with_padding
     return whole.anew() if whole and other.first.shape[2] == 4 else capture
 
 
 def _fill_in(capture: CaptureReader, other: CaptureReader, bits: int | None) -> CaptureReader:
+    """Give a capture without a manifest the channels, depth or light scale of the other one."""
     if capture.manifest:
         return capture
     if not capture.notes:
@@ -76,7 +80,11 @@ def _is_light(capture: CaptureReader) -> bool:
 
 
 def _as_light(capture: CaptureReader, other: CaptureReader) -> CaptureReader:
-    """16-bit codes beside light are light whose scale was lost with its manifest."""
+    """Read 16-bit codes as light, on the scale of the other capture.
+
+    A capture that is compared with light must be light too, and has lost its scale with its
+    manifest.
+    """
     if other.manifest and other.manifest.light_step:
         step = other.manifest.light_step
     elif other.manifest:

@@ -1,4 +1,4 @@
-"""A comparison as one self-contained HTML page."""
+"""Shows a comparison as one self-contained HTML page."""
 
 from typing import Any
 
@@ -28,7 +28,7 @@ def comparison_page(result: Comparison) -> str:
 def viewer_data(
     result: Comparison, max_frames: int = _MAX_FRAMES, max_pixels: int = _MAX_PIXELS
 ) -> dict[str, Any] | None:
-    """What viewer.html shows. None if the frames could not be compared."""
+    """Return the data that viewer.html shows, or None if the frames could not be compared."""
     if (measure := result.measure) is None:
         return None
     height, width, _ = result.a.first.shape
@@ -53,7 +53,10 @@ def viewer_data(
 
 
 def heat_map(result: Comparison, error: Array, side: int = _HEAT_SIDE) -> Array:
-    """A large map is shrunk by taking maxima, so that a single wrong pixel still shows."""
+    """Colour an error of (rows, columns) as 8-bit RGB, at most `side` pixels wide and high.
+
+    A large map is shrunk by taking maxima, so that a single wrong pixel still shows.
+    """
     assert result.measure is not None
     tolerance, selected = result.measure.tolerance, result.measure.selected
     error = error if selected is None else np.where(selected, error, -1)
@@ -68,7 +71,7 @@ def heat_map(result: Comparison, error: Array, side: int = _HEAT_SIDE) -> Array:
 
 
 def _frames(result: Comparison, measure: Measure, early: int) -> list[dict[str, Any]]:
-    """So many early frames, and always the first and the worst difference."""
+    """Return the first `early` frames, and those with the first and the worst difference."""
     marked = {
         (diff.frame, diff.frame_b) for diff in (result.stats.first, result.stats.worst) if diff
     }
@@ -106,7 +109,11 @@ def _frame(result: Comparison, measure: Measure, pair: Pair) -> dict[str, Any]:
 def viewable(
     frame: Array, capture: CaptureReader, other: CaptureReader, white: Array | None
 ) -> Array:
-    """8-bit RGB: codes scaled to the full range with W beside its triad, or light as sRGB."""
+    """Return a frame as 8-bit RGB for a page.
+
+    Light is shown as sRGB. Codes are scaled to the full range, and W becomes a grey pixel beside
+    its RGB.
+    """
     manifest = capture.manifest or other.manifest
     peak = max(float(np.nan_to_num(each.first).max()) for each in (capture, other))
     if frame.dtype.kind == "f" and frame.shape[2] == 3:

@@ -1,4 +1,4 @@
-"""Lining up two captures that began at different frames. The order of the two does not matter."""
+"""Lines up two captures that began at different frames. Their order does not matter."""
 
 import math
 from collections.abc import Iterable
@@ -12,7 +12,7 @@ from emulator._compare.alignment import Alignment, Fingerprints, fingerprints
 SEARCHED_FRAMES = 256
 
 _DITHER_SHARE = 0.125
-"""The most by which the frames of a still are taken to differ, as a share of its brightest code."""
+"""The most by which dither can make a still's frames differ, as a share of its brightest code."""
 
 
 def find_phase(a: CaptureReader, b: CaptureReader) -> Alignment:
@@ -24,7 +24,10 @@ def find_phase(a: CaptureReader, b: CaptureReader) -> Alignment:
 
 
 def stated_periods(a: CaptureReader, b: CaptureReader) -> tuple[int, int] | None:
-    """The cycles of both, if the manifests that there are say that the source was a still."""
+    """Return the periods of A and B if the manifests say that the source was a still.
+
+    A capture without a manifest is taken to be like the other one.
+    """
     first, second = a.manifest or b.manifest, b.manifest or a.manifest
     if first and second and first.source.still and second.source.still:
         return first.period, second.period
@@ -32,13 +35,17 @@ def stated_periods(a: CaptureReader, b: CaptureReader) -> tuple[int, int] | None
 
 
 def _lead_rank(capture: CaptureReader, prints: Fingerprints) -> tuple[object, ...]:
-    """An order that depends on the captures alone: the one that says more, or is shorter, leads."""
+    """Rank a capture, so that the same one leads whichever the user names first.
+
+    A capture with a manifest ranks higher, and then a shorter one.
+    """
     return capture.manifest is not None, -capture.count, prints.checksums.tolist()
 
 
 def _align(
     a: CaptureReader, b: CaptureReader, left: Fingerprints, right: Fingerprints
 ) -> Alignment:
+    """Line `b` up with `a`, which is the capture that leads."""
     counts, stated = (a.count, b.count), None
     if a.manifest and b.manifest:
         stated = b.manifest.first_frame - a.manifest.first_frame
@@ -53,9 +60,10 @@ def _align(
 
 
 def _distances(left: Fingerprints, right: Fingerprints) -> Array:
-    """[frame of B, frame of A]: 0 for the same frame, and from 1 to 2 for others.
+    """Return distances as [frame of B, frame of A]: 0 for equal frames, and 1 to 2 for others.
 
-    So the number of frames that agree counts first, and no wild frame outweighs the rest.
+    On this scale the number of equal frames counts most, and one very different frame cannot
+    outweigh the rest.
     """
     gaps = np.array(
         [np.abs(left.samples - each).mean(axis=1, dtype=float) for each in right.samples]
@@ -64,6 +72,7 @@ def _distances(left: Fingerprints, right: Fingerprints) -> Array:
 
 
 def _sliding_offset(distance: Array, stated: int | None) -> int:
+    """Return the offset at which two clips agree best. `stated` is the one in their manifests."""
     frames_b, frames_a = distance.shape
     least_overlap = (min(distance.shape) + 1) // 2
     offsets = list(range(least_overlap - frames_b, frames_a - least_overlap + 1))
@@ -71,7 +80,7 @@ def _sliding_offset(distance: Array, stated: int | None) -> int:
         offsets.append(stated)
 
     def misfit(offset: int) -> tuple[float, bool, float, int]:
-        """The median first, or an offset would win because it leaves a wrong frame out."""
+        """The median ranks first. By the mean, an offset could win by leaving a wrong frame out."""
         overlap = distance.diagonal(offset)
         return float(np.median(overlap)), offset != stated, overlap.mean(), abs(offset)
 
@@ -79,6 +88,7 @@ def _sliding_offset(distance: Array, stated: int | None) -> int:
 
 
 def _cyclic_offset(distance: Array, periods: tuple[int, int], stated: int | None) -> int:
+    """Return the offset at which two stills agree best, when each wraps around its cycle."""
     frames_b, frames_a = distance.shape
     rows, cycle = np.arange(frames_b), math.lcm(*periods)
 
@@ -88,11 +98,11 @@ def _cyclic_offset(distance: Array, periods: tuple[int, int], stated: int | None
         present = columns < frames_a
         if not present.any():
             return math.inf
-        # As if there were one more frame, and a wrong one: the longer overlap is the surer.
+        # The small constant makes the longer overlap win when two offsets fit equally well.
         return float((distance[rows[present], columns[present]].sum() + 1e-3) / present.sum())
 
     offsets: Iterable[int] = range(min(cycle, max(periods) * 16))
-    if stated is not None:  # The first of equals wins.
+    if stated is not None:  # It goes first, so that it wins a tie.
         offsets = [stated if -frames_b < stated < frames_a else stated % cycle, *offsets]
     return min(offsets, key=misfit)
 
@@ -100,7 +110,7 @@ def _cyclic_offset(distance: Array, periods: tuple[int, int], stated: int | None
 def _guessed_period(
     short: Fingerprints, long: Fingerprints, offset: int, counts: tuple[int, int]
 ) -> int | None:
-    """The cycle of two captures without manifests, if they look like a still."""
+    """Guess the period of two captures without manifests. None if they do not look like a still."""
     is_dithered = [_within_dither(each) for each in (short, long)]
     looks_still = any(each.all() for each in is_dithered) and all(
         each.mean() >= 0.5 for each in is_dithered
@@ -112,7 +122,7 @@ def _guessed_period(
         np.delete(short.checksums, overlap),
         np.delete(long.checksums, range(overlap.start - offset, overlap.stop - offset)),
     ]
-    # A clip goes on to new pictures, or holds its last. A still comes back to those it has shown.
+    # Outside the overlap, a clip shows new frames or holds its last one. A still repeats old ones.
     returned = np.isin(outside[1], short.checksums) & (outside[1] != short.checksums[0])
     returned &= outside[1] != short.checksums[-1]
     returned |= np.isin(outside[1], outside[0])
@@ -125,14 +135,14 @@ def _guessed_period(
 
 
 def _within_dither(prints: Fingerprints) -> Array:
-    """For each frame, whether it differs from the typical one by no more than dither does."""
+    """Return, for each frame, whether it is as close to the median frame as dither would be."""
     typical = np.median(prints.samples, axis=0)
     allowed = max(1, _DITHER_SHARE * typical.max())
     return np.abs(prints.samples - typical).max(axis=1) <= allowed
 
 
 def _repeat_distance(short: Fingerprints, long: Fingerprints) -> int | None:
-    """The distance at which frames are most often the same, if they are more often than not."""
+    """Return the lag at which frames repeat best, or None if too few repeat at any lag."""
 
     def agreement(lag: int) -> float:
         same = np.concatenate(

@@ -1,4 +1,4 @@
-"""Finding frames that are all there, but out of order."""
+"""Finds frames that are all present, but out of order. `following.py` explains the terms."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -13,19 +13,20 @@ _MOST_DISPLACED = 64
 @dataclass(frozen=True)
 class Reordering:
     frames: tuple[int, ...]
-    """Those of the follower that stand in one another's places."""
+    """The follower's frames that have taken one another's places."""
     column: int
-    """The offset at which they do so, as a column of the tables below."""
+    """The offset at which they do so, as a column of the arrays of `find_reorderings`."""
 
 
 def find_reorderings(
     held: Array, wanted: Array, same: Array, path: Array, start_column: int
 ) -> list[Reordering]:
-    """One capture, the follower, is held against another at several offsets, one for each column.
+    """Find the groups of the follower's frames that have changed places.
 
     `held` is (frames,) and has a label for each of the follower's frames. `wanted` is (frames,
-    offsets) and has the label of each partner, or -1 where there is none. `same` says where the
-    two agree, and `path` is each frame's column if only drops and repeats are allowed for.
+    offsets) and has the label of the frame's partner at each offset, or -1 where there is none.
+    `same` has that shape too, and says where the two agree. `path` is each frame's offset, as a
+    column, when only drops and repeats are allowed for.
     """
     found: list[Reordering] = []
     column, settled = start_column, set[int]()
@@ -46,9 +47,10 @@ def find_reorderings(
 
 
 def _exchanged(wrong: list[int], held: Array, wanted: Array) -> tuple[int, ...]:
-    """The first of the `wrong` frames and the fewest that follow it, if they hold what they lack.
+    """Return the shortest group of `wrong` frames that holds the wanted frames in another order.
 
-    Frames between them that are wrong for another reason are passed over.
+    The group starts at the first wrong frame, and skips frames that are wrong for another reason.
+    It is empty if there is no such group.
     """
     holds, lacks = set(held[wrong].tolist()), set(wanted[wrong].tolist())
     suspects = [n for n in wrong if held[n] in lacks and wanted[n] in holds][:_MOST_DISPLACED]
@@ -62,9 +64,10 @@ def _exchanged(wrong: list[int], held: Array, wanted: Array) -> tuple[int, ...]:
 
 
 def _are_slips(frames: tuple[int, ...], held: Array, wanted: Array, on_path: Array) -> bool:
-    """In a still, the frames after a drop or a repeat are also a cycle in another order.
+    """Whether a drop or a repeat explains these frames better than a reordering does.
 
-    `on_path` has the column in which each frame agrees on the path, or -1 if it does not.
+    In a still, the frames after a drop or a repeat also look like the cycle in another order.
+    `on_path` has each frame's column on the path, or -1 if the frame is wrong there.
     """
     later = np.array([n for n in frames if n])
     if ((held[later] == held[later - 1]) & (wanted[later] != wanted[later - 1])).any():

@@ -1,4 +1,4 @@
-"""What a comparison found, as a verdict, as lines of text and as JSON."""
+"""The rules of a comparison, and its result as a verdict, as text and as JSON."""
 
 import os
 from collections.abc import Iterator
@@ -33,7 +33,7 @@ def _as_mask(value: Any) -> Path | Array | None:
 
 class Rules(Options):
     tolerance: Annotated[Number | None, Field(ge=0, description="a number from 0 up")] = None
-    """By default 0 for values, and 1 for CIEDE2000."""
+    """The error that a pixel may have. The default is 0 for values, and 1 for CIEDE2000."""
     max_pixels: Annotated[Whole, at_least(0)] = 0
     find_phase: Flag = False
     average: Flag = False
@@ -50,13 +50,13 @@ class Rules(Options):
 
 @dataclass(frozen=True)
 class Cut:
-    """The part of the larger capture that stands in for it."""
+    """The region of the larger capture that was compared in place of the whole."""
 
     side: str
-    """It is "a" or "b"."""
+    """The capture that was cut: "a" or "b"."""
     region: Box
     size: Size
-    """That of the whole capture."""
+    """The size of the whole capture."""
 
     def __str__(self) -> str:
         x, y, width, height = self.region
@@ -69,17 +69,17 @@ class Comparison:
     b: CaptureReader
     rules: Rules
     measure: Measure | None = None
-    """None if the frames cannot be compared."""
+    """How the frames were compared, or None if they could not be."""
     stats: DiffStats = field(default_factory=DiffStats)
     phase: int | None = None
     periods: tuple[int, int] | None = None
-    """The frames after which A and B repeat, if lining them up took them for a still."""
+    """The lengths in frames of A's cycle and of B's, if they were lined up as a still."""
     mismatches: list[str] = field(default_factory=list)
     """Differences in size, length or integrity, which no tolerance excuses."""
     slips: list[Slip] = field(default_factory=list)
-    """No tolerance excuses these either."""
+    """Dropped, repeated and other faulty frames, which no tolerance excuses either."""
     uncompared: tuple[int, int] = (0, 0)
-    """The frames of A, and of B, for which the other has no counterpart."""
+    """How many frames of A, and of B, have no partner in the other capture."""
     notes: list[str] = field(default_factory=list)
     cut: Cut | None = None
 
@@ -92,6 +92,7 @@ class Comparison:
 
     @property
     def changed_keys(self) -> dict[str, list[Any]]:
+        """The settings that differ between the two manifests, each with its value in A and in B."""
         if not (self.a.manifest and self.b.manifest):
             return {}
         first, second = _flat_keys(self.a.manifest), _flat_keys(self.b.manifest)
@@ -116,7 +117,7 @@ class Comparison:
 
     @property
     def ignored_pixels(self) -> int:
-        """Those of each frame that lie outside the region or the mask."""
+        """The number of pixels in each frame that lie outside the region or the mask."""
         selected = self.measure.selected if self.measure else None
         return 0 if selected is None else int(np.count_nonzero(~selected))
 
@@ -138,7 +139,7 @@ class Comparison:
 
     def details(self) -> list[str]:
         stats, lines = self.stats, self._faults()
-        if self.slips or not stats.differing_pixels:  # The verdict has the first.
+        if self.slips or not stats.differing_pixels:  # The verdict names the first fault.
             lines = lines[1:]
         if self.slips and stats.differing_pixels:
             lines.append(self._pixel_count())
@@ -210,7 +211,7 @@ def _flat_keys(manifest: Manifest) -> dict[str, Any]:
 
 
 def _leaves(keys: dict[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
-    """Dotted keys with their values. A table counts as one value."""
+    """Flatten nested keys into dotted ones with their values. A table counts as one value."""
     for key, value in keys.items():
         if isinstance(value, dict) and prefix != "tables.":
             yield from _leaves(value, f"{prefix}{key}.")

@@ -1,4 +1,4 @@
-"""The pixels that a comparison is limited to: a region, a mask, or both."""
+"""Limits a comparison to some pixels: a region, a mask, or the picture inside a border."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -24,11 +24,11 @@ from emulator._render.reference.input import input_stage
 from emulator._sources.open import open_media
 
 _SOFT_SHARE = 0.1
-"""Of a mask's pixels, those that may be neither black nor white: the edges of a brush."""
+"""The share of a mask's pixels that may be grey, as the edges of a brush stroke are."""
 
 
 def selected_pixels(size: Size, region: Box | None, mask: Path | Array | None) -> Array | None:
-    """Booleans of (rows, columns), or None for all."""
+    """Return (rows, columns) of booleans for the pixels to compare, or None for all of them."""
     if region is None and mask is None:
         return None
     selected = np.zeros(size[::-1], bool)
@@ -41,7 +41,10 @@ def selected_pixels(size: Size, region: Box | None, mask: Path | Array | None) -
 
 
 def selected_in_part(size: Size, region: Box, mask: Path | Array | None) -> Array | None:
-    """The same for a region that is cut from a capture of `size`. The mask may have either size."""
+    """Return the pixels to compare within a region that was cut from a capture of `size`.
+
+    The mask may have the size of the region or that of the whole capture.
+    """
     if mask is None:
         return None
     name, values = _load_mask(mask)
@@ -51,7 +54,7 @@ def selected_in_part(size: Size, region: Box, mask: Path | Array | None) -> Arra
 
 
 def only_selected(capture: CaptureReader, selected: Array | None) -> CaptureReader:
-    """A capture of those pixels alone, in one row, for lining frames up."""
+    """Return a capture whose frames hold just the selected pixels, in one row, for lining up."""
     if selected is None:
         return capture
 
@@ -65,6 +68,7 @@ def only_selected(capture: CaptureReader, selected: Array | None) -> CaptureRead
 
 
 def _load_mask(mask: Path | Array) -> tuple[str, Array]:
+    """Return what messages call the mask, and its values."""
     return (
         (f"the mask {mask}", _read_mask_file(mask))
         if isinstance(mask, Path)
@@ -107,7 +111,7 @@ def _white_pixels(values: Array, name: str, size: Size) -> Array:
 
 
 def cut_border(result: Comparison) -> None:
-    """Where one side has just the region's size, cut the region from the other, larger one."""
+    """If the smaller capture has exactly the region's size, cut the region from the larger one."""
     if (sides := _larger_and_smaller(result)) is None:
         return
     (larger, smaller), region = sides, result.rules.region
@@ -119,7 +123,10 @@ def cut_border(result: Comparison) -> None:
 
 
 def border_advice(result: Comparison) -> list[str]:
-    """How to compare captures of two sizes. Nothing is cut unasked, since that could pass."""
+    """Suggest a region if the larger capture has a border around a picture of the smaller size.
+
+    The border is never cut unless the user asks, because that could make a wrong capture pass.
+    """
     if (sides := _larger_and_smaller(result)) is None:
         return []
     larger, smaller = sides
@@ -136,5 +143,5 @@ def _larger_and_smaller(result: Comparison) -> tuple[CaptureReader, CaptureReade
     (rows, narrow, channels), (other_rows, wide, _) = smaller.first.shape, larger.first.shape
     is_rgbw = smaller.manifest.pairs_pixels if smaller.manifest else channels == 4
     if result.rules.average and is_rgbw and rows == other_rows and narrow == -(-wide // 2):
-        return None  # Each of its pixels stands for two.
+        return None  # It has no border: each RGBW pixel stands for two.
     return (larger, smaller) if surrounds((wide, other_rows), (narrow, rows)) else None
