@@ -1,4 +1,4 @@
-"""Which samples of a capture change, and whether by as little as a dither does."""
+"""Measures which samples of a capture change, and whether by as little as a dither moves them."""
 
 import zlib
 from dataclasses import dataclass
@@ -14,33 +14,41 @@ from emulator._inspect.texture import few_levels
 SAMPLES = 1 << 14
 
 _LARGEST_STEP = 1 / 6
-"""Of white: one step of three bits is a seventh. Fewer bits are known by their few values."""
+"""The largest step of an ordinary dither, as a share of white. A 3-bit step is a seventh.
+
+A dither of fewer bits is recognised by its few values instead.
+"""
 _POINTER_PIXELS, _POINTER_SHARE = 96 * 96, 0.2
 _FOREIGN_SHARE = 0.3
 _BUSY_SHARE = 0.25
-"""Of the frames that change at all, those in which a dithered block changes."""
+"""A dithered block changes in at least this share of the frames in which anything changes."""
 
 
 @dataclass(frozen=True, eq=False)
 class Activity:
+    """How each sample of a capture changes over time."""
+
     frames: list[int]
-    """Those that show the picture. The others, such as black ones, are foreign."""
+    """The frames that show the picture. The others, such as black ones, are foreign."""
     low: Array
     high: Array
     mean: Array
-    """All three are of each sample."""
+    """`low`, `high` and `mean` are (rows, columns, channels), taken over those frames."""
     largest_step: int
-    """The most by which a dither might move a sample."""
+    """The most codes by which a dither might move a sample."""
     disturbed: Array
-    """The pixels at which, or beside which, something changed by more than that."""
+    """(rows, columns): true at and near pixels that changed by more than `largest_step`."""
     disturbed_area: float
-    """The pixels that are far from their usual value in a typical frame."""
+    """How many pixels are far from their usual value in a typical frame."""
     changing: Array
-    """The other samples that change: in an exact cycle, or among others that keep changing."""
+    """(rows, columns, channels): true for undisturbed samples that change as a dither might.
+
+    They either follow an exact cycle, or lie in a block that keeps changing.
+    """
     exact: Cycle | None
     """The cycle that all undisturbed pixels go through, if they do so without any slip."""
     live_share: float
-    """Of the frames, those that differ from the one before."""
+    """The share of the frames that differ from the one before."""
 
     @property
     def is_more_than_a_pointer(self) -> bool:
@@ -48,7 +56,7 @@ class Activity:
 
 
 def sample_indices(mask: Array, count: int) -> Array:
-    """Up to `count` flat indices at which it is true, always the same."""
+    """Pick up to `count` flat indices at which `mask` is true. The choice is repeatable."""
     flat, generator = mask.reshape(-1), np.random.default_rng(0)
     if (total := np.count_nonzero(flat)) > 8 * count:  # Listing millions would only cost memory.
         tried = generator.integers(0, flat.size, 2 * count * flat.size // total)
@@ -98,9 +106,10 @@ def measure_activity(spool: Spool) -> Activity:
 
 
 def smoothness(spool: Spool, activity: Activity) -> float:
-    """How alike neighbours change, from −1 to 1, in the direction in which they do so least.
+    """Return how much the changes of neighbouring samples are correlated, from −1 to 1.
 
-    A dither makes neighbours differ. A codec's errors and a moving picture are smooth.
+    The lower of the vertical and the horizontal figure is returned. A dither makes neighbours
+    differ, while a codec's errors and a moving picture are smooth.
     """
     sums, pairs = np.zeros((2, 2)), list(pairwise(activity.frames))
     for pair in pairs[:: -(-len(pairs) // 24)]:
@@ -120,9 +129,11 @@ def smoothness(spool: Spool, activity: Activity) -> float:
 
 
 def _largest_step(spool: Spool, series: Array, channels: Array) -> int:
-    """A dither of few levels swings far, but keeps to its few values and its brightness.
+    """Return the most codes by which a dither might move a sample of this capture.
 
-    `series` is (frames, samples), and `channels` gives each sample's channel.
+    A dither of few levels may exceed the usual limit. It is recognised because it keeps to its few
+    values, and keeps the local brightness steady. `series` is (frames, samples), and `channels`
+    gives each sample's channel.
     """
     usual = int(_LARGEST_STEP * spool.top)
     levels = [few_levels(series[:, channels == each]) for each in np.unique(channels)]
@@ -130,7 +141,7 @@ def _largest_step(spool: Spool, series: Array, channels: Array) -> int:
     step, swinging = max(gaps, default=0), np.ptp(series, axis=0) > usual
     if step <= usual or not swinging.any():
         return usual
-    # In a small area, what tells it from a pointer or from text is that it keeps coming back.
+    # In a small area, such a dither differs from a pointer or from text in that it keeps changing.
     changes = np.count_nonzero(np.diff(series[:, swinging], axis=0), axis=0)
     is_recurring = np.median(changes) >= max(4, len(series) / 8) and step < 0.6 * spool.top
     if np.mean(swinging) < _POINTER_SHARE and not is_recurring:
@@ -147,7 +158,7 @@ def _largest_step(spool: Spool, series: Array, channels: Array) -> int:
 
 
 def _exact_cycle(spool: Spool, left_out: Array | None) -> Cycle | None:
-    """From whole frames, so that a longer cycle in a few pixels counts too."""
+    """Find an exact cycle in whole frames, so that a longer cycle in a few pixels counts too."""
     checksums = []
     for frame in map(spool.frame, range(spool.count)):
         if left_out is not None:
@@ -157,9 +168,11 @@ def _exact_cycle(spool: Spool, left_out: Array | None) -> Cycle | None:
 
 
 def _frames_of_the_picture(series: Array, largest_step: int, is_periodic: bool) -> list[int]:
-    """If most frames are far from the usual picture there is none, and all are kept.
+    """Return the frames that are not foreign. `series` is (frames, samples).
 
-    A black frame that comes in every cycle is the lower level of a dark picture, and no fault.
+    If most frames are far from the median, the picture is not a still and all frames are kept. A
+    black frame that comes in every cycle is kept too, since it is the lower level of a dark
+    picture.
     """
     usual = np.median(series, axis=0)
     far = np.array([np.mean(np.abs(frame - usual) > largest_step) for frame in series])
@@ -178,14 +191,14 @@ def _disturbed_area(spool: Spool, frames: list[int], strong: Array, largest_step
 
 
 def _by_block(mask: Array, side: int) -> Array:
-    """Whether any sample of each square block is true."""
+    """Return, for each block of `side` by `side` pixels, whether any of its samples is true."""
     rows = mask.reshape(len(mask), -1)
     bands = np.array([rows[top : top + side].any(axis=0) for top in range(0, len(rows), side)])
     return np.logical_or.reduceat(bands, np.arange(0, bands.shape[1], side * mask.shape[2]), 1)
 
 
 def _dilate(mask: Array) -> Array:
-    """By two pixels, which takes in a pointer's soft edge."""
+    """Grow a mask by two pixels, which covers a pointer's soft edge."""
     for _ in range(2):
         padded = np.pad(mask, 1)
         mask = mask | padded[2:, 1:-1] | padded[:-2, 1:-1] | padded[1:-1, 2:] | padded[1:-1, :-2]

@@ -1,4 +1,4 @@
-"""What kind of change a capture has: a dither, a codec's noise, motion, or none."""
+"""Classifies how a capture changes over time: by dither, by a codec's noise, by motion, or not."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -17,7 +17,7 @@ _RARELY = 0.15
 _SMOOTH = 0.12
 _NEARLY_ALL = 0.97
 _DRIFTING = 2.2
-"""How much more distant frames differ than neighbouring ones."""
+"""A picture drifts if distant frames differ this many times as much as neighbouring ones."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,8 +25,9 @@ class Changes:
     kind: Kind
     cycle: Cycle
     moving: Array
-    """The samples that a dither moves."""
+    """(rows, columns, channels): true for the samples that a dither moves."""
     step: int = 0
+    """The commonest size of the dither's step, in codes."""
     has_two_levels: bool = True
     is_smooth: bool = False
     """Whether neighbours move together."""
@@ -50,7 +51,7 @@ def classify_changes(spool: Spool, activity: Activity) -> Changes:
     is_rare = np.median((jumps > 0).mean(axis=0)) < _RARELY
     is_small = activity.changing.any(axis=2).sum() < activity.disturbed.sum()
     if is_rare and is_small and not activity.exact:
-        # A pointer that is nearly the colour of what it passes over.
+        # These small changes come from a pointer that is nearly the colour of its background.
         return other("motion") if activity.is_more_than_a_pointer else Changes("still", held, none)
     step = int(np.bincount(jumps[jumps > 0]).argmax())
     is_two_level = ((series == series.min(axis=0)) | (series == series.max(axis=0))).all(axis=0)

@@ -1,4 +1,4 @@
-"""A profile that does what a device was seen to do, and how far it reproduces the capture."""
+"""Builds a clone, which is a profile that imitates a device, and counts its errors."""
 
 import math
 import tempfile
@@ -35,28 +35,29 @@ _TEXT_TABLE_ENTRIES = 1 << 14
 class Clone:
     draft: Draft
     table: Array
-    """raised[frame, residue, channel, row, column], of the residues that are in use."""
+    """The FRC table as raised[frame, residue, channel, row, column], for the residues in use."""
     input_bits: int
     output_bits: list[int]
-    """The device's own, for R, G and B."""
+    """The device's own depths for R, G and B. The capture may hold them scaled up."""
     capture_bits: int
     unseen_codes: dict[str, list[int]]
+    """For each channel, the input codes that the source does not show."""
     partly_seen_codes: dict[str, list[int]]
-    """Those that did not lie at every place of the tile."""
+    """For each channel, the input codes that were not seen at every place of the tile."""
     samples: int
-    """All that the capture has."""
+    """The number of samples in the whole capture."""
     wrong_samples: int
-    """Those that differ once dropped and repeated frames are allowed for."""
+    """How many samples differ once dropped and repeated frames are allowed for."""
     disturbed_samples: int
-    """Those that differ where a pointer passed. They are not among the wrong ones."""
+    """How many samples differ where a pointer passed. These do not count as wrong."""
     differing_samples: int
-    """Those that differ with no allowance at all, as `compare` would count them."""
+    """How many samples differ with no allowance at all, as `compare` would count them."""
 
 
 def clone_draft(
     name: str, models: list[ChannelModel], levels: list[Array], capture_bits: int
 ) -> tuple[Draft, Array]:
-    """The profile, and the patterns that it uses."""
+    """Return the clone's profile, and the part of its FRC table that is in use."""
     bits = max(1, (max(map(len, levels)) - 1).bit_length())
     dropped, residues = _residues(models, bits)
     tone = [m.level << dropped | own[m.pattern] for m, own in zip(models, residues, strict=True)]
@@ -84,7 +85,7 @@ def clone_draft(
 
 
 def read_back(draft: Draft) -> CompiledProfile:
-    """Through its files, so that what is judged is what the user gets."""
+    """Save a draft and load it again, so that we judge exactly what the user will get."""
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
         # Real devices' patterns need not be sound.
         warnings.simplefilter("ignore", EmulatorWarning)
@@ -97,9 +98,10 @@ def read_back(draft: Draft) -> CompiledProfile:
 def count_errors(
     draft: Draft, source: Picture, spool: Spool, activity: Activity, cycle: Cycle
 ) -> tuple[int, int, int, int]:
-    """The four counts of a `Clone`, over every frame of the capture.
+    """Return the last four fields of a `Clone`, counted over every frame of the capture.
 
-    A foreign frame, and one past the spool's limit, is held to the phase after the frame before.
+    A foreign frame, or one past the spool's limit, has no known phase. It is compared with the
+    phase that follows the previous frame's.
     """
     first_frames = cycle.first_frames()
     period = len(first_frames)
@@ -126,7 +128,11 @@ def count_errors(
 
 
 def _residues(models: list[ChannelModel], bits: int) -> tuple[int, list[Array]]:
-    """The bits to drop, and each pattern's residue: its share of raised cells, if those differ."""
+    """Return the bits that the FRC stage drops, and for each channel the residue of each pattern.
+
+    If possible, a pattern's residue matches its share of raised cells, as in a real FRC table.
+    Otherwise the patterns are simply numbered.
+    """
     most = max(len(model.patterns) for model in models)
     least = (most - 1).bit_length()
     frames, rows, columns = models[0].patterns.shape[1:]
@@ -149,7 +155,7 @@ def _residues(models: list[ChannelModel], bits: int) -> tuple[int, list[Array]]:
 
 
 def _table(models: list[ChannelModel], residues: list[Array], dropped: int) -> Array:
-    """A residue that no code uses is filled so as to be sound."""
+    """Build the FRC table. A residue that no code uses gets a pattern with the right mean."""
     frames, rows, columns = models[0].patterns.shape[1:]
     unused = np.arange(frames)[:, np.newaxis] * 2**dropped < np.arange(2**dropped) * frames
     table = np.tile(unused.reshape(frames, -1, 1, 1, 1), (3, rows, columns))

@@ -1,4 +1,4 @@
-"""From what was seen of each code to a level and a pattern for every code."""
+"""Completes what was observed into a level and a dither pattern for every input code."""
 
 from dataclasses import dataclass
 
@@ -8,24 +8,27 @@ from emulator._base.arrays import Array
 from emulator._inspect.learning import Observed
 
 _CLOSE_ENOUGH = 0.2
-"""In levels: how far a pattern may be from a code's expected mean and still be taken for its."""
+"""How far a pattern's mean may be from a code's expected mean and still be used, in levels."""
 
 
 @dataclass(frozen=True, eq=False)
 class ChannelModel:
+    """What one channel of a device does with every input code."""
+
     level: Array
     pattern: Array
-    """Both are for each input code."""
+    """`level` and `pattern` are (codes,): each code's lower level, and its index in `patterns`."""
     patterns: Array
-    """[pattern, phase, row, column], dimmest first. The first raises nothing."""
+    """Booleans of [pattern, phase, row, column], dimmest first. The first raises nothing."""
 
     @property
     def duties(self) -> Array:
+        """The share of each pattern's cells that are raised."""
         return self.patterns.mean(axis=(1, 2, 3))
 
 
 class _Patterns:
-    """Those found so far, with their cells packed into bits. One may be known only in part."""
+    """The patterns found so far, with their cells packed into bits. Some cells may be unknown."""
 
     def __init__(self, cells: int) -> None:
         self.known = np.packbits(np.ones((1, cells), bool), axis=1)
@@ -36,10 +39,11 @@ class _Patterns:
         return np.bitwise_count(self.raised).sum(1) / np.bitwise_count(self.known).sum(1).clip(1)
 
     def fitting(self, raised: Array, known: Array) -> Array:
+        """Return the patterns that agree with these cells wherever both are known."""
         return np.flatnonzero(~((self.raised ^ raised) & self.known & known).any(axis=1))
 
     def merge(self, index: int | None, raised: Array, known: Array) -> int:
-        """None adds a new one."""
+        """Add the cells to a pattern, or start a new one if `index` is None. Return its index."""
         if index is None:
             self.raised, self.known = (
                 np.vstack([self.raised, raised]),
@@ -52,7 +56,11 @@ class _Patterns:
 
 
 def complete(observed: Observed, levels: Array, count: int) -> ChannelModel:
-    """A code that was seen at every place is exact. Others take the nearest pattern that fits."""
+    """Model all `count` input codes of a channel whose output values are `levels`.
+
+    A code that was seen at every place of the tile is exact. Any other takes the nearest pattern
+    that agrees with what was seen.
+    """
     shape, codes = observed.raised.shape[1:], observed.codes
     raised, known = (each.reshape(len(codes), -1) for each in (observed.raised, observed.known))
     base, coverage = np.searchsorted(levels, observed.low), known.mean(axis=1)
@@ -68,7 +76,8 @@ def complete(observed: Observed, levels: Array, count: int) -> ChannelModel:
     for row in np.argsort(-coverage, kind="stable"):
         own, cells = np.packbits(raised[row]), np.packbits(known[row])
         readings = [(base[row], own)]
-        if not (own.any() or is_whole[row]) and base[row]:  # Or it was raised wherever it was seen.
+        # A code that showed one value may instead have been raised wherever it was seen.
+        if not (own.any() or is_whole[row]) and base[row]:
             readings.append((base[row] - 1, cells))
         duties = patterns.duties
         options = [
@@ -98,7 +107,7 @@ def complete(observed: Observed, levels: Array, count: int) -> ChannelModel:
 
 
 def _fill_unseen_cells(patterns: _Patterns, cells: int) -> Array:
-    """A cell that was never seen is raised if other patterns raise it readily."""
+    """Complete the patterns. An unseen cell is raised if the other patterns often raise it."""
     raised, known = (
         np.unpackbits(each, axis=1, count=cells).astype(bool)
         for each in (patterns.raised, patterns.known)
@@ -112,7 +121,7 @@ def _fill_unseen_cells(patterns: _Patterns, cells: int) -> Array:
 
 
 def _interpolate_means(unseen: Array, codes: Array, means: Array, count: int, levels: int) -> Array:
-    """Straight lines between the codes that were seen, and from them to black and to white."""
+    """Estimate the mean level of unseen codes linearly, from the seen ones, black and white."""
     ends = {0: 0.0, count - 1: levels - 1.0} | dict(
         zip(codes.tolist(), means.tolist(), strict=True)
     )

@@ -1,8 +1,8 @@
-"""The cycle that a capture's frames go through, in spite of dropped and repeated ones.
+"""Finds the cycle that a capture's frames go through, in spite of dropped and repeated frames.
 
-Frames that are alike get the same label. If the labels repeat exactly, that is the cycle.
-Otherwise it is the shortest description of the labels: its length, and a price for each frame
-that does not follow it.
+Frames that are alike get the same label. If the labels repeat exactly, that is the cycle. Otherwise
+several candidates are tried, and the cheapest wins. A cycle costs 1 for each of its phases, plus
+the cost of each slip that is needed to explain the capture with it.
 """
 
 from collections import Counter
@@ -15,9 +15,13 @@ from emulator._base.arrays import Array
 from emulator._captures.slips import Slip, cheapest_path
 
 FOREIGN = -1
+"""The label and the phase of a frame that does not belong to the cycle."""
 
 _TOLERANCES = (0, 0.005, 0.02, 0.08)
-"""The share of the samples in which frames may differ and be alike. The least that works counts."""
+"""How much two frames may differ and still be alike, as shares of their samples.
+
+Each is tried, scaled by how much frames typically differ. The smallest that works is preferred.
+"""
 _REPEAT_COST, _DROP_COST, _FOREIGN_COST = 3.0, 3.01, 3.5
 _PERIODS_TRIED = 8
 
@@ -25,23 +29,23 @@ _PERIODS_TRIED = 8
 @dataclass(frozen=True, eq=False)
 class Cycle:
     period: int | None
-    """None if nothing repeats."""
+    """The cycle's length in frames, or None if nothing repeats."""
     phases: Array
-    """Of each frame, from 0 in the first; FOREIGN where it is none of the cycle's."""
+    """(frames,): each frame's phase, counted from the first frame's, or FOREIGN."""
     slips: list[Slip]
 
     def first_frames(self) -> list[int]:
-        """For each phase in turn, the first frame that has it."""
+        """Return the first frame of each phase, in the order of the phases."""
         phases, frames = np.unique(self.phases, return_index=True)
         return frames[phases != FOREIGN].tolist()
 
     def longest_clean_run(self) -> int:
-        """The most frames in a row that have no slip among them."""
+        """Return the length of the longest run of frames without a slip."""
         return int(np.diff([0, *(slip.frame for slip in self.slips), len(self.phases)]).max())
 
 
 def exact_cycle(labels: Array) -> Cycle | None:
-    """The shortest cycle that the labels go through at least twice, and without any slip."""
+    """Return the shortest cycle that the labels go through at least twice, without any slip."""
     for period in range(1, len(labels) // 2 + 1):
         if np.array_equal(labels[period:], labels[:-period]):
             return Cycle(period, np.arange(len(labels)) % period, [])
@@ -49,13 +53,17 @@ def exact_cycle(labels: Array) -> Cycle | None:
 
 
 def constant_cycle(count: int, frames: list[int]) -> Cycle:
+    """Return a cycle of one phase, in which all of `count` frames but `frames` are foreign."""
     phases = np.full(count, FOREIGN)
     phases[frames] = 0
     return Cycle(1, phases, _foreign_slips(phases))
 
 
 def find_cycle(raised: Array, count: int, frames: list[int]) -> Cycle:
-    """`raised` is (frames, samples) of booleans, for these of all `count` frames."""
+    """Find the cycle of a capture of `count` frames, of which all but `frames` are foreign.
+
+    `raised` is (len(frames), samples) of booleans.
+    """
     signs = np.where(raised, np.float32(1), np.float32(-1))
     distances = (raised.shape[1] - signs @ signs.T) / (2 * raised.shape[1])
     labelings = []
@@ -63,7 +71,7 @@ def find_cycle(raised: Array, count: int, frames: list[int]) -> Cycle:
         labels = np.full(count, FOREIGN)
         labels[frames] = (distances <= tolerance * np.median(distances[0]) * 2).argmax(axis=1)
         labelings.append(labels)
-    # A looser likeness must explain much more, or it would merge frames that truly differ.
+    # A looser tolerance must save several slips to win, or it would merge frames that truly differ.
     found = [
         (len(cycle.slips) + 2 * n, n, cycle)
         for n, labels in enumerate(labelings)
@@ -73,7 +81,7 @@ def find_cycle(raised: Array, count: int, frames: list[int]) -> Cycle:
 
 
 def _best_cycle(labels: Array) -> Cycle | None:
-    """If its price is less than that of describing every frame."""
+    """Return the best cycle, or None if listing the frames without a cycle is cheaper."""
     if FOREIGN not in labels and len(set(labels.tolist())) > 1 and (exact := exact_cycle(labels)):
         return exact
     tried = [
@@ -92,11 +100,11 @@ def _best_cycle(labels: Array) -> Cycle | None:
 
 
 def _is_period_confirmed(cycle: Cycle, order: tuple[int, ...], labels: Array) -> bool:
-    """Whether the capture shows this cycle's length.
+    """Whether the capture really shows this cycle's length.
 
-    Where a cycle holds one frame several times, invented drops can stretch it to fit: one raised
-    frame in 9 would explain one in 16. So what makes a cycle distinct must come back one period
-    later with no slip between. That is the label which it holds least often.
+    If a cycle holds the same frame several times, invented drops can stretch it to fit: one raised
+    frame in 9 would explain one in 16. So the cycle's rarest label must come back one period later,
+    with no slip in between.
     """
     counts, period = Counter(order), len(order)
     if len(counts) == period:
@@ -110,16 +118,20 @@ def _is_period_confirmed(cycle: Cycle, order: tuple[int, ...], labels: Array) ->
 
 
 def _recurrence_credit(labels: Array) -> float:
-    """Frames do not come back by chance, so one that does is worth its price."""
+    """Return a credit of 1 for each frame that comes back, since that is unlikely by chance."""
     runs = labels[np.flatnonzero(np.diff(labels, prepend=-2))]
     runs = runs[runs != FOREIGN]
     return len(runs) - len(set(runs.tolist())) - 1e-6
 
 
 def _candidates(labels: Array) -> set[tuple[int, ...]]:
-    """The commonest stretches of the likeliest lengths, and the ring of commonest successors."""
+    """Return the cycles that are worth trying, each as its labels in order.
+
+    They are the commonest stretches of the likeliest lengths, and the ring that results from
+    following each label by its commonest successor.
+    """
     values = labels.tolist()
-    # Where most frames are alike, they agree at any short distance. The changes do not.
+    # If most frames are alike, any short lag fits. So also count only the frames that change.
     periods = {
         period
         for counted in (np.ones(len(labels), bool), np.diff(labels, prepend=labels[0]) != 0)
@@ -146,7 +158,7 @@ def _candidates(labels: Array) -> set[tuple[int, ...]]:
 
 
 def _likeliest_periods(labels: Array, counted: Array) -> list[int]:
-    """The distances at which most of the `counted` frames have the label of another such frame."""
+    """Return the lags at which the `counted` frames most often have the same label."""
 
     def agreements(lag: int) -> int:
         alike = (labels[lag:] == labels[:-lag]) & counted[lag:] & counted[:-lag]
@@ -156,6 +168,7 @@ def _likeliest_periods(labels: Array, counted: Array) -> list[int]:
 
 
 def _least_rotation(stretch: list[int]) -> tuple[int, ...]:
+    """Rotate a cycle to its smallest form, so that (2, 0, 1) and (1, 2, 0) both give (0, 1, 2)."""
     least = min(stretch)
     starts = (n for n, label in enumerate(stretch) if label == least)
     return min(tuple(stretch[n:] + stretch[:n]) for n in starts)
@@ -192,7 +205,7 @@ def _follow(labels: Array, order: Array) -> tuple[float, Cycle]:
 
 
 def _without_repeats(labels: Array) -> Cycle:
-    """Each new frame is a phase of its own. A drop cannot be seen."""
+    """Describe a capture without a cycle. Each new frame is a phase, and drops cannot be seen."""
     is_new = np.diff(labels, prepend=-2) != 0
     phases = np.where(labels == FOREIGN, FOREIGN, np.cumsum(is_new & (labels != FOREIGN)) - 1)
     repeats = np.flatnonzero(~is_new & (labels != FOREIGN)).tolist()

@@ -33,33 +33,33 @@ class DitherFindings:
     step: int | None
     channels: str
     moving_share: float
-    """Of the pixels, those that a temporal dither moves."""
+    """The share of the pixels that a temporal dither moves."""
     has_two_levels: bool
     slips: list[Slip]
     disturbed_pixels: int
     has_pointer: bool
     spatial: bool | None = None
-    """None where it cannot be told."""
+    """Whether there is a spatial dither, or None if that cannot be told."""
     tile: Tile | None = None
     is_tile_confirmed: bool = True
     match: Match | None = None
     thresholds: Array | None = None
-    """How readily each place of a spatial dither's tile is raised."""
+    """(rows, columns): how readily each place of a spatial dither's tile is raised."""
     has_source: bool = False
     clone: Clone | None = None
     storage: InexactStorage | None = None
     is_rounding: bool = False
-    """Whether a texture was found that a way through YUV could have left."""
+    """Whether the texture that was found could be the rounding of a conversion through YUV."""
     region: Box | None = None
     is_region_found: bool = False
     """Whether the region was worked out from a border, and not given."""
     inside_border: Box | None = None
-    """What lies inside a border that was inspected with it."""
+    """The rectangle inside an even border, if the border was inspected as part of the picture."""
     pictures: dict[str, Any] = field(default_factory=dict)
 
     @classmethod
     def of(cls, spool: Spool, activity: Activity, changes: Changes) -> "DitherFindings":
-        """What the changes from frame to frame show alone."""
+        """Return the findings that follow from the changes between frames alone."""
         is_dither, cycle = changes.kind == "dither", changes.cycle
         counts = np.count_nonzero(changes.moving, axis=(0, 1)) * is_dither
         moving = [
@@ -92,6 +92,7 @@ class DitherFindings:
         return bool(self.period or self.match) if self.temporal else self.tile is not None
 
     def checked_clone(self) -> Clone:
+        """Return the clone, or raise an error that says why there is none."""
         if self.clone is None:
             why = {"motion": "its picture moves", "noise": "it is not lossless"}
             cause = why.get(self.kind, "its dither has no cycle or tile")

@@ -1,4 +1,4 @@
-"""Which part of a capture is inspected, and which part of the source belongs to it."""
+"""Chooses the part of a capture to inspect, and the part of the source that belongs to it."""
 
 from emulator._base.errors import InputError
 from emulator._base.option_values import Box
@@ -22,9 +22,10 @@ _NOTABLE_BORDER = 0.1
 def cut_to_region(
     capture: CaptureReader, source: Picture | None, region: Box | None
 ) -> tuple[CaptureReader, Picture | None, Box | None]:
-    """Both cut to the region, and the region. A side that has just its size is not cut.
+    """Return the capture and the source, both cut to the region, and the region itself.
 
-    Without a region, a source that is smaller than the capture is looked for inside a border.
+    If either already has the region's size, it is not cut. If no region is given and the source is
+    smaller than the capture, the source is looked for inside a border.
     """
     size = size_of(capture.first)
     if region is None and source and surrounds(size, source.size):
@@ -45,7 +46,7 @@ def cut_to_region(
 
 
 def unexplained_border(capture: CaptureReader, source: Picture | None) -> Box | None:
-    """What lies inside a wide border that the capture has, and its source has not."""
+    """Return the rectangle inside a wide border that the capture has but its source does not."""
     box, (width, height) = inside_border(capture.frames()), size_of(capture.first)
     if box is None or box[2] * box[3] > (1 - _NOTABLE_BORDER) * width * height:
         return None

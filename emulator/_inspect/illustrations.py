@@ -1,4 +1,4 @@
-"""The pictures of an inspection's page."""
+"""Draws the pictures for an inspection's page."""
 
 from typing import Any
 
@@ -55,7 +55,7 @@ def illustrate(
 def _tiles(
     findings: DitherFindings, changes: Changes, signatures: Array | None
 ) -> list[tuple[str, list[str]]]:
-    """Rows of pictures, each with its label."""
+    """Draw the dither's tiles, as rows of pictures with a label for each row."""
     if findings.tile is None:
         return []
     rows = []
@@ -82,7 +82,10 @@ def _tiles(
 def _patterns_seen(
     tile: tuple[int, int], changes: Changes, signatures: Array
 ) -> list[tuple[float, Array]]:
-    """By the share of frames that are raised: [frame, channel, row, column] shades."""
+    """Return each share of raised frames that occurs, with its pattern.
+
+    A pattern is shades of grey, as [frame, channel, row, column].
+    """
     places = sample_indices(changes.moving, 1 << 18)
     y, x, channel = np.unravel_index(places, signatures.shape)
     words, frames = signatures.reshape(-1)[places], min(64, len(changes.cycle.first_frames()))
@@ -98,7 +101,11 @@ def _patterns_seen(
 
 
 def _busiest_corner(mask: Array, activity: Activity) -> tuple[int, int]:
-    """Of the square in which most moves; where nothing does, of the one with most small steps."""
+    """Return the top and left of the square that is best for a close-up.
+
+    That is the square in which most samples move. If none moves, it is the one with the most small
+    steps.
+    """
     if not (mask := mask & ~activity.disturbed[..., np.newaxis]).any():
         steps = np.abs(np.diff(activity.mean, axis=1, append=activity.mean[:, -1:]))
         mask = (steps > 0) & (steps <= activity.largest_step / 4)

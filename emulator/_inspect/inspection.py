@@ -1,4 +1,4 @@
-"""One inspection, from a capture and perhaps its source to the findings."""
+"""Runs one inspection, from a capture's frames and perhaps its source to the findings."""
 
 import math
 from collections.abc import Iterable
@@ -34,26 +34,29 @@ from emulator._inspect.tiles import Tile, likely_repeat, repeats_at, smallest_re
 
 @dataclass(frozen=True)
 class CaptureFacts:
-    """What is known of a capture beside its frames."""
+    """What is known about a capture apart from its frames."""
 
     source: Picture | None = None
     """The picture that was shown, as input codes."""
     bits: int | None = None
-    """The device's depth, if the user has said."""
+    """The device's depth, if the user has given it."""
     capture_bits: int | None = None
     storage: InexactStorage | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class _Evidence:
+    """What was measured of a still. Each array is (rows, columns, channels)."""
+
     spool: Spool
     activity: Activity
     changes: Changes
     usable: Array
-    """The samples that nothing but a dither touches."""
+    """True for the samples that are steady, or that only a dither moves."""
     signatures: Array
-    """Bit f says whether the sample is above its lowest value in phase f."""
+    """Bit f of each sample's word says whether it is above its lowest value in phase f."""
     cycle_sum: Array
+    """Each sample's sum over one cycle."""
 
 
 def inspect_frames(
@@ -89,10 +92,11 @@ def inspect_frames(
 
 
 def _allow_for_storage(storage: InexactStorage, findings: DitherFindings) -> DitherFindings:
-    """Only what that storage cannot have made. It can hide a dither, so none is ruled out.
+    """Keep only the findings that inexact storage cannot have caused.
 
-    YUV's rounding and subsampling leave a texture, but turn equal frames into equal frames.
-    A lossy codec changes them too, but neither gives one of the built-in patterns by chance.
+    Such storage can hide a dither, so none is ruled out. YUV's rounding and subsampling leave a
+    texture, but equal frames stay equal. A lossy codec also makes equal frames differ. Neither
+    gives one of the built-in patterns by chance.
     """
     findings = replace(findings, storage=storage, step=None, channels="", thresholds=None)
     if findings.match:
@@ -117,7 +121,10 @@ def _gather_evidence(spool: Spool, activity: Activity, changes: Changes) -> _Evi
 
 
 def _describe_temporal(findings: DitherFindings, evidence: _Evidence) -> DitherFindings:
-    """Samples with the same share of raised frames are taken to have had like inputs."""
+    """Add the tile and the matching pattern of a temporal dither, without using the source.
+
+    Samples that are raised in the same share of the frames are assumed to have had similar inputs.
+    """
     changes, signatures = evidence.changes, evidence.signatures
     frames, moving = len(changes.cycle.first_frames()), changes.moving
     is_short = changes.has_two_levels and frames <= MAX_SIGNATURE_FRAMES
@@ -143,6 +150,7 @@ def _describe_temporal(findings: DitherFindings, evidence: _Evidence) -> DitherF
 
 
 def _describe_spatial(findings: DitherFindings, evidence: _Evidence) -> DitherFindings:
+    """Look for a spatial dither in a picture that does not change, without using the source."""
     picture, usable = evidence.cycle_sum, evidence.usable
     step = own_step = level_step(picture, usable)
     texture = 0 < step <= evidence.activity.largest_step and find_texture(picture, usable, step)
@@ -174,7 +182,7 @@ def _describe_spatial(findings: DitherFindings, evidence: _Evidence) -> DitherFi
 
 
 def _is_striped(evidence: _Evidence, tile: Tile, step: int) -> bool:
-    """A way through YUV leaves regular stripes in ramps and at edges. A dither leaves lone dots."""
+    """Whether the texture is stripes, as YUV leaves in ramps and at edges. A dither leaves dots."""
     could_be_yuv = evidence.spool.top >= 255 and max(tile) > 4
     return could_be_yuv and lone_dots(evidence.cycle_sum, evidence.usable, step) < LEAST_DOTS
 
@@ -182,7 +190,7 @@ def _is_striped(evidence: _Evidence, tile: Tile, step: int) -> bool:
 def _refine_with_source(
     findings: DitherFindings, evidence: _Evidence, source: Picture, known: CaptureFacts
 ) -> DitherFindings:
-    """The inputs are known, so nothing needs to be taken for granted about the picture."""
+    """Clone the device, and correct the findings now that each sample's input is known."""
     activity, codes, count = evidence.activity, source.pixels, source.maximum + 1
     extremes = (activity.low, activity.high, evidence.usable)
     levels = np.array(
@@ -228,9 +236,10 @@ def _refine_with_source(
 def _tile_by_code(
     dithered: Array, codes: Array, outputs: Array, without_source: DitherFindings
 ) -> tuple[Tile | None, bool]:
-    """The tile, and whether the source confirms it.
+    """Return the tile in which equal codes give equal outputs, and whether the source confirms it.
 
-    Where it does not, a square tile is likelier than a narrow one, and claims less.
+    If the source does not, a square tile is preferred: it is likelier than a narrow one, and claims
+    less.
     """
     if not dithered.any():
         return (1, 1), True
@@ -279,7 +288,10 @@ def _make_clone(
 
 
 def _capture_bits(spool: Spool, levels: Array, known: CaptureFacts) -> int:
-    """If the source has no white, its brightest code is taken to lie on a line towards it."""
+    """Return the depth of the capture's values.
+
+    If it is not known and the source has no white, white is extrapolated from the brightest code.
+    """
     largest = int(levels.max())
     if known.bits and largest < 2**known.bits:
         return known.bits

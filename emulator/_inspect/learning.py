@@ -1,4 +1,4 @@
-"""What one channel of a device does with each code, learnt from a capture and its source."""
+"""Learns a device's levels, and what it does with each code, from a capture and its source."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -19,21 +19,23 @@ _CONCLUSIVE_LEVELS = 8
 
 @dataclass(frozen=True, eq=False)
 class Observed:
-    """Each array has a row for each code that the source shows."""
+    """What one channel was seen to do. Each array has a row for each code that the source shows."""
 
     codes: Array
     low: Array
     high: Array
-    """The two values that the code moves between. They are equal if it keeps to one."""
+    """`low` and `high` are the two values that a code moves between, or twice its only value."""
     raised: Array
     known: Array
-    """Both are [code, phase, row, column]."""
+    """`raised` and `known` are booleans of [code, phase, row, column]. Unseen cells are unknown."""
 
 
 def code_levels(count: int, codes: Array, low: Array, high: Array, valid: Array) -> Array:
-    """(2, count): each code's commonest value and its commonest close neighbour, lower first.
+    """Return (2, count): the lower and the higher output value of each of `count` input codes.
 
-    `low` and `high` are each sample's extremes. A code that is not shown has −1.
+    They are the code's commonest value, and the commonest other value that is close to it. A code
+    that is not shown has −1. `codes` is one channel of the source, and `low` and `high` are each
+    sample's extremes in the capture.
     """
     keys = codes[valid].astype(np.int64) << 16
     found, counts = np.unique(
@@ -63,7 +65,11 @@ def observe(
     levels: Array,
     tile: Tile,
 ) -> Observed:
-    """Every sample of a code at a place in the tile votes for one of the code's two levels."""
+    """Find out in which phases and at which places of the tile each code is raised.
+
+    `source` is one channel's input codes, and `levels` comes from `code_levels`. Every sample votes
+    for one of its code's two values.
+    """
     codes, frames = np.flatnonzero(levels[0] >= 0), cycle.first_frames()
     if len(codes) * len(frames) * tile[0] * tile[1] > _MAX_CELLS:
         raise InputError(
@@ -81,7 +87,7 @@ def observe(
         signs = np.where(values == low[where], np.int8(-1), values == high[where])
         return np.bincount(cells[where].ravel(), signs.ravel(), votes.shape[1])
 
-    # One frame of a phase tells all about a pixel that nothing disturbed. The others need them all.
+    # One frame of each phase is enough for an undisturbed pixel. A disturbed one needs several.
     disturbed = activity.disturbed
     undisturbed = ~disturbed if disturbed.any() else np.s_[:]
     for phase, frame in enumerate(frames):
@@ -101,7 +107,11 @@ def observe(
 
 
 def device_levels(observed: Observed, capture_bits: int, bits: int | None) -> Array:
-    """The values that its levels have in the capture, lowest first. `bits` is the user's word."""
+    """Return the values that the device's levels have in the capture, lowest first.
+
+    A capture may hold them scaled: a 6-bit device in 8 bits may give 0, 4, 8 and so on. `bits` is
+    the device's depth, if the user has given it.
+    """
     seen = np.union1d(observed.low, observed.high)
     dithers = observed.low != observed.high
 
@@ -128,7 +138,7 @@ def device_levels(observed: Observed, capture_bits: int, bits: int | None) -> Ar
 
 
 def _scalings(bits: int, capture_bits: int) -> Iterator[Array]:
-    """Padded with zeros, rounded, rounded down, and with the bits repeated."""
+    """Yield the levels in each usual scaling: zero-padded, rounded, floored and bit-replicated."""
     codes, spare, top = np.arange(2**bits), capture_bits - bits, 2**capture_bits - 1
     yield codes << spare
     yield rounded_ratio(codes * top, 2**bits - 1)

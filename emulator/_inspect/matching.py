@@ -1,4 +1,4 @@
-"""Which built-in FRC pattern a capture shows, from any frame on and at any place in its tile."""
+"""Recognises a built-in FRC pattern in a capture, whatever frame and offset it starts at."""
 
 from dataclasses import dataclass
 
@@ -22,13 +22,17 @@ _STATIC = ("truncate", "round", "bayer-static")
 class Match:
     name: str
     tile: Tile
-    """The smallest, of the residues that the capture has."""
+    """The smallest tile that holds the residues that the capture shows."""
     phase: int = 0
     offset: tuple[int, int] = (0, 0)
 
 
 def temporal_match(signatures: Array, mask: Array, frames: int) -> Match | None:
-    """Bit f of a sample's signature says whether it is raised in phase f of these `frames`."""
+    """Return the built-in pattern that the samples in `mask` follow, or None.
+
+    Bit f of a sample's signature says whether it is raised in phase f of a cycle of `frames`
+    frames.
+    """
     places = sample_indices(mask, _SAMPLES)
     seen = (signatures.reshape(-1)[places, np.newaxis] >> np.arange(frames, dtype=np.uint64)) & 1
     where = np.unravel_index(places, mask.shape)
@@ -48,7 +52,10 @@ def temporal_match(signatures: Array, mask: Array, frames: int) -> Match | None:
 
 
 def static_match(brightness: Array) -> Match | None:
-    """`brightness` has, for each place of a spatial dither's tile, how readily it is raised."""
+    """Match a spatial dither with Bayer's pattern, or return None.
+
+    `brightness` is (rows, columns), and says how readily each place of the tile is raised.
+    """
     side = max(2, *brightness.shape)
     if side not in (2, 4, 8) or side % min(brightness.shape) or not np.ptp(brightness):
         return None

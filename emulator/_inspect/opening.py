@@ -1,4 +1,4 @@
-"""An inspection of a capture and a source as the user names them."""
+"""Opens the capture and the source that the user named, and inspects them."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -74,7 +74,7 @@ def inspect_capture(
 
 
 def _device_frames(capture: CaptureReader) -> Iterator[Array]:
-    """Without a grabber's opaque alpha, which is no W."""
+    """Yield the frames without a grabber's opaque alpha, which is not a W channel."""
     has_alpha = is_opaque(capture.first) and not capture.manifest
     for frame in capture.frames():
         yield frame[..., :3] if has_alpha else frame
@@ -85,7 +85,7 @@ def _device_frames(capture: CaptureReader) -> Iterator[Array]:
 
 
 def _shown_picture(spec: str | Array, size: Size, bits: int | None) -> Picture:
-    """As input codes. A pattern is drawn at `size`, and at 8 bits unless `bits` says otherwise."""
+    """Read the source as input codes. A pattern is drawn at `size`, and at 8 bits by default."""
     is_array = not isinstance(spec, str) or spec.lower().endswith(".npy")
     read_at = bits or (_INPUT_DEPTHS[-1] if is_array else _INPUT_DEPTHS[0])
     name, supplied = (spec, None) if isinstance(spec, str) else (Supplied.NAME, Supplied([spec]))
@@ -108,7 +108,7 @@ def _as_input_codes(codes: Array, bits: int | None) -> Picture:
 
 
 def _depth_of(picture: Picture, name: str) -> int:
-    """A 16-bit file often holds fewer bits, scaled up."""
+    """Return the depth of a picture's codes. A 16-bit file often holds fewer bits, scaled up."""
     if picture.maximum < 2 ** _INPUT_DEPTHS[-1]:
         return max(_INPUT_DEPTHS[0], picture.maximum.bit_length())
     values = np.unique(picture.pixels).astype(np.int64)

@@ -1,4 +1,4 @@
-"""A capture's frames in a temporary file, so that they are decoded once and read in any order."""
+"""Keeps a capture's frames in a temporary file, to decode them once and read them in any order."""
 
 import tempfile
 from collections.abc import Iterable, Iterator
@@ -16,7 +16,7 @@ _LEAST_TOP = 63
 
 class Spool:
     def __init__(self, name: str, frames: Iterable[Array]) -> None:
-        """It takes frames up to the limits, and leaves the others in `rest`."""
+        """Store frames until a limit is reached, and leave the others unread in `rest`."""
         self.rest: Iterator[Array] = iter(frames)
         self.name, self.count, self.is_partial, self._largest = name, 0, False, 0
         with explaining("keep the frames in the temporary folder"):
@@ -29,7 +29,7 @@ class Spool:
 
     @property
     def top(self) -> int:
-        """The code of white, as far as the values show. Few devices have under six bits."""
+        """The code of white, guessed from the largest value. At least six bits are assumed."""
         return max(_LEAST_TOP, (1 << self._largest.bit_length()) - 1)
 
     def frame(self, index: int) -> Array:
@@ -39,7 +39,7 @@ class Spool:
         return values
 
     def series(self, frames: Iterable[int], places: Array) -> Array:
-        """(frames, places): the samples at these flat indices."""
+        """Return (frames, places): the samples at these flat indices in each of these frames."""
         return np.array([self.frame(index).reshape(-1)[places] for index in frames], np.int32)
 
     def __enter__(self) -> Self:

@@ -1,4 +1,4 @@
-"""How a capture's file stores its frames, where that does not keep a device's codes."""
+"""Tells whether a capture's file has changed the device's codes, as YUV or a lossy codec does."""
 
 from contextlib import suppress
 from dataclasses import dataclass
@@ -8,13 +8,13 @@ from emulator._captures.reader import CaptureReader
 from emulator._sources.open import open_media
 
 _SAMPLINGS = {(1, 1): "4:4:4", (2, 1): "4:2:2", (2, 2): "4:2:0", (4, 1): "4:1:1", (1, 2): "4:4:0"}
-"""By the columns and rows of pixels that share one sample of chroma."""
+"""The names of chroma samplings, by the columns and rows of pixels that share one sample."""
 
 
 @dataclass(frozen=True)
 class InexactStorage:
     model: str | None
-    """Such as "YUV 4:2:2". None for RGB."""
+    """The colour model, such as "YUV 4:2:2", or None for RGB."""
     is_lossy: bool
 
     def __str__(self) -> str:
@@ -24,7 +24,7 @@ class InexactStorage:
 
 
 def inexact_storage(capture: CaptureReader) -> InexactStorage | None:
-    """None if nothing in the file says that its codes were changed."""
+    """Return how the file changed the codes, or None if nothing in it says that it did."""
     if capture.media is None:
         return None
     reader = open_media(capture.media).reader
@@ -33,7 +33,7 @@ def inexact_storage(capture: CaptureReader) -> InexactStorage | None:
 
 
 def _colour_model(path: Path) -> str | None:
-    """None for full-range RGB or grey, and for a picture that is in no video container."""
+    """Name a video's colour model. Full-range RGB or grey, and other files, give None."""
     import av
     from av.video.reformatter import ColorRange
 

@@ -1,8 +1,12 @@
-"""A spatial dither in one picture whose source is not known. Pictures here are signed.
+"""Finds a spatial dither in one picture whose source is not known.
 
-A dither makes *wiggles*: a sample one step above both of two others, or below both. At distances
-that are multiples of its tile, a smooth picture has none. In a photograph the picture's own noise
-hides that, but the dither is still the only thing that is correlated over long distances.
+A dither makes *wiggles*: a sample that is one step above the samples on both sides of it, or one
+step below both. A smooth picture has none at distances that are multiples of the dither's tile. In
+a photograph the picture's own noise hides that, but the dither is still the only thing that is
+correlated over long distances.
+
+Pictures here are signed integers of (rows, columns, channels). A mask has the same shape, and is
+true for the samples that may be used.
 """
 
 from dataclasses import dataclass
@@ -13,27 +17,30 @@ from emulator._base.arrays import Array
 from emulator._inspect.tiles import Tile, lines_along
 
 LEAST_DOTS = 0.08
-"""What `lone_dots` gives for a dither. White noise has 0.125 and thin text about 0.04."""
+"""The least that `lone_dots` gives for a dither.
+
+White noise has 0.125, and thin text about 0.04.
+"""
 
 _LONGEST = 128
 _NO_WIGGLES, _LEAST_SMOOTH = 2e-4, 0.05
 _DENSE_WIGGLES, _MOSTLY_SMOOTH = 0.14, 0.5
 _SIGNIFICANT = 7
-"""In standard deviations."""
+"""How many standard deviations a correlation must be above the noise to count."""
 _MOST_LEVELS = 8
 _STRAY_SHARE = 0.002
-"""Values that are rarer than this, as those of a pointer's soft edge are, make no level."""
+"""A value that is rarer than this, as on a pointer's soft edge, does not count as a level."""
 
 
 @dataclass(frozen=True)
 class Texture:
     tile: Tile | None
-    """None if it is irregular, as noise or error diffusion is."""
+    """The tile, or None if the dither is irregular, as noise and error diffusion are."""
     channels: tuple[int, ...]
 
 
 def level_step(picture: Array, mask: Array) -> int:
-    """The commonest difference between neighbours that differ, in the coarsest channel."""
+    """Return the commonest step between neighbours, in the channel where that step is largest."""
     steps = [0]
     for channel in np.ndindex(picture.shape[2:]):
         plane = picture[..., channel]
@@ -48,7 +55,7 @@ def level_step(picture: Array, mask: Array) -> int:
 
 
 def find_texture(picture: Array, mask: Array, step: int) -> Texture | None:
-    """Differences of up to about `step` may be the dither's. None if there is none."""
+    """Return the picture's spatial dither, or None. Its steps may be up to about `step` codes."""
     reach = step + step // 4  # Scaled levels are not evenly spaced.
     axes = [_Axis(reach, *lines_along(axis, mask, picture)) for axis in (0, 1)]
     if all(axis.wiggles(1) < _NO_WIGGLES or axis.smooth_share(1) < _LEAST_SMOOTH for axis in axes):
@@ -71,9 +78,10 @@ def find_texture(picture: Array, mask: Array, step: int) -> Texture | None:
 
 
 def lone_dots(picture: Array, mask: Array, step: int) -> float:
-    """The samples that are a step above all four neighbours, or below all, for each such edge.
+    """Return the share of the small steps between neighbours that belong to lone dots.
 
-    It is 1 for a checkerboard of single pixels, and 0 for stripes.
+    A lone dot is a step above all four of its neighbours, or a step below them all. The share is 1
+    for a checkerboard of single pixels, and 0 for stripes.
     """
     middle, valid = picture[1:-1, 1:-1], mask[1:-1, 1:-1]
     sides = [picture[:-2, 1:-1], picture[2:, 1:-1], picture[1:-1, :-2], picture[1:-1, 2:]]
@@ -86,7 +94,7 @@ def lone_dots(picture: Array, mask: Array, step: int) -> float:
 
 
 def threshold_map(picture: Array, mask: Array, tile: Tile, step: int) -> Array:
-    """(rows, columns): how much brighter than the rest each place of the tile tends to be."""
+    """Return (rows, columns): how much brighter than average each place of the tile tends to be."""
     rows, columns = (side // n * n for side, n in zip(picture.shape, tile, strict=False))
     shape = (rows // tile[0], tile[0], columns // tile[1], tile[1], -1)
     cells = picture[:rows, :columns].reshape(shape).transpose(1, 3, 0, 2, 4).reshape(*tile, -1)
@@ -105,12 +113,14 @@ def threshold_map(picture: Array, mask: Array, tile: Tile, step: int) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class _Axis:
+    """Some rows or some columns of a picture, as (lines, length). Steps up to `reach` are small."""
+
     reach: int
     valid: Array
     lines: Array
 
     def wiggles(self, distance: int, lines: slice = np.s_[:]) -> float:
-        """Their share of all samples."""
+        """Return the share of the samples that are wiggles at this distance."""
         before, after, is_smooth = self._triples(distance, lines)
         return float(np.mean(is_smooth & (before * after > 0))) if is_smooth.size else 0
 
@@ -119,6 +129,7 @@ class _Axis:
         return smooth_share > _MOSTLY_SMOOTH and self.wiggles(1) > _DENSE_WIGGLES * smooth_share
 
     def repeat(self) -> int | None:
+        """Return the length of the dither's tile along this axis, or None if it has none."""
         longest = min(_LONGEST, self.lines.shape[1] // 2)
         if (nearest := self.wiggles(1)) < _NO_WIGGLES:
             return 1
@@ -136,7 +147,7 @@ class _Axis:
         return significant
 
     def smooth_share(self, distance: int) -> float:
-        """The share of the samples that are within a step of both at that distance."""
+        """Return the share of the samples within a step of both samples at this distance."""
         return (
             float(np.mean(self._triples(distance)[2])) if self.lines.shape[1] > 2 * distance else 0
         )
@@ -150,7 +161,7 @@ class _Axis:
         return np.sign(before), np.sign(after), is_smooth
 
     def _correlation(self) -> Array:
-        """Of the small steps between neighbours, at distances from 0 to half a line."""
+        """Return the autocorrelation of the small steps, at distances from 0 to half a line."""
         steps = np.diff(self.lines).astype(np.float32)
         is_smooth = self.valid[:, 1:] & self.valid[:, :-1] & (np.abs(steps) <= self.reach)
         steps *= is_smooth
@@ -169,7 +180,11 @@ class _Axis:
 
 
 def _significant_repeat(correlation: Array, longest: int) -> int | None:
-    """The multiples of a tile are correlated, and those of twice the tile no more so."""
+    """Return the tile length that the autocorrelation shows, or None if it shows none.
+
+    Samples are correlated at the multiples of the true length, and no more so at those of twice
+    that length.
+    """
     far = np.arange(len(correlation)) >= min(8, len(correlation) // 2)
 
     def at_multiples(length: int) -> Array:
@@ -186,7 +201,7 @@ def _significant_repeat(correlation: Array, longest: int) -> int | None:
     if peaks.mean() * np.sqrt(len(peaks)) < _SIGNIFICANT * noise:
         return None
     for factor in (2, 2, 2, 2, 3, 5):
-        # Against the multiples on either side, since the picture adds a slow trend.
+        # Compare each peak with those on either side, since the picture adds a slow trend.
         places = np.arange(factor * length, len(correlation) - length, factor * length)
         gains = (
             correlation[places] - (correlation[places - length] + correlation[places + length]) / 2
@@ -197,7 +212,11 @@ def _significant_repeat(correlation: Array, longest: int) -> int | None:
 
 
 def few_levels(values: Array) -> Array | None:
-    """The levels of one channel's samples, lowest first, or None if they are many."""
+    """Return the levels of one channel's samples, lowest first, or None if there are many.
+
+    A coarse dither, such as one between 0, 85, 170 and 255, has steps as large as the picture's own
+    edges. So it is recognised by having few levels, and not by having small steps.
+    """
     counts = np.bincount(values.ravel())
     levels = np.flatnonzero(counts > _STRAY_SHARE * values.size)
     is_nearly_all = counts[levels].sum() > (1 - 5 * _STRAY_SHARE) * values.size
@@ -205,9 +224,10 @@ def few_levels(values: Array) -> Array | None:
 
 
 def level_numbers(picture: Array, mask: Array) -> Array | None:
-    """The (rows, columns, channels) picture with each channel's levels numbered from 0.
+    """Return the picture with each channel's levels numbered from 0.
 
-    None if every channel has many levels. One that has many, beside others with few, is left out.
+    A channel with many levels is left at 0. If no channel has a few different levels, None is
+    returned.
     """
     numbers = np.zeros(picture.shape, np.int32)
     for channel in range(picture.shape[2]):
@@ -218,7 +238,7 @@ def level_numbers(picture: Array, mask: Array) -> Array | None:
 
 
 def coarse_texture(numbers: Array, mask: Array, is_full_swing: bool) -> Texture | None:
-    """The dither in a picture of level numbers. Text, lines and test patterns are none.
+    """Return the dither in a picture of level numbers, or None for text, lines and test patterns.
 
     `is_full_swing` says that one step goes most of the way from black to white.
     """

@@ -1,4 +1,4 @@
-"""The smallest tile, from samples that had the same input and so should behave alike."""
+"""Finds a dither's smallest tile, from samples that had the same input and so should be alike."""
 
 from dataclasses import dataclass
 
@@ -8,7 +8,7 @@ from emulator._base import limits
 from emulator._base.arrays import Array
 
 Tile = tuple[int, int]
-"""Rows and columns."""
+"""A tile's size, as (rows, columns)."""
 
 _SAMPLES = 200_000
 _ENOUGH_PAIRS = 24
@@ -19,13 +19,14 @@ _STRAY_SHARE, _LIKELY_SHARE = 1e-3, 0.04
 class Repeat:
     length: int
     is_confirmed: bool
-    """Otherwise no two samples of one input lie a multiple of it apart."""
+    """False if too few samples with the same input lie a multiple of `length` apart to test it."""
 
 
 def lines_along(axis: int, mask: Array, *pictures: Array) -> list[Array]:
-    """Some lines of each (rows, columns, channels) picture, the mask first, as (lines, length).
+    """Pick some lines that run along `axis` and touch the mask.
 
-    They run along `axis`, and are picked from those that the mask touches.
+    The mask and the pictures are (rows, columns, channels). The same lines of each are returned as
+    (lines, length), with the mask's first.
     """
     touched = np.flatnonzero(mask.any(axis=(axis, 2)))
     count = max(1, _SAMPLES // (mask.shape[axis] * mask.shape[2]))
@@ -37,7 +38,7 @@ def lines_along(axis: int, mask: Array, *pictures: Array) -> list[Array]:
 
 
 def smallest_repeat(axis: int, mask: Array, inputs: Array, outputs: Array) -> Repeat | None:
-    """The least distance along `axis` at which equal inputs give equal outputs within the mask."""
+    """Return the least distance along `axis` at which equal inputs give equal outputs."""
     valid, groups, values = lines_along(axis, mask, inputs, outputs)
     line, place = np.nonzero(valid)
     group = line.astype(np.int64) << 32 | groups[valid].astype(np.int64)
@@ -57,7 +58,10 @@ def smallest_repeat(axis: int, mask: Array, inputs: Array, outputs: Array) -> Re
 
 
 def likely_repeat(axis: int, mask: Array, inputs: Array, outputs: Array) -> int | None:
-    """The same where `inputs` only tend to tell equal inputs, so that a few pairs may differ."""
+    """Return the least distance at which nearly all equal inputs give equal outputs.
+
+    This suits inputs that are only estimated, where `smallest_repeat` would be too strict.
+    """
     lines = lines_along(axis, mask, inputs, outputs)
     for length in range(1, min(limits.FRC_TILE_SIDE + 1, mask.shape[axis])):
         pairs, unlike = _pairs_at(length, *lines)
@@ -67,7 +71,7 @@ def likely_repeat(axis: int, mask: Array, inputs: Array, outputs: Array) -> int 
 
 
 def repeats_at(tile: Tile, mask: Array, inputs: Array, outputs: Array) -> bool:
-    """Whether nothing speaks against this tile."""
+    """Whether equal inputs give equal outputs at each place of this tile, apart from strays."""
     for axis, length in enumerate(tile):
         valid, groups, values = lines_along(axis, mask, inputs, outputs)
         line, place = np.nonzero(valid)
@@ -79,7 +83,7 @@ def repeats_at(tile: Tile, mask: Array, inputs: Array, outputs: Array) -> bool:
 
 
 def smallest_tile(table: Array) -> Tile:
-    """Of a table whose last two axes are a tile already."""
+    """Return the smallest tile that repeats in the last two axes of a table."""
     rows, columns = (
         next(n for n in range(1, table.shape[axis] + 1) if (np.roll(table, n, axis) == table).all())
         for axis in (-2, -1)
@@ -88,7 +92,7 @@ def smallest_tile(table: Array) -> Tile:
 
 
 def _pairs_at(distance: int, valid: Array, groups: Array, values: Array) -> tuple[int, int]:
-    """How many samples of one group lie that far apart, and how many of those differ."""
+    """Count the pairs of samples of one group at this distance, and the pairs that differ."""
     later, earlier = np.s_[:, distance:], np.s_[:, :-distance]
     alike = valid[later] & valid[earlier] & (groups[later] == groups[earlier])
     unlike = alike & (values[later] != values[earlier])
@@ -96,7 +100,7 @@ def _pairs_at(distance: int, valid: Array, groups: Array, values: Array) -> tupl
 
 
 def _pairs_at_all_multiples(keys: Array, values: Array) -> tuple[int, int]:
-    """How many samples follow another of their key, and how many of those differ from it."""
+    """Count the samples that follow another with the same key, and those that differ from it."""
     order = np.argsort(keys, kind="stable")
     follows = np.diff(keys[order]) == 0
     differs = values[order][1:] != values[order][:-1]
