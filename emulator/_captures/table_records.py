@@ -8,6 +8,7 @@ import numpy as np
 
 from emulator._base.arrays import Array
 from emulator._profile.compiled import CompiledProfile
+from emulator._stages.custom.stage import Custom
 from emulator._stages.stage import Stage
 
 
@@ -42,7 +43,7 @@ def stage_record(stage: Stage) -> dict[str, Any]:
         "type": stage.section.TYPE,
         "bits": stage.output.bits,
         "channels": stage.output.channels,
-        "sha256": stage.source_hashes(),
+        "sha256": stage.source_hashes() if isinstance(stage, Custom) else {},
         "tables": {name: _array_record(values) for name, values in stage.tables().items()},
     }
 

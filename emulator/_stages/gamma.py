@@ -110,9 +110,6 @@ class Gamma(Lut):
         straight = np.outer(self.context.full_scale[:3], np.arange(top + 1))
         return Gamma(self.context, rounded_ratio(straight, top))
 
-    def target_curve(self) -> tuple[float | str, Curve] | None:
-        return self.target
-
 
 def _target_curve(target: float | str, context: StageContext) -> Curve:
     if not isinstance(target, str) or target not in _BETWEEN_BLACK_AND_WHITE:

@@ -4,10 +4,13 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypeVar
 
 from emulator._base.errors import InputError
 from emulator._base.picture import Pictures
 from emulator._stages.stage import CodeFormat, Stage
+
+_S = TypeVar("_S", bound=Stage)
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +57,10 @@ class Pipeline:
     def index_before_pairing(self) -> int:
         """The last place where every source pixel still has codes of its own."""
         return sum(stage.output.span == 1 for stage in self.stages)
+
+    def stages_of(self, kind: type[_S]) -> list[_S]:
+        """Return the stages of one class, in order. A bypassed stage may have another class."""
+        return [stage for stage in self.stages if isinstance(stage, kind)]
 
     def last_of_type(self, type_name: str) -> Stage | None:
         return next((s for s in self.stages[::-1] if type_name == s.section.TYPE), None)

@@ -159,9 +159,9 @@ class Rgbw(Stage):
             "PAIRS": int(self.output.span == 2),
         }
 
-    def methods(self) -> dict[str, Stage]:
-        methods = get_args(Method) if self.output.span == 2 else ()
-        return {method: replace(self, method=method) for method in methods}
+    def with_each_method(self) -> dict[str, "Rgbw"]:
+        """Return a copy of the stage for each method, which the report sets side by side."""
+        return {method: replace(self, method=method) for method in get_args(Method)}
 
 
 def _linear_tables(context: StageContext, gain: float) -> _LinearTables:

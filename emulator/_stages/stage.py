@@ -316,9 +316,6 @@ class Stage:
         """Return the tables that a capture's manifest records, by name."""
         return self.arrays
 
-    def source_hashes(self) -> dict[str, str]:
-        return {}
-
     def roms(self) -> list[Rom]:
         """Return the tables that `export` writes as ROM images."""
         return [_array_rom(name, table) for name, table in self.arrays.items()]
@@ -326,26 +323,6 @@ class Stage:
     def parameters(self) -> dict[str, int | float]:
         """Return the numbers that `export` writes into the Verilog and C headers."""
         return {f"PARAM_{name.upper()}": value for name, value in self.params.items()}
-
-    def cautions(self) -> list[str]:
-        """What `verify` should say of the frames that it has run."""
-        return []
-
-    def caption(self) -> str:
-        """A word for the viewer's title."""
-        return ""
-
-    def target_curve(self) -> tuple[float | str, Curve] | None:
-        """The transfer curve that it makes the panel follow, with its name."""
-        return None
-
-    def dither_table(self) -> Array | None:
-        """raised[frame, residue, channel, row, column], if that is all that it does."""
-        return None
-
-    def methods(self) -> dict[str, "Stage"]:
-        """The ways of pairing pixels that it offers, for the report to set side by side."""
-        return {}
 
 
 class Rescale(Stage):

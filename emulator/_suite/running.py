@@ -21,6 +21,7 @@ from emulator._compare.golden import check_golden
 from emulator._files.guard import current_guard, guarding, note_input
 from emulator._profile.compiled import load_compiled
 from emulator._sources.open import is_pattern, is_raw
+from emulator._stages.custom.stage import Custom
 from emulator._suite.plan import Test
 
 State = Literal["error", "different", "missing", "replaced", "recorded", "passed"]
@@ -101,7 +102,7 @@ def _run(result: Result, recording: Path, options: RunOptions) -> None:
     note_input(*filter(None, [test.rules.mask]))
     job = _job(test, options.allow_python, options.backend)
     stages = [stage for side in job.sides for stage in side.pipeline.stages]
-    result.may_have_run_python = any("python" in stage.source_hashes() for stage in stages)
+    result.may_have_run_python = any(isinstance(stage, Custom) and stage.twin for stage in stages)
     manifest = record_capture(job, recording)
     with guarding():  # It was this guard's output, and is now to be read.
         new = open_capture(recording, manifest)

@@ -48,15 +48,13 @@ def verify(
 ) -> Verdict:
     """Run trials until one finds a difference, and see that no Python stage keeps state."""
     began, stages = time.perf_counter(), compiled.pipeline.stages
+    users_stages = compiled.pipeline.stages_of(Custom)
     with Parity(compiled, gpu, allow_unchecked) as parity:
-        in_python = [
-            each for each in stages if isinstance(each, Custom) and not each.missing_twin()
-        ]
-        repeats = [RepeatedCalls(stage) for stage in in_python]
+        repeats = [RepeatedCalls(stage) for stage in users_stages if not stage.missing_twin()]
         state = next(filter(None, (each.on_a_new_copy() for each in repeats)), None)
         difference = state or next(filter(None, (trial(parity) for trial in trials)), None)
     unchecked = [stage.name for stage in stages if stage.missing_twin() or stage.shader() is None]
-    warnings = [caution for stage in stages for caution in stage.cautions()]
+    warnings = [caution for stage in users_stages for caution in stage.cautions()]
     # After the warnings, which are about the trials alone. State would explain a difference too.
     state = state or next(filter(None, (each.on_the_stage_itself() for each in repeats)), None)
     seconds = time.perf_counter() - began

@@ -20,6 +20,7 @@ from emulator._colour.difference import P3_PRIMARIES, chromaticity, colour_tempe
 from emulator._profile.compiled import CompiledProfile
 from emulator._profile.keys import resolved_keys
 from emulator._profile.load import full_description
+from emulator._stages.gamma import Gamma
 
 _ROUNDING = 1e-12
 
@@ -27,7 +28,7 @@ _ROUNDING = 1e-12
 def panel_figures(compiled: CompiledProfile) -> dict[str, Any]:
     profile, sweep = compiled.profile, sweep_greys(compiled)
     luminance = sweep.xyz[1]
-    targets = (stage.target_curve() for stage in reversed(compiled.pipeline.stages))
+    targets = (stage.target for stage in reversed(compiled.pipeline.stages_of(Gamma)))
     target, curve = next(filter(None, targets), (2.2, named_curve(2.2)))
     wanted = curve.eotf(sweep.greys / sweep.greys[-1])
     uv = uv_prime(sweep.xyz.T)

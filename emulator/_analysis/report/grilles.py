@@ -8,6 +8,7 @@ import numpy as np
 from emulator._analysis.report.fields import picture_blocks, tile_shape
 from emulator._base.coords import per_channel
 from emulator._profile.compiled import CompiledProfile
+from emulator._stages.rgbw import Rgbw
 
 _LINE_WIDTHS = (1, 2, 3, 4, 6, 8)
 
@@ -15,11 +16,11 @@ _LINE_WIDTHS = (1, 2, 3, 4, 6, 8)
 def grille_modulation(compiled: CompiledProfile) -> dict[str, Any] | None:
     """(white − black) / (white + black) by method, on the worse of the two column alignments."""
     stages = compiled.pipeline.stages
-    pairing = next((stage for stage in stages if stage.methods()), None)
+    pairing = next((s for s in compiled.pipeline.stages_of(Rgbw) if s.output.span == 2), None)
     if pairing is None:
         return None
     result: dict[str, Any] = {"cycles_per_pixel": [0.5 / width for width in _LINE_WIDTHS]}
-    for method, variant in pairing.methods().items():
+    for method, variant in pairing.with_each_method().items():
         changed = tuple(variant if stage is pairing else stage for stage in stages)
         panel = replace(compiled, pipeline=replace(compiled.pipeline, stages=changed))
         result[method] = [_modulation(panel, width) for width in _LINE_WIDTHS]

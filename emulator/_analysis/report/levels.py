@@ -16,6 +16,7 @@ from emulator._base.arrays import Array, rounded
 from emulator._base.coords import look_up
 from emulator._base.names import CHANNELS
 from emulator._profile.compiled import CompiledProfile
+from emulator._stages.frc.stage import Frc
 
 _MAX_CODES = 256
 """Where channels mix, every colour is tried; deeper inputs are sampled at this many codes."""
@@ -116,8 +117,9 @@ def _level_numbers(compiled: CompiledProfile, uniform: int) -> Array | None:
     codes, rest = compiled.pipeline.format(uniform), compiled.pipeline.stages[uniform:]
     if not rest:
         return np.tile(np.arange(codes.maximum + 1, dtype=np.uint64), (codes.channels, 1))
-    if len(rest) > 1 or (raised := rest[0].dither_table()) is None:
+    if len(rest) > 1 or not isinstance(rest[0], Frc):
         return None
+    raised = rest[0].dither_table()
     places, raises = raised[:, 0, 0].size, raised.sum(axis=(0, 3, 4)).T
     tops = rest[0].output.maxima[:, np.newaxis]
     base, residue = np.divmod(np.arange(codes.maximum + 1), (codes.maximum + 1) // (tops + 1))

@@ -14,6 +14,7 @@ from emulator._analysis.report.sign_off import Outcome
 from emulator._base.arrays import Array
 from emulator._base.wording import counted, runs_text
 from emulator._profile.compiled import CompiledProfile
+from emulator._stages.frc.stage import Frc
 
 _MAX_RUNS = 4
 
@@ -93,8 +94,8 @@ def _monotonicity(panel: dict[str, Any]) -> str:
 
 
 def _dithers(compiled: CompiledProfile) -> list[tuple[str, Array]]:
-    name, stages = compiled.profile.name, compiled.pipeline.stages
-    found = [(s.name, table) for s in stages if (table := s.dither_table()) is not None]
+    name = compiled.profile.name
+    found = [(stage.name, stage.dither_table()) for stage in compiled.pipeline.stages_of(Frc)]
     return [(f"{name}: {stage}" if len(found) > 1 else name, table) for stage, table in found]
 
 

@@ -146,7 +146,7 @@ class Frc(Stage):
         return {"raised": self.raised}
 
     def roms(self) -> list[Rom]:
-        return [frc_rom(for_channels(self.raised, self.input.channels))]
+        return [frc_rom(self.dither_table())]
 
     def parameters(self) -> dict[str, int | float]:
         frames, _, _, rows, columns = self.raised.shape
@@ -154,10 +154,8 @@ class Frc(Stage):
         sizes = {"FRAMES": frames, "ROWS": rows, "COLUMNS": columns}
         return {**sizes, **{f"BITS_{channel}": bits for channel, bits in depths}}
 
-    def caption(self) -> str:
-        return self.label
-
     def dither_table(self) -> Array:
+        """Return `raised` with exactly one channel for each channel that arrives."""
         return for_channels(self.raised, self.input.channels)
 
 

@@ -7,6 +7,7 @@ from emulator._render.cautions import clipping, shortcomings, versus_cautions
 from emulator._render.gpu.backend import GpuBackend
 from emulator._render.request import Output
 from emulator._render.timeline import Panel
+from emulator._stages.frc.stage import Frc
 from emulator._viewer.overlay.command_line import settings_text
 from emulator._viewer.pane import Pane
 from emulator._viewer.platform.pacing import Pacer
@@ -19,7 +20,7 @@ def pane_title(pane: Pane) -> str:
     profile = pane.compiled.profile
     n, p = str(profile.input.bits), pane.compiled.format().depth_text
     parts = [profile.name, f"{n} to {p} bits" if n != p else f"{p} bits"]
-    parts += filter(None, (stage.caption() for stage in pane.compiled.pipeline.stages))
+    parts += [stage.label for stage in pane.compiled.pipeline.stages_of(Frc)]
     if pane.bypassed:
         parts.append(f"bypassing {', '.join(sorted(pane.bypassed))}")
     return "  ·  ".join(parts)
