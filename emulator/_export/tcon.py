@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from emulator._profile.compiled import CompiledProfile
+from emulator._profile.format_1 import has_classic_stages
 from emulator._stages.frc.stage import frc_rom
 from emulator._stages.stage import Rom
 
@@ -23,9 +24,11 @@ _WITHOUT_THE_STAGE = {
 
 def covers(compiled: CompiledProfile) -> bool:
     """It has the classic stages, with RGBW as published and one depth for all channels."""
-    rgbw = compiled.pipeline.last_of_type("rgbw")
-    is_published = rgbw is None or rgbw.section.fits_format_1
-    return compiled.is_classic and is_published and compiled.format().depths is None
+    return (
+        has_classic_stages(compiled.profile)
+        and (compiled.profile.rgbw is None or compiled.profile.rgbw.is_as_published)
+        and compiled.format().depths is None
+    )
 
 
 def classic_parameters(

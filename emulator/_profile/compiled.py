@@ -17,8 +17,9 @@ from emulator._formats.displays.curve import read_curve
 from emulator._formats.images.apertures import read_apertures
 from emulator._panel.apertures import aperture_mask
 from emulator._panel.model import PanelModel, panel_model
+from emulator._profile.format_1 import fits_format_1
 from emulator._profile.load import AnyProfile, provenance, read_profile
-from emulator._profile.schema import Profile, makes_white, panel_fits_format_1, stage_sections
+from emulator._profile.schema import Profile, makes_white, stage_sections
 from emulator._stages.pipeline import Pipeline
 from emulator._stages.registry import CLASSIC_ORDER, TYPES
 from emulator._stages.stage import CodeFormat, PanelFacts, Stage, StageContext, StageSection
@@ -50,21 +51,8 @@ class CompiledProfile:
         return math.lcm(self.pipeline.period(), 2)
 
     @property
-    def is_classic(self) -> bool:
-        """Whether its stages are among the classic five, in their order and by their names."""
-        names = self.pipeline.names
-        in_order = list(names) == [name for name in CLASSIC_ORDER if name in names]
-        return in_order and all(s.name == s.section.TYPE for s in self.pipeline.stages)
-
-    @property
     def fits_format_1(self) -> bool:
-        sections = (stage.section for stage in self.pipeline.stages)
-        is_plain = (
-            self.profile.pipeline is None
-            and self.is_classic
-            and panel_fits_format_1(self.profile.panel)
-        )
-        return is_plain and all(section.fits_format_1 for section in sections)
+        return fits_format_1(self.profile)
 
     def stage_names(self) -> list[str]:
         """Each place that has codes of its own. In format 1, a last dither is known as `drive`."""

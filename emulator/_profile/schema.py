@@ -5,12 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import ConfigDict, Field, PrivateAttr, model_validator
 
-from emulator._base.fields import (
-    Section,
-    Whole,
-    whole,
-)
-from emulator._base.names import INVERSIONS
+from emulator._base.fields import Section, Whole, whole
 from emulator._panel.section import PanelSection
 from emulator._profile.provenance import Provenance
 from emulator._profile.stages import stage_order, validated_stages
@@ -60,11 +55,6 @@ class Profile(Section):
         if isinstance(keys.get("format"), int) and keys["format"] > FORMAT:
             return {"format": keys["format"]}  # That is the cause of whatever else is unknown.
         return validated_stages(keys)
-
-
-def panel_fits_format_1(panel: PanelSection) -> bool:
-    is_plain = isinstance(panel.bits, int) and panel.size is None
-    return is_plain and panel.inversion in INVERSIONS and panel.subpixels in ("rgb", "bgr", "rgbw")
 
 
 def stage_sections(profile: Profile) -> dict[str, StageSection]:

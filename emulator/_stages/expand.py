@@ -32,10 +32,6 @@ class ExpandSection(StageSection):
     mapping: Annotated[Mapping, Word] = "linear"
     bits: Annotated[Whole | None, whole(1, 16)] = None
 
-    @property
-    def fits_format_1(self) -> bool:
-        return True
-
     def output_format(self, arriving: CodeFormat, panel_bits: int) -> CodeFormat:
         m, keeps_depth = arriving.bits, self.mapping == "shift"
         e = self.bits or (m if keeps_depth else min(m + 1, 16))

@@ -66,10 +66,6 @@ class GammaSection(StageSection):
             inherited = {key: value for key, value in inherited.items() if key != "file"}
         return inherited | given
 
-    @property
-    def fits_format_1(self) -> bool:
-        return self.kind != "target" or self.target not in _BETWEEN_BLACK_AND_WHITE
-
     def output_format(self, arriving: CodeFormat, panel_bits: int) -> CodeFormat:
         n, m = arriving.bits, self.bits or max(10, arriving.bits)
         if self.kind in _FORMULA_SLOPES and (n, m) != (8, 10):

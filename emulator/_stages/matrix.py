@@ -41,10 +41,6 @@ class MatrixSection(StageSection):
     ]
     fraction_bits: Annotated[Whole, whole(0, 24)] = 12
 
-    @property
-    def fits_format_1(self) -> bool:
-        return True
-
     def build(self, context: StageContext) -> Stage:
         m, f = context.input.bits, self.fraction_bits
         scaled = np.array(self.rows) * 2.0 ** np.array([f, f, f, m - 8 + f])

@@ -44,7 +44,8 @@ class RgbwSection(StageSection):
         return self
 
     @property
-    def fits_format_1(self) -> bool:
+    def is_as_published(self) -> bool:
+        """Whether this is the patent's form: pixels are paired, with no gain and no stagger."""
         return (self.gain, self.stagger, self.pixels) == (1, False, 2)
 
     @property
@@ -75,7 +76,7 @@ class RgbwSection(StageSection):
         return Rgbw(context, self.method, triad, white, tables, mixes_channels=True)
 
     def keys_in_force(self, output: CodeFormat) -> dict[str, Any]:
-        later_keys = {"gain", "stagger", "pixels"} if self.fits_format_1 else set()
+        later_keys = {"gain", "stagger", "pixels"} if self.is_as_published else set()
         return self.model_dump(mode="json", exclude=later_keys)
 
 

@@ -82,10 +82,6 @@ class StageSection(Section):
         return inherited | given
 
     @property
-    def fits_format_1(self) -> bool:
-        return False
-
-    @property
     def makes_white(self) -> bool:
         return False
 

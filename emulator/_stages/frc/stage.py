@@ -61,10 +61,6 @@ class FrcSection(StageSection):
             raise ConstraintError("pattern", "or file or thresholds is needed, and only one")
         return self
 
-    @property
-    def fits_format_1(self) -> bool:
-        return self.thresholds is None and self.bits is None
-
     def output_format(self, arriving: CodeFormat, panel_bits: int) -> CodeFormat:
         if self.bits and self.bits > arriving.bits:
             raise ConstraintError(
