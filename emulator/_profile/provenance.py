@@ -3,10 +3,9 @@
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
-if TYPE_CHECKING:
-    from emulator._profile.layers import Layers
+from emulator._profile.layers import Layers
 
 _T = TypeVar("_T")
 
@@ -14,7 +13,7 @@ _T = TypeVar("_T")
 @dataclass(eq=False)
 class Provenance:
     label: str = "the profile"
-    layers: "Layers | None" = None
+    layers: Layers | None = None
     """What it was laid together from."""
     allows_python: bool = False
     given: dict[Path, Any] = field(default_factory=dict)
