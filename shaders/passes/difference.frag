@@ -1,4 +1,4 @@
-// How far two packed pictures are apart in each channel, magnified: black where they agree.
+// Draws gain * |a - b| for each channel of two packed frames. It is black where they agree.
 
 #include "common.glsl"
 #include "packed.glsl"

@@ -1,4 +1,4 @@
-// Dear ImGui's text and boxes.
+// Colours Dear ImGui's text and boxes, by tinting its font atlas.
 
 uniform sampler2D atlas;
 

@@ -1,4 +1,4 @@
-// Dear ImGui's triangles, in window pixels from the top left.
+// Places Dear ImGui's triangles, whose positions are in window pixels from the top left.
 
 uniform vec2 window_size;
 

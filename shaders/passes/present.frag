@@ -1,9 +1,10 @@
-// Packed pixels onto a window, one monitor pixel each. The window's row 0 is its bottom one.
+// Unpacks a finished frame onto a window, one monitor pixel for each of its pixels.
+// The rows are flipped, because OpenGL counts a window's rows from the bottom.
 
 #include "packed.glsl"
 
 uniform usampler2D packed_pixels;
-uniform ivec2 top_left;  // The window pixel that shows the picture's first one.
+uniform ivec2 top_left;  // The window pixel that shows the picture's top left pixel.
 
 layout(location = 0) out vec4 colour;
 

@@ -1,4 +1,4 @@
-"""The difference of two finished frames."""
+"""Draws the difference of two finished frames."""
 
 from emulator._render.gpu.context import Gpu
 from emulator._render.gpu.targets import PackedFrame
@@ -10,7 +10,10 @@ class DifferenceFrame:
         self._result: PackedFrame | None = None
 
     def of(self, a: PackedFrame, b: PackedFrame, gain: float) -> PackedFrame:
-        """Over the part that both have. It holds until the next call."""
+        """Return `gain` times |a - b|, over the area that both frames cover.
+
+        The next call overwrites the result.
+        """
         size = min(a.size[0], b.size[0]), min(a.size[1], b.size[1])
         if self._result is None or (self._result.size, self._result.bits) != (size, a.bits):
             self.release()

@@ -1,7 +1,7 @@
-"""Putting packed pixels on a window, pixel for pixel.
+"""Puts packed pixels on a window, pixel for pixel.
 
-A GPU does it with a shader. On a software renderer that shader costs more than half of the
-whole signal path, while three plain memory copies cost a fifth as much; there they are used.
+A GPU does it with a shader. On a software renderer that shader costs more than half as much as the
+whole signal path, so three plain memory copies are used instead, at a fifth of the shader's cost.
 """
 
 import ctypes
@@ -54,7 +54,7 @@ class Rect:
 
 
 class Canvas:
-    """A window's framebuffer, or a hidden one like it."""
+    """A framebuffer to show frames on: a window's, or an off-screen one that stands in for it."""
 
     def __init__(
         self, gpu: Gpu, target: moderngl.Framebuffer, size: Size, tuning: Tuning | None = None
@@ -64,7 +64,7 @@ class Canvas:
         self._copier = _Copier(gpu)
 
     def window_bits(self) -> int:
-        """The depth that the window really got, whatever was asked for."""
+        """Return the bits a channel that the window really has, whatever was asked for."""
         self._target.use()
         size = ctypes.c_int()
         query = self._gpu.function(
@@ -82,7 +82,11 @@ class Canvas:
         self._target.use()
 
     def wait_for_drawing(self) -> None:
-        """A software renderer draws on every core, and then copies to the window on one."""
+        """Wait until a software renderer has finished drawing. On a GPU this does nothing.
+
+        Such a renderer draws on every core, but copies to the window on one. So after this call the
+        other cores are free for other work.
+        """
         if self._tuning == "software":
             self._gpu.finish()
 
@@ -109,7 +113,7 @@ class Canvas:
         self._gpu.draw("present", {"HOST_BITS": screen.bits}, self._target, inputs)
 
     def read(self, bits: int = 8) -> Array:
-        """(rows, columns, 3) of what has been drawn, top row first."""
+        """Return what has been drawn as (rows, columns, 3) codes, with the top row first."""
         dtype, kind = (np.uint8, _GL_UNSIGNED_BYTE) if bits == 8 else (np.float32, _GL_FLOAT)
         values = np.empty((self.size[1], self.size[0], 4), dtype)
         self.use()  # moderngl's own read names an attachment, which a window does not have.
@@ -123,11 +127,12 @@ class Canvas:
 
 
 class _Copier:
-    """Packed pixels to a buffer, the buffer to a BGRA texture, and that to the window.
+    """Copies packed pixels to a buffer, the buffer to a BGRA texture, and that to the window.
 
-    A packed pixel is already a BGRA pixel. Asked for an unsized format, Mesa gives the texture
-    the window's own layout, and the blit becomes a memory copy. moderngl cannot ask for that,
-    and would keep the decoder's thread waiting while it copies.
+    An 8-bit packed pixel is already a BGRA pixel. If the texture is made with an unsized format,
+    Mesa gives it the window's own layout, and the blit becomes a memory copy. OpenGL is called
+    directly, because moderngl cannot ask for such a format, and would block the decoder's thread
+    while it copies.
     """
 
     def __init__(self, gpu: Gpu) -> None:
@@ -143,9 +148,10 @@ class _Copier:
     def copy(
         self, screen: PackedFrame, part: Rect, to: Rect, target: moderngl.Framebuffer, height: int
     ) -> None:
+        """Copy `part` of the screen to the rectangle `to` of a target that has `height` rows."""
         first, rows = part.left // GROUP, part.size[1]
         groups = -(-part.right // GROUP) - first
-        buffer, texture, staging = self._room(groups * GROUP, rows)
+        buffer, texture, staging = self._staging(groups * GROUP, rows)
         self._gpu.finish()
         self._bind_framebuffer(_GL_READ_FRAMEBUFFER, screen.target.framebuffer.glo)
         self._bind_buffer(_GL_PIXEL_PACK_BUFFER, buffer.glo)
@@ -167,9 +173,10 @@ class _Copier:
             part.release()
         self._parts = None
 
-    def _room(
+    def _staging(
         self, width: int, rows: int
     ) -> tuple[moderngl.Buffer, moderngl.Texture, moderngl.Framebuffer]:
+        """Return the buffer, texture and framebuffer to copy through, enlarged if need be."""
         held = self._parts[1].size if self._parts else (0, 0)
         if self._parts is None or width > held[0] or rows > held[1]:
             self.release()
@@ -183,7 +190,7 @@ class _Copier:
 
 
 def presented(gpu: Gpu, screen: PackedFrame, tuning: Tuning) -> Array:
-    """What a window of the screen's size and depth would hold after showing it."""
+    """Return the (rows, columns, 3) codes that a window would hold after showing the screen."""
     texture = gpu.texture(screen.size, 4, "f1" if screen.bits == 8 else "f4")
     target = gpu.context.framebuffer([texture])
     canvas = Canvas(gpu, target, screen.size, tuning)

@@ -47,6 +47,7 @@ class UiRenderer:
         context.disable(moderngl.BLEND)
 
     def _update(self, atlas: Any) -> None:
+        """Create, upload or destroy a font atlas's texture, as ImGui asks."""
         status = imgui.TextureStatus
         if atlas.status == status.WANT_CREATE:
             texture = self._gpu.context.texture((atlas.width, atlas.height), 4)

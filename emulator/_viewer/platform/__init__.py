@@ -1,1 +1,1 @@
-"""The window system: monitors, the window, its events and the timing of its frames."""
+"""The window system: monitors, the window, events and frame timing. Only this code calls glfw."""

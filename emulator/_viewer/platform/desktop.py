@@ -14,7 +14,7 @@ from emulator._viewer.platform.wayland import lacks_seat
 if os.environ.get("WAYLAND_DISPLAY") and not os.environ.get("DISPLAY"):
     os.environ.setdefault("PYGLFW_LIBRARY_VARIANT", "wayland")
 try:
-    import glfw as glfw  # Others take it from here, so that the choice above comes first.
+    import glfw as glfw  # Other modules import it from here, after the variant is chosen.
 except ImportError as failure:
     raise GraphicsError(f"cannot load the window library: {failure}") from failure
 
@@ -26,7 +26,7 @@ _errors: list[str] = []
 
 @contextmanager
 def desktop() -> Iterator[list[Monitor]]:
-    """A connection to the display, and its monitors with the primary one first."""
+    """Connect to the display for the block, and yield its monitors with the primary one first."""
     glfw.set_error_callback(lambda _, text: _errors.append(text.decode(errors="replace")))
     glfw.init_hint(glfw.COCOA_CHDIR_RESOURCES, False)
     if os.environ.get("PYGLFW_LIBRARY_VARIANT") == "wayland" and lacks_seat():
@@ -82,14 +82,17 @@ def _on_x_server_lost(_: int) -> int:
 
 
 def _end_cleanly_without_x_server() -> None:
-    """Xlib's own handler exits with 1, which would mean that a check found a difference."""
+    """Replace Xlib's handler for a lost server. Its exit status, 1, would mean a failed check."""
     if current_system() == "x11":
         with suppress(OSError):
             ctypes.CDLL("libX11.so.6").XSetIOErrorHandler(_on_x_server_lost)
 
 
 def hide_dock_and_menu_bar(hidden: bool) -> None:
-    """Both lie over a borderless window. They come back whenever another program is in front."""
+    """Hide or show macOS's Dock and menu bar, which GLFW cannot do.
+
+    Both would lie over a borderless window. They come back whenever another program is in front.
+    """
     objc, pointer = ctypes.CDLL("/usr/lib/libobjc.A.dylib"), ctypes.c_void_p
     class_named = ctypes.CFUNCTYPE(pointer, ctypes.c_char_p)(("objc_getClass", objc))
     selector = ctypes.CFUNCTYPE(pointer, ctypes.c_char_p)(("sel_registerName", objc))

@@ -16,6 +16,8 @@ class Move:
 
 @dataclass(frozen=True)
 class Button:
+    """The left mouse button was pressed or released."""
+
     pressed: bool
     with_control: bool = False
     """Whether Ctrl or Command was held."""
@@ -24,10 +26,13 @@ class Button:
 @dataclass(frozen=True)
 class Scroll:
     amount: float
+    """Clicks of the wheel, positive upwards."""
 
 
 @dataclass(frozen=True)
 class Drop:
+    """A file was dropped on the window."""
+
     path: str
 
 

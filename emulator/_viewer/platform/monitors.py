@@ -6,14 +6,14 @@ from typing import Literal
 from emulator._base.picture import Size
 
 _RATE_TOLERANCE = 0.02
-"""Systems report 59.94 Hz as 59 or 60."""
+"""Rates within this share count as equal, because systems report 59.94 Hz as 59 or 60."""
 
 
 @dataclass(frozen=True)
 class Mode:
     size: Size
     hz: int
-    """0 where the system does not know."""
+    """The refresh rate, or 0 if the system does not know it."""
     bits: int = 8
 
 
@@ -23,7 +23,7 @@ class Monitor:
     current: Mode
     modes: tuple[Mode, ...] = ()
     scale: float = 1
-    """Of the desktop's content. 2 on a Retina screen."""
+    """The factor by which the desktop scales its content, such as 2 on a Retina screen."""
 
 
 System = Literal["x11", "wayland", "windows", "macos"]
@@ -33,18 +33,21 @@ System = Literal["x11", "wayland", "windows", "macos"]
 class FullScreenPlan:
     mode: Mode
     is_borderless: bool
-    """An undecorated window of the monitor's size, rather than GLFW's own full screen."""
+    """Whether to use an undecorated window of the monitor's size, and not GLFW's full screen."""
     stays_on_top: bool
 
 
 def refreshes_per_frame(monitor_hz: float, panel_hz: float) -> int | None:
-    """For how many refreshes to hold each frame, if the monitor's rate is a whole multiple."""
+    """Return how many refreshes each panel frame lasts, or None if that is no whole number."""
     hold = round(monitor_hz / panel_hz)
     return hold if hold and abs(monitor_hz / (hold * panel_hz) - 1) <= _RATE_TOLERANCE else None
 
 
 def choose_mode(monitor: Monitor, panel_hz: float) -> Mode:
-    """The current mode if it fits; else the closest fitting one of the same size and depth."""
+    """Choose a mode whose rate is a multiple of the panel's, at the current size and depth.
+
+    The current mode is kept if it fits, or if no other does.
+    """
     current = monitor.current
     if not current.hz or refreshes_per_frame(current.hz, panel_hz):
         return current
@@ -58,10 +61,12 @@ def choose_mode(monitor: Monitor, panel_hz: float) -> Mode:
 
 
 def full_screen_plan(system: System, monitor: Monitor, panel_hz: float) -> FullScreenPlan:
-    """On Windows and macOS, GLFW's full screen is used only to change the mode.
+    """Decide how to fill the monitor on this system.
 
-    There it stays above other windows (glfw issue 1967). On a Retina screen it also picks a scaled
-    mode, since the current one is not listed (glfw issue 2028). Wayland lets no client set a mode.
+    On Windows and macOS, GLFW's own full screen is used only if the mode has to change, because
+    there it stays above other windows (glfw issue 1967). On a Retina screen the mode is kept: the
+    current one is not listed, so GLFW would pick a scaled one (glfw issue 2028). Wayland lets no
+    client set a mode.
     """
     keeps_mode = system == "wayland" or (system == "macos" and monitor.scale != 1)
     mode = monitor.current if keeps_mode else choose_mode(monitor, panel_hz)
@@ -72,7 +77,7 @@ def full_screen_plan(system: System, monitor: Monitor, panel_hz: float) -> FullS
 
 
 def scaling_warning(monitor: Monitor, window: Size, framebuffer: Size) -> str | None:
-    """A sentence if a framebuffer pixel is not one pixel of the monitor, as far as can be told."""
+    """Return a warning if there are signs that a framebuffer pixel is not one monitor pixel."""
     scale = framebuffer[0] / max(1, window[0])
     if scale != int(scale):
         return f"The desktop is scaled by {scale:.0%}, so pixels may not be 1:1. Use 100% or 200%."

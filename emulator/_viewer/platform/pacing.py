@@ -1,4 +1,8 @@
-"""When frames are shown, and what was measured about it. The clock and the swap are passed in."""
+"""Decides when frames are shown, and measures the rate and the dropped frames.
+
+Frames are paced by vsync if the swap is found to wait for the monitor, and by the clock otherwise.
+The clock and the swap are passed in, so that tests can simulate a driver.
+"""
 
 import math
 import os
@@ -19,13 +23,14 @@ from emulator._viewer.platform.swaps import (
     typical_interval,
 )
 
-_LATE = 1.2
-"""By the clock, a frame that takes this many periods is dropped, as in PsychoPy."""
+_DROPPED_AFTER_PERIODS = 1.2
+"""When pacing by the clock, a frame that takes more periods is dropped, as in PsychoPy."""
 _SPIN_SECONDS = 0.02
+"""A spinning wait stays awake for this long before its deadline."""
 _SPIN_WAIT_SECONDS = 10
-"""For this long after a dropped frame, pacing by the clock does not trust sleep."""
+"""For this long after a dropped frame, pacing by the clock spins instead of sleeping."""
 _WARM_UP_SWAPS = 5
-"""Enough to fill a driver's queue."""
+"""This many swaps fill a driver's queue, and are left out of a measurement."""
 _PROBE_SWAPS = 12
 _MEASURING_SECONDS = 0.6
 _MAX_CALIBRATION_SECONDS = 2
@@ -34,7 +39,7 @@ _FIRST_RETRY_SECONDS = 1.0
 _KEPT_SWAPS = 480
 _RECENT_SWAPS = 120
 _BLOCKING_SECONDS = 0.0005
-"""A swap waits for something if it takes this much more than 1.5 times what it did before."""
+"""A swap counts as waiting if it takes 1.5 times as long as before, plus this margin."""
 
 
 class SwapChain(Protocol):
@@ -54,7 +59,7 @@ class SystemClock:
     perf_counter = staticmethod(time.perf_counter)
 
     def wait_until(self, moment: float, spin_wait: bool) -> None:
-        """Staying awake costs a core, but a busy virtual machine wakes a sleeper late."""
+        """Wait until a time. Spinning costs a core, but a busy virtual machine oversleeps."""
         time.sleep(max(0, moment - time.perf_counter() - _SPIN_SECONDS * spin_wait))
         while time.perf_counter() < moment:
             getattr(os, "sched_yield", lambda: time.sleep(0))()
@@ -65,17 +70,19 @@ class Pacer:
         self._display, self._clock, self.panel_hz = display, clock, panel_hz
         self.method: Literal["vsync", "clock", "unpaced"] = "unpaced" if unpaced else "clock"
         self.monitor_hz: float | None = None
-        """Measured, and known only where the swap waits for the monitor."""
+        """The measured refresh rate. It is None unless the swap waits for the monitor."""
         self.seconds = 0.0
-        """From swap to swap, added up. Calibration is left out."""
+        """The total time from swap to swap, without the time spent calibrating."""
         self._reported_hz = 0
         self._redraw: Callable[[], None] = lambda: None
         self._swaps: deque[Swap] = deque(maxlen=_KEPT_SWAPS)
         self._counter, self._dropped_before, self._held = DropCounter(), 0, 0
         self._swapped_at = self._deadline = self._review_at = clock.perf_counter()
         self._spin_until = -math.inf
-        self._expects_vsync, self._free_wait = False, 0.0
-        """The second is what a swap took when it was last found not to wait."""
+        self._expects_vsync = False
+        """Whether vsync was lost or may have been missed, so that it is worth looking again."""
+        self._free_wait = 0.0
+        """The seconds that a swap took when it was last found not to wait for the monitor."""
         self._retry_at, self._retry_seconds = -math.inf, _FIRST_RETRY_SECONDS
 
     @property
@@ -84,19 +91,19 @@ class Pacer:
 
     @property
     def hold(self) -> int:
-        """The swaps that each panel frame lasts."""
+        """The number of swaps that each panel frame lasts."""
         return (self.monitor_hz and refreshes_per_frame(self.monitor_hz, self.panel_hz)) or 1
 
     @property
     def frame_length(self) -> float:
-        """How long a frame is shown, in periods of the panel: 1 unless the monitor does not fit."""
+        """How long a frame is shown, in panel periods. It is 1 if the monitor's rate fits."""
         if self.monitor_hz and not refreshes_per_frame(self.monitor_hz, self.panel_hz):
             return self.panel_hz / self.monitor_hz
         return 1
 
     @property
     def recent_rate(self) -> float | None:
-        """Panel frames a second over the last swaps; None until there are enough of them."""
+        """The panel frames a second over the latest swaps, or None until there are enough."""
         if len(self._swaps) < _PROBE_SWAPS:
             return None
         return 1 / fmean(swap.interval for swap in self._last(_RECENT_SWAPS)) / self.hold
@@ -114,18 +121,19 @@ class Pacer:
         return None
 
     def calibrate(self, reported_hz: int, redraw: Callable[[], None]) -> None:
-        """Find out whether the swap waits for the monitor. Asking for vsync does not make it so.
+        """Find out whether the swap waits for the monitor. A driver may ignore a vsync request.
 
-        `redraw` draws the current frame again. It is kept, for when the swaps change their ways.
+        `redraw` draws the current frame again. It is kept, to calibrate again if the timing of the
+        swaps changes.
         """
         self._reported_hz, self._redraw = reported_hz, redraw
         self._retry_seconds = _FIRST_RETRY_SECONDS
         self._calibrate()
 
     def present(self, paused: bool = False) -> bool:
-        """Swap, at the right time. True if that was the last refresh of a panel frame.
+        """Swap at the right time. Return whether that was the last refresh of a panel frame.
 
-        A picture that is `paused` loses nothing by being late.
+        While the picture is `paused`, a late swap does not count as a dropped frame.
         """
         if self.method == "clock":
             self._deadline += 1 / self.panel_hz
@@ -147,19 +155,22 @@ class Pacer:
         return self._held == 0
 
     def skip(self) -> None:
-        """Time has passed in which there was nothing to show, as in a minimised window."""
+        """Account for time in which there was nothing to show, as in a minimised window."""
         now = self._clock.perf_counter()
         self.seconds += now - self._swapped_at
         self._swapped_at = self._deadline = now
 
     def _check_deadline(self, swap: Swap, paused: bool) -> None:
-        # Not lateness: what every swap takes, and a wait for a refresh once vsync is back.
+        """Count the frames that this swap dropped, when pacing by the clock."""
+        # Two delays do not count as being late: the time that every swap takes, and the wait for
+        # a refresh if vsync has come back.
         excused = min(swap.waiting, 2 / self.panel_hz) if self._expects_vsync else 0
         on_time = self._swapped_at - max(excused, min(s.waiting for s in self._last(_PROBE_SWAPS)))
         periods = swap.interval * self.panel_hz
-        if periods - excused * self.panel_hz > _LATE:
-            lost, self._deadline = max(1, round(periods) - 1), on_time  # No catching up.
-        elif (on_time - self._deadline) * self.panel_hz >= 1:  # Each a little late.
+        if periods - excused * self.panel_hz > _DROPPED_AFTER_PERIODS:
+            # The deadline moves, so that later frames do not hurry to catch up.
+            lost, self._deadline = max(1, round(periods) - 1), on_time
+        elif (on_time - self._deadline) * self.panel_hz >= 1:  # Small delays have added up.
             lost, self._deadline = 1, self._deadline + 1 / self.panel_hz
         else:
             return
@@ -167,16 +178,18 @@ class Pacer:
         self._spin_until = self._swapped_at + _SPIN_WAIT_SECONDS
 
     def _look_for_vsync(self) -> None:
+        """Calibrate again if the swaps have begun to wait, or if another try is due."""
         if len(self._swaps) < _PROBE_SWAPS or not (self._expects_vsync or self._reported_hz):
             return
         waiting = median(swap.waiting for swap in self._last(_WARM_UP_SWAPS + 1))
         is_due = self._expects_vsync and self._swapped_at >= self._retry_at
         if is_due or _waits_longer(waiting, self._free_wait):
             self._calibrate()
-            self._free_wait = max(self._free_wait, waiting)  # Or the same sign would mislead again.
+            # If that was a false alarm, the same wait must not raise it again.
+            self._free_wait = max(self._free_wait, waiting)
 
     def _review(self, believed_hz: float) -> None:
-        """Refine the refresh, or calibrate again if the swaps no longer fit it."""
+        """Refine the measured refresh rate, or calibrate again if the swaps no longer fit it."""
         self._review_at = self._swapped_at + _REVIEW_EVERY_SECONDS
         period = refresh_period(self._swaps, 1 / believed_hz)
         if period and abs(period * believed_hz - 1) < SAME_RATE:
@@ -194,7 +207,7 @@ class Pacer:
         self._retry_seconds *= 2
 
     def _measured_period(self) -> float | None:
-        """None if the swap does not wait."""
+        """Return the monitor's period in seconds, or None if the swap does not wait for it."""
         free = self._timed_swaps(0)
         self._display.set_vsync(True)
         synced = self._timed_swaps(0)
@@ -209,17 +222,23 @@ class Pacer:
         if waits() or (self._reported_hz and typical > 0.75 * expected):
             synced += self._timed_swaps(_MEASURING_SECONDS, warm_up=0)
             period = refresh_period(synced, expected)
-            # A compositor may wait whatever we ask for. Then only the reported mode tells.
+            # A compositor may wait even with vsync off. Then the only sign of vsync is that the
+            # swaps come at the reported rate.
             is_as_reported = period and abs(period * self._reported_hz - 1) < SAME_RATE
             if period and (waits() or is_as_reported):
                 return period
-        # Drawing that is slower than the monitor never fills a queue, so it is tried again.
+        # Drawing that is slower than the monitor never fills the driver's queue, so the swaps do
+        # not wait even with vsync. In that case we measure again later.
         self._expects_vsync |= bool(self._reported_hz) and typical > expected
         self._free_wait = median(swap.waiting for swap in synced)
         return None
 
     def _timed_swaps(self, seconds: float, warm_up: int = _WARM_UP_SWAPS) -> list[Swap]:
-        """A stall counts little towards `seconds`, and a throttled window ends it early."""
+        """Time some swaps, for at least `seconds`, and return those after the warm-up.
+
+        A stall counts only a little towards `seconds`. If the system throttles the window, the
+        measurement ends early.
+        """
         swaps, give_up_at = list[Swap](), self._clock.perf_counter() + _MAX_CALIBRATION_SECONDS
         while len(swaps) < warm_up + _PROBE_SWAPS or seconds > 0:
             self._redraw()
@@ -230,6 +249,7 @@ class Pacer:
         return swaps[min(warm_up, len(swaps) - 2) :]
 
     def _restart(self, period: float | None) -> None:
+        """Start afresh, pacing by vsync at this period, or by the clock if it is None."""
         if self.method != "unpaced":
             self.method, self.monitor_hz = ("vsync", 1 / period) if period else ("clock", None)
         self._dropped_before, self._counter, self._held = self.dropped, DropCounter(), 0

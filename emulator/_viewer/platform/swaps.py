@@ -1,4 +1,4 @@
-"""What the times of swaps say: the monitor's refresh, and how many refreshes were missed.
+"""Estimates the monitor's refresh rate, and the missed refreshes, from the times of swaps.
 
 No single interval can be trusted. A thread wakes late, some drivers return from swaps in uneven
 pairs, and others queue a few frames and return at once until the queue is full.
@@ -13,7 +13,7 @@ SAME_RATE = 0.03
 """Periods within this share of each other are taken to be the same."""
 
 _LONGEST_PERIOD_SECONDS = 0.05
-"""Slower swaps are a throttled window's, not a monitor's."""
+"""Slower swaps mean that the system throttles the window, since no monitor is so slow."""
 _MIN_PAIRS = 6
 _MAX_QUEUE = 4
 _SETTLING_SWAPS = 8
@@ -23,9 +23,9 @@ _PHASE_GAIN = 0.05
 @dataclass(frozen=True)
 class Swap:
     drawing: float
-    """Seconds from the return of the swap before to the call of this one."""
+    """The seconds from the return of the previous swap to the call of this one."""
     waiting: float
-    """Seconds inside it."""
+    """The seconds spent inside the call."""
 
     @property
     def interval(self) -> float:
@@ -33,11 +33,16 @@ class Swap:
 
 
 def has_blocked(first: Swap, second: Swap) -> bool:
+    """Return whether two successive swaps spent over a tenth of their time waiting."""
     return first.waiting + second.waiting > 0.1 * (first.interval + second.interval)
 
 
 def typical_interval(pairs: Iterable[tuple[Swap, Swap]]) -> float | None:
-    """The mean of those that are neither stalls nor bursts. Late wake-ups cancel in it."""
+    """Return the mean seconds between swaps without stalls and bursts, or None from too few.
+
+    The swaps are taken in pairs, because one late wake-up lengthens one interval and shortens the
+    next.
+    """
     spans = sorted((first.interval + second.interval) / 2 for first, second in pairs)
     if len(spans) < _MIN_PAIRS:
         return None
@@ -47,9 +52,10 @@ def typical_interval(pairs: Iterable[tuple[Swap, Swap]]) -> float | None:
 
 
 def refresh_period(swaps: Iterable[Swap], expected: float) -> float | None:
-    """In seconds, or None where the swaps do not tell.
+    """Return the monitor's period in seconds, or None if the swaps do not reveal it.
 
-    Only swaps that followed quick drawing can show a monitor to be slower than `expected`.
+    Slow drawing also makes swaps rare. So only swaps that followed quick drawing can show that the
+    period is longer than `expected`.
     """
     pairs = [pair for pair in pairwise(swaps) if has_blocked(*pair)]
     prompt = [pair for pair in pairs if max(each.drawing for each in pair) < expected / 2]
@@ -63,14 +69,15 @@ def refresh_period(swaps: Iterable[Swap], expected: float) -> float | None:
 
 
 class DropCounter:
-    """Follows how far the swaps have fallen behind the refreshes, in whole periods.
+    """Counts the whole periods by which the swaps have fallen behind the monitor's refreshes.
 
-    A late swap counts at first. If later ones make up for it, it was only in a queue.
+    A late swap counts as dropped at first. If later swaps make up for it, the driver's queue has
+    hidden the delay, and the count goes down again.
     """
 
     def __init__(self) -> None:
         self._lags = (0.0, 0.0)
-        """Of the last two swaps, in periods, without those that have been counted."""
+        """How late the last two swaps were, in periods, less the periods already counted."""
         self._settled = self._behind = self._most_behind = self._steady_swaps = 0
 
     @property
@@ -79,11 +86,11 @@ class DropCounter:
 
     @property
     def has_lost_vsync(self) -> bool:
-        """The swaps have run further ahead than any queue allows."""
+        """Whether the swaps have run further ahead of the monitor than any queue allows."""
         return self._most_behind - self._behind > 2 * _MAX_QUEUE
 
     def add(self, periods: float, is_blocked: bool, paused: bool) -> None:
-        """`periods` is the interval since the swap before."""
+        """Count a swap that came `periods` refresh periods after the previous one."""
         lags = (self._lags[1], self._lags[1] + periods - 1)
         step = round(lag := min(lags))
         # Swaps that block are in phase with the monitor, so what is left over is our own drift.

@@ -13,7 +13,7 @@ _ON_DONE = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_uin
 
 
 def lacks_seat() -> bool:
-    """Whether it lists its globals without a wl_seat, as a headless one may."""
+    """Return whether the compositor offers no wl_seat (input devices), as a headless one may."""
     path = Path(
         os.environ.get("XDG_RUNTIME_DIR", ""), os.environ.get("WAYLAND_DISPLAY", "wayland-0")
     )
@@ -33,10 +33,10 @@ def lacks_seat() -> bool:
 
 
 class FrameCallback:
-    """The compositor's word that it is time for the next frame. A hidden window never gets it.
+    """The compositor's signal that it is time for the next frame. A hidden window never gets it.
 
-    EGL would wait for it inside the swap, without a limit (glfw issue 1350). This one arrives among
-    GLFW's own events, so the wait can end.
+    With vsync on, EGL would wait for this signal inside the swap, without a time limit (glfw issue
+    1350). Our own callback arrives among GLFW's events, so we can stop waiting for it.
     """
 
     def __init__(self, surface: int) -> None:
@@ -53,7 +53,7 @@ class FrameCallback:
         self._listener = (_ON_DONE * 1)(_ON_DONE(self._on_done))
 
     def request(self) -> None:
-        """Before a swap, which sends it."""
+        """Ask for the signal. Call this before a swap, which sends the request."""
         if not self.is_pending:
             new_id = (ctypes.c_void_p * 1)()
             callback = self._request(self._surface, _SURFACE_FRAME, new_id, self._interface)

@@ -36,20 +36,20 @@ _KEY_NAMES = {
 }
 _FOCUS_GRACE_SECONDS = 0.3
 """A window manager may take the keyboard for a moment while it changes the window."""
-_FRAME_PATIENCE_SECONDS = 0.25
+_FRAME_TIMEOUT_SECONDS = 0.25
 
 
 class Window:
-    """It lives until the `desktop` block ends."""
+    """A window with an OpenGL context. It is destroyed when the `desktop` block ends."""
 
     def __init__(
-        self, number: int, size: Size, full_screen: bool, panel_hz: float, bits: int
+        self, monitor_number: int, size: Size, full_screen: bool, panel_hz: float, bits: int
     ) -> None:
-        self._home = glfw.get_monitors()[number]
-        self.monitor = describe_monitor(self._home)
+        self._monitor_handle = glfw.get_monitors()[monitor_number]
+        self.monitor = describe_monitor(self._monitor_handle)
         self._system = current_system()
         self._plan = self._plan_for(full_screen, panel_hz)
-        """None for an ordinary window."""
+        """How the window fills the monitor, or None while it is not in full screen."""
         self._windowed_size, self._events, self._unplugged = size, list[Event](), False
         self._is_minimised = self._has_stepped_aside = self._vsync = False
         self._keyboard_lost_at: float | None = None
@@ -60,24 +60,25 @@ class Window:
         if self._system == "wayland":
             glfw.swap_interval(0)
             self._frame_callback = FrameCallback(glfw.get_wayland_window(self._handle))
-        self._clear_the_way()
+        self._update_dock()
         self.changed = False
-        """Whether it has moved to another mode or monitor, or come back from being hidden."""
+        """Whether the window has moved to another mode or monitor, or is no longer hidden."""
         self.canvas = Canvas(
             self.gpu, self.gpu.context.screen, glfw.get_framebuffer_size(self._handle)
         )
         self.bits = self.canvas.window_bits()
-        self._scale = 1.0
-        """Framebuffer pixels for each unit of the pointer's position."""
+        self._pointer_scale = 1.0
+        """The framebuffer pixels in one unit of GLFW's pointer position."""
         self._listen()
         glfw.poll_events()  # A window manager may have resized it already.
-        self._measure()
-        x, y = glfw.get_cursor_pos(self._handle)  # Earlier moves date from before it was placed.
-        self._events.append(Move((x * self._scale, y * self._scale)))
+        self._update_size()
+        # The pointer's earlier moves were reported before the window was in its place.
+        x, y = glfw.get_cursor_pos(self._handle)
+        self._events.append(Move((x * self._pointer_scale, y * self._pointer_scale)))
 
     @property
     def reported_hz(self) -> int:
-        mode = None if self._unplugged else glfw.get_video_mode(self._home)
+        mode = None if self._unplugged else glfw.get_video_mode(self._monitor_handle)
         return int(mode.refresh_rate) if mode else 0
 
     @property
@@ -90,7 +91,10 @@ class Window:
 
     @property
     def must_hold_still(self) -> bool:
-        """A picture that fills the monitor must not flicker while no key could stop it."""
+        """Whether the picture must freeze, because it fills the monitor and no key reaches it.
+
+        The user could not stop it from flickering otherwise.
+        """
         return self.full_screen and self._keyboard_lost_at is not None
 
     @property
@@ -105,19 +109,19 @@ class Window:
     def scaling_warning(self) -> str | None:
         return scaling_warning(self.monitor, glfw.get_window_size(self._handle), self.canvas.size)
 
-    def events(self, patience: float = 0) -> list[Event]:
-        """`patience` is how many seconds to wait for the first."""
+    def events(self, timeout: float = 0) -> list[Event]:
+        """Return the new events, after waiting up to `timeout` seconds for the first."""
         was_hidden = self.is_hidden
-        if patience:
-            glfw.wait_events_timeout(patience)
+        if timeout:
+            glfw.wait_events_timeout(timeout)
         else:
             glfw.poll_events()
         self.changed |= was_hidden and not self.is_hidden
-        self._step_aside_without_keyboard()
+        self._minimise_without_keyboard()
         if self._unplugged and self.full_screen:
             raise GraphicsError(f"the monitor {self.monitor.name} was disconnected.")
         if self._unplugged:
-            self._adopt(glfw.get_primary_monitor())
+            self._move_to_monitor(glfw.get_primary_monitor())
         events, self._events = self._events, []
         return events
 
@@ -126,9 +130,9 @@ class Window:
         if callback:
             callback.request()
         glfw.swap_buffers(self._handle)
-        if wait:  # Many drivers only queue the swap, and its time would mean nothing.
+        if wait:  # Many drivers only queue the swap, so timing the call alone would mean nothing.
             self.gpu.finish()
-        give_up_at = time.perf_counter() + _FRAME_PATIENCE_SECONDS
+        give_up_at = time.perf_counter() + _FRAME_TIMEOUT_SECONDS
         while callback and callback.is_pending and (left := give_up_at - time.perf_counter()) > 0:
             glfw.wait_events_timeout(left)
 
@@ -147,29 +151,33 @@ class Window:
         monitor, corner, size, hz = self._placement()
         if self._system in ("windows", "macos"):
             glfw.set_window_attrib(self._handle, glfw.DECORATED, not (plan and plan.is_borderless))
-        self._clear_the_way()
+        self._update_dock()
         glfw.set_window_monitor(self._handle, monitor, *corner, *size, hz)
-        self._measure()
+        self._update_size()
 
     def _plan_for(self, full_screen: bool, panel_hz: float) -> FullScreenPlan | None:
         return full_screen_plan(self._system, self.monitor, panel_hz) if full_screen else None
 
     def _placement(self) -> tuple[Any, tuple[int, int], Size, int]:
-        """The monitor for GLFW's own full screen, if any; the corner; the size; and the rate."""
-        plan, (left, top) = self._plan, glfw.get_monitor_pos(self._home)
+        """Return the monitor for GLFW's own full screen (or None), the corner, size and rate."""
+        plan, (left, top) = self._plan, glfw.get_monitor_pos(self._monitor_handle)
         if plan:
-            monitor = None if plan.is_borderless else self._home
+            monitor = None if plan.is_borderless else self._monitor_handle
             return monitor, (left, top), plan.mode.size, plan.mode.hz or glfw.DONT_CARE
         (room_x, room_y), (width, height) = self.monitor.current.size, self._windowed_size
         corner = left + (room_x - width) // 2, top + (room_y - height) // 2
         return None, corner, self._windowed_size, glfw.DONT_CARE
 
-    def _clear_the_way(self) -> None:
+    def _update_dock(self) -> None:
         if self._system == "macos":
             hide_dock_and_menu_bar(self.full_screen)
 
-    def _step_aside_without_keyboard(self) -> None:
-        """Beside other monitors it may stay, to show a shader that is being edited there."""
+    def _minimise_without_keyboard(self) -> None:
+        """Minimise a full-screen window shortly after it has lost the keyboard.
+
+        If there are other monitors it may stay in view, to show a shader that is being edited
+        there.
+        """
         lost_at, plan = self._keyboard_lost_at, self._plan
         if plan is None or lost_at is None or self._has_stepped_aside:
             return
@@ -204,17 +212,17 @@ class Window:
             raise GraphicsError(f"cannot open a window with OpenGL 3.3 ({last_error()}).")
         return handle
 
-    def _measure(self) -> None:
-        """Only on a change: on X11, every such question waits for the server."""
+    def _update_size(self) -> None:
+        """Read the framebuffer's size. Call this only on a change: on X11 it is a round trip."""
         if min(size := glfw.get_framebuffer_size(self._handle)) > 0:  # Minimised, it is 0 by 0.
             self.canvas.size = size
-            self._scale = size[0] / max(1, glfw.get_window_size(self._handle)[0])
+            self._pointer_scale = size[0] / max(1, glfw.get_window_size(self._handle)[0])
 
-    def _adopt(self, handle: Any) -> None:
+    def _move_to_monitor(self, handle: Any) -> None:
         if not handle:
             raise GraphicsError("the last monitor was disconnected.")
-        self._home, self.monitor, self._unplugged = handle, describe_monitor(handle), False
-        self.changed = True
+        self._monitor_handle, self.monitor = handle, describe_monitor(handle)
+        self._unplugged, self.changed = False, True
 
     def _listen(self) -> None:
         def add(event: Event) -> None:
@@ -230,7 +238,8 @@ class Window:
                 add(Button(action == glfw.PRESS, with_control))
 
         def on_monitor(handle: Any, event: int) -> None:
-            self._unplugged |= event == glfw.DISCONNECTED and is_same_monitor(handle, self._home)
+            if event == glfw.DISCONNECTED and is_same_monitor(handle, self._monitor_handle):
+                self._unplugged = True
 
         def on_iconify(_: Any, hidden: int) -> None:
             self._is_minimised = bool(hidden)
@@ -246,16 +255,17 @@ class Window:
                 if (
                     0 <= x - left < size[0]
                     and 0 <= y - top < size[1]
-                    and not is_same_monitor(handle, self._home)
+                    and not is_same_monitor(handle, self._monitor_handle)
                 ):
-                    self._adopt(handle)
+                    self._move_to_monitor(handle)
 
         glfw.set_key_callback(self._handle, on_key)
         glfw.set_char_callback(self._handle, lambda _, code: add(Key(chr(code))))
         glfw.set_cursor_pos_callback(
-            self._handle, lambda _, x, y: add(Move((x * self._scale, y * self._scale)))
+            self._handle,
+            lambda _, x, y: add(Move((x * self._pointer_scale, y * self._pointer_scale))),
         )
-        glfw.set_framebuffer_size_callback(self._handle, lambda *_: self._measure())
+        glfw.set_framebuffer_size_callback(self._handle, lambda *_: self._update_size())
         glfw.set_mouse_button_callback(self._handle, on_button)
         glfw.set_scroll_callback(self._handle, lambda _, _x, y: add(Scroll(y)))
         glfw.set_drop_callback(self._handle, lambda _, paths: add(Drop(paths[0])))
