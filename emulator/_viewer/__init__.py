@@ -1,1 +1,6 @@
-"""The window: pacing, controls and overlay. The only code that calls glfw."""
+"""The viewer, which shows the emulated panel in a window.
+
+`app` runs the loop. It takes events from `platform`, `controls` applies them to `state`, and then
+`painter` and `overlay` draw that state. Each profile on show is a `pane`, and a `player` supplies
+its pictures. import-linter keeps the imports between these going in one direction.
+"""

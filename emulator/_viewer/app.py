@@ -1,4 +1,4 @@
-"""The viewer's loop: events, picture, overlay, swap."""
+"""The viewer's loop. Each round handles events, draws the picture and the overlay, and swaps."""
 
 import math
 import sys
@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     from emulator._viewer.overlay.drawing import Overlay
 
 Script = Callable[[int, Size], list[Event]]
-"""Stands in for a user: the events for a frame, in a window of that size."""
+"""A script stands in for a user. Given a frame's number and the window's size, it gives events."""
 
 _RELOAD_EVERY_SECONDS = 0.3
 _PREFILL_SECONDS = 3
@@ -42,7 +42,7 @@ _ROOM_FOR_OVERLAY = (960, 600)
 
 @dataclass(frozen=True)
 class Stats:
-    """All of it measured. The time spent filling the cache and calibrating is not in `seconds`."""
+    """What was measured in a run. `seconds` leaves out filling the cache and calibrating."""
 
     frames: int
     seconds: float
@@ -54,11 +54,12 @@ class Stats:
     source_late: int
     framebuffer_bits: int
     first_frame_at: float
-    """Seconds since 1970."""
+    """When the first frame appeared, in seconds since 1970."""
     interrupted: bool
 
 
 def run_viewer(settings: Settings, script: Script | None = None) -> Stats:
+    """Open the window, and run until the user quits or a limit in the settings is reached."""
     first = opening_settings(settings)
     compiled = first.profile.load(first.allow_python)
     versus = first.versus.load(first.allow_python) if first.versus else None
@@ -91,12 +92,15 @@ def run_viewer(settings: Settings, script: Script | None = None) -> Stats:
             return viewer.run(script)
 
 
-def _window_size(picture: Size | None, monitor: Monitor, settings: Settings, zooms: bool) -> Size:
+def _window_size(
+    picture: Size | None, monitor: Monitor, settings: Settings, has_native_size: bool
+) -> Size:
+    """Choose a size that holds the picture and the overlay, as far as the monitor allows."""
     screen = monitor.current.size
     if picture and settings.versus and settings.versus_mode == "side-by-side":
         picture = 2 * picture[0] + GAP, picture[1]
     picture = picture or (screen[0] * 3 // 4, screen[1] * 3 // 4)
-    if zooms:
+    if has_native_size:
         zoom = settings.zoom or largest_fitting_zoom(picture, screen)
         picture = picture[0] * zoom, picture[1] * zoom
     least = _ROOM_FOR_OVERLAY if settings.overlay else (1, 1)
@@ -117,6 +121,8 @@ def _no_overlay_warning(error: Exception) -> str:
 
 
 class Viewer:
+    """Runs a session in a window, and carries out the session's requests."""
+
     def __init__(self, window: Window, session: Session, wanted_bits: int) -> None:
         self._window, self._session, self._controls = window, session, Controls(session)
         self._sides, self._playback, self._framing = (
@@ -131,7 +137,7 @@ class Viewer:
         self._overlay: Overlay | None = None
         self._recording: Recording | None = None
         self._wanted_bits, self._window_cautions = wanted_bits, list[str]()
-        self._warned_of: set[str] = set()
+        self._warned_methods: set[str] = set()
         self._reloaded_at, self._frames = time.perf_counter(), 0
 
     def run(self, script: Script | None) -> Stats:
@@ -172,37 +178,38 @@ class Viewer:
 
     def _play(self, script: Script | None) -> None:
         window, session, pacer = self._window, self._session, self._pacer
-        settings, is_new = session.settings, True
+        settings, is_new_frame = session.settings, True
         while not (settings.unpaced and self._playback.player.has_ended):
             self._handle_events(script(self._frames, window.canvas.size) if script else [])
             if window.closing or WindowRequest.QUIT in session.requests:
                 return
-            is_over = False
+            ends_frame = False
             if window.is_hidden:
                 pacer.skip()
-            elif is_over := self._show():
-                self._frames += is_new
+            elif ends_frame := self._show_refresh():
+                self._frames += is_new_frame
             if self._frames == settings.frames or pacer.seconds >= (settings.seconds or math.inf):
                 return
-            if is_over:
+            if ends_frame:
+                length = pacer.frame_length
                 is_exact = settings.unpaced or self._recording is not None
-                is_new = not window.must_hold_still and session.tick(is_exact, pacer.frame_length)
+                is_new_frame = not window.must_hold_still and session.tick(is_exact, length)
 
-    def _show(self) -> bool:
-        """True if that was the last refresh of a panel frame."""
-        if (warning := self._pacer.warning) and self._pacer.method not in self._warned_of:
-            self._warned_of.add(self._pacer.method)  # Not again for each new estimate.
+    def _show_refresh(self) -> bool:
+        """Draw and swap once. Return whether that was the last refresh of a panel frame."""
+        if (warning := self._pacer.warning) and self._pacer.method not in self._warned_methods:
+            self._warned_methods.add(self._pacer.method)  # A new estimate does not warn again.
             self._session.notices.warn_once(warning)
-        self._draw_to_the_end()
+        self._draw_and_finish()
         return self._pacer.present(self._playback.paused or self._window.must_hold_still)
 
-    def _draw_to_the_end(self) -> None:
+    def _draw_and_finish(self) -> None:
         self._draw()
         if self._pacer.method != "unpaced":
-            self._window.gpu.finish()  # Or slow drawing would look like a swap that waits.
+            self._window.gpu.finish()  # Otherwise slow drawing would look like waiting for vsync.
 
     def _prefill(self) -> None:
-        """Work a still's cycle out before the clock starts."""
+        """Draw a still's whole cycle into the cache before the clock starts."""
         is_still, began = self._playback.player.source.is_still, time.perf_counter()
         for frame in range(1, max(pane.compiled.cycle for pane in self._sides.panes)):
             if not is_still or time.perf_counter() > began + _PREFILL_SECONDS:
@@ -210,6 +217,7 @@ class Viewer:
             self._painter.draw(self._window.canvas, frame)
 
     def _calibrate(self) -> None:
+        """Measure the monitor's refresh, and warn of whatever makes the picture unfaithful."""
         window = self._window
         window.changed = False
         self._window_cautions = [*filter(None, [window.scaling_warning])]
@@ -217,7 +225,7 @@ class Viewer:
             self._window_cautions.append(
                 f"The framebuffer has {window.bits} bits, not {self._wanted_bits}."
             )
-        self._pacer.calibrate(window.reported_hz, self._draw_to_the_end)
+        self._pacer.calibrate(window.reported_hz, self._draw_and_finish)
         for caution in () if window.is_hidden else self._cautions():
             self._session.notices.warn_once(caution)
 
@@ -237,9 +245,8 @@ class Viewer:
                 session.reload_profiles()
         except InputError as error:
             session.notices.say(str(error), is_warning=True)
-        if (
-            toggled := self._take(WindowRequest.TOGGLE_FULL_SCREEN)
-        ) or self._panel_hz != self._pacer.panel_hz:
+        toggled = self._take_request(WindowRequest.TOGGLE_FULL_SCREEN)
+        if toggled or self._panel_hz != self._pacer.panel_hz:
             self._pacer.panel_hz = self._panel_hz
             window.set_mode(window.full_screen != toggled, self._panel_hz)
         if window.changed and not window.is_hidden:
@@ -249,7 +256,7 @@ class Viewer:
         session, canvas = self._session, self._window.canvas
         self._painter.draw(canvas, self._playback.player.frame)
         try:
-            self._save()
+            self._save_requested()
         except InputError as error:
             self._recording = None
             self._tell(str(error), is_warning=True)
@@ -266,6 +273,7 @@ class Viewer:
             overlay.draw(canvas, self._window.ui_scale, status, notes)
 
     def _loaded_overlay(self) -> "Overlay | None":
+        """Load the overlay when it is first needed. Return None if its library does not load."""
         if self._overlay is None:
             try:
                 from emulator._viewer.overlay.drawing import Overlay
@@ -276,14 +284,14 @@ class Viewer:
             self._overlay = Overlay(self._window.gpu, self._session, self._painter)
         return self._overlay
 
-    def _save(self) -> None:
+    def _save_requested(self) -> None:
         folder = self._session.settings.capture_folder
-        if self._take(WindowRequest.SAVE_SCREENSHOT):
+        if self._take_request(WindowRequest.SAVE_SCREENSHOT):
             bits = self._framing.output.host.bits
             self._tell(f"Saved {save_screenshot(self._window.canvas.read(bits), bits, folder)}")
-        if self._take(WindowRequest.SAVE_PROFILE):
+        if self._take_request(WindowRequest.SAVE_PROFILE):
             self._tell(f"Saved {save_tuned_profile(self._sides.a, folder)}")
-        toggled = self._take(WindowRequest.TOGGLE_RECORDING)
+        toggled = self._take_request(WindowRequest.TOGGLE_RECORDING)
         if toggled or self._recording:
             shown = (
                 self._sides.a,
@@ -301,12 +309,14 @@ class Viewer:
             recording.finish()
             self._tell(f"Saved {counted(recording.capture.count, 'frame')} to {recording.path}")
 
-    def _take(self, request: WindowRequest) -> bool:
+    def _take_request(self, request: WindowRequest) -> bool:
+        """Return whether the request is pending, and clear it."""
         wanted = request in self._session.requests
         self._session.requests.discard(request)
         return wanted
 
     def _tell(self, text: str, is_warning: bool = False) -> None:
+        """Show a message both on the overlay and in the terminal."""
         self._session.notices.say(text, is_warning)
         if is_warning:
             self._session.notices.warn_once(text)

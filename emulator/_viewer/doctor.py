@@ -1,4 +1,4 @@
-"""Whether this machine can show a panel faithfully."""
+"""Checks whether this machine can show a panel faithfully."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -23,22 +23,26 @@ UNSEEN = (
 
 @dataclass
 class Diagnosis:
+    """What the doctor found. `facts` maps a label, such as "framebuffer", to a line of text."""
+
     facts: dict[str, str] = field(default_factory=dict)
     problems: list[str] = field(default_factory=list)
     exit_status: int = 0
 
 
 def examine(compiled: CompiledProfile, host: Host, monitor: int) -> Diagnosis:
+    """Check the headless renderer, and then a full-screen window on the given monitor."""
     diagnosis = Diagnosis()
     with _noting_failure(diagnosis):
         _check_renderer(diagnosis, "headless", headless_gpu(), compiled, host)
     with _noting_failure(diagnosis):
-        _window(diagnosis, compiled, host, monitor)
+        _check_window(diagnosis, compiled, host, monitor)
     return diagnosis
 
 
 @contextmanager
 def _noting_failure(diagnosis: Diagnosis) -> Iterator[None]:
+    """Note a graphics error as a problem, so that the remaining checks still run."""
     try:
         yield
     except GraphicsError as error:
@@ -46,7 +50,7 @@ def _noting_failure(diagnosis: Diagnosis) -> Iterator[None]:
         diagnosis.exit_status = diagnosis.exit_status or error.exit_status
 
 
-def _window(diagnosis: Diagnosis, compiled: CompiledProfile, host: Host, number: int) -> None:
+def _check_window(diagnosis: Diagnosis, compiled: CompiledProfile, host: Host, number: int) -> None:
     from emulator._viewer.platform.desktop import desktop, pick_monitor
     from emulator._viewer.platform.window import Window
 
@@ -86,6 +90,7 @@ def _window(diagnosis: Diagnosis, compiled: CompiledProfile, host: Host, number:
 def _check_renderer(
     diagnosis: Diagnosis, name: str, gpu: Gpu, compiled: CompiledProfile, host: Host
 ) -> None:
+    """Compare the renderer's results for this profile with those of the numpy reference."""
     verdict = verify(compiled, gpu, edge_trials(compiled, host), allow_unchecked=True)
     diagnosis.facts[f"{name} renderer"] = f"{gpu.renderer}, OpenGL {gpu.version}"
     result = "DIFFERS from" if verdict.difference else f"{verdict.values:,} values agree with"

@@ -1,4 +1,4 @@
-"""One profile in the window: its panel, its cached cycle, and reloading when its files change."""
+"""One profile in the window, with its panel and its cached frames. It reloads when it is saved."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -23,16 +23,17 @@ from emulator._viewer.player import Player
 _LENS_BUDGET = 64 << 20
 
 _Stamps = dict[Path, tuple[int, int] | None]
+"""The modification time and size of each file, or None for a file that cannot be read."""
 
 
 @dataclass(frozen=True)
 class ProfileRef:
-    """A profile as the user names it."""
+    """A profile as the user names it, with the keys that they override."""
 
     name: str
     overrides: Mapping[str, Any] = field(default_factory=dict)
     loaded: Profile | None = None
-    """A script's own, which has no files to follow."""
+    """A profile object that a script passed in. It has no files to watch for changes."""
 
     def load(self, allow_python: bool) -> CompiledProfile:
         compiled = load_compiled(self.loaded or self.name, self.overrides, allow_python)
@@ -41,26 +42,30 @@ class ProfileRef:
 
 
 class FrameCache:
-    """Finished screens of one output by phase, so that a still is worked out only once."""
+    """Keeps the finished frames of one output on the GPU, so that a still is drawn only once."""
 
     def __init__(self, gpu: Gpu) -> None:
         self._gpu = gpu
         self._output: Output | None = None
         self._slots: dict[int, PackedFrame] = {}
-        self._holds: dict[int, int] = {}
-        """The phase that each slot holds."""
+        self._phase_in_slot: dict[int, int] = {}
 
     def forget(self) -> None:
-        self._holds.clear()
+        """Mark every frame as out of date, but keep its memory."""
+        self._phase_in_slot.clear()
 
     def screen(
         self, panel: Panel[GpuBackend], output: Output, frame: int, period: int | None, budget: int
     ) -> PackedFrame:
-        """`period` is None for a moving source. Phases past the budget share the last slot."""
+        """Return the finished frame, and draw it first if it is not in the cache.
+
+        `period` is the number of frames after which the output repeats, or None if it does not.
+        `budget` is in bytes, and the phases that do not fit in it share the last slot.
+        """
         size, bits = panel.backend.screen_size(output), output.host.bits
-        room = max(1, budget // (4 * size[0] * size[1]))
+        slot_count = max(1, budget // (4 * size[0] * size[1]))
         if any(
-            (each.size, each.bits) != (size, bits) or slot >= room
+            (each.size, each.bits) != (size, bits) or slot >= slot_count
             for slot, each in self._slots.items()
         ):
             self.release()
@@ -68,13 +73,13 @@ class FrameCache:
             self._output = output
             self.forget()
         phase = frame % period if period else frame
-        slot = min(phase, room - 1) if period else 0
+        slot = min(phase, slot_count - 1) if period else 0
         if slot not in self._slots:
             self._slots[slot] = PackedFrame(self._gpu, size, bits)
-        if self._holds.get(slot) != phase:
-            self._holds.pop(slot, None)  # In case the draw fails.
+        if self._phase_in_slot.get(slot) != phase:
+            self._phase_in_slot.pop(slot, None)  # If the draw fails, the slot holds nothing valid.
             panel.backend.draw(output, panel.prepare(output, frame), self._slots[slot])
-            self._holds[slot] = phase
+            self._phase_in_slot[slot] = phase
         return self._slots[slot]
 
     def release(self) -> None:
@@ -84,6 +89,8 @@ class FrameCache:
 
 
 class Pane:
+    """The emulated panel of one side. A change that fails leaves the last good panel running."""
+
     def __init__(self, gpu: Gpu, ref: ProfileRef, compiled: CompiledProfile) -> None:
         self._gpu, self.ref = gpu, ref
         self.bypassed: frozenset[str] = frozenset()
@@ -91,7 +98,7 @@ class Pane:
         """Why the saved profile cannot be used. The last good one keeps running."""
         self._main, self._lens = FrameCache(gpu), FrameCache(gpu)
         self._stamps: _Stamps | None = _read_stamps(ref, compiled)
-        """None while the profile does not load: the mend may be a file that is not yet known."""
+        """None makes every reload try again. A broken profile may be mended by any new file."""
         self._last_good: CompiledProfile | None = None
         self._picture: Picture | None = None
         self._resets, self._is_still = 0, True
@@ -103,9 +110,9 @@ class Pane:
     def compiled(self) -> CompiledProfile:
         return self.panel.compiled
 
-    def try_on(self, picture: Picture) -> None:
-        """Raise now what a stage of the user's would raise when it is drawn."""
-        _try(self.panel, picture)
+    def trial_run(self, picture: Picture) -> None:
+        """Run the stages on a picture, so that a fault in a user's stage is raised now."""
+        _trial_run(self.panel, picture)
         self._picture = None
 
     def toggle_bypass(self, stage: str, picture: Picture) -> None:
@@ -114,14 +121,14 @@ class Pane:
         self.bypassed = bypassed
 
     def reload(self, picture: Picture, allow_python: bool) -> bool:
-        """Take up saved changes. True if the panel is now another."""
+        """Load the profile again if its files have changed. Return whether it was replaced."""
         before = {path: _stamp(path) for path in self._stamps or ()}
         if before == self._stamps:
             return False
         running, self._stamps = self.compiled, None
         try:
             compiled = self.ref.load(allow_python)
-            # Stamps from before the load, so that a save during it is noticed next time.
+            # The stamps date from before the load, so a save during it is noticed next time.
             self._stamps = {
                 path: before.get(path, now)
                 for path, now in _read_stamps(self.ref, compiled).items()
@@ -137,17 +144,21 @@ class Pane:
         return True
 
     def prepare_for_tuning(self, picture: Picture) -> None:
-        """Compile once now, so that a slider need not."""
+        """Recompile with the profile's numbers as uniforms, so that a slider compiles nothing."""
         if not self._is_live:
             self._is_live = True
             self._switch_to(self.compiled, picture)
 
     def override(self, overrides: Mapping[str, Any], picture: Picture, allow_python: bool) -> None:
+        """Replace all the overrides, and load the profile with the new ones."""
         self.ref, self._stamps = replace(self.ref, overrides=overrides), None
         self.reload(picture, allow_python)
 
     def fall_back(self, error: InputError, picture: Picture) -> None:
-        """An edit that passed its trial has failed on a later frame or picture."""
+        """Go back to the last good profile, or raise the error if there is none.
+
+        This is for an edit that passed its trial run, but fails on a later frame or picture.
+        """
         last_good, self._last_good = self._last_good, None
         if last_good is None:
             raise error
@@ -155,7 +166,7 @@ class Pane:
         self.error = str(error)
 
     def follow(self, player: Player, output: Output) -> None:
-        """Give the panel the player's picture, if it has not got it yet."""
+        """Give the panel the player's picture, unless it has it already."""
         if player.resets != self._resets:
             self.panel.reset()
         elif not (player.source.is_still or output.needs_lc_state):
@@ -178,9 +189,10 @@ class Pane:
         return self._lens.screen(self.panel, output, frame, self._period(output), _LENS_BUDGET)
 
     def peak_light(self, output: Output, frame: int) -> float:
-        """The most light in a channel of a small screen, as a share of the monitor's white.
+        """Return the most light in any channel of a small output, as a share of monitor white.
 
-        It is measured once for a picture, or FRC would make what depends on it flicker.
+        It is measured only once for each picture. Otherwise FRC would make it vary from frame to
+        frame, and the magnifier's exposure would flicker.
         """
         key = (self.panel, self._picture, replace(output, frames_pursued=0))
         if self._peak_light[0] != key:
@@ -195,6 +207,7 @@ class Pane:
         self._lens.release()
 
     def _period(self, output: Output) -> int | None:
+        """Return after how many frames the output repeats, or None if it does not."""
         if output.view in ("perceived", "source"):
             return 1
         return output.period(self.compiled) if self._is_still and output.view != "pursuit" else None
@@ -203,12 +216,13 @@ class Pane:
         panel = Panel(
             compiled, GpuBackend(self._gpu, compiled, is_live=self._is_live), self._is_live
         )
-        _try(panel, picture)
+        _trial_run(panel, picture)
         self.close()
         self.panel, self._picture = panel, None
 
 
-def _try(panel: Panel[GpuBackend], picture: Picture) -> None:
+def _trial_run(panel: Panel[GpuBackend], picture: Picture) -> None:
+    """Run the pipeline for one pixel. If that fails, close the panel and raise the error."""
     if panel.compiled.pipeline.is_pointwise:
         return
     try:

@@ -1,4 +1,4 @@
-"""A source playing in the window: it decodes ahead, loops, steps and seeks."""
+"""Plays a source for the window. It decodes ahead, loops, steps and seeks."""
 
 from collections.abc import Generator
 from fractions import Fraction
@@ -12,18 +12,19 @@ _SEEK_TIMEOUT_SECONDS = 5
 
 class Player:
     def __init__(self, source: Source, refresh: Fraction | None) -> None:
-        """Without `refresh`, every source frame is shown once."""
+        """`refresh` is the panel's rate in Hz. Without it, every source frame is shown once."""
         self.source, self.refresh = source, refresh
         self.picture = source.first
         self.frame = 0
-        """The panel's frame number. It counts frames shown, never time."""
+        """The panel's frame number. It counts the frames that were shown, and ignores the clock."""
         self.position = 0
-        """The frame within the source, which starts again with each loop."""
+        """The place in the source, in panel frames. It starts again from 0 with each loop."""
         self.resets = 0
-        """Counts jumps, after which the crystals' past no longer applies."""
+        """The number of jumps so far. After a jump, the liquid crystal's state is discarded."""
         self.late = 0
-        """Frames for which the source had no picture ready."""
+        """The number of frames for which the source had no picture ready in time."""
         self._frames = range(0)
+        """The positions that show the current picture."""
         self._held_frames: Prefetcher[HeldFrame] | None = None
         if not source.is_still:
             self._start(0)
@@ -33,14 +34,15 @@ class Player:
         return self._held_frames is None and not self.source.is_still
 
     def advance(self, timeout: float, exact: bool = False, steps: int = 1) -> bool:
-        """Go to the next frame, and `steps` further in the source.
+        """Go to the panel's next frame, and `steps` positions further in the source.
 
-        A panel does not wait for a late source, unless it is `exact`.
+        If the next picture is not ready within `timeout` seconds, the panel goes on with the old
+        one. With `exact` it stays in its frame instead, and the result is False.
         """
         for _ in range(steps):
             if self.position + 1 in self._frames:
                 self.position += 1
-            elif self._held_frames and not self._take(timeout):
+            elif self._held_frames and not self._take_picture(timeout):
                 if exact:
                     return False
                 self.late += 1
@@ -49,11 +51,12 @@ class Player:
         return True
 
     def decode_more(self) -> None:
-        """Now is a good time, since a core is about to be idle."""
+        """Let the decoder work ahead. Call this when a core is about to be idle."""
         if self._held_frames:
             self._held_frames.refill()
 
     def step_back(self, cycle: int) -> None:
+        """Go back one frame, if the source allows it. Frame 0 goes to the end of the cycle."""
         if self.source.is_still or (self.position and self.source.reader.rewinds):
             self.frame = self.frame - 1 if self.frame else cycle - 1
             self.seek(self.position - 1)
@@ -71,10 +74,11 @@ class Player:
 
     def _start(self, position: int) -> None:
         depth = 1 if self.source.reader.endless else _FRAMES_AHEAD  # Live pictures must be fresh.
-        self._held_frames, self._frames = Prefetcher(self._loops(position), depth), range(0)
-        self._take(_SEEK_TIMEOUT_SECONDS)
+        self._held_frames, self._frames = Prefetcher(self._looped_frames(position), depth), range(0)
+        self._take_picture(_SEEK_TIMEOUT_SECONDS)
 
-    def _take(self, timeout: float) -> bool:
+    def _take_picture(self, timeout: float) -> bool:
+        """Take the decoder's next picture. Return False if it is not ready in time."""
         assert self._held_frames is not None
         try:
             held = self._held_frames.take(timeout)
@@ -86,7 +90,7 @@ class Player:
         self.picture, self._frames, self.position = held.picture, held.frames, held.frames.start
         return True
 
-    def _loops(self, position: int) -> Generator[HeldFrame]:
+    def _looped_frames(self, position: int) -> Generator[HeldFrame]:
         yield from self.source.play(self.refresh, position)
         while self.source.reader.rewinds:
             yield from self.source.play(self.refresh)

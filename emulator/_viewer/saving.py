@@ -1,4 +1,4 @@
-"""Screenshots, recordings and tuned profiles from the window. None ever replaces a file."""
+"""Saves screenshots, recordings and tuned profiles, always under a name that is not yet in use."""
 
 from contextlib import ExitStack
 from pathlib import Path
@@ -13,25 +13,27 @@ from emulator._viewer.player import Player
 
 
 def save_screenshot(pixels: Array, bits: int, folder: Path) -> Path:
+    """Write (rows, columns, 3) codes of the given depth as a PNG, and return its path."""
     from emulator._captures.encoders import png_bytes
 
     if bits > 8:  # A screenshot is for looking at, so it fills the 16-bit range.
         pixels = rounded_ratio(pixels.astype(int) * 65535, 2**bits - 1)
-    write_file(path := _unused(folder, "panelemu-screenshot", ".png"), png_bytes(pixels, bits))
+    write_file(path := _unused_path(folder, "panelemu-screenshot", ".png"), png_bytes(pixels, bits))
     return path
 
 
 class Recording:
-    """Consecutive frames of one pane and output, as `record` would write them."""
+    """Writes consecutive frames of one pane to a capture, just as `record` would."""
 
     def __init__(self, pane: Pane, player: Player, output: Output, fit: bool, folder: Path) -> None:
         from emulator._captures.capture import CaptureSpec
         from emulator._captures.storing import writing_capture
 
-        suffix = ".avi" if output.host.bits == 8 else ".mkv"  # The faster holds only 8 bits.
-        self.path = _unused(folder, "panelemu-recording", suffix)
-        self._key = (pane.panel, player, player.resets, output)
-        self._next = player.frame
+        # AVI is faster to write, but holds only 8 bits.
+        suffix = ".avi" if output.host.bits == 8 else ".mkv"
+        self.path = _unused_path(folder, "panelemu-recording", suffix)
+        self._subject = (pane.panel, player, player.resets, output)
+        self._next_frame = player.frame
         renderer, stages = pane.panel.backend.renderer, tuple(sorted(pane.bypassed))
         spec = CaptureSpec(
             pane.compiled, output, player.source, renderer, player.frame, 1, fit, stages
@@ -41,24 +43,29 @@ class Recording:
         self.add(pane, player, output)
 
     def add(self, pane: Pane, player: Player, output: Output) -> bool:
-        """False once the window shows something that the manifest would not describe."""
-        if (pane.panel, player, player.resets, output) != self._key:
+        """Add the current frame if it is new. Return whether the recording can go on.
+
+        It cannot once the window shows something that the manifest would not describe, such as
+        another profile or a jump in the source.
+        """
+        if (pane.panel, player, player.resets, output) != self._subject:
             return False
-        if player.frame == self._next:
+        if player.frame == self._next_frame:
             try:
                 pane.follow(player, output)
                 self.capture.add(pane.panel.read(output, player.frame), player.picture)
             except Exception as error:
                 self._stack.__exit__(type(error), error, error.__traceback__)
                 raise
-            self._next += 1
-        return player.frame == self._next - 1
+            self._next_frame += 1
+        return player.frame == self._next_frame - 1
 
     def finish(self) -> None:
         self._stack.close()
 
 
 def save_tuned_profile(pane: Pane, folder: Path) -> Path:
+    """Write a profile that extends the pane's own with its overrides, and return its path."""
     from emulator._profile.derived import derived_text
 
     if pane.error:
@@ -66,10 +73,10 @@ def save_tuned_profile(pane: Pane, folder: Path) -> Path:
     if pane.ref.loaded:
         raise InputError("Nothing was saved: a script's own profile has no file to extend.")
     profile = pane.compiled.profile
-    path = _unused(folder, f"{profile.name}-tuned", ".toml")
+    path = _unused_path(folder, f"{profile.name}-tuned", ".toml")
     write_file(path, derived_text(profile, pane.ref.overrides, folder))
     return path
 
 
-def _unused(folder: Path, stem: str, suffix: str) -> Path:
+def _unused_path(folder: Path, stem: str, suffix: str) -> Path:
     return first_unused(lambda number: folder / f"{stem}-{number:03d}{suffix}", MANIFEST_SUFFIX)

@@ -9,7 +9,7 @@ from emulator import Emulator, load_profile
 from emulator._render.request import Output
 from emulator._viewer import app
 from emulator._viewer.overlay.probe import light_lines
-from emulator._viewer.overlay.status import overridden
+from emulator._viewer.overlay.status import overrides_line
 from emulator._viewer.pane import ProfileRef
 from emulator._viewer.platform.events import Move
 from emulator._viewer.state.tour import SCENES
@@ -102,7 +102,7 @@ def test_pursuit_holds_the_motion_still(bench, cli):
 def test_overridden_keys_are_shown(bench):
     viewer = bench(profile=ProfileRef("frc", {"panel.row_coupling": 4}))
     viewer.do("d")
-    assert overridden(viewer.session.sides.a).split() == [
+    assert overrides_line(viewer.session.sides.a).split() == [
         "panel.row_coupling=4",
         "frc.pattern=bayer",
     ]

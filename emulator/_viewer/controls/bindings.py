@@ -1,4 +1,4 @@
-"""Keys and pointer. The key help and the manual's table come from `BINDINGS`."""
+"""What each key does. The key help and the manual's table of keys come from `BINDINGS`."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -14,13 +14,15 @@ _SEEK_SECONDS = 5
 @dataclass(frozen=True)
 class KeyBinding:
     label: str
+    """How the help writes the keys, such as "1 to 5"."""
     keys: tuple[str, ...]
     help: str
     act: Callable[[Session, str], object]
+    """The action, which is also given the key that was pressed."""
 
 
 def _either_way(keys: str, help: str, act: Callable[[Session, int], object]) -> KeyBinding:
-    """The first key goes forward and the second back."""
+    """Bind a pair of keys, such as "nN". `act` gets 1 for the first and -1 for the second."""
     return KeyBinding(
         " ".join(keys), tuple(keys), help, lambda s, key: act(s, 1 if key == keys[0] else -1)
     )

@@ -1,4 +1,4 @@
-"""The command line that shows what the window shows."""
+"""Writes the `panelemu view` command that would reproduce what the window shows."""
 
 import json
 import re
@@ -12,7 +12,7 @@ from emulator._viewer.state.sides import Sides
 
 
 def settings_text(overrides: Mapping[str, Any]) -> list[str]:
-    """Each as `--set` takes it."""
+    """Write each override as `--set` takes it, such as "panel.bits=6"."""
     return [f"{key}={value_text(value)}" for key, value in overrides.items()]
 
 

@@ -1,4 +1,4 @@
-"""The overlay, drawn with Dear ImGui. It is not even loaded while hidden."""
+"""Draws the overlay with Dear ImGui. This module is imported only once the overlay is shown."""
 
 from slimgui import imgui
 
@@ -19,7 +19,7 @@ from emulator._viewer.overlay.ink import (
     write,
 )
 from emulator._viewer.overlay.probe import light_lines, probe_lines
-from emulator._viewer.overlay.status import overridden, pane_title
+from emulator._viewer.overlay.status import overrides_line, pane_title
 from emulator._viewer.overlay.tuning import TuningPanel
 from emulator._viewer.painter import Painter
 from emulator._viewer.pane import Pane
@@ -30,6 +30,7 @@ from emulator._viewer.state.session import Session
 from emulator._viewer.state.tour import SCENES
 
 _LINE, _SHADOW, _DIVIDER = 0xFFFFFFFF, 0xFF000000, 0xFF808080
+"""These colours are packed as ImGui's draw lists take them: 0xAABBGGRR."""
 _HELP_COLUMN_EMS = 27
 
 
@@ -41,19 +42,20 @@ class Overlay:
         imgui.set_current_context(self._context)
         io, style = imgui.get_io(), imgui.get_style()
         io.ini_filename, io.config_mac_osx_behaviors = None, False
-        self._font, self._fixed = (
+        self._font, self._fixed_font = (
             io.fonts.add_font_from_memory_ttf(font_file(name).read_bytes())
             for name in ("DejaVuSans.ttf", "DejaVuSansMono.ttf")
         )
         style.window_border_size = 0
         style.colors[imgui.Col.WINDOW_BG] = (0.06, 0.07, 0.09, 0.97)
-        style.colors[imgui.Col.SLIDER_GRAB] = (0.2, 0.38, 0.62, 1)  # Numbers are read across it.
+        # A slider's handle is dark, because its number is written over it.
+        style.colors[imgui.Col.SLIDER_GRAB] = (0.2, 0.38, 0.62, 1)
         self._renderer = UiRenderer(gpu)
         self._tuning = TuningPanel(session.sides, session.overlay, session.requests)
         self._em = 16.0
 
     def takes(self, event: Event) -> bool:
-        """Whether the event was for the tuning panel alone."""
+        """Offer an event to the tuning panel. Return True if the controls must not get it too."""
         is_open = self._state.shows(OverlayPart.TUNING)
         return is_open and self._tuning.takes(event, self._framing.pointer)
 
@@ -68,18 +70,18 @@ class Overlay:
         imgui.new_frame()  # type: ignore[no-untyped-call]
         imgui.push_font(self._font, em)
         if self._state.shows_tour:
-            self._titles([], [])
-            self._tour(status, cautions)
+            self._draw_titles([], [])
+            self._draw_tour(status, cautions)
         else:
-            self._titles(status, cautions)
-        self._marks()
+            self._draw_titles(status, cautions)
+        self._draw_marks()
         if self._state.shows(OverlayPart.TUNING):
             self._tuning.draw(self._framing.layout.area, em)
         if self._state.shows(OverlayPart.HELP):
-            self._help(width, height)
+            self._draw_help(width, height)
         if self._state.shows(OverlayPart.PROBE):
-            self._probe()
-        self._notices()
+            self._draw_probe()
+        self._draw_notices()
         imgui.pop_font()
         imgui.render()
         self._renderer.draw(imgui.get_draw_data(), canvas)
@@ -87,12 +89,12 @@ class Overlay:
     def close(self) -> None:
         imgui.destroy_context(self._context)
 
-    def _titles(self, status: list[str], cautions: list[str]) -> None:
+    def _draw_titles(self, status: list[str], cautions: list[str]) -> None:
         em, width = self._em, self._framing.window[0]
         is_tour = self._state.shows_tour
         top, room = 0 if is_tour else em / 2, width / len(self._sides.panes)
         with text_box("status", (em / 2, top), (0, 0), min(46 * em, room - 2 * em)):
-            self._title("A   " if self._sides.b else "", self._sides.a, not is_tour)
+            self._draw_title("A   " if self._sides.b else "", self._sides.a, not is_tour)
             for line in status:
                 write(line, DIM)
             for line in cautions:
@@ -101,15 +103,15 @@ class Overlay:
                 write(f"{error}\nThe last good profile keeps running.", RED)
         if self._sides.b:
             with text_box("b", (width - em / 2, top), (1, 0), room - 2 * em):
-                self._title("B   ", self._sides.b, False)
+                self._draw_title("B   ", self._sides.b, False)
 
-    def _title(self, side: str, pane: Pane, with_hint: bool) -> None:
+    def _draw_title(self, side: str, pane: Pane, with_hint: bool) -> None:
         write(side + pane_title(pane) + ("   ·   ? keys" if with_hint else ""))
-        if keys := overridden(pane):
+        if keys := overrides_line(pane):
             write(keys, ACCENT)
 
-    def _tour(self, status: list[str], cautions: list[str]) -> None:
-        """Below the picture, which makes room for it."""
+    def _draw_tour(self, status: list[str], cautions: list[str]) -> None:
+        """Draw the scene's text below the picture, and widen the margin if the text needs it."""
         em, (width, height) = self._em, self._framing.window
         number, scene = self._session.scene_number, self._session.scene
         heading = f"{number + 1}/{len(SCENES)}  {scene.title}. {scene.caption}" if scene else ""
@@ -132,8 +134,8 @@ class Overlay:
             for text, colour in lines:
                 write(text, colour)
 
-    def _marks(self) -> None:
-        """The line between the sides, a split's grip, and the magnifier's frame."""
+    def _draw_marks(self) -> None:
+        """Draw the line between the sides, a split's grip, and the magnifier's frame."""
         draw, em, layout = imgui.get_background_draw_list(), self._em, self._framing.layout
         if (x := layout.split_line) is not None:
             top, bottom = layout.area.top, layout.area.bottom
@@ -156,7 +158,7 @@ class Overlay:
                 with text_box("exposure", (box.left - 2, box.bottom + 3), (0, 0)):
                     write(f"exposure ×{exposure:.3g}", DIM)
 
-    def _help(self, width: int, height: int) -> None:
+    def _draw_help(self, width: int, height: int) -> None:
         with text_box("help", (width / 2, height / 2), (0.5, 0.5)):
             columns = 2 if width > _HELP_COLUMN_EMS * 2 * self._em else 1
             rows = -(-len(BINDINGS) // columns)
@@ -170,7 +172,7 @@ class Overlay:
                     write(binding.help)
             write("Drop a picture, a video or a profile on the window to open it.", DIM)
 
-    def _probe(self) -> None:
+    def _draw_probe(self) -> None:
         framing, player, em = self._framing, self._session.playback.player, self._em
         area, pointer = framing.layout.area, framing.pointer
         pixel = framing.camera.pixel_at(framing.layout.in_cell(pointer))
@@ -192,12 +194,12 @@ class Overlay:
                 write(
                     f"{name}{pane.compiled.profile.name}: row {pixel[1]}, column {column}", ACCENT
                 )
-                imgui.push_font(self._fixed, em)
+                imgui.push_font(self._fixed_font, em)
                 write("\n".join([*light, "", *lines]))
                 imgui.pop_font()
                 imgui.end_group()
 
-    def _notices(self) -> None:
+    def _draw_notices(self) -> None:
         width = self._framing.window[0]
         if notices := self._session.notices.current():
             with text_box("notices", (width / 2, 11 * self._em), (0.5, 0), 0.7 * width):

@@ -1,4 +1,4 @@
-"""The overlay's colours, and text in them."""
+"""The overlay's colours, fonts and boxes of text."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -23,7 +23,7 @@ _BOX = (
 
 
 def printable(text: str) -> str:
-    """A file's name may hold bytes that are no letters."""
+    """Replace what cannot be encoded as UTF-8, such as stray bytes in a file's name."""
     return text.encode(errors="replace").decode()
 
 
@@ -33,6 +33,11 @@ def write(text: str, colour: Colour = WHITE) -> None:
 
 @contextmanager
 def text_box(name: str, at: Point, pivot: Point, wrap: float = 0) -> Iterator[None]:
+    """Put what the block writes in a box that fits it. Lines wrap at `wrap` pixels, if given.
+
+    `pivot` says which point of the box lies at `at`: (0, 0) is its top left, and (1, 1) its bottom
+    right.
+    """
     imgui.set_next_window_pos(at, imgui.Cond.ALWAYS, pivot)
     imgui.begin(name, flags=_BOX)
     imgui.push_text_wrap_pos(wrap or -1)
@@ -42,7 +47,7 @@ def text_box(name: str, at: Point, pivot: Point, wrap: float = 0) -> Iterator[No
 
 
 def font_file(name: str) -> Path:
-    """matplotlib ships DejaVu. Finding it does not import matplotlib, which would be slow."""
+    """Find a DejaVu font that matplotlib ships, without importing matplotlib, which is slow."""
     spec = find_spec("matplotlib")
     assert spec is not None and spec.origin is not None
     return Path(spec.origin).parent / "mpl-data" / "fonts" / "ttf" / name

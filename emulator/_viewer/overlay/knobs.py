@@ -1,9 +1,9 @@
-"""Every key of a profile as something to turn. All that is known of one comes from its schema."""
+"""Describes each key of a profile as a knob of the tuning panel, using only the key's schema."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -11,7 +11,10 @@ from emulator._base.fields import Section
 from emulator._profile.compiled import CompiledProfile
 
 Schema = dict[str, Any]
-"""As JSON Schema has it."""
+"""The JSON Schema of one key."""
+
+FormKind = Literal["word", "flag", "numbers", "text", "toml"]
+"""A word is chosen from a menu, a flag is ticked, numbers have sliders, and the rest is typed."""
 
 _WIDEST_RANGE = 1e6
 _MAX_SLIDERS = 16
@@ -25,7 +28,7 @@ class Slider:
 
     @classmethod
     def of(cls, schema: Schema, around: float) -> "Slider":
-        """A key without a useful range, such as a param, gets one around its saved value."""
+        """Take the range from a schema. A key with no useful range gets one around its value."""
         low = schema.get("ge", schema.get("gt", -np.inf) + 1e-3)
         high, is_whole = schema.get("le", np.inf), schema["type"] == "integer"
         if low <= 0 and high - low > _WIDEST_RANGE:
@@ -36,11 +39,10 @@ class Slider:
 
 @dataclass(frozen=True)
 class Form:
-    """One of the ways in which a key's value may be given."""
+    """One way to give a key's value. For example, a gamma is a number, three numbers or a word."""
 
     label: str
-    kind: str
-    """word, flag, numbers, text or toml."""
+    kind: FormKind
     schema: Schema
 
     def fits(self, value: Any) -> bool:
@@ -56,7 +58,7 @@ class Form:
         return isinstance(value, list)
 
     def starting_from(self, value: Any) -> Any:
-        """A value of this form, as near to another as can be. None where it has to be typed."""
+        """Convert a value to this form as nearly as possible. Return None if it must be typed."""
         if self.kind != "numbers":
             return self.label if self.kind == "word" else None
         leaf = self._leaf((0,) * len(self._shape))
@@ -71,6 +73,7 @@ class Form:
         return _shape(self.schema) or ()
 
     def _leaf(self, index: tuple[int, ...]) -> Schema:
+        """Return the schema of the number at `index` in an array."""
         schema = self.schema
         for each in index:
             schema = schema["prefixItems"][each] if "prefixItems" in schema else schema["items"]
@@ -80,19 +83,20 @@ class Form:
 @dataclass(frozen=True)
 class Knob:
     key: str
-    """Dotted, as for --set."""
+    """The key as `--set` takes it, such as "panel.gamma"."""
     value: Any
-    """None if it is not set."""
+    """The current value, or None if the key is not set."""
     forms: tuple[Form, ...]
     description: str
 
     @property
     def form(self) -> Form | None:
+        """The form that the current value has."""
         return next((form for form in self.forms if form.fits(self.value)), None)
 
 
 def knobs(compiled: CompiledProfile) -> dict[str, list[Knob]]:
-    """By section, in the order of the signal path."""
+    """Return the knobs of each section, in the order of the signal path."""
     profile, names = compiled.profile, list(compiled.pipeline.names)
     order = Form("list", "toml", {})
     found = {
@@ -108,6 +112,7 @@ def knobs(compiled: CompiledProfile) -> dict[str, list[Knob]]:
 
 
 def _knobs_of(name: str, section: Section, in_force: dict[str, Any]) -> Iterator[Knob]:
+    """Yield a section's knobs. `in_force` has values to show in place of the section's own."""
     values = section.model_dump(mode="json") | in_force
     for key, schema in _schemas(type(section)).items():
         value, description = values[key], schema.get("description", "")
@@ -134,12 +139,16 @@ def _forms(schema: Schema) -> tuple[Form, ...]:
         return tuple(Form(word, "word", schema) for word in words)
     if (shape := _shape(schema)) is not None:
         return (Form(f"{np.prod(shape)} numbers" if shape else "a number", "numbers", schema),)
-    kinds = {"boolean": ("", "flag"), "string": ("a file", "text"), "array": ("a list", "toml")}
+    kinds: dict[str, tuple[str, FormKind]] = {
+        "boolean": ("", "flag"),
+        "string": ("a file", "text"),
+        "array": ("a list", "toml"),
+    }
     return (Form(*kinds[schema["type"]], schema),) if schema["type"] in kinds else ()
 
 
 def _shape(schema: Schema) -> tuple[int, ...] | None:
-    """Of a number, or of an array of few enough numbers for sliders. Otherwise None."""
+    """Return the shape of a number, or of an array small enough for sliders. Otherwise None."""
     if schema.get("type") in ("integer", "number"):
         return ()
     if schema.get("type") != "array" or schema.get("maxItems", np.inf) > _MAX_SLIDERS:
@@ -155,6 +164,6 @@ def _is_numbers(value: Any) -> bool:
 
 
 def _plausible(schema: Schema) -> float:
-    """The geometric middle of the range, which suits exponents, depths and sizes."""
+    """Return the geometric middle of the range, which suits exponents, depths and sizes."""
     slider = Slider.of(schema, 0)
     return round(float(np.sqrt(max(slider.low, 1) * slider.high)), 1)

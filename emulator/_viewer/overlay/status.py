@@ -1,4 +1,4 @@
-"""The words of the overlay."""
+"""The overlay's titles, status lines and cautions, as plain text."""
 
 from functools import lru_cache
 
@@ -18,15 +18,16 @@ from emulator._viewer.state.sides import Sides, bypass_keys
 
 def pane_title(pane: Pane) -> str:
     profile = pane.compiled.profile
-    n, p = str(profile.input.bits), pane.compiled.format().depth_text
-    parts = [profile.name, f"{n} to {p} bits" if n != p else f"{p} bits"]
+    input_bits, drive_bits = str(profile.input.bits), pane.compiled.format().depth_text
+    depths = drive_bits if input_bits == drive_bits else f"{input_bits} to {drive_bits}"
+    parts = [profile.name, f"{depths} bits"]
     parts += [stage.label for stage in pane.compiled.pipeline.stages_of(Frc)]
     if pane.bypassed:
         parts.append(f"bypassing {', '.join(sorted(pane.bypassed))}")
     return "  ·  ".join(parts)
 
 
-def overridden(pane: Pane) -> str:
+def overrides_line(pane: Pane) -> str:
     settings = settings_text(pane.ref.overrides)
     return "   ".join(each if len(each) <= 70 else f"{each[:69]}…" for each in settings)
 
@@ -55,7 +56,12 @@ def status_lines(
     phase = f"phase {player.frame % frames:0{len(str(frames))}}/{frames}" if frames > 1 else ""
     lines: tuple[list[str], ...] = (
         [*source, view, f"{zoom}, scaled" if playback.reading.fit else zoom, *look],
-        [f"panel {pacer.panel_hz:g} Hz", _rate(playback, pacer), f"dropped {pacer.dropped}", phase],
+        [
+            f"panel {pacer.panel_hz:g} Hz",
+            _rate_text(playback, pacer),
+            f"dropped {pacer.dropped}",
+            phase,
+        ],
     )
     stages = [] if compiled.profile.pipeline is None else [_stages_line(sides.a)]
     is_apart = compiled.format().span == 2 and output.shows_light and not output.is_distant
@@ -65,7 +71,7 @@ def status_lines(
 
 
 def cautions(sides: Sides, output: Output, source_spec: str, pacer: Pacer) -> list[str]:
-    """What makes the picture unfaithful right now."""
+    """List what makes the picture unfaithful at the moment."""
     notes = [pacer.warning] if pacer.warning else []
     if output.shows_light:
         look = Output(host=output.host, subpixels="off" if output.is_distant else "auto")
@@ -86,7 +92,7 @@ def _shortcomings(panel: Panel[GpuBackend], output: Output) -> list[str]:
 
 
 def _stages_line(pane: Pane) -> str:
-    """Each stage after its bypass key, in brackets while it is bypassed."""
+    """List the stages, each after its bypass key. A bypassed stage stands in brackets."""
     pipeline = pane.compiled.pipeline
     keys = {name: f"{key} " for key, name in bypass_keys(pipeline).items()}
     return "  →  ".join(
@@ -95,7 +101,7 @@ def _stages_line(pane: Pane) -> str:
     )
 
 
-def _rate(playback: Playback, pacer: Pacer) -> str:
+def _rate_text(playback: Playback, pacer: Pacer) -> str:
     if playback.paused:
         return "paused"
     if (rate := pacer.recent_rate) is None:

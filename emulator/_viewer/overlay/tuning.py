@@ -43,14 +43,16 @@ class TuningPanel:
         self._knobs: dict[str, list[Knob]] = {}
         self._profile_name = ""
         self._sliders: dict[tuple[str, str, tuple[int, ...]], tuple[Slider, bool]] = {}
-        """Each keeps the range and the scale that it began with: logarithmic or not."""
+        """Each slider's range, and whether it is logarithmic. Both stay as they were at first."""
         self._awaiting_text: dict[str, Form] = {}
+        """The keys for which the user has chosen a typed form, but has not typed a value yet."""
         self._area, self._has_menu = (0.0, 0.0, 0.0, 0.0), False
         self._change: tuple[str, Any] | None = None
+        """The key and value that the user set in this frame. It is applied after drawing."""
         self._em = 16.0
 
     def takes(self, event: Event, pointer: Point) -> bool:
-        """Pass it to ImGui. True if it is not for the picture too."""
+        """Pass an event to ImGui. Return True if the controls must not get it too."""
         io, (left, top, right, bottom), (x, y) = imgui.get_io(), self._area, pointer
         is_over = self._has_menu or (left <= x < right and top <= y < bottom)
         match event:
@@ -75,7 +77,7 @@ class TuningPanel:
 
     def draw(self, area: Rect, em: float) -> None:
         pane, self._em, self._change = self._sides.a, em, None
-        self._follow(pane.compiled, pane.ref.name)
+        self._update_knobs(pane.compiled, pane.ref.name)
         first = imgui.Cond.APPEARING
         top = max(area.top, 4 * em)
         size = min(_WIDTH_EMS * em, area.size[0] - em), area.bottom - top - em / 2
@@ -105,7 +107,7 @@ class TuningPanel:
             self._awaiting_text.pop(self._change[0], None)
             self._sides.tune(*self._change)
 
-    def _follow(self, compiled: CompiledProfile, profile_name: str) -> None:
+    def _update_knobs(self, compiled: CompiledProfile, profile_name: str) -> None:
         if profile_name != self._profile_name:
             self._profile_name, self._sliders, self._awaiting_text = profile_name, {}, {}
         if compiled is not self._compiled:
@@ -114,7 +116,7 @@ class TuningPanel:
     def _row(self, knob: Knob, section: str, pane: Pane) -> None:
         em = self._em
         is_overridden = knob.key in pane.ref.overrides
-        if is_overridden and pane.error:  # What was asked for, and not what still runs.
+        if is_overridden and pane.error:  # Show the refused value, not the one that still runs.
             knob = replace(knob, value=pane.ref.overrides[knob.key])
         imgui.push_id(knob.key)
         imgui.align_text_to_frame_padding()
@@ -137,7 +139,7 @@ class TuningPanel:
         imgui.pop_id()
 
     def _overrides_without_rows(self, pane: Pane) -> None:
-        """Overrides that have no row, such as a stage's removal."""
+        """List the overrides that no knob shows, such as the removal of a stage."""
         keys = {knob.key for own in self._knobs.values() for knob in own}
         for key in [key for key in pane.ref.overrides if key not in keys]:
             imgui.push_id(printable(key))
@@ -211,7 +213,7 @@ def _as_typed(value: Any) -> str:
 
 
 def _parsed(key: str, text: str) -> Any:
-    """As `--set` would read it. No text resets the key."""
+    """Read typed text as `--set` would. Empty text gives None, which resets the key."""
     try:
         return parse_settings([f"{key}={text}"], "")[key]
     except InputError:
@@ -219,6 +221,7 @@ def _parsed(key: str, text: str) -> Any:
 
 
 def _slide(label: str, value: float, slider: Slider, is_logarithmic: bool) -> float:
+    """Draw one slider, and return its value after any move."""
     flags = imgui.SliderFlags.LOGARITHMIC if is_logarithmic else imgui.SliderFlags.NONE
     if slider.is_whole:
         low, high, now = (

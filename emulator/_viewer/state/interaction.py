@@ -1,4 +1,4 @@
-"""Short messages that stay on the overlay for a while."""
+"""The small pieces of the user interface: requests, the overlay's switches, and notices."""
 
 from collections.abc import Callable, Sequence
 from enum import Enum, auto
@@ -59,17 +59,23 @@ class OverlayState:
 
 
 class Notices:
+    """Short messages that stay on the overlay for a few seconds."""
+
     def __init__(self, now: Callable[[], float]) -> None:
+        """`now` gives the time in seconds."""
         self._now = now
-        self._until: dict[tuple[str, bool], float] = {}
+        self._expiry: dict[tuple[str, bool], float] = {}
         self._warned: set[str] = set()
 
     def say(self, text: str, is_warning: bool = False) -> None:
-        self._until.pop((text, is_warning), None)
-        self._until[text, is_warning] = self._now() + (10 if is_warning else 3)
+        self._expiry.pop((text, is_warning), None)
+        self._expiry[text, is_warning] = self._now() + (10 if is_warning else 3)
 
     def warn_once(self, text: str | None) -> None:
-        """In the terminal only: the overlay has its own line for what goes on being true."""
+        """Print a warning in the terminal, unless it has been printed before.
+
+        It makes no notice, because the overlay has lines of its own for conditions that last.
+        """
         if text and text not in self._warned:
             self._warned.add(text)
             warn(text)
@@ -80,11 +86,15 @@ class Notices:
             self.say(FLICKER_WARNING, True)
 
     def current(self) -> list[tuple[str, bool]]:
-        self._until = {key: end for key, end in self._until.items() if end > self._now()}
-        return list(self._until)[-_MAX_SHOWN:]
+        """Return the latest notices that have not expired, each as (text, is_warning)."""
+        self._expiry = {key: end for key, end in self._expiry.items() if end > self._now()}
+        return list(self._expiry)[-_MAX_SHOWN:]
 
 
 def neighbour(items: Sequence[_T], current: _T, direction: int = 1) -> _T:
-    """The first, from one that is not among them."""
+    """Return the item after (1) or before (-1) `current`, wrapping round at the ends.
+
+    If `current` is not among the items, the result is the first item.
+    """
     index = items.index(current) + direction if current in items else 0
     return items[index % len(items)]

@@ -8,19 +8,20 @@ from emulator._render.gpu.present import Rect
 from emulator._viewer.state.camera import Point
 
 Margins = tuple[int, int]
-"""The rows above and below the picture that are kept free for the tour's words."""
+"""The numbers of rows above and below the picture that are kept free for the tour's text."""
 
 _TOUR_MARGIN_EMS = (3.5, 9)
 GAP = 4
+"""The pixels between two pictures that stand side by side."""
 
 
 def em_size(window: Size, scale: float) -> int:
-    """The height of the overlay's letters."""
+    """Return the height of the overlay's letters, in pixels."""
     return round(max(11, min(max(16 * scale, window[1] / 68), window[1] / 40)))
 
 
 def tour_margins(window: Size, scale: float) -> Margins:
-    """As much as the words usually need. The overlay asks for more if they do."""
+    """Return the margins that the tour's text usually needs. The overlay widens them if need be."""
     top, bottom = (round(ems * em_size(window, scale)) for ems in _TOUR_MARGIN_EMS)
     return top, bottom
 
@@ -28,10 +29,11 @@ def tour_margins(window: Size, scale: float) -> Margins:
 @dataclass(frozen=True)
 class WindowLayout:
     area: Rect
+    """The window without its margins."""
     cells: tuple[Rect, ...]
-    """What the camera looks through for side A, and for B. All have one size."""
+    """Where side A's picture is placed, and side B's. They have one size, and may overlap."""
     divide: int | None
-    """The window's column at which B begins, where each side has a part of the window."""
+    """The window's column at which side B begins, or None if the window is not divided."""
     split_line: int | None
     """The same column if it is the line of a split picture, which the user can drag."""
 
@@ -39,7 +41,7 @@ class WindowLayout:
     def of(
         cls, window: Size, margins: Margins, mode: VersusMode | None, split: float
     ) -> "WindowLayout":
-        """`mode` is None without a side B, and `split` is a share of the width."""
+        """`mode` is None without a side B, and `split` is a share of the window's width."""
         top, bottom = margins if sum(margins) < 0.75 * window[1] else (0, 0)
         area = Rect(0, top, window[0], window[1] - bottom)
         if mode == "side-by-side":
@@ -54,7 +56,7 @@ class WindowLayout:
         return self.cells[0].size
 
     def clip(self, side: int) -> Rect:
-        """What is seen of a side's cell."""
+        """Return the visible part of a side's cell. Side A is 0, and side B is 1."""
         cell = self.cells[side]
         if self.divide is None:
             return cell
@@ -65,6 +67,6 @@ class WindowLayout:
         return int(self.divide is not None and point[0] >= self.divide)
 
     def in_cell(self, point: Point) -> Point:
-        """A point of the window, from the corner of the cell that it lies in."""
+        """Convert a point of the window to one measured from the corner of the cell it is in."""
         cell = self.cells[self.side_at(point)]
         return point[0] - cell.left, point[1] - cell.top

@@ -17,9 +17,9 @@ class Look:
     def __init__(self, output: Output, notices: Notices) -> None:
         self.output, self._notices = output, notices
         self.given_speed = output.speed
-        """Without one, the eye moves as the source does."""
+        """The speed that the user chose for the eye. If it is None, the eye follows the source."""
         self.lens_stops = 0.0
-        """How much brighter the magnifier is than it would make itself."""
+        """The user's correction of the magnifier's automatic exposure, in stops."""
         self._note_flicker()
 
     @property
@@ -39,6 +39,7 @@ class Look:
         self._notices.say(f"Differences are magnified {self.output.gain:g} times")
 
     def expose(self, stops: float, in_lens: bool) -> None:
+        """Change the exposure of the magnifier, or else of the whole picture, by some stops."""
         if not self.output.shows_light:
             raise InputError(f"The {self.output.view} view has no exposure.")
         if in_lens:
@@ -51,6 +52,7 @@ class Look:
         self.output, self.lens_stops = replace(self.output, exposure=1), 0
 
     def pursue(self, source: Source, refresh: Fraction | None) -> None:
+        """Switch to the pursuit view, at the user's speed or else at the source's own."""
         from emulator._sources.motion import measured_speed
 
         speed = self.given_speed or measured_speed(source, refresh)
@@ -61,6 +63,7 @@ class Look:
             self.output = replace(self.output, view="light")
 
     def change_speed(self, step: int) -> None:
+        """Switch to the pursuit view, and add `step` pixels a frame to the horizontal speed."""
         across, down = self.output.speed or (0, 0)
         across = min(max(round(across) + step, -limits.PURSUIT_SPEED), limits.PURSUIT_SPEED)
         self.given_speed = (across, down)
@@ -72,5 +75,5 @@ class Look:
 
 
 def clamped_exposure(exposure: float) -> float:
-    """Half stops that add up to none give 1 exactly."""
+    """Keep an exposure in range. Half stops that cancel give exactly 1, despite rounding errors."""
     return min(max(1 if abs(exposure - 1) < 1e-9 else exposure, EXPOSURES[0]), EXPOSURES[1])

@@ -1,4 +1,4 @@
-"""The profiles in the window, A and perhaps B, and every change that a user can make to them."""
+"""The profiles in the window, side A and perhaps side B, and the changes that a user can make."""
 
 import re
 from collections.abc import Callable, Mapping
@@ -19,8 +19,9 @@ from emulator._viewer.settings import Settings
 from emulator._viewer.state.interaction import Notices, neighbour
 
 CLASSIC_KEYS = dict(zip("12345", CLASSIC_ORDER, strict=True))
-"""Each acts on the last stage of its type."""
+"""The type of stage that each of these keys bypasses. It acts on the last stage of that type."""
 OTHER_KEYS = "6789"
+"""These keys bypass the remaining stages, in the pipeline's order."""
 
 
 class Sides:
@@ -32,16 +33,22 @@ class Sides:
         notices: Notices,
         picture: Callable[[], Picture],
     ) -> None:
-        """`tables` are those of the settings' profiles, and `picture` gives what is being shown."""
+        """`compiled` holds the settings' two profiles, and `picture` gives the picture on show."""
         self._gpu, self._notices, self._picture = gpu, notices, picture
-        self._allow_python, self._versus, self._picked = settings.allow_python, settings.versus, ""
+        self._allow_python, self._versus, self._picked_stage = (
+            settings.allow_python,
+            settings.versus,
+            "",
+        )
         self.a = Pane(gpu, settings.profile, compiled[0])
         self.b = (
             Pane(gpu, settings.versus, compiled[1]) if settings.versus and compiled[1] else None
         )
         self.versus_mode = settings.versus_mode
         self._refs: list[ProfileRef] = []
+        """The profiles that the user can step through."""
         self._tuned: list[ProfileRef] = []
+        """The entries of that list that tuning added. Further tuning replaces them."""
         own = [] if settings.is_tour else [settings.profile]
         self._remember(*own, *map(ProfileRef, bundled_names()), *filter(None, [settings.versus]))
 
@@ -59,12 +66,13 @@ class Sides:
         return self.mode_shown == "difference"
 
     def show(self, a: ProfileRef, b: ProfileRef | None, mode: VersusMode) -> None:
-        self._show_a(self._pane(a))
-        self._show_b(self._pane(b) if b else None)
+        self._show_a(self._load_pane(a))
+        self._show_b(self._load_pane(b) if b else None)
         self._versus, self.versus_mode = b, mode
 
     def open(self, path: str) -> None:
-        self._show_a(self._pane(ref := ProfileRef(path)))
+        """Show a profile file on side A, and add it to those that the user can step through."""
+        self._show_a(self._load_pane(ref := ProfileRef(path)))
         self._remember(ref)
 
     def reload(self) -> None:
@@ -77,13 +85,16 @@ class Sides:
         self.a.prepare_for_tuning(self._picture())
 
     def tune(self, key: str, value: Any) -> None:
-        """Set a key of side A, or reset it with None. While keys clash, the last good run."""
+        """Set a key of side A's profile, or reset it if `value` is None.
+
+        While the keys do not fit one another, the last good profile keeps running.
+        """
         overrides = _with_override(self.a.compiled, self.a.ref.overrides, key, value)
         if self.a.ref in self._tuned:
             self._tuned.remove(self.a.ref)
             self._refs.remove(self.a.ref)
         self.a.override(overrides, self._picture(), self._allow_python)
-        if (ref := self.a.ref) not in self._refs:  # Going to another profile must not lose it.
+        if (ref := self.a.ref) not in self._refs:  # The user can step away and come back to it.
             self._refs.insert([each.name for each in self._refs].index(ref.name) + 1, ref)
             self._tuned.append(ref)
 
@@ -94,7 +105,7 @@ class Sides:
         self._show_b(self._neighbour_of(self.b or self.a, direction))
 
     def toggle_b(self) -> None:
-        self._show_b(None if self.b else self._pane(self._versus or self.a.ref))
+        self._show_b(None if self.b else self._load_pane(self._versus or self.a.ref))
 
     def next_versus_mode(self) -> None:
         if self.b is None:
@@ -107,9 +118,10 @@ class Sides:
             raise InputError("This profile has no FRC stage.")
         pattern = neighbour(fitting_patterns(stage.context), stage.label, direction)
         overrides = _with_override(self.a.compiled, ref.overrides, f"{stage.name}.pattern", pattern)
-        self._show_a(self._pane(replace(ref, overrides=overrides)))
+        self._show_a(self._load_pane(replace(ref, overrides=overrides)))
 
     def toggle_bypass(self, key: str) -> None:
+        """Bypass or restore the stage of side A that a number key stands for."""
         if (name := bypass_keys(self.a.compiled.pipeline).get(key)) is None:
             missing = (
                 f"{CLASSIC_KEYS[key]} stage" if key in CLASSIC_KEYS else f"stage for key {key}"
@@ -118,15 +130,16 @@ class Sides:
         self.a.toggle_bypass(name, self._picture())
 
     def next_stage(self, direction: int) -> None:
+        """Pick the stage that `toggle_picked_bypass` acts on."""
         if not (names := self.a.compiled.pipeline.names):
             raise InputError("This profile has no stage.")
-        self._picked = neighbour(names, self._picked, direction)
-        self._notices.say(f"x bypasses {self._picked}")
+        self._picked_stage = neighbour(names, self._picked_stage, direction)
+        self._notices.say(f"x bypasses {self._picked_stage}")
 
     def toggle_picked_bypass(self) -> None:
-        if self._picked not in self.a.compiled.pipeline.names:
+        if self._picked_stage not in self.a.compiled.pipeline.names:
             raise InputError("Pick a stage with k first.")
-        self.a.toggle_bypass(self._picked, self._picture())
+        self.a.toggle_bypass(self._picked_stage, self._picture())
 
     def close(self) -> None:
         for pane in self.panes:
@@ -137,18 +150,18 @@ class Sides:
             if ref not in self._refs:
                 self._refs.append(ref)
 
-    def _pane(self, ref: ProfileRef) -> Pane:
+    def _load_pane(self, ref: ProfileRef) -> Pane:
         pane = Pane(self._gpu, ref, ref.load(self._allow_python))
-        pane.try_on(self._picture())
+        pane.trial_run(self._picture())
         return pane
 
     def _neighbour_of(self, pane: Pane, direction: int) -> Pane:
-        """The next profile that loads. A broken one is reported, and kept until it is mended."""
+        """Load the next or previous profile. A broken one is reported and skipped, but kept."""
         same_name = [ref for ref in self._refs if ref.name == pane.ref.name]
         ref = pane.ref if pane.ref in same_name else same_name[0]
         for _ in self._refs[1:]:
             try:
-                return self._pane(ref := neighbour(self._refs, ref, direction))
+                return self._load_pane(ref := neighbour(self._refs, ref, direction))
             except InputError as error:
                 self._notices.say(str(error), is_warning=True)
         raise InputError("No other profile can be loaded.")
@@ -164,7 +177,7 @@ class Sides:
 
 
 def bypass_keys(pipeline: Pipeline) -> dict[str, str]:
-    """From a key to the name of its stage."""
+    """Map each number key to the name of the stage that it bypasses."""
     last = {key: pipeline.last_of_type(type_name) for key, type_name in CLASSIC_KEYS.items()}
     keys = {key: stage.name for key, stage in last.items() if stage}
     others = [name for name in pipeline.names if name not in keys.values()]
@@ -174,12 +187,15 @@ def bypass_keys(pipeline: Pipeline) -> dict[str, str]:
 def _with_override(
     compiled: CompiledProfile, overrides: Mapping[str, Any], key: str, value: Any
 ) -> dict[str, Any]:
-    """The overrides with one key set, or reset by None. A key that it excludes gives way."""
+    """Return the overrides with one key set, or removed if `value` is None.
+
+    Some keys of a section exclude one another. Setting one of them removes the others.
+    """
     name, _, own = key.partition(".")
     rivals = getattr(getattr(compiled.profile, name, None), "RIVALS", ())
     gone = {f"{name}.{each}" for each in rivals} if own in rivals and value is not None else {key}
     kept = {each: overrides[each] for each in overrides if each not in gone}
-    if key == "pipeline" and value is not None:  # The keys of a stage that leaves go with it.
+    if key == "pipeline" and value is not None:  # A removed stage loses its overrides.
         left = set(compiled.pipeline.names).difference(re.findall(r"\w+", str(value).lower()))
         kept = {each: kept[each] for each in kept if each.partition(".")[0] not in left}
     return kept if value is None else kept | {key: value}

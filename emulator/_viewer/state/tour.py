@@ -1,4 +1,4 @@
-"""The demonstration: a scene for each thing that is emulated."""
+"""The tour that `panelemu view` gives without a source. Each scene shows one emulated effect."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -11,6 +11,8 @@ from emulator._viewer.settings import Settings
 
 @dataclass(frozen=True)
 class Scene:
+    """A source under two profiles, `a` and `b`, with a caption that explains the difference."""
+
     title: str
     caption: str
     source: str
@@ -25,7 +27,7 @@ class Scene:
     pursues: bool = False
 
     def applied_to(self, given: Settings) -> Settings:
-        """What the command line gave stays."""
+        """Return this scene's settings. A zoom, size or look from the command line is kept."""
         output = given.output
         output = replace(
             output,
