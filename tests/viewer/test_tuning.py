@@ -180,3 +180,19 @@ def test_a_param_that_must_be_a_constant_can_be_tuned_too(bench):
     window.session.sides.prepare_for_tuning()
     window.session.sides.tune("own.params.n", 2)
     assert np.array_equal(window.picture(), rendered(load_profile("own.toml", {"own.params.n": 2})))
+
+
+@pytest.mark.parametrize("profile", ["ideal", "tn"])
+def test_the_probe_stays_open_while_a_profile_is_tuned(bench, gpu, monkeypatch, profile):
+    viewer = bench(profile=profile)
+    with closing(Overlay(gpu, viewer.session, viewer.painter)) as overlay:
+        viewer.do("i", "w")
+        overlay.draw(viewer.canvas, 1, [], [])
+        monkeypatch.setattr(
+            tuning.TuningPanel,
+            "_overrides_without_rows",
+            lambda panel, _: setattr(panel, "_change", ("panel.contrast", 300)),
+        )
+        viewer.picture()
+        overlay.draw(viewer.canvas, 1, [], [])
+    assert viewer.session.sides.a.compiled.profile.panel.contrast == 300

@@ -75,7 +75,7 @@ class Overlay:
         else:
             self._draw_titles(status, cautions)
         self._draw_marks()
-        if self._state.shows(OverlayPart.TUNING):
+        if is_tuning := self._state.shows(OverlayPart.TUNING):
             self._tuning.draw(self._framing.layout.area, em)
         if self._state.shows(OverlayPart.HELP):
             self._draw_help(width, height)
@@ -85,6 +85,8 @@ class Overlay:
         imgui.pop_font()
         imgui.render()
         self._renderer.draw(imgui.get_draw_data(), canvas)
+        if is_tuning:
+            self._tuning.apply_changes()
 
     def close(self) -> None:
         imgui.destroy_context(self._context)

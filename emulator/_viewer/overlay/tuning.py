@@ -48,7 +48,7 @@ class TuningPanel:
         """The keys for which the user has chosen a typed form, but has not typed a value yet."""
         self._area, self._has_menu = (0.0, 0.0, 0.0, 0.0), False
         self._change: tuple[str, Any] | None = None
-        """The key and value that the user set in this frame. It is applied after drawing."""
+        """The key and value that the user set in this frame."""
         self._em = 16.0
 
     def takes(self, event: Event, pointer: Point) -> bool:
@@ -102,6 +102,12 @@ class TuningPanel:
         imgui.end_child()
         self._has_menu = imgui.is_popup_open("", imgui.PopupFlags.ANY_POPUP)
         imgui.end()
+
+    def apply_changes(self) -> None:
+        """Carry out what the user did in this frame. Call this after the whole overlay is drawn.
+
+        It may replace side A's panel, and the new one has no picture for the probe to read yet.
+        """
         self._sides.prepare_for_tuning()
         if self._change:
             self._awaiting_text.pop(self._change[0], None)
