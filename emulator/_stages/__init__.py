@@ -1,4 +1,4 @@
-"""The stages of a pipeline. All that is known of one stands in its module, beside its shader.
+"""The timing controller: each type of stage has one module here, and one file in shaders/stages.
 
 Built-in stages and users' stages follow one convention, which `Stage.apply` and
 shaders/stages/interface.glsl describe.

@@ -55,11 +55,14 @@ class Expand(Stage):
     NEEDS_GUARDS = False
 
     mapping: Mapping | Literal["pad"]
-    """`pad` only appends zeros."""
+    """`pad` only appends zero bits. It is what the stage does when it is bypassed."""
 
     @cached_property
     def luts(self) -> Array:
-        """(4, 2^m) codes. The shader works the mapping out, which costs less than a fetch."""
+        """The result for each channel and input code, as (4, 2^input bits).
+
+        The shader computes the mapping instead, which costs less than a texture fetch.
+        """
         return np.array([self._lut(p) for p in self.context.dither_bits.tolist()])
 
     @property
@@ -67,6 +70,7 @@ class Expand(Stage):
         return len(set(self.context.dither_bits)) > 1
 
     def _lut(self, p: int) -> Array:
+        """Return the table for a channel that the next dither reduces to `p` bits."""
         m, e = self.input.bits, self.output.bits
         grey = np.arange(2**m, dtype=np.int64)
         white, step, stretch = 2**m - 1, 2 ** (e - p), 2 ** (e - m)

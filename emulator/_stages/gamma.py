@@ -28,11 +28,11 @@ _FORMULA_SLOPES = {
 }
 _BETWEEN_BLACK_AND_WHITE = {"bt1886": bt1886_nits, "dicom": dicom_nits}
 _MAX_BITS = 14
-"""Unless more arrive."""
+"""The deepest result that the stage may give, unless deeper codes arrive."""
 
 
 def _as_standard(value: Any) -> Any:
-    """BT.1886 may be typed as it is printed."""
+    """Accept a standard's name as it is printed, such as BT.1886."""
     return re.sub(r"[ ._-]", "", value.lower()) if isinstance(value, str) else value
 
 
@@ -100,6 +100,7 @@ class GammaSection(StageSection):
 @dataclass(frozen=True, eq=False)
 class Gamma(Lut):
     target: tuple[float | str, Curve] | None = None
+    """The name and the curve that the table makes the panel follow, if it was computed for one."""
 
     def neutral(self) -> Stage:
         top = self.input.maximum
@@ -124,7 +125,10 @@ def _target_curve(target: float | str, context: StageContext) -> Curve:
 
 
 def _formula(rising: Fraction, falling: Fraction) -> Array:
-    """The table-free circuit: red is lifted and blue lowered by an amount that peaks at 160."""
+    """Return the (3, 256) codes of the patent's circuit that needs no table.
+
+    It lifts red and lowers blue by an amount that peaks at code 160.
+    """
     distances = [(160 - v) * rising if v < 160 else ((v - 160) * falling) ** 4 for v in range(256)]
     lift = np.array([math.floor(6 - 6 * distance + Fraction(1, 2)) for distance in distances])
     green = 4 * np.arange(256)

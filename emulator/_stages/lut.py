@@ -68,7 +68,7 @@ class Lut(Stage):
     NEEDS_GUARDS = False
 
     lut: Array
-    """(3, 2^n) codes. W takes G's."""
+    """The result for R, G and B and each input code, as (3, 2^input bits). W uses G's row."""
 
     def apply(self, codes: Array, context: FrameContext) -> Array:
         tables = [self.lut[row] for row in with_channels(np.arange(3), self.input.channels)]
@@ -85,11 +85,15 @@ class Lut(Stage):
 
 
 def input_fractions(context: StageContext) -> Array:
+    """Return every input code as a fraction from 0 to 1."""
     return np.arange(context.input.maximum + 1) / context.input.maximum
 
 
 def table_from_file(context: StageContext, path: Path, full_scale: Array) -> Array:
-    """(3, 2^n) codes, from a file of codes, of knots, or of fractions of each `full_scale`."""
+    """Read a file of codes, knots or fractions, and return (3, 2^input bits) codes.
+
+    Fractions are scaled to `full_scale`, which has a code for each channel.
+    """
     entries = context.input.maximum + 1
     table = context.read("file", read_lut, path, entries, context.output.bits)
     if isinstance(table, Fractions):

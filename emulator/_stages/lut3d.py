@@ -24,7 +24,7 @@ from emulator._stages.stage import (
 )
 
 _NODE_LIMIT = 2**30
-"""Nodes stay below this many codes either side of 0, so that their span fits a shader's int."""
+"""A node must be closer to 0 than this, so that the difference of two fits a shader's int."""
 
 
 class Lut3dSection(StageSection):
@@ -56,7 +56,7 @@ class Lut3d(Stage):
 
     side: int
     nodes: Array
-    """(3, side³) codes, with red changing fastest. They may lie outside the output's range."""
+    """The nodes as (3, side³) codes, with red changing fastest. They may lie out of range."""
 
     def apply(self, codes: Array, context: FrameContext) -> Array:
         top, strides = self.input.maximum, self.side ** np.arange(3)

@@ -1,4 +1,4 @@
-"""matrix: 3 × 4 in fixed point (KR 10-2004-0041941)."""
+"""matrix: a 3 × 3 colour matrix with offsets, in fixed point (KR 10-2004-0041941)."""
 
 from dataclasses import dataclass
 from typing import Annotated, Any
@@ -25,7 +25,7 @@ _Row = tuple[_Coefficient, _Coefficient, _Coefficient, _Coefficient]
 
 
 def _with_offsets(rows: Any) -> Any:
-    """Only if no row has one: a single short row is more likely a slip."""
+    """Add offsets of 0 if no row has one. A single short row is more likely a mistake."""
     if isinstance(rows, list | tuple) and list(np.shape(rows)) == [3, 3]:  # A ragged list raises.
         return [(*row, 0) for row in rows]
     return rows
@@ -62,7 +62,7 @@ class Matrix(Stage):
     NEEDS_GUARDS = False
 
     rows: Array
-    """(3, 4): for each output, the factors of R, G and B, and the offset."""
+    """The (3, 4) fixed-point matrix. Each row has the factors of R, G and B, and the offset."""
     fraction_bits: int
 
     def apply(self, codes: Array, context: FrameContext) -> Array:

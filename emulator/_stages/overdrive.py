@@ -13,7 +13,7 @@ from emulator._stages.stage import FrameContext, Rom, Stage, StageContext, Stage
 
 _DERIVED_KNOT_BITS = 5
 _DIAGONAL_SHARE = 1 / 16
-"""How far from its knot, as a share of full scale, a table may drive a code that stays."""
+"""A table may drive an unchanging code at most this share of full scale away from itself."""
 
 
 class OverdriveSection(StageSection):
@@ -50,7 +50,8 @@ class Overdrive(Stage):
     NEEDS_GUARDS = False
 
     correction: Array
-    """[knot of the previous code, knot of the target]: what is added to the target, in codes."""
+    """The codes that are added to the target, by [knot of the previous code, knot of the target].
+    """
     spacing_bits: int
     """The knots are 2^spacing_bits codes apart."""
     threshold: int
@@ -89,7 +90,10 @@ class Overdrive(Stage):
 
 
 def _derived_table(context: StageContext, knots: Array) -> Array:
-    """The codes under which the crystal is at its target when the frame ends, by G's curve."""
+    """Return the drive for each pair of knots that gets the crystal to its target in one frame.
+
+    The table is [previous, target]. It uses G's transfer curve for every channel.
+    """
     panel, top = context.panel, context.input.maximum
     if panel.response.is_instant:
         warn(

@@ -15,7 +15,11 @@ _S = TypeVar("_S", bound=Stage)
 
 @dataclass(frozen=True, eq=False)
 class Pipeline:
-    """A place in it is a `count`: the number of stages that the codes have been through."""
+    """The stages of a profile, in the order in which they run.
+
+    A `stage_index` is the number of stages that the codes have been through: 0 is the input, and
+    `len(pipeline)` is the drive. Where it is optional, None means the drive.
+    """
 
     input: CodeFormat
     stages: tuple[Stage, ...]
@@ -32,7 +36,7 @@ class Pipeline:
 
     @property
     def is_pointwise(self) -> bool:
-        """Whether any part of a picture can be run alone."""
+        """Whether any part of a picture can be run without the rest."""
         return all(stage.tile for stage in self.stages)
 
     @property
@@ -44,18 +48,19 @@ class Pipeline:
         return stages[-1].output if stages else self.input
 
     def period(self, stage_index: int | None = None) -> int:
-        """The frames after which a still's codes repeat."""
+        """Return the number of frames after which a still picture's codes repeat."""
         return math.lcm(*(stage.period for stage in self.stages[:stage_index]))
 
     def history(self, stage_index: int | None = None) -> int:
+        """Return how many earlier frames the codes depend on."""
         return history_of(self.stages[:stage_index])
 
     def cache_key(self, stage_index: int, pictures: Pictures, frame: int) -> tuple[Pictures, int]:
-        """All that the codes after `count` stages depend on: some pictures, and a phase."""
+        """Return all that the codes depend on: the latest few pictures, and the frame's phase."""
         return pictures[: self.history(stage_index) + 1], frame % self.period(stage_index)
 
     def index_before_pairing(self) -> int:
-        """The last place where every source pixel still has codes of its own."""
+        """Return the last stage index at which every source pixel still has codes of its own."""
         return sum(stage.output.span == 1 for stage in self.stages)
 
     def stages_of(self, kind: type[_S]) -> list[_S]:
@@ -63,6 +68,7 @@ class Pipeline:
         return [stage for stage in self.stages if isinstance(stage, kind)]
 
     def last_of_type(self, type_name: str) -> Stage | None:
+        """Return the last stage whose section has this type, even if it is bypassed."""
         return next((s for s in self.stages[::-1] if type_name == s.section.TYPE), None)
 
     def check_runs_on_cpu(self) -> None:
@@ -77,10 +83,10 @@ class Pipeline:
 
 
 def history_of(stages: Sequence[Stage]) -> int:
-    """How many frames back the result of these stages looks."""
+    """Return how many earlier frames the result of these stages depends on."""
     return sum(stage.history for stage in stages)
 
 
 def static_prefix(stages: Sequence[Stage]) -> int:
-    """How many of the first stages do the same in every frame."""
+    """Count the stages at the start that do the same in every frame."""
     return next((index for index, stage in enumerate(stages) if not stage.is_static), len(stages))

@@ -23,11 +23,11 @@ _OTHERS: tuple[type[StageSection], ...] = (
 
 TYPES = {section.TYPE: section for section in (*_CLASSIC, *_OTHERS)}
 CLASSIC_ORDER = tuple(section.TYPE for section in _CLASSIC)
-"""The pipeline of a profile that lists none, as far as these sections are present."""
+"""A profile without a `pipeline` key runs those of these sections that it has, in this order."""
 
 
 def stated_type(keys: dict[str, Any]) -> str | None:
-    """The type that a section's keys give or imply. Without one, it is the section's name."""
+    """Return the type that a section's keys give or imply. If None, its name is its type."""
     if "type" in keys:
         return str(keys["type"]).strip().lower()
     return next((name for name, each in TYPES.items() if keys.keys() & each.IMPLIED_BY), None)

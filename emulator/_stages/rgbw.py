@@ -25,7 +25,7 @@ Method = Literal["luminance-ratio", "average"]
 
 _LINEAR_WHITE = 2**22 - 1
 _SEGMENT = 2**14
-"""The way back to codes has three segments of this many entries, in steps of 1, 16 and 256."""
+"""The table from light to codes has three segments of this length, in steps of 1, 16 and 256."""
 
 
 class RgbwSection(StageSection):
@@ -83,9 +83,9 @@ class RgbwSection(StageSection):
 @dataclass(frozen=True, eq=False)
 class _LinearTables:
     to_linear: Array
-    """(3, 2^n) light, from 0 to _LINEAR_WHITE."""
+    """The light of each code of R, G and B, from 0 to _LINEAR_WHITE, as (3, 2^input bits)."""
     to_code: Array
-    """(4, 3 × _SEGMENT) codes."""
+    """The codes of R, G, B and W for each `_segmented` light, as (4, 3 × _SEGMENT)."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,9 +94,11 @@ class Rgbw(Stage):
 
     method: Method
     triad_limit: int
+    """The most that R, G or B can emit, in codes or in linear light."""
     white_limit: int
-    """The most that a channel of the triad can emit, and the most that W can."""
+    """The most that W can emit, in the same unit."""
     linear: _LinearTables | None
+    """The tables to and from linear light, or None if the stage works on codes."""
 
     def apply(self, codes: Array, context: FrameContext) -> Array:
         rgb = planes(codes)
@@ -105,7 +107,7 @@ class Rgbw(Stage):
             first, second = pairs(first)
 
         mean = (first + second) >> 1
-        if self._has_gain:  # W cannot help with what is not neutral, so such a colour is dimmed.
+        if self._has_gain:  # W adds only grey, so a colour too saturated for the triad is dimmed.
             mean = mean * self.triad_limit // np.maximum(np.ptp(mean, axis=0), self.triad_limit)
         white = mean.min(axis=0)
         if self.method == "luminance-ratio":
@@ -175,7 +177,8 @@ def _linear_tables(context: StageContext, gain: float) -> _LinearTables:
         to_linear.append(_LINEAR_WHITE * curve.eotf(drive))
         light = middles / _LINEAR_WHITE
         light[-1] = 1
-        if gain > 1 and full <= gain:  # At its limit a subpixel is fully on, wherever that falls.
+        # A subpixel at its limit must be fully on, even if the limit lies inside a coarse step.
+        if gain > 1 and full <= gain:
             light[_segmented(np.array(int(_LINEAR_WHITE * (full / gain))))] = 1
         to_code.append(scale * curve.inverse_eotf(np.minimum(light * gain / full, 1)))
     return _LinearTables(rounded(to_linear[:3]), rounded(to_code))
@@ -187,6 +190,6 @@ def _luminance(pixel: Array) -> Array:
 
 
 def _segmented(light: Array) -> Array:
-    """The index into `to_code`, which is finest in the dark."""
+    """Return the index into `to_code` for this light. The table is finest in the dark."""
     coarse = np.where(light < 16 * _SEGMENT, _SEGMENT + (light >> 4), 2 * _SEGMENT + (light >> 8))
     return np.where(light < _SEGMENT, light, coarse)

@@ -17,34 +17,35 @@ from emulator._formats.glsl.names import without_comments
 from emulator._panel.response import CrystalResponse
 
 GROUP = 4
-"""The source pixels that one fragment handles."""
+"""One fragment handles this many source pixels, which lie side by side in a row."""
 
 
 @dataclass(frozen=True)
 class CodeFormat:
-    """Of the codes between two stages."""
+    """The depth, channels and pixel width of the codes that pass between two stages."""
 
     bits: int
     channels: int = 3
     span: int = 1
-    """The source columns, and the monitor columns, that one pixel takes."""
+    """How many source columns, and so monitor columns, one pixel takes. It is 2 after pairing."""
     staggered: bool = False
     """Whether W lies left of the triad in odd rows."""
     depths: tuple[int, ...] | None = None
-    """Of R, G and B, where they differ. `bits` is then the largest."""
+    """The bits of R, G and B, if they differ, as in 5-6-5. `bits` is then the largest."""
 
     @property
     def channel_bits(self) -> Array:
-        """Of R, G, B and W."""
+        """The bits of R, G, B and W, as an array of four."""
         return with_channels(np.array(self.depths or [self.bits]), 4)
 
     @property
     def maxima(self) -> Array:
-        """The top code of each channel that there is."""
+        """The top code of each channel, as an array of `channels` values."""
         return (1 << self.channel_bits[: self.channels]) - 1
 
     @property
     def depth_text(self) -> str:
+        """The depth as messages show it, such as "8" or "5-6-5"."""
         return "-".join(map(str, self.depths or [self.bits]))
 
     @property
@@ -53,6 +54,7 @@ class CodeFormat:
 
     @property
     def group_pixels(self) -> int:
+        """How many of these pixels one fragment handles."""
         return GROUP // self.span
 
     def columns(self, source_width: int) -> int:
@@ -60,44 +62,52 @@ class CodeFormat:
 
 
 class StageSection(Section):
-    """A stage's keys. A `ConstraintError` from here names its key without the stage's name."""
+    """The keys of one type of stage, as a profile's section gives them.
+
+    A `ConstraintError` raised here names only the key. The loader puts the stage's name in front.
+    """
 
     TYPE: ClassVar[str]
+    """The word that chooses this type in a profile."""
     FILE_KEYS: ClassVar[tuple[str, ...]] = ()
-    """Keys whose value is a file name, or a dictionary of them."""
+    """The keys whose value is a file name, or a dictionary of file names."""
     RIVALS: ClassVar[tuple[str, ...]] = ()
-    """Alternatives: giving one drops the others where they were inherited."""
+    """Keys that exclude one another. Giving one drops the others, if they were inherited."""
     IMPLIED_BY: ClassVar[tuple[str, ...]] = ()
-    """Keys that make a section this type without its saying so."""
+    """A section with any of these keys has this type, even without a `type` key."""
     DITHERS: ClassVar[bool] = False
-    """It cannot raise its top code, which earlier stages allow for."""
+    """Whether the stage is a dither. A dither cannot raise a pixel above its top code, so earlier
+    stages leave it headroom. See `StageContext.full_scale`."""
     MAKES_HEADROOM: ClassVar[bool] = False
-    """It allows for that, so that earlier stages need not."""
+    """Whether the stage makes that headroom itself, so that earlier stages need not."""
 
     type: Annotated[str, Field(description="a type of stage")] = ""
 
     @classmethod
     def inheriting(cls, inherited: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
-        """The keys of a section that is laid over an inherited one."""
+        """Return the keys that result when a profile gives some on top of inherited ones."""
         return inherited | given
 
     @property
     def makes_white(self) -> bool:
+        """Whether the stage adds the W channel."""
         return False
 
     @property
     def light_gain(self) -> float:
-        """How many times the light of R, G and B together it gives to white."""
+        """How many times brighter the stage makes white than R, G and B together would be."""
         return 1
 
     def output_format(self, arriving: CodeFormat, panel_bits: int) -> CodeFormat:
+        """Return the format of the stage's result, or refuse codes that it cannot take."""
         return arriving
 
     def build(self, context: "StageContext") -> "Stage":
+        """Read the stage's files, compute its tables, and return it ready to run."""
         raise NotImplementedError
 
     def keys_in_force(self, output: CodeFormat) -> dict[str, Any]:
-        """As plain data, with the defaults that depend on the pipeline filled in."""
+        """Return the keys as plain data, with the defaults that depend on the pipeline."""
         keys = self.model_dump(mode="json")
         if "bits" in keys:
             keys["bits"] = output.bits
@@ -106,41 +116,47 @@ class StageSection(Section):
 
 @dataclass(frozen=True, eq=False)
 class PanelFacts:
-    """What a stage may know of the glass."""
+    """What a stage may know about the panel that it drives."""
 
     curves: tuple[Curve, ...]
-    """Of R, G, B and W."""
+    """The transfer curves of R, G, B and W, from drive to light."""
     w_gain: float
     response: CrystalResponse
     black_nits: float
     white_nits: float
-    """With what W adds to it."""
+    """The luminance of white, including what W adds to it."""
 
 
 @dataclass(frozen=True, eq=False)
 class StageContext:
-    """Where a stage stands in its pipeline."""
+    """What a stage is built from: its name, its keys, and its surroundings in the pipeline."""
 
     name: str
     section: StageSection
     input: CodeFormat
     output: CodeFormat
     later: tuple[tuple[StageSection, CodeFormat], ...]
-    """The stages after it, each with what it gives."""
+    """The stages that follow it, each with the format of its result."""
     panel: PanelFacts
     read: Callable[..., Any]
-    """read(key, reader, path, *more) is reader(path, *more), once in the profile's life."""
+    """`read(key, reader, path, *more)` returns `reader(path, *more)`. It reads each file only once
+    for a profile, and its errors name the key."""
     allows_python: bool
+    """Whether the user has allowed Python files to run."""
 
     @property
     def dither_bits(self) -> Array:
-        """The depth that the next dither leaves of R, G, B and W; with none, this stage's own."""
+        """The bits of R, G, B and W after the next dither, or after this stage if none follows."""
         dithered = (codes for section, codes in self.later if section.DITHERS)
         return next(dithered, self.output).channel_bits
 
     @property
     def full_scale(self) -> Array:
-        """The codes that drive R, G, B and W fully: a dither cannot reach the very top."""
+        """The output codes that drive R, G, B and W fully, as an array of four.
+
+        A later dither cannot show the very top codes. From 10 bits to 8, for example, full scale is
+        255 × 4 = 1020, and not 1023.
+        """
         for section, codes in self.later:
             if section.DITHERS:
                 return ((1 << codes.channel_bits) - 1) << (self.output.bits - codes.channel_bits)
@@ -163,6 +179,7 @@ class FrameContext:
     previous: Array | None
     """The codes that arrived one frame earlier, or None if the stage has no history."""
     params: dict[str, int | float]
+    """The stage's `params`."""
     tables: dict[str, Array]
     """The stage's `arrays`."""
     input_bits: int
@@ -175,37 +192,48 @@ class FrameContext:
 
 @dataclass(frozen=True, eq=False)
 class UserShader:
+    """GLSL that sees only what a user's stage may see. `plain_shader` makes one."""
+
     path: Path
     text: str
-    """Without comments."""
+    """The source without its comments."""
     params: Mapping[str, int | float]
     table_shapes: Mapping[str, tuple[int, ...]]
-    """In the order in which they lie in the stage's table `values`."""
+    """The shape of each table, in the order in which they lie in the texture `values`."""
 
 
 @dataclass(frozen=True, eq=False)
 class StageShader:
+    """A stage's GLSL file, with the constants and tables that it is compiled with."""
+
     file: str
-    """In shaders/stages. See shaders/chain.glsl for what it can rely on."""
+    """A file in shaders/stages. interface.glsl in that folder says what it can rely on."""
     constants: Mapping[str, Constant] = field(default_factory=dict)
+    """Each of these is defined as a macro."""
     tables: Mapping[str, Array] = field(default_factory=dict)
-    """Each is (1, 3 or 4 channels, entries) of 32-bit values."""
+    """Each is (1, 3 or 4 channels, entries) of 32-bit values. GLSL reads `ivec4 name(int index)`.
+    """
     needs_textures: bool = False
     """Whether even small tables are faster as textures than as uniform blocks."""
     user: UserShader | None = None
+    """The source that `file` calls, if this is a `plain_shader`."""
     tunable: tuple[str, ...] = ()
     """The constants that a slider can change. They are uniforms while the panel is being tuned."""
 
 
 @dataclass(frozen=True, eq=False)
 class Rom:
+    """A table as `export` writes it for RTL."""
+
     name: str
-    """What follows the stage's name; nothing for its only or main table."""
+    """What follows the stage's name in the files' names. It is empty for the stage's main table."""
     values: Array
-    """A line of the files for each row."""
+    """The integers as (lines, columns). Each row becomes one line of the files."""
     bits: int
+    """The width of each value."""
     columns: tuple[str, ...]
     meaning: str
+    """A comment for the files, which says how the table is laid out."""
     is_signed: bool = False
 
 
@@ -219,14 +247,14 @@ class Stage:
 
     context: StageContext
     period: int = field(default=1, kw_only=True)
-    """In frames."""
+    """The number of frames after which the stage's result for a still picture repeats."""
     history: bool = field(default=False, kw_only=True)
-    """Whether it reads what arrived one frame earlier."""
+    """Whether the stage reads the codes that arrived one frame earlier."""
     radius: int = field(default=0, kw_only=True)
-    """How far it reads neighbours, in pixels."""
+    """How far the stage reads its neighbours, in pixels. A stage with a radius has no `tile`."""
     tile: tuple[int, int] | None = field(default=(1, 1), kw_only=True)
-    """The rows and columns after which a flat field repeats. None if that is not known: such a
-    stage is given only whole frames."""
+    """The rows and columns after which the result for a flat field repeats. It is None if that is
+    not known, and the stage is then given only whole frames."""
     mixes_channels: bool = field(default=False, kw_only=True)
     """Whether a channel of the result depends on other channels."""
     params: dict[str, int | float] = field(default_factory=dict, kw_only=True)
@@ -252,6 +280,7 @@ class Stage:
 
     @property
     def is_static(self) -> bool:
+        """Whether the result depends on this frame's codes alone."""
         return self.period == 1 and not self.history
 
     def run(
@@ -297,15 +326,19 @@ class Stage:
         raise NotImplementedError
 
     def shader(self) -> StageShader | None:
-        """None for a stage that runs on the CPU between the passes."""
+        """Return the stage's shader, or None if it runs on the CPU between two passes.
+
+        `plain_shader` takes a file that was written for a user's stage. A `StageShader` of the
+        stage's own can also use macros, tables of four channels and our GLSL helpers.
+        """
         raise NotImplementedError
 
     def missing_twin(self) -> str | None:
-        """Why `apply` cannot be used, if it cannot."""
+        """Return a message that says why `apply` cannot be used, or None if it can."""
         return None
 
     def neutral(self) -> "Stage":
-        """The stage bypassed. Its depth stays, so that the others still fit."""
+        """Return what runs when the stage is bypassed. It keeps the depth that later ones need."""
         return Rescale(replace(self.context, output=replace(self.input, bits=self.output.bits)))
 
     def tables(self) -> dict[str, Array]:
@@ -322,7 +355,7 @@ class Stage:
 
 
 class Rescale(Stage):
-    """A straight line from black to white."""
+    """A bypassed stage, which only scales black to black and white to white in the new depth."""
 
     NEEDS_GUARDS = False
 

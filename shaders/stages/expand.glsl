@@ -1,5 +1,6 @@
-// expand: more bits, so that the next FRC, which leaves each channel DITHER_BITS, loses no level.
-// The equations are those of US 2003/0184508.
+// expand: more bits, so that the next FRC loses no level. The equations are from US 2003/0184508.
+//
+//   DITHER_BITS  the depth of each channel after that FRC.
 
 ivec4 stage(ivec4 grey, ivec2 pixel, int frame) {
     const int levels = 1 << INPUT_BITS;
@@ -21,7 +22,7 @@ ivec4 stage(ivec4 grey, ivec2 pixel, int frame) {
     return max(rounded_ratio(uvec4(top) * uvec4(grey + 1), ivec4(levels)) - 1, top_at_white);
 #elif defined(MAPPING_TOE_SHOULDER)  // Equation 5.
     return max(max(grey, stretch * grey - drive_step), top_at_white);
-#elif defined(MAPPING_PAD)  // The stage bypassed in the viewer.
+#elif defined(MAPPING_PAD)  // The viewer uses this when the stage is bypassed.
     return stretch * grey;
 #endif
 }

@@ -1,13 +1,14 @@
 // frc: drops bits, and raises some pixels one step in some frames to make up for them.
 //
-//   pattern(index)  [frame][PAGES][ROWS][GROUPS], with a word for each pixel of the group.
-//   DROPPED_BITS    for each channel.
+//   pattern(index)  the table, laid out as [frame][PAGES][ROWS][GROUPS]. An entry has a word for
+//                   each pixel of the group.
+//   DROPPED_BITS    how many bits each channel loses. The value of those bits is its residue.
 //
 // A word is laid out in one of three ways:
 //
 //   SHARED     the group has one word, with a rank for each pixel, which all channels share.
-//   RANKED     a byte for each channel. The pixel is raised if its rank is below the residue.
-//   otherwise  bit 4 * residue + channel, for the eight residues of its page.
+//   RANKED     a word has a rank for each channel. A rank below the residue raises the pixel.
+//   otherwise  a word covers a page of eight residues. Bit 4 * residue + channel raises the pixel.
 
 uint word_at(int frame, int page) {
     int row = (frame * PAGES + page) * ROWS + wrapped(current_group.y, ROWS);

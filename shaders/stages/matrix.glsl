@@ -1,4 +1,5 @@
-// matrix: 3 x 4 in fixed point. A profile whose sum could leave 32 signed bits is refused.
+// matrix: a 3 x 3 colour matrix with offsets, in fixed point. A profile is refused if the sum
+// could overflow 32 signed bits.
 //
 //   FROM_RED, FROM_GREEN, FROM_BLUE, OFFSET  the columns, with FRACTION_BITS below the point.
 

@@ -1,12 +1,13 @@
 // rgbw: RGB pixels become RGBW pixels, in codes or in 22-bit linear light.
 //
 //   to_linear(code)  with LINEAR: the light of each channel.
-//   to_code(index)   the way back: three runs of SEGMENT entries, in steps of 1, 16 and 256.
+//   to_code(index)   with LINEAR: the codes for a light. It has three runs of SEGMENT entries,
+//                    in steps of 1, 16 and 256.
 //   PAIRS            whether two pixels become one.
-//   BY_RATIO         whether W carries the pixel that it lies under, or just the mean.
-//   STAGGER          whether that is the first pixel in odd rows.
-//   TRIAD_LIMIT      the most that a channel of the triad can emit. With HAS_GAIN it is below white.
-//   WHITE_LIMIT      the most that W can.
+//   BY_RATIO         whether W follows the source pixel that it lies under, and not the pair's mean.
+//   STAGGER          whether W lies under the first pixel of a pair in odd rows.
+//   TRIAD_LIMIT      the most that R, G or B can emit. With HAS_GAIN it is below white.
+//   WHITE_LIMIT      the most that W can emit.
 
 #if LINEAR
 int linear_of(int channel, int code) {
@@ -22,9 +23,9 @@ int linear_of(int channel, int code) { return code; }
 int code_of(int channel, int light) { return light; }
 #endif
 
-// floor(value * part / whole), exactly, where the product needs up to 48 bits. A float comes
-// within a few units. The remainder of that guess fits 32 bits, so it survives the products
-// wrapping around, and corrects the guess.
+// Returns floor(value * part / whole) exactly, although the product needs up to 48 bits. A guess
+// in floats comes within a few units. Its remainder fits 32 bits, so it is right even where the
+// products wrap around, and it corrects the guess.
 int share_of(int value, int part, int whole) {
     float reciprocal = 1.0 / float(whole);
     int guess = int(float(value) * float(part) * reciprocal);
@@ -47,7 +48,7 @@ ivec3 linear_pixel(ivec4 code) {
 ivec4 rendered(ivec3 first, ivec3 second) {
     ivec3 mean = (first + second) >> 1;
 #if HAS_GAIN
-    // W cannot help with what is not neutral, so such a colour is dimmed.
+    // W adds only grey, so a colour too saturated for the triad is dimmed.
     int spread = max(most(mean) - least(mean), TRIAD_LIMIT);
     EACH_OF_FOUR(if (i < 3) mean[min(i, 2)] = share_of(mean[min(i, 2)], TRIAD_LIMIT, spread))
 #endif

@@ -40,7 +40,10 @@ _HANDLER = ctypes.CFUNCTYPE(None, ctypes.c_void_p)(_on_exit)
 
 @cache
 def _install_handler() -> None:
-    """Windows cannot take a handler back, and ours must not run once Python has shut down."""
+    """Install the exit handler, but only where it can be removed again.
+
+    It must not run once Python has shut down, and Windows has no way to remove one.
+    """
     if sys.platform == "win32":
         return
     library, owner = ctypes.CDLL(None), ctypes.cast(_HANDLER, ctypes.c_void_p)

@@ -49,14 +49,14 @@ def imported_sources(stage: Path, text: str, read: Callable[[Path], bytes]) -> d
 
 
 def hidden_modules(stage: Path, text: str) -> list[Path]:
-    """The files beside a stage that it seems to import, though it gets Python's own module."""
+    """List the files beside a stage that it seems to import, but that `_NEVER_SHADOWED` hides."""
     names = {name[0] for name in _imported_names(text, ())} & _NEVER_SHADOWED
     files = (stage.with_name(f"{name}.py") for name in sorted(names))
     return [file for file in files if file != stage and file.is_file()]
 
 
 def _imported_names(source: str | bytes, package: tuple[str, ...]) -> Iterator[tuple[str, ...]]:
-    """Each dotted name as its parts. A syntax error is reported when the file is run."""
+    """Yield each imported name, split at its dots. A syntax error is reported only on running."""
     with suppress(SyntaxError, ValueError, RecursionError):
         for node in ast.walk(ast.parse(source)):
             if isinstance(node, ast.Import):
@@ -68,7 +68,7 @@ def _imported_names(source: str | bytes, package: tuple[str, ...]) -> Iterator[t
 
 
 def _module_files(folder: Path, name: tuple[str, ...]) -> Iterator[Path]:
-    """The files that importing a dotted name runs: each package on the way, and the module."""
+    """Yield the files that an import runs: each package on the way, and then the module."""
     for part in () if name[0] in _NEVER_SHADOWED else name:
         if (file := folder / part / "__init__.py").is_file():
             yield file
@@ -91,7 +91,7 @@ class StageModules:
         self._shared_folders: list[str] = []
 
     def hashes(self) -> dict[str, str]:
-        """The SHA-256 of each module's text, by its path from the stage's folder."""
+        """Return the SHA-256 of each module's text, by its path from the stage's folder."""
         found = {path: _text_hash(data) for path, data in self._sources.items()} | self._extensions
         folder = self._stage.parent
         return {
@@ -146,12 +146,13 @@ class StageModules:
         # only has a folder of that name beside it.
         if PathFinder.find_spec(name, self._shared_folders):
             return None
-        if spec.submodule_search_locations is not None:  # Or it would follow `sys.path`.
+        # A namespace package's own list of folders would follow later changes of `sys.path`.
+        if spec.submodule_search_locations is not None:
             spec.submodule_search_locations = list(spec.submodule_search_locations)
         return spec
 
     def _added_folders(self) -> list[str]:
-        """A folder that an installed library adds for itself stays shared."""
+        """List the folders that the stage added to `sys.path`, but not an installed library's."""
         added = (each for each in sys.path if each not in self._shared_folders)
         return [each for each in added if "site-packages" not in Path(each).parts]
 
@@ -163,7 +164,10 @@ class StageModules:
 
 
 class _UncachedLoader(SourceFileLoader):
-    """Python's cached bytecode misses an edit that keeps a file's size within the same second."""
+    """Compiles a module from its source every time.
+
+    Python's cached bytecode misses an edit that keeps a file's size within the same second.
+    """
 
     def __init__(self, name: str, path: str, sources: dict[Path, bytes]) -> None:
         super().__init__(name, path)
@@ -176,6 +180,7 @@ class _UncachedLoader(SourceFileLoader):
 
 
 def _take_modules(top_names: set[str]) -> dict[str, ModuleType]:
+    """Remove these modules and their submodules from `sys.modules`, and return them."""
     if not top_names:
         return {}
     names = [name for name in list(sys.modules) if name.partition(".")[0] in top_names]
@@ -183,7 +188,7 @@ def _take_modules(top_names: set[str]) -> dict[str, ModuleType]:
 
 
 def _text_hash(data: bytes) -> str:
-    """Line ends and a byte-order mark do not count, so every checkout gives the same hash."""
+    """Hash source without its line-end style or byte-order mark, so that all checkouts agree."""
     with suppress(SyntaxError, UnicodeError):
         data = decode_source(data).encode()
     return hashlib.sha256(data).hexdigest()

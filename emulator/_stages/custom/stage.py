@@ -40,7 +40,7 @@ _LARGEST_FLOAT = 3.4e38
 
 
 def _as_param(value: Any) -> int | float:
-    """What GLSL can hold. An integer stays one, and so does the type that `params` declares."""
+    """Accept only a number that GLSL can hold, and keep it an integer or a float as it was given."""
     if isinstance(value, np.generic):
         value = value.item()
     if isinstance(value, int) and -(2**31) <= value < 2**31:
@@ -98,7 +98,9 @@ class CustomSection(StageSection):
         for key in ("params", "tables"):
             old, new = inherited.get(key), given.get(key)
             if isinstance(old, dict) and isinstance(new, dict):
-                keys[key] = old | {name: _like(new[name], old.get(name)) for name in new}
+                keys[key] = old | {
+                    name: _as_inherited_type(new[name], old.get(name)) for name in new
+                }
         return keys
 
     @property
@@ -123,13 +125,13 @@ class CustomSection(StageSection):
         if self.glsl:
             texts["glsl"], code = context.read("glsl", read_user_shader, self.glsl)
         python = context.read("python", read_python, self.python) if self.python else None
-        if callable(python):  # What it calls cannot be seen, so no slip can be told.
+        if callable(python):  # We cannot see the code that it calls, so we look for no mistakes.
             texts["python"], twin = function_text(python), FunctionTwin(context.name, python)
         else:
             if self.python and python is not None:
                 texts["python"], twin = python, _file_twin(context, self.python, python)
-            for slip in self._slips(code or "", python or ""):
-                warn(f"stage {context.name} {slip}.")
+            for mistake in self._likely_mistakes(code or "", python or ""):
+                warn(f"stage {context.name} {mistake}.")
         hashes = {key: hashlib.sha256(text.encode()).hexdigest() for key, text in texts.items()}
         return Custom(
             context,
@@ -146,8 +148,10 @@ class CustomSection(StageSection):
             mixes_channels=True,
         )
 
-    def _slips(self, glsl: str, python: str) -> Iterator[str]:
-        """Where the keys and the code seem to disagree. The stage would run, and do nothing."""
+    def _likely_mistakes(self, glsl: str, python: str) -> Iterator[str]:
+        """Describe where the keys and the code seem to disagree, so that the stage would do
+        nothing.
+        """
         for name in (*self.params, *self.tables):
             if re.search(rf"\b{name}\b", f"{glsl}\n{python}"):
                 continue
@@ -173,18 +177,21 @@ def _file_twin(context: StageContext, path: Path, text: str) -> Twin:
     return Twin(context.name, path, text, StageModules(path, sources))
 
 
-def _like(value: Any, inherited: Any) -> Any:
-    """Setting a float param to 2 must not turn the shader's arithmetic into integers."""
+def _as_inherited_type(value: Any, inherited: Any) -> Any:
+    """Keep a float param a float, so that setting it to 2 does not make the shader use integers."""
     return float(value) if isinstance(inherited, float) and type(value) is int else value
 
 
 @dataclass(frozen=True, eq=False)
 class Custom(Stage):
+    """A user's stage. It has a shader, a twin, or both."""
+
     glsl_path: Path | None
     glsl_code: str | None
     """The shader's text without comments."""
     twin: Twin | None
     hashes: dict[str, str]
+    """The SHA-256 of the stage's own files, under the keys "glsl" and "python"."""
 
     def apply(self, codes: Array, context: FrameContext) -> Array:
         assert self.twin is not None and not self.missing_twin()
@@ -210,9 +217,11 @@ class Custom(Stage):
         return None
 
     def source_hashes(self) -> dict[str, str]:
+        """Return `hashes`, and the hash of each module that the twin imports, for a manifest."""
         return self.hashes | (self.twin.module_hashes() if self.twin else {})
 
     def cautions(self) -> list[str]:
+        """Return the warnings that `verify` prints about the frames that the stage has run."""
         notes = []
         if self.twin and self.twin.clamped:
             low, high = self.twin.clamped

@@ -24,7 +24,7 @@ from emulator._stages.stage import FrameContext
 
 
 def read_python(path: Path) -> str:
-    """The text alone. Nothing of it runs."""
+    """Return the text of a Python file, without running any of it."""
     try:
         text = importlib.util.decode_source(read_bytes(path, limits.STAGE_SOURCE_BYTES))
         if "\0" not in text:
@@ -35,7 +35,7 @@ def read_python(path: Path) -> str:
 
 
 def function_text(function: Callable[..., Any]) -> str:
-    """Its source where Python can find it, and else its name."""
+    """Return a function's source if Python can find it, and otherwise its name."""
     try:
         return inspect.getsource(function)
     except (OSError, TypeError):
@@ -43,20 +43,25 @@ def function_text(function: Callable[..., Any]) -> str:
 
 
 class Twin:
-    """The file is imported at the first call."""
+    """The function `stage` of a user's Python file. The file is imported at the first call."""
 
     is_trusted = False
+    """Whether it may run without the user's permission."""
 
     def __init__(self, stage: str, path: Path, text: str, modules: StageModules | None) -> None:
         self._stage, self.path, self._text, self._modules = stage, path, text, modules
         self.clamped: tuple[int, int] | None = None
-        """The extremes of the results that did not fit the stage's depth."""
+        """The lowest and highest value of the results that did not fit the stage's depth."""
 
     def __call__(self, codes: Array, context: FrameContext, channels: int) -> Array:
+        """Call the function, and check that it gives whole numbers of the right shape.
+
+        Values out of range are only noted here. `Stage.run` clamps them.
+        """
         function, shape = self._function, (*codes.shape[:2], channels)
         with self._blaming_user("on a {1}x{0} picture".format(*shape)):
             returned = function(codes, context)
-        if problem := _unfit(returned, shape):
+        if problem := _fault_of_result(returned, shape):
             line = self._line_of_return(function, codes, context)
             raise InputError(f"{self._at(line)}: stage {self._stage} returned {problem}.")
         low, high, top = int(returned.min()), int(returned.max()), 2**context.output_bits - 1
@@ -81,7 +86,7 @@ class Twin:
 
     @contextmanager
     def _blaming_user(self, when: str) -> Iterator[None]:
-        """Every call of the user's code goes through this."""
+        """Wrap every call of the user's code, so that a failure names the user's file and line."""
         modules = self._modules.in_place() if self._modules else nullcontext()
         try:
             with modules, failing_on_exit(self._stage):
@@ -100,7 +105,7 @@ class Twin:
             ) from error
 
     def _line_of_return(self, function: Callable[..., Any], *arguments: Any) -> int | None:
-        """Found by calling it again, which a function without state allows."""
+        """Find the line at which the function returns, by calling it again. It has no state."""
         lines = [self._line_of_definition()]
 
         def watch(frame: FrameType, event: str, _: Any) -> None:
@@ -125,7 +130,7 @@ class Twin:
 
 
 class FunctionTwin(Twin):
-    """A function that a script has handed over, and so needs no permission to run."""
+    """A function that a script has passed in directly, and that so needs no permission to run."""
 
     is_trusted = True
 
@@ -139,8 +144,8 @@ class FunctionTwin(Twin):
         return self._first_line
 
 
-def _unfit(result: Any, shape: tuple[int, ...]) -> str | None:
-    """What is wrong with a result, to follow "returned"."""
+def _fault_of_result(result: Any, shape: tuple[int, ...]) -> str | None:
+    """Say what is wrong with a result, in words that follow "returned". None means nothing is."""
     if not isinstance(result, np.ndarray):
         kind = "None" if result is None else f"a {type(result).__name__}"
         return f"{kind}, not an array of the shape {shape}"

@@ -1,7 +1,10 @@
-"""The FRC patterns.
+"""The built-in FRC patterns.
 
-The block and Hi-FRC tiles are reconstructed from the text of US 2003/0184508 (paragraphs 68 to
-76 and 102 to 116) and KR 10-2004-0041941, without their figures.
+A pattern is a table of booleans, raised[frame, residue, channel, row, column]. The residue is the
+value of the bits that are dropped, and True means that the pixel is shown one step higher.
+
+The block and Hi-FRC tiles are reconstructed from the text of US 2003/0184508 (paragraphs 68 to 76
+and 102 to 116) and KR 10-2004-0041941, without their figures.
 """
 
 from typing import Literal, get_args
@@ -31,11 +34,12 @@ _RANKS_2X2 = np.array([[[0, 2], [3, 1]], [[2, 0], [1, 3]], [[1, 3], [2, 0]], [[3
 _QUARTER = ("#. .. .# ..", ".. .# .. #.", ".# .. #. ..", ".. #. .. .#")
 _HALF = ("#. .# #. .#", ".# #. .# #.", "#. .# #. .#", ".# #. .# #.")
 _GOLDEN_STEPS = {1: 1, 2: 1, 3: 3, 4: 7, 5: 13, 6: 25}
-"""Odd steps near 0.38 of the cycle: they spread a pixel's raised frames over both polarities."""
+"""How far the thresholds move in each frame, by dropped bits. Each step is odd and near 0.38 of the
+cycle, which spreads a pixel's raised frames over both polarities."""
 
 
 def for_channels(raised: Array, count: int) -> Array:
-    """raised[frame, residue, channel, row, column] with exactly `count` channels."""
+    """Return a pattern's table with exactly `count` channels. W follows G unless it is given."""
     if raised.shape[2] == 1:
         frames, residues, _, rows, columns = raised.shape
         return np.broadcast_to(raised, (frames, residues, count, rows, columns))
@@ -43,7 +47,7 @@ def for_channels(raised: Array, count: int) -> Array:
 
 
 def unsound_residues(raised: Array) -> list[int]:
-    """The residues k at which some pixel is not raised in exactly k / 2^d of the frames."""
+    """List the residues k at which some pixel is not raised in exactly k / residues of the frames."""
     frames, residues = raised.shape[:2]
     wanted = frames * np.arange(residues).reshape(-1, 1, 1, 1)
     return [
@@ -62,6 +66,8 @@ def warn_if_unsound(raised: Array, name: object) -> None:
 
 
 def patterns_for(dropped_bits: int) -> list[str]:
+    """List the built-in patterns that can drop this many bits."""
+
     def fits(name: str) -> bool:
         if name.startswith(("block", "hi-frc")):
             return dropped_bits == (2 if name.startswith("block") else 3)
@@ -71,6 +77,7 @@ def patterns_for(dropped_bits: int) -> list[str]:
 
 
 def pattern_table(name: str, dropped_bits: int) -> Array:
+    """Return a built-in pattern as raised[frame, residue, channel, row, column]."""
     if name == "block-4x2":
         return _block_4x2()[:, :4, np.newaxis]
     if name == "hi-frc-checker":
@@ -81,13 +88,13 @@ def pattern_table(name: str, dropped_bits: int) -> Array:
 
 
 def raised_below(thresholds: Array, dropped_bits: int) -> Array:
-    """The table that raises a pixel whose [frame, row, column] threshold is below the residue."""
+    """Return the table that raises a pixel if its [frame, row, column] threshold < the residue."""
     residues = np.arange(2**dropped_bits).reshape(-1, 1, 1, 1)
     return thresholds[:, np.newaxis, np.newaxis] < residues
 
 
 def _ranks(name: str, dropped_bits: int) -> Array:
-    """The [frame, row, column] thresholds of a pattern that has them."""
+    """Return the [frame, row, column] thresholds of a pattern that is defined by thresholds."""
     count = 2**dropped_bits
     if name in ("truncate", "round"):
         return np.full((1, 1, 1), count - 1 if name == "truncate" else (count - 1) // 2)
@@ -99,7 +106,7 @@ def _ranks(name: str, dropped_bits: int) -> Array:
 
 
 def _block_4x2() -> Array:
-    """B[frame, quarters raised from 0 to 4, row, column]."""
+    """Return the 4 × 2 blocks as [frame, quarters raised from 0 to 4, row, column]."""
     quarter, half = (
         np.array([[list(word) for word in row.split()] for row in rows]).swapaxes(0, 1) == "#"
         for rows in (_QUARTER, _HALF)
@@ -108,7 +115,10 @@ def _block_4x2() -> Array:
 
 
 def _hi_frc(name: str) -> Array:
-    """[frame, residue, row, column]: four frames of the quarter below, four of the one above."""
+    """Return a Hi-FRC pattern as [frame, residue, row, column].
+
+    A residue counts eighths. Four frames show it rounded down to quarters, and four rounded up.
+    """
     residue = np.arange(8)
     normal, second = _block_4x2()[:, residue // 2], _block_4x2()[:, (residue + 1) // 2]
     conjugate = second[:, :, ::-1]

@@ -1,4 +1,4 @@
-"""The keys of frc, and its twin."""
+"""The keys of the frc stage, and its numpy twin."""
 
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -36,7 +36,7 @@ from emulator._stages.stage import (
 
 
 def _as_frames(value: Any) -> Any:
-    """One matrix is a cycle of one frame. A ragged list raises here."""
+    """Take a single matrix as a cycle of one frame. A ragged list raises ValueError here."""
     return value if value is None or np.ndim(value) != 2 else [value]
 
 
@@ -75,6 +75,7 @@ class FrcSection(StageSection):
         return Frc.of(context, _by_channel([self._table(context, bits) for bits in depths]), label)
 
     def _table(self, context: StageContext, p: int) -> Array:
+        """Return the pattern for a channel that is reduced to `p` bits."""
         e = context.input.bits
         if self.file:
             raised: Array = context.read("file", read_checked_table, self.file)
@@ -104,9 +105,10 @@ class Frc(Stage):
     NEEDS_GUARDS = False
 
     raised: Array
-    """Booleans: [frame, residue, channel, row, column], with 1, 3 or 4 channels.
-    A deeper channel than the others uses only its first residues."""
+    """Whether a pixel is raised, by [frame, residue, channel, row, column]. There are 1, 3 or 4
+    channels. A channel that drops fewer bits than the others uses only the first residues."""
     label: str
+    """The name of the pattern or of its file, for the viewer's title."""
 
     @classmethod
     def of(cls, context: StageContext, raised: Array, label: str) -> "Frc":
@@ -115,7 +117,7 @@ class Frc(Stage):
 
     @property
     def dropped_bits(self) -> int:
-        """Of the shallowest channel."""
+        """The most bits that any channel loses."""
         return self.input.bits - int(self.output.channel_bits.min())
 
     def apply(self, codes: Array, context: FrameContext) -> Array:
@@ -156,7 +158,7 @@ class Frc(Stage):
 
 
 def fitting_patterns(context: StageContext) -> list[str]:
-    """Those that suit the depth of every channel."""
+    """List the built-in patterns that suit the depth of every channel."""
     first, *others = (
         patterns_for(context.input.bits - p) for p in context.output.channel_bits.tolist()
     )
@@ -164,7 +166,10 @@ def fitting_patterns(context: StageContext) -> list[str]:
 
 
 def _by_channel(tables: list[Array]) -> Array:
-    """One table for all, or channel c of table c, repeated to a common cycle and tile."""
+    """Join the tables of R, G and B into one, by repeating each to a common cycle and tile.
+
+    A single table serves all channels, and is returned as it is.
+    """
     if len(tables) == 1:
         return tables[0]
     shapes = np.array([table.shape for table in tables])

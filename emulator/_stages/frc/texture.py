@@ -9,7 +9,10 @@ from emulator._base.glsl_values import Constant
 
 
 def pattern_texture(raised: Array, pixels: int) -> tuple[dict[str, Constant], Array]:
-    """The constants, and (texels, 4 or 1) words for groups of `pixels` panel pixels."""
+    """Return the shader's constants, and the texture as (texels, 4 or 1) words.
+
+    `pixels` is the number of panel pixels that one fragment handles.
+    """
     ranked = (
         raised.shape[1] <= 256
         and not raised[:, 0].any()
@@ -45,6 +48,6 @@ def _bit_words(raised: Array) -> Array:
 
 
 def _joined_channels(fields: Array, spacing: int) -> Array:
-    """[frame, page, channel, row, column] as words, each channel `spacing` bits above the last."""
+    """Pack [frame, page, channel, row, column] into words, with channels `spacing` bits apart."""
     fields = with_channels(fields, 4, axis=2)
     return np.asarray(sum(fields[:, :, c] << spacing * c for c in range(4)), np.uint32)
