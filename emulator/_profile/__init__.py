@@ -1,1 +1,1 @@
-"""What a panel and a monitor are: validated, frozen, and loaded from TOML."""
+"""Profiles of panels and monitors: loading them from TOML, validating them, and compiling them."""

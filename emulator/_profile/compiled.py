@@ -1,4 +1,4 @@
-"""All that a profile comes to, built once: its pipeline and its panel's light."""
+"""The compiled profile: the pipeline and the panel model that both back ends run, built once."""
 
 import math
 import os
@@ -43,11 +43,12 @@ class CompiledProfile:
 
     @property
     def refresh(self) -> Fraction:
+        """The refresh rate in Hz, as an exact fraction."""
         return Fraction(self.profile.panel.refresh_hz).limit_denominator(1001)
 
     @property
     def cycle(self) -> int:
-        """The frames after which a still's light repeats, over both polarities."""
+        """The number of frames after which a still's light repeats. It covers both polarities."""
         return math.lcm(self.pipeline.period(), 2)
 
     @property
@@ -55,14 +56,21 @@ class CompiledProfile:
         return fits_format_1(self.profile)
 
     def stage_names(self) -> list[str]:
-        """Each place that has codes of its own. In format 1, a last dither is known as `drive`."""
+        """List the places in the pipeline that have codes of their own, as users name them.
+
+        In format 1, the dither at the end is known only as `drive`.
+        """
         stages = self.pipeline.stages
         if self.fits_format_1 or not stages:
             return ["input", *(s.name for s in stages if not s.section.DITHERS), "drive"]
         return ["input", *self.pipeline.names]
 
     def stage_index(self, stage: str) -> int:
-        """How many stages have run at the place that a user calls `stage`."""
+        """Return how many stages have run at the place that a user calls `stage`.
+
+        A profile without a `pipeline` key also accepts a classic stage that it lacks, other than
+        frc. That name means the codes at the place where the stage would stand.
+        """
         names = self.pipeline.names
         if stage in ("input", *names):
             return ("input", *names).index(stage)
@@ -90,6 +98,7 @@ def load_compiled(
 
 
 def compile_profile(profile: Profile, bypassed: Collection[str] = ()) -> CompiledProfile:
+    """Read the profile's files and build its stages. Those in `bypassed` become neutral."""
     panel, curve = profile.panel, None
     if panel.curve_file:
         curve = _read(profile, "panel", "curve_file", read_curve, panel.curve_file)
@@ -120,18 +129,17 @@ def _aperture_picture(profile: Profile) -> Array | None:
 
 def _pipeline(profile: Profile, panel: PanelFacts, bypassed: Collection[str]) -> Pipeline:
     sections = stage_sections(profile)
+    outputs = _sections_with_outputs(profile, sections)
+    is_always_allowed = os.environ.get("PANELEMU_ALLOW_PYTHON") in ("1", "true", "yes")
+    allows_python = provenance(profile).allows_python or is_always_allowed
     first = arriving = CodeFormat(profile.input.bits)
-    plan = _plan(profile, sections)
-    allows_python = provenance(profile).allows_python or os.environ.get(
-        "PANELEMU_ALLOW_PYTHON", ""
-    ) in ("1", "true", "yes")
     stages: list[Stage] = []
     for index, (name, section) in enumerate(sections.items(), 1):
         with ConstraintError.within(name):
             output = _output_format(profile, name, arriving)
             read = partial(_read, profile, name)
             context = StageContext(
-                name, section, arriving, output, plan[index:], panel, read, allows_python
+                name, section, arriving, output, outputs[index:], panel, read, allows_python
             )
             stage = section.build(context)
         stages.append(stage.neutral() if name in bypassed else stage)
@@ -148,7 +156,7 @@ def _pipeline(profile: Profile, panel: PanelFacts, bypassed: Collection[str]) ->
 
 
 def _output_format(profile: Profile, name: str, arriving: CodeFormat) -> CodeFormat:
-    """Only the last stage can give each channel a depth of its own."""
+    """Return the format of a stage's result. Only a last dither can give unequal depths."""
     sections, panel = stage_sections(profile), profile.panel
     section, deepest = sections[name], max(panel.depths)
     output = section.output_format(arriving, deepest)
@@ -161,15 +169,18 @@ def _output_format(profile: Profile, name: str, arriving: CodeFormat) -> CodeFor
     return replace(output, depths=panel.bits) if is_last and output.bits == deepest else output
 
 
-def _plan(
+def _sections_with_outputs(
     profile: Profile, sections: dict[str, StageSection]
 ) -> tuple[tuple[StageSection, CodeFormat], ...]:
-    """Each stage with what it gives, which those before it may need to know."""
-    panel, codes, plan = profile.panel, CodeFormat(profile.input.bits), []
+    """Pair each section with the format of its result, and check that the last suits the panel.
+
+    This is done before any stage is built, because a stage may need to know what follows it.
+    """
+    panel, codes, outputs = profile.panel, CodeFormat(profile.input.bits), []
     for name, section in sections.items():
         with ConstraintError.within(name):
             codes = _output_format(profile, name, codes)
-        plan.append((section, codes))
+        outputs.append((section, codes))
     bits = max(panel.depths)
     given = panel.bits if isinstance(panel.bits, int) else list(panel.bits)
     if codes.bits < bits:
@@ -185,7 +196,7 @@ def _plan(
             raise ConstraintError(key, f'is missing: {gap}. Add one, such as "truncate"')
         last = f"ends with {list(sections)[-1]}" if sections else "is empty"
         raise ConstraintError("pipeline", f"{last}, so {gap}. The last stage must give panel.bits")
-    return tuple(plan)
+    return tuple(outputs)
 
 
 def _read(
@@ -196,6 +207,7 @@ def _read(
     path: Path,
     *more: Hashable,
 ) -> Any:
+    """Read the file that `section.key` names, or take the array that a script gave in its place."""
     try:
         if (supplied := provenance(profile).supplied(path)) is not None:
             from emulator._profile.supplied_tables import SUPPLIED_READERS

@@ -1,4 +1,4 @@
-"""A profile with overrides, as the text of a new one that extends the original."""
+"""Saves a profile's overrides as a new profile that extends the original."""
 
 import os
 from collections.abc import Mapping
@@ -12,12 +12,12 @@ from emulator._profile.schema import FORMAT, Profile
 
 
 def derived_text(profile: Profile, overrides: Mapping[str, Any], folder: Path) -> str:
-    """`profile` was loaded with `overrides`, and the text is for a file in `folder`."""
+    """Return TOML for a file in `folder`. `profile` must have been loaded with `overrides`."""
     original = profile_files(profile)[0]
     keys: dict[str, Any] = {
         "format": FORMAT,
         "description": f"{profile.name}, tuned",
-        "extends": original.stem if is_bundled(original) else _seen_from(folder, original),
+        "extends": original.stem if is_bundled(original) else _relative_name(folder, original),
     }
     values = profile.model_dump()
     for name, given in nested(overrides).items():
@@ -27,14 +27,17 @@ def derived_text(profile: Profile, overrides: Mapping[str, Any], folder: Path) -
 
 
 def _as_given(value: Any, given: Any, folder: Path) -> Any:
-    """The checked value of each key that was given."""
+    """Return the validated value of only those keys that were given, with relative file names."""
     if isinstance(value, dict):
         return {key: _as_given(value[key], given[key], folder) for key in given}
-    return _seen_from(folder, value) if isinstance(value, Path) else value
+    return _relative_name(folder, value) if isinstance(value, Path) else value
 
 
-def _seen_from(folder: Path, file: Path) -> str:
-    """Links are followed to both folders, since `..` leaves a link's target and not the link."""
+def _relative_name(folder: Path, file: Path) -> str:
+    """Return the name of `file` relative to `folder`, or its absolute name if it has none.
+
+    Links to both folders are resolved first, because `..` leads out of a link's target.
+    """
     whole = file.parent.resolve() / file.name
     try:
         return Path(os.path.relpath(whole, folder.resolve())).as_posix()

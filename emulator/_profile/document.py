@@ -1,4 +1,4 @@
-"""Profile text and `key=value` settings as plain dictionaries."""
+"""Reads and writes TOML, and reads `key=value` settings, as plain dictionaries."""
 
 import re
 import tomllib
@@ -14,9 +14,9 @@ from emulator._formats.text import read_text
 _CURLY_STRING = re.compile('(?m)^([^"\'#=\n]*= *)[\u201c\u201e]([^"\n]*)[\u201d\u201c]')
 _FILE_KEY = r"^([ \t]*(?:\w+\.)?(?:\w*file|extends|glsl|python|subpixels)[ \t]*=[ \t]*)"
 _FILE_NAME = re.compile(_FILE_KEY + r'"((?:\\\\|\\"|[^"\n])*)"', re.IGNORECASE | re.MULTILINE)
-"""A key that names a file, and its string, in which a quote may be escaped."""
+"""Matches a key that names a file, and its string, in which a quote may be escaped."""
 _TABLE_NAME = re.compile(r'(?i)(= *)"([^"\n]*\.(?:csv|npy))"')
-"""A stage's tables have keys of any name, so they are known by their suffix."""
+"""Matches the file name of a stage's table. Its key may have any name, so the suffix tells."""
 _ANY_STRING = re.compile(r'()"((?:\\\\|\\"|[^"\n])*)"')
 _SETS_FILE = re.compile(r"(?i)[^.]*\.(?:[\w-]*file|glsl|python|subpixels|tables\..*)")
 _INDENT = re.compile("(?m)^[^\"'#\n]+")
@@ -27,12 +27,13 @@ def read_document(path: Path) -> dict[str, Any]:
 
 
 def read_document_of_paths(path: Path) -> dict[str, Any]:
-    """One in which any string may be a file's name."""
+    """Read TOML in which any string may be a file name, and so may hold Windows backslashes."""
     text = read_text(path, limits.PROFILE_BYTES)
     return parse_document(_ANY_STRING.sub(_with_forward_slashes, text), path)
 
 
 def parse_document(text: str, path: Path) -> dict[str, Any]:
+    """Parse TOML as people type it: with curly quotes, no-break spaces, or backslashes in paths."""
     text = _CURLY_STRING.sub(r'\1"\2"', text)
     text = _INDENT.sub(lambda match: match[0].replace("\xa0", " ").replace("\u2212", "-"), text)
     text = _TABLE_NAME.sub(_with_forward_slashes, _FILE_NAME.sub(_with_forward_slashes, text))
@@ -43,7 +44,7 @@ def parse_document(text: str, path: Path) -> dict[str, Any]:
 
 
 def document_text(keys: dict[str, Any]) -> str:
-    """TOML, with each list of numbers on one line."""
+    """Return the keys as TOML, with each list of numbers on one line."""
     import tomli_w
 
     def joined(match: re.Match[str]) -> str:
@@ -54,7 +55,7 @@ def document_text(keys: dict[str, Any]) -> str:
 
 
 def keys_from(value: Any, name: str) -> dict[str, Any]:
-    """An option's keys, from a dictionary or from a list of `key=value` words."""
+    """Return the keys of the option `name`, given as a dictionary or as `key=value` words."""
     if isinstance(value, Mapping) and all(isinstance(key, str) for key in value):
         return dict(value)
     words = [value] if isinstance(value, str) else value or []
@@ -68,7 +69,7 @@ def keys_from(value: Any, name: str) -> dict[str, Any]:
 
 
 def parse_settings(settings: Iterable[str], name: str) -> dict[str, Any]:
-    """`key=value` words as a dictionary. A value is TOML, or else a bare word."""
+    """Parse `key=value` words. A value is read as TOML if it can be, and otherwise as text."""
     values = {}
     for setting in settings:
         key, equals, text = (part.strip() for part in setting.partition("="))
@@ -84,6 +85,7 @@ def parse_settings(settings: Iterable[str], name: str) -> dict[str, Any]:
 
 
 def lower_keys(table: Mapping[Any, Any], origin: object) -> dict[str, Any]:
+    """Return the table with its keys in lower case and with `_` for `-`, at every depth."""
     lowered: dict[str, Any] = {}
     for key, value in table.items():
         if not isinstance(key, str):
@@ -96,13 +98,13 @@ def lower_keys(table: Mapping[Any, Any], origin: object) -> dict[str, Any]:
 
 
 def _with_forward_slashes(match: re.Match[str]) -> str:
-    """In a file name a backslash parts folders: "luts\\new.csv" holds no line feed."""
+    """Take a backslash in a file name as a separator, so that "luts\\new.csv" has no line feed."""
     name = re.sub(r"\\\\|\\(?!u[0-9a-fA-F]{4}|\")", "/", match[2])
     return f'{match[1]}"{name}"'
 
 
 def _with_safe_escapes(match: re.Match[str]) -> str:
-    """A file name with only those escapes that `_with_forward_slashes` leaves alone."""
+    """Rewrite a file name with only the escapes that `_with_forward_slashes` leaves alone."""
     name = "".join(
         f"\\u{ord(letter):04x}"
         if letter in '"\\' or (letter <= "\uffff" and not letter.isprintable())

@@ -28,7 +28,7 @@ class Host(Section):
         Field(description='an exponent from 1 to 3, or "srgb"'),
     ] = 2.2
     nits: Annotated[Number | None, number(1, 100000, "cd/m2")] = None
-    """The monitor's white. Without it, the panel's white is shown at the monitor's."""
+    """The luminance of the monitor's white. If None, the panel's white is shown as full white."""
     bits: Annotated[Whole, Field(ge=8, le=10, multiple_of=2, description="8 or 10")] = 8
 
     @model_validator(mode="after")

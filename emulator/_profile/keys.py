@@ -1,4 +1,4 @@
-"""A profile written out in full."""
+"""Lists every key of a profile with the value that is in force."""
 
 from pathlib import Path
 from typing import Any
@@ -9,7 +9,7 @@ from emulator._stages.registry import stated_type
 
 
 def resolved_keys(compiled: CompiledProfile) -> dict[str, Any]:
-    """Every key in force, defaults too, as plain data. Files appear without their folders."""
+    """Return every key as plain data, defaults included. File names lose their folders."""
     profile = compiled.profile
     keys = profile.model_dump(
         mode="json", include={"description", "pipeline", "input"}, exclude_none=True

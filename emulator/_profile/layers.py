@@ -1,4 +1,4 @@
-"""Laying a profile's files and overrides over one another, from the furthest ancestor on."""
+"""Merges a profile's files and overrides. Each is a layer, and later layers win."""
 
 import copy
 import os
@@ -21,12 +21,15 @@ from emulator._stages.registry import CLASSIC_ORDER, stated_type
 
 
 class Layers:
+    """The keys of the layers that have been added so far, before they are validated."""
+
     def __init__(self) -> None:
         self._keys: dict[str, Any] = {}
         self.origins: dict[str, str] = {}
-        """Which layer gave each dotted key."""
+        """The label of the layer that gave each dotted key, for error messages."""
         self.may_have_lost_white = False
-        """Whether stages were taken out after panel.subpixels was given."""
+        """Whether the stages changed after panel.subpixels was last given. An inherited layout with
+        W then gives way to RGB, if no stage makes W any more."""
         self.supplied: dict[Path, Any] = {}
         """A script's arrays and functions, by the file names that stand for them in the keys."""
 
@@ -37,7 +40,7 @@ class Layers:
 
     @property
     def keys(self) -> dict[str, Any]:
-        """Without the inherited stages that the pipeline omits."""
+        """The merged keys, without the inherited stages that the pipeline leaves out."""
         pipeline = self._keys.get("pipeline")
         return {
             name: value
@@ -46,7 +49,7 @@ class Layers:
         }
 
     def add(self, layer: dict[str, Any], folder: Path, label: str) -> None:
-        """File names in `layer` are relative to `folder`."""
+        """Add a layer on top. Its file names are relative to `folder`, and errors cite `label`."""
         try:
             self._add(layer, folder, label)
         except ConstraintError as error:
@@ -73,6 +76,7 @@ class Layers:
             self.may_have_lost_white = False
 
     def _located(self, folder: Path, value: Any, key: str) -> Any:
+        """Make file names absolute, and give a stand-in name to a script's array or function."""
         if isinstance(value, dict):
             return {
                 name: self._located(folder, each, f"{key}.{name}") for name, each in value.items()
@@ -98,7 +102,7 @@ class Layers:
 
 
 def nested(overrides: Mapping[str, Any]) -> dict[str, Any]:
-    """Dotted keys as a layer of sections."""
+    """Turn dotted keys into sections: {"frc.bits": 6} becomes {"frc": {"bits": 6}}."""
     layer: dict[str, Any] = {}
     for dotted, value in overrides.items():
         *sections, key = map(folded, dotted.split(".", 2))
@@ -145,6 +149,7 @@ def _merged_section(
 
 
 def names_files(file_key: str, value: Any) -> bool:
+    """Whether this value of a file key is a file name. `subpixels` may be a layout's name."""
     return file_key != "subpixels" or is_png_name(value)
 
 

@@ -1,4 +1,4 @@
-"""Finding a profile, and laying `extends` and overrides over one another."""
+"""Finds a profile, and loads it with the profiles that it extends and with its overrides."""
 
 import os
 from collections.abc import Mapping
@@ -29,15 +29,12 @@ def bundled_names() -> list[str]:
 def read_profile(
     given: AnyProfile, overrides: Mapping[str, Any] | None = None, allow_python: bool = False
 ) -> Profile:
-    """The validated keys. The files that they name are not opened yet."""
+    """Return the validated profile. The tables and stage files that it names are not read yet."""
     if isinstance(given, Profile):
-        source, name, documents = (
-            provenance(given).derived(allow_python),
-            given.name,
-            given._documents,
-        )
+        source = provenance(given).derived(allow_python)
+        name, documents = given.name, given._documents
     else:
-        source, name, documents = _layered(given, allow_python)
+        source, name, documents = _read_layers(given, allow_python)
     layers = source.layers
     assert layers is not None
     layers.add(nested(overrides or {}), Path(), f"{source.label} with {option('overrides')}")
@@ -55,33 +52,33 @@ def read_profile(
     return profile
 
 
-def _layered(
+def _read_layers(
     given: ProfileName | Mapping[str, Any], allow_python: bool
 ) -> tuple[Provenance, str, tuple[Path, ...]]:
-    """With the profile's name, and the files that hold its keys."""
+    """Return the profile's merged layers, its name, and the TOML files that hold its keys."""
     if isinstance(given, Mapping):
         top, name, own = "the profile", "profile", nested(lower_keys(given, "the profile"))
         parent = own.pop("extends", None)
         if not isinstance(parent, str | os.PathLike | None):
             raise InputError(f"{top}: extends is {quoted(parent)}, but must be a name or a path.")
-        chain = [] if parent is None else _chain(_locate(parent, Path(), f"{top}: extends: "))
+        ancestry = [] if parent is None else _ancestry(_locate(parent, Path(), f"{top}: extends: "))
     else:
-        chain, own = _chain(path := _locate(given, Path(), "")), {}
+        ancestry, own = _ancestry(path := _locate(given, Path(), "")), {}
         top, name = _label(path), path.stem
     layers = Layers()
-    for _, ancestor in chain if isinstance(given, Mapping) else chain[1:]:
+    for _, ancestor in ancestry if isinstance(given, Mapping) else ancestry[1:]:
         ancestor.pop("description", None)  # It describes the panel before it was changed.
-    for path, document in reversed(chain):
+    for path, document in reversed(ancestry):
         label = top if _label(path) == top else f"{top}, which extends {_label(path)}"
         layers.add(document, path.parent, label)
     layers.add(own, Path(), top)
-    return Provenance(top, layers, allow_python), name, tuple(path for path, _ in chain)
+    return Provenance(top, layers, allow_python), name, tuple(path for path, _ in ancestry)
 
 
 def profile_from_keys(
     keys: dict[str, Any], name: str, origin: str, contents: Mapping[str, Any] | None = None
 ) -> Profile:
-    """`contents` stands in for the files of these names."""
+    """Validate keys that need no merging. `contents` stands in for the files of those names."""
     profile = validated(Profile, keys, lambda _: origin)
     given = {Path(file): content for file, content in (contents or {}).items()}
     profile._name, profile._provenance = name, Provenance(origin, given=given)
@@ -93,7 +90,7 @@ def provenance(profile: Profile) -> Provenance:
 
 
 def full_description(profile: Profile) -> str:
-    """The profile's description, with the keys that were overridden since it was written."""
+    """Return the profile's description, followed by the keys that have been overridden."""
     overridden = dict.fromkeys(provenance(profile).overridden)
     if not (profile.description and overridden) or "description" in overridden:
         return profile.description
@@ -101,7 +98,7 @@ def full_description(profile: Profile) -> str:
 
 
 def profile_files(profile: Profile) -> list[Path]:
-    """Every file that the profile is made from, its own first."""
+    """List every file that the profile is made from, beginning with its own."""
     files = list(profile._documents)
     for section in stage_sections(profile).values():
         for value in filter(None, (getattr(section, key) for key in section.FILE_KEYS)):
@@ -131,20 +128,20 @@ def _locate(name: ProfileName, folder: Path, context: str) -> Path:
     )
 
 
-def _chain(path: Path) -> list[tuple[Path, dict[str, Any]]]:
-    """The profile and all that it extends, the profile first."""
-    chain = [(path, read_document(path))]
-    while (parent := chain[-1][1].pop("extends", None)) is not None:
-        child = chain[-1][0]
+def _ancestry(path: Path) -> list[tuple[Path, dict[str, Any]]]:
+    """Read the profile and every profile that it extends, beginning with the profile itself."""
+    ancestry = [(path, read_document(path))]
+    while (parent := ancestry[-1][1].pop("extends", None)) is not None:
+        child = ancestry[-1][0]
         if not isinstance(parent, str):
             raise InputError(f"{child}: extends is {quoted(parent)}, but must be a name in quotes.")
         path = _locate(parent, child.parent, f"{child}: extends: ")
-        if any(path.samefile(seen) for seen, _ in chain):
-            circle = " -> ".join(str(seen) for seen, _ in chain)
+        if any(path.samefile(seen) for seen, _ in ancestry):
+            circle = " -> ".join(str(seen) for seen, _ in ancestry)
             raise InputError(f"{child}: extends runs in a circle: {circle} -> {path}.")
-        if len(chain) > limits.EXTENDS_DEPTH:
+        if len(ancestry) > limits.EXTENDS_DEPTH:
             raise InputError(
-                f"{chain[0][0]}: extends goes deeper than the limit of {limits.EXTENDS_DEPTH}."
+                f"{ancestry[0][0]}: extends goes deeper than the limit of {limits.EXTENDS_DEPTH}."
             )
-        chain.append((path, read_document(path)))
-    return chain
+        ancestry.append((path, read_document(path)))
+    return ancestry

@@ -1,4 +1,7 @@
-"""Where a profile came from, and what its files held. They are read once, so it is frozen."""
+"""Where a profile came from, and what its files held.
+
+Each file is read only once, so a later edit cannot change a profile that is already loaded.
+"""
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
@@ -14,24 +17,25 @@ _T = TypeVar("_T")
 class Provenance:
     label: str = "the profile"
     layers: Layers | None = None
-    """What it was laid together from."""
+    """The layers that the profile was merged from, or None if its keys were given whole."""
     allows_python: bool = False
     given: dict[Path, Any] = field(default_factory=dict)
-    """What stands in for the content of files that need not exist."""
+    """Contents that are used in place of reading these files, which need not exist."""
     overridden: tuple[str, ...] = ()
     """The dotted keys that were set from outside the profile, as by --set."""
     _read: dict[tuple[Any, ...], Any] = field(default_factory=dict)
 
     def origin(self, key: str) -> str:
+        """Return the label of the file or option that gave this dotted key."""
         origins = self.layers.origins if self.layers else {}
         return origins.get(".".join(key.split(".")[:2]), self.label)
 
     def supplied(self, path: Path) -> Any:
-        """The array or function that a script gave in this file's place, or None."""
+        """Return the array or function that a script gave in this file's place, or None."""
         return self.layers.supplied.get(path) if self.layers else None
 
     def derived(self, allows_python: bool) -> "Provenance":
-        """For the same profile with more overrides. No file is read again."""
+        """Return a copy for the same profile with more overrides. No file is read again."""
         return replace(
             self,
             layers=self.layers and self.layers.copy(),
@@ -40,6 +44,7 @@ class Provenance:
         )
 
     def content(self, reader: Callable[..., _T], path: Path, *arguments: Hashable) -> _T:
+        """Return `reader(path, *arguments)`, which is called only the first time."""
         if path in self.given:
             return self.given[path]
         key = (reader, path, *arguments)
@@ -48,9 +53,9 @@ class Provenance:
         return self._read[key]
 
     def read_files(self) -> list[Path]:
-        """Every file that was read for the profile, such as a module that a stage imports."""
+        """List every file that was read for the profile, such as a module that a stage imports."""
         return [path for _, path, *_ in self._read]
 
     def __eq__(self, other: object) -> bool:
-        """Profiles compare by their keys and the names of their files."""
+        """Count all provenances as equal, so that profiles compare by their keys alone."""
         return isinstance(other, Provenance)

@@ -1,4 +1,4 @@
-"""A profile that a command has made, on disk with its tables beside it."""
+"""Writes a profile that a command has made, with its tables in files beside it."""
 
 import re
 from collections.abc import Sequence
@@ -14,7 +14,7 @@ from emulator._profile.document import document_text, parse_document
 _BANNER = "# Written by panelemu {}, which replaces the tables named here when run again.\n"
 _COMMANDS = ("calibrate", "inspect")
 _OUR_DESCRIPTION = re.compile(r"(?s)From .*: the (bare )?display.*|.*, as its EDID claims.*")
-"""What marks a profile of ours that has no banner."""
+"""A profile without the banner was still written by us if its description matches this."""
 _ENDINGS = (
     *("curve.csv", "gamma.csv", "degamma.csv", "regamma.csv", "cube.cube", "overdrive.csv"),
     *("tone.csv", "scale.csv", "frc.txt", "frc.npy"),
@@ -23,10 +23,12 @@ _ENDINGS = (
 
 @dataclass(frozen=True)
 class SideFile:
+    """A table that is saved beside the profile, which names it under `section.key`."""
+
     section: str
     key: str
     ending: str
-    """What follows the profile's name and a hyphen in its own."""
+    """The end of the file's name. With "gamma.csv", lab.toml gets lab-gamma.csv."""
     content: bytes
 
     def __post_init__(self) -> None:
@@ -35,13 +37,15 @@ class SideFile:
 
 @dataclass(frozen=True)
 class Draft:
+    """A profile that `command` has made, and that is not saved yet."""
+
     command: str
     keys: dict[str, Any]
     files: Sequence[SideFile] = ()
 
 
 def save_profile(draft: Draft, path: Path) -> list[Path]:
-    """The profile and its tables, all of them or none."""
+    """Write the profile and all its tables, or none of them. Return the paths."""
     if path.name.encode(errors="replace").decode() != path.name:
         raise InputError(f"cannot write {path}: a profile can name only files with Unicode names.")
     keys, contents = dict(draft.keys), {}
@@ -57,7 +61,7 @@ def save_profile(draft: Draft, path: Path) -> list[Path]:
 
 
 def _earlier_tables(path: Path) -> list[str]:
-    """The tables that the profile at `path` names, if we wrote it."""
+    """List the tables that the profile at `path` names, if it is one that we wrote."""
     if not path.is_file() or path.stat().st_size > limits.PROFILE_BYTES:
         return []
     text = path.read_text("utf-8-sig", "replace")

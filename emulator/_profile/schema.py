@@ -1,4 +1,4 @@
-"""The keys of a profile, with their defaults and ranges. Each stage has the schema of its own."""
+"""The top-level keys of a profile. The panel and each type of stage define their own keys."""
 
 from pathlib import Path
 from typing import Annotated, Any
@@ -22,7 +22,7 @@ class Input(Section):
 class Profile(Section):
     """One panel, as `load_profile` returns it. Its attributes are the keys of the TOML file."""
 
-    model_config = ConfigDict(extra="allow")  # The stages.
+    model_config = ConfigDict(extra="allow")  # The extra keys are the stages' sections.
 
     format: Annotated[
         Whole, Field(ge=1, le=FORMAT, description="1 or 2; a later one needs a later release")
@@ -42,7 +42,7 @@ class Profile(Section):
         return self._name
 
     def __getattr__(self, name: str) -> Any:
-        """A stage's section. That of a classic stage is None where the profile has none."""
+        """Return a stage's section by its name, or None for a classic stage that is absent."""
         if name in CLASSIC_ORDER:
             return (self.model_extra or {}).get(name)
         return super().__getattr__(name)  # type: ignore[misc]
@@ -53,12 +53,13 @@ class Profile(Section):
         if not isinstance(keys, dict):
             return keys
         if isinstance(keys.get("format"), int) and keys["format"] > FORMAT:
-            return {"format": keys["format"]}  # That is the cause of whatever else is unknown.
+            # Report only the later format, since it explains any other key that we do not know.
+            return {"format": keys["format"]}
         return validated_stages(keys)
 
 
 def stage_sections(profile: Profile) -> dict[str, StageSection]:
-    """By name, in the order in which they run."""
+    """Return the stages' sections by name, in the order in which they run."""
     sections = profile.model_extra or {}
     return {name: sections[name] for name in stage_order(profile.pipeline, sections)}
 

@@ -14,12 +14,12 @@ _RESERVED = (*TOP_KEYS, "drive", "light", "screen", "stimulus")
 
 
 def folded(name: str) -> str:
-    """A key as the loader knows it."""
+    """Return a key in the loader's spelling: lower case, and with `_` for `-`."""
     return name.strip().lower().replace("-", "_")
 
 
 def pipeline_names(value: Any) -> tuple[str, ...]:
-    """From a list, or from the text a,b or [a,b] that a shell leaves of one."""
+    """Validate the `pipeline` key. It is a list, or text such as a,b or [a,b] from a shell."""
     if isinstance(value, str):
         value = [word.strip(" '\"") for word in value.strip("[] ").split(",")]
     if not isinstance(value, list | tuple) or not all(isinstance(name, str) for name in value):
@@ -52,7 +52,7 @@ def stage_order(pipeline: tuple[str, ...] | None, sections: dict[str, Any]) -> l
 
 
 def validated_stages(keys: dict[str, Any]) -> dict[str, Any]:
-    """A profile's keys, with the section of each stage checked by the schema of its type."""
+    """Return a profile's keys, with each stage's section validated by the schema of its type."""
     listed = keys.get("pipeline")
     pipeline = None if listed is None else pipeline_names(listed)
     order = stage_order(pipeline, keys)
@@ -64,7 +64,7 @@ def validated_stages(keys: dict[str, Any]) -> dict[str, Any]:
 
 
 def unlisted(name: str, value: Any, pipeline: tuple[str, ...] | None) -> ConstraintError:
-    """The error for a key at the top that is neither ours nor a stage of the pipeline."""
+    """Return the error for a top-level key that is neither known nor a stage of the pipeline."""
     is_stage = isinstance(value, dict) and (name in TYPES or stated_type(value))
     if is_stage and pipeline is None:
         return ConstraintError(

@@ -12,7 +12,11 @@ from emulator._stages.custom.twin import function_text
 
 
 def stand_in(value: Any, key: str) -> tuple[Path, Any] | None:
-    """A name that follows the content, so that a manifest shows a change; and a frozen copy."""
+    """Return a made-up file name for an array or a function, and the value. Otherwise return None.
+
+    The name holds a hash of the content, so that a manifest shows a change. An array is copied and
+    made read-only.
+    """
     if key.endswith(".python") and callable(value):
         return _name("function", f"{key} {function_text(value)}".encode()), value
     is_list = isinstance(value, list | tuple | range) and is_python()

@@ -1,4 +1,4 @@
-"""Tables that a script gives as arrays: for each reader of files, one that takes an array."""
+"""Checks the tables that a script gives as arrays, and converts them as the file readers would."""
 
 from collections.abc import Callable
 from typing import Any
@@ -27,7 +27,7 @@ _NAME = "the array"
 
 
 def _lut(values: Array, entries: int, bits: int) -> Array | Fractions:
-    """Floats up to 1 are fractions."""
+    """Convert a 1D look-up table. Floats that are all at most 1 are fractions, and not codes."""
     table = values.reshape(-1, 1) if values.ndim == 1 else values
     if table.ndim != 2 or table.shape[1] not in (1, 3) or len(table) < 2:
         raise _misshapen(values, "(entries,) or (entries, 3)")
@@ -76,6 +76,7 @@ def _curve(values: Array) -> Array:
 
 
 def _check_codes(values: Array, bits: int, beyond_top: int) -> None:
+    """Refuse values that are not codes of this depth. They may pass the top by `beyond_top`."""
     numbers = values.astype(float)
     if len(wrong := numbers[(numbers < 0) | (numbers >= 2**bits + beyond_top) | (numbers % 1 > 0)]):
         raise InputError(f"{_NAME} holds {wrong[0]:g}, which is not a {bits}-bit code.")
@@ -94,3 +95,4 @@ SUPPLIED_READERS: dict[Callable[..., Any], Callable[..., Any]] = {
     read_integer_table: lambda values: checked_integer_table(values, _NAME),
     read_python: lambda function: function,
 }
+"""For each reader of files, the function that takes an array in the file's place."""
