@@ -1,4 +1,4 @@
-"""A panel's tables as a manifest holds them."""
+"""Converts a compiled profile's tables to the JSON that a capture's manifest holds."""
 
 import base64
 import zlib
@@ -13,7 +13,7 @@ from emulator._stages.stage import Stage
 
 
 def format_1_tables(compiled: CompiledProfile) -> dict[str, Any]:
-    """Format 1 has a fixed place for each of the classic stages' tables."""
+    """Return the tables of format 1, which has a fixed key for each classic stage's table."""
     own = {stage.name: stage.tables() for stage in compiled.pipeline.stages}
 
     def listed(stage: str, table: str) -> Any:
@@ -31,6 +31,7 @@ def format_1_tables(compiled: CompiledProfile) -> dict[str, Any]:
 
 
 def format_2_tables(compiled: CompiledProfile) -> dict[str, Any]:
+    """Return the panel's tables. In format 2, each stage's tables are in its `stage_record`."""
     apertures = (
         {} if compiled.apertures is None else {"apertures": _array_record(compiled.apertures)}
     )
@@ -49,7 +50,7 @@ def stage_record(stage: Stage) -> dict[str, Any]:
 
 
 def _array_record(values: Array) -> dict[str, Any]:
-    """In the smallest type that holds the values, little-endian, last index fastest."""
+    """Pack an array in the smallest type that holds it, little-endian, last index fastest."""
     low, high = int(values.min()), int(values.max())
     kinds = map(np.dtype, ("u1", "i1", "<u2", "<i2", "<i4", "<i8"))
     dtype = next(kind for kind in kinds if np.iinfo(kind).min <= low and high <= np.iinfo(kind).max)

@@ -29,7 +29,10 @@ from emulator._render.timeline import Backend, Panel
 def export_folder(
     folder: Path, panel: Panel[Backend], pictures: Iterable[Picture]
 ) -> tuple[list[str], int]:
-    """The files and frames written. Files of an earlier export that no longer apply go."""
+    """Write the export, and return the names of its files and the number of frames.
+
+    Files of an earlier export that no longer apply are removed, unless they have been edited.
+    """
     compiled, listed = panel.compiled, dict[str, str | None]()
     all_roms, own_values, stages = roms(compiled), parameters(compiled), _vector_stages(compiled)
     check_distinct([*(f"{rom.name}.hex" for rom in all_roms), *map(_vector_name, stages)])
@@ -59,7 +62,7 @@ def export_folder(
 
 
 def _vector_stages(compiled: CompiledProfile) -> list[str]:
-    """The last stage's vectors are those of `drive`, and a last dither has no others."""
+    """List the stages that get a file of vectors. A dither at the end has only that of `drive`."""
     stages = compiled.pipeline.stages
     named = stages[:-1] if stages and stages[-1].section.DITHERS else stages
     return ["input", *(stage.name for stage in named), "drive"]
@@ -72,6 +75,7 @@ def _vector_name(stage: str) -> str:
 def _write_vectors(
     folder: Path, panel: Panel[Backend], pictures: Iterable[Picture], stages: list[str]
 ) -> dict[str, int]:
+    """Write each stage's codes for one frame of each picture. Return the size and frame count."""
     compiled = panel.compiled
     with ExitStack() as stack:
         files = [stack.enter_context((folder / _vector_name(stage)).open("wb")) for stage in stages]

@@ -1,4 +1,4 @@
-"""Which files of a folder an earlier export wrote. Its `params.vh` says."""
+"""Tells which files of a folder an earlier export wrote, from the list at the end of `params.vh`."""
 
 import re
 from pathlib import Path
@@ -18,7 +18,7 @@ _IMPLIED = {
     "RGBW_LINEAR": tuple(f"rgbw_to_{n}.{k}" for n in ("linear", "code") for k in ("hex", "csv")),
     "HAS_EXPAND": ("expand.hex", "expand.csv", "expected_expand.hex"),
 }
-"""Where there is no list, the parameters that are 1 tell which files came with them."""
+"""An older `params.vh` has no list. Each of these parameters that is 1 then implies its files."""
 
 
 def listing_text(files: list[Path]) -> str:
@@ -26,7 +26,7 @@ def listing_text(files: list[Path]) -> str:
 
 
 def listed_files(folder: Path) -> dict[str, str | None]:
-    """The names, each with the start of the hash that it was written with, if that is known."""
+    """Return each file's name with the start of the hash that it had, or None if that is unknown."""
     if not (path := folder / PARAMETERS).is_file():
         return {}
     with path.open(encoding="utf-8-sig", errors="replace") as file:

@@ -16,7 +16,7 @@ Parameters = dict[str, int | float]
 
 
 def roms(compiled: CompiledProfile) -> list[Rom]:
-    """Each under its full name."""
+    """Return the ROMs of all stages, each with its stage's name in front of its own."""
     found = [
         replace(rom, name=f"{stage.name}_{rom.name}" if rom.name else stage.name)
         for stage in compiled.pipeline.stages
@@ -28,8 +28,8 @@ def roms(compiled: CompiledProfile) -> list[Rom]:
 def parameters(compiled: CompiledProfile) -> Parameters:
     pairs: list[tuple[str, int | float]] = [("INPUT_BITS", compiled.input_bits)]
     for stage in compiled.pipeline.stages:
-        own = {"BITS": stage.output.bits, **stage.parameters()}
-        pairs += [(f"{stage.name.upper()}_{key}", value) for key, value in own.items()]
+        of_stage = {"BITS": stage.output.bits, **stage.parameters()}
+        pairs += [(f"{stage.name.upper()}_{key}", value) for key, value in of_stage.items()]
     if tcon.covers(compiled):
         return tcon.classic_parameters(compiled, dict(pairs))
     pairs += [
@@ -89,5 +89,8 @@ def _c_array(rom: Rom) -> str:
 
 
 def _banner(compiled: CompiledProfile) -> str:
-    """As a JSON string, a name is one line of ASCII that cannot end or continue its comment."""
+    """Return the first line of a header.
+
+    The name is written as a JSON string, so it is one line of ASCII that cannot escape the comment.
+    """
     return f"// Exported by panelemu from the profile {json.dumps(compiled.profile.name)}.\n"

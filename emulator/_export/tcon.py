@@ -1,4 +1,4 @@
-"""What the example design, `tcon.v`, expects of a classic pipeline."""
+"""The parameters and ROMs that the example Verilog design, `tcon.v`, expects."""
 
 from dataclasses import replace
 
@@ -20,10 +20,14 @@ _WITHOUT_THE_STAGE = {
     "FRC_ROWS": 1,
     "FRC_COLUMNS": 1,
 }
+"""The value of each parameter when the profile lacks its stage."""
 
 
 def covers(compiled: CompiledProfile) -> bool:
-    """It has the classic stages, with RGBW as published and one depth for all channels."""
+    """Whether the design can run this profile.
+
+    It has only the classic stages, with RGBW as published and one depth for all channels.
+    """
     return (
         has_classic_stages(compiled.profile)
         and (compiled.profile.rgbw is None or compiled.profile.rgbw.is_as_published)
@@ -34,7 +38,7 @@ def covers(compiled: CompiledProfile) -> bool:
 def classic_parameters(
     compiled: CompiledProfile, own: dict[str, int | float]
 ) -> dict[str, int | float]:
-    """`own` are those of the stages that the profile has."""
+    """Return every parameter of the design. `own` holds those of the profile's stages."""
     depths = ("input", "gamma", "expand", "drive")
     optional = ("gamma", "matrix", "rgbw", "expand")
     present = compiled.pipeline.names
@@ -49,7 +53,7 @@ def classic_parameters(
 
 
 def missing_roms(compiled: CompiledProfile) -> list[Rom]:
-    """The design always has FRC. Without that stage, its ROM raises nothing."""
+    """Return an FRC ROM that raises nothing if the profile has no FRC, as the design needs one."""
     if "frc" in compiled.pipeline.names:
         return []
     return [replace(frc_rom(np.zeros((1,) * 5, bool)), name="frc")]

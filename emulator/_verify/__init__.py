@@ -1,1 +1,1 @@
-"""Proving that the shaders equal the numpy reference."""
+"""Checks the shaders against the numpy reference: codes exactly, and light within a tolerance."""

@@ -23,23 +23,26 @@ from emulator._render.request import Output, Viewport
 from emulator._render.timeline import Backend, Panel
 
 LIGHT_TOLERANCE = 1e-4
-"""As a share of white."""
+"""The largest error in light that passes, as a share of white."""
 
 
 @dataclass(frozen=True)
 class Check:
+    """One output that is read from both back ends and compared."""
+
     name: str
     output: Output
     tuning: Tuning | None = None
-    """By default the renderer's own."""
+    """The shaders' variant for software or hardware. None means the one that suits the renderer."""
     in_window: bool = False
-    """Read the picture back from a framebuffer that it was presented on, as on a window."""
+    """Whether the picture is presented on a framebuffer, as in a window, and read back from it."""
     versus: Output | None = None
-    """In a window: what is checked is the difference from this."""
+    """With `in_window`, the check is of the difference view between `output` and this output."""
     is_live: bool = False
-    """With uniforms for constants, as while a panel is being tuned."""
+    """Whether the constants are uniforms, as they are while the tuning panel is in use."""
 
     def tolerance(self, compiled: CompiledProfile) -> float:
+        """Return the largest error that passes: in cd/m² for light, and otherwise in codes."""
         if self.output.stage == "light":
             return LIGHT_TOLERANCE * compiled.profile.panel.white_nits
         return 1 if self.output.last_stage == "light" else 0
@@ -47,6 +50,8 @@ class Check:
 
 @dataclass(frozen=True)
 class Difference:
+    """The first value at which the back ends disagree, and the worst one of that frame."""
+
     stage: str
     input: str
     frame: int
@@ -56,7 +61,7 @@ class Difference:
     gpu: float
     cpu: float
     count: int
-    """The values beyond the tolerance in this frame."""
+    """How many values of this frame are beyond the tolerance."""
     worst: float
     worst_row: int
     worst_column: int
@@ -75,7 +80,7 @@ def code_checks(compiled: CompiledProfile) -> list[Check]:
 
 
 def stage_checks(compiled: CompiledProfile, host: Host) -> list[Check]:
-    """Every stage that the profile has, in order, then its light, then every view."""
+    """Return checks of every stage of the profile in order, then of its light and every view."""
     views = [Check(f"screen ({view})", Output(view=view, host=host)) for view in VIEWS]
     distant = Check("screen (subpixels off)", Output(host=host, subpixels="off"))
     return [*code_checks(compiled), Check("light", Output("light", host=host)), *views, distant]
@@ -86,7 +91,7 @@ def pursuit_check(host: Host) -> Check:
 
 
 def window_checks(compiled: CompiledProfile, host: Host, source: Size) -> list[Check]:
-    """Magnifying, apertures and presenting, and the tuning for the other kind of renderer too."""
+    """Return checks of zoom, apertures and presenting, and of both tunings of the shaders."""
     light, checks = Output(host=host), []
     width, height = light.screen_size(compiled, source)
     exposed = replace(light, subpixels="on", exposure=1.5)
@@ -111,7 +116,7 @@ def window_checks(compiled: CompiledProfile, host: Host, source: Size) -> list[C
 
 
 class Parity:
-    """Both back ends on one profile. It keeps count of what has been compared."""
+    """Runs one profile on both back ends and compares them. It counts the values compared."""
 
     def __init__(self, compiled: CompiledProfile, gpu: Gpu, allow_unchecked: bool = False) -> None:
         """With `allow_unchecked`, a stage without a twin is taken as the shaders give it."""
@@ -129,7 +134,7 @@ class Parity:
     def still(
         self, picture: Picture, name: str, checks: list[Check], frames: range
     ) -> Difference | None:
-        """The first difference, in the order of the checks and then of the frames."""
+        """Show a still, and return the first difference. Each check runs all its frames in turn."""
         for panel in self._panels:
             panel.show_still(picture)
         return self._first(
@@ -139,7 +144,7 @@ class Parity:
     def moving(
         self, picture: Picture, name: str, checks: list[Check], frames: range
     ) -> Difference | None:
-        """The same for the next picture of a moving source, frame by frame."""
+        """Show a clip's next picture, and return the first difference. Frames run in order."""
         for panel in self._panels:
             panel.show_from(picture, frames.start)
         return self._first(name, ((check, frame) for frame in frames for check in checks))
@@ -156,7 +161,10 @@ class Parity:
             panel.close()
 
     def _frames_to_check(self, output: Output, frames: range) -> range:
-        """Fewer for the codes of stages with a short period, and one for a cycle's mean."""
+        """Leave out the frames that would only repeat a result.
+
+        A stage with a short period needs fewer frames, and the mean of a cycle needs only one.
+        """
         if output.last_stage == "light":
             return frames if output.needs_lc_state else frames[:1]
         count = self._compiled.stage_index(output.last_stage)

@@ -22,6 +22,8 @@ _SIZE: Size = (32, 32)
 
 @dataclass(frozen=True)
 class KeptState:
+    """A value that a stage gave differently when it was called again with the same arguments."""
+
     stage: str
     frame: int
     row: int
@@ -49,18 +51,18 @@ class _Call(NamedTuple):
 
 
 class RepeatedCalls:
-    """A few calls of one stage, with the results that a new copy of it gave."""
+    """A few calls of one stage, with the results that a newly imported copy of it gave."""
 
     def __init__(self, stage: Stage) -> None:
         self._stage, copy = stage, _imported_anew(stage)
         self._calls = [(each, copy.run(*each)) for each in _arguments(stage)]
 
     def on_a_new_copy(self) -> KeptState | None:
-        """This also shows state that only a stage's very first call sets."""
+        """Repeat the calls on another new copy. This finds state that only the first call sets."""
         return self._first_change(_imported_anew(self._stage))
 
     def on_the_stage_itself(self) -> KeptState | None:
-        """After the stage has been used, this shows state that takes many calls to matter."""
+        """Repeat the calls on the used stage. This finds state that takes many calls to matter."""
         return self._first_change(self._stage)
 
     def _first_change(self, stage: Stage) -> KeptState | None:
@@ -75,12 +77,12 @@ class RepeatedCalls:
 
 def _imported_anew(stage: Stage) -> Stage:
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore", EmulatorWarning)  # They were given when it was first built.
+        warnings.simplefilter("ignore", EmulatorWarning)  # The first build has shown them.
         return stage.section.build(stage.context)
 
 
 def _arguments(stage: Stage) -> list[_Call]:
-    """A dark scene, two that differ in motion, and white, so that levels and changes both vary."""
+    """Return calls on a dark scene, two scenes in motion and white, to vary level and change."""
     scenes = [stimulus.scene(_SIZE, stage.input.bits, seed).pixels for seed in range(3)]
     pictures = [scenes[0] // 4, scenes[1], scenes[2], np.full_like(scenes[0], stage.input.maximum)]
     channels = [0, 1, 2, 1][: stage.input.channels]

@@ -9,11 +9,11 @@ from emulator._base.arrays import Array, code_dtype
 from emulator._base.picture import Picture, Size
 
 _WIDTH = 131
-"""Odd, and prime to every tile and group, so that each value meets many positions."""
+"""This width shares no factor with any tile or group, so each value meets many positions."""
 
 
 def edge_picture(bits: int) -> Picture:
-    """Every code in grey and in each channel, extreme colours paired both ways, and noise."""
+    """Return every code in grey and in each channel, all pairs of extreme colours, and noise."""
     top = 2**bits - 1
     ramp = np.arange(top + 1)[:, np.newaxis]
     greys = np.repeat(ramp * [1, 1, 1], max(1, 2048 >> bits), axis=0)
@@ -29,7 +29,7 @@ def edge_picture(bits: int) -> Picture:
 
 
 def source_kinds() -> Iterator[tuple[str, Picture]]:
-    """Small pictures in the other layouts and depths that sources come in."""
+    """Yield small named pictures in the other layouts and depths that sources come in."""
     generator = np.random.default_rng(0)
 
     def noise(shape: tuple[int, int, int], maximum: int) -> Array:
@@ -44,17 +44,18 @@ def source_kinds() -> Iterator[tuple[str, Picture]]:
 
 
 SMALL_SIZES: tuple[Size, ...] = ((1, 1), (2, 3), (3, 2), (4, 1), (5, 4), (1, 9), (14, 7), (64, 64))
-"""Where the four edges meet one another, and every way in which a width can end a group."""
+"""In these sizes the edges lie close together, and a row ends at every place in a group."""
 BANDED_SIZE: Size = (263, 197)
-"""Several of the reference's bands, which begin on no tile's first row."""
+"""This size takes several of the reference's bands, and no later band begins where a tile does."""
 LARGE_SIZES: tuple[Size, ...] = ((1921, 1081), (7681, 3), (5, 4321))
-"""For a stage that may do something else far from the origin."""
+"""These sizes are for a stage that may behave differently far from the origin."""
 
 
 def scene(size: Size, bits: int, seed: int = 0) -> Picture:
-    """Patches of noise, of faint noise, of a slope and of flat colour, for stages that look around.
+    """Return patches of noise, faint noise, slopes and flat colour, for stages that read around.
 
-    Each seed has other strong noise. Of the rest, half stays and half changes by a code or two.
+    A new seed changes the strong noise. Half of the other patches stay the same, and half change by
+    a code or two.
     """
     (width, height), top = size, 2**bits - 1
     fixed, changing = np.random.default_rng([bits, *size]), np.random.default_rng([seed, *size])
@@ -75,7 +76,7 @@ ALL_COLOURS_PARTS = 64
 
 
 def all_colours() -> Iterator[Picture]:
-    """Each of the 2^24 colours once, scattered so that RGBW pairs unlike colours."""
+    """Yield pictures with each of the 2^24 colours once, shuffled so that RGBW pairs unlike ones."""
     size = 2**24 // ALL_COLOURS_PARTS
     for part in range(ALL_COLOURS_PARTS):
         index = np.arange(part * size, (part + 1) * size, dtype=np.uint32)

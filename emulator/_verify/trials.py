@@ -26,6 +26,7 @@ from emulator._verify.parity import (
 from emulator._verify.repeatability import KeptState, RepeatedCalls
 
 Trial = Callable[[Parity], Difference | None]
+"""A trial shows some pictures on both back ends, and returns the first difference or None."""
 
 _FAR_FRAME = 2**40 + 3
 
@@ -35,11 +36,12 @@ class Verdict:
     profile: str
     difference: Difference | KeptState | None
     values: int
+    """How many values were compared."""
     largest_errors: dict[str, float]
-    """For each check that ran, in codes or cd/m²."""
+    """The largest error of each check that passed, in codes or cd/m²."""
     seconds: float
     unchecked: list[str]
-    """The stages that were not held to a twin."""
+    """The stages that lack a twin or a shader, so that there was nothing to compare."""
     warnings: list[str]
 
 
@@ -55,7 +57,8 @@ def verify(
         difference = state or next(filter(None, (trial(parity) for trial in trials)), None)
     unchecked = [stage.name for stage in stages if stage.missing_twin() or stage.shader() is None]
     warnings = [caution for stage in users_stages for caution in stage.cautions()]
-    # After the warnings, which are about the trials alone. State would explain a difference too.
+    # These calls come after the warnings are collected, which must describe only the trials.
+    # Kept state is reported in place of a difference, because it would be the cause.
     state = state or next(filter(None, (each.on_the_stage_itself() for each in repeats)), None)
     seconds = time.perf_counter() - began
     return Verdict(
@@ -70,6 +73,7 @@ def verify(
 
 
 def edge_trials(compiled: CompiledProfile, host: Host, frames: int | None = None) -> list[Trial]:
+    """Return the trials that `verify` runs when it is given no source."""
     picture, name = stimulus.edge_picture(compiled.input_bits), "the edge cases"
     checks = stage_checks(compiled, host)
     timed = [code_checks(compiled)[-1], *(check for check in checks if check.output.needs_lc_state)]
@@ -92,7 +96,7 @@ def edge_trials(compiled: CompiledProfile, host: Host, frames: int | None = None
 
 
 def scene_trials(compiled: CompiledProfile, frames: int | None = None) -> list[Trial]:
-    """For what a stage makes of its place, its neighbours and the frame before."""
+    """Return trials of how stages use their position, their neighbours and the previous frame."""
     pipeline, checks = compiled.pipeline, code_checks(compiled)
     sizes = [*stimulus.SMALL_SIZES, stimulus.BANDED_SIZE]
     if not pipeline.is_pointwise:
@@ -113,7 +117,7 @@ def scene_trials(compiled: CompiledProfile, frames: int | None = None) -> list[T
 
 
 def motion_trial(pictures: Iterable[Picture], name: str, checks: list[Check]) -> Trial:
-    """From frame 0 on. Every third picture is held for two frames."""
+    """Return a trial that plays a clip from frame 0, holding every third picture for two frames."""
 
     def trial(parity: Parity) -> Difference | None:
         parity.reset()
@@ -141,7 +145,7 @@ def moving_trials(
     name: str,
     frames: int,
 ) -> Iterator[Trial]:
-    """A trial for each of the first `frames` panel frames."""
+    """Yield a trial for each of the first `frames` panel frames."""
     checks = [*stage_checks(compiled, host), pursuit_check(host)]
     for picture, frame in chain.from_iterable(
         ((each, f) for f in span) for each, span in held_frames
@@ -152,7 +156,7 @@ def moving_trials(
 
 
 def exhaustive_trials(compiled: CompiledProfile, host: Host) -> Iterator[Trial]:
-    """All 2^24 colours: through every stage of codes for a whole cycle, and once into light."""
+    """Yield trials of all 2^24 colours: in codes for a whole period, and in light for a frame."""
     checks = stage_checks(compiled, host)
     codes = [check for check in checks if check.output.stage not in ("light", "screen")]
     light = [
