@@ -6,12 +6,12 @@ from collections import deque
 from collections.abc import Callable, Iterable
 
 _WORD_BITS = 64
-"""The width that C's preprocessor computes in, and so Mesa's."""
+"""C's preprocessor computes in integers of this width, and so does Mesa's."""
 _INTEGER = re.compile(r"(?:(?P<hex>0[xX][0-9a-fA-F]+)|(?P<octal>0[0-7]*)|-?[1-9][0-9]{0,19})[uU]?")
 
 
 class ConditionError(ValueError):
-    """Its text says what is wrong with the condition."""
+    """A condition cannot be evaluated. The message says why."""
 
 
 def _quotient(left: int, right: int) -> int:
@@ -45,7 +45,7 @@ _BINARY: list[dict[str, Callable[[int, int], int]]] = [
     {"+": operator.add, "-": operator.sub},
     {"*": operator.mul, "/": _quotient, "%": lambda a, b: a - b * _quotient(a, b)},
 ]
-"""From the operators that bind least to those that bind most."""
+"""The binary operators by precedence, from the lowest to the highest."""
 
 
 def evaluate(words: Iterable[str]) -> int:
@@ -57,7 +57,10 @@ def evaluate(words: Iterable[str]) -> int:
 
 
 def _expression(rest: deque[str], level: int, is_needed: bool) -> int:
-    """A part that is not needed, such as the right of `0 && 1 / 0`, is read but not computed."""
+    """Evaluate the operators of this precedence level and above.
+
+    A part that is not needed, such as the right side of `0 && 1 / 0`, is read but not computed.
+    """
     if level == len(_BINARY):
         return _operand(rest, is_needed)
     left = _expression(rest, level + 1, is_needed)

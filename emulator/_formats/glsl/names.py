@@ -1,4 +1,4 @@
-"""Just enough of GLSL's grammar to give a file's global names a space of their own."""
+"""Finds and renames the global names of a GLSL file, so that several files can share a program."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -20,7 +20,7 @@ _KEYWORDS = re.compile(
 
 
 def read_user_shader(path: Path) -> tuple[str, str]:
-    """The text as it is, and its code alone on the same lines."""
+    """Return the file's text, and the same without comments but with its line numbers kept."""
     text = read_text(path, limits.STAGE_SOURCE_BYTES)
     code = without_comments(text).replace("\xa0", " ").replace("\u2212", "-")
     if found := re.search(r"/\*|[^\0-\x7f\s]", code):
@@ -38,7 +38,7 @@ def read_user_shader(path: Path) -> tuple[str, str]:
 
 
 def without_comments(text: str) -> str:
-    """A comment counts as one space, so the lines that it spans are joined with backslashes."""
+    """Replace each comment by a space. The lines that it spans are joined with backslashes."""
     return _COMMENT.sub(lambda comment: " " + "\\\n" * comment[0].count("\n"), text)
 
 
@@ -57,7 +57,7 @@ def macro_names(code: str) -> set[str]:
 
 
 def global_names(code: str) -> set[str]:
-    """The functions, variables and structs that `code`, without comments, declares."""
+    """Return the functions, variables and structs that `code` declares. It must have no comments."""
     tokens = ["", *_TOKEN.findall(_DIRECTIVE.sub("", code)), ""]
     names, depth = set(), 0
     for before, token, after in zip(tokens, tokens[1:], tokens[2:], strict=False):
@@ -70,7 +70,7 @@ def global_names(code: str) -> set[str]:
 
 
 def renamed(code: str, names: Mapping[str, str]) -> str:
-    """With the words in `names` replaced, except where they are a swizzle or a struct's member."""
+    """Replace the words in `names`, except where they are a swizzle or a struct's member."""
     pieces, end = [], 0
     for token in _free_words(code):
         if token[0] in names:

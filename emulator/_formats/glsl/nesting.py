@@ -13,7 +13,7 @@ _UNROLLED_LEVELS = 36
 
 
 class _Shape(NamedTuple):
-    """What a statement does to the nesting."""
+    """How deeply a statement nests, and how many jumps lead out of it."""
 
     levels: int
     breaks: int = 0
@@ -22,7 +22,7 @@ class _Shape(NamedTuple):
 
 
 def nesting_levels(words: list[str]) -> int:
-    """The deepest level in any function, or in the initialiser of any global variable.
+    """Return the deepest level in any function, or in the initialiser of any global variable.
 
     It is 0 if a bracket or a statement never ends, which the compiler will report.
     """
@@ -38,7 +38,7 @@ class _Program:
         """The definitions of each function, of which overloading allows several."""
         self._levels: dict[str, int] = {}
         self._outside: list[str] = []
-        """All words but those of the bodies."""
+        """The words that stand outside the functions' bodies."""
         rest, name = deque(words), ""
         while rest:
             word = rest.popleft()
@@ -51,7 +51,7 @@ class _Program:
                 self._outside.append(word)
 
     def deepest_level(self) -> int:
-        """A function's heading looks like a call of it, so this covers every function."""
+        """Return the deepest level. Every function counts, as its heading looks like a call."""
         return self._expression(self._outside)
 
     def _levels_of(self, name: str) -> int:

@@ -42,7 +42,7 @@ class Token(NamedTuple):
     text: str
     line: int
     made_by: frozenset[str] = frozenset()
-    """The macros whose expansion gave it. It is not expanded as one of those again."""
+    """The macros whose expansion produced this token. None of them is expanded in it again."""
 
 
 class SourceError(InputError):
@@ -68,7 +68,7 @@ def preprocess(
 
 
 def as_text(tokens: list[Token]) -> str:
-    """The tokens as source code, each on the line that it came from."""
+    """Return the tokens as source code, each on the line that it came from."""
     pieces, line = [], 1
     for token in tokens:
         pieces += ["\n" * (token.line - line) or " ", token.text]
@@ -78,7 +78,7 @@ def as_text(tokens: list[Token]) -> str:
 
 class _Macro(NamedTuple):
     parameters: tuple[str, ...] | None
-    """None for a macro that is used without parentheses."""
+    """The parameters' names, or None for a macro that is used without parentheses."""
     body: tuple[str, ...]
 
 
@@ -169,7 +169,7 @@ class _Preprocessor:
         return name in self._macros or name in self._names
 
     def _number(self, token: Token) -> str:
-        """What a token of a condition counts as, once macros have been expanded."""
+        """Return what a token of a condition counts as, once macros have been expanded."""
         if not token.text.isidentifier():
             return token.text
         if not self._is_defined(token.text):
@@ -229,7 +229,7 @@ class _Preprocessor:
     def _replacement(
         self, name: Token, macro: _Macro, ahead: list[Token], in_condition: bool
     ) -> list[Token]:
-        """The macro's body with its arguments, which are taken from `ahead`, filled in."""
+        """Return the macro's body with its arguments filled in. They are taken from `ahead`."""
         arguments, made_by = {}, name.made_by | {name.text}
         if macro.parameters is not None:
             given = self._arguments(name, ahead, len(macro.parameters))
@@ -281,7 +281,7 @@ def _pop_one(ahead: list[Token]) -> list[Token]:
 
 
 def _logical_lines(code: str) -> Iterator[tuple[str, list[Token]]]:
-    """The text and tokens of each line that has any. A final backslash joins a line to the next."""
+    """Yield the text and tokens of each line that has any. A final backslash continues a line."""
     number = 1
     for line in _LOGICAL_LINE.findall(code + "\n"):
         pieces = _CONTINUATION.split(line)

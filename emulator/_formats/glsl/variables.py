@@ -22,7 +22,7 @@ class _Variable:
 
 
 def declarations(tokens: list[Token]) -> Iterator[list[Token]]:
-    """Each statement outside the functions, without its semicolon."""
+    """Yield each statement outside the functions, without its semicolon."""
     start = 0
     for index, depth in enumerate(_depths([token.text for token in tokens])):
         word = tokens[index].text
@@ -37,10 +37,10 @@ def declarations(tokens: list[Token]) -> Iterator[list[Token]]:
 
 
 def resetting_statements(tokens: list[Token], counter: str) -> list[str]:
-    """Statements that put every global variable back to how a new invocation finds it.
+    """Return statements that give every global variable its initial value again.
 
-    One without an initialiser becomes zero. Loops over arrays count with names that begin with
-    `counter`.
+    A variable without an initialiser becomes zero. Loops over arrays count with names that begin
+    with `counter`.
     """
     structs: dict[str, tuple[_Variable, ...]] = {}
     statements = []
@@ -57,7 +57,7 @@ def resetting_statements(tokens: list[Token], counter: str) -> list[str]:
 def _variables(
     words: list[str], structs: dict[str, tuple[_Variable, ...]]
 ) -> tuple[_Variable, ...]:
-    """What one declaration declares. A struct that it defines is added to `structs`."""
+    """Return the variables of one declaration. A struct that it defines is added to `structs`."""
     words = [word for word in words if word not in _PRECISIONS]
     if not words:
         return ()
@@ -75,7 +75,7 @@ def _variables(
 def _type(
     words: list[str], structs: dict[str, tuple[_Variable, ...]]
 ) -> tuple[str | tuple[_Variable, ...], list[str]]:
-    """The type that a declaration begins with, and the words after it."""
+    """Return the type that a declaration begins with, and the words after it."""
     if words[0] != "struct" or "{" not in words[1:3]:
         return structs.get(words[0], words[0]), words[1:]
     body = words[words.index("{") :]
@@ -97,7 +97,7 @@ def _zeroing(variable: _Variable, owner: str, counter: str) -> str:
 
 
 def _depths(words: list[str]) -> Iterator[int]:
-    """How many brackets enclose each word. A bracket does not enclose itself."""
+    """Yield how many brackets enclose each word. A bracket does not enclose itself."""
     depth = 0
     for word in words:
         change = _NESTING.get(word, 0)
@@ -106,12 +106,12 @@ def _depths(words: list[str]) -> Iterator[int]:
 
 
 def _closing(words: list[str]) -> int:
-    """Where the bracket that `words` begins with is closed."""
+    """Return the index at which the bracket that `words` begins with is closed."""
     return next((n for n, depth in enumerate(_depths(words)) if n and not depth), len(words))
 
 
 def _split(words: list[str], mark: str) -> list[list[str]]:
-    """The parts between the marks that stand outside all brackets, except the empty ones."""
+    """Split at the marks that stand outside all brackets, and drop the empty parts."""
     parts: list[list[str]] = [[]]
     for word, depth in zip(words, _depths(words), strict=True):
         if word == mark and not depth:

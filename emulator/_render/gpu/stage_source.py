@@ -1,4 +1,4 @@
-"""One stage as GLSL that can stand in a program beside any other."""
+"""Turns one stage into GLSL that can stand in a program beside any other stage."""
 
 import math
 import re
@@ -28,14 +28,18 @@ _LISTED_ERRORS = 4
 
 
 def symbol(index: int, name: str) -> str:
-    """What a global name of the pipeline's stage number `index` becomes."""
+    """Return the unique name that a global name gets in the pipeline's stage number `index`."""
     return f"Stage{index}{name}"
 
 
 def stage_part(
     index: int, stage: Stage, shader: StageShader, tables: Iterable[str], numbers: Binding
 ) -> Part:
-    """`tables` are the declarations of its tables, and `numbers` its tunable constants."""
+    """Return the stage's file with unique names, its constants and stages/interface.glsl.
+
+    A pass runs the stage by calling `symbol(index, "stage")`. `tables` are the declarations of its
+    tables, and `numbers` are its tunable constants.
+    """
     file = f"stages/{shader.file}"
     code = without_comments(shader_text(file))
     names = {name: symbol(index, name) for name in (*global_names(code), *shader.tables)}
@@ -71,9 +75,9 @@ def stage_part(
 
 
 def user_part(index: int, stage: Stage, user: UserShader, is_live: bool = False) -> Part:
-    """The user's file below the declarations of all that it may use.
+    """Return the user's file with unique names, below the declarations of all that it may use.
 
-    With `is_live` its params are uniforms, by the names of `param_inputs`.
+    With `is_live` its params are uniforms, which `param_inputs` fills.
     """
     code = user_code(stage, user)
     lines = []
@@ -96,7 +100,7 @@ def user_part(index: int, stage: Stage, user: UserShader, is_live: bool = False)
     names = {name: f"User{index}{name}" for name in own}
     names |= _interface_names(index)
     prototypes = f"{_interface_prototypes(index, stage)}\nint {table_value}(int index);\n"
-    # Only the declared name of a line is the user's: a param may be called `clamp` or `pixel`.
+    # Rename only the name that each line declares, since a param may be called `clamp`.
     before = prototypes + "\n".join(
         re.sub(
             r"(?<=[a-z4] )(\w+)(?= =|[(;])", lambda word: names.get(word[0], word[0]), line, count=1
@@ -120,16 +124,17 @@ def _interface_prototypes(index: int, stage: Stage) -> str:
 
 
 def param_inputs(index: int, user: UserShader) -> dict[str, int | float]:
+    """Return the values of the uniforms that stand for a user's params."""
     return {f"User{index}{name}": value for name, value in user.params.items()}
 
 
 def takes_live_params(gpu: Gpu, stage: Stage, user: UserShader) -> bool:
-    """Not if one stands where GLSL needs a constant, as the size of an array does."""
+    """Whether the params can be uniforms. They cannot if one is used as, say, an array size."""
     return _compile_log(gpu, user_part(0, stage, user, is_live=True)) is None
 
 
 def check_user_shader(gpu: Gpu, stage: Stage, user: UserShader) -> None:
-    """A shader of the user's that does not compile is bad input, not a fault of the renderer."""
+    """Compile a user's shader alone, so that an error is reported as bad input with its line."""
     if not re.search(r"\bstage\b", user_code(stage, user).text):
         raise InputError(
             f"{user.path}:1: it must define ivec4 stage(ivec4 code, ivec2 pixel, int frame)."
@@ -140,7 +145,7 @@ def check_user_shader(gpu: Gpu, stage: Stage, user: UserShader) -> None:
 
 @lru_cache(32)
 def _compile_log(gpu: Gpu, part: Part) -> str | None:
-    """None if it compiles."""
+    """Return the compiler's errors, or None if the part compiles."""
     try:
         gpu.try_compiling("user_check.frag", {"STAGES": StageSources((part,), ())})
     except CompileError as error:
@@ -149,6 +154,7 @@ def _compile_log(gpu: Gpu, part: Part) -> str | None:
 
 
 def _users_errors(log: str, stage: Stage, user: UserShader) -> str:
+    """Turn a compiler's log into a message with the user's own names and line numbers."""
     log = re.sub(r"\b(?:User|Stage)0(\w+)", r"\1", log)
     found = [match for line in log.splitlines() if (match := _LOG_LINE.match(line.strip()))]
     found = [match for match in found if not match[2].lower().startswith("warning")]
@@ -159,7 +165,7 @@ def _users_errors(log: str, stage: Stage, user: UserShader) -> str:
         for line, text in sorted(first_of_line.items())
         if line < GENERATED_LINES
     ]
-    if not errors:  # It showed only where we call it, or in linking.
+    if not errors:  # The error lies in our call of the stage, or came from the linker.
         words = [match[2] for match in found] or [
             line for line in log.splitlines() if "error" in line.lower()
         ]

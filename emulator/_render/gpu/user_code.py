@@ -27,23 +27,23 @@ _INTERFACE = re.compile(
 # Mesa makes a loop of a `switch`.
 _LOOP = re.compile(r"\b(?:for|while|switch)\b")
 _MAX_LEVELS = 72
-"""llvmpipe ignores the conditions of branches below level 80, without an error. The rest of that
-is left for our own code, and for what the estimate misses."""
+"""llvmpipe silently ignores the conditions of branches that are nested deeper than 80 levels. The
+other 8 levels are left for our own code, and for what our estimate misses."""
 
 
 @dataclass(frozen=True)
 class UserCode:
     text: str
-    """The file without directives or macros, on its own lines. Spaces separate its tokens."""
+    """The file after preprocessing, with its line numbers kept. Spaces separate its tokens."""
     names: frozenset[str]
-    """Its functions, global variables and structs."""
+    """The functions, global variables and structs that the file declares."""
     reset: str
     """The statements that give its global variables their first values again."""
     has_loops: bool
 
 
 def user_code(stage: Stage, user: UserShader) -> UserCode:
-    """Raise `InputError` if it uses something that a stage cannot have."""
+    """Preprocess a user's shader. Raise `InputError` if it uses what a stage cannot have."""
     depths = ("INPUT_BITS", stage.input.bits), ("OUTPUT_BITS", stage.output.bits)
     # The cache would take the float 1.0 for the integer 1, so a float is given without its value.
     names = [(name, None if isinstance(v, float) else v) for name, v in user.params.items()]
@@ -53,7 +53,7 @@ def user_code(stage: Stage, user: UserShader) -> UserCode:
 
 @lru_cache(32)
 def check_nesting(code: UserCode, stage_name: str, renderer: str) -> None:
-    """Raise `InputError` if a software renderer might run it wrongly."""
+    """Raise `InputError` if the branches nest so deeply that a software renderer may be wrong."""
     try:
         is_too_deep = nesting_levels(code.text.split()) > _MAX_LEVELS
     except RecursionError:
@@ -86,7 +86,7 @@ def _prepared(
 
 
 def _check_needs_no_fragment(path: Path, tokens: list[Token], own_names: frozenset[str]) -> None:
-    """A fragment is a group of pixels here, so nothing that belongs to one would mean a pixel."""
+    """Refuse what belongs to a fragment, such as gl_FragCoord: ours are groups, and not pixels."""
     for token, after in zip(tokens, [*tokens[1:], Token("", 0)], strict=False):
         word = token.text
         if word in _FORBIDDEN:

@@ -1,4 +1,8 @@
-"""The pipeline in numpy. Stages run on bands of rows, but for those that need whole frames."""
+"""Runs the pipeline in numpy: on bands of rows, except for the stages that need whole frames.
+
+Codes enter and leave this module as int64 of (channels, rows, columns), which suits the light code.
+The stages get views of them as (rows, columns, channels).
+"""
 
 from collections import OrderedDict
 from collections.abc import Callable, Sequence
@@ -14,17 +18,18 @@ from emulator._stages.pipeline import Pipeline, history_of, static_prefix
 from emulator._stages.stage import Stage, from_planes, planes
 
 Codes = Callable[[int], Array]
-"""From a frame number to (channels, rows, columns) codes."""
+"""A function that returns the (channels, rows, columns) codes of a frame, given its number."""
 
 StandIn = Callable[[int, Pictures, int], Array]
-"""(rows, columns, channels) after so many stages in a frame, in place of a missing twin."""
+"""A function that replaces a missing twin. From a stage index, the pictures and a frame number, it
+returns the (rows, columns, channels) codes after that stage."""
 
 _BAND_PIXELS = 1 << 14
 _CACHE_BYTES = 256 << 20
 
 
 def bands(picture: Picture) -> list[slice]:
-    """Bands bound the memory, and suit the processor's caches."""
+    """Split a picture's rows into bands, which bound the memory and fit the processor's caches."""
     rows = max(1, _BAND_PIXELS // picture.size[0])
     return [slice(top, top + rows) for top in range(0, picture.size[1], rows)]
 
@@ -32,9 +37,10 @@ def bands(picture: Picture) -> list[slice]:
 def run_stages(
     stages: Sequence[Stage], arriving: list[Array], frame: int, top: int = 0, left: int = 0
 ) -> Array:
-    """`arriving` has this frame's codes, then an earlier frame's for each stage with history.
+    """Run stages on a rectangle of codes whose corner is at row `top` and source column `left`.
 
-    `left` is in source pixels.
+    `arriving` holds this frame's codes, and then those of one more earlier frame for each stage
+    with history. They and the result are (channels, rows, columns).
     """
     arriving = [from_planes(codes) for codes in arriving]
     for stage in stages:
@@ -49,31 +55,34 @@ def run_stages(
 
 
 def held_codes(stages: Sequence[Stage], codes: Array, top: int = 0, left: int = 0) -> Codes:
-    """Of pointwise stages on codes that are held for ever."""
+    """Return the result in each frame of pointwise stages whose input never changes."""
     static = static_prefix(stages)
     unchanging, timed = run_stages(stages[:static], [codes], 0, top, left), stages[static:]
     return lambda frame: run_stages(timed, [unchanging] * (history_of(timed) + 1), frame, top, left)
 
 
 class ReferenceChain:
+    """Gives the codes after any stage, and caches the results of whole-frame stages."""
+
     def __init__(self, pipeline: Pipeline, stand_in: StandIn | None = None) -> None:
         if stand_in is None:
             pipeline.check_runs_on_cpu()
         self._pipeline, self._stand_in = pipeline, stand_in
         self._frames: OrderedDict[tuple[int, Pictures, int], Array] = OrderedDict()
-        """What whole-frame stages gave. The most recently used is last."""
+        """The results by stage index, pictures and phase. The most recently used is last."""
 
     def keep_only(self, pictures: Pictures) -> None:
+        """Drop the cached results of all other pictures."""
         for key in [key for key in self._frames if key[1][0] not in pictures]:
             del self._frames[key]
 
     def whole_frame_index(self, stage_index: int) -> int:
-        """The last place, up to `count`, that follows a stage which needs whole frames."""
+        """Return the stage index after the last whole-frame stage up to here, or 0 if none."""
         stages = self._pipeline.stages[:stage_index]
         return max((place for place, stage in enumerate(stages, 1) if not stage.tile), default=0)
 
     def band(self, stage_index: int, pictures: Pictures, rows: slice) -> Codes:
-        """These rows after `count` stages."""
+        """Return these rows' codes in each frame, after `stage_index` stages."""
         pipeline, first = self._pipeline, self.whole_frame_index(stage_index)
         stages = pipeline.stages[first:stage_index]
         static = static_prefix(stages)

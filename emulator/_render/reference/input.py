@@ -1,4 +1,4 @@
-"""input: a source of any depth becomes n-bit RGB."""
+"""The input stage, which turns a source of any depth and layout into RGB codes."""
 
 import numpy as np
 
@@ -6,10 +6,13 @@ from emulator._base.arrays import Array, rounded_ratio, with_channels
 
 
 def input_stage(pixels: Array, maximum: int, bits: int) -> Array:
-    """(rows, columns, 1 to 4) samples from 0 to `maximum`, as (3, rows, columns) codes."""
+    """Convert (rows, columns, 1 to 4) samples to (3, rows, columns) codes of `bits` bits.
+
+    The samples run from 0 to `maximum`. Grey becomes RGB, and alpha is composited over black.
+    """
     samples = np.moveaxis(pixels, -1, 0).astype(np.int64, order="C")
     if len(samples) in (2, 4):
-        samples = rounded_ratio(samples[:-1] * samples[-1], maximum)  # Over black.
+        samples = rounded_ratio(samples[:-1] * samples[-1], maximum)
     if maximum != 2**bits - 1:
         samples = rounded_ratio(samples * (2**bits - 1), maximum)
     return with_channels(samples, 3)
