@@ -1,4 +1,4 @@
-"""Tells which files of a folder an earlier export wrote, from the list at the end of `params.vh`."""
+"""Tells which files of a folder an earlier export wrote, from the list in its `params.vh`."""
 
 import re
 from pathlib import Path
@@ -26,7 +26,7 @@ def listing_text(files: list[Path]) -> str:
 
 
 def listed_files(folder: Path) -> dict[str, str | None]:
-    """Return each file's name with the start of the hash that it had, or None if that is unknown."""
+    """Return each file's name with the start of the hash that it had, or None if unknown."""
     if not (path := folder / PARAMETERS).is_file():
         return {}
     with path.open(encoding="utf-8-sig", errors="replace") as file:

@@ -16,8 +16,16 @@ _COMMANDS = ("calibrate", "inspect")
 _OUR_DESCRIPTION = re.compile(r"(?s)From .*: the (bare )?display.*|.*, as its EDID claims.*")
 """A profile without the banner was still written by us if its description matches this."""
 _ENDINGS = (
-    *("curve.csv", "gamma.csv", "degamma.csv", "regamma.csv", "cube.cube", "overdrive.csv"),
-    *("tone.csv", "scale.csv", "frc.txt", "frc.npy"),
+    "curve.csv",
+    "gamma.csv",
+    "degamma.csv",
+    "regamma.csv",
+    "cube.cube",
+    "overdrive.csv",
+    "tone.csv",
+    "scale.csv",
+    "frc.txt",
+    "frc.npy",
 )
 
 

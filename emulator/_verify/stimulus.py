@@ -46,7 +46,7 @@ def source_kinds() -> Iterator[tuple[str, Picture]]:
 SMALL_SIZES: tuple[Size, ...] = ((1, 1), (2, 3), (3, 2), (4, 1), (5, 4), (1, 9), (14, 7), (64, 64))
 """In these sizes the edges lie close together, and a row ends at every place in a group."""
 BANDED_SIZE: Size = (263, 197)
-"""This size takes several of the reference's bands, and no later band begins where a tile does."""
+"""The reference runs this size in several bands, whose borders fall inside the taller tiles."""
 LARGE_SIZES: tuple[Size, ...] = ((1921, 1081), (7681, 3), (5, 4321))
 """These sizes are for a stage that may behave differently far from the origin."""
 
@@ -76,7 +76,7 @@ ALL_COLOURS_PARTS = 64
 
 
 def all_colours() -> Iterator[Picture]:
-    """Yield pictures with each of the 2^24 colours once, shuffled so that RGBW pairs unlike ones."""
+    """Yield each of the 2^24 colours once, shuffled so that RGBW pairs unlike colours."""
     size = 2**24 // ALL_COLOURS_PARTS
     for part in range(ALL_COLOURS_PARTS):
         index = np.arange(part * size, (part + 1) * size, dtype=np.uint32)

@@ -57,7 +57,7 @@ def macro_names(code: str) -> set[str]:
 
 
 def global_names(code: str) -> set[str]:
-    """Return the functions, variables and structs that `code` declares. It must have no comments."""
+    """Return the functions, variables and structs that comment-free `code` declares."""
     tokens = ["", *_TOKEN.findall(_DIRECTIVE.sub("", code)), ""]
     names, depth = set(), 0
     for before, token, after in zip(tokens, tokens[1:], tokens[2:], strict=False):

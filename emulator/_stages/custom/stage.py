@@ -40,7 +40,7 @@ _LARGEST_FLOAT = 3.4e38
 
 
 def _as_param(value: Any) -> int | float:
-    """Accept only a number that GLSL can hold, and keep it an integer or a float as it was given."""
+    """Accept only a number that GLSL can hold. An integer stays one, and so does a float."""
     if isinstance(value, np.generic):
         value = value.item()
     if isinstance(value, int) and -(2**31) <= value < 2**31:

@@ -47,7 +47,10 @@ def for_channels(raised: Array, count: int) -> Array:
 
 
 def unsound_residues(raised: Array) -> list[int]:
-    """List the residues k at which some pixel is not raised in exactly k / residues of the frames."""
+    """List the residues at which some pixel is not raised in the right share of the frames.
+
+    With two bits dropped, for example, residue 1 must raise every pixel in a quarter of them.
+    """
     frames, residues = raised.shape[:2]
     wanted = frames * np.arange(residues).reshape(-1, 1, 1, 1)
     return [
