@@ -379,17 +379,18 @@ def from_planes(channels: Array) -> Array:
 def plain_shader(stage: Stage, file: str | Path, code: str | None = None) -> StageShader:
     """Return a shader that is compiled exactly as a user's is, with the stage's params and arrays.
 
-    `file` is in shaders/stages, unless it is absolute. `code` is its text without comments, if
-    that has been read already.
+    `file` is read from shaders/stages. If `code` is given, it is the text without comments, and
+    `file` only names it in error messages.
     """
-    path, tables = SHADERS / "stages" / file, {}
     if code is None:
-        code = without_comments(path.read_text("utf-8"))
+        file = SHADERS / "stages" / file
+        code = without_comments(file.read_text("utf-8"))
+    tables = {}
     if stage.arrays:  # They lie one after another, with four values in each entry.
         values = np.concatenate([each.ravel() for each in stage.arrays.values()], dtype=np.int32)
         tables["values"] = np.pad(values, (0, -len(values) % 4)).reshape(-1, 4).T
     shapes = {name: table.shape for name, table in stage.arrays.items()}
-    user = UserShader(path, code, stage.params, shapes)
+    user = UserShader(Path(file), code, stage.params, shapes)
     return StageShader("custom.glsl", {"HAS_TABLES": bool(tables)}, tables, user=user)
 
 
