@@ -109,3 +109,15 @@ def test_built_in_twins_take_either_memory_order_and_keep_the_fast_one(profile):
         )
         assert planes(result).flags.c_contiguous, stage.name
         assert np.array_equal(stage.run(planar.copy("C"), 1, planar.copy("C") // 2), result)
+
+
+def test_a_twin_cannot_change_the_arrays_of_its_caller():
+    class Careless(Stage):
+        def apply(self, codes, context):
+            codes[:] = context.previous[:] = 0
+            return codes
+
+    context = load_compiled("full").pipeline.stages[0].context
+    codes, previous = np.ones((2, 4, 5, 3), np.int64)
+    assert not Careless(context, history=True).run(codes, 0, previous).any()
+    assert codes.all() and previous.all()
