@@ -3,10 +3,11 @@
 import numpy as _np
 from numpy.typing import ArrayLike as _ArrayLike
 
-from emulator._api import emulator as _api
+from emulator._api import arguments as _arguments
 from emulator._api.golden import assert_golden
 from emulator._base.errors import warn as _warn
 from emulator._base.picture import Picture as _Picture
+from emulator._commands.profiles import compiled_of as _compiled_of
 from emulator._profile.host import Host as _Host
 from emulator._profile.load import AnyProfile as _AnyProfile
 from emulator._render.gpu import context as _context
@@ -33,15 +34,15 @@ def assert_parity(
     run is an `InputError`. A Python stage that keeps state between calls fails the assertion.
     """
     __tracebackhide__ = True
-    compiled = _api.compiled_of(profile)
-    start = _api.checked_count(start_frame, "start_frame", 0)
-    count = compiled.cycle if frames is None else _api.checked_count(frames, "frames", 1)
+    compiled = _compiled_of(profile)
+    start = _arguments.checked_count(start_frame, "start_frame", 0)
+    count = compiled.cycle if frames is None else _arguments.checked_count(frames, "frames", 1)
     more: list[_verify.Trial] = []
     if image is None:
         name, picture = "the edge cases", _stimulus.edge_picture(compiled.input_bits)
         more = _verify.scene_trials(compiled, count)
     else:
-        name, picture = "the image", _api.checked_picture(image, compiled)
+        name, picture = "the image", _arguments.checked_picture(image, compiled.input_bits)
         if history := compiled.pipeline.history():
             shifted = (_np.roll(picture.pixels, (n, n), (0, 1)) for n in range(history + 2))
             moved = (_Picture(pixels, picture.maximum) for pixels in shifted)

@@ -1,19 +1,16 @@
 """From a script's arguments to what the inner layers take."""
 
+import operator
 import os
 from collections.abc import Iterable
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from emulator._api.emulator import compiled_of
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError, quoted
-from emulator._files.guard import note_input
-from emulator._profile.compiled import CompiledProfile
-from emulator._profile.load import AnyProfile, profile_files
+from emulator._base.picture import Picture, picture_of_codes
 from emulator._sources.open import Supplied
 
 FileName = str | os.PathLike[str]
@@ -21,16 +18,6 @@ Frames = ArrayLike | Iterable[ArrayLike]
 """One picture, or several: as one array, a list or a generator."""
 
 _MAX_CHANNELS = 4
-
-
-def path_of(value: FileName, name: str) -> Path:
-    if not isinstance(value, str | os.PathLike):
-        raise InputError(f"{name} is {quoted(value)}, but must be a file's name.")
-    return Path(value)
-
-
-def output_of(value: FileName | None, name: str) -> Path | None:
-    return None if value is None else path_of(value, name)
 
 
 def frames_of(given: Any, name: str) -> list[Array]:
@@ -67,14 +54,18 @@ def _is_frame(item: Array, was_list: bool) -> bool:
     return item.ndim == 3
 
 
-def source_of(source: FileName | Frames) -> tuple[str, Supplied | None]:
+def source_of(source: FileName | Frames) -> str | Supplied:
     if isinstance(source, str | os.PathLike):
-        return os.fspath(source), None
-    return Supplied.NAME, Supplied(frames_of(source, "source"))
+        return os.fspath(source)
+    return Supplied(frames_of(source, "source"))
 
 
-def guarded_profile(profile: AnyProfile) -> CompiledProfile:
-    """A profile that was loaded earlier is an input still."""
-    compiled = compiled_of(profile)
-    note_input(*profile_files(compiled.profile))
-    return compiled
+def checked_count(value: int, name: str, least: int) -> int:
+    if not hasattr(value, "__index__") or value < least:
+        raise InputError(f"{name} is {quoted(value)}, but must be a whole number from {least} up.")
+    return operator.index(value)
+
+
+def checked_picture(image: ArrayLike, bits: int) -> Picture:
+    """Take an array of (height, width, 3) as input codes of that many bits."""
+    return picture_of_codes(np.asarray(image), bits, "the image")

@@ -8,9 +8,10 @@ from typing import Any, Literal
 
 import numpy as np
 
-from emulator._api.arguments import FileName, Frames, frames_of, path_of
+from emulator._api.arguments import FileName, Frames, frames_of
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError, inform
+from emulator._base.options import path_from
 from emulator._captures.dumps import DumpOptions, open_alone
 from emulator._captures.reader import CaptureReader, memory_capture, note_capture, stored_dtype
 
@@ -74,8 +75,16 @@ def read_capture(
     dump_radix: Literal["hex", "decimal", "binary"] | None = None,
 ) -> Capture:
     """Open a capture in any format. The other arguments describe a dump."""
-    options = DumpOptions.of(locals())
-    reader = open_alone(file := path_of(path, "path").absolute(), options)
+    options = DumpOptions.of(
+        {
+            "size": size,
+            "channels": channels,
+            "dump_type": dump_type,
+            "dump_packed": dump_packed,
+            "dump_radix": dump_radix,
+        }
+    )
+    reader = open_alone(file := path_from(path, "path").absolute(), options)
     for note in reader.notes:
         inform(note)
     return Capture(reader, file)

@@ -1,26 +1,18 @@
-"""`record`, `compare`, `inspect`, `report` and `view`. Each imports what is heavy when it runs.
+"""The commands `record`, `compare`, `inspect`, `report` and `view` as Python functions.
 
-An argument that is not described means what the command's option of that name does.
+An argument that is not described here means the same as the command's option of that name.
 """
 
 import os
-from collections.abc import Mapping
-from dataclasses import asdict
-from typing import TYPE_CHECKING, Any, Literal
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
-from emulator._api.arguments import (
-    FileName,
-    Frames,
-    frames_of,
-    guarded_profile,
-    output_of,
-    path_of,
-    source_of,
-)
+from emulator._api.arguments import FileName, Frames, frames_of, source_of
 from emulator._api.capture import AnyCapture, Capture, read_capture, side_of
-from emulator._api.emulator import compiled_of
 from emulator._api.results import CompareResult, InspectResult, ReportResult
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError
@@ -32,15 +24,11 @@ from emulator._base.names import (
     VersusMode,
     View,
 )
-from emulator._captures.dumps import DumpOptions
+from emulator._base.options import optional_path_from
 from emulator._captures.reader import memory_capture
 from emulator._files.guard import guarding
 from emulator._files.reports import remove_old_reports
-from emulator._files.writing import claim_outputs, write_file
 from emulator._profile.load import AnyProfile
-
-if TYPE_CHECKING:
-    from emulator._viewer.pane import ProfileRef
 
 
 def record(
@@ -71,20 +59,40 @@ def record(
 
     `source` is a name, or input codes of (height, width, 3) or of (frames, height, width, 3).
     """
-    arguments = dict(locals())
+    from emulator._commands import record as command
 
-    from emulator._commands.record import RecordJob, RecordOptions, record_capture
-
-    options, path = RecordOptions.of(arguments), output_of(output, "output")
-    kept: list[Array] = []
     with guarding():
         if isinstance(source, Capture):
-            side_of(source, "source")
-        spec, supplied = source_of(source)
-        other = None if versus is None else guarded_profile(versus)
-        job = RecordJob(spec, guarded_profile(profile), other, options, supplied)
-        manifest = record_capture(job, path or kept)
-    return read_capture(path) if path else Capture(memory_capture("the recording", kept, manifest))
+            side_of(source, "source")  # This keeps the output off the capture's files.
+        options = command.RecordOptions.of(
+            {
+                "source": source_of(source),
+                "profile": profile,
+                "output": output,
+                "stage": stage,
+                "frames": frames,
+                "start_frame": start_frame,
+                "view": view,
+                "gain": gain,
+                "subpixels": subpixels,
+                "exposure": exposure,
+                "speed": speed,
+                "versus": versus,
+                "versus_mode": versus_mode,
+                "host": host,
+                "zoom": zoom,
+                "region": region,
+                "slow": slow,
+                "size": size,
+                "fit": fit,
+                "pixel_format": pixel_format,
+                "backend": backend,
+            }
+        )
+        manifest, kept = command.record(options)
+    if options.output:
+        return read_capture(options.output)
+    return Capture(memory_capture("the recording", kept, manifest))
 
 
 def compare(
@@ -110,22 +118,29 @@ def compare(
     `mask` is true, or white, where pixels are compared. If one capture has just the size of
     `region`, that is cut from the other one only.
     """
-    arguments = dict(locals())
+    from emulator._commands import compare as command
 
-    from emulator._compare import comparison
-    from emulator._compare.result import Rules
-
-    with guarding():
-        remove_old_reports(page := output_of(html, "html"))
-        rules, dump = Rules.of(arguments), DumpOptions.of(arguments)
-        sides = side_of(a, "the array a"), side_of(b, "the array b")
-        claim_outputs(page)
-        compiled = None if profile is None else guarded_profile(profile)
-        result = comparison.compare(sides, rules, dump, compiled, allows_border=True)
-        if page:
-            from emulator._compare.page import comparison_page
-
-            write_file(page, comparison_page(result))
+    with _guarding_page(html) as page:
+        options = command.CompareOptions.of(
+            {
+                "a": side_of(a, "the array a"),
+                "b": side_of(b, "the array b"),
+                "tolerance": tolerance,
+                "max_pixels": max_pixels,
+                "find_phase": find_phase,
+                "average": average,
+                "profile": profile,
+                "region": region,
+                "mask": mask,
+                "size": size,
+                "channels": channels,
+                "dump_type": dump_type,
+                "dump_packed": dump_packed,
+                "dump_radix": dump_radix,
+                "html_file": page,
+            }
+        )
+        result = command.compare(options)
     return CompareResult(result.as_json(), result.text())
 
 
@@ -149,25 +164,27 @@ def inspect(
     With `source`, the picture that was shown, the result's `profile` is a clone of the device,
     and `output` is where to write that. `region` is the part of the capture to look at.
     """
-    arguments = dict(locals())
-
-    from emulator._analysis.pages import render_page
+    from emulator._commands import inspect as command
     from emulator._inspect.clone import read_back
-    from emulator._inspect.opening import InspectOptions, inspect_capture
-    from emulator._profile.saving import save_profile
 
-    with guarding():
-        remove_old_reports(page := output_of(html, "html"))
-        options, path = InspectOptions.of(arguments), output_of(output, "output")
-        if path and source is None:
-            raise InputError("output needs source, the picture that was shown.")
-        side = side_of(capture, "the capture")
-        claim_outputs(path, page)
-        findings = inspect_capture(side, _shown(source), options, bool(page))
-        if page:
-            write_file(page, render_page("inspect.html", findings=findings))
-        if path:
-            save_profile(findings.checked_clone().draft, path)
+    with _guarding_page(html) as page:
+        options = command.InspectOptions.of(
+            {
+                "capture": side_of(capture, "the capture"),
+                "source": _still_of(source),
+                "output": output,
+                "input_bits": input_bits,
+                "bits": bits,
+                "size": size,
+                "channels": channels,
+                "dump_type": dump_type,
+                "dump_packed": dump_packed,
+                "dump_radix": dump_radix,
+                "html_file": page,
+                "region": region,
+            }
+        )
+        findings, _ = command.inspect(options)
     result = InspectResult(findings.as_json(), "\n".join(findings.lines()))
     result.profile = read_back(findings.clone.draft).profile if findings.clone else None
     return result
@@ -183,25 +200,15 @@ def report(
 
     With `limits`, a file or its keys, they include `limits` and `passed`.
     """
-    from emulator._analysis.report.figures import panel_figures
-    from emulator._analysis.report.sign_off import judge, read_limits
+    from emulator._commands import report as command
 
-    with guarding():
-        remove_old_reports(page := output_of(html, "html"))
-        compiled, wanted = guarded_profile(profile), {}
-        if limits is not None:
-            wanted = read_limits(
-                limits if isinstance(limits, Mapping) else path_of(limits, "limits")
-            )
-        claim_outputs(page)
-        figures = panel_figures(compiled)
-        outcomes = judge(figures, wanted)
-        if page:
-            from emulator._analysis.report.page import report_page
-
-            write_file(page, report_page([figures], [compiled], [outcomes]))
+    with _guarding_page(html) as page:
+        options = command.ReportOptions.of(
+            {"profiles": [profile], "limits": limits, "html_file": page}
+        )
+        [figures], [checks] = command.report(options)
     lines = [f"{name}: {value}" for name, value in figures["summary"].items()]
-    return ReportResult(figures, "\n".join([*map(str, outcomes)] or lines))
+    return ReportResult(figures, "\n".join([*map(str, checks)] or lines))
 
 
 def view(
@@ -235,33 +242,52 @@ def view(
 
     Call it from the main thread. A profile that is given by its name is reloaded as it is saved.
     """
-    arguments = dict(locals())
+    from emulator._commands import view as command
 
-    from emulator._viewer.app import run_viewer
-    from emulator._viewer.settings import ViewOptions
-
-    options = ViewOptions.of(arguments)
     with guarding():
-        spec, supplied = (None, None) if source is None else source_of(source)
-        measured = run_viewer(options.settings(spec, _ref(profile), _ref(versus), supplied))
-    if measured.interrupted:
-        raise KeyboardInterrupt
-    return asdict(measured)
+        options = command.ViewOptions.of(
+            {
+                "source": None if source is None else source_of(source),
+                "profile": profile,
+                "versus": versus,
+                "versus_mode": versus_mode,
+                "view": view,
+                "gain": gain,
+                "subpixels": subpixels,
+                "exposure": exposure,
+                "speed": speed,
+                "host": host,
+                "windowed": windowed,
+                "monitor": monitor,
+                "overlay": overlay,
+                "zoom": zoom,
+                "slow": slow,
+                "unpaced": unpaced,
+                "frames": frames,
+                "seconds": seconds,
+                "size": size,
+                "fit": fit,
+                "pixel_format": pixel_format,
+                "cache_mb": cache_mb,
+                "capture_dir": capture_dir,
+                "allow_python": allow_python,
+            }
+        )
+        return command.view(options)
 
 
-def _shown(source: FileName | ArrayLike | None) -> str | Array | None:
+@contextmanager
+def _guarding_page(html: FileName | None) -> Iterator[Path | None]:
+    """Start a guard, and remove the page of an earlier run before anything can fail."""
+    with guarding():
+        remove_old_reports(page := optional_path_from(html, "html"))
+        yield page
+
+
+def _still_of(source: FileName | ArrayLike | None) -> str | Array | None:
     if source is None or isinstance(source, str | os.PathLike):
         return None if source is None else os.fspath(source)
     picture, *more = frames_of(source, "source")
     if more:
         raise InputError(f"source must be one still, but has {1 + len(more)} frames.")
     return picture
-
-
-def _ref(profile: AnyProfile | None) -> "ProfileRef | None":
-    from emulator._viewer.pane import ProfileRef
-
-    if profile is None or isinstance(profile, str | os.PathLike):
-        return None if profile is None else ProfileRef(os.fspath(profile))
-    loaded = compiled_of(profile).profile
-    return ProfileRef(loaded.name, loaded=loaded)

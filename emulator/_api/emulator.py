@@ -1,7 +1,5 @@
 """The public `Emulator`, and loading a profile for it."""
 
-import operator
-import os
 import weakref
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, Self
@@ -9,14 +7,14 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from emulator._api.arguments import checked_count, checked_picture
 from emulator._base.arrays import Array
-from emulator._base.errors import InputError, quoted
+from emulator._base.errors import InputError
 from emulator._base.names import DEFAULT_GAIN, DEFAULT_PROFILE, BackendName, Subpixels, View
 from emulator._base.option_values import flag_from, speed_from
-from emulator._base.picture import Picture, picture_of_codes
-from emulator._profile.compiled import CompiledProfile, compile_profile, load_compiled
+from emulator._commands.profiles import checked_profile, compiled_of, host_from
+from emulator._profile.compiled import load_compiled
 from emulator._profile.document import keys_from
-from emulator._profile.host import make_host
 from emulator._profile.load import AnyProfile
 from emulator._profile.schema import Profile
 from emulator._render.request import Output
@@ -54,7 +52,7 @@ class Emulator:
         host: Mapping[str, Any] | None = None,
     ) -> None:
         self._compiled = compiled_of(profile)
-        self._host = make_host(keys_from(host, "host"))
+        self._host = host_from(host)
         self._backend = backend
         self._panel = open_panel(self._compiled, backend)
         self._closed = False
@@ -92,7 +90,7 @@ class Emulator:
         """
         output = Output(stage, view, self._host, gain, subpixels=subpixels)
         panel = self._open()
-        panel.show_still(checked_picture(image, self._compiled))
+        panel.show_still(checked_picture(image, self._compiled.input_bits))
         return panel.read(output, checked_count(frame, "frame", 0))
 
     def play(
@@ -138,32 +136,8 @@ class Emulator:
         panel = open_panel(self._compiled, self._backend)  # Its own: `render` may run in between.
         try:
             for frame, image in enumerate(images):
-                panel.show_from(checked_picture(image, self._compiled), frame)
+                panel.show_from(checked_picture(image, self._compiled.input_bits), frame)
                 yield panel.read(output, frame)
             panel.close()
         finally:  # The garbage collector may be what ends this.
             panel.backend.abandon()
-
-
-def compiled_of(profile: AnyProfile) -> CompiledProfile:
-    if isinstance(profile, Profile):
-        return compile_profile(profile)
-    return load_compiled(checked_profile(profile))
-
-
-def checked_profile(profile: AnyProfile) -> AnyProfile:
-    if not isinstance(profile, str | os.PathLike | Mapping | Profile):
-        raise InputError(
-            f"the profile is {quoted(profile)}, but must be a name, a path or a dictionary."
-        )
-    return profile
-
-
-def checked_picture(image: ArrayLike, compiled: CompiledProfile) -> Picture:
-    return picture_of_codes(np.asarray(image), compiled.input_bits, "the image")
-
-
-def checked_count(value: int, name: str, least: int) -> int:
-    if not hasattr(value, "__index__") or value < least:
-        raise InputError(f"{name} is {quoted(value)}, but must be a whole number from {least} up.")
-    return operator.index(value)

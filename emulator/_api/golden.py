@@ -11,10 +11,11 @@ from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 
-from emulator._api.arguments import FileName, path_of
+from emulator._api.arguments import FileName
 from emulator._api.capture import AnyCapture, side_of
 from emulator._base.errors import InputError, explaining
 from emulator._base.option_values import flag_from
+from emulator._base.options import path_from
 from emulator._base.wording import file_word
 from emulator._captures.dumps import DumpOptions, open_alone
 from emulator._captures.naming import CaptureName
@@ -47,7 +48,17 @@ def assert_golden(
     missing or differs is written instead; by default pytest's --accept-goldens decides that.
     """
     __tracebackhide__ = True
-    rules, golden, run = Rules.of(locals()), path_of(path, "path"), _current_run()
+    rules = Rules.of(
+        {
+            "tolerance": tolerance,
+            "max_pixels": max_pixels,
+            "find_phase": find_phase,
+            "average": average,
+            "region": region,
+            "mask": mask,
+        }
+    )
+    golden, run = path_from(path, "path"), _current_run()
     accept = None if accept is None else flag_from(accept, "accept")
     accepts = bool(run and run.accepts) if accept is None else accept
     with guarding():

@@ -4,11 +4,11 @@ import os
 
 import numpy as np
 
-from emulator._api.arguments import FileName, path_of
-from emulator._api.emulator import checked_count
+from emulator._api.arguments import FileName, checked_count
 from emulator._base.arrays import Array, code_dtype
 from emulator._base.errors import InputError, quoted
 from emulator._base.option_values import size_from
+from emulator._base.options import path_from
 from emulator._base.picture import Picture
 from emulator._render.reference.input import input_stage
 from emulator._sources.open import DEFAULT_SIZE, SourceOptions, is_pattern, open_source
@@ -32,7 +32,7 @@ def pattern(
 
 def read_image(path: FileName, *, bits: int = 8) -> Array:
     """A still picture as (height, width, 3) codes of `bits` bits, as the input stage gives them."""
-    spec = os.fspath(path_of(path, "path"))
+    spec = os.fspath(path_from(path, "path"))
     source = open_source(spec, _checked_bits(bits), SourceOptions())
     if not source.is_still:
         raise InputError(f'{spec} has several frames. record(..., stage="input") gives them all.')

@@ -27,6 +27,14 @@ def flag_from(value: Any, name: str) -> bool:
     raise InputError(f"{option(name)} is {quoted(value)}, but must be true or false.")
 
 
+def stage_from(value: Any) -> Any:
+    """Spell a stage's name as the pipeline does: "My-Stage" becomes "my_stage".
+
+    Anything but text is returned as it is, to be refused when the stage is looked up.
+    """
+    return value.lower().replace("-", "_") if isinstance(value, str) else value
+
+
 def size_from(value: Any) -> tuple[int, int] | None:
     if value is None:
         return None

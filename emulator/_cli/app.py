@@ -33,7 +33,7 @@ class _Command(TyperCommand):
         return super().parse_args(ctx, args)
 
     def invoke(self, ctx: Any) -> Any:
-        paths = report_paths(ctx.info_name, ctx.params)
+        paths = report_paths(ctx.params)
         try:
             return super().invoke(ctx)
         except EmulatorError as error:
@@ -46,7 +46,7 @@ class _Command(TyperCommand):
             self, ctx.parent, ignore_unknown_options=True, resilient_parsing=True
         )
         values, _, _ = self.make_parser(lenient).parse_args(list(args))
-        if (paths := report_paths(ctx.info_name, values)) and not values.get("help"):
+        if (paths := report_paths(values)) and not values.get("help"):
             from emulator._files.reports import remove_old_reports
 
             remove_old_reports(*paths.values())

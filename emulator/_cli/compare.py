@@ -1,15 +1,16 @@
-"""`compare`."""
+"""The flags of `compare`, and what it prints."""
 
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Exit, Option
+from typer import Argument, Context, Exit, Option
 
 from emulator._cli import options
 from emulator._cli.console import progress
 
 
 def compare(
+    context: Context,
     a: Annotated[Path, Argument(help="A capture, or a .raw, .bin, .hex, .mem or .txt dump.")],
     b: Annotated[Path, Argument(help="Another.")],
     tolerance: Annotated[
@@ -55,36 +56,8 @@ def compare(
     ] = None,
 ) -> None:
     """Say exactly what differs between two captures, or a capture and a dump."""
-    arguments = dict(locals())
+    from emulator._commands import compare as command
 
-    from emulator._captures.dumps import DumpOptions
-    from emulator._captures.reader import note_capture
-    from emulator._commands.junit import Case, junit_text
-    from emulator._compare import comparison
-    from emulator._compare.result import Rules
-    from emulator._files.guard import note_input
-    from emulator._files.writing import claim_outputs, json_text, write_file
-
-    for capture in (a, b):  # Before anything can fail, since a failure is reported to files too.
-        note_capture(capture)
-    note_input(*filter(None, [mask]))
-    claim_outputs(json_file, junit_file, html_file)
-    rules, dump = Rules.of(arguments), DumpOptions.of(arguments)
-    compiled = options.compiled_from(profile, None) if profile else None
-    name = f"{a} against {b}"
-    result = comparison.compare((a, b), rules, dump, compiled, progress, allows_border=True)
-
-    text = result.text()
-    if json_file:
-        write_file(json_file, json_text(result.as_json()))
-    if junit_file:
-        cases = [Case(name, None if result.equal else text)]
-        if result.left_out:
-            cases.append(Case(f"{name}: frames without a counterpart", skipped=result.left_out))
-        write_file(junit_file, junit_text("panelemu compare", cases))
-    if html_file:
-        from emulator._compare.page import comparison_page
-
-        write_file(html_file, comparison_page(result))
-    print(text)
+    result = command.compare(command.CompareOptions.of(options.parsed(context)), progress)
+    print(result.text())
     raise Exit(0 if result.equal else 1)

@@ -1,23 +1,23 @@
-"""`inspect`."""
+"""The flags of `inspect`, and what it prints."""
 
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument, Context, Option
 
-from emulator._base.errors import InputError
 from emulator._cli import options
 from emulator._cli.console import progress
 
 
 def inspect(
+    context: Context,
     capture: Annotated[
         Path, Argument(help="Of a still: a lossless video, a PNG sequence, a dump or a .npy.")
     ],
     source: Annotated[
         str | None, Option(metavar="PICTURE", help="What was shown, such as pattern:codes.")
     ] = None,
-    out: Annotated[
+    output: Annotated[
         Path | None, Option("--output", "-o", help="Write a profile that clones the device.")
     ] = None,
     input_bits: Annotated[
@@ -42,29 +42,11 @@ def inspect(
     ] = None,
 ) -> None:
     """Tell whether a device dithers and how, and clone it."""
-    arguments = dict(locals())
-
     from emulator._base.memory import return_large_blocks
-    from emulator._captures.reader import note_capture
-    from emulator._files.writing import claim_outputs, json_text, write_file
-    from emulator._inspect.opening import InspectOptions, inspect_capture
-    from emulator._profile.saving import save_profile
+    from emulator._commands import inspect as command
 
-    if out and source is None:
-        raise InputError("-o needs --source, the picture that was shown.")
     return_large_blocks()
-    note_capture(capture)
-    claim_outputs(out, json_file, html_file)
-    findings = inspect_capture(
-        capture, source, InspectOptions.of(arguments), bool(html_file), progress
-    )
-
-    if json_file:
-        write_file(json_file, json_text(findings.as_json()))
-    if html_file:
-        from emulator._analysis.pages import render_page
-
-        write_file(html_file, render_page("inspect.html", findings=findings))
-    print("\n".join(findings.lines()))
-    if out:
-        print(f"Wrote {', '.join(map(str, save_profile(findings.checked_clone().draft, out)))}")
+    chosen = command.InspectOptions.of(options.parsed(context))
+    _, written = command.inspect(chosen, progress, lambda found: print("\n".join(found.lines())))
+    if written:
+        print(f"Wrote {', '.join(map(str, written))}")

@@ -1,11 +1,10 @@
 """The options that several commands share, and their conversion."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
-from typer import Option
+from typer import Context, Option
 
-from emulator._base.errors import InputError
 from emulator._base.names import BackendName, Subpixels, VersusMode, View
 from emulator._base.option_values import size_from
 
@@ -79,7 +78,7 @@ PixelFormatOption = Annotated[
 AllowPythonOption = Annotated[
     bool, Option("--allow-python", help="Run the Python files of the profile's own stages.")
 ]
-UnneededPythonOption = Annotated[bool, Option("--allow-python", hidden=True)]
+UnneededPythonOption = Annotated[bool, Option("--allow-python", hidden=True, expose_value=False)]
 """For commands that read a profile but run no stage, so that a script can pass it to all."""
 DumpSizeOption = Annotated[str | None, Option("--size", metavar="WxH", help="A dump's size.")]
 DumpChannelsOption = Annotated[
@@ -110,6 +109,17 @@ JunitOption = Annotated[
 ]
 
 
+def parsed(context: Context) -> dict[str, Any]:
+    """The values of all of a command's parameters, to be validated by its options model.
+
+    A command's signature declares its flags, and the values reach the model from here by name.
+    """
+    return {
+        name: list(value) if isinstance(value, tuple) else value
+        for name, value in context.params.items()
+    }
+
+
 def compiled_from(
     profile: str, settings: list[str] | None, allow_python: bool = False
 ) -> "CompiledProfile":
@@ -124,11 +134,6 @@ def host_from(settings: list[str] | None) -> "Host":
     from emulator._profile.host import make_host
 
     return make_host(parse_settings(settings or (), "--host"))
-
-
-def check_versus(versus: str | None, settings: list[str] | None) -> None:
-    if settings and not versus:
-        raise InputError("--versus-set needs a --versus profile.")
 
 
 def source_options(

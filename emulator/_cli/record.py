@@ -1,9 +1,9 @@
-"""`record`."""
+"""The flags of `record`, and what it prints."""
 
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument, Context, Option
 
 from emulator._base.names import DEFAULT_GAIN, DEFAULT_PROFILE, LARGEST_ZOOM
 from emulator._base.wording import counted
@@ -12,8 +12,9 @@ from emulator._cli.console import progress
 
 
 def record(
+    context: Context,
     source: Annotated[str, Argument(help=options.SOURCE_HELP)],
-    out: Annotated[
+    output: Annotated[
         Path,
         Option(
             "--output",
@@ -22,7 +23,7 @@ def record(
         ),
     ],
     profile: options.ProfileOption = DEFAULT_PROFILE,
-    settings: options.SetOption = None,
+    overrides: options.SetOption = None,
     frames: Annotated[
         int | None, Option(min=1, help="Default: one cycle of a still, all of a video.")
     ] = None,
@@ -36,7 +37,7 @@ def record(
     exposure: options.ExposureOption = 1,
     speed: options.SpeedOption = None,
     versus: options.VersusOption = None,
-    versus_settings: options.VersusSetOption = None,
+    versus_overrides: options.VersusSetOption = None,
     versus_mode: options.VersusModeOption = "split",
     host: options.HostOption = None,
     zoom: Annotated[int, Option(min=1, max=LARGEST_ZOOM, help="Magnify, by a whole factor.")] = 1,
@@ -51,23 +52,16 @@ def record(
     allow_python: options.AllowPythonOption = False,
 ) -> None:
     """Record any stage or view to a file, without a window."""
-    arguments = dict(locals())
-
     from emulator._base.memory import return_large_blocks
     from emulator._captures.naming import CaptureName
-    from emulator._commands.record import RecordJob, RecordOptions, record_capture
+    from emulator._commands import record as command
 
     return_large_blocks()
-    compiled, chosen = (
-        options.compiled_from(profile, settings, allow_python),
-        RecordOptions.of(arguments),
-    )
-    options.check_versus(versus, versus_settings)
-    other = options.compiled_from(versus, versus_settings, allow_python) if versus else None
-    manifest = record_capture(RecordJob(source, compiled, other, chosen), out, progress)
+    chosen = command.RecordOptions.of(options.parsed(context))
+    manifest, _ = command.record(chosen, progress)
 
-    what = f"the {view} view" if manifest.view else f"stage {chosen.stage_name}"
-    first, last = CaptureName.of(out).lead.with_name(manifest.files[0]), manifest.files[-1]
+    what = f"the {chosen.view} view" if manifest.view else f"stage {chosen.stage}"
+    first, last = CaptureName.of(output).lead.with_name(manifest.files[0]), manifest.files[-1]
     where = first if len(manifest.files) == 1 else f"{first} ... {last}"
     print(f"Recorded {counted(manifest.frames, 'frame')} of {what} to {where}")
     if manifest.lossy:

@@ -1,23 +1,24 @@
-"""`view`."""
+"""The flags of `view`."""
 
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument, Context, Option
 
 from emulator._base.names import DEFAULT_GAIN, DEFAULT_PROFILE, LARGEST_ZOOM
 from emulator._cli import options
 
 
 def view(
+    context: Context,
     source: Annotated[str | None, Argument(help=f"{options.SOURCE_HELP} Default: a tour.")] = None,
     profile: Annotated[
         str | None,
         Option("--profile", "-p", metavar="NAME|FILE", help=f"Default: {DEFAULT_PROFILE}."),
     ] = None,
-    settings: options.SetOption = None,
+    overrides: options.SetOption = None,
     versus: options.VersusOption = None,
-    versus_settings: options.VersusSetOption = None,
+    versus_overrides: options.VersusSetOption = None,
     versus_mode: options.VersusModeOption = "split",
     view: options.ViewOption = "light",
     gain: options.GainOption = DEFAULT_GAIN,
@@ -48,24 +49,8 @@ def view(
     allow_python: options.AllowPythonOption = False,
 ) -> None:
     """Show a source as the panel would, full screen. Press ? for the keys."""
-    arguments = dict(locals(), overlay=not no_overlay)
+    from emulator._commands import view as command
 
-    from dataclasses import asdict
-
-    from emulator._files.writing import claim_outputs, json_text, write_file
-    from emulator._profile.document import parse_settings
-    from emulator._viewer.app import run_viewer
-    from emulator._viewer.pane import ProfileRef
-    from emulator._viewer.settings import ViewOptions
-
-    chosen = ViewOptions.of(arguments)
-    first = ProfileRef(profile or DEFAULT_PROFILE, parse_settings(settings or (), "--set"))
-    options.check_versus(versus, versus_settings)
-    second_keys = parse_settings(versus_settings or (), "--versus-set")
-    second = ProfileRef(versus, second_keys) if versus else None
-    claim_outputs(stats)
-    measured = run_viewer(chosen.settings(source, first if profile or settings else None, second))
-    if stats:
-        write_file(stats, json_text(asdict(measured)))
-    if measured.interrupted:
-        raise KeyboardInterrupt
+    values = options.parsed(context)
+    values["overlay"] = not values.pop("no_overlay")
+    command.view(command.ViewOptions.of(values))

@@ -11,9 +11,9 @@ _VERDICT_KEYS = {"compare": "equal", "verify": "equal", "report": "passed", "sui
 """The commands that check something, each with the key of its verdict in JSON."""
 
 
-def report_paths(command: str, values: Mapping[str, Any]) -> dict[str, Path]:
+def report_paths(values: Mapping[str, Any]) -> dict[str, Path]:
     """The report files among a command's option values, by the name of the parameter."""
-    names = ["json_file", "junit_file", "html_file", "stats", *(["out"] * (command == "report"))]
+    names = ("json_file", "junit_file", "html_file", "stats")
     return {name: Path(values[name]) for name in names if isinstance(values.get(name), str | Path)}
 
 

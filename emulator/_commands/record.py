@@ -1,20 +1,19 @@
-"""One recording, from its options to a capture."""
+"""The `record` command: record any stage or view of a panel, without a window."""
 
 from contextlib import ExitStack
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import chain
-from pathlib import Path
 from typing import Annotated
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError, inform, warn
 from emulator._base.fields import Whole, Word, at_least, whole
 from emulator._base.limits import check_picture_size
-from emulator._base.names import LARGEST_ZOOM, BackendName
-from emulator._base.option_values import check_inside
-from emulator._base.options import RegionField
+from emulator._base.names import DEFAULT_PROFILE, LARGEST_ZOOM, BackendName
+from emulator._base.option_values import check_inside, stage_from
+from emulator._base.options import AsGiven, OptionalPathField, RegionField
 from emulator._base.progress import Progress, silent, watched
 from emulator._base.wording import option
 from emulator._captures.capture import CaptureSpec
@@ -22,102 +21,106 @@ from emulator._captures.manifest import Manifest
 from emulator._captures.naming import CaptureName
 from emulator._captures.record import planned_frames, recorded_frames
 from emulator._captures.storing import keeping_capture, writing_capture
+from emulator._commands.profiles import ProfileField, compiled_of
+from emulator._commands.showing import AnySource, ShowOptions, source_name
 from emulator._profile.compiled import CompiledProfile
 from emulator._render.cautions import clipping, versus_cautions
-from emulator._render.options import ShowOptions
 from emulator._render.request import Output, Speed, Viewport
 from emulator._render.timeline import open_panel
-from emulator._sources.open import SourceOptions, Supplied, open_source
+from emulator._sources.open import open_source
 from emulator._sources.source import Source
+
+_Stage = Annotated[str, AfterValidator(stage_from), Field(description="a stage's name")]
 
 
 class RecordOptions(ShowOptions):
+    source: Annotated[AnySource, AsGiven]
+    profile: ProfileField = DEFAULT_PROFILE
+    output: OptionalPathField = None
+    """The capture's file. With None, the frames are kept in memory."""
     frames: Annotated[Whole | None, at_least(1)] = None
     start_frame: Annotated[Whole, at_least(0)] = 0
-    stage: Annotated[str, Field(description="a stage's name")] = "screen"
+    stage: _Stage = "screen"
     zoom: Annotated[Whole, whole(1, LARGEST_ZOOM)] = 1
     region: RegionField = None
     backend: Annotated[BackendName, Word] = "gpu"
 
-    @property
-    def stage_name(self) -> str:
-        return self.stage.lower().replace("-", "_")
+    def load_sides(self) -> list[CompiledProfile]:
+        """Load the profile, followed by the versus profile if there is one."""
+        sides = [self.load(self.profile)]
+        if self.versus is not None:
+            sides.append(compiled_of(self.versus, self.versus_overrides, self.allow_python))
+        return sides
+
+    def open_source(self, compiled: CompiledProfile) -> Source:
+        reading = self.reading(self.source, compiled)
+        return open_source(source_name(self.source), compiled.input_bits, reading)
 
 
-@dataclass(frozen=True)
-class RecordJob:
-    source: str
-    compiled: CompiledProfile
-    versus: CompiledProfile | None
-    options: RecordOptions
-    supplied: Supplied | None = None
+def record(
+    options: RecordOptions, progress: Progress = silent, sides: list[CompiledProfile] | None = None
+) -> tuple[Manifest, list[Array]]:
+    """Return the capture's manifest, and its frames if they were not written to a file.
 
-    @property
-    def sides(self) -> list[CompiledProfile]:
-        return [self.compiled, self.versus] if self.versus else [self.compiled]
-
-    @property
-    def reading(self) -> SourceOptions:
-        options, native = self.options, self.compiled.profile.panel.size
-        return SourceOptions(options.size, options.fit, options.pixel_format, native, self.supplied)
-
-    def open_source(self) -> Source:
-        return open_source(self.source, self.compiled.input_bits, self.reading)
-
-
-def record_capture(
-    job: RecordJob, target: Path | list[Array], progress: Progress = silent
-) -> Manifest:
-    """To a file, or into a list."""
-    compiled, options, start = job.compiled, job.options, job.options.start_frame
-    if isinstance(target, Path):
-        CaptureName.of(target)
-    _check(job)
-    source = job.open_source()
-    output = _output(job, source)
-    total = planned_frames(source, compiled, output.period(*job.sides), start, options.frames)
+    A caller that has already called `options.load_sides()` passes the result as `sides`.
+    """
+    sides = sides or options.load_sides()
+    compiled, versus, start = sides[0], sides[1] if sides[1:] else None, options.start_frame
+    if options.output:
+        CaptureName.of(options.output)  # This refuses an unknown format before any work is done.
+    _check(options, compiled)
+    source = options.open_source(compiled)
+    output = _output(options, sides, source)
+    total = planned_frames(source, compiled, output.period(*sides), start, options.frames)
     if output.view == "pursuit" and (start, total) == (0, 1) and not compiled.light.instant:
         later = option("start_frame")
         warn(f"In frame 0 the crystals are at rest and leave no trail. Try a {later} of 10.")
 
+    kept: list[Array] = []
     with ExitStack() as stack:
-        panels = [stack.enter_context(open_panel(each, options.backend)) for each in job.sides]
+        panels = [stack.enter_context(open_panel(each, options.backend)) for each in sides]
         for panel in panels if output.shows_light else ():
             for sentence in clipping(panel.backend.screen_tables(output)):
                 warn(sentence)
-        for sentence in versus_cautions(compiled, job.versus) if job.versus else ():
+        for sentence in versus_cautions(compiled, versus) if versus else ():
             warn(sentence)
         spec = CaptureSpec(
-            *(compiled, output, source, panels[0].backend.renderer, start, options.slow),
-            fit=job.reading.fits,
-            versus=job.versus,
+            compiled,
+            output,
+            source,
+            panels[0].backend.renderer,
+            start,
+            options.slow,
+            fit=options.reading(options.source, compiled).fits,
+            versus=versus,
             versus_mode=options.versus_mode,
         )
         capture = stack.enter_context(
-            writing_capture(target, spec, total)
-            if isinstance(target, Path)
-            else keeping_capture(spec, target)
+            writing_capture(options.output, spec, total)
+            if options.output
+            else keeping_capture(spec, kept)
         )
         with progress(f"Seeking to frame {start}", start) as passed:
             made = recorded_frames(panels, source, output, start, options.frames, passed)
-            made = chain(iter([next(made)]), made)
+            made = chain(iter([next(made)]), made)  # Making the first frame does the seeking.
         for shown, picture in watched(made, progress, "Recording", total):
             capture.add(spec.frame_of(shown), picture)
     assert capture.manifest is not None
-    return capture.manifest
+    return capture.manifest, kept
 
 
-def _check(job: RecordJob) -> None:
-    options, stage = job.options, job.options.stage_name
-    options.check_versus(job.versus is not None)
-    job.compiled.stage_index(stage)
+def _check(options: RecordOptions, compiled: CompiledProfile) -> None:
+    """Refuse an unknown stage, and any option that would have no effect."""
+    stage = options.stage
+    options.check_versus()
+    compiled.stage_index(stage)
     on_screen = {
         "view": options.view != "light",
         "zoom": options.zoom > 1,
         "region": options.region,
         "subpixels": options.subpixels != "auto",
         "exposure": options.exposure != 1,
-        "versus": job.versus,
+        "versus": options.versus is not None,
     }
     if stage != "screen" and (given := [name for name, value in on_screen.items() if value]):
         raise InputError(
@@ -127,15 +130,15 @@ def _check(job: RecordJob) -> None:
         raise InputError(f"{option('speed')} applies to {option('view', 'pursuit')}.")
 
 
-def _output(job: RecordJob, source: Source) -> Output:
-    options, view = job.options, job.options.view
-    speed = options.speed or _measured_speed(source, job.compiled) if view == "pursuit" else None
-    output = options.output(options.stage_name, view, speed)
+def _output(options: RecordOptions, sides: list[CompiledProfile], source: Source) -> Output:
+    view = options.view
+    speed = options.speed or _measured_speed(source, sides[0]) if view == "pursuit" else None
+    output = options.requested_output(options.stage, view, speed)
     if options.exposure != 1 and not output.shows_light:
         raise InputError(f"{option('exposure')} applies to views of light, not to the {view} view.")
     if options.zoom == 1 and not options.region:
         return output
-    size = min(output.screen_size(each, source.size) for each in job.sides)
+    size = min(output.screen_size(each, source.size) for each in sides)
     check_inside(box := options.region or (0, 0, *size), size)
     left, top, width, height = (options.zoom * value for value in box)
     check_picture_size(width, height, f"the zoomed {option('region')}")

@@ -27,7 +27,7 @@ from emulator._sources.open import SourceOptions, Supplied, is_pattern, open_sou
 _INPUT_DEPTHS = range(8, 15)
 
 
-class InspectOptions(DumpOptions):
+class InspectionHints(DumpOptions):
     input_bits: Annotated[Whole | None, whole(6, 14)] = None
     bits: Annotated[Whole | None, whole(1, 16)] = None
     region: RegionField = None
@@ -36,7 +36,7 @@ class InspectOptions(DumpOptions):
 def inspect_capture(
     capture: Path | CaptureReader,
     source: str | Array | None,
-    options: InspectOptions,
+    options: InspectionHints,
     with_pictures: bool,
     progress: Progress = silent,
 ) -> DitherFindings:

@@ -7,7 +7,7 @@ from itertools import product
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, PlainValidator
+from pydantic import BeforeValidator, Field
 
 from emulator._base import limits
 from emulator._base.errors import InputError, quoted
@@ -18,7 +18,7 @@ from emulator._base.validation import suggestion
 from emulator._base.wording import file_word
 from emulator._commands.record import RecordOptions
 from emulator._compare.result import Rules
-from emulator._profile.document import keys_from, lower_keys, read_document_of_paths
+from emulator._profile.document import lower_keys, read_document_of_paths
 
 FORMAT = 1
 
@@ -39,23 +39,28 @@ class _Top(Options):
 
 
 class _Case(Options):
+    """The keys that only a case has. Its other keys are options of `record` and `compare`."""
+
     name: Annotated[_Text, Field(description="text in quotes")]
     sources: _Names
     profiles: _Names = (DEFAULT_PROFILE,)
-    set: Annotated[Any, PlainValidator(lambda value: keys_from(value, "set"))] = None
     versus: Annotated[_Text | None, Field(description="a profile's name in quotes")] = None
-    versus_set: Annotated[Any, PlainValidator(lambda value: keys_from(value, "versus_set"))] = None
+    """This is `record`'s option too, but here it can only be a name."""
     golden_format: Annotated[Literal["mkv", "npy", "png"] | None, Word] = None
+
+
+_SET_BY_THE_RUN = ("source", "profile", "output", "allow_python")
+"""The options of `record` that are not keys of a case."""
 
 
 @dataclass(frozen=True)
 class Test:
+    """One source of a case under one of its profiles."""
+
     case: str
     source: str
     profile: str
-    overrides: dict[str, Any] | None
     versus: str | None
-    versus_overrides: dict[str, Any] | None
     recording: RecordOptions
     rules: Rules
     golden: Path
@@ -109,29 +114,52 @@ def _tests(keys: dict[str, Any], goldens: Path, room: int) -> list[Test]:
     keys = lower_keys(keys, "it")
     if "allow_python" in keys:
         raise InputError("a file cannot allow its own code to run. Give --allow-python.")
-    known = [name for each in (_Case, RecordOptions, Rules) for name in each.model_fields]
-    _check_known(keys, list(dict.fromkeys(known)))
-    case, recording, rules = _Case.of(keys), RecordOptions.of(keys), Rules.of(keys)
+    _check_known(keys, case_keys())
+    case = _Case.of(_values_for(_Case, keys))
+    recording = RecordOptions.of(_values_for(RecordOptions, keys) | {"source": case.sources[0]})
+    rules = Rules.of(_values_for(Rules, keys))
     if len(case.sources) * len(case.profiles) > room:
         raise InputError(f"the suite is past the limit of {limits.SUITE_TESTS:,} tests.")
     if live := [each for each in case.sources if re.match("(?i)-$|screen:", each)]:
         raise InputError(f"the source {live[0]} cannot be read again, so it has no golden.")
-    if case.versus_set and not case.versus:
+    if recording.versus_overrides and not case.versus:
         raise InputError("versus_set needs a versus profile.")
     if not isinstance(rules.mask, Path | None):
         raise InputError(f"mask is {quoted(keys['mask'])}, but must be a file's name in quotes.")
+    # Both models have a `region`. Zoomed, only that part is recorded. Otherwise the whole picture
+    # is recorded, and only that part is compared.
     if recording.zoom > 1:
         rules = rules.model_copy(update={"region": None})
     else:
         recording = recording.model_copy(update={"region": None})
-    suffix = case.golden_format or ("npy" if recording.stage_name == "light" else "mkv")
+    suffix = case.golden_format or ("npy" if recording.stage == "light" else "mkv")
     return [
         Test(
-            *(case.name, source, profile, case.set, case.versus, case.versus_set, recording, rules),
-            golden=goldens / f"{_stem(case.name, source, profile)}.{suffix}",
+            case.name,
+            source,
+            profile,
+            case.versus,
+            recording.model_copy(update={"source": source, "profile": profile}),
+            rules,
+            goldens / f"{_stem(case.name, source, profile)}.{suffix}",
         )
         for source, profile in product(case.sources, case.profiles)
     ]
+
+
+def case_keys() -> list[str]:
+    """Every key that a [[case]] table may have."""
+    fields = _Case.model_fields | RecordOptions.model_fields | Rules.model_fields
+    return [_key(name) for name in fields if name not in _SET_BY_THE_RUN]
+
+
+def _values_for(model: type[Options], keys: dict[str, Any]) -> dict[str, Any]:
+    """Pick the keys of a case that belong to one of its three models."""
+    return {name: keys[_key(name)] for name in model.model_fields if _key(name) in keys}
+
+
+def _key(field_name: str) -> str:
+    return field_name.replace("overrides", "set")
 
 
 def _stem(case: str, source: str, profile: str) -> str:

@@ -16,10 +16,9 @@ from emulator._base.errors import EmulatorError, EmulatorWarning, InputError, ex
 from emulator._base.names import BackendName
 from emulator._base.wording import speaking
 from emulator._captures.reader import open_capture
-from emulator._commands.record import RecordJob, record_capture
+from emulator._commands.record import RecordOptions, record
 from emulator._compare.golden import check_golden
 from emulator._files.guard import current_guard, guarding, note_input
-from emulator._profile.compiled import load_compiled
 from emulator._sources.open import is_pattern, is_raw
 from emulator._stages.custom.stage import Custom
 from emulator._suite.plan import Test
@@ -82,7 +81,8 @@ def input_files(test: Test) -> list[Path]:
     """The files that a test would read. It is not run, and neither is any stage's Python."""
     with guarding(), speaking("suite"), _collecting([]):
         note_input(*filter(None, [test.rules.mask]))
-        _job(test, allow_python=False, backend=None).open_source()
+        recording = _record_options(test)
+        recording.open_source(recording.load_sides()[0])
         return current_guard().input_paths()
 
 
@@ -100,10 +100,14 @@ def _scratch_folder(result: Result, options: RunOptions) -> Iterator[Path]:
 def _run(result: Result, recording: Path, options: RunOptions) -> None:
     test = result.test
     note_input(*filter(None, [test.rules.mask]))
-    job = _job(test, options.allow_python, options.backend)
-    stages = [stage for side in job.sides for stage in side.pipeline.stages]
+    backend = options.backend or test.recording.backend
+    chosen = _record_options(
+        test, output=recording, backend=backend, allow_python=options.allow_python
+    )
+    sides = chosen.load_sides()
+    stages = [stage for side in sides for stage in side.pipeline.stages]
     result.may_have_run_python = any(isinstance(stage, Custom) and stage.twin for stage in stages)
-    manifest = record_capture(job, recording)
+    manifest, _ = record(chosen, sides=sides)
     with guarding():  # It was this guard's output, and is now to be read.
         new = open_capture(recording, manifest)
     new.name = "the new recording"
@@ -124,15 +128,11 @@ def _run(result: Result, recording: Path, options: RunOptions) -> None:
         result.state = "error" if check.state == "unreadable" else check.state
 
 
-def _job(test: Test, allow_python: bool, backend: BackendName | None) -> RecordJob:
-    compiled = load_compiled(test.profile, test.overrides, allow_python)
-    versus = None
-    if test.versus:
-        versus = load_compiled(test.versus, test.versus_overrides, allow_python)
-    changes: dict[str, Any] = {"backend": backend or test.recording.backend}
+def _record_options(test: Test, **changes: Any) -> RecordOptions:
+    """A case's `size` applies only to those of its sources that have no size of their own."""
     if not (test.recording.fit or is_pattern(test.source) or is_raw(test.source)):
         changes["size"] = None
-    return RecordJob(test.source, compiled, versus, test.recording.model_copy(update=changes))
+    return test.recording.model_copy(update=changes)
 
 
 @contextmanager
