@@ -1,10 +1,10 @@
-"""`suite`."""
+"""The flags of `suite`, and what it prints."""
 
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Exit, Option
+from typer import Argument, Context, Exit, Option
 
 from emulator._base.errors import warn
 from emulator._base.names import BackendName
@@ -12,13 +12,13 @@ from emulator._cli import options
 from emulator._cli.console import progress
 
 if TYPE_CHECKING:
-    from emulator._commands.junit import Case
-    from emulator._suite.running import Result
+    from emulator._suite.results import Result, SuiteRun
 
 
 def suite(
+    context: Context,
     file: Annotated[Path, Argument(help="A TOML file of cases: sources times profiles.")],
-    names: Annotated[
+    cases: Annotated[
         list[str] | None, Argument(metavar="[CASE]...", help="Run only these. * matches any text.")
     ] = None,
     accept: Annotated[
@@ -41,20 +41,16 @@ def suite(
     allow_python: options.AllowPythonOption = False,
 ) -> None:
     """Check sources under profiles against golden captures."""
-    from emulator._commands.junit import junit_text
-    from emulator._files.guard import note_input
-    from emulator._files.writing import claim_outputs, write_file
-    from emulator._suite.run import Request, run_suite
+    from emulator._suite.run import SuiteOptions, run_suite
 
-    note_input(file)
-    # Before anything is run, since a suite's own folder becomes the working one.
-    junit_path, html_path = (each and each.absolute() for each in (junit_file, html_file))
-    claim_outputs(junit_path, html_path)
-    request = Request(
-        names or [], shard, jobs, accept, prune, allow_python, backend, bool(html_file)
-    )
-    run = run_suite(file, request, progress)
+    chosen = SuiteOptions.of(context.params)
+    run = run_suite(chosen, progress, lambda run: _print_run(run, shard))
+    if html_file:
+        print(f"Wrote {html_file}")
+    raise Exit(run.exit_status)
 
+
+def _print_run(run: "SuiteRun", shard: str | None) -> None:
     for message, tests in run.messages.items():
         more = f" and {len(tests) - 1} more" if tests[1:] else ""
         print(f"panelemu: {message} ({tests[0]}{more})", file=sys.stderr)
@@ -68,19 +64,6 @@ def suite(
     print(run.summary)
     if any(result.state in ("different", "missing") for result in run.results):
         print("If the new pictures are right, run it again with --accept.")
-    if junit_path:
-        cases = [_case(result) for result in run.results]
-        write_file(junit_path, junit_text("panelemu suite", cases))
-    if html_path:
-        from emulator._suite.page import suite_page
-
-        unused = [golden for golden, is_deleted in run.unused.items() if not is_deleted]
-        write_file(
-            html_path,
-            suite_page(str(file), run.summary, run.worst_first, unused, run.without_viewer),
-        )
-        print(f"Wrote {html_file}")
-    raise Exit(run.status)
 
 
 def _lines(result: "Result") -> str:
@@ -91,11 +74,3 @@ def _lines(result: "Result") -> str:
         head = f"replaced  {result.test.golden}"
     text = result.text.removeprefix("DIFFERENT: ").replace("\n  ", "\n")
     return "\n          ".join([head, *text.split("\n")])
-
-
-def _case(result: "Result") -> "Case":
-    from emulator._commands.junit import Case
-
-    name, is_error = result.test.name, result.state == "error"
-    failure = result.text if result.failed and not is_error else None
-    return Case(name, failure, result.text if is_error else None, result.seconds)

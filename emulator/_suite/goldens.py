@@ -11,7 +11,8 @@ from emulator._captures.storing import copy_capture, stored_names
 from emulator._compare.golden import golden_files
 from emulator._files.guard import current_guard, guarding, identity, note_input
 from emulator._suite.plan import Suite, Test
-from emulator._suite.running import Result, input_files
+from emulator._suite.results import Result
+from emulator._suite.running import input_files
 
 
 def used_files(suite: Suite) -> list[Path]:

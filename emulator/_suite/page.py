@@ -1,8 +1,7 @@
 """A whole run as one page, with the failures first."""
 
 import json
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -12,9 +11,7 @@ from emulator._captures.encoders import png_bytes
 from emulator._captures.reader import CaptureReader
 from emulator._compare.page import heat_map, viewable, viewer_data
 from emulator._compare.result import Comparison
-
-if TYPE_CHECKING:
-    from emulator._suite.running import Result
+from emulator._suite.results import Result, SuiteRun
 
 _THUMBNAIL_SIDE = 200
 _FRAMES_EACH, _PIXELS_EACH = 16, 2_000_000
@@ -48,18 +45,21 @@ class ViewerBudget:
     def __init__(self) -> None:
         self._left, self.dropped = _VIEWER_BYTES, 0
 
-    def charge(self, result: "Result") -> None:
+    def charge(self, result: Result) -> None:
         if result.viewer:
             self._left -= len(json.dumps(result.viewer))
             if self._left < 0:
                 result.viewer, self.dropped = None, self.dropped + 1
 
 
-def suite_page(
-    name: str, summary: str, results: list["Result"], unused: list[Path], dropped: int
-) -> str:
+def suite_page(name: str, run: SuiteRun) -> str:
     return render_page(
-        "suite.html", name=name, summary=summary, results=results, unused=unused, dropped=dropped
+        "suite.html",
+        name=name,
+        summary=run.summary,
+        results=run.worst_first,
+        unused=[golden for golden, is_deleted in run.unused.items() if not is_deleted],
+        dropped=run.dropped_viewers,
     )
 
 

@@ -1,92 +1,78 @@
-"""A whole run of a suite."""
+"""The `suite` command. It is built like those in `_commands`, and schedules their work."""
 
 import shutil
 import tempfile
-from collections import Counter
+from collections.abc import Callable
 from contextlib import chdir, closing
-from dataclasses import dataclass
 from pathlib import Path
-from typing import get_args
+from typing import Annotated
 
 from emulator._base.errors import InputError, explaining, inform, warn
+from emulator._base.fields import Flag, Whole, Word, whole
 from emulator._base.names import BackendName
+from emulator._base.options import OptionalPathField, Options, PathField
 from emulator._base.progress import Progress, watched
-from emulator._base.wording import counted, speaking
+from emulator._base.wording import speaking
+from emulator._commands.junit import junit_text
 from emulator._files.guard import identity, note_input
+from emulator._files.writing import claim_outputs, write_file
 from emulator._suite.goldens import accept, prune, reason_not_to_prune, unused_goldens, used_files
-from emulator._suite.page import ViewerBudget
+from emulator._suite.page import ViewerBudget, suite_page
 from emulator._suite.plan import Suite, read_suite
-from emulator._suite.running import Result, RunOptions, State
+from emulator._suite.results import Result, SuiteRun
+from emulator._suite.running import RunOptions
 from emulator._suite.workers import run_tests, usual_jobs
 
-_WORDS = {"error": "with an error", "missing": "without a golden"}
+
+class SuiteOptions(Options):
+    file: PathField
+    cases: list[str] | None = None
+    accept: Flag = False
+    prune: Flag = False
+    shard: str | None = None
+    jobs: Annotated[Whole | None, whole(1, 256)] = None
+    backend: Annotated[BackendName | None, Word] = None
+    junit_file: OptionalPathField = None
+    html_file: OptionalPathField = None
+    allow_python: Flag = False
 
 
-@dataclass(frozen=True)
-class Request:
-    cases: list[str]
-    shard: str | None
-    jobs: int | None
-    accept: bool
-    prune: bool
-    allow_python: bool
-    backend: BackendName | None
-    with_pictures: bool
+def run_suite(
+    options: SuiteOptions, progress: Progress, show: Callable[[SuiteRun], None]
+) -> SuiteRun:
+    """`show` gets the results before the reports are written, in case writing fails."""
+    note_input(options.file)
+    # The guard needs full paths, because the tests run in the suite's own folder.
+    junit_file = options.junit_file and options.junit_file.absolute()
+    html_file = options.html_file and options.html_file.absolute()
+    claim_outputs(junit_file, html_file)
+    show(run := _run(options, progress))
+    if junit_file:
+        cases = [result.junit_case() for result in run.results]
+        write_file(junit_file, junit_text("panelemu suite", cases))
+    if html_file:
+        write_file(html_file, suite_page(str(options.file), run))
+    return run
 
 
-@dataclass(frozen=True)
-class Run:
-    results: list[Result]
-    """In the file's order."""
-    unused: dict[Path, bool]
-    """The goldens that no case uses, and whether each was deleted."""
-    without_viewer: int
-
-    @property
-    def worst_first(self) -> list[Result]:
-        return sorted(self.results, key=lambda result: get_args(State).index(result.state))
-
-    @property
-    def messages(self) -> dict[str, list[str]]:
-        """Each warning or note, with the tests that gave it."""
-        found: dict[str, list[str]] = {}
-        for result in self.results:
-            for message in dict.fromkeys(result.messages):
-                found.setdefault(message, []).append(result.test.name)
-        return found
-
-    @property
-    def summary(self) -> str:
-        counts = Counter(result.state for result in self.worst_first)
-        parts = [f"{count:,} {_WORDS.get(state, state)}" for state, count in counts.items()]
-        return ": ".join(filter(None, [counted(len(self.results), "test"), ", ".join(parts)]))
-
-    @property
-    def status(self) -> int:
-        return max(
-            (r.error_status if r.state == "error" else int(r.failed) for r in self.results),
-            default=0,
-        )
-
-
-def run_suite(path: Path, request: Request, progress: Progress) -> Run:
+def _run(options: SuiteOptions, progress: Progress) -> SuiteRun:
     with speaking("suite"):
-        suite = read_suite(path)
+        suite = read_suite(options.file)
     with explaining("use the temporary folder"):
         scratch = tempfile.TemporaryDirectory(prefix="panelemu-", ignore_cleanup_errors=True)
-    options = RunOptions(
-        path.parent.absolute(),
-        Path(scratch.name).absolute(),
-        request.accept,
-        request.allow_python,
-        request.backend,
-        request.with_pictures,
+    shared = RunOptions(
+        folder=options.file.parent.absolute(),
+        scratch=Path(scratch.name).absolute(),
+        accept=options.accept,
+        allow_python=options.allow_python,
+        backend=options.backend,
+        with_pictures=bool(options.html_file),
     )
-    with scratch, chdir(path.parent):
+    with scratch, chdir(shared.folder):
         _guard_files(suite)
-        tests, budget = suite.chosen(request.cases, request.shard), ViewerBudget()
+        tests, budget = suite.chosen(options.cases or [], options.shard), ViewerBudget()
         found = {}
-        with closing(run_tests(tests, options, request.jobs or usual_jobs())) as finished:
+        with closing(run_tests(tests, shared, options.jobs or usual_jobs())) as finished:
             for result in watched(finished, progress, "Testing", len(tests)):
                 budget.charge(result)
                 found[result.test.golden] = result
@@ -96,8 +82,8 @@ def run_suite(path: Path, request: Request, progress: Progress) -> Run:
                     shutil.rmtree(result.recording.parent, ignore_errors=True)
         note_input(*used_files(suite))
         results = [found[test.golden] for test in tests]
-        unused = _unused(suite, results, request.prune)
-    return Run(results, unused, budget.dropped)
+        unused = _unused(suite, results, options.prune)
+    return SuiteRun(results, unused, budget.dropped)
 
 
 def _unused(suite: Suite, results: list[Result], wants_pruning: bool) -> dict[Path, bool]:

@@ -8,11 +8,11 @@ import time
 import warnings
 from collections.abc import Iterator
 from contextlib import chdir, contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
-from emulator._base.errors import EmulatorError, EmulatorWarning, InputError, explaining
+from emulator._base.errors import EmulatorError, EmulatorWarning, explaining
 from emulator._base.names import BackendName
 from emulator._base.wording import speaking
 from emulator._captures.reader import open_capture
@@ -22,9 +22,7 @@ from emulator._files.guard import current_guard, guarding, note_input
 from emulator._sources.open import is_pattern, is_raw
 from emulator._stages.custom.stage import Custom
 from emulator._suite.plan import Test
-
-State = Literal["error", "different", "missing", "replaced", "recorded", "passed"]
-"""In the order in which they are reported."""
+from emulator._suite.results import Result
 
 
 @dataclass(frozen=True)
@@ -36,28 +34,6 @@ class RunOptions:
     allow_python: bool
     backend: BackendName | None
     with_pictures: bool
-
-
-@dataclass
-class Result:
-    test: Test
-    state: State = "error"
-    text: str = ""
-    error_status: int = InputError.exit_status
-    changed_keys: dict[str, list[Any]] = field(default_factory=dict)
-    seconds: float = 0
-    messages: list[str] = field(default_factory=list)
-    """Warnings and notes, each with that word in front."""
-    inputs: list[Path] = field(default_factory=list)
-    thumbnails: dict[str, str] = field(default_factory=dict)
-    viewer: dict[str, Any] | None = None
-    recording: Path | None = None
-    """The new capture, in a scratch folder of its own, if it is to become the golden."""
-    may_have_run_python: bool = False
-
-    @property
-    def failed(self) -> bool:
-        return self.state in ("error", "different", "missing")
 
 
 def run_test(test: Test, options: RunOptions) -> Result:

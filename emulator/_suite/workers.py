@@ -11,7 +11,8 @@ from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 
 from emulator._suite.plan import Test
-from emulator._suite.running import Result, RunOptions, run_test
+from emulator._suite.results import Result
+from emulator._suite.running import RunOptions, run_test
 
 _MOST_BY_DEFAULT = 8
 """Each holds a context and its frames."""
