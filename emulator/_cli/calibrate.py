@@ -1,16 +1,16 @@
-"""`calibrate`."""
+"""The flags of `calibrate`, and what it prints."""
 
 from pathlib import Path
 from typing import Annotated, Literal
 
-from typer import Argument, Option
+from typer import Argument, Context, Option
 
-from emulator._base.errors import InputError
 from emulator._cli import options
 from emulator._cli.console import print_table
 
 
 def calibrate(
+    context: Context,
     measurements: Annotated[
         Path,
         Argument(
@@ -18,7 +18,7 @@ def calibrate(
             "or OSRTT's table."
         ),
     ],
-    out: Annotated[Path, Option("--output", "-o", help="The profile. Its tables go beside it.")],
+    output: Annotated[Path, Option("--output", "-o", help="The profile. Its tables go beside it.")],
     model_only: Annotated[bool, Option("--model-only", help="Leave the correction out.")] = False,
     target: Annotated[
         Literal["srgb", "p3", "bt1886"], Option(case_sensitive=False, help="What to correct it to.")
@@ -53,40 +53,12 @@ def calibrate(
     ] = None,
 ) -> None:
     """Model a real display, and derive its correction."""
-    from emulator._files.writing import claim_outputs, json_text, write_file
+    from emulator._commands import calibrate as command
 
-    for name, value, most in (("--nits", nits, 10000), ("--refresh", refresh, 1000)):
-        if value is not None and not 1 <= value <= most:
-            raise InputError(f"{name} is {value}, but must be from 1 to {most}.")
-    claim_outputs(out, json_file, html_file)
-
-    from emulator._analysis.calibration import run, sources
-    from emulator._profile.saving import save_profile
-
-    if sources.holds_transitions(measurements):
-        if response or native or monitor is not None:
-            raise InputError(f"{measurements} is OSRTT's table, so it needs no such option.")
-        display, response, model_only = sources.assumed_display(measurements), measurements, True
-    else:
-        display = sources.read_display(measurements, native, monitor)
-    if model_only and (method != "published" or target != "srgb" or white):
-        raise InputError("--method, --target and --white are for a correction, and none is made.")
-    if refresh and not response:
-        raise InputError("--refresh applies to OSRTT's table, and none is given.")
-    request = run.Request(
-        bits, None if model_only else method, target, white, nits, response, refresh
-    )
-    outcome = run.calibrate(display, request)
-    written = save_profile(outcome.result.draft(), out)
-
-    if json_file:
-        write_file(json_file, json_text(outcome.as_json()))
-    if html_file:
-        from emulator._analysis.calibration.page import calibration_page
-
-        write_file(html_file, calibration_page(outcome))
-    if rows := [
+    outcome, written = command.calibrate(command.CalibrateOptions.of(context.params))
+    rows = [
         [words, f"{mean:.2f}", f"{worst:.2f}"] for _, words, mean, worst in outcome.error_rows()
-    ]:
+    ]
+    if rows:
         print_table([["dE2000", "mean", "worst"], *rows], right_from=1)
     print("\n".join([*outcome.notes(), f"Wrote {', '.join(map(str, written))}"]))

@@ -58,6 +58,6 @@ def compare(
     """Say exactly what differs between two captures, or a capture and a dump."""
     from emulator._commands import compare as command
 
-    result = command.compare(command.CompareOptions.of(options.parsed(context)), progress)
+    result = command.compare(command.CompareOptions.of(context.params), progress)
     print(result.text())
     raise Exit(0 if result.equal else 1)

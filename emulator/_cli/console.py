@@ -2,13 +2,9 @@
 
 import sys
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import TypeVar
 
-from emulator._base.progress import watched
-
-_T = TypeVar("_T")
 _LOG_EVERY_SECONDS = 2
 
 
@@ -38,8 +34,9 @@ def progress(label: str, total: int | None) -> Iterator[Callable[[int], None]]:
     yield log
 
 
-def with_progress(items: Iterable[_T], label: str, total: int | None) -> Iterator[_T]:
-    return watched(items, progress, label, total)
+def say(line: str) -> None:
+    """Print a line at once, even into a pipe, because the next one may take a while."""
+    print(line, flush=True)
 
 
 def print_table(rows: Sequence[Sequence[str]], right_from: int | None = None) -> None:

@@ -1,23 +1,23 @@
-"""`export`."""
+"""The flags of `export`, and what it prints."""
 
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument, Context, Option
 
-from emulator._base.errors import warn
 from emulator._base.names import DEFAULT_PROFILE
 from emulator._cli import options
-from emulator._cli.console import with_progress
+from emulator._cli.console import progress
 
 
 def export(
-    out: Annotated[Path, Option("--output", "-o", metavar="FOLDER", help="Where the files go.")],
+    context: Context,
+    output: Annotated[Path, Option("--output", "-o", metavar="FOLDER", help="Where the files go.")],
     source: Annotated[
         str | None, Argument(help="The stimulus: any source. Default: edge cases.")
     ] = None,
     profile: options.ProfileOption = DEFAULT_PROFILE,
-    settings: options.SetOption = None,
+    overrides: options.SetOption = None,
     frames: Annotated[int | None, Option(min=1, help="Default: one cycle.")] = None,
     size: options.SizeOption = None,
     fit: options.FitOption = False,
@@ -27,34 +27,10 @@ def export(
 ) -> None:
     """Write ROM images and golden vectors for an RTL test bench."""
     import textwrap
-    from itertools import islice, repeat
 
-    from emulator._export import tcon
-    from emulator._export.folder import export_folder
-    from emulator._render.timeline import open_panel
-    from emulator._sources.open import open_source
-    from emulator._verify.stimulus import edge_picture
+    from emulator._commands import export as command
 
-    compiled = options.compiled_from(profile, settings, allow_python)
-    reading, count = (
-        options.source_options(size, fit, pixel_format, compiled),
-        frames or compiled.pipeline.period(),
-    )
-    opened = (
-        None if source is None else open_source(source, compiled.input_bits, reading, (256, 64))
-    )
-    if opened and not opened.is_still:
-        pictures = (held.picture for held in opened.play(compiled.refresh) for _ in held.frames)
-    else:
-        pictures = (
-            each for each in repeat(opened.first if opened else edge_picture(compiled.input_bits))
-        )
-    with open_panel(compiled, backend) as panel:
-        names, done = export_folder(
-            out, panel, with_progress(islice(pictures, count), "Exporting", count)
-        )
-    if done < count:
-        warn(f"{source} has only {done} of the {count} frames that were asked for.")
-    print(f"Wrote to {out}:\n{textwrap.indent(textwrap.fill(' '.join(names), 90), '  ')}")
-    if tcon.covers(compiled):
+    names, has_verilog = command.export(command.ExportOptions.of(context.params), progress)
+    print(f"Wrote to {output}:\n{textwrap.indent(textwrap.fill(' '.join(names), 90), '  ')}")
+    if has_verilog:
         print("To simulate, run there: iverilog -o tcon.vvp tcon_tb.v tcon.v && vvp tcon.vvp")

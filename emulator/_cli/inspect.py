@@ -46,7 +46,7 @@ def inspect(
     from emulator._commands import inspect as command
 
     return_large_blocks()
-    chosen = command.InspectOptions.of(options.parsed(context))
+    chosen = command.InspectOptions.of(context.params)
     _, written = command.inspect(chosen, progress, lambda found: print("\n".join(found.lines())))
     if written:
         print(f"Wrote {', '.join(map(str, written))}")

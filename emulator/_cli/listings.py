@@ -1,4 +1,4 @@
-"""`profiles` and `patterns`."""
+"""The commands `profiles` and `patterns`, which only print."""
 
 from itertools import groupby
 from typing import Annotated
@@ -7,34 +7,35 @@ from typer import Argument
 
 from emulator._base.errors import InputError
 from emulator._cli.console import print_table
-from emulator._cli.options import SetOption, UnneededPythonOption, compiled_from
+from emulator._cli.options import SetOption, UnneededPythonOption
 
 
 def profiles(
     name: Annotated[
         str | None, Argument(help="Check this profile, and print every key in force as TOML.")
     ] = None,
-    settings: SetOption = None,
+    overrides: SetOption = None,
     allow_python: UnneededPythonOption = False,
 ) -> None:
     """List the bundled profiles, or show one in full."""
-    from emulator._profile.document import document_text
+    from emulator._profile.compiled import load_compiled
+    from emulator._profile.document import document_text, keys_from
     from emulator._profile.keys import resolved_keys
     from emulator._profile.load import bundled_names, full_description
 
     if name is not None:
         from emulator._render.plan import plan_rows
 
-        compiled = compiled_from(name, settings)
+        compiled = load_compiled(name, keys_from(overrides, "overrides"))
         print(document_text(resolved_keys(compiled)))
         print("# The plan of passes. A frame runs only those that its view or stage needs.")
         print_table([["#", *row] for row in plan_rows(compiled)])
         return
-    if settings:
+    if overrides:
         raise InputError("--set needs the name of a profile to apply to.")
     rows = [["profile", "bits", "description"]]
     for each in bundled_names():
-        compiled = compiled_from(each, None)
+        compiled = load_compiled(each)
         formats = [compiled.pipeline.input, *(stage.output for stage in compiled.pipeline.stages)]
         steps = " > ".join(bits for bits, _ in groupby(each.depth_text for each in formats))
         rows.append([each, steps, full_description(compiled.profile)])

@@ -1,17 +1,11 @@
-"""The options that several commands share, and their conversion."""
+"""The options that several commands share."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import Annotated, Literal
 
-from typer import Context, Option
+from typer import Option
 
 from emulator._base.names import BackendName, Subpixels, VersusMode, View
-from emulator._base.option_values import size_from
-
-if TYPE_CHECKING:
-    from emulator._profile.compiled import CompiledProfile
-    from emulator._profile.host import Host
-    from emulator._sources.open import SourceOptions
 
 SOURCE_HELP = (
     "An image, a video, a folder or glob of images, a .npy array, pattern:NAME, "
@@ -79,7 +73,7 @@ AllowPythonOption = Annotated[
     bool, Option("--allow-python", help="Run the Python files of the profile's own stages.")
 ]
 UnneededPythonOption = Annotated[bool, Option("--allow-python", hidden=True, expose_value=False)]
-"""For commands that read a profile but run no stage, so that a script can pass it to all."""
+"""Commands that run no stage accept this flag and ignore it, so a script can pass it to all."""
 DumpSizeOption = Annotated[str | None, Option("--size", metavar="WxH", help="A dump's size.")]
 DumpChannelsOption = Annotated[
     int | None, Option("--channels", min=3, max=4, help="A dump's channels.")
@@ -107,39 +101,3 @@ JsonOption = Annotated[
 JunitOption = Annotated[
     Path | None, Option("--junit", metavar="FILE", help="Write the result as JUnit XML.")
 ]
-
-
-def parsed(context: Context) -> dict[str, Any]:
-    """The values of all of a command's parameters, to be validated by its options model.
-
-    A command's signature declares its flags, and the values reach the model from here by name.
-    """
-    return {
-        name: list(value) if isinstance(value, tuple) else value
-        for name, value in context.params.items()
-    }
-
-
-def compiled_from(
-    profile: str, settings: list[str] | None, allow_python: bool = False
-) -> "CompiledProfile":
-    from emulator._profile.compiled import load_compiled
-    from emulator._profile.document import parse_settings
-
-    return load_compiled(profile, parse_settings(settings or (), "--set"), allow_python)
-
-
-def host_from(settings: list[str] | None) -> "Host":
-    from emulator._profile.document import parse_settings
-    from emulator._profile.host import make_host
-
-    return make_host(parse_settings(settings or (), "--host"))
-
-
-def source_options(
-    size: str | None, fit: bool, pixel_format: str, compiled: "CompiledProfile | None" = None
-) -> "SourceOptions":
-    from emulator._sources.open import SourceOptions
-
-    native = compiled.profile.panel.size if compiled else None
-    return SourceOptions(size_from(size), fit, pixel_format, native)

@@ -57,7 +57,7 @@ def record(
     from emulator._commands import record as command
 
     return_large_blocks()
-    chosen = command.RecordOptions.of(options.parsed(context))
+    chosen = command.RecordOptions.of(context.params)
     manifest, _ = command.record(chosen, progress)
 
     what = f"the {chosen.view} view" if manifest.view else f"stage {chosen.stage}"

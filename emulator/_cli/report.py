@@ -28,7 +28,7 @@ def report(
     """Measure a panel: tone, colour, flicker, DC and response."""
     from emulator._commands import report as command
 
-    panels, checks = command.report(command.ReportOptions.of(options.parsed(context)), progress)
+    panels, checks = command.report(command.ReportOptions.of(context.params), progress)
 
     from emulator._analysis.report.page import summary  # This is slow, so bad input comes first.
 

@@ -51,6 +51,6 @@ def view(
     """Show a source as the panel would, full screen. Press ? for the keys."""
     from emulator._commands import view as command
 
-    values = options.parsed(context)
+    values = dict(context.params)
     values["overlay"] = not values.pop("no_overlay")
     command.view(command.ViewOptions.of(values))
