@@ -145,7 +145,15 @@ def test_errors_speak_of_arguments(call, words):
 
 
 def test_no_message_that_python_can_reach_names_a_flag():
-    only_commands = ("_cli", "_suite", "_benchmark", "calibration", "edid", "command.py", "pytest")
+    only_commands = (
+        "_cli",
+        "_suite",
+        "_benchmark",
+        "calibration",
+        "edid",
+        "command_line",
+        "pytest",
+    )
     found = []
     for path in (ROOT / "emulator").rglob("*.py"):
         if not any(part in path.relative_to(ROOT).as_posix() for part in only_commands):
