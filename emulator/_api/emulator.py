@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 from emulator._api.arguments import checked_count, checked_picture
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError
+from emulator._base.fields import as_word
 from emulator._base.names import DEFAULT_GAIN, DEFAULT_PROFILE, BackendName, Subpixels, View
-from emulator._base.option_values import flag_from, speed_from
+from emulator._base.option_values import flag_from, speed_from, stage_from
 from emulator._commands.profiles import checked_profile, compiled_of, host_from
 from emulator._profile.compiled import load_compiled
 from emulator._profile.document import keys_from
@@ -88,7 +89,7 @@ class Emulator:
         The result is uint16 codes for `input`, a stage's name and `drive`, float32 XYZ in cd/m²
         for `light`, and uint8 RGB for `screen`, where `view` and `subpixels` apply.
         """
-        output = Output(stage, view, self._host, gain, subpixels=subpixels)
+        output = self._output(stage, view, gain, subpixels, None)
         panel = self._open()
         panel.show_still(checked_picture(image, self._compiled.input_bits))
         return panel.read(output, checked_count(frame, "frame", 0))
@@ -107,8 +108,8 @@ class Emulator:
 
         `speed` is that of the eye in the `pursuit` view: pixels a frame, to the right and down.
         """
-        output = Output(stage, view, self._host, gain, None, subpixels, speed=speed_from(speed))
-        self._compiled.stage_index(stage)
+        output = self._output(stage, view, gain, subpixels, speed)
+        self._compiled.stage_index(output.stage)  # An unknown stage is refused now, not at a frame.
         self._open()
         if isinstance(images, np.ndarray) and images.ndim != 4:
             raise InputError(
@@ -126,6 +127,19 @@ class Emulator:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+    def _output(
+        self, stage: str, view: View, gain: float, subpixels: Subpixels, speed: Any
+    ) -> Output:
+        """Names may be spelled in any way that `record` accepts, such as "DRIVE"."""
+        return Output(
+            stage_from(stage),
+            as_word(view),
+            self._host,
+            gain,
+            subpixels=as_word(subpixels),
+            speed=speed_from(speed),
+        )
 
     def _open(self) -> Panel[Backend]:
         if self._closed:

@@ -59,7 +59,7 @@ def _as_number(value: Any) -> Any:
     return value
 
 
-def _as_word(value: Any) -> Any:
+def as_word(value: Any) -> Any:
     """Normalise a keyword, so that " Side_By_Side" means "side-by-side"."""
     return value.strip().lower().replace("_", "-") if isinstance(value, str) else value
 
@@ -68,7 +68,7 @@ Whole = Annotated[int, BeforeValidator(_as_number)]
 Number = Annotated[float, BeforeValidator(_as_number)]
 Flag = Annotated[bool, Field(description="true or false")]
 FileName = Annotated[Path | None, Field(description="a file name in quotes")]
-Word = BeforeValidator(_as_word)
+Word = BeforeValidator(as_word)
 Exponent = Annotated[Number, Field(ge=0.5, le=5)]
 Srgb = Annotated[Literal["srgb"], Word]
 

@@ -34,13 +34,13 @@ HostOption = Annotated[
 MonitorOption = Annotated[
     int, Option("--monitor", min=0, help="0 is the primary one; `doctor` lists them.")
 ]
-ViewOption = Annotated[View, Option("--view", help="What the monitor gets.")]
+ViewOption = Annotated[View, Option("--view", case_sensitive=False, help="What the monitor gets.")]
 GainOption = Annotated[
     float, Option("--gain", help="How much the amplified view or a difference magnifies.")
 ]
 SubpixelsOption = Annotated[
     Subpixels,
-    Option("--subpixels", help="Drawn from zoom 4, from zoom 2, or never."),
+    Option("--subpixels", case_sensitive=False, help="Drawn from zoom 4, from zoom 2, or never."),
 ]
 ExposureOption = Annotated[float, Option("--exposure", help="Multiply the light that is shown.")]
 SpeedOption = Annotated[
@@ -58,8 +58,12 @@ VersusSetOption = Annotated[
     list[str] | None,
     Option("--versus-set", metavar="SECTION.KEY=VALUE", help="--set for side B. Repeatable."),
 ]
-VersusModeOption = Annotated[VersusMode, Option("--versus-mode", help="How A and B are shown.")]
-BackendOption = Annotated[BackendName, Option("--backend", help="The shaders, or numpy.")]
+VersusModeOption = Annotated[
+    VersusMode, Option("--versus-mode", case_sensitive=False, help="How A and B are shown.")
+]
+BackendOption = Annotated[
+    BackendName, Option("--backend", case_sensitive=False, help="The shaders, or numpy.")
+]
 SizeOption = Annotated[
     str | None, Option("--size", metavar="WxH", help="The size of a pattern, raw frames or --fit.")
 ]

@@ -33,7 +33,9 @@ def suite(
     jobs: Annotated[
         int | None, Option("--jobs", "-j", min=1, max=256, help="Default: the cores, up to 8.")
     ] = None,
-    backend: Annotated[BackendName | None, Option(help="In place of each case's own.")] = None,
+    backend: Annotated[
+        BackendName | None, Option(case_sensitive=False, help="In place of each case's own.")
+    ] = None,
     junit_file: options.JunitOption = None,
     html_file: Annotated[
         Path | None, Option("--html", metavar="FILE", help="Write one page for the whole run.")

@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterator
 from dataclasses import asdict
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Annotated, Literal
+from typing import Literal
 
-from emulator._base.fields import Flag, Word
+from emulator._base.fields import Flag
 from emulator._base.options import OptionalPathField, Options
 from emulator._benchmark import shaders, window
 from emulator._benchmark.clip import write_clip
@@ -19,7 +19,7 @@ from emulator._render.gpu.context import headless_gpu
 
 
 class BenchmarkOptions(Options):
-    only: Annotated[Literal["all", "shaders", "window", "processes"], Word] = "all"
+    only: Literal["all", "shaders", "window", "processes"] = "all"
     quick: Flag = False
     picture: str | None = None
     json_file: OptionalPathField = None

@@ -19,7 +19,7 @@ class CalibrateOptions(Options):
     model_only: Flag = False
     target: Annotated[Literal["srgb", "p3", "bt1886"], Word] = "srgb"
     white: str | None = None
-    method: Annotated[Method, Word] = "published"
+    method: Method = "published"
     response: OptionalPathField = None
     refresh: Annotated[Number | None, number(1, 1000, "Hz")] = None
     nits: Annotated[Number, number(1, 10000, "cd/m2")] = 80

@@ -11,7 +11,8 @@ import tomli_w
 import typer
 
 import emulator
-from emulator import InputError
+from emulator import Emulator, InputError
+from emulator._base.fields import Word
 from emulator._base.options import Options
 from emulator._cli.app import app
 from emulator._commands.record import RecordOptions
@@ -19,7 +20,7 @@ from emulator._compare.result import Rules
 from emulator._suite.plan import case_keys, read_suite
 from emulator._suite.run import SuiteOptions
 from emulator.testing import assert_golden
-from tests.support.data import noise, write
+from tests.support.data import csv_text, noise, write
 
 COMMANDS = typer.main.get_command(app).commands
 WITH_A_MODEL = sorted(COMMANDS.keys() - {"example", "profiles", "patterns"})
@@ -77,6 +78,8 @@ def test_the_flags_are_the_models_fields_with_their_defaults_ranges_and_choices(
         if annotations[flag.name] in (int, int | None):  # Only the model limits a float.
             assert (flag.min, flag.max) == (bound_of(field, "ge"), bound_of(field, "le")), name
         assert choices_of(annotations[flag.name]) == choices_of(field.annotation), name
+        ignores_case = not flag.type_descriptor.parameter_info.case_sensitive
+        assert ignores_case == (Word in field.metadata), name
 
 
 @pytest.mark.parametrize("command", FUNCTIONS)
@@ -172,3 +175,26 @@ def test_the_report_of_a_bad_option_stays_off_an_input(cli, line, report):
     cli(f"compare a.npy a.npy --mask mask.json --json {report} {line}", status=2)
     assert Path("mask.json").read_text() == "a picture"
     assert not Path("a.npy.manifest.json").exists()
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        ({"stage": "DRIVE"}, {"stage": "drive"}),
+        ({"stage": "My-Lut"}, {"stage": "my_lut"}),
+        ({"view": "Signal"}, {"view": "signal"}),
+        ({"subpixels": "OFF"}, {"subpixels": "off"}),
+    ],
+)
+def test_a_name_may_be_spelled_alike_everywhere(cli, typed, meant):
+    np.save("a.npy", image := noise(4, 6, 3))
+    write("lut.csv", csv_text(np.arange(256)[:, None] // [2, 3, 4]))
+    keys = 'extends = "frc"\npipeline = ["my_lut", "frc"]\n[my_lut]\ntype = "lut"\nfile = "lut.csv"'
+    profile = write("p.toml", keys)
+    with Emulator(profile, "cpu") as panel:
+        wanted = panel.render(image, **meant)
+        assert np.array_equal(panel.render(image, **typed), wanted)
+        assert np.array_equal(next(panel.play([image], **typed)), wanted)
+    assert np.array_equal(emulator.record(image, profile, backend="CPU", **typed)[0], wanted)
+    cli("record a.npy -p p.toml -o b.npy --backend CPU", *(f"--{k}={v}" for k, v in typed.items()))
+    assert np.array_equal(np.load("b.npy")[0], wanted)
