@@ -7,9 +7,8 @@ import numpy as np
 
 from emulator._analysis import flicker
 from emulator._analysis.report.fields import mean_xyz, srgb_errors
-from emulator._analysis.report.greys import GreySweep, schemes, sweep_greys
+from emulator._analysis.report.greys import GreySweep, inversion_flicker, schemes, sweep_greys
 from emulator._analysis.report.grilles import grille_modulation
-from emulator._analysis.report.inversion_flicker import inversion_flicker
 from emulator._analysis.report.levels import count_levels, runs
 from emulator._analysis.report.sign_off import summary_figures
 from emulator._analysis.report.transitions import transition_figures

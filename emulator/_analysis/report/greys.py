@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from emulator._analysis import flicker
-from emulator._analysis.report.fields import by_tile, flat_blocks, tile_shape
+from emulator._analysis.report.fields import by_tile, flat_blocks, picture_blocks, tile_shape
 from emulator._base.arrays import Array, rounded
 from emulator._base.coords import Coords
 from emulator._base.names import INVERSIONS
-from emulator._panel.inversion import SignTile, polarity, scheme_name, subpixel_dc
+from emulator._panel.inversion import SCHEMES, SignTile, polarity, scheme_name, subpixel_dc
 from emulator._profile.compiled import CompiledProfile
 from emulator._render.reference.block import Block
 
@@ -79,3 +79,27 @@ def _dc_of(block: Block, compiled: CompiledProfile) -> tuple[Array, Array]:
         for scheme in schemes(compiled).values()
     ]
     return np.abs(by_tile(unsigned, compiled)).max(axis=(0, 2, 3)), np.array(rows)
+
+
+def inversion_flicker(compiled: CompiledProfile) -> dict[str, dict[str, float]]:
+    """By the scheme that the pattern is made for, at mid-grey. That of `frame` is a flat field."""
+    schemes = {scheme_name(each): each for each in (*SCHEMES, compiled.light.inversion)}
+    (rows, columns), drive = tile_shape(compiled), compiled.format()
+    coords = Coords.of(np.empty((3, rows, 3 * columns * drive.span)))
+    grey, hz = (
+        2 ** (compiled.input_bits - 1),
+        flicker.harmonics(compiled.cycle, float(compiled.refresh)),
+    )
+    lit = (np.moveaxis(polarity(each, coords, 0) > 0, 0, 2) for each in schemes.values())
+    found = {}
+    for name, block in zip(
+        schemes, picture_blocks(compiled, (grey * each for each in lit)), strict=True
+    ):
+        by_channel = np.array([frame.mean(axis=(1, 2)) for frame in block.cycle_luminance()])
+        luminance = by_channel @ compiled.light.primaries[:, 1]
+        contrasts = (flicker.amplitudes(luminance) / luminance.mean()).round(9)
+        found[name] = {
+            "flicker": float(flicker.weighted(contrasts, hz)),
+            "amplitude_percent": 100 * float(contrasts.max()),
+        }
+    return found
