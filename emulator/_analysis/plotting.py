@@ -52,7 +52,7 @@ def printable(name: str) -> str:
     return "".join(letter if letter.isprintable() else "?" for letter in name[:30])
 
 
-def finished(figure: Figure, names: Sequence[str] = ()) -> str:
+def figure_uri(figure: Figure, names: Sequence[str] = ()) -> str:
     """As a data URI, with a legend for the pens of these names."""
     if names:
         lines = [Line2D([], [], color=pen["color"], linewidth=3) for pen in pens(len(names))]

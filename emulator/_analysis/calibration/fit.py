@@ -60,7 +60,7 @@ def fit_display(readings: Measurements, name: str, native: bool) -> DisplayModel
 
     def attempt(rgb: Array) -> tuple[Array, _Model]:
         drive = readings.calibration.at(rgb) if native and readings.calibration else rgb
-        model = _fit(*_merged(drive, readings.xyz / white[1]), white / white[1], only_greys)
+        model = _fit(*_merge_repeats(drive, readings.xyz / white[1]), white / white[1], only_greys)
         return delta_e(model.xyz(drive) * white[1], readings.xyz, white), model
 
     # A patch may be listed more finely than the 8 bits that it was shown with. The fit tells.
@@ -104,7 +104,7 @@ def fit_display(readings: Measurements, name: str, native: bool) -> DisplayModel
     return DisplayModel(f"From {name}: {subject}", panel, curves, notes + doubts, errors)
 
 
-def _merged(drive: Array, xyz: Array) -> tuple[Array, Array]:
+def _merge_repeats(drive: Array, xyz: Array) -> tuple[Array, Array]:
     """The median of repeated readings, in an order that does not depend on the file's."""
     patches, group = np.unique(drive.round(6), axis=0, return_inverse=True)
     order = np.argsort(group, kind="stable")

@@ -37,7 +37,7 @@ class _Shaper:
 
 def icc_display(icc: IccProfile) -> DisplayModel:
     shaper, source, doubts = _shaper(icc)
-    primaries = _unadapted(icc, shaper.primaries)
+    primaries = _undo_adaptation(icc, shaper.primaries)
     light = np.maximum.accumulate(shaper.light.clip(min=0))
     if (light[-1] <= light[0]).any() or (primaries.sum(axis=1) <= 0).any():
         raise _unusable(icc)
@@ -106,7 +106,7 @@ def _unusable(icc: IccProfile) -> InputError:
     return InputError(f"{icc.path} has tone curves that do not rise, or primaries without light.")
 
 
-def _unadapted(icc: IccProfile, primaries: Array) -> Array:
+def _undo_adaptation(icc: IccProfile, primaries: Array) -> Array:
     """An ICC profile's primaries are adapted to D50. These are the display's own."""
     if icc.has("chad"):
         to_d50 = icc.numbers("chad", 9).reshape(3, 3)

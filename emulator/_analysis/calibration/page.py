@@ -11,7 +11,7 @@ from emulator._analysis.plotting import (
     REFERENCE,
     STYLE,
     error_axes,
-    finished,
+    figure_uri,
     gamut_axes,
     grid_of,
     with_pens,
@@ -34,8 +34,8 @@ def calibration_page(outcome: Outcome) -> str:
 
 
 def _sides(outcome: Outcome) -> dict[str, Any]:
-    after = {"corrected": outcome.result.tables()} if outcome.correction else {}
-    return {"as it is": outcome.model.tables(), **after}
+    after = {"corrected": outcome.result.compile()} if outcome.correction else {}
+    return {"as it is": outcome.model.compile(), **after}
 
 
 def _colour(outcome: Outcome) -> str:
@@ -47,7 +47,7 @@ def _colour(outcome: Outcome) -> str:
         chromaticity(mean_xyz(*each)) for each in zip(sides.values(), corners, strict=True)
     ]
     gamut_axes(gamut, triangles, {"the target": target.primaries})
-    return finished(figure, list(sides))
+    return figure_uri(figure, list(sides))
 
 
 def _greys(outcome: Outcome) -> str:
@@ -67,7 +67,7 @@ def _greys(outcome: Outcome) -> str:
     tone.yaxis.set_major_formatter("{x:g}")
     tint.set(title="Distance from the target's white", xlabel="grey", ylabel="Δu′v′")
     tint.set_ylim(0, max(0.002, tint.get_ylim()[1]))
-    return finished(figure, list(sides))
+    return figure_uri(figure, list(sides))
 
 
 def _response(outcome: Outcome) -> str | None:
@@ -89,4 +89,4 @@ def _response(outcome: Outcome) -> str | None:
         axes.axline((0, 0), slope=1, **REFERENCE)
         unit = data.unit_of(name)
         axes.set(title=f"{name.capitalize()}, in {unit}", xlabel="measured", ylabel="emulated")
-    return finished(figure, ["rising", "falling"])
+    return figure_uri(figure, ["rising", "falling"])

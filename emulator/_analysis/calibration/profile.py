@@ -29,7 +29,7 @@ Method = Literal["published", "linear", "lut3d"]
 _INPUT_BITS = 8
 _LINEAR_BITS = 14
 _CUBE_SIDE = 33
-_TABLES = {
+_SIDE_FILES = {
     "curve.csv": ("panel", "curve_file"),
     "gamma.csv": ("gamma", "file"),
     "degamma.csv": ("degamma", "file"),
@@ -46,7 +46,7 @@ class Calibration:
     files: dict[str, Array] = field(default_factory=dict)
     """The content of those that the keys name."""
 
-    def tables(self) -> CompiledProfile:
+    def compile(self) -> CompiledProfile:
         return compile_profile(
             profile_from_keys(self.keys, "calibrated", "the display's model", self.files)
         )
@@ -62,7 +62,7 @@ class Calibration:
 
     def draft(self) -> Draft:
         files = [
-            SideFile(*_TABLES[name], name, _file_text(name, values).encode())
+            SideFile(*_SIDE_FILES[name], name, _file_text(name, values).encode())
             for name, values in self.files.items()
         ]
         return Draft("calibrate", self.keys, files)
@@ -78,7 +78,7 @@ class Corrected:
     notes: list[str]
 
 
-def modelled(display: DisplayModel, bits: int | None) -> Calibration:
+def uncorrected_profile(display: DisplayModel, bits: int | None) -> Calibration:
     """The display alone, without a correction."""
     panel = {"bits": 8, **display.panel} | ({"bits": bits} if bits else {})
     keys: dict[str, Any] = {"format": 1, "description": display.description}
@@ -92,8 +92,8 @@ def modelled(display: DisplayModel, bits: int | None) -> Calibration:
     return Calibration(keys | {"panel": panel | {"curve_file": "curve.csv"}}, {"curve.csv": curve})
 
 
-def corrected(model: Calibration, target: Target, method: Method, nits: float) -> Corrected:
-    before, steps = model.tables(), {"uncorrected": model}
+def correct(model: Calibration, target: Target, method: Method, nits: float) -> Corrected:
+    before, steps = model.compile(), {"uncorrected": model}
     if method == "published":
         published = published_correction(before.light, target)
         steps["published procedure"] = _by_table_and_matrix(model, published)
@@ -106,14 +106,14 @@ def corrected(model: Calibration, target: Target, method: Method, nits: float) -
     *_, result = steps.values()
     ends = np.array([[0] * 3, [2**before.input_bits - 1] * 3])
     (old_black, old_white), (black, white) = (
-        mean_xyz(each, ends)[:, 1].tolist() for each in (before, result.tables())
+        mean_xyz(each, ends)[:, 1].tolist() for each in (before, result.compile())
     )
     backlight = round(before.profile.panel.white_nits * nits / white, 3)
     keys = result.keys | {
         "description": f"{model.keys['description']}; corrected to {target.name} at {nits:g} cd/m2",
         "panel": result.keys["panel"] | {"white_nits": backlight},
     }
-    levels = ", ".join(map(str, grey_levels(result.tables())))
+    levels = ", ".join(map(str, grey_levels(result.compile())))
     notes = [
         f"Contrast is {old_white / old_black:,.0f}:1 before and {white / black:,.0f}:1 after. "
         f"Black is not driven, and the corrected white has {white / old_white:.0%} of the light.",
@@ -123,7 +123,7 @@ def corrected(model: Calibration, target: Target, method: Method, nits: float) -
     ]
     if nits > white:
         notes.append(f"If it cannot go that high, use --nits {int(white)}.")
-    errors = {name: colour_errors(step.tables(), target.xyz)[1] for name, step in steps.items()}
+    errors = {name: colour_errors(step.compile(), target.xyz)[1] for name, step in steps.items()}
     return Corrected(
         replace(result, keys=keys), errors, (old_white / old_black, white / black), notes
     )

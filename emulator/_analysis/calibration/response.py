@@ -74,7 +74,7 @@ def with_response(calibration: Calibration, data: Transitions, fit: ResponseFit)
     if np.abs(fit.drives - data.end).max() < 0.5:
         return result
     following = "expand" if "expand" in result.keys else "frc"
-    compiled = result.tables()
+    compiled = result.compile()
     bits = compiled.pipeline.format(
         compiled.pipeline.names.index(following) if following in compiled.pipeline.names else None
     ).bits
@@ -84,7 +84,7 @@ def with_response(calibration: Calibration, data: Transitions, fit: ResponseFit)
 
 def emulated_figures(model: Calibration, data: Transitions) -> dict[str, tuple[Array, Array]]:
     """For each figure of the table, its values and what the tool would read of the profile."""
-    compiled = model.tables()
+    compiled = model.compile()
     steps, scale = _Steps(_grey_curve(compiled.light), data), compiled.pipeline.input.maximum / 255
     pairs = rounded(np.column_stack([data.start, data.end]) * scale).tolist()
     readings = []

@@ -11,8 +11,8 @@ from emulator._analysis.calibration.profile import (
     Calibration,
     Corrected,
     Method,
-    corrected,
-    modelled,
+    correct,
+    uncorrected_profile,
 )
 from emulator._analysis.calibration.response import (
     USUAL_RATES,
@@ -41,7 +41,7 @@ class Request:
 
 
 @dataclass(frozen=True, eq=False)
-class Response:
+class FittedResponse:
     data: Transitions
     fit: ResponseFit
     figures: dict[str, tuple[Array, Array]]
@@ -63,13 +63,13 @@ class Outcome:
     model: Calibration
     result: Calibration
     correction: Corrected | None
-    response: Response | None
+    response: FittedResponse | None
 
     @property
     def target_errors(self) -> list[Array]:
         if self.correction:
             return list(self.correction.errors.values())
-        return [colour_errors(self.model.tables(), self.target.xyz)[1]]
+        return [colour_errors(self.model.compile(), self.target.xyz)[1]]
 
     def error_rows(self) -> list[tuple[str, str, float, float]]:
         """Each with its name in the JSON, its words, and the mean and the worst CIEDE2000."""
@@ -101,22 +101,24 @@ class Outcome:
 
 def calibrate(display: DisplayModel, request: Request) -> Outcome:
     data = read_osrtt(request.response) if request.response else None
-    model = modelled(display, request.bits)
-    target = target_for(model.tables().light, request.target, request.white)
-    correction = corrected(model, target, request.method, request.nits) if request.method else None
+    model = uncorrected_profile(display, request.bits)
+    target = target_for(model.compile().light, request.target, request.white)
+    correction = correct(model, target, request.method, request.nits) if request.method else None
     result, response = correction.result if correction else model, None
     if data:
-        response = _response(model, data, request.refresh_hz or data.refresh_hz)
+        response = _fit_and_judge_response(model, data, request.refresh_hz or data.refresh_hz)
         result = with_response(result, data, response.fit)
-    result.tables()  # An impossible profile is refused before anything is written.
+    result.compile()  # An impossible profile is refused before anything is written.
     return Outcome(display, target, model, result, correction, response)
 
 
-def _response(model: Calibration, data: Transitions, refresh_hz: float | None) -> Response:
+def _fit_and_judge_response(
+    model: Calibration, data: Transitions, refresh_hz: float | None
+) -> FittedResponse:
     rates = (refresh_hz,) if refresh_hz else USUAL_RATES
-    fit = fit_response(model.tables().light, data, rates)
+    fit = fit_response(model.compile().light, data, rates)
     fitted = with_response(model, data, fit)
-    response = Response(data, fit, emulated_figures(fitted, data), [*data.notes])
+    response = FittedResponse(data, fit, emulated_figures(fitted, data), [*data.notes])
     if not refresh_hz:
         response.notes.append(
             f"The table gives no refresh rate. Of the usual ones, {fit.refresh_hz:g} Hz fits best "

@@ -35,7 +35,7 @@ class FrcSearch:
         self._frames, self._channels = max(8, self._residues), compiled.format().channels
         self._restarts = max(1, _CHAINS // (self._residues - 1))
         self._residue = np.repeat(np.arange(1, self._residues), self._restarts)
-        self._response = _response(compiled, self._frames, ppd)
+        self._score_matrix = _score_matrix(compiled, self._frames, ppd)
         starts = [
             self._start(residue, index % 2 == 0) for index, residue in enumerate(self._residue)
         ]
@@ -51,7 +51,7 @@ class FrcSearch:
 
     def run(self, steps: int) -> Iterator[None]:
         """Anneal, and pause after each of `ROUNDS` rounds."""
-        for temperature in np.geomspace(*_COOLING, ROUNDS) * self._response[0, 0, 0, 0]:
+        for temperature in np.geomspace(*_COOLING, ROUNDS) * self._score_matrix[0, 0, 0, 0]:
             for _ in range(steps // ROUNDS):
                 self._step(temperature)
             yield
@@ -76,15 +76,15 @@ class FrcSearch:
         subpixel: Array = random.integers(0, subpixels, (chains,))
         raised, gradient = self._raised[chain, subpixel], self._gradient[chain, subpixel]
         old = (raised * (1 + random.random((chains, frames)))).argmax(axis=1)
-        without = gradient - self._response[subpixel, old, subpixel]
+        without = gradient - self._score_matrix[subpixel, old, subpixel]
         allowed = ~raised & ((np.arange(frames) - old[:, np.newaxis]) % 2 == 0)
         allowed[chain, old] = True
         appeal = random.gumbel(size=(chains, frames)) - 2 * without / temperature
         new = np.where(allowed, appeal, -np.inf).argmax(axis=1)
         for each in np.flatnonzero(new != old).tolist():
-            responses = self._response[subpixel[each]]
-            self._gradient[each] += responses[new[each]]
-            self._gradient[each] -= responses[old[each]]
+            rows = self._score_matrix[subpixel[each]]
+            self._gradient[each] += rows[new[each]]
+            self._gradient[each] -= rows[old[each]]
         self._raised[chain, subpixel, old] = False
         self._raised[chain, subpixel, new] = True
 
@@ -106,11 +106,13 @@ class FrcSearch:
     def _gradient_of(self, chain: int) -> Array:
         gradient = np.zeros(self._raised.shape[1:])
         for frame, errors in enumerate(self._error(chain).T):
-            gradient += np.einsum("s,stf->tf", errors.astype(np.float32), self._response[:, frame])
+            gradient += np.einsum(
+                "s,stf->tf", errors.astype(np.float32), self._score_matrix[:, frame]
+            )
         return gradient
 
 
-def _response(compiled: CompiledProfile, frames: int, ppd: float) -> Array:
+def _score_matrix(compiled: CompiledProfile, frames: int, ppd: float) -> Array:
     """[subpixel, frame, subpixel, frame]: the matrix of the squared score."""
     weights, channels = frc_score.luminance_weights(compiled), compiled.format().channels
     share = np.abs(np.fft.fftfreq(frames))

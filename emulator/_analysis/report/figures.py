@@ -43,7 +43,7 @@ def panel_figures(compiled: CompiledProfile) -> dict[str, Any]:
         "target_luminance": (luminance[0] + (luminance[-1] - luminance[0]) * wanted).tolist(),
         **_tone(sweep.greys, luminance),
         "grey_xy": chromaticity(sweep.xyz.T).tolist(),
-        "grey_cct": _listed(colour_temperature(sweep.xyz.T).round()),
+        "grey_cct": _finite_or_none(colour_temperature(sweep.xyz.T).round()),
         "grey_delta_uv": np.hypot(*(uv - uv[-1]).T).round(9).tolist(),
         "color": _colour(compiled),
         "flicker": _flicker(sweep),
@@ -70,11 +70,11 @@ def _tone(greys: Array, luminance: Array) -> dict[str, Any]:
     return {
         "reversals": greys[1:][steps < 0].tolist(),
         "step_percent": [None, *(100 * steps).tolist()],
-        "gamma": _listed(gamma),
+        "gamma": _finite_or_none(gamma),
     }
 
 
-def _listed(values: Array) -> list[float | None]:
+def _finite_or_none(values: Array) -> list[float | None]:
     return [value if np.isfinite(value) else None for value in values.tolist()]
 
 

@@ -25,7 +25,7 @@ _MAX_PIXEL_FRAMES = 1 << 24
 
 
 @dataclass(frozen=True)
-class Counts:
+class LevelCounts:
     levels: list[int]
     merged: dict[str, list[list[int]]]
     """By channel, the first and last grey of every run of greys that look alike."""
@@ -34,7 +34,7 @@ class Counts:
     colors_meaning: str
 
 
-def count_levels(compiled: CompiledProfile) -> Counts:
+def count_levels(compiled: CompiledProfile) -> LevelCounts:
     meter, has_white = _MeanDrive(compiled), compiled.format().channels == 4
     ramp = meter.grey_ramp()
     levels, alike = _distinct_levels(ramp), np.diff(ramp) == 0
@@ -45,7 +45,7 @@ def count_levels(compiled: CompiledProfile) -> Counts:
     mixing = [stage.name for stage in compiled.pipeline.stages if stage.mixes_channels]
     if not mixing:
         meaning = "The channels are independent, so this is the product of their levels."
-        return Counts(levels, merged, math.prod(levels), True, meaning)
+        return LevelCounts(levels, merged, math.prod(levels), True, meaning)
     codes = rounded(np.linspace(0, ramp.shape[1] - 1, min(ramp.shape[1], meter.affordable_codes)))
     exact = len(codes) == ramp.shape[1]
     meaning = (
@@ -53,7 +53,7 @@ def count_levels(compiled: CompiledProfile) -> Counts:
         f"and colours as the distinct mean drives of {len(codes) ** 3:,} flat fields"
         + (": every input." if exact else ", a sample of the inputs. The true count is no lower.")
     )
-    return Counts(levels, merged, meter.distinct_colours(codes), exact, meaning)
+    return LevelCounts(levels, merged, meter.distinct_colours(codes), exact, meaning)
 
 
 def grey_levels(compiled: CompiledProfile) -> list[int]:
@@ -82,22 +82,24 @@ class _MeanDrive:
             self.affordable_codes = max(2, min(_MAX_CODES, int(fields ** (1 / 3))))
 
     def grey_ramp(self) -> Array:
-        return self._of(np.arange(2**self._compiled.input_bits)[:, np.newaxis].repeat(3, axis=1))
+        return self._measure(
+            np.arange(2**self._compiled.input_bits)[:, np.newaxis].repeat(3, axis=1)
+        )
 
     def distinct_colours(self, codes: Array) -> int:
         if self._level_of is None:
             cube = np.stack(np.meshgrid(codes, codes, codes), axis=-1).reshape(-1, 3)
-            return int(np.unique(self._of(cube), axis=1).shape[1])
+            return int(np.unique(self._measure(cube), axis=1).shape[1])
         plane = np.stack(np.meshgrid(0, codes, codes), axis=-1).reshape(-1, 3)
         keys = np.zeros((len(codes), len(plane)), np.uint64)
         for key, red in zip(keys, codes, strict=True):
             plane[:, 0] = red
-            for channel in self._of(plane):
+            for channel in self._measure(plane):
                 key[:] = key << np.uint64(16) | channel
         (ordered := keys.reshape(-1)).sort()
         return 1 + int(np.count_nonzero(ordered[1:] != ordered[:-1]))
 
-    def _of(self, colours: Array) -> Array:
+    def _measure(self, colours: Array) -> Array:
         """(channels, colours)."""
         compiled = self._compiled
         if self._level_of is not None:

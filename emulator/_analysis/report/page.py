@@ -10,7 +10,7 @@ import numpy as np
 from emulator._analysis.pages import render_page
 from emulator._analysis.plotting import STYLE
 from emulator._analysis.report import plots
-from emulator._analysis.report.sign_off import Outcome
+from emulator._analysis.report.sign_off import LimitCheck
 from emulator._base.arrays import Array
 from emulator._base.wording import counted, runs_text
 from emulator._profile.compiled import CompiledProfile
@@ -20,7 +20,7 @@ _MAX_RUNS = 4
 
 
 def report_page(
-    panels: plots.Panels, compiled: list[CompiledProfile], checks: list[list[Outcome]]
+    panels: plots.Panels, compiled: list[CompiledProfile], checks: list[list[LimitCheck]]
 ) -> str:
     with mpl.rc_context(STYLE):
         drawn = {

@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator, SymmetricalLogLocator
 from emulator._analysis.plotting import (
     REFERENCE,
     error_axes,
-    finished,
+    figure_uri,
     gamut_axes,
     grid_of,
     printable,
@@ -45,7 +45,7 @@ def luminance(panels: Panels) -> str:
     for axes, title in ((whole, "Whole ramp"), (dark, "Near black"), (bright, "Near white")):
         axes.set(title=title, xlabel="grey", ylabel="luminance, % of white")
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
-    return finished(figure, _names(panels))
+    return figure_uri(figure, _names(panels))
 
 
 def tone(panels: Panels) -> str:
@@ -61,7 +61,7 @@ def tone(panels: Panels) -> str:
     steps.yaxis.set_major_formatter("{x:g}")
     steps.autoscale(axis="y")
     steps.set(title="Step from the grey below", xlabel="grey", ylabel="% of luminance")
-    return finished(figure, _names(panels))
+    return figure_uri(figure, _names(panels))
 
 
 def colour(panels: Panels) -> str:
@@ -69,7 +69,7 @@ def colour(panels: Panels) -> str:
     error_axes(errors, [panel["color"]["delta_e"] for panel in panels], "sRGB")
     triangles = [panel["color"]["primaries"] for panel in panels]
     gamut_axes(gamut, triangles, {"sRGB": SRGB_PRIMARIES, "P3": P3_PRIMARIES})
-    return finished(figure, _names(panels))
+    return figure_uri(figure, _names(panels))
 
 
 def greys(panels: Panels) -> str | None:
@@ -82,7 +82,7 @@ def greys(panels: Panels) -> str | None:
         for panel, pen in with_pens(panels):
             axes.plot(panel["greys"], np.array(panel[key], float), **pen)
         axes.set(title=title, xlabel="grey", ylabel=unit)
-    return finished(figure, _names(panels))
+    return figure_uri(figure, _names(panels))
 
 
 def flicker(panels: Panels) -> str | None:
@@ -98,7 +98,7 @@ def flicker(panels: Panels) -> str | None:
         axes.yaxis.set_major_formatter("{x:g}")
         axes.set(title=titles[key], xlabel="grey")
     row[0].set(ylabel="flicker, in thresholds", ylim=(0, max(2, row[0].get_ylim()[1])))
-    return finished(figure, _names(panels))
+    return figure_uri(figure, _names(panels))
 
 
 def spectra(panels: Panels) -> str | None:
@@ -128,7 +128,7 @@ def spectra(panels: Panels) -> str | None:
         axes.set(title=title, xlabel="grey", ylabel="Hz", yticks=ticks)
         axes.grid(False)
     figure.colorbar(image, ax=cells, label="amplitude, % of mean", format="{x:g}", aspect=15)
-    return finished(figure)
+    return figure_uri(figure)
 
 
 def dc(panels: Panels) -> str | None:
@@ -151,7 +151,7 @@ def dc(panels: Panels) -> str | None:
         axes.plot(panel["greys"], pixels, "o", color="#333333", markersize=1.5, clip_on=False)
         title = f"{printable(panel['name'])}: {', '.join(schemes)}; worst row {max(rows):.3g}"
         axes.set(title=title, xlabel="grey", ylabel="drive steps", ylim=(0, max(0.55, *pixels)))
-    return finished(figure)
+    return figure_uri(figure)
 
 
 def transitions(panels: Panels) -> str | None:
@@ -178,7 +178,7 @@ def transitions(panels: Panels) -> str | None:
         axes.set(xticks=places, xticklabels=labels, yticks=places, yticklabels=labels)
         axes.set(title=f"{printable(panel['name'])}: {units[key]}", xlabel="to", ylabel="from")
         axes.grid(False)
-    return finished(figure)
+    return figure_uri(figure)
 
 
 def grilles(panels: Panels) -> str | None:
@@ -195,7 +195,7 @@ def grilles(panels: Panels) -> str | None:
             axes.text(0.5, level + 2, name, ha="right")
         axes.set(xlabel="cycles per source pixel", ylabel="contrast modulation, %")
         axes.set_title(printable(panel["name"]))
-    return finished(figure, methods)
+    return figure_uri(figure, methods)
 
 
 def tiles(table: Array) -> str | None:
@@ -232,7 +232,7 @@ def tiles(table: Array) -> str | None:
     axes.set_title(f"{CHANNELS[:3]} raised" + (", part of the table" if cropped else ""))
     axes.grid(False)
     axes.spines[:].set_visible(False)
-    return finished(figure)
+    return figure_uri(figure)
 
 
 def _cells(count: int, height: float) -> tuple[Figure, list[Any]]:

@@ -16,10 +16,27 @@ from emulator._profile.document import lower_keys, read_document
 
 FORMAT = 1
 FIGURES = (
-    *("levels", "reversals", "white_nits", "black_nits", "contrast", "gamma", "step_percent"),
-    *("cct", "delta_uv", "delta_e_mean", "delta_e_max", "srgb_coverage", "p3_coverage"),
-    *("field_flicker", "pixel_flicker", "inversion_flicker", "pixel_dc", "row_dc"),
-    *("response_ms_mean", "response_ms_max", "overshoot_percent"),
+    "levels",
+    "reversals",
+    "white_nits",
+    "black_nits",
+    "contrast",
+    "gamma",
+    "step_percent",
+    "cct",
+    "delta_uv",
+    "delta_e_mean",
+    "delta_e_max",
+    "srgb_coverage",
+    "p3_coverage",
+    "field_flicker",
+    "pixel_flicker",
+    "inversion_flicker",
+    "pixel_dc",
+    "row_dc",
+    "response_ms_mean",
+    "response_ms_max",
+    "overshoot_percent",
 )
 
 _FROM_GREY = 1 / 8
@@ -85,7 +102,7 @@ class Limit(Section):
 
 
 @dataclass(frozen=True)
-class Outcome:
+class LimitCheck:
     figure: str
     value: float | None
     limit: Limit
@@ -121,9 +138,9 @@ def read_limits(given: Path | Mapping[str, Any]) -> dict[str, Limit]:
         raise InputError(f"{path}: {error.key} {error}.") from None
 
 
-def judge(panel: dict[str, Any], limits: dict[str, Limit]) -> list[Outcome]:
+def judge(panel: dict[str, Any], limits: dict[str, Limit]) -> list[LimitCheck]:
     """The outcomes are also entered among the panel's figures."""
-    found = [Outcome(name, panel["summary"][name], limit) for name, limit in limits.items()]
+    found = [LimitCheck(name, panel["summary"][name], limit) for name, limit in limits.items()]
     if limits:
         panel["limits"] = [each.as_json() for each in found]
         panel["passed"] = all(each.passed for each in found)

@@ -85,17 +85,17 @@ def _first_drives(panel: Panel[Backend], old: Picture, new: Picture) -> list[Arr
 def _trace(
     compiled: CompiledProfile, state: Array, settled: Array, held: Block, first: list[Array]
 ) -> Trace | None:
-    glass, gaps = compiled.light, []
-    stepping = Block(first.__getitem__, glass, compiled.cycle, 0, held.row_dc())
+    model, gaps = compiled.light, []
+    stepping = Block(first.__getitem__, model, compiled.cycle, 0, held.row_dc())
     for frame in count():
         usual = held.target(frame)
         target = stepping.target(frame) if frame < len(first) else usual
-        gaps.append(_luminance(state, target, glass) - _luminance(settled, usual, glass))
+        gaps.append(_luminance(state, target, model) - _luminance(settled, usual, model))
         state, settled = (
-            glass.response.next_state(state, target),
-            glass.response.next_state(settled, usual),
+            model.response.next_state(state, target),
+            model.response.next_state(settled, usual),
         )
-        if abs(gaps[0][0]) < 1e-9 * glass.white[1]:
+        if abs(gaps[0][0]) < 1e-9 * model.white[1]:
             return None
         if frame >= len(first) and abs(gaps[-1][-1]) < _SETTLED * abs(gaps[0][0]):
             break
@@ -103,12 +103,11 @@ def _trace(
     return Trace(frames * 1000 / compiled.profile.panel.refresh_hz, 1 - np.ravel(gaps) / gaps[0][0])
 
 
-def _luminance(state: Array, target: Array, glass: PanelModel) -> Array:
+def _luminance(state: Array, target: Array, model: PanelModel) -> Array:
     """Above black, at each instant of a frame."""
-    weights = per_channel(glass.primaries[:, 1] * (1 - glass.leak)) / target[0].size
+    weights = per_channel(model.primaries[:, 1] * (1 - model.leak)) / target[0].size
     ahead = weights * (state - target)
     rising, falling = ahead[ahead < 0].sum(), ahead[ahead > 0].sum()
-    moving = rising * glass.response.rise.ahead(_INSTANTS) + falling * glass.response.fall.ahead(
-        _INSTANTS
-    )
+    rise, fall = model.response.rise, model.response.fall
+    moving = rising * rise.ahead(_INSTANTS) + falling * fall.ahead(_INSTANTS)
     return (weights * target).sum() + moving
