@@ -1,1 +1,1 @@
-"""Measuring a panel, calibrating a display, and designing FRC tables."""
+"""Measures a panel, calibrates a display, and designs FRC tables."""

@@ -1,4 +1,4 @@
-"""Self-contained HTML pages. Every value is escaped, so users' text stays text."""
+"""Renders self-contained HTML pages. Every value is escaped, so users' text stays text."""
 
 import base64
 from typing import Any

@@ -1,4 +1,4 @@
-"""What the plots of every page share."""
+"""The style and the helpers that the plots of all pages share."""
 
 import io
 from collections.abc import Iterator, Sequence
@@ -29,7 +29,7 @@ _COLOURS = ("#1f5fbf", "#f08030", "#1a8f5a", "#c9a0ff", "#8a6508", "#17c2d8", "#
 
 
 def pens(count: int) -> list[dict[str, Any]]:
-    """Each is finer than the one before, so that curves and dots that coincide all still show."""
+    """Return a style for each curve. Each is finer than the last, so coinciding curves all show."""
     step = min(1.8, 6 / max(1, count - 1))
     widths = [1.3 + step * (count - 1 - index) for index in range(count)]
     return [
@@ -43,7 +43,7 @@ def with_pens(items: Sequence[Any]) -> Iterator[tuple[Any, dict[str, Any]]]:
 
 
 def grid_of(rows: int, columns: int, height: float, **options: Any) -> tuple[Figure, Any]:
-    """The axes are always [row, column]. A lone one does not take the page's whole width."""
+    """Return a figure and its axes as [row, column]. A figure of one column is narrower."""
     figure = Figure((11.5 if columns > 1 else 7.5, height))
     return figure, figure.subplots(rows, columns, squeeze=False, **options)
 
@@ -53,7 +53,7 @@ def printable(name: str) -> str:
 
 
 def figure_uri(figure: Figure, names: Sequence[str] = ()) -> str:
-    """As a data URI, with a legend for the pens of these names."""
+    """Return the figure as a PNG data URI, with a legend that gives these names to the pens."""
     if names:
         lines = [Line2D([], [], color=pen["color"], linewidth=3) for pen in pens(len(names))]
         labels = [f" {printable(name)}" for name in names]
@@ -64,7 +64,7 @@ def figure_uri(figure: Figure, names: Sequence[str] = ()) -> str:
 
 
 def gamut_axes(axes: Any, triangles: Sequence[Any], standards: dict[str, Any]) -> None:
-    """Each triangle is three (x, y). The first standard is dashed and the second dotted."""
+    """Plot gamuts, each three (x, y) corners. The first standard is dashed, the second dotted."""
     for corners, pen in with_pens(triangles):
         axes.plot(*zip(*corners, corners[0], strict=True), **pen)
     lines = []

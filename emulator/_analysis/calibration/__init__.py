@@ -1,1 +1,1 @@
-"""From a real display to a profile with its sRGB correction."""
+"""Turns measurements of a real display into a profile, with a correction to a standard."""

@@ -1,7 +1,8 @@
-"""The correction of a panel: a gamma table and a 3 × 4 matrix (KR 10-2004-0041941), or in light.
+"""Works out the correction that makes a panel show a target's colours.
 
+It is either a gamma table and a 3 × 4 matrix (KR 10-2004-0041941), or a matrix in linear light.
 Codes here run from 0 to 1. The published matrix follows the table in the signal path, so it is
-fitted between the table's outputs.
+fitted to the table's outputs.
 """
 
 from dataclasses import dataclass
@@ -29,7 +30,7 @@ _INSIDE = 0.005
 @dataclass(frozen=True, eq=False)
 class Correction:
     table: Array
-    """(len(_INPUTS), 3)"""
+    """(len(_INPUTS), 3): the gamma table of R, G and B."""
     matrix: Array
     """(4, 3): what R, G, B and a constant 1 add to each output."""
 
@@ -63,7 +64,10 @@ class LinearCorrection:
 
 
 def published_correction(panel: PanelModel, target: Target) -> Correction:
-    """Make each channel follow the target's curve; then fit measured codes to the codes sent."""
+    """Follow the patent: give each channel the target's curve, then fit the matrix.
+
+    The matrix maps the codes of the colours that are measured to the codes that were sent.
+    """
     light = target.curve.eotf(_INPUTS)
     plain = Correction(
         np.column_stack([curve.inverse_eotf(light) for curve in panel.curves]), np.eye(4, 3)
@@ -76,7 +80,7 @@ def published_correction(panel: PanelModel, target: Target) -> Correction:
 
 
 def refined_correction(panel: PanelModel, target: Target, start: Correction) -> Correction:
-    """Bend the table and move the matrix to the least mean CIEDE2000. Black is not driven."""
+    """Adjust the table and the matrix for the least mean CIEDE2000. Black stays at code 0."""
     # White is aimed at the brightest that the panel has, so that no range is given away.
     white_level = brightest_white(panel, target.white)
     least_steps = 0.4 * np.diff(start.looked_up(_GREYS), axis=0)
@@ -110,7 +114,10 @@ def refined_correction(panel: PanelModel, target: Target, start: Correction) -> 
 
 
 def linear_correction(panel: PanelModel, target: Target) -> LinearCorrection:
-    """Exact inside the panel's gamut. If the target's is wider, clipping is made to cost least."""
+    """Return the correction in linear light, which is exact inside the panel's gamut.
+
+    If the target's gamut is wider, the matrix is adjusted so that clipping does the least harm.
+    """
     white_level = brightest_white(panel, target.white)
     swing = panel.primaries * (1 - panel.leak[:, np.newaxis]) / panel.white[1]
     above_black = white_level * xyz_of(target.white) - panel.black / panel.white[1]
@@ -136,7 +143,7 @@ def _residuals(shown: Array, target: Target) -> Array:
 
 
 def _xyz(panel: PanelModel, drive: Array) -> Array:
-    """With the panel's own white at Y = 1."""
+    """Return the XYZ of (colours, 3) drives, with the panel's own white at Y = 1."""
     transmittance = np.column_stack(
         [curve.eotf(u) for curve, u in zip(panel.curves, drive.T, strict=True)]
     )

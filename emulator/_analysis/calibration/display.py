@@ -11,7 +11,7 @@ from emulator._base.errors import InputError
 CURVE_DRIVES = np.linspace(0, 1, 256)
 
 _POOR_DELTA_E, _REFUSED_DELTA_E = 2, 5
-"""Limits of a model's mean error. The real displays that we have readings of stay below 1."""
+"""The mean errors at which a model is doubted and refused. Real displays we know stay below 1."""
 _STRAY_DELTA_E = 10
 
 
@@ -19,11 +19,11 @@ _STRAY_DELTA_E = 10
 class DisplayModel:
     description: str
     panel: dict[str, Any]
-    """Keys of [panel]."""
+    """The keys of the profile's [panel] section."""
     curves: Array | None = None
-    """(len(CURVE_DRIVES), 3) transmittances, unless `panel` has a gamma."""
+    """The transmittances as (len(CURVE_DRIVES), 3), or None if a gamma describes them."""
     notes: list[str] = field(default_factory=list)
-    """What the model is of, what it assumes, and how well it fits."""
+    """Sentences on what the model describes, what it assumes, and how well it fits."""
     fit_errors: Array | None = None
 
 

@@ -1,4 +1,4 @@
-"""Fitting the panel model to readings: three primaries, three curves and a tinted black."""
+"""Fits the panel model to readings: three primaries, three curves and a tinted black."""
 
 from dataclasses import dataclass
 
@@ -25,7 +25,10 @@ _ADVICE = (
 
 @dataclass(frozen=True)
 class _Model:
-    """Parameters are logarithms, so light stays positive and every curve rises."""
+    """The model being fitted.
+
+    Its parameters are logarithms, so light is positive and curves rise.
+    """
 
     primaries: Array
     leak: Array
@@ -38,7 +41,11 @@ class _Model:
         return cls(primaries, 1 / (1 + np.exp(-parameters[9:12])), parameters[12:].reshape(3, -1))
 
     def curves(self, drive: Array) -> Array:
-        """Straight pieces under a power of 2.2, which a near-power curve needs few of."""
+        """Return the transmittances for (patches, 3) drives.
+
+        Each curve is piecewise linear, raised to the power 2.2. A real display is close to such a
+        power, so few pieces are needed.
+        """
         heights = np.pad(np.exp(self.log_slopes).cumsum(axis=1), ((0, 0), (1, 0)))
         return (
             np.column_stack(
@@ -52,7 +59,10 @@ class _Model:
 
 
 def fit_display(readings: Measurements, name: str, native: bool) -> DisplayModel:
-    """With `native`, the display is described without the table that it was measured through."""
+    """Fit a model.
+
+    With `native`, undo the calibration table that the readings were taken through.
+    """
     if native and readings.calibration is None:
         raise InputError(f"--native needs the calibration table, but {name} holds none.")
     white = np.median(readings.xyz[(readings.rgb > 0.9999).all(axis=1)], axis=0)
@@ -63,7 +73,7 @@ def fit_display(readings: Measurements, name: str, native: bool) -> DisplayModel
         model = _fit(*_merge_repeats(drive, readings.xyz / white[1]), white / white[1], only_greys)
         return delta_e(model.xyz(drive) * white[1], readings.xyz, white), model
 
-    # A patch may be listed more finely than the 8 bits that it was shown with. The fit tells.
+    # A file may list patches more finely than the 8 bits that they were shown with. Try both.
     eight_bit = np.round(255 * readings.rgb) / 255
     attempts = [readings.rgb]
     if np.abs(eight_bit - readings.rgb).max() > 1e-4:
@@ -105,7 +115,7 @@ def fit_display(readings: Measurements, name: str, native: bool) -> DisplayModel
 
 
 def _merge_repeats(drive: Array, xyz: Array) -> tuple[Array, Array]:
-    """The median of repeated readings, in an order that does not depend on the file's."""
+    """Replace repeated readings by their median, in an order that does not depend on the file's."""
     patches, group = np.unique(drive.round(6), axis=0, return_inverse=True)
     order = np.argsort(group, kind="stable")
     repeats = np.split(xyz[order], np.flatnonzero(np.diff(group[order])) + 1)
@@ -122,7 +132,7 @@ def _fit(drive: Array, xyz: Array, white: Array, only_greys: bool) -> _Model:
     def residuals(parameters: Array) -> Array:
         model = _Model.of(parameters, only_greys)
         bends = np.diff(model.log_slopes, 2) * stiffness
-        anchor = 0.01 * (parameters - start)  # Decides what the readings leave open.
+        anchor = 0.01 * (parameters - start)  # Pins what the readings leave open.
         return np.concatenate(
             [delta_e_residuals(model.xyz(drive), xyz, white).ravel(), bends.ravel(), anchor]
         )

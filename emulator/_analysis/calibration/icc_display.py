@@ -1,4 +1,4 @@
-"""A display model from an ICC profile: from its matrix and curves, or from its table."""
+"""Makes a display model from an ICC profile's matrix and curves, or from its table."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -15,9 +15,9 @@ from emulator._formats.displays.icc_lut import lut_tag, lut_xyz
 _MATRIX_TAGS = [f"{name}{kind}" for name in "rgb" for kind in ("XYZ", "TRC")]
 _PATCHES = colour_cube(6)
 _SAME_DELTA_E = 1.0
-"""A matrix that is this close to the table on every patch says the same."""
+"""A matrix that is this close to the table on every patch is taken to agree with it."""
 _ROUNDED_BLACK = 2.5 / 65535
-"""A curve that starts a count or two above zero states no black: it was rounded up."""
+"""A curve that starts below this was only rounded up from zero, and states no black level."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,11 +25,11 @@ class _Shaper:
     """Three curves and a matrix, adapted to D50."""
 
     light: Array
-    """Each channel's amount at CURVE_DRIVES, with black."""
+    """(len(CURVE_DRIVES), 3): the amount of each primary, including the light at black."""
     primaries: Array
 
     def errors(self, xyz: Array) -> Array:
-        """CIEDE2000 against the colours of _PATCHES."""
+        """Return the CIEDE2000 between the model and `xyz`, for each of `_PATCHES`."""
         pairs = zip(_PATCHES.T, self.light.T, strict=True)
         amounts = np.column_stack([np.interp(drive, CURVE_DRIVES, light) for drive, light in pairs])
         return delta_e(amounts @ self.primaries, xyz, D50)
@@ -62,7 +62,7 @@ def icc_display(icc: IccProfile) -> DisplayModel:
 
 
 def _shaper(icc: IccProfile) -> tuple[_Shaper, str, list[str]]:
-    """The model, the words for its source, and notes on its fit.
+    """Return the model, a phrase that says where it came from, and notes on its fit.
 
     A table overrules the matrix, as it does in colour management.
     """
@@ -91,7 +91,7 @@ def _from_matrix(icc: IccProfile) -> _Shaper:
 
 
 def _from_table(icc: IccProfile, tag: str) -> _Shaper:
-    """The table's primaries, and the amounts of them that make its greys."""
+    """Take the table's primaries, and find the amounts of them that make its greys."""
     greys = lut_xyz(icc, tag, np.tile(CURVE_DRIVES[:, np.newaxis], 3))
     primaries = lut_xyz(icc, tag, np.eye(3)) - greys[0]
     if abs(np.linalg.det(primaries)) < 1e-4:
@@ -107,7 +107,7 @@ def _unusable(icc: IccProfile) -> InputError:
 
 
 def _undo_adaptation(icc: IccProfile, primaries: Array) -> Array:
-    """An ICC profile's primaries are adapted to D50. These are the display's own."""
+    """Return the display's own primaries. An ICC profile stores them adapted to D50."""
     if icc.has("chad"):
         to_d50 = icc.numbers("chad", 9).reshape(3, 3)
     else:

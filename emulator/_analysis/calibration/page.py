@@ -1,4 +1,4 @@
-"""A calibration as one self-contained page."""
+"""Shows a calibration as one self-contained HTML page."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""A display model and its correction as a profile, judged through the integer pipeline."""
+"""Makes a profile from a display model and its correction, and judges it on integer codes."""
 
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
@@ -37,14 +37,16 @@ _SIDE_FILES = {
     "cube.cube": ("lut3d", "file"),
     "overdrive.csv": ("overdrive", "file"),
 }
-"""The section and the key that name each."""
+"""For each file that a profile may have beside it, the section and the key that name it."""
 
 
 @dataclass(frozen=True)
 class Calibration:
+    """A profile in the making: its keys, and the tables that they name."""
+
     keys: dict[str, Any]
     files: dict[str, Array] = field(default_factory=dict)
-    """The content of those that the keys name."""
+    """The values of each side file, by its name."""
 
     def compile(self) -> CompiledProfile:
         return compile_profile(
@@ -52,7 +54,7 @@ class Calibration:
         )
 
     def with_stage(self, name: str, section: dict[str, Any], before: str) -> "Calibration":
-        """Last, if there is no stage of that other name."""
+        """Add a stage in front of the stage `before`, or at the end if there is no such stage."""
         order = self.keys.get("pipeline") or [each for each in CLASSIC_ORDER if each in self.keys]
         place = order.index(before) if before in order else len(order)
         pipeline = [*order[:place], name, *order[place:]]
@@ -72,14 +74,14 @@ class Calibration:
 class Corrected:
     result: Calibration
     errors: dict[str, Array]
-    """CIEDE2000 against the target at each step of the correction."""
+    """The CIEDE2000 of each test colour against the target, after each step of the correction."""
     contrast: tuple[float, float]
-    """Before and after."""
+    """The contrast ratio before and after the correction."""
     notes: list[str]
 
 
 def uncorrected_profile(display: DisplayModel, bits: int | None) -> Calibration:
-    """The display alone, without a correction."""
+    """Return the profile of the display alone, without a correction."""
     panel = {"bits": 8, **display.panel} | ({"bits": bits} if bits else {})
     keys: dict[str, Any] = {"format": 1, "description": display.description}
     keys["input"] = {"bits": max(_INPUT_BITS, min(panel["bits"], 14))}
@@ -166,7 +168,7 @@ def _by_cube(model: Calibration, correction: LinearCorrection) -> Calibration:
 def _with_stages(
     model: Calibration, stages: dict[str, Any], files: dict[str, Array]
 ) -> Calibration:
-    """In place of the model's own, and followed by a dither."""
+    """Replace the model's stages by these, followed by a dither."""
     stages |= _dithering(_working_depth(model)[0] - model.keys["panel"]["bits"])
     keys = {name: model.keys[name] for name in ("format", "description", "input")}
     if not stages.keys() <= set(CLASSIC_ORDER):
@@ -175,7 +177,7 @@ def _with_stages(
 
 
 def _working_depth(model: Calibration) -> tuple[int, int]:
-    """The bits before the dither, and the code there that drives the panel fully."""
+    """Return the depth before the dither, and the code there that drives the panel fully."""
     p = model.keys["panel"]["bits"]
     m = min(14, max(10, p + 2))
     return m, (2**p - 1) << (m - p)

@@ -1,7 +1,7 @@
-"""A panel's response time and overdrive, fitted to measured transitions.
+"""Fits a panel's response times and overdrive to measured transitions.
 
-For given rise and fall times, each transition takes the first frame's drive that suits it best.
-Those drives become the overdrive table.
+For each rise and fall time that is tried, every transition gets the first-frame drive that suits it
+best. The drives of the best fit become the overdrive table.
 """
 
 import math
@@ -24,16 +24,16 @@ USUAL_RATES = (60, 75, 100, 120, 144, 165, 240, 360)
 
 _TIMES_MS = (0.05, 400)
 _EXCESSES = np.linspace(0, 1, 161) ** 2
-"""How far from its target towards black or white a first frame is driven."""
+"""The first-frame drives to try, as shares of the way from the target to black or white."""
 _PRICE_OF_A_CODE = 2e-3
-"""In ms², so that overdrive is taken only where the measurements ask for it."""
+"""The cost in ms² of a code of overdrive, so that it is used only if the measurements need it."""
 _PERCEIVED_WEIGHT = 0.5
-"""Beside the initial times. Alone, the settled times count in full."""
+"""The weight of the settled times if there are initial times too. Otherwise they count in full."""
 _OVERSHOOT_WEIGHTS = {"RGB": 0.3, "RGB %": 0.2, "%": 0.15}
 _DARKEST = 1e-3
 """Black as a share of white, for an overshoot that is given as a share of the light at its end."""
 _POOR_SHARE, _REFUSED_SHARE = 0.25, 0.75
-"""Limits of the RMS error of the times, as a share of their mean."""
+"""The RMS errors at which a fit is doubted and refused, as shares of the mean measured time."""
 _HARMLESS_MS = 0.5
 
 
@@ -43,12 +43,12 @@ class ResponseFit:
     fall_ms: float
     refresh_hz: float
     drives: Array
-    """Of each transition's first frame, in 8-bit codes."""
+    """The drive of each transition's first frame, in 8-bit codes."""
     cost: float
 
 
 def fit_response(panel: PanelModel, data: Transitions, rates: tuple[float, ...]) -> ResponseFit:
-    """At the rate that fits best."""
+    """Fit the response at each of these refresh rates, and return the best fit."""
     steps = _Steps(_grey_curve(panel), data)
     return min((_fit_at(steps, rate) for rate in rates), key=lambda fit: round(fit.cost, 3))
 
@@ -83,7 +83,7 @@ def with_response(calibration: Calibration, data: Transitions, fit: ResponseFit)
 
 
 def emulated_figures(model: Calibration, data: Transitions) -> dict[str, tuple[Array, Array]]:
-    """For each figure of the table, its values and what the tool would read of the profile."""
+    """Return each figure's measured values, and those that the tool would read from the profile."""
     compiled = model.compile()
     steps, scale = _Steps(_grey_curve(compiled.light), data), compiled.pipeline.input.maximum / 255
     pairs = rounded(np.column_stack([data.start, data.end]) * scale).tolist()
@@ -103,7 +103,10 @@ def emulated_figures(model: Calibration, data: Transitions) -> dict[str, tuple[A
 
 
 class _Steps:
-    """Light is given as progress, from 0 at a step's start to 1 at its end. A row is a step."""
+    """The measured transitions, with one row of each array for each step.
+
+    Light is given as progress, from 0 at a step's start to 1 at its end.
+    """
 
     def __init__(self, curve: MeasuredCurve, data: Transitions) -> None:
         self._curve, self.data = curve, data
@@ -133,7 +136,7 @@ class _Steps:
         self._driven = self._progress(self.drives)
 
     def costs(self, rise_ms: float, fall_ms: float, frame_ms: float) -> Array:
-        """[step, drive]"""
+        """Return [step, drive]: how badly each first-frame drive fits each step, in ms²."""
         data, (leaving, entering, outer) = self.data, self.bands
         there, back = (
             np.where(self.rises, *each) / math.log(9)
@@ -161,7 +164,7 @@ class _Steps:
         return costs
 
     def in_overshoot_unit(self, beyond: Array) -> Array:
-        """An overshoot that is a share of the step in light, on the table's own scale."""
+        """Convert overshoots from shares of the step in light to the table's own unit."""
         scale, swing = self.data.overshoot_scale, self._to - self._from
         if scale.is_in_codes:
             peak = (self._to + beyond * swing).clip(0, 1)
@@ -181,7 +184,7 @@ class _Steps:
 
 
 def _fit_at(steps: _Steps, refresh_hz: float) -> ResponseFit:
-    """On grids that close in, since the cost has many small minima."""
+    """Search the rise and fall times on ever finer grids, since the cost has many local minima."""
 
     def fit(times: tuple[Any, ...]) -> ResponseFit:
         rise, fall = map(float, times)
@@ -207,7 +210,10 @@ def _grey_curve(panel: PanelModel) -> MeasuredCurve:
 
 
 def _table(data: Transitions, drives: Array, bits: int) -> Array:
-    """Between the measured steps, the excess is interpolated as a share of the step."""
+    """Build the overdrive table.
+
+    Between measured steps, overdrive is interpolated as a share of the step.
+    """
     top, knot_bits = 2**bits - 1, max(5, math.ceil((3 * bits - 30) / 2))
     knots = np.minimum(np.arange(2**knot_bits + 1) << (bits - knot_bits), top)
     previous, target = np.meshgrid(knots, knots, indexing="ij")

@@ -1,4 +1,4 @@
-"""One calibration, from the files that the user named to a profile and its figures."""
+"""Runs one calibration, from a display model to a profile and its figures."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -32,7 +32,7 @@ from emulator._formats.displays.osrtt import Transitions, read_osrtt
 class Request:
     bits: int | None
     method: Method | None
-    """None leaves the correction out."""
+    """How to correct the display, or None for no correction."""
     target: str
     white: str | None
     nits: float
@@ -45,12 +45,12 @@ class FittedResponse:
     data: Transitions
     fit: ResponseFit
     figures: dict[str, tuple[Array, Array]]
-    """Measured, and emulated."""
+    """For each figure, its measured values and its emulated ones."""
     notes: list[str]
 
     @property
     def errors(self) -> dict[str, float]:
-        """Root mean squares."""
+        """The RMS difference between the measured and the emulated values of each figure."""
         return {
             name: float(np.sqrt(np.mean((a - b) ** 2))) for name, (a, b) in self.figures.items()
         }
@@ -72,7 +72,7 @@ class Outcome:
         return [colour_errors(self.model.compile(), self.target.xyz)[1]]
 
     def error_rows(self) -> list[tuple[str, str, float, float]]:
-        """Each with its name in the JSON, its words, and the mean and the worst CIEDE2000."""
+        """Return each error's JSON key, its label, and its mean and worst CIEDE2000."""
         rows, errors = [], self.display.fit_errors
         if errors is not None:
             rows.append(("model", f"model against {len(errors)} readings", errors))

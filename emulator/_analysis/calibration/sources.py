@@ -1,4 +1,4 @@
-"""A display model from any file that `calibrate` takes."""
+"""Reads a display model from any kind of file that `calibrate` takes."""
 
 from pathlib import Path
 
@@ -16,7 +16,7 @@ from emulator._formats.text import read_bytes, read_lines
 
 
 def read_display(path: Path, native: bool, monitor: int | None = None) -> DisplayModel:
-    """The content picks the reader, since dumps and exports are called anything."""
+    """Read a display. The content picks the reader, since dumps and exports can have any name."""
     is_icc = read_bytes(path)[36:40] == b"acsp" or path.suffix.lower() in SUFFIXES
     edid = None if is_icc else read_edid(path, monitor)
     if monitor is not None and edid is None:
@@ -39,7 +39,7 @@ def read_display(path: Path, native: bool, monitor: int | None = None) -> Displa
 def holds_transitions(path: Path) -> bool:
     try:
         return is_osrtt(read_lines(path))
-    except InputError:  # It may be a binary kind, and any fault is found again when it is read.
+    except InputError:  # It may be a binary file. A real fault is reported when it is read.
         return False
 
 

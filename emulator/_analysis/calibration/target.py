@@ -1,4 +1,4 @@
-"""What a display is corrected to."""
+"""The target that a display is corrected to: its primaries, white and tone curve."""
 
 import re
 from dataclasses import dataclass
@@ -25,22 +25,22 @@ class Target:
     primaries: Primaries
     white: Xy
     curve: Curve
-    """Of the light above black."""
+    """The tone curve of the light above black."""
     black: float = 0
-    """As a share of white."""
+    """The luminance of black, as a share of white's."""
 
     @property
     def matrix(self) -> Array:
-        """Rows of XYZ for R, G and B."""
+        """(3, 3): a row of XYZ for each of R, G and B."""
         return primary_xyz(self.primaries, self.white)
 
     def xyz(self, rgb: Array) -> Array:
-        """Of codes between 0 and 1, with white at Y = 1."""
+        """Return the XYZ of (colours, 3) codes from 0 to 1, with white at Y = 1."""
         return with_leak(self.curve.eotf(rgb), np.array(self.black)) @ self.matrix
 
 
 def target_for(panel: PanelModel, name: str, white: str | None) -> Target:
-    """`white` is as the user typed it."""
+    """Return the named target for this panel. `white` is the text that the user typed, if any."""
     xy = D65 if white is None else _white_point(white, panel)
     primaries = P3_PRIMARIES if name == "p3" else SRGB_PRIMARIES
     red, green, blue = ((x, y) for x, y in chromaticity(panel.primaries[:3]))
@@ -63,7 +63,7 @@ def target_for(panel: PanelModel, name: str, white: str | None) -> Target:
 
 
 def brightest_white(panel: PanelModel, white: Xy) -> float:
-    """The most of that chromaticity that the panel has, as a share of its own white."""
+    """Return the panel's highest luminance at this white, as a share of its own white's."""
     return float(1 / np.linalg.solve(panel.primaries.T / panel.white[1], xyz_of(white)).max())
 
 
@@ -86,7 +86,7 @@ def _white_point(text: str, panel: PanelModel) -> Xy:
 
 
 def _daylight(kelvin: int) -> Xy:
-    """CIE 15's daylight locus."""
+    """Return the chromaticity on CIE 15's daylight locus at this colour temperature."""
     terms = (
         (-4.607, 2.9678, 0.09911, 0.244063)
         if kelvin <= 7000

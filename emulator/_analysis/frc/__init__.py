@@ -1,1 +1,1 @@
-"""Scoring FRC tables and searching for better ones, for the `design-frc` command."""
+"""Scores FRC tables and searches for better ones, for the `design-frc` command."""

@@ -1,6 +1,6 @@
-"""The figure of merit of an FRC table. It is a model of ours, not the result of viewing tests.
+"""Scores how visible an FRC table is. The model is our own, and not the result of viewing tests.
 
-All terms are for a mid-grey, as root mean squares over the residues.
+The terms of visibility are for a mid-grey, and are root mean squares over the residues.
 """
 
 import math
@@ -17,23 +17,26 @@ from emulator._stages.frc.patterns import for_channels, unsound_residues
 from emulator._stages.frc.stage import Frc
 
 USUAL_PPD = 40.0
-"""Pixels a degree, as 96 an inch from 61 cm. The eye's blur has a sigma of one pixel there."""
+"""Pixels per degree at 96 pixels per inch from 61 cm.
+
+The eye's blur then has a sigma of 1 pixel.
+"""
 PATTERN_SENSITIVITY = 500.0
-"""Makes a frame's pattern weigh about as much as pixel flicker does in the patents' tables."""
+"""This weight makes a frame's pattern count about as much as flicker in the patents' tables."""
 COLOUR_WEIGHT = 0.1
-"""How much coloured pattern counts beside luminance pattern, in power."""
+"""How much the power of a coloured pattern counts, relative to that of a luminance pattern."""
 
 
 @dataclass(frozen=True)
 class Score:
     flicker: float
-    """Of single pixels' luminance, weighted by the eye's temporal sensitivity."""
+    """The flicker of single pixels' luminance, weighted by the eye's temporal sensitivity."""
     field: float
-    """The same for the whole field."""
+    """The flicker of the whole field's luminance, weighted in the same way."""
     pattern: float
-    """What is left of one frame's dither after the eye's blur."""
+    """How much of one frame's dither pattern is left after the eye's blur."""
     colour_flicker: float
-    """Of single pixels' channels about their luminance, weighted alike. Not in `total`."""
+    """The flicker of single pixels' colour, weighted in the same way. It is not part of `total`."""
     pixel_dc: float
     row_dc: float
     sound: bool
@@ -44,7 +47,7 @@ class Score:
 
 
 def last_frc(compiled: CompiledProfile) -> Frc:
-    """The stage that tables are scored and designed for."""
+    """Return the last FRC stage, which is the one that tables are scored and designed for."""
     stage = compiled.pipeline.last_of_type("frc")
     if not isinstance(stage, Frc):
         raise InputError(f"{compiled.profile.name} has no FRC stage, so it drops 0 bits.")
@@ -57,23 +60,26 @@ def luminance_weights(compiled: CompiledProfile) -> Array:
 
 
 def step_contrast(compiled: CompiledProfile) -> float:
-    """One drive step at mid-grey, as a share of the light, on a gamma of 2.2."""
+    """Return the share by which one drive step changes the light at mid-grey, for gamma 2.2."""
     return float(2.2 / 2 ** (last_frc(compiled).output.bits - 1))
 
 
 def blur_power(rows: int, columns: int, ppd: float) -> Array:
-    """The share of each spatial frequency's power that the eye passes."""
+    """Return (rows, columns): the share of each spatial frequency's power that the eye passes."""
     squared = np.fft.fftfreq(rows)[:, np.newaxis] ** 2 + np.fft.fftfreq(columns) ** 2
     return np.exp(-4 * np.pi**2 * (ppd / USUAL_PPD) ** 2 * squared)
 
 
 def pixel_visibility(ppd: float) -> float:
-    """The eye pools more pixels from further away, and their flicker falls as noise does."""
+    """Return the weight of pixel flicker. From further away, the eye averages more pixels."""
     return USUAL_PPD / ppd
 
 
 def score(raised: Array, compiled: CompiledProfile, ppd: float = USUAL_PPD) -> Score:
-    """`tables` give the panel: its depth, refresh, inversion scheme and primaries."""
+    """Score a table of raised[frame, residue, channel, row, column].
+
+    The profile gives the panel's depth, refresh rate, inversion scheme and primaries.
+    """
     table = for_channels(raised, compiled.format().channels)
     residues = table.shape[1]
     terms = np.array([_terms(table[:, k] - k / residues, compiled, ppd) for k in range(residues)])
@@ -84,7 +90,10 @@ def score(raised: Array, compiled: CompiledProfile, ppd: float = USUAL_PPD) -> S
 
 
 def _terms(error: Array, compiled: CompiledProfile, ppd: float) -> list[float]:
-    """`error` is [frame, channel, row, column] in drive steps."""
+    """Return the six numbers of a `Score` for one residue, for a step contrast of 1.
+
+    `error` is [frame, channel, row, column], in drive steps.
+    """
     frames, _, rows, columns = error.shape
     hz = flicker.harmonics(frames, compiled.profile.panel.refresh_hz)
     luminance = np.einsum("c,fcyx->fyx", luminance_weights(compiled), error)

@@ -1,11 +1,12 @@
-"""A search for a sound FRC table with the lowest score, by simulated annealing.
+"""Searches for a sound FRC table with the lowest score, by simulated annealing.
 
-Every start has the least DC that is possible: each subpixel is raised equally often on both
-polarities, give or take one frame, and along a row those single frames cancel under every
-inversion scheme. A move shifts one raise by an even number of frames, which keeps all of that.
+Each residue has several *chains*, which are independent searches. Every chain starts with the least
+possible DC: each subpixel is raised equally often on both polarities, give or take one frame, and
+along a row those odd frames cancel under every inversion scheme. A move shifts one raise by an even
+number of frames, which preserves all of that.
 
-The squared score is a quadratic form in the table, and the same at every place and time. So
-each chain keeps its gradient, and a move is judged without scoring the table again.
+The squared score is a quadratic form in the table, and is the same at every place and time. So each
+chain keeps its gradient, and a move is judged without scoring the table again.
 """
 
 from collections.abc import Iterator
@@ -40,13 +41,17 @@ class FrcSearch:
             self._start(residue, index % 2 == 0) for index, residue in enumerate(self._residue)
         ]
         self._raised = np.array(starts)
-        """[chain, subpixel, frame]"""
+        """Each chain's pattern, as booleans of [chain, subpixel, frame]."""
         self._gradient = np.array(
             [self._gradient_of(chain) for chain in range(len(starts))], np.float32
         )
 
     def steps_for(self, seconds: float) -> int:
-        """A count that takes about that long on one current core. The clock would not repeat."""
+        """Return a number of steps that takes about that long on one core.
+
+        The search counts steps instead of watching the clock, so that a seed always gives the same
+        table.
+        """
         return max(ROUNDS, int(seconds / (1.1e-4 + 3.2e-10 * self._gradient.size)))
 
     def run(self, steps: int) -> Iterator[None]:
@@ -57,7 +62,7 @@ class FrcSearch:
             yield
 
     def best(self) -> Array:
-        """raised[frame, residue, channel, row, column], from the best chain of each residue."""
+        """Return raised[frame, residue, channel, row, column] from each residue's best chain."""
         costs = np.array([self.cost(chain) for chain in range(len(self._raised))]).reshape(
             -1, self._restarts
         )
@@ -66,11 +71,11 @@ class FrcSearch:
         return np.moveaxis(table.reshape(-1, self._channels, SIDE, SIDE, self._frames), -1, 0)
 
     def cost(self, chain: int) -> float:
-        """The chain's squared score, for a step contrast of 1."""
+        """Return the chain's squared score, for a step contrast of 1."""
         return float((self._error(chain) * self._gradient_of(chain)).sum())
 
     def _step(self, temperature: float) -> None:
-        """In each chain, take one raise of one subpixel away and draw its new frame."""
+        """In each chain, take one raise of one subpixel and choose a new frame for it at random."""
         chains, subpixels, frames = self._raised.shape
         chain, random = np.arange(chains), self._generator
         subpixel: Array = random.integers(0, subpixels, (chains,))
@@ -113,11 +118,13 @@ class FrcSearch:
 
 
 def _score_matrix(compiled: CompiledProfile, frames: int, ppd: float) -> Array:
-    """[subpixel, frame, subpixel, frame]: the matrix of the squared score."""
+    """Return the matrix of the squared score, as [subpixel, frame, subpixel, frame]."""
     weights, channels = frc_score.luminance_weights(compiled), compiled.format().channels
     share = np.abs(np.fft.fftfreq(frames))
     gain = flicker.sensitivity(share * compiled.profile.panel.refresh_hz) * 2 * np.sinc(share)
-    temporal = gain**2 * np.select([share == 0, share == 0.5], [0, 1], 0.5)  # Both signs count.
+    temporal = gain**2 * np.select(
+        [share == 0, share == 0.5], [0, 1], 0.5
+    )  # Each comes as +f and -f.
     is_field = np.zeros((SIDE, SIDE, 1))
     is_field[0, 0] = 1
     spatial = (

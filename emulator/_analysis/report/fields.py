@@ -1,4 +1,4 @@
-"""Flat fields through the pipeline: one tile of each colour, over one cycle."""
+"""Runs flat fields through the pipeline: one tile of each colour, over one cycle."""
 
 import math
 from collections.abc import Callable, Iterable, Iterator
@@ -18,12 +18,12 @@ from emulator._render.timeline import Backend, Panel, open_panel
 _BATCH_VALUES = 1 << 20
 _CUBE_STEPS = 6
 _USER_FIELD_SIDE = 64
-"""In source pixels, for a pipeline with a stage whose tile is not known."""
+"""The side of a field in source pixels, if the pipeline has a stage whose tile is not known."""
 _MAX_TILE_SIDE = 512
 
 
 def tile_shape(compiled: CompiledProfile) -> tuple[int, int]:
-    """Panel rows and columns after which every stage and every polarity scheme repeats."""
+    """Return the panel rows and columns after which every stage and inversion scheme repeats."""
     span, channels = compiled.format().span, compiled.format().channels
     rows, signs = negatives(compiled.light.inversion).shape
     rows, columns = math.lcm(4, rows), math.lcm(2, math.lcm(signs, channels) // channels) * span
@@ -41,7 +41,10 @@ def _at_least(length: int, step: int) -> int:
 
 
 def flat_blocks(compiled: CompiledProfile, colours: Array) -> Iterator[Block]:
-    """Blocks of tiles, one below the other, for (colours, 3) input codes."""
+    """Yield blocks for (colours, 3) input codes.
+
+    A block stacks one tile for each of its colours.
+    """
     (rows, columns), pipeline = tile_shape(compiled), compiled.pipeline
     width = columns * compiled.format().span
     if not pipeline.is_pointwise:
@@ -57,12 +60,12 @@ def flat_blocks(compiled: CompiledProfile, colours: Array) -> Iterator[Block]:
 
 
 def panel_for(compiled: CompiledProfile) -> Panel[Backend]:
-    """Where a stage has no twin that may run, the shaders give its codes."""
+    """Open the panel on the numpy back end, or on the GPU if a stage has no twin that may run."""
     return open_panel(compiled, "cpu" if compiled.pipeline.has_twins else "gpu")
 
 
 def picture_blocks(compiled: CompiledProfile, pictures: Iterable[Array]) -> Iterator[Block]:
-    """A block for each picture."""
+    """Show each (rows, columns, 3) picture as a still, and yield the block of its drive codes."""
     top, period = compiled.pipeline.input.maximum, compiled.pipeline.period()
     with panel_for(compiled) as panel:
         for pixels in pictures:
@@ -72,25 +75,25 @@ def picture_blocks(compiled: CompiledProfile, pictures: Iterable[Array]) -> Iter
 
 
 def uniform_count(compiled: CompiledProfile) -> int:
-    """How many of the first stages leave a flat field flat and still."""
+    """Return how many stages at the start of the pipeline leave a flat field flat and still."""
     stages = compiled.pipeline.stages
     varying = (n for n, stage in enumerate(stages) if stage.tile != (1, 1) or stage.period > 1)
     return next(varying, len(stages))
 
 
 def flat_codes(compiled: CompiledProfile, colours: Array, count: int) -> Array:
-    """(channels, colours) after `count` stages, which leave flat fields flat."""
+    """Return (channels, colours): the codes after `count` stages that leave flat fields flat."""
     row = colours.T[:, np.newaxis].repeat(compiled.pipeline.format(count).span, axis=2)
     return held_codes(compiled.pipeline.stages[:count], row)(0)[:, 0]
 
 
 def by_tile(values: Array, compiled: CompiledProfile) -> Array:
-    """Split a block's rows: (..., tiles, rows, columns)."""
+    """Split a block's rows into its tiles, giving (..., tiles, rows, columns)."""
     return values.reshape(*values.shape[:-2], -1, *tile_shape(compiled))
 
 
 def mean_xyz(compiled: CompiledProfile, colours: Array) -> Array:
-    """(colours, 3): what a colorimeter would read."""
+    """Return (colours, 3): the XYZ that a colorimeter would read for each flat field."""
     means = [
         by_tile(block.mean_luminance(), compiled).mean(axis=(2, 3))
         for block in flat_blocks(compiled, colours)
@@ -105,9 +108,10 @@ def srgb_errors(compiled: CompiledProfile) -> tuple[Array, Array]:
 def colour_errors(
     compiled: CompiledProfile, target: Callable[[Array], Array]
 ) -> tuple[Array, Array]:
-    """A cube of colours from 0 to 1, white last, and their CIEDE2000 at the panel's luminance.
+    """Return a cube of colours from 0 to 1, with white last, and the CIEDE2000 of each.
 
-    `target` gives the XYZ that colours should have, with white at Y = 1.
+    `target` gives the XYZ that colours should have, with white at Y = 1. The panel's light is
+    scaled in the same way.
     """
     top = 2**compiled.input_bits - 1
     codes = rounded(colour_cube(_CUBE_STEPS) * top)

@@ -1,4 +1,4 @@
-"""Everything that `report` says of one panel, as plain data."""
+"""Gathers everything that `report` says about one panel, as plain data."""
 
 from dataclasses import asdict
 from typing import Any
@@ -59,7 +59,7 @@ def panel_figures(compiled: CompiledProfile) -> dict[str, Any]:
 
 
 def _tone(greys: Array, luminance: Array) -> dict[str, Any]:
-    """Gamma is that of the light above black, at each grey alone."""
+    """Return the reversals, steps and gamma of the greys. Gamma uses only the light above black."""
     steps = np.diff(luminance) / luminance[:-1]
     steps[np.abs(steps) < _ROUNDING] = 0
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -95,7 +95,10 @@ def _colour(compiled: CompiledProfile) -> dict[str, Any]:
 
 
 def _coverage(primaries: Array, standard: Primaries) -> float:
-    """The share of a standard's triangle in xy that lies inside the panel's, on a fine grid."""
+    """Return the share of a standard's triangle in xy that lies inside the panel's.
+
+    It is counted on a fine grid of points.
+    """
     corners = np.column_stack([primaries, np.ones(3)])
     if abs(np.linalg.det(corners)) < 1e-9:
         return 0.0

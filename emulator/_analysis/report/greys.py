@@ -1,4 +1,4 @@
-"""Light, flicker and DC of every grey."""
+"""Measures the light, flicker and DC of every grey, and the flicker of inversion patterns."""
 
 from dataclasses import dataclass
 
@@ -18,27 +18,27 @@ _MAX_PIXEL_FRAMES = 1 << 28
 
 @dataclass(frozen=True, eq=False)
 class GreySweep:
-    """Every array has the greys on its last axis."""
+    """The measurements of a ramp of greys. Every array but `hz` has the greys on its last axis."""
 
     greys: Array
     hz: Array
     xyz: Array
     pixel_spectrum: Array
-    """Amplitude over mean luminance, for the pixel that flickers most."""
+    """Each harmonic's amplitude over the mean luminance, for the pixel that flickers most."""
     field_spectrum: Array
     pixel_dc: Array
-    """In drive steps, for the worst subpixel. Its size is the same under every scheme."""
+    """The worst subpixel's DC in drive steps. Its size is the same under every scheme."""
     row_dc: Array
-    """For each inversion scheme: the worst channel of the worst row."""
+    """(schemes, greys): the DC of the worst channel of the worst row, in drive steps."""
 
 
 def schemes(compiled: CompiledProfile) -> dict[str, str | SignTile]:
-    """The common inversion schemes and the panel's own, by name."""
+    """Return the common inversion schemes and the panel's own, by name."""
     return {scheme_name(each): each for each in (*INVERSIONS, compiled.light.inversion)}
 
 
 def sweep_greys(compiled: CompiledProfile) -> GreySweep:
-    """Every grey, or evenly spaced ones where depth, tile and cycle would make it take minutes."""
+    """Measure every grey, or only evenly spaced ones if measuring all would take minutes."""
     rows, columns = tile_shape(compiled)
     count = min(
         2**compiled.input_bits, max(16, _MAX_PIXEL_FRAMES // (rows * columns * compiled.cycle))
@@ -82,7 +82,11 @@ def _dc_of(block: Block, compiled: CompiledProfile) -> tuple[Array, Array]:
 
 
 def inversion_flicker(compiled: CompiledProfile) -> dict[str, dict[str, float]]:
-    """By the scheme that the pattern is made for, at mid-grey. That of `frame` is a flat field."""
+    """Measure the flicker of a field in which only the subpixels of one polarity are lit.
+
+    There is one such pattern for each inversion scheme, at mid-grey. The pattern for `frame` is a
+    flat field.
+    """
     schemes = {scheme_name(each): each for each in (*SCHEMES, compiled.light.inversion)}
     (rows, columns), drive = tile_shape(compiled), compiled.format()
     coords = Coords.of(np.empty((3, rows, 3 * columns * drive.span)))

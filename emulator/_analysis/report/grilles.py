@@ -1,4 +1,4 @@
-"""The luminance resolution of an RGBW panel: contrast modulation of black and white columns."""
+"""Measures an RGBW panel's resolution, as the contrast modulation of black and white columns."""
 
 from dataclasses import replace
 from typing import Any
@@ -14,7 +14,11 @@ _LINE_WIDTHS = (1, 2, 3, 4, 6, 8)
 
 
 def grille_modulation(compiled: CompiledProfile) -> dict[str, Any] | None:
-    """(white − black) / (white + black) by method, on the worse of the two column alignments."""
+    """Return (white − black) / (white + black) for each RGBW method and each width of line.
+
+    The worse of the two alignments of the lines counts. A panel that does not pair pixels gives
+    None.
+    """
     stages = compiled.pipeline.stages
     pairing = next((s for s in compiled.pipeline.stages_of(Rgbw) if s.output.span == 2), None)
     if pairing is None:

@@ -1,4 +1,4 @@
-"""How many levels and colours a panel can tell apart, counted by their mean drive."""
+"""Counts the levels and colours that a panel can tell apart, by their mean drive."""
 
 import math
 from dataclasses import dataclass
@@ -19,16 +19,16 @@ from emulator._profile.compiled import CompiledProfile
 from emulator._stages.frc.stage import Frc
 
 _MAX_CODES = 256
-"""Where channels mix, every colour is tried; deeper inputs are sampled at this many codes."""
+"""If channels mix, every colour is tried. Deeper inputs are then sampled at this many codes."""
 _MAX_PIXEL_FRAMES = 1 << 24
-"""For counting colours where each needs a flat field of its own."""
+"""The limit on pixels times frames, if each colour has to be run as a flat field of its own."""
 
 
 @dataclass(frozen=True)
 class LevelCounts:
     levels: list[int]
     merged: dict[str, list[list[int]]]
-    """By channel, the first and last grey of every run of greys that look alike."""
+    """For each channel, the first and the last grey of every run of greys that look alike."""
     colors: int
     colors_exact: bool
     colors_meaning: str
@@ -61,7 +61,7 @@ def grey_levels(compiled: CompiledProfile) -> list[int]:
 
 
 def runs(flags: Array, reach: int = 0) -> list[list[int]]:
-    """The first and last index of each run of true flags, the last one `reach` further."""
+    """Return the first and last index of each run of true flags, with `reach` added to the last."""
     edges = np.flatnonzero(np.diff(flags.astype(int), prepend=0, append=0)).reshape(-1, 2)
     return [[int(first), int(stop) - 1 + reach] for first, stop in edges]
 
@@ -71,7 +71,7 @@ def _distinct_levels(ramp: Array) -> list[int]:
 
 
 class _MeanDrive:
-    """Numbers for flat fields that are equal where the mean drive is."""
+    """Gives each flat field a number for each channel. Equal numbers mean equal mean drives."""
 
     def __init__(self, compiled: CompiledProfile) -> None:
         self._compiled, self._uniform = compiled, uniform_count(compiled)
@@ -100,7 +100,7 @@ class _MeanDrive:
         return 1 + int(np.count_nonzero(ordered[1:] != ordered[:-1]))
 
     def _measure(self, colours: Array) -> Array:
-        """(channels, colours)."""
+        """Return the numbers as (channels, colours), for input codes of (colours, 3)."""
         compiled = self._compiled
         if self._level_of is not None:
             return look_up(self._level_of, flat_codes(compiled, colours, self._uniform))
@@ -115,7 +115,11 @@ class _MeanDrive:
 
 
 def _level_numbers(compiled: CompiledProfile, uniform: int) -> Array | None:
-    """[channel, code after the uniform stages], where at most one dither follows them."""
+    """Return a table of level numbers, as [channel, code after the first `uniform` stages].
+
+    Such a table exists only if at most one FRC stage follows those stages. Otherwise None is
+    returned.
+    """
     codes, rest = compiled.pipeline.format(uniform), compiled.pipeline.stages[uniform:]
     if not rest:
         return np.tile(np.arange(codes.maximum + 1, dtype=np.uint64), (codes.channels, 1))

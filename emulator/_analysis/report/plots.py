@@ -1,4 +1,7 @@
-"""The report's plots, from the figures of `panel_figures`. One that would be empty is None."""
+"""Draws the report's plots from `panel_figures`.
+
+Each is a data URI, or None if it would be empty.
+"""
 
 from typing import Any
 
@@ -132,7 +135,7 @@ def spectra(panels: Panels) -> str | None:
 
 
 def dc(panels: Panels) -> str | None:
-    """Schemes under which the rows carry the same DC share a plot."""
+    """Plot the DC of each grey. Schemes under which the rows carry the same DC share a plot."""
     found: dict[tuple[int, tuple[float, ...]], list[str]] = {}
     for index, panel in enumerate(panels):
         own = scheme_name(panel["profile"]["panel"]["inversion"])
@@ -199,7 +202,10 @@ def grilles(panels: Panels) -> str | None:
 
 
 def tiles(table: Array) -> str | None:
-    """Raised subpixels light up in their own colour, so white is all three."""
+    """Draw an FRC table.
+
+    A raised subpixel lights up in its own colour, so white means all three.
+    """
     if not table.any():
         return None
     count = table.shape[1]
@@ -236,7 +242,7 @@ def tiles(table: Array) -> str | None:
 
 
 def _cells(count: int, height: float) -> tuple[Figure, list[Any]]:
-    """So many axes, two in a row."""
+    """Return a figure with `count` axes, two in a row."""
     rows = -(-count // 2)
     figure, grid = grid_of(rows, min(2, count), rows * height)
     for spare in grid.ravel()[count:]:

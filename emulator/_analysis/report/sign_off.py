@@ -1,4 +1,4 @@
-"""A report's figures as single numbers, and limits that make a check of them."""
+"""Sums a report up in single figures, and checks them against the user's limits."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -40,11 +40,14 @@ FIGURES = (
 )
 
 _FROM_GREY = 1 / 8
-"""Below this share of white's code, black's tint and coarse steps say little of the greys."""
+"""Greys below this share of white's code are left out of the figures for tint and steps.
+
+Black's own tint and its coarse steps would hide those of the other greys.
+"""
 
 
 def summary_figures(panel: dict[str, Any]) -> dict[str, float | None]:
-    """None where one is not defined."""
+    """Return each of `FIGURES` for a panel, or None where a figure is not defined."""
     share, colour = np.array(panel["greys"]) / panel["greys"][-1], panel["color"]
     dc = panel["dc"][scheme_name(panel["profile"]["panel"]["inversion"])]
 
@@ -88,7 +91,7 @@ class Limit(Section):
         return self
 
     def holds(self, value: float | None) -> bool:
-        """A figure that is a limit but for rounding, as a contrast of 1000 may be, meets it."""
+        """Whether the value meets the limit. Rounding is allowed for, so 999.9999999 meets 1000."""
         if value is None:
             return False
         slack = 1e-9 * max(1, abs(value))
@@ -125,7 +128,7 @@ class LimitCheck:
 
 
 def read_limits(given: Path | Mapping[str, Any]) -> dict[str, Limit]:
-    """From a file, or from its keys."""
+    """Read the limits from a file, or from a mapping with the same keys."""
     path = given if isinstance(given, Path) else "limits"
     keys = read_document(given) if isinstance(given, Path) else lower_keys(given, path)
     if (number := keys.pop("format", FORMAT)) != FORMAT:
@@ -139,7 +142,7 @@ def read_limits(given: Path | Mapping[str, Any]) -> dict[str, Limit]:
 
 
 def judge(panel: dict[str, Any], limits: dict[str, Limit]) -> list[LimitCheck]:
-    """The outcomes are also entered among the panel's figures."""
+    """Check a panel against the limits, and also add the results to the `panel` dictionary."""
     found = [LimitCheck(name, panel["summary"][name], limit) for name, limit in limits.items()]
     if limits:
         panel["limits"] = [each.as_json() for each in found]

@@ -1,4 +1,4 @@
-"""How the luminance of a flat field goes from one grey to another, as a photodiode would see it."""
+"""Traces a flat field's luminance from one grey to another, as a photodiode would see it."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ from emulator._render.timeline import Backend, Panel
 
 _GREYS = 6
 _INSTANTS = np.linspace(0, 1, 1025) ** 2
-"""Within a frame. They lie closest where the light changes fastest."""
+"""The sampled times, as shares of a frame. They are densest where the light changes fastest."""
 _SETTLED = 1e-5
 
 
@@ -27,11 +27,11 @@ _SETTLED = 1e-5
 class Trace:
     ms: Array
     progress: Array
-    """From 0 at the old luminance to 1 at the new one. Dither's own ripple is taken out."""
+    """The light, from 0 at the old luminance to 1 at the new one, without the dither's ripple."""
 
     @property
     def overshoot(self) -> float:
-        """As a share of the step."""
+        """How far the light goes past its new value, as a share of the step."""
         return max(0.0, float(self.progress.max()) - 1)
 
     def first_at(self, progress: float) -> float:
@@ -47,7 +47,7 @@ class Trace:
 
 
 def transition_figures(compiled: CompiledProfile) -> dict[str, Any]:
-    """[from][to]: the time from 10% to 90%, and the overshoot in percent of the step."""
+    """Return tables of [from][to]: the ms from 10% to 90%, and the overshoot in % of the step."""
     greys = rounded(np.linspace(0, 2**compiled.input_bits - 1, _GREYS)).tolist()
     times, overshoots = (np.full((_GREYS, _GREYS), None) for _ in range(2))
     steps = list(permutations(range(_GREYS), 2))
@@ -60,7 +60,7 @@ def transition_figures(compiled: CompiledProfile) -> dict[str, Any]:
 
 
 def traces(compiled: CompiledProfile, steps: Sequence[tuple[int, int]]) -> Iterator[Trace | None]:
-    """For each step from one grey to another. None where both have the same luminance."""
+    """Yield a trace for each (old, new) pair of greys, or None if their luminance is the same."""
     (rows, columns), top = tile_shape(compiled), compiled.pipeline.input.maximum
     shape = (rows, columns * compiled.format().span, 3)
     fields = {grey: np.full(shape, grey, code_dtype(top)) for step in steps for grey in step}
@@ -73,7 +73,7 @@ def traces(compiled: CompiledProfile, steps: Sequence[tuple[int, int]]) -> Itera
 
 
 def _first_drives(panel: Panel[Backend], old: Picture, new: Picture) -> list[Array]:
-    """Those of the frames that a stage with history makes differ from the held picture's."""
+    """Return the drives just after a change of picture, while a stage with history reacts to it."""
     compiled = panel.compiled
     panel.reset()
     panel.show_from(old, 0)
@@ -104,7 +104,7 @@ def _trace(
 
 
 def _luminance(state: Array, target: Array, model: PanelModel) -> Array:
-    """Above black, at each instant of a frame."""
+    """Return the luminance above black at each of `_INSTANTS` in one frame."""
     weights = per_channel(model.primaries[:, 1] * (1 - model.leak)) / target[0].size
     ahead = weights * (state - target)
     rising, falling = ahead[ahead < 0].sum(), ahead[ahead > 0].sum()
