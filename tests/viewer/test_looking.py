@@ -12,6 +12,7 @@ from emulator._viewer.overlay.probe import light_lines
 from emulator._viewer.overlay.status import overrides_line
 from emulator._viewer.pane import ProfileRef
 from emulator._viewer.platform.events import Move
+from emulator._viewer.state.interaction import OverlayPart
 from emulator._viewer.state.tour import SCENES
 from tests.support.data import flat
 from tests.viewer.support import IMAGE, rendered
@@ -137,3 +138,19 @@ def test_a_scenes_words_go_when_they_are_no_longer_true(bench):
     tour.do("p")
     assert tour.session.scene is None and "--view perceived" in tour.command()
     assert load_profile(tour.session.sides.a.ref.name).name == "va"
+
+
+def test_the_tour_leaves_room_for_its_text_only_while_the_overlay_is_visible(bench):
+    tour = bench(size=(400, 300), is_tour=True)
+    assert not tour.picture()[-60:].any()
+    assert tour.do("h")[-60:].any()
+
+
+@pytest.mark.parametrize(
+    ("key", "part"), [("?", OverlayPart.HELP), ("i", OverlayPart.PROBE), ("w", OverlayPart.TUNING)]
+)
+def test_a_key_toggles_its_part_of_the_overlay_and_brings_a_hidden_one_back(bench, key, part):
+    viewer = bench()
+    for pressed, wanted in ((key, [part]), (key, []), (key, [part]), ("h", []), (key, [part])):
+        viewer.do(pressed)
+        assert list(filter(viewer.session.overlay.shows, OverlayPart)) == wanted
