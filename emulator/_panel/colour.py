@@ -21,11 +21,17 @@ from emulator._colour.primaries import primary_xyz
 from emulator._panel.effect import PanelShader
 
 
-class ColourKeys(Section):
+class BrightnessKeys(Section):
     white_nits: Annotated[Number, number(0.01, 100000, "cd/m2")] = 250.0
+
+
+class WhiteSubpixelKeys(Section):
+    w_gain: Annotated[Number, number(0.1, 10, "times white")] = 1.0
+
+
+class ColourKeys(Section):
     primaries: PrimariesField = SRGB_PRIMARIES
     white: WhiteField = D65
-    w_gain: Annotated[Number, number(0.1, 10, "times white")] = 1.0
 
     @model_validator(mode="after")
     def _check_gamut(self) -> Self:
@@ -33,10 +39,10 @@ class ColourKeys(Section):
         return self
 
 
-def subpixel_xyz(keys: ColourKeys, channels: int) -> Array:
-    """The XYZ of each channel at full light, in cd/m², as (channels, 3)."""
-    triad = primary_xyz(keys.primaries, keys.white) * keys.white_nits
-    return np.vstack([triad, keys.w_gain * triad.sum(axis=0)])[:channels]
+def subpixel_xyz(keys: ColourKeys, white_nits: float, w_gain: float) -> Array:
+    """The XYZ of R, G, B and W at full light, in cd/m², as (4, 3)."""
+    triad = primary_xyz(keys.primaries, keys.white) * white_nits
+    return np.vstack([triad, w_gain * triad.sum(axis=0)])
 
 
 def colour_shader(primaries: Array) -> PanelShader:

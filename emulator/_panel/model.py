@@ -121,7 +121,7 @@ def panel_model(keys: PanelSection, curve: Array | None, channels: int) -> Panel
         inversion=keys.inversion,
         curves=panel_curves(keys.gamma, curve)[:channels],
         response=CrystalResponse.of(keys, keys.refresh_hz),
-        primaries=subpixel_xyz(keys, channels),
+        primaries=subpixel_xyz(keys, keys.white_nits, keys.w_gain)[:channels],
         effects=tuple(filter(None, _effects(keys, channels))),
     )
 

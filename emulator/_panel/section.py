@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from emulator._base import limits
 from emulator._base.fields import ConstraintError, Number, Section, Whole, number, whole
 from emulator._panel.apertures import ApertureKeys
-from emulator._panel.colour import ColourKeys
+from emulator._panel.colour import BrightnessKeys, ColourKeys, WhiteSubpixelKeys
 from emulator._panel.inversion import InversionKeys
 from emulator._panel.leak import LeakKeys
 from emulator._panel.response import ResponseKeys
@@ -57,12 +57,14 @@ class _FormatKeys(Section):
 # Pydantic lists the keys from the last base to the first, and users see them in that order.
 class PanelSection(
     ApertureKeys,
+    WhiteSubpixelKeys,
     RowCouplingKeys,
     VcomKeys,
     InversionKeys,
     ResponseKeys,
     ColourKeys,
     LeakKeys,
+    BrightnessKeys,
     TransferKeys,
     _FormatKeys,
 ):

@@ -69,3 +69,11 @@ def test_rounded_light_and_a_lossy_capture(cli):
     cli("record pattern:color-ramps --size 18x7 -p tn --stage light --frames 2 -o new.npy")
     cli("compare stored/light.mkv new.npy --tolerance 0.025")
     assert "is lossy" in cli("compare stored/signal.mp4 stored/signal.mp4").out
+
+
+def test_a_new_manifest_lists_the_panels_keys_in_the_released_order(cli):
+    """Otherwise every golden that is recorded again would show a needless change."""
+    cli("record pattern:color-ramps --size 18x7 -p hi-frc --stage drive -o new.npy")
+    paths = Path("new.npy.manifest.json"), ROOT / "tests/stored/captures-2/drive.raw.manifest.json"
+    new, old = (list(json.loads(path.read_text())["profile"]["panel"]) for path in paths)
+    assert new == old
