@@ -211,8 +211,8 @@ class StageShader:
     constants: Mapping[str, Constant] = field(default_factory=dict)
     """Each of these is defined as a macro."""
     tables: Mapping[str, Array] = field(default_factory=dict)
-    """Each is (1, 3 or 4 channels, entries) of 32-bit values. GLSL reads `ivec4 name(int index)`.
-    """
+    """Each table is (1, 3 or 4 channels, entries) of 32-bit values. The shader reads it through a
+    function of its name, `ivec4 name(int index)`."""
     needs_textures: bool = False
     """Whether even small tables are faster as textures than as uniform blocks."""
     user: UserShader | None = None
