@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from emulator._analysis.report.figures import panel_figures
-from emulator._analysis.report.sign_off import Outcome, judge, read_limits
+from emulator._analysis.report.sign_off import LimitCheck, judge, read_limits
 from emulator._base.errors import InputError
 from emulator._base.names import DEFAULT_PROFILE
 from emulator._base.options import AsGiven, OptionalPathField, optional_path_from, parsed_by
@@ -32,7 +32,7 @@ class ReportOptions(LoadingOptions):
 
 def report(
     options: ReportOptions, progress: Progress = silent
-) -> tuple[list[dict[str, Any]], list[list[Outcome]]]:
+) -> tuple[list[dict[str, Any]], list[list[LimitCheck]]]:
     """Return two lists with an entry for each profile: its figures, and its checks of limits."""
     if options.junit_file and options.limits is None:
         raise InputError(
