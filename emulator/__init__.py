@@ -1,4 +1,4 @@
-"""An LCD timing controller and panel in GLSL, with a numpy twin that proves every bit.
+"""An LCD timing controller and panel in GLSL, with a numpy twin that checks the shaders.
 
 The names in `__all__` and `emulator.testing` are the public API. Everything whose name begins
 with an underscore is private and may change in any release.
