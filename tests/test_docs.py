@@ -1,7 +1,13 @@
-"""The manual's `sh`, `python`, `toml` and `text` examples run, and its tables are current."""
+"""The manual's examples run, its links resolve, and its tables are current.
+
+A block whose first line is a comment with a file name is saved as that file. Other `sh` and
+`python` blocks are run, and must succeed unless they end in `# exits with N`. A `console` block
+quotes what the block before it printed, with `...` for what is left out.
+"""
 
 import os
 import re
+import shlex
 import subprocess
 import sys
 from pathlib import Path
@@ -29,16 +35,34 @@ panelemu() {
     esac
 }
 """
+RUNS_IN_PROCESS = re.compile(r"panelemu (?!view|design-frc)[^|\n]*\n")
+"""One command that needs neither the shell nor the prelude, and so need not pay for a start-up."""
 
 
 def blocks(page):
-    return re.findall(r"(?ms)^```(sh|python|toml|text|glsl)\n(.*?)^```", page.read_text("utf-8"))
+    kinds = "sh|python|toml|text|glsl|console"
+    return re.findall(rf"(?ms)^```({kinds})\n(.*?)^```", page.read_text("utf-8"))
+
+
+def stated_status(block):
+    stated = re.search(r"# exits with (\d)$", block)
+    return int(stated[1]) if stated else 0
+
+
+def prose(page):
+    return re.sub(r"(?ms)^```.*?^```", "", page.read_text("utf-8"))
+
+
+def anchors(page):
+    """The names that GitHub gives to the page's headings."""
+    headings = re.findall(r"(?m)^#+ (.+)", prose(page))
+    return [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
 
 
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name
 )
-def test_the_examples_run(page, display):
+def test_the_examples_run(page, display, cli):
     Image.fromarray(noise(48, 64, 3)).save("photo.png")
     encode(noise(6, 48, 64, 3), "rgb24", "-i -", "clip.mp4")
     rgb = np.round(np.random.default_rng(0).random((40, 3)) * 255) / 255
@@ -48,9 +72,16 @@ def test_the_examples_run(page, display):
         files.ti3(rgb, 0.001 + rgb**2.3 @ [[0.42, 0.22, 0.02], [0.35, 0.7, 0.1], [0.18, 0.08, 1]]),
     )
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    printed = ""
     for kind, text in blocks(page):
-        if named := re.match(r"(?:#|//) (\S+\.(?:toml|txt|glsl|py))\n", text):
+        if named := re.match(r"(?:#|//) (\S+\.(?:toml|txt|csv|glsl|py))\n", text):
             write(named[1], text)
+        elif kind == "console":
+            quoted = [part.strip() for part in text.split("...")]
+            assert re.search(".*".join(map(re.escape, quoted)), printed, re.DOTALL), printed
+        elif RUNS_IN_PROCESS.fullmatch(text):
+            outcome = cli("", *shlex.split(text, comments=True)[1:], status=stated_status(text))
+            printed = outcome.out + outcome.err
         else:
             command = {
                 "sh": ["bash", "-c", PRELUDE + text],
@@ -62,7 +93,8 @@ def test_the_examples_run(page, display):
                 capture_output=True,
                 text=True,
             )
-            assert done.returncode == 0, f"{text}\n{done.stdout}{done.stderr}"
+            printed = done.stdout + done.stderr
+            assert done.returncode == stated_status(text), f"{text}\n{printed}"
 
 
 def test_the_first_example_is_taught_as_it_is():
@@ -75,9 +107,21 @@ def test_the_first_example_is_taught_as_it_is():
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    links = re.findall(r"\]\((?!https:)([^)#]+)[^)]*\)", page.read_text("utf-8"))
-    assert [link for link in links if not (page.parent / link).exists()] == []
+    broken = []
+    for name, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", prose(page)):
+        target = page.parent / name if name else page
+        if not target.exists() or (anchor and anchors(target).count(anchor) != 1):
+            broken.append(f"{name}#{anchor}")
+    assert broken == []
     assert page == PAGES[0] or f"docs/{page.name}" in PAGES[0].read_text("utf-8")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_source_paths_that_a_page_names_exist(page):
+    named = re.findall(r"`((?:emulator|shaders|assets|scripts|tests)/[\w./-]*)", prose(page))
+    made_up = ("coring", "vignette")  # The architecture page has its reader write these.
+    real = [path for path in named if not any(name in path for name in made_up)]
+    assert [path for path in real if not (ROOT / path).exists()] == []
 
 
 def test_every_key_of_the_viewer_is_in_the_manual():
