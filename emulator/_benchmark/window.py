@@ -25,8 +25,19 @@ from emulator._viewer.settings import Settings
 
 _STILL = Settings("pattern:color-ramps", ProfileRef("hi-frc"), reading=SourceOptions(FULL_HD))
 _VIDEO_PROFILES = (
-    *("hi-frc", "tn", "ips", "va", "overdrive", "gpu-dither", "linear-gamut", "srgb-before"),
-    *("srgb-after", "rgbw-lcd", "woled", "qd-oled", "rgb565"),
+    "hi-frc",
+    "tn",
+    "ips",
+    "va",
+    "overdrive",
+    "gpu-dither",
+    "linear-gamut",
+    "srgb-before",
+    "srgb-after",
+    "rgbw-lcd",
+    "woled",
+    "qd-oled",
+    "rgb565",
 )
 _SLIDERS = (
     ("hi-frc", "panel.gamma", 2.2),

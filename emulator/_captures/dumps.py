@@ -128,7 +128,7 @@ def _sample_type(path: Path, size: int, reference: CaptureReader | None) -> str:
 
 
 @dataclass(frozen=True)
-class _WordLayout:
+class _DumpLayout:
     radix: int
     packed_bits: int
     alpha: int = 0
@@ -170,7 +170,7 @@ def _open_text(
     if not survey.count:
         raise InputError(f"{path} is empty.")
     layouts = [
-        _WordLayout(radix, bits, _opaque_alpha(list(places), radix, bits, shape[2]))
+        _DumpLayout(radix, bits, _opaque_alpha(list(places), radix, bits, shape[2]))
         for radix in _radixes(path, survey, list(places), stated_radix, reference)
         for bits in _packings(survey, radix, shape[2], options, reference)
     ]
@@ -246,12 +246,12 @@ def _opaque_alpha(words: list[str], radix: int, bits: int, channels: int) -> int
 
 
 def _closest(
-    layouts: list[_WordLayout],
+    layouts: list[_DumpLayout],
     places: dict[str, int],
     words: int,
     channels: int,
     reference: CaptureReader,
-) -> _WordLayout:
+) -> _DumpLayout:
     if len(layouts) == 1:
         return layouts[0]
     probes, other_lengths = [], []

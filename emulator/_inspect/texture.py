@@ -33,7 +33,7 @@ _STRAY_SHARE = 0.002
 
 
 @dataclass(frozen=True)
-class Texture:
+class DitherTexture:
     tile: Tile | None
     """The tile, or None if the dither is irregular, as noise and error diffusion are."""
     channels: tuple[int, ...]
@@ -54,7 +54,7 @@ def level_step(picture: Array, mask: Array) -> int:
     return max(steps)
 
 
-def find_texture(picture: Array, mask: Array, step: int) -> Texture | None:
+def find_texture(picture: Array, mask: Array, step: int) -> DitherTexture | None:
     """Return the picture's spatial dither, or None. Its steps may be up to about `step` codes."""
     reach = step + step // 4  # Scaled levels are not evenly spaced.
     axes = [_Axis(reach, *lines_along(axis, mask, picture)) for axis in (0, 1)]
@@ -73,8 +73,8 @@ def find_texture(picture: Array, mask: Array, step: int) -> Texture | None:
             square = threshold_map(picture, mask, (side, side), step)
             if np.std(square - np.roll(square, (rows, columns), (0, 1))) > 0.2 * np.std(square):
                 rows = columns = side
-        return Texture((rows, columns), channels)
-    return Texture(None, channels) if all(axis.is_dense() for axis in axes) else None
+        return DitherTexture((rows, columns), channels)
+    return DitherTexture(None, channels) if all(axis.is_dense() for axis in axes) else None
 
 
 def lone_dots(picture: Array, mask: Array, step: int) -> float:
@@ -237,7 +237,7 @@ def level_numbers(picture: Array, mask: Array) -> Array | None:
     return numbers if numbers.any() else None
 
 
-def coarse_texture(numbers: Array, mask: Array, is_full_swing: bool) -> Texture | None:
+def coarse_texture(numbers: Array, mask: Array, is_full_swing: bool) -> DitherTexture | None:
     """Return the dither in a picture of level numbers, or None for text, lines and test patterns.
 
     `is_full_swing` says that one step goes most of the way from black to white.

@@ -1,4 +1,8 @@
-"""Running tests in several processes, each of which starts Python and OpenGL once."""
+"""Running tests in several processes, each of which starts Python and OpenGL once.
+
+The pool library `pebble` would not do here: it waits for ever on a worker that exits with status 0
+in the middle of a task, as a user's C model can.
+"""
 
 import multiprocessing
 import os
