@@ -4,6 +4,7 @@ import signal
 import subprocess
 import sys
 from dataclasses import dataclass
+from pathlib import Path
 
 # Before numpy loads: its threads spin against those of tests that run side by side.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -27,6 +28,34 @@ settings.load_profile("seeded")
 
 # A shell's background jobs ignore Ctrl-C, and the commands under test would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+# These files and folders are `-m quick`. They cover the arithmetic on both back ends, the readers
+# and the two promises of compatibility, and they need no window or browser.
+QUICK = (
+    "api/test_functions.py",
+    "captures/test_round_trip.py",
+    "captures/test_stored_formats.py",
+    "cli/test_options_models.py",
+    "formats",
+    "gpu/test_chain_edges.py",
+    "panel/test_new_effect.py",
+    "profile/test_profiles.py",
+    "reference/test_signal_path.py",
+    "sources/test_images.py",
+    "stages/test_built_ins.py",
+    "test_api.py",
+    "test_released_codes.py",
+    "test_released_files.py",
+)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    quick = {Path(__file__).parent / name for name in QUICK}
+    assert all(path.exists() for path in quick), "QUICK names a file that has moved."
+    for item in items:
+        if quick.intersection([item.path, item.path.parent]):
+            item.add_marker("quick")
 
 
 def pytest_runtest_setup(item):

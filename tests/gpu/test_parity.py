@@ -98,7 +98,7 @@ def sabotage(gpu, tmp_path, monkeypatch):
         ("stages/rgbw.glsl", "6 * pixel.g", "5 * pixel.g", "rgbw"),
         ("stages/expand.glsl", "(white), top,", "(white), top - 1,", "expand"),
         ("stages/frc.glsl", "frame * PAGES", "min(frame, 30) * PAGES", "drive"),
-        ("light.glsl", "LEAK + (1.0 - LEAK) *", "LEAK + ", "light"),
+        ("panel/leak.glsl", "LEAK + (1.0 - LEAK) *", "LEAK + ", "light"),
         ("packed.glsl", "colour.g << HOST_BITS", "colour.b << HOST_BITS", "screen (signal)"),
         ("passes/zoom.frag", "openings[i]", "openings[0]", "screen (zoom 13)"),
         ("screen.glsl", "exposure * linear", "linear", "screen (zoom 2)"),

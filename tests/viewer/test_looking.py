@@ -7,7 +7,6 @@ import pytest
 
 from emulator import Emulator, load_profile
 from emulator._render.request import Output
-from emulator._viewer import app
 from emulator._viewer.overlay.probe import light_lines
 from emulator._viewer.overlay.status import overrides_line
 from emulator._viewer.pane import ProfileRef
@@ -127,7 +126,7 @@ def test_each_scene_shows_a_difference_and_its_command_reproduces_it(
         asked.append(vars(settings))
         raise SystemExit(0)
 
-    monkeypatch.setattr(app, "run_viewer", stop)
+    monkeypatch.setattr("emulator._commands.view.run_viewer", stop)
     cli("", *shlex.split(tour.command())[1:])
     assert np.array_equal(bench(size=size, **asked[0]).play(6)[-1], shown)
 
