@@ -93,8 +93,7 @@ def every_uniform_is_supplied(monkeypatch):
     if sys.platform == "linux":
         monkeypatch.setattr(Gpu, "draw", noting_draw)
     yield
-    for name, constants, inputs in passes.keys() - _CHECKED_PASSES:
-        check_supplied(name, dict(constants), inputs)
+    check_supplied(list(passes.keys() - _CHECKED_PASSES))
     _CHECKED_PASSES.update(passes)
 
 

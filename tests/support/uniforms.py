@@ -6,17 +6,26 @@ import subprocess
 from emulator._render.gpu.glsl import shader_source
 
 _MAX_SAMPLERS, _MAX_BLOCKS = 16, 12
+_END = "END_OF_ONE_SHADER"
 
 
 def preprocessed(text):
-    command = ["cpp", "-P", "-w"]
-    text = re.sub(r"(?m)^\s*#\s*(version|line|extension)\b.*", "", text)
+    command = ["cpp", "-P", "-w", "-ftrack-macro-expansion=0"]
+    text = re.sub(r"(?m)^[ \t]*#\s*(version|line|extension)\b.*", "", text)
     return subprocess.run(command, input=text, capture_output=True, text=True, check=True).stdout
 
 
-def declared_uniforms(name, constants):
-    """Their types by name. No linker can find more of them active than these."""
-    text = preprocessed(shader_source(name, constants).text)
+def each_preprocessed(texts):
+    """Starting cpp costs more than its work, so one run takes all the texts in turn."""
+    lines = []
+    for text in texts:
+        macros = set(re.findall(r"#\s*define\s+(\w+)", text))
+        lines += [text, *(f"#undef {name}" for name in macros), _END]
+    return preprocessed("\n".join(lines)).split(_END)[:-1] if lines else []
+
+
+def declared_uniforms(text):
+    """Their types by name, in a preprocessed shader. No linker can find more of them active."""
     types = dict.fromkeys(re.findall(r"\buniform (\w+) *\{", text), "block")
     for kind, names in re.findall(r"\buniform (\w+) (\w[\w, ]*);", text):
         types |= dict.fromkeys(re.findall(r"\w+", names), kind)
@@ -24,8 +33,15 @@ def declared_uniforms(name, constants):
     return types
 
 
-def check_supplied(name, constants, inputs):
-    types = declared_uniforms(name, constants)
-    assert types.keys() <= set(inputs), f"{name} is not given {types.keys() - set(inputs)}"
-    assert sum("sampler" in kind for kind in types.values()) <= _MAX_SAMPLERS
-    assert sum(kind == "block" for kind in types.values()) <= _MAX_BLOCKS
+def check_supplied(passes):
+    """Each pass is a file's name, the items of its constants, and the names of its inputs.
+
+    This returns the uniforms that each declares.
+    """
+    texts = each_preprocessed(shader_source(name, dict(items)).text for name, items, _ in passes)
+    declared = [declared_uniforms(text) for text in texts]
+    for (name, _, inputs), types in zip(passes, declared, strict=True):
+        assert types.keys() <= set(inputs), f"{name} is not given {types.keys() - set(inputs)}"
+        assert sum("sampler" in kind for kind in types.values()) <= _MAX_SAMPLERS
+        assert sum(kind == "block" for kind in types.values()) <= _MAX_BLOCKS
+    return declared
