@@ -26,7 +26,7 @@ _TARGET_FIRST = re.compile(r"(?i)\W*(?:target|to|current|end|new|next)\b.*[/\\]"
 
 
 def read_integer_table(path: Path) -> Array:
-    """Read a table of one to three dimensions, as read-only int64.
+    """Read a table of one to four dimensions, as read-only int64.
 
     A CSV file of a single row or a single column gives one dimension.
     """
@@ -144,9 +144,9 @@ def _check_holds_no_headings(codes: Array, path: Path, bits: int) -> None:
 
 
 def _check_shape(shape: tuple[int, ...], name: object) -> None:
-    if not 1 <= len(shape) <= 3 or math.prod(shape) > limits.STAGE_TABLE_ENTRIES:
+    if not 1 <= len(shape) <= 4 or math.prod(shape) > limits.STAGE_TABLE_ENTRIES:
         raise InputError(
-            f"{name} has the shape {shape}; a table has one to three dimensions, and "
+            f"{name} has the shape {shape}; a table has one to four dimensions, and "
             f"at most {limits.STAGE_TABLE_ENTRIES:,} entries."
         )
 
