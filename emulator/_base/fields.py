@@ -29,6 +29,21 @@ class Section(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
+    @property
+    def needs_format_3(self) -> bool:
+        """Whether the section uses something that profile format 2 did not have."""
+        fields = type(self).model_fields.items()
+        return any(f.exclude_if and not f.exclude_if(getattr(self, key)) for key, f in fields)
+
+
+def since_format_3(default: Any) -> Any:
+    """Return the default of a key that profile format 2 did not have.
+
+    The key is written out only if it has another value. So the manifest of a profile that does
+    not use it stays in the older format, for the programs that read that.
+    """
+    return Field(default, exclude_if=lambda value: value == default)
+
 
 class ConstraintError(ValueError):
     """The value of `key` is wrong, often because it conflicts with another key.
@@ -59,6 +74,16 @@ def _as_number(value: Any) -> Any:
     return value
 
 
+def as_size(value: Any) -> Any:
+    """Accept two numbers as a shell passes them, such as 16x9."""
+    return re.split(r"\s*[xX×,]\s*", value.strip()) if isinstance(value, str) else value
+
+
+def as_name(value: Any) -> Any:
+    """Spell a stage's name as the loader does, so that " Zone-Levels" means "zone_levels"."""
+    return value.strip().lower().replace("-", "_") if isinstance(value, str) else value
+
+
 def as_word(value: Any) -> Any:
     """Normalise a keyword, so that " Side_By_Side" means "side-by-side"."""
     return value.strip().lower().replace("_", "-") if isinstance(value, str) else value
@@ -69,6 +94,7 @@ Number = Annotated[float, BeforeValidator(_as_number)]
 Flag = Annotated[bool, Field(description="true or false")]
 FileName = Annotated[Path | None, Field(description="a file name in quotes")]
 Word = BeforeValidator(as_word)
+StageName = Annotated[str, BeforeValidator(as_name)]
 Exponent = Annotated[Number, Field(ge=0.5, le=5)]
 Srgb = Annotated[Literal["srgb"], Word]
 

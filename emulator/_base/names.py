@@ -2,14 +2,14 @@
 
 from typing import Literal, get_args
 
-View = Literal["light", "signal", "perceived", "amplified", "source", "pursuit"]
+View = Literal["light", "signal", "perceived", "amplified", "source", "pursuit", "backlight"]
 Subpixels = Literal["auto", "on", "off"]
 VersusMode = Literal["split", "side-by-side", "difference"]
 BackendName = Literal["gpu", "cpu"]
 Inversion = Literal["frame", "row", "column", "dot", "2-dot", "1+2-dot"]
 
 VIEWS: tuple[View, ...] = ("light", "signal", "perceived", "amplified", "source")
-"""The views that work for any source. `pursuit` is left out, because it needs motion."""
+"""The views that suit any source and panel. `pursuit` needs motion, and `backlight` needs zones."""
 SUBPIXELS: tuple[Subpixels, ...] = get_args(Subpixels)
 VERSUS_MODES: tuple[VersusMode, ...] = get_args(VersusMode)
 INVERSIONS: tuple[Inversion, ...] = ("frame", "row", "column", "dot", "2-dot")

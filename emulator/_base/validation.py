@@ -53,12 +53,13 @@ def suggestion(word: str, choices: list[str]) -> str:
 
 def _explain(model: type[BaseModel], keys: dict[str, Any], path: list[str]) -> tuple[str, str]:
     """Return the dotted key at `path`, and what is wrong with it."""
-    name, known = path[0], list(model.model_fields)
+    fields = {field.alias or key: field for key, field in model.model_fields.items()}
+    name, known = path[0], list(fields)
     if name == "pipeline" and name not in known:
         return name, "must stand at the top of the file, above every [section]"
     if name not in known:
         return name, f"is not a known key. {suggestion(name, known)}Keys here: {', '.join(known)}"
-    field = model.model_fields[name]
+    field = fields[name]
     section = next(filter(_is_model, _members(field.annotation)), None)
     if section and len(path) > 1:
         key, problem = _explain(section, keys[name], path[1:])
