@@ -1,6 +1,6 @@
 """What a physical effect provides: its keys, a numpy twin and a shader."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import ClassVar, Literal
 
@@ -26,6 +26,10 @@ class PanelShader:
     """Each is (channels, entries). After the line `NAME_TABLE`, the shader reads `name(index)`."""
 
 
+def _no_buffer(name: str) -> Array:
+    raise AssertionError(f"the light needs the buffer {name}, but was given only drive codes")
+
+
 @dataclass(frozen=True, eq=False)
 class EffectContext:
     """When and where on the panel a block of subpixels is."""
@@ -36,14 +40,16 @@ class EffectContext:
     inversion: str | tuple[str, ...]
     row_dc: Array
     """The DC of each row in drive codes, as (1, rows, 1), if an effect reads it."""
+    buffer: Callable[[str], Array] = _no_buffer
+    """A function from a buffer's name to its (rows, columns, 4) cells in this frame."""
 
 
 class Effect:
     """An effect that changes one quantity of each subpixel on the way from its code to its light.
 
     Its shader defines `vec4 apply_NAME(vec4 value, ivec2 pixel, int frame)`, where NAME is the
-    name of the file. The views that average light apply a luminance effect to the average, so such
-    an effect must be linear in the value and the same in every frame.
+    name of the file. A luminance effect must be linear in the value, because it is given the
+    crystal's mean over the frame.
     """
 
     CHANGES: ClassVar[Quantity]

@@ -7,13 +7,14 @@ shaders/light.glsl takes the same steps.
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from emulator._base.arrays import Array, with_channels
 from emulator._base.coords import Coords, per_channel
 from emulator._colour.curves import Curve
+from emulator._panel.backlight import Backlight
 from emulator._panel.colour import colour_shader, subpixel_xyz
 from emulator._panel.effect import Effect, EffectContext, PanelShader, Quantity
 from emulator._panel.inversion import SignTile, inversion_shader
@@ -25,7 +26,7 @@ from emulator._panel.transfer import panel_curves, transfer_shader, transmittanc
 
 def _effects(keys: PanelSection, channels: int) -> list[Effect | None]:
     """Every effect, or None if the profile does not use it. A new one needs an entry here."""
-    return [keys.coupling(), keys.vcom(), keys.leak(channels)]
+    return [keys.coupling(), keys.vcom(), keys.leak(channels), keys.lamps()]
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +49,23 @@ class PanelModel:
     @property
     def is_even(self) -> bool:
         return all(effect.IS_EVEN for effect in self.effects)
+
+    @property
+    def is_evenly_lit(self) -> bool:
+        """Whether the luminance effects are the same everywhere and always.
+
+        The views that average light can then average the transmittance, and apply them once.
+        """
+        return all(effect.IS_EVEN for effect in self.effects if effect.CHANGES == "luminance")
+
+    @property
+    def backlight(self) -> Backlight | None:
+        """The zones of the backlight, or None if it is always fully on."""
+        return next((effect for effect in self.effects if isinstance(effect, Backlight)), None)
+
+    def up_to_crystals(self) -> "PanelModel":
+        """Return the model without its luminance effects, for work on the crystals alone."""
+        return replace(self, effects=tuple(e for e in self.effects if e.CHANGES != "luminance"))
 
     @property
     def shows_polarity(self) -> bool:

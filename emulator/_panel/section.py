@@ -7,8 +7,9 @@ from typing import Annotated, Any, ClassVar, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from emulator._base import limits
-from emulator._base.fields import ConstraintError, Number, Section, Whole, number, whole
+from emulator._base.fields import ConstraintError, Number, Section, Whole, as_size, number, whole
 from emulator._panel.apertures import ApertureKeys
+from emulator._panel.backlight import BacklightKeys
 from emulator._panel.colour import BrightnessKeys, ColourKeys, WhiteSubpixelKeys
 from emulator._panel.inversion import InversionKeys
 from emulator._panel.leak import LeakKeys
@@ -30,10 +31,6 @@ def _as_depths(value: Any) -> Any:
     return value
 
 
-def _as_size(value: Any) -> Any:
-    return re.split(r"\s*[xX×,]\s*", value.strip()) if isinstance(value, str) else value
-
-
 class _FormatKeys(Section):
     bits: Annotated[
         _Depth | tuple[_Depth, _Depth, _Depth],
@@ -42,7 +39,7 @@ class _FormatKeys(Section):
     ]
     size: Annotated[
         tuple[_SideLength, _SideLength] | None,
-        BeforeValidator(_as_size),
+        BeforeValidator(as_size),
         Field(description=f"[width, height], each from 1 to {limits.PICTURE_SIDE}"),
     ] = None
     refresh_hz: Annotated[Number, number(1, 1000, "Hz")] = 60.0
@@ -56,6 +53,7 @@ class _FormatKeys(Section):
 
 # Pydantic lists the keys from the last base to the first, and users see them in that order.
 class PanelSection(
+    BacklightKeys,
     ApertureKeys,
     WhiteSubpixelKeys,
     RowCouplingKeys,

@@ -9,8 +9,8 @@ from emulator._base.picture import Picture
 from emulator._panel.effect import Effect, PanelShader
 from emulator._profile.compiled import load_compiled
 from emulator._profile.host import Host
+from emulator._render.panels import open_panel
 from emulator._render.request import Output
-from emulator._render.timeline import open_panel
 from emulator._verify.parity import Parity, pursuit_check, stage_checks
 from tests.support.data import noise, write
 
