@@ -83,7 +83,7 @@ class GammaSection(StageSection):
             return Gamma(context, table_from_file(context, self.file, context.full_scale))
         if self.kind in _FORMULA_SLOPES:
             return Gamma(context, _formula(*_FORMULA_SLOPES[self.kind]))
-        target = _target_curve(self.target, context)
+        target = target_curve(self.target, context)
         light = target.eotf(input_fractions(context))
         drives = np.array([curve.inverse_eotf(light) for curve in context.panel.curves[:3]])
         return Gamma(
@@ -108,7 +108,8 @@ class Gamma(Lut):
         return Gamma(self.context, rounded_ratio(straight, top))
 
 
-def _target_curve(target: float | str, context: StageContext) -> Curve:
+def target_curve(target: float | str, context: StageContext) -> Curve:
+    """Return the curve from the codes that arrive at a gamma stage to the light that they give."""
     if not isinstance(target, str) or target not in _BETWEEN_BLACK_AND_WHITE:
         return named_curve(target)
     black, white = context.panel.black_nits, context.panel.white_nits

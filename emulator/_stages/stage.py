@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any, ClassVar
 
@@ -11,10 +12,13 @@ from pydantic import Field
 from emulator._base.arrays import Array, rounded_ratio, with_channels
 from emulator._base.fields import Section
 from emulator._base.glsl_values import Constant
+from emulator._base.picture import Size
 from emulator._base.resources import SHADERS
 from emulator._colour.curves import Curve
 from emulator._formats.glsl.names import without_comments
+from emulator._panel.backlight import Backlight
 from emulator._panel.response import CrystalResponse
+from emulator._stages.buffers import DEFAULT_SETTLE, BufferFormat, no_such_buffer
 
 GROUP = 4
 """One fragment handles this many source pixels, which lie side by side in a row."""
@@ -60,6 +64,15 @@ class CodeFormat:
     def columns(self, source_width: int) -> int:
         return -(-source_width // self.span)
 
+    def size(self, source: Size) -> Size:
+        """Return the columns and rows of these codes, for a source of this size."""
+        return self.columns(source[0]), source[1]
+
+    @property
+    def textures(self) -> int:
+        """How many textures of 32-bit words these codes take. See shaders/boundary.glsl."""
+        return 1 if self.bits * self.channels <= 32 else 2
+
 
 class StageSection(Section):
     """The keys of one type of stage, as a profile's section gives them.
@@ -76,10 +89,11 @@ class StageSection(Section):
     IMPLIED_BY: ClassVar[tuple[str, ...]] = ()
     """A section with any of these keys has this type, even without a `type` key."""
     DITHERS: ClassVar[bool] = False
-    """Whether the stage is a dither. A dither cannot raise a pixel above its top code, so earlier
-    stages leave it headroom. See `StageContext.full_scale`."""
+    """Whether the stage is the built-in dither, which can give each channel a depth of its own."""
     MAKES_HEADROOM: ClassVar[bool] = False
-    """Whether the stage makes that headroom itself, so that earlier stages need not."""
+    """Whether the stage makes a later dither's headroom itself, so that earlier stages need not."""
+    SINCE_FORMAT: ClassVar[int] = 1
+    """The first profile format that has this type. It matters only from 3 on."""
 
     type: Annotated[str, Field(description="a type of stage")] = ""
 
@@ -87,6 +101,25 @@ class StageSection(Section):
     def inheriting(cls, inherited: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
         """Return the keys that result when a profile gives some on top of inherited ones."""
         return inherited | given
+
+    @property
+    def needs_format_3(self) -> bool:
+        return self.SINCE_FORMAT >= 3 or super().needs_format_3
+
+    @property
+    def needs_headroom(self) -> bool:
+        """Whether the stage dithers. A dither cannot raise a pixel above its top code, so earlier
+        stages leave it headroom. See `StageContext.full_scale`."""
+        return self.DITHERS
+
+    @property
+    def writes_buffer(self) -> bool:
+        """Whether the stage writes a buffer, and so passes the codes on untouched."""
+        return False
+
+    def buffer_format(self, context: "StageContext") -> BufferFormat:
+        """Return the format of the buffer, if the stage writes one."""
+        raise NotImplementedError
 
     @property
     def makes_white(self) -> bool:
@@ -125,6 +158,13 @@ class PanelFacts:
     black_nits: float
     white_nits: float
     """The luminance of white, including what W adds to it."""
+    leak: Array
+    """The share of full light that R, G, B and W pass at black."""
+    backlight: Backlight | None
+    """None if the profile has no `panel.backlight`."""
+    backlight_bits: int
+    is_backlight_bypassed: bool
+    """Whether the stage that drives the backlight is bypassed, so that the lamps are fully on."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,11 +183,30 @@ class StageContext:
     for a profile, and its errors name the key."""
     allows_python: bool
     """Whether the user has allowed Python files to run."""
+    others: Mapping[str, "StageContext"] = field(default_factory=dict)
+    """The context of every stage in the pipeline, in order, as if none were bypassed."""
+
+    def writer_of(self, buffer: str, key: str) -> "StageContext":
+        """Return the context of the stage that writes a buffer. An error names `key`."""
+        writers = {name: each for name, each in self.others.items() if each.section.writes_buffer}
+        if buffer not in writers:
+            raise no_such_buffer(key, buffer, writers)
+        return writers[buffer]
+
+    @property
+    def buffer(self) -> BufferFormat | None:
+        """The format of the buffer that the stage writes, or None if it writes codes."""
+        return self.section.buffer_format(self) if self.section.writes_buffer else None
+
+    def reads_late(self, buffer: str) -> bool:
+        """Whether the stage gets this buffer from the previous frame, as it is written later."""
+        order = list(self.others)
+        return order.index(buffer) >= order.index(self.name)
 
     @property
     def dither_bits(self) -> Array:
         """The bits of R, G, B and W after the next dither, or after this stage if none follows."""
-        dithered = (codes for section, codes in self.later if section.DITHERS)
+        dithered = (codes for section, codes in self.later if section.needs_headroom)
         return next(dithered, self.output).channel_bits
 
     @property
@@ -158,7 +217,7 @@ class StageContext:
         255 × 4 = 1020, and not 1023.
         """
         for section, codes in self.later:
-            if section.DITHERS:
+            if section.needs_headroom:
                 return ((1 << codes.channel_bits) - 1) << (self.output.bits - codes.channel_bits)
             if section.MAKES_HEADROOM or codes.bits != self.output.bits:
                 break
@@ -188,6 +247,10 @@ class FrameContext:
     """The picture's row at which `codes` begins. It is 0 for a stage that gets whole frames."""
     left: int
     """The column at which `codes` begins, counted in the pixels that arrive at this stage."""
+    buffers: dict[str, Array] = field(default_factory=dict)
+    """Each buffer that the stage reads, as int64 of (rows, columns, 4)."""
+    first_frame: bool = False
+    """Whether this is the first frame of a pipeline with feedback."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -222,6 +285,20 @@ class StageShader:
 
 
 @dataclass(frozen=True, eq=False)
+class ShaderStep:
+    """A pass that fills a grid of cells for a built-in stage, before the stage's own shader runs.
+
+    The first of a stage's shaders reads its buffers. Each later one reads only the result of the
+    step before it, as `partial(cell)`. See shaders/stages/interface.glsl.
+    """
+
+    shader: StageShader
+    size: Callable[[Size], Size]
+    """A function from the size of the picture that arrives to the size of the grid."""
+    reads_codes: bool = False
+
+
+@dataclass(frozen=True, eq=False)
 class Rom:
     """A table as `export` writes it for RTL."""
 
@@ -239,7 +316,7 @@ class Rom:
 
 @dataclass(frozen=True, eq=False)
 class Stage:
-    """One step of the pipeline, ready to run. It holds no state between frames."""
+    """One step of the pipeline, ready to run. Whatever it remembers lies in a buffer."""
 
     NEEDS_GUARDS: ClassVar[bool] = True
     """Whether the result is clamped to the output's depth, and the twin is given copies that it
@@ -261,6 +338,12 @@ class Stage:
     """Numbers that the twin finds in `context.params`, and a `plain_shader` as constants."""
     arrays: dict[str, Array] = field(default_factory=dict, kw_only=True)
     """Integer tables that the twin finds in `context.tables`, and a `plain_shader` as functions."""
+    reads: tuple[str, ...] = field(default=(), kw_only=True)
+    """The names of the buffers that the stage reads. Such a stage has no `tile`."""
+    settle: int = field(default=DEFAULT_SETTLE, kw_only=True)
+    """The frames that the stage needs to become steady, if it has feedback."""
+    steps: tuple[ShaderStep, ...] = field(default=(), kw_only=True)
+    """The passes that must run before the stage's shader, such as those that add up a frame."""
 
     @property
     def name(self) -> str:
@@ -278,18 +361,46 @@ class Stage:
     def output(self) -> CodeFormat:
         return self.context.output
 
+    @cached_property
+    def buffer(self) -> BufferFormat | None:
+        """The format of the buffer that the stage writes, or None if it writes codes."""
+        return self.context.buffer
+
+    @property
+    def has_pixel_cells(self) -> bool:
+        """Whether the stage writes a buffer with a cell for each pixel."""
+        return self.buffer is not None and self.buffer.grid is None
+
+    @property
+    def sees_pixels(self) -> bool:
+        """Whether its shader gets codes. One that writes a buffer of a fixed size does not."""
+        return self.buffer is None or self.has_pixel_cells
+
+    @property
+    def has_feedback(self) -> bool:
+        """Whether the stage reads a buffer of the previous frame."""
+        return any(map(self.context.reads_late, self.reads))
+
     @property
     def is_static(self) -> bool:
         """Whether the result depends on this frame's codes alone."""
         return self.period == 1 and not self.history
 
     def run(
-        self, codes: Array, frame: int, previous: Array | None = None, top: int = 0, left: int = 0
+        self,
+        codes: Array,
+        frame: int,
+        previous: Array | None = None,
+        top: int = 0,
+        left: int = 0,
+        buffers: Mapping[str, Array] | None = None,
+        first_frame: bool = False,
     ) -> Array:
         """Call `apply` with its context and guards. The back ends call this, and not `apply`.
 
         `codes` and `previous` are (rows, columns, channels), and the result is int64 in that
-        layout. `frame` is the panel's frame number, which may be negative.
+        layout. `frame` is the panel's frame number, which may be negative. A stage that
+        writes a buffer returns its cells instead, as int32 of (rows, columns, 4).
         """
         if self.NEEDS_GUARDS:  # The copies are in C order, which a C model expects.
             codes = codes.astype(np.int64, order="C")
@@ -303,8 +414,12 @@ class Stage:
             output_bits=self.output.bits,
             top=top,
             left=left,
+            buffers={name: cells.astype(np.int64) for name, cells in (buffers or {}).items()},
+            first_frame=first_frame,
         )
         result = self.apply(codes, context)
+        if self.buffer:
+            return result.astype(np.int32, order="C")
         if self.NEEDS_GUARDS:
             return np.clip(result, 0, np.int64(self.output.maximum)).astype(np.int64, copy=False)
         return result
@@ -315,6 +430,7 @@ class Stage:
         `codes` is int64 of (rows, columns, channels), from 0 to `input.maximum`. The channels are
         R, G and B, and then W if it arrives. The result is (rows, columns, `output.channels`),
         from 0 to `output.maximum`. A stage that pairs pixels gives half the columns, rounded up.
+        A stage that writes a buffer gets whole frames, and gives the (rows, columns, 4) cells.
 
         A stage whose `tile` is None gets whole frames. Any other stage may get any rectangle of a
         frame, whose place is `context.top` and `context.left`. Frames may come twice or out of
@@ -339,6 +455,8 @@ class Stage:
 
     def neutral(self) -> "Stage":
         """Return what runs when the stage is bypassed. It keeps the depth that later ones need."""
+        if self.buffer:
+            return Unwritten(self.context, tile=None)
         return Rescale(replace(self.context, output=replace(self.input, bits=self.output.bits)))
 
     def tables(self) -> dict[str, Array]:
@@ -364,6 +482,20 @@ class Rescale(Stage):
 
     def shader(self) -> StageShader:
         return StageShader("rescale.glsl")
+
+
+class Unwritten(Stage):
+    """A bypassed stage whose buffer keeps its initial value."""
+
+    NEEDS_GUARDS = False
+
+    def apply(self, codes: Array, context: FrameContext) -> Array:
+        assert self.buffer is not None
+        return self.buffer.initial_cells((codes.shape[1], len(codes)))
+
+    def shader(self) -> StageShader:
+        assert self.buffer is not None
+        return StageShader("unwritten.glsl", {"INITIAL": self.buffer.initial})
 
 
 def planes(codes: Array) -> Array:

@@ -12,7 +12,7 @@ int table_value(int index) {
 #endif
 
 ivec4 stage(ivec4 code, ivec2 pixel, int frame) {
-#if HAS_LOOPS
+#if HAS_LOOPS && !WRITES_CELLS
     // A group may reach past the picture's edge, where a loop of the user's might never end.
     if (any(greaterThanEqual(pixel, picture_size))) return ivec4(0);
 #endif

@@ -11,8 +11,17 @@
 //   picture_size        the columns and rows of the picture that arrives, as an ivec2.
 //   INPUT_BITS          the depth of the codes that arrive. OUTPUT_BITS is that of the result.
 //
+// A stage that writes a buffer is called with each cell in place of the pixel, and its result is not
+// clamped. A user's stage reads buffers by name. A built-in stage reads them by their place in its
+// `reads`, and in both cases the position is clamped to the edges:
+//
+//   read0(cell), read1(cell)  its buffers, in its first step or, if it has no steps, in its shader.
+//   partial(cell)             the result of the step before this one, in any later shader.
+//   read_group(group, codes)  the codes that arrive, in a step that asks for them.
+//   first_frame               with feedback, if the file declares it as a uniform bool.
+//
 // Unless it is a `plain_shader`, a built-in stage also sees INPUT_MAX, INPUT_CHANNELS, OUTPUT_MAX,
-// the constants and tables of its StageShader, common.glsl, and chain.glsl's `current_` values.
+// the constants and tables of its StageShader, common.glsl, and arriving.glsl's `current_` values.
 // Its global variables are not reset between pixels.
 //
 // OWN(name) is this stage's copy of a function, and OWN(Body) is the `stage` of its file.

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
@@ -14,10 +14,22 @@ from pydantic import BeforeValidator, Field, model_validator
 from emulator._base import limits
 from emulator._base.arrays import Array
 from emulator._base.errors import warn
-from emulator._base.fields import NAME, ConstraintError, FileName, Flag, Whole, whole
+from emulator._base.fields import (
+    NAME,
+    ConstraintError,
+    FileName,
+    Flag,
+    StageName,
+    Whole,
+    Word,
+    since_format_3,
+    whole,
+)
 from emulator._base.wording import is_python
 from emulator._formats.glsl.names import is_reserved, read_user_shader
 from emulator._formats.tables.grid import read_integer_table
+from emulator._stages.buffers import DEFAULT_SETTLE, GRID_RULE, BufferFormat, Grid
+from emulator._stages.custom.buffer_keys import as_initial, as_names, check_reads
 from emulator._stages.custom.modules import (
     StageModules,
     hidden_modules,
@@ -69,6 +81,22 @@ class CustomSection(StageSection):
     tables: Annotated[
         dict[str, Path], Field(description='file names by name, such as { map = "map.npy" }')
     ] = Field(default_factory=dict)
+    buffer: Annotated[
+        Annotated[Literal["picture"], Word] | Grid | None,
+        Field(description=f'"picture" or {GRID_RULE}'),
+    ] = since_format_3(None)
+    reads: Annotated[
+        tuple[StageName, ...],
+        BeforeValidator(as_names),
+        Field(description='a list of buffers\' names, such as ["zones"]'),
+    ] = since_format_3(())
+    initial: Annotated[
+        tuple[int, ...],
+        BeforeValidator(as_initial),
+        Field(description="a signed 32-bit integer, or a list of up to four"),
+    ] = since_format_3((0, 0, 0, 0))
+    settle: Annotated[Whole, whole(1, limits.SETTLE_FRAMES)] = since_format_3(DEFAULT_SETTLE)
+    dithers: Flag = since_format_3(False)
 
     @model_validator(mode="before")
     @classmethod
@@ -92,6 +120,20 @@ class CustomSection(StageSection):
             raise ConstraintError(f"tables.{both[0]}", "has the name of a param")
         return self
 
+    @model_validator(mode="after")
+    def _check_buffer_keys(self) -> Self:
+        if self.buffer is None and any(self.initial):
+            raise ConstraintError("initial", "is for a stage that writes a buffer: add `buffer`")
+        for key in ("bits", "channels", "dithers"):
+            if self.buffer and getattr(self, key):
+                raise ConstraintError(key, "is for a stage that writes codes, and not a buffer")
+        if isinstance(self.buffer, tuple) and (self.radius or (self.history and self.glsl)):
+            raise ConstraintError(
+                "radius" if self.radius else "history",
+                'needs buffer = "picture", because a shader of a fixed size has no pixel to read',
+            )
+        return self
+
     @classmethod
     def inheriting(cls, inherited: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
         keys = inherited | given
@@ -107,13 +149,32 @@ class CustomSection(StageSection):
     def makes_white(self) -> bool:
         return self.channels == 4
 
+    @property
+    def needs_headroom(self) -> bool:
+        return self.dithers
+
+    @property
+    def writes_buffer(self) -> bool:
+        return self.buffer is not None
+
+    def buffer_format(self, context: StageContext) -> BufferFormat:
+        return BufferFormat(self.buffer if isinstance(self.buffer, tuple) else None, self.initial)
+
     def output_format(self, arriving: CodeFormat, panel_bits: int) -> CodeFormat:
+        if self.dithers and (self.bits or 0) > arriving.bits:
+            raise ConstraintError(
+                "dithers", f"is true, but the stage gives {self.bits} bits for {arriving.bits}"
+            )
         if arriving.channels == 4 and self.channels == 3:
             raise ConstraintError("channels", "is 3, but W arrives, and no stage can take it away")
         channels = self.channels or arriving.channels
         return replace(arriving, bits=self.bits or arriving.bits, channels=channels)
 
     def build(self, context: StageContext) -> Stage:
+        own_names = (*self.params, *self.tables)
+        check_reads(context, self.reads, own_names if self.glsl else None)
+        if "settle" in self.model_fields_set and not any(map(context.reads_late, self.reads)):
+            warn(f"{context.name}.settle does nothing: the stage reads no previous frame's buffer.")
         tables = {
             name: context.read(f"tables.{name}", read_integer_table, path)
             for name, path in self.tables.items()
@@ -133,7 +194,7 @@ class CustomSection(StageSection):
             for mistake in self._likely_mistakes(code or "", python or ""):
                 warn(f"stage {context.name} {mistake}.")
         hashes = {key: hashlib.sha256(text.encode()).hexdigest() for key, text in texts.items()}
-        return Custom(
+        stage = Custom(
             context,
             self.glsl,
             code,
@@ -146,7 +207,12 @@ class CustomSection(StageSection):
             radius=self.radius,
             tile=None,
             mixes_channels=True,
+            reads=self.reads,
+            settle=self.settle,
         )
+        if self.glsl:
+            _check_samplers(stage)
+        return stage
 
     def _likely_mistakes(self, glsl: str, python: str) -> Iterator[str]:
         """Describe where the keys and the code seem to disagree, so that the stage would do
@@ -159,13 +225,27 @@ class CustomSection(StageSection):
                 yield f"mentions {other[0]}, but keys are read in lower case: write {name}"
             else:
                 yield f"is given {name}, which its code never mentions"
-        if not self.radius and re.search(r"\b(?:input|previous)_at\s*\((?!\s*pixel\s*\))", glsl):
+        for name in self.reads:
+            if not re.search(rf"\b{name}_(?:at|size)\b", glsl) and "buffers" not in python:
+                yield f"reads the buffer {name}, which its code never mentions"
+        looks_around = re.search(r"\b(?:input|previous)_at\s*\((?!\s*(?:pixel|cell)\s*\))", glsl)
+        if looks_around and not (self.radius or isinstance(self.buffer, tuple)):
             yield "seems to read neighbours, but with radius 0 it gets only its own pixel"
         uses_frame = re.search(r"(?<!int )\bframe\b", glsl) or re.search(r"\.frame\b", python)
         if self.period == 1 and uses_frame:
             yield "uses the frame number, but with period 1 that is always 0"
         if not self.history and re.search(r"\.previous\b", python):
             yield "uses context.previous, which is None without history = true"
+
+
+def _check_samplers(stage: Stage) -> None:
+    for_codes = stage.input.textures * (1 + stage.history) if stage.sees_pixels else 0
+    if len(stage.reads) > (room := limits.STAGE_SAMPLERS - for_codes - bool(stage.arrays)):
+        raise ConstraintError(
+            "reads",
+            f"lists {len(stage.reads)} buffers, but OpenGL's {limits.STAGE_SAMPLERS} samplers "
+            f"leave room for only {room} beside this stage's codes and tables",
+        )
 
 
 def _file_twin(context: StageContext, path: Path, text: str) -> Twin:
@@ -195,6 +275,8 @@ class Custom(Stage):
 
     def apply(self, codes: Array, context: FrameContext) -> Array:
         assert self.twin is not None and not self.missing_twin()
+        if self.buffer:
+            return self.twin.cells(codes, context, self.buffer.size((codes.shape[1], len(codes))))
         return self.twin(codes, context, self.output.channels)
 
     def shader(self) -> StageShader | None:

@@ -7,7 +7,7 @@ import sys
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from types import FrameType, ModuleType
 from typing import Any
@@ -17,6 +17,7 @@ import numpy as np
 from emulator._base import limits
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError
+from emulator._base.picture import Size
 from emulator._formats.text import read_bytes, read_text
 from emulator._stages.custom.exits import failing_on_exit
 from emulator._stages.custom.modules import StageModules
@@ -58,20 +59,33 @@ class Twin:
 
         Values out of range are only noted here. `Stage.run` clamps them.
         """
-        function, shape = self._function, (*codes.shape[:2], channels)
-        with self._blaming_user("on a {1}x{0} picture".format(*shape)):
-            returned = function(codes, context)
-        if problem := _fault_of_result(returned, shape):
-            line = self._line_of_return(function, codes, context)
-            raise InputError(f"{self._at(line)}: stage {self._stage} returned {problem}.")
+        shape = (*codes.shape[:2], channels)
+        returned = self._checked(codes, context, partial(_fault_of_codes, shape=shape))
         low, high, top = int(returned.min()), int(returned.max()), 2**context.output_bits - 1
         if low < 0 or high > top:
             earlier = self.clamped or (low, high)
             self.clamped = min(low, earlier[0]), max(high, earlier[1])
         return returned
 
+    def cells(self, codes: Array, context: FrameContext, size: Size) -> Array:
+        """Call the function of a stage that writes a buffer, and fill its cells up with zeros."""
+        returned = self._checked(codes, context, partial(_fault_of_cells, shape=size[::-1]))
+        values = returned.reshape(*size[::-1], -1)
+        return np.pad(values, ((0, 0), (0, 0), (0, 4 - values.shape[2])))
+
     def module_hashes(self) -> dict[str, str]:
         return self._modules.hashes() if self._modules else {}
+
+    def _checked(
+        self, codes: Array, context: FrameContext, fault_of: Callable[[Any], str | None]
+    ) -> Array:
+        function = self._function
+        with self._blaming_user("on a {1}x{0} picture".format(*codes.shape)):
+            returned: Array = function(codes, context)
+        if problem := fault_of(returned):
+            line = self._line_of_return(function, codes, context)
+            raise InputError(f"{self._at(line)}: stage {self._stage} returned {problem}.")
+        return returned
 
     @cached_property
     def _function(self) -> Callable[[Array, FrameContext], Any]:
@@ -144,7 +158,22 @@ class FunctionTwin(Twin):
         return self._first_line
 
 
-def _fault_of_result(result: Any, shape: tuple[int, ...]) -> str | None:
+def _fault_of_cells(result: Any, shape: tuple[int, ...]) -> str | None:
+    """Like `_fault_of_codes`, for a buffer of these rows and columns."""
+    if not isinstance(result, np.ndarray):
+        return _fault_of_codes(result, shape)
+    if result.shape not in (shape, *((*shape, values) for values in range(1, 5))):
+        return (
+            f"the shape {result.shape}, not the buffer's (rows, columns) of {shape}, "
+            "with up to four values in a third axis"
+        )
+    if problem := _fault_of_codes(result, result.shape):
+        return problem
+    beyond = (each for each in map(int, (result.min(), result.max())) if each >> 31 not in (0, -1))
+    return next((f"{each}, which does not fit a cell's 32 signed bits" for each in beyond), None)
+
+
+def _fault_of_codes(result: Any, shape: tuple[int, ...]) -> str | None:
     """Say what is wrong with a result, in words that follow "returned". None means nothing is."""
     if not isinstance(result, np.ndarray):
         kind = "None" if result is None else f"a {type(result).__name__}"
