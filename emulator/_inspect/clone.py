@@ -23,9 +23,8 @@ from emulator._inspect.cycle import FOREIGN, Cycle
 from emulator._inspect.spool import Spool
 from emulator._profile.compiled import CompiledProfile, load_compiled
 from emulator._profile.saving import Draft, SideFile, save_profile
-from emulator._profile.schema import FORMAT
+from emulator._render.panels import open_panel
 from emulator._render.request import Output
-from emulator._render.timeline import open_panel
 
 _MAX_BITS = 16
 _TEXT_TABLE_ENTRIES = 1 << 14
@@ -62,7 +61,7 @@ def clone_draft(
     dropped, residues = _residues(models, bits)
     tone = [m.level << dropped | own[m.pattern] for m, own in zip(models, residues, strict=True)]
     keys: dict[str, Any] = {
-        "format": FORMAT,
+        "format": 2,
         "description": f"A clone of the device that gave {name}",
         "pipeline": ["tone"],
         "input": {"bits": len(tone[0]).bit_length() - 1},

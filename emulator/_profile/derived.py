@@ -8,14 +8,14 @@ from typing import Any
 from emulator._profile.document import document_text
 from emulator._profile.layers import nested
 from emulator._profile.load import is_bundled, profile_files
-from emulator._profile.schema import FORMAT, Profile
+from emulator._profile.schema import Profile, format_with_pipeline
 
 
 def derived_text(profile: Profile, overrides: Mapping[str, Any], folder: Path) -> str:
     """Return TOML for a file in `folder`. `profile` must have been loaded with `overrides`."""
     original = profile_files(profile)[0]
     keys: dict[str, Any] = {
-        "format": FORMAT,
+        "format": format_with_pipeline(profile),
         "description": f"{profile.name}, tuned",
         "extends": original.stem if is_bundled(original) else _relative_name(folder, original),
     }

@@ -33,6 +33,7 @@ def has_classic_stages(profile: Profile) -> bool:
 def _panel_fits(panel: PanelSection) -> bool:
     return (
         isinstance(panel.bits, int)
+        and not panel.needs_format_3
         and panel.size is None
         and panel.inversion in INVERSIONS
         and panel.subpixels in ("rgb", "bgr", "rgbw")

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from emulator._profile.compiled import CompiledProfile
-from emulator._profile.schema import FORMAT
+from emulator._profile.schema import format_with_pipeline
 from emulator._stages.registry import stated_type
 
 
@@ -25,7 +25,7 @@ def resolved_keys(compiled: CompiledProfile) -> dict[str, Any]:
     if profile.panel.curve_file:
         del panel["gamma"]
     keys["panel"] = _without_folders(panel, profile.panel.FILE_KEYS)
-    return {"format": 1 if compiled.fits_format_1 else FORMAT} | keys
+    return {"format": 1 if compiled.fits_format_1 else format_with_pipeline(profile)} | keys
 
 
 def _without_folders(keys: dict[str, Any], file_keys: tuple[str, ...]) -> dict[str, Any]:

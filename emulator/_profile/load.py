@@ -1,7 +1,7 @@
 """Finds a profile, and loads it with the profiles that it extends and with its overrides."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Hashable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -145,3 +145,22 @@ def _ancestry(path: Path) -> list[tuple[Path, dict[str, Any]]]:
             )
         ancestry.append((path, read_document(path)))
     return ancestry
+
+
+def read_file(
+    profile: Profile,
+    section: str,
+    key: str,
+    reader: Callable[..., Any],
+    path: Path,
+    *more: Hashable,
+) -> Any:
+    """Read the file that `section.key` names, or take the array that a script gave in its place."""
+    try:
+        if (supplied := provenance(profile).supplied(path)) is not None:
+            from emulator._profile.supplied_tables import SUPPLIED_READERS
+
+            return SUPPLIED_READERS[reader](supplied, *more)
+        return provenance(profile).content(reader, path, *more)
+    except InputError as error:
+        raise InputError(f"{provenance(profile).label}: {section}.{key}: {error}") from error

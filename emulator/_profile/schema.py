@@ -12,7 +12,7 @@ from emulator._profile.stages import stage_order, validated_stages
 from emulator._stages.registry import CLASSIC_ORDER
 from emulator._stages.stage import StageSection
 
-FORMAT = 2
+FORMAT = 3
 
 
 class Input(Section):
@@ -25,7 +25,7 @@ class Profile(Section):
     model_config = ConfigDict(extra="allow")  # The extra keys are the stages' sections.
 
     format: Annotated[
-        Whole, Field(ge=1, le=FORMAT, description="1 or 2; a later one needs a later release")
+        Whole, Field(ge=1, le=FORMAT, description="1, 2 or 3; a later one needs a later release")
     ] = 1
     description: Annotated[str, Field(description="text in quotes")] = ""
     pipeline: tuple[str, ...] | None = None
@@ -66,3 +66,12 @@ def stage_sections(profile: Profile) -> dict[str, StageSection]:
 
 def makes_white(profile: Profile) -> bool:
     return any(section.makes_white for section in stage_sections(profile).values())
+
+
+def needs_format_3(profile: Profile) -> bool:
+    return any(each.needs_format_3 for each in (profile.panel, *stage_sections(profile).values()))
+
+
+def format_with_pipeline(profile: Profile) -> int:
+    """Return the format in which to write this profile, if it is not written in format 1."""
+    return 3 if needs_format_3(profile) else 2

@@ -4,7 +4,7 @@ from typing import Any
 
 from emulator._base import limits
 from emulator._base.errors import quoted
-from emulator._base.fields import NAME, ConstraintError
+from emulator._base.fields import NAME, ConstraintError, as_name
 from emulator._base.validation import suggestion, validated_part
 from emulator._stages.registry import CLASSIC_ORDER, TYPES, stated_type
 from emulator._stages.stage import StageSection
@@ -15,7 +15,7 @@ _RESERVED = (*TOP_KEYS, "drive", "light", "screen", "stimulus")
 
 def folded(name: str) -> str:
     """Return a key in the loader's spelling: lower case, and with `_` for `-`."""
-    return name.strip().lower().replace("-", "_")
+    return str(as_name(name))
 
 
 def pipeline_names(value: Any) -> tuple[str, ...]:

@@ -105,7 +105,7 @@ def test_an_override_displaces_what_it_stands_in_for(cli):
         ("[panel]\nbits = 8\ngamma = 2,2", ["line 3", "decimals with a point"]),
         ("[panel]\nbits = 8\ngamma = 2\ncurve_file = 'c.csv'", ["exclude each other"]),
         ("panel = 8", ["panel is 8", "[panel] section"]),
-        ("format = 3\n[new]\n[panel]\nbits = 8", ["format is 3", "later release"]),
+        ("format = 4\n[new]\n[panel]\nbits = 8", ["format is 4", "later release"]),
         (
             "extends = 'frc'\n[frc]\npattern = 'hi-frc-plain'",
             ["frc.pattern", "8 bits to 6", "block-4x2"],

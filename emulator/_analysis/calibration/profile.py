@@ -21,7 +21,6 @@ from emulator._files.writing import csv_text
 from emulator._profile.compiled import CompiledProfile, compile_profile
 from emulator._profile.load import profile_from_keys
 from emulator._profile.saving import Draft, SideFile
-from emulator._profile.schema import FORMAT
 from emulator._stages.registry import CLASSIC_ORDER
 
 Method = Literal["published", "linear", "lut3d"]
@@ -58,9 +57,7 @@ class Calibration:
         order = self.keys.get("pipeline") or [each for each in CLASSIC_ORDER if each in self.keys]
         place = order.index(before) if before in order else len(order)
         pipeline = [*order[:place], name, *order[place:]]
-        return replace(
-            self, keys=self.keys | {"format": FORMAT, "pipeline": pipeline, name: section}
-        )
+        return replace(self, keys=self.keys | {"format": 2, "pipeline": pipeline, name: section})
 
     def draft(self) -> Draft:
         files = [
@@ -172,7 +169,7 @@ def _with_stages(
     stages |= _dithering(_working_depth(model)[0] - model.keys["panel"]["bits"])
     keys = {name: model.keys[name] for name in ("format", "description", "input")}
     if not stages.keys() <= set(CLASSIC_ORDER):
-        keys |= {"format": FORMAT, "pipeline": list(stages)}
+        keys |= {"format": 2, "pipeline": list(stages)}
     return Calibration(keys | stages | {"panel": model.keys["panel"]}, model.files | files)
 
 
