@@ -81,18 +81,31 @@ class Output:
         return self.stage == "screen" and self.view in ("light", "perceived", "pursuit")
 
     @property
+    def shows_backlight(self) -> bool:
+        """Whether the result is the backlight B alone. The stage `light` gives it as floats."""
+        return self.last_stage == "light" and self.view == "backlight"
+
+    @property
     def needs_lc_state(self) -> bool:
         """Whether the result depends on where the liquid crystal was when the frame began."""
-        return self.last_stage == "light" and (self.stage, self.view) != ("screen", "perceived")
+        is_mean = (self.stage, self.view) == ("screen", "perceived")
+        return self.last_stage == "light" and not (is_mean or self.shows_backlight)
+
+    @property
+    def needs_mean(self) -> bool:
+        """Whether the result depends on the light averaged over a cycle."""
+        return self.stage == "screen" and self.view in ("perceived", "amplified")
 
     @property
     def is_distant(self) -> bool:
         """Whether subpixels blend, as they do from a distance and for a moving eye."""
-        return self.last_stage == "light" and (self.subpixels == "off" or self.view == "pursuit")
+        blends = self.subpixels == "off" or self.view == "pursuit"
+        return self.last_stage == "light" and blends and not self.shows_backlight
 
     @property
     def shows_apertures(self) -> bool:
-        if self.subpixels == "off" or self.view in ("source", "pursuit") or not self.viewport:
+        is_smooth = self.view in ("source", "pursuit", "backlight")
+        if self.subpixels == "off" or is_smooth or not self.viewport:
             return False
         return self.viewport.zoom >= (2 if self.subpixels == "on" else STRIPES_FROM_ZOOM)
 
@@ -118,7 +131,12 @@ class Output:
         )
 
     def bits(self, compiled: CompiledProfile) -> int | None:
-        """The depth of the values, or None for light, which is floating point."""
+        """The depth of the values, or None for light, which is floating point.
+
+        A buffer's values have 32 bits, and are signed.
+        """
+        if self.stage in compiled.pipeline.writers:
+            return 32
         if self.stage == "light":
             return None
         return self.host.bits if self.stage == "screen" else compiled.format(self.stage).bits

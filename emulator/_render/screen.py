@@ -1,6 +1,7 @@
 """How the panel's light maps onto the host monitor."""
 
-from collections.abc import Callable
+import weakref
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import product
@@ -9,11 +10,12 @@ import numpy as np
 
 from emulator._base.arrays import Array, code_dtype, rounded
 from emulator._base.coords import look_up
-from emulator._base.picture import Picture, Pictures
+from emulator._base.picture import Picture
 from emulator._colour.curves import Curve, named_curve
 from emulator._colour.primaries import primary_xyz
 from emulator._profile.compiled import CompiledProfile
 from emulator._profile.host import Host
+from emulator._render.memory import START, Remembering, played
 from emulator._render.request import Output
 
 CONTRAST_GAMMA = 2.2
@@ -41,9 +43,8 @@ class Screens:
     From a distance, white is what the pipeline really makes of a white picture, so it is run.
     """
 
-    def __init__(self, compiled: CompiledProfile, drive: Callable[[Pictures, int], Array]) -> None:
-        """`drive` gives the (channels, rows, columns) drive codes of any pictures in a frame."""
-        self._compiled, self._drive = compiled, drive
+    def __init__(self, compiled: CompiledProfile, backend: Remembering) -> None:
+        self._compiled, self._backend = compiled, weakref.proxy(backend)  # It owns this object.
         self._known: dict[tuple[Host, bool], ScreenTables] = {}
 
     def of(self, output: Output) -> ScreenTables:
@@ -61,15 +62,29 @@ class Screens:
     @cached_property
     def _corner_luminance(self) -> Array:
         """Each channel's luminance in flat fields of the eight full colours, with white last."""
-        pipeline, top = self._compiled.pipeline, self._compiled.pipeline.input.maximum
+        top = self._compiled.pipeline.input.maximum
         colours = np.array(list(product((0, top), repeat=3)), code_dtype(top))
         patches = colours[:, np.newaxis].repeat(_PATCH_SIDE, axis=0).repeat(_PATCH_SIDE, axis=1)
-        pictures = (Picture(patches, top),) * (pipeline.history() + 1)
         settled = self._compiled.light.settled_luminance().mean(axis=0)
-        frames = range(min(pipeline.period(), _MEASURED_FRAMES))
-        rows = np.mean([look_up(settled, self._drive(pictures, f)) for f in frames], axis=(0, 3))
+        drives = (np.moveaxis(each, 2, 0) for each in self._steady_drives(Picture(patches, top)))
+        rows = np.mean([look_up(settled, each) for each in drives], axis=(0, 3))
         away_from_edges = slice(_PATCH_SIDE // 4, -_PATCH_SIDE // 4)
         return rows.reshape(len(rows), -1, _PATCH_SIDE)[..., away_from_edges].mean(axis=2).T
+
+    def _steady_drives(self, picture: Picture) -> Iterator[Array]:
+        """Give the (rows, columns, channels) drive codes in a few frames of a settled still."""
+        compiled, backend, pipeline = self._compiled, self._backend, self._compiled.pipeline
+        pictures, drive = (picture,) * (pipeline.history() + 1), pipeline.codes_index(len(pipeline))
+        if not pipeline.has_feedback:
+            for frame in range(min(pipeline.period(), _MEASURED_FRAMES)):
+                yield backend.result(drive, pictures, frame, None)
+            return
+        phases = [frame % compiled.cycle for frame in compiled.steady_frames]
+        memory = played(backend, picture, START, phases)
+        for phase in phases[:_MEASURED_FRAMES]:
+            yield backend.result(drive, pictures, phase, memory)
+            memory = played(backend, picture, memory, [phase])
+        backend.forget(memory)
 
 
 def screen_tables(compiled: CompiledProfile, host: Host) -> ScreenTables:

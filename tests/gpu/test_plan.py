@@ -10,7 +10,8 @@ from emulator._base.picture import Picture
 from emulator._profile.compiled import load_compiled
 from emulator._render.gpu.backend import GpuBackend
 from emulator._render.gpu.targets import PackedFrame
-from emulator._render.plan import STATE, Plan
+from emulator._render.passes import STATE
+from emulator._render.plan import Plan
 from emulator._render.request import Output, Viewport
 from emulator._render.timeline import Panel
 from tests.support.data import example, live_objects, noise
