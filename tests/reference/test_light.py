@@ -11,9 +11,9 @@ from emulator._base.picture import Picture
 from emulator._profile.compiled import load_compiled
 from emulator._profile.host import make_host
 from emulator._render.cautions import shortcomings
+from emulator._render.panels import open_panel
 from emulator._render.request import Output, Viewport
 from emulator._render.screen import screen_tables
-from emulator._render.timeline import open_panel
 from tests.support.data import flat, noise, write
 
 P3 = [[0.68, 0.32], [0.265, 0.69], [0.15, 0.06]]

@@ -9,9 +9,9 @@ from hypothesis import assume, given, settings
 
 from emulator import Emulator, load_profile
 from emulator._base.picture import Picture
+from emulator._render.panels import open_panel
 from emulator._render.reference.input import input_stage
 from emulator._render.request import Output
-from emulator._render.timeline import open_panel
 from tests.support.data import depths, flat, noise, stage_of
 from tests.support.strategies import random_compiled, seeds
 

@@ -10,10 +10,11 @@ from emulator._base.picture import Picture
 from emulator._colour.difference import colour_cube, delta_e, srgb_xyz
 from emulator._panel.inversion import negatives
 from emulator._profile.compiled import CompiledProfile
+from emulator._render.panels import open_panel
 from emulator._render.reference.block import Block
 from emulator._render.reference.chain import held_codes
 from emulator._render.request import Output
-from emulator._render.timeline import Backend, Panel, open_panel
+from emulator._render.timeline import Backend, Panel
 
 _BATCH_VALUES = 1 << 20
 _CUBE_STEPS = 6

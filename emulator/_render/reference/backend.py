@@ -12,12 +12,13 @@ import numpy as np
 
 from emulator._base.arrays import Array, code_dtype
 from emulator._base.coords import Coords
-from emulator._base.picture import Pictures
+from emulator._base.picture import Picture, Pictures
 from emulator._profile.compiled import CompiledProfile
+from emulator._render.memory import Memory, Remembering
 from emulator._render.pursuit import pursuit_taps
-from emulator._render.reference import distance, screen, zoom
+from emulator._render.reference import distance, running, screen, zoom
 from emulator._render.reference.block import Block
-from emulator._render.reference.chain import ReferenceChain, StandIn, bands
+from emulator._render.reference.chain import ReferenceChain, bands
 from emulator._render.request import Output
 from emulator._render.screen import Screens, ScreenTables
 
@@ -27,18 +28,22 @@ _Painter = Callable[[slice], Array]
 class ReferenceBackend:
     renderer = "numpy reference"
 
-    def __init__(self, compiled: CompiledProfile, stand_in: StandIn | None = None) -> None:
+    def __init__(self, compiled: CompiledProfile, stand_in: Remembering | None = None) -> None:
+        """`stand_in` is another back end, which gives the result of each stage without a twin."""
         self._compiled, self._chain = compiled, ReferenceChain(compiled.pipeline, stand_in)
         self._pictures: Pictures = ()
-        self._screens = Screens(
-            compiled, partial(_whole_drive, self._chain, len(compiled.pipeline))
-        )
+        self._memory: Memory | None = None
+        self._averaged: Memory | None = None
+        self._screens = Screens(compiled, self)
         # These are kept for each band, by the band's first row.
         self._states: dict[int, Array] = {}
         self._means: dict[int, Array] = {}
         self._row_dcs: dict[int, Array] = {}
 
-    def load(self, pictures: Pictures) -> None:
+    def load(
+        self, pictures: Pictures, memory: Memory | None = None, averaged: Memory | None = None
+    ) -> None:
+        self._memory, self._averaged = memory, averaged
         if pictures[:1] != self._pictures[:1]:
             self._means, self._row_dcs = {}, {}
         self._pictures, self._bands = pictures, bands(pictures[0])
@@ -58,7 +63,35 @@ class ReferenceBackend:
             state, target = self._states[rows.start], self._block(rows).target(frame)
             self._states[rows.start] = self._compiled.light.response.next_state(state, target)
 
+    def result(
+        self, stage_index: int, pictures: Pictures, frame: int, memory: Memory | None
+    ) -> Array:
+        pipeline = self._compiled.pipeline
+        if pipeline.codes_index(stage_index) < stage_index:
+            return self._chain.buffer(
+                pipeline.names[stage_index - 1], pictures, frame, memory
+            ).copy()
+        return self._chain.whole(stage_index, pictures, frame, memory).astype(np.uint16)
+
+    def remember(self, picture: Picture, frame: int, memory: Memory, mean_frames: int) -> Memory:
+        parts = []
+        for rows in bands(picture):
+            block = self._running_block(picture, rows, memory)
+            parts.append(
+                running.left_by_panel(self._compiled, block, rows, frame, memory, mean_frames)
+            )
+        kept = {name: np.concatenate([each[name] for each in parts], axis=1) for name in parts[0]}
+        return memory.followed_by(kept | self._chain.left_over(picture, frame, memory), mean_frames)
+
+    def forget(self, memory: Memory) -> None:
+        self._chain.forget(memory)
+
     def read(self, output: Output, frame: int) -> Array:
+        if output.stage in self._compiled.pipeline.writers:
+            index = self._compiled.stage_index(output.stage)
+            return self.result(index, self._pictures, frame, self._memory)
+        if output.stage == "light" and output.shows_backlight:
+            return self._joined(partial(self._backlight, frame=frame), np.float32)
         if output.stage == "light":
             return self._joined(partial(self._xyz, frame=frame), np.float32)
         if output.stage != "screen":
@@ -84,6 +117,7 @@ class ReferenceBackend:
 
     def close(self) -> None:
         self._pictures, self._states, self._means, self._row_dcs = (), {}, {}, {}
+        self._memory = self._averaged = None
         self._chain.keep_only(())
 
     abandon = close
@@ -98,7 +132,8 @@ class ReferenceBackend:
         return joined
 
     def _codes(self, rows: slice, stage: str, frame: int) -> Array:
-        return self._chain.band(self._compiled.stage_index(stage), self._pictures, rows)(frame)
+        index = self._compiled.stage_index(stage)
+        return self._chain.band(index, self._pictures, rows, self._memory)(frame)
 
     def _held(self, rows: slice) -> Block:
         """These rows of the current picture, as if it were held for ever."""
@@ -108,46 +143,80 @@ class ReferenceBackend:
         return block
 
     def _block(self, rows: slice) -> Block:
+        if self._memory:
+            return self._running_block(self._pictures[0], rows, self._memory)
         held = self._held(rows)
         if len(set(self._pictures)) == 1:
             return held
         return self._new_block(self._pictures, rows, held.row_dc())
 
-    def _new_block(self, pictures: Pictures, rows: slice, row_dc: Array | None) -> Block:
-        compiled, (width, height) = self._compiled, pictures[0].size
-        drive = self._chain.band(len(compiled.pipeline), pictures, rows)
-        size = compiled.format().columns(width), height
-        return Block(drive, compiled.light, compiled.cycle, rows.start, row_dc, size)
+    def _running_block(self, picture: Picture, rows: slice, memory: Memory) -> Block:
+        row_dc = running.kept_rows(memory, running.ROW_DC, rows)
+        return self._new_block((picture,), rows, row_dc, memory)
+
+    def _new_block(
+        self, pictures: Pictures, rows: slice, row_dc: Array | None, memory: Memory | None = None
+    ) -> Block:
+        compiled, size = self._compiled, self._compiled.format().size(pictures[0].size)
+        drive = self._chain.band(len(compiled.pipeline), pictures, rows, memory)
+
+        def buffers(name: str, frame: int) -> Array:
+            return self._chain.buffer(name, pictures, frame, memory)
+
+        return Block(drive, compiled.light, compiled.cycle, rows.start, row_dc, size, buffers)
+
+    def _state(self, block: Block, rows: slice, frame: int) -> Array | None:
+        """Where the crystals are as the frame begins, or None if they follow at once."""
+        if self._memory and not self._compiled.light.instant:
+            return running.state_in(block, rows, frame, self._memory)
+        return self._states.get(rows.start)
 
     def _luminance(self, rows: slice, frame: int) -> Array:
-        return self._block(rows).luminance(frame, self._states.get(rows.start))
+        block = self._block(rows)
+        return block.luminance(frame, self._state(block, rows, frame))
+
+    def _backlight(self, rows: slice, frame: int) -> Array:
+        """B three times over, as (3, rows, columns)."""
+        width, height = size = self._compiled.format().size(self._pictures[0].size)
+        y, x = np.arange(height)[rows], np.arange(width)
+        if (lamps := self._compiled.light.backlight) is None:
+            return np.ones((3, len(y), width))
+        cells = self._chain.buffer(lamps.buffer, self._pictures, frame, self._memory)
+        return np.broadcast_to(lamps.light(cells, y, x, size), (3, len(y), width))
 
     def _xyz(self, rows: slice, frame: int) -> Array:
         return self._compiled.light.xyz(self._luminance(rows, frame))
 
     def _mean_luminance(self, rows: slice) -> Array:
+        if self._memory:
+            assert self._averaged is not None, "the light has not been averaged"
+            return running.kept_rows(self._averaged, running.MEAN, rows)
         if rows.start not in self._means:
             self._means[rows.start] = self._held(rows).mean_luminance()
         return self._means[rows.start]
 
     def _pursued_luminance(self, output: Output, frame: int) -> Array:
-        targets = [self._block(rows).target(frame) for rows in self._bands]
-        states = [self._states.get(r.start, t) for r, t in zip(self._bands, targets, strict=True)]
+        states, targets, light = [], [], self._compiled.light
+        for rows in self._bands:
+            targets.append((block := self._block(rows)).target(frame))
+            state = self._state(block, rows, frame)
+            states.append(targets[-1] if state is None else state)
         state, target = np.concatenate(states, axis=1), np.concatenate(targets, axis=1)
         taps = pursuit_taps(self._compiled, output, (target.shape[2], target.shape[1]))
-        pursued = taps.gathered(state, target)
-        context = self._block(self._bands[0]).context(pursued, frame)  # It begins at row 0 too.
-        return self._compiled.light.luminance(pursued, context)
+        context = self._block(self._bands[0]).context(target, frame)  # It begins at row 0 too.
+        if light.is_evenly_lit:
+            return light.luminance(taps.gathered(state, target), context)
+        return taps.gathered(light.luminance(state, context), light.luminance(target, context))
 
     def _from_afar(self, luminance: Array, output: Output, rows: slice, frame: int) -> Array:
         compiled, pictures, contrast = self._compiled, self._pictures, np.zeros(())
         if not output.is_distant or compiled.format().span == 1:
             return luminance
-        if output.view == "perceived":
+        if output.view == "perceived" and not self._memory:
             pictures, frame = pictures[:1] * len(pictures), 0
         if output.view != "pursuit":
             count = compiled.pipeline.index_before_pairing()
-            codes = self._chain.band(count, pictures, rows)(frame)
+            codes = self._chain.band(count, pictures, rows, self._memory)(frame)
             contrast = distance.pair_contrast(codes, compiled.pipeline.format(count).maximum)
         is_left = compiled.format().staggered & (Coords.of(luminance, rows.start).y[0] % 2 == 1)
         return distance.both_sides(luminance, contrast, is_left, compiled.profile.panel.w_gain)
@@ -165,6 +234,8 @@ class ReferenceBackend:
             if stage != "light":
                 codes = self._codes(rows, stage, frame)
                 colour = partial(screen.signal, codes, self._compiled.format(stage).maxima)
+            elif output.shows_backlight:
+                colour = partial(screen.grey, output.exposure * self._backlight(rows, frame))
             elif output.view == "amplified":
                 deviation = seen(self._luminance(rows, frame)) - seen(self._mean_luminance(rows))
                 colour = partial(screen.amplified, deviation, output.gain)
@@ -176,7 +247,3 @@ class ReferenceBackend:
             return np.stack([colour(lit, monitor) for lit in parts], axis=-1)
 
         return paint
-
-
-def _whole_drive(stages: ReferenceChain, count: int, pictures: Pictures, frame: int) -> Array:
-    return stages.band(count, pictures, slice(0, None))(frame)

@@ -1,7 +1,8 @@
 """A block of whole rows, from its drive codes to its light. Rows never affect one another."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,6 +15,9 @@ from emulator._panel.model import PanelModel
 from emulator._panel.row_coupling import row_dc
 from emulator._render.reference.chain import Codes
 
+Buffers = Callable[[str, int], Array]
+"""A function from a buffer's name and a frame number to the buffer's (rows, columns, 4) cells."""
+
 
 class Block:
     def __init__(
@@ -24,13 +28,15 @@ class Block:
         top: int = 0,
         row_dc: Array | None = None,
         panel_size: Size | None = None,
+        buffers: Buffers | None = None,
     ) -> None:
         """`top` is the panel row of the block's first row.
 
-        By default the row DC is that of `drive`, and the panel ends where the block does.
+        By default the row DC is that of `drive`, and the panel ends where the block does. A panel
+        with a backlight needs `buffers`.
         """
         self.drive, self.cycle, self._panel, self._top = drive, cycle, panel, top
-        self._row_dc, self._panel_size = row_dc, panel_size
+        self._row_dc, self._panel_size, self._buffers = row_dc, panel_size, buffers
 
     @classmethod
     def of_cycle(
@@ -55,7 +61,10 @@ class Block:
         """Tell the effects where `values`, which have the block's shape, lie on the panel."""
         size = self._panel_size or (values.shape[2], self._top + values.shape[1])
         coords = Coords.of(values, self._top)
-        return EffectContext(coords, size, frame, self._panel.inversion, self.row_dc())
+        context = EffectContext(coords, size, frame, self._panel.inversion, self.row_dc())
+        if (buffers := self._buffers) is None:
+            return context
+        return replace(context, buffer=lambda name: buffers(name, frame))
 
     def target(self, frame: int) -> Array:
         drive = self.drive(frame)

@@ -8,11 +8,13 @@ from collections import OrderedDict
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 from itertools import zip_longest
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from emulator._base.arrays import Array
 from emulator._base.picture import Picture, Pictures
+from emulator._render.memory import START, Memory, Remembering
 from emulator._render.reference.input import input_stage
 from emulator._stages.pipeline import Pipeline, history_of, static_prefix
 from emulator._stages.stage import Stage, from_planes, planes
@@ -20,12 +22,22 @@ from emulator._stages.stage import Stage, from_planes, planes
 Codes = Callable[[int], Array]
 """A function that returns the (channels, rows, columns) codes of a frame, given its number."""
 
-StandIn = Callable[[int, Pictures, int], Array]
-"""A function that replaces a missing twin. From a stage index, the pictures and a frame number, it
-returns the (rows, columns, channels) codes after that stage."""
+STAND_IN = "stand-in"
+"""The name under which a memory keeps that of the back end which stands in for missing twins."""
 
 _BAND_PIXELS = 1 << 14
 _CACHE_BYTES = 256 << 20
+_CACHE_ENTRIES = 1 << 14
+
+
+class _Key(NamedTuple):
+    """All that the result of a stage can depend on."""
+
+    stage_index: int
+    pictures: Pictures
+    phase: int
+    is_first_frame: bool
+    memory_number: int | None
 
 
 def bands(picture: Picture) -> list[slice]:
@@ -62,36 +74,49 @@ def held_codes(stages: Sequence[Stage], codes: Array, top: int = 0, left: int = 
 
 
 class ReferenceChain:
-    """Gives the codes after any stage, and caches the results of whole-frame stages."""
+    """Gives the codes or the buffer of any stage, and caches the results of whole-frame stages.
 
-    def __init__(self, pipeline: Pipeline, stand_in: StandIn | None = None) -> None:
+    A `memory` is None without feedback. Otherwise it keeps each buffer under its name, and the
+    codes that arrived at each stage with history under that stage's name and ".previous".
+    """
+
+    def __init__(self, pipeline: Pipeline, stand_in: Remembering | None = None) -> None:
+        """`stand_in` is another back end, which gives the result of each stage without a twin."""
         if stand_in is None:
             pipeline.check_runs_on_cpu()
-        self._pipeline, self._stand_in = pipeline, stand_in
-        self._frames: OrderedDict[tuple[int, Pictures, int], Array] = OrderedDict()
-        """The results by stage index, pictures and phase. The most recently used is last."""
+        self._pipeline, self._stand_in = pipeline, None if pipeline.has_twins else stand_in
+        self._results: OrderedDict[_Key, Array] = OrderedDict()
+        """The most recently used is last."""
+        self._cached_bytes = 0
 
     def keep_only(self, pictures: Pictures) -> None:
         """Drop the cached results of all other pictures."""
-        for key in [key for key in self._frames if key[1][0] not in pictures]:
-            del self._frames[key]
+        self._drop([key for key in self._results if key.pictures[0] not in pictures])
 
     def whole_frame_index(self, stage_index: int) -> int:
-        """Return the stage index after the last whole-frame stage up to here, or 0 if none."""
-        stages = self._pipeline.stages[:stage_index]
-        return max((place for place, stage in enumerate(stages, 1) if not stage.tile), default=0)
+        """Return the stage index after the last stage up to here whose codes need whole frames.
 
-    def band(self, stage_index: int, pictures: Pictures, rows: slice) -> Codes:
+        It is 0 if there is none.
+        """
+        has_feedback, places = self._pipeline.has_feedback, [0]
+        for place, stage in enumerate(self._pipeline.stages[:stage_index], 1):
+            if not stage.buffer and (not stage.tile or (has_feedback and stage.history)):
+                places.append(place)
+        return places[-1]
+
+    def band(
+        self, stage_index: int, pictures: Pictures, rows: slice, memory: Memory | None = None
+    ) -> Codes:
         """Return these rows' codes in each frame, after `stage_index` stages."""
         pipeline, first = self._pipeline, self.whole_frame_index(stage_index)
-        stages = pipeline.stages[first:stage_index]
+        stages = [stage for stage in pipeline.stages[first:stage_index] if not stage.buffer]
         static = static_prefix(stages)
         ages = range(history_of(stages) + 1)
 
         @lru_cache(len(ages) + 1)
         def before_timed(seen: Pictures, phase: int) -> Array:
             if first:
-                codes = self._whole_frame(first, seen, phase)[:, rows].astype(np.int64)
+                codes = planes(self._result(first, seen, phase, memory))[:, rows].astype(np.int64)
             else:
                 codes = input_stage(seen[0].pixels[rows], seen[0].maximum, pipeline.input.bits)
             return run_stages(stages[:static], [codes], 0, rows.start)
@@ -104,28 +129,83 @@ class ReferenceChain:
 
         return codes_in
 
-    def _whole_frame(self, stage_index: int, pictures: Pictures, phase: int) -> Array:
-        key = (stage_index, pictures, phase)
-        if key not in self._frames:
-            self._frames[key] = self._run_whole(stage_index, pictures, phase).astype(np.uint16)
-        self._frames.move_to_end(key)
-        room = max(3 * len(self._pipeline), _CACHE_BYTES // self._frames[key].nbytes)
-        while len(self._frames) > min(room, 1 << 14):
-            self._frames.popitem(last=False)
-        return self._frames[key]
+    def whole(
+        self, stage_index: int, pictures: Pictures, frame: int, memory: Memory | None
+    ) -> Array:
+        """Return a whole frame's codes after so many stages, as (rows, columns, channels)."""
+        parts = [self.band(stage_index, pictures, r, memory)(frame) for r in bands(pictures[0])]
+        return from_planes(np.concatenate(parts, axis=1))
 
-    def _run_whole(self, stage_index: int, pictures: Pictures, frame: int) -> Array:
+    def buffer(self, name: str, pictures: Pictures, frame: int, memory: Memory | None) -> Array:
+        """Return a buffer's (rows, columns, 4) cells as this frame writes them."""
+        index = self._pipeline.index_after(name)
+        return self._result(index, *self._pipeline.cache_key(index, pictures, frame), memory)
+
+    def left_over(self, picture: Picture, frame: int, memory: Memory) -> dict[str, Any]:
+        """Return what the stages leave for the next frame."""
+        kept: dict[str, Any] = {}
+        for index, stage in enumerate(self._pipeline.stages):
+            for name in filter(stage.context.reads_late, stage.reads):
+                kept[name] = self.buffer(name, (picture,), frame, memory)
+            if stage.history:
+                codes = self.whole(index, (picture,), frame, memory)
+                kept[f"{stage.name}.previous"] = codes.astype(np.uint16)
+        if self._stand_in:
+            theirs = memory.kept.get(STAND_IN, START)
+            kept[STAND_IN] = self._stand_in.remember(picture, frame, theirs, 0)
+        return kept
+
+    def forget(self, memory: Memory) -> None:
+        self._drop([key for key in self._results if key.memory_number == memory.number])
+        if self._stand_in:
+            self._stand_in.forget(memory.kept.get(STAND_IN, START))
+
+    def _result(
+        self, stage_index: int, pictures: Pictures, phase: int, memory: Memory | None
+    ) -> Array:
+        """Return the codes or the cells that a whole-frame stage writes."""
+        number = memory.number if memory and self._pipeline.remembers(stage_index) else None
+        key = _Key(stage_index, pictures, phase, bool(memory and memory.is_first), number)
+        if key not in self._results:
+            result = self._run_whole(stage_index, pictures, phase, memory)
+            is_codes = self._pipeline.stages[stage_index - 1].buffer is None
+            self._results[key] = result.astype(np.uint16) if is_codes else result
+            self._cached_bytes += self._results[key].nbytes
+        self._results.move_to_end(key)
+        while len(self._results) > 3 * len(self._pipeline) and (
+            self._cached_bytes > _CACHE_BYTES or len(self._results) > _CACHE_ENTRIES
+        ):
+            self._drop([next(iter(self._results))])
+        return self._results[key]
+
+    def _drop(self, keys: list[_Key]) -> None:
+        for key in keys:
+            self._cached_bytes -= self._results.pop(key).nbytes
+
+    def _run_whole(
+        self, stage_index: int, pictures: Pictures, frame: int, memory: Memory | None
+    ) -> Array:
         stage = self._pipeline.stages[stage_index - 1]
         if self._stand_in and stage.missing_twin():
-            return planes(self._stand_in(stage_index, pictures, frame))
-        arriving = [
-            np.concatenate(
-                [
-                    self.band(stage_index - 1, pictures[age:], rows)(frame - age)
-                    for rows in bands(pictures[0])
-                ],
-                axis=1,
-            )
-            for age in range(1 + stage.history)
-        ]
-        return run_stages([stage], arriving, frame)
+            theirs = memory and memory.kept.get(STAND_IN, START)
+            return self._stand_in.result(stage_index, pictures, frame, theirs)
+        codes, previous = self.whole(stage_index - 1, pictures, frame, memory), None
+        if stage.history and memory:
+            previous = memory.kept.get(f"{stage.name}.previous", codes).astype(np.int64)
+        elif stage.history:
+            previous = self.whole(stage_index - 1, pictures[1:], frame - 1, None)
+        buffers = {name: self._read(stage, name, pictures, frame, memory) for name in stage.reads}
+        is_first = bool(memory and memory.is_first)
+        return stage.run(codes, frame, previous, buffers=buffers, first_frame=is_first)
+
+    def _read(
+        self, reader: Stage, name: str, pictures: Pictures, frame: int, memory: Memory | None
+    ) -> Array:
+        """Return a buffer as it was last written before this stage runs."""
+        if not reader.context.reads_late(name):
+            return self.buffer(name, pictures, frame, memory)
+        writer = self._pipeline.writers[name]
+        assert memory is not None and writer.buffer is not None
+        if memory.is_first:
+            return writer.buffer.initial_cells(writer.input.size(pictures[0].size))
+        return np.asarray(memory.kept[name])

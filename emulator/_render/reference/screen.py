@@ -8,7 +8,7 @@ import numpy as np
 
 from emulator._base.arrays import Array, rounded, rounded_ratio
 from emulator._base.coords import per_channel
-from emulator._render.screen import ScreenTables
+from emulator._render.screen import ScreenTables, monitor_codes
 
 _TINTS = np.array([[1, 0, 0], [0, 1, 0], [0, 0, 1], [1, 1, 1]])
 
@@ -24,9 +24,14 @@ def light(luminance: Array, lit: list[int], screen: ScreenTables) -> Array:
     return rounded(screen.maximum * screen.curve.inverse_eotf(linear))
 
 
+def grey(shares: Array, lit: list[int], screen: ScreenTables) -> Array:
+    """Show (3, rows, columns) shares of the monitor's white, whichever subpixels are lit."""
+    return monitor_codes(shares, screen)
+
+
 def amplified(deviations: Array, gain: float, lit: list[int], screen: ScreenTables) -> Array:
-    grey = (screen.maximum + 1) // 2
-    codes = rounded(grey + screen.maximum * gain * _mixed(deviations, lit, screen))
+    middle = (screen.maximum + 1) // 2
+    codes = rounded(middle + screen.maximum * gain * _mixed(deviations, lit, screen))
     return np.clip(codes, 0, screen.maximum) * per_channel(_TINTS[lit].max(axis=0))
 
 
