@@ -4,36 +4,14 @@
 // A file in stages/ defines `ivec4 stage(ivec4 code, ivec2 pixel, int frame)`, or
 // `ivec4 stage(ivec4 left, ivec4 right)` if it pairs pixels. Its global names are renamed, so it
 // may be included several times. It sees its own constants and tables, common.glsl, the
-// `current_` values below, and what stages/interface.glsl describes. A stage with a radius or
-// history is always the first of its pass, so that its neighbours lie in a boundary's texture.
+// `current_` values of arriving.glsl, and what stages/interface.glsl describes. A stage with a
+// radius or history is always the first of its pass, so that its neighbours lie in a boundary's
+// texture. A stage that writes a buffer is left out here, and runs in passes/cells.frag.
 //
 // Only the list of calls is generated: STATIC_CALLS up to the first stage with a period, and
 // TIMED_CALLS from there on.
 
-#include "common.glsl"
-#include "tables.glsl"
-
-uniform ivec2 source_size;  // In source pixels.
-
-// The group and row that the target's first texel stands for.
-uniform ivec2 origin;
-
-ivec2 this_group() {
-    return origin + ivec2(gl_FragCoord.xy);
-}
-
-ivec2 current_group;
-int current_lane;     // The pixel's place in its group. It is a constant once calls are inlined.
-ivec2 current_pixel;
-ivec4 current_code;
-
-#ifdef BOUNDARY_BITS
-#include "boundary.glsl"
-#else
-#include "source.glsl"
-#include "input.glsl"
-#endif
-
+#include "arriving.glsl"
 #include <stages>
 
 void enter(ivec4 code, int lane, int pixels) {
@@ -62,13 +40,7 @@ void repeat_last_pixel(inout ivec4 codes[4], int pixels) {
 // Runs the stages whose result is the same in every frame.
 void run_static(ivec2 group, out ivec4 codes[4]) {
     const int frame = 0;
-    current_group = group;
-#ifdef BOUNDARY_BITS
-    EACH_OF_FOUR(codes[i] = i < BOUNDARY_PIXELS ? BOUNDARY_PIXEL(boundary, i, 0) : ivec4(0))
-#else
-    read_source(group, codes);
-    EACH_OF_FOUR(codes[i] = input_stage(codes[i]))
-#endif
+    read_group(group, codes);
     STATIC_CALLS
 }
 

@@ -42,3 +42,11 @@ ivec4 rescaled(ivec4 value, ivec4 from, ivec4 to, int to_bits) {
     }
     return rounded_ratio(uvec4(value) * uvec4(to), from);
 }
+
+// numerator / denominator, for a quotient below 2^20 and a numerator below 2^30. A float gets within
+// one of it, and is much quicker on llvmpipe than dividing by an integer that is not a constant.
+int floor_ratio(int numerator, int denominator) {
+    int guess = int(float(numerator) * (1.0 / float(denominator)));
+    int left_over = numerator - guess * denominator;
+    return guess + int(left_over >= denominator) - int(left_over < 0);
+}

@@ -21,7 +21,7 @@ mat4 targets_in(ivec4 unchanging[4], ivec2 group, int in_frame) {
 struct Pixel {
     ivec4 code;      // The result of the last stage in this pass.
     ivec4 negative;  // 1 where the polarity is negative.
-    vec4 luminance;  // The share of each subpixel's full light in this frame.
+    vec4 luminance;  // The share of each subpixel's full light in this frame. The backlight view puts B here.
     vec4 cycle_luminance;  // Its mean over a cycle, or what a pursuing eye gathers.
 };
 
@@ -36,7 +36,12 @@ void run_panel(ivec2 group, out Pixel pixels[4], out mat4 after) {
     EACH_PIXEL(targets[i] = target_transmittance(codes[i], panel_pixel(group, i), frame))
     EACH_PIXEL(pixels[i].negative = is_negative(panel_pixel(group, i), frame))
     EACH_PIXEL(pixels[i].luminance = luminance_of(mean_transmittance(state[i], targets[i]), panel_pixel(group, i), frame))
-    EACH_PIXEL(pixels[i].cycle_luminance = luminance_of(mean[i], panel_pixel(group, i), frame))
+    EACH_PIXEL(pixels[i].cycle_luminance = after_averaging(mean[i], panel_pixel(group, i), frame))
     EACH_PIXEL(after[i] = next_state(state[i], targets[i]))
+#if defined(VIEW_BACKLIGHT) && defined(HAS_BACKLIGHT)
+    EACH_PIXEL(pixels[i].luminance = vec4(backlight_at(panel_pixel(group, i))))
+#elif defined(VIEW_BACKLIGHT)
+    EACH_PIXEL(pixels[i].luminance = vec4(1.0))
+#endif
 #endif
 }

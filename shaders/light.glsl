@@ -28,3 +28,14 @@ vec4 luminance_of(vec4 transmittance, ivec2 pixel, int frame) {
     LUMINANCE_EFFECTS
     return value;
 }
+
+// The views that average light keep either of two things for each subpixel. If the luminance effects
+// are the same everywhere and always, they keep the transmittance, and apply the effects afterwards.
+// With AVERAGES_LUMINANCE they keep the luminance itself.
+vec4 before_averaging(vec4 transmittance, ivec2 pixel, int frame) {
+    return AVERAGES_LUMINANCE != 0 ? luminance_of(transmittance, pixel, frame) : transmittance;
+}
+
+vec4 after_averaging(vec4 mean, ivec2 pixel, int frame) {
+    return AVERAGES_LUMINANCE != 0 ? mean : luminance_of(mean, pixel, frame);
+}

@@ -57,6 +57,8 @@ uint screen(Pixel pixel, ivec4 lit) {
     return packed_light(mixed(pixel.luminance, lit));
 #elif defined(VIEW_PERCEIVED) || defined(VIEW_PURSUIT)
     return packed_light(mixed(pixel.cycle_luminance, lit));
+#elif defined(VIEW_BACKLIGHT)
+    return packed_light(pixel.luminance.rgb);
 #elif defined(VIEW_AMPLIFIED)
     const float grey = float((HOST_MAX + 1) / 2);
     vec3 code = grey + float(HOST_MAX) * gain * mixed(pixel.luminance - pixel.cycle_luminance, lit);

@@ -36,7 +36,7 @@ mat4 load_state(ivec2 group) { return LOAD(state, group); }
 mat4 load_state(ivec2 group) { return mat4(0.0); }
 #endif
 
-// The crystals' transmittance, averaged over a cycle.
+// The mean over a cycle of what `before_averaging` gives.
 #ifdef HAS_MEAN
 FLOATS(mean)
 mat4 load_mean(ivec2 group) { return LOAD(mean, group); }

@@ -1,4 +1,5 @@
 // Where each crystal starts in this frame and where it heads. Here a texel is one panel pixel.
+// The luminance effects are linear, so they may be applied to both ends of the course.
 
 #include "frame.glsl"
 
@@ -12,6 +13,6 @@ void main() {
     mat4 states = load_state(group), targets = targets_in(unchanging, group, frame);
     vec4 from = states[0], to = targets[0];
     EACH_PIXEL(if (wrapped(place.x, PIXELS) == i) { from = states[i]; to = targets[i]; })
-    state = floatBitsToUint(from);
-    target = floatBitsToUint(to);
+    state = floatBitsToUint(before_averaging(from, place, frame));
+    target = floatBitsToUint(before_averaging(to, place, frame));
 }

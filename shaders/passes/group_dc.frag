@@ -1,5 +1,7 @@
 // Polarity times drive code, summed over one cycle for each channel. A fragment takes every
 // `stride`th group of its row, so that few sums have to be stored and fetched again.
+//
+// With feedback the pass RUNS_ON from frame to frame, until `dc_restarts` begins a new block.
 
 #include "cycle.glsl"
 #include "panel/inversion.glsl"
@@ -8,6 +10,9 @@ uniform int columns;
 uniform int stride;
 #if RESUMES
 uniform usampler2D earlier0;
+#endif
+#ifdef RUNS_ON
+uniform bool dc_restarts;
 #endif
 
 layout(location = 0) out uvec4 sums;
@@ -30,6 +35,9 @@ void main() {
     vec4 total = vec4(0.0);  // A float is exact up to 2^24, and cannot overflow beyond that.
 #if RESUMES
     total = uintBitsToFloat(texelFetch(earlier0, this_group(), 0));
+#endif
+#ifdef RUNS_ON
+    if (dc_restarts) total = vec4(0.0);
 #endif
     for (ivec2 group = this_group(); group.x * PIXELS < columns; group.x += stride) {
         total += vec4(group_charge(group));

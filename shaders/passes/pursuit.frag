@@ -1,4 +1,4 @@
-// The transmittance that an eye gathers in one frame while it moves over the panel.
+// The light that an eye gathers in one frame while it moves over the panel. See `before_averaging`.
 
 #include "common.glsl"
 #include "subpixel_floats.glsl"

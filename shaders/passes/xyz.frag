@@ -1,5 +1,5 @@
 // The light as XYZ in cd/m2, with one texture for each pixel of a group. With HAS_MEAN it is the
-// mean over a cycle.
+// mean over a cycle. With VIEW_BACKLIGHT, all three values are the backlight B.
 
 #include "frame.glsl"
 
@@ -12,5 +12,9 @@ void main() {
 #ifdef HAS_MEAN
     EACH_PIXEL(pixels[i].luminance = pixels[i].cycle_luminance)
 #endif
+#ifdef VIEW_BACKLIGHT
+    EACH_PIXEL(result[i] = floatBitsToUint(pixels[i].luminance))
+#else
     EACH_PIXEL(result[i] = uvec4(floatBitsToUint(xyz(pixels[i].luminance)), 0))
+#endif
 }

@@ -32,7 +32,7 @@ def added(gpu, compiled, is_live=False):
     """The distinct amounts that the pipeline adds to the samples of a picture."""
     backend = GpuBackend(gpu, compiled, is_live=is_live)
     try:
-        codes = backend.codes(len(compiled.pipeline), (Picture(IMAGE, 255),), 0)
+        codes = backend.result(len(compiled.pipeline), (Picture(IMAGE, 255),), 0, None)
     finally:
         backend.close()
     return np.unique(codes.astype(int) - IMAGE).tolist()

@@ -1,13 +1,14 @@
 """The shaders as a back end: each output is one last pass, on top of the plan."""
 
 from collections.abc import Callable
-from functools import partial, wraps
+from functools import wraps
 from typing import Concatenate, ParamSpec, TypeVar
 
 import numpy as np
 
 from emulator._base.arrays import Array
-from emulator._base.picture import Pictures, Size
+from emulator._base.names import View
+from emulator._base.picture import Picture, Pictures, Size
 from emulator._profile.compiled import CompiledProfile
 from emulator._render.gpu.binding import Binding
 from emulator._render.gpu.context import Gpu, Tuning
@@ -20,7 +21,8 @@ from emulator._render.gpu.targets import (
     unpacked_pixels,
 )
 from emulator._render.gpu.zoom import Zoom
-from emulator._render.plan import AT_REST, NEXT_STATE, STATE, STEADY
+from emulator._render.memory import Memory
+from emulator._render.passes import AT_REST, NEXT_STATE, STEADY
 from emulator._render.request import Output
 from emulator._render.schedule import Situation
 from emulator._render.screen import Screens, ScreenTables
@@ -60,11 +62,15 @@ class GpuBackend:
         self._runner = Runner(gpu, compiled, tuning or gpu.tuning, is_live, caches)
         self._plan, self._zoom = self._runner.plan, Zoom(gpu, compiled)
         self._read_back, self._one_group = TargetSlot(gpu), TargetSlot(gpu)
-        self._screens = Screens(compiled, partial(_planar_drive, self._runner))
+        self._screens = Screens(compiled, self)
         self._pictures: Pictures = ()
+        self._memory: Memory | None = None
+        self._averaged: Memory | None = None
 
-    def load(self, pictures: Pictures) -> None:
-        self._pictures = pictures
+    def load(
+        self, pictures: Pictures, memory: Memory | None = None, averaged: Memory | None = None
+    ) -> None:
+        self._pictures, self._memory, self._averaged = pictures, memory, averaged
 
     @_in_context
     def settle(self) -> None:
@@ -83,25 +89,54 @@ class GpuBackend:
         if output.stage == "screen":
             return self._read_screen(output, frame)
         if output.stage == "light":
-            return self._read_xyz(frame, False, self._read_back, (0, 0), self._pictures[0].size)
-        return self.codes(self._compiled.stage_index(output.stage), self._pictures, frame)
+            view: View = "backlight" if output.shows_backlight else "light"
+            return self._read_xyz(frame, view, self._read_back, (0, 0), self._pictures[0].size)
+        index, pipeline = self._compiled.stage_index(output.stage), self._compiled.pipeline
+        index = index if output.stage in pipeline.writers else pipeline.codes_index(index)
+        return self.result(index, self._pictures, frame, self._memory)
 
     @_in_context
-    def codes(self, stage_index: int, pictures: Pictures, frame: int) -> Array:
-        """The codes after so many stages, for any pictures. What is loaded stays loaded."""
-        return self._runner.read_codes(stage_index, Situation(pictures, frame))
+    def result(
+        self, stage_index: int, pictures: Pictures, frame: int, memory: Memory | None
+    ) -> Array:
+        pipeline, situation = self._compiled.pipeline, Situation(pictures, frame, memory=memory)
+        if pipeline.codes_index(stage_index) == stage_index:
+            return self._runner.read_codes(stage_index, situation)
+        with self._runner.buffer(pipeline.names[stage_index - 1], situation) as cells:
+            return cells.read_cells()
+
+    @_in_context
+    def remember(self, picture: Picture, frame: int, memory: Memory, mean_frames: int) -> Memory:
+        situation = Situation((picture,), frame, memory=memory, mean_frames=mean_frames)
+        return self._runner.remember(situation)
+
+    @_in_context
+    def forget(self, memory: Memory) -> None:
+        self._runner.forget(memory)
+
+    @_in_context
+    def copied(self, memory: Memory, other: "GpuBackend", source: Size) -> Memory | None:
+        """Copy a memory that another back end on the same GPU has made for pictures of this size.
+
+        Return None if the two profiles do not have the same buffers.
+        """
+        return self._runner.copied(memory, other._runner, source)
 
     @_in_context
     def pixel(self, stage_index: int, pictures: Pictures, frame: int, x: int, y: int) -> Array:
-        """Like `codes`, but only for the pixel that source pixel (x, y) goes into."""
-        situation, span = Situation(pictures, frame), self._plan.pipeline.format(stage_index).span
+        """The codes after so many stages, of the pixel that source pixel (x, y) goes into.
+
+        It works for any pictures, but with the memory that is loaded.
+        """
+        situation = Situation(pictures, frame, memory=self._memory)
         group = self._runner.read_codes(stage_index, situation, (x // GROUP, y))
-        return group[0, x % GROUP // span]
+        return group[0, x % GROUP // self._plan.pipeline.format(stage_index).span]
 
     @_in_context
     def pixel_light(self, frame: int, x: int, y: int, over_cycle: bool = False) -> Array:
         """The XYZ, in cd/m², of the panel pixel that shows source pixel (x, y)."""
-        group = self._read_xyz(frame, over_cycle, self._one_group, (x // GROUP, y), (GROUP, 1))
+        view: View = "perceived" if over_cycle else "light"
+        group = self._read_xyz(frame, view, self._one_group, (x // GROUP, y), (GROUP, 1))
         return group[0, x % GROUP // self._compiled.format().span]
 
     @_in_context
@@ -127,17 +162,21 @@ class GpuBackend:
         self.gpu.defer(self.close)
 
     def _situation(self, frame: int, output: Output | None = None) -> Situation:
-        return self._runner.situation(self._pictures, frame, output)
+        return self._runner.with_state(
+            Situation(
+                self._pictures, frame, output=output, memory=self._memory, averaged=self._averaged
+            )
+        )
 
     def _read_xyz(
-        self, frame: int, over_cycle: bool, slot: TargetSlot, origin: tuple[int, int], size: Size
+        self, frame: int, view: View, slot: TargetSlot, origin: tuple[int, int], size: Size
     ) -> Array:
         """`origin` is the first group and row, and `size` is in source pixels."""
-        drive, last = self._compiled.format(), self._plan.xyz_pass(over_cycle)
+        drive, last = self._compiled.format(), self._plan.xyz_pass(view == "perceived")
         target = slot.sized((groups_in(size[0]), size[1]), drive.group_pixels)
         with self._runner.prepared(last, self._situation(frame)) as binding:
-            inputs = binding.inputs | {"origin": origin}
-            self.gpu.draw(last.program, binding.constants, target.framebuffer, inputs)
+            binding |= Binding({"VIEW": view}, {"origin": origin})
+            self.gpu.draw(last.program, binding.constants, target.framebuffer, binding.inputs)
         return target.read(3, np.float32, 3, drive.columns(size[0]))
 
     def _read_screen(self, output: Output, frame: int) -> Array:
@@ -154,7 +193,7 @@ class GpuBackend:
         last = self._plan.screen_pass(output, self._compiled.stage_index(output.last_stage))
         situation = self._situation(frame, output)
         # Moving the crystals on to the next frame costs little more in the same pass.
-        moves_on = not output.viewport and any(read.texture == STATE for read in last.reads)
+        moves_on = not output.viewport and any(read.sampler == "state" for read in last.reads)
         own = self._runner.panel.view(output, self._screens)
         own |= Binding({"STORES_STATE": moves_on, "AS_RGB_BYTES": as_rgb_bytes})
         with self._runner.prepared(last, situation) as planned:
@@ -168,8 +207,3 @@ class GpuBackend:
                     self.gpu.release(both)
             else:
                 self.gpu.draw(last.program, binding.constants, target.framebuffer, binding.inputs)
-
-
-def _planar_drive(runner: Runner, pictures: Pictures, frame: int) -> Array:
-    drive = runner.read_codes(len(runner.plan.pipeline), Situation(pictures, frame))
-    return np.moveaxis(drive, 2, 0)

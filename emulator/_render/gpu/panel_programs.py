@@ -19,6 +19,7 @@ from emulator._render.gpu.binding import Binding, GpuTable
 from emulator._render.gpu.context import Gpu, Tuning
 from emulator._render.gpu.glsl import Definition, Includes
 from emulator._render.gpu.targets import packed_pixels
+from emulator._render.passes import PanelPart
 from emulator._render.request import Output
 from emulator._render.screen import Screens, ScreenTables, monitor_codes
 from emulator._stages.stage import vector
@@ -30,36 +31,15 @@ class PanelPrograms:
     def __init__(self, gpu: Gpu, compiled: CompiledProfile, tuning: Tuning, is_live: bool) -> None:
         self._numbers = partial(Binding.of_numbers, is_live=is_live)
         self._gpu, self._compiled, self._tuning = gpu, compiled, tuning
-        self._light: Binding | None = None
+        self._models: dict[PanelPart, Binding] = {"none": Binding()}
         self._views: dict[tuple[View, Host, bool, bool], Binding] = {}
         self._uploaded: list[GpuTable] = []
 
-    def light(self) -> Binding:
-        if self._light is None:
-            panel = self._compiled.light
-            parts = panel.shaders()
-            self._light = Binding(
-                {
-                    "LIGHT": True,
-                    "DRIVE_MAX": vector(panel.drive_max),
-                    "PANEL": Includes(
-                        tuple(str(PurePosixPath("panel", part.file)) for part in parts)
-                    ),
-                    **{
-                        f"{each.upper()}_EFFECTS": _calls(panel, each)
-                        for each in get_args(Quantity)
-                    },
-                }
-            )
-            for part in parts:
-                self._light |= Binding(dict(part.constants)) | self._numbers(part.tunable)
-                for name, values in part.tables.items():
-                    self._light |= self._table(name, values)
-        return self._light
-
-    def polarity(self) -> Binding:
-        """For a pass that needs each subpixel's polarity, but not its light."""
-        return Binding(dict(inversion_shader(self._compiled.light.inversion).constants))
+    def model(self, part: PanelPart) -> Binding:
+        """What a pass needs to run this much of the panel's model."""
+        if part not in self._models:
+            self._models[part] = self._new_model(part)
+        return self._models[part]
 
     def view(self, output: Output, screens: Screens) -> Binding:
         key = (output.view, output.host, output.is_distant, output.exposure == 1)
@@ -73,7 +53,29 @@ class PanelPrograms:
     def release(self) -> None:
         while self._uploaded:
             self._uploaded.pop().release()
-        self._light, self._views = None, {}
+        self._models, self._views = {"none": Binding()}, {}
+
+    def _new_model(self, part: PanelPart) -> Binding:
+        panel = self._compiled.light
+        if part == "polarity":
+            return Binding(dict(inversion_shader(panel.inversion).constants))
+        averages_luminance = self._compiled.pipeline.has_feedback or not panel.is_evenly_lit
+        panel = panel.up_to_crystals() if part == "crystals" else panel
+        shaders = panel.shaders()
+        binding = Binding(
+            {
+                "LIGHT": True,
+                "AVERAGES_LUMINANCE": averages_luminance,
+                "DRIVE_MAX": vector(panel.drive_max),
+                "PANEL": Includes(tuple(str(PurePosixPath("panel", s.file)) for s in shaders)),
+                **{f"{each.upper()}_EFFECTS": _calls(panel, each) for each in get_args(Quantity)},
+            }
+        )
+        for shader in shaders:
+            binding |= Binding(dict(shader.constants)) | self._numbers(shader.tunable)
+            for name, values in shader.tables.items():
+                binding |= self._table(name, values)
+        return binding
 
     def _view_of_light(self, output: Output, screen: ScreenTables) -> Binding:
         shares_pairs = output.is_distant and self._compiled.format().span == 2

@@ -3,13 +3,15 @@
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from emulator._base.arrays import Array
-from emulator._base.picture import Pictures, Size
+from emulator._base.picture import Size
 from emulator._profile.compiled import CompiledProfile
 from emulator._render.gpu.binding import Binding
+from emulator._render.gpu.buffer_source import buffer_inputs
 from emulator._render.gpu.context import Gpu, LoopsCutShortError, Tuning
 from emulator._render.gpu.panel_programs import PanelPrograms
 from emulator._render.gpu.stage_programs import StagePrograms
@@ -22,9 +24,10 @@ from emulator._render.gpu.targets import (
     groups_in,
     read_codes,
 )
-from emulator._render.plan import Pass, Plan, Read, Texture, boundary_textures
+from emulator._render.memory import Memory
+from emulator._render.passes import MEAN, Pass, Read, Texture, buffer_texture
+from emulator._render.plan import Plan
 from emulator._render.pursuit import pursuit_taps
-from emulator._render.request import Output
 from emulator._render.schedule import Situation, Step, Version, locate, schedule
 from emulator._stages.stage import GROUP
 
@@ -57,23 +60,61 @@ class Runner:
         self._state: Version | None = None
         self._state_number = 0
 
-    def situation(self, pictures: Pictures, frame: int, output: Output | None = None) -> Situation:
-        return Situation(pictures, frame, self._state, self._state_number, output)
+    def with_state(self, situation: Situation) -> Situation:
+        """Add the crystals' state, which `set_state` has set, to a situation without feedback."""
+        return replace(situation, state=self._state, state_number=self._state_number)
 
     @contextmanager
     def prepared(self, last: Pass, situation: Situation) -> Iterator[Binding]:
         """Run all that `last` needs, and give what to draw it with. That is valid in this block."""
-        steps = schedule(self.plan, last, situation, self._store)
-        for step in steps:
-            self._store.hold(step.inputs.values())
-        try:
-            while len(steps) > 1:
-                self._make(steps[0])
-                self._store.let_go(steps.pop(0).inputs.values())
-            yield self._binding(steps[0])
-        finally:
-            for step in steps:
-                self._store.let_go(step.inputs.values())
+        with self._scheduled(last, situation) as step:
+            yield self._binding(step)
+
+    @contextmanager
+    def buffer(self, name: str, situation: Situation) -> Iterator[RenderTarget]:
+        """Give a buffer's texture, which is valid in this block."""
+        read = Read(buffer_texture(name), "cells")
+        with self._scheduled(Pass("buffer", (read,)), situation) as step:
+            yield self._target(step.inputs[read])
+
+    def remember(self, situation: Situation) -> Memory:
+        """See `Remembering.remember`."""
+        assert situation.memory is not None
+        names = [*self.plan.kept, *([MEAN] if situation.mean_frames else [])]
+        last = Pass("remember", tuple(Read(name, name) for name in names))
+        with self._scheduled(last, situation) as step:
+            kept = {read.texture: version for read, version in step.inputs.items()}
+            for version in kept.values():
+                self._store.keep(version)
+        return situation.memory.followed_by(kept, situation.mean_frames)
+
+    def forget(self, memory: Memory) -> None:
+        for version in memory.kept.values():
+            self._store.stop_keeping(version)
+
+    def copied(self, memory: Memory, other: "Runner", source: Size) -> Memory | None:
+        """Copy a memory of another runner, or return None if its buffers do not suit this one."""
+
+        def fits(name: str) -> bool:
+            return name in memory.kept and (
+                self._layout(self.plan.texture(name), source)
+                == other._layout(other.plan.texture(name), source)
+            )
+
+        if not all(fits(n) for n in self.plan.kept if self.plan.texture(n).kind == "cells"):
+            return None
+        kept = {}
+        for name in filter(fits, self.plan.kept):
+            kept[name] = version = Version(self.plan.texture(name), object())
+            self._store.keep(version)
+            if isinstance(theirs := other._store[memory.kept[name]], _HostArray):
+                self._store.add(version, theirs)
+                continue
+            with self._writing(version) as slot:
+                slot.sized(*self._shape(version.texture, source)).copy(
+                    other._target(memory.kept[name])
+                )
+        return Memory(memory.age, kept)
 
     def read_codes(
         self, stage_index: int, situation: Situation, group: tuple[int, int] | None = None
@@ -102,12 +143,32 @@ class Runner:
         """Give a target in which a last pass can make this texture too, and so spare its pass."""
         version, _ = locate(self.plan, texture, situation)
         with self._writing(version) as slot:
-            yield slot.sized(*self._shape(version.texture, situation))
+            yield slot.sized(*self._shape(version.texture, situation.pictures[0].size))
 
     def release(self) -> None:
         for each in (self._store, self._stages, self.panel, self._read_back, self._one_group):
             each.release()
         self._state = None
+
+    @contextmanager
+    def _scheduled(self, last: Pass, situation: Situation) -> Iterator[Step]:
+        """Run all that `last` needs, and hold its inputs during this block."""
+        steps = schedule(self.plan, last, situation, self._store)
+        for step in steps:
+            self._store.hold(step.inputs.values())
+        try:
+            while len(steps) > 1:
+                self._make(steps[0])
+                self._store.let_go(steps.pop(0).inputs.values())
+            yield steps[0]
+        finally:
+            for step in steps:
+                self._store.let_go(step.inputs.values())
+
+    def _target(self, version: Version) -> RenderTarget:
+        slot = self._store[version]
+        assert isinstance(slot, TargetSlot)
+        return slot.target
 
     def _make(self, step: Step) -> None:
         work, situation, _, result = step
@@ -130,16 +191,19 @@ class Runner:
             words = self._tap_words(step.situation)
             slot.sized((len(words), 1)).write([words])
             return
-        target = slot.sized(*self._shape(texture, step.situation))
-        if step.work.program == "python":
+        work, target = step.work, slot.sized(*self._shape(texture, step.situation.pictures[0].size))
+        last_stage = work.shader[0] if work.shader else texture.stage_index - 1
+        if work.program == "python" and texture.kind == "cells":
+            target.write([self._run_python(step)])
+        elif work.program == "python":
             codes = self._compiled.pipeline.format(texture.stage_index)
             target.write(boundary_texels(self._run_python(step), codes))
-        elif step.work.running_sums:
+        elif work.running_sums:
             self._draw_over_cycle(step, target)
-        elif step.work.program == "boundary" and texture.stage_index - 1 in self._stages.looping:
-            self._draw_checking_loops(step, target, texture.stage_index - 1)
+        elif work.program in ("boundary", "cells") and last_stage in self._stages.looping:
+            self._draw_checking_loops(step, target, last_stage)
         else:
-            self._draw(step.work, self._binding(step), target)
+            self._draw(work, self._binding(step), target)
 
     @contextmanager
     def _writing(self, version: Version) -> Iterator[TargetSlot]:
@@ -165,25 +229,47 @@ class Runner:
                 "columns": drive.columns(size[0]),
                 "cycle": self.plan.cycle,
                 "stride": self._dc_sums_a_row(size),
+                **self._feedback_inputs(situation),
             },
         )
         if work.stages is not None:
             from_source = any(read.texture == "source" for read in work.reads)
             binding |= self._stages.binding(work.stages, from_source)
-        if work.panel != "none":
-            binding |= self.panel.light() if work.panel == "light" else self.panel.polarity()
+        if work.shader and work.writes:
+            binding |= self._stages.cells_binding(*work.shader)
+            binding.inputs["cells"] = self._shape(work.writes, size)[0]
+        binding |= self.panel.model(work.panel)
         for read, version in step.inputs.items():
             content = self._store[version]
             assert not isinstance(content, _HostArray)
             binding |= content.binding(read.sampler)
         return binding
 
-    def _shape(self, texture: Texture, situation: Situation) -> tuple[Size, int]:
+    def _feedback_inputs(self, situation: Situation) -> dict[str, Any]:
+        compiled, memory = self._compiled, situation.memory
+        is_first = memory is not None and memory.is_first
+        inputs = buffer_inputs(compiled.pipeline, situation.pictures[0].size, is_first)
+        if memory:
+            restarts, frames = memory.dc_block(compiled.settling_frames, compiled.cycle)
+            inputs |= {"dc_restarts": restarts, "dc_frames": frames}
+            inputs["mean_weight"] = memory.mean_weight(situation.mean_frames or 1)
+        return inputs
+
+    def _layout(self, texture: Texture, source: Size) -> object:
+        """Two textures with equal layouts can stand for each other."""
+        codes = self._compiled.pipeline.format(texture.stage_index)
+        if texture.kind in ("codes", "array"):
+            return texture.kind, codes
+        return self._shape(texture, source)
+
+    def _shape(self, texture: Texture, source: Size) -> tuple[Size, int]:
         """The size of a target in texels, and the number of RGBA32UI textures that it has."""
-        (width, height), drive = situation.pictures[0].size, self._compiled.format()
+        if texture.cells:
+            return texture.cells(source), 1
+        (width, height), drive = source, self._compiled.format()
         groups, codes = groups_in(width), self._compiled.pipeline.format(texture.stage_index)
         texels_a_row, textures = {
-            "codes": (groups, boundary_textures(codes)),
+            "codes": (groups, codes.textures),
             "floats": (groups, drive.group_pixels * drive.channels // 4),  # One to a subpixel.
             "words": (groups, 1),
             "pixels": (drive.columns(width), 2),
@@ -243,12 +329,20 @@ class Runner:
 
     def _run_python(self, step: Step) -> Array:
         assert step.work.stages is not None
-        stage, arriving = self._compiled.pipeline.stages[step.work.stages.start], {}
+        stage = self._compiled.pipeline.stages[step.work.stages.start]
+        codes, cells, memory = {}, [], step.situation.memory
         for read, version in step.inputs.items():
-            content = self._store[version]
-            assert isinstance(content, _HostArray)
-            arriving[read.sampler] = content.codes
-        return stage.run(arriving["codes"], step.situation.frame, arriving.get("previous"))
+            if isinstance(content := self._store[version], _HostArray):
+                codes[read.sampler] = content.codes
+            else:
+                cells.append(self._target(version).read_cells())
+        return stage.run(
+            codes["codes"],
+            step.situation.frame,
+            codes.get("previous"),
+            buffers=dict(zip(stage.reads, cells, strict=True)),
+            first_frame=memory is not None and memory.is_first,
+        )
 
     def _tap_words(self, situation: Situation) -> Array:
         """The taps in the layout of shaders/passes/pursuit.frag."""

@@ -18,10 +18,10 @@ from emulator._render.gpu.stage_source import (
 )
 from emulator._render.gpu.user_code import check_nesting, user_code
 from emulator._stages.pipeline import Pipeline
-from emulator._stages.stage import UserShader, vector
+from emulator._stages.stage import GROUP, UserShader, vector
 
-_LOOP_ROUNDS_A_PIXEL = 16_000
-"""llvmpipe allows 65,535 rounds of loops in a fragment, and a fragment handles four pixels."""
+_LOOP_ROUNDS = 64_000
+"""llvmpipe allows 65,535 rounds of loops in a fragment, which handles four pixels or one cell."""
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class StagePrograms:
         pipeline.check_runs_on_gpu()
         self._gpu, self._pipeline, self._tuning, self._is_live = gpu, pipeline, tuning, is_live
         self._shaders = [stage.shader() for stage in pipeline.stages]
-        self._uploaded: dict[int, _UploadedStage] = {}
+        self._uploaded: dict[tuple[int, int], _UploadedStage] = {}
         self._bindings: dict[tuple[int, int, bool], Binding] = {}
         self._live_params = set[int]()
         """The indices of the users' stages whose params are uniforms."""
@@ -56,6 +56,17 @@ class StagePrograms:
             self._bindings[key] = self._new_binding(stages, from_source)
         return self._bindings[key]
 
+    def cells_binding(self, index: int, step: int) -> Binding:
+        """What cells.frag needs to run one of a stage's steps, or the shader of its buffer."""
+        stage, uploaded = self._pipeline.stages[index], self._stage(index, step)
+        constants: dict[str, Definition] = {
+            "STAGES": StageSources(tuple(filter(None, [uploaded.users])), (uploaded.ours,)),
+            "CELL_STAGE": Code(symbol(index, "stage")),
+            "CELL_PERIOD": stage.period,
+            "CELL_IS_PIXEL": stage.has_pixel_cells and not stage.steps,
+        }
+        return Binding(constants, uploaded.inputs)
+
     def release(self) -> None:
         for stage in self._uploaded.values():
             for table in stage.tables:
@@ -63,10 +74,12 @@ class StagePrograms:
         self._uploaded, self._bindings = {}, {}
 
     def too_many_rounds(self, index: int) -> InputError:
+        stage = self._pipeline.stages[index]
+        rounds, unit = (_LOOP_ROUNDS, "cell") if stage.buffer else (_LOOP_ROUNDS // GROUP, "pixel")
         return InputError(
-            f"stage {self._pipeline.stages[index].name} loops too long for {self._gpu.renderer}, "
-            f"which ends a shader's loops after about {_LOOP_ROUNDS_A_PIXEL:,} rounds for each "
-            "pixel. Shorten the loops, split the work into several stages, or use a GPU."
+            f"stage {stage.name} loops too long for {self._gpu.renderer}, which ends a shader's "
+            f"loops after about {rounds:,} rounds for each {unit}. Shorten the loops, split the "
+            "work into several stages, or use a GPU."
         )
 
     def _check_user_stage(self, index: int, user: UserShader) -> None:
@@ -77,15 +90,16 @@ class StagePrograms:
             if code.has_loops:
                 self.looping.add(index)
         with gpu.current():
-            if self._is_live and takes_live_params(gpu, stage, user):
+            if self._is_live and takes_live_params(gpu, self._pipeline, stage, user):
                 self._live_params.add(index)
             else:
-                check_user_shader(gpu, stage, user)
+                check_user_shader(gpu, self._pipeline, stage, user)
 
     def _new_binding(self, indices: range, from_source: bool) -> Binding:
         pipeline = self._pipeline
-        stages, end = [self._stage(index) for index in indices], pipeline.format(indices.stop)
-        static, timed = self._calls(indices)
+        on_codes = [index for index in indices if not pipeline.stages[index].buffer]
+        stages = [self._stage(index, len(pipeline.stages[index].steps)) for index in on_codes]
+        (static, timed), end = self._calls(on_codes), pipeline.format(indices.stop)
         constants: dict[str, Definition] = {
             "BITS": end.bits,
             "MAXIMA": vector(end.maxima),
@@ -110,7 +124,7 @@ class StagePrograms:
             }
         return Binding(constants, {k: v for stage in stages for k, v in stage.inputs.items()})
 
-    def _calls(self, indices: range) -> tuple[list[str], list[str]]:
+    def _calls(self, indices: list[int]) -> tuple[list[str], list[str]]:
         """The calls before the first stage with a period, and the calls from that one on."""
         static: list[str] = []
         timed: list[str] = []
@@ -128,9 +142,10 @@ class StagePrograms:
             lanes_differ |= stage.tile != (1, 1)
         return static, timed
 
-    def _stage(self, index: int) -> _UploadedStage:
-        if index not in self._uploaded:
-            stage, shader = self._pipeline.stages[index], self._shaders[index]
+    def _stage(self, index: int, step: int) -> _UploadedStage:
+        if (index, step) not in self._uploaded:
+            stage = self._pipeline.stages[index]
+            shader = stage.steps[step].shader if step < len(stage.steps) else self._shaders[index]
             assert shader is not None
             tuning: Tuning = "hardware" if shader.needs_textures else self._tuning
             tables = [
@@ -141,10 +156,10 @@ class StagePrograms:
             numbers = Binding.of_numbers(tunable, self._is_live, symbol(index, ""))
             inputs = numbers.inputs | {k: v for table in tables for k, v in table.inputs.items()}
             user, has_live_params = shader.user, index in self._live_params
-            self._uploaded[index] = _UploadedStage(
-                stage_part(index, stage, shader, [table.declaration for table in tables], numbers),
-                user_part(index, stage, user, has_live_params) if user else None,
+            self._uploaded[index, step] = _UploadedStage(
+                stage_part(index, stage, step, shader, [t.declaration for t in tables], numbers),
+                user_part(index, self._pipeline, stage, user, has_live_params) if user else None,
                 tables,
                 inputs | (param_inputs(index, user) if user and has_live_params else {}),
             )
-        return self._uploaded[index]
+        return self._uploaded[index, step]

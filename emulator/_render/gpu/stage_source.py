@@ -9,6 +9,12 @@ from typing import Any
 from emulator._base.errors import InputError
 from emulator._formats.glsl.names import global_names, macro_names, renamed, without_comments
 from emulator._render.gpu.binding import Binding
+from emulator._render.gpu.buffer_source import (
+    buffer_declarations,
+    cell_readers,
+    hints,
+    shader_names,
+)
 from emulator._render.gpu.context import CompileError, Gpu
 from emulator._render.gpu.glsl import (
     GENERATED_LINES,
@@ -20,6 +26,7 @@ from emulator._render.gpu.glsl import (
     shader_text,
 )
 from emulator._render.gpu.user_code import user_code
+from emulator._stages.pipeline import Pipeline
 from emulator._stages.stage import Stage, StageShader, UserShader
 
 # Mesa writes 0:12(5): error: text; NVIDIA 0(12) : error C1008: text; others ERROR: 0:12: text.
@@ -33,16 +40,23 @@ def symbol(index: int, name: str) -> str:
 
 
 def stage_part(
-    index: int, stage: Stage, shader: StageShader, tables: Iterable[str], numbers: Binding
+    index: int,
+    stage: Stage,
+    step: int,
+    shader: StageShader,
+    tables: Iterable[str],
+    numbers: Binding,
 ) -> Part:
     """Return the stage's file with unique names, its constants and stages/interface.glsl.
 
     A pass runs the stage by calling `symbol(index, "stage")`. `tables` are the declarations of its
-    tables, and `numbers` are its tunable constants.
+    tables, and `numbers` are its tunable constants. `step` counts the steps before `shader`.
     """
     file = f"stages/{shader.file}"
     code = without_comments(shader_text(file))
-    names = {name: symbol(index, name) for name in (*global_names(code), *shader.tables)}
+    readers = {} if shader.user else cell_readers(index, stage, step)
+    names = {name: symbol(index, name) for name in (*global_names(code), *shader.tables, *readers)}
+    writes_cells = stage.buffer is not None or step < len(stage.steps)
     names |= _interface_names(index) | {"stage": symbol(index, "Body")}
     constants: dict[str, Any] = {
         "INPUT_BITS": stage.input.bits,
@@ -54,7 +68,8 @@ def stage_part(
         "OUTPUT_SPAN": stage.output.span,
         "RADIUS": stage.radius,
         "HISTORY": stage.history,
-        "NEEDS_GUARDS": stage.NEEDS_GUARDS,
+        "NEEDS_GUARDS": stage.NEEDS_GUARDS and not writes_cells,
+        "WRITES_CELLS": writes_cells,
         **shader.constants,
         **numbers.constants,
     }
@@ -68,13 +83,16 @@ def stage_part(
             f"#define OWN(name) {symbol(index, '##name')}",
             *(define(*item) for item in constants.items()),
             *tables,
+            *readers.values(),
         ]
     )
     code = f'{renamed(code, names)}\n#include "stages/interface.glsl"'
     return Part(file, before, code, _undefining(before + "\n" + code))
 
 
-def user_part(index: int, stage: Stage, user: UserShader, is_live: bool = False) -> Part:
+def user_part(
+    index: int, pipeline: Pipeline, stage: Stage, user: UserShader, is_live: bool
+) -> Part:
     """Return the user's file with unique names, below the declarations of all that it may use.
 
     With `is_live` its params are uniforms, which `param_inputs` fills.
@@ -97,9 +115,10 @@ def user_part(index: int, stage: Stage, user: UserShader, is_live: bool = False)
         )
         start += math.prod(shape)
     own = (*code.names, *user.params, *user.table_shapes, "stage")
-    names = {name: f"User{index}{name}" for name in own}
+    names = {name: f"User{index}{name}" for name in (*own, *shader_names(pipeline, stage))}
     names |= _interface_names(index)
     prototypes = f"{_interface_prototypes(index, stage)}\nint {table_value}(int index);\n"
+    prototypes += buffer_declarations(index, pipeline, stage, own)
     # Rename only the name that each line declares, since a param may be called `clamp`.
     before = prototypes + "\n".join(
         re.sub(
@@ -119,7 +138,8 @@ def _interface_names(index: int) -> dict[str, str]:
 
 def _interface_prototypes(index: int, stage: Stage) -> str:
     previous = "ivec4 previous_at(ivec2 pixel);" if stage.history else ""
-    prototypes = f"ivec4 input_at(ivec2 pixel); ivec2 picture_size; {previous}"
+    current = "ivec4 input_at(ivec2 pixel);" if stage.sees_pixels else ""
+    prototypes = f"{current} ivec2 picture_size; {previous}"
     return renamed(prototypes, _interface_names(index))
 
 
@@ -128,19 +148,19 @@ def param_inputs(index: int, user: UserShader) -> dict[str, int | float]:
     return {f"User{index}{name}": value for name, value in user.params.items()}
 
 
-def takes_live_params(gpu: Gpu, stage: Stage, user: UserShader) -> bool:
+def takes_live_params(gpu: Gpu, pipeline: Pipeline, stage: Stage, user: UserShader) -> bool:
     """Whether the params can be uniforms. They cannot if one is used as, say, an array size."""
-    return _compile_log(gpu, user_part(0, stage, user, is_live=True)) is None
+    return _compile_log(gpu, user_part(0, pipeline, stage, user, is_live=True)) is None
 
 
-def check_user_shader(gpu: Gpu, stage: Stage, user: UserShader) -> None:
+def check_user_shader(gpu: Gpu, pipeline: Pipeline, stage: Stage, user: UserShader) -> None:
     """Compile a user's shader alone, so that an error is reported as bad input with its line."""
     if not re.search(r"\bstage\b", user_code(stage, user).text):
         raise InputError(
             f"{user.path}:1: it must define ivec4 stage(ivec4 code, ivec2 pixel, int frame)."
         )
-    if (log := _compile_log(gpu, user_part(0, stage, user))) is not None:
-        raise InputError(_users_errors(log, stage, user))
+    if (log := _compile_log(gpu, user_part(0, pipeline, stage, user, is_live=False))) is not None:
+        raise InputError("\n".join([_users_errors(log, stage, user), *hints(log, pipeline, stage)]))
 
 
 @lru_cache(32)
@@ -181,7 +201,7 @@ def _users_errors(log: str, stage: Stage, user: UserShader) -> str:
     for name, shape in user.table_shapes.items():
         if re.search(rf"[`'\"]{name}\b", log):
             errors.append(f"The table {name} has the shape {shape}: give an int for each axis.")
-    if "previous_at" in log and not stage.history:
+    if "previous_at" in log and not stage.history and stage.sees_pixels:
         errors.append(f"previous_at needs history = true under [{stage.name}].")
     return "\n".join([f"stage {stage.name} does not compile:", *errors])
 

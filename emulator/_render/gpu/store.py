@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Generic, Protocol, TypeVar
 
-from emulator._render.plan import Texture
+from emulator._render.passes import Texture
 from emulator._render.schedule import Version
 
 
@@ -23,6 +23,8 @@ class TextureStore(Generic[_T]):
         self._stored: dict[Texture, dict[Version, _T]] = defaultdict(dict)
         """The most recently used version of each texture is last."""
         self._holds: Counter[Version] = Counter()
+        self._kept: dict[Texture, Counter[Version]] = defaultdict(Counter)
+        """The held versions that memories keep. They take none of the cache's room."""
 
     def __contains__(self, version: object) -> bool:
         return isinstance(version, Version) and version in self._stored[version.texture]
@@ -41,7 +43,7 @@ class TextureStore(Generic[_T]):
         versions = self._stored[version.texture]
         if version in versions:
             return versions.pop(version)
-        is_full = len(versions) >= version.texture.copies_kept
+        is_full = len(versions) >= version.texture.copies_kept + len(self._kept[version.texture])
         oldest = next(self._unheld(version.texture), None)
         return versions.pop(oldest) if is_full and oldest else None
 
@@ -56,16 +58,27 @@ class TextureStore(Generic[_T]):
                 del self._holds[version]
                 self._trim(version.texture)
 
+    def keep(self, version: Version) -> None:
+        """Hold a version for many frames, until `stop_keeping`."""
+        self._kept[version.texture][version] += 1
+        self.hold([version])
+
+    def stop_keeping(self, version: Version) -> None:
+        self._kept[version.texture] -= Counter([version])
+        self.let_go([version])
+
     def release(self) -> None:
         for versions in self._stored.values():
             while versions:
                 versions.popitem()[1].release()
         self._holds.clear()
+        self._kept.clear()
 
     def _unheld(self, texture: Texture) -> Iterator[Version]:
         return (version for version in self._stored[texture] if version not in self._holds)
 
     def _trim(self, texture: Texture) -> None:
         versions, room = self._stored[texture], texture.copies_kept if self._caches else 0
+        room += len(self._kept[texture])
         while len(versions) > room and (oldest := next(self._unheld(texture), None)):
             versions.pop(oldest).release()

@@ -13,7 +13,6 @@ from emulator._base.picture import Picture, Size
 from emulator._render.gpu.binding import Binding
 from emulator._render.gpu.context import Gpu, Tuning
 from emulator._render.gpu.glsl import Definition
-from emulator._render.plan import boundary_textures
 from emulator._stages.stage import GROUP, CodeFormat
 
 
@@ -46,6 +45,17 @@ class RenderTarget:
         samples = texels.reshape(rows, -1).view(dtype)
         return np.ascontiguousarray(samples.reshape(rows, -1, channels)[:, :width])
 
+    def read_cells(self) -> Array:
+        """Read a buffer's texture as int32 of (rows, columns, 4)."""
+        return self.read(4, np.int32, 4, self.size[0])
+
+    def copy(self, other: "RenderTarget") -> None:
+        """Take the content of a target of the same shape, without leaving the GPU."""
+        for texture, theirs in zip(self.textures, other.textures, strict=True):
+            one = self._gpu.context.framebuffer([texture])
+            self._gpu.draw("copy_words", {}, one, {"given": theirs})
+            self._gpu.release(one)
+
     def write(self, words: list[Array]) -> None:
         """Fill each texture from an array of uint32 that has four words for each texel."""
         for texture, each in zip(self.textures, words, strict=True):
@@ -64,6 +74,11 @@ class TargetSlot:
         self._gpu = gpu
         self._target: RenderTarget | None = None
 
+    @property
+    def target(self) -> RenderTarget:
+        assert self._target is not None
+        return self._target
+
     def sized(self, size: Size, count: int = 1) -> RenderTarget:
         target = self._target
         if target is None or (target.size, len(target.textures)) != (size, count):
@@ -73,8 +88,7 @@ class TargetSlot:
 
     def binding(self, name: str) -> Binding:
         """Bind its textures as the samplers name0, name1 and so on, and define HAS_NAME."""
-        assert self._target is not None
-        textures = {f"{name}{index}": each for index, each in enumerate(self._target.textures)}
+        textures = {f"{name}{index}": each for index, each in enumerate(self.target.textures)}
         return Binding({f"HAS_{name.upper()}": True}, textures)
 
     def release(self) -> None:
@@ -112,7 +126,7 @@ def boundary_texels(codes: Array, form: CodeFormat) -> list[Array]:
     planes = np.moveaxis(codes, 2, 0).astype(np.uint32, order="C")
     padded = np.pad(planes, ((0, 0), (0, 0), (0, -columns % pixels)), "edge")
     lanes = padded.reshape(channels, rows, -1, pixels)
-    is_one = boundary_textures(form) == 1
+    is_one = form.textures == 1
     parts, width = ([lanes], form.bits) if is_one else ([lanes[:2], lanes[2:]], 16)
     words = (sum(channel << width * n for n, channel in enumerate(part)) for part in parts)
     return [np.pad(each, ((0, 0), (0, 0), (0, 4 - pixels))) for each in words]
