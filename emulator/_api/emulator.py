@@ -18,8 +18,9 @@ from emulator._profile.compiled import load_compiled
 from emulator._profile.document import keys_from
 from emulator._profile.load import AnyProfile
 from emulator._profile.schema import Profile
+from emulator._render.panels import open_panel
 from emulator._render.request import Output
-from emulator._render.timeline import Backend, Panel, open_panel
+from emulator._render.timeline import Backend, Panel
 
 
 def load_profile(

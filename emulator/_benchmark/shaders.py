@@ -16,8 +16,8 @@ from emulator._profile.compiled import load_compiled
 from emulator._render.gpu.backend import GpuBackend
 from emulator._render.gpu.context import Gpu
 from emulator._render.gpu.targets import PackedFrame
+from emulator._render.panels import new_panel, open_panel
 from emulator._render.request import Output
-from emulator._render.timeline import Panel, open_panel
 
 _Job = Callable[[int], object]
 
@@ -139,7 +139,7 @@ def _frame(gpu: Gpu, stack: ExitStack, size: Size, keys: dict[str, Any], view: V
         _noise(size),
         Output(view=view),
     )
-    panel = stack.enter_context(Panel(compiled, GpuBackend(gpu, compiled)))
+    panel = stack.enter_context(new_panel(compiled, GpuBackend(gpu, compiled)))
     stack.callback((screen := PackedFrame(gpu, size, 8)).release)
 
     def job(frame: int) -> None:

@@ -15,7 +15,7 @@ from emulator._commands.showing import ReadingOptions
 from emulator._export import tcon
 from emulator._export.folder import export_folder
 from emulator._profile.compiled import CompiledProfile
-from emulator._render.timeline import open_panel
+from emulator._render.panels import open_panel
 from emulator._sources.open import open_source
 from emulator._verify.stimulus import edge_picture
 

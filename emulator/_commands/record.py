@@ -25,8 +25,8 @@ from emulator._commands.profiles import ProfileField, compiled_of
 from emulator._commands.showing import AnySource, ShowOptions, source_name
 from emulator._profile.compiled import CompiledProfile
 from emulator._render.cautions import clipping, versus_cautions
+from emulator._render.panels import open_panel
 from emulator._render.request import Output, Speed, Viewport
-from emulator._render.timeline import open_panel
 from emulator._sources.open import open_source
 from emulator._sources.source import Source
 

@@ -4,25 +4,29 @@ from dataclasses import replace
 from typing import Generic, Protocol, Self, TypeVar
 
 from emulator._base.arrays import Array
-from emulator._base.errors import InputError, quoted
-from emulator._base.names import BackendName
 from emulator._base.picture import Picture, Pictures
 from emulator._profile.compiled import CompiledProfile
-from emulator._render.reference.backend import ReferenceBackend
+from emulator._render.memory import Memory, Remembering
 from emulator._render.request import Output
 from emulator._render.screen import ScreenTables
 
 
-class Backend(Protocol):
+class Backend(Remembering, Protocol):
     """What the shaders and the numpy reference both offer.
 
-    Frame numbers here lie within one cycle. The state is that of the liquid crystal.
+    Frame numbers here lie within one cycle. The state is that of the liquid crystal. With
+    feedback it lies in the memory, and `settle`, `rest` and `step` are not used.
     """
 
     renderer: str
 
-    def load(self, pictures: Pictures) -> None:
-        """Take the current picture and the earlier ones that stages read. The state stays."""
+    def load(
+        self, pictures: Pictures, memory: Memory | None = None, averaged: Memory | None = None
+    ) -> None:
+        """Take the current picture and the earlier ones that stages read. The state stays.
+
+        With feedback, also take the frame's memory, and one that holds the mean of the light.
+        """
 
     def settle(self) -> None:
         """Set the state to where it is as frame 0 begins, if the picture has always been on."""
@@ -50,7 +54,12 @@ _B = TypeVar("_B", bound=Backend, covariant=True)
 
 
 class Panel(Generic[_B]):
-    """A back end with a clock. It tells the back end which pictures and which state a frame has."""
+    """A back end with a clock. It tells the back end which pictures and which state a frame has.
+
+    `new_panel` makes one, or a `FeedbackPanel` if the pipeline needs that.
+    """
+
+    HAS_FEEDBACK = False
 
     def __init__(self, compiled: CompiledProfile, backend: _B, is_live: bool = False) -> None:
         """`is_live` is for a panel that sliders change, whose first frame must come quickly.
@@ -58,6 +67,7 @@ class Panel(Generic[_B]):
         Solving for a still's steady state is slow. If the panel responds quickly, a live one runs
         a few warm-up frames instead.
         """
+        assert compiled.pipeline.has_feedback == self.HAS_FEEDBACK, "use new_panel"
         self.compiled, self.backend = compiled, backend
         self._warm_up = _frames_to_forget(compiled) if is_live else None
         self._moving = False
@@ -67,7 +77,8 @@ class Panel(Generic[_B]):
         self._state_frame: int | None = None
         """The frame at whose beginning the crystals are. For a still, it lies within the cycle."""
 
-    def show_still(self, picture: Picture) -> None:
+    def show_still(self, picture: Picture, first_frame: int = 0) -> None:
+        """Show a picture that has always been on. With feedback, it begins at `first_frame`."""
         self.reset()
         self._moving = False
         self._show(picture, 0)
@@ -143,6 +154,7 @@ class Panel(Generic[_B]):
         self.close()
 
     def _show(self, picture: Picture, frame: int) -> None:
+        self.compiled.pipeline.check_buffers_fit(picture.size)
         earlier = [each for each in self._timeline if each[0] < frame]
         # Back ends know a picture by identity, and this one is new even if its pixels are not.
         timeline = [*earlier, (frame, replace(picture))]
@@ -159,14 +171,3 @@ def _frames_to_forget(compiled: CompiledProfile) -> int | None:
     """The frames after which it no longer matters where a crystal began, if a cycle has as many."""
     memory = compiled.light.response.memory
     return next((n for n in range(1, compiled.cycle + 1) if memory**n < _FORGOTTEN), None)
-
-
-def open_panel(compiled: CompiledProfile, backend: BackendName) -> Panel[Backend]:
-    if backend == "cpu":
-        return Panel(compiled, ReferenceBackend(compiled))
-    if backend != "gpu":
-        raise InputError(f"backend is {quoted(backend)}, but must be gpu or cpu.")
-    from emulator._render.gpu.backend import GpuBackend
-    from emulator._render.gpu.context import headless_gpu
-
-    return Panel(compiled, GpuBackend(headless_gpu(), compiled))

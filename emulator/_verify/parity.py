@@ -17,6 +17,7 @@ from emulator._render.gpu.context import TUNINGS, Gpu, Tuning
 from emulator._render.gpu.difference import DifferenceFrame
 from emulator._render.gpu.present import presented
 from emulator._render.gpu.targets import PackedFrame
+from emulator._render.panels import new_panel
 from emulator._render.reference.backend import ReferenceBackend
 from emulator._render.reference.versus import combined
 from emulator._render.request import Output, Viewport
@@ -123,10 +124,12 @@ class Parity:
         if not allow_unchecked:
             compiled.pipeline.check_runs_on_cpu()
         self._compiled, self._gpu = compiled, gpu
-        self._shaders = {each: Panel(compiled, GpuBackend(gpu, compiled, each)) for each in TUNINGS}
-        self._live = Panel(compiled, GpuBackend(gpu, compiled, is_live=True), is_live=True)
-        stand_in = self._shaders[gpu.tuning].backend.codes
-        self._cpu = Panel(compiled, ReferenceBackend(compiled, stand_in))
+        self._shaders = {
+            each: new_panel(compiled, GpuBackend(gpu, compiled, each)) for each in TUNINGS
+        }
+        self._live = new_panel(compiled, GpuBackend(gpu, compiled, is_live=True), is_live=True)
+        stand_in = self._shaders[gpu.tuning].backend
+        self._cpu = new_panel(compiled, ReferenceBackend(compiled, stand_in))
         self._panels: list[Panel[Backend]] = [self._cpu, self._live, *self._shaders.values()]
         self.values = 0
         self.largest_errors: dict[str, float] = {}

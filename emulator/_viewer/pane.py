@@ -16,6 +16,7 @@ from emulator._profile.schema import Profile
 from emulator._render.gpu.backend import GpuBackend
 from emulator._render.gpu.context import Gpu
 from emulator._render.gpu.targets import PackedFrame
+from emulator._render.panels import new_panel
 from emulator._render.request import Output
 from emulator._render.timeline import Panel
 from emulator._viewer.player import Player
@@ -104,7 +105,7 @@ class Pane:
         self._resets, self._is_still = 0, True
         self._is_live = False
         self._peak_light: tuple[object, float] = None, 0
-        self.panel = Panel(compiled, GpuBackend(gpu, compiled))
+        self.panel = new_panel(compiled, GpuBackend(gpu, compiled))
 
     @property
     def compiled(self) -> CompiledProfile:
@@ -213,7 +214,7 @@ class Pane:
         return output.period(self.compiled) if self._is_still and output.view != "pursuit" else None
 
     def _switch_to(self, compiled: CompiledProfile, picture: Picture) -> None:
-        panel = Panel(
+        panel = new_panel(
             compiled, GpuBackend(self._gpu, compiled, is_live=self._is_live), self._is_live
         )
         _trial_run(panel, picture)

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from emulator._base.names import INVERSIONS
 from emulator._stages.expand import Mapping
 from emulator._stages.frc.patterns import patterns_for
+from tests.support.buffers import add_random_buffers
 from tests.support.data import compiled_for, write
 
 seeds = st.integers(0, 2**32 - 1)
@@ -124,7 +125,7 @@ def stage(codes, context):
 """
 
 
-def random_pipeline(seed, longest=6):
+def random_pipeline(seed, longest=6, with_buffers=False):
     """Any types in any order, the user's own among them. Their files go in the current folder."""
     random = np.random.default_rng(seed)
 
@@ -185,4 +186,6 @@ def random_pipeline(seed, longest=6):
         keys[name], n = {"type": kind, **section}, bits
     keys["panel"] = {"bits": n, "rise_ms": pick(9, 60), "fall_ms": pick(0, 20), "w_gain": 0.8}
     keys["panel"] |= {"row_coupling": pick(0, 0.2), "vcom_offset": pick(0, 0.01)}
+    if with_buffers:
+        add_random_buffers(keys, seed)
     return compiled_for(files, **keys)

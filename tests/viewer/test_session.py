@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 from emulator import Emulator, load_profile
 from emulator._base.picture import Picture
+from emulator._render.panels import open_panel
 from emulator._render.request import Output
-from emulator._render.timeline import open_panel
 from emulator._viewer.controls.bindings import BINDINGS
 from emulator._viewer.overlay.probe import probe_lines
 from emulator._viewer.platform.events import Button, Drop, Move, Scroll
