@@ -5,6 +5,7 @@ from typing import Any
 from emulator._stages import expand, gamma, lut, lut3d, matrix, overdrive, rgbw
 from emulator._stages.custom import stage as custom
 from emulator._stages.frc import stage as frc
+from emulator._stages.measuring import histogram, statistics
 from emulator._stages.stage import StageSection
 
 _CLASSIC: tuple[type[StageSection], ...] = (
@@ -18,6 +19,8 @@ _OTHERS: tuple[type[StageSection], ...] = (
     lut.LutSection,
     lut3d.Lut3dSection,
     overdrive.OverdriveSection,
+    statistics.StatisticsSection,
+    histogram.HistogramSection,
     custom.CustomSection,
 )
 
