@@ -3,6 +3,7 @@
 from typing import Any
 
 from emulator._stages import expand, gamma, lut, lut3d, matrix, overdrive, rgbw
+from emulator._stages.backlight import compensate, dimming, estimate
 from emulator._stages.custom import stage as custom
 from emulator._stages.frc import stage as frc
 from emulator._stages.measuring import histogram, statistics
@@ -21,6 +22,9 @@ _OTHERS: tuple[type[StageSection], ...] = (
     overdrive.OverdriveSection,
     statistics.StatisticsSection,
     histogram.HistogramSection,
+    dimming.DimmingSection,
+    estimate.EstimateSection,
+    compensate.CompensateSection,
     custom.CustomSection,
 )
 

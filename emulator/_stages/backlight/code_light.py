@@ -1,0 +1,58 @@
+"""The light that a code asks for, at some place in the pipeline and under a full backlight."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from emulator._base.arrays import Array
+from emulator._base.errors import warn
+from emulator._base.fields import Exponent, Srgb
+from emulator._colour.curves import Curve, named_curve
+from emulator._stages.gamma import GammaSection, target_curve
+from emulator._stages.lut import LutSection
+from emulator._stages.lut3d import Lut3dSection
+from emulator._stages.stage import StageContext
+
+CurveKey = Annotated[
+    Exponent | Srgb | None, Field(description='an exponent from 0.5 to 5, or "srgb"')
+]
+
+
+@dataclass(frozen=True, eq=False)
+class CodeLight:
+    curves: tuple[Curve, ...]
+    """The curves of R, G, B and W, from a share of full scale to a share of full light."""
+    full_scale: Array
+    """The codes that ask for full light, as an array of four."""
+
+    @classmethod
+    def at(cls, place: StageContext, curve: float | str | None, asker: str) -> "CodeLight":
+        """Work it out for the codes that leave the stage `place`, unless `curve` states it.
+
+        It is the target of the next gamma stage, or the panel's own curve if none follows. A
+        warning tells the user to give the stage `asker` a curve if another table comes first.
+        """
+        if curve is not None:
+            return cls((named_curve(curve),) * 4, place.full_scale)
+        names = list(place.others)
+        for later in (place.others[name] for name in names[names.index(place.name) + 1 :]):
+            section = later.section
+            if isinstance(section, GammaSection) and section.kind == "target":
+                target = target_curve(section.target, later)
+                return cls((target,) * 4, np.full(4, place.output.maximum))
+            if isinstance(section, GammaSection | LutSection | Lut3dSection):
+                warn(
+                    f"{asker} takes the codes to follow the panel's own curve, but {later.name} "
+                    f"changes them later. Set {asker}.curve to the curve that they do follow."
+                )
+                break
+        return cls(place.panel.curves, place.full_scale)
+
+    def light(self, codes: Array, channel: int) -> Array:
+        return self.curves[channel].eotf(np.minimum(codes / self.full_scale[channel], 1))
+
+    def codes(self, light: Array, channel: int) -> Array:
+        """Return the codes that ask for this light, without rounding them."""
+        return self.full_scale[channel] * np.clip(self.curves[channel].inverse_eotf(light), 0, 1)
