@@ -22,6 +22,7 @@ from tests.support.data import compiled_for, noise, panelemu
 from tests.support.strategies import random_compiled, seeds
 
 
+@pytest.mark.optimised
 def test_verify_passes_every_bundled_profile(cli, gpu):
     cli("verify --json result.json --junit result.xml")
     result = json.loads(Path("result.json").read_text())
