@@ -10,6 +10,7 @@ from emulator._base.errors import InputError, quoted
 from emulator._base.picture import Picture, Size
 from emulator._base.validation import suggestion
 from emulator._sources.patterns.lettering import LINE_HEIGHT, lettering
+from emulator._sources.patterns.on_black import draw_stars, draw_subtitles, draw_window
 from emulator._sources.patterns.still_life import draw_still_life
 from emulator._sources.source import Reader
 
@@ -23,7 +24,8 @@ _CHART = """
 """
 """The usual sRGB values of the 24-patch ColorChecker."""
 _SENTENCE = "THE QUICK BROWN FOX JUMPS OVER THE LAZY DOG  0123456789  |||  MINIMUM  "
-_EDGE_SPEED = 8
+_EDGE_SPEED, _STAR_SPEED = 8, 4
+_MOST_STARS = 9999
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,10 @@ class PatternField:
     values: tuple[int, ...] = ()
     """The numbers that the user typed after the pattern's name."""
     frame: int = 0
+
+    @property
+    def size(self) -> Size:
+        return self.width, self.height
 
     @property
     def x(self) -> Array:
@@ -59,6 +65,10 @@ class PatternField:
         """Scale 8-bit codes to the field's bit depth."""
         return rounded_ratio(eight_bit * self.white, 255)
 
+    def white_where(self, ink: Array) -> Array:
+        """Turn (rows, columns) booleans into white on black."""
+        return ink[..., np.newaxis] * code_dtype(self.white)(self.white)
+
     def filled(self, pattern: Array) -> Array:
         return np.broadcast_to(pattern.astype(code_dtype(self.white)), (self.height, self.width, 3))
 
@@ -74,17 +84,26 @@ class Pattern:
     """How the list of patterns shows the optional argument, such as "[:N]"."""
     value_counts: tuple[int, ...]
     """How many numbers may follow the name."""
+    largest: int | None
+    """The largest number that may follow the name. None stands for the code of white."""
+    speed: int
+    """How many pixels it moves to the right in each frame. It is 0 for a still."""
 
 
 PATTERNS: dict[str, Pattern] = {}
 
 
 def _pattern(
-    description: str, argument: str = "", value_counts: tuple[int, ...] = (0,), name: str = ""
+    description: str,
+    argument: str = "",
+    value_counts: tuple[int, ...] = (0,),
+    name: str = "",
+    largest: int | None = None,
+    speed: int = 0,
 ) -> Callable[[Draw], Draw]:
     def register(draw: Draw) -> Draw:
         key = name or draw.__name__.replace("_", "-")
-        PATTERNS[key] = Pattern(draw, description, argument, value_counts)
+        PATTERNS[key] = Pattern(draw, description, argument, value_counts, largest, speed)
         return draw
 
     return register
@@ -257,18 +276,77 @@ def still_life(field: PatternField) -> Array:
 
 
 @_pattern(
-    "a bar that moves 8 pixels a frame over four pairs of greys, from N% across (0)", "[:N]", (0, 1)
+    "a bar that moves 8 pixels a frame over four pairs of greys, from N% across (0)",
+    "[:N]",
+    (0, 1),
+    speed=_EDGE_SPEED,
 )
 def moving_edge(field: PatternField) -> Array:
     pairs = field.code(np.array([[0, 255], [64, 192], [0, 64], [192, 255]]))
     left = field.width * field.value(0) // 100 + _EDGE_SPEED * field.frame
-    inside = (field.x - left) % _edge_loop(field) < max(1, field.width // 4)
+    inside = (field.x - left) % _loop(field, _EDGE_SPEED) < max(1, field.width // 4)
     return pairs[_steps(field.y, 4), inside.astype(int)]
 
 
-def _edge_loop(field: PatternField) -> int:
-    """Return the distance in pixels after which the moving edge repeats."""
-    return max(2, -(-field.width // _EDGE_SPEED)) * _EDGE_SPEED
+def _loop(field: PatternField, speed: int) -> int:
+    """Return the distance in pixels after which a pattern that moves at this speed repeats."""
+    return max(2, -(-field.width // speed)) * speed
+
+
+def _moved(field: PatternField, still: Array, speed: int) -> Array:
+    """Move a pattern to the right. What leaves the picture comes back in on the left."""
+    spare = _loop(field, speed) - field.width
+    looped = np.pad(still, ((0, 0), (0, spare), (0, 0)))
+    return np.roll(looped, speed * field.frame, axis=1)[:, : field.width]
+
+
+@_pattern("a white window of N% of the area (10), on black", "[:N]", (0, 1), largest=100)
+def window(field: PatternField) -> Array:
+    return field.white_where(draw_window(field.size, field.value(10)))
+
+
+@_pattern(
+    "a white box of N% of the area (2) that moves 8 pixels a frame, on black",
+    "[:N]",
+    (0, 1),
+    largest=100,
+    speed=_EDGE_SPEED,
+)
+def moving_box(field: PatternField) -> Array:
+    return _moved(field, window(replace(field, values=(field.value(2),))), _EDGE_SPEED)
+
+
+@_pattern(
+    "N stars (20) on black; the first is white, in the middle",
+    "[:N or :N,SEED]",
+    (0, 1, 2),
+    largest=_MOST_STARS,
+)
+def stars(field: PatternField) -> Array:
+    seed = field.values[1] if len(field.values) > 1 else 0
+    scaled = field.code(np.arange(256)).astype(code_dtype(field.white))
+    return scaled[draw_stars(field.size, field.value(20), seed)][..., np.newaxis]
+
+
+@_pattern(
+    "the same, moving 4 pixels a frame",
+    "[:N or :N,SEED]",
+    (0, 1, 2),
+    largest=_MOST_STARS,
+    speed=_STAR_SPEED,
+)
+def moving_stars(field: PatternField) -> Array:
+    return _moved(field, stars(field), _STAR_SPEED)
+
+
+@_pattern("two lines of white subtitles on black")
+def subtitles(field: PatternField) -> Array:
+    return field.white_where(draw_subtitles(field.size))
+
+
+@_pattern("4x4 white and black rectangles, on which ANSI contrast is measured")
+def checker_ansi(field: PatternField) -> Array:
+    return (1 - (_steps(field.x, 4) + _steps(field.y, 4)) % 2) * field.white
 
 
 def _numbered_whites(field: PatternField) -> Array:
@@ -309,11 +387,13 @@ def pattern_reader(spec: str, size: Size, bits: int) -> Reader:
         )
     pattern, top = PATTERNS[name], 2**bits - 1
     draw, counts = pattern.draw, pattern.value_counts
+    largest = pattern.largest or top
     words = argument.split(",") if argument else []
     if len(words) not in counts or not all(
-        word.isascii() and word.isdigit() and len(word) < 6 and int(word) <= top for word in words
+        word.isascii() and word.isdigit() and len(word) < 6 and int(word) <= largest
+        for word in words
     ):
-        wanted = f"whole numbers from 0 to {top}" if len(counts) > 1 else "no value"
+        wanted = f"whole numbers from 0 to {largest}" if len(counts) > 1 else "no value"
         usage = f"{pattern.argument} {pattern.description}".strip()
         raise InputError(f"pattern:{name} takes {wanted}, not {quoted(argument)}: {usage}.")
     field = PatternField(*size, top, tuple(map(int, words)))
@@ -322,4 +402,5 @@ def pattern_reader(spec: str, size: Size, bits: int) -> Reader:
         pixels = field.filled(draw(replace(field, frame=frame)))
         return Picture(np.moveaxis(np.ascontiguousarray(np.moveaxis(pixels, 2, 0)), 0, 2), top)
 
-    return Reader.of(_edge_loop(field) // _EDGE_SPEED if draw is moving_edge else 1, load)
+    speed = pattern.speed
+    return Reader.of(_loop(field, speed) // speed if speed else 1, load)
