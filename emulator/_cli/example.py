@@ -29,6 +29,7 @@ def example(
     has_shader = any(file.endswith(".glsl") for file in written)
     if (source := next((file for file in written if file.endswith(".c")), None)) is not None:
         print(f"Build {source} first, as its opening lines say.")
-    print(f"See it:   panelemu view pattern:demo {option}{'' if has_shader else ' --allow-python'}")
+    permission = "" if has_shader else " --allow-python"
+    print(f"See it:   panelemu view {command.showcase(name)} {option}{permission}")
     if has_shader:
         print(f"Prove it: panelemu verify {option} --allow-python")

@@ -4,6 +4,7 @@ It has no options model. Its two values need no validation, and loading pydantic
 take longer than all its work.
 """
 
+import re
 import tomllib
 from pathlib import Path
 
@@ -29,6 +30,12 @@ def example(name: str, folder: Path) -> tuple[Path, list[str]]:
         for file in filter(Path.is_file, profiles[name].parent.iterdir()):
             files.write(file.name, file.read_bytes())
         return profile, files.names()
+
+
+def showcase(name: str) -> str:
+    """Return the source and the flags that show an example best, which its profile may name."""
+    found = re.search(r"(?m)^# Try it on (.+)", _profiles()[name].read_text("utf-8"))
+    return found[1] if found else "pattern:demo"
 
 
 def _profiles() -> dict[str, Path]:
