@@ -71,7 +71,7 @@ def _check_buffers(profile: Profile, contexts: dict[str, StageContext]) -> None:
     if (lamps := profile.panel.backlight) is None:
         return
     if lamps not in buffers:
-        raise no_such_buffer("panel.backlight", lamps, buffers)
+        raise no_such_buffer("panel.backlight", lamps, buffers, contexts)
     grid = buffers[lamps].grid
     if grid is None or max(grid) > limits.BACKLIGHT_SIDE:
         size = "a cell for each pixel" if grid is None else "{}x{} cells".format(*grid)

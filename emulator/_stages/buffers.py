@@ -58,10 +58,22 @@ class BufferFormat:
         return np.broadcast_to(np.array(self.initial, np.int32), (rows, columns, 4))
 
 
-def no_such_buffer(key: str, name: str, buffers: Collection[str]) -> ConstraintError:
+class ReadBuffers(dict[str, Array]):
+    """The buffers that a twin gets. Asking for any other gives an error that says what to do."""
+
+    def __missing__(self, name: str) -> Array:
+        listed = ", ".join(self) or "nothing"
+        raise KeyError(f"{name} is not among the buffers in the key `reads`, which lists {listed}")
+
+
+def no_such_buffer(
+    key: str, name: str, buffers: Collection[str], stages: Collection[str]
+) -> ConstraintError:
     """Return the error for a key that names something which is not one of the `buffers`."""
     known = f"Its buffers are {', '.join(buffers)}" if buffers else "No stage in it writes one"
     hint = suggestion(name, list(buffers))
+    if name in stages:
+        known += f". The stage {name} writes codes; a stage of your own needs the key `buffer`"
     return ConstraintError(
         key, f"names {quoted(name)}, which is not a buffer of the pipeline. {hint}{known}"
     )

@@ -18,7 +18,7 @@ from emulator._colour.curves import Curve
 from emulator._formats.glsl.names import without_comments
 from emulator._panel.backlight import Backlight
 from emulator._panel.response import CrystalResponse
-from emulator._stages.buffers import DEFAULT_SETTLE, BufferFormat, no_such_buffer
+from emulator._stages.buffers import DEFAULT_SETTLE, BufferFormat, ReadBuffers, no_such_buffer
 
 GROUP = 4
 """One fragment handles this many source pixels, which lie side by side in a row."""
@@ -190,7 +190,7 @@ class StageContext:
         """Return the context of the stage that writes a buffer. An error names `key`."""
         writers = {name: each for name, each in self.others.items() if each.section.writes_buffer}
         if buffer not in writers:
-            raise no_such_buffer(key, buffer, writers)
+            raise no_such_buffer(key, buffer, writers, self.others)
         return writers[buffer]
 
     @property
@@ -405,6 +405,7 @@ class Stage:
         if self.NEEDS_GUARDS:  # The copies are in C order, which a C model expects.
             codes = codes.astype(np.int64, order="C")
             previous = None if previous is None else previous.astype(np.int64, order="C")
+        read = (buffers or {}).items()
         context = FrameContext(
             frame=frame % self.period,
             previous=previous,
@@ -414,7 +415,7 @@ class Stage:
             output_bits=self.output.bits,
             top=top,
             left=left,
-            buffers={name: cells.astype(np.int64) for name, cells in (buffers or {}).items()},
+            buffers=ReadBuffers((name, cells.astype(np.int64)) for name, cells in read),
             first_frame=first_frame,
         )
         result = self.apply(codes, context)

@@ -46,7 +46,8 @@ def test_the_shaders_equal_the_twins(name):
 @pytest.mark.parametrize("end", ["low", "high"])
 @pytest.mark.parametrize("name", ["global-dimming", "local-dimming", "predictive-overdrive"])
 def test_they_are_still_equal_at_the_ends_of_the_sliders(name, end):
-    assert len(overrides := at_slider_ends(name, end)) >= 2
+    overrides = at_slider_ends(name, end)
+    assert len(overrides) >= 3
     panel = compiled(name, overrides)
     on_both(panel, changing_scene(), list(panel.pipeline.writers)[-1])
 

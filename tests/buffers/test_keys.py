@@ -32,7 +32,7 @@ def anything(**keys):
         ({"buffer": [1, 1], "dithers": True}, "a.dithers is for a stage that writes codes"),
         ({"buffer": [1, 1], "radius": 1}, 'a.radius needs buffer = "picture"'),
         ({"reads": ["b"]}, "a.reads names 'b', which is not a buffer .* No stage in it writes"),
-        ({"reads": ["a"]}, "a.reads names 'a', which is not a buffer"),
+        ({"reads": ["a"]}, "a.reads names 'a', which is not a buffer .* needs the key `buffer`"),
         ({"buffer": [1, 1], "reads": ["aa"]}, "Did you mean a. Its buffers are a"),
         ({"buffer": [1, 1], "reads": ["a", "A"]}, "a.reads lists a twice"),
         ({"reads": [3]}, "a.reads is"),
@@ -82,6 +82,12 @@ def test_keys_that_do_nothing_get_a_warning():
         profile_of(a=anything(settle=5))
     with pytest.warns(EmulatorWarning, match="b reads the buffer a, which its code never mentions"):
         profile_of(a=constant([[1]]), b={"glsl": shader("b", "return code;"), "reads": ["a"]})
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_fixed_buffers_shader_may_use_code_as_a_variable():
+    profile_of(a={"glsl": shader("a", "code.x = 5; return code;"), "buffer": [1, 1]})
+    profile_of(a={"glsl": shader("a", "return code;"), "buffer": "picture"})
 
 
 def test_settle_is_the_largest_of_the_stages_with_feedback_in_whole_cycles():

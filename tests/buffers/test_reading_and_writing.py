@@ -57,7 +57,8 @@ def test_all_32_bits_are_kept_and_a_fixed_buffer_gets_no_code():
     glsl = "return code + ivec4(2147483647, -2147483647 - 1, cell.x, cell.y);"
     y, x = np.indices((2, 5))
     cells = np.dstack([0 * x + 2**31 - 1, 0 * x - 2**31, x, y])
-    compiled = compiled_with(a=both_languages("a", glsl, lambda *_: cells, buffer=[5, 2]))
+    with pytest.warns(EmulatorWarning, match="`code`, but in a buffer of a fixed size"):
+        compiled = compiled_with(a=both_languages("a", glsl, lambda *_: cells, buffer=[5, 2]))
     result = on_both(compiled, CLIP[:1], "a")
     assert result.dtype == np.int32
     np.testing.assert_array_equal(result[0], cells)
@@ -144,6 +145,21 @@ def test_a_name_that_a_shader_lacks_gets_a_hint(body, hint):
         played(compiled, "gpu", CLIP[:1], "a")
 
 
+@pytest.mark.filterwarnings("ignore::emulator.EmulatorWarning")
+@pytest.mark.parametrize("read", ["zone_at(cell)", "zones_at(0, 0)", "zones[0]"])
+def test_a_buffer_that_is_read_in_the_wrong_way_gets_a_hint(read):
+    reader = {"glsl": shader("a", f"return {read};"), "reads": ["zones"]}
+    with pytest.raises(InputError, match=r"reads its buffers with zones_at\(ivec2 cell\)\.$"):
+        played(compiled_with(zones=constant([[1]]), a=reader), "gpu", CLIP[:1], "a")
+
+
+def test_a_twin_is_told_which_buffers_it_may_read():
+    reader = {"python": lambda codes, context: context.buffers["b"], "reads": ["a"]}
+    compiled = compiled_with(a=constant([[1]]), b=constant([[1]]), reader=reader)
+    with pytest.raises(InputError, match=r"b is not among the buffers .*`reads`, which lists a"):
+        played(compiled, "cpu", CLIP[:1], "drive")
+
+
 def test_loops_that_the_renderer_cuts_short_are_an_error(gpu):
     if "llvmpipe" not in gpu.renderer:
         pytest.skip("only llvmpipe cuts loops short")
@@ -171,6 +187,7 @@ def test_loops_that_the_renderer_cuts_short_are_an_error(gpu):
         (np.full((2, 3), 2**63, np.uint64), "which does not fit"),
         (np.full((2, 3), 0.5), "not whole numbers"),
         (None, "None, not an array"),
+        (5, r"an int, not an array of the shape \(2, 3\)"),
     ],
 )
 def test_a_wrong_result_in_python_is_an_error(result, problem):

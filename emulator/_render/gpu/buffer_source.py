@@ -55,6 +55,15 @@ def hints(log: str, pipeline: Pipeline, stage: Stage) -> Iterator[str]:
     for name in pipeline.writers:
         if name not in stage.reads and re.search(rf"\b{name}_(at|size)\b", log):
             yield f'To read the buffer {name}, add "{name}" to reads under [{stage.name}].'
+    # A name is misspelt, or a buffer is indexed like an array, or a reader gets wrong arguments.
+    named = set(re.findall(r"\b(?:(?:User|Stage)\d+)?([a-z]\w*?)_(?:at|size)\b", log))
+    misspelt = named - {"input", "previous", "picture", *pipeline.writers}
+    misused = any(
+        re.search(rf"[`'\"](?:User\d+)?{name}(?:_at\b|['\"])", log) for name in stage.reads
+    )
+    if stage.reads and (misspelt or misused):
+        readers = ", ".join(f"{name}_at(ivec2 cell)" for name in stage.reads)
+        yield f"The stage reads its buffers with {readers}."
     if re.search(r"\bfirst_frame\b", log) and not pipeline.has_feedback:
         yield "first_frame exists only if some stage reads a buffer of the previous frame."
     if re.search(r"(input|previous)_at\b", log) and not stage.sees_pixels:

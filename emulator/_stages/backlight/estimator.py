@@ -39,7 +39,7 @@ class Estimator:
     def of(cls, context: StageContext) -> "Estimator | None":
         """Return the estimator of the panel's backlight, or None if that is fully on."""
         if (lamps := context.panel.backlight) is None:
-            warn(f"{context.name} does nothing: without panel.backlight, that is always fully on.")
+            warn(f"{context.name} does nothing: without panel.backlight, the lamps never dim.")
         if lamps is None or context.panel.is_backlight_bypassed:
             return None
         buffer = context.others[lamps.buffer].buffer

@@ -1,5 +1,6 @@
 """Reads and checks the keys with which a user's stage reads and writes buffers."""
 
+import re
 from collections.abc import Collection
 from typing import Any
 
@@ -36,3 +37,10 @@ def check_reads(
             raise ConstraintError(
                 "reads", f"lists {name}, but {taken[0]} is also one of the stage's params or tables"
             )
+
+
+def reads_its_code(glsl: str) -> bool:
+    """Whether a shader seems to read the argument `code`, and not only to use it as a variable."""
+    body = re.split(r"\bstage\s*\(\s*ivec4\s+code\b", glsl)[1:]
+    first_use = re.search(r"\bcode\b(\.\w+)?\s*(=(?!=))?", body[-1]) if body else None
+    return first_use is not None and not first_use[2]

@@ -29,7 +29,7 @@ from emulator._base.wording import is_python
 from emulator._formats.glsl.names import is_reserved, read_user_shader
 from emulator._formats.tables.grid import read_integer_table
 from emulator._stages.buffers import DEFAULT_SETTLE, GRID_RULE, BufferFormat, Grid
-from emulator._stages.custom.buffer_keys import as_initial, as_names, check_reads
+from emulator._stages.custom.buffer_keys import as_initial, as_names, check_reads, reads_its_code
 from emulator._stages.custom.modules import (
     StageModules,
     hidden_modules,
@@ -228,6 +228,8 @@ class CustomSection(StageSection):
         for name in self.reads:
             if not re.search(rf"\b{name}_(?:at|size)\b", glsl) and "buffers" not in python:
                 yield f"reads the buffer {name}, which its code never mentions"
+        if isinstance(self.buffer, tuple) and reads_its_code(glsl):
+            yield "uses its argument `code`, but in a buffer of a fixed size that is always 0"
         looks_around = re.search(r"\b(?:input|previous)_at\s*\((?!\s*(?:pixel|cell)\s*\))", glsl)
         if looks_around and not (self.radius or isinstance(self.buffer, tuple)):
             yield "seems to read neighbours, but with radius 0 it gets only its own pixel"

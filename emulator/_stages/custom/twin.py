@@ -176,7 +176,8 @@ def _fault_of_cells(result: Any, shape: tuple[int, ...]) -> str | None:
 def _fault_of_codes(result: Any, shape: tuple[int, ...]) -> str | None:
     """Say what is wrong with a result, in words that follow "returned". None means nothing is."""
     if not isinstance(result, np.ndarray):
-        kind = "None" if result is None else f"a {type(result).__name__}"
+        name = type(result).__name__
+        kind = "None" if result is None else f"{'an' if name[0] in 'aeio' else 'a'} {name}"
         return f"{kind}, not an array of the shape {shape}"
     if result.shape != shape:
         return f"the shape {result.shape}, not {shape}"
