@@ -11,6 +11,7 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic_core import to_jsonable_python
 
 Xy = tuple[float, float]
 """A CIE 1931 chromaticity."""
@@ -34,6 +35,14 @@ class Section(BaseModel):
         """Whether the section uses something that profile format 2 did not have."""
         fields = type(self).model_fields.items()
         return any(f.exclude_if and not f.exclude_if(getattr(self, key)) for key, f in fields)
+
+    def keys_left_out(self) -> dict[str, Any]:
+        """Return, as plain data, the keys of format 3 that a dump omits at their default."""
+        return {
+            key: to_jsonable_python(getattr(self, key))
+            for key, field in type(self).model_fields.items()
+            if field.exclude_if and field.exclude_if(getattr(self, key))
+        }
 
 
 def since_format_3(default: Any) -> Any:
@@ -116,6 +125,11 @@ def at_least(low: int) -> Any:
 
 def number(low: float, high: float, unit: str = "") -> Any:
     return Field(ge=low, le=high, description=f"a number from {low:g} to {high:g} {unit}".strip())
+
+
+def buffer_or(*words: str) -> Any:
+    """Mark a key whose value is a buffer's name or one of the words, so that it gets a menu."""
+    return Field(json_schema_extra={"buffer_or": list(words)})
 
 
 def check_gamut(primaries: Primaries, white: Xy) -> None:

@@ -13,7 +13,15 @@ from pydantic import BeforeValidator, Field
 
 from emulator._base import limits
 from emulator._base.arrays import Array
-from emulator._base.fields import Number, Section, StageName, Whole, since_format_3, whole
+from emulator._base.fields import (
+    Number,
+    Section,
+    StageName,
+    Whole,
+    buffer_or,
+    since_format_3,
+    whole,
+)
 from emulator._base.glsl_values import Constant
 from emulator._base.picture import Size
 from emulator._panel.effect import Effect, EffectContext, PanelShader
@@ -39,6 +47,7 @@ class BacklightKeys(Section):
         StageName | None,
         BeforeValidator(_as_buffer_name),
         Field(description="the name of a buffer, in quotes"),
+        buffer_or("none"),
     ] = since_format_3(None)
     backlight_bits: Annotated[Whole, whole(1, 16)] = since_format_3(12)
     spread: Annotated[
@@ -105,16 +114,23 @@ class Backlight(Effect):
         return PanelShader("backlight.glsl", {"BACKLIGHT_SPREADS": bool(self.spread)})
 
     def pass_constants(self) -> dict[str, Constant]:
-        """Return the constants of shaders/backlight_spread.glsl."""
-        constants: dict[str, Constant] = {"LEVEL_MAX": self.maximum, "SETS": self.sets}
-        if self.spread:
-            spare = (0, limits.SPREAD_PAIRS - len(self.spread))
-            weights = np.pad(self.weights, spare).tolist()
-            rates = np.pad([-1 / (2 * sigma**2) for _, sigma in self.spread], spare).tolist()
-            constants |= {"WEIGHTS_0": tuple(weights[:4]), "WEIGHTS_1": tuple(weights[4:])}
-            constants |= {"RATES_0": tuple(rates[:4]), "RATES_1": tuple(rates[4:])}
-            constants["REACH"] = self.reach
-        return constants
+        """Return the constants of shaders/backlight_spread.glsl that no slider can change."""
+        return {"LEVEL_MAX": self.maximum, "SETS": self.sets}
+
+    def pass_numbers(self) -> dict[str, Constant]:
+        """Return the other constants of that shader, which describe the spread."""
+        if not self.spread:
+            return {}
+        spare = (0, limits.SPREAD_PAIRS - len(self.spread))
+        weights = np.pad(self.weights, spare).tolist()
+        rates = np.pad([-1 / (2 * sigma**2) for _, sigma in self.spread], spare).tolist()
+        return {
+            "WEIGHTS_0": tuple(weights[:4]),
+            "WEIGHTS_1": tuple(weights[4:]),
+            "RATES_0": tuple(rates[:4]),
+            "RATES_1": tuple(rates[4:]),
+            "REACH": self.reach,
+        }
 
     @property
     def sets(self) -> int:

@@ -8,7 +8,7 @@ from typing import Any
 from emulator._profile.document import document_text
 from emulator._profile.layers import nested
 from emulator._profile.load import is_bundled, profile_files
-from emulator._profile.schema import Profile, format_with_pipeline
+from emulator._profile.schema import Profile, format_with_pipeline, stage_sections
 
 
 def derived_text(profile: Profile, overrides: Mapping[str, Any], folder: Path) -> str:
@@ -20,6 +20,9 @@ def derived_text(profile: Profile, overrides: Mapping[str, Any], folder: Path) -
         "extends": original.stem if is_bundled(original) else _relative_name(folder, original),
     }
     values = profile.model_dump()
+    for name, section in {"panel": profile.panel, **stage_sections(profile)}.items():
+        values[name] |= section.keys_left_out()
+    values["panel"]["backlight"] = profile.panel.backlight or False  # TOML has no None.
     for name, given in nested(overrides).items():
         is_removed = values.get(name) is None
         keys[name] = False if is_removed else _as_given(values[name], given, folder)

@@ -74,6 +74,8 @@ class Pass:
     shader: tuple[int, int] | None = None
     """For a pass that fills cells, the index of the stage and of its step. The stage's own shader
     counts as the step after the last."""
+    tunable: Mapping[str, Constant] = field(default_factory=dict)
+    """Further constants, which become uniforms while sliders can change them."""
 
 
 def buffer_texture(name: str) -> str:

@@ -102,10 +102,11 @@ class Plan:
                 ("corners", "backlight", (across, down)),
             ]
         given, index = buffer_texture(lamps.buffer), self.pipeline.index_after(lamps.buffer)
-        constants = lamps.pass_constants() | {"ZONES": zones}
+        constants, numbers = lamps.pass_constants() | {"ZONES": zones}, lamps.pass_numbers()
         for program, name, size in steps:
             texture = self._codes.cells(name, index, partial(_fixed, size))
-            yield Pass(program, (Read(given, "given"),), texture, constants=constants)
+            reads = (Read(given, "given"),)
+            yield Pass(program, reads, texture, constants=constants, tunable=numbers)
             given = name
 
     def _held_passes(self) -> Iterator[Pass]:

@@ -40,6 +40,7 @@ def test_every_key_has_a_knob_that_can_show_its_value(name):
         **stage_sections(profile),
     }.items():
         for key, value in keys:
+            key = type(keys).model_fields[key].alias or key
             own = [f"{key}.{each}" for each in value] if isinstance(value, dict) else [key]
             assert key == "type" or {f"{section}.{each}" for each in own} <= found.keys()
     for knob in found.values():
@@ -52,13 +53,30 @@ def test_every_key_has_a_knob_that_can_show_its_value(name):
 
 
 def test_a_change_of_form_gives_a_value_of_that_form():
-    for name in ("linear-gamut", "full", "tn"):
+    for name in ("linear-gamut", "full", "tn", "mini-led"):
         for knob in by_key(load_compiled(name)).values():
             for form in knob.forms:
                 value = form.starting_from(knob.value)
                 assert form.fits(value) if form.kind in ("word", "numbers") else value is None
     gamma = by_key(load_compiled("ideal"))["panel.gamma"]
     assert [form.starting_from(gamma.value) for form in gamma.forms] == [2.2, "srgb", [2.2] * 3]
+
+
+def test_a_key_that_names_a_buffer_has_a_menu_and_the_spread_has_sliders():
+    found = by_key(load_compiled("mini-led"))
+    menus = {
+        "levels.from": ["zones"],
+        "zones.of": ["max", "luma", "red", "green", "blue", "levels"],
+        "panel.backlight": ["none", "zones", "levels"],
+    }
+    assert {key: [form.label for form in found[key].forms] for key in menus} == menus
+    assert found["levels.from"].value == "zones"
+    spread = found["panel.spread"]
+    assert [form.kind for form in spread.forms] == ["numbers", "toml"]
+    assert spread.form.slider((2, 0), 0.07).high == 1 and spread.form.slider((2, 1), 5).low == 0.25
+    assert (
+        by_key(load_compiled("mini-led", {"panel.spread": []}))["panel.spread"].form.kind == "toml"
+    )
 
 
 def test_keys_that_clash_wait_until_they_fit(bench):
@@ -87,6 +105,9 @@ def test_keys_that_clash_wait_until_they_fit(bench):
         ("full", {"pipeline": "gamma, frc", "panel.gamma": "srgb", "input.bits": 8}),
         ("linear-gamut", {"gamut": None, "degamma.curve": 2, "panel.inversion": "+-,--"}),
         ("own/p.toml", {"sharpen.params.gain": 5, "panel.size": "48x36"}),
+        ("own/p.toml", {"sharpen.reads": [], "sharpen.initial": 0, "sharpen.dithers": False}),
+        ("mini-led", {"levels.from": "zones", "levels.fall": 0.5, "panel.spread": [[1, 0.5]]}),
+        ("mini-led", {"panel.backlight": "none", "panel.backlight_bits": 12, "boost": None}),
     ],
 )
 def test_a_saved_profile_extends_the_original_and_gives_the_same(bench, name, overrides):
@@ -151,6 +172,7 @@ def test_the_widgets_answer_the_pointer_and_the_keyboard(bench, gpu, monkeypatch
         ("overdrive", "gamma.target", (2.1, 2.5)),
         ("srgb-mode", "matrix.rows", (0.81 * np.eye(3), 0.63 * np.eye(3))),
         ("sharpen", "sharpen.params.gain", (11, 17)),
+        ("mini-led", "panel.spread", ([[1, 0.26], [0.1, 3.1]], [[1, 0.9], [3, 3.15]])),
     ],
 )
 def test_a_slider_compiles_nothing_and_shows_that_profile(

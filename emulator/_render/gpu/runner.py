@@ -52,6 +52,7 @@ class Runner:
         self, gpu: Gpu, compiled: CompiledProfile, tuning: Tuning, is_live: bool, caches: bool
     ) -> None:
         self._gpu, self._compiled, self._tuning = gpu, compiled, tuning
+        self._is_live = is_live
         self._stages = StagePrograms(gpu, compiled.pipeline, tuning, is_live)
         self.panel = PanelPrograms(gpu, compiled, tuning, is_live)
         self.plan = Plan(compiled, self._stages.looping)
@@ -232,6 +233,7 @@ class Runner:
                 **self._feedback_inputs(situation),
             },
         )
+        binding |= Binding.of_numbers(work.tunable, self._is_live)
         if work.stages is not None:
             from_source = any(read.texture == "source" for read in work.reads)
             binding |= self._stages.binding(work.stages, from_source)

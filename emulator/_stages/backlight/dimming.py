@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import ConfigDict, Field
 
 from emulator._base.arrays import Array
-from emulator._base.fields import ConstraintError, Number, StageName, Word, number
+from emulator._base.fields import ConstraintError, Number, StageName, Word, buffer_or, number
 from emulator._stages.backlight.code_light import CodeLight, CurveKey
 from emulator._stages.buffers import BufferFormat
 from emulator._stages.measuring.statistics import StatisticsSection
@@ -26,7 +26,9 @@ class DimmingSection(StageSection):
     model_config = ConfigDict(serialize_by_alias=True)
 
     statistics: Annotated[
-        StageName, Field(alias="from", description="the name of a statistics stage, in quotes")
+        StageName,
+        Field(alias="from", description="the name of a statistics stage, in quotes"),
+        buffer_or(),
     ]
     method: Annotated[Method, Word] = "max"
     lowest: Annotated[Number, number(0, 1)] = 0.0

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from emulator._base.arrays import Array
 from emulator._base.errors import quoted
-from emulator._base.fields import ConstraintError, StageName
+from emulator._base.fields import ConstraintError, StageName, buffer_or
 from emulator._base.glsl_values import Constant
 from emulator._stages.stage import FrameContext, Stage, StageContext, StageSection
 
@@ -21,7 +21,7 @@ _CHOICES = f'{", ".join(_OF_CODES)}, or the name of a "picture" buffer'
 class MeasuringSection(StageSection):
     SINCE_FORMAT = 3
 
-    of: Annotated[StageName, Field(description=_CHOICES)] = "max"
+    of: Annotated[StageName, Field(description=_CHOICES), buffer_or(*_OF_CODES)] = "max"
 
     @property
     def writes_buffer(self) -> bool:

@@ -31,6 +31,8 @@ class Slider:
         """Take the range from a schema. A key with no useful range gets one around its value."""
         low = schema.get("ge", schema.get("gt", -np.inf) + 1e-3)
         high, is_whole = schema.get("le", np.inf), schema["type"] == "integer"
+        if "gt" in schema and high == np.inf:  # It is a weight, for which only ratios matter.
+            high = max(2 * around, 1)
         if low <= 0 and high - low > _WIDEST_RANGE:
             reach = max(2 * abs(around), 16 if is_whole else 2)
             low, high = max(low, -reach), min(high, reach)
@@ -97,23 +99,29 @@ class Knob:
 
 def knobs(compiled: CompiledProfile) -> dict[str, list[Knob]]:
     """Return the knobs of each section, in the order of the signal path."""
-    profile, names = compiled.profile, list(compiled.pipeline.names)
-    order = Form("list", "toml", {})
-    found = {
-        "input": [
-            Knob("pipeline", names, (order,), "the stages, in order"),
-            *_knobs_of("input", profile.input, {}),
-        ]
+    profile, pipeline = compiled.profile, compiled.pipeline
+    sections: dict[str, tuple[Section, dict[str, Any]]] = {
+        "input": (profile.input, {}),
+        **{s.name: (s.section, s.section.keys_in_force(s.output)) for s in pipeline.stages},
+        "panel": (profile.panel, {}),
     }
-    for stage in compiled.pipeline.stages:
-        section = stage.section
-        found[stage.name] = [*_knobs_of(stage.name, section, section.keys_in_force(stage.output))]
-    return found | {"panel": [*_knobs_of("panel", profile.panel, {})]}
+    found = {
+        name: [*_knobs_of(name, section, in_force, [n for n in pipeline.writers if n != name])]
+        for name, (section, in_force) in sections.items()
+    }
+    order = Form("list", "toml", {})
+    found["input"].insert(0, Knob("pipeline", [*pipeline.names], (order,), "the stages, in order"))
+    return found
 
 
-def _knobs_of(name: str, section: Section, in_force: dict[str, Any]) -> Iterator[Knob]:
-    """Yield a section's knobs. `in_force` has values to show in place of the section's own."""
-    values = section.model_dump(mode="json") | in_force
+def _knobs_of(
+    name: str, section: Section, in_force: dict[str, Any], buffers: list[str]
+) -> Iterator[Knob]:
+    """Yield a section's knobs. `in_force` has values to show in place of the section's own.
+
+    `buffers` are the names that a key which names a buffer can choose from.
+    """
+    values = section.keys_left_out() | section.model_dump(mode="json") | in_force
     for key, schema in _schemas(type(section)).items():
         value, description = values[key], schema.get("description", "")
         if schema.get("type") == "object":
@@ -123,8 +131,19 @@ def _knobs_of(name: str, section: Section, in_force: dict[str, Any]) -> Iterator
                     kind = "integer" if isinstance(each, int) else "number"
                     forms = tuple(form for form in forms if form.schema["type"] == kind)
                 yield Knob(f"{name}.{key}.{own}", each, forms, "")
+        elif "buffer_or" in schema:
+            menu = _forms({"enum": [*dict.fromkeys([*schema["buffer_or"], *buffers])]})
+            yield Knob(f"{name}.{key}", value, menu, description)
         elif key != "type":
-            yield Knob(f"{name}.{key}", value, _forms(schema), description)
+            forms = (*_sliders_for_list(schema, value), *_forms(schema))
+            yield Knob(f"{name}.{key}", value, forms, description)
+
+
+def _sliders_for_list(schema: Schema, value: Any) -> tuple[Form, ...]:
+    """A short list whose length may vary has sliders for the numbers that it holds now."""
+    if value and "minItems" not in schema and schema.get("maxItems", np.inf) <= _MAX_SLIDERS:
+        return _forms(schema | {"minItems": len(value), "maxItems": len(value)})
+    return ()
 
 
 @cache
@@ -152,6 +171,8 @@ def _shape(schema: Schema) -> tuple[int, ...] | None:
     if schema.get("type") in ("integer", "number"):
         return ()
     if schema.get("type") != "array" or schema.get("maxItems", np.inf) > _MAX_SLIDERS:
+        return None
+    if "minItems" not in schema:
         return None
     inner = _shape(schema.get("items") or schema["prefixItems"][0])
     return None if inner is None else (schema["minItems"], *inner)
