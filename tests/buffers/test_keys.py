@@ -82,6 +82,8 @@ def test_keys_that_do_nothing_get_a_warning():
         profile_of(a=anything(settle=5))
     with pytest.warns(EmulatorWarning, match="b reads the buffer a, which its code never mentions"):
         profile_of(a=constant([[1]]), b={"glsl": shader("b", "return code;"), "reads": ["a"]})
+    with pytest.warns(EmulatorWarning, match="`code`, but in a buffer of a fixed size"):
+        profile_of(a={"glsl": shader("a", "return ivec4(code.x == 1);"), "buffer": [1, 1]})
 
 
 @pytest.mark.filterwarnings("error")

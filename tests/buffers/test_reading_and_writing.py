@@ -57,8 +57,7 @@ def test_all_32_bits_are_kept_and_a_fixed_buffer_gets_no_code():
     glsl = "return code + ivec4(2147483647, -2147483647 - 1, cell.x, cell.y);"
     y, x = np.indices((2, 5))
     cells = np.dstack([0 * x + 2**31 - 1, 0 * x - 2**31, x, y])
-    with pytest.warns(EmulatorWarning, match="`code`, but in a buffer of a fixed size"):
-        compiled = compiled_with(a=both_languages("a", glsl, lambda *_: cells, buffer=[5, 2]))
+    compiled = compiled_with(a=both_languages("a", glsl, lambda *_: cells, buffer=[5, 2]))
     result = on_both(compiled, CLIP[:1], "a")
     assert result.dtype == np.int32
     np.testing.assert_array_equal(result[0], cells)
