@@ -47,6 +47,11 @@ class FeedbackPanel(Panel[_B]):
         """The earliest frame that can be shown again without replaying."""
         return self._frames[0].number
 
+    @property
+    def memories(self) -> list[Memory]:
+        """The memories that are kept, from the earliest frame on."""
+        return [frame.memory for frame in self._frames]
+
     def show_still(self, picture: Picture, first_frame: int = 0) -> None:
         self._begin(picture, first_frame)
         self._moving, self._origin = False, first_frame
@@ -72,6 +77,10 @@ class FeedbackPanel(Panel[_B]):
 
     def forget_state(self) -> None:
         """Do nothing. The crystals are part of the memory, which only `reset` gives up."""
+
+    def stop_averaging(self) -> None:
+        """Give up a moving source's running mean. It starts anew when an output next needs it."""
+        self._mean_frames = 0
 
     def pictures_in(self, frame: int) -> Pictures:
         place = min(max(frame - self.earliest_frame, 0), len(self._frames) - 1)

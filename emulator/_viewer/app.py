@@ -210,11 +210,11 @@ class Viewer:
 
     def _prefill(self) -> None:
         """Draw a still's whole cycle into the cache before the clock starts."""
-        is_still, began = self._playback.player.source.is_still, time.perf_counter()
-        for frame in range(1, max(pane.compiled.cycle for pane in self._sides.panes)):
-            if not is_still or time.perf_counter() > began + _PREFILL_SECONDS:
+        deadline = time.perf_counter() + _PREFILL_SECONDS
+        for _ in self._painter.prefill():
+            self._window.canvas.wait_for_drawing()
+            if time.perf_counter() > deadline:
                 break
-            self._painter.draw(self._window.canvas, frame)
 
     def _calibrate(self) -> None:
         """Measure the monitor's refresh, and warn of whatever makes the picture unfaithful."""

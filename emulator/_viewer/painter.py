@@ -1,7 +1,10 @@
 """Draws the picture in the window: one side or both, and the magnifier."""
 
 import math
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
+from typing import TypeVar
 
 from emulator._base.errors import InputError
 from emulator._render.gpu.context import Gpu
@@ -18,6 +21,8 @@ from emulator._viewer.state.sides import Sides
 _LENS_PEAK = 0.9
 """The magnifier raises its brightest subpixel to at most this share of the monitor's white."""
 
+_T = TypeVar("_T")
+
 
 class Painter:
     def __init__(
@@ -29,12 +34,9 @@ class Painter:
 
     def draw(self, canvas: Canvas, frame: int) -> None:
         layout, player, parts = self._framing.layout, self._playback.player, []
+        self._sides.follow(player, self._framing.output)
         for side, pane in enumerate(self._sides.panes):
-            try:
-                screen, rect = self._pane_screen(pane, frame)
-            except InputError as error:
-                pane.fall_back(error, player.picture)
-                screen, rect = self._pane_screen(pane, frame)
+            screen, rect = self._or_last_good(pane, partial(self._pane_screen, pane, frame))
             if screen:
                 cell = layout.cells[side]
                 corner = cell.left + rect.left, cell.top + rect.top
@@ -50,6 +52,18 @@ class Painter:
             canvas.show(*part)
         if self._framing.shows_lens:
             self._draw_lens(canvas, frame)
+
+    def prefill(self) -> Iterator[None]:
+        """Draw the rest of a still's cycle into the cache, and yield after each frame.
+
+        A side with feedback is left alone, since it has no cycle and its frames must run in order.
+        """
+        panes = [pane for pane in self._sides.panes if not pane.feedback]
+        cycle = max((pane.compiled.cycle for pane in panes), default=0)
+        for frame in range(1, cycle if self._playback.player.source.is_still else 0):
+            for pane in panes:
+                self._pane_screen(pane, frame)
+            yield
 
     def lens_exposure(self, frame: int) -> float:
         """Return the factor by which the magnifier brightens what it shows.
@@ -70,9 +84,17 @@ class Painter:
     def close(self) -> None:
         self._difference.release()
 
+    def _or_last_good(self, pane: Pane, work: Callable[[], _T]) -> _T:
+        """Do some work with a pane. If its profile fails, do it with the last good one."""
+        try:
+            return work()
+        except InputError as error:
+            pane.fall_back(error, self._playback.player.picture)
+            self._sides.follow(self._playback.player, self._framing.output)
+            return work()
+
     def _pane_screen(self, pane: Pane, frame: int) -> tuple[PackedFrame | None, Rect]:
         output, rect = self._framing.pane_output(pane)
-        pane.follow(self._playback.player, output)
         if rect.is_empty:
             return None, rect
         budget = self._cache_bytes // len(self._sides.panes)

@@ -1,6 +1,7 @@
 """One profile in the window, with its panel and its cached frames. It reloads when it is saved."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -16,9 +17,9 @@ from emulator._profile.schema import Profile
 from emulator._render.gpu.backend import GpuBackend
 from emulator._render.gpu.context import Gpu
 from emulator._render.gpu.targets import PackedFrame
-from emulator._render.panels import new_panel
 from emulator._render.request import Output
 from emulator._render.timeline import Panel
+from emulator._viewer.follower import FeedbackFollower, new_follower
 from emulator._viewer.player import Player
 
 _LENS_BUDGET = 64 << 20
@@ -101,27 +102,36 @@ class Pane:
         self._stamps: _Stamps | None = _read_stamps(ref, compiled)
         """None makes every reload try again. A broken profile may be mended by any new file."""
         self._last_good: CompiledProfile | None = None
-        self._picture: Picture | None = None
-        self._resets, self._is_still = 0, True
         self._is_live = False
         self._peak_light: tuple[object, float] = None, 0
-        self.panel = new_panel(compiled, GpuBackend(gpu, compiled))
+        self._follower = new_follower(gpu, compiled, False)
+        self._changes = 0
+        """This counts up whenever the panel or its picture changes."""
+
+    @property
+    def panel(self) -> Panel[GpuBackend]:
+        return self._follower.panel
 
     @property
     def compiled(self) -> CompiledProfile:
         return self.panel.compiled
 
+    @property
+    def feedback(self) -> FeedbackFollower | None:
+        """The state of the pipeline's feedback, if it has any."""
+        return self._follower if isinstance(self._follower, FeedbackFollower) else None
+
     def trial_run(self, picture: Picture) -> None:
-        """Run the stages on a picture, so that a fault in a user's stage is raised now."""
-        _trial_run(self.panel, picture)
-        self._picture = None
+        """Run the stages on a picture. If a user's stage fails, close the pane and raise that."""
+        with _closed_on_error(self.panel):
+            self._follower.trial_run(picture)
 
     def toggle_bypass(self, stage: str, picture: Picture) -> None:
         bypassed = self.bypassed ^ {stage}
         self._switch_to(compile_profile(self.compiled.profile, bypassed), picture)
         self.bypassed = bypassed
 
-    def reload(self, picture: Picture, allow_python: bool) -> bool:
+    def reload(self, picture: Picture, allow_python: bool, keeps_state: bool = False) -> bool:
         """Load the profile again if its files have changed. Return whether it was replaced."""
         before = {path: _stamp(path) for path in self._stamps or ()}
         if before == self._stamps:
@@ -136,7 +146,9 @@ class Pane:
             }
             bypassed = self.bypassed.intersection(compiled.pipeline.names)
             self._switch_to(
-                compile_profile(compiled.profile, bypassed) if bypassed else compiled, picture
+                compile_profile(compiled.profile, bypassed) if bypassed else compiled,
+                picture,
+                keeps_state,
             )
         except InputError as error:
             self.error = str(error)
@@ -148,12 +160,12 @@ class Pane:
         """Recompile with the profile's numbers as uniforms, so that a slider compiles nothing."""
         if not self._is_live:
             self._is_live = True
-            self._switch_to(self.compiled, picture)
+            self._switch_to(self.compiled, picture, keeps_state=True)
 
     def override(self, overrides: Mapping[str, Any], picture: Picture, allow_python: bool) -> None:
-        """Replace all the overrides, and load the profile with the new ones."""
+        """Replace all the overrides, and load the profile with them. Feedback keeps its state."""
         self.ref, self._stamps = replace(self.ref, overrides=overrides), None
-        self.reload(picture, allow_python)
+        self.reload(picture, allow_python, keeps_state=True)
 
     def fall_back(self, error: InputError, picture: Picture) -> None:
         """Go back to the last good profile, or raise the error if there is none.
@@ -168,20 +180,10 @@ class Pane:
 
     def follow(self, player: Player, output: Output) -> None:
         """Give the panel the player's picture, unless it has it already."""
-        if player.resets != self._resets:
-            self.panel.reset()
-        elif not (player.source.is_still or output.needs_lc_state):
-            self.panel.forget_state()
-        if player.picture is self._picture and player.resets == self._resets:
-            return
-        if player.source.is_still:
-            self.panel.show_still(player.picture)
-        else:
-            self.panel.show_from(player.picture, player.frame)
-        self._picture, self._resets = player.picture, player.resets
-        self._is_still = player.source.is_still
-        self._main.forget()
-        self._lens.forget()
+        if self._follower.follow(player, output):
+            self._changes += 1
+            self._main.forget()
+            self._lens.forget()
 
     def screen(self, output: Output, frame: int, budget: int) -> PackedFrame:
         return self._main.screen(self.panel, output, frame, self._period(output), budget)
@@ -195,7 +197,7 @@ class Pane:
         It is measured only once for each picture. Otherwise FRC would make it vary from frame to
         frame, and the magnifier's exposure would flicker.
         """
-        key = (self.panel, self._picture, replace(output, frames_pursued=0))
+        key = (self._changes, replace(output, frames_pursued=0))
         if self._peak_light[0] != key:
             codes = self.panel.backend.read(output, self.panel.prepare(output, frame))
             drive = np.array(codes.max() / (2**output.host.bits - 1))
@@ -209,26 +211,28 @@ class Pane:
 
     def _period(self, output: Output) -> int | None:
         """Return after how many frames the output repeats, or None if it does not."""
+        if self.feedback or output.view == "pursuit":
+            return None
         if output.view in ("perceived", "source"):
             return 1
-        return output.period(self.compiled) if self._is_still and output.view != "pursuit" else None
+        return output.period(self.compiled) if self._follower.is_still else None
 
-    def _switch_to(self, compiled: CompiledProfile, picture: Picture) -> None:
-        panel = new_panel(
-            compiled, GpuBackend(self._gpu, compiled, is_live=self._is_live), self._is_live
-        )
-        _trial_run(panel, picture)
+    def _switch_to(
+        self, compiled: CompiledProfile, picture: Picture, keeps_state: bool = False
+    ) -> None:
+        new = new_follower(self._gpu, compiled, self._is_live)
+        with _closed_on_error(new.panel):
+            if not (keeps_state and new.take_over(self._follower)):
+                new.trial_run(picture)
         self.close()
-        self.panel, self._picture = panel, None
+        self._follower = new
+        self._changes += 1
 
 
-def _trial_run(panel: Panel[GpuBackend], picture: Picture) -> None:
-    """Run the pipeline for one pixel. If that fails, close the panel and raise the error."""
-    if panel.compiled.pipeline.is_pointwise:
-        return
+@contextmanager
+def _closed_on_error(panel: Panel[GpuBackend]) -> Iterator[None]:
     try:
-        panel.show_still(picture)
-        panel.backend.pixel(len(panel.compiled.pipeline), panel.pictures_in(0), 0, 0, 0)
+        yield
     except InputError:
         panel.close()
         raise

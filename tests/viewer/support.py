@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from itertools import count
+from types import SimpleNamespace
 
 import numpy as np
 
@@ -9,12 +10,14 @@ from emulator import Emulator
 from emulator._sources.open import open_source
 from emulator._viewer.controls.handler import Controls
 from emulator._viewer.overlay.command_line import command_for
+from emulator._viewer.overlay.status import status_lines
 from emulator._viewer.painter import Painter
 from emulator._viewer.pane import ProfileRef
 from emulator._viewer.platform.events import Key
 from emulator._viewer.settings import Settings
 from emulator._viewer.state.session import Session, opening_cell_size, opening_settings
-from tests.support.data import noise
+from tests.support.buffers import shader
+from tests.support.data import noise, write
 
 SIZE = (48, 36)
 IMAGE = noise(36, 48, 3)
@@ -55,6 +58,13 @@ class Bench:
     def command(self):
         return command_for(*self._parts)
 
+    def status(self):
+        pacer = SimpleNamespace(panel_hz=60, dropped=0, recent_rate=None)
+        return "\n".join(status_lines(*self._parts, pacer, False))
+
+    def notice(self):
+        return self.session.notices.current()[-1][0]
+
     def close(self):
         self.painter.close()
         self.session.close()
@@ -63,3 +73,30 @@ class Bench:
 def rendered(profile, frame=0, view="light", image=IMAGE, **options):
     with Emulator(profile) as panel:
         return panel.render(image, frame, view=view, **options)
+
+
+def summing_profile(factor=3):
+    """Its signal view shows a sum that depends on every picture so far, and on their order."""
+    shader("total", f"return ({factor} * total_at(cell) + code + add) & 255;")
+    shader("shown", "return total_at(cell);")
+    text = """extends = "ideal"
+        pipeline = ["total", "shown"]
+        [total]
+        glsl = "total.glsl"
+        buffer = "picture"
+        reads = ["total"]
+        initial = 7
+        settle = 5
+        params.add = 1
+        [shown]
+        glsl = "shown.glsl"
+        reads = ["total"]"""
+    return str(write("sum.toml", text))
+
+
+def sums(pictures, add=1, total=7, factor=3):
+    """What `summing_profile` shows in each frame."""
+    frames = []
+    for picture in pictures:
+        frames.append(total := (factor * total + picture.astype(int) + add) & 255)
+    return np.array(frames)

@@ -1,6 +1,7 @@
 """The shaders as a back end: each output is one last pass, on top of the plan."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import wraps
 from typing import Concatenate, ParamSpec, TypeVar
 
@@ -122,6 +123,27 @@ class GpuBackend:
         """
         return self._runner.copied(memory, other._runner, source)
 
+    def bytes_in(self, memory: Memory) -> int:
+        return self._runner.bytes_in(memory)
+
+    @contextmanager
+    def buffer(self, name: str, frame: int) -> Iterator[RenderTarget]:
+        """Give a buffer's texture for what is loaded. It is valid in this block."""
+        situation = Situation(self._pictures, frame, memory=self._memory)
+        with self.gpu.current(), self._runner.buffer(name, situation) as cells:
+            yield cells
+
+    @_in_context
+    def run_stages(self, frame: int) -> None:
+        """Run every pass in which a user's stage can fail, without reading its result."""
+        pipeline = self._compiled.pipeline
+        for name in pipeline.writers:
+            with self.buffer(name, frame):
+                pass
+        situation = Situation(self._pictures, frame, memory=self._memory)
+        with self._runner.prepared(self._plan.codes_pass(len(pipeline)), situation):
+            pass
+
     @_in_context
     def pixel(self, stage_index: int, pictures: Pictures, frame: int, x: int, y: int) -> Array:
         """The codes after so many stages, of the pixel that source pixel (x, y) goes into.
@@ -138,6 +160,12 @@ class GpuBackend:
         view: View = "perceived" if over_cycle else "light"
         group = self._read_xyz(frame, view, self._one_group, (x // GROUP, y), (GROUP, 1))
         return group[0, x % GROUP // self._compiled.format().span]
+
+    @_in_context
+    def pixel_backlight(self, frame: int, x: int, y: int) -> float:
+        """The backlight B behind the panel pixel that shows source pixel (x, y)."""
+        group = self._read_xyz(frame, "backlight", self._one_group, (x // GROUP, y), (GROUP, 1))
+        return float(group[0, x % GROUP // self._compiled.format().span, 0])
 
     @_in_context
     def screen_tables(self, output: Output) -> ScreenTables:

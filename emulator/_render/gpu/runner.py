@@ -117,6 +117,14 @@ class Runner:
                 )
         return Memory(memory.age, kept)
 
+    def bytes_in(self, memory: Memory) -> int:
+        contents = (self._store[version] for version in memory.kept.values())
+        return sum(
+            each.target.bytes if isinstance(each, TargetSlot) else each.codes.nbytes
+            for each in contents
+            if not isinstance(each, SourceTexture)
+        )
+
     def read_codes(
         self, stage_index: int, situation: Situation, group: tuple[int, int] | None = None
     ) -> Array:

@@ -15,6 +15,8 @@ from emulator._render.gpu.context import Gpu, Tuning
 from emulator._render.gpu.glsl import Definition
 from emulator._stages.stage import GROUP, CodeFormat
 
+_TEXEL_BYTES = 16
+
 
 def groups_in(width: int) -> int:
     return -(-width // GROUP)
@@ -27,6 +29,10 @@ class RenderTarget:
         self._gpu, self.size = gpu, size
         self.textures = [gpu.texture(size, 4, "u4") for _ in range(count)]
         self.framebuffer = gpu.context.framebuffer(self.textures)
+
+    @property
+    def bytes(self) -> int:
+        return _TEXEL_BYTES * self.size[0] * self.size[1] * len(self.textures)
 
     def read(self, words: int, dtype: Any, channels: int, width: int) -> Array:
         """Read samples of `dtype` as (rows, width, channels).
@@ -48,6 +54,11 @@ class RenderTarget:
     def read_cells(self) -> Array:
         """Read a buffer's texture as int32 of (rows, columns, 4)."""
         return self.read(4, np.int32, 4, self.size[0])
+
+    def read_cell(self, column: int, row: int) -> Array:
+        """Read the four int32 values of one cell of a buffer's texture."""
+        words = self.framebuffer.read((column, row, 1, 1), 4, dtype="u4")
+        return np.frombuffer(words, np.int32)
 
     def copy(self, other: "RenderTarget") -> None:
         """Take the content of a target of the same shape, without leaving the GPU."""

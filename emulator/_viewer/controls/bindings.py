@@ -45,12 +45,12 @@ def _pan(session: Session, key: str) -> None:
 
 BINDINGS = (
     KeyBinding("Space", (" ",), "pause", lambda s, _: s.playback.toggle_pause()),
-    _either_way(".,", "step one frame forward, back", lambda s, way: s.playback.step(way)),
+    _either_way(".,", "step one frame forward, back", Session.step),
     _key("s", "slow motion: 4, 15, 60 times, off (flickers)", lambda s: s.playback.next_speed()),
     _either_way(
         "][", "seek 5 seconds forward, back", lambda s, way: s.playback.seek_by(way * _SEEK_SECONDS)
     ),
-    _key("Home", "seek to the start", lambda s: s.playback.player.seek(0)),
+    _key("Home", "seek to the start, and restart feedback", Session.seek_to_start),
     _either_way("nN", "next, previous scene of the tour", Session.next_scene),
     _either_way("pP", "next, previous profile", lambda s, way: s.sides.next_profile(way)),
     _key("w", "tuning panel", lambda s: s.overlay.toggle_part(OverlayPart.TUNING)),

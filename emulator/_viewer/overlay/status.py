@@ -4,10 +4,12 @@ from functools import lru_cache
 
 from emulator._panel.apertures import STRIPES_FROM_ZOOM
 from emulator._render.cautions import clipping, shortcomings, versus_cautions
+from emulator._render.feedback import MOVING_MEAN_FRAMES
 from emulator._render.gpu.backend import GpuBackend
 from emulator._render.request import Output
 from emulator._render.timeline import Panel
 from emulator._stages.frc.stage import Frc
+from emulator._viewer.follower import FeedbackFollower
 from emulator._viewer.overlay.command_line import settings_text
 from emulator._viewer.pane import Pane
 from emulator._viewer.platform.pacing import Pacer
@@ -52,22 +54,33 @@ def status_lines(
         f"exposure ×{output.exposure:.3g}" if output.exposure != 1 and output.shows_light else "",
     ]
     zoom = "1:1" if framing.camera.zoom == 1 else f"zoom {framing.camera.zoom}"
-    frames = compiled.pipeline.period()
-    phase = f"phase {player.frame % frames:0{len(str(frames))}}/{frames}" if frames > 1 else ""
     lines: tuple[list[str], ...] = (
         [*source, view, f"{zoom}, scaled" if playback.reading.fit else zoom, *look],
         [
             f"panel {pacer.panel_hz:g} Hz",
             _rate_text(playback, pacer),
             f"dropped {pacer.dropped}",
-            phase,
+            _time_text(sides, player.frame),
         ],
     )
     stages = [] if compiled.profile.pipeline is None else [_stages_line(sides.a)]
     is_apart = compiled.format().span == 2 and output.shows_light and not output.is_distant
     if is_apart and not is_in_scene and framing.camera.zoom < STRIPES_FROM_ZOOM:
         lines += (["Triad and W are drawn apart. Press o to see the panel from a distance."],)
-    return stages + ["  ·  ".join(filter(None, line)) for line in lines]
+    joined = ["  ·  ".join(filter(None, line)) for line in lines]
+    return stages + joined + (mean_lines(sides) if output.needs_mean else [])
+
+
+def mean_lines(sides: Sides) -> list[str]:
+    """Say which frames a side with feedback averages, since it has no cycle to average."""
+    texts = {
+        side: _averaged_frames(pane.feedback)
+        for side, pane in zip("AB", sides.panes, strict=False)
+        if pane.feedback
+    }
+    if len(texts) == len(sides.panes) and len(set(texts.values())) == 1:
+        return [f"The view averages {texts['A']}."]
+    return [f"Side {side} averages {text}." for side, text in texts.items()]
 
 
 def cautions(sides: Sides, output: Output, source_spec: str, pacer: Pacer) -> list[str]:
@@ -99,6 +112,25 @@ def _stages_line(pane: Pane) -> str:
         keys.get(name, "") + (f"({name})" if name in pane.bypassed else name)
         for name in pipeline.names
     )
+
+
+def _time_text(sides: Sides, frame: int) -> str:
+    """Give the place in side A's period. Feedback has none, so its frames are counted instead."""
+    frames = 1 if sides.a.feedback else sides.a.compiled.pipeline.period()
+    parts = [f"phase {frame % frames:0{len(str(frames))}}/{frames}"] if frames > 1 else []
+    parts += [f"feedback frame {each.memory.age}" for each in sides.feedbacks[:1]]
+    return "  ·  ".join(parts)
+
+
+def _averaged_frames(feedback: FeedbackFollower) -> str:
+    if feedback.is_still:
+        frames = feedback.panel.compiled.steady_frames
+        return f"frames {frames[0]} to {frames[-1]} of this still"
+    last, earlier = feedback.memory.age, feedback.memory.averaged
+    if not earlier:
+        return f"only frame {last} so far"
+    fading = f"; the newest counts 1/{MOVING_MEAN_FRAMES}, and older ones fade"
+    return f"frames {last - earlier} to {last}{fading if earlier >= MOVING_MEAN_FRAMES else ''}"
 
 
 def _rate_text(playback: Playback, pacer: Pacer) -> str:

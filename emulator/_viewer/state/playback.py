@@ -100,15 +100,20 @@ class Playback:
             specs.insert(0, self.own_spec)
         return neighbour(specs, self.spec, direction)
 
-    def open(self, spec: str, cell: Size) -> None:
-        """Play another source, which is sized to `cell` if it takes its size from the window."""
+    def open(self, spec: str, cell: Size, check_size: Callable[[Size], None]) -> None:
+        """Play another source, which is sized to `cell` if it takes its size from the window.
+
+        If `check_size` refuses its size, the current source goes on.
+        """
         reading, previous = self.reading, self.player
         if not (reading.fits or is_raw(spec) or is_pattern(spec)):
             # The size applies only once the user turns fitting on, and must not cause a warning.
             reading = replace(reading, size=None)
         source = open_source(spec, self._profile_a().input_bits, reading, cell)
+        check_size(source.size)
         self.player, self.spec = self._new_player(source), spec
         self.player.frame, self.player.resets = previous.frame, previous.resets + 1
+        self.player.restarts = previous.restarts + 1
         previous.close()
 
     def opening_key(self, cell: Size) -> tuple[object, ...]:

@@ -4,8 +4,10 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
+from emulator._base import limits
 from emulator._base.errors import InputError
 from emulator._base.picture import Picture, Size
+from emulator._base.wording import counted
 from emulator._profile.compiled import CompiledProfile
 from emulator._render.gpu.context import Gpu
 from emulator._sources.source import Source
@@ -85,6 +87,28 @@ class Session:
             self.notices.say(str(error), is_warning=True)
             return False
 
+    def step(self, direction: int) -> None:
+        """Pause, and go one frame forward (1) or back (-1)."""
+        player = self.playback.player
+        if (
+            self.sides.feedbacks
+        ):  # Several keys may come between two draws, and no frame may be left out.
+            self.sides.follow(player, self.framing.output)
+        if direction > 0 or not self.sides.feedbacks:
+            self.playback.step(direction)
+            return
+        self.playback.paused = True
+        if not (player.frames_kept and all(each.frames_kept for each in self.sides.feedbacks)):
+            raise InputError(self._why_no_step_back())
+        player.retrace()
+
+    def seek_to_start(self) -> None:
+        """With feedback, even a still has a start. It is frame 0, as it is for `record`."""
+        if self.sides.feedbacks:
+            self.playback.player.restart()
+        else:
+            self.playback.player.seek(0)
+
     def resize(self, window: Size) -> None:
         self.framing.resize(window)
         self.arrange()
@@ -144,22 +168,39 @@ class Session:
     def _current_picture(self) -> Picture:
         return self.playback.player.picture
 
+    def _why_no_step_back(self) -> str:
+        if self.sides.feedbacks[0].memory.is_first:
+            return "Feedback started in this frame, so there is no earlier one."
+        steps = self.playback.player.steps_back
+        limit = f"at most {counted(steps, 'frame')}"
+        if steps < limits.STEPS_BACK:
+            limit += f" of this size, in {limits.STEPS_BACK_BYTES >> 20} MiB"
+        return (
+            f"No earlier frame is kept. With feedback the window keeps {limit}, and none from "
+            "before a change of the profile. Home starts again."
+        )
+
     def _pursue(self) -> None:
         self.framing.look.pursue(self.playback.player.source, self.playback.player.refresh)
 
     def _reopen(self) -> None:
-        """Open the current source again, and go on from the same time in it."""
+        """Open the current source again, and go on from the same time in it.
+
+        That is no jump for the user, so feedback keeps its state unless the size has changed.
+        """
         playback, refresh = self.playback, self.sides.a.compiled.refresh
         if playback.spec != "-":
             seconds = playback.player.position / (playback.player.refresh or refresh)
+            restarts = playback.player.restarts
             self._open(playback.spec)
             if seconds:
                 playback.player.seek(round(seconds * refresh))
+            playback.player.restarts = restarts
 
     def _open(self, spec: str) -> None:
         playback, framing = self.playback, self.framing
         is_another, previous_size = spec != playback.spec, playback.player.source.size
-        playback.open(spec, framing.camera.cell)
+        playback.open(spec, framing.camera.cell, self.sides.check_buffers_fit)
         self._opened_for = playback.opening_key(framing.camera.cell)
         if playback.player.source.size != previous_size:
             zoom = None if is_another or playback.reading.native else framing.camera.zoom

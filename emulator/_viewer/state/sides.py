@@ -5,16 +5,20 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
+from emulator._base import limits
 from emulator._base.errors import InputError
 from emulator._base.names import VERSUS_MODES, VersusMode
-from emulator._base.picture import Picture
+from emulator._base.picture import Picture, Size
 from emulator._profile.compiled import CompiledProfile
 from emulator._profile.load import bundled_names
 from emulator._render.gpu.context import Gpu
+from emulator._render.request import Output
 from emulator._stages.frc.stage import Frc, fitting_patterns
 from emulator._stages.pipeline import Pipeline
 from emulator._stages.registry import CLASSIC_ORDER
+from emulator._viewer.follower import FeedbackFollower
 from emulator._viewer.pane import Pane, ProfileRef
+from emulator._viewer.player import Player
 from emulator._viewer.settings import Settings
 from emulator._viewer.state.interaction import Notices, neighbour
 
@@ -64,6 +68,34 @@ class Sides:
     @property
     def shows_difference(self) -> bool:
         return self.mode_shown == "difference"
+
+    @property
+    def feedbacks(self) -> list[FeedbackFollower]:
+        """The state of each side that has feedback."""
+        return [pane.feedback for pane in self.panes if pane.feedback]
+
+    def follow(self, player: Player, output: Output) -> None:
+        """Bring both sides to the player's frame.
+
+        If one side's feedback has started again, so does the other's. Otherwise two equal profiles
+        would differ, and in a sigma-delta dither they would do so for ever.
+        """
+        for pane in self.panes:
+            try:
+                pane.follow(player, output)
+            except InputError as error:
+                pane.fall_back(error, player.picture)
+                pane.follow(player, output)
+        if len({each.memory.age for each in self.feedbacks}) > 1:
+            for each in self.feedbacks:
+                each.restart()
+            for pane in self.panes:
+                pane.follow(player, output)
+        self._limit_steps_back(player)
+
+    def check_buffers_fit(self, source: Size) -> None:
+        for pane in self.panes:
+            pane.compiled.pipeline.check_buffers_fit(source)
 
     def show(self, a: ProfileRef, b: ProfileRef | None, mode: VersusMode) -> None:
         self._show_a(self._load_pane(a))
@@ -144,6 +176,17 @@ class Sides:
     def close(self) -> None:
         for pane in self.panes:
             pane.close()
+
+    def _limit_steps_back(self, player: Player) -> None:
+        """Keep as many earlier frames as fit the limit, which the sides and the pictures share."""
+        steps, feedbacks = 0, self.feedbacks
+        if feedbacks:
+            needed = sum(each.bytes_a_frame for each in feedbacks)
+            needed += 0 if player.source.is_still else player.picture.pixels.nbytes
+            steps = min(limits.STEPS_BACK, limits.STEPS_BACK_BYTES // max(needed, 1))
+        player.steps_back = steps
+        for each in feedbacks:
+            each.panel.steps_back = steps
 
     def _remember(self, *refs: ProfileRef) -> None:
         for ref in refs:
