@@ -17,7 +17,7 @@ from tests.support.data import csv_text, live_objects, noise, write
 RELEASED_FLAGS = {
     "view": "profile p set versus view gain host windowed monitor no-overlay zoom slow "
     "unpaced frames seconds stats size fit pixel-format cache-mb capture-dir allow-python "
-    "subpixels exposure speed versus-set versus-mode",
+    "subpixels exposure speed versus-set versus-mode stage",
     "record": "output o profile p set frames start-frame stage view gain host zoom region "
     "slow size fit pixel-format backend allow-python subpixels exposure speed versus versus-set "
     "versus-mode",
@@ -92,7 +92,7 @@ RULES = "tolerance max_pixels find_phase average"
             emulator.view,
             "source profile versus versus_mode view gain subpixels exposure speed host windowed "
             "monitor overlay zoom slow unpaced frames seconds size fit pixel_format cache_mb "
-            "capture_dir allow_python",
+            "capture_dir allow_python stage",
         ),
     ],
 )

@@ -237,10 +237,12 @@ def view(
     cache_mb: int = 1024,
     capture_dir: FileName = ".",
     allow_python: bool = False,
+    stage: str | None = None,
 ) -> dict[str, Any]:
     """Show a source as the panel would, until the window is closed; then give the measured rates.
 
     Call it from the main thread. A profile that is given by its name is reloaded as it is saved.
+    `stage` names a buffer to show as a heat map, such as "levels" or "zones.z".
     """
     from emulator._commands import view as command
 
@@ -257,6 +259,7 @@ def view(
                 "exposure": exposure,
                 "speed": speed,
                 "host": host,
+                "stage": stage,
                 "windowed": windowed,
                 "monitor": monitor,
                 "overlay": overlay,

@@ -21,6 +21,10 @@ def view(
     versus_overrides: options.VersusSetOption = None,
     versus_mode: options.VersusModeOption = "split",
     view: options.ViewOption = "light",
+    stage: Annotated[
+        str | None,
+        Option(metavar="BUFFER", help="Show a buffer as a heat map, such as levels or zones.z."),
+    ] = None,
     gain: options.GainOption = DEFAULT_GAIN,
     subpixels: options.SubpixelsOption = "auto",
     exposure: options.ExposureOption = 1,

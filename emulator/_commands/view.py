@@ -17,12 +17,13 @@ from emulator._files.writing import claim_outputs, json_text, write_file
 from emulator._profile.load import AnyProfile
 from emulator._viewer.app import run_viewer
 from emulator._viewer.pane import ProfileRef
-from emulator._viewer.settings import DEFAULT_SOURCE, Settings
+from emulator._viewer.settings import DEFAULT_SOURCE, BufferValue, Settings
 
 
 class ViewOptions(ShowOptions):
     source: Annotated[AnySource | None, AsGiven] = None
     profile: OptionalProfileField = None
+    stage: Annotated[str | None, Field(description="the name of a buffer")] = None
     windowed: Flag = False
     monitor: Annotated[Whole, at_least(0)] = 0
     overlay: Flag = True
@@ -55,14 +56,16 @@ def _settings(options: ViewOptions) -> Settings:
     pursues = options.view == "pursuit"
     is_chosen = options.source is not None or options.profile is not None or options.overrides
     view = "light" if pursues else options.view
+    heat_map = None if options.stage is None else BufferValue.parse(options.stage)
     return Settings(
         source=source_name(source),
         profile=_ref(profile, options.overrides),
         versus=versus,
         versus_mode=options.versus_mode,
-        is_tour=not (is_chosen or versus or pursues),
+        is_tour=not (is_chosen or versus or pursues or heat_map or view == "backlight"),
         output=options.requested_output("screen", view, options.speed),
         pursues=pursues,
+        heat_map=heat_map,
         reading=options.reading(source, None),
         bits=options.host.bits if "bits" in options.host.model_fields_set else None,
         monitor=options.monitor,

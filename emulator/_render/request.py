@@ -86,6 +86,11 @@ class Output:
         return self.last_stage == "light" and self.view == "backlight"
 
     @property
+    def has_exposure(self) -> bool:
+        """Whether `exposure` changes the result."""
+        return self.shows_light or (self.stage == "screen" and self.shows_backlight)
+
+    @property
     def needs_lc_state(self) -> bool:
         """Whether the result depends on where the liquid crystal was when the frame began."""
         is_mean = (self.stage, self.view) == ("screen", "perceived")

@@ -92,6 +92,8 @@ class StageSection(Section):
     """Whether the stage is the built-in dither, which can give each channel a depth of its own."""
     MAKES_HEADROOM: ClassVar[bool] = False
     """Whether the stage makes a later dither's headroom itself, so that earlier stages need not."""
+    VALUE_MEANINGS: ClassVar[tuple[str, ...]] = ()
+    """What each value in a cell of the stage's buffer means, for the legend of a heat map."""
     SINCE_FORMAT: ClassVar[int] = 1
     """The first profile format that has this type. It matters only from 3 on."""
 

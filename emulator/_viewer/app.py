@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from emulator._base.errors import InputError
 from emulator._base.picture import Size
 from emulator._base.wording import counted
+from emulator._render.request import Output
 from emulator._sources.open import open_source
 from emulator._viewer.controls.handler import Controls
 from emulator._viewer.overlay.status import cautions, status_lines
@@ -63,6 +64,7 @@ def run_viewer(settings: Settings, script: Script | None = None) -> Stats:
     first = opening_settings(settings)
     compiled = first.profile.load(first.allow_python)
     versus = first.versus.load(first.allow_python) if first.versus else None
+    first.check_against(compiled, versus)
     reading = replace(first.reading, native=compiled.profile.panel.size)
     # Bad input is reported before a missing display is, and before a window flashes up.
     needs_window = takes_size_from_window(first.source, reading)
@@ -288,16 +290,16 @@ class Viewer:
         folder = self._session.settings.capture_folder
         if self._take_request(WindowRequest.SAVE_SCREENSHOT):
             bits = self._framing.output.host.bits
-            self._tell(f"Saved {save_screenshot(self._window.canvas.read(bits), bits, folder)}")
+            path = save_screenshot(self._window.canvas.read(bits), bits, folder)
+            legend = self._painter.heat_maps.legend(waits=True)  # A screenshot has no overlay.
+            self._tell(f"Saved {path}" + (f" ({legend.text})" if legend else ""))
         if self._take_request(WindowRequest.SAVE_PROFILE):
             self._tell(f"Saved {save_tuned_profile(self._sides.a, folder)}")
         toggled = self._take_request(WindowRequest.TOGGLE_RECORDING)
         if toggled or self._recording:
-            shown = (
-                self._sides.a,
-                self._playback.player,
-                self._framing.pane_output(self._sides.a)[0],
-            )
+            heat_map, a = self._sides.picking.heat_map, self._sides.a
+            output = Output(heat_map.name) if heat_map else self._framing.pane_output(a)[0]
+            shown = a, self._playback.player, output
             if self._recording is None:
                 self._recording = Recording(*shown, self._playback.reading.fits, folder)
             elif toggled or not self._recording.add(*shown):

@@ -12,6 +12,7 @@ from emulator._render.gpu.difference import DifferenceFrame
 from emulator._render.gpu.present import Canvas, Rect
 from emulator._render.gpu.targets import PackedFrame
 from emulator._render.request import Output
+from emulator._viewer.heat_maps import HeatMaps
 from emulator._viewer.pane import Pane
 from emulator._viewer.state.framing import Framing
 from emulator._viewer.state.look import clamped_exposure
@@ -31,11 +32,14 @@ class Painter:
         """The sides share `cache_bytes` of GPU memory for their finished frames."""
         self._sides, self._playback, self._framing = sides, playback, framing
         self._cache_bytes, self._difference = cache_bytes, DifferenceFrame(gpu)
+        self.heat_maps = HeatMaps(gpu, sides, playback)
 
     def draw(self, canvas: Canvas, frame: int) -> None:
         layout, player, parts = self._framing.layout, self._playback.player, []
         self._sides.follow(player, self._framing.output)
-        for side, pane in enumerate(self._sides.panes):
+        for pane in self.heat_maps.panes:
+            self._or_last_good(pane, partial(self.heat_maps.run, pane, frame))
+        for side, pane in enumerate(self._drawn_panes):
             screen, rect = self._or_last_good(pane, partial(self._pane_screen, pane, frame))
             if screen:
                 cell = layout.cells[side]
@@ -58,7 +62,7 @@ class Painter:
 
         A side with feedback is left alone, since it has no cycle and its frames must run in order.
         """
-        panes = [pane for pane in self._sides.panes if not pane.feedback]
+        panes = [pane for pane in self._sides.panes if not (pane.feedback or self.heat_maps.panes)]
         cycle = max((pane.compiled.cycle for pane in panes), default=0)
         for frame in range(1, cycle if self._playback.player.source.is_still else 0):
             for pane in panes:
@@ -71,11 +75,11 @@ class Painter:
         It goes in half stops, and is the same for both sides so that they can be compared.
         """
         framing, peaks = self._framing, []
-        if not framing.output.shows_light or self._sides.shows_difference:
+        if not framing.output.has_exposure or self._sides.shows_difference:
             return framing.output.exposure
         for pane in self._sides.panes:
             output, rect = framing.lens_output(pane)
-            if not rect.is_empty:
+            if not (rect.is_empty or pane in self.heat_maps.panes):
                 peaks.append(pane.peak_light(self._in_frame(output, frame), frame))
         half_stops = math.floor(2 * math.log2(_LENS_PEAK / max(*peaks, 1e-6))) if peaks else 0
         automatic = clamped_exposure(2 ** (max(0, half_stops) / 2))
@@ -83,6 +87,13 @@ class Painter:
 
     def close(self) -> None:
         self._difference.release()
+        self.heat_maps.close()
+
+    @property
+    def _drawn_panes(self) -> list[Pane]:
+        """A heat map shows the difference of the values itself, and not that of two pictures."""
+        is_one_map = self._sides.shows_difference and self.heat_maps.panes
+        return [self._sides.a] if is_one_map else self._sides.panes
 
     def _or_last_good(self, pane: Pane, work: Callable[[], _T]) -> _T:
         """Do some work with a pane. If its profile fails, do it with the last good one."""
@@ -97,6 +108,8 @@ class Painter:
         output, rect = self._framing.pane_output(pane)
         if rect.is_empty:
             return None, rect
+        if pane in self.heat_maps.panes:
+            return self.heat_maps.screen(pane, output, frame, is_lens=False), rect
         budget = self._cache_bytes // len(self._sides.panes)
         return pane.screen(self._in_frame(output, frame), frame, budget), rect
 
@@ -104,13 +117,16 @@ class Painter:
         sides, framing = self._sides, self._framing
         exposure, screens = self.lens_exposure(frame), []
         under_pointer = sides.panes[framing.layout.side_at(framing.pointer)]
-        for pane in sides.panes if sides.shows_difference else [under_pointer]:
+        for pane in self._drawn_panes if sides.shows_difference else [under_pointer]:
             output, rect = framing.lens_output(pane)
             if rect.is_empty:
                 return
-            output = replace(self._in_frame(output, frame), exposure=exposure)
-            screens.append(pane.lens(output, frame))
-        if sides.shows_difference:
+            if pane in self.heat_maps.panes:
+                screens.append(self.heat_maps.screen(pane, output, frame, is_lens=True))
+            else:
+                output = replace(self._in_frame(output, frame), exposure=exposure)
+                screens.append(pane.lens(output, frame))
+        if len(screens) == 2:
             screens[0] = self._difference.of(screens[0], screens[1], framing.output.gain)
         canvas.show(screens[0], (rect.left, rect.top))
 

@@ -1,7 +1,7 @@
 """One profile in the window, with its panel and its cached frames. It reloads when it is saved."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Hashable, Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -16,13 +16,15 @@ from emulator._profile.load import profile_files
 from emulator._profile.schema import Profile
 from emulator._render.gpu.backend import GpuBackend
 from emulator._render.gpu.context import Gpu
-from emulator._render.gpu.targets import PackedFrame
+from emulator._render.gpu.late_read import LateRead
+from emulator._render.gpu.targets import PackedFrame, RenderTarget, unpacked_pixels
 from emulator._render.request import Output
 from emulator._render.timeline import Panel
 from emulator._viewer.follower import FeedbackFollower, new_follower
 from emulator._viewer.player import Player
 
 _LENS_BUDGET = 64 << 20
+_PEAK_EVERY_FRAMES = 16
 
 _Stamps = dict[Path, tuple[int, int] | None]
 """The modification time and size of each file, or None for a file that cannot be read."""
@@ -103,7 +105,7 @@ class Pane:
         """None makes every reload try again. A broken profile may be mended by any new file."""
         self._last_good: CompiledProfile | None = None
         self._is_live = False
-        self._peak_light: tuple[object, float] = None, 0
+        self._peak, self._peak_read = FrameCache(gpu), LateRead[tuple[int, int, Output]](gpu)
         self._follower = new_follower(gpu, compiled, False)
         self._changes = 0
         """This counts up whenever the panel or its picture changes."""
@@ -191,23 +193,45 @@ class Pane:
     def lens(self, output: Output, frame: int) -> PackedFrame:
         return self._lens.screen(self.panel, output, frame, self._period(output), _LENS_BUDGET)
 
+    def buffer(self, name: str, frame: int) -> AbstractContextManager[RenderTarget]:
+        """Give a buffer's texture as it is in this frame. It is valid in the block."""
+        return self.panel.backend.buffer(name, self.panel.prepare(Output(name), frame))
+
+    def buffers_key(self, frame: int) -> Hashable:
+        """Return something that stays the same for as long as the buffers do."""
+        is_periodic = self._follower.is_still and not self.feedback
+        return (
+            self,
+            self._changes,
+            frame % self.compiled.pipeline.period() if is_periodic else frame,
+        )
+
     def peak_light(self, output: Output, frame: int) -> float:
         """Return the most light in any channel of a small output, as a share of monitor white.
 
-        It is measured only once for each picture. Otherwise FRC would make it vary from frame to
-        frame, and the magnifier's exposure would flicker.
+        It is measured only once for each picture, and with feedback every few frames. Otherwise
+        FRC would make it vary from frame to frame, and the magnifier's exposure would flicker.
+        A pipeline with buffers never waits for the result, so it may come a frame or two late.
         """
-        key = (self._changes, replace(output, frames_pursued=0))
-        if self._peak_light[0] != key:
-            codes = self.panel.backend.read(output, self.panel.prepare(output, frame))
-            drive = np.array(codes.max() / (2**output.host.bits - 1))
-            self._peak_light = key, float(named_curve(output.host.gamma).eotf(drive))
-        return self._peak_light[1]
+        moment = frame // _PEAK_EVERY_FRAMES if self.feedback else 0
+        key = (self._changes, moment, replace(output, frames_pursued=0))
+        waits = not self.compiled.pipeline.writers
+        if self._peak_read.wants(key, waits):
+            screen = self._peak.screen(self.panel, output, frame, None, 0)
+            self._peak.forget()
+            self._peak_read.request(key, screen.target, waits)
+        if self._peak_read.latest is None:
+            return 1
+        (_, _, output), texels = self._peak_read.latest
+        width, bits = self.panel.backend.screen_size(output)[0], output.host.bits
+        codes = unpacked_pixels(texels.reshape(len(texels), -1, 1)[:, :width], bits)
+        drive = np.array(codes.max() / (2**bits - 1))
+        return float(named_curve(output.host.gamma).eotf(drive))
 
     def close(self) -> None:
         self.panel.close()
-        self._main.release()
-        self._lens.release()
+        for each in (self._main, self._lens, self._peak, self._peak_read):
+            each.release()
 
     def _period(self, output: Output) -> int | None:
         """Return after how many frames the output repeats, or None if it does not."""

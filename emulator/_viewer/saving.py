@@ -29,8 +29,8 @@ class Recording:
         from emulator._captures.capture import CaptureSpec
         from emulator._captures.storing import writing_capture
 
-        # AVI is faster to write, but holds only 8 bits.
-        suffix = ".avi" if output.host.bits == 8 else ".mkv"
+        # AVI is faster to write, but holds only 8 bits. No video holds a buffer's 32.
+        suffix = {8: ".avi", 32: ".npy"}.get(output.bits(pane.compiled) or 0, ".mkv")
         self.path = _unused_path(folder, "panelemu-recording", suffix)
         self._subject = (pane.panel, player, player.resets, output)
         self._next_frame = player.frame

@@ -21,6 +21,7 @@ _GREEN = 1
 
 class DimmingSection(StageSection):
     TYPE = "dimming"
+    VALUE_MEANINGS = ("the zone's level",)
     SINCE_FORMAT = 3
 
     model_config = ConfigDict(serialize_by_alias=True)

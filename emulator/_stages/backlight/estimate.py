@@ -12,6 +12,7 @@ from emulator._stages.stage import FrameContext, Stage, StageContext, StageSecti
 
 class EstimateSection(StageSection):
     TYPE = "estimate"
+    VALUE_MEANINGS = ("the estimate of the backlight",)
     SINCE_FORMAT = 3
 
     @property

@@ -19,6 +19,7 @@ _BAND_ROWS = 32
 
 class HistogramSection(MeasuringSection):
     TYPE = "histogram"
+    VALUE_MEANINGS = ("the bin's count", "the count up to and including the bin")
 
     bins: Annotated[Whole, whole(2, 1024)] = 32
 

@@ -20,6 +20,7 @@ _FEW_COLUMNS = 16
 
 class StatisticsSection(MeasuringSection):
     TYPE = "statistics"
+    VALUE_MEANINGS = ("the largest", "the smallest", "the mean", "the number of pixels")
 
     size: Annotated[Grid, Field(description=GRID_RULE)] = (1, 1)
 

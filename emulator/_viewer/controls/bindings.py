@@ -56,26 +56,25 @@ BINDINGS = (
     _key("w", "tuning panel", lambda s: s.overlay.toggle_part(OverlayPart.TUNING)),
     _either_way("dD", "next, previous FRC pattern", lambda s, way: s.sides.next_frc_pattern(way)),
     _either_way("tT", "next, previous test pattern", Session.next_test_pattern),
-    _either_way(
-        "vV",
-        "next, previous view (amplified flickers)",
-        lambda s, way: s.framing.look.next_view(way),
-    ),
+    _either_way("vV", "next, previous view (amplified flickers)", Session.next_view),
     _either_way("gG", "amplify more, less", lambda s, way: s.framing.look.scale_gain(2.0**way)),
     _key("u", "pursuit view", Session.toggle_pursuit),
     _either_way("><", "pursue faster, slower", lambda s, way: s.framing.look.change_speed(way)),
     _key("o", "subpixels: auto, off, on", lambda s: s.framing.look.next_subpixels()),
-    _either_way(
-        "eE",
-        "expose more, less",
-        lambda s, way: s.framing.look.expose(way / 2, s.framing.shows_lens),
-    ),
+    _either_way("eE", "expose more, less", lambda s, way: s.expose(way / 2)),
     KeyBinding(
         "1 to 5", tuple(CLASSIC_KEYS), f"bypass {', '.join(CLASSIC_KEYS.values())}", _bypass
     ),
     KeyBinding("6 to 9", tuple(OTHER_KEYS), "bypass the other stages, in order", _bypass),
-    _either_way("kK", "pick the next, previous stage", lambda s, way: s.sides.next_stage(way)),
+    _either_way(
+        "kK", "pick the next, previous stage", lambda s, way: s.sides.picking.next_stage(way)
+    ),
     _key("x", "bypass the picked stage", lambda s: s.sides.toggle_picked_bypass()),
+    _either_way(
+        "jJ",
+        "heat map of the picked buffer: x, y, z, w, off",
+        lambda s, way: s.sides.picking.next_value(way),
+    ),
     _key("a", "side B on, off; drag a split's line", lambda s: s.sides.toggle_b()),
     _key("A", "split, side by side, difference", lambda s: s.sides.next_versus_mode()),
     _either_way("bB", "next, previous profile on side B", lambda s, way: s.sides.next_versus(way)),

@@ -35,6 +35,7 @@ def command_for(sides: Sides, playback: Playback, framing: Framing) -> str:
     options = {
         "--versus-mode": (sides.mode_shown or "split", "split"),
         "--view": (output.view, "light"),
+        "--stage": (sides.picking.heat_map, None),
         "--speed": (given_speed and "{:g},{:g}".format(*given_speed), None),
         "--gain": (f"{output.gain:g}", f"{DEFAULT_GAIN:g}"),
         "--subpixels": (output.subpixels, "auto"),

@@ -18,7 +18,8 @@ from emulator._viewer.overlay.ink import (
     text_box,
     write,
 )
-from emulator._viewer.overlay.probe import light_lines, probe_lines
+from emulator._viewer.overlay.legend import draw_legend
+from emulator._viewer.overlay.probe import buffer_lines, light_lines, probe_lines
 from emulator._viewer.overlay.status import overrides_line, pane_title
 from emulator._viewer.overlay.tuning import TuningPanel
 from emulator._viewer.painter import Painter
@@ -99,6 +100,8 @@ class Overlay:
             self._draw_title("A   " if self._sides.b else "", self._sides.a, not is_tour)
             for line in status:
                 write(line, DIM)
+            if legend := self._painter.heat_maps.legend():
+                draw_legend(legend, em)
             for line in cautions:
                 write(line, AMBER)
             for error in filter(None, (pane.error for pane in self._sides.panes)):
@@ -155,7 +158,11 @@ class Overlay:
             draw.add_rect(
                 (box.left - 1, box.top - 1), (box.right + 1, box.bottom + 1), _LINE, thickness=2
             )
-            if self._framing.output.shows_light:
+            under_pointer = self._sides.panes[layout.side_at(self._framing.pointer)]
+            if (
+                self._framing.output.has_exposure
+                and under_pointer not in self._painter.heat_maps.panes
+            ):
                 exposure = self._painter.lens_exposure(self._session.playback.player.frame)
                 with text_box("exposure", (box.left - 2, box.bottom + 3), (0, 0)):
                     write(f"exposure ×{exposure:.3g}", DIM)
@@ -191,6 +198,7 @@ class Overlay:
                 name = f"{side}  " if self._sides.b else ""
                 column = pixel[0] // pane.compiled.format().span
                 lines = probe_lines(pane.panel, *pixel, player.frame)
+                lines += buffer_lines(pane.panel, *pixel, player.frame)
                 light = light_lines(pane.panel, *pixel, player.frame, player.source.is_still)
                 imgui.begin_group()
                 write(

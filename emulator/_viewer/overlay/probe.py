@@ -1,4 +1,4 @@
-"""The pixel probe: one pixel's value after every stage, its drive over the cycle, and its light."""
+"""The pixel probe: a pixel's codes after every stage, its cell in every buffer, and its light."""
 
 import weakref
 from collections.abc import Callable
@@ -16,6 +16,7 @@ from emulator._render.reference.chain import run_stages
 from emulator._render.reference.input import input_stage
 from emulator._render.request import Output
 from emulator._render.timeline import Panel
+from emulator._stages.buffers import CELL_VALUES
 from emulator._stages.pipeline import Pipeline
 
 _LISTED_FRAMES = 8
@@ -25,9 +26,14 @@ _MAX_FRAMES = 64
 
 
 def probe_lines(panel: Panel[GpuBackend], x: int, y: int, frame: int) -> list[str]:
-    """List a pixel's codes after each stage, and its drive over a cycle, for a fixed-width font."""
+    """List a pixel's codes after each stage, and its drive over a cycle, for a fixed-width font.
+
+    With feedback there is no cycle, so only this frame is described.
+    """
     compiled, pictures = panel.compiled, panel.pictures_in(frame)
-    x, names = min(x, pictures[0].size[0] - 1), compiled.stage_names()
+    names = [name for name in compiled.stage_names() if name not in compiled.pipeline.writers]
+    x = min(x, pictures[0].size[0] - 1)
+    panel.prepare(Output("input"), frame)  # With feedback, this loads the frame's memory.
     width = max(8, *(len(name) + 1 for name in names))
     channels = CHANNELS[: compiled.format().channels]
     lines = [f"{'':{width}} bits" + "".join(f"{name:>7}" for name in channels)]
@@ -37,7 +43,7 @@ def probe_lines(panel: Panel[GpuBackend], x: int, y: int, frame: int) -> list[st
         bits = compiled.format(name).depth_text
         lines.append(f"{name:{width}}{bits:>5}" + "".join(f"{c:7}" for c in codes))
     period = compiled.pipeline.period()
-    if period == 1:
+    if period == 1 or compiled.pipeline.has_feedback:
         return lines
     first, phase = divmod(frame % period, _MAX_FRAMES)
     frames = range(first * _MAX_FRAMES, min(period, (first + 1) * _MAX_FRAMES))
@@ -46,8 +52,29 @@ def probe_lines(panel: Panel[GpuBackend], x: int, y: int, frame: int) -> list[st
     return [*lines, heading, *_cycle_lines(_drives(panel, held, frames, x, y), phase)]
 
 
+def buffer_lines(panel: Panel[GpuBackend], x: int, y: int, frame: int) -> list[str]:
+    """List the cell of each buffer that a pixel lies in, as `statistics` counts zones."""
+    source, rows = panel.pictures_in(frame)[0].size, [["buffer", "row", "col", *CELL_VALUES]]
+    for name, writer in panel.compiled.pipeline.writers.items():
+        width, height = writer.input.size(source)
+        with panel.backend.buffer(name, panel.prepare(Output(name), frame)) as cells:
+            column = min(x // writer.input.span, width - 1) * cells.size[0] // width
+            row = y * cells.size[1] // height
+            rows.append([name, *map(str, (row, column, *cells.read_cell(column, row)))])
+    first, *others = (max(map(len, texts)) for texts in zip(*rows, strict=True))
+    lines = [
+        f"{name:{first}}"
+        + "".join(f"{text:>{max(5, width + 2)}}" for text, width in zip(texts, others, strict=True))
+        for name, *texts in rows
+    ]
+    return ["", *lines] if len(rows) > 1 else []
+
+
 def light_lines(panel: Panel[GpuBackend], x: int, y: int, frame: int, is_still: bool) -> list[str]:
-    """List a pixel's polarities and its light in this frame. For a still, add the cycle's mean."""
+    """List a pixel's polarities, its backlight and its light in this frame.
+
+    For a still without feedback, add the cycle's mean.
+    """
     compiled, pictures = panel.compiled, panel.pictures_in(frame)
     x, drive = min(x, pictures[0].size[0] - 1), compiled.format()
     coords = Coords.of(np.empty((drive.channels, 1, 1)), y, x // drive.span)
@@ -56,10 +83,17 @@ def light_lines(panel: Panel[GpuBackend], x: int, y: int, frame: int, is_still: 
         f"{name}{'+' if s > 0 else '−'}" for name, s in zip(CHANNELS, signs, strict=False)
     )
     readings = {"frame": (frame % compiled.cycle, False), "cycle": (0, True)}
-    lines = [f"polarity  {marks}", f"{'cd/m²':>15}{'x':>8}{'y':>8}"]
-    for name, reading in (readings if is_still else {"frame": (frame, False)}).items():
+    has_cycle = is_still and not compiled.pipeline.has_feedback
+    lines = [f"polarity  {marks}"]
+    if compiled.profile.panel.backlight:
+        phase = panel.prepare(Output(view="backlight"), frame)
+        lines.append(f"backlight {panel.backend.pixel_backlight(phase, x, y):.4g}")
+    lines.append(f"{'cd/m²':>15}{'x':>8}{'y':>8}")
+    for name, reading in (readings if has_cycle else {"frame": (frame, False)}).items():
         xyz = _light(weakref.ref(panel), weakref.ref(pictures[0]), x, y, *reading)
-        lines.append("{:6}{:9.4g}{:8.4f}{:8.4f}".format(name, xyz[1], *xyz[:2] / xyz.sum()))
+        # Where the lamps are off there is no light, and so no chromaticity.
+        xy = [f"{each / xyz.sum():.4f}" if xyz.any() else "–" for each in xyz[:2]]
+        lines.append("{:6}{:9.4g}{:>8}{:>8}".format(name, xyz[1], *xy))
     return lines
 
 

@@ -51,8 +51,11 @@ def status_lines(
     look = [
         f"|A − B| ×{output.gain:g}" if sides.shows_difference else "",
         f"subpixels {output.subpixels}" if output.subpixels != "auto" else "",
-        f"exposure ×{output.exposure:.3g}" if output.exposure != 1 and output.shows_light else "",
+        f"exposure ×{output.exposure:.3g}" if output.exposure != 1 and output.has_exposure else "",
     ]
+    is_picture = sides.picking.heat_map is None
+    if not is_picture:
+        view, look = "heat map", []
     zoom = "1:1" if framing.camera.zoom == 1 else f"zoom {framing.camera.zoom}"
     lines: tuple[list[str], ...] = (
         [*source, view, f"{zoom}, scaled" if playback.reading.fit else zoom, *look],
@@ -65,10 +68,10 @@ def status_lines(
     )
     stages = [] if compiled.profile.pipeline is None else [_stages_line(sides.a)]
     is_apart = compiled.format().span == 2 and output.shows_light and not output.is_distant
-    if is_apart and not is_in_scene and framing.camera.zoom < STRIPES_FROM_ZOOM:
+    if is_apart and is_picture and not is_in_scene and framing.camera.zoom < STRIPES_FROM_ZOOM:
         lines += (["Triad and W are drawn apart. Press o to see the panel from a distance."],)
     joined = ["  ·  ".join(filter(None, line)) for line in lines]
-    return stages + joined + (mean_lines(sides) if output.needs_mean else [])
+    return stages + joined + (mean_lines(sides) if output.needs_mean and is_picture else [])
 
 
 def mean_lines(sides: Sides) -> list[str]:
@@ -86,7 +89,7 @@ def mean_lines(sides: Sides) -> list[str]:
 def cautions(sides: Sides, output: Output, source_spec: str, pacer: Pacer) -> list[str]:
     """List what makes the picture unfaithful at the moment."""
     notes = [pacer.warning] if pacer.warning else []
-    if output.shows_light:
+    if output.shows_light and not sides.picking.heat_map:
         look = Output(host=output.host, subpixels="off" if output.is_distant else "auto")
         notes += _shortcomings(sides.a.panel, look)
         if sides.b:

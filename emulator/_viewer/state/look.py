@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from emulator._base import limits
 from emulator._base.errors import InputError
-from emulator._base.names import VIEWS, Subpixels
+from emulator._base.names import VIEWS, Subpixels, View
 from emulator._render.request import EXPOSURES, MAX_GAIN, Output
 from emulator._sources.source import Source
 from emulator._viewer.state.interaction import Notices, neighbour
@@ -26,9 +26,16 @@ class Look:
     def is_pursuing(self) -> bool:
         return self.output.view == "pursuit"
 
-    def next_view(self, direction: int) -> None:
-        self.output = replace(self.output, view=neighbour(VIEWS, self.output.view, direction))
+    def next_view(self, direction: int, has_backlight: bool) -> None:
+        views: tuple[View, ...] = (*VIEWS, "backlight") if has_backlight else VIEWS
+        self.output = replace(self.output, view=neighbour(views, self.output.view, direction))
         self._note_flicker()
+
+    def leave_backlight_view(self) -> None:
+        """Go back to the light, and say why, once no side has a backlight."""
+        if self.output.shows_backlight:
+            self.output = replace(self.output, view="light")
+            self._notices.say("This profile has no panel.backlight, so the light view is shown.")
 
     def next_subpixels(self) -> None:
         self.output = replace(self.output, subpixels=neighbour(_SUBPIXELS, self.output.subpixels))
@@ -40,7 +47,7 @@ class Look:
 
     def expose(self, stops: float, in_lens: bool) -> None:
         """Change the exposure of the magnifier, or else of the whole picture, by some stops."""
-        if not self.output.shows_light:
+        if not self.output.has_exposure:
             raise InputError(f"The {self.output.view} view has no exposure.")
         if in_lens:
             self.lens_stops = min(max(self.lens_stops + stops, -8), 8)

@@ -116,6 +116,9 @@ class Session:
     def arrange(self) -> None:
         """Fit the camera and the source to the window and the profile, after any change."""
         framing, playback = self.framing, self.playback
+        self.sides.picking.drop_missing_buffer()
+        if not self.sides.has_backlight:
+            framing.look.leave_backlight_view()
         was_at_home = framing.camera.zoom == framing.home_zoom
         framing.camera.cell = framing.layout.cell_size
         native = self.sides.a.compiled.profile.panel.size
@@ -130,7 +133,20 @@ class Session:
         self.sides.reload()
         self.arrange()
 
+    def next_view(self, direction: int) -> None:
+        """Go to another view, or from a heat map back to the view that it has replaced."""
+        if self.sides.picking.heat_map:
+            self.sides.picking.close_heat_map()
+        else:
+            self.framing.look.next_view(direction, self.sides.has_backlight)
+
+    def expose(self, stops: float) -> None:
+        if self.sides.picking.heat_map:
+            raise InputError("A heat map has no exposure.")
+        self.framing.look.expose(stops, self.framing.shows_lens)
+
     def toggle_pursuit(self) -> None:
+        self.sides.picking.close_heat_map()
         if self.framing.look.is_pursuing:
             self.framing.look.stop_pursuit()
         else:
@@ -142,6 +158,7 @@ class Session:
         self.scene_number = (self.scene_number + direction) % len(SCENES)
         settings, framing = SCENES[self.scene_number].applied_to(self.settings), self.framing
         self.sides.show(settings.profile, settings.versus, settings.versus_mode)
+        self.sides.picking.close_heat_map()
         self.playback.reading = settings.reading
         framing.look = Look(settings.output, self.notices)
         framing.camera.cell = framing.layout.cell_size

@@ -19,8 +19,9 @@ from emulator._stages.registry import CLASSIC_ORDER
 from emulator._viewer.follower import FeedbackFollower
 from emulator._viewer.pane import Pane, ProfileRef
 from emulator._viewer.player import Player
-from emulator._viewer.settings import Settings
+from emulator._viewer.settings import Settings, has_backlight
 from emulator._viewer.state.interaction import Notices, neighbour
+from emulator._viewer.state.picking import Picking
 
 CLASSIC_KEYS = dict(zip("12345", CLASSIC_ORDER, strict=True))
 """The type of stage that each of these keys bypasses. It acts on the last stage of that type."""
@@ -39,16 +40,13 @@ class Sides:
     ) -> None:
         """`compiled` holds the settings' two profiles, and `picture` gives the picture on show."""
         self._gpu, self._notices, self._picture = gpu, notices, picture
-        self._allow_python, self._versus, self._picked_stage = (
-            settings.allow_python,
-            settings.versus,
-            "",
-        )
+        self._allow_python, self._versus = settings.allow_python, settings.versus
         self.a = Pane(gpu, settings.profile, compiled[0])
         self.b = (
             Pane(gpu, settings.versus, compiled[1]) if settings.versus and compiled[1] else None
         )
         self.versus_mode = settings.versus_mode
+        self.picking = Picking(settings.heat_map, lambda: self.a.compiled.pipeline, notices)
         self._refs: list[ProfileRef] = []
         """The profiles that the user can step through."""
         self._tuned: list[ProfileRef] = []
@@ -68,6 +66,10 @@ class Sides:
     @property
     def shows_difference(self) -> bool:
         return self.mode_shown == "difference"
+
+    @property
+    def has_backlight(self) -> bool:
+        return has_backlight(*(pane.compiled for pane in self.panes))
 
     @property
     def feedbacks(self) -> list[FeedbackFollower]:
@@ -161,17 +163,8 @@ class Sides:
             raise InputError(f"This profile has no {missing}.")
         self.a.toggle_bypass(name, self._picture())
 
-    def next_stage(self, direction: int) -> None:
-        """Pick the stage that `toggle_picked_bypass` acts on."""
-        if not (names := self.a.compiled.pipeline.names):
-            raise InputError("This profile has no stage.")
-        self._picked_stage = neighbour(names, self._picked_stage, direction)
-        self._notices.say(f"x bypasses {self._picked_stage}")
-
     def toggle_picked_bypass(self) -> None:
-        if self._picked_stage not in self.a.compiled.pipeline.names:
-            raise InputError("Pick a stage with k first.")
-        self.a.toggle_bypass(self._picked_stage, self._picture())
+        self.a.toggle_bypass(self.picking.stage, self._picture())
 
     def close(self) -> None:
         for pane in self.panes:
