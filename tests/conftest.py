@@ -17,7 +17,9 @@ import typer.main
 from hypothesis import HealthCheck, settings
 
 from emulator._base.errors import GraphicsError
+from emulator._base.resources import SHADERS
 from emulator._cli.main import main
+from emulator._render.gpu import glsl
 from emulator._render.gpu.context import Gpu, headless_gpu
 from tests.support.desktop import x_server
 from tests.support.uniforms import check_supplied
@@ -160,6 +162,21 @@ def gpu():
     yield shared
     with shared.current():
         shared.check()
+
+
+@pytest.fixture
+def sabotage(gpu, tmp_path, monkeypatch):
+    """Replaces some text in a copy of the shaders, which the test then draws with."""
+
+    def apply(file, right, wrong):
+        shaders = shutil.copytree(SHADERS, tmp_path / "shaders")
+        text = (shaders / file).read_text()
+        assert right in text
+        (shaders / file).write_text(text.replace(right, wrong))
+        monkeypatch.setattr(glsl, "SHADERS", shaders)
+        monkeypatch.setattr(gpu, "_passes", {})
+
+    return apply
 
 
 @pytest.fixture

@@ -28,7 +28,8 @@ def verify(
     overrides: options.SetOption = None,
     exhaustive: Annotated[bool, Option("--exhaustive", help="All 2^24 colours.")] = False,
     frames: Annotated[
-        int | None, Option(min=1, help="The frames to check. Default: one cycle.")
+        int | None,
+        Option(min=1, help="The frames to check. Default: one cycle, or until feedback settles."),
     ] = None,
     host: options.HostOption = None,
     size: options.SizeOption = None,

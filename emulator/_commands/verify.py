@@ -1,7 +1,7 @@
 """The `verify` command: check that the shaders equal numpy, stage by stage."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import asdict
+from collections.abc import Callable, Iterator
+from dataclasses import asdict, replace
 from typing import Annotated
 
 from pydantic import Field
@@ -10,7 +10,7 @@ from emulator._base.errors import InputError, warn
 from emulator._base.fields import Flag, Whole, at_least
 from emulator._base.names import DEFAULT_PROFILE
 from emulator._base.options import OptionalPathField
-from emulator._base.progress import Progress, watched
+from emulator._base.progress import Progress
 from emulator._base.wording import option
 from emulator._commands.junit import Case, junit_text
 from emulator._commands.profiles import HostField
@@ -22,8 +22,10 @@ from emulator._profile.load import bundled_names
 from emulator._render.gpu.context import headless_gpu
 from emulator._sources.open import open_source
 from emulator._verify import trials
-from emulator._verify.stimulus import ALL_COLOURS_PARTS
-from emulator._verify.trials import Trial, Verdict
+from emulator._verify.parity import BACKLIGHT
+from emulator._verify.showings import Trial
+from emulator._verify.verdict import Verdict
+from emulator._verify.verdict import verify as run_trials
 
 
 class VerifyOptions(ReadingOptions):
@@ -52,12 +54,14 @@ def verify(options: VerifyOptions, progress: Progress, say: Callable[[str], None
     verdicts: list[Verdict] = []
     name_width = max(len(each.profile.name) for each in panels)
     for compiled in panels:
-        planned = _trials(options, compiled, progress, say)
+        planned = _trials(options, compiled, say)
         gpu = headless_gpu()  # This comes second, so that a bad source is reported before it fails.
         if not verdicts:
             say(f"Shaders on {gpu.renderer} against numpy")
-        verdicts.append(verdict := trials.verify(compiled, gpu, planned, options.allow_unchecked))
-        say(_line(verdict, name_width))
+        verdict = run_trials(compiled, gpu, planned, options.allow_unchecked, progress)
+        verdicts.append(verdict)
+        for line in _lines(verdict, compiled, name_width):
+            say(line)
         for warning in verdict.warnings:
             warn(warning)
 
@@ -91,46 +95,46 @@ def _check_twins(compiled: CompiledProfile, allow_unchecked: bool) -> None:
 
 
 def _trials(
-    options: VerifyOptions,
-    compiled: CompiledProfile,
-    progress: Progress,
-    say: Callable[[str], None],
-) -> Iterable[Trial]:
+    options: VerifyOptions, compiled: CompiledProfile, say: Callable[[str], None]
+) -> list[Trial]:
     """Choose what to check: every colour, the edge cases, or the user's still or video."""
-    host, frames, label = options.host, options.frames, compiled.profile.name
+    host, frames = options.host, options.frames
     if options.exhaustive:
-        return watched(trials.exhaustive_trials(compiled, host), progress, label, ALL_COLOURS_PARTS)
+        return trials.exhaustive_trials(compiled, host)
     if not options.source:
         return trials.edge_trials(compiled, host, frames)
     reading = options.reading(options.source, compiled)
     source = open_source(options.source, compiled.input_bits, reading)
+    count = frames or trials.usual_frames(compiled)
     if source.is_still:
-        still = trials.still_trials(compiled, host, source.first, source.name, frames)
-        return watched(still, progress, label, len(still))
+        return trials.still_trials(compiled, host, source.first, source.name, range(count))
 
     held_frames = ((held.picture, held.frames) for held in source.play(compiled.refresh))
-    length, count = source.length(compiled.refresh), frames or compiled.cycle
+    length = source.length(compiled.refresh)
     if frames is None and (length is None or length > count):
         more = option("frames", "N")
         say(f"Checking the first {count} frames of {source.name}; {more} checks more")
     if frames and length and length < frames:
         warn(f"{source.name} has only {length} of the {frames} frames that were asked for.")
-    moving = trials.moving_trials(compiled, host, held_frames, source.name, count)
-    return watched(moving, progress, label, min(count, length or count))
+    moving = trials.moving_trial(compiled, host, held_frames, source.name, count)
+    return [replace(moving, frames=min(count, length or count))]
 
 
-def _line(verdict: Verdict, name_width: int) -> str:
-    name = verdict.profile.ljust(name_width)
+def _lines(verdict: Verdict, compiled: CompiledProfile, name_width: int) -> Iterator[str]:
+    name, errors = verdict.profile.ljust(name_width), verdict.largest_errors
     if verdict.difference:
-        return f"FAIL  {name}  {verdict.difference}"
-    errors = verdict.largest_errors
-    screen = max(error for check, error in errors.items() if check.startswith("screen"))
+        yield f"FAIL  {name}  {verdict.difference}"
+        return
+    has_buffers = errors.keys() & compiled.pipeline.writers
+    found = ["codes exact", *(["buffers exact"] if has_buffers else [])]
+    screen = max(error for check, error in errors.items() if check.startswith("screen ("))
+    found.append(f"light within {errors['light']:.0e} cd/m2")
+    found.append(f"screen {'within 1 code' if screen else 'exact'}")
     unchecked = f"; UNCHECKED: {', '.join(verdict.unchecked)}" if verdict.unchecked else ""
-    return (
-        f"ok    {name}  {verdict.values:>13,} values: codes exact, "
-        f"light within {errors['light']:.0e} cd/m2, screen {'within 1 code' if screen else 'exact'}"
-        f"{unchecked}"
-    )
+    yield f"ok    {name}  {verdict.values:>13,} values: {', '.join(found)}{unchecked}"
+    if (share := errors.get(BACKLIGHT)) is not None:
+        agreement = f"within {share:.0e} of its value" if share else "exact"
+        yield f"{'':{name_width + 30}}backlight {agreement}"
 
 
 def _cases(verdicts: list[Verdict]) -> list[Case]:

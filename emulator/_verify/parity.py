@@ -1,14 +1,12 @@
 """The parity harness: the shaders against the reference, stage by stage."""
 
-from collections.abc import Iterable
+from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from typing import Self
 
-import numpy as np
-
 from emulator._base.arrays import Array
-from emulator._base.names import CHANNELS, VIEWS
+from emulator._base.names import VIEWS
 from emulator._base.picture import Picture, Size
 from emulator._profile.compiled import CompiledProfile
 from emulator._profile.host import Host
@@ -22,9 +20,14 @@ from emulator._render.reference.backend import ReferenceBackend
 from emulator._render.reference.versus import combined
 from emulator._render.request import Output, Viewport
 from emulator._render.timeline import Backend, Panel
+from emulator._stages.stage import Stage
+from emulator._verify.difference import Difference, Errors
 
-LIGHT_TOLERANCE = 1e-4
-"""The largest error in light that passes, as a share of white."""
+BACKLIGHT = "light (backlight)"
+"""The name of the check of the backlight B. No stage can have it."""
+
+_FIRST_FRAMES = 2
+"""With feedback, views are compared in so many frames after a cut, and for a cycle before one."""
 
 
 @dataclass(frozen=True)
@@ -42,49 +45,36 @@ class Check:
     is_live: bool = False
     """Whether the constants are uniforms, as they are while the tuning panel is in use."""
 
-    def tolerance(self, compiled: CompiledProfile) -> float:
-        """Return the largest error that passes: in cd/m² for light, and otherwise in codes."""
-        if self.output.stage == "light":
-            return LIGHT_TOLERANCE * compiled.profile.panel.white_nits
-        return 1 if self.output.last_stage == "light" else 0
-
-
-@dataclass(frozen=True)
-class Difference:
-    """The first value at which the back ends disagree, and the worst one of that frame."""
-
-    stage: str
-    input: str
-    frame: int
-    row: int
-    column: int
-    channel: str
-    gpu: float
-    cpu: float
-    count: int
-    """How many values of this frame are beyond the tolerance."""
-    worst: float
-    worst_row: int
-    worst_column: int
-
-    def __str__(self) -> str:
-        return (
-            f"stage {self.stage} differs on {self.input} in frame {self.frame} at row {self.row}, "
-            f"column {self.column}, channel {self.channel}: GPU {self.gpu:g}, CPU {self.cpu:g}. "
-            f"Values that differ in this frame: {self.count:,}; the worst, by {self.worst:g}, "
-            f"is at row {self.worst_row}, column {self.worst_column}."
-        )
-
 
 def code_checks(compiled: CompiledProfile) -> list[Check]:
+    """Return checks of every stage's codes or buffer, in order."""
     return [Check(name, Output(name)) for name in compiled.stage_names()]
+
+
+def controller_checks(compiled: CompiledProfile) -> list[Check]:
+    """Return checks of every stage in order, and then of the backlight if there is one."""
+    backlight = Check(BACKLIGHT, Output("light", view="backlight"))
+    return code_checks(compiled) + [backlight] * (compiled.light.backlight is not None)
 
 
 def stage_checks(compiled: CompiledProfile, host: Host) -> list[Check]:
     """Return checks of every stage of the profile in order, then of its light and every view."""
-    views = [Check(f"screen ({view})", Output(view=view, host=host)) for view in VIEWS]
-    distant = Check("screen (subpixels off)", Output(host=host, subpixels="off"))
-    return [*code_checks(compiled), Check("light", Output("light", host=host)), *views, distant]
+    views = (*VIEWS, "backlight") if compiled.light.backlight else VIEWS
+    return [
+        *controller_checks(compiled),
+        Check("light", Output("light", host=host)),
+        *(Check(f"screen ({view})", Output(view=view, host=host)) for view in views),
+        Check("screen (subpixels off)", Output(host=host, subpixels="off")),
+    ]
+
+
+def variant_checks(compiled: CompiledProfile) -> list[Check]:
+    """Return checks of every buffer and the drive while being tuned, and in both tunings."""
+    names = [*compiled.pipeline.writers, "drive"]
+    checks = [Check(f"{name} (being tuned)", Output(name), is_live=True) for name in names]
+    for tuning in TUNINGS:
+        checks += [Check(f"{name} ({tuning} tuning)", Output(name), tuning) for name in names]
+    return checks
 
 
 def pursuit_check(host: Host) -> Check:
@@ -105,10 +95,9 @@ def window_checks(compiled: CompiledProfile, host: Host, source: Size) -> list[C
     checks.append(Check("window (10 bits)", deep, in_window=True))
     signal, source_view = (replace(light, view=view, gain=3) for view in ("signal", "source"))
     checks.append(Check("window (difference)", signal, in_window=True, versus=source_view))
-    checks.append(Check("drive (being tuned)", Output("drive"), is_live=True))
+    checks += variant_checks(compiled)
     checks.append(Check("screen (being tuned)", light, is_live=True))
     for tuning in TUNINGS:
-        checks.append(Check(f"drive ({tuning} tuning)", Output("drive"), tuning))
         checks += [
             Check(f"window ({view}, {tuning} tuning)", replace(light, view=view), tuning, True)
             for view in VIEWS[:2]
@@ -116,100 +105,148 @@ def window_checks(compiled: CompiledProfile, host: Host, source: Size) -> list[C
     return checks
 
 
-class Parity:
-    """Runs one profile on both back ends and compares them. It counts the values compared."""
+def is_unchecked(stage: Stage) -> bool:
+    """Whether a stage lacks a twin or a shader, so that both back ends run the same code."""
+    return bool(stage.missing_twin()) or stage.shader() is None
 
-    def __init__(self, compiled: CompiledProfile, gpu: Gpu, allow_unchecked: bool = False) -> None:
+
+class Parity:
+    """Runs one profile on both back ends and compares them. It counts the values compared.
+
+    Frames run in order, and all checks share each frame, so that no stage has to run twice.
+    """
+
+    def __init__(
+        self,
+        compiled: CompiledProfile,
+        gpu: Gpu,
+        allow_unchecked: bool = False,
+        after_frame: Callable[[], None] = lambda: None,
+    ) -> None:
         """With `allow_unchecked`, a stage without a twin is taken as the shaders give it."""
         if not allow_unchecked:
             compiled.pipeline.check_runs_on_cpu()
-        self._compiled, self._gpu = compiled, gpu
-        self._shaders = {
-            each: new_panel(compiled, GpuBackend(gpu, compiled, each)) for each in TUNINGS
-        }
-        self._live = new_panel(compiled, GpuBackend(gpu, compiled, is_live=True), is_live=True)
-        stand_in = self._shaders[gpu.tuning].backend
+        self._compiled, self._gpu, self._after_frame = compiled, gpu, after_frame
+        self._shaders: dict[Tuning | None, Panel[GpuBackend]] = {}
+        """The panel of each tuning that has been needed, and under None the one being tuned."""
+        stand_in = self._shader_panel(Check("", Output())).backend
         self._cpu = new_panel(compiled, ReferenceBackend(compiled, stand_in))
-        self._panels: list[Panel[Backend]] = [self._cpu, self._live, *self._shaders.values()]
+        self._unchecked = [is_unchecked(stage) for stage in compiled.pipeline.stages]
+        self._stills: dict[Panel[Backend], Picture] = {}
+        self._playing: set[Panel[Backend]] = set()
+        self.has_feedback = compiled.pipeline.has_feedback
         self.values = 0
         self.largest_errors: dict[str, float] = {}
+        """Neither this nor `values` counts the result of a stage that `is_unchecked`."""
 
     def still(
         self, picture: Picture, name: str, checks: list[Check], frames: range
     ) -> Difference | None:
-        """Show a still, and return the first difference. Each check runs all its frames in turn."""
-        for panel in self._panels:
-            panel.show_still(picture)
-        return self._first(
-            name, ((c, f) for c in checks for f in self._frames_to_check(c.output, frames))
-        )
+        """Show a still, and return the difference of the first check that has one.
+
+        With feedback, it is that of the first frame that has one, because from then on a fault
+        may spread to earlier stages.
+        """
+        self._playing = set()
+        for panel in self._panels(checks):
+            if self._stills.get(panel) is not picture:  # Showing it anew would empty the caches.
+                panel.show_still(picture)
+                self._stills[panel] = picture
+        return self._walk(name, checks, frames, is_still=True)
 
     def moving(
         self, picture: Picture, name: str, checks: list[Check], frames: range
     ) -> Difference | None:
-        """Show a clip's next picture, and return the first difference. Frames run in order."""
-        for panel in self._panels:
+        """Show a clip's next picture, and return the difference of the first frame that has one.
+
+        The clip starts anew if these checks need other variants of the shaders than the last.
+        """
+        if (panels := self._panels(checks)) != self._playing:
+            self.reset()
+            self._playing = panels
+        for panel in panels:
             panel.show_from(picture, frames.start)
-        return self._first(name, ((check, frame) for frame in frames for check in checks))
+        return self._walk(name, checks, frames, is_still=False)
 
     def reset(self) -> None:
-        for panel in self._panels:
+        self._stills, self._playing = {}, set()
+        for panel in self._all_panels():
             panel.reset()
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        for panel in self._panels:
+        for panel in self._all_panels():
             panel.close()
 
-    def _frames_to_check(self, output: Output, frames: range) -> range:
-        """Leave out the frames that would only repeat a result.
+    def _all_panels(self) -> list[Panel[Backend]]:
+        return [self._cpu, *self._shaders.values()]
 
-        A stage with a short period needs fewer frames, and the mean of a cycle needs only one.
-        """
+    def _panels(self, checks: list[Check]) -> set[Panel[Backend]]:
+        return {self._cpu, *map(self._shader_panel, checks)}
+
+    def _shader_panel(self, check: Check) -> Panel[GpuBackend]:
+        tuning = None if check.is_live else check.tuning or self._gpu.tuning
+        if tuning not in self._shaders:
+            backend = GpuBackend(self._gpu, self._compiled, tuning, check.is_live)
+            self._shaders[tuning] = new_panel(self._compiled, backend, check.is_live)
+        return self._shaders[tuning]
+
+    def _walk(
+        self, name: str, checks: list[Check], frames: range, is_still: bool
+    ) -> Difference | None:
+        found = None
+        for frame in frames:
+            for index, check in enumerate(checks):
+                is_due = self._is_due(check.output, frame, frames, is_still)
+                if is_due and (difference := self._compare(name, check, frame)):
+                    found, checks = difference, checks[:index]  # An earlier one may yet differ.
+                    break
+            if found and (self.has_feedback or not is_still):
+                break
+            self._after_frame()
+        return found
+
+    def _is_due(self, output: Output, frame: int, frames: range, is_still: bool) -> bool:
+        """Whether to compare an output in one of the `frames` for which a picture is held."""
+        pipeline, age = self._compiled.pipeline, frame - frames.start
+        if self.has_feedback:
+            if is_still and output.needs_mean:  # First compare the stages of the mean's frames.
+                return frame == frames[-1]
+            is_late = frame >= frames.stop - self._compiled.cycle
+            return output.stage != "screen" or age < _FIRST_FRAMES or is_late
+        if not is_still:
+            return True
+        # A stage with a short period needs fewer frames, and the mean of a cycle needs only one.
         if output.last_stage == "light":
-            return frames if output.needs_lc_state else frames[:1]
+            return output.needs_lc_state or output.shows_backlight or age == 0
         count = self._compiled.stage_index(output.last_stage)
-        is_drive = count == len(self._compiled.pipeline)
-        return frames if is_drive else frames[: 2 * self._compiled.pipeline.period(count) - 1]
-
-    def _first(self, name: str, work: Iterable[tuple[Check, int]]) -> Difference | None:
-        return next(filter(None, (self._compare(name, *each) for each in work)), None)
+        return count == len(pipeline) or age < 2 * pipeline.period(count) - 1
 
     def _compare(self, name: str, check: Check, frame: int) -> Difference | None:
         gpu, cpu = self._from_gpu(check, frame), self._cpu.read(check.output, frame)
         if check.versus:
             other, top = self._cpu.read(check.versus, frame), 2**check.output.host.bits - 1
             cpu = combined(cpu, other, "difference", check.output.gain, top)
-        assert gpu.shape == cpu.shape, f"{check.name}: GPU {gpu.shape}, CPU {cpu.shape}"
-        error = np.abs(np.subtract(gpu, cpu, dtype=np.float32))
-        largest = float(error.max())
-        self.values += error.size
-        if largest <= check.tolerance(self._compiled):
-            self.largest_errors[check.name] = max(largest, self.largest_errors.get(check.name, 0))
-            return None
-        wrong = ~(error <= check.tolerance(self._compiled))  # NaN is wrong too.
-        row, column, channel = first = np.unravel_index(wrong.argmax(), wrong.shape)
-        worst_row, worst_column, _ = np.unravel_index(error.argmax(), error.shape)
-        return Difference(
-            stage=check.name,
-            input=name,
-            frame=frame,
-            row=int(row),
-            column=int(column),
-            channel=("XYZ" if check.output.stage == "light" else CHANNELS)[channel],
-            gpu=gpu[first].item(),
-            cpu=cpu[first].item(),
-            count=int(wrong.sum()),
-            worst=largest,
-            worst_row=int(worst_row),
-            worst_column=int(worst_column),
-        )
+        errors = Errors(self._compiled, check.output, gpu, cpu)
+        difference = errors.difference(check.name, name, frame)
+        if not self._is_of_unchecked_stage(check.output):
+            self.values += errors.count
+            if not difference:
+                earlier = self.largest_errors.get(check.name, 0)
+                self.largest_errors[check.name] = max(errors.largest, earlier)
+        return difference
+
+    def _is_of_unchecked_stage(self, output: Output) -> bool:
+        if output.stage in ("light", "screen"):
+            return False
+        pipeline, index = self._compiled.pipeline, self._compiled.stage_index(output.stage)
+        index = index if output.stage in pipeline.writers else pipeline.codes_index(index)
+        return index > 0 and self._unchecked[index - 1]
 
     def _from_gpu(self, check: Check, frame: int) -> Array:
-        tuning, output = check.tuning or self._gpu.tuning, check.output
-        panel = self._live if check.is_live else self._shaders[tuning]
+        panel, output = self._shader_panel(check), check.output
         if not check.in_window:
             return panel.read(output, frame)
         with self._gpu.current(), ExitStack() as stack:
@@ -223,4 +260,4 @@ class Parity:
             if check.versus:
                 stack.callback((difference := DifferenceFrame(self._gpu)).release)
                 screens[0] = difference.of(screens[0], screens[1], output.gain)
-            return presented(self._gpu, screens[0], tuning)
+            return presented(self._gpu, screens[0], check.tuning or self._gpu.tuning)

@@ -75,15 +75,14 @@ def scene(size: Size, bits: int, seed: int = 0) -> Picture:
 ALL_COLOURS_PARTS = 64
 
 
-def all_colours() -> Iterator[Picture]:
-    """Yield each of the 2^24 colours once, shuffled so that RGBW pairs unlike colours."""
+def colours_part(part: int) -> Picture:
+    """Return one part of the 2^24 colours, which are shuffled so that RGBW pairs unlike ones."""
     size = 2**24 // ALL_COLOURS_PARTS
-    for part in range(ALL_COLOURS_PARTS):
-        index = np.arange(part * size, (part + 1) * size, dtype=np.uint32)
-        colour = index * np.uint32(0x9E3779B1) & np.uint32(0xFFFFFF)  # Both steps are one-to-one.
-        colour ^= colour >> 11
-        channels = [(colour >> shift).astype(np.uint8) for shift in (16, 8, 0)]
-        yield Picture(np.stack(channels, axis=-1).reshape(-1, 1024, 3), 255)
+    index = np.arange(part * size, (part + 1) * size, dtype=np.uint32)
+    colour = index * np.uint32(0x9E3779B1) & np.uint32(0xFFFFFF)  # Both steps are one-to-one.
+    colour ^= colour >> 11
+    channels = [(colour >> shift).astype(np.uint8) for shift in (16, 8, 0)]
+    return Picture(np.stack(channels, axis=-1).reshape(-1, 1024, 3), 255)
 
 
 def _rows(colours: Array, width: int) -> Array:

@@ -10,7 +10,8 @@ from emulator._profile.host import Host
 from emulator._render.cautions import shortcomings
 from emulator._render.gpu.context import Gpu, headless_gpu
 from emulator._render.screen import screen_tables
-from emulator._verify.trials import edge_trials, verify
+from emulator._verify.trials import edge_trials
+from emulator._verify.verdict import verify
 from emulator._viewer.platform.pacing import Pacer, SystemClock
 
 _MEASURED_SWAPS = 90

@@ -1,5 +1,4 @@
 import json
-import shutil
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from xml.etree import ElementTree
@@ -13,7 +12,6 @@ from emulator._base.picture import Picture
 from emulator._base.resources import SHADERS
 from emulator._profile.host import make_host
 from emulator._profile.load import bundled_names
-from emulator._render.gpu import glsl
 from emulator._render.request import Output
 from emulator._verify import stimulus
 from emulator._verify.parity import Check, Parity, pursuit_check, stage_checks, window_checks
@@ -72,22 +70,9 @@ def test_the_rgbw_division_is_exact_at_full_width(gpu, domain):
 
 def test_the_exhaustive_pictures_hold_every_colour():
     seen = np.zeros((256, 256, 256), bool)
-    for picture in stimulus.all_colours():
+    for picture in map(stimulus.colours_part, range(stimulus.ALL_COLOURS_PARTS)):
         seen[tuple(np.moveaxis(picture.pixels, 2, 0))] = True
     assert seen.all()
-
-
-@pytest.fixture
-def sabotage(gpu, tmp_path, monkeypatch):
-    def apply(file, right, wrong):
-        shaders = shutil.copytree(SHADERS, tmp_path / "shaders")
-        text = (shaders / file).read_text()
-        assert right in text
-        (shaders / file).write_text(text.replace(right, wrong))
-        monkeypatch.setattr(glsl, "SHADERS", shaders)
-        monkeypatch.setattr(gpu, "_passes", {})
-
-    return apply
 
 
 @pytest.mark.parametrize(

@@ -15,8 +15,8 @@ from emulator._profile.compiled import load_compiled
 from emulator._profile.host import Host
 from emulator._profile.load import bundled_names
 from emulator._verify.parity import Parity, code_checks, stage_checks, window_checks
+from emulator._verify.showings import in_motion, shots_trial
 from emulator._verify.stimulus import scene
-from emulator._verify.trials import motion_trial
 from tests.support.data import compiled_for, example, noise, stage_of, write
 from tests.support.strategies import random_pipeline
 
@@ -42,7 +42,7 @@ def test_both_back_ends_agree_on_random_pipelines(gpu, allow_python, seed):
     with Parity(compiled, gpu) as parity:
         still = [*checks, window_checks(compiled, Host(), size)[seed % 2]]
         assert parity.still(scene(size, bits), "a scene", still, range(seed, seed + 3)) is None
-        assert motion_trial([scene(size, bits, n) for n in range(5)], "", checks)(parity) is None
+        assert shots_trial(in_motion(lambda n: scene(size, bits, n), 5), "", checks)(parity) is None
 
 
 def test_released_profiles_are_one_pass(gpu, monkeypatch):
