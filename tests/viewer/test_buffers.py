@@ -119,13 +119,14 @@ def test_the_backlight_view_is_there_for_panels_that_have_one(bench):
     viewer = bench(
         profile=holding([[0, 4095, 1024]], backlight="cells", spread=[]), allow_python=True
     )
-    for keys, gain in (("V", 1), ("ee", 2)):
+    for keys, gain in (("eV", 1), ("ee", 2)):
         levels = np.minimum(gain * np.array([0, 1, 1024 / 4095]), 1).repeat(16)
         assert is_near(viewer.do(*keys), np.tile(255 * levels[:, None] ** (1 / 2.2), (36, 1, 3)))
     assert "backlight view" in viewer.status() and "exposure ×2" in viewer.status()
     assert (viewer.do("6") == 255).all()
     viewer.do("p")
     assert "no panel.backlight" in viewer.notice() and "light view" in viewer.status()
+    assert "exposure ×1.41" in viewer.status()
     viewer.do("V")
     assert "source view" in viewer.status()
 

@@ -53,7 +53,7 @@ class Overlay:
         style.colors[imgui.Col.SLIDER_GRAB] = (0.2, 0.38, 0.62, 1)
         self._renderer = UiRenderer(gpu)
         self._tuning = TuningPanel(session.sides, session.overlay, session.requests)
-        self._em = 16.0
+        self._em, self._status_bottom = 16.0, 0.0
 
     def takes(self, event: Event) -> bool:
         """Offer an event to the tuning panel. Return True if the controls must not get it too."""
@@ -106,6 +106,7 @@ class Overlay:
                 write(line, AMBER)
             for error in filter(None, (pane.error for pane in self._sides.panes)):
                 write(f"{error}\nThe last good profile keeps running.", RED)
+            self._status_bottom = top + imgui.get_window_height()
         if self._sides.b:
             with text_box("b", (width - em / 2, top), (1, 0), room - 2 * em):
                 self._draw_title("B   ", self._sides.b, False)
@@ -212,6 +213,8 @@ class Overlay:
     def _draw_notices(self) -> None:
         width = self._framing.window[0]
         if notices := self._session.notices.current():
-            with text_box("notices", (width / 2, 11 * self._em), (0.5, 0), 0.7 * width):
+            top = max(11 * self._em, self._status_bottom + self._em / 2)
+            top = min(top, self._framing.window[1] / 2)  # A long error must not push them out.
+            with text_box("notices", (width / 2, top), (0.5, 0), 0.7 * width):
                 for text, is_warning in notices:
                     write(text, AMBER if is_warning else WHITE)

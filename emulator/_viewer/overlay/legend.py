@@ -20,7 +20,9 @@ def draw_legend(legend: Legend, em: float) -> None:
         write(f"Every cell is {legend.range[0]}.")
     else:
         _draw_scale(*legend.range, em)
-    write(f"{legend.note} k next buffer, j next value, v picture".strip(), DIM)
+    if legend.note:
+        write(legend.note, DIM)
+    write("k next buffer  ·  j next value  ·  v back to the picture", DIM)
 
 
 def _draw_scale(lowest: int, highest: int, em: float) -> None:

@@ -58,20 +58,23 @@ def status_lines(
         view, look = "heat map", []
     zoom = "1:1" if framing.camera.zoom == 1 else f"zoom {framing.camera.zoom}"
     lines: tuple[list[str], ...] = (
+        [
+            "" if compiled.profile.pipeline is None else _stages_line(sides.a),
+            *(f"feedback frame {each.memory.age}" for each in sides.feedbacks[:1]),
+        ],
         [*source, view, f"{zoom}, scaled" if playback.reading.fit else zoom, *look],
         [
             f"panel {pacer.panel_hz:g} Hz",
             _rate_text(playback, pacer),
             f"dropped {pacer.dropped}",
-            _time_text(sides, player.frame),
+            _phase_text(sides.a, player.frame),
         ],
     )
-    stages = [] if compiled.profile.pipeline is None else [_stages_line(sides.a)]
     is_apart = compiled.format().span == 2 and output.shows_light and not output.is_distant
     if is_apart and is_picture and not is_in_scene and framing.camera.zoom < STRIPES_FROM_ZOOM:
         lines += (["Triad and W are drawn apart. Press o to see the panel from a distance."],)
-    joined = ["  ·  ".join(filter(None, line)) for line in lines]
-    return stages + joined + (mean_lines(sides) if output.needs_mean and is_picture else [])
+    joined = ["  ·  ".join(filter(None, line)) for line in lines if any(line)]
+    return joined + (mean_lines(sides) if output.needs_mean and is_picture else [])
 
 
 def mean_lines(sides: Sides) -> list[str]:
@@ -117,12 +120,10 @@ def _stages_line(pane: Pane) -> str:
     )
 
 
-def _time_text(sides: Sides, frame: int) -> str:
-    """Give the place in side A's period. Feedback has none, so its frames are counted instead."""
-    frames = 1 if sides.a.feedback else sides.a.compiled.pipeline.period()
-    parts = [f"phase {frame % frames:0{len(str(frames))}}/{frames}"] if frames > 1 else []
-    parts += [f"feedback frame {each.memory.age}" for each in sides.feedbacks[:1]]
-    return "  ·  ".join(parts)
+def _phase_text(pane: Pane, frame: int) -> str:
+    """Give the frame's place in the period. A pipeline with feedback has none."""
+    frames = 1 if pane.feedback else pane.compiled.pipeline.period()
+    return f"phase {frame % frames:0{len(str(frames))}}/{frames}" if frames > 1 else ""
 
 
 def _averaged_frames(feedback: FeedbackFollower) -> str:

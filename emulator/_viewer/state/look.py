@@ -20,6 +20,8 @@ class Look:
         """The speed that the user chose for the eye. If it is None, the eye follows the source."""
         self.lens_stops = 0.0
         """The user's correction of the magnifier's automatic exposure, in stops."""
+        self._other_exposure = 1.0
+        """The exposure of the backlight view, or while that is shown, of the other views."""
         self._note_flicker()
 
     @property
@@ -28,13 +30,13 @@ class Look:
 
     def next_view(self, direction: int, has_backlight: bool) -> None:
         views: tuple[View, ...] = (*VIEWS, "backlight") if has_backlight else VIEWS
-        self.output = replace(self.output, view=neighbour(views, self.output.view, direction))
+        self._set_view(neighbour(views, self.output.view, direction))
         self._note_flicker()
 
     def leave_backlight_view(self) -> None:
         """Go back to the light, and say why, once no side has a backlight."""
         if self.output.shows_backlight:
-            self.output = replace(self.output, view="light")
+            self._set_view("light")
             self._notices.say("This profile has no panel.backlight, so the light view is shown.")
 
     def next_subpixels(self) -> None:
@@ -63,18 +65,27 @@ class Look:
         from emulator._sources.motion import measured_speed
 
         speed = self.given_speed or measured_speed(source, refresh)
-        self.output = replace(self.output, view="pursuit", speed=speed)
+        self.output = replace(self.output, speed=speed)
+        self._set_view("pursuit")
 
     def stop_pursuit(self) -> None:
         if self.is_pursuing:
-            self.output = replace(self.output, view="light")
+            self._set_view("light")
 
     def change_speed(self, step: int) -> None:
         """Switch to the pursuit view, and add `step` pixels a frame to the horizontal speed."""
         across, down = self.output.speed or (0, 0)
         across = min(max(round(across) + step, -limits.PURSUIT_SPEED), limits.PURSUIT_SPEED)
         self.given_speed = (across, down)
-        self.output = replace(self.output, view="pursuit", speed=self.given_speed)
+        self.output = replace(self.output, speed=self.given_speed)
+        self._set_view("pursuit")
+
+    def _set_view(self, view: View) -> None:
+        """The backlight has an exposure of its own, as one that shows a halo would wash it out."""
+        exposure = self.output.exposure
+        if (view == "backlight") != self.output.shows_backlight:
+            exposure, self._other_exposure = self._other_exposure, exposure
+        self.output = replace(self.output, view=view, exposure=exposure)
 
     def _note_flicker(self) -> None:
         if self.output.view == "amplified":

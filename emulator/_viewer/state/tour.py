@@ -50,6 +50,7 @@ class Scene:
 
 _STRONG_COUPLING: dict[str, Any] = {"panel.row_coupling": 4}
 _SLOW_CRYSTAL: dict[str, Any] = {"panel.rise_ms": 30, "panel.fall_ms": 30}
+_LEAKY_ZONES: dict[str, Any] = {"zones.size": [24, 22], "panel.contrast": 200}
 
 SCENES = (
     Scene(
@@ -116,5 +117,15 @@ SCENES = (
         ProfileRef("overdrive", _SLOW_CRYSTAL | {"overdrive.strength": 3}),
         zoom=2,
         pursues=True,
+    ),
+    Scene(
+        "Local dimming",
+        "The lamps behind black zones are off, so a halo follows each star. On the right the lamps "
+        "fade slowly, and the halos trail. The leak at black is exaggerated and brightened. "
+        "Press V for the backlight, or j for the zones.",
+        "pattern:moving-stars:4",
+        ProfileRef("mini-led", _LEAKY_ZONES),
+        ProfileRef("mini-led", _LEAKY_ZONES | {"levels.fall": 0.03}),
+        exposure=256,
     ),
 )
