@@ -36,3 +36,15 @@ def weighted(contrasts: Array, hz: Array) -> Array:
     A figure of 1 is the threshold of visibility for a large field.
     """
     return np.sqrt(np.tensordot(sensitivity(hz) ** 2, contrasts**2, 1))
+
+
+def contrasts(luminance: Array, frames: int) -> Array:
+    """Return each harmonic's amplitude over the mean, for a cycle whose frames lie along axis 0.
+
+    The harmonics are those of `frames` frames, which may hold the cycle several times over. Where
+    there is no light at all, they are 0.
+    """
+    mean, rounds = luminance.mean(axis=0), frames // len(luminance)
+    result = np.zeros((frames // 2, *mean.shape))
+    result[rounds - 1 :: rounds] = amplitudes(luminance) / np.where(mean > 0, mean, 1)
+    return result

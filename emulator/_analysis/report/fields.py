@@ -1,55 +1,55 @@
-"""Runs flat fields through the pipeline: one tile of each colour, over one cycle."""
+"""Runs flat fields through the pipeline, and averages their light over a tile and a cycle."""
 
-import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from emulator._base.arrays import Array, code_dtype, rounded
-from emulator._base.picture import Picture
+from emulator._analysis.report.sizes import field_size, native_size, tile_shape
+from emulator._analysis.report.stills import picture_blocks
+from emulator._base.arrays import Array, rounded
+from emulator._base.errors import inform
 from emulator._colour.difference import colour_cube, delta_e, srgb_xyz
-from emulator._panel.inversion import negatives
 from emulator._profile.compiled import CompiledProfile
-from emulator._render.panels import open_panel
 from emulator._render.reference.block import Block
 from emulator._render.reference.chain import held_codes
-from emulator._render.request import Output
-from emulator._render.timeline import Backend, Panel
 
 _BATCH_VALUES = 1 << 20
 _CUBE_STEPS = 6
-_USER_FIELD_SIDE = 64
-"""The side of a field in source pixels, if the pipeline has a stage whose tile is not known."""
-_MAX_TILE_SIDE = 512
+_TRIED_GREYS, _SAME_LIGHT = 5, 0.005
 
 
-def tile_shape(compiled: CompiledProfile) -> tuple[int, int]:
-    """Return the panel rows and columns after which every stage and inversion scheme repeats."""
-    span, channels = compiled.format().span, compiled.format().channels
-    rows, signs = negatives(compiled.light.inversion).shape
-    rows, columns = math.lcm(4, rows), math.lcm(2, math.lcm(signs, channels) // channels) * span
-    if not compiled.pipeline.is_pointwise:
-        return _at_least(_USER_FIELD_SIDE, rows), _at_least(_USER_FIELD_SIDE, columns) // span
-    for stage in compiled.pipeline.stages:
-        assert stage.tile is not None
-        rows = math.lcm(rows, stage.tile[0])
-        columns = math.lcm(columns, stage.tile[1] * stage.input.span)
-    return min(rows, 2 * _MAX_TILE_SIDE), min(columns // span, _MAX_TILE_SIDE)
+def for_flat_fields(compiled: CompiledProfile) -> CompiledProfile:
+    """Drop panel.size if a few greys show that small fields give the same light, to save time.
 
-
-def _at_least(length: int, step: int) -> int:
-    return -(-length // step) * step
+    They do not if, for example, a stage compares a count of pixels with a fixed number.
+    """
+    if not native_size(compiled):
+        return compiled
+    panel = compiled.profile.panel.model_copy(update={"size": None})
+    small = replace(compiled, profile=compiled.profile.model_copy(update={"panel": panel}))
+    greys = rounded(np.linspace([0] * 3, 2**compiled.input_bits - 1, _TRIED_GREYS))
+    if np.allclose(mean_xyz(small, greys), mean_xyz(compiled, greys), _SAME_LIGHT, 0):
+        return small
+    inform(
+        f"the light of {compiled.profile.name} depends on the picture's size, so every field is "
+        "run at panel.size. That may take minutes."
+    )
+    return compiled
 
 
 def flat_blocks(compiled: CompiledProfile, colours: Array) -> Iterator[Block]:
     """Yield blocks for (colours, 3) input codes.
 
-    A block stacks one tile for each of its colours.
+    If the stages look at single pixels, a block stacks one tile for each of several colours.
+    Otherwise each colour is shown as a picture of its own.
     """
     (rows, columns), pipeline = tile_shape(compiled), compiled.pipeline
-    width = columns * compiled.format().span
+    width, height = field_size(compiled)
     if not pipeline.is_pointwise:
-        yield from picture_blocks(compiled, (np.broadcast_to(c, (rows, width, 3)) for c in colours))
+        yield from picture_blocks(
+            compiled, (np.broadcast_to(c, (height, width, 3)) for c in colours)
+        )
         return
     uniform = uniform_count(compiled)
     codes = flat_codes(compiled, colours, uniform)[..., np.newaxis]
@@ -58,21 +58,6 @@ def flat_blocks(compiled: CompiledProfile, colours: Array) -> Iterator[Block]:
     for start in range(0, len(colours), batch):
         tiles = codes[:, start : start + batch].repeat(rows, axis=1).repeat(width, axis=2)
         yield Block(held_codes(pipeline.stages[uniform:], tiles), compiled.light, compiled.cycle)
-
-
-def panel_for(compiled: CompiledProfile) -> Panel[Backend]:
-    """Open the panel on the numpy back end, or on the GPU if a stage has no twin that may run."""
-    return open_panel(compiled, "cpu" if compiled.pipeline.has_twins else "gpu")
-
-
-def picture_blocks(compiled: CompiledProfile, pictures: Iterable[Array]) -> Iterator[Block]:
-    """Show each (rows, columns, 3) picture as a still, and yield the block of its drive codes."""
-    top, period = compiled.pipeline.input.maximum, compiled.pipeline.period()
-    with panel_for(compiled) as panel:
-        for pixels in pictures:
-            panel.show_still(Picture(pixels.astype(code_dtype(top), order="C"), top))
-            drives = np.array([panel.read(Output("drive"), frame) for frame in range(period)])
-            yield Block.of_cycle(np.moveaxis(drives, 3, 1), compiled.light)
 
 
 def uniform_count(compiled: CompiledProfile) -> int:
@@ -90,6 +75,8 @@ def flat_codes(compiled: CompiledProfile, colours: Array, count: int) -> Array:
 
 def by_tile(values: Array, compiled: CompiledProfile) -> Array:
     """Split a block's rows into its tiles, giving (..., tiles, rows, columns)."""
+    if not compiled.pipeline.is_pointwise:
+        return values[..., np.newaxis, :, :]
     return values.reshape(*values.shape[:-2], -1, *tile_shape(compiled))
 
 

@@ -5,7 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from emulator._analysis import flicker
-from emulator._analysis.report.fields import by_tile, flat_blocks, picture_blocks, tile_shape
+from emulator._analysis.report.fields import by_tile, flat_blocks
+from emulator._analysis.report.levels import block_levels
+from emulator._analysis.report.sizes import pattern_size, tile_shape
+from emulator._analysis.report.stills import picture_blocks
 from emulator._base.arrays import Array, rounded
 from emulator._base.coords import Coords
 from emulator._base.names import INVERSIONS
@@ -30,6 +33,8 @@ class GreySweep:
     """The worst subpixel's DC in drive steps. Its size is the same under every scheme."""
     row_dc: Array
     """(schemes, greys): the DC of the worst channel of the worst row, in drive steps."""
+    levels: Array
+    """(channels, greys): the numbers by which `count_levels` tells the greys apart."""
 
 
 def schemes(compiled: CompiledProfile) -> dict[str, str | SignTile]:
@@ -44,9 +49,9 @@ def sweep_greys(compiled: CompiledProfile) -> GreySweep:
         2**compiled.input_bits, max(16, _MAX_PIXEL_FRAMES // (rows * columns * compiled.cycle))
     )
     greys = rounded(np.linspace(0, 2**compiled.input_bits - 1, count))
-    hz = flicker.harmonics(compiled.cycle, compiled.profile.panel.refresh_hz)
+    hz = flicker.harmonics(len(compiled.steady_frames), compiled.profile.panel.refresh_hz)
     parts = [
-        (*_light_of(block, compiled, hz), *_dc_of(block, compiled))
+        (*_light_of(block, compiled, hz), *_dc_of(block, compiled), block_levels(block, compiled))
         for block in flat_blocks(compiled, greys[:, np.newaxis].repeat(3, axis=1))
     ]
     return GreySweep(
@@ -58,13 +63,13 @@ def _light_of(block: Block, compiled: CompiledProfile, hz: Array) -> tuple[Array
     relative = by_tile(np.array(list(block.cycle_luminance())), compiled)
     luminance = np.einsum("c,fc...->f...", compiled.light.primaries[:, 1], relative)
     pixels = luminance.reshape(*luminance.shape[:2], -1)
-    spectra = flicker.amplitudes(pixels) / pixels.mean(axis=0)
+    frames = len(compiled.steady_frames)
+    spectra = flicker.contrasts(pixels, frames)
     worst = flicker.weighted(spectra, hz).argmax(axis=1)
-    field = pixels.mean(axis=2)
     return (
         compiled.light.xyz(relative.mean(axis=(0, 3, 4))),
         spectra[:, np.arange(len(worst)), worst],
-        flicker.amplitudes(field) / field.mean(axis=0),
+        flicker.contrasts(pixels.mean(axis=2), frames),
     )
 
 
@@ -89,11 +94,9 @@ def inversion_flicker(compiled: CompiledProfile) -> dict[str, dict[str, float]]:
     """
     schemes = {scheme_name(each): each for each in (*SCHEMES, compiled.light.inversion)}
     (rows, columns), drive = tile_shape(compiled), compiled.format()
-    coords = Coords.of(np.empty((3, rows, 3 * columns * drive.span)))
-    grey, hz = (
-        2 ** (compiled.input_bits - 1),
-        flicker.harmonics(compiled.cycle, float(compiled.refresh)),
-    )
+    width, height = pattern_size(compiled, (3 * columns * drive.span, rows))
+    coords, frames = Coords.of(np.empty((3, height, width))), len(compiled.steady_frames)
+    grey, hz = 2 ** (compiled.input_bits - 1), flicker.harmonics(frames, float(compiled.refresh))
     lit = (np.moveaxis(polarity(each, coords, 0) > 0, 0, 2) for each in schemes.values())
     found = {}
     for name, block in zip(
@@ -101,7 +104,7 @@ def inversion_flicker(compiled: CompiledProfile) -> dict[str, dict[str, float]]:
     ):
         by_channel = np.array([frame.mean(axis=(1, 2)) for frame in block.cycle_luminance()])
         luminance = by_channel @ compiled.light.primaries[:, 1]
-        contrasts = (flicker.amplitudes(luminance) / luminance.mean()).round(9)
+        contrasts = flicker.contrasts(luminance, frames).round(9)
         found[name] = {
             "flicker": float(flicker.weighted(contrasts, hz)),
             "amplitude_percent": 100 * float(contrasts.max()),

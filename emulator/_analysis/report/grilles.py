@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from emulator._analysis.report.fields import picture_blocks, tile_shape
+from emulator._analysis.report.sizes import pattern_size, tile_shape
+from emulator._analysis.report.stills import picture_blocks
 from emulator._base.coords import per_channel
 from emulator._profile.compiled import CompiledProfile
 from emulator._stages.rgbw import Rgbw
@@ -33,11 +34,10 @@ def grille_modulation(compiled: CompiledProfile) -> dict[str, Any] | None:
 
 def _modulation(compiled: CompiledProfile, line_width: int) -> float:
     rows, columns = tile_shape(compiled)
-    grilles = [
-        (np.arange(2 * line_width * columns) + shift) // line_width % 2 == 0 for shift in (0, 1)
-    ]
+    width, height = pattern_size(compiled, (2 * line_width * columns, rows))
+    grilles = [(np.arange(width) + shift) // line_width % 2 == 0 for shift in (0, 1)]
     white = 2**compiled.input_bits - 1
-    pictures = (np.broadcast_to(white * lit[:, np.newaxis], (rows, len(lit), 3)) for lit in grilles)
+    pictures = (np.broadcast_to(white * lit[:, np.newaxis], (height, width, 3)) for lit in grilles)
     figures = []
     for block, lit in zip(picture_blocks(compiled, pictures), grilles, strict=True):
         luminance = block.mean_luminance() * per_channel(compiled.light.primaries[:, 1])
@@ -46,5 +46,5 @@ def _modulation(compiled: CompiledProfile, line_width: int) -> float:
             sides[1::2] = sides[1::2, :, ::-1]
         halves = sides.mean(axis=0).ravel()
         bright, dark = halves[lit].mean(), halves[~lit].mean()
-        figures.append(float((bright - dark) / (bright + dark)))
+        figures.append(float((bright - dark) / (bright + dark or 1)))
     return min(figures)

@@ -1,4 +1,8 @@
-"""Counts the levels and colours that a panel can tell apart, by their mean drive."""
+"""Counts the levels and colours that a panel can tell apart.
+
+They are told apart by their mean drive. Under a backlight that dims, the same drive can give any
+light, so there they are told apart by their light.
+"""
 
 import math
 from dataclasses import dataclass
@@ -9,13 +13,14 @@ from emulator._analysis.report.fields import (
     by_tile,
     flat_blocks,
     flat_codes,
-    tile_shape,
     uniform_count,
 )
+from emulator._analysis.report.sizes import tile_shape
 from emulator._base.arrays import Array, rounded
 from emulator._base.coords import look_up
 from emulator._base.names import CHANNELS
 from emulator._profile.compiled import CompiledProfile
+from emulator._render.reference.block import Block
 from emulator._stages.frc.stage import Frc
 
 _MAX_CODES = 256
@@ -29,19 +34,28 @@ class LevelCounts:
     levels: list[int]
     merged: dict[str, list[list[int]]]
     """For each channel, the first and the last grey of every run of greys that look alike."""
-    colors: int
+    colors: int | None
+    """None if they were not counted."""
     colors_exact: bool
     colors_meaning: str
 
 
-def count_levels(compiled: CompiledProfile) -> LevelCounts:
+def count_levels(compiled: CompiledProfile, ramp: Array | None = None) -> LevelCounts:
+    """`ramp` is `block_levels` of every grey, if the caller has that already."""
     meter, has_white = _MeanDrive(compiled), compiled.format().channels == 4
-    ramp = meter.grey_ramp()
+    ramp = meter.grey_ramp() if ramp is None else ramp
     levels, alike = _distinct_levels(ramp), np.diff(ramp) == 0
     if has_white:  # W and the triad take turns to step, so a grey merges only if none does.
         merged = {CHANNELS: runs(alike.all(axis=0), 1)}
     else:
         merged = {name: runs(flags, 1) for name, flags in zip(CHANNELS, alike, strict=False)}
+    if compiled.pipeline.writers:
+        by = "light" if compiled.light.backlight else "mean drive"
+        meaning = (
+            "They are not counted, because with buffers each would need a picture of its own. "
+            f"Levels are counted along the grey ramp, by their {by}."
+        )
+        return LevelCounts(levels, merged, None, False, meaning)
     mixing = [stage.name for stage in compiled.pipeline.stages if stage.mixes_channels]
     if not mixing:
         meaning = "The channels are independent, so this is the product of their levels."
@@ -60,6 +74,15 @@ def grey_levels(compiled: CompiledProfile) -> list[int]:
     return _distinct_levels(_MeanDrive(compiled).grey_ramp())
 
 
+def block_levels(block: Block, compiled: CompiledProfile) -> Array:
+    """Return (channels, fields) numbers for a block of flat fields. Equal levels get equal ones."""
+    if compiled.light.backlight:  # Single precision drops the noise of adding in another order.
+        return by_tile(block.mean_luminance(), compiled).mean(axis=(2, 3)).astype(np.float32)
+    frames = block.cycle if compiled.pipeline.has_feedback else compiled.pipeline.period()
+    total = sum(map(block.drive, range(frames)), np.zeros((), np.int64))
+    return np.asarray(by_tile(total, compiled).sum(axis=(2, 3)) / frames)
+
+
 def runs(flags: Array, reach: int = 0) -> list[list[int]]:
     """Return the first and last index of each run of true flags, with `reach` added to the last."""
     edges = np.flatnonzero(np.diff(flags.astype(int), prepend=0, append=0)).reshape(-1, 2)
@@ -71,7 +94,7 @@ def _distinct_levels(ramp: Array) -> list[int]:
 
 
 class _MeanDrive:
-    """Gives each flat field a number for each channel. Equal numbers mean equal mean drives."""
+    """Gives each flat field a number for each channel. Equal numbers mean equal levels."""
 
     def __init__(self, compiled: CompiledProfile) -> None:
         self._compiled, self._uniform = compiled, uniform_count(compiled)
@@ -104,14 +127,8 @@ class _MeanDrive:
         compiled = self._compiled
         if self._level_of is not None:
             return look_up(self._level_of, flat_codes(compiled, colours, self._uniform))
-        frames = range(compiled.pipeline.period())
-        totals = [
-            by_tile(sum(map(block.drive, frames), np.zeros((), np.int64)), compiled).sum(
-                axis=(2, 3)
-            )
-            for block in flat_blocks(compiled, colours)
-        ]
-        return np.concatenate(totals, axis=1)
+        blocks = flat_blocks(compiled, colours)
+        return np.concatenate([block_levels(block, compiled) for block in blocks], axis=1)
 
 
 def _level_numbers(compiled: CompiledProfile, uniform: int) -> Array | None:
