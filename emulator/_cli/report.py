@@ -26,14 +26,15 @@ def report(
     allow_python: options.AllowPythonOption = False,
 ) -> None:
     """Measure a panel: tone, colour, flicker, DC and response."""
+    from emulator._analysis.report.table import notes, summary_rows
     from emulator._commands import report as command
 
     panels, checks = command.report(command.ReportOptions.of(context.params), progress)
 
-    from emulator._analysis.report.page import summary  # This is slow, so bad input comes first.
-
-    summaries = [{"": panel["name"], **summary(panel)} for panel in panels]
-    print_table([[label, *(each[label] for each in summaries)] for label in summaries[0]])
+    rows = {"": [panel["name"] for panel in panels], **summary_rows(panels)}
+    print_table([[label, *cells] for label, cells in rows.items()])
+    for note in notes(panels):
+        print(note)
     print(f"Wrote {html_file}" if html_file else "Add -o FILE.html for the plots.")
     if limits:
         failures = [

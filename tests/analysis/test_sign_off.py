@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from emulator import Emulator
 from emulator._analysis.report.figures import panel_figures
-from emulator._analysis.report.sign_off import FIGURES
+from emulator._analysis.report.summary import FIGURES
 from emulator._colour.difference import colour_temperature
 from emulator._colour.primaries import xyz_of
 from emulator._profile.compiled import load_compiled

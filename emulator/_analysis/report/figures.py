@@ -6,13 +6,16 @@ from typing import Any
 import numpy as np
 
 from emulator._analysis import flicker
-from emulator._analysis.report.fields import mean_xyz, srgb_errors
+from emulator._analysis.report.fields import for_flat_fields, mean_xyz, srgb_errors
 from emulator._analysis.report.greys import GreySweep, inversion_flicker, schemes, sweep_greys
 from emulator._analysis.report.grilles import grille_modulation
 from emulator._analysis.report.levels import count_levels, runs
-from emulator._analysis.report.sign_off import summary_figures
+from emulator._analysis.report.sizes import field_size, picture_size
+from emulator._analysis.report.summary import left_out, summary_figures
 from emulator._analysis.report.transitions import transition_figures
+from emulator._analysis.report.windows import window_figures
 from emulator._base.arrays import Array
+from emulator._base.errors import InputError
 from emulator._base.fields import SRGB_PRIMARIES, Primaries
 from emulator._colour.curves import named_curve
 from emulator._colour.difference import P3_PRIMARIES, chromaticity, colour_temperature, uv_prime
@@ -24,27 +27,56 @@ from emulator._stages.gamma import Gamma
 _ROUNDING = 1e-12
 
 
-def panel_figures(compiled: CompiledProfile) -> dict[str, Any]:
-    profile, sweep = compiled.profile, sweep_greys(compiled)
-    luminance = sweep.xyz[1]
+def panel_figures(
+    compiled: CompiledProfile, source: dict[str, Any] | None = None
+) -> dict[str, Any]:
+    """`source` is the result of `content_figures`, if a picture or a clip has been played."""
+    windows, flat, steady = (
+        window_figures(compiled),
+        for_flat_fields(compiled),
+        compiled.steady_frames,
+    )
+    figures = {
+        "name": compiled.profile.name,
+        "profile": resolved_keys(compiled) | {"description": full_description(compiled.profile)},
+        "conditions": {
+            "field_size": list(field_size(flat)),
+            "window_picture_size": list(picture_size(compiled)),
+            "has_feedback": compiled.pipeline.has_feedback,
+            "frames": [steady[0], steady[-1]],
+        },
+        **_field_figures(flat),
+        **windows,
+        "source": source,
+    }
+    return figures | {"summary": summary_figures(figures), "left_out": left_out(figures)}
+
+
+def _field_figures(compiled: CompiledProfile) -> dict[str, Any]:
+    sweep = sweep_greys(compiled)
+    luminance, has_every_grey = sweep.xyz[1], len(sweep.greys) == 2**compiled.input_bits
+    if not luminance[-1]:
+        raise InputError(
+            f"{compiled.profile.name} gives no light for a white picture, because its backlight "
+            "stays off. So there is nothing to measure the other shades against."
+        )
     targets = (stage.target for stage in reversed(compiled.pipeline.stages_of(Gamma)))
     target, curve = next(filter(None, targets), (2.2, named_curve(2.2)))
     wanted = curve.eotf(sweep.greys / sweep.greys[-1])
-    uv = uv_prime(sweep.xyz.T)
-    figures = {
-        "name": profile.name,
-        "profile": resolved_keys(compiled) | {"description": full_description(compiled.profile)},
-        **asdict(count_levels(compiled)),
+    xyz = _lit(sweep.xyz.T)
+    uv = uv_prime(xyz)
+    return {
+        **asdict(count_levels(compiled, sweep.levels if has_every_grey else None)),
         "white_nits": float(luminance[-1]),
-        "contrast": float(luminance[-1] / luminance[0]),
+        "contrast": float(luminance[-1] / luminance[0]) if luminance[0] else None,
         "greys": sweep.greys.tolist(),
         "luminance": luminance.tolist(),
         "target": target,
         "target_luminance": (luminance[0] + (luminance[-1] - luminance[0]) * wanted).tolist(),
         **_tone(sweep.greys, luminance),
-        "grey_xy": chromaticity(sweep.xyz.T).tolist(),
-        "grey_cct": _finite_or_none(colour_temperature(sweep.xyz.T).round()),
-        "grey_delta_uv": np.hypot(*(uv - uv[-1]).T).round(9).tolist(),
+        "grey_xy": _finite_or_none(chromaticity(xyz)),
+        "grey_cct": _finite_or_none(colour_temperature(xyz).round()),
+        "grey_delta_uv": _finite_or_none(np.hypot(*(uv - uv[-1]).T).round(9)),
         "color": _colour(compiled),
         "flicker": _flicker(sweep),
         "dc": {
@@ -55,12 +87,16 @@ def panel_figures(compiled: CompiledProfile) -> dict[str, Any]:
         "transitions": transition_figures(compiled),
         "grilles": grille_modulation(compiled),
     }
-    return figures | {"summary": summary_figures(figures)}
+
+
+def _lit(xyz: Array) -> Array:
+    """Put NaN in place of each of (colours, 3) that has no light, and so no chromaticity."""
+    return np.where(xyz[:, 1:2] > 0, xyz, np.nan)
 
 
 def _tone(greys: Array, luminance: Array) -> dict[str, Any]:
     """Return the reversals, steps and gamma of the greys. Gamma uses only the light above black."""
-    steps = np.diff(luminance) / luminance[:-1]
+    steps = np.diff(luminance) / np.where(luminance[:-1] > 0, luminance[:-1], np.nan)
     steps[np.abs(steps) < _ROUNDING] = 0
     with np.errstate(divide="ignore", invalid="ignore"):
         above_black = (luminance - luminance[0]) / (luminance[-1] - luminance[0])
@@ -69,36 +105,38 @@ def _tone(greys: Array, luminance: Array) -> dict[str, Any]:
         )
     return {
         "reversals": greys[1:][steps < 0].tolist(),
-        "step_percent": [None, *(100 * steps).tolist()],
+        "step_percent": [None, *_finite_or_none(100 * steps)],
         "gamma": _finite_or_none(gamma),
     }
 
 
-def _finite_or_none(values: Array) -> list[float | None]:
-    return [value if np.isfinite(value) else None for value in values.tolist()]
+def _finite_or_none(values: Array) -> list[Any]:
+    return list(np.where(np.isfinite(values), values.astype(object), np.array(None)).tolist())
 
 
 def _colour(compiled: CompiledProfile) -> dict[str, Any]:
     colours, errors = srgb_errors(compiled)
     primaries = chromaticity(
-        mean_xyz(compiled, np.eye(3, dtype=int) * (2**compiled.input_bits - 1))
+        _lit(mean_xyz(compiled, np.eye(3, dtype=int) * (2**compiled.input_bits - 1)))
     )
     return {
         "patches": colours.tolist(),
         "delta_e": errors.tolist(),
         "delta_e_mean": float(errors.mean()),
         "delta_e_max": float(errors.max()),
-        "primaries": primaries.tolist(),
+        "primaries": _finite_or_none(primaries),
         "srgb_coverage": _coverage(primaries, SRGB_PRIMARIES),
         "p3_coverage": _coverage(primaries, P3_PRIMARIES),
     }
 
 
-def _coverage(primaries: Array, standard: Primaries) -> float:
+def _coverage(primaries: Array, standard: Primaries) -> float | None:
     """Return the share of a standard's triangle in xy that lies inside the panel's.
 
-    It is counted on a fine grid of points.
+    It is counted on a fine grid of points. It is None if a primary gives no light.
     """
+    if np.isnan(primaries).any():
+        return None
     corners = np.column_stack([primaries, np.ones(3)])
     if abs(np.linalg.det(corners)) < 1e-9:
         return 0.0

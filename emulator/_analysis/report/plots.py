@@ -48,7 +48,7 @@ def luminance(panels: Panels) -> str:
     for axes, title in ((whole, "Whole ramp"), (dark, "Near black"), (bright, "Near white")):
         axes.set(title=title, xlabel="grey", ylabel="luminance, % of white")
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
-    return figure_uri(figure, _names(panels))
+    return figure_uri(figure, names_of(panels))
 
 
 def tone(panels: Panels) -> str:
@@ -64,19 +64,19 @@ def tone(panels: Panels) -> str:
     steps.yaxis.set_major_formatter("{x:g}")
     steps.autoscale(axis="y")
     steps.set(title="Step from the grey below", xlabel="grey", ylabel="% of luminance")
-    return figure_uri(figure, _names(panels))
+    return figure_uri(figure, names_of(panels))
 
 
 def colour(panels: Panels) -> str:
     figure, ((errors, gamut),) = grid_of(1, 2, 3.8)
     error_axes(errors, [panel["color"]["delta_e"] for panel in panels], "sRGB")
-    triangles = [panel["color"]["primaries"] for panel in panels]
+    triangles = [np.array(panel["color"]["primaries"], float) for panel in panels]
     gamut_axes(gamut, triangles, {"sRGB": SRGB_PRIMARIES, "P3": P3_PRIMARIES})
-    return figure_uri(figure, _names(panels))
+    return figure_uri(figure, names_of(panels))
 
 
 def greys(panels: Panels) -> str | None:
-    if all(max(panel["grey_delta_uv"]) < _NEUTRAL_UV for panel in panels):
+    if all(max(each or 0 for each in panel["grey_delta_uv"]) < _NEUTRAL_UV for panel in panels):
         return None
     has_cct = any(any(panel["grey_cct"]) for panel in panels)
     figure, (row,) = grid_of(1, 1 + has_cct, 3.3)
@@ -85,7 +85,7 @@ def greys(panels: Panels) -> str | None:
         for panel, pen in with_pens(panels):
             axes.plot(panel["greys"], np.array(panel[key], float), **pen)
         axes.set(title=title, xlabel="grey", ylabel=unit)
-    return figure_uri(figure, _names(panels))
+    return figure_uri(figure, names_of(panels))
 
 
 def flicker(panels: Panels) -> str | None:
@@ -101,7 +101,7 @@ def flicker(panels: Panels) -> str | None:
         axes.yaxis.set_major_formatter("{x:g}")
         axes.set(title=titles[key], xlabel="grey")
     row[0].set(ylabel="flicker, in thresholds", ylim=(0, max(2, row[0].get_ylim()[1])))
-    return figure_uri(figure, _names(panels))
+    return figure_uri(figure, names_of(panels))
 
 
 def spectra(panels: Panels) -> str | None:
@@ -250,5 +250,5 @@ def _cells(count: int, height: float) -> tuple[Figure, list[Any]]:
     return figure, list(grid.ravel()[:count])
 
 
-def _names(panels: Panels) -> list[str]:
+def names_of(panels: Panels) -> list[str]:
     return [panel["name"] for panel in panels]

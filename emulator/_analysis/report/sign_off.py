@@ -1,81 +1,19 @@
-"""Sums a report up in single figures, and checks them against the user's limits."""
+"""Checks a report's single figures against the user's limits."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Self
 
-import numpy as np
 from pydantic import Field, model_validator
 
+from emulator._analysis.report.summary import FIGURES
 from emulator._base.errors import InputError, quoted
 from emulator._base.fields import ConstraintError, Number, Section
 from emulator._base.validation import suggestion, validated_part
-from emulator._panel.inversion import scheme_name
 from emulator._profile.document import lower_keys, read_document
 
 FORMAT = 1
-FIGURES = (
-    "levels",
-    "reversals",
-    "white_nits",
-    "black_nits",
-    "contrast",
-    "gamma",
-    "step_percent",
-    "cct",
-    "delta_uv",
-    "delta_e_mean",
-    "delta_e_max",
-    "srgb_coverage",
-    "p3_coverage",
-    "field_flicker",
-    "pixel_flicker",
-    "inversion_flicker",
-    "pixel_dc",
-    "row_dc",
-    "response_ms_mean",
-    "response_ms_max",
-    "overshoot_percent",
-)
-
-_FROM_GREY = 1 / 8
-"""Greys below this share of white's code are left out of the figures for tint and steps.
-
-Black's own tint and its coarse steps would hide those of the other greys.
-"""
-
-
-def summary_figures(panel: dict[str, Any]) -> dict[str, float | None]:
-    """Return each of `FIGURES` for a panel, or None where a figure is not defined."""
-    share, colour = np.array(panel["greys"]) / panel["greys"][-1], panel["color"]
-    dc = panel["dc"][scheme_name(panel["profile"]["panel"]["inversion"])]
-
-    def defined(values: Any, where: Any = ...) -> list[float]:
-        return [value for value in np.array(values, object)[where].ravel() if value is not None]
-
-    gammas = defined(panel["gamma"], (share >= 0.1) & (share <= 0.9))
-    times, overshoots = (defined(panel["transitions"][key]) for key in ("ms", "overshoot"))
-    return {
-        "levels": min(panel["levels"][:3]),
-        "reversals": len(panel["reversals"]),
-        "white_nits": panel["white_nits"],
-        "black_nits": panel["luminance"][0],
-        "contrast": panel["contrast"],
-        "gamma": float(np.mean(gammas)) if gammas else None,
-        "step_percent": max(defined(panel["step_percent"], share >= _FROM_GREY)),
-        "cct": panel["grey_cct"][-1],
-        "delta_uv": max(defined(panel["grey_delta_uv"], share >= _FROM_GREY)),
-        **{key: colour[key] for key in FIGURES if key in colour},
-        "field_flicker": max(panel["flicker"]["field"]),
-        "pixel_flicker": max(panel["flicker"]["pixel"]),
-        "inversion_flicker": max(each["flicker"] for each in panel["inversion_flicker"].values()),
-        "pixel_dc": max(dc["pixel"]),
-        "row_dc": max(dc["row"]),
-        "response_ms_mean": float(np.mean(times)) if times else None,
-        "response_ms_max": max(times, default=None),
-        "overshoot_percent": max(overshoots, default=None),
-    }
 
 
 class Limit(Section):
@@ -109,6 +47,8 @@ class LimitCheck:
     figure: str
     value: float | None
     limit: Limit
+    reason: str | None = None
+    """Why the figure is not defined, if that is known."""
 
     @property
     def passed(self) -> bool:
@@ -116,7 +56,8 @@ class LimitCheck:
 
     def __str__(self) -> str:
         value = "not defined" if self.value is None else f"{self.value:.6g}"
-        return f"{self.figure} is {value}, {'and' if self.passed else 'but'} must be {self.limit}"
+        text = f"{self.figure} is {value}, {'and' if self.passed else 'but'} must be {self.limit}"
+        return f"{text}. {self.reason}" if self.reason else text
 
     def as_json(self) -> dict[str, Any]:
         return {
@@ -143,7 +84,10 @@ def read_limits(given: Path | Mapping[str, Any]) -> dict[str, Limit]:
 
 def judge(panel: dict[str, Any], limits: dict[str, Limit]) -> list[LimitCheck]:
     """Check a panel against the limits, and also add the results to the `panel` dictionary."""
-    found = [LimitCheck(name, panel["summary"][name], limit) for name, limit in limits.items()]
+    found = [
+        LimitCheck(name, panel["summary"][name], limit, panel["left_out"].get(name))
+        for name, limit in limits.items()
+    ]
     if limits:
         panel["limits"] = [each.as_json() for each in found]
         panel["passed"] = all(each.passed for each in found)

@@ -1,0 +1,103 @@
+"""Measures white windows on black, the halo beside the smallest, and the ANSI checkerboard.
+
+These show what a flat field cannot: how the light depends on the rest of the picture.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from emulator._analysis.report.sizes import picture_size
+from emulator._analysis.report.stills import panel_for, picture_of, still_blocks
+from emulator._base.arrays import Array
+from emulator._base.errors import InputError
+from emulator._base.picture import Size
+from emulator._profile.compiled import CompiledProfile
+from emulator._render.timeline import Backend, Panel
+from emulator._sources.patterns.on_black import draw_window, window_slices
+
+WINDOW_PERCENTS = (1, 2, 5, 10, 25, 50, 75, 100)
+
+_PATCH = 0.05
+"""The sides of the patch that the meter reads, as a share of the picture's."""
+_FEWEST_PIXELS = 32
+"""In a picture with a shorter side, the patch would not fit into the smallest window."""
+_SQUARES = 4
+_ROUNDING = 1e-9
+
+
+def window_figures(compiled: CompiledProfile) -> dict[str, Any]:
+    """Return the report's sections `windows`, `halo` and `checkerboard`."""
+    size = picture_size(compiled)
+    if min(compiled.format().size(size)) < _FEWEST_PIXELS:
+        raise InputError(
+            f"{compiled.profile.name} has a panel.size of {size[0]}x{size[1]}, but measuring its "
+            f"windows takes at least {_FEWEST_PIXELS} of the panel's pixels a side."
+        )
+    with panel_for(compiled) as panel:
+        shown = [
+            _luminance(panel, draw_window(size, each), (0, 0.5, 1)) for each in WINDOW_PERCENTS
+        ]
+        checkerboard = _checkerboard(panel, size)
+    corners = [_patches(rows[[0, 2]], (0, 1)).mean() for rows in shown]
+    windows = {
+        "percent": list(WINDOW_PERCENTS),
+        "peak_nits": [float(_patches(rows[[1]], (0.5,)).mean()) for rows in shown],
+        "black_nits": [*map(float, corners[:-1]), None],
+    }
+    halo = _halo(shown[0][1], size, compiled.format().span)
+    return {"windows": windows, "halo": halo, "checkerboard": checkerboard}
+
+
+def _checkerboard(panel: Panel[Backend], size: Size) -> dict[str, float | None]:
+    """Measure the middle of each of 4 × 4 rectangles, of which the top left one is white."""
+    across, down = (np.arange(side) * _SQUARES // side for side in size)
+    middles = ((np.arange(_SQUARES) + 0.5) / _SQUARES).tolist()
+    nits = _patches(_luminance(panel, (down[:, np.newaxis] + across) % 2 == 0, middles), middles)
+    is_white = np.indices(nits.shape).sum(axis=0) % 2 == 0
+    white, black = float(nits[is_white].mean()), float(nits[~is_white].mean())
+    return {"white_nits": white, "black_nits": black, "contrast": white / black if black else None}
+
+
+def _halo(row: Array, size: Size, span: int) -> dict[str, Any]:
+    """Describe the light beside the smallest window, given each panel column's luminance.
+
+    At each distance from the window, the brighter of its two sides counts.
+    """
+    columns = window_slices(size, WINDOW_PERCENTS[0])[1]
+    left, right = row[: columns.start // span][::-1], row[-(-columns.stop // span) :]
+    count = min(len(left), len(right))
+    nits, pixel_percent = np.maximum(left[:count], right[:count]), 100 / len(row)
+    glow = nits - nits[_patch(len(row), 1).start - len(row) :].mean()
+    strongest = float(glow.max()) if glow.max() > _ROUNDING * nits.max() else 0.0
+    reach = int(np.flatnonzero(glow >= strongest / 2)[-1]) + 1 if strongest else 0
+    return {
+        "distance_percent": ((np.arange(count) + 0.5) * pixel_percent).tolist(),
+        "nits": nits.tolist(),
+        "glow_nits": strongest,
+        "width_percent": reach * pixel_percent,
+    }
+
+
+def _luminance(panel: Panel[Backend], is_white: Array, heights: Sequence[float]) -> Array:
+    """Show (rows, columns) booleans, and return cd/m² as (heights, panel columns).
+
+    Each of `heights` is a share of the picture's, around which a patch's rows are averaged.
+    """
+    compiled, bands = panel.compiled, [_patch(len(is_white), each) for each in heights]
+    pixels = np.dstack([is_white * np.uint16(compiled.pipeline.input.maximum)] * 3)
+    blocks = still_blocks(panel, picture_of(pixels, compiled), bands)
+    return np.array([compiled.light.xyz(each.mean_luminance().mean(axis=1))[1] for each in blocks])
+
+
+def _patches(rows: Array, places: Sequence[float]) -> Array:
+    """Average (rows, columns) over a patch at each share of the width, giving (rows, places)."""
+    return np.column_stack([rows[:, _patch(rows.shape[1], x)].mean(axis=1) for x in places])
+
+
+def _patch(length: int, place: float) -> slice:
+    """Return the pixels of a patch around this share of a side. It stays inside the picture."""
+    side = 2 * max(1, int(length * _PATCH / 2))
+    start = min(max(0, int(place * length) - side // 2), length - side)
+    return slice(start, start + side)
