@@ -28,7 +28,8 @@ RELEASED_FLAGS = {
     "suite": "accept prune shard jobs j backend junit html allow-python",
     "inspect": "source output o input-bits bits size channels dump-type dump-packed dump-radix "
     "json html region",
-    "report": "profile p set output o json allow-python limits junit",
+    "report": "profile p set output o json allow-python limits junit frames size fit pixel-format "
+    "backend",
     "calibrate": "output o model-only nits bits native monitor json target white method response "
     "refresh html",
     "design-frc": "output o score profile p set seed seconds json distance ppi ppd",
@@ -81,7 +82,7 @@ RULES = "tolerance max_pixels find_phase average"
         (emulator.read_capture, f"path {DUMP}"),
         (emulator.compare, f"a b {RULES} profile region mask {DUMP} html"),
         (emulator.inspect, f"capture source output input_bits bits {DUMP} html region"),
-        (emulator.report, "profile limits html"),
+        (emulator.report, "profile limits html source frames size fit pixel_format backend"),
         (emulator.testing.assert_golden, f"frames path {RULES} region mask accept"),
         (
             emulator.record,

@@ -195,16 +195,35 @@ def report(
     *,
     limits: FileName | Mapping[str, Any] | None = None,
     html: FileName | None = None,
+    source: FileName | Frames | None = None,
+    frames: int | None = None,
+    size: tuple[int, int] | None = None,
+    fit: bool = False,
+    pixel_format: str = "rgb24",
+    backend: BackendName = "gpu",
 ) -> ReportResult:
     """A panel's figures, as in the JSON of `panelemu report`.
 
-    With `limits`, a file or its keys, they include `limits` and `passed`.
+    With `limits`, a file or its keys, they include `limits` and `passed`. With `source`, a name
+    or input codes, they include the backlight's power and the clipped pixels on it.
     """
     from emulator._commands import report as command
 
     with _guarding_page(html) as page:
+        if isinstance(source, Capture):
+            side_of(source, "source")  # This keeps the page off the capture's files.
         options = command.ReportOptions.of(
-            {"profiles": [profile], "limits": limits, "html_file": page}
+            {
+                "profiles": [profile],
+                "limits": limits,
+                "html_file": page,
+                "source": None if source is None else source_of(source),
+                "frames": frames,
+                "size": size,
+                "fit": fit,
+                "pixel_format": pixel_format,
+                "backend": backend,
+            }
         )
         [figures], [checks] = command.report(options)
     lines = [f"{name}: {value}" for name, value in figures["summary"].items()]

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Context, Exit, Option
+from typer import Argument, Context, Exit, Option
 
 from emulator._base.wording import counted
 from emulator._cli import options
@@ -12,6 +12,10 @@ from emulator._cli.console import print_table, progress
 
 def report(
     context: Context,
+    source: Annotated[
+        str | None,
+        Argument(help=f"{options.SOURCE_HELP} Power and clipped pixels are measured on it."),
+    ] = None,
     profiles: Annotated[
         list[str] | None,
         Option("--profile", "-p", metavar="NAME|FILE", help="Repeat it for several side by side."),
@@ -23,9 +27,16 @@ def report(
         Path | None, Option("--limits", metavar="FILE", help="Check the figures against these.")
     ] = None,
     junit_file: options.JunitOption = None,
+    frames: Annotated[
+        int | None, Option("--frames", min=1, help="Play only so many frames of a clip.")
+    ] = None,
+    size: options.SizeOption = None,
+    fit: options.FitOption = False,
+    pixel_format: options.PixelFormatOption = "rgb24",
+    backend: options.BackendOption = "gpu",
     allow_python: options.AllowPythonOption = False,
 ) -> None:
-    """Measure a panel: tone, colour, flicker, DC and response."""
+    """Measure a panel: tone, colour, flicker, DC, response, windows and power."""
     from emulator._analysis.report.table import notes, summary_rows
     from emulator._commands import report as command
 
