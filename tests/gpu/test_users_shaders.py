@@ -266,3 +266,23 @@ def test_branches_one_after_another_do_not_count_as_nested(gpu):
     top += "int f(int n) { switch (n) { case (1): default: return g(S(n)); } return 0; }"
     body = each_code("if (code.r == -1 - @) code += code.g > 0 ? 1 : 2;", 90)
     assert added(gpu, tables_with(top, f"{body} return code + f(0);")) == [1]
+
+
+TAPS = "int f(ivec2 p) { return input_at(p).r; } int g(ivec2 p) { return f(p) + f(p) + f(p); }"
+
+
+@pytest.mark.parametrize(("calls", "programs"), [(1, 3), (12, 1)])
+def test_a_long_stage_is_compiled_into_only_one_pass(gpu, monkeypatch, calls, programs):
+    """Its length counts the functions that it calls, each time that it calls them."""
+    compiled = tables_with(TAPS, f"return code + {' + '.join(['g(pixel)'] * calls)};", radius=1)
+    passes = {}
+    monkeypatch.setattr(
+        gpu, "draw", lambda _, constants, *__: passes.update({str(constants): constants})
+    )
+    with Emulator(compiled.profile) as panel:
+        for view in ("light", "signal"):
+            panel.render(IMAGE, view=view)
+        with np.errstate(all="ignore"):  # Nothing has been drawn, so the light may be NaN.
+            panel.render(IMAGE, stage="light")
+    with_stage = [each for each in passes.values() if "Stage0" in str(each.get("STATIC_CALLS"))]
+    assert len(with_stage) == (programs if gpu.is_software else 3)

@@ -1,15 +1,20 @@
-"""Estimates how deeply the branches of preprocessed GLSL nest once it has been compiled.
+"""Estimates how large preprocessed GLSL is once it has been compiled, and how deeply it nests.
 
-That is deeper than it looks. A compiler inlines every call, and it puts all that follows a
+Both are more than they look. A compiler inlines every call, and it puts all that follows a
 conditional `return`, `break` or `continue` into the other branch. So a `switch` of 100 cases, or a
 chain of 100 `else if` or `?:`, is 100 levels deep.
 """
 
 from collections import defaultdict, deque
+from itertools import pairwise
 from typing import NamedTuple
 
 _UNROLLED_LEVELS = 36
 """A short loop that can be left early is unrolled into up to 32 levels, and has a few itself."""
+
+_OPERATORS = frozenset("([+-*/%&|^<>?")
+_FETCH_OPERATIONS = 10
+"""What a call such as `input_at` counts as. It clamps a place, fetches a texel and unpacks it."""
 
 
 class _Shape(NamedTuple):
@@ -32,11 +37,23 @@ def nesting_levels(words: list[str]) -> int:
         return 0
 
 
+def inlined_operations(words: list[str], function: str) -> int:
+    """Return roughly how many operations a function has, with those of all that it calls.
+
+    It is 0 if a bracket never ends, which the compiler will report.
+    """
+    try:
+        return _Program(words).operations_of(function)
+    except IndexError:
+        return 0
+
+
 class _Program:
     def __init__(self, words: list[str]) -> None:
         self._bodies: dict[str, list[list[str]]] = defaultdict(list)
         """The definitions of each function, of which overloading allows several."""
         self._levels: dict[str, int] = {}
+        self._operations: dict[str, int] = {}
         self._outside: list[str] = []
         """The words that stand outside the functions' bodies."""
         rest, name = deque(words), ""
@@ -53,6 +70,17 @@ class _Program:
     def deepest_level(self) -> int:
         """Return the deepest level. Every function counts, as its heading looks like a call."""
         return self._expression(self._outside)
+
+    def operations_of(self, name: str) -> int:
+        if name not in self._bodies:
+            return _FETCH_OPERATIONS if name.endswith("_at") else 0
+        if name not in self._operations:
+            self._operations[name] = 0
+            for body in self._bodies[name]:  # An overload may call an earlier one.
+                called = (self.operations_of(a) for a, b in pairwise(body) if b == "(")
+                total = sum(called) + sum(word[0] in _OPERATORS for word in body)
+                self._operations[name] = max(total, self._operations[name])
+        return self._operations[name]
 
     def _levels_of(self, name: str) -> int:
         if name not in self._levels:

@@ -55,7 +55,7 @@ class Runner:
         self._is_live = is_live
         self._stages = StagePrograms(gpu, compiled.pipeline, tuning, is_live)
         self.panel = PanelPrograms(gpu, compiled, tuning, is_live)
-        self.plan = Plan(compiled, self._stages.looping)
+        self.plan = Plan(compiled, self._stages.looping | self._stages.large)
         self._store = TextureStore[TargetSlot | SourceTexture | _HostArray](caches)
         self._read_back, self._one_group = TargetSlot(gpu), TargetSlot(gpu)
         self._state: Version | None = None

@@ -16,7 +16,7 @@ from emulator._render.gpu.stage_source import (
     takes_live_params,
     user_part,
 )
-from emulator._render.gpu.user_code import check_nesting, user_code
+from emulator._render.gpu.user_code import check_nesting, is_large, user_code
 from emulator._stages.pipeline import Pipeline
 from emulator._stages.stage import GROUP, UserShader, vector
 
@@ -45,6 +45,9 @@ class StagePrograms:
         self.looping = set[int]()
         """The indices of the users' stages whose loops the renderer may cut short. Each must end
         its pass, so that no other loop uses up its allowance and boundary.frag can check it."""
+        self.large = set[int]()
+        """The indices of the users' stages that the renderer is slow to compile. Each ends its
+        pass too, or it would be compiled again for every view."""
         for index, shader in enumerate(self._shaders):
             if shader and shader.user:
                 self._check_user_stage(index, shader.user)
@@ -89,6 +92,8 @@ class StagePrograms:
             check_nesting(code, stage.name, gpu.renderer)
             if code.has_loops:
                 self.looping.add(index)
+            if is_large(code):
+                self.large.add(index)
         with gpu.current():
             if self._is_live and takes_live_params(gpu, self._pipeline, stage, user):
                 self._live_params.add(index)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from emulator._base.errors import InputError
 from emulator._formats.glsl.names import global_names
-from emulator._formats.glsl.nesting import nesting_levels
+from emulator._formats.glsl.nesting import inlined_operations, nesting_levels
 from emulator._formats.glsl.preprocessor import SourceError, Token, as_text, preprocess
 from emulator._formats.glsl.variables import declarations, resetting_statements
 from emulator._stages.stage import Stage, UserShader
@@ -29,6 +29,8 @@ _LOOP = re.compile(r"\b(?:for|while|switch)\b")
 _MAX_LEVELS = 72
 """llvmpipe silently ignores the conditions of branches that are nested deeper than 80 levels. The
 other 8 levels are left for our own code, and for what our estimate misses."""
+_LARGE_OPERATIONS = 400
+"""llvmpipe takes about a third of a second to compile so many, each time that a pass has them."""
 
 
 @dataclass(frozen=True)
@@ -64,6 +66,12 @@ def check_nesting(code: UserCode, stage_name: str, renderer: str) -> None:
             "would run wrongly. Each `else if`, `case`, `?:` and early `return` adds a level. "
             "Look the values up in an array or a table instead, or use a GPU."
         )
+
+
+@lru_cache(32)
+def is_large(code: UserCode) -> bool:
+    """Whether a software renderer is slow to compile the code, which has passed `check_nesting`."""
+    return inlined_operations(code.text.split(), "stage") > _LARGE_OPERATIONS
 
 
 @lru_cache(32)
