@@ -4,13 +4,19 @@ from numpy.typing import ArrayLike as _ArrayLike
 
 from emulator._api import arguments as _arguments
 from emulator._api.golden import assert_golden
+from emulator._base.errors import InputError as _InputError
+from emulator._base.errors import inform as _inform
 from emulator._base.errors import warn as _warn
+from emulator._base.picture import Picture as _Picture
 from emulator._commands.profiles import compiled_of as _compiled_of
+from emulator._profile.compiled import CompiledProfile as _CompiledProfile
 from emulator._profile.host import Host as _Host
 from emulator._profile.load import AnyProfile as _AnyProfile
 from emulator._render.gpu import context as _context
+from emulator._verify import quick as _quick
 from emulator._verify import stimulus as _stimulus
 from emulator._verify import trials as _trials
+from emulator._verify.showings import Trial as _Trial
 from emulator._verify.verdict import verify as _verify
 
 __all__ = ["assert_golden", "assert_parity"]
@@ -22,6 +28,7 @@ def assert_parity(
     frames: int | None = None,
     *,
     start_frame: int = 0,
+    quick: bool = False,
 ) -> None:
     """Raise `AssertionError` unless the shaders equal the numpy reference.
 
@@ -31,14 +38,19 @@ def assert_parity(
     used. Without `frames`, one cycle is checked, or with feedback twice the frames that it needs
     to settle. Where a stage has history or feedback, the image is also moved. A stage without a
     twin that may run is an `InputError`. A Python stage that keeps state between calls fails the
-    assertion.
+    assertion. With `quick`, only the stages and the backlight are compared, on tiny pictures or
+    the middle of `image`, and a note to the logger `emulator` says what was left out.
     """
     __tracebackhide__ = True
     compiled, host = _compiled_of(profile), _Host()
     start = _arguments.checked_count(start_frame, "start_frame", 0)
     count = None if frames is None else _arguments.checked_count(frames, "frames", 1)
-    span = range(start, start + (count or _trials.usual_frames(compiled)))
-    if image is None:
+    usual = (_quick if quick else _trials).usual_frames(compiled)
+    span = range(start, start + (count or usual))
+    picture = None if image is None else _arguments.checked_picture(image, compiled.input_bits)
+    if quick:
+        trials = _quick_trials(compiled, picture, span, count)
+    elif picture is None:
         edges = _stimulus.edge_picture(compiled.input_bits)
         trials = [
             *_trials.still_trials(compiled, host, edges, _trials.EDGE_CASES, span),
@@ -47,7 +59,6 @@ def assert_parity(
             *_trials.large_trials(compiled),
         ]
     else:
-        picture = _arguments.checked_picture(image, compiled.input_bits)
         trials = _trials.still_trials(compiled, host, picture, "the image", span)
         if compiled.pipeline.history():
             trials.append(_trials.moved_trial(compiled, picture, "the image"))
@@ -56,3 +67,18 @@ def assert_parity(
         _warn(warning)
     if verdict.difference:
         raise AssertionError(f"{compiled.profile.name}: {verdict.difference}")
+
+
+def _quick_trials(
+    compiled: _CompiledProfile, picture: _Picture | None, span: range, frames: int | None
+) -> list[_Trial]:
+    compiled.pipeline.check_runs_on_cpu()
+    _quick.check_something_is_compared(compiled)
+    if picture:
+        trials, left_out = _quick.of_still(compiled, picture, "the image", span)
+    elif span.start:
+        raise _InputError("start_frame needs an image, if quick is true.")
+    else:
+        trials, left_out = _quick.of_samples(compiled, frames)
+    _inform(f"the quick check of {compiled.profile.name} leaves out: {'; '.join(left_out)}.")
+    return trials

@@ -22,7 +22,7 @@ RELEASED_FLAGS = {
     "slow size fit pixel-format backend allow-python subpixels exposure speed versus versus-set "
     "versus-mode",
     "verify": "profile p set exhaustive frames host size fit pixel-format json junit allow-python "
-    "allow-unchecked",
+    "allow-unchecked quick",
     "compare": "tolerance max-pixels find-phase average profile p size channels dump-type "
     "dump-packed dump-radix json junit html o region mask",
     "suite": "accept prune shard jobs j backend junit html allow-python",
@@ -67,7 +67,7 @@ def test_the_released_names():
     assert parameters(Emulator) == "profile backend host"
     assert parameters(Emulator.render) == "self image frame stage view gain subpixels"
     assert parameters(Emulator.play) == "self images stage view gain subpixels speed"
-    assert parameters(emulator.testing.assert_parity) == "profile image frames start_frame"
+    assert parameters(emulator.testing.assert_parity) == "profile image frames start_frame quick"
 
 
 DUMP = "size channels dump_type dump_packed dump_radix"

@@ -27,6 +27,9 @@ def verify(
     ] = None,
     overrides: options.SetOption = None,
     exhaustive: Annotated[bool, Option("--exhaustive", help="All 2^24 colours.")] = False,
+    quick: Annotated[
+        bool, Option("--quick", help="Only the stages, on tiny pictures: for use while editing.")
+    ] = False,
     frames: Annotated[
         int | None,
         Option(min=1, help="The frames to check. Default: one cycle, or until feedback settles."),
@@ -47,5 +50,6 @@ def verify(
 
     verdicts = command.verify(command.VerifyOptions.of(context.params), progress, say)
     failed = sum(verdict.difference is not None for verdict in verdicts)
-    print(f"{counted(len(verdicts), 'profile')}: {len(verdicts) - failed} equal, {failed} not")
+    subject = counted(len(verdicts), "profile") + (", checked quickly" if quick else "")
+    print(f"{subject}: {len(verdicts) - failed} equal, {failed} not")
     raise Exit(1 if failed else 0)

@@ -28,6 +28,16 @@ def edge_picture(bits: int) -> Picture:
     return Picture(np.concatenate(rows).astype(code_dtype(top)), top)
 
 
+def few_edges(bits: int) -> Picture:
+    """Return 256 codes of each channel, from black to white, and the extreme colours."""
+    top = 2**bits - 1
+    ramp = np.arange(256) * top // 255
+    marks = (0, 1, top // 2, top // 2 + 1, top - 1, top)
+    ramps = np.stack([ramp, np.roll(ramp, 85), ramp[::-1]], axis=1)
+    colours = np.concatenate([ramps, list(itertools.product(marks, repeat=3))])
+    return Picture(_rows(colours, 31).astype(code_dtype(top)), top)
+
+
 def source_kinds() -> Iterator[tuple[str, Picture]]:
     """Yield small named pictures in the other layouts and depths that sources come in."""
     generator = np.random.default_rng(0)

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import count
 
 from emulator._base.progress import Progress, silent
@@ -27,6 +27,8 @@ class Verdict:
     unchecked: list[str]
     """The stages that lack a twin or a shader, so that there was nothing to compare."""
     warnings: list[str]
+    left_out: list[str] = field(default_factory=list)
+    """What a quick check has left out, in phrases. It is empty only for a full check."""
 
 
 def verify(

@@ -118,6 +118,12 @@ def test_a_fault_is_named_by_its_stage_frame_cell_and_value(cli, fault, value, w
     assert words in ElementTree.parse("r.xml").find(".//failure").text
 
 
+@pytest.mark.parametrize("fault", [*FAULTS][:3] + [*FAULTS][4:9])
+def test_a_quick_check_finds_most_faults_too(cli, fault):
+    out, result = verdict(cli, f"--quick -p {dimming(FAULTS[fault][0])}", status=1)
+    assert result["difference"]["stage"] == "levels" and "quick check" in out
+
+
 def test_a_users_still_is_held_for_2s_frames_and_then_moved(cli):
     np.save("a.npy", noise(6, 10, 3))
     assert "frame 23 " in verdict(cli, f"a.npy -p {dimming('x = x + (y == 24)')}", status=1)[0]
