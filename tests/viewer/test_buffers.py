@@ -70,6 +70,17 @@ def test_a_heat_map_follows_feedback_and_zooms(bench):
     assert legend(viewer).range == (7, 7) and "--stage total.y" in viewer.command()
 
 
+def test_after_rgbw_pairing_a_cell_covers_both_of_its_source_pixels(bench):
+    np.save("odd.npy", IMAGE[:, :47])
+    cells = np.arange(36 * 24).reshape(36, 24) * 37 % 101
+    profile = profile_of(rgbw={}, cells=constant(cells) | {"buffer": "picture"})
+    viewer = bench("odd.npy", ProfileRef("own", loaded=profile), allow_python=True)
+    assert is_near(viewer.do("j"), coloured(cells, 0, 100))
+    for x in (8, 9, 46):
+        row = buffer_lines(viewer.session.sides.a.panel, x, 3, 0)[2].split()
+        assert row[1:4] == ["3", str(x // 2), str(cells[3, x // 2])]
+
+
 def test_both_sides_share_a_scale_and_their_difference_is_exact(bench):
     a = np.array([[0, 5, LOWEST], [7, 7, 100]])
     b = np.array([[0, 6, HIGHEST], [7, 2**30, 100]])
