@@ -144,7 +144,7 @@ class StageSection(Section):
     def keys_in_force(self, output: CodeFormat) -> dict[str, Any]:
         """Return the keys as plain data, with the defaults that depend on the pipeline."""
         keys = self.model_dump(mode="json")
-        if "bits" in keys:
+        if "bits" in keys and not self.writes_buffer:
             keys["bits"] = output.bits
         return {key: value for key, value in keys.items() if value is not None}
 
