@@ -24,11 +24,13 @@ from emulator._captures.manifest import (
     light_step,
 )
 from emulator._captures.naming import CaptureName
+from emulator._captures.record import settling_frames
 from emulator._captures.table_records import format_1_tables, format_2_tables, stage_record
 from emulator._captures.writers import Writer
 from emulator._files.guard import file_hash
 from emulator._profile.compiled import CompiledProfile
 from emulator._profile.keys import resolved_keys
+from emulator._profile.schema import needs_format_3
 from emulator._render.reference.versus import combined
 from emulator._render.request import Output
 from emulator._sources.source import Source
@@ -50,8 +52,13 @@ class CaptureSpec:
     versus_mode: VersusMode = "split"
 
     @property
-    def period(self) -> int:
-        return self.output.period(*filter(None, (self.compiled, self.versus)))
+    def sides(self) -> list[CompiledProfile]:
+        return list(filter(None, (self.compiled, self.versus)))
+
+    @property
+    def needs_format_3(self) -> bool:
+        is_new_view = self.output.view == "backlight"
+        return is_new_view or any(needs_format_3(side.profile) for side in self.sides)
 
     @property
     def shows_difference(self) -> bool:
@@ -100,13 +107,14 @@ class CaptureWriter:
         compiled, output, digest = spec.compiled, spec.output, source_digest.result()
         on_screen = output.stage == "screen"
         extras, stages = _format_2_settings(spec), compiled.pipeline.stages
-        is_format_1 = compiled.fits_format_1 and not extras
+        is_format_1 = compiled.fits_format_1 and not (extras or spec.needs_format_3)
+        settling = settling_frames(spec.sides)
         has_gain = on_screen and (output.view == "amplified" or spec.shows_difference)
         is_renamed = is_format_1 and output.stage in set(compiled.pipeline.names) - set(
             compiled.stage_names()
         )
         self.manifest = Manifest(
-            format=1 if is_format_1 else 2,
+            format=1 if is_format_1 else 3 if spec.needs_format_3 else 2,
             release=version("panel-emulator"),
             renderer=spec.renderer,
             source=SourceRecord(
@@ -125,7 +133,8 @@ class CaptureWriter:
             first_frame=spec.first_frame,
             rate=compiled.refresh.as_integer_ratio(),
             slow=spec.slow,
-            period=spec.period,
+            period=None if settling else output.period(*spec.sides),
+            settling_frames=settling or None,
             width=self._shape[1],
             height=self._shape[0],
             channels=self._shape[2],
@@ -162,7 +171,7 @@ def _format_2_settings(spec: CaptureSpec) -> dict[str, Any]:
     output, other = spec.output, spec.versus
     settings: dict[str, Any] = {
         "subpixels": None if output.subpixels == "auto" else output.subpixels,
-        "exposure": output.exposure if output.exposure != 1 and output.shows_light else None,
+        "exposure": output.exposure if output.exposure != 1 and output.has_exposure else None,
         "speed": output.speed if output.view == "pursuit" else None,
     }
     if other:

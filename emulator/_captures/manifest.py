@@ -4,23 +4,25 @@ import hashlib
 import json
 import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from emulator._base import limits
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError
+from emulator._base.fields import since_format_3
 from emulator._base.names import MANIFEST_START, MANIFEST_SUFFIX, Subpixels, View
 from emulator._base.validation import validated
 from emulator._formats.text import read_text
+from emulator._stages.buffers import CELL_BITS
 
 if TYPE_CHECKING:
     from emulator._panel.model import PanelModel
 
-FORMATS = (1, 2)
-"""The formats that can be read. Format 1 is still written whenever it can describe the capture."""
+FORMATS = (1, 2, 3)
+"""The formats that can be read. A capture gets the earliest one that can describe it."""
 
 
 class _FrozenRecord(BaseModel):
@@ -44,6 +46,8 @@ class StageRecord(_FrozenRecord):
     sha256: dict[str, str]
     """The hashes of the stage's `glsl` and `python`, and of each module that its Python imports."""
     tables: dict[str, dict[str, Any]]
+    buffer: Literal["picture"] | tuple[int, int] | None = since_format_3(None)
+    """The size of the buffer that it writes. `bits` and `channels` describe the passing codes."""
 
 
 class SuiteRecord(_FrozenRecord):
@@ -70,12 +74,14 @@ class Manifest(_FrozenRecord):
     rate: tuple[int, int]
     """The panel's frames a second, as a fraction."""
     slow: int
-    period: int = Field(ge=1)
-    """The number of frames after which a still repeats."""
+    period: int | None = Field(ge=1)
+    """The number of frames after which a still repeats. With feedback it may never, so None."""
+    settling_frames: Annotated[int | None, Field(ge=1)] = since_format_3(None)
+    """With feedback, S: frames S to 2S − 1 stand for the cycle of a still."""
     width: int
     height: int
     channels: int
-    bits: int | None = Field(ge=1, le=16)
+    bits: int | None = Field(ge=1)
     light_step: float | None
     """The cd/m² of one code, if light is stored as 16-bit codes."""
     lossy: bool
@@ -97,9 +103,28 @@ class Manifest(_FrozenRecord):
     suite: SuiteRecord | None = None
     """A suite's mark on its golden, in any format. Releases that do not know the key ignore it."""
 
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if (self.period is None) == (self.settling_frames is None):
+            raise ValueError("it must give either period or settling_frames")
+        if (self.bits or 0) > 16 and not self.is_buffer:
+            raise ValueError("bits must be at most 16, or 32 for a buffer")
+        return self
+
+    @property
+    def is_buffer(self) -> bool:
+        writers = [each.name for each in self.stages or () if each.buffer]
+        return self.bits == CELL_BITS and self.stage in writers
+
     @property
     def is_drive(self) -> bool:
-        return self.stage == "drive" or bool(self.stages and self.stage == self.stages[-1].name)
+        """Whether these codes reach the glass. A stage that writes a buffer passes them on."""
+        with_codes = ["input", *(each.name for each in self.stages or () if not each.buffer)]
+        return self.stage == "drive" or bool(self.stages and self.stage == with_codes[-1])
+
+    @property
+    def is_still_with_feedback(self) -> bool:
+        return self.source.still and self.period is None
 
     @property
     def depths(self) -> tuple[int, ...] | None:
@@ -198,13 +223,14 @@ def read_manifest(path: Path) -> Manifest:
     if not isinstance(keys, dict) or not isinstance(keys.get("format"), int):
         raise InputError(f"{path} is not a capture manifest: it has no format number.")
     if keys["format"] not in FORMATS:
-        raise InputError(f"{path} has format {keys['format']}; this release reads 1 and 2.")
+        raise InputError(f"{path} has format {keys['format']}; this release reads 1 to 3.")
     try:
         manifest = Manifest.model_validate(keys)
     except ValidationError as failure:
         fault = failure.errors()[0]
-        key = ".".join(map(str, fault["loc"]))
-        raise InputError(f"{path} is a damaged manifest ({key}: {fault['msg']}).") from None
+        key, problem = ".".join(map(str, fault["loc"])), fault["msg"].removeprefix("Value error, ")
+        reason = f"{key}: {problem}" if key else problem
+        raise InputError(f"{path} is a damaged manifest ({reason}).") from None
     names_are_plain = all(Path(name).name == name and name.strip(".") for name in manifest.files)
     if len(manifest.frame_sha256) != manifest.frames or not (manifest.files and names_are_plain):
         raise InputError(f"{path} is a damaged manifest: its lists of files and frames are wrong.")

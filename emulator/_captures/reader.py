@@ -21,6 +21,7 @@ from emulator._formats.binary import file_head
 from emulator._formats.npy import ArrayFile, open_npy
 from emulator._sources.open import open_media
 from emulator._sources.video.padding import is_padded, padding_note
+from emulator._stages.buffers import CELL_BITS
 
 Frames = Callable[[], Iterator[Array]]
 
@@ -97,6 +98,11 @@ class CaptureReader:
     def count(self) -> int:
         return self.known_count or sum(1 for _ in self.unchecked_frames())
 
+    @property
+    def is_buffer(self) -> bool:
+        """Whether the frames are known to hold a buffer's cells, and not pixels."""
+        return self.bits == CELL_BITS
+
     def anew(self) -> "CaptureReader":
         """Return a copy that has checked nothing yet, since the files may have changed."""
         return replace(self, notes=list(self.notes), damaged_frames=set(), faults={})
@@ -152,12 +158,17 @@ class CaptureReader:
     def _check_depth(self, stored: StoredFrame, index: int, bits: int) -> None:
         frame = stored.values
         depths = with_channels(np.array(self.depths or [bits]), frame.shape[2])
-        if frame.dtype.kind == "u" and stored.largest < 2 ** depths.min():
+        if self.is_buffer:
+            if np.can_cast(frame.dtype, np.int32):
+                return
+        elif frame.dtype.kind == "u" and stored.largest < 2 ** depths.min():
             return
-        if (beyond := ~((frame >= 0) & (frame <= 2**depths - 1))).any():
+        lowest = -(2 ** (CELL_BITS - 1)) if self.is_buffer else 0
+        if (beyond := ~((frame >= lowest) & (frame <= lowest + 2**depths - 1))).any():
             row, column, channel = place = np.unravel_index(beyond.argmax(), frame.shape)
+            kind = "signed 32-bit value" if self.is_buffer else f"{depths[channel]}-bit code"
             self._too_deep[index] = (
-                f"{self.name} holds {frame[place]}, which is no {depths[channel]}-bit code, "
+                f"{self.name} holds {frame[place]}, which is no {kind}, "
                 f"in frame {index} at row {row}, column {column}"
             )
 
@@ -170,6 +181,8 @@ def is_opaque(frame: Array) -> bool:
 
 def stored_dtype(manifest: Manifest) -> str:
     """Return the type in which the frames were hashed, which .npy and .raw also store."""
+    if manifest.is_buffer:
+        return "<i4"
     if manifest.stage == "light" and not manifest.light_step:
         return "<f4"
     return "u1" if (manifest.stage, manifest.bits) == ("screen", 8) else "<u2"

@@ -1,8 +1,10 @@
 """Plays a source on a panel, and gives the frames of a recording."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 
+from emulator._base import limits
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError, warn
 from emulator._base.memory import OVERLAP_BYTES
@@ -15,15 +17,31 @@ from emulator._render.timeline import Backend, Panel
 from emulator._sources.source import Source
 
 
+def settling_frames(sides: Sequence[CompiledProfile]) -> int:
+    """Return the largest S, rounded up to whole cycles of every side. It is 0 without feedback."""
+    cycle = math.lcm(*(side.cycle for side in sides))
+    return -(-max(side.settling_frames for side in sides) // cycle) * cycle
+
+
+def still_frames(output: Output, sides: Sequence[CompiledProfile]) -> int:
+    """Return how many frames of a still are recorded by default."""
+    return settling_frames(sides) or output.period(*sides)
+
+
 def planned_frames(
-    source: Source, compiled: CompiledProfile, period: int, start: int, count: int | None
+    source: Source, sides: Sequence[CompiledProfile], output: Output, start: int, count: int | None
 ) -> int | None:
     """Return how many frames a recording will have, or None if that is not known beforehand."""
+    if start > limits.REPLAYED_FRAMES and any(side.pipeline.has_feedback for side in sides):
+        raise InputError(
+            f"the pipeline has feedback, so {option('start_frame')} means running "
+            f"{start:,} frames first. That is past the limit of {limits.REPLAYED_FRAMES:,}."
+        )
     if source.is_still:
-        return count or period
+        return count or still_frames(output, sides)
     if source.reader.endless and count is None:
         raise InputError(f"{source.name} never ends, so it needs {option('frames')}.")
-    length = source.length(compiled.refresh)
+    length = source.length(sides[0].refresh)
     return count if length is None else min(count or length, max(1, length - start))
 
 
@@ -41,19 +59,24 @@ def recorded_frames(
     frame that has been reached.
     """
     compiled, all_compiled = panels[0].compiled, [panel.compiled for panel in panels]
+    with_feedback = [panel for panel in panels if panel.HAS_FEEDBACK]
     if source.is_still:
         for panel in panels:
             panel.show_still(source.first)
-        for frame in range(start, start + (count or output.period(*all_compiled))):
+        for frame in range(start) if with_feedback else ():  # One by one, to show the progress.
+            for panel in with_feedback:
+                panel.seek(frame)
+            passed(frame)
+        for frame in range(start, start + (count or still_frames(output, all_compiled))):
             yield [panel.read(output, frame) for panel in panels], source.first
         return
 
-    # A slow crystal remembers earlier frames, so they have to be run even if they are not kept.
-    # A stage with history needs only a few.
+    # Feedback and slow crystals remember earlier frames, so those have to be run even if they are
+    # not kept. A stage with history needs only a few.
     is_slow = not all(each.light.instant for each in all_compiled)
     remembers = output.needs_lc_state and is_slow and not source.reader.endless
     history = max(each.pipeline.history() for each in all_compiled)
-    first, done = 0 if remembers else max(0, start - history), 0
+    first, done = 0 if with_feedback or remembers else max(0, start - history), 0
     played = source.play(compiled.refresh, first, passed)
     with closing(
         Prefetcher(played, 2) if source.first.pixels.nbytes <= OVERLAP_BYTES else played

@@ -57,6 +57,8 @@ def save_capture(capture: CaptureReader, path: Path) -> None:
         raise InputError(
             f"cannot write {path}: only exact captures are kept, as {', '.join(EXACT)}."
         )
+    if manifest and manifest.is_buffer:
+        _check_holds_cells(destination, manifest.stage)
     if manifest:
         dtype, bits = np.dtype(stored_dtype(manifest)), manifest.bits or 16
     else:
@@ -104,6 +106,8 @@ def _writing_files(path: Path, frames: int | None) -> Iterator[FileSet]:
 def _check_format(destination: CaptureName, spec: CaptureSpec) -> None:
     """Refuse a recording that the chosen file format cannot hold."""
     output = spec.output
+    if output.stage in spec.compiled.pipeline.writers:
+        _check_holds_cells(destination, output.stage)
     if destination.suffix in FOR_SHARING and (output.stage != "screen" or output.host.bits != 8):
         raise InputError(
             f"{destination.suffix} is for viewing and holds only the 8-bit screen. "
@@ -114,6 +118,14 @@ def _check_format(destination: CaptureName, spec: CaptureSpec) -> None:
     if spec.slow > 1 and destination.suffix not in (*FOR_SHARING, ".mkv", ".avi"):
         raise InputError(
             f"{option('slow')} sets a playing rate, which {destination.suffix} does not have."
+        )
+
+
+def _check_holds_cells(destination: CaptureName, stage: str) -> None:
+    if destination.suffix not in (".npy", ".raw"):
+        raise InputError(
+            f"stage {stage} writes a buffer of signed 32-bit values, which {destination.suffix} "
+            "cannot hold. Use .npy."
         )
 
 

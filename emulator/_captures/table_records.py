@@ -46,6 +46,7 @@ def stage_record(stage: Stage) -> dict[str, Any]:
         "channels": stage.output.channels,
         "sha256": stage.source_hashes() if isinstance(stage, Custom) else {},
         "tables": {name: _array_record(values) for name, values in stage.tables().items()},
+        **({"buffer": stage.buffer.grid or "picture"} if stage.buffer else {}),
     }
 
 

@@ -25,11 +25,12 @@ def record(
     profile: options.ProfileOption = DEFAULT_PROFILE,
     overrides: options.SetOption = None,
     frames: Annotated[
-        int | None, Option(min=1, help="Default: one cycle of a still, all of a video.")
+        int | None,
+        Option(min=1, help="Default: all of a video. A still's cycle, or until feedback settles."),
     ] = None,
     start_frame: Annotated[int, Option(min=0, help="The first panel frame to keep.")] = 0,
     stage: Annotated[
-        str, Option(metavar="NAME", help="input, a stage's name, drive, light or screen.")
+        str, Option(metavar="NAME", help="input, a stage or buffer, drive, light or screen.")
     ] = "screen",
     view: options.ViewOption = "light",
     gain: options.GainOption = DEFAULT_GAIN,

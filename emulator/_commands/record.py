@@ -1,5 +1,6 @@
 """The `record` command: record any stage or view of a panel, without a window."""
 
+from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import replace
 from itertools import chain
@@ -19,12 +20,13 @@ from emulator._base.wording import option
 from emulator._captures.capture import CaptureSpec
 from emulator._captures.manifest import Manifest
 from emulator._captures.naming import CaptureName
-from emulator._captures.record import planned_frames, recorded_frames
+from emulator._captures.record import planned_frames, recorded_frames, settling_frames
 from emulator._captures.storing import keeping_capture, writing_capture
 from emulator._commands.profiles import ProfileField, compiled_of
 from emulator._commands.showing import AnySource, ShowOptions, source_name
 from emulator._profile.compiled import CompiledProfile
 from emulator._render.cautions import clipping, versus_cautions
+from emulator._render.feedback import MOVING_MEAN_FRAMES
 from emulator._render.panels import open_panel
 from emulator._render.request import Output, Speed, Viewport
 from emulator._sources.open import open_source
@@ -71,7 +73,7 @@ def record(
     _check(options, compiled)
     source = options.open_source(compiled)
     output = _output(options, sides, source)
-    total = planned_frames(source, compiled, output.period(*sides), start, options.frames)
+    total = planned_frames(source, sides, output, start, options.frames)
     if output.view == "pursuit" and (start, total) == (0, 1) and not compiled.light.instant:
         later = option("start_frame")
         warn(f"In frame 0 the crystals are at rest and leave no trail. Try a {later} of 10.")
@@ -100,6 +102,8 @@ def record(
             if options.output
             else keeping_capture(spec, kept)
         )
+        for note in _notes(spec, options.frames):
+            inform(note)
         with progress(f"Seeking to frame {start}", start) as passed:
             made = recorded_frames(panels, source, output, start, options.frames, passed)
             made = chain(iter([next(made)]), made)  # Making the first frame does the seeking.
@@ -130,11 +134,33 @@ def _check(options: RecordOptions, compiled: CompiledProfile) -> None:
         raise InputError(f"{option('speed')} applies to {option('view', 'pursuit')}.")
 
 
+def _notes(spec: CaptureSpec, frames: int | None) -> Iterator[str]:
+    """Say which frames stand for a cycle with feedback, and if there is no backlight to see."""
+    output, is_still = spec.output, spec.source.is_still
+    if (settling := settling_frames(spec.sides)) and is_still and frames is None:
+        yield (
+            f"with feedback a still may never repeat, so {settling:,} frames are recorded, which "
+            f"is as many as it needs to settle. Give {option('frames')} for another length."
+        )
+    for letter, side in zip("AB", spec.sides, strict=False):
+        view = f"the {output.view} view" + (f" of side {letter}" if spec.versus else "")
+        steady = side.steady_frames
+        if output.shows_backlight and side.light.backlight is None:
+            yield f"{view} is even, because the panel has no panel.backlight."
+        elif output.needs_mean and side.pipeline.has_feedback and is_still:
+            yield f"with feedback, {view} uses the mean of frames {steady[0]} to {steady[-1]}."
+        elif output.needs_mean and side.pipeline.has_feedback:
+            yield (
+                f"with feedback and a moving source, {view} uses a running mean of about the last "
+                f"{MOVING_MEAN_FRAMES} frames."
+            )
+
+
 def _output(options: RecordOptions, sides: list[CompiledProfile], source: Source) -> Output:
     view = options.view
     speed = options.speed or _measured_speed(source, sides[0]) if view == "pursuit" else None
     output = options.requested_output(options.stage, view, speed)
-    if options.exposure != 1 and not output.shows_light:
+    if options.exposure != 1 and not output.has_exposure:
         raise InputError(f"{option('exposure')} applies to views of light, not to the {view} view.")
     if options.zoom == 1 and not options.region:
         return output

@@ -54,6 +54,8 @@ def inspect_capture(
         capture = open_alone(capture, options)
     if capture.manifest and capture.manifest.stage == "light":
         raise InputError(f"{capture.name} holds light, but a dither is told from codes.")
+    if capture.is_buffer:
+        raise InputError(f"{capture.name} holds a buffer, but a dither is told from codes.")
     for note in capture.notes:
         inform(note)
     region, shown = options.region, None

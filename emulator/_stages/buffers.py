@@ -19,6 +19,8 @@ from emulator._base.validation import suggestion
 
 DEFAULT_SETTLE = 64
 CELL_BYTES = 16
+CELL_BITS = 32
+"""The width of each of a cell's values, which are signed."""
 CELL_VALUES = "xyzw"
 """The names of a cell's four values, as a shader calls them."""
 
