@@ -17,7 +17,7 @@ from emulator._captures.reader import CaptureReader, memory_capture, note_captur
 
 
 class Capture:
-    """Frames of (height, width, channels): codes, or XYZ in cd/m² for light.
+    """Frames of (height, width, channels): codes, a buffer's cells, or XYZ in cd/m² for light.
 
     Iterating reads one at a time, and can be repeated. `numpy.asarray` reads them all. A frame
     that is not as its manifest says raises `InputError`.
@@ -70,7 +70,7 @@ def read_capture(
     *,
     size: tuple[int, int] | None = None,
     channels: int | None = None,
-    dump_type: Literal["u8", "u16le", "u16be", "f32"] | None = None,
+    dump_type: Literal["u8", "u16le", "u16be", "f32", "i32"] | None = None,
     dump_packed: int | None = None,
     dump_radix: Literal["hex", "decimal", "binary"] | None = None,
 ) -> Capture:

@@ -31,14 +31,14 @@ def speaking(dialect: Dialect) -> Iterator[None]:
         _dialects.pop()
 
 
-def option(name: str, value: str | bool | None = None) -> str:
+def option(name: str, value: str | int | None = None) -> str:
     """Spell an option, and its value if one is given, as the user would type it.
 
     `name` is the Python name. For example, "pixel_format" becomes "--pixel-format" in a command.
     """
     if _dialects[-1] == "command":
         flag = "--" + name.replace("overrides", "set").replace("_", "-")
-        return f"{flag} {value}" if isinstance(value, str) else flag
+        return flag if value is None or isinstance(value, bool) else f"{flag} {value}"
     if _dialects[-1] == "suite":
         key = name.replace("overrides", "set")
         return key if value is None else f"{key} = {json.dumps(value)}"

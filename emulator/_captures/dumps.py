@@ -24,13 +24,15 @@ from emulator._formats.binary import file_head
 from emulator._formats.npy import ArrayFile
 from emulator._formats.roms import hexwords, questa
 from emulator._formats.text import stream_lines
+from emulator._stages.buffers import CELL_BITS
 
 _TEXT_SUFFIXES = (".txt", ".dat", ".dec", *hexwords.SUFFIXES)
+_HEX_SUFFIXES = (".hex", ".memh")
 DUMP_SUFFIXES = (".raw", ".bin", ".rgb", *_TEXT_SUFFIXES)
 
 _RADIXES = {"hex": 16, "decimal": 10, "binary": 2}
 
-_TYPES = {"u8": "u1", "u16le": "<u2", "u16be": ">u2", "f32": "<f4"}
+_TYPES = {"u8": "u1", "u16le": "<u2", "u16be": ">u2", "f32": "<f4", "i32": "<i4"}
 _RADIX_NAMES = {16: "hexadecimal", 10: "decimal", 2: "binary"}
 _BINARY_TEXT = re.compile(rb"(?:\s*(?://[^\n]*\n|@\w+\s|[01]{4,}\s)){4}")
 """Matches the start of what $writememb writes. That is text, though it is often named .bin."""
@@ -51,7 +53,7 @@ class DumpOptions(Options):
 
     size: SizeField = None
     channels: Annotated[Whole | None, whole(3, 4)] = None
-    dump_type: Literal["u8", "u16le", "u16be", "f32"] | None = None
+    dump_type: Literal["u8", "u16le", "u16be", "f32", "i32"] | None = None
     dump_packed: Annotated[Whole | None, whole(0, 16)] = None
     """The bits of each channel if a word is a whole pixel, or 0 if a word is one sample."""
     dump_radix: Literal["hex", "decimal", "binary"] | None = None
@@ -80,10 +82,13 @@ def open_dump(path: Path, options: DumpOptions, reference: CaptureReader | None)
             f"{path} does not say its size: give {option('size')}, "
             f"and {option('channels')} for RGBW."
         )
-    shape = (size[1], size[0], options.channels or (reference.first.shape[2] if reference else 3))
+    channels = reference.first.shape[2] if reference else 4 if options.dump_type == "i32" else 3
+    shape = (size[1], size[0], options.channels or channels)
     with explaining(f"read {path}"):
         opener = _open_text if _is_text(path, options) else _open_raw
         capture, layout = opener(path, shape, options, reference)
+    if options.dump_type == "i32" and shape[2] == 4:
+        capture.bits = CELL_BITS
     capture.notes.append(f"{path} was read as {shape[1]}x{shape[0]}x{shape[2]}, {layout}.")
     return capture
 
@@ -110,6 +115,8 @@ def _sample_type(path: Path, size: int, reference: CaptureReader | None) -> str:
         raise InputError(f"{path} does not say its sample type: give {option('dump_type')}.")
     if reference.first.dtype.kind == "f":
         return "f32"
+    if reference.is_buffer:
+        return "i32"
     names = ["u16le", "u16be"]
     if max(_bits(reference) or 0, int(reference.first.max()).bit_length()) <= 8:
         names.insert(0, "u8")
@@ -133,6 +140,8 @@ class _DumpLayout:
     packed_bits: int
     alpha: int = 0
     """The bits above R that are set in every word, as the opaque alpha of ARGB is."""
+    is_signed: bool = False
+    """Whether each word is one of a buffer's values: in two's complement, or with a minus sign."""
 
     def __str__(self) -> str:
         word = f"in each {_RADIX_NAMES[self.radix]} word"
@@ -140,11 +149,13 @@ class _DumpLayout:
             pixel = f"a pixel {word} at {self.packed_bits} bits a channel, R highest"
             ignored = f", below {self.alpha.bit_count()} bits of opaque alpha that are left out"
             return pixel + ignored if self.alpha else pixel
-        return f"a sample {word}"
+        return f"a signed 32-bit value {word}" if self.is_signed else f"a sample {word}"
 
     def samples(self, words: Iterator[str], count: int, channels: int) -> Array:
         """Parse `count` words into (count, 1), or (count, channels) if a word is a pixel."""
         numbers = (hexwords.word_value(word, self.radix) for word in words)
+        if self.is_signed:
+            return np.fromiter(map(_as_signed, numbers), np.int64, count)[:, np.newaxis]
         values = np.fromiter(numbers, np.uint64, count)
         if self.packed_bits:
             # A word with any other alpha keeps bits above R, and so fails the check of its depth.
@@ -152,14 +163,23 @@ class _DumpLayout:
         return values[:, np.newaxis]
 
 
+def _as_signed(word: int) -> int:
+    """Read 32 bits as two's complement. A longer word stays too large, and fails the comparison."""
+    return word - 2**CELL_BITS if word >> (CELL_BITS - 1) == 1 else min(word, 2**63 - 1)
+
+
 def _open_text(
     path: Path, shape: tuple[int, ...], options: DumpOptions, reference: CaptureReader | None
 ) -> tuple[CaptureReader, str]:
     saved = questa.read_header(path)
     stated_radix = options.radix or (saved.data_radix if saved else None)
+    is_signed = options.dump_type == "i32" or bool(reference and reference.is_buffer)
+    if is_signed and options.dump_packed:
+        raise InputError(f"{option('dump_packed')} does not apply to a buffer's 32-bit values.")
 
     def rows() -> Iterator[list[str]]:
-        return (row for _, row in hexwords.hex_rows(stream_lines(path, hexwords.COMMENT), saved))
+        lines = stream_lines(path, hexwords.COMMENT)
+        return (row for _, row in hexwords.hex_rows(lines, saved, is_signed))
 
     survey, places = hexwords.WordSurvey(), dict[str, int]()
     for row in rows():
@@ -169,11 +189,17 @@ def _open_text(
         survey.add(row)
     if not survey.count:
         raise InputError(f"{path} is empty.")
-    layouts = [
-        _DumpLayout(radix, bits, _opaque_alpha(list(places), radix, bits, shape[2]))
-        for radix in _radixes(path, survey, list(places), stated_radix, reference)
-        for bits in _packings(survey, radix, shape[2], options, reference)
-    ]
+    radixes = _radixes(path, survey, list(places), stated_radix, reference)
+    if is_signed:
+        layouts = [
+            _DumpLayout(radix, 0, is_signed=True) for radix in _cell_radixes(path, survey, radixes)
+        ]
+    else:
+        layouts = [
+            _DumpLayout(radix, bits, _opaque_alpha(list(places), radix, bits, shape[2]))
+            for radix in radixes
+            for bits in _packings(survey, radix, shape[2], options, reference)
+        ]
     layouts.sort(key=lambda each: each.alpha != _ALPHAS[8])  # A top byte of ff suggests ARGB.
     layout = (
         _closest(layouts, places, survey.count, shape[2], reference) if reference else layouts[0]
@@ -207,12 +233,24 @@ def _radixes(
         return possible[::-1]
     if 2 not in possible and len(words) >= _CONCLUSIVE_WORDS:
         return possible[::-1]
-    if path.suffix.lower() in (".hex", ".memh") and possible[0] == 16:
+    if path.suffix.lower() in _HEX_SUFFIXES and possible[0] == 16:
         # Trust the suffix. Otherwise a flat field of 0x16 would pass for one of decimal 16.
         bits = (reference and _bits(reference)) or 16
         if not max(hexwords.word_value(word, 16) for word in words) >> bits:
             return [16]
     return possible
+
+
+def _cell_radixes(path: Path, survey: hexwords.WordSurvey, radixes: list[int]) -> list[int]:
+    """Narrow down the radixes for a buffer's dump, so that 00000010 cannot pass for 2 or for 10.
+
+    Simulators pad a 32-bit word to 8 digits in hexadecimal, and to 32 in binary.
+    """
+    if 2 in radixes and survey.lengths == {CELL_BITS}:
+        return [2]
+    if 16 in radixes and (survey.lengths == {8} or path.suffix.lower() in _HEX_SUFFIXES):
+        return [16]
+    return [radix for radix in radixes if radix != 2] or radixes
 
 
 def _packings(

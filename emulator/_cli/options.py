@@ -83,8 +83,8 @@ DumpChannelsOption = Annotated[
     int | None, Option("--channels", min=3, max=4, help="A dump's channels.")
 ]
 DumpTypeOption = Annotated[
-    Literal["u8", "u16le", "u16be", "f32"] | None,
-    Option("--dump-type", help="A raw dump's samples."),
+    Literal["u8", "u16le", "u16be", "f32", "i32"] | None,
+    Option("--dump-type", help="A raw dump's samples. i32 is for any dump of a buffer."),
 ]
 DumpPackedOption = Annotated[
     int | None,

@@ -27,7 +27,8 @@ class Alignment:
     offset: int = 0
     """Frame i of B is frame i + offset of A."""
     periods: tuple[int, int] | None = None
-    """The lengths in frames of A's cycle and of B's, if both show a still."""
+    """The lengths in frames of A's cycle and of B's, if both show a still. With feedback a still
+    has no cycle, and its length is 0."""
 
     def swapped(self) -> "Alignment":
         periods = (self.periods[1], self.periods[0]) if self.periods else None
@@ -39,7 +40,7 @@ class Alignment:
         For a still, a frame at the same point of the cycle is used if A does not reach that moment.
         """
         frame = frame_b + self.offset
-        if self.periods and not 0 <= frame < self.counts[0]:
+        if self.periods and self.periods[0] and not 0 <= frame < self.counts[0]:
             frame %= self.periods[0]
         return frame if 0 <= frame < self.counts[0] else None
 
@@ -53,6 +54,13 @@ class Alignment:
 
     def unpaired(self) -> tuple[list[int], list[int]]:
         """Return the frames of A, and those of B, that have no partner."""
+        if self.periods and not all(self.periods):
+            # A frame of the one cycle may have been compared with later frames only.
+            pairs = self.frame_pairs()
+            a, b = (
+                sorted(set(range(self.counts[n])) - {pair[n] for pair in pairs}) for n in (0, 1)
+            )
+            return a, b
         a, b = (
             [frame for frame in range(each.counts[1]) if each.partner_in_a(frame) is None]
             for each in (self.swapped(), self)
@@ -140,11 +148,13 @@ def fingerprints(a: CaptureReader, b: CaptureReader, frames: int) -> list[Finger
     places = np.arange(a.first.size)
     if count < len(places):
         places = np.random.default_rng(0).integers(0, len(places), count)
+    is_wide = any(each.first.dtype.kind != "f" and each.first.itemsize > 2 for each in (a, b))
+    exact = np.float64 if is_wide else np.float32  # float32 would round a buffer's large values.
     found = []
     for capture in (a, b):
         checksums, samples = [], []
         for frame in islice(capture.frames(), frames):
-            values = np.ascontiguousarray(frame, np.float32).reshape(-1)
+            values = np.ascontiguousarray(frame, exact).reshape(-1)
             checksums.append(zlib.crc32(values.data))
             samples.append(finite(values[places]).clip(-1e30))
         found.append(Fingerprints(np.array(checksums), np.array(samples)))

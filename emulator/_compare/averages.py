@@ -1,4 +1,7 @@
-"""Compares what the eye would see: light averaged over a cycle, in CIEDE2000."""
+"""Compares what the eye would see: light averaged over a cycle, in CIEDE2000.
+
+With feedback a still has no cycle, and its frames S to 2S − 1 are averaged instead.
+"""
 
 import math
 from collections.abc import Iterator
@@ -18,7 +21,9 @@ from emulator._colour.curves import named_curve
 from emulator._colour.difference import delta_e
 from emulator._colour.primaries import primary_xyz, xyz_of
 from emulator._compare.differences import Measure, Pair, finite
+from emulator._panel.inversion import subpixel_dc
 from emulator._panel.model import PanelModel
+from emulator._panel.row_coupling import row_dc
 from emulator._profile.compiled import CompiledProfile
 from emulator._profile.host import make_host
 from emulator._render.reference.block import Block
@@ -36,18 +41,26 @@ class _AveragedCapture:
     panel: PanelModel | None
     stage: str
     period: int
+    """The number of frames in one average."""
+    steady_frames: range | None
+    """With feedback, the panel's frames that are averaged. Otherwise every cycle is."""
 
     @classmethod
     def of(
         cls, capture: CaptureReader, other: CaptureReader, profile: CompiledProfile | None
     ) -> "_AveragedCapture":
         manifest = capture.manifest or other.manifest
-        panel, period = None, manifest.period if manifest else capture.count
+        panel, period, settling = None, capture.count, 0
+        if manifest:
+            period, settling = manifest.period or 1, manifest.settling_frames or 0
         if profile and not capture.manifest:
             panel, period = profile.light, profile.pipeline.period()
+            settling = profile.settling_frames
         elif manifest:
             panel = manifest.panel_light((capture if capture.manifest else other).name)
-        if capture.first.dtype.kind == "f":
+        if capture.is_buffer:
+            stage = "buffer"
+        elif capture.first.dtype.kind == "f":
             stage = "light"
         elif manifest:
             stage = "drive" if manifest.is_drive else manifest.stage
@@ -63,7 +76,18 @@ class _AveragedCapture:
                 f"{option('average')} needs the {option('profile')} that turns {capture.name} "
                 "into light."
             )
-        return cls(capture, manifest, panel, stage, period)
+        if stage == "drive" and panel and panel.backlight:
+            raise InputError(
+                f"{option('average')} cannot turn {capture.name} into light, because drive codes "
+                f"do not say what the backlight does. Record it with {option('stage', 'light')}."
+            )
+        if not settling or (manifest and manifest.view == "perceived"):  # That is a mean already.
+            return cls(capture, manifest, panel, stage, period, None)
+        return cls(capture, manifest, panel, stage, settling, range(settling, 2 * settling))
+
+    @property
+    def first_frame(self) -> int:
+        return self.manifest.first_frame if self.manifest else 0
 
     @property
     def is_still(self) -> bool:
@@ -92,8 +116,46 @@ class _AveragedCapture:
             return self.panel.white
         return xyz_of(D65) * max(1e-6, float(np.nanmax(self.capture.first[..., 1])))
 
+    def starts(self, count: int, length: int) -> list[int]:
+        """Return where each run of `length` frames that is to be averaged begins.
+
+        Without feedback, they cover the first `count` frames. The last run may overlap the one
+        before: 10 frames in runs of 4 give [0, 4, 6].
+        """
+        name, held = self.capture.name, self.capture.count
+        if steady := self.steady_frames:
+            first, last = self.first_frame, self.first_frame + held - 1
+            if first > steady[0] or last < steady[-1]:
+                raise InputError(
+                    f"with feedback, {option('average')} uses frames {steady[0]} to {steady[-1]}, "
+                    f"but {name} holds frames {first} to {last}. Record it with "
+                    f"{option('start_frame', steady[0])} and {option('frames', len(steady))}."
+                )
+            return [steady[0] - first]
+        if held < length:
+            raise InputError(f"{name} has {counted(held, 'frame')}, but a cycle takes {length}.")
+        return [*range(0, count - length, length), max(0, count - length)]
+
+    def notes(self, length: int) -> Iterator[str]:
+        name = self.capture.name
+        if steady := self.steady_frames:
+            yield (
+                f"With feedback there is no cycle, so frames {steady[0]} to {steady[-1]} of "
+                f"{name} are averaged."
+            )
+            if not self.capture.manifest:
+                yield f"{name} is taken to begin at frame {self.first_frame}."
+        elif spare := self.capture.count % length:
+            yield (
+                f"{name} has {counted(spare, 'frame')} after its last whole cycle, so its last "
+                f"{length} are averaged as one more."
+            )
+
     def means(self, length: int, starts: list[int]) -> Iterator[Array]:
         """Yield XYZ of (rows, columns, 3), averaged over `length` frames from each of `starts`."""
+        if self.steady_frames and self.stage == "drive":
+            yield self._played_light(range(starts[0], starts[0] + length))
+            return
         frames, position = self.capture.frames(), 0
         for start in starts:
             if start < position:  # The last run overlaps the one before.
@@ -116,12 +178,40 @@ class _AveragedCapture:
 
     def _drive_light(self, frames: list[Array], start: int) -> Array:
         assert self.panel is not None
-        first, bands = start + (self.manifest.first_frame if self.manifest else 0), []
+        first, bands = start + self.first_frame, []
         for top in range(0, len(frames[0]), _BAND_ROWS):
             band = np.array([np.moveaxis(each[top : top + _BAND_ROWS], 2, 0) for each in frames])
             luminance = Block.of_cycle(band, self.panel, top, first).mean_luminance()
             bands.append(np.moveaxis(self.panel.xyz(luminance), 0, 2))
         return np.concatenate(bands)
+
+    def _played_light(self, averaged: range) -> Array:
+        """Average the light of some frames that are no cycle, given their places in the capture.
+
+        The crystals start at the capture's first frame as they do for a clip, and are moved
+        through every frame. The row DC is that of the averaged frames.
+        """
+        assert self.panel is not None
+        panel, dc = self.panel, np.zeros((1, len(self.capture.first), 1))
+
+        def drives(start: int) -> Iterator[Array]:
+            frames = islice(self.capture.frames(), start, averaged.stop)
+            return (np.moveaxis(frame, 2, 0).astype(np.int64) for frame in frames)
+
+        if "row_dc" in panel.reads:  # S is even, so these frames begin with frame 0's polarity.
+            dc = row_dc(subpixel_dc(drives(averaged.start), panel.inversion))
+        total, states = np.zeros(np.moveaxis(self.capture.first, 2, 0).shape), dict[int, Array]()
+        start = averaged.start if panel.instant else 0
+        for index, drive in enumerate(drives(start), start):
+            for top in range(0, drive.shape[1], _BAND_ROWS):
+                rows, frame = np.s_[:, top : top + _BAND_ROWS], self.first_frame + index
+                block = Block({frame: drive[rows]}.__getitem__, panel, 1, top, dc[rows])
+                target = block.target(frame)
+                state = states.get(top, target)
+                if index in averaged:
+                    total[rows] += block.luminance(frame, state)
+                states[top] = panel.response.next_state(state, target)
+        return np.moveaxis(panel.xyz(total / len(averaged)), 0, 2)
 
 
 def average_measure(
@@ -146,12 +236,17 @@ def average_measure(
             f"{option('average')} cannot compare a monitor's picture with a panel's light."
         )
     both_still, white = left.is_still and right.is_still, left.white
+    if not both_still and (left.steady_frames or right.steady_frames):
+        raise InputError(
+            f"{option('average')} needs a cycle, which a moving source does not have with "
+            f"feedback. Compare single frames, or record it with {option('view', 'perceived')}."
+        )
     lengths = [
         side.period if both_still else math.lcm(left.period, right.period) for side in (left, right)
     ]
     shortest = min(a.count, b.count)
     starts = [
-        _run_starts(side.capture, side.capture.count if both_still else shortest, length)
+        side.starts(side.capture.count if both_still else shortest, length)
         for side, length in zip((left, right), lengths, strict=True)
     ]
 
@@ -172,12 +267,7 @@ def average_measure(
         ]
         return finite(np.concatenate(bands))[..., np.newaxis]
 
-    notes = [
-        f"{side.capture.name} has {counted(side.capture.count % length, 'frame')} "
-        f"after its last whole cycle, so its last {length} are averaged as one more."
-        for side, length in zip((left, right), lengths, strict=True)
-        if side.capture.count % length
-    ]
+    notes = [*left.notes(lengths[0]), *right.notes(lengths[1])]
     if is_paired:
         notes.append(
             "An RGBW pixel stands for two, so both sides are averaged over each such pair."
@@ -190,15 +280,3 @@ def _average_pairs(xyz: Array, columns: int) -> Array:
     if xyz.shape[1] == columns:
         xyz = np.moveaxis(np.add(*coords.pairs(np.moveaxis(xyz, 2, 0))) / 2, 0, 2)
     return xyz.repeat(2, axis=1)[:, :columns]
-
-
-def _run_starts(capture: CaptureReader, count: int, length: int) -> list[int]:
-    """Return the starts of runs of `length` frames that together cover the first `count` frames.
-
-    The last run may overlap the one before: 10 frames in runs of 4 give [0, 4, 6].
-    """
-    if capture.count < length:
-        raise InputError(
-            f"{capture.name} has {counted(capture.count, 'frame')}, but a cycle takes {length}."
-        )
-    return [*range(0, count - length, length), max(0, count - length)]

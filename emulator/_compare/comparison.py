@@ -15,7 +15,7 @@ from emulator._compare.alignment import Alignment, paired_frames
 from emulator._compare.differences import Measure, absolute_error
 from emulator._compare.following import find_slips
 from emulator._compare.opening import Side, open_both
-from emulator._compare.phase import find_phase, stated_periods
+from emulator._compare.phase import find_phase, shows_unrepeating_still, stated_periods
 from emulator._compare.result import Comparison, Rules
 from emulator._compare.selection import (
     border_advice,
@@ -24,6 +24,7 @@ from emulator._compare.selection import (
     selected_in_part,
     selected_pixels,
 )
+from emulator._stages.buffers import CELL_VALUES
 
 if TYPE_CHECKING:
     from emulator._profile.compiled import CompiledProfile
@@ -66,9 +67,11 @@ def compare(
         shapes = ["{1}x{0} with {2} channels".format(*each.first.shape) for each in (a, b)]
         result.mismatches.append(f"A is {shapes[0]}, B is {shapes[1]}")
         result.uncompared = (a.count, b.count)
-        if a.first.shape[2] != b.first.shape[2] and not rules.average:
+        are_pictures = not (a.is_buffer or b.is_buffer)
+        if are_pictures and a.first.shape[2] != b.first.shape[2] and not rules.average:
             result.notes.append(f"{option('average', True)} scores RGBW against RGB.")
-        result.notes += border_advice(result) if allows_border and not result.cut else []
+        if are_pictures and allows_border and not result.cut:
+            result.notes += border_advice(result)
     for each in (a, b):
         _check_integrity(each, result)
     return result
@@ -101,22 +104,52 @@ def _compare_values(result: Comparison, progress: Progress) -> None:
     a, b, rules, selected = result.a, result.b, result.rules, _selected(result)
     parts = only_selected(a, selected), only_selected(b, selected)
     alignment = find_phase(*parts) if rules.find_phase else Alignment((a.count, b.count))
-    indices, first = alignment.frame_pairs(), a.first
-    names = "XYZ" if first.dtype.kind == "f" and first.shape[2] == 3 else CHANNELS[: first.shape[2]]
+    if not (indices := alignment.frame_pairs()):
+        result.mismatches.append(_without_common_frames(a, b))
+        result.uncompared = (a.count, b.count)
+        return
     tolerance = (rules.tolerance or 0) + _light_rounding(result)
     pairs = partial(paired_frames, a, b, indices)
-    measure = Measure(pairs, absolute_error, tuple(names), tolerance, selected=selected)
+    measure = Measure(pairs, absolute_error, _channel_names(result), tolerance, selected=selected)
     _count_differences(result, measure, len(indices), progress)
     if rules.find_phase:
         _check_cycles(result, alignment, measure)
     else:
         _check_lengths(result)
         alignment = replace(alignment, periods=stated_periods(a, b))
-    if result.stats.largest_error:
+    if result.stats.largest_error and _may_have_slips(result):
         # A slip would turn a pass into a failure, and noise could be mistaken for one. So if the
         # captures pass so far, only frames that agree exactly count as evidence of a slip.
         allowed = 0 if result.equal else tolerance
         result.slips = find_slips(*parts, alignment, allowed, rules.find_phase)
+
+
+def _channel_names(result: Comparison) -> tuple[str, ...]:
+    first = result.a.first
+    if result.holds_buffers:
+        return tuple(CELL_VALUES[: first.shape[2]])
+    is_light = first.dtype.kind == "f" and first.shape[2] == 3
+    return tuple("XYZ" if is_light else CHANNELS[: first.shape[2]])
+
+
+def _without_common_frames(a: CaptureReader, b: CaptureReader) -> str:
+    assert a.manifest and b.manifest, "a search always leaves an overlap"
+    starts = [(a.manifest.first_frame, a.count), (b.manifest.first_frame, b.count)]
+    spans = [f"{first} to {first + count - 1}" for first, count in starts]
+    return (
+        f"A holds frames {spans[0]} and B frames {spans[1]}. With feedback a still may never "
+        "repeat, so they have no frame in common"
+    )
+
+
+def _may_have_slips(result: Comparison) -> bool:
+    """Whether slips are worth looking for.
+
+    A still with feedback that settles a little sooner looks just as if frames had been dropped or
+    repeated. So there, slips only explain a failure, and only that of a capture from elsewhere.
+    """
+    a, b = result.a, result.b
+    return not (shows_unrepeating_still(a, b) and (result.equal or (a.manifest and b.manifest)))
 
 
 def _light_rounding(result: Comparison) -> float:
@@ -143,7 +176,7 @@ def _check_cycles(result: Comparison, alignment: Alignment, measure: Measure) ->
     """
     a, b, unpaired = result.a, result.b, alignment.unpaired()
     result.phase, result.uncompared = alignment.offset, (len(unpaired[0]), len(unpaired[1]))
-    if alignment.periods is None:
+    if alignment.periods is None or not all(alignment.periods):
         return
     result.phase, result.periods = alignment.offset % alignment.periods[0], alignment.periods
     if not (a.manifest or b.manifest):

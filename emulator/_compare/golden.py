@@ -39,7 +39,7 @@ def check_golden(new: CaptureReader, golden: Path, rules: Rules) -> GoldenCheck:
                 result.notes += [] if result.equal else ["A is the golden, and B is new."]
                 return GoldenCheck("equal" if result.equal else "different", result.text(), result)
             except InputError as error:
-                if _is_readable(golden):
+                if _is_usable(golden, rules):
                     raise
                 check = GoldenCheck("unreadable", str(error))
         compare((new, new), rules)  # Refuse unusable rules before `new` can become the golden.
@@ -61,7 +61,7 @@ def _check_no_frame_is_missing(result: Comparison) -> None:
     else:
         result.mismatches.append(
             f"the golden has {counted(counts[0], 'frame')} and the new capture {counts[1]}. They "
-            "may differ in length only if both are whole cycles of a still"
+            "may differ in length only if both are whole cycles of a still without feedback"
         )
 
 
@@ -75,9 +75,12 @@ def golden_files(golden: Path) -> list[Path]:
     ]
 
 
-def _is_readable(golden: Path) -> bool:
+def _is_usable(golden: Path, rules: Rules) -> bool:
+    """Whether the golden can be read, and has the frames that an average with feedback needs."""
     try:
-        open_alone(golden, DumpOptions()).read_to_end()
+        (capture := open_alone(golden, DumpOptions())).read_to_end()
+        if rules.average and capture.manifest and capture.manifest.format >= 3:
+            compare((capture, capture), Rules(average=True))
     except InputError:
         return False
     return True

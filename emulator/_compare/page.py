@@ -13,6 +13,7 @@ from emulator._colour.curves import SrgbCurve
 from emulator._colour.primaries import primary_xyz
 from emulator._compare.differences import Measure, Pair
 from emulator._compare.result import Comparison
+from emulator._compare.shading import Shading, stretched
 
 _MAX_FRAMES = 64
 _MAX_PIXELS = 20_000_000
@@ -32,7 +33,8 @@ def viewer_data(
     if (measure := result.measure) is None:
         return None
     height, width, _ = result.a.first.shape
-    frames = _frames(result, measure, min(max_frames, max(1, max_pixels // (height * width) - 2)))
+    early, shading = min(max_frames, max(1, max_pixels // (height * width) - 2)), shading_of(result)
+    frames = _frames(result, measure, early, shading)
     worst, largest = result.stats.worst, result.stats.largest_error
     numbers = [(frame["frame"], frame["frameB"]) for frame in frames]
     unit = "dE2000" if result.rules.average else "difference"
@@ -44,12 +46,39 @@ def viewer_data(
         legend.append((_HEAT_COLOURS.tolist(), words))
     if result.ignored_pixels:
         legend.append(([_IGNORED], "ignored"))
+    if shading:
+        legend.insert(0, ([[0] * 3, [255] * 3], str(shading)))
     return {
+        "unit": result.unit,
         "frames": frames,
         "total": result.stats.frames,
         "start": numbers.index((worst.frame, worst.frame_b)) if worst else 0,
         "legend": legend,
     }
+
+
+def shading_of(result: Comparison) -> Shading | None:
+    """For buffers, choose to show the value that has the worst difference."""
+    if not result.holds_buffers:
+        return None
+    worst = result.stats.worst
+    return Shading.of([result.a, result.b], worst.channel if worst else "x")
+
+
+def pictures_of_pair(result: Comparison, pair: Pair, shading: Shading | None) -> list[Array]:
+    """Return A's frame and B's as 8-bit RGB."""
+    assert result.measure is not None
+    if shading:
+        return [shading.picture(pair.a), shading.picture(pair.b)]
+    a, b, white = result.a, result.b, result.measure.white
+    return [viewable(pair.a, a, b, white), viewable(pair.b, b, a, white)]
+
+
+def first_picture(capture: CaptureReader) -> Array:
+    """Return a capture's first frame as 8-bit RGB."""
+    if capture.is_buffer:
+        return Shading.of([capture]).picture(capture.first)
+    return viewable(capture.first, capture, capture, None)
 
 
 def heat_map(result: Comparison, error: Array, side: int = _HEAT_SIDE) -> Array:
@@ -60,6 +89,7 @@ def heat_map(result: Comparison, error: Array, side: int = _HEAT_SIDE) -> Array:
     assert result.measure is not None
     tolerance, selected = result.measure.tolerance, result.measure.selected
     error = error if selected is None else np.where(selected, error, -1)
+    error = stretched(error) if result.holds_buffers else error
     step = -(-max(error.shape) // side)
     for axis in (0, 1):
         error = np.maximum.reduceat(error, np.arange(0, error.shape[axis], step), axis)
@@ -70,7 +100,9 @@ def heat_map(result: Comparison, error: Array, side: int = _HEAT_SIDE) -> Array:
     return rounded(colours)
 
 
-def _frames(result: Comparison, measure: Measure, early: int) -> list[dict[str, Any]]:
+def _frames(
+    result: Comparison, measure: Measure, early: int, shading: Shading | None
+) -> list[dict[str, Any]]:
     """Return the first `early` frames, and those with the first and the worst difference."""
     marked = {
         (diff.frame, diff.frame_b) for diff in (result.stats.first, result.stats.worst) if diff
@@ -81,19 +113,18 @@ def _frames(result: Comparison, measure: Measure, early: int) -> list[dict[str, 
             break
         if index < early or (pair.frame, pair.frame_b) in marked:
             frames.append(
-                _frame(result, measure, pair) | {"differing": result.stats.by_frame[index]}
+                _frame(result, measure, pair, shading) | {"differing": result.stats.by_frame[index]}
             )
         marked.discard((pair.frame, pair.frame_b))
     return frames
 
 
-def _frame(result: Comparison, measure: Measure, pair: Pair) -> dict[str, Any]:
+def _frame(
+    result: Comparison, measure: Measure, pair: Pair, shading: Shading | None
+) -> dict[str, Any]:
     error = measure.selected_error(pair).max(axis=2)
     row, column = np.unravel_index(error.argmax(), error.shape)
-    shown = [
-        viewable(frame, capture, other, measure.white)
-        for frame, capture, other in ((pair.a, result.a, result.b), (pair.b, result.b, result.a))
-    ]
+    shown = pictures_of_pair(result, pair, shading)
     return {
         "frame": pair.frame,
         "frameB": pair.frame_b,

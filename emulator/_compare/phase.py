@@ -16,6 +16,8 @@ _DITHER_SHARE = 0.125
 
 
 def find_phase(a: CaptureReader, b: CaptureReader) -> Alignment:
+    if shows_unrepeating_still(a, b):
+        return _align_in_time(a, b)
     periods = stated_periods(a, b)
     left, right = fingerprints(a, b, max(SEARCHED_FRAMES, *(periods or (1,))))
     if _lead_rank(a, left) >= _lead_rank(b, right):
@@ -24,14 +26,43 @@ def find_phase(a: CaptureReader, b: CaptureReader) -> Alignment:
 
 
 def stated_periods(a: CaptureReader, b: CaptureReader) -> tuple[int, int] | None:
-    """Return the periods of A and B if the manifests say that the source was a still.
+    """Return the periods of A and B if the manifests say that the source was a still that repeats.
 
     A capture without a manifest is taken to be like the other one.
     """
     first, second = a.manifest or b.manifest, b.manifest or a.manifest
     if first and second and first.source.still and second.source.still:
-        return first.period, second.period
+        return (first.period, second.period) if first.period and second.period else None
     return None
+
+
+def shows_unrepeating_still(a: CaptureReader, b: CaptureReader) -> bool:
+    """Whether a manifest says that a still was shown on a pipeline with feedback."""
+    return any(each.manifest and each.manifest.is_still_with_feedback for each in (a, b))
+
+
+def _align_in_time(a: CaptureReader, b: CaptureReader) -> Alignment:
+    """Line up the captures of a still with feedback.
+
+    Once such a still has settled, many offsets fit, and some of them would leave out just the
+    frames that are wrong. So two manifests decide the offset. A capture without one has to begin
+    within the other capture, and leaving out a frame never makes an offset fit better.
+    """
+    counts = a.count, b.count
+    if a.manifest and b.manifest:
+        are_stills = a.manifest.source.still and b.manifest.source.still
+        periods = (a.manifest.period or 0, b.manifest.period or 0) if are_stills else None
+        return Alignment(counts, b.manifest.first_frame - a.manifest.first_frame, periods)
+    if not a.manifest:
+        return _align_in_time(b, a).swapped()
+    distance = _distances(*fingerprints(a, b, SEARCHED_FRAMES))
+
+    def fit(offset: int) -> tuple[int, float]:
+        overlap = distance.diagonal(offset)
+        return int(np.count_nonzero(overlap == 0)), float((2 - overlap).sum())
+
+    least_overlap = (min(distance.shape) + 1) // 2
+    return Alignment(counts, max(range(distance.shape[1] - least_overlap + 1), key=fit))
 
 
 def _lead_rank(capture: CaptureReader, prints: Fingerprints) -> tuple[object, ...]:

@@ -91,13 +91,23 @@ class Comparison:
         )
 
     @property
+    def holds_buffers(self) -> bool:
+        return self.a.is_buffer or self.b.is_buffer
+
+    @property
+    def unit(self) -> str:
+        """What the frames are made of, as the verdict calls it."""
+        return "cell" if self.holds_buffers else "pixel"
+
+    @property
     def changed_keys(self) -> dict[str, list[Any]]:
         """The settings that differ between the two manifests, each with its value in A and in B."""
         if not (self.a.manifest and self.b.manifest):
             return {}
         first, second = _flat_keys(self.a.manifest), _flat_keys(self.b.manifest)
         changed = [key for key in first | second if first.get(key) != second.get(key)]
-        if self.a.manifest.format != self.b.manifest.format:  # They hold their tables differently.
+        # Format 1 holds its tables in another way than the later ones.
+        if (self.a.manifest.format == 1) != (self.b.manifest.format == 1):
             changed = [key for key in changed if not key.startswith("tables.")]
         return {
             key: ["one table", "another"]
@@ -131,7 +141,7 @@ class Comparison:
         parts = [f"{word if self.equal else 'DIFFERENT'}: {finding}", self.left_out]
         parts += [str(self.cut)] if self.cut else []
         if self.ignored_pixels:
-            parts.append(f"ignoring {counted(self.ignored_pixels, 'pixel')} of each frame")
+            parts.append(f"ignoring {counted(self.ignored_pixels, self.unit)} of each frame")
         return "; ".join(filter(None, parts))
 
     def text(self) -> str:
@@ -185,16 +195,19 @@ class Comparison:
 
     def _pixel_count(self) -> str:
         stats = self.stats
-        frames = counted(stats.frames, "cycle" if self.rules.average else "frame")
+        has_cycle = all(each.manifest.period for each in (self.a, self.b) if each.manifest)
+        span = "cycle" if has_cycle else "average"
+        frames = counted(stats.frames, span if self.rules.average else "frame")
+        pixels = f"{stats.pixels:,} {self.unit}s"
         if stats.differing_pixels:
             allowed = f" ({self.rules.max_pixels:,} allowed)" if self.rules.max_pixels else ""
             return (
-                f"{stats.differing_pixels:,} of {stats.pixels:,} pixels differ{allowed}, "
+                f"{stats.differing_pixels:,} of {pixels} differ{allowed}, "
                 f"in {stats.differing_frames} of {frames}"
             )
         if stats.largest_error and self.measure:
-            return f"{stats.pixels:,} pixels in {frames} agree within {self.measure.tolerance:g}"
-        return f"{stats.pixels:,} pixels in {frames} agree exactly"
+            return f"{pixels} in {frames} agree within {self.measure.tolerance:g}"
+        return f"{pixels} in {frames} agree exactly"
 
 
 def _flat_keys(manifest: Manifest) -> dict[str, Any]:
@@ -232,6 +245,8 @@ def _describe(diff: PixelDiff) -> str:
 def _number(value: float | list[float] | None) -> str:
     if isinstance(value, list):
         return f"({', '.join(f'{each:.4g}' for each in value)})"
+    if isinstance(value, int):
+        return str(value)
     return "not finite" if value is None else f"{value:.9g}"
 
 

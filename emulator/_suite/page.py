@@ -9,7 +9,13 @@ from emulator._analysis.pages import data_uri, render_page
 from emulator._base.arrays import Array
 from emulator._captures.encoders import png_bytes
 from emulator._captures.reader import CaptureReader
-from emulator._compare.page import heat_map, viewable, viewer_data
+from emulator._compare.page import (
+    first_picture,
+    heat_map,
+    pictures_of_pair,
+    shading_of,
+    viewer_data,
+)
 from emulator._compare.result import Comparison
 from emulator._suite.results import Result, SuiteRun
 
@@ -23,16 +29,17 @@ def pictures_of(
 ) -> tuple[dict[str, str], dict[str, Any] | None]:
     """Thumbnails by their captions, and the data for the blink and the heat map of a failure."""
     if comparison is None or comparison.equal:
-        return {"new": _thumbnail(viewable(new.first, new, new, None))}, None
+        return {"new": _thumbnail(first_picture(new))}, None
     golden, measure, worst = comparison.a, comparison.measure, comparison.stats.worst
     if measure is None:
         sides = {"golden": golden, "new": new}
-        return {name: _thumbnail(viewable(c.first, c, c, None)) for name, c in sides.items()}, None
+        return {name: _thumbnail(first_picture(c)) for name, c in sides.items()}, None
     wanted = worst and (worst.frame, worst.frame_b)
     pair = next(each for each in measure.pairs() if wanted in (None, (each.frame, each.frame_b)))
+    shown = pictures_of_pair(comparison, pair, shading_of(comparison))
     pictures = {
-        "golden": viewable(pair.a, golden, new, measure.white),
-        "new": viewable(pair.b, new, golden, measure.white),
+        "golden": shown[0],
+        "new": shown[1],
         "heat map": heat_map(comparison, measure.selected_error(pair).max(axis=2), _THUMBNAIL_SIDE),
     }
     thumbnails = {name: _thumbnail(picture) for name, picture in pictures.items()}

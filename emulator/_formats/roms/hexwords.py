@@ -17,6 +17,7 @@ SUFFIXES = (".hex", ".mem", ".memh", ".memb", ".vmem")
 
 _SEPARATORS = str.maketrans(',;"', "   ", "_")
 _BARE = re.compile(r"[0-9a-fA-F]{1,64}")
+_NEGATIVE = re.compile(r"-[0-9]{1,18}")
 _LABEL = re.compile(r"\s*(\w+)\s*:")
 _STATED = re.compile(r"(?i)(?:0(x)|[0-9]*'([hdb]))([0-9a-f]{1,64})")  # 0x3ff, or 10'h3ff.
 _RADIXES = {"x": 16, "h": 16, "d": 10, "b": 2}
@@ -47,6 +48,8 @@ class WordSurvey:
     def radixes(self) -> list[int]:
         """The radixes among 16, 10 and 2 in which every word is a number of up to 64 bits."""
         highest = max(self.alphabet, default="0")
+        if "-" in self.alphabet:
+            return [10] if highest <= "9" and self.digits <= 19 else []
         possible = {16: self.digits <= 16, 10: highest <= "9" and self.digits <= 19}
         return [radix for radix, fits in (possible | {2: highest <= "1"}).items() if fits]
 
@@ -56,12 +59,15 @@ def word_value(word: str, radix: int) -> int:
     return int(word, 16 if word.startswith("0x") else radix)
 
 
-def hex_rows(lines: Iterable[Line], saved: QuestaHeader | None = None) -> Iterator[WordRow]:
+def hex_rows(
+    lines: Iterable[Line], saved: QuestaHeader | None = None, allows_minus: bool = False
+) -> Iterator[WordRow]:
     """Yield each line that has words, with those words, in the order of their addresses.
 
     A word is bare digits, or is rewritten as 0x... if it states its radix. The addresses must run
     from 0 without a gap. A simulator saves a memory such as `mem[255:0]` from its highest address
-    down, so a file with a `saved` header may run that way too.
+    down, so a file with a `saved` header may run that way too. With `allows_minus`, a word may
+    also be a negative decimal number.
     """
     radix = saved.address_radix if saved else 16
     place, step, has_words = 0, 1, False
@@ -70,7 +76,8 @@ def hex_rows(lines: Iterable[Line], saved: QuestaHeader | None = None) -> Iterat
         words: list[str] = []
         for item in items:
             if item[0] != "@" and item[-1] != ":":
-                words.append(_digits(item, line))
+                is_negative = allows_minus and _NEGATIVE.fullmatch(item)
+                words.append(item if is_negative else _digits(item, line))
                 place, has_words = place + step, True
             elif (address := _address(item, radix, line)) and saved and not has_words:
                 place, step = address, -1
