@@ -1,6 +1,7 @@
 """A suite's file, as the list of its tests. Names in it are relative to its folder."""
 
 import re
+from contextlib import chdir, suppress
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from itertools import product
@@ -18,7 +19,10 @@ from emulator._base.validation import suggestion
 from emulator._base.wording import file_word
 from emulator._commands.record import RecordOptions
 from emulator._compare.result import Rules
+from emulator._files.guard import guarding
 from emulator._profile.document import lower_keys, read_document_of_paths
+from emulator._profile.load import read_profile
+from emulator._profile.schema import stage_sections
 
 FORMAT = 1
 
@@ -103,14 +107,14 @@ def read_suite(path: Path) -> Suite:
         for number, case in enumerate(top.case, 1):
             name = case.get("name")
             place = f"{path}: case {quoted(name) if isinstance(name, str) else number}"
-            tests += _tests(case, Path(top.goldens), limits.SUITE_TESTS - len(tests))
+            tests += _tests(case, path.parent, Path(top.goldens), limits.SUITE_TESTS - len(tests))
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
     _check_distinct(tests, path)
     return Suite(Path(path.name), Path(top.goldens), tests)
 
 
-def _tests(keys: dict[str, Any], goldens: Path, room: int) -> list[Test]:
+def _tests(keys: dict[str, Any], folder: Path, goldens: Path, room: int) -> list[Test]:
     keys = lower_keys(keys, "it")
     if "allow_python" in keys:
         raise InputError("a file cannot allow its own code to run. Give --allow-python.")
@@ -132,7 +136,10 @@ def _tests(keys: dict[str, Any], goldens: Path, room: int) -> list[Test]:
         rules = rules.model_copy(update={"region": None})
     else:
         recording = recording.model_copy(update={"region": None})
-    suffix = case.golden_format or ("npy" if recording.stage == "light" else "mkv")
+    suffixes = {
+        profile: case.golden_format or _usual_format(recording, profile, folder)
+        for profile in case.profiles
+    }
     return [
         Test(
             case.name,
@@ -141,10 +148,21 @@ def _tests(keys: dict[str, Any], goldens: Path, room: int) -> list[Test]:
             case.versus,
             recording.model_copy(update={"source": source, "profile": profile}),
             rules,
-            goldens / f"{_stem(case.name, source, profile)}.{suffix}",
+            goldens / f"{_stem(case.name, source, profile)}.{suffixes[profile]}",
         )
         for source, profile in product(case.sources, case.profiles)
     ]
+
+
+def _usual_format(recording: RecordOptions, profile: str, folder: Path) -> str:
+    """Return npy for light and for a buffer, which a video cannot hold exactly, or else mkv."""
+    if recording.stage in ("input", "drive", "light", "screen"):
+        return "npy" if recording.stage == "light" else "mkv"
+    with suppress(InputError), chdir(folder), guarding():  # The test reports a bad profile itself.
+        section = stage_sections(read_profile(profile, recording.overrides)).get(recording.stage)
+        if section and section.writes_buffer:
+            return "npy"
+    return "mkv"
 
 
 def case_keys() -> list[str]:

@@ -16,9 +16,11 @@ from emulator._base.errors import EmulatorError, EmulatorWarning, explaining
 from emulator._base.names import BackendName
 from emulator._base.wording import speaking
 from emulator._captures.reader import open_capture
+from emulator._captures.record import settling_frames
 from emulator._commands.record import RecordOptions, record
 from emulator._compare.golden import check_golden
 from emulator._files.guard import current_guard, guarding, note_input
+from emulator._profile.compiled import CompiledProfile
 from emulator._sources.open import is_pattern, is_raw
 from emulator._stages.custom.stage import Custom
 from emulator._suite.plan import Test
@@ -83,6 +85,8 @@ def _run(result: Result, recording: Path, options: RunOptions) -> None:
     sides = chosen.load_sides()
     stages = [stage for side in sides for stage in side.pipeline.stages]
     result.may_have_run_python = any(isinstance(stage, Custom) and stage.twin for stage in stages)
+    if test.rules.average:
+        chosen = _with_averaged_frames(chosen, sides)
     manifest, _ = record(chosen, sides=sides)
     with guarding():  # It was this guard's output, and is now to be read.
         new = open_capture(recording, manifest)
@@ -102,6 +106,16 @@ def _run(result: Result, recording: Path, options: RunOptions) -> None:
         result.recording = recording
     else:
         result.state = "error" if check.state == "unreadable" else check.state
+
+
+def _with_averaged_frames(chosen: RecordOptions, sides: list[CompiledProfile]) -> RecordOptions:
+    """With feedback, record a still's frames S to 2S − 1, unless the case names its own frames."""
+    settling = settling_frames(sides)
+    if not settling or chosen.frames or chosen.start_frame or chosen.view == "perceived":
+        return chosen
+    if not chosen.open_source(sides[0]).is_still:
+        return chosen
+    return chosen.model_copy(update={"start_frame": settling, "frames": settling})
 
 
 def _record_options(test: Test, **changes: Any) -> RecordOptions:
