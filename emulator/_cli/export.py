@@ -18,7 +18,9 @@ def export(
     ] = None,
     profile: options.ProfileOption = DEFAULT_PROFILE,
     overrides: options.SetOption = None,
-    frames: Annotated[int | None, Option(min=1, help="Default: one cycle.")] = None,
+    frames: Annotated[
+        int | None, Option(min=1, help="Default: one cycle, or until feedback settles.")
+    ] = None,
     size: options.SizeOption = None,
     fit: options.FitOption = False,
     pixel_format: options.PixelFormatOption = "rgb24",
@@ -34,3 +36,5 @@ def export(
     print(f"Wrote to {output}:\n{textwrap.indent(textwrap.fill(' '.join(names), 90), '  ')}")
     if has_verilog:
         print("To simulate, run there: iverilog -o tcon.vvp tcon_tb.v tcon.v && vvp tcon.vvp")
+    else:
+        print("The Verilog example does not cover this profile, so there is no design to simulate.")

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from itertools import islice, repeat
 from typing import Annotated
 
-from emulator._base.errors import warn
+from emulator._base.errors import inform, warn
 from emulator._base.fields import Whole, Word, at_least
 from emulator._base.names import DEFAULT_PROFILE, BackendName
 from emulator._base.options import PathField
 from emulator._base.picture import Picture
 from emulator._base.progress import Progress, watched
+from emulator._base.wording import option
 from emulator._commands.profiles import ProfileField
 from emulator._commands.showing import ReadingOptions
 from emulator._export import tcon
@@ -33,7 +34,12 @@ class ExportOptions(ReadingOptions):
 def export(options: ExportOptions, progress: Progress) -> tuple[list[str], bool]:
     """Return the names of the files, and whether the Verilog example is among them."""
     compiled = options.load(options.profile)
-    count = options.frames or compiled.pipeline.period()
+    count = options.frames or compiled.settling_frames or compiled.pipeline.period()
+    if compiled.pipeline.has_feedback and not options.frames:
+        inform(
+            f"the pipeline has feedback, so the vectors cover the {count:,} frames that it takes "
+            f"to settle. Give {option('frames')} for another length."
+        )
     pictures = watched(islice(_pictures(options, compiled), count), progress, "Exporting", count)
     with open_panel(compiled, options.backend) as panel:
         names, done = export_folder(options.output, panel, pictures)

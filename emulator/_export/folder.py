@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from contextlib import ExitStack
 from pathlib import Path
 
-from emulator._base.arrays import Array
 from emulator._base.errors import warn
 from emulator._base.picture import Picture
 from emulator._base.resources import ASSETS
@@ -44,7 +43,9 @@ def export_folder(
 
     with own_folder(folder), writing_set(folder / PARAMETERS, earlier, is_named=False) as files:
         files.check(PARAMETERS, "tables.h", *contents, *map(_vector_name, stages))
-        values = own_values | _write_vectors(files.scratch, panel, pictures, stages)
+        sizes = _write_vectors(files.scratch, panel, pictures, stages)
+        check_distinct([*own_values, *sizes])
+        values = own_values | sizes
         contents["tables.h"] = c_header(compiled, values, all_roms).encode()
         for name, content in contents.items():
             files.write(name, content)
@@ -75,14 +76,26 @@ def _vector_name(stage: str) -> str:
 def _write_vectors(
     folder: Path, panel: Panel[Backend], pictures: Iterable[Picture], stages: list[str]
 ) -> dict[str, int]:
-    """Write each stage's codes for one frame of each picture. Return the size and frame count."""
+    """Write each stage's result for one frame of each picture, in order from frame 0.
+
+    Return the parameters that give the size of the vectors.
+    """
     compiled = panel.compiled
     with ExitStack() as stack:
         files = [stack.enter_context((folder / _vector_name(stage)).open("wb")) for stage in stages]
         for frame, picture in enumerate(pictures):
             panel.show_from(picture, frame)
             for stage, file in zip(stages, files, strict=True):
-                codes: Array = panel.read(Output(stage), frame)
-                file.write(f"// frame {frame}: a line for each pixel, row by row\n".encode())
-                file.writelines(hex_lines(row, compiled.format(stage).bits) for row in codes)
-    return {"WIDTH": picture.size[0], "HEIGHT": picture.size[1], "FRAMES": frame + 1}
+                output, unit = (
+                    Output(stage),
+                    "cell" if stage in compiled.pipeline.writers else "pixel",
+                )
+                values, bits = panel.read(output, frame), output.bits(compiled)
+                assert bits is not None
+                file.write(f"// frame {frame}: a line for each {unit}, row by row\n".encode())
+                file.writelines(hex_lines(row, bits) for row in values)
+    sizes = {"WIDTH": picture.size[0], "HEIGHT": picture.size[1], "FRAMES": frame + 1}
+    for name in compiled.pipeline.writers:
+        columns, rows = compiled.pipeline.buffer_size(name, picture.size)
+        sizes |= {f"{name.upper()}_COLUMNS": columns, f"{name.upper()}_ROWS": rows}
+    return sizes

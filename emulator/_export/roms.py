@@ -10,7 +10,8 @@ from emulator._export import tcon
 from emulator._files.writing import csv_text
 from emulator._formats.roms.hexwords import hex_lines
 from emulator._profile.compiled import CompiledProfile
-from emulator._stages.stage import Rom
+from emulator._stages.buffers import CELL_BITS, CELL_VALUES
+from emulator._stages.stage import Rom, Stage
 
 Parameters = dict[str, int | float]
 
@@ -28,7 +29,7 @@ def roms(compiled: CompiledProfile) -> list[Rom]:
 def parameters(compiled: CompiledProfile) -> Parameters:
     pairs: list[tuple[str, int | float]] = [("INPUT_BITS", compiled.input_bits)]
     for stage in compiled.pipeline.stages:
-        of_stage = {"BITS": stage.output.bits, **stage.parameters()}
+        of_stage = _result_parameters(stage, compiled) | stage.parameters()
         pairs += [(f"{stage.name.upper()}_{key}", value) for key, value in of_stage.items()]
     if tcon.covers(compiled):
         return tcon.classic_parameters(compiled, dict(pairs))
@@ -38,6 +39,18 @@ def parameters(compiled: CompiledProfile) -> Parameters:
     ]
     check_distinct(name for name, _ in pairs)
     return dict(pairs)
+
+
+def _result_parameters(stage: Stage, compiled: CompiledProfile) -> Parameters:
+    """Describe what a stage writes. A buffer's size follows with the size of the vectors."""
+    if stage.buffer is None:
+        return {"BITS": stage.output.bits}
+    values: Parameters = {"BITS": CELL_BITS}
+    for name, initial in zip(CELL_VALUES.upper(), stage.buffer.initial, strict=True):
+        values[f"INITIAL_{name}"] = initial
+    if stage.name == compiled.profile.panel.backlight:
+        values["BACKLIGHT_BITS"] = compiled.profile.panel.backlight_bits
+    return values
 
 
 def check_distinct(names: Iterable[str]) -> None:

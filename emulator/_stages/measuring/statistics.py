@@ -56,9 +56,6 @@ class Statistics(Measuring):
     def shader(self) -> StageShader:
         return StageShader("statistics.glsl", _constants(self.zones))
 
-    def parameters(self) -> dict[str, int | float]:
-        return {"COLUMNS": self.zones[0], "ROWS": self.zones[1]}
-
 
 def _occupied_zones(zones: int, pixels: int) -> tuple[Array, Array, Array]:
     return np.unique(np.arange(pixels) * zones // pixels, return_index=True, return_counts=True)
