@@ -68,6 +68,7 @@ def test_the_released_names():
     assert parameters(Emulator.render) == "self image frame stage view gain subpixels"
     assert parameters(Emulator.play) == "self images stage view gain subpixels speed"
     assert parameters(emulator.testing.assert_parity) == "profile image frames start_frame quick"
+    assert {"profile", "renderer", "cycle", "settling_frames", "close"} <= set(dir(Emulator))
 
 
 DUMP = "size channels dump_type dump_packed dump_radix"

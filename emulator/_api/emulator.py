@@ -13,6 +13,7 @@ from emulator._base.errors import InputError
 from emulator._base.fields import as_word
 from emulator._base.names import DEFAULT_GAIN, DEFAULT_PROFILE, BackendName, Subpixels, View
 from emulator._base.option_values import flag_from, speed_from, stage_from
+from emulator._base.picture import Picture
 from emulator._commands.profiles import checked_profile, compiled_of, host_from
 from emulator._profile.compiled import load_compiled
 from emulator._profile.document import keys_from
@@ -58,6 +59,8 @@ class Emulator:
         self._backend = backend
         self._panel = open_panel(self._compiled, backend)
         self._closed = False
+        self._still: Picture | None = None
+        """The picture that the panel shows, if the pipeline has feedback."""
         weakref.finalize(self, self._panel.backend.abandon)
 
     @property
@@ -71,8 +74,16 @@ class Emulator:
 
     @property
     def cycle(self) -> int:
-        """The number of frames after which a still repeats, over all stages and both polarities."""
+        """The number of frames after which the stages' periods and the polarity all repeat.
+
+        A still then repeats too, unless the pipeline has feedback.
+        """
         return self._compiled.cycle
+
+    @property
+    def settling_frames(self) -> int:
+        """S, the frames that a pipeline with feedback takes to settle. It is 0 without feedback."""
+        return self._compiled.settling_frames
 
     def render(
         self,
@@ -88,11 +99,19 @@ class Emulator:
 
         `image` is (height, width, 3) and holds codes of the profile's `input.bits` as they are.
         The result is uint16 codes for `input`, a stage's name and `drive`, float32 XYZ in cd/m²
-        for `light`, and uint8 RGB for `screen`, where `view` and `subpixels` apply.
+        for `light`, and uint8 RGB for `screen`, where `view` and `subpixels` apply. A stage that
+        writes a buffer gives its cells, as int32 of (rows, columns, 4). The stage `light` with the
+        view `backlight` gives the backlight from 0 to 1, in three equal channels.
+
+        With feedback, the image is played from frame 0 up to `frame`. If the last call had an
+        equal image and no later frame, it goes on from there.
         """
         output = self._output(stage, view, gain, subpixels, None)
-        panel = self._open()
-        panel.show_still(checked_picture(image, self._compiled.input_bits))
+        panel, picture = self._open(), checked_picture(image, self._compiled.input_bits)
+        if self._still is None or not np.array_equal(self._still.pixels, picture.pixels):
+            self._still = None  # Showing the picture may fail.
+            panel.show_still(picture)
+            self._still = picture if panel.HAS_FEEDBACK else None
         return panel.read(output, checked_count(frame, "frame", 0))
 
     def play(
@@ -105,7 +124,7 @@ class Emulator:
         subpixels: Subpixels = "auto",
         speed: tuple[float, float] | None = None,
     ) -> Iterator[Array]:
-        """One frame for each image, from frame 0, with the response carried between them.
+        """One frame for each image, from frame 0, with the response and buffers carried along.
 
         `speed` is that of the eye in the `pursuit` view: pixels a frame, to the right and down.
         """
@@ -121,7 +140,7 @@ class Emulator:
     def close(self) -> None:
         """Release the GPU's memory. Leaving a `with` block does the same."""
         self._panel.close()
-        self._closed = True
+        self._closed, self._still = True, None
 
     def __enter__(self) -> Self:
         return self
