@@ -33,7 +33,7 @@ def pin(wanted, arguments):
 @pytest.mark.parametrize("backend", ["gpu", "cpu"])
 @pytest.mark.parametrize(("wanted", "arguments"), [pin(*each) for each in PINS])
 def test_stored_files_give_their_released_codes(cli, wanted, arguments, backend):
-    for folder in ("clone-2", "examples-2", "video"):
+    for folder in ("clone-2", "examples-2", "format-3", "video"):
         shutil.copytree(STORED / folder, folder)
     if "c-model" in arguments:
         command = ["cc", "-shared", "-fPIC", "-o", "limiter.so", "limiter.c"]

@@ -1,10 +1,12 @@
 """Files in `tests/stored` were written in a released format. They must open for ever, unchanged."""
 
 import json
+import re
 import shutil
 from pathlib import Path
 
 import pytest
+import tomli_w
 
 from tests.support.data import ROOT
 
@@ -24,9 +26,9 @@ def test_format_1_profiles_tables_and_captures(cli, more):
 
 def test_a_later_format_is_refused_by_name(cli):
     path = Path("drive.npy.manifest.json")
-    path.write_text(json.dumps(json.loads(path.read_text()) | {"format": 3}))
+    path.write_text(json.dumps(json.loads(path.read_text()) | {"format": 4}))
     assert (
-        "has format 3; this release reads 1 and 2"
+        "has format 4; this release reads 1 to 3"
         in cli("compare drive.npy drive.mkv", status=2).err
     )
 
@@ -77,3 +79,32 @@ def test_a_new_manifest_lists_the_panels_keys_in_the_released_order(cli):
     paths = Path("new.npy.manifest.json"), ROOT / "tests/stored/captures-2/drive.raw.manifest.json"
     new, old = (list(json.loads(path.read_text())["profile"]["panel"]) for path in paths)
     assert new == old
+
+
+@pytest.mark.parametrize("backend", ["gpu", "cpu"])
+@pytest.mark.parametrize(
+    ("name", "arguments", "tolerance"),
+    [
+        ("zones.npy", "--stage zones", 0),
+        ("levels.raw", "--stage levels", 0),
+        ("guess.npy", "--stage guess", 0),
+        ("bins.npy", "--stage bins", 0),
+        ("carry.npy", "--stage carry", 0),
+        ("drive.mkv", "--stage drive", 0),
+        ("backlight.mkv", "--view backlight", 1),
+    ],
+)
+def test_format_3_profiles_and_captures(cli, allow_python, name, arguments, tolerance, backend):
+    shutil.copytree(ROOT / "tests/stored/format-3", ".", dirs_exist_ok=True)
+    cli(f"record clip.npy -p panel.toml {arguments} --backend {backend} -o new.npy")
+    printed = cli(f"compare {name} new.npy --tolerance {tolerance}").out
+    assert set(re.findall(r"changed: (\S+):", printed)) <= {"renderer"}
+
+
+def test_format_3_stills_and_the_profile_in_a_manifest(cli, allow_python):
+    shutil.copytree(ROOT / "tests/stored/format-3", ".", dirs_exist_ok=True)
+    keys = json.loads(Path("steady.mkv.manifest.json").read_text())["profile"]
+    Path("embedded.toml").write_text(tomli_w.dumps(keys))
+    line = "pattern:color-ramps --size 10x7 -p embedded.toml --stage light --backend cpu"
+    cli(f"record {line} --start-frame 12 -o new.npy")
+    assert "frames 12 to 23" in cli("compare steady.mkv new.npy --average --tolerance 0.1").out

@@ -1,0 +1,2 @@
+def stage(codes, context):
+    return context.buffers["carry"][..., :3] >> 2
