@@ -16,6 +16,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from emulator._commands.example import descriptions
 from emulator._panel.section import PanelSection
 from emulator._profile.load import bundled_names
 from emulator._profile.schema import Input
@@ -97,9 +98,14 @@ def test_the_examples_run(page, display, cli):
             assert done.returncode == stated_status(text), f"{text}\n{printed}"
 
 
-def test_the_first_example_is_taught_as_it_is():
-    taught = [text for _, text in blocks(ROOT / "docs/own-stages.md") if "sharpen/" in text[:12]]
-    for text in taught[1:]:
+@pytest.mark.parametrize(
+    ("page", "example", "first_whole"),
+    [("own-stages", "sharpen", 1), ("buffers", "global-dimming", 0)],
+)
+def test_an_example_is_taught_as_it_is(page, example, first_whole):
+    texts = [text for _, text in blocks(ROOT / f"docs/{page}.md")]
+    taught = [text for text in texts if re.match(f"(#|//) {example}/", text)]
+    for text in taught[first_whole:]:
         name, code = text.split("\n", 1)
         assert code == (ROOT / "assets/examples" / name.split()[1]).read_text("utf-8")
     assert len(taught) == 3
@@ -132,15 +138,14 @@ def test_every_key_of_the_viewer_is_in_the_manual():
 
 
 def test_every_profile_and_key_is_in_the_manual():
-    text = (ROOT / "docs/profiles.md").read_text("utf-8")
-    text += (ROOT / "docs/pipeline.md").read_text("utf-8") + (
-        ROOT / "docs/own-stages.md"
-    ).read_text("utf-8")
+    pages = ("profiles", "pipeline", "own-stages", "buffers", "backlight")
+    text = "".join((ROOT / f"docs/{page}.md").read_text("utf-8") for page in pages)
     sections = {"input": Input, "panel": PanelSection, **TYPES}
     keys = [
         key if name == "custom" else f"{name}.{key}"
         for name, section in sections.items()
-        for key in section.model_fields
+        for key in (field.alias or own for own, field in section.model_fields.items())
         if key != "type"
     ]
-    assert [name for name in keys + bundled_names() if f"`{name}`" not in text] == []
+    examples = [name for name in descriptions() if f"panelemu example {name}" not in text]
+    assert [name for name in keys + bundled_names() + examples if f"`{name}`" not in text] == []
