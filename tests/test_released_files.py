@@ -33,7 +33,7 @@ def pin(wanted, arguments):
 @pytest.mark.parametrize("backend", ["gpu", "cpu"])
 @pytest.mark.parametrize(("wanted", "arguments"), [pin(*each) for each in PINS])
 def test_stored_files_give_their_released_codes(cli, wanted, arguments, backend):
-    for folder in ("clone-2", "examples-2", "format-3", "video"):
+    for folder in ("clone-2", "examples-2", "examples-3", "format-3", "video"):
         shutil.copytree(STORED / folder, folder)
     if "c-model" in arguments:
         command = ["cc", "-shared", "-fPIC", "-o", "limiter.so", "limiter.c"]
@@ -43,6 +43,6 @@ def test_stored_files_give_their_released_codes(cli, wanted, arguments, backend)
 
 def test_every_stored_example_and_video_is_pinned():
     named = {word for _, arguments in PINS for word in arguments.split()}
-    files = [*STORED.glob("examples-2/*/*.toml"), *STORED.glob("video/*")]
+    files = [*STORED.glob("examples-*/*/*.toml"), *STORED.glob("video/*")]
     assert len(files) >= 15
     assert {file.relative_to(STORED).as_posix() for file in files} <= named
