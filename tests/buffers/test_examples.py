@@ -43,6 +43,19 @@ def test_the_shaders_equal_the_twins(name):
         assert len(np.unique(on_both(panel, changing_scene(), stage))) > 2
 
 
+@pytest.mark.parametrize("name", NAMES)
+def test_the_suggested_commands_run(cli, name):
+    see, prove = (
+        line.split("panelemu ")[1] for line in cli(f"example {name}").out.splitlines()[1:]
+    )
+    assert ("pattern:demo" in see) == (name == "sigma-delta")
+    recording = see.replace("view", "record", 1)
+    cli(f"{recording} --size 160x64 --frames 1 --backend cpu --allow-python -o seen.png")
+    proof = cli(f"{prove} --quick")
+    assert "buffers exact" in proof.out
+    assert "warning" not in proof.err
+
+
 @pytest.mark.parametrize("end", ["low", "high"])
 @pytest.mark.parametrize("name", ["global-dimming", "local-dimming", "predictive-overdrive"])
 def test_they_are_still_equal_at_the_ends_of_the_sliders(name, end):
