@@ -21,15 +21,22 @@ _Key = tuple[Hashable, ...]
 
 @dataclass(frozen=True)
 class Legend:
-    title: str
+    name: str
+    """What is shown, such as "zones.z"."""
+    details: tuple[str, ...]
     range: tuple[int, int] | None
     """The lowest and the highest value. It is None until they have come back from the GPU."""
     note: str
     """How the map concerns side B, if there is one."""
 
     @property
+    def title(self) -> str:
+        return "  ·  ".join([self.name, *self.details])
+
+    @property
     def text(self) -> str:
-        return self.title + ("  ·  from {} to {}".format(*self.range) if self.range else "")
+        """The name and the range, for a terminal."""
+        return self.name + (" from {} to {}".format(*self.range) if self.range else "")
 
 
 class HeatMaps:
@@ -91,12 +98,10 @@ class HeatMaps:
         if read.latest and read.latest[0][0] == self._subject:
             values = range_in(read.latest[1], is_difference)
         section = self._sides.a.compiled.pipeline.writers[shown.name].section
-        parts = [
-            f"|A − B| of {shown}" if is_difference else str(shown),
-            *section.VALUE_MEANINGS[shown.index : shown.index + 1],
-            "{}×{} cells".format(*self._size_in(self._sides.a)),
-        ]
-        return Legend("  ·  ".join(parts), values, self._note())
+        name = f"the difference in {shown}" if is_difference else str(shown)
+        meaning = section.VALUE_MEANINGS[shown.index : shown.index + 1]
+        size = "{}×{} cells".format(*self._size_in(self._sides.a))
+        return Legend(name, (*meaning, size), values, self._note())
 
     def close(self) -> None:
         self._scale.release()

@@ -90,7 +90,7 @@ def test_both_sides_share_a_scale_and_their_difference_is_exact(bench):
     assert is_near(both[:, 52:], coloured(b, LOWEST, HIGHEST))
     gaps = coloured(np.abs(a - b), 0, 2**32 - 1) * (a != b).repeat(18, 0).repeat(16, 1)[..., None]
     assert is_near(viewer.do("A")[:, 26:74], gaps)
-    assert legend(viewer).range == (0, 2**32 - 1) and "|A − B| of" in legend(viewer).title
+    assert legend(viewer).range == (0, 2**32 - 1) and "difference in" in legend(viewer).title
 
 
 @pytest.mark.parametrize("other", ["ideal", np.zeros((3, 3), int)], ids=["none", "another size"])

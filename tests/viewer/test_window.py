@@ -15,6 +15,7 @@ from PIL import Image
 from emulator import Emulator, GraphicsError, load_profile
 from tests.support.data import noise, panelemu, source_frames, write
 from tests.support.desktop import Viewer, another_window, centred, eventually, x_server
+from tests.viewer.support import summing_profile, sums
 
 IMAGE = noise(201, 302, 3)
 
@@ -357,3 +358,18 @@ def test_an_unplugged_monitor(display, monkeypatch):
         callbacks[0](glfw.get_primary_monitor(), glfw.DISCONNECTED)
         with pytest.raises(GraphicsError, match="was disconnected"):
             window.events()
+
+
+def test_a_heat_map_with_feedback_is_stepped_saved_and_recorded(display):
+    profile, wanted = summing_profile(), sums([IMAGE] * 3)
+    with Viewer(display, f"in.png -p {profile} --view signal --no-overlay") as viewer:
+        eventually(lambda: "No vsync" in viewer.log, "the window")
+        for keys, frame in (("space Home period period", 2), ("comma", 1)):
+            viewer.do(f"key {keys}")
+            viewer.shows(centred(wanted[frame]))
+        viewer.do("key j j c r")
+        eventually(lambda: list(Path().glob(".*.partial")), "the recording")
+        viewer.do("key r")
+        eventually(lambda: "Saved 1 frame" in viewer.log, "the saved recording")
+    assert f"(total.y from {wanted[1, ..., 1].min()} to {wanted[1, ..., 1].max()})" in viewer.log
+    assert np.array_equal(np.load("panelemu-recording-001.npy")[..., :3], wanted[1:2])
