@@ -18,6 +18,7 @@ from emulator._render.gpu.context import Gpu
 from emulator._render.gpu.targets import PackedFrame
 from emulator._render.panels import new_panel, open_panel
 from emulator._render.request import Output
+from emulator._verify.zone_stimulus import night
 
 _Job = Callable[[int], object]
 
@@ -32,8 +33,19 @@ def _first(name: str, keys: dict[str, Any]) -> dict[str, Any]:
     return {"pipeline": [name, "gamma", "matrix", "expand", "frc"], name: keys}
 
 
+def _dimming(**keys: float) -> dict[str, Any]:
+    """Local dimming as `mini-led` has it. With a speed among the keys, it has feedback."""
+    return {
+        "pipeline": ["zones", "levels", "compensate", "gamma", "matrix", "expand", "frc"],
+        "zones": {"type": "statistics", "size": [32, 18]},
+        "levels": {"type": "dimming", "from": "zones", **keys},
+        "compensate": {"type": "compensate"},
+        "panel.backlight": "levels",
+    }
+
+
 _POINTWISE = _first("own", {"glsl": ASSETS / "benchmark/pointwise.glsl"})
-_CASES: tuple[tuple[str, dict[str, Any], View, float], ...] = (
+_CASES: tuple[tuple[str, dict[str, Any], View, float | None], ...] = (
     ("gamma, matrix, expansion, FRC", {}, "signal", 2.5),
     (
         "+ a 3x3 stage",
@@ -50,7 +62,10 @@ _CASES: tuple[tuple[str, dict[str, Any], View, float], ...] = (
     ("+ RGBW, light view", _RGBW, "light", 4),
     ("+ light view, response time", _PRIMARIES | _RESPONSE, "light", 8),
     ("+ RGBW, light view, response time", _RGBW | _PRIMARIES | _RESPONSE, "light", 8),
+    ("+ local dimming, light view", _dimming(), "light", None),
+    ("+ local dimming with feedback, light view", _dimming(rise=0.25, fall=0.1), "light", None),
 )
+"""Each case has its keys, its view, and the most times the copy that it should take, if any."""
 
 
 def shader_rows(gpu: Gpu, rounds: int) -> Iterator[Row]:
@@ -64,8 +79,10 @@ def shader_rows(gpu: Gpu, rounds: int) -> Iterator[Row]:
     yield Row("copy shader, 1080p", _milliseconds(copy), "ms")
     for (name, _, _, most), times in zip(_CASES, others, strict=True):
         ratio, is_first = float(np.median(times / copy)), name == _CASES[0][0]
-        met = ratio <= most and (not is_first or _milliseconds(times) <= 1000 / 60)
-        target = f"at most {most:g}, and 60 fps" if is_first else f"at most {most:g}"
+        target, met = "", None
+        if most:
+            met = ratio <= most and (not is_first or _milliseconds(times) <= 1000 / 60)
+            target = f"at most {most:g}, and 60 fps" if is_first else f"at most {most:g}"
         yield Row(name, _milliseconds(times), "ms", "times the copy", ratio, target, met)
     ratio = float(np.median(pointwise / others[0]))
     yield Row(
@@ -134,16 +151,16 @@ def _copy(gpu: Gpu, stack: ExitStack) -> _Job:
 
 
 def _frame(gpu: Gpu, stack: ExitStack, size: Size, keys: dict[str, Any], view: View) -> _Job:
-    compiled, picture, output = (
-        load_compiled(PROFILE, CHAIN | keys),
-        _noise(size),
-        Output(view=view),
-    )
+    """The job must get its frames in order. With feedback, it includes ending the frame before."""
+    compiled, output = load_compiled(PROFILE, CHAIN | keys), Output(view=view)
+    pictures = [_noise(size)]
+    if compiled.pipeline.writers:  # Plain noise would keep every zone fully on and at rest.
+        pictures = [night(size, 8, seed) for seed in range(2)]
     panel = stack.enter_context(new_panel(compiled, GpuBackend(gpu, compiled)))
     stack.callback((screen := PackedFrame(gpu, size, 8)).release)
 
     def job(frame: int) -> None:
-        panel.show_from(picture, frame)
+        panel.show_from(pictures[frame % len(pictures)], frame)
         panel.backend.draw(output, panel.prepare(output, frame), screen)
 
     return job

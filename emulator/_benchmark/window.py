@@ -38,12 +38,16 @@ _VIDEO_PROFILES = (
     "woled",
     "qd-oled",
     "rgb565",
+    "mini-led",
+    "laptop",
 )
 _SLIDERS = (
     ("hi-frc", "panel.gamma", 2.2),
     ("rgbw-lcd", "rgbw.gain", 1.5),
     ("tn", "panel.rise_ms", 6),
     ("overdrive", "overdrive.strength", 1),
+    ("mini-led", "levels.lowest", 0.05),
+    ("laptop", "level.fall", 0.1),
 )
 
 
@@ -70,8 +74,13 @@ def a_display() -> Iterator[str | None]:
 
 
 def still_rows(frames: int) -> Iterator[Row]:
-    cases = [replace(_STILL, profile=ProfileRef(name)) for name in bundled_names()]
-    yield _paced("a still, each bundled profile", cases, frames)
+    """The window caches a still's cycle. With feedback it cannot, so those get their own rows."""
+    stills = {name: replace(_STILL, profile=ProfileRef(name)) for name in bundled_names()}
+    with_feedback = [name for name in stills if load_compiled(name).pipeline.has_feedback]
+    cases = [settings for name, settings in stills.items() if name not in with_feedback]
+    yield _paced("a still, each profile without feedback", cases, frames)
+    for name in with_feedback:
+        yield _paced(f"a still, with the feedback of {name}", [stills[name]], frames)
     yield _paced("a still, overlay off", [replace(_STILL, overlay=False)], frames)
     twin = {"python": lambda codes, context: codes ^ context.frame, "period": 2}
     own = load_compiled("tn", {"pipeline": ["own", "frc"], "own": twin}).profile
@@ -88,9 +97,9 @@ def video_rows(clip: Path, frames: int) -> Iterator[Row]:
 def slider_rows(moves: int) -> Iterator[Row]:
     """From a new value to its frame at 1080p, as the tuning panel does it, but without a window."""
     gpu, output = headless_gpu(), Output()
-    player = Player(open_source(_STILL.source, 8, _STILL.reading), None)
+    source = open_source(_STILL.source, 8, _STILL.reading)
     for name, key, value in _SLIDERS:
-        ref, times = ProfileRef(name), []
+        ref, player, times = ProfileRef(name), Player(source, None), []
         with gpu.current(), closing(Pane(gpu, ref, ref.load(False))) as pane:
             pane.prepare_for_tuning(player.picture)
             for move in range(1 + moves):
@@ -98,9 +107,10 @@ def slider_rows(moves: int) -> Iterator[Row]:
                 if move:
                     pane.override({key: value * (1 + move / 97)}, player.picture, False)
                 pane.follow(player, output)
-                pane.screen(output, move, _STILL.cache_bytes)
+                pane.screen(output, player.frame, _STILL.cache_bytes)
                 gpu.finish()
                 times.append(1000 * (time.perf_counter() - began))
+                player.advance(0)  # With feedback, the next frame goes on from this one's state.
         ms = statistics.median(times[1:])
         yield Row(f"a slider: {key} of {name}", ms, "ms", target="under 100", met=ms < 100)
 
