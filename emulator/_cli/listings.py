@@ -1,13 +1,18 @@
 """The commands `profiles` and `patterns`, which only print."""
 
 from itertools import groupby
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument
 
 from emulator._base.errors import InputError
 from emulator._cli.console import print_table
 from emulator._cli.options import SetOption, UnneededPythonOption
+
+if TYPE_CHECKING:
+    from emulator._profile.compiled import CompiledProfile
+
+_COMMENT_WIDTH = 100
 
 
 def profiles(
@@ -28,6 +33,8 @@ def profiles(
 
         compiled = load_compiled(name, keys_from(overrides, "overrides"))
         print(document_text(resolved_keys(compiled)))
+        if compiled.pipeline.writers:
+            _print_buffers(compiled)
         print("# The plan of passes. A frame runs only those that its view or stage needs.")
         print_table([["#", *row] for row in plan_rows(compiled)])
         return
@@ -40,6 +47,20 @@ def profiles(
         steps = " > ".join(bits for bits, _ in groupby(each.depth_text for each in formats))
         rows.append([each, steps, full_description(compiled.profile)])
     print_table(rows)
+
+
+def _print_buffers(compiled: "CompiledProfile") -> None:
+    """Print comments, so that the whole output stays a profile."""
+    import textwrap
+
+    from emulator._profile import summary
+
+    print("# The buffers. Each has the name of the stage that writes it.")
+    print_table([["#", *row] for row in summary.buffer_rows(compiled)])
+    for text in (summary.feedback_text(compiled), summary.backlight_text(compiled)):
+        lines = textwrap.fill(text, _COMMENT_WIDTH, initial_indent="# ", subsequent_indent="# ")
+        print(f"\n{lines}")
+    print()
 
 
 def patterns() -> None:
