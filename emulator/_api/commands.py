@@ -207,6 +207,7 @@ def report(
     With `limits`, a file or its keys, they include `limits` and `passed`. With `source`, a name
     or input codes, they include the backlight's power and the clipped pixels on it.
     """
+    from emulator._analysis.report.table import notes
     from emulator._commands import report as command
 
     with _guarding_page(html) as page:
@@ -226,7 +227,7 @@ def report(
             }
         )
         [figures], [checks] = command.report(options)
-    lines = [f"{name}: {value}" for name, value in figures["summary"].items()]
+    lines = [f"{name}: {value}" for name, value in figures["summary"].items()] + notes([figures])
     return ReportResult(figures, "\n".join([*map(str, checks)] or lines))
 
 

@@ -66,9 +66,11 @@ def _summary(panel: dict[str, Any]) -> dict[str, str]:
         "Grey to grey": text("mean {response_ms_mean:.1f} ms, worst {response_ms_max:.1f} ms"),
         "Overshoot": text("at most {overshoot_percent:.1f}% of a step"),
         "White in 1, 10, 100% windows": _nits(figures[f"peak_nits_{n}"] for n in (1, 10, 100)),
-        "Black by 1, 10, 50% windows": _nits(figures[f"black_nits_{n}"] for n in (1, 10, 50)),
+        "Black beside 1, 10, 50% ones": _nits(figures[f"black_nits_{n}"] for n in (1, 10, 50)),
         "ANSI contrast": text("{ansi_contrast:,.0f}:1", "black gives no light"),
-        "Halo beside a white box": text("{halo_nits:.3g} cd/m2, {halo_width_percent:.1f}% wide")
+        "Halo beside a white box": text(
+            "{halo_nits:.3g} cd/m2, over {halo_width_percent:.1f}% of the width"
+        )
         if figures["halo_nits"]
         else "none",
         "Windows measured at": "{}x{}".format(*panel["conditions"]["window_picture_size"]),
@@ -80,11 +82,13 @@ def _source_summary(panel: dict[str, Any]) -> dict[str, str]:
         return {}
     figures, (first, last) = panel["summary"], source["frames"]
     played = "a still" if source["is_still"] else counted(last - first + 1, "frame")
-    worst = "" if source["is_still"] else f", at most {figures['clipped_percent_max']:.3g}%"
+    clipped = f"{figures['clipped_percent']:.3g}%"
+    if not source["is_still"]:
+        clipped = f"mean {clipped}, worst frame {figures['clipped_percent_max']:.3g}%"
     return {
         "Source": "{}, {} at {}x{}".format(source["name"], played, *source["size"]),
         "Backlight power": f"{figures['backlight_power_percent']:.3g}% of full",
-        "Clipped pixels": f"{figures['clipped_percent']:.3g}%{worst}",
+        "Clipped pixels": clipped,
     }
 
 

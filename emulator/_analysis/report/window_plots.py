@@ -29,6 +29,7 @@ def windows(panels: Panels) -> str | None:
             axes.plot(percents, np.array(panel["windows"][key], float), "o-", **pen)
         axes.set(title=title, xscale="log", xlabel="window, % of the area", ylabel="cd/m²")
         axes.set_xticks(percents, map(str, percents))
+        axes.set_xlim(0.8 * percents[0], 1.25 * percents[-1])
         axes.minorticks_off()
     peak.set_ylim(0, 1.08 * max(panel["summary"]["peak_nits"] for panel in panels))
     _scale_for_darks(black)
@@ -38,12 +39,16 @@ def windows(panels: Panels) -> str | None:
 def halo(panels: Panels) -> str | None:
     if not any(panel["halo"]["glow_nits"] for panel in panels):
         return None
-    figure, ((axes,),) = grid_of(1, 1, 3.3)
+    figure, ((black, glow),) = grid_of(1, 2, 3.3)
     for panel, pen in with_pens(panels):
-        axes.plot(panel["halo"]["distance_percent"], panel["halo"]["nits"], **pen)
-    axes.set(title="Black beside a white box", ylabel="cd/m²", xlim=(0, None))
-    axes.set_xlabel("distance from the box, % of the picture's width")
-    _scale_for_darks(axes)
+        distances, nits = panel["halo"]["distance_percent"], np.array(panel["halo"]["nits"])
+        black.plot(distances, nits, **pen)
+        glow.plot(distances, (nits - panel["halo"]["edge_nits"]).clip(0), clip_on=False, **pen)
+    for axes, title in ((black, "Black beside a white box"), (glow, "The halo alone")):
+        axes.set(title=title, ylabel="cd/m²", xlim=(0, None))
+        axes.set_xlabel("distance from the box, % of the picture's width")
+    glow.set_ylim(0, None)
+    _scale_for_darks(black)
     return figure_uri(figure, names_of(panels))
 
 

@@ -69,12 +69,14 @@ def _halo(row: Array, size: Size, span: int) -> dict[str, Any]:
     left, right = row[: columns.start // span][::-1], row[-(-columns.stop // span) :]
     count = min(len(left), len(right))
     nits, pixel_percent = np.maximum(left[:count], right[:count]), 100 / len(row)
-    glow = nits - nits[_patch(len(row), 1).start - len(row) :].mean()
+    edge = float(nits[_patch(len(row), 1).start - len(row) :].mean())
+    glow = nits - edge
     strongest = float(glow.max()) if glow.max() > _ROUNDING * nits.max() else 0.0
     reach = int(np.flatnonzero(glow >= strongest / 2)[-1]) + 1 if strongest else 0
     return {
         "distance_percent": ((np.arange(count) + 0.5) * pixel_percent).tolist(),
         "nits": nits.tolist(),
+        "edge_nits": edge,
         "glow_nits": strongest,
         "width_percent": reach * pixel_percent,
     }
