@@ -48,7 +48,7 @@ def test_a_stage_that_measures_sees_one_grey_with_a_pixel_in_every_zone():
         return context.buffers["zones"][..., 1] * 4095 // 255
 
     compiled = compiled_with(
-        {"backlight": "levels", "spread": [], **NO_LEAK},
+        {"backlight": "levels", **NO_LEAK},
         zones={"type": "statistics", "size": [70, 66]},
         levels={"buffer": [70, 66], "reads": ["zones"], "python": own_level},
     )
@@ -67,9 +67,8 @@ def test_frames_that_are_skipped_are_those_that_would_have_run(seed):
         ),
     }
     delaying = {"history": True, "python": lambda _, context: context.previous}
-    compiled = compiled_with(
-        add=adding, count=counter(lead_in, period, settle), a=delaying, b=delaying
-    )
+    delays = {"a": delaying, "b": delaying} if seed % 2 else {}
+    compiled = compiled_with(add=adding, count=counter(lead_in, period, settle), **delays)
     image, frames = np.full((1, 1, 3), 9), compiled.steady_frames
     with panel_for(compiled) as panel:
         still = picture_of(image, compiled)

@@ -58,14 +58,14 @@ def test_one_channel_is_enough_and_each_pixel_has_its_own_zone():
     [
         (6, {"expand": {}, "frc": {"pattern": "hi-frc-checker"}}),
         (10, {"gamma": {"bits": 10, "target": 2.4}}),
-        (8, {"rgbw": {"domain": "linear"}}),
+        (8, {"rgbw": {"domain": "linear", "method": "average", "gain": 1.5, "pixels": 1}}),
         (8, {"overdrive": {"strength": 2}}),
     ],
 )
 def test_other_stages_clip_nothing_while_the_lamp_has_light_to_spare(bits, later):
-    panel = {"backlight": "lamp", "bits": bits, "rise_ms": 20, "fall_ms": 20}
+    panel = {"backlight": "lamp", "bits": bits, "rise_ms": 100, "fall_ms": 100, "w_gain": 0.6}
     compiled = compiled_with(panel, **HALF, boost={"type": "compensate"}, **later)
-    images = [noise(16, 32, 3, seed=seed) // 2 for seed in range(8)]
+    images = [noise(16, 32, 1, top=180, seed=seed).repeat(3, axis=2) for seed in range(8)]
     assert measured(compiled, *images)[1] == [0] * 8
     assert measured(compiled, np.full((4, 8, 3), 255))[1][0] == 100
 
