@@ -125,14 +125,17 @@ def test_panel_size_is_kept_only_if_the_light_depends_on_it():
     panel = {"backlight": "lamp", "size": [130, 70]}
     counting = for_flat_fields(compiled_with(panel, all={"type": "statistics"}, lamp=stage))
     assert field_size(counting) == (130, 70) and nits(counting, 255) == pytest.approx(250)
-    assert field_size(for_flat_fields(load_compiled("laptop", {"panel.size": [130, 70]}))) == (2, 4)
+    assert field_size(for_flat_fields(load_compiled("laptop-cabc", {"panel.size": [130, 70]}))) == (
+        2,
+        4,
+    )
 
 
 @pytest.mark.parametrize(("old", "new", "speed"), [(51, 255, 0.25), (255, 51, 0.1)])
 def test_a_transition_follows_the_lamp_frame_by_frame(old, new, speed):
     keys = {"pipeline": ["content", "level"], "boost": "none", "level.lowest": 0}
     instant = {"panel.rise_ms": 0, "panel.fall_ms": 0, "panel.backlight_bits": 16}
-    [trace] = traces(load_compiled("laptop", keys | instant), [(old, new)])
+    [trace] = traces(load_compiled("laptop-cabc", keys | instant), [(old, new)])
     first, last = ((grey / 255) ** 2.2 for grey in (old, new))
     before, after = (share * (share + (1 - share) / 1200) for share in (first, last))
     frames = np.arange(12)

@@ -73,7 +73,7 @@ def test_other_stages_clip_nothing_while_the_lamp_has_light_to_spare(bits, later
 @pytest.mark.parametrize("backend", BACKENDS)
 def test_a_slow_lamp_clips_until_it_has_risen(backend):
     images = [np.full((4, 4, 3), grey) for grey in (0, 0, *[230] * 7)]
-    power, clipped = measured(load_compiled("laptop"), *images, backend=backend)
+    power, clipped = measured(load_compiled("laptop-cabc"), *images, backend=backend)
     levels, wanted = [77, 77], 204  # They are 30% and (230 / 255)^2.2 of 255, rounded up.
     while len(levels) < 9:
         levels.append(levels[-1] - (levels[-1] - wanted) // 4)
@@ -99,12 +99,14 @@ def test_the_command_gives_and_limits_the_figures(cli):
     shutil.copy(ROOT / "tests/stored/limits-1/dimming.toml", ".")
     small = "--set input.bits=6 --set panel.bits=6 --size 64x36 --frames 3 --backend cpu"
     outputs = "--limits dimming.toml --json r.json -o r.html"
-    out = cli(f"report pattern:moving-box:25 -p laptop -p ideal {small} {outputs}", status=1).out
+    out = cli(
+        f"report pattern:moving-box:25 -p laptop-cabc -p ideal {small} {outputs}", status=1
+    ).out
     assert [line for line in out.splitlines() if "FAIL" in line] == [
-        "FAIL  laptop: clipped_percent_max is 25, but must be at most 5",
+        "FAIL  laptop-cabc: clipped_percent_max is 25, but must be at most 5",
         "FAIL  ideal: backlight_power_percent is 100, but must be at most 90",
     ]
-    assert "laptop has feedback, so a still is measured in frames 38 to 75." in out
+    assert "laptop-cabc has feedback, so a still is measured in frames 38 to 75." in out
     assert "pattern:moving-box:25, 3 frames at 64x36" in out
     laptop, _ = json.loads(Path("r.json").read_text())["profiles"]
     assert laptop["source"]["clipped_percent"] == [25] * 3

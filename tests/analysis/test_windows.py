@@ -115,7 +115,7 @@ def test_the_picture_resolves_the_zones(keys, size):
 
 def test_a_panel_too_small_for_a_window_is_refused():
     with pytest.raises(InputError, match="128x16, but measuring its windows takes at least 32"):
-        window_figures(load_compiled("laptop", {"panel.size": [128, 16]}))
+        window_figures(load_compiled("laptop-cabc", {"panel.size": [128, 16]}))
 
 
 def test_a_backlight_that_stays_off_is_refused():

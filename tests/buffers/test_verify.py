@@ -210,7 +210,7 @@ def test_a_writer_with_one_file_is_listed_as_unchecked(cli, file):
     assert "zones" in result["largest_errors"]
 
 
-@pytest.mark.parametrize("profile", ["mini-led", "laptop"])
+@pytest.mark.parametrize("profile", ["mini-led", "laptop-cabc"])
 def test_the_nights_dim_the_zones_to_many_levels(profile):
     stage = load_compiled(profile).light.backlight.buffer
     nights = [zone_stimulus.night((83, 47), 8, seed).pixels for seed in range(6)]

@@ -76,7 +76,7 @@ def test_dimming_can_be_built_in_verilog_from_the_export_alone(cli):
     np.save(
         "in.npy", noise(8, 3, 4, 3) >> np.array([1, 0, 0, 3, 3, 1, 0, 2], "u1").reshape(8, 1, 1, 1)
     )
-    line = "in.npy -p laptop --set level.method=max --frames 8 --backend cpu"
+    line = "in.npy -p laptop-cabc --set level.method=max --frames 8 --backend cpu"
     cli(f"export {line} -o rtl")
     write("rtl/bench.v", BENCH)
     for command in (["iverilog", "-o", "bench.vvp", "bench.v"], ["vvp", "bench.vvp"]):

@@ -27,7 +27,7 @@ backend = "cpu"
 average = true
 tolerance = 0.01
 """
-DIMS = 'extends = "laptop"\n[level]\nrise = 0.9\nfall = 0.9\n'
+DIMS = 'extends = "laptop-cabc"\n[level]\nrise = 0.9\nfall = 0.9\n'
 
 
 def test_a_suite_of_buffers_and_averages(cli):
