@@ -315,7 +315,7 @@ def test_a_changed_shader_or_param_is_named_and_its_files_are_guarded(cli):
         ("params.int = 1", "a name that the shader needs"),
         ("params.t = 1\ntables.t = 't.csv'", "the name of a param"),
         ("tables.t = 'halves.csv'", "holds 0.5; a table holds whole numbers"),
-        ("tables.t = 'deep.npy'", "one to three dimensions"),
+        ("tables.t = 'deep.npy'", "one to four dimensions"),
         ("tables.t = 'named.csv'", "'name' holds no numbers"),
         ("radius = -1", "own.radius is -1"),
         ("histroy = true", "Did you mean history"),
@@ -323,7 +323,7 @@ def test_a_changed_shader_or_param_is_named_and_its_files_are_guarded(cli):
 )
 def test_wrong_keys(cli, keys, words):
     write("halves.csv", "0.5,1\n1,1"), write("named.csv", "name,v\na,1\nb,2")
-    np.save("deep.npy", np.zeros((1, 1, 1, 1), int))
+    np.save("deep.npy", np.zeros((1, 1, 1, 1, 1), int))
     assert words in cli("profiles", own("code", keys=keys), status=2).err
 
 
