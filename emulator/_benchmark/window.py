@@ -39,7 +39,7 @@ _VIDEO_PROFILES = (
     "qd-oled",
     "rgb565",
     "mini-led",
-    "laptop",
+    "laptop-cabc",
 )
 _SLIDERS = (
     ("hi-frc", "panel.gamma", 2.2),
@@ -47,7 +47,7 @@ _SLIDERS = (
     ("tn", "panel.rise_ms", 6),
     ("overdrive", "overdrive.strength", 1),
     ("mini-led", "levels.lowest", 0.05),
-    ("laptop", "level.fall", 0.1),
+    ("laptop-cabc", "level.fall", 0.1),
 )
 
 
