@@ -55,10 +55,8 @@ def content_figures(
         meter = _Meter(panel, undimmed, source)
         if source.is_still:
             undimmed.show_still(source.first)
-            readings, measured = (
-                steady_readings(panel, source.first, meter.read),
-                compiled.steady_frames,
-            )
+            readings = steady_readings(panel, source.first, meter.read)
+            measured = compiled.steady_frames
             readings *= len(measured) // len(readings)
         else:
             lengths = filter(None, (frames, source.length(compiled.refresh)))
@@ -101,11 +99,8 @@ class _Meter:
         self._panel, self._undimmed, self._source = panel, undimmed, source
         self._bands = bands(source.first)
         # Rounding and dithering may move either side by a code, so both get that benefit of doubt.
-        step, given, asked = (
-            _coarsest_step(panel.compiled),
-            panel.compiled.light,
-            undimmed.compiled.light,
-        )
+        step = _coarsest_step(panel.compiled)
+        given, asked = panel.compiled.light, undimmed.compiled.light
         self._given = with_leak(_code_light(panel.compiled, step), given.leak[:, np.newaxis])
         self._asked = _code_light(undimmed.compiled, -step) * (1 - asked.leak[:, np.newaxis])
 

@@ -31,11 +31,8 @@ def panel_figures(
     compiled: CompiledProfile, source: dict[str, Any] | None = None
 ) -> dict[str, Any]:
     """`source` is the result of `content_figures`, if a picture or a clip has been played."""
-    windows, flat, steady = (
-        window_figures(compiled),
-        for_flat_fields(compiled),
-        compiled.steady_frames,
-    )
+    windows = window_figures(compiled)
+    flat, steady = for_flat_fields(compiled), compiled.steady_frames
     figures = {
         "name": compiled.profile.name,
         "profile": resolved_keys(compiled) | {"description": full_description(compiled.profile)},

@@ -112,10 +112,8 @@ def steady_readings(panel: Panel[Backend], still: Picture, read: Callable[[int],
 
 
 def read_signals(panel: Panel[Backend], bands: Sequence[slice], frame: int) -> Signals:
-    drive, lamps = (
-        np.moveaxis(panel.read(Output("drive"), frame), 2, 0),
-        panel.compiled.light.backlight,
-    )
+    drive = np.moveaxis(panel.read(Output("drive"), frame), 2, 0)
+    lamps = panel.compiled.light.backlight
     cells = panel.read(Output(lamps.buffer), frame) if lamps else None
     return Signals([drive[:, rows].copy() for rows in bands], cells)
 
