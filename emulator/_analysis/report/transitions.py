@@ -176,19 +176,15 @@ def _trace(compiled: CompiledProfile, step: _Step) -> Trace | None:
         if block is step.after and abs(gaps[-1][-1]) < _SETTLED * abs(whole):
             break
     frames = np.append(0, np.arange(len(gaps))[:, np.newaxis] + _INSTANTS)
-    ms, progress = (
-        frames * 1000 / compiled.profile.panel.refresh_hz,
-        1 - np.append(whole, gaps) / whole,
-    )
+    ms = frames * 1000 / compiled.profile.panel.refresh_hz
+    progress = 1 - np.append(whole, gaps) / whole
     return Trace(ms, progress, step.unrest <= _STEADY * abs(whole))
 
 
 def _luminance(block: Block, frame: int, state: Array, target: Array, model: PanelModel) -> Array:
     """Return the field's luminance at each of `_INSTANTS` in one frame."""
-    context, weights = (
-        block.context(target, frame),
-        per_channel(model.primaries[:, 1]) / target[0].size,
-    )
+    context = block.context(target, frame)
+    weights = per_channel(model.primaries[:, 1]) / target[0].size
     begun, arrived = (weights * model.luminance(each, context) for each in (state, target))
     ahead = begun - arrived
     rising, falling = ahead[ahead < 0].sum(), ahead[ahead > 0].sum()
