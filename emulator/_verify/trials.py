@@ -73,7 +73,8 @@ def scene_trials(compiled: CompiledProfile, frames: int | None = None) -> list[T
         trials.append(still_trial(scene, name, checks, span))
     steady = max(pipeline.period(), compiled.settling_frames)
     count = (frames or steady) + 2 * pipeline.history() + 2
-    for size, length in ((stimulus.BANDED_SIZE, min(count, 6)), ((21, 10), count)):
+    banded = min(count, 6) if pipeline.history() or pipeline.has_feedback else 2
+    for size, length in ((stimulus.BANDED_SIZE, banded), ((21, 10), count)):
         shots = in_motion(partial(stimulus.scene, size, bits), length)
         trials.append(shots_trial(shots, "a {}x{} scene in motion".format(*size), checks))
     return trials

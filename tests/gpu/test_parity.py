@@ -1,6 +1,7 @@
 import json
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from types import SimpleNamespace
 from xml.etree import ElementTree
 
 import numpy as np
@@ -13,8 +14,8 @@ from emulator._base.resources import SHADERS
 from emulator._profile.host import make_host
 from emulator._profile.load import bundled_names
 from emulator._render.request import Output
-from emulator._verify import stimulus
 from emulator._verify.parity import Check, Parity, pursuit_check, stage_checks, window_checks
+from emulator._verify.trials import exhaustive_trials
 from emulator.testing import assert_parity
 from tests.support.data import compiled_for, noise, panelemu
 from tests.support.strategies import random_compiled, seeds
@@ -70,8 +71,13 @@ def test_the_rgbw_division_is_exact_at_full_width(gpu, domain):
 
 def test_the_exhaustive_pictures_hold_every_colour():
     seen = np.zeros((256, 256, 256), bool)
-    for picture in map(stimulus.colours_part, range(stimulus.ALL_COLOURS_PARTS)):
-        seen[tuple(np.moveaxis(picture.pixels, 2, 0))] = True
+
+    def still(picture, name, checks, frames):
+        if checks[0].name == "input":
+            seen[tuple(np.moveaxis(picture.pixels, 2, 0))] = True
+
+    for trial in exhaustive_trials(compiled_for(), make_host({})):
+        trial(SimpleNamespace(still=still))
     assert seen.all()
 
 
@@ -105,13 +111,14 @@ def test_verify_catches_a_wrong_shader(cli, sabotage, file, right, wrong, stage)
 
 
 def test_only_the_exhaustive_check_finds_one_wrong_colour(cli, sabotage):
+    """This colour comes early, in the third of the 64 parts."""
     sabotage(
         "input.glsl",
         "ivec4(samples.rgb, 0)",
-        "ivec4(samples.rgb + int(samples.rgb == ivec3(17, 99, 203)), 0)",
+        "ivec4(samples.rgb + int(samples.rgb == ivec3(6, 61, 115)), 0)",
     )
     cli("verify -p ideal")
-    assert "GPU 18, CPU 17" in cli("verify -p ideal --exhaustive", status=1).out
+    assert "GPU 7, CPU 6" in cli("verify -p ideal --exhaustive", status=1).out
 
 
 def test_assert_parity_names_the_stage_and_pixel(sabotage):
