@@ -62,7 +62,9 @@ def assert_parity(
         trials = _trials.still_trials(compiled, host, picture, "the image", span)
         if compiled.pipeline.history():
             trials.append(_trials.moved_trial(compiled, picture, "the image"))
-    verdict = _verify(compiled, _context.headless_gpu(), trials)
+    verdict = _verify(
+        compiled, _context.headless_gpu(), trials, is_users_source=picture is not None
+    )
     for warning in verdict.warnings:
         _warn(warning)
     if verdict.difference:

@@ -63,7 +63,9 @@ def verify(options: VerifyOptions, progress: Progress, say: Callable[[str], None
         gpu = headless_gpu()  # This comes second, so that a bad source is reported before it fails.
         if not verdicts:
             say(f"Shaders on {gpu.renderer} against numpy")
-        verdict = run_trials(compiled, gpu, planned, options.allow_unchecked, progress)
+        verdict = run_trials(
+            compiled, gpu, planned, options.allow_unchecked, progress, bool(options.source)
+        )
         verdicts.append(verdict := replace(verdict, left_out=left_out))
         for line in _lines(verdict, compiled, name_width):
             say(line)

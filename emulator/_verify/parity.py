@@ -19,6 +19,7 @@ from emulator._render.panels import new_panel
 from emulator._render.reference.backend import ReferenceBackend
 from emulator._render.reference.versus import combined
 from emulator._render.request import Output, Viewport
+from emulator._render.screen import ScreenTables
 from emulator._render.timeline import Backend, Panel
 from emulator._stages.stage import Stage
 from emulator._verify.difference import Difference, Errors
@@ -110,6 +111,15 @@ def is_unchecked(stage: Stage) -> bool:
     return bool(stage.missing_twin()) or stage.shader() is None
 
 
+class _WithShadersWhite(ReferenceBackend):
+    def __init__(self, compiled: CompiledProfile, stand_in: GpuBackend) -> None:
+        super().__init__(compiled, stand_in)
+        self._shaders = stand_in
+
+    def screen_tables(self, output: Output) -> ScreenTables:
+        return self._shaders.screen_tables(output)
+
+
 class Parity:
     """Runs one profile on both back ends and compares them. It counts the values compared.
 
@@ -122,15 +132,21 @@ class Parity:
         gpu: Gpu,
         allow_unchecked: bool = False,
         after_frame: Callable[[], None] = lambda: None,
+        shares_white: bool = False,
     ) -> None:
-        """With `allow_unchecked`, a stage without a twin is taken as the shaders give it."""
+        """With `allow_unchecked`, a stage without a twin is taken as the shaders give it.
+
+        The distant views first measure white on 8,192 pixels, for many frames. With `shares_white`
+        only the shaders do that, so that a twin gets no more than the pictures that are shown.
+        """
         if not allow_unchecked:
             compiled.pipeline.check_runs_on_cpu()
         self._compiled, self._gpu, self._after_frame = compiled, gpu, after_frame
         self._shaders: dict[Tuning | None, Panel[GpuBackend]] = {}
         """The panel of each tuning that has been needed, and under None the one being tuned."""
         stand_in = self._shader_panel(Check("", Output())).backend
-        self._cpu = new_panel(compiled, ReferenceBackend(compiled, stand_in))
+        reference = _WithShadersWhite if shares_white else ReferenceBackend
+        self._cpu = new_panel(compiled, reference(compiled, stand_in))
         self._unchecked = [is_unchecked(stage) for stage in compiled.pipeline.stages]
         self._stills: dict[Panel[Backend], Picture] = {}
         self._playing: set[Panel[Backend]] = set()

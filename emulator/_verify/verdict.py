@@ -37,12 +37,15 @@ def verify(
     trials: Sequence[Trial],
     allow_unchecked: bool = False,
     progress: Progress = silent,
+    is_users_source: bool = False,
 ) -> Verdict:
     """Run trials until one finds a difference, and see that no Python stage keeps state."""
     began, name, done = time.perf_counter(), compiled.profile.name, count(1)
     with (
         progress(name, sum(trial.frames for trial in trials)) as report,
-        Parity(compiled, gpu, allow_unchecked, lambda: report(next(done))) as parity,
+        Parity(
+            compiled, gpu, allow_unchecked, lambda: report(next(done)), is_users_source
+        ) as parity,
     ):
         repeats = repeated_calls(compiled, gpu)
         state = next(filter(None, (each.on_a_new_copy() for each in repeats)), None)

@@ -154,8 +154,8 @@ def test_the_first_frame_that_differs_names_the_stage(cli):
 def test_the_checks_of_a_frame_share_one_call_of_the_twin(cli):
     dimming("open('calls', 'a').write(str(codes.shape) * (codes.shape[0] == 7))")
     cli("verify pattern:ramp --size 11x7 -p p.toml")
-    still, mean, motion = 24, 24, 8  # Frame 0 also runs again, after white has been measured.
-    assert Path("calls").read_text().count("(7, 11, 3)") == still + mean + motion + 1
+    still, mean, motion = 24, 24, 8
+    assert Path("calls").read_text().count("(7, 11, 3)") == still + mean + motion
 
 
 def test_an_error_near_black_is_caught_in_the_backlight_alone(cli, sabotage):

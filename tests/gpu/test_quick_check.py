@@ -50,7 +50,7 @@ def test_a_full_check_runs_the_twin_once_for_each_phase_and_leaves_nothing_out(c
     out = cli("verify pattern:ramp --size 9x5 --json r.json -p", own(keys="period = 40")).out
     result = json.loads(Path("r.json").read_text())
     assert not result["quick"] and not result["profiles"][0]["left_out"] and "quick" not in out
-    assert calls().count([5, 9]) == 40
+    assert calls().count([5, 9]) == 40 and np.prod(calls(), axis=1).max() < 200
 
 
 @pytest.mark.parametrize(
