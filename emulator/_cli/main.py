@@ -7,8 +7,8 @@ _INTERRUPTED = 130
 
 
 def main(arguments: list[str] | None = None) -> None:
-    # Or numpy's idle threads spin for a while after it is loaded, on cores that have work.
-    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")
+    # Our matrices are small. More threads would only spin, on cores that have other work.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         sys.exit(_with_signals(arguments))
     except KeyboardInterrupt:
