@@ -18,9 +18,10 @@ from emulator._profile.format_1 import fits_format_1
 from emulator._profile.load import AnyProfile, provenance, read_file, read_profile
 from emulator._profile.pipeline import build_pipeline
 from emulator._profile.schema import Profile, makes_white, stage_sections
+from emulator._stages.codes import CodeFormat
 from emulator._stages.pipeline import Pipeline
 from emulator._stages.registry import CLASSIC_ORDER, TYPES
-from emulator._stages.stage import CodeFormat, PanelFacts
+from emulator._stages.stage import PanelFacts
 
 _AFTER_STAGES = ("drive", "light", "screen")
 

@@ -10,9 +10,10 @@ from emulator._base.fields import ConstraintError
 from emulator._profile.load import provenance, read_file
 from emulator._profile.schema import Profile, stage_sections
 from emulator._stages.buffers import check_buffer_name, no_such_buffer
+from emulator._stages.codes import CodeFormat
 from emulator._stages.pipeline import Pipeline
 from emulator._stages.registry import CLASSIC_ORDER
-from emulator._stages.stage import CodeFormat, PanelFacts, Stage, StageContext, StageSection
+from emulator._stages.stage import PanelFacts, Stage, StageContext, StageSection
 
 
 def build_pipeline(profile: Profile, panel: PanelFacts, bypassed: Collection[str]) -> Pipeline:

@@ -9,18 +9,9 @@ import numpy as np
 from emulator._base.arrays import Array, rounded_ratio
 from emulator._base.coords import look_up
 from emulator._base.fields import ConstraintError, Whole, Word, whole
-from emulator._stages.stage import (
-    CodeFormat,
-    FrameContext,
-    Rom,
-    Stage,
-    StageContext,
-    StageSection,
-    StageShader,
-    from_planes,
-    planes,
-    vector,
-)
+from emulator._stages.codes import CodeFormat, from_planes, planes, vector
+from emulator._stages.shader import StageShader
+from emulator._stages.stage import FrameContext, Rom, Stage, StageContext, StageSection
 
 Mapping = Literal["shift", "linear", "binary", "toe", "centered", "toe-shoulder"]
 

@@ -19,8 +19,9 @@ from emulator._colour.curves import (
     dicom_nits,
     named_curve,
 )
+from emulator._stages.codes import CodeFormat
 from emulator._stages.lut import Lut, input_fractions, table_from_file
-from emulator._stages.stage import CodeFormat, Stage, StageContext, StageSection
+from emulator._stages.stage import Stage, StageContext, StageSection
 
 _FORMULA_SLOPES = {
     "formula": (Fraction(1, 160), Fraction(1, 95)),

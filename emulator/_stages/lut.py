@@ -12,17 +12,9 @@ from emulator._base.coords import look_up
 from emulator._base.fields import ConstraintError, Exponent, FileName, Flag, Srgb, Whole, whole
 from emulator._colour.curves import Fractions, named_curve
 from emulator._formats.luts.read import read_lut
-from emulator._stages.stage import (
-    CodeFormat,
-    FrameContext,
-    Rom,
-    Stage,
-    StageContext,
-    StageSection,
-    StageShader,
-    from_planes,
-    planes,
-)
+from emulator._stages.codes import CodeFormat, from_planes, planes
+from emulator._stages.shader import StageShader
+from emulator._stages.stage import FrameContext, Rom, Stage, StageContext, StageSection
 
 
 class LutSection(StageSection):

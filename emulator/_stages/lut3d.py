@@ -11,17 +11,9 @@ from emulator._base.arrays import Array, rounded, rounded_ratio
 from emulator._base.coords import per_channel
 from emulator._base.fields import ConstraintError, Whole, whole
 from emulator._formats.luts.cube import read_cube_3d
-from emulator._stages.stage import (
-    CodeFormat,
-    FrameContext,
-    Rom,
-    Stage,
-    StageContext,
-    StageSection,
-    StageShader,
-    from_planes,
-    planes,
-)
+from emulator._stages.codes import CodeFormat, from_planes, planes
+from emulator._stages.shader import StageShader
+from emulator._stages.stage import FrameContext, Rom, Stage, StageContext, StageSection
 
 _NODE_LIMIT = 2**30
 """A node must be closer to 0 than this, so that the difference of two fits a shader's int."""

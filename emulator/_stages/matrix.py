@@ -9,16 +9,9 @@ from pydantic import BeforeValidator, Field
 from emulator._base.arrays import Array, rounded
 from emulator._base.coords import per_channel
 from emulator._base.fields import ConstraintError, Number, Whole, whole
-from emulator._stages.stage import (
-    FrameContext,
-    Rom,
-    Stage,
-    StageContext,
-    StageSection,
-    StageShader,
-    from_planes,
-    planes,
-)
+from emulator._stages.codes import from_planes, planes
+from emulator._stages.shader import StageShader
+from emulator._stages.stage import FrameContext, Rom, Stage, StageContext, StageSection
 
 _Coefficient = Annotated[Number, Field(ge=-1e9, le=1e9)]
 _Row = tuple[_Coefficient, _Coefficient, _Coefficient, _Coefficient]

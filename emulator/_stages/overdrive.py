@@ -9,7 +9,8 @@ from emulator._base.arrays import Array, rounded
 from emulator._base.errors import warn
 from emulator._base.fields import ConstraintError, FileName, Number, Whole, number, whole
 from emulator._formats.tables.grid import read_overdrive_table
-from emulator._stages.stage import FrameContext, Rom, Stage, StageContext, StageSection, StageShader
+from emulator._stages.shader import StageShader
+from emulator._stages.stage import FrameContext, Rom, Stage, StageContext, StageSection
 
 _DERIVED_KNOT_BITS = 5
 _DIAGONAL_SHARE = 1 / 16

@@ -9,7 +9,8 @@ from typing import TypeVar
 from emulator._base import limits
 from emulator._base.errors import InputError
 from emulator._base.picture import Pictures, Size
-from emulator._stages.stage import CodeFormat, Stage
+from emulator._stages.codes import CodeFormat
+from emulator._stages.stage import Stage
 
 _S = TypeVar("_S", bound=Stage)
 

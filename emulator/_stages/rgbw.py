@@ -9,17 +9,9 @@ from pydantic import model_validator
 from emulator._base.arrays import Array, rounded
 from emulator._base.coords import Coords, look_up, pairs
 from emulator._base.fields import ConstraintError, Flag, Number, Whole, Word, number, whole
-from emulator._stages.stage import (
-    CodeFormat,
-    FrameContext,
-    Rom,
-    Stage,
-    StageContext,
-    StageSection,
-    StageShader,
-    from_planes,
-    planes,
-)
+from emulator._stages.codes import CodeFormat, from_planes, planes
+from emulator._stages.shader import StageShader
+from emulator._stages.stage import FrameContext, Rom, Stage, StageContext, StageSection
 
 Method = Literal["luminance-ratio", "average"]
 

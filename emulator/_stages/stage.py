@@ -9,69 +9,16 @@ from typing import Annotated, Any, ClassVar
 import numpy as np
 from pydantic import Field
 
-from emulator._base.arrays import Array, rounded_ratio, with_channels
+from emulator._base.arrays import Array, rounded_ratio
 from emulator._base.fields import Section
-from emulator._base.glsl_values import Constant
-from emulator._base.picture import Size
 from emulator._base.resources import SHADERS
 from emulator._colour.curves import Curve
 from emulator._formats.glsl.names import without_comments
 from emulator._panel.backlight import Backlight
 from emulator._panel.response import CrystalResponse
 from emulator._stages.buffers import DEFAULT_SETTLE, BufferFormat, ReadBuffers, no_such_buffer
-
-GROUP = 4
-"""One fragment handles this many source pixels, which lie side by side in a row."""
-
-
-@dataclass(frozen=True)
-class CodeFormat:
-    """The depth, channels and pixel width of the codes that pass between two stages."""
-
-    bits: int
-    channels: int = 3
-    span: int = 1
-    """How many source columns, and so monitor columns, one pixel takes. It is 2 after pairing."""
-    staggered: bool = False
-    """Whether W lies left of the triad in odd rows."""
-    depths: tuple[int, ...] | None = None
-    """The bits of R, G and B, if they differ, as in 5-6-5. `bits` is then the largest."""
-
-    @property
-    def channel_bits(self) -> Array:
-        """The bits of R, G, B and W, as an array of four."""
-        return with_channels(np.array(self.depths or [self.bits]), 4)
-
-    @property
-    def maxima(self) -> Array:
-        """The top code of each channel, as an array of `channels` values."""
-        return (1 << self.channel_bits[: self.channels]) - 1
-
-    @property
-    def depth_text(self) -> str:
-        """The depth as messages show it, such as "8" or "5-6-5"."""
-        return "-".join(map(str, self.depths or [self.bits]))
-
-    @property
-    def maximum(self) -> int:
-        return (1 << self.bits) - 1
-
-    @property
-    def group_pixels(self) -> int:
-        """How many of these pixels one fragment handles."""
-        return GROUP // self.span
-
-    def columns(self, source_width: int) -> int:
-        return -(-source_width // self.span)
-
-    def size(self, source: Size) -> Size:
-        """Return the columns and rows of these codes, for a source of this size."""
-        return self.columns(source[0]), source[1]
-
-    @property
-    def textures(self) -> int:
-        """How many textures of 32-bit words these codes take. See shaders/boundary.glsl."""
-        return 1 if self.bits * self.channels <= 32 else 2
+from emulator._stages.codes import CodeFormat
+from emulator._stages.shader import ShaderStep, StageShader, UserShader
 
 
 class StageSection(Section):
@@ -226,11 +173,6 @@ class StageContext:
         return np.full(4, self.output.maximum)
 
 
-def vector(values: Array) -> tuple[int, ...]:
-    """A value for each channel, as the constant of an ivec4."""
-    return tuple(with_channels(values, 4).tolist())
-
-
 @dataclass(frozen=True, eq=False)
 class FrameContext:
     """The `context` that a twin gets with its codes, whether it is built in or a user's."""
@@ -253,51 +195,6 @@ class FrameContext:
     """Each buffer that the stage reads, as int64 of (rows, columns, 4)."""
     first_frame: bool = False
     """Whether this is the first frame of a pipeline with feedback."""
-
-
-@dataclass(frozen=True, eq=False)
-class UserShader:
-    """GLSL that sees only what a user's stage may see. `plain_shader` makes one."""
-
-    path: Path
-    text: str
-    """The source without its comments."""
-    params: Mapping[str, int | float]
-    table_shapes: Mapping[str, tuple[int, ...]]
-    """The shape of each table, in the order in which they lie in the texture `values`."""
-
-
-@dataclass(frozen=True, eq=False)
-class StageShader:
-    """A stage's GLSL file, with the constants and tables that it is compiled with."""
-
-    file: str
-    """A file in shaders/stages. interface.glsl in that folder says what it can rely on."""
-    constants: Mapping[str, Constant] = field(default_factory=dict)
-    """Each of these is defined as a macro."""
-    tables: Mapping[str, Array] = field(default_factory=dict)
-    """Each table is (1, 3 or 4 channels, entries) of 32-bit values. The shader reads it through a
-    function of its name, `ivec4 name(int index)`."""
-    needs_textures: bool = False
-    """Whether even small tables are faster as textures than as uniform blocks."""
-    user: UserShader | None = None
-    """The source that `file` calls, if this is a `plain_shader`."""
-    tunable: tuple[str, ...] = ()
-    """The constants that a slider can change. They are uniforms while the panel is being tuned."""
-
-
-@dataclass(frozen=True, eq=False)
-class ShaderStep:
-    """A pass that fills a grid of cells for a built-in stage, before the stage's own shader runs.
-
-    The first of a stage's shaders reads its buffers. Each later one reads only the result of the
-    step before it, as `partial(cell)`. See shaders/stages/interface.glsl.
-    """
-
-    shader: StageShader
-    size: Callable[[Size], Size]
-    """A function from the size of the picture that arrives to the size of the grid."""
-    reads_codes: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -499,16 +396,6 @@ class Unwritten(Stage):
     def shader(self) -> StageShader:
         assert self.buffer is not None
         return StageShader("unwritten.glsl", {"INITIAL": self.buffer.initial})
-
-
-def planes(codes: Array) -> Array:
-    """View (rows, columns, channels) as (channels, rows, columns), without copying."""
-    return codes.transpose(2, 0, 1)
-
-
-def from_planes(channels: Array) -> Array:
-    """View (channels, rows, columns) as (rows, columns, channels), without copying."""
-    return channels.transpose(1, 2, 0)
 
 
 def plain_shader(stage: Stage, file: str | Path, code: str | None = None) -> StageShader:

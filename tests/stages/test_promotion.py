@@ -11,8 +11,10 @@ import pytest
 from emulator import Emulator, load_profile
 from emulator._base.resources import SHADERS
 from emulator._profile.compiled import load_compiled
+from emulator._stages.codes import planes
 from emulator._stages.registry import TYPES
-from emulator._stages.stage import Stage, StageSection, StageShader, plain_shader, planes
+from emulator._stages.shader import StageShader
+from emulator._stages.stage import Stage, StageSection, plain_shader
 from tests.support.data import example, noise, write
 
 pytestmark = pytest.mark.usefixtures("allow_python")

@@ -27,7 +27,7 @@ from emulator._render.passes import AT_REST, NEXT_STATE, STEADY
 from emulator._render.request import Output
 from emulator._render.schedule import Situation
 from emulator._render.screen import Screens, ScreenTables
-from emulator._stages.stage import GROUP
+from emulator._stages.codes import GROUP
 
 _P = ParamSpec("_P")
 _R = TypeVar("_R")

@@ -22,7 +22,7 @@ from emulator._render.gpu.targets import packed_pixels
 from emulator._render.passes import PanelPart
 from emulator._render.request import Output
 from emulator._render.screen import Screens, ScreenTables, monitor_codes
-from emulator._stages.stage import vector
+from emulator._stages.codes import vector
 
 
 class PanelPrograms:

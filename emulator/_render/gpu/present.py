@@ -14,7 +14,7 @@ from emulator._base.arrays import Array, code_dtype, rounded
 from emulator._base.picture import Size
 from emulator._render.gpu.context import Gpu, Tuning
 from emulator._render.gpu.targets import PackedFrame
-from emulator._stages.stage import GROUP
+from emulator._stages.codes import GROUP
 
 _GL_TEXTURE_2D, _GL_RGBA, _GL_BGRA, _GL_UNSIGNED_BYTE = 0x0DE1, 0x1908, 0x80E1, 0x1401
 _GL_PIXEL_UNPACK_BUFFER, _GL_READ_FRAMEBUFFER = 0x88EC, 0x8CA8

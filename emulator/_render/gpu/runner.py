@@ -29,7 +29,7 @@ from emulator._render.passes import MEAN, Pass, Read, Texture, buffer_texture
 from emulator._render.plan import Plan
 from emulator._render.pursuit import pursuit_taps
 from emulator._render.schedule import Situation, Step, Version, locate, schedule
-from emulator._stages.stage import GROUP
+from emulator._stages.codes import GROUP
 
 _DC_SUMS_A_ROW = 16
 _MAX_LOOP_ROUNDS = 1024

@@ -17,8 +17,9 @@ from emulator._render.gpu.stage_source import (
     user_part,
 )
 from emulator._render.gpu.user_code import check_nesting, is_large, user_code
+from emulator._stages.codes import GROUP, vector
 from emulator._stages.pipeline import Pipeline
-from emulator._stages.stage import GROUP, UserShader, vector
+from emulator._stages.shader import UserShader
 
 _LOOP_ROUNDS = 64_000
 """llvmpipe allows 65,535 rounds of loops in a fragment, which handles four pixels or one cell."""

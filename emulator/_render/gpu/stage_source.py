@@ -27,7 +27,8 @@ from emulator._render.gpu.glsl import (
 )
 from emulator._render.gpu.user_code import user_code
 from emulator._stages.pipeline import Pipeline
-from emulator._stages.stage import Stage, StageShader, UserShader
+from emulator._stages.shader import StageShader, UserShader
+from emulator._stages.stage import Stage
 
 # Mesa writes 0:12(5): error: text; NVIDIA 0(12) : error C1008: text; others ERROR: 0:12: text.
 _LOG_LINE = re.compile(r"(?:ERROR: )?\d+[:(](\d+)(?:\)|\(\d+\))? ?:(?: *error:?)? *(.*)")

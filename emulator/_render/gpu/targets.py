@@ -13,7 +13,7 @@ from emulator._base.picture import Picture, Size
 from emulator._render.gpu.binding import Binding
 from emulator._render.gpu.context import Gpu, Tuning
 from emulator._render.gpu.glsl import Definition
-from emulator._stages.stage import GROUP, CodeFormat
+from emulator._stages.codes import GROUP, CodeFormat
 
 _TEXEL_BYTES = 16
 

@@ -10,7 +10,8 @@ from emulator._formats.glsl.names import global_names
 from emulator._formats.glsl.nesting import inlined_operations, nesting_levels
 from emulator._formats.glsl.preprocessor import SourceError, Token, as_text, preprocess
 from emulator._formats.glsl.variables import declarations, resetting_statements
-from emulator._stages.stage import Stage, UserShader
+from emulator._stages.shader import UserShader
+from emulator._stages.stage import Stage
 
 _FORBIDDEN = {
     "uniform": "a stage has no uniforms; list the value under params in the profile",

@@ -9,7 +9,7 @@ from emulator._render.gpu.binding import Binding
 from emulator._render.gpu.context import Gpu
 from emulator._render.gpu.targets import RenderTarget, TargetSlot
 from emulator._render.request import Output, Viewport
-from emulator._stages.stage import GROUP
+from emulator._stages.codes import GROUP
 
 
 class Zoom:

@@ -16,8 +16,9 @@ from emulator._base.arrays import Array
 from emulator._base.picture import Picture, Pictures
 from emulator._render.memory import START, Memory, Remembering
 from emulator._render.reference.input import input_stage
+from emulator._stages.codes import from_planes, planes
 from emulator._stages.pipeline import Pipeline, history_of, static_prefix
-from emulator._stages.stage import Stage, from_planes, planes
+from emulator._stages.stage import Stage
 
 Codes = Callable[[int], Array]
 """A function that returns the (channels, rows, columns) codes of a frame, given its number."""

@@ -12,15 +12,9 @@ from emulator._base.arrays import Array, rounded
 from emulator._base.coords import look_up
 from emulator._stages.backlight.code_light import CodeLight, CurveKey
 from emulator._stages.backlight.estimator import Estimating
-from emulator._stages.stage import (
-    FrameContext,
-    Stage,
-    StageContext,
-    StageSection,
-    StageShader,
-    from_planes,
-    planes,
-)
+from emulator._stages.codes import from_planes, planes
+from emulator._stages.shader import StageShader
+from emulator._stages.stage import FrameContext, Stage, StageContext, StageSection
 
 _OCTAVE = 4096
 _KNOT_BITS = 7

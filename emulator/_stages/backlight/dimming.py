@@ -11,7 +11,8 @@ from emulator._base.fields import ConstraintError, Number, StageName, Word, buff
 from emulator._stages.backlight.code_light import CodeLight, CurveKey
 from emulator._stages.buffers import BufferFormat
 from emulator._stages.measuring.statistics import StatisticsSection
-from emulator._stages.stage import FrameContext, Stage, StageContext, StageSection, StageShader
+from emulator._stages.shader import StageShader
+from emulator._stages.stage import FrameContext, Stage, StageContext, StageSection
 
 Method = Literal["max", "average", "sqrt", "cho"]
 

@@ -7,7 +7,8 @@ import numpy as np
 from emulator._base.arrays import Array
 from emulator._stages.backlight.estimator import FULL_ESTIMATE, Estimating
 from emulator._stages.buffers import BufferFormat
-from emulator._stages.stage import FrameContext, Stage, StageContext, StageSection, StageShader
+from emulator._stages.shader import StageShader
+from emulator._stages.stage import FrameContext, Stage, StageContext, StageSection
 
 
 class EstimateSection(StageSection):

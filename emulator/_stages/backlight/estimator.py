@@ -15,7 +15,8 @@ from emulator._base.errors import warn
 from emulator._base.glsl_values import Constant
 from emulator._base.picture import Size
 from emulator._panel.backlight import NODES_A_ZONE, Backlight
-from emulator._stages.stage import FrameContext, ShaderStep, Stage, StageContext, StageShader
+from emulator._stages.shader import ShaderStep, StageShader
+from emulator._stages.stage import FrameContext, Stage, StageContext
 
 FULL_ESTIMATE = 65535
 _WEIGHT_BITS = 15

@@ -29,6 +29,7 @@ from emulator._base.wording import is_python
 from emulator._formats.glsl.names import is_reserved, read_user_shader
 from emulator._formats.tables.grid import read_integer_table
 from emulator._stages.buffers import DEFAULT_SETTLE, GRID_RULE, BufferFormat, Grid
+from emulator._stages.codes import CodeFormat
 from emulator._stages.custom.buffer_keys import as_initial, as_names, check_reads, reads_its_code
 from emulator._stages.custom.modules import (
     StageModules,
@@ -37,15 +38,8 @@ from emulator._stages.custom.modules import (
     read_module,
 )
 from emulator._stages.custom.twin import FunctionTwin, Twin, function_text, read_python
-from emulator._stages.stage import (
-    CodeFormat,
-    FrameContext,
-    Stage,
-    StageContext,
-    StageSection,
-    StageShader,
-    plain_shader,
-)
+from emulator._stages.shader import StageShader
+from emulator._stages.stage import FrameContext, Stage, StageContext, StageSection, plain_shader
 
 _OUR_NAMES = ("stage", "input_at", "previous_at", "picture_size", "code", "pixel", "frame")
 _LARGEST_FLOAT = 3.4e38

@@ -12,6 +12,7 @@ from emulator._base.arrays import Array, with_channels
 from emulator._base.coords import Coords
 from emulator._base.fields import ConstraintError, FileName, Whole, Word, whole
 from emulator._formats.tables.frc_table import read_frc_table
+from emulator._stages.codes import CodeFormat, from_planes, planes, vector
 from emulator._stages.frc.patterns import (
     Pattern,
     for_channels,
@@ -21,18 +22,8 @@ from emulator._stages.frc.patterns import (
     warn_if_unsound,
 )
 from emulator._stages.frc.texture import pattern_texture
-from emulator._stages.stage import (
-    CodeFormat,
-    FrameContext,
-    Rom,
-    Stage,
-    StageContext,
-    StageSection,
-    StageShader,
-    from_planes,
-    planes,
-    vector,
-)
+from emulator._stages.shader import StageShader
+from emulator._stages.stage import FrameContext, Rom, Stage, StageContext, StageSection
 
 
 def _as_frames(value: Any) -> Any:

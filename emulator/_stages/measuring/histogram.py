@@ -10,7 +10,8 @@ from emulator._base.fields import Whole, whole
 from emulator._base.picture import Size
 from emulator._stages.buffers import BufferFormat
 from emulator._stages.measuring.value import Measuring, MeasuringSection, value_constants
-from emulator._stages.stage import FrameContext, ShaderStep, Stage, StageContext, StageShader
+from emulator._stages.shader import ShaderStep, StageShader
+from emulator._stages.stage import FrameContext, Stage, StageContext
 
 _RUN_PIXELS = 252
 """The first step counts runs of this many pixels, so that each count fits a byte."""

@@ -12,7 +12,8 @@ from emulator._base.glsl_values import Constant
 from emulator._base.picture import Size
 from emulator._stages.buffers import GRID_RULE, BufferFormat, Grid
 from emulator._stages.measuring.value import Measuring, MeasuringSection, value_constants
-from emulator._stages.stage import FrameContext, ShaderStep, Stage, StageContext, StageShader
+from emulator._stages.shader import ShaderStep, StageShader
+from emulator._stages.stage import FrameContext, Stage, StageContext
 
 _FEW_COLUMNS = 16
 """With fewer columns of zones, four fragments share a zone's row, to keep the renderer busy."""
