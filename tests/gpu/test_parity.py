@@ -76,7 +76,7 @@ def test_the_exhaustive_pictures_hold_every_colour():
         if checks[0].name == "input":
             seen[tuple(np.moveaxis(picture.pixels, 2, 0))] = True
 
-    for trial in exhaustive_trials(compiled_for(), make_host({})):
+    for trial in exhaustive_trials(compiled_for(panel={"bits": 8}), make_host({})):
         trial(SimpleNamespace(still=still))
     assert seen.all()
 
