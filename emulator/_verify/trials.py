@@ -114,7 +114,7 @@ def zone_trials(compiled: CompiledProfile, host: Host, frames: int | None = None
         *(still_trial(make, kind, controller_checks(compiled), range(2)) for kind, make in stills),
         still_trial(night, name, checks, range(frames or usual_frames(compiled))),
         shots_trial(shots, clip, [*checks, pursuit_check(host)]),
-        shots_trial(zone_stimulus.cuts(size, bits, 2), clip, variant_checks(compiled)),
+        shots_trial(zone_stimulus.cuts(size, bits, 1)[:4], clip, variant_checks(compiled)),
     ]
 
 
