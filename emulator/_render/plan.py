@@ -14,6 +14,7 @@ from functools import partial
 from itertools import chain
 
 from emulator._base import limits
+from emulator._base.names import View
 from emulator._base.picture import Size
 from emulator._panel.backlight import NODES_A_ZONE
 from emulator._profile.compiled import CompiledProfile
@@ -65,9 +66,10 @@ class Plan:
         """The last pass for the codes after so many stages."""
         return self._codes.fused("codes", stage_index)
 
-    def xyz_pass(self, over_cycle: bool) -> Pass:
-        """The last pass for the light of a frame, or for that of a whole cycle."""
-        return self._lit("xyz", *([self._mean()] if over_cycle else self._state()))
+    def xyz_pass(self, view: View) -> Pass:
+        """The last pass for the light of a frame, its mean over a cycle, or the backlight."""
+        reads = [self._mean()] if view == "perceived" else self._state() if view == "light" else []
+        return self._lit("xyz", *reads)
 
     def screen_pass(self, output: Output, stage_index: int) -> Pass:
         """The last pass for a view. `stage_index` is where a view of codes takes them from."""

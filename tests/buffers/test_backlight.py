@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from emulator._base.picture import Picture
-from emulator._profile.compiled import compile_profile
+from emulator._profile.compiled import compile_profile, load_compiled
 from emulator._render.panels import open_panel
 from emulator._render.request import Output
 from tests.support.buffers import BACKENDS, compiled_with, constant, played, profile_of
@@ -103,3 +103,11 @@ def test_a_pursuing_eye_smears_the_backlight_too(backend):
     moving = Output(view="pursuit", speed=(8, 0))
     (seen,) = played(lit_by([[4095, 0]], spread=[]), backend, [flat(255, 1, 64)], moving)
     assert len(np.unique(seen[0, 16:48])) >= 8
+
+
+@pytest.mark.parametrize("stage", ["light", "screen"])
+def test_the_backlight_can_be_read_before_slow_crystals_have_a_state(stage):
+    compiled = load_compiled("mini-led", {"panel.rise_ms": 9})
+    output, image = Output(stage, view="backlight"), noise(1, 5, 8, 3)
+    gpu, cpu = (played(compiled, backend, image, output) for backend in BACKENDS)
+    assert gpu == pytest.approx(cpu, rel=1e-3)

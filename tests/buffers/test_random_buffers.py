@@ -8,7 +8,7 @@ import pytest
 from emulator._base.picture import Picture
 from emulator._profile.host import Host
 from emulator._render.request import Output
-from emulator._verify.parity import Check, Parity, code_checks, pursuit_check
+from emulator._verify.parity import Check, Parity, controller_checks, pursuit_check
 from tests.support.data import noise
 from tests.support.strategies import random_pipeline
 
@@ -30,7 +30,12 @@ def test_any_pipeline_with_buffers(gpu, allow_python, seed):
     *clip, still = (
         Picture(each >> shift, top) for shift, each in enumerate(noise(3, *shape, 3, top=top))
     )
-    checks = [*code_checks(compiled), Check("light", Output("light")), VIEWS[seed % len(VIEWS)]]
+    # The view comes before the light, so that it cannot lean on what the light has prepared.
+    checks = [
+        *controller_checks(compiled),
+        VIEWS[seed % len(VIEWS)],
+        Check("light", Output("light")),
+    ]
     with Parity(compiled, gpu) as parity:
         for frame, picture in zip((0, 1, 3), [*clip, still], strict=True):
             assert parity.moving(picture, "clip", checks, range(frame, 2 * frame + 1)[:2]) is None

@@ -200,7 +200,7 @@ class GpuBackend:
         self, frame: int, view: View, slot: TargetSlot, origin: tuple[int, int], size: Size
     ) -> Array:
         """`origin` is the first group and row, and `size` is in source pixels."""
-        drive, last = self._compiled.format(), self._plan.xyz_pass(view == "perceived")
+        drive, last = self._compiled.format(), self._plan.xyz_pass(view)
         target = slot.sized((groups_in(size[0]), size[1]), drive.group_pixels)
         with self._runner.prepared(last, self._situation(frame)) as binding:
             binding |= Binding({"VIEW": view}, {"origin": origin})
