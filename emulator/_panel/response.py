@@ -32,9 +32,13 @@ class StepResponse:
     """The share of the way that is still ahead of it, averaged over the frame."""
 
     def ahead(self, frames: Array) -> Array:
-        """The share of the way that is still ahead of it after so many frames."""
+        """The share of the way that is still ahead of it after so many frames.
+
+        An instant crystal has arrived at time 0. So the new frame's backlight never shines
+        through its old state.
+        """
         if not self.lag:
-            return np.where(frames > 0, 0.0, 1.0)
+            return np.zeros(np.shape(frames))
         return np.exp(-frames * self.progress / self.lag)
 
     @classmethod

@@ -151,3 +151,16 @@ def test_a_transition_needs_light_that_repeats_within_s_frames(period, is_steady
     panel = {"backlight": "lamp", "rise_ms": 4}
     [trace] = traces(compiled_with(panel, count=counter(0, period, 8), lamp=rippling), [(0, 255)])
     assert trace.is_steady == is_steady
+
+
+@pytest.mark.parametrize(("old", "new"), [(153, 102), (102, 153)])
+def test_an_instant_crystal_is_never_paired_with_the_next_frames_lamp(old, new):
+    """Compensation hides the slow lamp, so the light of every frame is at its goal."""
+    compiled = compiled_with(
+        {"backlight": "level"},
+        zones={"type": "statistics"},
+        level={"type": "dimming", "from": "zones", "fall": 0.5},
+        boost={"type": "compensate"},
+    )
+    [trace] = traces(compiled, [(old, new)])
+    assert trace.progress[0] == 0 and trace.progress[1:] == pytest.approx(1, abs=0.02)
