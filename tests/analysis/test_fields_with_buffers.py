@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 
+from emulator import EmulatorWarning, load_profile, report
 from emulator._analysis.report.fields import for_flat_fields, mean_xyz
 from emulator._analysis.report.greys import inversion_flicker, sweep_greys
 from emulator._analysis.report.grilles import grille_modulation
@@ -14,7 +15,7 @@ from emulator._analysis.report.stills import panel_for, picture_of, steady_readi
 from emulator._analysis.report.transitions import traces
 from emulator._profile.compiled import load_compiled
 from emulator._render.request import Output
-from tests.support.buffers import compiled_with, played, shader
+from tests.support.buffers import compiled_with, played, profile_of, shader
 
 NO_LEAK = {"contrast": 1e12}
 SIX_BITS = {"input.bits": 6, "panel.bits": 6}
@@ -164,3 +165,11 @@ def test_an_instant_crystal_is_never_paired_with_the_next_frames_lamp(old, new):
     )
     [trace] = traces(compiled, [(old, new)])
     assert trace.progress[0] == 0 and trace.progress[1:] == pytest.approx(1, abs=0.02)
+
+
+def test_a_report_warns_if_it_measures_light_that_has_not_settled():
+    sinking = lamp(lambda count: 4095 - 100 * count)
+    stages = {"count": counter(999, 1, 2), "lamp": sinking}
+    profile = load_profile(profile_of({"backlight": "lamp"}, **stages), SIX_BITS)
+    with pytest.warns(EmulatorWarning, match="still changes after frames 2 to 3.*larger settle"):
+        report(profile)

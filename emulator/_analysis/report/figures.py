@@ -15,7 +15,7 @@ from emulator._analysis.report.summary import left_out, summary_figures
 from emulator._analysis.report.transitions import transition_figures
 from emulator._analysis.report.windows import window_figures
 from emulator._base.arrays import Array
-from emulator._base.errors import InputError
+from emulator._base.errors import InputError, warn
 from emulator._base.fields import SRGB_PRIMARIES, Primaries
 from emulator._colour.curves import named_curve
 from emulator._colour.difference import P3_PRIMARIES, chromaticity, colour_temperature, uv_prime
@@ -33,7 +33,7 @@ def panel_figures(
     """`source` is the result of `content_figures`, if a picture or a clip has been played."""
     windows = window_figures(compiled)
     flat, steady = for_flat_fields(compiled), compiled.steady_frames
-    figures = {
+    figures: dict[str, Any] = {
         "name": compiled.profile.name,
         "profile": resolved_keys(compiled) | {"description": full_description(compiled.profile)},
         "conditions": {
@@ -46,6 +46,12 @@ def panel_figures(
         **windows,
         "source": source,
     }
+    if figures["transitions"]["unsteady"]:
+        warn(
+            f"the light of {compiled.profile.name} still changes after frames {steady[0]} to "
+            f"{steady[-1]}, in which it is measured. So no figure or limit is sure to hold for "
+            "later frames. Give the stages that have feedback a larger settle."
+        )
     return figures | {"summary": summary_figures(figures), "left_out": left_out(figures)}
 
 
