@@ -348,6 +348,12 @@ def test_a_forgotten_key_gets_a_warning(glsl, python, keys, words):
         drive(own(glsl, python, keys))
 
 
+@pytest.mark.parametrize(("place", "warns"), [("p", False), (" p ", False), ("p + 1", True)])
+def test_a_shader_may_give_its_own_pixel_any_name(cli, place, warns):
+    text = f"ivec4 stage(ivec4 c, in ivec2 p, int t) {{\n    return previous_at({place});\n}}\n"
+    assert ("radius 0" in cli("profiles", own(text, keys="history = true")).err) == warns
+
+
 @pytest.mark.parametrize(
     ("text", "table", "warning"),
     [

@@ -224,14 +224,20 @@ class CustomSection(StageSection):
                 yield f"reads the buffer {name}, which its code never mentions"
         if isinstance(self.buffer, tuple) and reads_its_code(glsl):
             yield "uses its argument `code`, but in a buffer of a fixed size that is always 0"
-        looks_around = re.search(r"\b(?:input|previous)_at\s*\((?!\s*(?:pixel|cell)\s*\))", glsl)
-        if looks_around and not (self.radius or isinstance(self.buffer, tuple)):
+        if _reads_neighbours(glsl) and not (self.radius or isinstance(self.buffer, tuple)):
             yield "seems to read neighbours, but with radius 0 it gets only its own pixel"
         uses_frame = re.search(r"(?<!int )\bframe\b", glsl) or re.search(r"\.frame\b", python)
         if self.period == 1 and uses_frame:
             yield "uses the frame number, but with period 1 that is always 0"
         if not self.history and re.search(r"\.previous\b", python):
             yield "uses context.previous, which is None without history = true"
+
+
+def _reads_neighbours(glsl: str) -> bool:
+    """Whether a shader seems to read codes anywhere but at the position that `stage` is given."""
+    argument = re.findall(r"\bstage\s*\([^,()]*,[^,()]*\bivec2\s+(\w+)", glsl)
+    own = "|".join(("pixel", "cell", *argument))
+    return bool(re.search(rf"\b(?:input|previous)_at\s*\((?!\s*(?:{own})\s*\))", glsl))
 
 
 def _check_samplers(stage: Stage) -> None:
