@@ -122,6 +122,7 @@ def test_order_inheritance_and_removal(cli):
         ("pipeline = 3", "must be a list of names"),
         ('pipeline = ["expand"]', "ends with expand, so 9 bits arrive at a 6-bit panel"),
         ("[frc]\nbits = 7\npattern = 'round'", "7 bits arrive at a 6-bit panel"),
+        ('pipeline = ["expand", "frc", "b"]\n[b]\ntype = "frc"', "b.pattern is needed, such as"),
         ("[frc]\nbits = 10", "frc.bits is 10, but must be at most the 9"),
         ('[panel]\npipeline = ["frc"]', "must stand at the top"),
         ('pipeline = ["rgbw", "b", "expand", "frc"]\n[rgbw]\n[b]\ntype = "rgbw"', "only one may"),

@@ -49,7 +49,9 @@ class FrcSection(StageSection):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if sum(each is not None for each in (self.pattern, self.file, self.thresholds)) != 1:
-            raise ConstraintError("pattern", "or file or thresholds is needed, and only one")
+            raise ConstraintError(
+                "pattern", 'is needed, such as "bayer". You may give `file` or `thresholds` instead'
+            )
         return self
 
     def output_format(self, arriving: CodeFormat, panel_bits: int) -> CodeFormat:
