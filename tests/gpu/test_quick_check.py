@@ -1,4 +1,4 @@
-"""`verify --quick` gives a twin few pixels, and says what it has left out."""
+"""`verify` spares a slow twin, and with `--quick` says what it has left out."""
 
 import json
 import logging
@@ -51,6 +51,12 @@ def test_a_full_check_runs_the_twin_once_for_each_phase_and_leaves_nothing_out(c
     result = json.loads(Path("r.json").read_text())
     assert not result["quick"] and not result["profiles"][0]["left_out"] and "quick" not in out
     assert calls().count([5, 9]) == 40 and np.prod(calls(), axis=1).max() < 200
+
+
+def test_a_stage_is_named_though_a_view_of_the_mean_differs_in_an_earlier_frame(cli):
+    own("codes * (context.frame != 3)", "period = 4")
+    out = cli("verify pattern:ramp --size 9x5 -p p.toml", status=1).out
+    assert "stage own differs on" in out and "in frame 3 " in out
 
 
 @pytest.mark.parametrize(
