@@ -88,4 +88,5 @@ def test_every_variant_is_given_all_that_it_declares_and_glslang_finds_no_more(d
         Path("a.frag").write_text(shader_source(name, dict(constants)).text)
         report = subprocess.check_output(["glslangValidator", "-l", "-q", "a.frag"], text=True)
         active = set(re.findall(r"(?m)^(\w+): offset -1,", report.split("Buffer variable")[0]))
-        assert set() < active <= declared.keys(), name
+        assert active <= declared.keys(), name
+        assert active or not declared, f"no uniform of {name} was found in glslang's report"
