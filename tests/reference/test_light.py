@@ -188,3 +188,13 @@ def test_clipping_and_merged_steps_are_announced():
     assert "clip" not in notes("rgbw", {"panel.w_gain": 2})
     assert "saturated colours clip" in notes("hi-frc", {"panel.primaries": P3})
     assert "merges" in notes("ideal")
+
+
+def test_crystals_go_on_moving_while_a_clip_holds_a_picture_for_several_cycles(backend):
+    keys = {f"panel.{key}": value for key, value in (PLAIN | {"rise_ms": 100}).items()}
+    with open_panel(load_compiled("ideal", keys), backend) as panel:
+        panel.show_from(Picture(flat(0), 255), 0)
+        panel.read(Output("light"), 0)
+        panel.show_from(Picture(flat(255), 255), 1)
+        ahead = [1 - panel.read(Output("light"), frame)[0, 0, 1] for frame in range(1, 8)]
+    assert np.divide(ahead[1:], ahead[:-1]) == near(9 ** (-1000 / 60 / 100))
