@@ -34,6 +34,7 @@ STEPS_BACK = 16
 STEPS_BACK_BYTES = 512 << 20
 BACKLIGHT_SIDE = 256
 SPREAD_PAIRS = 8
+PULSES_A_FRAME = 4096
 
 
 def check_picture_size(width: int, height: int, name: object) -> None:

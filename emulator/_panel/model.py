@@ -19,6 +19,7 @@ from emulator._panel.colour import colour_shader, subpixel_xyz
 from emulator._panel.effect import Effect, EffectContext, PanelShader, Quantity
 from emulator._panel.inversion import SignTile, inversion_shader
 from emulator._panel.leak import Leak
+from emulator._panel.pulses import Pulses
 from emulator._panel.response import CrystalResponse
 from emulator._panel.section import PanelSection
 from emulator._panel.transfer import panel_curves, transfer_shader, transmittance
@@ -37,8 +38,9 @@ class PanelModel:
     inversion: str | SignTile
     curves: tuple[Curve, ...]
     response: CrystalResponse
+    pulses: Pulses
     primaries: Array
-    """The XYZ of each channel at full light, in cd/m²."""
+    """The XYZ of each channel at full light, in cd/m², averaged over the pulses."""
     effects: tuple[Effect, ...]
 
     @property
@@ -138,8 +140,9 @@ def panel_model(keys: PanelSection, curve: Array | None, channels: int) -> Panel
         drive_max=2 ** with_channels(np.array(keys.depths), channels) - 1,
         inversion=keys.inversion,
         curves=panel_curves(keys.gamma, curve)[:channels],
-        response=CrystalResponse.of(keys, keys.refresh_hz),
-        primaries=subpixel_xyz(keys, keys.white_nits, keys.w_gain)[:channels],
+        response=CrystalResponse.of(keys, keys.refresh_hz, keys.pulses),
+        pulses=keys.pulses,
+        primaries=subpixel_xyz(keys, keys.mean_white_nits, keys.w_gain)[:channels],
         effects=tuple(filter(None, _effects(keys, channels))),
     )
 

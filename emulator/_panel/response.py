@@ -13,6 +13,7 @@ import numpy as np
 from emulator._base.arrays import Array
 from emulator._base.fields import Number, Section, number
 from emulator._panel.effect import PanelShader
+from emulator._panel.pulses import Pulses
 
 _MAX_SETTLING_ROUNDS = 16
 
@@ -26,10 +27,12 @@ class ResponseKeys(Section):
 class StepResponse:
     """How the crystal follows a step in one direction, over one frame."""
 
+    tau: float
+    """The time constant in frames. It is 0 if the crystal follows at once."""
     progress: float
     """The share of the way that it has covered when the frame ends."""
     lag: float
-    """The share of the way that is still ahead of it, averaged over the frame."""
+    """The share of the way that is still ahead of it, averaged over the lit parts of the frame."""
 
     def ahead(self, frames: Array) -> Array:
         """The share of the way that is still ahead of it after so many frames.
@@ -37,17 +40,15 @@ class StepResponse:
         An instant crystal has arrived at time 0. So the new frame's backlight never shines
         through its old state.
         """
-        if not self.lag:
-            return np.zeros(np.shape(frames))
-        return np.exp(-frames * self.progress / self.lag)
+        return np.exp(-frames / self.tau) if self.tau else np.zeros(np.shape(frames))
 
     @classmethod
-    def of(cls, ten_to_ninety_ms: float, refresh_hz: float) -> "StepResponse":
-        tau_frames = ten_to_ninety_ms / math.log(9) * refresh_hz / 1000
-        if tau_frames < 1e-12:
-            return cls(1.0, 0.0)
-        progress = -math.expm1(-1 / tau_frames)
-        return cls(progress, tau_frames * progress)
+    def of(cls, ten_to_ninety_ms: float, refresh_hz: float, pulses: Pulses) -> "StepResponse":
+        tau = ten_to_ninety_ms / math.log(9) * refresh_hz / 1000
+        if tau < 1e-12:
+            return cls(0.0, 1.0, 0.0)
+        progress = -math.expm1(-1 / tau)
+        return cls(tau, progress, tau * progress * pulses.share_of_decay(tau))
 
 
 @dataclass(frozen=True)
@@ -56,12 +57,13 @@ class CrystalResponse:
     fall: StepResponse
 
     @classmethod
-    def of(cls, keys: ResponseKeys, refresh_hz: float) -> "CrystalResponse":
-        return cls(*(StepResponse.of(ms, refresh_hz) for ms in (keys.rise_ms, keys.fall_ms)))
+    def of(cls, keys: ResponseKeys, refresh_hz: float, pulses: Pulses) -> "CrystalResponse":
+        rise = StepResponse.of(keys.rise_ms, refresh_hz, pulses)
+        return cls(rise, StepResponse.of(keys.fall_ms, refresh_hz, pulses))
 
     @property
     def is_instant(self) -> bool:
-        return self.rise.lag == self.fall.lag == 0
+        return self.rise.tau == self.fall.tau == 0
 
     @property
     def memory(self) -> float:
@@ -69,7 +71,7 @@ class CrystalResponse:
         return 1 - min(self.rise.progress, self.fall.progress)
 
     def mean_transmittance(self, state: Array, target: Array) -> Array:
-        """The transmittance averaged over a frame that begins at `state`."""
+        """The transmittance averaged over the lit parts of a frame that begins at `state`."""
         return target + (state - target) * np.where(target > state, self.rise.lag, self.fall.lag)
 
     def next_state(self, state: Array, target: Array) -> Array:

@@ -13,6 +13,7 @@ from emulator._panel.backlight import BacklightKeys
 from emulator._panel.colour import BrightnessKeys, ColourKeys, WhiteSubpixelKeys
 from emulator._panel.inversion import InversionKeys
 from emulator._panel.leak import LeakKeys
+from emulator._panel.pulses import PulseKeys, Pulses
 from emulator._panel.response import ResponseKeys
 from emulator._panel.row_coupling import RowCouplingKeys
 from emulator._panel.transfer import TransferKeys
@@ -53,6 +54,7 @@ class _FormatKeys(Section):
 
 # Pydantic lists the keys from the last base to the first, and users see them in that order.
 class PanelSection(
+    PulseKeys,
     BacklightKeys,
     ApertureKeys,
     WhiteSubpixelKeys,
@@ -70,6 +72,20 @@ class PanelSection(
     """The keys that name files. `subpixels` does so only when its value ends in .png."""
     RIVALS: ClassVar[tuple[str, ...]] = ("gamma", "curve_file")
     """Giving one of these drops the other, if that was inherited."""
+
+    @model_validator(mode="after")
+    def _check_pulses(self) -> Self:
+        self.pulses_at(self.refresh_hz)
+        return self
+
+    @property
+    def pulses(self) -> Pulses:
+        return self.pulses_at(self.refresh_hz)
+
+    @property
+    def mean_white_nits(self) -> float:
+        """The luminance of white over a whole frame. `white_nits` is that while it is lit."""
+        return self.white_nits * self.duty
 
     @property
     def depths(self) -> tuple[int, ...]:

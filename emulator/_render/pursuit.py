@@ -36,19 +36,17 @@ class Taps:
 
 
 def pursuit_taps(compiled: CompiledProfile, output: Output, panel: Size) -> Taps:
-    """The eye moves evenly, and is lined up with the picture in the middle of frame 0."""
+    """The eye moves evenly, and is lined up with the picture in the middle of frame 0.
+
+    It gathers light only while the panel is lit.
+    """
     assert output.speed is not None
-    speed = np.array(output.speed) / (compiled.format().span, 1)
-    edges = np.linspace(0, 1, _INSTANTS + 1)
-    middles = (edges[1:] + edges[:-1]) / 2
+    speed, light = np.array(output.speed) / (compiled.format().span, 1), compiled.light
+    edges = light.pulses.lit_steps(-(-_INSTANTS // light.pulses.count))
+    middles = (edges[:, 1:] + edges[:, :-1]).ravel() / 2
     path = speed * output.frames_pursued % panel + np.outer(middles - 0.5, speed)
-    shares = np.column_stack(
-        [
-            np.diff(edges),
-            _lag(compiled.light.response.rise, edges),
-            _lag(compiled.light.response.fall, edges),
-        ]
-    )
+    spans = np.diff(edges), _lag(light.response.rise, edges), _lag(light.response.fall, edges)
+    shares = np.column_stack([each.ravel() for each in spans]) / light.pulses.duty
     # At each instant the point, which is a pixel wide, overlaps up to four pixels.
     corners = np.floor(path) + np.array([[0, 0], [1, 0], [0, 1], [1, 1]])[:, np.newaxis]
     overlaps = (1 - np.abs(corners - path)).prod(axis=2)
@@ -61,4 +59,4 @@ def pursuit_taps(compiled: CompiledProfile, output: Output, panel: Size) -> Taps
 
 def _lag(response: StepResponse, edges: Array) -> Array:
     """The share of its way that the crystal has yet to go, integrated over each time step."""
-    return -response.lag / response.progress * np.diff(response.ahead(edges))
+    return -response.tau * np.diff(response.ahead(edges))

@@ -96,7 +96,7 @@ def screen_tables(compiled: CompiledProfile, host: Host) -> ScreenTables:
     else:
         panel = compiled.profile.panel
         shares = np.array([1, 0, 0, panel.w_gain])[: compiled.format().channels]
-        white_nits = panel.white_nits * float(_peak_light(compiled, shares))
+        white_nits = panel.mean_white_nits * float(_peak_light(compiled, shares))
     mix = _mix(compiled, host, white_nits)
     return _screen(host, mix, float(_peak_light(compiled, mix).max()))
 

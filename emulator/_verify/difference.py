@@ -74,7 +74,7 @@ class Errors:
             self._errors = shares.max(axis=2, keepdims=True)  # All three channels hold B.
         elif output.stage == "light":
             self._channels = "XYZ"
-            self._tolerance = LIGHT_TOLERANCE * compiled.profile.panel.white_nits
+            self._tolerance = LIGHT_TOLERANCE * compiled.profile.panel.mean_white_nits
         self.count = self._errors.size
         self.largest = float(self._errors.max())
         """In codes, in cd/m² for light, and for the backlight as a share of B."""

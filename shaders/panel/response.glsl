@@ -1,7 +1,7 @@
 // The response: a crystal moves exponentially from its state towards its target.
 //
 //   PROGRESS  the share of the way that it has covered when the frame ends.
-//   LAG       the share of the way that is still ahead of it, averaged over the frame.
+//   LAG       the share of the way that is still ahead of it, averaged over the lit parts of the frame.
 
 vec4 by_direction(vec4 state, vec4 target, float rising, float falling) {
     return mix(vec4(falling), vec4(rising), greaterThan(target, state));
