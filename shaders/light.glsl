@@ -2,12 +2,23 @@
 //
 //   target              the transmittance that a crystal heads for in this frame, from 0 to 1.
 //   state               its transmittance when the frame begins.
-//   mean transmittance  its transmittance averaged over the frame.
+//   mean transmittance  its transmittance averaged over the lit parts of the frame.
 //   luminance           its light, as a share of the subpixel's full light.
 //
 // Each of the three EFFECTS macros passes `value` through the effects that change that quantity.
 
 #include "curves.glsl"
+
+// The panel's columns and rows. After pairing, it has half the source's columns, rounded up.
+ivec2 panel_size() {
+    return ivec2((source_size.x * PIXELS + 3) >> 2, source_size.y);
+}
+
+// All the panel's tables lie in this one, so that they take only one of the 16 samplers.
+#ifdef PANEL_TABLES_SIZE
+PANEL_TABLES_TABLE
+#endif
+
 #include <PANEL>
 
 // The place on the panel of one of a group's pixels.

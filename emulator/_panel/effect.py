@@ -23,7 +23,8 @@ class PanelShader:
     tunable: Mapping[str, Constant] = field(default_factory=dict)
     """More constants, which become uniforms while sliders may change them."""
     tables: Mapping[str, Array] = field(default_factory=dict)
-    """Each is (channels, entries). After the line `NAME_TABLE`, the shader reads `name(index)`."""
+    """Each is float32 of (channels, entries). After the line `NAME_TABLE`, the shader reads the
+    bits of an entry as `name(index)`."""
 
 
 def _no_buffer(name: str) -> Array:

@@ -85,7 +85,7 @@ class Plan:
 
     def _samplers_for_stages(self) -> int:
         """The light needs the crystals' state, their mean, and what the panel's parts read."""
-        drive, tables = self.pipeline.format(), sum(len(s.tables) for s in self._panel.shaders())
+        drive, tables = self.pipeline.format(), any(s.tables for s in self._panel.shaders())
         floats = drive.group_pixels * drive.channels // 4
         for_light = 2 * floats + (drive.span == 2) + len(self._panel.reads) + tables
         return min(_MAX_STAGE_SAMPLERS, limits.STAGE_SAMPLERS - for_light)

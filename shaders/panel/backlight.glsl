@@ -7,7 +7,7 @@ uniform usampler2D backlight0;
 
 float backlight_at(ivec2 pixel) {
     ivec2 squares = textureSize(backlight0, 0);
-    ivec2 panel = ivec2((source_size.x * PIXELS + 3) >> 2, source_size.y);
+    ivec2 panel = panel_size();
     // The place is `scaled` / (2 * panel) squares. A zone is chosen by the pixel's corner, and a
     // square by its centre.
     ivec2 scaled = (2 * min(pixel, panel - 1) + BACKLIGHT_SPREADS) * squares;

@@ -6,7 +6,7 @@ from typing import get_args
 
 import numpy as np
 
-from emulator._base.arrays import Array
+from emulator._base.arrays import Array, with_channels
 from emulator._base.glsl_values import Code, Constant, float_vector
 from emulator._base.names import View
 from emulator._colour.curves import PowerCurve
@@ -33,6 +33,7 @@ class PanelPrograms:
         self._gpu, self._compiled, self._tuning = gpu, compiled, tuning
         self._models: dict[PanelPart, Binding] = {"none": Binding()}
         self._views: dict[tuple[View, Host, bool, bool], Binding] = {}
+        self._tables: Binding | None = None
         self._uploaded: list[GpuTable] = []
 
     def model(self, part: PanelPart) -> Binding:
@@ -53,7 +54,7 @@ class PanelPrograms:
     def release(self) -> None:
         while self._uploaded:
             self._uploaded.pop().release()
-        self._models, self._views = {"none": Binding()}, {}
+        self._models, self._views, self._tables = {"none": Binding()}, {}, None
 
     def _new_model(self, part: PanelPart) -> Binding:
         panel = self._compiled.light
@@ -73,9 +74,19 @@ class PanelPrograms:
         )
         for shader in shaders:
             binding |= Binding(dict(shader.constants)) | self._numbers(shader.tunable)
-            for name, values in shader.tables.items():
-                binding |= self._table(name, values)
-        return binding
+        return binding | self._panel_tables() if any(s.tables for s in shaders) else binding
+
+    def _panel_tables(self) -> Binding:
+        """Put the tables of all the panel's parts end to end, and give each its own reader."""
+        if self._tables is None:
+            tables = {n: t for s in self._compiled.light.shaders() for n, t in s.tables.items()}
+            joined = np.hstack([with_channels(each, 4) for each in tables.values()])
+            self._tables, start = self._table("panel_tables", joined), 0
+            for name, values in tables.items():
+                reader = Code(f"READER({name}, panel_tables(index + {start}))")
+                self._tables |= Binding(_table_macros(name, reader, values.shape[1]))
+                start += values.shape[1]
+        return self._tables
 
     def _view_of_light(self, output: Output, screen: ScreenTables) -> Binding:
         shares_pairs = output.is_distant and self._compiled.format().span == 2
@@ -91,11 +102,11 @@ class PanelPrograms:
 
     def _table(self, name: str, values: Array) -> Binding:
         self._uploaded.append(table := GpuTable.of(self._gpu, self._tuning, name, values))
-        macros: dict[str, Definition] = {
-            f"{name.upper()}_TABLE": Code(table.declaration),
-            f"{name.upper()}_SIZE": table.size,
-        }
-        return Binding(macros, table.inputs)
+        return Binding(_table_macros(name, Code(table.declaration), table.size), table.inputs)
+
+
+def _table_macros(name: str, declaration: Code, size: int) -> dict[str, Definition]:
+    return {f"{name.upper()}_TABLE": declaration, f"{name.upper()}_SIZE": size}
 
 
 def _calls(panel: PanelModel, quantity: Quantity) -> Code:
