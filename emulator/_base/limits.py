@@ -35,6 +35,8 @@ STEPS_BACK_BYTES = 512 << 20
 BACKLIGHT_SIDE = 256
 SPREAD_PAIRS = 8
 PULSES_A_FRAME = 4096
+MAP_CELLS = 1 << 25
+MAP_GAIN = 16
 
 
 def check_picture_size(width: int, height: int, name: object) -> None:

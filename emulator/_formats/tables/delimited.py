@@ -36,7 +36,7 @@ _LEAD_IN = re.compile(r"^[%;!* ]*(?:[A-Za-z ]{1,30}: )?")  # As in "% Columns: R
 _REMARK = re.compile(r"\s(?:#\s|//)")
 _RULE = re.compile(r"[-=+|:\s]*[-=]{3}[-=+|:\s]*|```\w*|sep=.*")  # Markdown; Excel's hint.
 _DECIMAL_COMMAS = re.compile(r"(?:[+-]?\d+(?:,\d+)?(?:[eE][+-]?\d+)?%?(?: +|$))+")
-_NO_VALUE = re.compile(r"(?i)nan|-?inf|#?n/?a|#[a-z/0]+[!?]")
+NO_VALUE = re.compile(r"(?i)nan|-?inf|#?n/?a|#[a-z/0]+[!?]")
 _MISTYPED_NUMBER = re.compile(r"(?i)[-+.\d]\S?|\S?[.\d]{1,20}\S?")  # A lone number, mistyped.
 _CORNER = re.compile(r"[^\W\d]{4}|[^\W\d] ?[/\\] ?[^\W\d]|[^\W\da-zA-Z]{2}")
 """This matches the corner cell of a grid, as opposed to a mistyped number.
@@ -188,7 +188,7 @@ def _first_data_row(rows: list[_SplitLine], shape: _Shape) -> int:
 def _is_flawed_data(row: _SplitLine, shape: _Shape) -> bool:
     """Tell whether a row is more likely data with a typo or a gap than a title."""
     numbers = sum(row.shape)
-    if row.cells and all(map(_NO_VALUE.fullmatch, row.cells)):
+    if row.cells and all(map(NO_VALUE.fullmatch, row.cells)):
         return True
     if len(shape) == 1:
         return len(row.cells) == 1 and bool(_MISTYPED_NUMBER.fullmatch(row.cells[0]))
@@ -212,7 +212,7 @@ def _is_grid_heading(row: _SplitLine, shape: _Shape) -> bool:
 
 
 def _is_mostly_headings(cells: list[str], width: int) -> bool:
-    names = [cell for cell in cells if not looks_numeric(cell) and not _NO_VALUE.fullmatch(cell)]
+    names = [cell for cell in cells if not looks_numeric(cell) and not NO_VALUE.fullmatch(cell)]
     return 2 * sum(read_heading(name).is_known for name in names) > width
 
 
