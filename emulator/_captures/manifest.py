@@ -152,10 +152,23 @@ class Manifest(_FrozenRecord):
         ]
         return "{\n" + ",\n".join(lines).replace("\n]", "\n  ]") + "\n}\n"
 
+    @property
+    def has_maps(self) -> bool:
+        """Whether the recorded panel is uneven."""
+        return "offset_map" in self.tables or "gain_map" in self.tables
+
+    def usual_light_step(self, origin: object) -> float:
+        """Return the `light_step` that a 16-bit capture of the recorded panel's light has."""
+        record = self.tables.get("gain_map", {"largest": 1})
+        gain = record.get("largest") if isinstance(record, dict) else None
+        if not isinstance(gain, int | float) or not 0 <= gain <= limits.MAP_GAIN:
+            raise InputError(f"the manifest of {origin} has a damaged record of its gain map.")
+        return light_step(self.panel_light(origin)) * max(gain, 1)
+
     def panel_light(self, origin: object) -> "PanelModel":
         """Rebuild the model of the recorded panel. `origin` names the capture in messages.
 
-        No stage is built, so no file is opened and no user's code runs.
+        No stage is built, so no file is opened and no user's code runs. So it has no maps either.
         """
         from emulator._panel.model import panel_model
         from emulator._panel.section import PanelSection
@@ -193,7 +206,7 @@ def frame_hash(frame: Array) -> str:
 
 def light_step(light: "PanelModel") -> float:
     """Return the cd/m² of one code when the panel's light is stored in 16 bits."""
-    return float(light.primaries.sum(axis=0).max()) / 65535
+    return float(light.primaries.sum(axis=0).max()) * max(light.largest_gain, 1) / 65535
 
 
 def listed_files(path: Path) -> list[str] | None:

@@ -1,6 +1,7 @@
 """Converts a compiled profile's tables to the JSON that a capture's manifest holds."""
 
 import base64
+import hashlib
 import zlib
 from typing import Any
 
@@ -35,7 +36,8 @@ def format_2_tables(compiled: CompiledProfile) -> dict[str, Any]:
     apertures = (
         {} if compiled.apertures is None else {"apertures": _array_record(compiled.apertures)}
     )
-    return {"curve": _curve(compiled), **apertures}
+    maps = {each.KEY: _map_record(each.cells) for each in compiled.light.maps}
+    return {"curve": _curve(compiled), **apertures, **maps}
 
 
 def stage_record(stage: Stage) -> dict[str, Any]:
@@ -56,6 +58,12 @@ def _array_record(values: Array) -> dict[str, Any]:
     kinds = map(np.dtype, ("u1", "i1", "<u2", "<i2", "<i4", "<i8"))
     dtype = next(kind for kind in kinds if np.iinfo(kind).min <= low and high <= np.iinfo(kind).max)
     return {"shape": list(values.shape), "dtype": dtype.name, "data": _packed(values.astype(dtype))}
+
+
+def _map_record(cells: Array) -> dict[str, Any]:
+    """Identify a map by the hash of its little-endian float32 values. It is too large to hold."""
+    digest = hashlib.sha256(cells.astype("<f4").tobytes()).hexdigest()
+    return {"shape": list(cells.shape), "sha256": digest, "largest": float(cells.max())}
 
 
 def _packed(values: Array) -> str:

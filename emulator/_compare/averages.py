@@ -14,6 +14,7 @@ from emulator._base import coords
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError
 from emulator._base.fields import D65
+from emulator._base.picture import Size
 from emulator._base.wording import counted, option
 from emulator._captures.manifest import Manifest
 from emulator._captures.reader import CaptureReader
@@ -80,6 +81,11 @@ class _AveragedCapture:
             raise InputError(
                 f"{option('average')} cannot turn {capture.name} into light, because drive codes "
                 f"do not say what the backlight does. Record it with {option('stage', 'light')}."
+            )
+        if stage == "drive" and manifest and manifest.has_maps and not (panel and panel.maps):
+            raise InputError(
+                f"{option('average')} cannot turn {capture.name} into light, because a manifest "
+                f"does not hold the panel's maps. Record it with {option('stage', 'light')}."
             )
         if not settling or (manifest and manifest.view == "perceived"):  # That is a mean already.
             return cls(capture, manifest, panel, stage, period, None)
@@ -167,6 +173,11 @@ class _AveragedCapture:
             else:
                 yield sum(map(self._light, run), np.zeros(())) / length
 
+    @property
+    def _size(self) -> Size:
+        rows, columns, _ = self.capture.first.shape
+        return columns, rows
+
     def _light(self, frame: Array) -> Array:
         if self.stage == "light":
             return frame
@@ -181,7 +192,7 @@ class _AveragedCapture:
         first, bands = start + self.first_frame, []
         for top in range(0, len(frames[0]), _BAND_ROWS):
             band = np.array([np.moveaxis(each[top : top + _BAND_ROWS], 2, 0) for each in frames])
-            luminance = Block.of_cycle(band, self.panel, top, first).mean_luminance()
+            luminance = Block.of_cycle(band, self.panel, top, first, self._size).mean_luminance()
             bands.append(np.moveaxis(self.panel.xyz(luminance), 0, 2))
         return np.concatenate(bands)
 
@@ -205,7 +216,7 @@ class _AveragedCapture:
         for index, drive in enumerate(drives(start), start):
             for top in range(0, drive.shape[1], _BAND_ROWS):
                 rows, frame = np.s_[:, top : top + _BAND_ROWS], self.first_frame + index
-                block = Block({frame: drive[rows]}.__getitem__, panel, 1, top, dc[rows])
+                block = Block({frame: drive[rows]}.__getitem__, panel, 1, top, dc[rows], self._size)
                 target = block.target(frame)
                 state = states.get(top, target)
                 if index in averaged:

@@ -9,7 +9,6 @@ import numpy as np
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError
 from emulator._captures.dumps import DUMP_SUFFIXES, DumpOptions, open_dump, open_unless_dump
-from emulator._captures.manifest import light_step
 from emulator._captures.reader import CaptureReader, is_opaque
 
 Side = Path | CaptureReader
@@ -88,7 +87,7 @@ def _as_light(capture: CaptureReader, other: CaptureReader) -> CaptureReader:
     if other.manifest and other.manifest.light_step:
         step = other.manifest.light_step
     elif other.manifest:
-        step = light_step(other.manifest.panel_light(other.name))
+        step = other.manifest.usual_light_step(other.name)
     elif Path(capture.name).suffix.lower() in (".npy", *DUMP_SUFFIXES):
         return capture  # Arrays hold light as it is, so these are codes.
     else:

@@ -8,6 +8,7 @@ shaders/light.glsl takes the same steps.
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from emulator._panel.colour import colour_shader, subpixel_xyz
 from emulator._panel.effect import Effect, EffectContext, PanelShader, Quantity
 from emulator._panel.inversion import SignTile, inversion_shader
 from emulator._panel.leak import Leak
+from emulator._panel.maps import GainMap, PanelMap
 from emulator._panel.pulses import Pulses
 from emulator._panel.response import CrystalResponse
 from emulator._panel.section import PanelSection
@@ -26,7 +28,7 @@ from emulator._panel.transfer import panel_curves, transfer_shader, transmittanc
 
 
 def _effects(keys: PanelSection, channels: int) -> list[Effect | None]:
-    """Every effect, or None if the profile does not use it. A new one needs an entry here."""
+    """Every effect that needs no file, or None if it is not used. A new one needs an entry here."""
     return [keys.coupling(), keys.vcom(), keys.leak(channels), keys.lamps()]
 
 
@@ -64,6 +66,16 @@ class PanelModel:
     def backlight(self) -> Backlight | None:
         """The zones of the backlight, or None if it is always fully on."""
         return next((effect for effect in self.effects if isinstance(effect, Backlight)), None)
+
+    @property
+    def maps(self) -> tuple[PanelMap, ...]:
+        """The maps that make the panel uneven."""
+        return tuple(effect for effect in self.effects if isinstance(effect, PanelMap))
+
+    @cached_property
+    def largest_gain(self) -> float:
+        """The most that the gain map multiplies any light by. It is 1 without one."""
+        return next((float(each.cells.max()) for each in self.maps if isinstance(each, GainMap)), 1)
 
     def up_to_crystals(self) -> "PanelModel":
         """Return the model without its luminance effects, for work on the crystals alone."""
@@ -134,8 +146,10 @@ class PanelModel:
         return transmittance(self.curves, _changed(effects, "voltage", voltage, context))
 
 
-def panel_model(keys: PanelSection, curve: Array | None, channels: int) -> PanelModel:
-    """`curve` is the content of the panel's curve file, if it has one."""
+def panel_model(
+    keys: PanelSection, curve: Array | None, channels: int, maps: Iterable[PanelMap] = ()
+) -> PanelModel:
+    """`curve` and `maps` have the content of the panel's files."""
     return PanelModel(
         drive_max=2 ** with_channels(np.array(keys.depths), channels) - 1,
         inversion=keys.inversion,
@@ -143,7 +157,7 @@ def panel_model(keys: PanelSection, curve: Array | None, channels: int) -> Panel
         response=CrystalResponse.of(keys, keys.refresh_hz, keys.pulses),
         pulses=keys.pulses,
         primaries=subpixel_xyz(keys, keys.mean_white_nits, keys.w_gain)[:channels],
-        effects=tuple(filter(None, _effects(keys, channels))),
+        effects=(*filter(None, _effects(keys, channels)), *maps),
     )
 
 

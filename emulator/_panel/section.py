@@ -13,6 +13,7 @@ from emulator._panel.backlight import BacklightKeys
 from emulator._panel.colour import BrightnessKeys, ColourKeys, WhiteSubpixelKeys
 from emulator._panel.inversion import InversionKeys
 from emulator._panel.leak import LeakKeys
+from emulator._panel.maps import MapKeys
 from emulator._panel.pulses import PulseKeys, Pulses
 from emulator._panel.response import ResponseKeys
 from emulator._panel.row_coupling import RowCouplingKeys
@@ -54,6 +55,7 @@ class _FormatKeys(Section):
 
 # Pydantic lists the keys from the last base to the first, and users see them in that order.
 class PanelSection(
+    MapKeys,
     PulseKeys,
     BacklightKeys,
     ApertureKeys,
@@ -68,7 +70,7 @@ class PanelSection(
     TransferKeys,
     _FormatKeys,
 ):
-    FILE_KEYS: ClassVar[tuple[str, ...]] = ("curve_file", "subpixels")
+    FILE_KEYS: ClassVar[tuple[str, ...]] = ("curve_file", "subpixels", "offset_map", "gain_map")
     """The keys that name files. `subpixels` does so only when its value ends in .png."""
     RIVALS: ClassVar[tuple[str, ...]] = ("gamma", "curve_file")
     """Giving one of these drops the other, if that was inherited."""

@@ -1,7 +1,7 @@
 """The compiled profile: the pipeline and the panel model that both back ends run, built once."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
@@ -12,7 +12,9 @@ from emulator._base.errors import InputError, quoted
 from emulator._base.fields import ConstraintError
 from emulator._formats.displays.curve import read_curve
 from emulator._formats.images.apertures import read_apertures
+from emulator._formats.tables.panel_map import read_map
 from emulator._panel.apertures import aperture_mask
+from emulator._panel.maps import GainMap, OffsetMap, PanelMap
 from emulator._panel.model import PanelModel, panel_model
 from emulator._profile.format_1 import fits_format_1
 from emulator._profile.load import AnyProfile, provenance, read_file, read_profile
@@ -120,7 +122,8 @@ def compile_profile(profile: Profile, bypassed: Collection[str] = ()) -> Compile
         raise InputError(f"{origin}: {error.key} {error}.") from None
     if panel.backlight in bypassed:  # A bypassed backlight is fully on.
         panel = panel.model_copy(update={"backlight": None})
-    light = panel_model(panel, curve, pipeline.format().channels)
+    channels = pipeline.format().channels
+    light = panel_model(panel, curve, channels, _maps(profile, channels))
     return CompiledProfile(profile, pipeline, light, curve, apertures)
 
 
@@ -142,6 +145,12 @@ def _panel_facts(profile: Profile, curve: Array | None, bypassed: Collection[str
         panel.backlight_bits,
         panel.backlight in bypassed,
     )
+
+
+def _maps(profile: Profile, channels: int) -> Iterator[PanelMap]:
+    for kind, effect in (("offset", OffsetMap), ("gain", GainMap)):
+        if path := getattr(profile.panel, effect.KEY):
+            yield effect(read_file(profile, "panel", effect.KEY, read_map, path, kind, channels))
 
 
 def _aperture_picture(profile: Profile) -> Array | None:

@@ -1,6 +1,7 @@
 """Checks the tables that a script gives as arrays, and converts them as the file readers would."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ from emulator._formats.tables.grid import (
     read_integer_table,
     read_overdrive_table,
 )
+from emulator._formats.tables.panel_map import checked_map, read_map
 from emulator._stages.custom.twin import read_python
 from emulator._stages.frc.patterns import warn_if_unsound
 from emulator._stages.frc.stage import read_checked_table
@@ -93,6 +95,7 @@ SUPPLIED_READERS: dict[Callable[..., Any], Callable[..., Any]] = {
     read_checked_table: _frc,
     read_curve: _curve,
     read_integer_table: lambda values: checked_integer_table(values, _NAME),
+    read_map: partial(checked_map, name=_NAME),
     read_python: lambda function: function,
 }
 """For each reader of files, the function that takes an array in the file's place."""

@@ -57,7 +57,7 @@ class Screens:
         corners = self._corner_luminance
         white = float(corners[-1] @ self._compiled.light.primaries[:, 1])
         mix = _mix(self._compiled, host, host.nits or white)
-        return _screen(host, mix, float((corners @ mix).max()))
+        return _screen(host, mix, float((corners @ mix).max()) * self._compiled.light.largest_gain)
 
     @cached_property
     def _corner_luminance(self) -> Array:
@@ -90,15 +90,13 @@ class Screens:
 def screen_tables(compiled: CompiledProfile, host: Host) -> ScreenTables:
     """The mapping for a view in which each subpixel stays in its own place."""
     if host.nits:
-        white_nits = (
-            host.nits / compiled.format().span
-        )  # A paired triad and W each light half of it.
+        white_nits = host.nits / compiled.format().span  # A triad and W each light half of a pair.
     else:
         panel = compiled.profile.panel
         shares = np.array([1, 0, 0, panel.w_gain])[: compiled.format().channels]
         white_nits = panel.mean_white_nits * float(_peak_light(compiled, shares))
     mix = _mix(compiled, host, white_nits)
-    return _screen(host, mix, float(_peak_light(compiled, mix).max()))
+    return _screen(host, mix, float(_peak_light(compiled, mix).max()) * compiled.light.largest_gain)
 
 
 def _screen(host: Host, mix: Array, peak: float) -> ScreenTables:

@@ -73,9 +73,21 @@ def random_compiled(seed, with_light=True):
             curve = np.sort(random.random((9, pick(2, 4, 5))), axis=0)
             curve = (curve - curve[0]) / (curve[-1] - curve[0])
             keys["panel"]["curve_file"] = "curve.csv"
+    files = {"lut.csv": lut, "table.npy": raised, "curve.csv": curve}
     if with_light and seed % 3 == 0:
         _add_datasheet_keys(keys, e, d, random)
-    return compiled_for({"lut.csv": lut, "table.npy": raised, "curve.csv": curve}, **keys)
+    if with_light and seed % 4 == 1:
+        _add_maps_and_pulses(keys["panel"], files, 4 if "rgbw" in keys else 3, random)
+    return compiled_for(files, **keys)
+
+
+def _add_maps_and_pulses(panel, files, channels, random):
+    for key, (low, high) in (("offset_map", (-0.05, 0.05)), ("gain_map", (0.5, 1.2))):
+        if random.random() < 0.8:
+            shape = (*random.integers(1, 12, 2), random.choice([1, channels]))
+            panel[key], files[key] = key, random.uniform(low, high, shape).astype(np.float32)
+    panel["duty"] = random.uniform(0.05, 1)
+    panel["pwm_hz"] = panel["refresh_hz"] * int(random.integers(1, 6))
 
 
 def _add_datasheet_keys(keys, e, d, random):

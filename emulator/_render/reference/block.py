@@ -40,14 +40,14 @@ class Block:
 
     @classmethod
     def of_cycle(
-        cls, drives: Array, panel: PanelModel, top: int = 0, first_frame: int = 0
+        cls, drives: Array, panel: PanelModel, top: int, first_frame: int, panel_size: Size
     ) -> "Block":
         """Make a block from the (frames, channels, rows, columns) drive codes of one period."""
 
         def drive(frame: int) -> Array:
             return drives[(frame - first_frame) % len(drives)].astype(np.int64)
 
-        return cls(drive, panel, math.lcm(len(drives), 2), top)
+        return cls(drive, panel, math.lcm(len(drives), 2), top, panel_size=panel_size)
 
     def row_dc(self) -> Array:
         if self._row_dc is None:
