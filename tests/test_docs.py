@@ -3,6 +3,8 @@
 A block whose first line is a comment with a file name is saved as that file. Other `sh` and
 `python` blocks are run, and must succeed unless they end in `# exits with N`. A `console` block
 quotes what the block before it printed, with `...` for what is left out.
+
+Each command of an `sh` block runs by itself, so it cannot rely on an earlier `cd` or variable.
 """
 
 import os
@@ -26,18 +28,9 @@ from tests.support import files
 from tests.support.data import ROOT, encode, noise, write
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-PRELUDE = """
-set -euo pipefail
-panelemu() {
-    case $1 in
-        view) command panelemu "$@" --frames 2 ;;
-        design-frc) command panelemu "$@" --seconds 1 ;;
-        *) command panelemu "$@" ;;
-    esac
-}
-"""
-RUNS_IN_PROCESS = re.compile(r"panelemu (?!view|design-frc)[^|\n]*\n")
-"""One command that needs neither the shell nor the prelude, and so need not pay for a start-up."""
+NEEDS_NO_SHELL = re.compile(r"panelemu [\w ./:=,-]+(?: #.*)?")
+"""Such a command runs in this process, which saves a start-up."""
+ENDS_SOON_WITH = {"view": "--frames 2", "design-frc": "--seconds 1"}
 
 
 def blocks(page):
@@ -60,10 +53,25 @@ def anchors(page):
     return [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
 
 
+def printed_by(command, status):
+    done = subprocess.run(command, capture_output=True, text=True, timeout=300)
+    assert done.returncode == status, f"{command[-1]}\n{done.stdout}{done.stderr}"
+    return done.stdout + done.stderr
+
+
+def printed_by_line(line, cli):
+    if not NEEDS_NO_SHELL.fullmatch(line):
+        return printed_by(["bash", "-euo", "pipefail", "-c", line], stated_status(line))
+    words = shlex.split(line, comments=True)[1:]
+    words += ENDS_SOON_WITH.get(words[0], "").split()
+    outcome = cli("", *words, status=stated_status(line))
+    return outcome.out + outcome.err
+
+
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name
 )
-def test_the_examples_run(page, display, cli):
+def test_the_examples_run(page, display, cli, monkeypatch):
     Image.fromarray(noise(48, 64, 3)).save("photo.png")
     encode(noise(6, 48, 64, 3), "rgb24", "-i -", "clip.mp4")
     rgb = np.round(np.random.default_rng(0).random((40, 3)) * 255) / 255
@@ -72,7 +80,8 @@ def test_the_examples_run(page, display, cli):
         "display.ti3",
         files.ti3(rgb, 0.001 + rgb**2.3 @ [[0.42, 0.22, 0.02], [0.35, 0.7, 0.1], [0.18, 0.08, 1]]),
     )
-    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
+    monkeypatch.setenv("DISPLAY", display)
     printed = ""
     for kind, text in blocks(page):
         if named := re.match(r"(?:#|//) (\S+\.(?:toml|txt|csv|glsl|py))\n", text):
@@ -80,22 +89,12 @@ def test_the_examples_run(page, display, cli):
         elif kind == "console":
             quoted = [part.strip() for part in text.split("...")]
             assert re.search(".*".join(map(re.escape, quoted)), printed, re.DOTALL), printed
-        elif RUNS_IN_PROCESS.fullmatch(text):
-            outcome = cli("", *shlex.split(text, comments=True)[1:], status=stated_status(text))
-            printed = outcome.out + outcome.err
+        elif kind == "sh":
+            lines = text.replace("\\\n", "").splitlines()
+            printed = "".join(printed_by_line(line, cli) for line in lines)
         else:
-            command = {
-                "sh": ["bash", "-c", PRELUDE + text],
-                "python": [sys.executable, "-c", text],
-            }[kind]
-            done = subprocess.run(
-                command,
-                env=os.environ | {"DISPLAY": display, "PATH": path},
-                capture_output=True,
-                text=True,
-            )
-            printed = done.stdout + done.stderr
-            assert done.returncode == stated_status(text), f"{text}\n{printed}"
+            assert kind == "python", f"This block has no file name:\n{text}"
+            printed = printed_by([sys.executable, "-c", text], stated_status(text))
 
 
 @pytest.mark.parametrize(
