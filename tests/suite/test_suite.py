@@ -84,6 +84,7 @@ def test_from_missing_to_accepted_to_changed(suite, cli):
     assert "1 different, 4 passed" in suite(status=1).out
 
 
+@pytest.mark.usefixtures("spawned_workers")
 def test_workers_give_the_same_and_names_are_relative_to_the_file(suite, cli, monkeypatch):
     Path("elsewhere").mkdir()
     monkeypatch.chdir("elsewhere")
@@ -229,6 +230,7 @@ def twin_suite(body):
 
 
 @pytest.mark.parametrize("jobs", [1, 2])
+@pytest.mark.usefixtures("spawned_workers")
 def test_a_crash_costs_only_its_own_test(suite, cli, jobs):
     twin_suite("os._exit(0)")
     assert "--allow-python" in suite(status=2).out
@@ -237,11 +239,13 @@ def test_a_crash_costs_only_its_own_test(suite, cli, jobs):
     assert list(outcomes().values()) == ["error", "", ""]
 
 
+@pytest.mark.usefixtures("spawned_workers")
 def test_a_single_test_is_isolated_too(suite, cli):
     twin_suite("os._exit(0)"), case('profiles = "own.toml"')
     assert "1 test: 1 with an error" in cli("suite qa.toml --allow-python", status=2).out
 
 
+@pytest.mark.usefixtures("spawned_workers")
 def test_no_test_sees_what_an_earlier_ones_python_left_behind(suite):
     twin_suite("os.calls = getattr(os, 'calls', 0) + 1; return 0 * codes + os.calls")
     shutil.copy("own.toml", "same.toml")
