@@ -24,7 +24,8 @@ def test_ramp():
 
 
 def pytest_run(*more, panel="frc"):
-    line = [sys.executable, "-m", "pytest", "-q", *more]
+    """Hypothesis's plugin is left out, because it is slow to start."""
+    line = [sys.executable, "-m", "pytest", "-q", "-p", "no:hypothesispytest", *more]
     done = subprocess.run(line, env=os.environ | {"PANEL": panel}, capture_output=True, text=True)
     return done.returncode, done.stdout
 
@@ -54,7 +55,7 @@ def test_a_run_that_does_not_use_the_plugin_imports_nothing_else_of_ours():
         "    ours = {m for m in sys.modules if m.startswith(('emulator', 'numpy', 'pydantic'))}\n"
         "    assert not ours and 'pytest_panelemu' in sys.modules",
     )
-    assert pytest_run("-p", "no:hypothesispytest")[0] == 0
+    assert pytest_run()[0] == 0
 
 
 @pytest.mark.parametrize(

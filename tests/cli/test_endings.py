@@ -92,8 +92,14 @@ def test_heavy_libraries_load_only_where_they_are_needed(display, monkeypatch):
 
 
 def test_the_benchmark_measures_and_reports_missing_peers(display):
-    """Only that it runs: no test depends on speed."""
-    done = panelemu("benchmark --quick --json a.json", environment={"DISPLAY": display, "PATH": ""})
+    """Only that it runs: no test depends on speed. So small pictures stand in for 1080p."""
+    script = "from emulator._benchmark import rows; rows.FULL_HD = (192, 108)\n"
+    script += "from emulator._cli.main import main; main()"
+    done = subprocess.run(
+        [sys.executable, "-c", script, "benchmark", "--quick", "--json", "a.json"],
+        env=os.environ | {"DISPLAY": display, "PATH": ""},
+        capture_output=True,
+    )
     assert done.returncode == 0, done.stderr
     rows = json.loads(Path("a.json").read_text())["rows"]
     absent = [row["work"].rpartition(" ")[2] for row in rows if row["value"] is None]
