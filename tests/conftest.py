@@ -1,23 +1,33 @@
 import gc
+import math
 import os
 import shutil
 import signal
 import subprocess
 import sys
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
 # Before numpy loads: its threads spin against those of tests that run side by side.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# Most shaders draw only a few pixels here, so optimising them would cost more than it saves. The
+# processes that tests start inherit this, and so they share Mesa's cache of compiled shaders.
+os.environ.setdefault("GALLIVM_PERF", "nopt")
+# In those processes and in xdist's workers, malloc keeps freed memory instead of returning it to
+# the system and faulting it in again.
+os.environ.setdefault(
+    "GLIBC_TUNABLES",
+    f"glibc.malloc.trim_threshold={2**28}:glibc.malloc.mmap_threshold={2**25}"
+    f":glibc.malloc.top_pad={2**24}",
+)
 
 import pytest
 import typer.main
 from hypothesis import HealthCheck, settings
 
-from emulator._base.errors import GraphicsError
 from emulator._base.resources import SHADERS
+from emulator._cli import console
 from emulator._cli.main import main
 from emulator._render.gpu import glsl
 from emulator._render.gpu.context import Gpu, headless_gpu
@@ -35,8 +45,6 @@ settings.load_profile("seeded")
 
 # A shell's background jobs ignore Ctrl-C, and the commands under test would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)
-
-SKIPS_OPTIMISING = sys.platform == "linux" and "GALLIVM_PERF" not in os.environ
 
 # These files and folders are `-m quick`. They cover the arithmetic on both back ends, the readers
 # and the two promises of compatibility, and they need no window or browser.
@@ -58,8 +66,7 @@ QUICK = (
 )
 
 
-def pytest_configure(config):
-    config.addinivalue_line("markers", "optimised: has llvmpipe compile as it does for users")
+def pytest_configure():
     # Typer would build the same parser again for each of the thousands of command lines.
     typer.main.get_command = cache(typer.main.get_command)
     gc.set_threshold(20_000)  # By default, collecting garbage takes about 5% of the time.
@@ -68,37 +75,6 @@ def pytest_configure(config):
 def pytest_collection_finish():
     """Keep the garbage collector from searching the modules and the tests again and again."""
     gc.freeze()
-
-
-@pytest.fixture(scope="session", autouse=True)
-def unoptimised_shaders():
-    """Most shaders draw only a few pixels here, and without optimising LLVM takes half as long.
-
-    Mesa reads the setting once, when the first context is made. It is removed after that, so the
-    processes that tests start compile as they do for users.
-    """
-    if SKIPS_OPTIMISING:
-        with pytest.MonkeyPatch.context() as patch, suppress(GraphicsError):
-            patch.setenv("GALLIVM_PERF", "nopt")
-            headless_gpu()  # If this fails, so does each test that needs OpenGL.
-
-
-@pytest.hookimpl(tryfirst=True)
-def pytest_pyfunc_call(pyfuncitem):
-    """Run a test that is marked `optimised` in a pytest process of its own."""
-    if not (SKIPS_OPTIMISING and pyfuncitem.get_closest_marker("optimised")):
-        return None
-    folder = pyfuncitem.funcargs["tmp_path"] / "pytest"
-    options = ["-q", "-p", "no:cacheprovider", f"--basetemp={folder}"]
-    done = subprocess.run(
-        [sys.executable, "-m", "pytest", *options, pyfuncitem.nodeid],
-        cwd=pyfuncitem.config.rootpath,
-        env=os.environ | {"GALLIVM_PERF": "none", "PYTEST_ADDOPTS": ""},
-        capture_output=True,
-        text=True,
-    )
-    assert done.returncode == 0 and "1 passed" in done.stdout, done.stdout + done.stderr
-    return True
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -128,6 +104,12 @@ def in_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for name in ("DISPLAY", "WAYLAND_DISPLAY", "PANELEMU_TUNING", "PANELEMU_ALLOW_PYTHON"):
         monkeypatch.delenv(name, raising=False)
+
+
+@pytest.fixture(autouse=True)
+def without_progress_lines(monkeypatch):
+    """They come after some seconds, so what a command prints would depend on the machine's load."""
+    monkeypatch.setattr(console, "_LOG_EVERY_SECONDS", math.inf)
 
 
 _CHECKED_PASSES = set()

@@ -21,12 +21,18 @@ from tests.support.data import compiled_for, noise, panelemu
 from tests.support.strategies import random_compiled, seeds
 
 
-@pytest.mark.optimised
 def test_verify_passes_every_bundled_profile(cli, gpu):
     cli("verify --json result.json --junit result.xml")
     result = json.loads(Path("result.json").read_text())
     assert [each["profile"] for each in result["profiles"] if each["equal"]] == bundled_names()
     assert ElementTree.parse("result.xml").getroot().attrib["tests"] == str(len(bundled_names()))
+
+
+@pytest.mark.parametrize("profile", ["full", "tn", "mini-led"])
+def test_verify_passes_with_the_optimiser_that_users_have(gpu, profile):
+    """The other tests turn llvmpipe's off. These cover the stages, the crystals and buffers."""
+    done = panelemu(f"verify -p {profile}", environment={"GALLIVM_PERF": "none"})
+    assert (done.returncode, b"1 equal" in done.stdout) == (0, True), done.stdout
 
 
 @settings(max_examples=10)

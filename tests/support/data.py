@@ -115,10 +115,14 @@ def panelemu(line, *more, environment=(), **options):
 
 
 def printed_after(line, expression):
-    """Runs a command line in a fresh process, which then prints something about itself."""
+    """Runs a command line in a fresh process, which then prints something about itself.
+
+    The process has malloc's usual settings, so that it takes as much memory as a user's would.
+    """
     script = "import sys; from emulator._cli.main import main\n"
     script += f"try: main(sys.argv[1:])\nfinally: print({expression})"
-    return subprocess.check_output([sys.executable, "-c", script, *line.split()], text=True)
+    command = [sys.executable, "-c", script, *line.split()]
+    return subprocess.check_output(command, text=True, env=os.environ | {"GLIBC_TUNABLES": ""})
 
 
 def names_in(folder="."):
