@@ -5,11 +5,12 @@ Codes here run from 0 to 1. The published matrix follows the table in the signal
 fitted to the table's outputs.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import least_squares
 
+from emulator._analysis.calibration.solver import side_by_side, solve
 from emulator._analysis.calibration.target import Target, brightest_white
 from emulator._base.arrays import Array
 from emulator._colour.difference import colour_cube, delta_e_residuals
@@ -86,28 +87,25 @@ def refined_correction(panel: PanelModel, target: Target, start: Correction) -> 
     least_steps = 0.4 * np.diff(start.looked_up(_GREYS), axis=0)
 
     def bends_in(parameters: Array) -> Array:
-        return np.pad(parameters[9:].reshape(3, -1), ((0, 0), (1, 0)))
+        return np.hstack([np.zeros((3, 1)), parameters[9:].reshape(3, -1)])
 
     def correction(parameters: Array) -> Correction:
         bent = np.column_stack([np.interp(_INPUTS, _KNOTS, bend) for bend in bends_in(parameters)])
-        matrix = np.pad(parameters[:9].reshape(3, 3), ((0, 1), (0, 0)))
+        matrix = np.vstack([parameters[:9].reshape(3, 3), np.zeros(3)])
         return Correction(np.maximum.accumulate((start.table + bent).clip(0, 1)), matrix)
 
-    def residuals(parameters: Array) -> Array:
-        tried, bends = correction(parameters), bends_in(parameters)
-        errors = _residuals(_xyz(panel, tried.drive(_PATCHES)) / white_level, target)
+    def residuals(sets: Array) -> Array:
+        tried, bends = [*map(correction, sets)], np.array([*map(bends_in, sets)])
+        errors = _residuals(panel, tried, white_level, target)
         # The error alone would trade shadow detail for a darker black.
-        ramp = tried.unclipped(_GREYS)
-        crushing = np.vstack([ramp[-1] - 1, least_steps - np.diff(ramp, axis=0)])
-        terms = (errors, 1000 * crushing.clip(min=0), 20 * np.diff(bends, 2), bends)
-        return np.concatenate([term.ravel() for term in terms])
+        ramps = np.array([each.unclipped(_GREYS) for each in tried])
+        crushing = np.hstack([ramps[:, -1:] - 1, least_steps - np.diff(ramps, axis=1)])
+        return side_by_side(errors, 1000 * crushing.clip(min=0), 20 * np.diff(bends, 2), bends)
 
     # A clipped output has no slope to follow, so the search also starts from just inside the range.
     starts = (start.matrix[:3], 0.98 * white_level ** (1 / 2.2) * np.eye(3))
     found = [
-        least_squares(
-            residuals, np.pad(matrix.ravel(), (0, 3 * len(_KNOTS) - 3)), ftol=1e-4, max_nfev=60
-        )
+        solve(residuals, np.pad(matrix.ravel(), (0, 3 * len(_KNOTS) - 3)), ftol=1e-4, max_nfev=60)
         for matrix in starts
     ]
     return correction(min(found, key=lambda each: each.cost).x)
@@ -132,14 +130,21 @@ def linear_correction(panel: PanelModel, target: Target) -> LinearCorrection:
         matrix[crosses] = crosstalk
         return LinearCorrection(target, matrix + np.diag((exact - matrix).sum(axis=0)), panel)
 
-    def residuals(crosstalk: Array) -> Array:
-        return _residuals(_xyz(panel, correction(crosstalk).drive(_PATCHES)) / white_level, target)
+    def residuals(sets: Array) -> Array:
+        return side_by_side(_residuals(panel, map(correction, sets), white_level, target))
 
-    return correction(least_squares(residuals, exact[crosses], ftol=1e-4, max_nfev=60).x)
+    return correction(solve(residuals, exact[crosses], ftol=1e-4, max_nfev=60).x)
 
 
-def _residuals(shown: Array, target: Target) -> Array:
-    return (_WEIGHTS * delta_e_residuals(shown, target.xyz(_PATCHES), xyz_of(target.white))).ravel()
+def _residuals(
+    panel: PanelModel,
+    corrections: Iterable[Correction | LinearCorrection],
+    white_level: float,
+    target: Target,
+) -> Array:
+    """Return the weighted errors of the patches, as (corrections, patches, 3)."""
+    shown = np.array([_xyz(panel, each.drive(_PATCHES)) for each in corrections]) / white_level
+    return _WEIGHTS * delta_e_residuals(shown, target.xyz(_PATCHES), xyz_of(target.white))
 
 
 def _xyz(panel: PanelModel, drive: Array) -> Array:

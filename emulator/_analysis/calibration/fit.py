@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import least_squares
 
 from emulator._analysis.calibration.display import CURVE_DRIVES, DisplayModel, judge_fit
+from emulator._analysis.calibration.solver import side_by_side, solve
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError
 from emulator._colour.difference import SRGB_XYZ, chromaticity, delta_e, delta_e_residuals
@@ -27,7 +27,8 @@ _ADVICE = (
 class _Model:
     """The model being fitted.
 
-    Its parameters are logarithms, so light is positive and curves rise.
+    Its parameters are logarithms, so light is positive and curves rise. If they are (sets,
+    parameters), it stands for several models, and every array and result gains that first axis.
     """
 
     primaries: Array
@@ -36,9 +37,11 @@ class _Model:
 
     @classmethod
     def of(cls, parameters: Array, fixed_colours: bool) -> "_Model":
-        scale = parameters[:9].reshape(3, 3)
-        primaries = SRGB_XYZ * np.exp(scale[:, 1:2] if fixed_colours else scale)
-        return cls(primaries, 1 / (1 + np.exp(-parameters[9:12])), parameters[12:].reshape(3, -1))
+        by_channel = (*parameters.shape[:-1], 3, -1)
+        scale = parameters[..., :9].reshape(by_channel)
+        primaries = SRGB_XYZ * np.exp(scale[..., 1:2] if fixed_colours else scale)
+        leak = 1 / (1 + np.exp(-parameters[..., 9:12]))
+        return cls(primaries, leak, parameters[..., 12:].reshape(by_channel))
 
     def curves(self, drive: Array) -> Array:
         """Return the transmittances for (patches, 3) drives.
@@ -46,16 +49,16 @@ class _Model:
         Each curve is piecewise linear, raised to the power 2.2. A real display is close to such a
         power, so few pieces are needed.
         """
-        heights = np.pad(np.exp(self.log_slopes).cumsum(axis=1), ((0, 0), (1, 0)))
-        return (
-            np.column_stack(
-                [np.interp(u, _KNOTS, h / h[-1]) for u, h in zip(drive.T, heights, strict=True)]
-            )
-            ** 2.2
-        )
+        heights = np.insert(np.exp(self.log_slopes).cumsum(axis=-1), 0, 0, axis=-1)
+        heights /= heights[..., -1:]
+        straight = np.empty((*heights.shape[:-2], *drive.shape))
+        for *model, channel in np.ndindex(heights.shape[:-1]):
+            own = heights[*model, channel]
+            straight[*model, :, channel] = np.interp(drive[:, channel], _KNOTS, own)
+        return straight**2.2
 
     def xyz(self, drive: Array) -> Array:
-        return with_leak(self.curves(drive), self.leak) @ self.primaries
+        return with_leak(self.curves(drive), self.leak[..., np.newaxis, :]) @ self.primaries
 
 
 def fit_display(readings: Measurements, name: str, native: bool) -> DisplayModel:
@@ -133,9 +136,7 @@ def _fit(drive: Array, xyz: Array, white: Array, only_greys: bool) -> _Model:
         model = _Model.of(parameters, only_greys)
         bends = np.diff(model.log_slopes, 2) * stiffness
         anchor = 0.01 * (parameters - start)  # Pins what the readings leave open.
-        return np.concatenate(
-            [delta_e_residuals(model.xyz(drive), xyz, white).ravel(), bends.ravel(), anchor]
-        )
+        return side_by_side(delta_e_residuals(model.xyz(drive), xyz, white), bends, anchor)
 
-    found = least_squares(residuals, start, bounds=(start - 12, start + 12), ftol=1e-5, max_nfev=80)
+    found = solve(residuals, start, reach=12, ftol=1e-5, max_nfev=80)
     return _Model.of(found.x, only_greys)
