@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Generator, Iterable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import BinaryIO
@@ -125,7 +126,7 @@ def _lines(file: BinaryIO, path: Path, comments: str) -> Iterator[Line]:
     comment = re.compile(comments)
     # Numbers and keywords are ASCII in every code page, so other bytes need no decoding.
     with io.TextIOWrapper(file, encoding, errors="replace") as reader:
-        pieces: Iterable[str] = iter(lambda: reader.readline(_LONGEST_LINE), "")
+        pieces: Iterable[str] = iter(partial(reader.readline, _LONGEST_LINE), "")
         for number, raw in enumerate(pieces, 1):
             if "\0" in raw:
                 raise InputError(f"{path} is not a text file.")
@@ -133,7 +134,8 @@ def _lines(file: BinaryIO, path: Path, comments: str) -> Iterator[Line]:
                 raise Line(path, number, "").error("the line is past the limit of 1 MiB.")
             if not raw.isascii() or "\x1a" in raw:
                 raw = raw.translate(_INVISIBLE).translate(_LOOKALIKES)
-            text = comment.split(raw, maxsplit=1)[0].strip(" \r\n")
+            mark = comments != NO_COMMENTS and comment.search(raw)
+            text = (raw[: mark.start()] if mark else raw).strip(" \r\n")
             if text.strip(' \t,;"'):
                 yield Line(path, number, text)
 

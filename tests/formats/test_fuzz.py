@@ -186,5 +186,6 @@ def test_damaged_files(name):
     with warnings.catch_warnings(action="ignore"):
         read(Path(name))
         for _ in range(ROUNDS):
+            Path(name).unlink()  # Some file systems flush to the disk when a file is written over.
             with suppress(InputError):
                 read(write(name, damaged(clean, generator)))

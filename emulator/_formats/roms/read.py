@@ -79,7 +79,9 @@ def comment_order(lines: list[Line]) -> tuple[str, list[str]]:
     orders: dict[str, Line] = {}
     remarks = []
     for line in lines:
-        order, is_plain = channel_order("".join(_COMMENT.split(line.text, maxsplit=1)[1:]))
+        if not (mark := _COMMENT.search(line.text)):
+            continue
+        order, is_plain = channel_order(line.text[mark.end() :])
         if is_plain:
             orders.setdefault(order, line)
         elif order not in ("", "RGB"):

@@ -24,6 +24,12 @@ _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?:([,. '])\d{3})(?:\1\d{3})*(?:(?!\1)[
 _LITERAL = re.compile(r"(?i)(?:0([xb])|[0-9]*'s?([hdob]))([0-9a-f_]{1,64})|([0-9a-f]{2,16})h")
 _RADIXES = {"x": 16, "h": 16, "d": 10, "o": 8, "b": 2}
 _BARE_HEX = re.compile(r"[0-9a-fA-F]{1,16}")
+_PLAIN = re.compile(r"-?[0-9]{1,30}(?:\.[0-9]+)?")
+
+
+def are_plain(cells: Iterable[str]) -> bool:
+    """Tell whether all cells are like 12 or -0.5. Most are, and those are much quicker to read."""
+    return all(map(_PLAIN.fullmatch, cells))
 
 
 def trimmed(cell: str) -> str:
@@ -63,6 +69,8 @@ def split_unit(cell: str) -> tuple[str, str]:
 
 def looks_numeric(cell: str) -> bool:
     """Tell whether a cell is meant as a number, even if it later proves unreadable."""
+    if is_number(cell):
+        return True
     text = split_unit(cell)[0]
     return bool(
         is_number(text)
@@ -76,10 +84,12 @@ def decimal_marks(cells: Iterable[str]) -> frozenset[str]:
     """Return which of "." and "," these cells unambiguously use as a decimal mark."""
     found = set()
     for cell in cells:
+        mark = "," if cell.rfind(",") > cell.rfind(".") else "."
+        if mark in found or mark not in cell:
+            continue
         text = split_unit(cell)[0]
-        mark = "," if text.rfind(",") > text.rfind(".") else "."
         grouped = _GROUPED.fullmatch(text)
-        if mark in text and (grouped[1] != mark if grouped else is_number(text)):
+        if grouped[1] != mark if grouped else is_number(text):
             found.add(mark)
     return frozenset(found)
 

@@ -11,6 +11,7 @@ from pathlib import Path
 from emulator._base import limits
 from emulator._base.errors import InputError, quoted
 from emulator._formats.tables.cells import (
+    are_plain,
     is_whole_number,
     looks_numeric,
     trimmed,
@@ -142,6 +143,8 @@ def _delimiter(sample: list[str]) -> str:
 
 def _row(line: Line, delimiter: str) -> _SplitLine:
     text = line.text.replace("\t", " ").strip() if delimiter == " " else line.text
+    if len(text) < csv.field_size_limit() and are_plain(cells := text.split(delimiter)):
+        return _SplitLine(line, cells, len(cells), (True,) * len(cells))
     try:
         cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
     except csv.Error as error:

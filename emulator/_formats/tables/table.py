@@ -13,6 +13,7 @@ from emulator._base.arrays import Array
 from emulator._base.errors import InputError, quoted
 from emulator._formats.tables.cells import (
     PERCENT,
+    are_plain,
     cell_number,
     decimal_marks,
     looks_numeric,
@@ -44,13 +45,19 @@ class Column:
         return quoted(self.heading.text) if self.heading.text else self.place
 
     @cached_property
+    def _is_plain(self) -> bool:
+        return are_plain(self.cells)
+
+    @cached_property
     def is_numeric(self) -> bool:
         """Whether the column holds numbers, rather than labels or nothing."""
-        count = sum(map(looks_numeric, self.cells))
+        count = len(self.cells) if self._is_plain else sum(map(looks_numeric, self.cells))
         return 2 * count >= len(self.cells) or (count > 0 and self.heading.radix is not None)
 
     @cached_property
     def cell_unit(self) -> str:
+        if self._is_plain:
+            return ""
         return next((unit for _, unit in map(split_unit, self.cells) if unit), "")
 
     @property
@@ -63,8 +70,10 @@ class Column:
 
         They are parsed on demand, so a typo in an unused column is harmless.
         """
-        values = np.empty(len(self.cells))
         radix = self._radix()
+        if self._is_plain and radix == 10 and "," not in self.marks:
+            return np.array([*map(float, self.cells)])
+        values = np.empty(len(self.cells))
         for row, (cell, line) in enumerate(zip(self.cells, self.lines, strict=True)):
             text, unit = split_unit(cell)
             values[row] = cell_number(text, line, self.marks, radix)
