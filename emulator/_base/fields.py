@@ -6,6 +6,7 @@ A field's description is used in error messages, where it follows the words "mus
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -132,6 +133,7 @@ def buffer_or(*words: str) -> Any:
     return Field(json_schema_extra={"buffer_or": list(words)})
 
 
+@lru_cache(64)  # Every profile and every host is checked, and nearly all have the same colours.
 def check_gamut(primaries: Primaries, white: Xy) -> None:
     """Refuse primaries that form no triangle, and a white point that lies outside it."""
     corners = np.vstack([np.transpose(primaries), np.ones(3)])

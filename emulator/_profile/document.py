@@ -34,9 +34,11 @@ def read_document_of_paths(path: Path) -> dict[str, Any]:
 
 def parse_document(text: str, path: Path) -> dict[str, Any]:
     """Parse TOML as people type it: with curly quotes, no-break spaces, or backslashes in paths."""
-    text = _CURLY_STRING.sub(r'\1"\2"', text)
-    text = _INDENT.sub(lambda match: match[0].replace("\xa0", " ").replace("\u2212", "-"), text)
-    text = _TABLE_NAME.sub(_with_forward_slashes, _FILE_NAME.sub(_with_forward_slashes, text))
+    if not text.isascii():
+        text = _CURLY_STRING.sub(r'\1"\2"', text)
+        text = _INDENT.sub(lambda match: match[0].replace("\xa0", " ").replace("\u2212", "-"), text)
+    if "\\" in text:
+        text = _TABLE_NAME.sub(_with_forward_slashes, _FILE_NAME.sub(_with_forward_slashes, text))
     try:
         return lower_keys(tomllib.loads(text), path)
     except (ValueError, RecursionError) as error:
