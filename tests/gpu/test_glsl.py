@@ -79,14 +79,23 @@ def marked(source):
 
 
 def test_every_variant_is_given_all_that_it_declares_and_glslang_finds_no_more(drawn):
-    """Linking takes a process each, so glslang sees one variant for each set of inputs."""
+    """Its syntax trees are long, so glslang sees one variant for each set of inputs."""
     passes, kinds = [(*variant, inputs) for variant, inputs in drawn.items()], {}
     for (name, constants, inputs), declared in zip(passes, check_supplied(passes), strict=True):
         kind = name, frozenset(each for each in inputs if not each.endswith("_data"))
         kinds[kind] = constants, declared
-    for (name, _), (constants, declared) in kinds.items():
-        Path("a.frag").write_text(shader_source(name, dict(constants)).text)
-        report = subprocess.check_output(["glslangValidator", "-l", "-q", "a.frag"], text=True)
-        active = set(re.findall(r"(?m)^(\w+): offset -1,", report.split("Buffer variable")[0]))
-        assert active <= declared.keys(), name
-        assert active or not declared, f"no uniform of {name} was found in glslang's report"
+    wanted = {}
+    for index, ((name, _), (constants, declared)) in enumerate(kinds.items()):
+        Path(file := f"{index}-{name}").write_text(shader_source(name, dict(constants)).text)
+        wanted[file] = set(declared)
+    trees = subprocess.check_output(["glslangValidator", "-i", *wanted], text=True)
+    lists = [part.partition("\n\n")[0] for part in trees.split("Linker Objects\n")[1:]]
+    assert dict(zip(wanted, map(listed_uniforms, lists), strict=True)) == wanted
+
+
+def listed_uniforms(objects):
+    """The uniforms among a shader's globals. glslang shows only the members of a block."""
+    blocks = re.findall(r"uniform block\{.* (\w+)_array\}", objects)
+    names = re.findall(r"'(\w+)' \(.*\buniform ", objects)
+    assert len(blocks) == objects.count("uniform block{"), "a block was not understood"
+    return {*names, *(f"{name}_data" for name in blocks)}
