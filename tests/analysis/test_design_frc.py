@@ -31,7 +31,8 @@ def test_the_search_minimises_the_printed_score_and_keeps_dc_least(name):
     search = FrcSearch(compiled, 1)
     before = score(search.best(), compiled).total
     list(search.run(1500))
-    after, residues = score(search.best(), compiled), 2 ** stage_of(compiled, "frc").dropped_bits
+    best = search.best()
+    after, residues = score(best, compiled), 2 ** stage_of(compiled, "frc").dropped_bits
     costs = np.reshape(
         [search.cost(chain) for chain in range(len(search._raised))], (residues - 1, -1)
     )
@@ -40,7 +41,7 @@ def test_the_search_minimises_the_printed_score_and_keeps_dc_least(name):
     )
     assert after.total < before and after.sound and after.pixel_dc <= 0.125
     for scheme in INVERSIONS:
-        assert score(search.best(), load_compiled(name, {"panel.inversion": scheme})).row_dc == 0
+        assert score(best, load_compiled(name, {"panel.inversion": scheme})).row_dc == 0
 
 
 def test_the_command_is_seeded_beats_the_checker_and_its_table_loads(cli):
