@@ -84,11 +84,13 @@ def repeats_at(tile: Tile, mask: Array, inputs: Array, outputs: Array) -> bool:
 
 def smallest_tile(table: Array) -> Tile:
     """Return the smallest tile that repeats in the last two axes of a table."""
-    rows, columns = (
-        next(n for n in range(1, table.shape[axis] + 1) if (np.roll(table, n, axis) == table).all())
-        for axis in (-2, -1)
-    )
-    return rows, columns
+    return _period(np.moveaxis(table, -2, 0)), _period(np.moveaxis(table, -1, 0))
+
+
+def _period(values: Array) -> int:
+    """Return the shortest cycle along the first axis. It can only be a divisor of the length."""
+    divisors = (n for n in range(1, len(values) + 1) if len(values) % n == 0)
+    return next(n for n in divisors if np.array_equal(values[n:], values[:-n]))
 
 
 def _pairs_at(distance: int, valid: Array, groups: Array, values: Array) -> tuple[int, int]:
