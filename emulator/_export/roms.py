@@ -60,9 +60,10 @@ def check_distinct(names: Iterable[str]) -> None:
 
 
 def rom_files(rom: Rom) -> dict[str, bytes]:
+    rows = zip(*rom.values.T.tolist(), strict=True)  # A list for each of millions would be slow.
     return {
         f"{rom.name}.hex": f"// {rom.meaning}\n".encode() + hex_lines(rom.values, rom.bits),
-        f"{rom.name}.csv": csv_text(rom.columns, rom.values.tolist()).encode(),
+        f"{rom.name}.csv": csv_text(rom.columns, rows).encode(),
     }
 
 

@@ -52,13 +52,15 @@ def test_the_test_bench_fails_on_a_wrong_rom(cli):
 @pytest.mark.linux
 def test_vectors_tables_and_the_c_header(cli):
     np.save("in.npy", noise(3, 5, 3))
-    cli("export in.npy -o rtl --frames 2 -p", write('a *\\ "b"\n#error.toml', 'extends = "full"'))
+    # The table of blue noise has four million entries, and gcc would take seconds over them.
+    profile = write('a *\\ "b"\n#error.toml', 'extends = "full"\n[frc]\npattern = "bayer"')
+    cli("export in.npy -o rtl --frames 2 -p", profile)
     for stage in ("input", "gamma", "matrix", "rgbw", "expand", "drive"):
-        cli(f"record in.npy -o a.npy -p full --frames 2 --stage {stage}")
+        cli(f"record in.npy -o a.npy --frames 2 --stage {stage} -p", profile)
         cli(
             "compare a.npy", "rtl/stimulus.hex" if stage == "input" else f"rtl/expected_{stage}.hex"
         )
-    compiled = load_compiled("full")
+    compiled = load_compiled(profile)
     for name in ("gamma.hex", "gamma.csv"):
         assert np.array_equal(
             stage_of(load_compiled("full", {"gamma.file": f"rtl/{name}"}), "gamma").lut,
@@ -67,8 +69,8 @@ def test_vectors_tables_and_the_c_header(cli):
     write(
         "main.c",
         '#include <stdio.h>\n#include "rtl/tables.h"\nint main(void) { printf("%d %d %d %d %d", '
-        "panel_gamma[128][2], panel_matrix[1][3], panel_expand[1023], panel_frc[31 * "
-        "4096], PANEL_DRIVE_BITS); }",
+        "panel_gamma[128][2], panel_matrix[1][3], panel_expand[1023], "
+        "panel_frc[31 * PANEL_FRC_ROWS * PANEL_FRC_COLUMNS], PANEL_DRIVE_BITS); }",
     )
     subprocess.run(["gcc", "-std=c99", "-Wall", "-Werror", "-pedantic", "main.c"], check=True)
     raised = 15 * stage_of(compiled, "frc").raised[0, 31, 0, 0, 0]
