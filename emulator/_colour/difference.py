@@ -117,8 +117,8 @@ def colour_temperature(xyz: Array) -> Array:
     u, v = (polyval(kelvin, top) / polyval(kelvin, bottom) for top, bottom in _PLANCKIAN_UV)
     found = []
     for own_u, own_v in uv_prime(xyz).reshape(-1, 2) * (1, 2 / 3):
-        distances = np.hypot(u - own_u, v - own_v)
-        nearest = int(distances.argmin())
-        is_defined = 0 < nearest < len(kelvin) - 1 and distances[nearest] <= 0.05
+        squares = (u - own_u) ** 2 + (v - own_v) ** 2
+        nearest = int(squares.argmin())
+        is_defined = 0 < nearest < len(kelvin) - 1 and squares[nearest] <= 0.05**2
         found.append(kelvin[nearest] if is_defined else np.nan)
     return np.reshape(found, xyz.shape[:-1])

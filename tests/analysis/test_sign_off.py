@@ -26,11 +26,9 @@ def figures(name, overrides=None):
 def test_reversals_are_those_of_the_rendered_light(cli):
     out = cli("report -p tn --json r.json").out
     with Emulator("tn", "cpu") as panel:
-        fields = (np.full((16, 16, 3), grey) for grey in range(256))
-        light = [
-            np.mean([panel.render(field, f, "light")[..., 1] for f in range(panel.cycle)])
-            for field in fields
-        ]
+        fields = np.arange(256).repeat(16 * 16 * 3).reshape(-1, 16, 3)  # One above the other.
+        frames = [panel.render(fields, f, "light")[..., 1] for f in range(panel.cycle)]
+    light = np.reshape(frames, (len(frames), 256, -1)).mean(axis=(0, 2), dtype=float)
     falls = [grey for grey in range(1, 256) if light[grey] < light[grey - 1] * (1 - 1e-6)]
     assert json.loads(Path("r.json").read_text())["reversals"] == falls
     assert len(falls) == 61 and "NO: falls at 61 greys" in out

@@ -1,6 +1,7 @@
 """Gathers everything that `report` says about one panel, as plain data."""
 
 from dataclasses import asdict
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -143,10 +144,16 @@ def _coverage(primaries: Array, standard: Primaries) -> float | None:
     corners = np.column_stack([primaries, np.ones(3)])
     if abs(np.linalg.det(corners)) < 1e-9:
         return 0.0
+    points = _triangle_grid() @ np.column_stack([standard, np.ones(3)])
+    red, green, blue = (points @ np.linalg.inv(corners) >= 0).T
+    return float((red & green & blue).mean())
+
+
+@cache
+def _triangle_grid() -> Array:
+    """Return (points, 3): the weights of a triangle's corners for points spread evenly over it."""
     u, v = (axis.ravel() for axis in (np.indices((1000, 1000)) + 1 / 3) / 1000)
-    weights = np.column_stack([u, v, 1 - u - v])[u + v < 1]
-    points = weights @ np.column_stack([standard, np.ones(3)])
-    return float((points @ np.linalg.inv(corners) >= 0).all(axis=1).mean())
+    return np.column_stack([u, v, 1 - u - v])[u + v < 1]
 
 
 def _flicker(sweep: GreySweep) -> dict[str, Any]:
