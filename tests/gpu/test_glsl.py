@@ -33,16 +33,24 @@ def drawn(tmp_path_factory):
     return found
 
 
-def test_every_variant_is_valid_and_every_branch_is_in_one(drawn):
-    names, sources = [], []
-    others = [
-        (name, ()) for name in ("overlay.vert", "overlay.frag", "fullscreen.vert", "copy.frag")
-    ]
-    for index, (name, constants) in enumerate([*drawn, *others]):
-        source = shader_source(name, dict(constants))
+@pytest.fixture(scope="module")
+def sources(drawn):
+    others = ("overlay.vert", "overlay.frag", "fullscreen.vert", "copy.frag")
+    variants = [*drawn, *((name, ()) for name in others)]
+    return {(name, items): shader_source(name, dict(items)) for name, items in variants}
+
+
+@pytest.fixture(scope="module")
+def texts(sources):
+    """Each variant after the preprocessor, with a mark in each branch that it takes."""
+    return dict(zip(sources, each_preprocessed(map(marked, sources.values())), strict=True))
+
+
+def test_every_variant_is_valid_and_every_branch_is_in_one(sources, texts):
+    names = []
+    for index, ((name, _), source) in enumerate(sources.items()):
         names.append(f"{index}-{name}")
         Path(names[-1]).write_text(source.text)
-        sources.append(source)
     done = subprocess.run(["glslangValidator", *names], capture_output=True, text=True)
     assert done.returncode == 0, [line for line in done.stdout.splitlines() if "ERROR" in line][:5]
     branches = {
@@ -51,16 +59,12 @@ def test_every_variant_is_valid_and_every_branch_is_in_one(drawn):
         for number, line in enumerate(path.read_text().splitlines(), 1)
         if re.match("#(if|el)", line)
     }
-    assert branches - branches_taken(sources) == set()
-
-
-def branches_taken(sources):
-    """The #if, #elif and #else lines whose branch one of these variants takes."""
-    return {
-        (source.files[int(file)], int(number))
-        for source, text in zip(sources, each_preprocessed(map(marked, sources)), strict=True)
+    taken = {
+        (sources[variant].files[int(file)], int(number))
+        for variant, text in texts.items()
         for file, number in re.findall(r"TAKEN (\d+) (\d+)", text)
     }
+    assert branches - taken == set()
 
 
 def marked(source):
@@ -78,15 +82,18 @@ def marked(source):
     return "\n".join(lines)
 
 
-def test_every_variant_is_given_all_that_it_declares_and_glslang_finds_no_more(drawn):
+def test_every_variant_is_given_all_that_it_declares_and_glslang_finds_no_more(
+    drawn, sources, texts
+):
     """Its syntax trees are long, so glslang sees one variant for each set of inputs."""
     passes, kinds = [(*variant, inputs) for variant, inputs in drawn.items()], {}
-    for (name, constants, inputs), declared in zip(passes, check_supplied(passes), strict=True):
+    declarations = check_supplied(passes, [texts[variant] for variant in drawn])
+    for (name, constants, inputs), declared in zip(passes, declarations, strict=True):
         kind = name, frozenset(each for each in inputs if not each.endswith("_data"))
         kinds[kind] = constants, declared
     wanted = {}
     for index, ((name, _), (constants, declared)) in enumerate(kinds.items()):
-        Path(file := f"{index}-{name}").write_text(shader_source(name, dict(constants)).text)
+        Path(file := f"{index}-{name}").write_text(sources[name, constants].text)
         wanted[file] = set(declared)
     trees = subprocess.check_output(["glslangValidator", "-i", *wanted], text=True)
     lists = [part.partition("\n\n")[0] for part in trees.split("Linker Objects\n")[1:]]

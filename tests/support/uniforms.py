@@ -33,12 +33,13 @@ def declared_uniforms(text):
     return types
 
 
-def check_supplied(passes):
+def check_supplied(passes, texts=None):
     """Each pass is a file's name, the items of its constants, and the names of its inputs.
 
-    This returns the uniforms that each declares.
+    `texts` are their preprocessed sources, if known. This returns the uniforms that each declares.
     """
-    texts = each_preprocessed(shader_source(name, dict(items)).text for name, items, _ in passes)
+    sources = (shader_source(name, dict(items)).text for name, items, _ in passes)
+    texts = texts or each_preprocessed(sources)
     declared = [declared_uniforms(text) for text in texts]
     for (name, _, inputs), types in zip(passes, declared, strict=True):
         assert types.keys() <= set(inputs), f"{name} is not given {types.keys() - set(inputs)}"
