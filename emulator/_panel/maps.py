@@ -11,6 +11,7 @@ import numpy as np
 
 from emulator._base.arrays import Array
 from emulator._base.fields import FileName, Section, since_format_3
+from emulator._base.picture import Size
 from emulator._panel.effect import Effect, EffectContext, PanelShader
 
 
@@ -27,11 +28,14 @@ class PanelMap(Effect):
     cells: Array
     """The map as float32 of (rows, columns, channels). One channel stands for all."""
 
+    def at(self, y: Array, x: Array, panel_size: Size) -> Array:
+        """Return (channels, rows, columns): the values in the panel's rows y and columns x."""
+        width, height = panel_size
+        return _stretched(_stretched(self.cells, y, height).swapaxes(0, 1), x, width).T
+
     def stretched(self, context: EffectContext) -> Array:
-        """Return the map's values in a block of subpixels, as (channels, rows, columns)."""
-        width, height = context.panel_size
-        in_rows = _stretched(self.cells, context.coords.y.ravel(), height)
-        return _stretched(in_rows.swapaxes(0, 1), context.coords.x.ravel(), width).T
+        """Return the map's values in a block of subpixels."""
+        return self.at(context.coords.y.ravel(), context.coords.x.ravel(), context.panel_size)
 
     def shader(self) -> PanelShader:
         rows, columns, channels = self.cells.shape

@@ -1,15 +1,26 @@
 """Runs flat fields through the pipeline, and averages their light over a tile and a cycle."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from emulator._analysis.report.sizes import field_size, native_size, tile_shape
+from emulator._analysis.report.meter import patch
+from emulator._analysis.report.sizes import (
+    field_size,
+    may_correct_mura,
+    native_size,
+    picture_size,
+    tile_shape,
+)
 from emulator._analysis.report.stills import picture_blocks
 from emulator._base.arrays import Array, rounded
 from emulator._base.errors import inform
+from emulator._base.picture import Size
 from emulator._colour.difference import colour_cube, delta_e, srgb_xyz
+from emulator._panel.effect import Effect
+from emulator._panel.maps import PanelMap
 from emulator._profile.compiled import CompiledProfile
 from emulator._render.reference.block import Block
 from emulator._render.reference.chain import held_codes
@@ -20,20 +31,52 @@ _TRIED_GREYS, _SAME_LIGHT = 5, 0.005
 
 
 def for_flat_fields(compiled: CompiledProfile) -> CompiledProfile:
+    """Return a profile whose small fields give what a meter reads at the centre of this one's."""
+    if may_correct_mura(compiled):
+        compiled = _with_size(compiled, picture_size(compiled))
+    elif compiled.light.maps:
+        compiled = _as_at_centre(compiled)
+    return _as_small_as_possible(compiled)
+
+
+def _as_at_centre(compiled: CompiledProfile) -> CompiledProfile:
+    """Give the whole panel the values that its maps have under the meter."""
+    width, height = size = compiled.format().size(picture_size(compiled))
+    y, x = (np.r_[patch(length, 0.5)] for length in (height, width))
+
+    def evened(effect: Effect) -> Effect:
+        if not isinstance(effect, PanelMap):
+            return effect
+        return replace(
+            effect,
+            cells=effect.at(y, x, size).mean(axis=(1, 2)).reshape(1, 1, -1).astype(np.float32),
+        )
+
+    effects = tuple(map(evened, compiled.light.effects))
+    return replace(compiled, light=replace(compiled.light, effects=effects))
+
+
+def _with_size(compiled: CompiledProfile, size: Size | None) -> CompiledProfile:
+    panel = compiled.profile.panel.model_copy(update={"size": size})
+    return replace(compiled, profile=compiled.profile.model_copy(update={"panel": panel}))
+
+
+def _as_small_as_possible(compiled: CompiledProfile) -> CompiledProfile:
     """Drop panel.size if a few greys show that small fields give the same light, to save time.
 
     They do not if, for example, a stage compares a count of pixels with a fixed number.
     """
-    if not native_size(compiled):
+    if not (size := native_size(compiled)):
         return compiled
-    panel = compiled.profile.panel.model_copy(update={"size": None})
-    small = replace(compiled, profile=compiled.profile.model_copy(update={"panel": panel}))
+    small = _with_size(compiled, None)
+    if math.prod(field_size(small)) >= math.prod(size) and may_correct_mura(compiled):
+        return compiled
     greys = rounded(np.linspace([0] * 3, 2**compiled.input_bits - 1, _TRIED_GREYS))
     if np.allclose(mean_xyz(small, greys), mean_xyz(compiled, greys), _SAME_LIGHT, 0):
         return small
     inform(
         f"the light of {compiled.profile.name} depends on the picture's size, so every field is "
-        "run at panel.size. That may take minutes."
+        f"run at {size[0]}x{size[1]}. That may take minutes."
     )
     return compiled
 
@@ -51,6 +94,9 @@ def flat_blocks(compiled: CompiledProfile, colours: Array) -> Iterator[Block]:
             compiled, (np.broadcast_to(c, (height, width, 3)) for c in colours)
         )
         return
+    assert all(each.cells.shape[:2] == (1, 1) for each in compiled.light.maps), (
+        "see for_flat_fields"
+    )
     uniform = uniform_count(compiled)
     codes = flat_codes(compiled, colours, uniform)[..., np.newaxis]
     width = pipeline.format(uniform).columns(width)

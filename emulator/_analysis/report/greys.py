@@ -7,7 +7,7 @@ import numpy as np
 from emulator._analysis import flicker
 from emulator._analysis.report.fields import by_tile, flat_blocks
 from emulator._analysis.report.levels import block_levels
-from emulator._analysis.report.sizes import pattern_size, tile_shape
+from emulator._analysis.report.sizes import known_tile, pattern_size, tile_shape
 from emulator._analysis.report.stills import picture_blocks
 from emulator._base.arrays import Array, rounded
 from emulator._base.coords import Coords
@@ -76,7 +76,7 @@ def _light_of(block: Block, compiled: CompiledProfile, hz: Array) -> tuple[Array
 def _dc_of(block: Block, compiled: CompiledProfile) -> tuple[Array, Array]:
     # Schemes differ only in the sign that each subpixel starts with.
     unsigned = subpixel_dc(map(block.drive, range(block.cycle)), "frame")
-    coords = Coords.of(unsigned)
+    coords = block.context(unsigned, 0).coords
     rows = [
         np.abs(by_tile(unsigned * polarity(scheme, coords, 0), compiled).mean(axis=3)).max(
             axis=(0, 2)
@@ -99,9 +99,8 @@ def inversion_flicker(compiled: CompiledProfile) -> dict[str, dict[str, float]]:
     grey, hz = 2 ** (compiled.input_bits - 1), flicker.harmonics(frames, float(compiled.refresh))
     lit = (np.moveaxis(polarity(each, coords, 0) > 0, 0, 2) for each in schemes.values())
     found = {}
-    for name, block in zip(
-        schemes, picture_blocks(compiled, (grey * each for each in lit)), strict=True
-    ):
+    blocks = picture_blocks(compiled, (grey * each for each in lit), 3 * known_tile(compiled)[1])
+    for name, block in zip(schemes, blocks, strict=True):
         by_channel = np.array([frame.mean(axis=(1, 2)) for frame in block.cycle_luminance()])
         luminance = by_channel @ compiled.light.primaries[:, 1]
         contrasts = flicker.contrasts(luminance, frames).round(9)

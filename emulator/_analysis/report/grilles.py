@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from emulator._analysis.report.sizes import pattern_size, tile_shape
-from emulator._analysis.report.stills import picture_blocks
+from emulator._analysis.report.stills import middle_columns, picture_blocks
 from emulator._base.coords import per_channel
 from emulator._profile.compiled import CompiledProfile
 from emulator._stages.rgbw import Rgbw
@@ -38,13 +38,14 @@ def _modulation(compiled: CompiledProfile, line_width: int) -> float:
     grilles = [(np.arange(width) + shift) // line_width % 2 == 0 for shift in (0, 1)]
     white = 2**compiled.input_bits - 1
     pictures = (np.broadcast_to(white * lit[:, np.newaxis], (height, width, 3)) for lit in grilles)
-    figures = []
-    for block, lit in zip(picture_blocks(compiled, pictures), grilles, strict=True):
+    figures, seen = [], middle_columns(compiled, width, line_width)
+    for block, grille in zip(picture_blocks(compiled, pictures, line_width), grilles, strict=True):
+        lit = grille[2 * seen.start : 2 * seen.stop]
         luminance = block.mean_luminance() * per_channel(compiled.light.primaries[:, 1])
         sides = np.stack([luminance[:3].sum(axis=0), luminance[3]], axis=-1)
         if compiled.format().staggered:
             sides[1::2] = sides[1::2, :, ::-1]
-        halves = sides.mean(axis=0).ravel()
+        halves = sides.mean(axis=0).ravel()[: len(lit)]
         bright, dark = halves[lit].mean(), halves[~lit].mean()
         figures.append(float((bright - dark) / (bright + dark or 1)))
     return min(figures)

@@ -15,7 +15,7 @@ from emulator._analysis.report.fields import (
     flat_codes,
     uniform_count,
 )
-from emulator._analysis.report.sizes import tile_shape
+from emulator._analysis.report.sizes import needs_whole_pictures, tile_shape
 from emulator._base.arrays import Array, rounded
 from emulator._base.coords import look_up
 from emulator._base.names import CHANNELS
@@ -49,10 +49,11 @@ def count_levels(compiled: CompiledProfile, ramp: Array | None = None) -> LevelC
         merged = {CHANNELS: runs(alike.all(axis=0), 1)}
     else:
         merged = {name: runs(flags, 1) for name, flags in zip(CHANNELS, alike, strict=False)}
-    if compiled.pipeline.writers:
+    if needs_whole_pictures(compiled):
         by = "light" if compiled.light.backlight else "mean drive"
+        cause = "buffers" if compiled.pipeline.writers else "maps and a stage of your own"
         meaning = (
-            "They are not counted, because with buffers each would need a picture of its own. "
+            f"They are not counted, because with {cause} each would need a picture of its own. "
             f"Levels are counted along the grey ramp, by their {by}."
         )
         return LevelCounts(levels, merged, None, False, meaning)

@@ -2,10 +2,12 @@
 
 Without buffers, a part of a picture stands for the whole, so small pictures do. With buffers, a
 stage may measure the frame or divide it into zones, so every picture must be a whole one.
+So it must on an uneven panel with a user's stage, which may correct each place differently.
 """
 
 import math
 
+from emulator._analysis.report.meter import PATCH
 from emulator._base.limits import check_picture_size
 from emulator._base.picture import Size
 from emulator._panel.inversion import negatives
@@ -19,27 +21,50 @@ _USER_FIELD_SIDE = 64
 _MAX_TILE_SIDE = 512
 _SMALLEST_PICTURE = (160, 90)
 """Other pictures are whole multiples of this one, so that a window of 1% has whole pixels."""
-_SCALE_WITH_BUFFERS, _FULL_HD_SCALE = 2, 12
+_SCALE_OF_WHOLE_PICTURES, _FULL_HD_SCALE = 2, 12
 _PIXELS_A_ZONE, _FEWEST_PIXELS_A_ZONE = 16, 4
+_PIXELS_A_CELL = 4
+_SMALLEST_WHOLE_PICTURE = (320, 180)
+
+
+def has_users_stage(compiled: CompiledProfile) -> bool:
+    """Whether a stage may treat each place on the panel differently."""
+    return any(map(_has_unknown_tile, compiled.pipeline.stages))
+
+
+def may_correct_mura(compiled: CompiledProfile) -> bool:
+    """Whether the maps and the stages must be run together on the whole panel."""
+    return bool(compiled.light.maps) and has_users_stage(compiled)
+
+
+def needs_whole_pictures(compiled: CompiledProfile) -> bool:
+    return bool(compiled.pipeline.writers) or may_correct_mura(compiled)
 
 
 def tile_shape(compiled: CompiledProfile) -> tuple[int, int]:
     """Return the panel rows and columns after which every stage and inversion scheme repeats."""
-    span, stages = compiled.format().span, compiled.pipeline.stages
+    if not has_users_stage(compiled):
+        return known_tile(compiled)
+    (rows, columns), span = _inversion_tile(compiled), compiled.format().span
+    return _at_least(_USER_FIELD_SIDE, rows), _at_least(_USER_FIELD_SIDE, columns) // span
+
+
+def known_tile(compiled: CompiledProfile) -> tuple[int, int]:
+    """Return what `tile_shape` would, if there were only the stages that state their tiles."""
     rows, columns = _inversion_tile(compiled)
-    if any(map(_has_unknown_tile, stages)):
-        return _at_least(_USER_FIELD_SIDE, rows), _at_least(_USER_FIELD_SIDE, columns) // span
-    for stage in stages:
+    for stage in compiled.pipeline.stages:
         if stage.tile:
             rows = math.lcm(rows, stage.tile[0])
             columns = math.lcm(columns, stage.tile[1] * stage.input.span)
-    return min(rows, 2 * _MAX_TILE_SIDE), min(columns // span, _MAX_TILE_SIDE)
+    return min(rows, 2 * _MAX_TILE_SIDE), min(columns // compiled.format().span, _MAX_TILE_SIDE)
 
 
 def field_size(compiled: CompiledProfile) -> Size:
     """Return the source size of a flat field: whole tiles, with a pixel in every zone."""
     if native := native_size(compiled):
         return native
+    if may_correct_mura(compiled):
+        return _multiple_of_smallest(compiled, _scale_for_tiles(compiled))
     rows, columns = tile_shape(compiled)
     width, height = _pixels_for_zones(compiled, 1)
     return _at_least(width, columns * compiled.format().span), _at_least(height, rows)
@@ -47,21 +72,29 @@ def field_size(compiled: CompiledProfile) -> Size:
 
 def picture_size(compiled: CompiledProfile) -> Size:
     """Return the source size of the windows and the checkerboard, at which zones are resolved."""
-    if native := native_size(compiled):
+    if compiled.light.maps:
+        return uniformity_size(compiled)
+    least = _SCALE_OF_WHOLE_PICTURES if compiled.pipeline.writers else 1
+    return native_size(compiled) or _multiple_of_smallest(compiled, least)
+
+
+def uniformity_size(compiled: CompiledProfile) -> Size:
+    """Return the source size at which the maps are resolved, and the meter sees whole tiles.
+
+    A map as fine as a picture is taken for a camera's image, and gets a pixel for each cell.
+    """
+    if native := compiled.profile.panel.size:
         return native
-
-    def scale_for(pixels_a_zone: int) -> int:
-        wanted = zip(_pixels_for_zones(compiled, pixels_a_zone), _SMALLEST_PICTURE, strict=True)
-        return max(-(-pixels // smallest) for pixels, smallest in wanted)
-
-    scale = max(
-        min(scale_for(_PIXELS_A_ZONE), _FULL_HD_SCALE),
-        scale_for(_FEWEST_PIXELS_A_ZONE),
-        _SCALE_WITH_BUFFERS if compiled.pipeline.writers else 1,
-    )
-    width, height = (scale * side for side in _SMALLEST_PICTURE)
-    check_picture_size(width, height, f"a picture with all the zones of {compiled.profile.name}")
-    return width, height
+    span, scale = compiled.format().span, _scale_for_tiles(compiled)
+    maps = [(each.cells.shape[1] * span, len(each.cells)) for each in compiled.light.maps]
+    for width, height in maps:
+        if width < _SMALLEST_WHOLE_PICTURE[0] or height < _SMALLEST_WHOLE_PICTURE[1]:
+            wanted = _scale_for((_PIXELS_A_CELL * width, _PIXELS_A_CELL * height))
+            scale = max(scale, min(wanted, _FULL_HD_SCALE))
+    widths, heights = zip(_multiple_of_smallest(compiled, scale), *maps, strict=True)
+    size = max(widths), max(heights)
+    check_picture_size(*size, f"a picture with all the cells of {compiled.profile.name}'s maps")
+    return size
 
 
 def pattern_size(compiled: CompiledProfile, period: Size) -> Size:
@@ -69,13 +102,38 @@ def pattern_size(compiled: CompiledProfile, period: Size) -> Size:
 
     With buffers it is repeated to fill a picture, so that no zone sees only its black lines.
     """
+    if may_correct_mura(compiled):
+        return field_size(compiled)
     width, height = picture_size(compiled) if compiled.pipeline.writers else period
     return _at_least(width, period[0]), _at_least(height, period[1])
 
 
 def native_size(compiled: CompiledProfile) -> Size | None:
-    """Return panel.size if there are buffers, because a stage may then count on its pixels."""
-    return compiled.profile.panel.size if compiled.pipeline.writers else None
+    """Return panel.size if pictures must be whole, because a stage may count on its pixels."""
+    return compiled.profile.panel.size if needs_whole_pictures(compiled) else None
+
+
+def _multiple_of_smallest(compiled: CompiledProfile, least: int) -> Size:
+    """Return a size that resolves the zones, and is at least so many times the smallest."""
+    scale = max(
+        min(_scale_for(_pixels_for_zones(compiled, _PIXELS_A_ZONE)), _FULL_HD_SCALE),
+        _scale_for(_pixels_for_zones(compiled, _FEWEST_PIXELS_A_ZONE)),
+        least,
+    )
+    width, height = (scale * side for side in _SMALLEST_PICTURE)
+    check_picture_size(width, height, f"a picture with all the zones of {compiled.profile.name}")
+    return width, height
+
+
+def _scale_for(size: Size) -> int:
+    return max(-(-pixels // least) for pixels, least in zip(size, _SMALLEST_PICTURE, strict=True))
+
+
+def _scale_for_tiles(compiled: CompiledProfile) -> int:
+    """Return the scale at which a tile fits into the meter's patch, as far as full HD."""
+    rows, columns = known_tile(compiled)
+    wanted = _scale_for((round(columns * compiled.format().span / PATCH), round(rows / PATCH)))
+    return min(max(wanted, _SCALE_OF_WHOLE_PICTURES), _FULL_HD_SCALE)
 
 
 def _inversion_tile(compiled: CompiledProfile) -> tuple[int, int]:

@@ -8,11 +8,13 @@ from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from emulator._analysis.report.sizes import tile_shape
+from emulator._analysis.report.meter import patch
+from emulator._analysis.report.sizes import known_tile, may_correct_mura, tile_shape
 from emulator._base.arrays import Array, code_dtype
 from emulator._base.picture import Picture, Size
 from emulator._profile.compiled import CompiledProfile
 from emulator._render.panels import open_panel
+from emulator._render.reference.backend import ReferenceBackend
 from emulator._render.reference.block import Block
 from emulator._render.request import Output
 from emulator._render.timeline import Backend, Panel
@@ -112,10 +114,15 @@ def steady_readings(panel: Panel[Backend], still: Picture, read: Callable[[int],
 
 
 def read_signals(panel: Panel[Backend], bands: Sequence[slice], frame: int) -> Signals:
-    drive = np.moveaxis(panel.read(Output("drive"), frame), 2, 0)
+    if isinstance(backend := panel.backend, ReferenceBackend):  # It can leave out the other rows.
+        phase = panel.prepare(Output("drive"), frame)
+        drives = [backend.codes(rows, "drive", phase).astype(np.uint16) for rows in bands]
+    else:
+        whole = np.moveaxis(panel.read(Output("drive"), frame), 2, 0)
+        drives = [whole[:, rows].copy() for rows in bands]
     lamps = panel.compiled.light.backlight
     cells = panel.read(Output(lamps.buffer), frame) if lamps else None
-    return Signals([drive[:, rows].copy() for rows in bands], cells)
+    return Signals(drives, cells)
 
 
 def blocks_of(
@@ -150,17 +157,35 @@ def still_blocks(panel: Panel[Backend], still: Picture, bands: Sequence[slice]) 
 
 def middle_band(compiled: CompiledProfile, height: int) -> slice:
     """Return the row of tiles in the middle of a picture. A meter looks only at that."""
+    if may_correct_mura(compiled):
+        band = patch(height, 0.5, known_tile(compiled)[0])
+        return slice(band.start - band.start % 2, band.stop - band.start % 2)  # Rows may stagger.
     rows = tile_shape(compiled)[0]
     top = max(0, height // rows - 1) // 2 * rows
     return slice(top, top + rows)
 
 
-def picture_blocks(compiled: CompiledProfile, pictures: Iterable[Array]) -> Iterator[Block]:
-    """Show each (rows, columns, 3) picture as a still, and yield the block of its middle band."""
+def middle_columns(compiled: CompiledProfile, width: int, period: int = 1) -> slice:
+    """Return the panel columns that the meter reads of a middle band.
+
+    It reads them all, unless the panel differs from place to place. `width` is that of the source,
+    and the picture repeats after `period` panel columns.
+    """
+    columns = compiled.format().columns(width)
+    if not may_correct_mura(compiled):
+        return slice(0, columns)
+    return patch(columns, 0.5, math.lcm(known_tile(compiled)[1], period))
+
+
+def picture_blocks(
+    compiled: CompiledProfile, pictures: Iterable[Array], period: int = 1
+) -> Iterator[Block]:
+    """Show each (rows, columns, 3) picture as a still, and yield the block that the meter reads."""
     with panel_for(compiled) as panel:
         for pixels in pictures:
             band = middle_band(compiled, len(pixels))
-            yield from still_blocks(panel, picture_of(pixels, compiled), [band])
+            [block] = still_blocks(panel, picture_of(pixels, compiled), [band])
+            yield block.within(middle_columns(compiled, pixels.shape[1], period))
 
 
 def _remembered_results(pipeline: Pipeline) -> list[Output]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import count, permutations
 from typing import Any
@@ -15,6 +15,7 @@ from emulator._analysis.report.stills import (
     Signals,
     blocks_of,
     middle_band,
+    middle_columns,
     panel_for,
     picture_of,
     read_signals,
@@ -73,6 +74,10 @@ class _Step:
     unrest: float = 0
     """The most by which the luminance of `after` fails to repeat, in cd/m²."""
 
+    def within(self, columns: slice) -> "_Step":
+        before, first, after = (b.within(columns) for b in (self.before, self.first, self.after))
+        return replace(self, before=before, first=first, after=after)
+
 
 def transition_figures(compiled: CompiledProfile) -> dict[str, Any]:
     """Return tables of [from][to]: the ms from 10% to 90%, and the overshoot in % of the step.
@@ -113,7 +118,7 @@ def traces(compiled: CompiledProfile, steps: Sequence[tuple[int, int]]) -> Itera
                 step = _step_with_feedback(panel, fields[new], bands, held[old])
             else:
                 step = _step(panel, fields[new], bands, held[old], held[new])
-            yield _trace(compiled, step)
+            yield _trace(compiled, step.within(middle_columns(compiled, width)))
 
 
 def _step(
@@ -144,8 +149,9 @@ def _step_with_feedback(
         return blocks_of(compiled, frames, bands, new.size, row_dc)[0]
 
     after, later = (block(playback.as_cycle(range(n * count, (n + 1) * count))) for n in (1, 2))
+    sooner, later = (each.within(middle_columns(compiled, new.size[0])) for each in (after, later))
     changes = (
-        (after.luminance(frame, None) - later.luminance(frame, None)).mean(axis=(1, 2))
+        (sooner.luminance(frame, None) - later.luminance(frame, None)).mean(axis=(1, 2))
         for frame in range(math.lcm(after.cycle, later.cycle))
     )
     unrest = max(abs(float(compiled.light.xyz(change)[1])) for change in changes)

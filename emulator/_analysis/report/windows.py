@@ -4,23 +4,32 @@ These show what a flat field cannot: how the light depends on the rest of the pi
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from emulator._analysis.report.meter import patch
 from emulator._analysis.report.sizes import picture_size
-from emulator._analysis.report.stills import panel_for, picture_of, still_blocks
+from emulator._analysis.report.stills import (
+    blocks_of,
+    panel_for,
+    picture_of,
+    read_signals,
+    steady_readings,
+    still_blocks,
+)
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError
 from emulator._base.picture import Size
 from emulator._profile.compiled import CompiledProfile
+from emulator._render.reference.block import Block
 from emulator._render.timeline import Backend, Panel
 from emulator._sources.patterns.on_black import draw_window, window_slices
 
 WINDOW_PERCENTS = (1, 2, 5, 10, 25, 50, 75, 100)
 
-_PATCH = 0.05
-"""The sides of the patch that the meter reads, as a share of the picture's."""
 _FEWEST_PIXELS = 32
 """In a picture with a shorter side, the patch would not fit into the smallest window."""
 _SQUARES = 4
@@ -40,13 +49,14 @@ def window_figures(compiled: CompiledProfile) -> dict[str, Any]:
             _luminance(panel, draw_window(size, each), (0, 0.5, 1)) for each in WINDOW_PERCENTS
         ]
         checkerboard = _checkerboard(panel, size)
+        beside = _without_mura(panel, shown[0][1], size) if compiled.light.maps else shown[0][1]
     corners = [_patches(rows[[0, 2]], (0, 1)).mean() for rows in shown]
     windows = {
         "percent": list(WINDOW_PERCENTS),
         "peak_nits": [float(_patches(rows[[1]], (0.5,)).mean()) for rows in shown],
         "black_nits": [*map(float, corners[:-1]), None],
     }
-    halo = _halo(shown[0][1], size, compiled.format().span)
+    halo = _halo(beside, size, compiled.format().span)
     return {"windows": windows, "halo": halo, "checkerboard": checkerboard}
 
 
@@ -60,6 +70,23 @@ def _checkerboard(panel: Panel[Backend], size: Size) -> dict[str, float | None]:
     return {"white_nits": white, "black_nits": black, "contrast": white / black if black else None}
 
 
+def _without_mura(panel: Panel[Backend], row: Array, size: Size) -> Array:
+    """Even out the middle row of a dark picture, so that mura does not pass for a halo.
+
+    Each column is scaled by how a black field differs there from its centre, with all lamps on.
+    """
+    compiled, band = panel.compiled, [patch(size[1], 0.5)]
+    effects = tuple(each for each in compiled.light.effects if each is not compiled.light.backlight)
+    undimmed = replace(compiled, light=replace(compiled.light, effects=effects))
+    field = picture_of(np.zeros((*size[::-1], 3), np.uint8), compiled)
+    frames = steady_readings(panel, field, partial(read_signals, panel, band))
+    black = _row_nits(compiled, blocks_of(undimmed, frames, band, size)[0])
+    if not len(lit := np.flatnonzero(black)):
+        return row
+    shares = np.interp(np.arange(len(row)), lit, row[lit] / black[lit])
+    return np.asarray(shares * black[patch(len(row), 0.5)].mean())
+
+
 def _halo(row: Array, size: Size, span: int) -> dict[str, Any]:
     """Describe the light beside the smallest window, given each panel column's luminance.
 
@@ -69,7 +96,7 @@ def _halo(row: Array, size: Size, span: int) -> dict[str, Any]:
     left, right = row[: columns.start // span][::-1], row[-(-columns.stop // span) :]
     count = min(len(left), len(right))
     nits, pixel_percent = np.maximum(left[:count], right[:count]), 100 / len(row)
-    edge = float(nits[_patch(len(row), 1).start - len(row) :].mean())
+    edge = float(nits[patch(len(row), 1).start - len(row) :].mean())
     glow = nits - edge
     strongest = float(glow.max()) if glow.max() > _ROUNDING * nits.max() else 0.0
     reach = int(np.flatnonzero(glow >= strongest / 2)[-1]) + 1 if strongest else 0
@@ -87,19 +114,16 @@ def _luminance(panel: Panel[Backend], is_white: Array, heights: Sequence[float])
 
     Each of `heights` is a share of the picture's, around which a patch's rows are averaged.
     """
-    compiled, bands = panel.compiled, [_patch(len(is_white), each) for each in heights]
+    compiled, bands = panel.compiled, [patch(len(is_white), each) for each in heights]
     pixels = np.dstack([is_white * np.uint16(compiled.pipeline.input.maximum)] * 3)
     blocks = still_blocks(panel, picture_of(pixels, compiled), bands)
-    return np.array([compiled.light.xyz(each.mean_luminance().mean(axis=1))[1] for each in blocks])
+    return np.array([_row_nits(compiled, each) for each in blocks])
+
+
+def _row_nits(compiled: CompiledProfile, block: Block) -> Array:
+    return np.asarray(compiled.light.xyz(block.mean_luminance().mean(axis=1))[1])
 
 
 def _patches(rows: Array, places: Sequence[float]) -> Array:
     """Average (rows, columns) over a patch at each share of the width, giving (rows, places)."""
-    return np.column_stack([rows[:, _patch(rows.shape[1], x)].mean(axis=1) for x in places])
-
-
-def _patch(length: int, place: float) -> slice:
-    """Return the pixels of a patch around this share of a side. It stays inside the picture."""
-    side = 2 * max(1, int(length * _PATCH / 2))
-    start = min(max(0, int(place * length) - side // 2), length - side)
-    return slice(start, start + side)
+    return np.column_stack([rows[:, patch(rows.shape[1], x)].mean(axis=1) for x in places])

@@ -95,7 +95,7 @@ class ReferenceBackend:
         if output.stage == "light":
             return self._joined(partial(self._xyz, frame=frame), np.float32)
         if output.stage != "screen":
-            return self._joined(partial(self._codes, stage=output.stage, frame=frame), np.uint16)
+            return self._joined(partial(self.codes, stage=output.stage, frame=frame), np.uint16)
         codes, maximum = self._compiled.format(output.last_stage), 2**output.host.bits - 1
         if output.shows_apertures:
             parts = [[channel] for channel in range(codes.channels)]
@@ -111,6 +111,11 @@ class ReferenceBackend:
             colours[1::2] = colours[1::2, :, ::-1]
         picture = colours.reshape(len(colours), -1, 3)
         return zoom.magnified(picture, output.viewport) if output.viewport else picture
+
+    def codes(self, rows: slice, stage: str, frame: int) -> Array:
+        """Return only some rows of a stage's codes, as (channels, rows, columns)."""
+        index = self._compiled.stage_index(stage)
+        return self._chain.band(index, self._pictures, rows, self._memory)(frame)
 
     def screen_tables(self, output: Output) -> ScreenTables:
         return self._screens.of(output)
@@ -130,10 +135,6 @@ class ReferenceBackend:
         for rows, band in zip(self._bands, chain([first], painted), strict=True):
             joined[rows] = band
         return joined
-
-    def _codes(self, rows: slice, stage: str, frame: int) -> Array:
-        index = self._compiled.stage_index(stage)
-        return self._chain.band(index, self._pictures, rows, self._memory)(frame)
 
     def _held(self, rows: slice) -> Block:
         """These rows of the current picture, as if it were held for ever."""
@@ -232,7 +233,7 @@ class ReferenceBackend:
         def paint(rows: slice) -> Array:
             seen = partial(self._from_afar, output=output, rows=rows, frame=frame)
             if stage != "light":
-                codes = self._codes(rows, stage, frame)
+                codes = self.codes(rows, stage, frame)
                 colour = partial(screen.signal, codes, self._compiled.format(stage).maxima)
             elif output.shows_backlight:
                 colour = partial(screen.grey, output.exposure * self._backlight(rows, frame))

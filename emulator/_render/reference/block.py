@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from copy import copy
 from dataclasses import replace
 
 import numpy as np
@@ -37,6 +38,7 @@ class Block:
         """
         self.drive, self.cycle, self._panel, self._top = drive, cycle, panel, top
         self._row_dc, self._panel_size, self._buffers = row_dc, panel_size, buffers
+        self._left = 0
 
     @classmethod
     def of_cycle(
@@ -49,6 +51,17 @@ class Block:
 
         return cls(drive, panel, math.lcm(len(drives), 2), top, panel_size=panel_size)
 
+    def within(self, columns: slice) -> "Block":
+        """Return some of the block's columns. They keep their place, and their rows' DC."""
+        assert self._panel_size and not self._left
+
+        def drive(frame: int) -> Array:
+            return self.drive(frame)[..., columns]
+
+        part = copy(self)
+        part.drive, part._left, part._row_dc = drive, columns.start, self.row_dc()
+        return part
+
     def row_dc(self) -> Array:
         if self._row_dc is None:
             self._row_dc = np.zeros(())
@@ -60,7 +73,7 @@ class Block:
     def context(self, values: Array, frame: int) -> EffectContext:
         """Tell the effects where `values`, which have the block's shape, lie on the panel."""
         size = self._panel_size or (values.shape[2], self._top + values.shape[1])
-        coords = Coords.of(values, self._top)
+        coords = Coords.of(values, self._top, self._left)
         context = EffectContext(coords, size, frame, self._panel.inversion, self.row_dc())
         if (buffers := self._buffers) is None:
             return context
