@@ -14,6 +14,7 @@ from emulator._analysis.report.levels import count_levels, runs
 from emulator._analysis.report.sizes import field_size, picture_size
 from emulator._analysis.report.summary import left_out, summary_figures
 from emulator._analysis.report.transitions import transition_figures
+from emulator._analysis.report.uniformity import uniformity_figures
 from emulator._analysis.report.windows import window_figures
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError, warn
@@ -45,6 +46,7 @@ def panel_figures(
         },
         **_field_figures(flat),
         **windows,
+        "uniformity": uniformity_figures(compiled),
         "source": source,
     }
     if figures["transitions"]["unsteady"]:

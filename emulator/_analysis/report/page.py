@@ -6,7 +6,7 @@ import matplotlib as mpl
 
 from emulator._analysis.pages import render_page
 from emulator._analysis.plotting import STYLE
-from emulator._analysis.report import plots, window_plots
+from emulator._analysis.report import plots, uniformity_plots, window_plots
 from emulator._analysis.report.sign_off import LimitCheck
 from emulator._analysis.report.table import notes, summary_rows
 from emulator._base.arrays import Array
@@ -30,6 +30,7 @@ def report_page(
                 plots.spectra,
                 plots.dc,
                 plots.grilles,
+                uniformity_plots.uniformity,
                 window_plots.windows,
                 window_plots.halo,
                 window_plots.clip,

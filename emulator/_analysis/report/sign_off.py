@@ -103,4 +103,6 @@ def _limit(name: str, value: Any) -> Limit:
     limit = validated_part(Limit, value, name)
     if name.endswith("coverage") and max(limit.min or 0, limit.max or 0) > 1:
         raise ConstraintError(name, "is a share from 0 to 1, and not a percentage")
+    if "uniformity_percent" in name and 0 < (limit.min or 0) <= 1:
+        raise ConstraintError(name, "is a percentage, and not a share from 0 to 1")
     return limit

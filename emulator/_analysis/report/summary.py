@@ -4,6 +4,11 @@ from typing import Any
 
 import numpy as np
 
+from emulator._analysis.report.uniformity import (
+    UNIFORMITY_FIGURES,
+    uniformity_left_out,
+    uniformity_summary,
+)
 from emulator._analysis.report.windows import WINDOW_PERCENTS
 from emulator._panel.inversion import scheme_name
 
@@ -38,6 +43,7 @@ FIGURES = (
     "ansi_contrast",
     "halo_nits",
     "halo_width_percent",
+    *UNIFORMITY_FIGURES,
     *SOURCE_FIGURES,
 )
 
@@ -78,6 +84,7 @@ def summary_figures(panel: dict[str, Any]) -> dict[str, float | None]:
         "response_ms_max": max(times, default=None),
         "overshoot_percent": max(overshoots, default=None),
         **_window_figures(panel),
+        **uniformity_summary(panel["uniformity"]),
         **_source_figures(panel["source"]),
     }
     return figures | dict.fromkeys(left_out(panel))
@@ -85,7 +92,7 @@ def summary_figures(panel: dict[str, Any]) -> dict[str, float | None]:
 
 def left_out(panel: dict[str, Any]) -> dict[str, str]:
     """Return the reason for each single figure to which this panel has no honest answer."""
-    greys, reasons = np.array(panel["greys"]), {}
+    greys, reasons = np.array(panel["greys"]), uniformity_left_out(panel["uniformity"])
     if panel["contrast"] is None:
         reasons["contrast"] = "A black field gives no light at all, so the ratio has no value."
     if panel["checkerboard"]["contrast"] is None:

@@ -74,6 +74,24 @@ def _summary(panel: dict[str, Any]) -> dict[str, str]:
         if figures["halo_nits"]
         else "none",
         "Windows measured at": "{}x{}".format(*panel["conditions"]["window_picture_size"]),
+        **_uniformity(panel["uniformity"]),
+        "Colour across the panel, du'v'": text("at most {uniformity_delta_uv:.4f}"),
+    }
+
+
+def _uniformity(section: dict[str, Any]) -> dict[str, str]:
+    def text(percents: list[float | None]) -> str:
+        if set(percents) == {100}:
+            return "100%"
+        return ", ".join("no light" if each is None else f"{each:.1f}%" for each in percents)
+
+    greys = ", ".join(map(str, section["greys"]))
+    return {
+        "Uniformity at nine points": text(section["nine_point_percent"]),
+        "Uniformity over the area": text(section["area_percent"]),
+        "Uniformity measured at": "{}x{}, greys {}".format(*section["size"], greys)
+        if section["size"]
+        else "not needed without maps",
     }
 
 
