@@ -17,7 +17,7 @@ from emulator._profile.load import bundled_names
 from emulator._verify.parity import Parity, code_checks, stage_checks, window_checks
 from emulator._verify.showings import in_motion, shots_trial
 from emulator._verify.stimulus import scene
-from tests.support.data import compiled_for, example, noise, stage_of, write
+from tests.support.data import ROOT, compiled_for, example, noise, stage_of, write
 from tests.support.strategies import random_pipeline
 
 SWAP = "[[0, 1, 0], [1, 0, 0], [0, 0, 1]]"
@@ -206,7 +206,7 @@ def test_a_late_start_replays_the_history_that_it_needs(cli, backend):
 @pytest.mark.linux
 def test_exporting_any_pipeline(cli):
     np.save("in.npy", noise(3, 5, 3))
-    text = f'extends = "{example("demura").as_posix()}"\n'
+    text = f'extends = "{(ROOT / "tests/stored/examples-2/demura/demura.toml").as_posix()}"\n'
     text += 'pipeline = ["overdrive", "demura", "frc", "last"]\n[overdrive]\n[last]\ntype = "lut"\n'
     write("p.toml", text + "curve = 2\n[demura.params]\nf = -0.5\n[panel]\nrise_ms = 9")
     assert "iverilog" not in cli("export in.npy -p p.toml -o rtl").out

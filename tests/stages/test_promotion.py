@@ -50,6 +50,7 @@ def promote(monkeypatch, path, name, make_shader):
             return Promoted(context, **{field: getattr(original, field) for field in fields})
 
     monkeypatch.setitem(TYPES, "promoted", PromotedSection)
+    monkeypatch.chdir(Path(path).parent)  # The keys may name the panel's own files.
     return tomllib.loads(Path(path).read_text("utf-8")) | {name: {"type": "promoted"}}
 
 
