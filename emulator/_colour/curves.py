@@ -9,6 +9,7 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 
 from emulator._base.arrays import Array, with_channels
+from emulator._colour.pq import PqCurve
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ class MeasuredCurve:
         return self.drives[above - 1] + share * np.diff(self.drives)[above - 1]
 
 
-Curve = PowerCurve | SrgbCurve | MeasuredCurve
+Curve = PowerCurve | SrgbCurve | MeasuredCurve | PqCurve
 
 
 def named_curve(gamma: float | str) -> Curve:

@@ -42,7 +42,7 @@ def _panel_fits(panel: PanelSection) -> bool:
 
 def _classic_stage_fits(section: StageSection) -> bool:
     if isinstance(section, GammaSection):
-        return section.kind != "target" or section.target not in ("bt1886", "dicom")
+        return section.kind != "target" or section.target not in ("bt1886", "dicom", "pq")
     if isinstance(section, RgbwSection):
         return section.is_as_published
     if isinstance(section, FrcSection):

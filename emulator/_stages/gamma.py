@@ -10,7 +10,15 @@ import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
 from emulator._base.arrays import Array, rounded, rounded_ratio
-from emulator._base.fields import ConstraintError, Exponent, FileName, Whole, Word, whole
+from emulator._base.fields import (
+    ConstraintError,
+    Exponent,
+    FileName,
+    Whole,
+    Word,
+    since_format_3,
+    whole,
+)
 from emulator._colour.curves import (
     DICOM_RANGE_NITS,
     Curve,
@@ -19,8 +27,9 @@ from emulator._colour.curves import (
     dicom_nits,
     named_curve,
 )
+from emulator._colour.pq import PqCurve
 from emulator._stages.codes import CodeFormat
-from emulator._stages.lut import Lut, input_fractions, table_from_file
+from emulator._stages.lut import Lut, PqNits, input_fractions, table_from_file
 from emulator._stages.stage import Stage, StageContext, StageSection
 
 _FORMULA_SLOPES = {
@@ -46,10 +55,12 @@ class GammaSection(StageSection):
         Whole | None, whole(6, 16), Field(description=f"a whole number from 6 to {_MAX_BITS}")
     ] = None
     target: Annotated[
-        Exponent | Annotated[Literal["srgb", "bt1886", "dicom"], BeforeValidator(_as_standard)],
-        Field(description='an exponent from 0.5 to 5, "srgb", "bt1886" or "dicom"'),
+        Exponent
+        | Annotated[Literal["srgb", "bt1886", "dicom", "pq"], BeforeValidator(_as_standard)],
+        Field(description='an exponent from 0.5 to 5, "srgb", "bt1886", "dicom" or "pq"'),
     ] = 2.2
     file: FileName = None
+    source_nits: PqNits = since_format_3(None)
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -57,7 +68,17 @@ class GammaSection(StageSection):
             raise ConstraintError("file", 'is missing; kind = "table" needs it')
         if self.kind != "table" and self.file is not None:
             raise ConstraintError("file", f'is read only by kind = "table", not "{self.kind}"')
+        if self.source_nits is not None and not self.is_pq:
+            raise ConstraintError("source_nits", 'applies only to target = "pq"')
         return self
+
+    @property
+    def is_pq(self) -> bool:
+        return (self.kind, self.target) == ("target", "pq")
+
+    @property
+    def needs_format_3(self) -> bool:
+        return self.is_pq
 
     @classmethod
     def inheriting(cls, inherited: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
@@ -65,6 +86,9 @@ class GammaSection(StageSection):
             given = {"kind": "table" if "file" in given else "target"} | given
         if str(given.get("kind", "table")).lower() != "table":
             inherited = {key: value for key, value in inherited.items() if key != "file"}
+        kind, target = given.get("kind", "target"), given.get("target", "pq")
+        if (_as_standard(kind), _as_standard(target)) != ("target", "pq"):
+            inherited = {key: value for key, value in inherited.items() if key != "source_nits"}
         return inherited | given
 
     def output_format(self, arriving: CodeFormat, panel_bits: int) -> CodeFormat:
@@ -84,7 +108,7 @@ class GammaSection(StageSection):
             return Gamma(context, table_from_file(context, self.file, context.full_scale))
         if self.kind in _FORMULA_SLOPES:
             return Gamma(context, _formula(*_FORMULA_SLOPES[self.kind]))
-        target = target_curve(self.target, context)
+        target = target_curve(self, context)
         light = target.eotf(input_fractions(context))
         drives = np.array([curve.inverse_eotf(light) for curve in context.panel.curves[:3]])
         return Gamma(
@@ -109,11 +133,13 @@ class Gamma(Lut):
         return Gamma(self.context, rounded_ratio(straight, top))
 
 
-def target_curve(target: float | str, context: StageContext) -> Curve:
+def target_curve(section: GammaSection, context: StageContext) -> Curve:
     """Return the curve from the codes that arrive at a gamma stage to the light that they give."""
+    target, black, white = section.target, context.panel.black_nits, context.panel.white_nits
+    if target == "pq":
+        return PqCurve(white, section.source_nits, black)
     if not isinstance(target, str) or target not in _BETWEEN_BLACK_AND_WHITE:
         return named_curve(target)
-    black, white = context.panel.black_nits, context.panel.white_nits
     darkest, brightest = DICOM_RANGE_NITS
     if target == "dicom" and (black < darkest - 1e-9 or white > brightest):
         raise ConstraintError(

@@ -10,9 +10,10 @@ import numpy as np
 
 from emulator._base.arrays import Array, rounded
 from emulator._base.coords import look_up
-from emulator._stages.backlight.code_light import CodeLight, CurveKey
+from emulator._stages.backlight.code_light import CodeLight
 from emulator._stages.backlight.estimator import Estimating
 from emulator._stages.codes import from_planes, planes
+from emulator._stages.lut import CurveKey
 from emulator._stages.shader import StageShader
 from emulator._stages.stage import FrameContext, Stage, StageContext, StageSection
 
@@ -34,7 +35,7 @@ class CompensateSection(StageSection):
 
     def build(self, context: StageContext) -> Stage:
         asked, leak = CodeLight.at(context, self.curve, context.name), context.panel.leak
-        floors = np.minimum(leak / (1 - leak), 1)
+        floors = np.zeros(4) if asked.includes_leak else np.minimum(leak / (1 - leak), 1)
         channels, codes = range(context.input.channels), np.arange(context.input.maximum + 1)
         mantissas = 1 + np.arange(1 << _MANTISSA_BITS) / (1 << _MANTISSA_BITS)
         tables = {

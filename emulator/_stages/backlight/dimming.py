@@ -8,8 +8,9 @@ from pydantic import ConfigDict, Field
 
 from emulator._base.arrays import Array
 from emulator._base.fields import ConstraintError, Number, StageName, Word, buffer_or, number
-from emulator._stages.backlight.code_light import CodeLight, CurveKey
+from emulator._stages.backlight.code_light import CodeLight
 from emulator._stages.buffers import BufferFormat
+from emulator._stages.lut import CurveKey
 from emulator._stages.measuring.statistics import StatisticsSection
 from emulator._stages.shader import StageShader
 from emulator._stages.stage import FrameContext, Stage, StageContext, StageSection
