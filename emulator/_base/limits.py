@@ -37,6 +37,7 @@ SPREAD_PAIRS = 8
 PULSES_A_FRAME = 4096
 MAP_CELLS = 1 << 25
 MAP_GAIN = 16
+CURVE_POINTS = 4096
 
 
 def check_picture_size(width: int, height: int, name: object) -> None:

@@ -24,7 +24,7 @@ from emulator._formats.tables.picker import ColumnPicker, names
 from emulator._formats.tables.table import Column
 
 _D65_XYZ = np.array([0.3127, 0.3290, 0.3583]) / 0.3290
-_NITS_PER_FOOT_LAMBERT = 3.4262591
+NITS_PER_FOOT_LAMBERT = 3.4262591
 _TI3_FIELDS = ("RGB_R", "RGB_G", "RGB_B", "XYZ_X", "XYZ_Y", "XYZ_Z")
 
 
@@ -78,7 +78,7 @@ def read_measurement_table(path: Path) -> Measurements:
         luminance, xyz = light_in[1], picker.take(light_in, "X, Y, Z")
     if luminance.unit == FOOT_LAMBERTS:
         picker.remark("foot-lamberts are converted to cd/m2")
-        xyz = xyz * _NITS_PER_FOOT_LAMBERT
+        xyz = xyz * NITS_PER_FOOT_LAMBERT
     is_relative = luminance.unit == PERCENT or luminance.heading.is_relative
     is_relative |= not luminance.unit and bool(luminance.values.max() == 1)
     readings = _checked(path, Measurements(rgb, xyz, not is_relative, has_colour))
