@@ -137,7 +137,7 @@ def test_every_key_of_the_viewer_is_in_the_manual():
 
 
 def test_every_profile_and_key_is_in_the_manual():
-    pages = ("profiles", "pipeline", "own-stages", "buffers", "backlight")
+    pages = ("profiles", "pipeline", "own-stages", "buffers", "backlight", "hdr")
     text = "".join((ROOT / f"docs/{page}.md").read_text("utf-8") for page in pages)
     sections = {"input": Input, "panel": PanelSection, **TYPES}
     keys = [

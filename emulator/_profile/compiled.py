@@ -140,6 +140,7 @@ def _panel_facts(profile: Profile, curve: Array | None, bypassed: Collection[str
         light.response,
         black,
         white,
+        light.primaries[:, 1],
         light.leak,
         light.backlight,
         panel.backlight_bits,

@@ -11,6 +11,12 @@ from emulator._base.arrays import Array, with_channels
 from emulator._base.errors import InputError, inform
 from emulator._colour.curves import Fractions
 from emulator._formats.displays.curve import read_curve
+from emulator._formats.displays.windows import (
+    checked_gain_curve,
+    checked_tone_curve,
+    read_gain_curve,
+    read_tone_curve,
+)
 from emulator._formats.luts.codes import knot_counts, shortfall
 from emulator._formats.luts.cube import read_cube_3d
 from emulator._formats.luts.read import read_lut
@@ -96,6 +102,8 @@ SUPPLIED_READERS: dict[Callable[..., Any], Callable[..., Any]] = {
     read_curve: _curve,
     read_integer_table: lambda values: checked_integer_table(values, _NAME),
     read_map: partial(checked_map, name=_NAME),
+    read_gain_curve: partial(checked_gain_curve, name=_NAME),
+    read_tone_curve: lambda values, _: checked_tone_curve(values, _NAME),
     read_python: lambda function: function,
 }
 """For each reader of files, the function that takes an array in the file's place."""

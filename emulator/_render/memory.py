@@ -1,12 +1,14 @@
 """What a pipeline with feedback carries from the end of one frame into the next."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from itertools import count
 from typing import Any, Protocol
 
 from emulator._base.arrays import Array
 from emulator._base.picture import Picture, Pictures
+from emulator._profile.compiled import CompiledProfile
 
 _numbers = count()
 
@@ -71,6 +73,9 @@ class Remembering(Protocol):
         """
 
     def forget(self, memory: Memory) -> None: ...
+
+    def for_profile(self, compiled: CompiledProfile) -> AbstractContextManager["Remembering"]:
+        """Open a back end of the same kind for another profile."""
 
 
 def played(

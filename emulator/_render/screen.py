@@ -2,7 +2,7 @@
 
 import weakref
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import product
 
@@ -17,6 +17,7 @@ from emulator._profile.compiled import CompiledProfile
 from emulator._profile.host import Host
 from emulator._render.memory import START, Remembering, played
 from emulator._render.request import Output
+from emulator._stages.luminance.limiter import Limiter, without_limiters
 
 CONTRAST_GAMMA = 2.2
 """The gamma that is assumed when the two pixels of an RGBW pair are compared in brightness."""
@@ -61,7 +62,14 @@ class Screens:
 
     @cached_property
     def _corner_luminance(self) -> Array:
-        """Each channel's luminance in flat fields of the eight full colours, with white last."""
+        """Each channel's luminance in flat fields of the eight full colours, with white last.
+
+        A limiter is bypassed, so that white is the panel's peak here too.
+        """
+        if self._compiled.pipeline.stages_of(Limiter):
+            unlimited = replace(self._compiled, pipeline=without_limiters(self._compiled.pipeline))
+            with self._backend.for_profile(unlimited) as backend:
+                return Screens(unlimited, backend)._corner_luminance
         top = self._compiled.pipeline.input.maximum
         colours = np.array(list(product((0, top), repeat=3)), code_dtype(top))
         patches = colours[:, np.newaxis].repeat(_PATCH_SIDE, axis=0).repeat(_PATCH_SIDE, axis=1)

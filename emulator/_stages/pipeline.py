@@ -56,6 +56,11 @@ class Pipeline:
         return all(stage.tile for stage in self.stages)
 
     @property
+    def measures_frames(self) -> bool:
+        """Whether a pixel may depend on the whole picture: through a buffer, or a limiter."""
+        return any(stage.buffer or stage.steps for stage in self.stages)
+
+    @property
     def has_twins(self) -> bool:
         return not any(stage.missing_twin() for stage in self.stages)
 

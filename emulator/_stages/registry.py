@@ -6,6 +6,7 @@ from emulator._stages import expand, gamma, lut, lut3d, matrix, overdrive, rgbw
 from emulator._stages.backlight import compensate, dimming, estimate
 from emulator._stages.custom import stage as custom
 from emulator._stages.frc import stage as frc
+from emulator._stages.luminance import limiter, tone
 from emulator._stages.measuring import histogram, statistics
 from emulator._stages.stage import StageSection
 
@@ -25,6 +26,8 @@ _OTHERS: tuple[type[StageSection], ...] = (
     dimming.DimmingSection,
     estimate.EstimateSection,
     compensate.CompensateSection,
+    tone.ToneSection,
+    limiter.LimiterSection,
     custom.CustomSection,
 )
 

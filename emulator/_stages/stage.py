@@ -107,6 +107,8 @@ class PanelFacts:
     black_nits: float
     white_nits: float
     """The luminance of white, including what W adds to it."""
+    luminances: Array
+    """The cd/m² of R, G, B and W at full light."""
     leak: Array
     """The share of full light that R, G, B and W pass at black."""
     backlight: Backlight | None

@@ -52,7 +52,7 @@ def of_samples(compiled: CompiledProfile, frames: int | None) -> QuickCheck:
     held = frames or min(compiled.settling_frames, _SETTLING_FRAMES)
     stills = [("a few edge cases", stimulus.few_edges(bits))]
     stills += [("a {}x{} scene".format(*s), stimulus.scene(s, bits)) for s in _SCENE_SIZES]
-    if pipeline.writers:
+    if pipeline.measures_frames:
         stills.append(
             ("a {}x{} night".format(*_ZONES_SIZE), zone_stimulus.night(_ZONES_SIZE, bits))
         )
@@ -61,7 +61,7 @@ def of_samples(compiled: CompiledProfile, frames: int | None) -> QuickCheck:
     planned = [still_trial(picture, name, checks, span) for name, picture in stills]
     shots = in_motion(partial(stimulus.scene, _CLIP_SIZE, bits), period + pipeline.history() + 2)
     planned.append(shots_trial(shots, f"{clip} scene in motion", checks))
-    if pipeline.writers:
+    if pipeline.measures_frames:
         shots = zone_stimulus.cuts(_CLIP_SIZE, bits, held + 2)
         planned.append(shots_trial(shots, f"{clip} clip with cuts", checks))
     left_out = [_LIGHT, _VARIANTS, "most edge cases, and all larger pictures"]

@@ -96,8 +96,8 @@ def large_trials(compiled: CompiledProfile) -> list[Trial]:
 
 
 def zone_trials(compiled: CompiledProfile, host: Host, frames: int | None = None) -> list[Trial]:
-    """Return trials of dark pictures with highlights, and of cuts, if the pipeline has buffers."""
-    if not compiled.pipeline.writers:
+    """Return trials of dark pictures with highlights, and of cuts, if the stages measure them."""
+    if not compiled.pipeline.measures_frames:
         return []
     bits, size, checks = compiled.input_bits, _NIGHT_SIZE, stage_checks(compiled, host)
     stills = [("black", partial(zone_stimulus.flat, size, bits, 0))]

@@ -1,5 +1,6 @@
 """Random profiles over the whole of the stated ranges."""
 
+import warnings
 from typing import get_args
 
 import numpy as np
@@ -137,6 +138,14 @@ def stage(codes, context):
 """
 
 
+def _add_limiter(keys, random):
+    """Put a limiter and a tone curve anywhere among the stages."""
+    for name, highest in (("limiter", 1), ("tone", 300)):
+        points = [np.sort(random.uniform(0, 300, 5)), random.uniform(0.2, 1, 5) * highest]
+        keys[name] = {"curve": np.column_stack(points).tolist()}
+        keys["pipeline"].insert(random.integers(len(keys["pipeline"]) + 1), name)
+
+
 def random_pipeline(seed, longest=6, with_buffers=False):
     """Any types in any order, the user's own among them. Their files go in the current folder."""
     random = np.random.default_rng(seed)
@@ -196,8 +205,12 @@ def random_pipeline(seed, longest=6, with_buffers=False):
             files[name] = random.integers(-9, 9, (3, 5))
         keys["pipeline"].append(name)
         keys[name], n = {"type": kind, **section}, bits
+    if seed % 4 == 1:
+        _add_limiter(keys, np.random.default_rng([seed, 2]))
     keys["panel"] = {"bits": n, "rise_ms": pick(9, 60), "fall_ms": pick(0, 20), "w_gain": 0.8}
     keys["panel"] |= {"row_coupling": pick(0, 0.2), "vcom_offset": pick(0, 0.01)}
     if with_buffers:
         add_random_buffers(keys, seed)
-    return compiled_for(files, **keys)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".* needs codes that are linear in light")
+        return compiled_for(files, **keys)

@@ -49,9 +49,10 @@ def count_levels(compiled: CompiledProfile, ramp: Array | None = None) -> LevelC
         merged = {CHANNELS: runs(alike.all(axis=0), 1)}
     else:
         merged = {name: runs(flags, 1) for name, flags in zip(CHANNELS, alike, strict=False)}
-    if needs_whole_pictures(compiled):
+    if needs_whole_pictures(compiled) or compiled.pipeline.measures_frames:
         by = "light" if compiled.light.backlight else "mean drive"
         cause = "buffers" if compiled.pipeline.writers else "maps and a stage of your own"
+        cause = cause if needs_whole_pictures(compiled) else "a limiter"
         meaning = (
             f"They are not counted, because with {cause} each would need a picture of its own. "
             f"Levels are counted along the grey ramp, by their {by}."

@@ -144,8 +144,10 @@ def _inversion_tile(compiled: CompiledProfile) -> tuple[int, int]:
 
 
 def _has_unknown_tile(stage: Stage) -> bool:
-    """Built-in stages with buffers need whole frames, but they leave a flat field flat."""
-    return isinstance(stage, Custom) or not (stage.tile or stage.buffer or stage.reads)
+    """Built-in stages that measure need whole frames, but they leave a flat field flat."""
+    return isinstance(stage, Custom) or not (
+        stage.tile or stage.buffer or stage.reads or stage.steps
+    )
 
 
 def _pixels_for_zones(compiled: CompiledProfile, lamp_side: int) -> Size:

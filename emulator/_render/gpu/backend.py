@@ -1,7 +1,7 @@
 """The shaders as a back end: each output is one last pass, on top of the plan."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, closing, contextmanager
 from functools import wraps
 from typing import Concatenate, ParamSpec, TypeVar
 
@@ -63,7 +63,7 @@ class GpuBackend:
         self._runner = Runner(gpu, compiled, tuning or gpu.tuning, is_live, caches)
         self._plan, self._zoom = self._runner.plan, Zoom(gpu, compiled)
         self._read_back, self._one_group = TargetSlot(gpu), TargetSlot(gpu)
-        self._screens = Screens(compiled, self)
+        self._screens, self._is_live = Screens(compiled, self), is_live
         self._pictures: Pictures = ()
         self._memory: Memory | None = None
         self._averaged: Memory | None = None
@@ -185,6 +185,9 @@ class GpuBackend:
     def close(self) -> None:
         for each in (self._runner, self._zoom, self._read_back, self._one_group):
             each.release()
+
+    def for_profile(self, compiled: CompiledProfile) -> AbstractContextManager["GpuBackend"]:
+        return closing(GpuBackend(self.gpu, compiled, is_live=self._is_live))
 
     def abandon(self) -> None:
         self.gpu.defer(self.close)

@@ -4,7 +4,8 @@ It does not use the plan of passes, so that parity can catch a wrong plan. It wo
 rows, which bounds its memory.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
 from functools import partial
 from itertools import chain
 
@@ -34,7 +35,7 @@ class ReferenceBackend:
         self._pictures: Pictures = ()
         self._memory: Memory | None = None
         self._averaged: Memory | None = None
-        self._screens = Screens(compiled, self)
+        self._screens, self._stand_in = Screens(compiled, self), stand_in
         # These are kept for each band, by the band's first row.
         self._states: dict[int, Array] = {}
         self._means: dict[int, Array] = {}
@@ -51,6 +52,11 @@ class ReferenceBackend:
         pipeline = self._compiled.pipeline
         if pipeline.period(self._chain.whole_frame_index(len(pipeline))) > 1:
             self._bands = [slice(0, None)]  # Else each band would run the whole cycle again.
+
+    @contextmanager
+    def for_profile(self, compiled: CompiledProfile) -> Iterator["ReferenceBackend"]:
+        with self._stand_in.for_profile(compiled) if self._stand_in else nullcontext() as stand_in:
+            yield ReferenceBackend(compiled, stand_in)
 
     def settle(self) -> None:
         self._states = {rows.start: self._held(rows).steady_state() for rows in self._bands}
