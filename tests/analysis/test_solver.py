@@ -13,8 +13,11 @@ def test_the_solver_takes_the_steps_that_scipy_takes_alone(monkeypatch, reach, b
 
     monkeypatch.setattr(solver, "_BATCH_VALUES", batch_values)
     start = np.array([-1.2, 0, 3, 0.5])
-    found = solver.solve(residuals, start, reach)
     bounds = start - reach, start + reach
-    wanted = least_squares(lambda x: residuals(x[np.newaxis])[0], start, bounds=bounds)
-    assert found.x == pytest.approx(wanted.x, rel=1e-12)
-    assert found.jac == pytest.approx(wanted.jac, rel=1e-12)
+    for steps in (1, 100):
+        found = solver.solve(residuals, start, reach, max_nfev=steps)
+        wanted = least_squares(
+            lambda x: residuals(x[np.newaxis])[0], start, bounds=bounds, max_nfev=steps
+        )
+        assert found.x == pytest.approx(wanted.x, rel=1e-12)
+        assert found.jac == pytest.approx(wanted.jac, rel=1e-12)
