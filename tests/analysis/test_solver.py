@@ -9,7 +9,7 @@ from emulator._analysis.calibration import solver
 @pytest.mark.parametrize("batch_values", [1, 25, 1000])
 def test_the_solver_takes_the_steps_that_scipy_takes_alone(monkeypatch, reach, batch_values):
     def residuals(sets):
-        return solver.side_by_side(10 * (sets[:, 1:] - sets[:, :-1] ** 2), 1 - sets)
+        return solver.side_by_side(10 * (sets[:, 1:] - sets[:, :-1] ** 2), np.cos(20 * sets))
 
     monkeypatch.setattr(solver, "_BATCH_VALUES", batch_values)
     start = np.array([-1.2, 0, 3, 0.5])
