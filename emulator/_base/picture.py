@@ -21,6 +21,8 @@ class Picture:
     """
     maximum: int
     """The sample value that means white, and in alpha means opaque."""
+    transfer: int | None = None
+    """The H.273 code of the transfer function that the file states. It changes no sample."""
 
     @property
     def size(self) -> Size:

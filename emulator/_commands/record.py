@@ -54,9 +54,10 @@ class RecordOptions(ShowOptions):
             sides.append(compiled_of(self.versus, self.versus_overrides, self.allow_python))
         return sides
 
-    def open_source(self, compiled: CompiledProfile) -> Source:
-        reading = self.reading(self.source, compiled)
-        return open_source(source_name(self.source), compiled.input_bits, reading)
+    def open_source(self, sides: list[CompiledProfile]) -> Source:
+        takes_pq = tuple(each.takes_pq for each in sides)
+        reading = replace(self.reading(self.source, sides[0]), takes_pq=takes_pq)
+        return open_source(source_name(self.source), sides[0].input_bits, reading)
 
 
 def record(
@@ -71,7 +72,7 @@ def record(
     if options.output:
         CaptureName.of(options.output)  # This refuses an unknown format before any work is done.
     _check(options, compiled)
-    source = options.open_source(compiled)
+    source = options.open_source(sides)
     output = _output(options, sides, source)
     total = planned_frames(source, sides, output, start, options.frames)
     if output.view == "pursuit" and (start, total) == (0, 1) and not compiled.light.instant:

@@ -41,7 +41,8 @@ class ReadingOptions(LoadingOptions):
         """How to open the source. A profile may give the panel's native size."""
         native = compiled.profile.panel.size if compiled else None
         supplied = source if isinstance(source, Supplied) else None
-        return SourceOptions(self.size, self.fit, self.pixel_format, native, supplied)
+        takes_pq = (compiled.takes_pq,) if compiled else ()
+        return SourceOptions(self.size, self.fit, self.pixel_format, native, supplied, takes_pq)
 
 
 class ShowOptions(ReadingOptions):

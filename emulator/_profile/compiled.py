@@ -21,6 +21,8 @@ from emulator._profile.load import AnyProfile, provenance, read_file, read_profi
 from emulator._profile.pipeline import build_pipeline
 from emulator._profile.schema import Profile, makes_white, stage_sections
 from emulator._stages.codes import CodeFormat
+from emulator._stages.gamma import GammaSection
+from emulator._stages.lut import LutSection
 from emulator._stages.pipeline import Pipeline
 from emulator._stages.registry import CLASSIC_ORDER, TYPES
 from emulator._stages.stage import PanelFacts
@@ -62,6 +64,16 @@ class CompiledProfile:
         """The frames that stand for a still: its cycle, or with feedback S to 2S − 1."""
         first = self.settling_frames
         return range(first, first + (first or self.cycle))
+
+    @property
+    def takes_pq(self) -> bool:
+        """Whether the input is PQ. The first stage that names a curve decides."""
+        for section in stage_sections(self.profile).values():
+            if isinstance(section, GammaSection) and section.kind == "target":
+                return section.is_pq
+            if isinstance(section, LutSection) and section.curve is not None:
+                return section.curve == "pq" and not section.inverse
+        return False
 
     @property
     def fits_format_1(self) -> bool:

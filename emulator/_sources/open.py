@@ -4,7 +4,7 @@ import glob
 import json
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import ClassVar
 
@@ -39,7 +39,7 @@ class Supplied:
             name = "the source" if len(self.frames) == 1 else f"frame {index} of the source"
             return picture_of_codes(self.frames[index], bits, name)
 
-        return Reader.of(len(self.frames), load)
+        return replace(Reader.of(len(self.frames), load), holds_codes=True)
 
 
 @dataclass(frozen=True)
@@ -51,6 +51,8 @@ class SourceOptions:
     native: Size | None = None
     """The profile's panel.size. Every source is fitted to it, unless `size` overrides it."""
     supplied: Supplied | None = None
+    takes_pq: tuple[bool, ...] = (False,)
+    """Whether side A, and perhaps side B, takes PQ. A source of another kind gets a warning."""
 
     @property
     def fits(self) -> bool:
@@ -70,7 +72,7 @@ def open_source(
     name = "standard input" if spec == "-" else Path(spec).name or spec
     _warn_of_unscaled_codes(spec)
     if not options.fits:
-        source = Source(name, reader)
+        source = Source(name, reader, takes_pq=options.takes_pq)
         if options.size not in (None, source.size):
             warn(
                 "{} keeps its size of {}x{}; {} scales it only with {}.".format(
@@ -81,7 +83,9 @@ def open_source(
     from emulator._sources.fit import fitted
 
     target = screen if is_raw(spec) and not reader.timed else panel
-    return Source(name, reader, lambda picture: fitted(picture, target, 2**bits - 1))
+    return Source(
+        name, reader, lambda picture: fitted(picture, target, 2**bits - 1), options.takes_pq
+    )
 
 
 def open_media(path: Path) -> Source:
@@ -125,7 +129,7 @@ def _reader(spec: str, bits: int, options: SourceOptions, panel: Size) -> Reader
     if is_pattern(spec):
         from emulator._sources.patterns.catalogue import pattern_reader
 
-        return pattern_reader(argument, panel, bits)
+        return replace(pattern_reader(argument, panel, bits), holds_codes=True)
     if spec.lower().startswith("screen:"):
         from emulator._sources.desktop import desktop_reader
 
@@ -183,7 +187,7 @@ def _array_reader(path: Path, bits: int) -> Reader:
             return picture_of_codes(file.whole(), bits, path)
         return picture_of_codes(file.frame(index), bits, f"frame {index} of {path}")
 
-    return Reader.of(1 if is_single else file.shape[0], load, [path])
+    return replace(Reader.of(1 if is_single else file.shape[0], load, [path]), holds_codes=True)
 
 
 def _sequence_reader(spec: str) -> Reader:

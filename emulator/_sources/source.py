@@ -16,12 +16,11 @@ from emulator._base.picture import Picture, Size
 from emulator._base.threads import in_background
 from emulator._base.wording import option
 from emulator._files.guard import file_hash, note_input
+from emulator._sources.signal import Signal, mismatches, signal_of
 
 Alpha = Literal["declared", "undeclared"] | None
 """Whether a video's format declares its fourth channel as alpha. None if it has no such channel."""
 Loss = Literal["lossless", "lossy", "unknown"]
-
-_PQ, _HLG = 16, 18
 
 
 @dataclass(frozen=True)
@@ -50,6 +49,8 @@ class Reader:
     alpha: Alpha = None
     loss: Callable[[], Loss] = field(default=lambda: "lossless")
     """A function that finds out whether the codec is lossless. It may decode a few frames."""
+    holds_codes: bool = False
+    """Whether the frames are codes for the panel at hand, as those of a pattern or an array are."""
 
     @classmethod
     def of(cls, count: int, load: Callable[[int], Picture], files: Sequence[Path] = ()) -> "Reader":
@@ -66,7 +67,8 @@ class Reader:
         """Return a reader of the same frames that applies `change` to each picture as it loads."""
 
         def load(frame: SourceFrame) -> Picture:
-            return change(frame.load())
+            picture = frame.load()
+            return replace(change(picture), transfer=picture.transfer)
 
         def frames_from(start: Fraction) -> Iterator[SourceFrame]:
             return (replace(frame, load=partial(load, frame)) for frame in self.frames_from(start))
@@ -90,14 +92,18 @@ class Source:
         name: str,
         reader: Reader,
         adjust: Callable[[Picture], Picture] = lambda picture: picture,
+        takes_pq: Sequence[bool] = (),
     ) -> None:
-        self.name, self.reader, self._adjust = name, reader, adjust
+        """`takes_pq` has an entry for each panel that is to be warned of an unsuitable signal."""
+        self.name, self.reader, self._adjust, self._takes_pq = name, reader, adjust, takes_pq
+        self.signal: Signal = "codes"
+        """The kind of signal of the picture that was loaded last."""
         note_input(*reader.files)
         source_frames = reader.frames_from(Fraction(0))
         head = list(islice(source_frames, 2))
         if not head:
             raise InputError(f"{name} holds no frames.")
-        self.first = adjust(head[0].load())
+        self.first = self._load(head[0])
         self.is_still = len(head) == 1
         head[0] = SourceFrame(head[0].start, head[0].end, lambda: self.first)
         self._first_load = head[0].load
@@ -154,9 +160,17 @@ class Source:
             return hashlib.sha256(bytes.fromhex("".join(digests))).hexdigest()
         return digests[0] if digests else None
 
+    def _load(self, source_frame: SourceFrame) -> Picture:
+        picture = source_frame.load()
+        if not self.reader.holds_codes and (signal := signal_of(picture)) != self.signal:
+            self.signal = signal
+            for sentence in mismatches(self.name, signal, self._takes_pq):
+                warn(sentence)
+        return self._adjust(picture)
+
     def _picture(self, source_frame: SourceFrame) -> Picture:
         is_first = source_frame.load is self._first_load  # That one has been adjusted already.
-        picture = self.first if is_first else self._adjust(source_frame.load())
+        picture = self.first if is_first else self._load(source_frame)
         if picture.size != self.size:
             raise InputError(
                 "{} is {}x{}, but the first frame is {}x{}. Use {} to scale them alike.".format(
@@ -167,9 +181,3 @@ class Source:
                 )
             )
         return picture
-
-
-def warn_of_hdr(transfer: int | None, name: object) -> None:
-    """Warn if `transfer`, an H.273 code, marks HDR, whose codes are not meant for an SDR panel."""
-    if transfer in (_PQ, _HLG):
-        warn(f"{name} is HDR. Its values are shown as they are, without tone mapping.")

@@ -60,7 +60,7 @@ def input_files(test: Test) -> list[Path]:
     with guarding(), speaking("suite"), _collecting([]):
         note_input(*filter(None, [test.rules.mask]))
         recording = _record_options(test)
-        recording.open_source(recording.load_sides()[0])
+        recording.open_source(recording.load_sides())
         return current_guard().input_paths()
 
 
@@ -113,7 +113,7 @@ def _with_averaged_frames(chosen: RecordOptions, sides: list[CompiledProfile]) -
     settling = settling_frames(sides)
     if not settling or chosen.frames or chosen.start_frame or chosen.view == "perceived":
         return chosen
-    if not chosen.open_source(sides[0]).is_still:
+    if not chosen.open_source(sides).is_still:
         return chosen
     return chosen.model_copy(update={"start_frame": settling, "frames": settling})
 

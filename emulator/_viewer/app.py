@@ -232,8 +232,8 @@ class Viewer:
             self._session.notices.warn_once(caution)
 
     def _cautions(self) -> list[str]:
-        output, spec = self._framing.output, self._playback.spec
-        return self._window_cautions + cautions(self._sides, output, spec, self._pacer)
+        output = self._framing.output
+        return self._window_cautions + cautions(self._sides, output, self._playback, self._pacer)
 
     def _handle_events(self, scripted: list[Event]) -> None:
         window, session = self._window, self._session

@@ -31,7 +31,7 @@ from emulator._formats.images.heif import (
 )
 from emulator._sources.images.extras import import_extra, library_errors
 from emulator._sources.images.pillow import opened, pixels_of
-from emulator._sources.source import Reader, SourceFrame, warn_of_hdr
+from emulator._sources.source import Reader, SourceFrame
 from emulator._sources.video.conversion import FrameConverter
 from emulator._sources.video.reader import video_reader
 
@@ -70,6 +70,12 @@ def _sequence_reader(path: Path, sequence: HeifSequence) -> Reader:
 
 
 def _read_still(path: Path, still: HeifStill) -> Picture:
+    picture = _decode_still(path, still)
+    stated = int.from_bytes(still.primary.payload(b"colr", b"nclx")[6:8])
+    return picture if stated in (0, _UNSPECIFIED) else replace(picture, transfer=stated)
+
+
+def _decode_still(path: Path, still: HeifStill) -> Picture:
     primary, alpha = still.primary, still.alpha
     check_picture_size(*primary.size, path)
     for item in still.items.values():
@@ -84,7 +90,6 @@ def _read_still(path: Path, still: HeifStill) -> Picture:
         if alpha:
             picture = _with_alpha(picture, _decode_item(path, alpha, is_alpha=True), path)
         return _transformed(picture, primary, path)
-    warn_of_hdr(int.from_bytes(primary.payload(b"colr", b"nclx")[6:8]), path)
     if heif_format(file_head(path)) == "AVIF":
         return _transformed(_with_libavif(path, still), primary, path)
     return _with_libheif(path, primary)
@@ -111,7 +116,7 @@ def _with_alpha(colour: Picture, alpha: Picture, path: Path) -> Picture:
         raise InputError(f"{path} has alpha of another size than its colour, which is not read.")
     channels = [*np.moveaxis(colour.pixels, 2, 0), alpha.pixels[..., 0]]
     depths = [colour.maximum.bit_length()] * (len(channels) - 1) + [alpha.maximum.bit_length()]
-    return merge(channels, depths)
+    return replace(merge(channels, depths), transfer=colour.transfer)
 
 
 def _with_libavif(path: Path, still: HeifStill) -> Picture:
@@ -160,4 +165,4 @@ def _transformed(picture: Picture, item: HeifItem, path: Path) -> Picture:
             pixels = np.rot90(pixels, int.from_bytes(payload[:1]) & 3)
         elif kind == b"imir":  # 0 exchanges top and bottom, and 1 left and right.
             pixels = np.flip(pixels, int.from_bytes(payload[:1]) & 1)
-    return Picture(np.ascontiguousarray(pixels), picture.maximum)
+    return replace(picture, pixels=np.ascontiguousarray(pixels))

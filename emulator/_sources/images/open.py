@@ -19,7 +19,7 @@ from emulator._formats.images.netpbm import is_netpbm, netpbm_frames
 from emulator._formats.signatures import MJPEG_SUFFIXES, refuse_unread_format, unread_picture
 from emulator._sources.images.pillow import animation, opened, orientation_of, pixels_of, upright
 from emulator._sources.images.tga import is_tga, read_tga
-from emulator._sources.source import Loss, Reader, warn_of_hdr
+from emulator._sources.source import Loss, Reader
 
 SUFFIXES = tuple(
     f".{name}"
@@ -134,19 +134,18 @@ def _significant_bits(path: Path) -> tuple[int, ...]:
 def _at_depths(picture: Picture, depths: tuple[int, ...]) -> Picture:
     if len(depths) < 3 <= picture.pixels.shape[2]:  # Pillow has made RGB of its grey.
         depths = (depths[0], depths[0], *depths)
-    return keep_high_bits(picture, depths)
+    return replace(keep_high_bits(picture, depths), transfer=picture.transfer)
 
 
 def _read_png(image: Image.Image, path: Path) -> Picture:
     header = png.read_png_header(path)
-    warn_of_hdr(header.transfer, path)
     if header.depth == 16:  # Pillow would read its colour as 8-bit, silently.
         from emulator._formats.containers.pyav import decode_image, samples
 
         pixels, white = samples(decode_image(path.read_bytes(), "png", path)), 65535
     else:
         pixels, white = pixels_of(image, path), 255
-    return Picture(upright(pixels, orientation_of(image)), white)
+    return Picture(upright(pixels, orientation_of(image)), white, header.transfer)
 
 
 def _first_frame(path: Path) -> Picture:

@@ -1,5 +1,7 @@
 """Converting a decoded video frame to an upright, full-range RGB picture at its own depth."""
 
+from dataclasses import replace
+
 import av
 import numpy as np
 from av.video.reformatter import ColorRange, Colorspace, Interpolation, VideoReformatter
@@ -12,7 +14,6 @@ from emulator._base.wording import option
 from emulator._formats.containers.crop import Crop
 from emulator._formats.containers.pyav import has_plain_samples, packed_pixels, samples
 from emulator._formats.images.bitfields import unpack
-from emulator._sources.source import warn_of_hdr
 
 _EXACT = (
     Interpolation.BILINEAR
@@ -60,7 +61,6 @@ class FrameConverter:
     def __init__(self, name: str, crop: Crop | None = None) -> None:
         self._name, self._reformatter, self._crop = name, VideoReformatter(), crop
         self._turn: list[int] | None = None
-        self._transfer: int | None = None
 
     def __call__(self, frame: av.VideoFrame, alpha: Array | None = None) -> Picture:
         """Convert, crop and turn a frame.
@@ -76,14 +76,14 @@ class FrameConverter:
                 )
             pixels = np.concatenate([pixels, alpha], axis=2)
         pixels = self._crop.apply(pixels, self._name) if self._crop else pixels
-        return Picture(self._upright(pixels, frame), picture.maximum)
+        return Picture(self._upright(pixels, frame), picture.maximum, picture.transfer)
 
     def unturned(self, frame: av.VideoFrame) -> Picture:
         """Convert the whole frame as it is coded, without cropping or turning it."""
         check_picture_size(frame.width, frame.height, self._name)
-        if frame.color_trc != self._transfer:
-            self._transfer = frame.color_trc
-            warn_of_hdr(self._transfer, self._name)
+        return replace(self._samples(frame), transfer=frame.color_trc)
+
+    def _samples(self, frame: av.VideoFrame) -> Picture:
         form = frame.format
         layout = form.name.removesuffix("le").removesuffix("be")
         if layout in _BITFIELDS:

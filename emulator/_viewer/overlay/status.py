@@ -73,6 +73,9 @@ def status_lines(
     is_apart = compiled.format().span == 2 and output.shows_light and not output.is_distant
     if is_apart and is_picture and not is_in_scene and framing.camera.zoom < STRIPES_FROM_ZOOM:
         lines += (["Triad and W are drawn apart. Press o to see the panel from a distance."],)
+    is_at_peak = output.shows_light and output.exposure == 1 and output.host.nits is None
+    if compiled.takes_pq and is_at_peak and is_picture and not is_in_scene:
+        lines += (["This monitor is SDR, and its white is the panel's peak. Press e to brighten."],)
     joined = ["  ·  ".join(filter(None, line)) for line in lines if any(line)]
     return joined + (mean_lines(sides) if output.needs_mean and is_picture else [])
 
@@ -89,7 +92,7 @@ def mean_lines(sides: Sides) -> list[str]:
     return [f"Side {side} averages {text}." for side, text in texts.items()]
 
 
-def cautions(sides: Sides, output: Output, source_spec: str, pacer: Pacer) -> list[str]:
+def cautions(sides: Sides, output: Output, playback: Playback, pacer: Pacer) -> list[str]:
     """List what makes the picture unfaithful at the moment."""
     notes = [pacer.warning] if pacer.warning else []
     if output.shows_light and not sides.picking.heat_map:
@@ -100,7 +103,8 @@ def cautions(sides: Sides, output: Output, source_spec: str, pacer: Pacer) -> li
             notes += [f"Side B: {note}" for note in of_b if note not in notes]
     if sides.b:
         notes += versus_cautions(sides.a.compiled, sides.b.compiled)
-    if source_spec.startswith("screen:"):
+    notes += sides.mismatches(playback.player.source)
+    if playback.spec.startswith("screen:"):
         notes.append("Screen capture sees this window too: put it on another monitor.")
     return notes
 

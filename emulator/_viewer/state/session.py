@@ -126,6 +126,8 @@ class Session:
         if (key := playback.opening_key(framing.camera.cell)) != self._opened_for:
             self._opened_for = key  # A source that fails is not tried again with every frame.
             self._reopen()
+        for sentence in self.sides.mismatches(playback.player.source):
+            self.notices.warn_once(sentence)
         if was_at_home:
             framing.camera.zoom = framing.home_zoom
 

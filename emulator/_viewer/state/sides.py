@@ -13,6 +13,8 @@ from emulator._profile.compiled import CompiledProfile
 from emulator._profile.load import bundled_names
 from emulator._render.gpu.context import Gpu
 from emulator._render.request import Output
+from emulator._sources.signal import mismatches
+from emulator._sources.source import Source
 from emulator._stages.frc.stage import Frc, fitting_patterns
 from emulator._stages.pipeline import Pipeline
 from emulator._stages.registry import CLASSIC_ORDER
@@ -94,6 +96,11 @@ class Sides:
             for pane in self.panes:
                 pane.follow(player, output)
         self._limit_steps_back(player)
+
+    def mismatches(self, source: Source) -> list[str]:
+        """Say if the source is HDR and a side is not, or the other way round."""
+        takes_pq = [pane.compiled.takes_pq for pane in self.panes]
+        return mismatches(source.name, source.signal, takes_pq)
 
     def check_buffers_fit(self, source: Size) -> None:
         for pane in self.panes:
