@@ -25,7 +25,7 @@ from emulator._stages.gamma import GammaSection
 from emulator._stages.lut import LutSection
 from emulator._stages.pipeline import Pipeline
 from emulator._stages.registry import CLASSIC_ORDER, TYPES
-from emulator._stages.stage import PanelFacts
+from emulator._stages.stage import PanelFacts, Stage
 
 _AFTER_STAGES = ("drive", "light", "screen")
 
@@ -66,14 +66,19 @@ class CompiledProfile:
         return range(first, first + (first or self.cycle))
 
     @property
-    def takes_pq(self) -> bool:
-        """Whether the input is PQ. The first stage that names a curve decides."""
-        for section in stage_sections(self.profile).values():
+    def pq_decoder(self) -> Stage | None:
+        """The stage that takes the input as PQ. It must be the first that names a curve."""
+        for stage in self.pipeline.stages:
+            section = stage.section
             if isinstance(section, GammaSection) and section.kind == "target":
-                return section.is_pq
+                return stage if section.is_pq else None
             if isinstance(section, LutSection) and section.curve is not None:
-                return section.curve == "pq" and not section.inverse
-        return False
+                return stage if section.curve == "pq" and not section.inverse else None
+        return None
+
+    @property
+    def takes_pq(self) -> bool:
+        return self.pq_decoder is not None
 
     @property
     def fits_format_1(self) -> bool:

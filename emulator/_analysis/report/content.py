@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from emulator._analysis.report.hdr import limiter_gain
 from emulator._analysis.report.stills import Signals, read_signals, steady_readings
 from emulator._base.arrays import Array
 from emulator._base.coords import look_up, per_channel
@@ -27,6 +28,7 @@ from emulator._render.panels import open_panel
 from emulator._render.reference.chain import bands
 from emulator._render.timeline import Backend, Panel
 from emulator._sources.source import Source
+from emulator._stages.luminance.limiter import Limiter
 from emulator._stages.overdrive import Overdrive
 
 _FINEST_STEP = 1 / 255
@@ -68,7 +70,7 @@ def content_figures(
         warn(
             f"{source.name} ended after {len(readings)} of the {frames} frames that were asked for."
         )
-    power, clipped = (100 * np.array(readings).T).tolist()
+    power, clipped, gains = (np.array(readings) * (100, 100, 1)).T.tolist()
     return {
         "name": source.name,
         "size": list(source.size),
@@ -76,6 +78,7 @@ def content_figures(
         "frames": [measured[0], measured[-1]],
         "backlight_power_percent": power,
         "clipped_percent": clipped,
+        **({"limiter_gain": gains} if compiled.pipeline.stages_of(Limiter) else {}),
     }
 
 
@@ -93,7 +96,7 @@ def _undimmed(compiled: CompiledProfile) -> CompiledProfile:
 
 
 class _Meter:
-    """Gives each frame's power and its clipped pixels, both as shares from 0 to 1."""
+    """Gives each frame's power, clipped pixels and limiter's gain, as shares from 0 to 1."""
 
     def __init__(self, panel: Panel[Backend], undimmed: Panel[Backend], source: Source) -> None:
         self._panel, self._undimmed, self._source = panel, undimmed, source
@@ -104,21 +107,21 @@ class _Meter:
         self._given = with_leak(_code_light(panel.compiled, step), given.leak[:, np.newaxis])
         self._asked = _code_light(undimmed.compiled, -step) * (1 - asked.leak[:, np.newaxis])
 
-    def clip(self) -> Generator[tuple[float, float]]:
+    def clip(self) -> Generator[tuple[float, float, float]]:
         with closing(self._source.play(self._panel.compiled.refresh)) as pictures:
             for held in pictures:
                 for panel in (self._panel, self._undimmed):
                     panel.show_from(held.picture, held.frames.start)
                 yield from map(self.read, held.frames)
 
-    def read(self, frame: int) -> tuple[float, float]:
-        compiled = self._panel.compiled
+    def read(self, frame: int) -> tuple[float, float, float]:
+        compiled, gain = self._panel.compiled, limiter_gain(self._panel, frame)
         if not compiled.pipeline.writers:  # The two panels are then one and the same.
-            return 1, 0
+            return 1, 0, gain
         given, asked = (read_signals(p, self._bands, frame) for p in (self._panel, self._undimmed))
         lamps, cells = compiled.light.backlight, given.lamps
         power = 1 if lamps is None or cells is None else float(lamps.levels(cells).mean())
-        return power, self._clipped(given, asked)
+        return power, self._clipped(given, asked), gain
 
     def _clipped(self, given: Signals, asked: Signals) -> float:
         compiled, counts = self._panel.compiled, []

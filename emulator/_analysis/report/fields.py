@@ -26,7 +26,7 @@ from emulator._render.reference.block import Block
 from emulator._render.reference.chain import held_codes
 
 _BATCH_VALUES = 1 << 20
-_CUBE_STEPS = 6
+CUBE_STEPS = 6
 _TRIED_GREYS, _SAME_LIGHT = 5, 0.005
 
 
@@ -148,6 +148,6 @@ def colour_errors(
     scaled in the same way.
     """
     top = 2**compiled.input_bits - 1
-    codes = rounded(colour_cube(_CUBE_STEPS) * top)
+    codes = rounded(colour_cube(CUBE_STEPS) * top)
     shown, wanted = mean_xyz(compiled, codes), target(codes / top)
     return codes / top, delta_e(shown / shown[-1, 1], wanted, wanted[-1])

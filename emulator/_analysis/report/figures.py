@@ -10,6 +10,7 @@ from emulator._analysis import flicker
 from emulator._analysis.report.fields import for_flat_fields, mean_xyz, srgb_errors
 from emulator._analysis.report.greys import GreySweep, inversion_flicker, schemes, sweep_greys
 from emulator._analysis.report.grilles import grille_modulation
+from emulator._analysis.report.hdr import cube_errors, pq_figures
 from emulator._analysis.report.levels import count_levels, runs
 from emulator._analysis.report.sizes import field_size, picture_size
 from emulator._analysis.report.summary import left_out, summary_figures
@@ -62,12 +63,15 @@ def _field_figures(compiled: CompiledProfile) -> dict[str, Any]:
     sweep = sweep_greys(compiled)
     luminance, has_every_grey = sweep.xyz[1], len(sweep.greys) == 2**compiled.input_bits
     if not luminance[-1]:
+        cause = "its backlight stays off" if compiled.light.backlight else "its stages darken it"
         raise InputError(
-            f"{compiled.profile.name} gives no light for a white picture, because its backlight "
-            "stays off. So there is nothing to measure the other shades against."
+            f"{compiled.profile.name} gives no light for a white picture, because {cause}. So "
+            "there is nothing to measure the other shades against."
         )
     targets = (stage.target for stage in reversed(compiled.pipeline.stages_of(Gamma)))
-    target, curve = next(filter(None, targets), (2.2, named_curve(2.2)))
+    target, curve = next(
+        (each for each in targets if each and each[0] != "pq"), (2.2, named_curve(2.2))
+    )
     wanted = curve.eotf(sweep.greys / sweep.greys[-1])
     xyz = _lit(sweep.xyz.T)
     uv = uv_prime(xyz)
@@ -92,7 +96,7 @@ def _field_figures(compiled: CompiledProfile) -> dict[str, Any]:
         "inversion_flicker": inversion_flicker(compiled),
         "transitions": transition_figures(compiled),
         "grilles": grille_modulation(compiled),
-    }
+    } | pq_figures(compiled, sweep.greys)
 
 
 def _lit(xyz: Array) -> Array:
@@ -121,7 +125,7 @@ def _finite_or_none(values: Array) -> list[Any]:
 
 
 def _colour(compiled: CompiledProfile) -> dict[str, Any]:
-    colours, errors = srgb_errors(compiled)
+    colours, errors = cube_errors(compiled) if compiled.takes_pq else srgb_errors(compiled)
     primaries = chromaticity(
         _lit(mean_xyz(compiled, np.eye(3, dtype=int) * (2**compiled.input_bits - 1)))
     )

@@ -6,7 +6,7 @@ import matplotlib as mpl
 
 from emulator._analysis.pages import render_page
 from emulator._analysis.plotting import STYLE
-from emulator._analysis.report import plots, uniformity_plots, window_plots
+from emulator._analysis.report import hdr_plots, plots, uniformity_plots, window_plots
 from emulator._analysis.report.sign_off import LimitCheck
 from emulator._analysis.report.table import notes, summary_rows
 from emulator._base.arrays import Array
@@ -23,6 +23,7 @@ def report_page(
             for draw in (
                 plots.luminance,
                 plots.tone,
+                hdr_plots.pq,
                 plots.colour,
                 plots.greys,
                 plots.transitions,

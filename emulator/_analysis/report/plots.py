@@ -52,15 +52,20 @@ def luminance(panels: Panels) -> str:
 
 
 def tone(panels: Panels) -> str:
-    figure, ((gamma, steps),) = grid_of(1, 2, 3.3)
+    has_gamma = not all(panel["pq"] for panel in panels)
+    figure, ((*gammas, steps),) = grid_of(1, 1 + has_gamma, 3.3)
+    for gamma in gammas:
+        for panel, pen in with_pens(panels):
+            gamma.plot(panel["greys"], np.array(panel["gamma"], float), **pen)
+        typical = [panel["summary"]["gamma"] or 2.2 for panel in panels]
+        gamma.set(title="Gamma", xlabel="grey", ylim=(min(typical) - 0.6, max(typical) + 0.6))
     for panel, pen in with_pens(panels):
-        gamma.plot(panel["greys"], np.array(panel["gamma"], float), **pen)
         steps.plot(panel["greys"], np.array(panel["step_percent"], float), "o", **pen)
-    typical = [panel["summary"]["gamma"] or 2.2 for panel in panels]
-    gamma.set(title="Gamma", xlabel="grey", ylim=(min(typical) - 0.6, max(typical) + 0.6))
     steps.axhline(0, **REFERENCE)
     steps.set_yscale("symlog", linthresh=1)
-    steps.yaxis.set_major_locator(SymmetricalLogLocator(linthresh=1, base=10, subs=(1, 2, 5)))
+    largest = max(each or 0 for panel in panels for each in panel["step_percent"])
+    ticks = (1, 2, 5) if largest < 1000 else (1,)
+    steps.yaxis.set_major_locator(SymmetricalLogLocator(linthresh=1, base=10, subs=ticks))
     steps.yaxis.set_major_formatter("{x:g}")
     steps.autoscale(axis="y")
     steps.set(title="Step from the grey below", xlabel="grey", ylabel="% of luminance")

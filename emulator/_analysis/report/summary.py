@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from emulator._analysis.report.hdr import NO_GAMMA
 from emulator._analysis.report.uniformity import (
     UNIFORMITY_FIGURES,
     uniformity_left_out,
@@ -93,6 +94,8 @@ def summary_figures(panel: dict[str, Any]) -> dict[str, float | None]:
 def left_out(panel: dict[str, Any]) -> dict[str, str]:
     """Return the reason for each single figure to which this panel has no honest answer."""
     greys, reasons = np.array(panel["greys"]), uniformity_left_out(panel["uniformity"])
+    if panel["pq"]:
+        reasons["gamma"] = NO_GAMMA
     if panel["contrast"] is None:
         reasons["contrast"] = "A black field gives no light at all, so the ratio has no value."
     if panel["checkerboard"]["contrast"] is None:

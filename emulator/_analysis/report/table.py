@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from emulator._analysis.report.hdr import hdr_notes
 from emulator._base.wording import counted, runs_text
 
 _MAX_RUNS = 4
@@ -25,6 +26,7 @@ def notes(panels: Sequence[dict[str, Any]]) -> list[str]:
         if conditions["has_feedback"]:
             first, last = conditions["frames"]
             said.append(f"{name} has feedback, so a still is measured in frames {first} to {last}.")
+        said += hdr_notes(panel)
         for reason in dict.fromkeys(left_out.values()):
             figures = ", ".join(figure for figure in left_out if left_out[figure] == reason)
             said.append(f"{name} has no figure for {figures}. {reason}")
