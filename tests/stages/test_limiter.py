@@ -1,5 +1,7 @@
 """The stages `limiter` and `tone`, and the profile `oled-hdr` that is made of them."""
 
+import re
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +14,7 @@ from emulator._colour.pq import BT2020_PRIMARIES, pq_nits, pq_signal
 from emulator._colour.primaries import primary_xyz
 from emulator._profile.compiled import load_compiled
 from tests.support.buffers import on_both
-from tests.support.data import SAMPLES, csv_text, flat, needs_samples, noise, write
+from tests.support.data import ROOT, SAMPLES, csv_text, flat, needs_samples, noise, write
 
 CURVE = [[20, 1], [60, 0.7], [150, 0.5], [900, 0.2]]
 RGBW = {"method": "average", "domain": "linear", "gain": 1.5}
@@ -150,3 +152,10 @@ def test_two_windows_of_readings_predict_the_others():
         for code in range(250, 1024, 70):
             wanted = monitor(percent, code)
             assert window_nits(panel, percent, code) == pytest.approx(wanted, rel=0.015)
+
+
+def test_the_stored_profile_gives_the_stored_capture(cli):
+    shutil.copytree(ROOT / "tests/stored/format-3-hdr", ".", dirs_exist_ok=True)
+    line = "pattern:color-ramps --size 18x7 -p panel.toml --stage drive --backend cpu"
+    cli(f"record {line} -o new.npy")
+    assert not re.search(r"changed: (profile|stages)", cli("compare drive.npy new.npy").out)
