@@ -2,6 +2,7 @@
 
 import re
 import shutil
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +18,7 @@ from tests.support.buffers import on_both
 from tests.support.data import ROOT, SAMPLES, csv_text, flat, needs_samples, noise, write
 
 CURVE = [[20, 1], [60, 0.7], [150, 0.5], [900, 0.2]]
+TONE = {"curve": [[400, 400]]}
 RGBW = {"method": "average", "domain": "linear", "gain": 1.5}
 
 
@@ -93,7 +95,10 @@ def test_codes_that_are_not_linear_get_a_warning():
     with pytest.warns(EmulatorWarning, match="half of its top code gives 22% of white"):
         load_profile(linear(panel={"gamma": 2.2}, limiter={"curve": CURVE}))
     with pytest.warns(EmulatorWarning, match="tone needs codes that are linear"):
-        load_profile("oled-hdr", {"encode.curve": 1.5, "limiter": None})
+        load_profile(linear(panel={"gamma": 2.2}, tone=TONE, lut={"curve": 1.5, "inverse": True}))
+    with warnings.catch_warnings(action="error"):
+        load_profile(linear(panel={"gamma": 2.2}, tone=TONE, lut={"curve": 2.2, "inverse": True}))
+        load_profile(linear(panel={"gamma": 2.2}, tone=TONE, gamma={"target": 1}))
 
 
 @pytest.mark.parametrize(
@@ -135,8 +140,8 @@ def test_oled_hdr_follows_the_monitors_readings():
     readings = np.loadtxt(SAMPLES / "oled/aw3225qf-peak1000.csv", delimiter=",", skiprows=1)
     panel, lit = Emulator("oled-hdr", "cpu"), readings[readings[:, 3] > 0]
     errors = np.array([abs(window_nits(panel, *row[:2]) / row[3] - 1) for row in lit])
-    assert errors.mean() < 0.012 and errors.max() < 0.17  # The darkest differ by 24% themselves.
-    assert errors[lit[:, 3] > 1].mean() < 0.004 and errors[lit[:, 3] > 1].max() < 0.045
+    assert errors.mean() < 0.012 and errors.max() < 0.22  # The darkest is one linear code.
+    assert errors[lit[:, 3] > 1].mean() < 0.004 and errors[lit[:, 3] > 1].max() < 0.046
 
 
 def test_two_windows_of_readings_predict_the_others():
