@@ -172,7 +172,7 @@ def test_a_single_row_or_column_keeps_its_direction(text, shape):
         ("gain", "1,,1\n1,,1", "empty column"),
         ("gain", "0,1,2\n0.9,1,1\n1,1,1", "first row counts"),
         ("gain", "1,0.9,1\n2,1,1\n3,1,1", "first column counts"),
-        ("gain", "x,y,gain\n0,0,1\n1,0,0.9\n0,1,1\n1,1,1", "a point in each row"),
+        ("gain", "x,y,gain\n0,0,1\n1,0,0.9\n0,1,1\n1,1,1", "one by one"),
         ("gain", "R,G,B\n1,1,1\n1,0.9,1", "each channel"),
         ("gain", "3 nits,4 nits\n5 nits,6 nits", "is in cd/m2"),
     ],

@@ -3,7 +3,7 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
@@ -60,12 +60,15 @@ class _SplitLine:
     shape: _Shape
 
 
-def read_table(path: Path) -> Table:
-    """Read every column as it stands in the file. The caller decides what the columns mean."""
-    return table_in(read_lines(path, NO_COMMENTS), path)
+def read_table(path: Path, corners: Container[str] = ()) -> Table:
+    """Read every column as it stands in the file. The caller decides what the columns mean.
+
+    A row that begins with one of `corners`, in any case, holds headings even if they are numbers.
+    """
+    return table_in(read_lines(path, NO_COMMENTS), path, corners)
 
 
-def table_in(all_lines: list[Line], path: Path) -> Table:
+def table_in(all_lines: list[Line], path: Path, corners: Container[str] = ()) -> Table:
     """Find the table in a file's lines, which must have been read with their comments.
 
     The most common pattern of numeric cells identifies the rows of data. Titles and headings are
@@ -81,7 +84,7 @@ def table_in(all_lines: list[Line], path: Path) -> Table:
     if not shapes:
         raise InputError(f"{path} holds no rows of numbers.")
     shape = shapes.most_common(1)[0][0]
-    start, stop = _first_data_row(rows, shape), len(rows)
+    start, stop = _first_data_row(rows, shape, corners), len(rows)
     while len(shape) > 1 and _is_closing_words(rows[stop - 1], delimiter):
         stop -= 1
     above, body = rows[:start], rows[start:stop]
@@ -171,7 +174,7 @@ def _with_units_joined(words: list[str]) -> list[str]:
     return cells
 
 
-def _first_data_row(rows: list[_SplitLine], shape: _Shape) -> int:
+def _first_data_row(rows: list[_SplitLine], shape: _Shape, corners: Container[str]) -> int:
     """Return the index of the first row of data.
 
     It is the first row of the usual shape, or an earlier one that is data with a typo or a gap.
@@ -182,6 +185,8 @@ def _first_data_row(rows: list[_SplitLine], shape: _Shape) -> int:
     for index in reversed(range(clean)):
         row = rows[index]
         if _is_grid_heading(row, shape) or _is_mostly_headings(row.cells, len(shape)):
+            break
+        if row.cells and row.cells[0].lower() in corners:
             break
         if _is_flawed_data(row, shape):
             start = index

@@ -4,6 +4,9 @@ A map is returned as read-only float32 of (rows, columns, channels).
 """
 
 import re
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import compress
 from pathlib import Path
 from typing import Literal
 
@@ -12,6 +15,7 @@ import numpy as np
 from emulator._base import limits
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError, inform, quoted
+from emulator._base.wording import counted
 from emulator._formats.npy import open_npy
 from emulator._formats.tables.cells import PERCENT, is_whole_number, looks_numeric
 from emulator._formats.tables.delimited import NO_VALUE, read_table
@@ -27,13 +31,19 @@ _MEANINGS = {
     "readings by that of the panel's centre",
 }
 _PLACE = re.compile(r"(?i)(?:x|y|row|col|column)(?:\W.*)?")
-_INDEX_HEADINGS = ("", "#", "i", "index", "row", "y")
+_POINT = re.compile(r"(?i)(?:p|pt|point|pos|position|spot)\W*\d*")
+_ROW_HEADINGS = ("index", "row", "line", "y", "no", "no.", "pos", "position", "unnamed: 0")
+_NO_PART = re.compile(
+    r"(?i)(?:(?:grand|row|column) )?(?:total|sum|mean|average|avg|median|min(?:imum)?|max(?:imum)?"
+    r"|range|st(?:d|d? ?dev)|uniformity|remark|note|comment)s?(?:\W.*)?"
+)
+"""This matches the heading of a row or a column that sums the grid up, or remarks on it."""
 
 
 def read_map(path: Path, kind: MapKind, channels: int) -> Array:
     """Read a .npy file or a CSV file. `channels` is the number that the panel has."""
     if path.suffix.lower() != ".npy":
-        return checked_map(_grid(read_table(path), kind), kind, channels, path)
+        return checked_map(_grid(read_table(path, _ROW_HEADINGS), kind), kind, channels, path)
     file = open_npy(path)
     _check_shape(file.shape, channels, path)
     return checked_map(file.whole(), kind, channels, path)
@@ -78,6 +88,9 @@ def _grid(table: Table, kind: MapKind) -> Array:
     """Return the table's numbers, without the headings of its rows and its columns."""
     _check_is_grid(table)
     _check_headings_are_words(table)
+    whole, table = table, _without_additions(table)
+    _check_is_one_grid(table)
+    _check_is_upright(table)
     columns = table.columns[_has_row_headings(table) :]
     for column in columns:
         if not column.is_numeric:
@@ -89,23 +102,85 @@ def _grid(table: Table, kind: MapKind) -> Array:
     _check_nothing_is_missing(table, columns)
     values = np.column_stack([column.values for column in columns])
     _check_holds_no_headings(table, columns)
-    if len(columns) < len(table.columns) or table.has_headings or table.skipped:
-        inform(f"{table.path}: read a map of {len(values)} rows and {len(columns)} columns.")
+    if _is_list_of_points(values):
+        raise _list_of_points(table)
+    if (
+        values.shape != (len(whole.lines), len(whole.columns))
+        or table.has_headings
+        or table.skipped
+    ):
+        shape = f"{counted(len(values), 'row')} and {counted(len(columns), 'column')}"
+        inform(f"{table.path}: read a map of {shape}.")
     return np.asarray(values / [100 if column.unit == PERCENT else 1 for column in columns])
 
 
 def _check_is_grid(table: Table) -> None:
     """Refuse a list of points, which would pass for a tall and narrow grid."""
     headings = [column.heading.text for column in table.columns]
-    if sum(bool(_PLACE.fullmatch(each)) for each in headings) == 2 < len(headings) < 7:
-        raise InputError(
-            f"{table.path} seems to list a point in each row. A map is a grid, laid out as the "
-            "panel is."
-        )
+    has_places = sum(bool(_PLACE.fullmatch(each)) for each in headings) == 2 < len(headings) < 7
+    is_column = len(headings) == 2 and all(map(_POINT.fullmatch, table.columns[0].cells))
+    is_row = len(table.lines) == 1 and all(map(_POINT.fullmatch, headings))
+    if has_places or is_column or is_row or (len(headings) == 2 and _POINT.fullmatch(headings[0])):
+        raise _list_of_points(table)
     if channel_order(" ".join(headings))[0]:
         raise InputError(
             f"{table.path} has a column for each channel, but a CSV file gives one grid for all of "
             "them. Save (rows, columns, channels) as a .npy file."
+        )
+
+
+def _is_list_of_points(values: Array) -> bool:
+    """Whether the first two of three columns run through every x and y of a grid."""
+    if values.shape[1] != 3:
+        return False
+    across, down = (len(np.unique(each)) for each in values.T[:2])
+    return min(across, down) > 1 and across * down == len(values) == len(
+        np.unique(values[:, :2], axis=0)
+    )
+
+
+def _list_of_points(table: Table) -> InputError:
+    return InputError(
+        f"{table.path} seems to list the points one by one. A map is a grid, laid out as the panel "
+        "is, so nine points go into three rows of three."
+    )
+
+
+def _without_additions(table: Table) -> Table:
+    """Leave out totals, means and remarks, and a row that only numbers the columns."""
+    columns = [each for each in table.columns if not _NO_PART.fullmatch(each.heading.text)]
+    if len(columns) > 1 and not columns[0].is_numeric:
+        labels = columns[0].cells
+        is_kept = [not _NO_PART.fullmatch(label) for label in labels]
+        if not labels[0] and all(labels[1:]) and _counts([each.cells[0] for each in columns[1:]]):
+            is_kept[0] = False
+        columns = [
+            replace(
+                each, cells=[*compress(each.cells, is_kept)], lines=[*compress(each.lines, is_kept)]
+            )
+            for each in columns
+        ]
+    if not (columns and columns[0].cells):
+        raise InputError(f"{table.path} holds only totals or remarks, and no map.")
+    return replace(table, columns=columns)
+
+
+def _check_is_one_grid(table: Table) -> None:
+    """Refuse grids of one height below one another, such as one for each grey or channel."""
+    steps = np.diff([line.number for line in table.lines])
+    starts = np.flatnonzero(steps > min(steps, default=1)) + 1
+    heights = set(np.diff([0, *starts, len(table.lines)]))
+    if len(starts) and len(heights) == 1 and heights != {1}:
+        raise table.lines[starts[0]].error(
+            "a second grid seems to begin here. Keep only one, or remove the gap above this line."
+        )
+
+
+def _check_is_upright(table: Table) -> None:
+    labels = [each.heading.text.lower() for each in table.columns]
+    if table.columns[0].cells[0].lower() == "bottom" or labels[-1] == "left":
+        raise InputError(
+            f"{table.path} is upside down or mirrored. A map begins at the panel's top left."
         )
 
 
@@ -121,7 +196,9 @@ def _has_row_headings(table: Table) -> bool:
     if not rest:
         return False
     corner = first.heading.text.lower()
-    is_corner = corner in _INDEX_HEADINGS or bool(re.search(r"\w ?[/\\] ?\w", corner))
+    is_corner = corner in ("", "#", "i", *_ROW_HEADINGS) or bool(
+        re.search(r"\w ?[/\\] ?\w", corner)
+    )
     return not first.is_numeric or (table.has_headings and is_corner and not first.unit)
 
 
@@ -139,10 +216,15 @@ def _check_holds_no_headings(table: Table, columns: list[Column]) -> None:
     """Refuse a first row or column that counts 0, 1, 2 above or beside numbers with fractions."""
     rows = list(zip(*(column.cells for column in columns), strict=True))
     for what, (first, *others) in (("row", rows), ("column", [each.cells for each in columns])):
-        counts = all(cell.isdigit() for cell in first) and int(first[0]) < 2 <= len(first) - 1
-        counts = counts and (np.diff(list(map(int, first))) == 1).all()
-        if counts and not all(is_whole_number(cell) for cells in others for cell in cells):
+        if _counts(first) and not all(is_whole_number(cell) for cells in others for cell in cells):
             raise InputError(
                 f"{table.path}: its first {what} counts {first[0]}, {first[1]}, {first[2]}, as "
                 "headings would. Remove it, or write its values with a decimal point."
             )
+
+
+def _counts(cells: Sequence[str]) -> bool:
+    """Whether three or more cells run 0, 1, 2 or 1, 2, 3."""
+    return len(cells) > 2 and any(
+        all(cell == str(number) for number, cell in enumerate(cells, start)) for start in (0, 1)
+    )
