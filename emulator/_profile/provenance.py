@@ -3,7 +3,7 @@
 Each file is read only once, so a later edit cannot change a profile that is already loaded.
 """
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Collection, Hashable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeVar
@@ -51,6 +51,10 @@ class Provenance:
         if key not in self._read:
             self._read[key] = reader(path, *arguments)
         return self._read[key]
+
+    def reuse(self, earlier: "Provenance", paths: Collection[Path]) -> None:
+        """Take over what an earlier profile read from these files, which must not have changed."""
+        self._read |= {key: content for key, content in earlier._read.items() if key[1] in paths}
 
     def read_files(self) -> list[Path]:
         """List every file that was read for the profile, such as a module that a stage imports."""

@@ -1,6 +1,6 @@
 """One profile in the window, with its panel and its cached frames. It reloads when it is saved."""
 
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Collection, Hashable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -11,8 +11,8 @@ import numpy as np
 from emulator._base.errors import InputError
 from emulator._base.picture import Picture
 from emulator._colour.curves import named_curve
-from emulator._profile.compiled import CompiledProfile, compile_profile, load_compiled
-from emulator._profile.load import profile_files
+from emulator._profile.compiled import CompiledProfile, compile_profile
+from emulator._profile.load import profile_files, provenance, read_profile
 from emulator._profile.schema import Profile
 from emulator._render.gpu.backend import GpuBackend
 from emulator._render.gpu.context import Gpu
@@ -40,8 +40,14 @@ class ProfileRef:
     loaded: Profile | None = None
     """A profile object that a script passed in. It has no files to watch for changes."""
 
-    def load(self, allow_python: bool) -> CompiledProfile:
-        compiled = load_compiled(self.loaded or self.name, self.overrides, allow_python)
+    def load(
+        self, allow_python: bool, earlier: Profile | None = None, unchanged: Collection[Path] = ()
+    ) -> CompiledProfile:
+        """The files in `unchanged` are not read again, but taken from the profile `earlier`."""
+        profile = read_profile(self.loaded or self.name, self.overrides, allow_python)
+        if earlier:
+            provenance(profile).reuse(provenance(earlier), unchanged)
+        compiled = compile_profile(profile)
         compiled.pipeline.check_runs_on_gpu()
         return compiled
 
@@ -57,6 +63,8 @@ class Pane:
         self._main, self._lens = FrameCache(gpu), FrameCache(gpu)
         self._stamps: _Stamps | None = _read_stamps(ref, compiled)
         """None makes every reload try again. A broken profile may be mended by any new file."""
+        self._running_stamps = self._stamps
+        """The stamps that the files had when the profile that is running was read."""
         self._last_good: CompiledProfile | None = None
         self._is_live = False
         self._peak, self._peak_read = FrameCache(gpu), LateRead[tuple[int, int, Output]](gpu)
@@ -93,8 +101,14 @@ class Pane:
         if before == self._stamps:
             return False
         running, self._stamps = self.compiled, None
+        # A map can be slow to read, and a slider reloads the profile at every move.
+        before |= {path: _stamp(path) for path in running.profile.panel.files}
+        stamps = self._running_stamps.items()
+        unchanged = [
+            p for p, was in stamps if p in running.profile.panel.files and was == before[p]
+        ]
         try:
-            compiled = self.ref.load(allow_python)
+            compiled = self.ref.load(allow_python, running.profile, unchanged)
             # The stamps date from before the load, so a save during it is noticed next time.
             self._stamps = {
                 path: before.get(path, now)
@@ -110,6 +124,7 @@ class Pane:
             self.error = str(error)
             return False
         self._last_good, self.bypassed, self.error = running, bypassed, None
+        self._running_stamps = self._stamps
         return True
 
     def prepare_for_tuning(self, picture: Picture) -> None:
@@ -132,7 +147,7 @@ class Pane:
         if last_good is None:
             raise error
         self._switch_to(last_good, picture)
-        self.error = str(error)
+        self.error, self._running_stamps = str(error), {}
 
     def follow(self, player: Player, output: Output) -> None:
         """Give the panel the player's picture, unless it has it already."""

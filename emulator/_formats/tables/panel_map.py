@@ -61,7 +61,7 @@ def checked_map(values: Array, kind: MapKind, channels: int, name: object) -> Ar
             f"{name} holds {values[place]:g} in row {row}, column {column} of the map (counted "
             f"from 0), but {meaning}."
         )
-    cells = values.astype(np.float32)
+    cells = values.astype(np.float32, order="C")
     cells.flags.writeable = False
     return cells
 

@@ -51,7 +51,7 @@ class GpuTable:
     @classmethod
     def of(cls, gpu: Gpu, tuning: Tuning, name: str, values: Array) -> "GpuTable":
         """`values` is (channels, entries) of integers, or of float32 to be read as its bits."""
-        entries = with_channels(values, 4).T
+        entries = (values if len(values) == 4 else with_channels(values, 4)).T
         if values.dtype == np.float32:
             entries = np.ascontiguousarray(entries).view(np.int32)
         entries = entries.astype(np.int32, order="C", copy=False)

@@ -6,7 +6,7 @@ from typing import get_args
 
 import numpy as np
 
-from emulator._base.arrays import Array, with_channels
+from emulator._base.arrays import Array
 from emulator._base.glsl_values import Code, Constant, float_vector
 from emulator._base.names import View
 from emulator._colour.curves import PowerCurve
@@ -18,6 +18,7 @@ from emulator._profile.host import Host
 from emulator._render.gpu.binding import Binding, GpuTable
 from emulator._render.gpu.context import Gpu, Tuning
 from emulator._render.gpu.glsl import Definition, Includes
+from emulator._render.gpu.panel_tables import PanelTables
 from emulator._render.gpu.targets import packed_pixels
 from emulator._render.passes import PanelPart
 from emulator._render.request import Output
@@ -34,7 +35,9 @@ class PanelPrograms:
         self._models: dict[PanelPart, Binding] = {"none": Binding()}
         self._views: dict[tuple[View, Host, bool, bool], Binding] = {}
         self._tables: Binding | None = None
-        self._uploaded: list[GpuTable] = []
+        self._uploaded: list[GpuTable | PanelTables] = []
+        if is_live and compiled.light.maps:  # Share the texture before the last panel lets it go.
+            self._panel_tables()
 
     def model(self, part: PanelPart) -> Binding:
         """What a pass needs to run this much of the panel's model."""
@@ -80,8 +83,10 @@ class PanelPrograms:
         """Put the tables of all the panel's parts end to end, and give each its own reader."""
         if self._tables is None:
             tables = {n: t for s in self._compiled.light.shaders() for n, t in s.tables.items()}
-            joined = np.hstack([with_channels(each, 4) for each in tables.values()])
-            self._tables, start = self._table("panel_tables", joined), 0
+            self._uploaded.append(
+                shared := PanelTables.of(self._gpu, self._tuning, [*tables.values()])
+            )
+            self._tables, start = _table_binding("panel_tables", shared.table), 0
             for name, values in tables.items():
                 reader = Code(f"READER({name}, panel_tables(index + {start}))")
                 self._tables |= Binding(_table_macros(name, reader, values.shape[1]))
@@ -102,7 +107,11 @@ class PanelPrograms:
 
     def _table(self, name: str, values: Array) -> Binding:
         self._uploaded.append(table := GpuTable.of(self._gpu, self._tuning, name, values))
-        return Binding(_table_macros(name, Code(table.declaration), table.size), table.inputs)
+        return _table_binding(name, table)
+
+
+def _table_binding(name: str, table: GpuTable) -> Binding:
+    return Binding(_table_macros(name, Code(table.declaration), table.size), table.inputs)
 
 
 def _table_macros(name: str, declaration: Code, size: int) -> dict[str, Definition]:
