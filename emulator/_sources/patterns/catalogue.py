@@ -1,5 +1,6 @@
 """Test patterns, exact at any size and depth."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -11,6 +12,7 @@ from emulator._base.picture import Picture, Size
 from emulator._base.validation import suggestion
 from emulator._sources.patterns.lettering import LINE_HEIGHT, lettering
 from emulator._sources.patterns.on_black import draw_stars, draw_subtitles, draw_window
+from emulator._sources.patterns.shapes import draw_shapes
 from emulator._sources.patterns.still_life import draw_still_life
 from emulator._sources.source import Reader
 
@@ -24,7 +26,8 @@ _CHART = """
 """
 """The usual sRGB values of the 24-patch ColorChecker."""
 _SENTENCE = "THE QUICK BROWN FOX JUMPS OVER THE LAZY DOG  0123456789  |||  MINIMUM  "
-_EDGE_SPEED, _STAR_SPEED = 8, 4
+_EDGE_SPEED, _STAR_SPEED, _SHAPES_SPEED = 8, 4, 16
+_GROWING_FRAMES = 360
 _MOST_STARS = 9999
 
 
@@ -86,8 +89,8 @@ class Pattern:
     """How many numbers may follow the name."""
     largest: int | None
     """The largest number that may follow the name. None stands for the code of white."""
-    speed: int
-    """How many pixels it moves to the right in each frame. It is 0 for a still."""
+    frames: Callable[[PatternField], int]
+    """Gives the number of frames after which it repeats. That is 1 for a still."""
 
 
 PATTERNS: dict[str, Pattern] = {}
@@ -99,14 +102,18 @@ def _pattern(
     value_counts: tuple[int, ...] = (0,),
     name: str = "",
     largest: int | None = None,
-    speed: int = 0,
+    frames: Callable[[PatternField], int] = lambda _: 1,
 ) -> Callable[[Draw], Draw]:
     def register(draw: Draw) -> Draw:
         key = name or draw.__name__.replace("_", "-")
-        PATTERNS[key] = Pattern(draw, description, argument, value_counts, largest, speed)
+        PATTERNS[key] = Pattern(draw, description, argument, value_counts, largest, frames)
         return draw
 
     return register
+
+
+def _one_round(speed: int) -> Callable[[PatternField], int]:
+    return lambda field: _loop(field, speed) // speed
 
 
 def _steps(position: Array, count: int) -> Array:
@@ -279,7 +286,7 @@ def still_life(field: PatternField) -> Array:
     "a bar that moves 8 pixels a frame over four pairs of greys, from N% across (0)",
     "[:N]",
     (0, 1),
-    speed=_EDGE_SPEED,
+    frames=_one_round(_EDGE_SPEED),
 )
 def moving_edge(field: PatternField) -> Array:
     pairs = field.code(np.array([[0, 255], [64, 192], [0, 64], [192, 255]]))
@@ -306,11 +313,34 @@ def window(field: PatternField) -> Array:
 
 
 @_pattern(
+    "a white window on black, which grows to fill the picture and shrinks again",
+    frames=lambda _: _GROWING_FRAMES,
+)
+def growing_window(field: PatternField) -> Array:
+    """Its sides run evenly between a tenth of the picture's and all of it, starting halfway."""
+    side = 1 - 0.9 * abs((2 * field.frame / _GROWING_FRAMES + 0.5) % 2 - 1)
+    return field.white_where(draw_window(field.size, 100 * side**2))
+
+
+@_pattern(
+    "shapes and words that move 16 pixels a frame (white on black)",
+    "[:PAPER,INK]",
+    (0, 2),
+    frames=lambda field: max(2, field.width // math.gcd(field.width, _SHAPES_SPEED)),
+)
+def moving_shapes(field: PatternField) -> Array:
+    """They wrap around at the picture's very edge, as the pursuit view does, so it has no seam."""
+    codes = np.array(field.values or (0, field.white), code_dtype(field.white))
+    ink = np.roll(draw_shapes(field.size), _SHAPES_SPEED * field.frame, axis=1)
+    return np.where(ink, codes[1], codes[0])[..., np.newaxis]
+
+
+@_pattern(
     "a white box of N% of the area (2) that moves 8 pixels a frame, on black",
     "[:N]",
     (0, 1),
     largest=100,
-    speed=_EDGE_SPEED,
+    frames=_one_round(_EDGE_SPEED),
 )
 def moving_box(field: PatternField) -> Array:
     return _moved(field, window(replace(field, values=(field.value(2),))), _EDGE_SPEED)
@@ -333,7 +363,7 @@ def stars(field: PatternField) -> Array:
     "[:N or :N,SEED]",
     (0, 1, 2),
     largest=_MOST_STARS,
-    speed=_STAR_SPEED,
+    frames=_one_round(_STAR_SPEED),
 )
 def moving_stars(field: PatternField) -> Array:
     return _moved(field, stars(field), _STAR_SPEED)
@@ -402,5 +432,4 @@ def pattern_reader(spec: str, size: Size, bits: int) -> Reader:
         pixels = field.filled(draw(replace(field, frame=frame)))
         return Picture(np.moveaxis(np.ascontiguousarray(np.moveaxis(pixels, 2, 0)), 0, 2), top)
 
-    speed = pattern.speed
-    return Reader.of(_loop(field, speed) // speed if speed else 1, load)
+    return Reader.of(pattern.frames(field), load)
