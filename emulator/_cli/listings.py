@@ -29,12 +29,14 @@ def profiles(
     from emulator._profile.load import bundled_names, full_description
 
     if name is not None:
+        from emulator._profile import summary
         from emulator._render.plan import plan_rows
 
         compiled = load_compiled(name, keys_from(overrides, "overrides"))
         print(document_text(resolved_keys(compiled)))
         if compiled.pipeline.writers:
             _print_buffers(compiled)
+        _print_comments(summary.pulses_text(compiled), summary.maps_text(compiled))
         print("# The plan of passes. A frame runs only those that its view or stage needs.")
         print_table([["#", *row] for row in plan_rows(compiled)])
         return
@@ -51,16 +53,20 @@ def profiles(
 
 def _print_buffers(compiled: "CompiledProfile") -> None:
     """Print comments, so that the whole output stays a profile."""
-    import textwrap
-
     from emulator._profile import summary
 
     print("# The buffers. Each has the name of the stage that writes it.")
     print_table([["#", *row] for row in summary.buffer_rows(compiled)])
-    for text in (summary.feedback_text(compiled), summary.backlight_text(compiled)):
-        lines = textwrap.fill(text, _COMMENT_WIDTH, initial_indent="# ", subsequent_indent="# ")
-        print(f"\n{lines}")
     print()
+    _print_comments(summary.feedback_text(compiled), summary.backlight_text(compiled))
+
+
+def _print_comments(*paragraphs: str) -> None:
+    import textwrap
+
+    for text in filter(None, paragraphs):
+        lines = textwrap.fill(text, _COMMENT_WIDTH, initial_indent="# ", subsequent_indent="# ")
+        print(f"{lines}\n")
 
 
 def patterns() -> None:

@@ -1,4 +1,4 @@
-"""Describes a profile's buffers, feedback and backlight in words. Its keys only imply them."""
+"""Describes a profile's buffers, feedback, backlight, pulses and maps. Its keys only imply them."""
 
 from emulator._base.wording import counted, listed
 from emulator._profile.compiled import CompiledProfile
@@ -49,6 +49,34 @@ def backlight_text(compiled: CompiledProfile) -> str:
         f"{lamps.buffer} begins with {lamps.maximum}. "
         f"{spread if pairs else 'Its light does not spread.'}"
     )
+
+
+def pulses_text(compiled: CompiledProfile) -> str:
+    """Describe the pulses. It is empty for a panel whose light is always on."""
+    pulses, panel = compiled.light.pulses, compiled.profile.panel
+    if pulses.duty == 1:
+        return "The duty is 1, so the light is always on and pwm_hz does nothing." * bool(
+            panel.pwm_hz
+        )
+    hz = pulses.count * panel.refresh_hz
+    return (
+        f"The light is pulsed at {hz:g} Hz, which is {counted(pulses.count, 'pulse')} a frame. "
+        f"It is on for the last {1000 * pulses.duty / hz:.3g} ms of every {1000 / hz:.3g} ms, so "
+        f"white averages {panel.mean_white_nits:g} cd/m2."
+    )
+
+
+def maps_text(compiled: CompiledProfile) -> str:
+    """Describe the maps as they were read. It is empty for a panel that has none."""
+    sentences = []
+    for each in compiled.light.maps:
+        rows, columns, channels = each.cells.shape
+        sentences.append(
+            f"The {each.KEY} has {counted(rows, 'row')} and {counted(columns, 'column')}"
+            f"{' for each channel' * (channels > 1)}, with values from {each.cells.min():.4g} to "
+            f"{each.cells.max():.4g}."
+        )
+    return " ".join(sentences)
 
 
 def _settling_text(pipeline: Pipeline) -> str:

@@ -1,7 +1,7 @@
 """Describes each key of a profile as a knob of the tuning panel, using only the key's schema."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, Literal
 
@@ -18,6 +18,8 @@ FormKind = Literal["word", "flag", "numbers", "text", "toml"]
 
 _WIDEST_RANGE = 1e6
 _MAX_SLIDERS = 16
+_MOST_PULSES = 64
+"""The pulses a frame at the end of the slider. More can be typed."""
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,8 @@ class Slider:
     low: float
     high: float
     is_whole: bool
+    step: float | None = None
+    """If it is given, the slider offers only multiples of it."""
 
     @classmethod
     def of(cls, schema: Schema, around: float) -> "Slider":
@@ -36,7 +40,8 @@ class Slider:
         if low <= 0 and high - low > _WIDEST_RANGE:
             reach = max(2 * abs(around), 16 if is_whole else 2)
             low, high = max(low, -reach), min(high, reach)
-        return cls(low, min(high, max(_WIDEST_RANGE * max(low, 1), around)), is_whole)
+        high = min(high, max(_WIDEST_RANGE * max(low, 1), around))
+        return cls(low, high, is_whole, schema.get("multipleOf"))
 
 
 @dataclass(frozen=True)
@@ -109,9 +114,23 @@ def knobs(compiled: CompiledProfile) -> dict[str, list[Knob]]:
         name: [*_knobs_of(name, section, in_force, [n for n in pipeline.writers if n != name])]
         for name, (section, in_force) in sections.items()
     }
+    found["panel"] = [_for_pulses(knob, profile.panel.refresh_hz) for knob in found["panel"]]
     order = Form("list", "toml", {})
     found["input"].insert(0, Knob("pipeline", [*pipeline.names], (order,), "the stages, in order"))
     return found
+
+
+def _for_pulses(knob: Knob, refresh_hz: float) -> Knob:
+    """Give the two keys of pulsed light sliders that cover their useful and valid values."""
+    if knob.key == "panel.duty":
+        schema = {"ge": 0.01, "le": 1}
+    elif knob.key == "panel.pwm_hz":
+        highest = refresh_hz * _MOST_PULSES
+        schema = {"ge": refresh_hz, "le": highest, "multipleOf": refresh_hz}
+        knob = replace(knob, value=knob.value or refresh_hz)
+    else:
+        return knob
+    return replace(knob, forms=_forms({"type": "number", **schema}))
 
 
 def _knobs_of(

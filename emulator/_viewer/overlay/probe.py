@@ -71,7 +71,7 @@ def buffer_lines(panel: Panel[GpuBackend], x: int, y: int, frame: int) -> list[s
 
 
 def light_lines(panel: Panel[GpuBackend], x: int, y: int, frame: int, is_still: bool) -> list[str]:
-    """List a pixel's polarities, its backlight and its light in this frame.
+    """List a pixel's polarities, its backlight, its values in the maps and its light in this frame.
 
     For a still without feedback, add the cycle's mean.
     """
@@ -88,12 +88,17 @@ def light_lines(panel: Panel[GpuBackend], x: int, y: int, frame: int, is_still: 
     if compiled.profile.panel.backlight:
         phase = panel.prepare(Output(view="backlight"), frame)
         lines.append(f"backlight {panel.backend.pixel_backlight(phase, x, y):.4g}")
+    for each in compiled.light.maps:
+        values = each.at(coords.y.ravel(), coords.x.ravel(), drive.size(pictures[0].size)).ravel()
+        lines.append(f"{each.KEY.removesuffix('_map'):10}" + " ".join(f"{v:.4f}" for v in values))
     lines.append(f"{'cd/m²':>15}{'x':>8}{'y':>8}")
     for name, reading in (readings if has_cycle else {"frame": (frame, False)}).items():
         xyz = _light(weakref.ref(panel), weakref.ref(pictures[0]), x, y, *reading)
         # Where the lamps are off there is no light, and so no chromaticity.
         xy = [f"{each / xyz.sum():.4f}" if xyz.any() else "–" for each in xyz[:2]]
         lines.append("{:6}{:9.4g}{:>8}{:>8}".format(name, xyz[1], *xy))
+        if name == "frame" and (duty := compiled.light.pulses.duty) < 1:
+            lines.append(f"{'pulse':6}{xyz[1] / duty:9.4g}")
     return lines
 
 

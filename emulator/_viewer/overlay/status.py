@@ -3,6 +3,7 @@
 from functools import lru_cache
 
 from emulator._panel.apertures import STRIPES_FROM_ZOOM
+from emulator._profile.summary import pulses_text
 from emulator._render.cautions import clipping, shortcomings, versus_cautions
 from emulator._render.feedback import MOVING_MEAN_FRAMES
 from emulator._render.gpu.backend import GpuBackend
@@ -24,6 +25,13 @@ def pane_title(pane: Pane) -> str:
     depths = drive_bits if input_bits == drive_bits else f"{input_bits} to {drive_bits}"
     parts = [profile.name, f"{depths} bits"]
     parts += [stage.label for stage in pane.compiled.pipeline.stages_of(Frc)]
+    if (pulses := pane.compiled.light.pulses).duty < 1:
+        kind = "strobe" if pulses.count == 1 else "PWM"
+        parts.append(
+            f"{kind} {pulses.count * profile.panel.refresh_hz:g} Hz, {100 * pulses.duty:.3g}% on"
+        )
+    if maps := [each.KEY.removesuffix("_map") for each in pane.compiled.light.maps]:
+        parts.append(f"{' and '.join(maps)} map{'s' * (len(maps) > 1)}")
     if pane.bypassed:
         parts.append(f"bypassing {', '.join(sorted(pane.bypassed))}")
     return "  ·  ".join(parts)
@@ -101,6 +109,10 @@ def cautions(sides: Sides, output: Output, playback: Playback, pacer: Pacer) -> 
         if sides.b:
             of_b = clipping(sides.b.panel.backend.screen_tables(look))
             notes += [f"Side B: {note}" for note in of_b if note not in notes]
+        if output.view == "light" and any(p.compiled.light.pulses.duty < 1 for p in sides.panes):
+            notes.append("The pulses are averaged over each frame. Press u to see them in motion.")
+    if (panel := sides.a.compiled.profile.panel).duty == 1 and panel.pwm_hz:
+        notes.append(pulses_text(sides.a.compiled))
     if sides.b:
         notes += versus_cautions(sides.a.compiled, sides.b.compiled)
     notes += sides.mismatches(playback.player.source)

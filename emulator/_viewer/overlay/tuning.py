@@ -191,7 +191,9 @@ class TuningPanel:
                 imgui.same_line(0, gap)
             imgui.set_next_item_width((width + gap) / across - gap)
             key, value = (knob.key, form.label, index), values.item(index)
-            if key not in self._sliders:
+            if (
+                key not in self._sliders or self._sliders[key][0].step
+            ):  # A step follows another key.
                 slider = form.slider(index, value)
                 span = slider.high - slider.low
                 is_wide = span >= 100 or (slider.low < 0 and "ge" in form.schema)
@@ -235,8 +237,15 @@ def _slide(label: str, value: float, slider: Slider, is_logarithmic: bool) -> fl
         )
         changed, whole = imgui.slider_int(label, now, low, high, flags=flags)
         return whole if changed else value
+    if slider.step:
+        changed, moved = imgui.slider_float(label, value, slider.low, slider.high, "%.6g", flags)
+        return _nearest_multiple(moved, slider.step) if changed else value
     # A logarithmic slider reaches as close to zero as it has decimals.
     decimals = max(0, min(4, 5 - math.ceil(math.log10(slider.high))))
     form = "%.4g" if slider.low > 0.01 or slider.high > 1e4 else f"%.{decimals}f"
     changed, moved = imgui.slider_float(label, value, slider.low, slider.high, form, flags)
     return float(f"{moved:.6g}") if changed else value
+
+
+def _nearest_multiple(value: float, step: float) -> float:
+    return float(f"{max(1, round(value / step)) * step:.9g}") if math.isfinite(value) else step

@@ -1,5 +1,6 @@
 """The profiles in the window, side A and perhaps side B, and the changes that a user can make."""
 
+import math
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -10,7 +11,7 @@ from emulator._base.errors import InputError
 from emulator._base.names import VERSUS_MODES, VersusMode
 from emulator._base.picture import Picture, Size
 from emulator._profile.compiled import CompiledProfile
-from emulator._profile.load import bundled_names
+from emulator._profile.load import bundled_names, read_profile
 from emulator._render.gpu.context import Gpu
 from emulator._render.request import Output
 from emulator._sources.signal import mismatches
@@ -110,6 +111,7 @@ class Sides:
         self._show_a(self._load_pane(a))
         self._show_b(self._load_pane(b) if b else None)
         self._versus, self.versus_mode = b, mode
+        self._remember(*(ProfileRef(each.name) for each in (a, b) if each))
 
     def open(self, path: str) -> None:
         """Show a profile file on side A, and add it to those that the user can step through."""
@@ -131,6 +133,8 @@ class Sides:
         While the keys do not fit one another, the last good profile keeps running.
         """
         overrides = _with_override(self.a.compiled, self.a.ref.overrides, key, value)
+        if key in ("panel.refresh_hz", "panel.pwm_hz"):
+            overrides = _with_whole_pulses(self.a, overrides, key, self._allow_python)
         if self.a.ref in self._tuned:
             self._tuned.remove(self.a.ref)
             self._refs.remove(self.a.ref)
@@ -242,3 +246,28 @@ def _with_override(
         left = set(compiled.pipeline.names).difference(re.findall(r"\w+", str(value).lower()))
         kept = {each: kept[each] for each in kept if each.partition(".")[0] not in left}
     return kept if value is None else kept | {key: value}
+
+
+def _with_whole_pulses(
+    pane: Pane, overrides: dict[str, Any], key: str, allow_python: bool
+) -> dict[str, Any]:
+    """Keep panel.pwm_hz a multiple of the refresh rate, after `key` has been set or reset.
+
+    A new refresh rate keeps the number of pulses in a frame. Resetting pwm_hz brings back the
+    profile's own number.
+    """
+    if key == "panel.pwm_hz" and key in overrides:
+        return overrides
+    others = {each: overrides[each] for each in overrides if each != "panel.pwm_hz"}
+    try:
+        own = read_profile(pane.ref.loaded or pane.ref.name, {}, allow_python).panel
+    except InputError:
+        return overrides  # Loading the profile will report this.
+    refresh = others.get("panel.refresh_hz", own.refresh_hz)
+    counted = own if key == "panel.pwm_hz" else pane.compiled.profile.panel
+    if counted.pwm_hz is None or not isinstance(refresh, int | float):
+        return overrides
+    pwm_hz = float(f"{round(counted.pwm_hz / counted.refresh_hz) * refresh:.9g}")
+    return (
+        others if math.isclose(pwm_hz, own.pwm_hz or refresh) else others | {"panel.pwm_hz": pwm_hz}
+    )
