@@ -127,7 +127,8 @@ def test_each_scene_shows_a_difference_and_its_command_reproduces_it(
         raise SystemExit(0)
 
     monkeypatch.setattr("emulator._commands.view.run_viewer", stop)
-    cli("", *shlex.split(tour.command())[1:])
+    for command in tour.command().split(" && "):
+        cli("", *shlex.split(command)[1:])
     assert np.array_equal(bench(size=size, **asked[0]).play(6)[-1], shown)
 
 

@@ -3,9 +3,11 @@
 import json
 import re
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 from emulator._base.names import DEFAULT_GAIN
+from emulator._base.resources import ASSETS
 from emulator._viewer.state.framing import Framing
 from emulator._viewer.state.playback import Playback
 from emulator._viewer.state.sides import Sides
@@ -26,8 +28,13 @@ def command_for(sides: Sides, playback: Playback, framing: Framing) -> str:
     output, reading = framing.look.output, playback.reading
     words = ["panelemu", "view", playback.spec]
     panes = zip(sides.panes, ("-p", "--versus"), ("--set", "--versus-set"), strict=False)
+    first: dict[str, None] = {}
     for pane, name_option, set_option in panes:
-        words += [name_option, pane.ref.name]
+        name = pane.ref.name
+        if (path := Path(name)).parent.parent == ASSETS / "examples":  # The user needs a copy.
+            first[f"panelemu example {path.stem}"] = None
+            name = f"{path.stem}/{path.name}"
+        words += [name_option, name]
         words += [word for each in settings_text(pane.ref.overrides) for word in (set_option, each)]
     host = output.host.model_dump(mode="json", exclude_defaults=True, exclude={"bits"})
     words += [word for each in settings_text(host) for word in ("--host", each.removesuffix(".0"))]
@@ -45,7 +52,8 @@ def command_for(sides: Sides, playback: Playback, framing: Framing) -> str:
     }
     for option, (value, default) in options.items():
         words += [option, str(value)] if value != default else []
-    return " ".join(map(_quoted, [*words, "--fit"] if reading.fit else words))
+    command = " ".join(map(_quoted, [*words, "--fit"] if reading.fit else words))
+    return " && ".join([*first, command])
 
 
 def _quoted(word: str) -> str:

@@ -5,6 +5,7 @@ from typing import Any
 
 from emulator._base.names import Subpixels, VersusMode
 from emulator._base.picture import Size
+from emulator._base.resources import ASSETS
 from emulator._viewer.pane import ProfileRef
 from emulator._viewer.settings import Settings
 
@@ -51,6 +52,7 @@ class Scene:
 _STRONG_COUPLING: dict[str, Any] = {"panel.row_coupling": 4}
 _SLOW_CRYSTAL: dict[str, Any] = {"panel.rise_ms": 30, "panel.fall_ms": 30}
 _LEAKY_ZONES: dict[str, Any] = {"zones.size": [24, 22], "panel.contrast": 200}
+_DEMURA = str(ASSETS / "examples" / "demura" / "demura.toml")
 
 SCENES = (
     Scene(
@@ -110,13 +112,51 @@ SCENES = (
     ),
     Scene(
         "Overdrive",
-        "Bars move to the right, shown as an eye that follows them sees them. A slow crystal "
-        "smears their edges. Overdrive sharpens them, and this much leaves a halo between greys.",
-        "pattern:moving-edge:40",
+        "Dark shapes move to the right, shown as an eye that follows them sees them. Slow crystals "
+        "leave a dark smear behind them. On the right, far too much overdrive pushes the crystals "
+        "past their target, and the smear turns into a bright halo.",
+        "pattern:moving-shapes:110,20",
         ProfileRef("va", _SLOW_CRYSTAL),
-        ProfileRef("overdrive", _SLOW_CRYSTAL | {"overdrive.strength": 3}),
+        ProfileRef("overdrive", _SLOW_CRYSTAL | {"overdrive.strength": 7}),
         zoom=2,
         pursues=True,
+    ),
+    Scene(
+        "Hold, and strobe",
+        "The eye follows a moving picture again. A backlight that stays on smears it, even with "
+        "fast crystals. On the right, the same panel flashes once in each frame, and is sharp.",
+        "pattern:moving-shapes",
+        ProfileRef("strobed", {"panel.duty": 1}),
+        ProfileRef("strobed"),
+        zoom=2,
+        pursues=True,
+    ),
+    Scene(
+        "PWM, and strobe",
+        "Dimming by PWM flashes the backlight several times in each frame, here three. The moving "
+        "eye catches each flash in another place, and sees three copies. The strobe gives one.",
+        "pattern:moving-shapes",
+        ProfileRef("strobed", {"panel.pwm_hz": 180}),
+        ProfileRef("strobed"),
+        zoom=2,
+        pursues=True,
+    ),
+    Scene(
+        "Mura, and demura",
+        "This should be one flat, dark grey, but the panel has clouds and bands, called mura. On "
+        "the right, a stage corrects the same panel from tables. Both are brightened to be seen.",
+        "pattern:flat:20",
+        ProfileRef(_DEMURA, {"pipeline": []}),
+        ProfileRef(_DEMURA),
+        exposure=64,
+    ),
+    Scene(
+        "The OLED's limiter",
+        "An OLED dims as more of it is bright: this white falls from 1027 to 251 cd/m² as the "
+        "window grows. On the right is the same panel without its limiter.",
+        "pattern:growing-window",
+        ProfileRef("oled-hdr"),
+        ProfileRef("oled-hdr", {"limiter": False}),
     ),
     Scene(
         "Local dimming",
