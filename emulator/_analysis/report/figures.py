@@ -13,7 +13,8 @@ from emulator._analysis.report.grilles import grille_modulation
 from emulator._analysis.report.hdr import cube_errors, pq_figures
 from emulator._analysis.report.levels import count_levels, runs
 from emulator._analysis.report.sizes import field_size, picture_size
-from emulator._analysis.report.summary import left_out, summary_figures
+from emulator._analysis.report.summary import counted_greys, left_out, summary_figures
+from emulator._analysis.report.temporal_light import pulse_flicker, temporal_figures
 from emulator._analysis.report.transitions import transition_figures
 from emulator._analysis.report.uniformity import uniformity_figures
 from emulator._analysis.report.windows import window_figures
@@ -88,7 +89,8 @@ def _field_figures(compiled: CompiledProfile) -> dict[str, Any]:
         "grey_cct": _finite_or_none(colour_temperature(xyz).round()),
         "grey_delta_uv": _finite_or_none(np.hypot(*(uv - uv[-1]).T).round(9)),
         "color": _colour(compiled),
-        "flicker": _flicker(sweep),
+        "flicker": _flicker(sweep, pulse_flicker(compiled)),
+        **temporal_figures(compiled, sweep.greys, sweep.waveform_terms, counted_greys(sweep.greys)),
         "dc": {
             scheme: {"pixel": sweep.pixel_dc.tolist(), "row": row.tolist()}
             for scheme, row in zip(schemes(compiled), sweep.row_dc, strict=True)
@@ -162,11 +164,14 @@ def _triangle_grid() -> Array:
     return np.column_stack([u, v, 1 - u - v])[u + v < 1]
 
 
-def _flicker(sweep: GreySweep) -> dict[str, Any]:
+def _flicker(sweep: GreySweep, of_pulses: float) -> dict[str, Any]:
+    """The spectra are those of the frames' means. The field's figure counts the pulses too."""
     result: dict[str, Any] = {"hz": sweep.hz.tolist()}
     for name, spectrum in (("pixel", sweep.pixel_spectrum), ("field", sweep.field_spectrum)):
         spectrum = spectrum.round(9)  # What is left below this is the transform's own noise.
         figure = flicker.weighted(spectrum, sweep.hz)
+        if name == "field":
+            figure = np.hypot(figure, of_pulses * (sweep.xyz[1] > 0))
         result |= {
             name: figure.tolist(),
             f"{name}_spectrum": spectrum.T.tolist(),

@@ -9,6 +9,7 @@ from emulator._analysis.report.fields import by_tile, flat_blocks
 from emulator._analysis.report.levels import block_levels
 from emulator._analysis.report.sizes import known_tile, pattern_size, tile_shape
 from emulator._analysis.report.stills import picture_blocks
+from emulator._analysis.report.temporal_light import cycle_light
 from emulator._base.arrays import Array, rounded
 from emulator._base.coords import Coords
 from emulator._base.names import INVERSIONS
@@ -29,6 +30,8 @@ class GreySweep:
     pixel_spectrum: Array
     """Each harmonic's amplitude over the mean luminance, for the pixel that flickers most."""
     field_spectrum: Array
+    waveform_terms: Array
+    """(3, frames, greys): the terms of the whole field's luminance within each frame."""
     pixel_dc: Array
     """The worst subpixel's DC in drive steps. Its size is the same under every scheme."""
     row_dc: Array
@@ -59,8 +62,9 @@ def sweep_greys(compiled: CompiledProfile) -> GreySweep:
     )
 
 
-def _light_of(block: Block, compiled: CompiledProfile, hz: Array) -> tuple[Array, Array, Array]:
-    relative = by_tile(np.array(list(block.cycle_luminance())), compiled)
+def _light_of(block: Block, compiled: CompiledProfile, hz: Array) -> tuple[Array, ...]:
+    cycle, waveform_terms = cycle_light(block, compiled)
+    relative = by_tile(cycle, compiled)
     luminance = np.einsum("c,fc...->f...", compiled.light.primaries[:, 1], relative)
     pixels = luminance.reshape(*luminance.shape[:2], -1)
     frames = len(compiled.steady_frames)
@@ -70,6 +74,7 @@ def _light_of(block: Block, compiled: CompiledProfile, hz: Array) -> tuple[Array
         compiled.light.xyz(relative.mean(axis=(0, 3, 4))),
         spectra[:, np.arange(len(worst)), worst],
         flicker.contrasts(pixels.mean(axis=2), frames),
+        waveform_terms,
     )
 
 

@@ -6,7 +6,13 @@ import matplotlib as mpl
 
 from emulator._analysis.pages import render_page
 from emulator._analysis.plotting import STYLE
-from emulator._analysis.report import hdr_plots, plots, uniformity_plots, window_plots
+from emulator._analysis.report import (
+    hdr_plots,
+    plots,
+    temporal_plots,
+    uniformity_plots,
+    window_plots,
+)
 from emulator._analysis.report.sign_off import LimitCheck
 from emulator._analysis.report.table import notes, summary_rows
 from emulator._base.arrays import Array
@@ -29,6 +35,8 @@ def report_page(
                 plots.transitions,
                 plots.flicker,
                 plots.spectra,
+                temporal_plots.waveforms,
+                temporal_plots.temporal_light,
                 plots.dc,
                 plots.grilles,
                 uniformity_plots.uniformity,

@@ -5,12 +5,15 @@ from typing import Any
 import numpy as np
 
 from emulator._analysis.report.hdr import NO_GAMMA
+from emulator._analysis.report.temporal_light import temporal_summary
 from emulator._analysis.report.uniformity import (
     UNIFORMITY_FIGURES,
     uniformity_left_out,
     uniformity_summary,
 )
 from emulator._analysis.report.windows import WINDOW_PERCENTS
+from emulator._analysis.temporal.figures import TEMPORAL_FIGURES
+from emulator._base.arrays import Array
 from emulator._panel.inversion import scheme_name
 
 SOURCE_FIGURES = ("backlight_power_percent", "clipped_percent", "clipped_percent_max")
@@ -33,6 +36,7 @@ FIGURES = (
     "field_flicker",
     "pixel_flicker",
     "inversion_flicker",
+    *TEMPORAL_FIGURES,
     "pixel_dc",
     "row_dc",
     *_RESPONSE_FIGURES,
@@ -49,10 +53,16 @@ FIGURES = (
 )
 
 _FROM_GREY = 1 / 8
-"""Greys below this share of white's code are left out of the figures for tint and steps.
+"""Greys below this share of white's code are left out of the figures for tint and steps, and
+out of the four figures of the waveform.
 
 Black's own tint and its coarse steps would hide those of the other greys.
 """
+
+
+def counted_greys(greys: Array) -> Array:
+    """Return whether each grey of a ramp that ends in white is bright enough to count."""
+    return greys / greys[-1] >= _FROM_GREY
 
 
 def summary_figures(panel: dict[str, Any]) -> dict[str, float | None]:
@@ -79,6 +89,7 @@ def summary_figures(panel: dict[str, Any]) -> dict[str, float | None]:
         "field_flicker": max(panel["flicker"]["field"]),
         "pixel_flicker": max(panel["flicker"]["pixel"]),
         "inversion_flicker": max(each["flicker"] for each in panel["inversion_flicker"].values()),
+        **temporal_summary(panel, counted_greys(share)),
         "pixel_dc": max(dc["pixel"]),
         "row_dc": max(dc["row"]),
         "response_ms_mean": float(np.mean(times)) if times else None,
@@ -102,7 +113,7 @@ def left_out(panel: dict[str, Any]) -> dict[str, str]:
         reasons["ansi_contrast"] = (
             "The black rectangles give no light at all, so the ratio has no value."
         )
-    if None in np.array(panel["step_percent"], object)[greys / greys[-1] >= _FROM_GREY]:
+    if None in np.array(panel["step_percent"], object)[counted_greys(greys)]:
         reasons["step_percent"] = "Some greys give no light, so the step above them has no size."
     if panel["color"]["srgb_coverage"] is None:
         reason = "A primary gives no light, so there is no gamut."
@@ -113,7 +124,7 @@ def left_out(panel: dict[str, Any]) -> dict[str, str]:
             f"After {len(unsteady)} of the steps, such as {old} to {new}, the light neither rests "
             f"nor repeats within {frames} frames. A stage may need a larger settle."
         )
-        reasons |= dict.fromkeys(_RESPONSE_FIGURES, reason)
+        reasons |= dict.fromkeys((*TEMPORAL_FIGURES, *_RESPONSE_FIGURES), reason)
     return reasons
 
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from emulator._analysis.report.hdr import hdr_notes
+from emulator._analysis.temporal.figures import figure_rows
 from emulator._base.wording import counted, runs_text
 
 _MAX_RUNS = 4
@@ -34,12 +35,11 @@ def notes(panels: Sequence[dict[str, Any]]) -> list[str]:
 
 
 def _summary(panel: dict[str, Any]) -> dict[str, str]:
-    figures, flicker = panel["summary"], panel["flicker"]
+    figures = panel["summary"]
     merged = {runs_text(each, _MAX_RUNS) for each in panel["merged"].values()}
     by_channel = "; ".join(
         f"{name}: {runs_text(each, 1)}" for name, each in panel["merged"].items()
     )
-    pattern, worst = max(panel["inversion_flicker"].items(), key=lambda each: each[1]["flicker"])
 
     def text(form: str, otherwise: str = "not defined") -> str:
         names = [name for _, name, _, _ in Formatter().parse(form) if name]
@@ -59,11 +59,7 @@ def _summary(panel: dict[str, Any]) -> dict[str, str]:
         "Greys from white, du'v'": text("at most {delta_uv:.4f}"),
         "dE2000 against sRGB": text("mean {delta_e_mean:.2f}, worst {delta_e_max:.2f}"),
         "Coverage in xy": text("sRGB {srgb_coverage:.1%}, P3 {p3_coverage:.1%}"),
-        "Greys whose field flickers": runs_text(flicker["field_above_threshold"], _MAX_RUNS),
-        "Greys that shimmer most": _strongest(panel["greys"], flicker["pixel"]),
-        "Flicker on inversion patterns": f"{worst['flicker']:.2g} on {pattern}"
-        if worst["flicker"]
-        else "none",
+        **_flicker(panel),
         "Worst DC, in drive steps": text("pixel {pixel_dc:.3g}, row {row_dc:.3g}"),
         "Grey to grey": text("mean {response_ms_mean:.1f} ms, worst {response_ms_max:.1f} ms"),
         "Overshoot": text("at most {overshoot_percent:.1f}% of a step"),
@@ -94,6 +90,29 @@ def _uniformity(section: dict[str, Any]) -> dict[str, str]:
         "Uniformity measured at": "{}x{}, greys {}".format(*section["size"], greys)
         if section["size"]
         else "not needed without maps",
+    }
+
+
+def _flicker(panel: dict[str, Any]) -> dict[str, str]:
+    """A panel whose light is pulsed is never said to have no flicker, even if none can be seen."""
+    flicker, hz, duty = panel["flicker"], panel["waveform"]["pulse_hz"], panel["waveform"]["duty"]
+    pattern, worst = max(panel["inversion_flicker"].items(), key=lambda each: each[1]["flicker"])
+    field, nothing = "none", "only the pulses" if hz else "none"
+    if flicker["field_above_threshold"]:
+        field = runs_text(flicker["field_above_threshold"], _MAX_RUNS)
+        field += " visibly, and all by the pulses" if hz else ""
+    elif hz:
+        field = "all, unseen by an eye at rest"
+    elif any(panel["temporal_light"]["percent_flicker"]):
+        field = "none visibly"
+    return {
+        "Pulsed light": f"{hz:,g} Hz, lit {100 * duty:.4g}% of the time" if hz else "no",
+        **figure_rows(panel["summary"], "not defined"),
+        "Greys whose field flickers": field,
+        "Greys that shimmer most": _strongest(panel["greys"], flicker["pixel"]) or nothing,
+        "Flicker on inversion patterns": f"{worst['flicker']:.2g} on {pattern}"
+        if worst["flicker"]
+        else nothing,
     }
 
 
@@ -133,4 +152,4 @@ def _strongest(greys: list[int], figures: list[float]) -> str:
     worst = [
         index for index in np.argsort(-np.array(figures), kind="stable")[:3] if figures[index] > 1
     ]
-    return ", ".join(f"{greys[index]} ({figures[index]:.1f})" for index in worst) or "none"
+    return ", ".join(f"{greys[index]} ({figures[index]:.1f})" for index in worst)

@@ -88,20 +88,25 @@ class Block:
 
     def luminance(self, frame: int, state: Array | None) -> Array:
         """Each subpixel's luminance in a frame that begins at `state`, or None if it is instant."""
-        return self._luminance(frame, self.target(frame), state)
+        return self.luminance_of(frame, self.target(frame), state)
 
-    def cycle_luminance(self) -> Iterator[Array]:
-        """Each subpixel's luminance in each frame of a still that has reached its steady state."""
+    def cycle_crystals(self) -> Iterator[tuple[int, Array, Array | None]]:
+        """Each frame of a still that has reached its steady state, with its target and state."""
         state = None if self._panel.instant else self.steady_state()
         for frame in range(self.cycle):
             target = self.target(frame)
-            yield self._luminance(frame, target, state)
+            yield frame, target, state
             if state is not None:
                 state = self._panel.response.next_state(state, target)
+
+    def cycle_luminance(self) -> Iterator[Array]:
+        """Each subpixel's luminance in each frame of a still that has reached its steady state."""
+        return (self.luminance_of(*each) for each in self.cycle_crystals())
 
     def mean_luminance(self) -> Array:
         return sum(self.cycle_luminance(), np.zeros(())) / self.cycle
 
-    def _luminance(self, frame: int, target: Array, state: Array | None) -> Array:
+    def luminance_of(self, frame: int, target: Array, state: Array | None = None) -> Array:
+        """The luminance of crystals that move from `state` to `target`, or that rest there."""
         mean = target if state is None else self._panel.response.mean_transmittance(state, target)
         return self._panel.luminance(mean, self.context(mean, frame))
