@@ -110,7 +110,7 @@ def cautions(sides: Sides, output: Output, playback: Playback, pacer: Pacer) -> 
             of_b = clipping(sides.b.panel.backend.screen_tables(look))
             notes += [f"Side B: {note}" for note in of_b if note not in notes]
         if output.view == "light" and any(p.compiled.light.pulses.duty < 1 for p in sides.panes):
-            notes.append("The pulses are averaged over each frame. Press u to see them in motion.")
+            notes.append("This view averages the pulses over each frame. Pursuit (u) shows them.")
     if (panel := sides.a.compiled.profile.panel).duty == 1 and panel.pwm_hz:
         notes.append(pulses_text(sides.a.compiled))
     if sides.b:
