@@ -44,6 +44,7 @@ def test_every_other_figure_is_that_of_an_even_panel_with_the_centres_values():
         assert uneven[key] == even[key]
     assert (uneven["color"], uneven["flicker"]) == (even["color"], even["flicker"])
     assert uneven["windows"]["peak_nits"] == pytest.approx(even["windows"]["peak_nits"], rel=0.01)
+    assert uneven["temporal_light"] == even["temporal_light"]
     assert uneven["halo"]["glow_nits"] == 0
     assert uneven["checkerboard"]["white_nits"] < 0.7 * even["checkerboard"]["white_nits"]
 
