@@ -1,6 +1,7 @@
 // One frame of one group: the stages, and then the panel's light if LIGHT is defined.
 
 #include "chain.glsl"
+#include "pixel.glsl"
 
 uniform int frame;  // Its number within the cycle.
 
@@ -17,13 +18,6 @@ mat4 targets_in(ivec4 unchanging[4], ivec2 group, int in_frame) {
     return targets;
 }
 #endif
-
-struct Pixel {
-    ivec4 code;      // The result of the last stage in this pass.
-    ivec4 negative;  // 1 where the polarity is negative.
-    vec4 luminance;  // The share of each subpixel's full light in this frame. The backlight view puts B here.
-    vec4 cycle_luminance;  // Its mean over a cycle, or what a pursuing eye gathers.
-};
 
 // `after` is where the crystals are when the frame ends.
 void run_panel(ivec2 group, out Pixel pixels[4], out mat4 after) {

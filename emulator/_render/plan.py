@@ -32,8 +32,8 @@ from emulator._render.passes import (
     buffer_texture,
 )
 from emulator._render.request import Output
-from emulator._render.screen import CONTRAST_GAMMA
 
+_LUMINANCE = "luminance"
 _MAX_STAGE_SAMPLERS = 6
 """For the codes, tables and buffers of one pass. The light may leave fewer."""
 
@@ -75,19 +75,21 @@ class Plan:
         """The last pass for a view. `stage_index` is where a view of codes takes them from."""
         if output.last_stage != "light":
             return self._codes.fused("screen", stage_index)
-        reads = self._state() if output.needs_lc_state else []
-        if output.view == "pursuit" or output.needs_mean:
-            reads.append(self._mean() if output.needs_mean else Read("pursued", "mean"))
-        if output.is_distant and output.view != "pursuit" and "contrast" in self.passes:
-            is_held = not (output.needs_lc_state or self._has_feedback)
-            reads.append(Read("contrast.held" if is_held else "contrast", "contrast"))
-        return self._lit("screen", *reads)
+        reads = [self._mean()] if output.needs_mean else []
+        if output.view == "pursuit":
+            return self._lit("screen", *self._state(), Read("pursued", "mean"))
+        if output.is_distant and _LUMINANCE in self.passes:
+            reads += [Read(_LUMINANCE, "luminance")] if output.needs_lc_state else []
+            return Pass(
+                "distant", tuple(reads), constants={"STAGGERED": self.pipeline.format().staggered}
+            )
+        return self._lit("screen", *(self._state() if output.needs_lc_state else []), *reads)
 
     def _samplers_for_stages(self) -> int:
         """The light needs the crystals' state, their mean, and what the panel's parts read."""
         drive, tables = self.pipeline.format(), any(s.tables for s in self._panel.shaders())
         floats = drive.group_pixels * drive.channels // 4
-        for_light = 2 * floats + (drive.span == 2) + len(self._panel.reads) + tables
+        for_light = 2 * floats + len(self._panel.reads) + tables
         return min(_MAX_STAGE_SAMPLERS, limits.STAGE_SAMPLERS - for_light)
 
     def _lamp_passes(self) -> Iterator[Pass]:
@@ -163,17 +165,14 @@ class Plan:
         yield self._state_pass(Texture(NEXT_STATE, "floats", "feedback", copies))
 
     def _view_passes(self) -> Iterator[Pass]:
-        """The passes that only the pursuit view and paired RGBW from a distance need."""
+        """The passes that only the pursuit view and the views from a distance need."""
         yield self._lit("course", *self._state(), writes=Texture("course", "pixels", "frame"))
         yield Pass("taps", (), Texture("taps", "taps", "frame"))
         reads = Read("course", "course"), Read("taps", "taps")
         yield Pass("pursuit", reads, Texture("pursued", "floats", "frame"))
         if self.pipeline.format().span == 2:
-            index = self.pipeline.index_before_pairing()
-            held = [] if self._has_feedback else [Texture("contrast.held", "words", "picture")]
-            for texture in (self._codes.texture("contrast", "words", index), *held):
-                fused = self._codes.fused("contrast", index, texture)
-                yield replace(fused, constants={"CONTRAST_GAMMA": CONTRAST_GAMMA})
+            luminance = Texture(_LUMINANCE, "floats", "feedback")
+            yield self._lit("luminance", *self._state(), writes=luminance)
 
     def _state(self) -> list[Read]:
         if self._panel.instant:

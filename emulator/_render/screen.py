@@ -19,9 +19,6 @@ from emulator._render.memory import START, Remembering, played
 from emulator._render.request import Output
 from emulator._stages.luminance.limiter import Limiter, without_limiters
 
-CONTRAST_GAMMA = 2.2
-"""The gamma that is assumed when the two pixels of an RGBW pair are compared in brightness."""
-
 _PATCH_SIDE = 32
 _MEASURED_FRAMES = 32
 

@@ -114,10 +114,6 @@ class Pipeline:
         """Return all that the codes depend on: the latest few pictures, and the frame's phase."""
         return pictures[: self.history(stage_index) + 1], frame % self.period(stage_index)
 
-    def index_before_pairing(self) -> int:
-        """Return the last stage index at which every source pixel still has codes of its own."""
-        return sum(stage.output.span == 1 for stage in self.stages)
-
     def stages_of(self, kind: type[_S]) -> list[_S]:
         """Return the stages of one class, in order. A bypassed stage may have another class."""
         return [stage for stage in self.stages if isinstance(stage, kind)]

@@ -2,9 +2,6 @@
 
 #include "frame.glsl"
 #include "screen.glsl"
-#ifdef W_GAIN
-#include "distance.glsl"
-#endif
 
 layout(location = 0) out uvec4 words;
 #if STORES_STATE
@@ -19,15 +16,11 @@ void main() {
     EACH_OF_FOUR(words[i] = screen(pixels[i], TRIAD))
 #elif PIXELS == 4
     EACH_OF_FOUR(words[i] = screen(pixels[i], TRIAD + WHITE))
-#else
-    bool is_white_left = STAGGERED != 0 && (this_group().y & 1) == 1;
-#ifdef W_GAIN
-    vec2 contrasts = pair_contrasts(this_group());
-    EACH_OF_FOUR(words[i] = screen(from_afar(pixels[i / 2], float(i % 2 * 2 - 1), contrasts[i / 2], is_white_left), TRIAD + WHITE))
+#elif defined(VIEW_PURSUIT)
+    EACH_OF_FOUR(words[i] = screen(pixels[i / 2], TRIAD + WHITE))
 #else
     EACH_OF_FOUR(words[i] = screen(pixels[i / 2], i % 2 == 0 ? TRIAD : WHITE))
-    words = is_white_left ? words.yxwz : words;
-#endif
+    words = STAGGERED != 0 && (this_group().y & 1) == 1 ? words.yxwz : words;
 #endif
 #if AS_RGB_BYTES
     words = to_rgb_bytes(words);

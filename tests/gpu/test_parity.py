@@ -100,7 +100,7 @@ def test_the_exhaustive_pictures_hold_every_colour():
         ("packed.glsl", "colour.g << HOST_BITS", "colour.b << HOST_BITS", "screen (signal)"),
         ("passes/zoom.frag", "openings[i]", "openings[0]", "screen (zoom 13)"),
         ("screen.glsl", "exposure * linear", "linear", "screen (zoom 2)"),
-        ("distance.glsl", "side * to_the_right", "to_the_right", "screen (subpixels off)"),
+        ("shared_pairs.glsl", "own[1] - second", "own[1] + second", "screen (subpixels off)"),
         ("passes/pursuit.frag", "pixel -= size *", "pixel -= 0 *", "screen (pursuit)"),
         ("passes/difference.frag", "abs(vec3", "(vec3", "window (difference)"),
         ("passes/present.frag", "[pixel.x & 3]", "[0]", "window (10 bits)"),

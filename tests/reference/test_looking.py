@@ -257,3 +257,16 @@ def test_recording_a_against_b(cli, source):
         3,
         "full",
     )
+
+
+def test_a_line_that_the_drive_has_lost_is_lost_on_the_screen_too():
+    keys, images = {"rgbw.method": "average", "rgbw.gain": 1}, [flat(0, 2, 8), flat(0, 2, 8)]
+    images[0][:, 2] = images[1][:, 3] = 255
+    assert np.array_equal(*(distant("rgbw-lcd", keys, each) for each in images))
+
+
+@pytest.mark.parametrize("column", [0, 1, 6, 7])
+def test_a_line_at_the_pictures_edge_stays_on_its_pixel(column):
+    image = flat(0, 2, 8)
+    image[:, column] = 255
+    assert (distant("rgbw-lcd", {}, image)[..., 1] > 20).tolist() == (image[..., 1] > 0).tolist()

@@ -230,7 +230,7 @@ class GpuBackend:
         with self._runner.prepared(last, situation) as planned:
             binding = planned | own
             if output.viewport:
-                self._zoom.draw(output, output.viewport, binding, target)
+                self._zoom.draw(output, last.program, binding, target)
             elif moves_on:
                 with self._runner.by_product(NEXT_STATE, situation) as state:
                     both = self.gpu.context.framebuffer(target.textures + state.textures)

@@ -63,7 +63,9 @@ class PanelPrograms:
         panel = self._compiled.light
         if part == "polarity":
             return Binding(dict(inversion_shader(panel.inversion).constants))
-        averages_luminance = self._compiled.pipeline.has_feedback or not panel.is_evenly_lit
+        pipeline = self._compiled.pipeline
+        is_paired = pipeline.format().span == 2  # distant.frag takes the mean as it finds it.
+        averages_luminance = pipeline.has_feedback or is_paired or not panel.is_evenly_lit
         panel = panel.up_to_crystals() if part == "crystals" else panel
         shaders = panel.shaders()
         binding = Binding(

@@ -8,7 +8,7 @@ from emulator._profile.compiled import CompiledProfile
 from emulator._render.gpu.binding import Binding
 from emulator._render.gpu.context import Gpu
 from emulator._render.gpu.targets import RenderTarget, TargetSlot
-from emulator._render.request import Output, Viewport
+from emulator._render.request import Output
 from emulator._stages.codes import GROUP
 
 
@@ -18,8 +18,10 @@ class Zoom:
         self._masks: dict[int, moderngl.Texture] = {}
         """The mask of the apertures for each zoom that has been used."""
 
-    def draw(self, output: Output, view: Viewport, binding: Binding, target: RenderTarget) -> None:
-        """Draw the viewport. `binding` is what screen.frag would need for the whole picture."""
+    def draw(self, output: Output, program: str, binding: Binding, target: RenderTarget) -> None:
+        """Draw the output's viewport. `program` and `binding` would draw the whole picture."""
+        view = output.viewport
+        assert view is not None
         zoom, by_subpixel = view.zoom, output.shows_apertures
         first_group, left = divmod(view.left, GROUP * zoom)
         first_row, top = divmod(view.top, zoom)
@@ -30,7 +32,7 @@ class Zoom:
         region.framebuffer.viewport = (0, 0, groups * texels, rows)
         part = binding | Binding({"AS_RGB_BYTES": False}, {"origin": (first_group, first_row)})
         self._gpu.draw(
-            "subpixels" if by_subpixel else "screen",
+            "subpixels" if by_subpixel else program,
             part.constants,
             region.framebuffer,
             part.inputs,

@@ -12,7 +12,6 @@ from itertools import chain
 import numpy as np
 
 from emulator._base.arrays import Array, code_dtype
-from emulator._base.coords import Coords
 from emulator._base.picture import Picture, Pictures
 from emulator._profile.compiled import CompiledProfile
 from emulator._render.memory import Memory, Remembering
@@ -215,18 +214,16 @@ class ReferenceBackend:
             return light.luminance(taps.gathered(state, target), context)
         return taps.gathered(light.luminance(state, context), light.luminance(target, context))
 
-    def _from_afar(self, luminance: Array, output: Output, rows: slice, frame: int) -> Array:
-        compiled, pictures, contrast = self._compiled, self._pictures, np.zeros(())
-        if not output.is_distant or compiled.format().span == 1:
+    def _seen(self, output: Output, luminance: _Painter) -> _Painter:
+        """Make the function from a band to the luminance that the monitor's pixels show there."""
+        drive = self._compiled.format()
+        if drive.span == 1 or not output.is_distant:
             return luminance
-        if output.view == "perceived" and not self._memory:
-            pictures, frame = pictures[:1] * len(pictures), 0
-        if output.view != "pursuit":
-            count = compiled.pipeline.index_before_pairing()
-            codes = self._chain.band(count, pictures, rows, self._memory)(frame)
-            contrast = distance.pair_contrast(codes, compiled.pipeline.format(count).maximum)
-        is_left = compiled.format().staggered & (Coords.of(luminance, rows.start).y[0] % 2 == 1)
-        return distance.both_sides(luminance, contrast, is_left, compiled.profile.panel.w_gain)
+        if output.view == "pursuit":
+            return lambda rows: luminance(rows).repeat(2, axis=2)
+        is_left = drive.staggered & (np.arange(self._pictures[0].size[1])[:, np.newaxis] % 2 == 1)
+        w_gain = self._compiled.profile.panel.w_gain
+        return lambda rows: distance.both_sides(luminance(rows), is_left[rows], w_gain)
 
     def _painter(self, output: Output, frame: int, parts: list[list[int]]) -> _Painter:
         """Make the function from a band to its monitor codes, as (3, rows, columns, parts).
@@ -234,23 +231,23 @@ class ReferenceBackend:
         Each of `parts` lists the channels that share one monitor pixel.
         """
         monitor, stage = self.screen_tables(output), output.last_stage
-        pursued = self._pursued_luminance(output, frame) if output.view == "pursuit" else None
+        now = self._seen(output, partial(self._luminance, frame=frame))
+        mean = self._seen(output, self._mean_luminance)
+        if output.view == "pursuit":
+            pursued = self._pursued_luminance(output, frame)
+            mean = self._seen(output, lambda rows: pursued[:, rows])
 
         def paint(rows: slice) -> Array:
-            seen = partial(self._from_afar, output=output, rows=rows, frame=frame)
             if stage != "light":
                 codes = self.codes(rows, stage, frame)
                 colour = partial(screen.signal, codes, self._compiled.format(stage).maxima)
             elif output.shows_backlight:
                 colour = partial(screen.grey, output.exposure * self._backlight(rows, frame))
             elif output.view == "amplified":
-                deviation = seen(self._luminance(rows, frame)) - seen(self._mean_luminance(rows))
-                colour = partial(screen.amplified, deviation, output.gain)
-            elif output.view == "light":
-                colour = partial(screen.light, output.exposure * seen(self._luminance(rows, frame)))
+                colour = partial(screen.amplified, now(rows) - mean(rows), output.gain)
             else:
-                mean = self._mean_luminance(rows) if pursued is None else pursued[:, rows]
-                colour = partial(screen.light, output.exposure * seen(mean))
+                shown = now if output.view == "light" else mean
+                colour = partial(screen.light, output.exposure * shown(rows))
             return np.stack([colour(lit, monitor) for lit in parts], axis=-1)
 
         return paint
