@@ -21,5 +21,3 @@ mat4 both_sides(mat4 before, mat4 own, mat4 after, ivec2 group) {
     vec4 first = to_the_right(e.x, e.y, e.z, 2 * group.x), second = to_the_right(e.y, e.z, e.w, 2 * group.x + 1);
     return mat4(own[0] - first, own[0] + first, own[1] - second, own[1] + second);
 }
-
-#define FROM_AFAR(name, group) both_sides(LOAD(name, group - ivec2(1, 0)), LOAD(name, group), LOAD(name, group + ivec2(1, 0)), group)

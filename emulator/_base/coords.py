@@ -1,6 +1,7 @@
 """Helpers for blocks of pixels that are laid out as (channels, rows, columns)."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -43,3 +44,12 @@ def pairs(block: Array) -> tuple[Array, Array]:
     if block.shape[-1] % 2:
         block = np.concatenate([block, block[..., -1:]], axis=-1)
     return block[..., 0::2], block[..., 1::2]
+
+
+def four_neighbours(block: Array, edges: Literal["constant", "edge", "wrap"]) -> list[Array]:
+    """Return the block as seen one pixel to the left, to the right, above and below.
+
+    Beyond its edges lie zeros, copies of the edge, or the block again, as in `numpy.pad`.
+    """
+    padded = np.pad(block, ((0, 0), (1, 1), (1, 1)), edges)
+    return [padded[:, 1:-1, :-2], padded[:, 1:-1, 2:], padded[:, :-2, 1:-1], padded[:, 2:, 1:-1]]

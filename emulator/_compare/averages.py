@@ -22,9 +22,7 @@ from emulator._colour.curves import named_curve
 from emulator._colour.difference import delta_e
 from emulator._colour.primaries import primary_xyz, xyz_of
 from emulator._compare.differences import Measure, Pair, finite
-from emulator._panel.inversion import subpixel_dc
 from emulator._panel.model import PanelModel
-from emulator._panel.row_coupling import row_dc
 from emulator._profile.compiled import CompiledProfile
 from emulator._profile.host import make_host
 from emulator._render.reference.block import Block
@@ -210,7 +208,7 @@ class _AveragedCapture:
             return (np.moveaxis(frame, 2, 0).astype(np.int64) for frame in frames)
 
         if "row_dc" in panel.reads:  # S is even, so these frames begin with frame 0's polarity.
-            dc = row_dc(subpixel_dc(drives(averaged.start), panel.inversion))
+            dc = panel.row_dc(drives(averaged.start))
         total, states = np.zeros(np.moveaxis(self.capture.first, 2, 0).shape), dict[int, Array]()
         start = averaged.start if panel.instant else 0
         for index, drive in enumerate(drives(start), start):

@@ -16,6 +16,7 @@ from emulator._base.errors import warn
 from emulator._base.fields import ConstraintError, Section, Word
 from emulator._base.names import CHANNELS
 from emulator._base.picture import Size
+from emulator._panel.layout import Layout
 
 SubpixelLayout = Literal["rgb", "bgr", "rgbw", "rwbg", "triangle", "rgb-vertical"]
 LAYOUTS_WITH_WHITE = ("rgbw", "rwbg")
@@ -25,6 +26,8 @@ STRIPES_FROM_ZOOM = 4
 
 OPEN = 255
 """A mask's value where a subpixel fills the monitor pixel."""
+
+_LOST_SHARE = 0.05
 
 _MASK_GAMMA = 2.2
 """A mask multiplies monitor codes, so it is gamma-coded like them. So is a PNG of apertures."""
@@ -110,6 +113,52 @@ def aperture_mask(layout: str | Array, channels: int, cell: Size, is_staggered: 
         white = even[3].max(axis=0)
         odd = np.roll(even, -int(np.argmax(white > white.max() / 2)), axis=2)
     return np.moveaxis(np.concatenate([even, odd], axis=1), 0, 2).astype(np.uint8, order="C")
+
+
+def tile_mask(layout: Layout, picture: Array | None, zoom: int) -> Array:
+    """The mask for a layout's whole tile, as uint8 of (zoom × rows, zoom × columns, 4).
+
+    Without a picture of the tile, a stripe is as wide as its share of the light asks for.
+    """
+    channels, rows, columns = layout.present.shape
+    light = np.zeros((4, rows * zoom, columns * zoom))
+    if picture is not None:
+        apertures = _apertures(picture, channels, rows * zoom, columns * zoom)
+        light[:channels] = [*apertures.values()][:channels]
+        light[:channels] *= layout.present.repeat(zoom, axis=1).repeat(zoom, axis=2)
+    else:
+        open_width, open_height = (5 / 6, 0.9) if zoom >= STRIPES_FROM_ZOOM else (1, 1)
+        down = _covered(0, open_height, zoom)
+        widths = layout.factors / np.tensordot(layout.factors, layout.present, 1).max()
+        for y, x in np.ndindex(rows, columns):
+            stripes = [CHANNELS.index(name) for name in layout.tile[y][x]]
+            ends = np.cumsum(widths[stripes]) - widths[stripes].sum() / 2
+            for channel, end in zip(stripes, ends, strict=True):
+                across = _covered(end - widths[channel] / 2, open_width * widths[channel], zoom)
+                cell = np.s_[channel, y * zoom : (y + 1) * zoom, x * zoom : (x + 1) * zoom]
+                light[cell] = np.outer(down, across)
+    mask = rounded(OPEN * (light / light.max()) ** (1 / _MASK_GAMMA))
+    return np.moveaxis(mask, 0, 2).astype(np.uint8, order="C")
+
+
+def check_tile_picture(layout: Layout, picture: Array, name: str) -> None:
+    """Refuse a picture of the tile whose subpixels are not in the pixels that have them."""
+    channels, rows, columns = layout.present.shape
+    light = np.array([*_apertures(picture, channels, rows, columns).values()][:channels])
+    shares = light / light.sum(axis=(1, 2), keepdims=True)
+    is_dark = layout.present & (shares * layout.present.sum(axis=(1, 2), keepdims=True) < 0.1)
+    if is_dark.any():
+        channel, y, x = np.argwhere(is_dark)[0]
+        raise ConstraintError(
+            "subpixels",
+            f"is {name}, which must show the whole tile of panel.layout, but has no "
+            f"{CHANNELS[channel]} in the pixel at row {y}, column {x}",
+        )
+    if (lost := (shares * ~layout.present).sum(axis=(1, 2))).max() > _LOST_SHARE:
+        warn(
+            f"{lost.max():.0%} of the {CHANNELS[lost.argmax()]} in {name} lies in pixels that have "
+            "no such subpixel in panel.layout, and is not drawn."
+        )
 
 
 def _apertures(layout: str | Array, count: int, rows: int, columns: int) -> dict[str, Array]:

@@ -37,8 +37,8 @@ class EffectContext:
 
     coords: Coords
     panel_size: Size
-    frame: int
-    inversion: str | tuple[str, ...]
+    polarity: Callable[[], Array]
+    """A function that gives each subpixel's sign in this frame, and 0 for one that is missing."""
     row_dc: Array
     """The DC of each row in drive codes, as (1, rows, 1), if an effect reads it."""
     buffer: Callable[[str], Array] = _no_buffer

@@ -13,6 +13,7 @@ from emulator._base.fields import Section, Word
 from emulator._base.glsl_values import Code, Constant
 from emulator._base.names import INVERSIONS, Inversion
 from emulator._panel.effect import PanelShader
+from emulator._panel.layout import Layout
 
 SignTile = tuple[str, ...]
 """The signs in even frames: rows of + and -, with one sign for each column of subpixels."""
@@ -62,26 +63,32 @@ def scheme_name(inversion: str | SignTile) -> str:
     return inversion if isinstance(inversion, str) else "tile"
 
 
-def polarity(inversion: str | SignTile, coords: Coords, frame: int) -> Array:
-    """The polarity of each subpixel in this frame, as +1 or −1."""
-    tile, column = negatives(inversion), coords.x * len(coords.channel) + coords.channel
-    return 1 - 2 * (tile[coords.y % tile.shape[0], column % tile.shape[1]] ^ frame % 2)
+def polarity(inversion: str | SignTile, layout: Layout, coords: Coords, frame: int) -> Array:
+    """The polarity of each subpixel in this frame, as +1 or −1. It is 0 for one that is missing."""
+    tile, column = negatives(inversion), layout.stripe_at(coords)
+    signs = 1 - 2 * (tile[coords.y % tile.shape[0], column % tile.shape[1]] ^ frame % 2)
+    return signs * layout.present_at(coords) if layout.is_shared else signs
 
 
-def subpixel_dc(drives: Iterable[Array], inversion: str | SignTile, top: int = 0) -> Array:
+def subpixel_dc(
+    drives: Iterable[Array], inversion: str | SignTile, layout: Layout, top: int = 0
+) -> Array:
     """Each subpixel's mean of polarity × code over the frames of one cycle, in drive codes."""
     total, frames = np.zeros(()), 0
     for frames, drive in enumerate(drives, 1):
-        total = total + polarity(inversion, Coords.of(drive, top), frames - 1) * drive
+        total = total + polarity(inversion, layout, Coords.of(drive, top), frames - 1) * drive
     return total / frames
 
 
-def inversion_shader(inversion: str | SignTile) -> PanelShader:
+def inversion_shader(inversion: str | SignTile, layout: Layout) -> PanelShader:
+    constants: dict[str, Constant | Code] = {**layout.constants()}
+    if constants:
+        constants["LAYOUT_STRIPES"] = layout.stripe_words()
     if inversion in INVERSIONS:  # The common schemes have a formula, which is quicker than a tile.
-        return PanelShader("inversion.glsl", {"INVERSION": str(inversion)})
+        return PanelShader("inversion.glsl", constants | {"INVERSION": str(inversion)})
     tile = negatives(inversion)
     words = (tile << np.arange(tile.shape[1])).sum(axis=1)
-    constants: dict[str, Constant | Code] = {
+    constants |= {
         "INVERSION": "tile",
         "TILE_ROWS": tile.shape[0],
         "TILE_COLUMNS": tile.shape[1],

@@ -8,7 +8,7 @@ shaders/light.glsl takes the same steps.
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -18,18 +18,22 @@ from emulator._colour.curves import Curve
 from emulator._panel.backlight import Backlight
 from emulator._panel.colour import colour_shader, subpixel_xyz
 from emulator._panel.effect import Effect, EffectContext, PanelShader, Quantity
-from emulator._panel.inversion import SignTile, inversion_shader
+from emulator._panel.inversion import SignTile, inversion_shader, polarity, subpixel_dc
+from emulator._panel.layout import Layout
 from emulator._panel.leak import Leak
 from emulator._panel.maps import GainMap, PanelMap
 from emulator._panel.pulses import Pulses
 from emulator._panel.response import CrystalResponse
+from emulator._panel.row_coupling import row_dc
 from emulator._panel.section import PanelSection
 from emulator._panel.transfer import panel_curves, transfer_shader, transmittance
 
 
 def _effects(keys: PanelSection, channels: int) -> list[Effect | None]:
     """Every effect that needs no file, or None if it is not used. A new one needs an entry here."""
-    return [keys.coupling(), keys.vcom(), keys.leak(channels), keys.lamps()]
+    layout = keys.layout_for(channels)
+    shared = layout if layout.is_shared else None
+    return [keys.coupling(), keys.vcom(), keys.leak(channels), keys.lamps(), shared]
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +42,7 @@ class PanelModel:
 
     drive_max: Array
     inversion: str | SignTile
+    layout: Layout
     curves: tuple[Curve, ...]
     response: CrystalResponse
     pulses: Pulses
@@ -105,6 +110,15 @@ class PanelModel:
         """The XYZ of R, G and B together at full drive."""
         return self.primaries[:3].sum(axis=0)
 
+    def polarity(self, coords: Coords, frame: int) -> Array:
+        """Each subpixel's sign in this frame. It is 0 for one that is missing."""
+        return polarity(self.inversion, self.layout, coords, frame)
+
+    def row_dc(self, drives: Iterable[Array], top: int = 0) -> Array:
+        """The DC of each row as (1, rows, 1), from its drive codes in each frame of a cycle."""
+        dc = subpixel_dc(drives, self.inversion, self.layout, top)
+        return row_dc(dc, self.layout.present_at(Coords.of(dc, top)))
+
     def target(self, drive: Array, context: EffectContext) -> Array:
         """The transmittance, from 0 to 1, that each crystal heads for under these drive codes."""
         return self._target(self.effects, drive, context)
@@ -125,8 +139,8 @@ class PanelModel:
         effects = [effect for effect in self.effects if effect.IS_EVEN]
         codes = np.tile(np.arange(self.drive_max.max() + 1), (len(self.curves), 1, 1))
         polarities = []
-        for frame in (0, 1):
-            context = EffectContext(Coords.of(codes), (1, 1), frame, "frame", np.zeros(()))
+        for sign in (1, -1):
+            context = EffectContext(Coords.of(codes), (1, 1), partial(np.array, sign), np.zeros(()))
             target = self._target(effects, codes, context)
             polarities.append(_changed(effects, "luminance", target, context)[:, 0])
         return np.array(polarities)
@@ -134,7 +148,7 @@ class PanelModel:
     def shaders(self) -> list[PanelShader]:
         """The shaders of all its parts. A later one may call an earlier one's functions."""
         return [
-            inversion_shader(self.inversion),
+            inversion_shader(self.inversion, self.layout),
             transfer_shader(self.curves, int(self.drive_max.max())),
             self.response.shader(),
             colour_shader(self.primaries),
@@ -153,6 +167,7 @@ def panel_model(
     return PanelModel(
         drive_max=2 ** with_channels(np.array(keys.depths), channels) - 1,
         inversion=keys.inversion,
+        layout=keys.layout_for(channels),
         curves=panel_curves(keys.gamma, curve)[:channels],
         response=CrystalResponse.of(keys, keys.refresh_hz, keys.pulses),
         pulses=keys.pulses,

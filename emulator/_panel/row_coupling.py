@@ -31,6 +31,11 @@ class RowCoupling(Effect):
         return PanelShader("row_coupling.glsl", tunable={"ROW_COUPLING": self.strength})
 
 
-def row_dc(dc: Array) -> Array:
-    """The size of each channel's mean along the row, averaged over the channels: (1, rows, 1)."""
-    return np.abs(dc.mean(axis=2, keepdims=True)).mean(axis=0, keepdims=True)
+def row_dc(dc: Array, present: Array) -> Array:
+    """The size of each channel's mean along the row, averaged over the channels: (1, rows, 1).
+
+    `dc` may already be summed along the row. Only the subpixels that are `present` count.
+    """
+    stripes = present.sum(axis=2, keepdims=True)
+    sizes = np.abs(dc.sum(axis=2, keepdims=True)) / np.maximum(stripes, 1)
+    return np.asarray(sizes.sum(axis=0, keepdims=True) / (stripes > 0).sum(axis=0, keepdims=True))

@@ -12,6 +12,7 @@ from emulator._panel.apertures import ApertureKeys
 from emulator._panel.backlight import BacklightKeys
 from emulator._panel.colour import BrightnessKeys, ColourKeys, WhiteSubpixelKeys
 from emulator._panel.inversion import InversionKeys
+from emulator._panel.layout import LayoutKeys
 from emulator._panel.leak import LeakKeys
 from emulator._panel.maps import MapKeys
 from emulator._panel.pulses import PulseKeys, Pulses
@@ -58,6 +59,7 @@ class PanelSection(
     MapKeys,
     PulseKeys,
     BacklightKeys,
+    LayoutKeys,
     ApertureKeys,
     WhiteSubpixelKeys,
     RowCouplingKeys,
@@ -76,8 +78,15 @@ class PanelSection(
     """Giving one of these drops the other, if that was inherited."""
 
     @model_validator(mode="after")
-    def _check_pulses(self) -> Self:
+    def _check(self) -> Self:
         self.pulses_at(self.refresh_hz)
+        self.check_layout()
+        if self.layout and self.subpixels not in ("rgb", "rgbw", *self.files):
+            raise ConstraintError(
+                "subpixels",
+                f'is "{self.subpixels}", but panel.layout places the stripes. Set it to "rgb", or '
+                "to a PNG of the whole tile",
+            )
         return self
 
     @property

@@ -6,7 +6,6 @@ from typing import Annotated
 from emulator._base.arrays import Array
 from emulator._base.fields import Number, Section, number
 from emulator._panel.effect import Effect, EffectContext, PanelShader
-from emulator._panel.inversion import polarity
 
 
 class VcomKeys(Section):
@@ -31,7 +30,7 @@ class Vcom(Effect):
     def apply(self, values: Array, context: EffectContext) -> Array:
         if not self.offset:
             return values
-        return values + polarity(context.inversion, context.coords, context.frame) * self.offset
+        return values + context.polarity() * self.offset
 
     def shader(self) -> PanelShader:
         return PanelShader("vcom.glsl", tunable={"VCOM_OFFSET": self.offset})

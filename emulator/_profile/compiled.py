@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from emulator._base.arrays import Array
@@ -13,7 +14,8 @@ from emulator._base.fields import ConstraintError
 from emulator._formats.displays.curve import read_curve
 from emulator._formats.images.apertures import read_apertures
 from emulator._formats.tables.panel_map import read_map
-from emulator._panel.apertures import aperture_mask
+from emulator._panel.apertures import aperture_mask, check_tile_picture, tile_mask
+from emulator._panel.layout import Layout
 from emulator._panel.maps import GainMap, OffsetMap, PanelMap
 from emulator._panel.model import PanelModel, panel_model
 from emulator._profile.format_1 import fits_format_1
@@ -25,6 +27,7 @@ from emulator._stages.gamma import GammaSection
 from emulator._stages.lut import LutSection
 from emulator._stages.pipeline import Pipeline
 from emulator._stages.registry import CLASSIC_ORDER, TYPES
+from emulator._stages.rgbw import RgbwSection
 from emulator._stages.stage import PanelFacts, Stage
 
 _AFTER_STAGES = ("drive", "light", "screen")
@@ -111,7 +114,9 @@ class CompiledProfile:
         raise InputError(f"stage is {quoted(stage)}, but must be one of {known}.")
 
     def aperture_mask(self, zoom: int) -> Array:
-        """The subpixels' shapes in a pixel that is magnified `zoom` times."""
+        """The subpixels' shapes in a tile of pixels that are magnified `zoom` times."""
+        if self.profile.panel.layout:
+            return tile_mask(self.light.layout, self.apertures, zoom)
         drive = self.format()
         layout = str(self.profile.panel.subpixels) if self.apertures is None else self.apertures
         return aperture_mask(layout, drive.channels, (zoom * drive.span, zoom), drive.staggered)
@@ -132,6 +137,7 @@ def compile_profile(profile: Profile, bypassed: Collection[str] = ()) -> Compile
     if panel.curve_file:
         curve = read_file(profile, "panel", "curve_file", read_curve, panel.curve_file)
     try:
+        _check_layout(profile)
         apertures = _aperture_picture(profile)
         pipeline = build_pipeline(profile, _panel_facts(profile, curve, bypassed), bypassed)
     except ConstraintError as error:
@@ -162,6 +168,7 @@ def _panel_facts(profile: Profile, curve: Array | None, bypassed: Collection[str
         light.backlight,
         panel.backlight_bits,
         panel.backlight in bypassed,
+        light.layout if panel.layout else None,
     )
 
 
@@ -174,4 +181,22 @@ def _maps(profile: Profile, channels: int) -> Iterator[PanelMap]:
 def _aperture_picture(profile: Profile) -> Array | None:
     read = partial(read_file, profile, "panel", "subpixels", read_apertures)
     with ConstraintError.within("panel"):
-        return profile.panel.aperture_picture(makes_white(profile), read)
+        picture = profile.panel.aperture_picture(makes_white(profile), read)
+        if picture is not None and profile.panel.layout:
+            name = Path(profile.panel.subpixels).name
+            check_tile_picture(Layout(profile.panel.layout), picture, name)
+        return picture
+
+
+def _check_layout(profile: Profile) -> None:
+    if (tile := profile.panel.layout) is None:
+        return
+    has_white = len(Layout(tile).present) == 4
+    if has_white != makes_white(profile):
+        problem = "has W, but no stage makes W" if has_white else "has no W, but a stage makes W"
+        raise ConstraintError("panel.layout", problem)
+    for name, section in stage_sections(profile).items():
+        if isinstance(section, RgbwSection) and section.pixels == 2:
+            raise ConstraintError(
+                "panel.layout", f"cannot follow a stage that pairs pixels. Set {name}.pixels to 1"
+            )

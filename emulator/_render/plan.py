@@ -42,7 +42,8 @@ class Plan:
     def __init__(self, compiled: CompiledProfile, isolated: Collection[int] = ()) -> None:
         """`isolated` has the index of each stage that the renderer needs to end its pass."""
         self.pipeline, self._panel, self.cycle = compiled.pipeline, compiled.light, compiled.cycle
-        self._has_feedback = self.pipeline.has_feedback
+        self._compiled, self._has_feedback = compiled, self.pipeline.has_feedback
+        self._layout = compiled.light.layout.constants()
         self._drive = self.pipeline.codes_index(len(self.pipeline))
         self._codes = CodePasses(self.pipeline, isolated, self._samplers_for_stages())
         self.boundaries = self._codes.boundaries
@@ -78,11 +79,10 @@ class Plan:
         reads = [self._mean()] if output.needs_mean else []
         if output.view == "pursuit":
             return self._lit("screen", *self._state(), Read("pursued", "mean"))
-        if output.is_distant and _LUMINANCE in self.passes:
+        if output.is_distant(self._compiled) and _LUMINANCE in self.passes:
             reads += [Read(_LUMINANCE, "luminance")] if output.needs_lc_state else []
-            return Pass(
-                "distant", tuple(reads), constants={"STAGGERED": self.pipeline.format().staggered}
-            )
+            constants = self._layout | {"STAGGERED": self.pipeline.format().staggered}
+            return Pass("distant", tuple(reads), constants=constants)
         return self._lit("screen", *(self._state() if output.needs_lc_state else []), *reads)
 
     def _samplers_for_stages(self) -> int:
@@ -121,7 +121,9 @@ class Plan:
             sums = Texture("group_dc", "sums", "picture")
             yield self._over_cycle("group_dc", sums, ("earlier",), "polarity")
             reads = (Read(sums.name, "group_dc"),)
-            yield Pass("row_dc", reads, Texture("row_dc", "rows", "picture"))
+            yield Pass(
+                "row_dc", reads, Texture("row_dc", "rows", "picture"), constants=self._layout
+            )
         steady = [] if self._panel.instant else [Read(STEADY, "state")]
         if steady:
             yield from self._settling_passes()
@@ -143,7 +145,8 @@ class Plan:
             reads = (*fused.reads, _left_over(sums.name, "earlier"))
             running = {"RESUMES": True, "RUNS_ON": True}
             yield replace(fused, reads=reads, panel="polarity", constants=running)
-            yield Pass("row_dc", (Read(sums.name, "group_dc"), _left_over(dc.name, "earlier")), dc)
+            reads = (Read(sums.name, "group_dc"), _left_over(dc.name, "earlier"))
+            yield Pass("row_dc", reads, dc, constants=self._layout)
         if not self._panel.instant:
             yield from self._crystal_passes()
         earlier, mean = Read(MEAN, "mean", "previous frame"), Texture(MEAN, "floats", "feedback")
@@ -169,8 +172,10 @@ class Plan:
         yield self._lit("course", *self._state(), writes=Texture("course", "pixels", "frame"))
         yield Pass("taps", (), Texture("taps", "taps", "frame"))
         reads = Read("course", "course"), Read("taps", "taps")
-        yield Pass("pursuit", reads, Texture("pursued", "floats", "frame"))
-        if self.pipeline.format().span == 2:
+        is_shared = self._panel.layout.is_shared
+        pursued = Texture("pursued", "floats", "frame")
+        yield Pass("pursuit", reads, pursued, constants=self._layout if is_shared else {})
+        if is_shared or self.pipeline.format().span == 2:
             luminance = Texture(_LUMINANCE, "floats", "feedback")
             yield self._lit("luminance", *self._state(), writes=luminance)
 

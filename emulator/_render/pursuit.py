@@ -1,5 +1,6 @@
 """The pursuit view: the light that an eye gathers in one frame while it follows the picture."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -26,12 +27,15 @@ class Taps:
     weights: Array
     """The weight, the rising lag and the falling lag, as (taps, 3)."""
 
-    def gathered(self, state: Array, target: Array) -> Array:
-        """The numpy twin of pursuit.frag. It takes whole pictures of (channels, rows, columns)."""
+    def gathered(self, state: Array, target: Array, fill: Callable[[Array], Array]) -> Array:
+        """The numpy twin of pursuit.frag. It takes whole pictures of (channels, rows, columns).
+
+        `fill` gives light to the subpixels that a layout lacks.
+        """
         total, is_rising = np.zeros_like(target), target > state
         for offset, (weight, rising, falling) in zip(self.offsets, self.weights, strict=True):
             seen = weight * target + (state - target) * np.where(is_rising, rising, falling)
-            total += np.roll(seen, -offset, axis=(2, 1))
+            total += np.roll(fill(seen), -offset, axis=(2, 1))
         return total
 
 

@@ -101,10 +101,13 @@ class Output:
         """Whether the result depends on the light averaged over a cycle."""
         return self.stage == "screen" and self.view in ("perceived", "amplified")
 
-    @property
-    def is_distant(self) -> bool:
-        """Whether subpixels blend, as they do from a distance and for a moving eye."""
+    def is_distant(self, compiled: CompiledProfile) -> bool:
+        """Whether subpixels blend, as they do from a distance and for a moving eye.
+
+        Those that neighbours share also blend until the zoom is large enough to draw them.
+        """
         blends = self.subpixels == "off" or self.view == "pursuit"
+        blends |= compiled.light.layout.is_shared and not self.shows_apertures
         return self.last_stage == "light" and blends and not self.shows_backlight
 
     @property

@@ -9,7 +9,7 @@ from itertools import product
 import numpy as np
 
 from emulator._base.arrays import Array, code_dtype, rounded
-from emulator._base.coords import look_up
+from emulator._base.coords import Coords, look_up
 from emulator._base.picture import Picture
 from emulator._colour.curves import Curve, named_curve
 from emulator._colour.primaries import primary_xyz
@@ -46,9 +46,10 @@ class Screens:
         self._known: dict[tuple[Host, bool], ScreenTables] = {}
 
     def of(self, output: Output) -> ScreenTables:
-        if (key := (output.host, output.is_distant)) not in self._known:
+        is_distant = output.is_distant(self._compiled)
+        if (key := (output.host, is_distant)) not in self._known:
             near = partial(screen_tables, self._compiled)
-            self._known[key] = (self._distant if output.is_distant else near)(output.host)
+            self._known[key] = (self._distant if is_distant else near)(output.host)
         return self._known[key]
 
     def _distant(self, host: Host) -> ScreenTables:
@@ -72,9 +73,15 @@ class Screens:
         patches = colours[:, np.newaxis].repeat(_PATCH_SIDE, axis=0).repeat(_PATCH_SIDE, axis=1)
         settled = self._compiled.light.settled_luminance().mean(axis=0)
         drives = (np.moveaxis(each, 2, 0) for each in self._steady_drives(Picture(patches, top)))
-        rows = np.mean([look_up(settled, each) for each in drives], axis=(0, 3))
+        light = np.mean([look_up(settled, each) for each in drives], axis=0)
+        present = self._compiled.light.layout.present_at(Coords.of(light))
         away_from_edges = slice(_PATCH_SIDE // 4, -_PATCH_SIDE // 4)
-        return rows.reshape(len(rows), -1, _PATCH_SIDE)[..., away_from_edges].mean(axis=2).T
+
+        def patch_sums(values: Array) -> Array:
+            rows = values.sum(axis=2).reshape(len(values), -1, _PATCH_SIDE)
+            return rows[..., away_from_edges].sum(axis=2).T
+
+        return patch_sums(light * present) / patch_sums(present)
 
     def _steady_drives(self, picture: Picture) -> Iterator[Array]:
         """Give the (rows, columns, channels) drive codes in a few frames of a settled still."""

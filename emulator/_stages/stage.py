@@ -15,6 +15,7 @@ from emulator._base.resources import SHADERS
 from emulator._colour.curves import Curve
 from emulator._formats.glsl.names import without_comments
 from emulator._panel.backlight import Backlight
+from emulator._panel.layout import Layout
 from emulator._panel.response import CrystalResponse
 from emulator._stages.buffers import DEFAULT_SETTLE, BufferFormat, ReadBuffers, no_such_buffer
 from emulator._stages.codes import CodeFormat
@@ -116,6 +117,8 @@ class PanelFacts:
     backlight_bits: int
     is_backlight_bypassed: bool
     """Whether the stage that drives the backlight is bypassed, so that the lamps are fully on."""
+    layout: Layout | None
+    """None if the profile has no `panel.layout`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -197,6 +200,9 @@ class FrameContext:
     """Each buffer that the stage reads, as int64 of (rows, columns, 4)."""
     first_frame: bool = False
     """Whether this is the first frame of a pipeline with feedback."""
+    layout: Array | None = None
+    """The tile of `panel.layout` as int64 of (rows, columns, 4), with 1 for each subpixel that is
+    there. It is None if the panel has no layout."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -318,6 +324,7 @@ class Stage:
             left=left,
             buffers=ReadBuffers((name, cells.astype(np.int64)) for name, cells in read),
             first_frame=first_frame,
+            layout=layout.as_table() if (layout := self.context.panel.layout) else None,
         )
         result = self.apply(codes, context)
         if self.buffer:

@@ -1,8 +1,23 @@
 // Inversion: which subpixels are driven negative. Every sign flips from one frame to the next.
 
+#include "layout_tile.glsl"
+
+// Each stripe's place along its row. Stripes that are missing do not count.
+ivec4 stripes_of(ivec2 pixel) {
+#ifdef LAYOUT_SIZE
+    // A pixel's word has five bits for each stripe's place in the tile, and then the row's stripes.
+    const int words[LAYOUT_SIZE.x * LAYOUT_SIZE.y] = int[](LAYOUT_STRIPES);
+    ivec2 place = place_in_tile(pixel);
+    int word = words[place.y * LAYOUT_SIZE.x + place.x], tiles = int(uint(pixel.x) / uint(LAYOUT_SIZE.x));
+    return tiles * (word >> 20) + ((ivec4(word) >> ivec4(0, 5, 10, 15)) & 31);
+#else
+    return pixel.x * CHANNELS + ivec4(0, 1, 2, 3);
+#endif
+}
+
 // Gives 0 for each subpixel that is driven positive, and 1 for each that is driven negative.
 ivec4 is_negative(ivec2 pixel, int frame) {
-    ivec4 column = pixel.x * CHANNELS + ivec4(0, 1, 2, 3);
+    ivec4 column = stripes_of(pixel);
 #if defined(INVERSION_FRAME)
     ivec4 phase = ivec4(0);
 #elif defined(INVERSION_ROW)
@@ -21,6 +36,7 @@ ivec4 is_negative(ivec2 pixel, int frame) {
     return (phase ^ frame) & 1;
 }
 
+// Gives 1 or -1, and 0 for a subpixel that is missing.
 ivec4 polarity(ivec2 pixel, int frame) {
-    return 1 - 2 * is_negative(pixel, frame);
+    return (1 - 2 * is_negative(pixel, frame)) * subpixels_of(pixel);
 }

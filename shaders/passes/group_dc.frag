@@ -42,5 +42,5 @@ void main() {
     for (ivec2 group = this_group(); group.x * PIXELS < columns; group.x += stride) {
         total += vec4(group_charge(group));
     }
-    sums = floatBitsToUint(CHANNELS == 4 ? total : vec4(total.rgb, 0.0));
+    sums = floatBitsToUint(total);
 }

@@ -1,4 +1,7 @@
 // The DC of one row in drive steps: the size of each channel's mean, averaged over the channels.
+// With a layout, only the stripes and the channels that the row has are counted.
+
+#include "layout_tile.glsl"
 
 uniform usampler2D group_dc0;
 uniform int columns;
@@ -14,14 +17,27 @@ uniform int cycle;
 
 layout(location = 0) out uvec4 result;
 
+// How many stripes of each channel the row has.
+vec4 stripes_in(int row) {
+#ifdef LAYOUT_SIZE
+    ivec4 count = ivec4(0);
+    for (int x = 0; x < LAYOUT_SIZE.x; x++) {
+        count += subpixels_of(ivec2(x, row)) * ((columns - x + LAYOUT_SIZE.x - 1) / LAYOUT_SIZE.x);
+    }
+    return vec4(count);
+#else
+    return vec4(subpixels_of(ivec2(0)) * columns);
+#endif
+}
+
 void main() {
     vec4 total = vec4(0.0);
     for (int part = 0; part < textureSize(group_dc0, 0).x; part++) {
         total += uintBitsToFloat(texelFetch(group_dc0, ivec2(part, int(gl_FragCoord.y)), 0));
     }
-    vec4 size = abs(total);
-    float all_channels = size.r + size.g + size.b + (CHANNELS == 4 ? size.a : 0.0);
-    result = uvec4(floatBitsToUint(all_channels / float(CHANNELS * FRAMES * columns)));
+    vec4 stripes = stripes_in(int(gl_FragCoord.y));
+    float all_channels = dot(abs(total) / max(stripes, 1.0), vec4(1.0));
+    result = uvec4(floatBitsToUint(all_channels / (dot(sign(stripes), vec4(1.0)) * float(FRAMES))));
 #ifdef HAS_EARLIER
     if (dc_frames == 0) result = texelFetch(earlier0, ivec2(gl_FragCoord.xy), 0);
 #endif

@@ -7,8 +7,8 @@ uniform usampler2D region;  // From screen.frag, or with APERTURES from subpixel
 uniform ivec2 corner;       // The viewport's corner within the region, in magnified pixels.
 uniform ivec2 cell;         // The size of one magnified pixel.
 #if APERTURES
-uniform usampler2D mask;    // A cell of an even row above one of an odd row; 255 is wholly open.
-uniform int first_row;      // The panel's row that the region begins with.
+uniform usampler2D mask;    // The cells of a tile of pixels; 255 is wholly open.
+uniform ivec2 mask_corner;  // Where the region's corner lies in the mask.
 #endif
 
 layout(location = 0) out uvec4 words;
@@ -30,8 +30,8 @@ ivec3 square_through(uint word, uint opening) {
 
 // Where apertures share a monitor pixel, their codes add as light would at a gamma of 2.
 uint zoomed(ivec2 position, ivec2 pixel) {
-    ivec2 within = position - pixel * cell;
-    uvec4 openings = texelFetch(mask, within + ivec2(0, ((first_row + pixel.y) & 1) * cell.y), 0);
+    ivec2 place = position + mask_corner, size = textureSize(mask, 0);
+    uvec4 openings = texelFetch(mask, place - size * ivec2(quotient(place.x, size.x), quotient(place.y, size.y)), 0);
     uvec4 colours = fetched(pixel);
     ivec3 squares = ivec3(0);
     EACH_OF_FOUR(if (i < CHANNELS) squares += square_through(colours[i], openings[i]))

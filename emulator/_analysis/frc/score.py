@@ -12,6 +12,7 @@ from emulator._analysis import flicker
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError
 from emulator._panel.inversion import negatives, subpixel_dc
+from emulator._panel.layout import Layout
 from emulator._profile.compiled import CompiledProfile
 from emulator._stages.frc.patterns import for_channels, unsound_residues
 from emulator._stages.frc.stage import Frc
@@ -118,7 +119,7 @@ def _terms(error: Array, compiled: CompiledProfile, ppd: float) -> list[float]:
             math.lcm(columns, 2, sign_columns) // columns,
         ),
     )
-    dc = subpixel_dc(whole, compiled.light.inversion)
+    dc = subpixel_dc(whole, compiled.light.inversion, Layout.full(whole.shape[1]))
     return [
         pixel_visibility(ppd) * float(np.sqrt((pixel**2).mean())),
         float(field),

@@ -14,6 +14,7 @@ from emulator._base.arrays import Array, rounded
 from emulator._base.coords import Coords
 from emulator._base.names import INVERSIONS
 from emulator._panel.inversion import SCHEMES, SignTile, polarity, scheme_name, subpixel_dc
+from emulator._panel.layout import Layout
 from emulator._profile.compiled import CompiledProfile
 from emulator._render.reference.block import Block
 
@@ -80,12 +81,14 @@ def _light_of(block: Block, compiled: CompiledProfile, hz: Array) -> tuple[Array
 
 def _dc_of(block: Block, compiled: CompiledProfile) -> tuple[Array, Array]:
     # Schemes differ only in the sign that each subpixel starts with.
-    unsigned = subpixel_dc(map(block.drive, range(block.cycle)), "frame")
+    unsigned = subpixel_dc(map(block.drive, range(block.cycle)), "frame", compiled.light.layout)
     coords = block.context(unsigned, 0).coords
     rows = [
-        np.abs(by_tile(unsigned * polarity(scheme, coords, 0), compiled).mean(axis=3)).max(
-            axis=(0, 2)
-        )
+        np.abs(
+            by_tile(unsigned * polarity(scheme, compiled.light.layout, coords, 0), compiled).mean(
+                axis=3
+            )
+        ).max(axis=(0, 2))
         for scheme in schemes(compiled).values()
     ]
     return np.abs(by_tile(unsigned, compiled)).max(axis=(0, 2, 3)), np.array(rows)
@@ -102,7 +105,10 @@ def inversion_flicker(compiled: CompiledProfile) -> dict[str, dict[str, float]]:
     width, height = pattern_size(compiled, (3 * columns * drive.span, rows))
     coords, frames = Coords.of(np.empty((3, height, width))), len(compiled.steady_frames)
     grey, hz = 2 ** (compiled.input_bits - 1), flicker.harmonics(frames, float(compiled.refresh))
-    lit = (np.moveaxis(polarity(each, coords, 0) > 0, 0, 2) for each in schemes.values())
+    lit = (
+        np.moveaxis(polarity(each, Layout.full(3), coords, 0) > 0, 0, 2)
+        for each in schemes.values()
+    )
     found = {}
     blocks = picture_blocks(compiled, (grey * each for each in lit), 3 * known_tile(compiled)[1])
     for name, block in zip(schemes, blocks, strict=True):

@@ -46,7 +46,7 @@ class PanelPrograms:
         return self._models[part]
 
     def view(self, output: Output, screens: Screens) -> Binding:
-        key = (output.view, output.host, output.is_distant, output.exposure == 1)
+        key = (output.view, output.host, output.is_distant(self._compiled), output.exposure == 1)
         if key not in self._views:
             binding = Binding({"VIEW": output.view, "HOST_BITS": output.host.bits})
             if output.last_stage == "light":
@@ -62,7 +62,7 @@ class PanelPrograms:
     def _new_model(self, part: PanelPart) -> Binding:
         panel = self._compiled.light
         if part == "polarity":
-            return Binding(dict(inversion_shader(panel.inversion).constants))
+            return Binding(dict(inversion_shader(panel.inversion, panel.layout).constants))
         pipeline = self._compiled.pipeline
         is_paired = pipeline.format().span == 2  # distant.frag takes the mean as it finds it.
         averages_luminance = pipeline.has_feedback or is_paired or not panel.is_evenly_lit
@@ -96,11 +96,12 @@ class PanelPrograms:
         return self._tables
 
     def _view_of_light(self, output: Output, screen: ScreenTables) -> Binding:
-        shares_pairs = output.is_distant and self._compiled.format().span == 2
+        shares_pairs = output.is_distant(self._compiled) and self._compiled.format().span == 2
         may_fold = output.view == "light" and output.exposure == 1 and not shares_pairs
         if may_fold and (folded := _folded_light(self._compiled, screen)) is not None:
             return self._table("screen_lut", folded)
-        numbers: dict[str, Constant] = {"SCREEN_MIX": float_vector(screen.mix)}
+        factors = self._compiled.light.layout.factors[:, np.newaxis]  # No view shows them.
+        numbers: dict[str, Constant] = {"SCREEN_MIX": float_vector(screen.mix / factors)}
         if shares_pairs:
             numbers["W_GAIN"] = float(self._compiled.profile.panel.w_gain)
         if isinstance(screen.curve, PowerCurve):

@@ -45,7 +45,9 @@ class Zoom:
         }
         if by_subpixel:
             mask = self._mask(zoom)
-            inputs |= {"cell": (mask.width, zoom), "mask": mask, "first_row": first_row}
+            corner = first_group * GROUP * zoom % mask.width, first_row * zoom % mask.height
+            cell = zoom * self._compiled.format().span, zoom
+            inputs |= {"cell": cell, "mask": mask, "mask_corner": corner}
         constants = {
             key: binding.constants[key] for key in ("CHANNELS", "HOST_BITS", "AS_RGB_BYTES")
         }

@@ -6,12 +6,13 @@ rows, which bounds its memory.
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
-from functools import partial
+from functools import cache, partial
 from itertools import chain
 
 import numpy as np
 
 from emulator._base.arrays import Array, code_dtype
+from emulator._base.coords import per_channel
 from emulator._base.picture import Picture, Pictures
 from emulator._profile.compiled import CompiledProfile
 from emulator._render.memory import Memory, Remembering
@@ -104,14 +105,14 @@ class ReferenceBackend:
         codes, maximum = self._compiled.format(output.last_stage), 2**output.host.bits - 1
         if output.shows_apertures:
             parts = [[channel] for channel in range(codes.channels)]
-        elif codes.span == 2 and not output.is_distant:
+        elif codes.span == 2 and not output.is_distant(self._compiled):
             parts = [[0, 1, 2], [3]]
         else:
             parts = [list(range(codes.channels))]
         colours = self._joined(self._painter(output, frame, parts), code_dtype(maximum))
         if output.viewport and output.shows_apertures:
             mask = self._compiled.aperture_mask(output.viewport.zoom)
-            return zoom.through_apertures(colours, mask, output.viewport, maximum)
+            return zoom.through_apertures(colours, mask, output.viewport, codes.span, maximum)
         if codes.staggered:
             colours[1::2] = colours[1::2, :, ::-1]
         picture = colours.reshape(len(colours), -1, 3)
@@ -211,18 +212,28 @@ class ReferenceBackend:
         taps = pursuit_taps(self._compiled, output, (target.shape[2], target.shape[1]))
         context = self._block(self._bands[0]).context(target, frame)  # It begins at row 0 too.
         if light.is_evenly_lit:
-            return light.luminance(taps.gathered(state, target), context)
-        return taps.gathered(light.luminance(state, context), light.luminance(target, context))
+            return light.luminance(taps.gathered(state, target, self._filled), context)
+        state, target = light.luminance(state, context), light.luminance(target, context)
+        return taps.gathered(state, target, self._filled)
+
+    def _filled(self, luminance: Array) -> Array:
+        layout = self._compiled.light.layout
+        return distance.filled(luminance, layout) if layout.is_shared else luminance
 
     def _seen(self, output: Output, luminance: _Painter) -> _Painter:
         """Make the function from a band to the luminance that the monitor's pixels show there."""
-        drive = self._compiled.format()
-        if drive.span == 1 or not output.is_distant:
+        compiled, drive = self._compiled, self._compiled.format()
+        if (layout := compiled.light.layout).is_shared:
+            if output.is_distant(compiled) and output.view != "pursuit":
+                whole = cache(lambda: self._filled(np.hstack([*map(luminance, self._bands)])))
+                return lambda rows: whole()[:, rows] / per_channel(layout.factors)
+            return lambda rows: luminance(rows) / per_channel(layout.factors)
+        if drive.span == 1 or not output.is_distant(compiled):
             return luminance
         if output.view == "pursuit":
             return lambda rows: luminance(rows).repeat(2, axis=2)
         is_left = drive.staggered & (np.arange(self._pictures[0].size[1])[:, np.newaxis] % 2 == 1)
-        w_gain = self._compiled.profile.panel.w_gain
+        w_gain = compiled.profile.panel.w_gain
         return lambda rows: distance.both_sides(luminance(rows), is_left[rows], w_gain)
 
     def _painter(self, output: Output, frame: int, parts: list[list[int]]) -> _Painter:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from copy import copy
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -11,9 +12,7 @@ from emulator._base.arrays import Array
 from emulator._base.coords import Coords
 from emulator._base.picture import Size
 from emulator._panel.effect import EffectContext
-from emulator._panel.inversion import subpixel_dc
 from emulator._panel.model import PanelModel
-from emulator._panel.row_coupling import row_dc
 from emulator._render.reference.chain import Codes
 
 Buffers = Callable[[str, int], Array]
@@ -67,14 +66,15 @@ class Block:
             self._row_dc = np.zeros(())
             if "row_dc" in self._panel.reads:
                 drives = map(self.drive, range(self.cycle))
-                self._row_dc = row_dc(subpixel_dc(drives, self._panel.inversion, self._top))
+                self._row_dc = self._panel.row_dc(drives, self._top)
         return self._row_dc
 
     def context(self, values: Array, frame: int) -> EffectContext:
         """Tell the effects where `values`, which have the block's shape, lie on the panel."""
         size = self._panel_size or (values.shape[2], self._top + values.shape[1])
         coords = Coords.of(values, self._top, self._left)
-        context = EffectContext(coords, size, frame, self._panel.inversion, self.row_dc())
+        polarity = partial(self._panel.polarity, coords, frame)
+        context = EffectContext(coords, size, polarity, self.row_dc())
         if (buffers := self._buffers) is None:
             return context
         return replace(context, buffer=lambda name: buffers(name, frame))

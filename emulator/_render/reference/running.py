@@ -8,7 +8,6 @@ import numpy as np
 
 from emulator._base.arrays import Array
 from emulator._base.coords import Coords
-from emulator._panel.inversion import polarity
 from emulator._panel.row_coupling import row_dc
 from emulator._profile.compiled import CompiledProfile
 from emulator._render.memory import Memory
@@ -42,12 +41,13 @@ def left_by_panel(
         left[STATE] = panel.response.next_state(state, block.target(frame))
     if "row_dc" in panel.reads:
         drive = block.drive(frame)
-        signed = drive * polarity(panel.inversion, Coords.of(drive, rows.start), frame)
+        coords = Coords.of(drive, rows.start)
+        signed, present = drive * panel.polarity(coords, frame), panel.layout.present_at(coords)
         restarts, frames = memory.dc_block(compiled.settling_frames, compiled.cycle)
         earlier = 0 if restarts else kept_rows(memory, CHARGE, rows)
-        left[CHARGE] = earlier + signed.mean(axis=2, keepdims=True)
+        left[CHARGE] = earlier + signed.sum(axis=2, keepdims=True)
         unchanged = np.broadcast_to(block.row_dc(), (1, drive.shape[1], 1))
-        left[ROW_DC] = row_dc(left[CHARGE] / frames) if frames else unchanged
+        left[ROW_DC] = row_dc(left[CHARGE] / frames, present) if frames else unchanged
     if mean_frames:
         mean, light = kept_rows(memory, MEAN, rows), block.luminance(frame, state)
         left[MEAN] = mean + (light - mean) * memory.mean_weight(mean_frames)

@@ -12,13 +12,15 @@ def magnified(picture: Array, viewport: Viewport) -> Array:
     return picture[y // viewport.zoom, x // viewport.zoom]
 
 
-def through_apertures(colours: Array, mask: Array, viewport: Viewport, maximum: int) -> Array:
+def through_apertures(
+    colours: Array, mask: Array, viewport: Viewport, span: int, maximum: int
+) -> Array:
     """`colours` is (rows, panel columns, channels, 3): the monitor codes of each subpixel.
 
     Where apertures share a monitor pixel, their codes add as light would at a gamma of 2.
     """
     y, x = _coordinates(viewport)
-    column, across = np.divmod(x, mask.shape[1])
+    column, across = x // (span * viewport.zoom), x % mask.shape[1]
     squares = np.zeros((viewport.height, viewport.width, 3), np.int32)
     for channel in range(colours.shape[2]):
         opening = mask[y % len(mask), across, channel, np.newaxis].astype(np.int32)

@@ -10,7 +10,6 @@ from emulator._base.arrays import Array
 from emulator._base.coords import Coords
 from emulator._base.names import CHANNELS
 from emulator._base.picture import Pictures
-from emulator._panel.inversion import polarity
 from emulator._render.gpu.backend import GpuBackend
 from emulator._render.reference.chain import run_stages
 from emulator._render.reference.input import input_stage
@@ -78,9 +77,9 @@ def light_lines(panel: Panel[GpuBackend], x: int, y: int, frame: int, is_still: 
     compiled, pictures = panel.compiled, panel.pictures_in(frame)
     x, drive = min(x, pictures[0].size[0] - 1), compiled.format()
     coords = Coords.of(np.empty((drive.channels, 1, 1)), y, x // drive.span)
-    signs = polarity(compiled.light.inversion, coords, frame).ravel()
+    signs = compiled.light.polarity(coords, frame).ravel()
     marks = "  ".join(
-        f"{name}{'+' if s > 0 else '−'}" for name, s in zip(CHANNELS, signs, strict=False)
+        f"{name}{'+' if s > 0 else '−'}" for name, s in zip(CHANNELS, signs, strict=False) if s
     )
     readings = {"frame": (frame % compiled.cycle, False), "cycle": (0, True)}
     has_cycle = is_still and not compiled.pipeline.has_feedback

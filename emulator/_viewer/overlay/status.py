@@ -78,7 +78,9 @@ def status_lines(
             _phase_text(sides.a, player.frame),
         ],
     )
-    is_apart = compiled.format().span == 2 and output.shows_light and not output.is_distant
+    is_apart = (
+        compiled.format().span == 2 and output.shows_light and not output.is_distant(compiled)
+    )
     if is_apart and is_picture and not is_in_scene and framing.camera.zoom < STRIPES_FROM_ZOOM:
         lines += (["Triad and W are drawn apart. Press o to see the panel from a distance."],)
     is_at_peak = output.shows_light and output.exposure == 1 and output.host.nits is None
@@ -104,7 +106,8 @@ def cautions(sides: Sides, output: Output, playback: Playback, pacer: Pacer) -> 
     """List what makes the picture unfaithful at the moment."""
     notes = [pacer.warning] if pacer.warning else []
     if output.shows_light and not sides.picking.heat_map:
-        look = Output(host=output.host, subpixels="off" if output.is_distant else "auto")
+        blends = output.subpixels == "off" or output.view == "pursuit"
+        look = Output(host=output.host, subpixels="off" if blends else "auto")
         notes += _shortcomings(sides.a.panel, look)
         if sides.b:
             of_b = clipping(sides.b.panel.backend.screen_tables(look))
