@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from emulator._stages import expand, gamma, lut, lut3d, matrix, overdrive, rgbw
+from emulator._stages import expand, gamma, lut, lut3d, matrix, overdrive, rgbw, spr
 from emulator._stages.backlight import compensate, dimming, estimate
 from emulator._stages.custom import stage as custom
 from emulator._stages.frc import stage as frc
@@ -21,6 +21,7 @@ _OTHERS: tuple[type[StageSection], ...] = (
     lut.LutSection,
     lut3d.Lut3dSection,
     overdrive.OverdriveSection,
+    spr.SprSection,
     statistics.StatisticsSection,
     histogram.HistogramSection,
     dimming.DimmingSection,

@@ -57,7 +57,7 @@ def hints(log: str, pipeline: Pipeline, stage: Stage) -> Iterator[str]:
             yield f'To read the buffer {name}, add "{name}" to reads under [{stage.name}].'
     # A name is misspelt, or a buffer is indexed like an array, or a reader gets wrong arguments.
     named = set(re.findall(r"\b(?:(?:User|Stage)\d+)?([a-z]\w*?)_(?:at|size)\b", log))
-    misspelt = named - {"input", "previous", "picture", *pipeline.writers}
+    misspelt = named - {"input", "previous", "picture", "layout", *pipeline.writers}
     misused = any(
         re.search(rf"[`'\"](?:User\d+)?{name}(?:_at\b|['\"])", log) for name in stage.reads
     )

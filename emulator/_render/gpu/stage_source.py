@@ -25,6 +25,7 @@ from emulator._render.gpu.glsl import (
     literal,
     shader_text,
 )
+from emulator._render.gpu.layout_source import layout_declarations, layout_names
 from emulator._render.gpu.user_code import user_code
 from emulator._stages.pipeline import Pipeline
 from emulator._stages.shader import StageShader, UserShader
@@ -116,10 +117,12 @@ def user_part(
         )
         start += math.prod(shape)
     own = (*code.names, *user.params, *user.table_shapes, "stage")
-    names = {name: f"User{index}{name}" for name in (*own, *shader_names(pipeline, stage))}
+    given = (*shader_names(pipeline, stage), *layout_names(stage, own))
+    names = {name: f"User{index}{name}" for name in (*own, *given)}
     names |= _interface_names(index)
     prototypes = f"{_interface_prototypes(index, stage)}\nint {table_value}(int index);\n"
     prototypes += buffer_declarations(index, pipeline, stage, own)
+    prototypes += layout_declarations(index, stage, own)
     # Rename only the name that each line declares, since a param may be called `clamp`.
     before = prototypes + "\n".join(
         re.sub(
@@ -202,6 +205,8 @@ def _users_errors(log: str, stage: Stage, user: UserShader) -> str:
     for name, shape in user.table_shapes.items():
         if re.search(rf"[`'\"]{name}\b", log):
             errors.append(f"The table {name} has the shape {shape}: give an int for each axis.")
+    if re.search(r"\blayout_(at|size)\b", log) and not stage.context.panel.layout:
+        errors.append("layout_at and layout_size exist only if the profile has panel.layout.")
     if "previous_at" in log and not stage.history and stage.sees_pixels:
         errors.append(f"previous_at needs history = true under [{stage.name}].")
     return "\n".join([f"stage {stage.name} does not compile:", *errors])
