@@ -13,7 +13,9 @@ from pathlib import Path
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 # Most shaders draw only a few pixels here, so optimising them would cost more than it saves. The
 # processes that tests start inherit this, and so they share Mesa's cache of compiled shaders.
-os.environ.setdefault("GALLIVM_PERF", "nopt")
+# Narrow vectors make less code, which compiles sooner.
+if os.environ.setdefault("GALLIVM_PERF", "nopt") == "nopt":
+    os.environ.setdefault("LP_NATIVE_VECTOR_WIDTH", "128")
 # In those processes and in xdist's workers, malloc keeps freed memory instead of returning it to
 # the system and faulting it in again.
 os.environ.setdefault(

@@ -29,8 +29,9 @@ def test_verify_passes_every_bundled_profile(cli, gpu):
 
 
 @pytest.mark.parametrize("profile", ["full", "tn", "mini-led"])
-def test_verify_passes_with_the_optimiser_that_users_have(gpu, profile):
+def test_verify_passes_with_the_optimiser_that_users_have(gpu, profile, monkeypatch):
     """The other tests turn llvmpipe's off. These cover the stages, the crystals and buffers."""
+    monkeypatch.delenv("LP_NATIVE_VECTOR_WIDTH", raising=False)
     done = panelemu(f"verify -p {profile}", environment={"GALLIVM_PERF": "none"})
     assert (done.returncode, b"1 equal" in done.stdout) == (0, True), done.stdout
 
