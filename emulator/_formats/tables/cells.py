@@ -13,7 +13,8 @@ _UNITS = {
     NITS: r"cd ?/ ?(?:m\^?[2²\ufffd]?|㎡)|cd[ ·_]?m\^?-?2|nits?|nt",
     FOOT_LAMBERTS: r"fl|ft-?l",
     "code": r"lsb|dn|codes?|counts?",
-    **{unit: unit for unit in ("K", "V", "mV", "ms", "s", "Hz", "lx")},
+    "us": r"[uµμ\ufffd]s",
+    **{unit: unit for unit in ("K", "V", "mV", "ns", "ms", "s", "Hz", "lx")},
 }
 _ANY_UNIT = "|".join(_UNITS.values())
 _WITH_UNIT = re.compile(rf"(?i)(.*[0-9]) ?({_ANY_UNIT})")

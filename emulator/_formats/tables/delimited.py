@@ -51,7 +51,7 @@ _Shape = tuple[bool, ...]
 
 
 @dataclass(frozen=True, slots=True)
-class _SplitLine:
+class SplitLine:
     line: Line
     cells: list[str]
     """The cells, without any empty ones at the end."""
@@ -74,11 +74,11 @@ def table_in(all_lines: list[Line], path: Path, corners: Container[str] = ()) ->
     The most common pattern of numeric cells identifies the rows of data. Titles and headings are
     looked for above them, and closing words below.
     """
-    lines, comments = _lines_and_comments(all_lines, path)
-    delimiter = _delimiter([line.text for line in lines[len(lines) // 2 :][:200]])
+    lines, comments = lines_and_comments(all_lines, path)
+    delimiter = delimiter_of([line.text for line in lines[len(lines) // 2 :][:200]])
     rows, count = [], 0
     for line in lines:
-        rows.append(_row(line, delimiter))
+        rows.append(split_line(line, delimiter))
         check_count(count := count + rows[-1].width, "cells", path, _MAX_CELLS)
     shapes = Counter(row.shape for row in reversed(rows) if any(row.shape))
     if not shapes:
@@ -102,7 +102,8 @@ def table_in(all_lines: list[Line], path: Path, corners: Container[str] = ()) ->
     return replace(table, comment_lines=tuple(line.number for line in comments))
 
 
-def _lines_and_comments(all_lines: list[Line], path: Path) -> tuple[list[Line], list[Line]]:
+def lines_and_comments(all_lines: list[Line], path: Path) -> tuple[list[Line], list[Line]]:
+    """Part the comments from the other lines, and drop rules and remarks."""
     lines, comments = [], []
     for line in _unwrapped(all_lines):
         if mark := _COMMENT.match(line.text):
@@ -131,7 +132,7 @@ def _unwrapped(lines: list[Line]) -> Iterator[Line]:
         index += count
 
 
-def _delimiter(sample: list[str]) -> str:
+def delimiter_of(sample: list[str]) -> str:
     """Return the separator that most of the sample lines use. A space stands for any blanks."""
     bare = [re.sub(r'"[^"]*"', "9", text) for text in sample]
     for delimiter in ";\t|":
@@ -144,10 +145,10 @@ def _delimiter(sample: list[str]) -> str:
     return " " if spaced or fractions else ","
 
 
-def _row(line: Line, delimiter: str) -> _SplitLine:
+def split_line(line: Line, delimiter: str) -> SplitLine:
     text = line.text.replace("\t", " ").strip() if delimiter == " " else line.text
     if len(text) < csv.field_size_limit() and are_plain(cells := text.split(delimiter)):
-        return _SplitLine(line, cells, len(cells), (True,) * len(cells))
+        return SplitLine(line, cells, len(cells), (True,) * len(cells))
     try:
         cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
     except csv.Error as error:
@@ -158,7 +159,7 @@ def _row(line: Line, delimiter: str) -> _SplitLine:
     width = len(cells)
     while cells and not cells[-1]:
         cells.pop()
-    return _SplitLine(line, cells, width, tuple(map(looks_numeric, cells)))
+    return SplitLine(line, cells, width, tuple(map(looks_numeric, cells)))
 
 
 def _with_units_joined(words: list[str]) -> list[str]:
@@ -174,7 +175,7 @@ def _with_units_joined(words: list[str]) -> list[str]:
     return cells
 
 
-def _first_data_row(rows: list[_SplitLine], shape: _Shape, corners: Container[str]) -> int:
+def _first_data_row(rows: list[SplitLine], shape: _Shape, corners: Container[str]) -> int:
     """Return the index of the first row of data.
 
     It is the first row of the usual shape, or an earlier one that is data with a typo or a gap.
@@ -193,7 +194,7 @@ def _first_data_row(rows: list[_SplitLine], shape: _Shape, corners: Container[st
     return start
 
 
-def _is_flawed_data(row: _SplitLine, shape: _Shape) -> bool:
+def _is_flawed_data(row: SplitLine, shape: _Shape) -> bool:
     """Tell whether a row is more likely data with a typo or a gap than a title."""
     numbers = sum(row.shape)
     if row.cells and all(map(NO_VALUE.fullmatch, row.cells)):
@@ -205,7 +206,7 @@ def _is_flawed_data(row: _SplitLine, shape: _Shape) -> bool:
     return numbers == len(row.cells) > 1 or (row.shape == (True,) and row.width == len(shape))
 
 
-def _is_grid_heading(row: _SplitLine, shape: _Shape) -> bool:
+def _is_grid_heading(row: SplitLine, shape: _Shape) -> bool:
     """Tell whether a row is a corner cell followed by rising numbers, above purely numeric rows.
 
     That is how a grid is headed, and how pandas writes its default headings: ",0,1,2".
@@ -224,15 +225,15 @@ def _is_mostly_headings(cells: list[str], width: int) -> bool:
     return 2 * sum(read_heading(name).is_known for name in names) > width
 
 
-def _is_closing_words(row: _SplitLine, delimiter: str) -> bool:
+def _is_closing_words(row: SplitLine, delimiter: str) -> bool:
     """Tell whether a row is text such as "End of data". A row of NaN is not."""
     is_prose = re.fullmatch(r"(?i)(?!nan|inf)[^\W\d]{3}.*", row.line.text.strip('"'))
     return bool(is_prose) and not any(row.shape) and (delimiter == " " or len(row.cells) == 1)
 
 
 def _headings(
-    above: list[_SplitLine], body: list[_SplitLine], width: int, delimiter: str
-) -> tuple[list[str], list[_SplitLine]]:
+    above: list[SplitLine], body: list[SplitLine], width: int, delimiter: str
+) -> tuple[list[str], list[SplitLine]]:
     """Return the name of each column, and the rows between the headings and the data.
 
     A name includes the group in the row above it and the unit in the row below, if there are any.
@@ -259,7 +260,7 @@ def _headings(
     return names, above[last:]
 
 
-def _names(row: _SplitLine, body: list[_SplitLine], width: int, delimiter: str) -> list[str]:
+def _names(row: SplitLine, body: list[SplitLine], width: int, delimiter: str) -> list[str]:
     """Return the row's cells as column names, or an empty list if they cannot be the headings."""
     cells = row.cells
     if delimiter == " " and len(cells) != width:  # Names of several words, aligned by blanks.
@@ -273,19 +274,19 @@ def _names(row: _SplitLine, body: list[_SplitLine], width: int, delimiter: str) 
     return cells if fits and 2 * sum(map(bool, cells[:width])) >= width else []
 
 
-def _has_row_names(body: list[_SplitLine]) -> bool:
+def _has_row_names(body: list[SplitLine]) -> bool:
     """Tell whether the first column counts the rows, from 0 or from 1."""
     first = [row.cells[0] if row.cells else "" for row in body]
     return any(all(cell == str(n) for n, cell in enumerate(first, start)) for start in (0, 1))
 
 
-def _is_units(row: _SplitLine) -> bool:
+def _is_units(row: SplitLine) -> bool:
     return all(is_only_unit(cell) for cell in row.cells if cell) and not (
         len(row.cells) > 1 and all(map(is_only_heading, row.cells))  # "code,nits" is headings.
     )
 
 
-def _groups(row: _SplitLine, width: int) -> list[str]:
+def _groups(row: SplitLine, width: int) -> list[str]:
     """Spread a row of merged cells, such as "Target,,Measured,", over the columns they cover."""
     named = [cell for cell in row.cells if cell]
     is_placed = len(named) > 1 or (named and not row.cells[0])
@@ -299,7 +300,7 @@ def _joined(upper: list[str], lower: list[str]) -> list[str]:
     return [f"{one} {other}".strip() for one, other in zip(upper, lower, strict=False)]
 
 
-def _check_is_no_heading(row: _SplitLine, width: int) -> None:
+def _check_is_no_heading(row: SplitLine, width: int) -> None:
     if len(row.cells) > 1 and all(map(is_only_heading, row.cells)):
         raise row.line.error(
             f"cannot match the headings {quoted(row.line.text)} to the {width} columns below. "
@@ -308,14 +309,14 @@ def _check_is_no_heading(row: _SplitLine, width: int) -> None:
 
 
 def _loose_headings(
-    lines: list[Line], body: list[_SplitLine], width: int, delimiter: str
+    lines: list[Line], body: list[SplitLine], width: int, delimiter: str
 ) -> list[str]:
     """Find headings in a comment, as numpy and gnuplot write them, or with another separator."""
     above = [line for line in lines if line.number < body[0].line.number]
     for line in sorted(above, key=lambda line: -line.number)[:_MAX_HEADING_DISTANCE]:
         bare = Line(line.path, line.number, _LEAD_IN.sub("", line.text))
         for separator in (delimiter, ",", " "):
-            names = _names(_row(bare, separator), body, width, separator)
+            names = _names(split_line(bare, separator), body, width, separator)
             if len(names) == width and 2 * sum(map(is_only_heading, names)) > width:
                 return names
         order, is_plain = channel_order(line.text)
@@ -324,7 +325,7 @@ def _loose_headings(
     return []
 
 
-def _check_widths(body: list[_SplitLine], shape: _Shape, named: int, delimiter: str) -> None:
+def _check_widths(body: list[SplitLine], shape: _Shape, named: int, delimiter: str) -> None:
     """Refuse a row with too many or too few cells, whose values would be in the wrong columns."""
     needed = max(index for index, is_numeric in enumerate(shape) if is_numeric) + 1
     most = len(shape) if delimiter == " " else max(len(shape), named)
