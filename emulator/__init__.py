@@ -8,9 +8,9 @@ TYPE_CHECKING = False  # Importing `typing` would lengthen the time in which Ctr
 
 if TYPE_CHECKING:
     from emulator._api.capture import Capture, read_capture
-    from emulator._api.commands import compare, inspect, record, report, view
+    from emulator._api.commands import compare, flicker, inspect, record, report, view
     from emulator._api.emulator import Emulator, load_profile
-    from emulator._api.results import CompareResult, InspectResult, ReportResult
+    from emulator._api.results import CompareResult, FlickerResult, InspectResult, ReportResult
     from emulator._api.sources import pattern, read_image
     from emulator._base.errors import EmulatorError, EmulatorWarning, GraphicsError, InputError
     from emulator._profile.schema import Profile
@@ -21,12 +21,14 @@ __all__ = [
     "Emulator",
     "EmulatorError",
     "EmulatorWarning",
+    "FlickerResult",
     "GraphicsError",
     "InputError",
     "InspectResult",
     "Profile",
     "ReportResult",
     "compare",
+    "flicker",
     "inspect",
     "load_profile",
     "pattern",
@@ -39,8 +41,8 @@ __all__ = [
 
 _HOMES = {
     "_api.capture": ("Capture", "read_capture"),
-    "_api.commands": ("compare", "inspect", "record", "report", "view"),
-    "_api.results": ("CompareResult", "InspectResult", "ReportResult"),
+    "_api.commands": ("compare", "flicker", "inspect", "record", "report", "view"),
+    "_api.results": ("CompareResult", "FlickerResult", "InspectResult", "ReportResult"),
     "_api.sources": ("pattern", "read_image"),
     "_base.errors": ("EmulatorError", "EmulatorWarning", "GraphicsError", "InputError"),
     "_api.emulator": ("Emulator", "Profile", "load_profile"),

@@ -30,6 +30,7 @@ RELEASED_FLAGS = {
     "json html region",
     "report": "profile p set output o json allow-python limits junit frames size fit pixel-format "
     "backend",
+    "flicker": "column time-unit sample-hz one-cycle output o json limits junit",
     "calibrate": "output o model-only nits bits native monitor json target white method response "
     "refresh html",
     "design-frc": "output o score profile p set seed seconds json distance ppi ppd",
@@ -60,6 +61,7 @@ def test_the_released_names():
             "view",
         ),
         *("Capture", "CompareResult", "InspectResult", "ReportResult"),
+        *("flicker", "FlickerResult"),
         *("EmulatorError", "EmulatorWarning", "GraphicsError", "InputError"),
     }
     assert all(getattr(emulator, name) for name in emulator.__all__)
@@ -84,6 +86,7 @@ RULES = "tolerance max_pixels find_phase average"
         (emulator.compare, f"a b {RULES} profile region mask {DUMP} html"),
         (emulator.inspect, f"capture source output input_bits bits {DUMP} html region"),
         (emulator.report, "profile limits html source frames size fit pixel_format backend"),
+        (emulator.flicker, "trace column time_unit sample_hz one_cycle limits html"),
         (emulator.testing.assert_golden, f"frames path {RULES} region mask accept"),
         (
             emulator.record,

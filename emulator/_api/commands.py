@@ -1,4 +1,4 @@
-"""The commands `record`, `compare`, `inspect`, `report` and `view` as Python functions.
+"""The commands `record`, `compare`, `inspect`, `report`, `flicker` and `view` as Python functions.
 
 An argument that is not described here means the same as the command's option of that name.
 """
@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from emulator._api.arguments import FileName, Frames, frames_of, source_of
 from emulator._api.capture import AnyCapture, Capture, read_capture, side_of
-from emulator._api.results import CompareResult, InspectResult, ReportResult
+from emulator._api.results import CompareResult, FlickerResult, InspectResult, ReportResult
 from emulator._base.arrays import Array
 from emulator._base.errors import InputError
 from emulator._base.names import (
@@ -229,6 +229,41 @@ def report(
         [figures], [checks] = command.report(options)
     lines = [f"{name}: {value}" for name, value in figures["summary"].items()] + notes([figures])
     return ReportResult(figures, "\n".join([*map(str, checks)] or lines))
+
+
+def flicker(
+    trace: FileName | ArrayLike,
+    *,
+    column: str | int | None = None,
+    time_unit: Literal["s", "ms", "us", "ns"] | None = None,
+    sample_hz: float | None = None,
+    one_cycle: bool = False,
+    limits: FileName | Mapping[str, Any] | None = None,
+    html: FileName | None = None,
+) -> FlickerResult:
+    """Percent flicker, flicker index, SVM and JEITA of a light sensor's trace, in its `summary`.
+
+    `trace` is a file's name, or (times, levels) with the times in seconds, or with `sample_hz` the
+    levels alone. A figure that the trace cannot give is None, and `left_out` says why.
+    """
+    from emulator._analysis.temporal.table import trace_notes, trace_rows
+    from emulator._commands import flicker as command
+
+    with _guarding_page(html) as page:
+        options = command.FlickerOptions.of(
+            {
+                "trace": trace,
+                "column": column,
+                "time_unit": time_unit,
+                "sample_hz": sample_hz,
+                "one_cycle": one_cycle,
+                "limits": limits,
+                "html_file": page,
+            }
+        )
+        result, checks = command.flicker(options)
+    rows = [f"{label}: {text}" for label, text in trace_rows(result).items()]
+    return FlickerResult(result, "\n".join([*rows, *trace_notes(result), *map(str, checks)]))
 
 
 def view(

@@ -1,4 +1,4 @@
-"""What `compare`, `inspect` and `report` return: the JSON, whose keys are attributes too."""
+"""What the functions that check or measure return: the JSON, whose keys are attributes too."""
 
 import json
 from typing import Any
@@ -61,6 +61,18 @@ class ReportResult(_Result):
     summary: dict[str, float | None]
     levels: list[int]
     reversals: list[int]
+
+    def __bool__(self) -> bool:
+        return bool(self.get("passed", True))
+
+
+class FlickerResult(_Result):
+    """It is false if a limit is not met."""
+
+    summary: dict[str, float | None]
+    left_out: dict[str, str]
+    notes: list[str]
+    main_hz: float | None
 
     def __bool__(self) -> bool:
         return bool(self.get("passed", True))

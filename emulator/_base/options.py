@@ -50,11 +50,17 @@ def optional_path_from(value: Any, name: str) -> Path | None:
     return None if value is None else path_from(value, name)
 
 
+def _limits_from(value: Any, name: str) -> Mapping[str, Any] | Path | None:
+    return value if isinstance(value, Mapping) else optional_path_from(value, name)
+
+
 AsGiven = parsed_by(lambda value, _: value)
 """Marks a field that is checked only when it is opened or loaded, such as a source or a profile."""
 
 PathField = Annotated[Path, parsed_by(path_from)]
 OptionalPathField = Annotated[Path | None, parsed_by(optional_path_from)]
+LimitsField = Annotated[Mapping[str, Any] | Path | None, parsed_by(_limits_from)]
+"""A file of limits, or its keys."""
 SizeField = Annotated[tuple[int, int] | None, PlainValidator(size_from)]
 RegionField = Annotated[Box | None, PlainValidator(region_from)]
 SpeedField = Annotated[tuple[float, float] | None, PlainValidator(speed_from)]

@@ -4,6 +4,11 @@ import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import NoReturn
+
+from typer import Exit
+
+from emulator._base.wording import counted
 
 _LOG_EVERY_SECONDS = 2
 
@@ -50,3 +55,10 @@ def print_table(rows: Sequence[Sequence[str]], right_from: int | None = None) ->
             for index, (cell, width) in enumerate(zip(row, widths, strict=True))
         ]
         print("  ".join(cells).rstrip())
+
+
+def end_with_limits(failures: Sequence[str], total: int) -> NoReturn:
+    """Print the limits that are not met and a count, and exit with status 1 if there are any."""
+    failed = len(failures)
+    print(*failures, f"{counted(total, 'limit')}: {total - failed} met, {failed} not", sep="\n")
+    raise Exit(1 if failed else 0)

@@ -102,6 +102,9 @@ DumpRadixOption = Annotated[
 JsonOption = Annotated[
     Path | None, Option("--json", metavar="FILE", help="Write the result as JSON.")
 ]
+LimitsOption = Annotated[
+    Path | None, Option("--limits", metavar="FILE", help="Check the figures against these.")
+]
 JunitOption = Annotated[
     Path | None, Option("--junit", metavar="FILE", help="Write the result as JUnit XML.")
 ]

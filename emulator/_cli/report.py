@@ -3,11 +3,10 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Context, Exit, Option
+from typer import Argument, Context, Option
 
-from emulator._base.wording import counted
 from emulator._cli import options
-from emulator._cli.console import print_table, progress
+from emulator._cli.console import end_with_limits, print_table, progress
 
 
 def report(
@@ -23,9 +22,7 @@ def report(
     overrides: options.SetOption = None,
     html_file: Annotated[Path | None, Option("--output", "-o", help="Write the HTML page.")] = None,
     json_file: options.JsonOption = None,
-    limits: Annotated[
-        Path | None, Option("--limits", metavar="FILE", help="Check the figures against these.")
-    ] = None,
+    limits: options.LimitsOption = None,
     junit_file: options.JunitOption = None,
     frames: Annotated[
         int | None, Option("--frames", min=1, help="Play only so many frames of a clip.")
@@ -54,6 +51,4 @@ def report(
             for check in own_checks
             if not check.passed
         ]
-        total, failed = sum(map(len, checks)), len(failures)
-        print(*failures, f"{counted(total, 'limit')}: {total - failed} met, {failed} not", sep="\n")
-        raise Exit(1 if failed else 0)
+        end_with_limits(failures, sum(map(len, checks)))

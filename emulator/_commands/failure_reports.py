@@ -7,7 +7,13 @@ from typing import Any
 
 from emulator._base.errors import EmulatorError, InputError
 
-_VERDICT_KEYS = {"compare": "equal", "verify": "equal", "report": "passed", "suite": "passed"}
+_VERDICT_KEYS = {
+    "compare": "equal",
+    "verify": "equal",
+    "report": "passed",
+    "flicker": "passed",
+    "suite": "passed",
+}
 """The commands that check something, each with the key of its verdict in JSON."""
 
 

@@ -1,7 +1,5 @@
 """The `report` command: measure panels, and check their figures against limits."""
 
-from collections.abc import Mapping
-from pathlib import Path
 from typing import Annotated, Any
 
 from emulator._analysis.report.content import check_frames, content_figures
@@ -11,7 +9,7 @@ from emulator._analysis.report.summary import SOURCE_FIGURES
 from emulator._base.errors import InputError
 from emulator._base.fields import Whole, Word, at_least
 from emulator._base.names import DEFAULT_PROFILE, BackendName
-from emulator._base.options import AsGiven, OptionalPathField, optional_path_from, parsed_by
+from emulator._base.options import AsGiven, LimitsField, OptionalPathField
 from emulator._base.progress import Progress, silent, watched
 from emulator._base.wording import option
 from emulator._commands.junit import Case, junit_text
@@ -25,10 +23,6 @@ from emulator._sources.source import Source
 _FOR_A_SOURCE = ("frames", "size", "fit", "pixel_format", "backend")
 
 
-def _limits_from(value: Any, name: str) -> Mapping[str, Any] | Path | None:
-    return value if isinstance(value, Mapping) else optional_path_from(value, name)
-
-
 class ReportOptions(ReadingOptions):
     source: Annotated[AnySource | None, AsGiven] = None
     """A picture or a clip, on which the backlight's power and the clipped pixels are measured."""
@@ -36,8 +30,7 @@ class ReportOptions(ReadingOptions):
     backend: Annotated[BackendName, Word] = "gpu"
     """What plays the source. The figures are the same with both."""
     profiles: Annotated[list[AnyProfile] | None, AsGiven] = None
-    limits: Annotated[Mapping[str, Any] | Path | None, parsed_by(_limits_from)] = None
-    """A file of limits, or its keys."""
+    limits: LimitsField = None
     json_file: OptionalPathField = None
     junit_file: OptionalPathField = None
     html_file: OptionalPathField = None

@@ -15,7 +15,7 @@ from emulator._analysis.report.summary import left_out, summary_figures
 from emulator._analysis.temporal.figures import TEMPORAL_FIGURES
 from emulator._analysis.temporal.waveform import Waveforms
 from emulator._panel.pulses import Pulses
-from tests.support.data import flat
+from tests.support.data import csv_text, flat, write
 from tests.support.waveforms import SIX_BITS, figures_by_definition
 
 STEPS = 6000
@@ -87,11 +87,12 @@ PANELS = {
         "panel.pwm_hz": 180,
     },
 }
+BRIEF = PANELS["vcom"] | {"panel.duty": 0.001, "panel.pwm_hz": 60 * 512}
 
 
 @cache
 def measured(name):
-    keys = SIX_BITS | {"panel.bits": 4, "panel.inversion": "frame"} | PANELS[name]
+    keys = SIX_BITS | {"panel.bits": 4, "panel.inversion": "frame"} | PANELS.get(name, BRIEF)
     profile = load_profile("frc", keys)
     return profile, emulator.report(profile)
 
@@ -112,6 +113,19 @@ def test_a_report_against_crystals_that_are_followed_in_small_steps(name):
     for figure in TEMPORAL_FIGURES:
         assert report.summary[figure] == max(lists[figure][8:])
     assert report.summary["jeita_db"] < max(lists["jeita_db"])
+
+
+@pytest.mark.parametrize("name", [*PANELS, "brief"])
+def test_a_reports_waveform_gives_the_same_figures_as_a_trace(name):
+    report = measured(name)[1]
+    ms, nits, grey = (report["waveform"][key] for key in ("ms", "nits", "grey"))
+    wanted = {figure: values[grey] for figure, values in report["temporal_light"].items()}
+    saved = write("cycle.csv", csv_text(zip(ms, nits, strict=True), "ms,nits"))
+    assert emulator.flicker(saved, one_cycle=True).summary == pytest.approx(wanted, rel=2e-3)
+    if name != "brief":  # Repeated, it passes for a sensor's trace.
+        times = (np.arange(20)[:, np.newaxis] * ms[-1] + ms).ravel().round(9)[77:]
+        repeated = emulator.flicker((times, np.tile(nits, 20)[77:]), time_unit="ms")
+        assert repeated.summary == pytest.approx(wanted, rel=0.01)
 
 
 def test_pwm_is_never_said_to_have_no_flicker(cli):

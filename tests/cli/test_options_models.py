@@ -24,12 +24,13 @@ from tests.support.data import csv_text, noise, write
 
 COMMANDS = typer.main.get_command(app).commands
 WITH_A_MODEL = sorted(COMMANDS.keys() - {"example", "profiles", "patterns"})
-FUNCTIONS = ["record", "compare", "inspect", "report", "view"]
+FUNCTIONS = ["record", "compare", "inspect", "report", "flicker", "view"]
 FIELD_OF = {"no_overlay": "overlay", "html": "html_file"}
 NOT_IN_PYTHON = {
     "record": {"overrides", "versus_overrides", "allow_python"},
     "compare": {"json_file", "junit_file"},
     "inspect": {"json_file"},
+    "flicker": {"json_file", "junit_file"},
     "report": {"overrides", "allow_python", "json_file", "junit_file"},
     "view": {"overrides", "versus_overrides", "stats"},
 }

@@ -1,6 +1,6 @@
 """Checks a report's single figures against the user's limits."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Self
@@ -68,7 +68,9 @@ class LimitCheck:
         }
 
 
-def read_limits(given: Path | Mapping[str, Any]) -> dict[str, Limit]:
+def read_limits(
+    given: Path | Mapping[str, Any], figures: Sequence[str] = FIGURES
+) -> dict[str, Limit]:
     """Read the limits from a file, or from a mapping with the same keys."""
     path = given if isinstance(given, Path) else "limits"
     keys = read_document(given) if isinstance(given, Path) else lower_keys(given, path)
@@ -77,7 +79,7 @@ def read_limits(given: Path | Mapping[str, Any]) -> dict[str, Limit]:
     if not keys:
         raise InputError(f"{path} holds no limit, so nothing could fail.")
     try:
-        return {name: _limit(name, value) for name, value in keys.items()}
+        return {name: _limit(name, value, figures) for name, value in keys.items()}
     except ConstraintError as error:
         raise InputError(f"{path}: {error.key} {error}.") from None
 
@@ -94,9 +96,9 @@ def judge(panel: dict[str, Any], limits: dict[str, Limit]) -> list[LimitCheck]:
     return found
 
 
-def _limit(name: str, value: Any) -> Limit:
-    if name not in FIGURES:
-        known = f"{suggestion(name, list(FIGURES))}There are: {', '.join(FIGURES)}"
+def _limit(name: str, value: Any, figures: Sequence[str]) -> Limit:
+    if name not in figures:
+        known = f"{suggestion(name, list(figures))}There are: {', '.join(figures)}"
         raise ConstraintError(name, f"is not a figure of the report. {known}")
     if not isinstance(value, dict):
         raise ConstraintError(name, f"is {quoted(value)}, but must be like {{ min = 1, max = 2 }}")
