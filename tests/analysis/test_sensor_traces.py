@@ -9,6 +9,7 @@ import pytest
 
 from emulator import InputError, flicker
 from emulator._analysis.temporal.figures import TEMPORAL_FIGURES
+from emulator._analysis.temporal.spectrum import spectrum_of
 from tests.support.data import csv_text, write
 from tests.support.waveforms import figures_by_definition
 
@@ -97,6 +98,19 @@ def test_times_with_too_few_digits(form):
     printed = flicker(([float(f"{each:{form}}") for each in times], levels))
     assert printed.summary == pytest.approx(flicker((times, levels)).summary, rel=1e-3)
     assert printed["sample_hz"] == pytest.approx(8011, rel=1e-4)
+
+
+def test_uneven_samples_do_not_weaken_a_fast_tone():
+    found = flicker(sampled(sines((1800, 0.3)), 0.2, jitter=0.45))
+    assert found.summary["svm"] == pytest.approx(0.3, rel=0.003)
+
+
+def test_a_samples_own_noise_does_not_make_it_an_extreme():
+    tones = [(hz, 0.01) for hz in range(30, 1500, 30)]
+    times, levels = sampled(sines(*tones), hz=6000, noise=0.01)
+    noise = levels - sines(*tones)(times)
+    error = spectrum_of(levels, 0).expected - sines(*tones)(times)
+    assert abs(np.corrcoef(noise[1200:2400], error[1200:2400])[0, 1]) < 0.15
 
 
 def with_gap(times, levels):

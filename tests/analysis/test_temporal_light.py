@@ -122,6 +122,7 @@ def test_a_reports_waveform_gives_the_same_figures_as_a_trace(name):
     wanted = {figure: values[grey] for figure, values in report["temporal_light"].items()}
     saved = write("cycle.csv", csv_text(zip(ms, nits, strict=True), "ms,nits"))
     assert emulator.flicker(saved, one_cycle=True).summary == pytest.approx(wanted, rel=2e-3)
+    assert "give one_cycle" in " ".join(emulator.flicker(saved).notes)
     if name != "brief":  # Repeated, it passes for a sensor's trace.
         times = (np.arange(20)[:, np.newaxis] * ms[-1] + ms).ravel().round(9)[77:]
         repeated = emulator.flicker((times, np.tile(nits, 20)[77:]), time_unit="ms")

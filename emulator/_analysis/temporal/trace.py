@@ -105,6 +105,10 @@ def measure_trace(trace: SensorTrace) -> TraceFindings:
     found = four_figures(least, most, index, hz, spectrum.amplitudes)
     if not sampling.is_even:
         notes.append("The samples are unevenly spaced, so the rate is that of the wider gaps.")
+        if left_out and not np.diff(trace.seconds).all():
+            notes.append(
+                f"If this is one exact cycle from a simulation, give {option('one_cycle')}."
+            )
     if len(left_out) < len(found):
         notes += components.doubts(left_out) + _note_on_ends(levels, is_middle, spectrum.noise)
     return TraceFindings(
