@@ -73,7 +73,7 @@ def _summary(panel: dict[str, Any]) -> dict[str, str]:
         else "none",
         "Windows measured at": "{}x{}".format(*panel["conditions"]["window_picture_size"]),
         **_uniformity(panel["uniformity"]),
-        "Colour across the panel, du'v'": text("at most {uniformity_delta_uv:.4f}"),
+        "Colour over the area, du'v'": text("at most {uniformity_delta_uv:.4f}"),
     }
 
 
