@@ -265,8 +265,8 @@ def test_a_line_that_the_drive_has_lost_is_lost_on_the_screen_too():
     assert np.array_equal(*(distant("rgbw-lcd", keys, each) for each in images))
 
 
-@pytest.mark.parametrize("column", [0, 1, 6, 7])
-def test_a_line_at_the_pictures_edge_stays_on_its_pixel(column):
+@pytest.mark.parametrize("columns", [[0, 6], [1, 7]])
+def test_lines_at_the_pictures_edges_stay_on_their_pixels(columns):
     image = flat(0, 2, 8)
-    image[:, column] = 255
+    image[:, columns] = 255
     assert (distant("rgbw-lcd", {}, image)[..., 1] > 20).tolist() == (image[..., 1] > 0).tolist()
