@@ -126,6 +126,8 @@ def tile_mask(layout: Layout, picture: Array | None, zoom: int) -> Array:
         apertures = _apertures(picture, channels, rows * zoom, columns * zoom)
         light[:channels] = [*apertures.values()][:channels]
         light[:channels] *= layout.present.repeat(zoom, axis=1).repeat(zoom, axis=2)
+    elif (sharp := _sharp_tile(layout, zoom)) is not None:
+        light[:channels] = sharp
     else:
         open_width, open_height = (5 / 6, 0.9) if zoom >= STRIPES_FROM_ZOOM else (1, 1)
         down = _covered(0, open_height, zoom)
@@ -139,6 +141,26 @@ def tile_mask(layout: Layout, picture: Array | None, zoom: int) -> Array:
                 light[cell] = np.outer(down, across)
     mask = rounded(OPEN * (light / light.max()) ** (1 / _MASK_GAMMA))
     return np.moveaxis(mask, 0, 2).astype(np.uint8, order="C")
+
+
+def _sharp_tile(layout: Layout, zoom: int) -> Array | None:
+    """Stripes of whole monitor pixels, as (channels, zoom × rows, zoom × columns).
+
+    It is None if they could not keep the ratios of their widths, which would tint white.
+    """
+    ratios = layout.factors / layout.factors.min()
+    units = rounded(ratios)
+    pitch = zoom // np.tensordot(units, layout.present, 1).max()
+    if zoom < STRIPES_FROM_ZOOM or not pitch or not np.allclose(units, ratios):
+        return None
+    width, height = _sharp_opening(pitch, zoom)
+    light = np.zeros(np.multiply(layout.present.shape, (1, zoom, zoom)))
+    for y, x in np.ndindex(layout.present.shape[1:]):
+        top, left = y * zoom, x * zoom
+        for channel in map(CHANNELS.index, layout.tile[y][x]):
+            light[channel, top : top + height, left : left + width * units[channel]] = 1
+            left += pitch * units[channel]
+    return light
 
 
 def check_tile_picture(layout: Layout, picture: Array, name: str) -> None:
@@ -195,12 +217,17 @@ def _boxes(layout: str, count: int) -> dict[str, _Aperture]:
 def _sharp_stripes(order: str, rows: int, columns: int) -> dict[str, Array]:
     """Stripes of whole monitor pixels, with the black matrix to the right of each and below it."""
     pitch = columns // len(order)
-    width, height = pitch - (max(1, pitch // 6) if pitch >= 3 else 0), rows - max(1, rows // 10)
+    width, height = _sharp_opening(pitch, rows)
     y, x = np.indices((rows, columns))
     return {
         name: (y < height) & (x // pitch == place) & (x % pitch < width)
         for place, name in enumerate(order)
     }
+
+
+def _sharp_opening(pitch: int, rows: int) -> Size:
+    """The monitor pixels that the black matrix leaves open of a stripe."""
+    return pitch - (max(1, pitch // 6) if pitch >= 3 else 0), rows - max(1, rows // 10)
 
 
 def _covered(centre: float | Array, length: float, count: int) -> Array:

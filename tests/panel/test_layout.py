@@ -133,6 +133,12 @@ def test_zoom_draws_the_real_stripes_and_white_stays_white():
     assert means / means[1] == pytest.approx(1, abs=0.02)
 
 
+@pytest.mark.parametrize("zoom", [4, 5, 12])
+def test_stripes_are_whole_monitor_pixels_as_on_a_usual_panel(zoom):
+    assert np.array_equal(zoomed([["BGR"]], 255, zoom), zoomed([["RGB"]], 255, zoom)[..., ::-1])
+    assert np.unique(zoomed(PENTILE, 255, zoom)).tolist() == [0, 255]
+
+
 def tile_picture():
     picture = np.zeros((8, 8, 3), np.uint8)
     picture[1::4, 2::4, 1] = picture[(2, 6), (1, 5), 0] = picture[(2, 6), (5, 1), 2] = 255
