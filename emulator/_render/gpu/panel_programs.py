@@ -37,7 +37,8 @@ class PanelPrograms:
         self._tables: Binding | None = None
         self._uploaded: list[GpuTable | PanelTables] = []
         if is_live and compiled.light.maps:  # Share the texture before the last panel lets it go.
-            self._panel_tables()
+            with gpu.current():
+                self._panel_tables()
 
     def model(self, part: PanelPart) -> Binding:
         """What a pass needs to run this much of the panel's model."""
