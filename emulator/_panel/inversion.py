@@ -1,5 +1,6 @@
 """Inversion: which subpixels are driven negative. Every sign flips from one frame to the next."""
 
+import math
 import re
 from collections.abc import Iterable
 from typing import Annotated, Any
@@ -68,6 +69,15 @@ def polarity(inversion: str | SignTile, layout: Layout, coords: Coords, frame: i
     tile, column = negatives(inversion), layout.stripe_at(coords)
     signs = 1 - 2 * (tile[coords.y % tile.shape[0], column % tile.shape[1]] ^ frame % 2)
     return signs * layout.present_at(coords) if layout.is_shared else signs
+
+
+def sign_period(inversion: str | SignTile, layout: Layout) -> tuple[int, int]:
+    """The rows and columns of pixels after which the layout repeats with the same signs, under
+    this scheme and under each of `SCHEMES`."""
+    (sign_rows, signs), (_, rows, columns) = negatives(inversion).shape, layout.present.shape
+    signs = math.lcm(2, signs)
+    tiles = (signs // math.gcd(signs, each) for each in layout.present.sum(axis=(0, 2)).tolist())
+    return math.lcm(4, sign_rows, rows), math.lcm(2, columns * math.lcm(*tiles))
 
 
 def subpixel_dc(

@@ -10,9 +10,9 @@ import numpy as np
 
 from emulator._analysis import flicker
 from emulator._base.arrays import Array
+from emulator._base.coords import Coords
 from emulator._base.errors import InputError
-from emulator._panel.inversion import negatives, subpixel_dc
-from emulator._panel.layout import Layout
+from emulator._panel.inversion import sign_period, subpixel_dc
 from emulator._profile.compiled import CompiledProfile
 from emulator._stages.frc.patterns import for_channels, unsound_residues
 from emulator._stages.frc.stage import Frc
@@ -109,22 +109,24 @@ def _terms(error: Array, compiled: CompiledProfile, ppd: float) -> list[float]:
         return float((spectrum * blur_power(rows, columns, ppd)).sum(axis=(-2, -1)).mean())
 
     power = blurred_power(luminance) + COLOUR_WEIGHT * blurred_power(tint)
-    sign_rows, sign_columns = negatives(compiled.light.inversion).shape
+    inversion, layout = compiled.light.inversion, compiled.light.layout
+    sign_rows, sign_columns = sign_period(inversion, layout)
     whole = np.tile(
         error,
         (
             math.lcm(frames, 2) // frames,
             1,
-            math.lcm(rows, 4, sign_rows) // rows,
-            math.lcm(columns, 2, sign_columns) // columns,
+            math.lcm(rows, sign_rows) // rows,
+            math.lcm(columns, sign_columns) // columns,
         ),
     )
-    dc = subpixel_dc(whole, compiled.light.inversion, Layout.full(whole.shape[1]))
+    dc = subpixel_dc(whole, inversion, layout)
+    stripes = layout.present_at(Coords.of(dc)).sum(axis=2).clip(1)
     return [
         pixel_visibility(ppd) * float(np.sqrt((pixel**2).mean())),
         float(field),
         PATTERN_SENSITIVITY * math.sqrt(power),
         pixel_visibility(ppd) * float(np.sqrt((colour**2).mean())),
         float(np.abs(dc).max()),
-        float(np.abs(dc.mean(axis=2)).max()),
+        float(np.abs(dc.sum(axis=2) / stripes).max()),
     ]

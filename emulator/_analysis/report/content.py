@@ -21,11 +21,13 @@ from emulator._base.errors import InputError, warn
 from emulator._base.names import BackendName
 from emulator._base.progress import Progress, watched
 from emulator._base.wording import option
+from emulator._panel.layout import Layout
 from emulator._panel.leak import with_leak
 from emulator._panel.transfer import transmittance
 from emulator._profile.compiled import CompiledProfile, compile_profile
 from emulator._render.panels import open_panel
 from emulator._render.reference.chain import bands
+from emulator._render.reference.distance import filled
 from emulator._render.timeline import Backend, Panel
 from emulator._sources.source import Source
 from emulator._stages.luminance.limiter import Limiter
@@ -127,15 +129,21 @@ class _Meter:
         compiled, counts = self._panel.compiled, []
         width, height = size = compiled.format().size(self._source.size)
         for rows, drive, plain in zip(self._bands, given.drives, asked.drives, strict=True):
-            light = self._as_rgb(look_up(self._given, drive))
+            light = look_up(self._given, drive)
             if (lamps := compiled.light.backlight) and given.lamps is not None:
                 light *= lamps.light(given.lamps, np.arange(height)[rows], np.arange(width), size)
-            is_short = light < self._as_rgb(look_up(self._asked, plain))
+            is_short = self._as_rgb(light, rows) < self._as_rgb(look_up(self._asked, plain), rows)
             counts.append(int(is_short.any(axis=0).sum()))
         return sum(counts) / (width * height)
 
-    def _as_rgb(self, light: Array) -> Array:
-        """Count W's light as R, G and B, since raising the codes may change how it is shared."""
+    def _as_rgb(self, light: Array, rows: slice) -> Array:
+        """Count W's light as R, G and B, since raising the codes may change how it is shared.
+
+        For a subpixel that it lacks, a pixel counts those of its neighbours.
+        """
+        if (layout := self._panel.compiled.light.layout).is_shared:
+            top = rows.start % len(layout.tile)
+            light = filled(light, Layout(layout.tile[top:] + layout.tile[:top]))
         if len(light) == 3:
             return light
         return np.asarray(light[:3] + self._panel.compiled.profile.panel.w_gain * light[3])

@@ -24,6 +24,7 @@ from emulator._panel.maps import PanelMap
 from emulator._profile.compiled import CompiledProfile
 from emulator._render.reference.block import Block
 from emulator._render.reference.chain import held_codes
+from emulator._stages.spr import Spr
 
 _BATCH_VALUES = 1 << 20
 CUBE_STEPS = 6
@@ -37,6 +38,21 @@ def for_flat_fields(compiled: CompiledProfile) -> CompiledProfile:
     elif compiled.light.maps:
         compiled = _as_at_centre(compiled)
     return _as_small_as_possible(compiled)
+
+
+def without_idle_spr(compiled: CompiledProfile) -> CompiledProfile:
+    """Bypass `spr` if it cannot change a flat field's light, so that fields can be run in bulk.
+
+    Of a flat field, it changes only the codes of missing subpixels. Those matter only if a later
+    stage carries them elsewhere.
+    """
+    stages, first = compiled.pipeline.stages, uniform_count(compiled)
+    if first == len(stages) or not isinstance(stages[first], Spr):
+        return compiled
+    if any(stage.mixes_channels or not stage.tile for stage in stages[first + 1 :]):
+        return compiled
+    stages = (*stages[:first], stages[first].neutral(), *stages[first + 1 :])
+    return replace(compiled, pipeline=replace(compiled.pipeline, stages=stages))
 
 
 def _as_at_centre(compiled: CompiledProfile) -> CompiledProfile:

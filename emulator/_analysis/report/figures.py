@@ -7,10 +7,16 @@ from typing import Any
 import numpy as np
 
 from emulator._analysis import flicker
-from emulator._analysis.report.fields import for_flat_fields, mean_xyz, srgb_errors
+from emulator._analysis.report.fields import (
+    for_flat_fields,
+    mean_xyz,
+    srgb_errors,
+    without_idle_spr,
+)
 from emulator._analysis.report.greys import GreySweep, inversion_flicker, schemes, sweep_greys
 from emulator._analysis.report.grilles import grille_modulation
 from emulator._analysis.report.hdr import cube_errors, pq_figures
+from emulator._analysis.report.layout_grilles import layout_grilles
 from emulator._analysis.report.levels import count_levels, runs
 from emulator._analysis.report.sizes import field_size, picture_size
 from emulator._analysis.report.summary import counted_greys, left_out, summary_figures
@@ -61,7 +67,8 @@ def panel_figures(
 
 
 def _field_figures(compiled: CompiledProfile) -> dict[str, Any]:
-    sweep = sweep_greys(compiled)
+    flat = without_idle_spr(compiled)
+    sweep = sweep_greys(flat)
     luminance, has_every_grey = sweep.xyz[1], len(sweep.greys) == 2**compiled.input_bits
     if not luminance[-1]:
         cause = "its backlight stays off" if compiled.light.backlight else "its stages darken it"
@@ -77,7 +84,7 @@ def _field_figures(compiled: CompiledProfile) -> dict[str, Any]:
     xyz = _lit(sweep.xyz.T)
     uv = uv_prime(xyz)
     return {
-        **asdict(count_levels(compiled, sweep.levels if has_every_grey else None)),
+        **asdict(count_levels(flat, sweep.levels if has_every_grey else None)),
         "white_nits": float(luminance[-1]),
         "contrast": float(luminance[-1] / luminance[0]) if luminance[0] else None,
         "greys": sweep.greys.tolist(),
@@ -88,7 +95,7 @@ def _field_figures(compiled: CompiledProfile) -> dict[str, Any]:
         "grey_xy": _finite_or_none(chromaticity(xyz)),
         "grey_cct": _finite_or_none(colour_temperature(xyz).round()),
         "grey_delta_uv": _finite_or_none(np.hypot(*(uv - uv[-1]).T).round(9)),
-        "color": _colour(compiled),
+        "color": _colour(flat),
         "flicker": _flicker(sweep, pulse_flicker(compiled)),
         **temporal_figures(compiled, sweep.greys, sweep.waveform_terms, counted_greys(sweep.greys)),
         "dc": {
@@ -98,7 +105,8 @@ def _field_figures(compiled: CompiledProfile) -> dict[str, Any]:
         "inversion_flicker": inversion_flicker(compiled),
         "transitions": transition_figures(compiled),
         "grilles": grille_modulation(compiled),
-    } | pq_figures(compiled, sweep.greys)
+        "layout_grilles": layout_grilles(compiled),
+    } | pq_figures(flat, sweep.greys)
 
 
 def _lit(xyz: Array) -> Array:

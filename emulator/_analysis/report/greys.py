@@ -7,11 +7,17 @@ import numpy as np
 from emulator._analysis import flicker
 from emulator._analysis.report.fields import by_tile, flat_blocks
 from emulator._analysis.report.levels import block_levels
-from emulator._analysis.report.sizes import known_tile, pattern_size, tile_shape
+from emulator._analysis.report.sizes import (
+    known_tile,
+    may_correct_mura,
+    pattern_size,
+    rendering_reach,
+    tile_shape,
+)
 from emulator._analysis.report.stills import picture_blocks
 from emulator._analysis.report.temporal_light import cycle_light
 from emulator._base.arrays import Array, rounded
-from emulator._base.coords import Coords
+from emulator._base.coords import Coords, four_neighbours
 from emulator._base.names import INVERSIONS
 from emulator._panel.inversion import SCHEMES, SignTile, polarity, scheme_name, subpixel_dc
 from emulator._panel.layout import Layout
@@ -83,14 +89,13 @@ def _dc_of(block: Block, compiled: CompiledProfile) -> tuple[Array, Array]:
     # Schemes differ only in the sign that each subpixel starts with.
     unsigned = subpixel_dc(map(block.drive, range(block.cycle)), "frame", compiled.light.layout)
     coords = block.context(unsigned, 0).coords
-    rows = [
-        np.abs(
-            by_tile(unsigned * polarity(scheme, compiled.light.layout, coords, 0), compiled).mean(
-                axis=3
-            )
-        ).max(axis=(0, 2))
+    layout = compiled.light.layout
+    stripes = by_tile(layout.present_at(coords), compiled).sum(axis=3).clip(1)
+    sums = (
+        by_tile(unsigned * polarity(scheme, layout, coords, 0), compiled).sum(axis=3)
         for scheme in schemes(compiled).values()
-    ]
+    )
+    rows = [np.abs(each / stripes).max(axis=(0, 2)) for each in sums]
     return np.abs(by_tile(unsigned, compiled)).max(axis=(0, 2, 3)), np.array(rows)
 
 
@@ -102,17 +107,20 @@ def inversion_flicker(compiled: CompiledProfile) -> dict[str, dict[str, float]]:
     """
     schemes = {scheme_name(each): each for each in (*SCHEMES, compiled.light.inversion)}
     (rows, columns), drive = tile_shape(compiled), compiled.format()
-    width, height = pattern_size(compiled, (3 * columns * drive.span, rows))
+    # A rendering filter feels the picture's edges, so the meter then leaves out the outer tiles.
+    has_margin = rendering_reach(compiled) > 0 and not may_correct_mura(compiled)
+    seen = slice(columns, -columns) if has_margin else slice(None)
+    period = (3 * columns * drive.span, 3 * rows if has_margin else rows)
+    width, height = pattern_size(compiled, period)
     coords, frames = Coords.of(np.empty((3, height, width))), len(compiled.steady_frames)
     grey, hz = 2 ** (compiled.input_bits - 1), flicker.harmonics(frames, float(compiled.refresh))
-    lit = (
-        np.moveaxis(polarity(each, Layout.full(3), coords, 0) > 0, 0, 2)
-        for each in schemes.values()
-    )
+    lit = (_positive(each, compiled.light.layout, coords) for each in schemes.values())
     found = {}
     blocks = picture_blocks(compiled, (grey * each for each in lit), 3 * known_tile(compiled)[1])
     for name, block in zip(schemes, blocks, strict=True):
-        by_channel = np.array([frame.mean(axis=(1, 2)) for frame in block.cycle_luminance()])
+        by_channel = np.array(
+            [frame[..., seen].mean(axis=(1, 2)) for frame in block.cycle_luminance()]
+        )
         luminance = by_channel @ compiled.light.primaries[:, 1]
         contrasts = flicker.contrasts(luminance, frames).round(9)
         found[name] = {
@@ -120,3 +128,13 @@ def inversion_flicker(compiled: CompiledProfile) -> dict[str, dict[str, float]]:
             "amplitude_percent": 100 * float(contrasts.max()),
         }
     return found
+
+
+def _positive(scheme: str | SignTile, layout: Layout, coords: Coords) -> Array:
+    """Return which of the source's R, G and B to light, as (rows, columns, 3).
+
+    One that the panel lacks is lit too, unless rendering would pass it to a negative neighbour.
+    """
+    signs = polarity(scheme, Layout.full(3) if layout.is_usual else layout, coords, 0)
+    is_beside_negative = np.any(four_neighbours(signs < 0, "constant"), axis=0)
+    return np.moveaxis(np.where(signs == 0, ~is_beside_negative, signs > 0), 0, 2)

@@ -11,7 +11,7 @@ from emulator._base.coords import per_channel
 from emulator._profile.compiled import CompiledProfile
 from emulator._stages.rgbw import Rgbw
 
-_LINE_WIDTHS = (1, 2, 3, 4, 6, 8)
+LINE_WIDTHS = (1, 2, 3, 4, 6, 8)
 
 
 def grille_modulation(compiled: CompiledProfile) -> dict[str, Any] | None:
@@ -24,11 +24,11 @@ def grille_modulation(compiled: CompiledProfile) -> dict[str, Any] | None:
     pairing = next((s for s in compiled.pipeline.stages_of(Rgbw) if s.output.span == 2), None)
     if pairing is None:
         return None
-    result: dict[str, Any] = {"cycles_per_pixel": [0.5 / width for width in _LINE_WIDTHS]}
+    result: dict[str, Any] = {"cycles_per_pixel": [0.5 / width for width in LINE_WIDTHS]}
     for method, variant in pairing.with_each_method().items():
         changed = tuple(variant if stage is pairing else stage for stage in stages)
         panel = replace(compiled, pipeline=replace(compiled.pipeline, stages=changed))
-        result[method] = [_modulation(panel, width) for width in _LINE_WIDTHS]
+        result[method] = [_modulation(panel, width) for width in LINE_WIDTHS]
     return result
 
 

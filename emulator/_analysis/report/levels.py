@@ -19,6 +19,7 @@ from emulator._analysis.report.sizes import needs_whole_pictures, tile_shape
 from emulator._base.arrays import Array, rounded
 from emulator._base.coords import look_up
 from emulator._base.names import CHANNELS
+from emulator._panel.layout import Layout
 from emulator._profile.compiled import CompiledProfile
 from emulator._render.reference.block import Block
 from emulator._stages.frc.stage import Frc
@@ -27,6 +28,8 @@ _MAX_CODES = 256
 """If channels mix, every colour is tried. Deeper inputs are then sampled at this many codes."""
 _MAX_PIXEL_FRAMES = 1 << 24
 """The limit on pixels times frames, if each colour has to be run as a flat field of its own."""
+_PIXELS_A_PICTURE = 64 * 64
+"""However small a picture is, showing it takes about as long as for this many pixels."""
 
 
 @dataclass(frozen=True)
@@ -82,6 +85,7 @@ def block_levels(block: Block, compiled: CompiledProfile) -> Array:
         return by_tile(block.mean_luminance(), compiled).mean(axis=(2, 3)).astype(np.float32)
     frames = block.cycle if compiled.pipeline.has_feedback else compiled.pipeline.period()
     total = sum(map(block.drive, range(frames)), np.zeros((), np.int64))
+    total = total * compiled.light.layout.present_at(block.context(total, 0).coords)
     return np.asarray(by_tile(total, compiled).sum(axis=(2, 3)) / frames)
 
 
@@ -101,7 +105,10 @@ class _MeanDrive:
     def __init__(self, compiled: CompiledProfile) -> None:
         self._compiled, self._uniform = compiled, uniform_count(compiled)
         self._level_of = _level_numbers(compiled, self._uniform)
-        fields = _MAX_PIXEL_FRAMES // (math.prod(tile_shape(compiled)) * compiled.pipeline.period())
+        pixels = math.prod(tile_shape(compiled))
+        if not compiled.pipeline.is_pointwise:
+            pixels = max(pixels, _PIXELS_A_PICTURE)
+        fields = _MAX_PIXEL_FRAMES // (pixels * compiled.pipeline.period())
         self.affordable_codes = _MAX_CODES
         if self._level_of is None:
             self.affordable_codes = max(2, min(_MAX_CODES, int(fields ** (1 / 3))))
@@ -145,8 +152,21 @@ def _level_numbers(compiled: CompiledProfile, uniform: int) -> Array | None:
     if len(rest) > 1 or not isinstance(rest[0], Frc):
         return None
     raised = rest[0].dither_table()
-    places, raises = raised[:, 0, 0].size, raised.sum(axis=(0, 3, 4)).T
+    uses = _uses(compiled.light.layout, *raised.shape[3:])
+    places = len(raised) * uses.sum(axis=(1, 2))[:, np.newaxis]
+    raises = (raised.sum(axis=0) * uses).sum(axis=(2, 3)).T
     tops = rest[0].output.maxima[:, np.newaxis]
     base, residue = np.divmod(np.arange(codes.maximum + 1), (codes.maximum + 1) // (tops + 1))
     totals = np.minimum(base * places + look_up(raises, residue), tops * places)
     return np.array([np.unique(total, return_inverse=True)[1] for total in totals], np.uint64)
+
+
+def _uses(layout: Layout, rows: int, columns: int) -> Array:
+    """Count how often each place of a dither's tile falls on a subpixel that is there.
+
+    The result is (channels, rows, columns), over the area after which both tiles repeat.
+    """
+    channels, *tile = layout.present.shape
+    height, width = math.lcm(rows, tile[0]), math.lcm(columns, tile[1])
+    present = np.tile(layout.present, (1, height // tile[0], width // tile[1]))
+    return present.reshape(channels, -1, rows, width // columns, columns).sum(axis=(1, 3))

@@ -39,6 +39,7 @@ def report_page(
                 temporal_plots.temporal_light,
                 plots.dc,
                 plots.grilles,
+                plots.layout_grilles,
                 uniformity_plots.uniformity,
                 window_plots.windows,
                 window_plots.halo,

@@ -20,6 +20,7 @@ from emulator._analysis.plotting import (
     printable,
     with_pens,
 )
+from emulator._analysis.report.layout_grilles import DIRECTIONS
 from emulator._base.arrays import Array
 from emulator._base.fields import SRGB_PRIMARIES
 from emulator._base.names import CHANNELS
@@ -32,6 +33,12 @@ _END_GREYS = 12
 _SHOWN_FRAMES, _SHOWN_RESIDUES, _SHOWN_SIDE = 16, 7, 16
 _NEUTRAL_UV = 1e-5
 _FAINTEST_PERCENT = 0.01
+_GRILLE_PENS = {
+    "white": ("#b4bac2", 12),
+    "red": ("#d1352b", 9),
+    "green": ("#2f9e44", 6),
+    "blue": ("#2456c9", 3),
+}
 
 
 def luminance(panels: Panels) -> str:
@@ -204,6 +211,25 @@ def grilles(panels: Panels) -> str | None:
         axes.set(xlabel="cycles per source pixel", ylabel="contrast modulation, %")
         axes.set_title(printable(panel["name"]))
     return figure_uri(figure, methods)
+
+
+def layout_grilles(panels: Panels) -> str | None:
+    """Plot each colour with a mark of its own size, so that equal curves can all be seen."""
+    found = [(each, lines) for each in panels if each["layout_grilles"] for lines in DIRECTIONS]
+    if not found:
+        return None
+    figure, cells = _cells(len(found), 3)
+    for (panel, lines), axes in zip(found, cells, strict=True):
+        section = panel["layout_grilles"]
+        for name, (colour, size) in _GRILLE_PENS.items():
+            percent = 100 * np.array(section[lines][name])
+            pen = {"color": colour, "markersize": size, "linewidth": size / 4, "label": name}
+            axes.plot(section["cycles_per_pixel"], percent, "o-", **pen)
+        axes.set(xlabel="cycles per source pixel", ylabel="contrast modulation, %")
+        axes.set_ylim(min(0, axes.get_ylim()[0]), 106)
+        axes.set_title(f"{printable(panel['name'])}: {lines}")
+        axes.legend(loc="lower left", ncols=2)
+    return figure_uri(figure)
 
 
 def tiles(table: Array) -> str | None:

@@ -10,10 +10,11 @@ import math
 from emulator._analysis.report.meter import PATCH
 from emulator._base.limits import check_picture_size
 from emulator._base.picture import Size
-from emulator._panel.inversion import negatives
+from emulator._panel.inversion import sign_period
 from emulator._profile.compiled import CompiledProfile
 from emulator._stages.custom.stage import Custom
 from emulator._stages.measuring.statistics import Statistics
+from emulator._stages.spr import Spr
 from emulator._stages.stage import Stage
 
 _USER_FIELD_SIDE = 64
@@ -56,7 +57,23 @@ def known_tile(compiled: CompiledProfile) -> tuple[int, int]:
         if stage.tile:
             rows = math.lcm(rows, stage.tile[0])
             columns = math.lcm(columns, stage.tile[1] * stage.input.span)
-    return min(rows, 2 * _MAX_TILE_SIDE), min(columns // compiled.format().span, _MAX_TILE_SIDE)
+    down, across = layout_steps(compiled)
+    return (
+        min(rows, 2 * _MAX_TILE_SIDE // down * down),
+        min(columns // compiled.format().span, _MAX_TILE_SIDE // across * across),
+    )
+
+
+def layout_steps(compiled: CompiledProfile) -> tuple[int, int]:
+    """Return the fewest rows and columns that are even in number and hold the layout's tiles."""
+    _, rows, columns = compiled.light.layout.present.shape
+    return math.lcm(2, rows), math.lcm(2, columns)
+
+
+def rendering_reach(compiled: CompiledProfile) -> int:
+    """Return by how many pixels the stages may move light, when they render for a layout."""
+    is_shared = compiled.light.layout.is_shared
+    return sum(stage.radius for stage in compiled.pipeline.stages) if is_shared else 0
 
 
 def field_size(compiled: CompiledProfile) -> Size:
@@ -75,6 +92,7 @@ def picture_size(compiled: CompiledProfile) -> Size:
     if compiled.light.maps:
         return uniformity_size(compiled)
     least = _SCALE_OF_WHOLE_PICTURES if compiled.pipeline.writers else 1
+    least = max(least, _scale_for_layout(compiled))
     return native_size(compiled) or _multiple_of_smallest(compiled, least)
 
 
@@ -129,24 +147,31 @@ def _scale_for(size: Size) -> int:
     return max(-(-pixels // least) for pixels, least in zip(size, _SMALLEST_PICTURE, strict=True))
 
 
+def _scale_for_layout(compiled: CompiledProfile) -> int:
+    """Return the scale at which the meter's patch is as high as the layout's tile is long."""
+    return math.ceil(max(layout_steps(compiled)) / int(PATCH * _SMALLEST_PICTURE[1]))
+
+
 def _scale_for_tiles(compiled: CompiledProfile) -> int:
     """Return the scale at which a tile fits into the meter's patch, as far as full HD."""
     rows, columns = known_tile(compiled)
     wanted = _scale_for((round(columns * compiled.format().span / PATCH), round(rows / PATCH)))
-    return min(max(wanted, _SCALE_OF_WHOLE_PICTURES), _FULL_HD_SCALE)
+    return min(max(wanted, _SCALE_OF_WHOLE_PICTURES, _scale_for_layout(compiled)), _FULL_HD_SCALE)
 
 
 def _inversion_tile(compiled: CompiledProfile) -> tuple[int, int]:
-    """Return the rows and source columns after which all the inversion schemes repeat."""
-    span, channels = compiled.format().span, compiled.format().channels
-    rows, signs = negatives(compiled.light.inversion).shape
-    return math.lcm(4, rows), math.lcm(2, math.lcm(signs, channels) // channels) * span
+    """Return the rows and source columns after which the layout and all the schemes repeat."""
+    rows, columns = sign_period(compiled.light.inversion, compiled.light.layout)
+    return rows, columns * compiled.format().span
 
 
 def _has_unknown_tile(stage: Stage) -> bool:
-    """Built-in stages that measure need whole frames, but they leave a flat field flat."""
+    """Built-in stages that measure need whole frames, but they leave a flat field flat.
+
+    `spr` reads its neighbours, but it repeats with the layout.
+    """
     return isinstance(stage, Custom) or not (
-        stage.tile or stage.buffer or stage.reads or stage.steps
+        isinstance(stage, Spr) or stage.tile or stage.buffer or stage.reads or stage.steps
     )
 
 

@@ -168,12 +168,13 @@ def middle_band(compiled: CompiledProfile, height: int) -> slice:
 def middle_columns(compiled: CompiledProfile, width: int, period: int = 1) -> slice:
     """Return the panel columns that the meter reads of a middle band.
 
-    It reads them all, unless the panel differs from place to place. `width` is that of the source,
-    and the picture repeats after `period` panel columns.
+    It reads all the layout's whole tiles, unless the panel differs from place to place. `width` is
+    that of the source, and the picture repeats after `period` panel columns.
     """
     columns = compiled.format().columns(width)
     if not may_correct_mura(compiled):
-        return slice(0, columns)
+        tile = compiled.light.layout.present.shape[2]
+        return slice(0, columns - columns % tile or columns)
     return patch(columns, 0.5, math.lcm(known_tile(compiled)[1], period))
 
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from emulator._analysis.report.hdr import hdr_notes
+from emulator._analysis.report.layout_grilles import DIRECTIONS
 from emulator._analysis.temporal.figures import figure_rows
 from emulator._base.wording import counted, runs_text
 
@@ -16,7 +17,17 @@ _MAX_RUNS = 4
 def summary_rows(panels: Sequence[dict[str, Any]]) -> dict[str, list[str]]:
     """Return the text of each panel, by the row's label."""
     columns = [_summary(panel) | _source_summary(panel) for panel in panels]
-    return {label: [column[label] for column in columns] for label in columns[0]}
+    rows = {label: [column[label] for column in columns] for label in columns[0]}
+    if any(panel["layout_grilles"] for panel in panels):
+        for lines in DIRECTIONS:
+            rows[f"Modulation of 1-pixel {lines}"] = [_finest(each, lines) for each in panels]
+    return rows
+
+
+def _finest(panel: dict[str, Any], direction: str) -> str:
+    if not (section := panel["layout_grilles"]):
+        return "no shared subpixels"
+    return ", ".join(f"{name} {each[0]:.0%}" for name, each in section[direction].items())
 
 
 def notes(panels: Sequence[dict[str, Any]]) -> list[str]:
