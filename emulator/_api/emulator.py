@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from emulator._api.arguments import checked_count, checked_picture
 from emulator._base.arrays import Array
-from emulator._base.errors import InputError
+from emulator._base.errors import InputError, warn
 from emulator._base.fields import as_word
 from emulator._base.names import DEFAULT_GAIN, DEFAULT_PROFILE, BackendName, Subpixels, View
 from emulator._base.option_values import flag_from, speed_from, stage_from
@@ -19,6 +19,7 @@ from emulator._profile.compiled import load_compiled
 from emulator._profile.document import keys_from
 from emulator._profile.load import AnyProfile
 from emulator._profile.schema import Profile
+from emulator._render.cautions import clipping
 from emulator._render.panels import open_panel
 from emulator._render.request import Output
 from emulator._render.timeline import Backend, Panel
@@ -44,6 +45,7 @@ class Emulator:
     """One panel on one back end: "gpu" for the shaders, "cpu" for the numpy reference.
 
     `host` describes the monitor for the `screen` stage, with keys such as `{"nits": 300}`.
+    If light can clip on that monitor, the first such frame gives an `EmulatorWarning`.
     Raises `GraphicsError` if "gpu" finds no OpenGL; it never falls back to the CPU.
     """
 
@@ -61,6 +63,7 @@ class Emulator:
         self._closed = False
         self._still: Picture | None = None
         """The picture that the panel shows, if the pipeline has feedback."""
+        self._warned: set[str] = set()
         weakref.finalize(self, self._panel.backend.abandon)
 
     @property
@@ -112,6 +115,7 @@ class Emulator:
             self._still = None  # Showing the picture may fail.
             panel.show_still(picture)
             self._still = picture if panel.HAS_FEEDBACK else None
+        self._warn_of_clipping(panel, output)
         return panel.read(output, checked_count(frame, "frame", 0))
 
     def play(
@@ -161,6 +165,12 @@ class Emulator:
             speed=speed_from(speed),
         )
 
+    def _warn_of_clipping(self, panel: Panel[Backend], output: Output) -> None:
+        for note in clipping(panel.backend.screen_tables(output)) if output.shows_light else ():
+            if note not in self._warned:
+                self._warned.add(note)
+                warn(note)
+
     def _open(self) -> Panel[Backend]:
         if self._closed:
             raise InputError("this Emulator is closed; make a new one.")
@@ -171,6 +181,7 @@ class Emulator:
         try:
             for frame, image in enumerate(images):
                 panel.show_from(checked_picture(image, self._compiled.input_bits), frame)
+                self._warn_of_clipping(panel, output)
                 yield panel.read(output, frame)
             panel.close()
         finally:  # The garbage collector may be what ends this.

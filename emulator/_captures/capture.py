@@ -50,6 +50,8 @@ class CaptureSpec:
     bypassed: tuple[str, ...] = ()
     versus: CompiledProfile | None = None
     versus_mode: VersusMode = "split"
+    versus_nits: float | str | None = None
+    """Side B's `host.nits`, if that differs from side A's."""
 
     @property
     def sides(self) -> list[CompiledProfile]:
@@ -57,7 +59,7 @@ class CaptureSpec:
 
     @property
     def needs_format_3(self) -> bool:
-        is_new_view = self.output.view == "backlight"
+        is_new_view = self.output.view == "backlight" or self.versus_nits is not None
         return is_new_view or any(needs_format_3(side.profile) for side in self.sides)
 
     @property
@@ -182,4 +184,6 @@ def _format_2_settings(spec: CaptureSpec) -> dict[str, Any]:
             "tables": format_2_tables(other),
             "stages": [stage_record(each) for each in other.pipeline.stages],
         }
+        if spec.versus_nits is not None:
+            settings["versus"]["nits"] = spec.versus_nits
     return {key: value for key, value in settings.items() if value is not None}

@@ -48,17 +48,18 @@ def planned_frames(
 def recorded_frames(
     panels: Sequence[Panel[Backend]],
     source: Source,
-    output: Output,
+    outputs: Sequence[Output],
     start: int,
     count: int | None,
     passed: Callable[[int], None],
 ) -> Iterator[tuple[list[Array], Picture]]:
     """Yield each panel's frame from `start` on, with the source picture that they show.
 
-    The first panel sets the refresh rate. While seeking to `start`, `passed` is called with the
-    frame that has been reached.
+    Each panel has its own output, and these differ only in their brightness scale. The first panel
+    sets the refresh rate. While seeking to `start`, `passed` is called with the frame reached.
     """
     compiled, all_compiled = panels[0].compiled, [panel.compiled for panel in panels]
+    output, sides = outputs[0], list(zip(panels, outputs, strict=True))
     with_feedback = [panel for panel in panels if panel.HAS_FEEDBACK]
     if source.is_still:
         for panel in panels:
@@ -68,7 +69,7 @@ def recorded_frames(
                 panel.seek(frame)
             passed(frame)
         for frame in range(start, start + (count or still_frames(output, all_compiled))):
-            yield [panel.read(output, frame) for panel in panels], source.first
+            yield [panel.read(own, frame) for panel, own in sides], source.first
         return
 
     # Feedback and slow crystals remember earlier frames, so those have to be run even if they are
@@ -88,7 +89,7 @@ def recorded_frames(
             if held.frames.stop <= start:
                 passed(held.frames.stop)
             for frame in range(max(start, held.frames.start), held.frames.stop):
-                yield [panel.read(output, frame) for panel in panels], held.picture
+                yield [panel.read(own, frame) for panel, own in sides], held.picture
                 done += 1
                 if done == count:
                     return

@@ -28,7 +28,8 @@ HostOption = Annotated[
     Option(
         "--host",
         metavar="KEY=VALUE",
-        help="Describe the monitor: primaries, white, gamma, nits, bits. Repeatable.",
+        help="Describe the monitor: primaries, white, gamma, nits, bits. Repeatable. nits=auto "
+        "gives both sides one brightness scale, and nits=own scales each by itself.",
     ),
 ]
 MonitorOption = Annotated[

@@ -25,10 +25,11 @@ from emulator._captures.storing import keeping_capture, writing_capture
 from emulator._commands.profiles import ProfileField, compiled_of
 from emulator._commands.showing import AnySource, ShowOptions, source_name
 from emulator._profile.compiled import CompiledProfile
-from emulator._render.cautions import clipping, versus_cautions
+from emulator._render.cautions import clipping_of_sides, versus_cautions
 from emulator._render.feedback import MOVING_MEAN_FRAMES
 from emulator._render.panels import open_panel
 from emulator._render.request import Output, Speed, Viewport
+from emulator._render.scale import scaled_outputs
 from emulator._sources.open import open_source
 from emulator._sources.source import Source
 
@@ -73,7 +74,8 @@ def record(
         CaptureName.of(options.output)  # This refuses an unknown format before any work is done.
     _check(options, compiled)
     source = options.open_source(sides)
-    output = _output(options, sides, source)
+    outputs = scaled_outputs(_output(options, sides, source), sides)
+    output = outputs[0]
     total = planned_frames(source, sides, output, start, options.frames)
     if output.view == "pursuit" and (start, total) == (0, 1) and not compiled.light.instant:
         later = option("start_frame")
@@ -82,9 +84,12 @@ def record(
     kept: list[Array] = []
     with ExitStack() as stack:
         panels = [stack.enter_context(open_panel(each, options.backend)) for each in sides]
-        for panel in panels if output.shows_light else ():
-            for sentence in clipping(panel.backend.screen_tables(output)):
+        if output.shows_light:
+            screens = [p.backend.screen_tables(o) for p, o in zip(panels, outputs, strict=True)]
+            for sentence in clipping_of_sides(screens, output.exposure):
                 warn(sentence)
+            if options.host.nits == "auto":
+                inform(f"the monitor's white stands for {output.host.nits:g} cd/m2.")
         for sentence in versus_cautions(compiled, versus) if versus else ():
             warn(sentence)
         spec = CaptureSpec(
@@ -97,6 +102,7 @@ def record(
             fit=options.reading(options.source, compiled).fits,
             versus=versus,
             versus_mode=options.versus_mode,
+            versus_nits=None if outputs[-1] == output else outputs[-1].host.nits,
         )
         capture = stack.enter_context(
             writing_capture(options.output, spec, total)
@@ -106,7 +112,7 @@ def record(
         for note in _notes(spec, options.frames):
             inform(note)
         with progress(f"Seeking to frame {start}", start) as passed:
-            made = recorded_frames(panels, source, output, start, options.frames, passed)
+            made = recorded_frames(panels, source, outputs, start, options.frames, passed)
             made = chain(iter([next(made)]), made)  # Making the first frame does the seeking.
         for shown, picture in watched(made, progress, "Recording", total):
             capture.add(spec.frame_of(shown), picture)

@@ -1,5 +1,7 @@
 """Sentences that tell the user what the monitor cannot show of a panel's light."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from emulator._base.arrays import rounded
@@ -11,22 +13,39 @@ _UNNOTICED = 2e-3
 """Clipping by less than this share of white is a matter of rounded chromaticities."""
 
 
-def clipping(screen: ScreenTables) -> list[str]:
-    """Say whether the panel is too bright or too saturated for the monitor."""
-    notes = []
-    if screen.peak > 1 + _UNNOTICED:
+def clipping(screen: ScreenTables, exposure: float = 1) -> list[str]:
+    """Say whether the panel can be too bright or too saturated for the monitor."""
+    notes, peak = [], screen.peak * exposure
+    if peak > 1 + _UNNOTICED and exposure > 1:
         notes.append(
-            f"The panel's light goes {screen.peak - 1:.1%} beyond the monitor's range: "
-            "highlights clip."
+            f"At this exposure, all above {1 / peak:.1%} of the panel's peak is too bright: "
+            "highlights clip, which can tint white."
+        )
+    elif peak > 1 + _UNNOTICED:
+        notes.append(
+            f"The panel's light can go {peak - 1:.1%} beyond the monitor's range: "
+            "highlights clip, which can tint white. The host key nits=auto makes room for them."
         )
     if screen.mix[:3].min() < -_UNNOTICED:
         notes.append("The panel's gamut exceeds the monitor's: saturated colours clip.")
     return notes
 
 
+def clipping_of_sides(screens: Sequence[ScreenTables], exposure: float) -> list[str]:
+    """Say what clips on side A, and then what else clips on side B if there is one."""
+    notes = clipping(screens[0], exposure)
+    of_b = [note for each in screens[1:] for note in clipping(each, exposure)]
+    return notes + [f"Side B: {note}" for note in of_b if note not in notes]
+
+
 def shortcomings(compiled: CompiledProfile, screen: ScreenTables) -> list[str]:
     """Say everything that the `light` view cannot show of this panel on this monitor."""
-    notes, tops = clipping(screen), compiled.light.drive_max[:3]
+    return clipping(screen) + merged_steps(compiled, screen)
+
+
+def merged_steps(compiled: CompiledProfile, screen: ScreenTables) -> list[str]:
+    """Say whether the monitor has too few codes to keep the panel's steps apart."""
+    notes, tops = [], compiled.light.drive_max[:3]
     greys = rounded(np.linspace(0, tops, tops[1] + 1, axis=1))
     luminance = look_up(compiled.light.settled_luminance()[0, :3], greys)
     green = monitor_codes(screen.mix[:3, 1] @ luminance, screen)

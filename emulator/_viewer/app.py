@@ -232,8 +232,8 @@ class Viewer:
             self._session.notices.warn_once(caution)
 
     def _cautions(self) -> list[str]:
-        output = self._framing.output
-        return self._window_cautions + cautions(self._sides, output, self._playback, self._pacer)
+        of_picture = cautions(self._sides, self._framing, self._playback, self._pacer)
+        return self._window_cautions + of_picture
 
     def _handle_events(self, scripted: list[Event]) -> None:
         window, session = self._window, self._session

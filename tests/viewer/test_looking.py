@@ -22,7 +22,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::emulator.EmulatorWarning")
 def test_side_by_side_and_difference(bench):
     viewer = bench(profile="frc", size=(100, 36), versus=ProfileRef("rgbw-lcd"))
     a, b = rendered("frc").astype(int), rendered("rgbw-lcd")
-    assert np.array_equal(viewer.do("A"), np.hstack([a, 0 * a[:, :4], b]))
+    assert np.array_equal(viewer.do("l", "A"), np.hstack([a, 0 * a[:, :4], b]))
     assert np.array_equal(viewer.do("A", "G")[:, 26:74], np.minimum(8 * np.abs(a - b), 255))
     assert not viewer.do("a", "a", "p", "P", "b", "B", Move((50, 18)), "m")[:, :20].any()
 

@@ -70,7 +70,7 @@ def test_the_slider_offers_only_multiples_of_the_refresh_rate(bench, gpu, monkey
         pacer = SimpleNamespace(warning="")
         assert (
             "pwm_hz does nothing"
-            in cautions(sides, viewer.session.framing.output, viewer.session.playback, pacer)[-1]
+            in cautions(sides, viewer.session.framing, viewer.session.playback, pacer)[-1]
         )
         assert click("panel.duty", 0.5) == pytest.approx(0.5, abs=0.02)
         sides.tune("panel.refresh_hz", 47.5)

@@ -25,6 +25,9 @@ from emulator._render.request import Output
 from emulator._render.screen import Screens, ScreenTables, monitor_codes
 from emulator._stages.codes import vector
 
+_KEPT_VIEWS = 32
+"""A slider on the other side can change the brightness scale, and so the view, in every frame."""
+
 
 class PanelPrograms:
     """Tables are uploaded when a pass first needs them."""
@@ -34,8 +37,9 @@ class PanelPrograms:
         self._gpu, self._compiled, self._tuning = gpu, compiled, tuning
         self._models: dict[PanelPart, Binding] = {"none": Binding()}
         self._views: dict[tuple[View, Host, bool, bool], Binding] = {}
+        self._view_tables: list[GpuTable] = []
         self._tables: Binding | None = None
-        self._uploaded: list[GpuTable | PanelTables] = []
+        self._uploaded: list[PanelTables] = []
         if is_live and compiled.light.maps:  # Share the texture before the last panel lets it go.
             with gpu.current():
                 self._panel_tables()
@@ -49,6 +53,8 @@ class PanelPrograms:
     def view(self, output: Output, screens: Screens) -> Binding:
         key = (output.view, output.host, output.is_distant(self._compiled), output.exposure == 1)
         if key not in self._views:
+            if len(self._views) == _KEPT_VIEWS:
+                self._forget_views()
             binding = Binding({"VIEW": output.view, "HOST_BITS": output.host.bits})
             if output.last_stage == "light":
                 binding |= self._view_of_light(output, screens.of(output))
@@ -58,7 +64,13 @@ class PanelPrograms:
     def release(self) -> None:
         while self._uploaded:
             self._uploaded.pop().release()
-        self._models, self._views, self._tables = {"none": Binding()}, {}, None
+        self._models, self._tables = {"none": Binding()}, None
+        self._forget_views()
+
+    def _forget_views(self) -> None:
+        self._views = {}
+        while self._view_tables:
+            self._view_tables.pop().release()
 
     def _new_model(self, part: PanelPart) -> Binding:
         panel = self._compiled.light
@@ -105,12 +117,13 @@ class PanelPrograms:
         numbers: dict[str, Constant] = {"SCREEN_MIX": float_vector(screen.mix / factors)}
         if shares_pairs:
             numbers["W_GAIN"] = float(self._compiled.profile.panel.w_gain)
+            numbers["SCREEN_PEAK"] = screen.peak
         if isinstance(screen.curve, PowerCurve):
             numbers["HOST_EXPONENT"] = float(screen.curve.exponent)
         return self._numbers(numbers)
 
     def _table(self, name: str, values: Array) -> Binding:
-        self._uploaded.append(table := GpuTable.of(self._gpu, self._tuning, name, values))
+        self._view_tables.append(table := GpuTable.of(self._gpu, self._tuning, name, values))
         return _table_binding(name, table)
 
 

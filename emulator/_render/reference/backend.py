@@ -233,8 +233,11 @@ class ReferenceBackend:
         if output.view == "pursuit":
             return lambda rows: luminance(rows).repeat(2, axis=2)
         is_left = drive.staggered & (np.arange(self._pictures[0].size[1])[:, np.newaxis] % 2 == 1)
-        w_gain = compiled.profile.panel.w_gain
-        return lambda rows: distance.both_sides(luminance(rows), is_left[rows], w_gain)
+        w_gain, monitor = compiled.profile.panel.w_gain, self.screen_tables(output)
+        ceiling = monitor.ceiling(output.exposure) if output.shows_light else np.inf
+        return lambda rows: distance.both_sides(
+            luminance(rows), is_left[rows], w_gain, monitor.mix, ceiling
+        )
 
     def _painter(self, output: Output, frame: int, parts: list[list[int]]) -> _Painter:
         """Make the function from a band to its monitor codes, as (3, rows, columns, parts).

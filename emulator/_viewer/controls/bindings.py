@@ -62,6 +62,11 @@ BINDINGS = (
     _either_way("><", "pursue faster, slower", lambda s, way: s.framing.look.change_speed(way)),
     _key("o", "subpixels: auto, off, on", lambda s: s.framing.look.next_subpixels()),
     _either_way("eE", "expose more, less", lambda s, way: s.expose(way / 2)),
+    _key(
+        "l",
+        "brightness scale: auto (shared), own",
+        lambda s: s.framing.look.next_scale(s.sides.b is not None),
+    ),
     KeyBinding(
         "1 to 5", tuple(CLASSIC_KEYS), f"bypass {', '.join(CLASSIC_KEYS.values())}", _bypass
     ),

@@ -10,6 +10,7 @@ from emulator._base.arrays import Array
 from emulator._base.coords import Coords
 from emulator._base.names import CHANNELS
 from emulator._base.picture import Pictures
+from emulator._panel.layout import Layout
 from emulator._render.gpu.backend import GpuBackend
 from emulator._render.reference.chain import run_stages
 from emulator._render.reference.input import input_stage
@@ -70,7 +71,7 @@ def buffer_lines(panel: Panel[GpuBackend], x: int, y: int, frame: int) -> list[s
 
 
 def light_lines(panel: Panel[GpuBackend], x: int, y: int, frame: int, is_still: bool) -> list[str]:
-    """List a pixel's polarities, its backlight, its values in the maps and its light in this frame.
+    """List a pixel's subpixels, polarities, backlight, values in the maps and light in this frame.
 
     For a still without feedback, add the cycle's mean.
     """
@@ -83,7 +84,7 @@ def light_lines(panel: Panel[GpuBackend], x: int, y: int, frame: int, is_still: 
     )
     readings = {"frame": (frame % compiled.cycle, False), "cycle": (0, True)}
     has_cycle = is_still and not compiled.pipeline.has_feedback
-    lines = [f"polarity  {marks}"]
+    lines = [*_subpixel_lines(compiled.light.layout, x, y), f"polarity  {marks}"]
     if compiled.profile.panel.backlight:
         phase = panel.prepare(Output(view="backlight"), frame)
         lines.append(f"backlight {panel.backend.pixel_backlight(phase, x, y):.4g}")
@@ -98,6 +99,18 @@ def light_lines(panel: Panel[GpuBackend], x: int, y: int, frame: int, is_still: 
         lines.append("{:6}{:9.4g}{:>8}{:>8}".format(name, xyz[1], *xy))
         if name == "frame" and (duty := compiled.light.pulses.duty) < 1:
             lines.append(f"{'pulse':6}{xyz[1] / duty:9.4g}")
+    return lines
+
+
+def _subpixel_lines(layout: Layout, x: int, y: int) -> list[str]:
+    """Name a pixel's stripes from left to right, each with the factor by which it is brighter."""
+    if layout.is_usual:
+        return []
+    row = layout.tile[y % len(layout.tile)]
+    stripes, factors = row[x % len(row)], dict(zip(CHANNELS, layout.factors, strict=False))
+    lines = ["subpixels " + "  ".join(f"{name} ×{factors[name]:.3g}" for name in stripes)]
+    if missing := [name for name in factors if name not in stripes]:
+        lines.append(f"missing   {' '.join(missing)}: dark at any code")
     return lines
 
 

@@ -1,14 +1,13 @@
 """The overlay's titles, status lines and cautions, as plain text."""
 
+from collections.abc import Iterator
 from functools import lru_cache
 
 from emulator._panel.apertures import STRIPES_FROM_ZOOM
 from emulator._profile.summary import pulses_text
-from emulator._render.cautions import clipping, shortcomings, versus_cautions
+from emulator._render.cautions import clipping_of_sides, merged_steps, versus_cautions
 from emulator._render.feedback import MOVING_MEAN_FRAMES
-from emulator._render.gpu.backend import GpuBackend
-from emulator._render.request import Output
-from emulator._render.timeline import Panel
+from emulator._render.scale import unclipped_nits
 from emulator._stages.frc.stage import Frc
 from emulator._viewer.follower import FeedbackFollower
 from emulator._viewer.overlay.command_line import settings_text
@@ -18,6 +17,8 @@ from emulator._viewer.state.framing import Framing
 from emulator._viewer.state.playback import Playback
 from emulator._viewer.state.sides import Sides, bypass_keys
 
+_merged_steps = lru_cache(1)(merged_steps)
+
 
 def pane_title(pane: Pane) -> str:
     profile = pane.compiled.profile
@@ -25,6 +26,9 @@ def pane_title(pane: Pane) -> str:
     depths = drive_bits if input_bits == drive_bits else f"{input_bits} to {drive_bits}"
     parts = [profile.name, f"{depths} bits"]
     parts += [stage.label for stage in pane.compiled.pipeline.stages_of(Frc)]
+    if not (layout := pane.compiled.light.layout).is_usual:
+        rows = " / ".join(" ".join(row) for row in layout.tile)
+        parts.append(f"layout {rows if len(rows) <= 40 else rows[:39] + '…'}")
     if (pulses := pane.compiled.light.pulses).duty < 1:
         kind = "strobe" if pulses.count == 1 else "PWM"
         parts.append(
@@ -78,16 +82,35 @@ def status_lines(
             _phase_text(sides.a, player.frame),
         ],
     )
-    is_apart = (
-        compiled.format().span == 2 and output.shows_light and not output.is_distant(compiled)
-    )
-    if is_apart and is_picture and not is_in_scene and framing.camera.zoom < STRIPES_FROM_ZOOM:
-        lines += (["Triad and W are drawn apart. Press o to see the panel from a distance."],)
-    is_at_peak = output.shows_light and output.exposure == 1 and output.host.nits is None
-    if compiled.takes_pq and is_at_peak and is_picture and not is_in_scene:
-        lines += (["This monitor is SDR, and its white is the panel's peak. Press e to brighten."],)
+    if is_picture and output.shows_light:
+        lines += ([_scale_text(sides, framing)],)
+        lines += tuple([hint] for hint in ([] if is_in_scene else _hints(sides, framing)))
     joined = ["  ·  ".join(filter(None, line)) for line in lines if any(line)]
     return joined + (mean_lines(sides) if output.needs_mean and is_picture else [])
+
+
+def _scale_text(sides: Sides, framing: Framing) -> str:
+    """Say what the monitor's white stands for. One side on its own scale needs no words."""
+    if (nits := framing.scale) == "own":
+        return "Each side has its own brightness scale (l)" if sides.b else ""
+    if nits == "auto":
+        nits = unclipped_nits([pane.compiled for pane in sides.panes], framing.output.host)
+    return f"Monitor white is {nits:g} cd/m²{' on both sides' if sides.b else ''} (l)"
+
+
+def _hints(sides: Sides, framing: Framing) -> Iterator[str]:
+    """Explain a view of light that a newcomer could misread."""
+    panes, is_small = sides.panes, framing.camera.zoom < STRIPES_FROM_ZOOM
+    distant = [pane for pane in panes if framing.pane_output(pane)[0].is_distant(pane.compiled)]
+    if is_small and any(p.compiled.format().span == 2 for p in panes if p not in distant):
+        yield "Triad and W are drawn apart. Press o to see the panel from a distance."
+    output = framing.look.output
+    if any(pane.compiled.light.layout.is_shared for pane in distant):
+        can_zoom = output.subpixels != "off" and output.view != "pursuit"
+        advice = " Zoom in or press m to see the stripes." if can_zoom else ""
+        yield f"From a distance, a pixel borrows the subpixels that it lacks.{advice}"
+    if sides.a.compiled.takes_pq and output.exposure == 1 and isinstance(framing.scale, str):
+        yield "This monitor is SDR, and its white is the panel's peak. Press e to brighten."
 
 
 def mean_lines(sides: Sides) -> list[str]:
@@ -102,16 +125,13 @@ def mean_lines(sides: Sides) -> list[str]:
     return [f"Side {side} averages {text}." for side, text in texts.items()]
 
 
-def cautions(sides: Sides, output: Output, playback: Playback, pacer: Pacer) -> list[str]:
+def cautions(sides: Sides, framing: Framing, playback: Playback, pacer: Pacer) -> list[str]:
     """List what makes the picture unfaithful at the moment."""
-    notes = [pacer.warning] if pacer.warning else []
+    notes, output = [pacer.warning] if pacer.warning else [], framing.output
     if output.shows_light and not sides.picking.heat_map:
-        blends = output.subpixels == "off" or output.view == "pursuit"
-        look = Output(host=output.host, subpixels="off" if blends else "auto")
-        notes += _shortcomings(sides.a.panel, look)
-        if sides.b:
-            of_b = clipping(sides.b.panel.backend.screen_tables(look))
-            notes += [f"Side B: {note}" for note in of_b if note not in notes]
+        screens = [p.panel.backend.screen_tables(framing.pane_output(p)[0]) for p in sides.panes]
+        notes += clipping_of_sides(screens, output.exposure)
+        notes += _merged_steps(sides.a.compiled, screens[0])
         if output.view == "light" and any(p.compiled.light.pulses.duty < 1 for p in sides.panes):
             notes.append("This view averages the pulses over each frame. Pursuit (u) shows them.")
     if (panel := sides.a.compiled.profile.panel).duty == 1 and panel.pwm_hz:
@@ -122,11 +142,6 @@ def cautions(sides: Sides, output: Output, playback: Playback, pacer: Pacer) -> 
     if playback.spec.startswith("screen:"):
         notes.append("Screen capture sees this window too: put it on another monitor.")
     return notes
-
-
-@lru_cache(1)
-def _shortcomings(panel: Panel[GpuBackend], output: Output) -> list[str]:
-    return shortcomings(panel.compiled, panel.backend.screen_tables(output))
 
 
 def _stages_line(pane: Pane) -> str:

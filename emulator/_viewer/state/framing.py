@@ -1,12 +1,16 @@
 """How the picture is framed: where each side lies in the window, its zoom, and the magnifier."""
 
 from dataclasses import replace
+from functools import lru_cache
 
 from emulator._base.names import LARGEST_ZOOM
 from emulator._base.picture import Size
 from emulator._panel.apertures import STRIPES_FROM_ZOOM
+from emulator._profile.compiled import CompiledProfile
+from emulator._profile.host import Host, NitsWord
 from emulator._render.gpu.present import Rect
-from emulator._render.request import Output
+from emulator._render.request import Output, Viewport
+from emulator._render.scale import scaled_outputs
 from emulator._viewer.pane import Pane
 from emulator._viewer.state.camera import Camera, Point, visible_part
 from emulator._viewer.state.interaction import OverlayState
@@ -67,6 +71,11 @@ class Framing:
         return output
 
     @property
+    def scale(self) -> float | NitsWord:
+        """The brightness scale that is in force, as `host.nits` names it."""
+        return self.look.scale(self._sides.b is not None)
+
+    @property
     def lens_rect(self) -> Rect:
         """The magnifier's square in the window, centred on the pointer."""
         side = self.window[1] // 3
@@ -79,7 +88,7 @@ class Framing:
         camera.picture = self.picture_size
         cell = Rect.at((0, 0), camera.cell)
         viewport, rect = visible_part(self._size_of(pane), camera.zoom, camera.corner, cell)
-        return replace(self.output, viewport=viewport), rect
+        return self._scaled(replace(self.output, viewport=viewport), pane), rect
 
     def lens_output(self, pane: Pane) -> tuple[Output, Rect]:
         """Return what a pane has to draw for the magnifier, and where in the window that goes."""
@@ -88,7 +97,7 @@ class Framing:
         under = self.camera.to_picture(self.layout.in_cell((pointer[0] + 0.5, pointer[1] + 0.5)))
         x, y = (at - round(point * zoom) for at, point in zip(pointer, under, strict=True))
         viewport, rect = visible_part(self._size_of(pane), zoom, (x, y), self.lens_rect)
-        return replace(self.look.output, viewport=viewport, exposure=1), rect
+        return self._scaled(replace(self.look.output, viewport=viewport, exposure=1), pane), rect
 
     def resize(self, window: Size) -> None:
         if window != self.window:
@@ -102,5 +111,20 @@ class Framing:
         self.camera.reset()
         self.look.reset_exposure()
 
+    def _scaled(self, output: Output, pane: Pane) -> Output:
+        """Give an output the brightness scale that this pane has beside the other."""
+        panes, whole = (
+            self._sides.panes,
+            output.viewport and Viewport(output.viewport.zoom, 0, 0, 1, 1),
+        )
+        look = replace(output, host=output.host.with_nits(self.scale), viewport=whole)
+        hosts = _hosts(look, tuple(each.compiled for each in panes))
+        return replace(output, host=hosts[panes.index(pane)])
+
     def _size_of(self, pane: Pane) -> Size:
         return self.look.output.screen_size(pane.compiled, self._playback.player.source.size)
+
+
+@lru_cache(2)  # One entry is for the picture, and one for the magnifier.
+def _hosts(output: Output, sides: tuple[CompiledProfile, ...]) -> list[Host]:
+    return [each.host for each in scaled_outputs(output, sides)]

@@ -6,6 +6,7 @@ from fractions import Fraction
 from emulator._base import limits
 from emulator._base.errors import InputError
 from emulator._base.names import VIEWS, Subpixels, View
+from emulator._profile.host import NitsWord
 from emulator._render.request import EXPOSURES, MAX_GAIN, Output
 from emulator._sources.source import Source
 from emulator._viewer.state.interaction import Notices, neighbour
@@ -22,6 +23,8 @@ class Look:
         """The user's correction of the magnifier's automatic exposure, in stops."""
         self._other_exposure = 1.0
         """The exposure of the backlight view, or while that is shown, of the other views."""
+        nits = output.host.nits
+        self._given_nits = None if isinstance(nits, str) else nits
         self._note_flicker()
 
     @property
@@ -42,6 +45,18 @@ class Look:
     def next_subpixels(self) -> None:
         self.output = replace(self.output, subpixels=neighbour(_SUBPIXELS, self.output.subpixels))
         self._notices.say(f"Subpixels: {self.output.subpixels}")
+
+    def scale(self, has_two_sides: bool) -> float | NitsWord:
+        """Return the `host.nits` that is in force. Two sides share one scale by default."""
+        return self.output.host.nits or ("auto" if has_two_sides else "own")
+
+    def next_scale(self, has_two_sides: bool) -> None:
+        """Step through auto, own, and the number that the user gave, if there is one."""
+        scales: list[float | NitsWord] = ["auto", "own", *filter(None, [self._given_nits])]
+        nits = neighbour(scales, self.scale(has_two_sides))
+        self.output = replace(self.output, host=self.output.host.with_nits(nits))
+        name = nits if isinstance(nits, str) else f"{nits:g} cd/m²"
+        self._notices.say(f"Brightness scale: {name}")
 
     def scale_gain(self, factor: float) -> None:
         self.output = replace(self.output, gain=min(max(self.output.gain * factor, 1), MAX_GAIN))

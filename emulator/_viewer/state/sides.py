@@ -125,7 +125,9 @@ class Sides:
             self._notices.warn_once(pane.error)
 
     def prepare_for_tuning(self) -> None:
-        self.a.prepare_for_tuning(self._picture())
+        """Side B is prepared too, since a slider can change the scale that the sides share."""
+        for pane in self.panes:
+            pane.prepare_for_tuning(self._picture())
 
     def tune(self, key: str, value: Any) -> None:
         """Set a key of side A's profile, or reset it if `value` is None.

@@ -6,6 +6,7 @@ from typing import Any
 from emulator._base.names import Subpixels, VersusMode
 from emulator._base.picture import Size
 from emulator._base.resources import ASSETS
+from emulator._profile.host import NitsWord
 from emulator._viewer.pane import ProfileRef
 from emulator._viewer.settings import Settings
 
@@ -24,7 +25,7 @@ class Scene:
     zoom: int | None = None
     subpixels: Subpixels = "auto"
     exposure: float = 1
-    nits: float | None = None
+    nits: float | NitsWord | None = None
     pursues: bool = False
 
     def applied_to(self, given: Settings) -> Settings:
@@ -32,7 +33,7 @@ class Scene:
         output = given.output
         output = replace(
             output,
-            host=output.host.model_copy(update={"nits": output.host.nits or self.nits}),
+            host=output.host.with_nits(output.host.nits or self.nits),
             subpixels=self.subpixels if output.subpixels == "auto" else output.subpixels,
             exposure=self.exposure if output.exposure == 1 else output.exposure,
         )
@@ -79,7 +80,6 @@ SCENES = (
         "pattern:still-life",
         ProfileRef("srgb-before"),
         ProfileRef("srgb-after"),
-        nits=320,
     ),
     Scene(
         "RGBW on a picture",
@@ -89,15 +89,27 @@ SCENES = (
         ProfileRef("rgbw-lcd"),
         ProfileRef("ideal"),
         subpixels="off",
-        nits=380,
+        nits=380.0,
     ),
     Scene(
         "RGBW on text",
         "Two pixels share one R, G, B and W. Rendered by luminance ratio, the triad carries one "
-        "and W the other, so strokes stay in place. The older average, on the right, moves them.",
+        "and W the other, so strokes stay in place. The older average, on the right, moves them. "
+        "W cannot help pure green or red, so that text has half the columns under either method, "
+        "and is hard to read.",
         "pattern:text",
         ProfileRef("rgbw-lcd"),
         ProfileRef("rgbw-lcd", {"rgbw.method": "average"}),
+        zoom=3,
+    ),
+    Scene(
+        "Subpixel rendering",
+        "A PenTile pixel has green, but only one of red and blue. Driven like an RGB panel, thin "
+        "strokes break into coloured dots. On the right, the spr stage shares each missing "
+        "subpixel among its neighbours. Zoom in, or press m, to see the stripes.",
+        "pattern:text",
+        ProfileRef("pentile", {"spr": False}),
+        ProfileRef("pentile"),
         zoom=3,
     ),
     Scene(
@@ -124,10 +136,12 @@ SCENES = (
     Scene(
         "Hold, and strobe",
         "The eye follows a moving picture again. A backlight that stays on smears it, even with "
-        "fast crystals. On the right, the same panel flashes once in each frame, and is sharp.",
+        "fast crystals. On the right, the same panel flashes once in each frame, and is sharp. "
+        "It is also far dimmer, so each side has its own brightness scale. Press l to share one.",
         "pattern:moving-shapes",
         ProfileRef("strobed", {"panel.duty": 1}),
         ProfileRef("strobed"),
+        nits="own",
         zoom=2,
         pursues=True,
     ),
