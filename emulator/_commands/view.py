@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,6 +11,7 @@ from pydantic import DirectoryPath, Field
 from emulator._base.fields import Flag, Number, Whole, at_least, whole
 from emulator._base.names import DEFAULT_PROFILE, LARGEST_ZOOM
 from emulator._base.options import AsGiven, OptionalPathField
+from emulator._base.wording import option
 from emulator._commands.profiles import compiled_of
 from emulator._commands.showing import AnySource, OptionalProfileField, ShowOptions, source_name
 from emulator._files.writing import claim_outputs, json_text, write_file
@@ -52,7 +53,10 @@ def _settings(options: ViewOptions) -> Settings:
     """Say what the viewer starts with. It gives its tour if there is nothing else to show."""
     source = DEFAULT_SOURCE if options.source is None else options.source
     profile = DEFAULT_PROFILE if options.profile is None else options.profile
-    versus = None if options.versus is None else _ref(options.versus, options.versus_overrides)
+    versus = None
+    if options.versus is not None:
+        versus = _ref(options.versus, options.versus_overrides)
+        versus = replace(versus, set_by=option("versus_overrides"))
     pursues = options.view == "pursuit"
     is_chosen = options.source is not None or options.profile is not None or options.overrides
     view = "light" if pursues else options.view

@@ -22,7 +22,8 @@ def derived_text(profile: Profile, overrides: Mapping[str, Any], folder: Path) -
     values = profile.model_dump()
     for name, section in {"panel": profile.panel, **stage_sections(profile)}.items():
         values[name] |= section.keys_left_out()
-    values["panel"]["backlight"] = profile.panel.backlight or False  # TOML has no None.
+    for key in ("backlight", "layout"):
+        values["panel"][key] = getattr(profile.panel, key) or False  # TOML has no None.
     for name, given in nested(overrides).items():
         is_removed = values.get(name) is None
         keys[name] = False if is_removed else _as_given(values[name], given, folder)

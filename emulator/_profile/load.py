@@ -33,9 +33,15 @@ def _bundled_names() -> tuple[str, ...]:
 
 
 def read_profile(
-    given: AnyProfile, overrides: Mapping[str, Any] | None = None, allow_python: bool = False
+    given: AnyProfile,
+    overrides: Mapping[str, Any] | None = None,
+    allow_python: bool = False,
+    set_by: str | None = None,
 ) -> Profile:
-    """Return the validated profile. The tables and stage files that it names are not read yet."""
+    """Return the validated profile. The tables and stage files that it names are not read yet.
+
+    Errors blame the overrides on `set_by`, or by default on the option for them.
+    """
     if isinstance(given, Profile):
         source = provenance(given).derived(allow_python)
         name, documents = given.name, given._documents
@@ -43,7 +49,8 @@ def read_profile(
         source, name, documents = _read_layers(given, allow_python)
     layers = source.layers
     assert layers is not None
-    layers.add(nested(overrides or {}), Path(), f"{source.label} with {option('overrides')}")
+    set_by = set_by or option("overrides")
+    layers.add(nested(overrides or {}), Path(), f"{source.label} with {set_by}")
     source.overridden = (*source.overridden, *(overrides or ()))
     profile = validated(Profile, layers.keys, source.origin)
     if (

@@ -89,6 +89,10 @@ class StageSection(Section):
         """Read the stage's files, compute its tables, and return it ready to run."""
         raise NotImplementedError
 
+    def refused_keys(self) -> set[str]:
+        """Return the keys that this stage has no use for, which the tuning panel leaves out."""
+        return set()
+
     def keys_in_force(self, output: CodeFormat) -> dict[str, Any]:
         """Return the keys as plain data, with the defaults that depend on the pipeline."""
         keys = self.model_dump(mode="json")

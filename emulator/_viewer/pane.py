@@ -26,6 +26,7 @@ from emulator._viewer.player import Player
 
 _LENS_BUDGET = 64 << 20
 _PEAK_EVERY_FRAMES = 16
+_TUNING = "the tuning panel's settings"
 
 _Stamps = dict[Path, tuple[int, int] | None]
 """The modification time and size of each file, or None for a file that cannot be read."""
@@ -39,12 +40,14 @@ class ProfileRef:
     overrides: Mapping[str, Any] = field(default_factory=dict)
     loaded: Profile | None = None
     """A profile object that a script passed in. It has no files to watch for changes."""
+    set_by: str | None = field(default=None, compare=False)
+    """What errors blame the overrides on, if that is not `--set`."""
 
     def load(
         self, allow_python: bool, earlier: Profile | None = None, unchanged: Collection[Path] = ()
     ) -> CompiledProfile:
         """The files in `unchanged` are not read again, but taken from the profile `earlier`."""
-        profile = read_profile(self.loaded or self.name, self.overrides, allow_python)
+        profile = read_profile(self.loaded or self.name, self.overrides, allow_python, self.set_by)
         if earlier:
             provenance(profile).reuse(provenance(earlier), unchanged)
         compiled = compile_profile(profile)
@@ -135,7 +138,7 @@ class Pane:
 
     def override(self, overrides: Mapping[str, Any], picture: Picture, allow_python: bool) -> None:
         """Replace all the overrides, and load the profile with them. Feedback keeps its state."""
-        self.ref, self._stamps = replace(self.ref, overrides=overrides), None
+        self.ref, self._stamps = replace(self.ref, overrides=overrides, set_by=_TUNING), None
         self.reload(picture, allow_python, keeps_state=True)
 
     def fall_back(self, error: InputError, picture: Picture) -> None:

@@ -14,6 +14,7 @@ from emulator._profile.schema import stage_sections
 from emulator._viewer.overlay import tuning
 from emulator._viewer.overlay.drawing import Overlay
 from emulator._viewer.overlay.knobs import knobs
+from emulator._viewer.overlay.ranges import narrowed
 from emulator._viewer.pane import ProfileRef
 from emulator._viewer.platform.events import Button, Key, Move
 from emulator._viewer.saving import save_tuned_profile
@@ -42,7 +43,8 @@ def test_every_key_has_a_knob_that_can_show_its_value(name):
         for key, value in keys:
             key = type(keys).model_fields[key].alias or key
             own = [f"{key}.{each}" for each in value] if isinstance(value, dict) else [key]
-            assert key == "type" or {f"{section}.{each}" for each in own} <= found.keys()
+            if section in ("input", "panel") or key not in {"type", *keys.refused_keys()}:
+                assert {f"{section}.{each}" for each in own} <= found.keys()
     for knob in found.values():
         assert knob.forms and (knob.form or knob.value is None), knob
         for index, value in (
@@ -108,6 +110,8 @@ def test_keys_that_clash_wait_until_they_fit(bench):
         ("own/p.toml", {"sharpen.reads": [], "sharpen.initial": 0, "sharpen.dithers": False}),
         ("mini-led", {"levels.from": "zones", "levels.fall": 0.5, "panel.spread": [[1, 0.5]]}),
         ("mini-led", {"panel.backlight": "none", "panel.backlight_bits": 12, "boost": None}),
+        ("pentile", {"panel.layout": "BG RG / RG BG"}),
+        ("pentile", {"panel.layout": "none", "spr": None}),
     ],
 )
 def test_a_saved_profile_extends_the_original_and_gives_the_same(bench, name, overrides):
@@ -143,9 +147,10 @@ def test_the_widgets_answer_the_pointer_and_the_keyboard(bench, gpu, monkeypatch
         do(Move(places["panel.gamma"]), Button(True), Button(False))
         assert session.sides.a.compiled.profile.panel.gamma == pytest.approx(2.75, abs=0.05)
         do(Move(places["input.bits"]), Button(True), Button(False))
-        assert session.sides.a.ref.overrides["input.bits"] == 10  # The middle of 6 to 14.
-        assert type(session.sides.a.ref.overrides["input.bits"]) is int
-        session.sides.tune("input.bits", None)
+        assert "input.bits" not in session.sides.a.ref.overrides  # No other depth fits the panel.
+        do(Move(places["panel.backlight_bits"]), Button(True), Button(False))
+        assert type(session.sides.a.ref.overrides["panel.backlight_bits"]) is int
+        session.sides.tune("panel.backlight_bits", None)
         do(Move(places["panel.white_nits"]), Button(True, True), Button(False))
         do(*"1239", "Backspace", "Enter")
         do(Move(places["panel.curve_file"]), Button(True), Button(False), *"q.csv", "Enter")
@@ -218,3 +223,56 @@ def test_the_probe_stays_open_while_a_profile_is_tuned(bench, gpu, monkeypatch, 
         viewer.picture()
         overlay.draw(viewer.canvas, 1, [], [])
     assert viewer.session.sides.a.compiled.profile.panel.contrast == 300
+
+
+@pytest.mark.parametrize(
+    ("name", "overrides", "key", "ends", "reason"),
+    [
+        ("rgbw-lcd", {}, "rgbw.gain", (1, 2), "at most 1 + panel.w_gain"),
+        ("rgbw-lcd", {"panel.w_gain": 2.5}, "rgbw.gain", (1, 3.5), "at most 1 + panel.w_gain"),
+        ("rgbw-lcd", {}, "panel.w_gain", (0.5, 10), "rgbw.gain is 1.5"),
+        ("rgbw", {}, "rgbw.gain", (1, 1), 'needs domain = "linear"'),
+        ("ideal", {}, "panel.gamma", None, ""),
+    ],
+)
+def test_a_slider_ends_where_other_keys_say(name, overrides, key, ends, reason):
+    compiled = load_compiled(name, overrides)
+    knob = by_key(compiled)[key]
+    widest = knob.form.slider((), knob.value)
+    found = narrowed(widest, compiled.profile, knob, ())
+    assert (found.low, found.high) == (ends or (widest.low, widest.high))
+    assert reason in found.reason and bool(found.reason) == bool(ends)
+
+
+def test_an_error_names_the_tuning_panel(bench):
+    sides = bench(profile="rgbw-lcd").session.sides
+    sides.tune("rgbw.gain", 5)
+    assert "with the tuning panel's settings: rgbw.gain is 5" in sides.a.error
+
+
+def test_a_users_stage_lists_its_params_first_and_no_key_that_it_refuses():
+    found = knobs(load_compiled(example("local-dimming")))["levels"]
+    keys = [knob.key.split(".")[1] for knob in found]
+    assert keys[0] == "params" and "initial" in keys
+    assert not {"bits", "channels", "dithers", "radius", "history"}.intersection(keys)
+    assert found[0].value > 0 and found[0].form.slider((), found[0].value).low == 0
+
+
+def test_both_sides_stay_in_view_and_a_slider_follows_its_params_type(bench, gpu, monkeypatch):
+    write("own.glsl", "ivec4 stage(ivec4 c, ivec2 p, int f) { return ivec4(vec4(c) * float(n)); }")
+    text = 'extends = "ideal"\npipeline = ["own"]\n[own]\nglsl = "own.glsl"\nparams.n = '
+    write("own.toml", text + "1")
+    options = {"versus": ProfileRef("ideal"), "versus_mode": "side-by-side"}
+    viewer, drawn = bench(profile="own.toml", size=(400, 300), **options), []
+    monkeypatch.setattr(
+        tuning, "_slide", lambda _, value, found: drawn.append((value, found.valid)) or value
+    )
+    with closing(Overlay(gpu, viewer.session, viewer.painter)) as overlay:
+        picture, left = viewer.do("w"), viewer.session.framing.tuning_rect.left
+        a, b = np.split(picture[:, :left], 2, axis=1)
+        assert a.sum() == b.sum() == rendered("ideal").sum() and not picture[:, left:].any()
+        overlay.draw(viewer.canvas, 1, [], [])
+        write("own.toml", text + "0.75")
+        viewer.session.reload_profiles()
+        overlay.draw(viewer.canvas, 1, [], [])
+    assert [slider.is_whole for value, slider in drawn if value == 0.75] == [False]

@@ -128,6 +128,12 @@ class CustomSection(StageSection):
             )
         return self
 
+    def refused_keys(self) -> set[str]:
+        keys = {"bits", "channels", "dithers"} if self.buffer else {"initial"}
+        if isinstance(self.buffer, tuple):
+            keys |= {"radius", "history"} if self.glsl else {"radius"}
+        return keys
+
     @classmethod
     def inheriting(cls, inherited: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
         keys = inherited | given

@@ -53,7 +53,7 @@ class _Pointer:
     def move_to(self, x: float, y: float) -> None:
         framing = self._framing
         if self._dragging == "split":
-            framing.split = min(max(x / framing.window[0], 0), 1)
+            framing.split = min(max(x / framing.layout.area.right, 0), 1)
         elif self._dragging == "picture":
             old_x, old_y = framing.pointer
             framing.camera.pan(round(x) - round(old_x), round(y) - round(old_y))

@@ -77,7 +77,7 @@ class Overlay:
             self._draw_titles(status, cautions)
         self._draw_marks()
         if is_tuning := self._state.shows(OverlayPart.TUNING):
-            self._tuning.draw(self._framing.layout.area, em)
+            self._tuning.draw(self._framing.tuning_rect, em, self._framing.docks_tuning)
         if self._state.shows(OverlayPart.HELP):
             self._draw_help(width, height)
         if self._state.shows(OverlayPart.PROBE):
@@ -93,7 +93,7 @@ class Overlay:
         imgui.destroy_context(self._context)
 
     def _draw_titles(self, status: list[str], cautions: list[str]) -> None:
-        em, width = self._em, self._framing.window[0]
+        em, width = self._em, self._framing.layout.area.right
         is_tour = self._state.shows_tour
         top, room = 0 if is_tour else em / 2, width / len(self._sides.panes)
         with text_box("status", (em / 2, top), (0, 0), min(46 * em, room - 2 * em)):
@@ -211,7 +211,7 @@ class Overlay:
                 imgui.end_group()
 
     def _draw_notices(self) -> None:
-        width = self._framing.window[0]
+        width = self._framing.layout.area.right
         if notices := self._session.notices.current():
             top = max(11 * self._em, self._status_bottom + self._em / 2)
             top = min(top, self._framing.window[1] / 2)  # A long error must not push them out.

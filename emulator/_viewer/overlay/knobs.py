@@ -9,6 +9,7 @@ import numpy as np
 
 from emulator._base.fields import Section
 from emulator._profile.compiled import CompiledProfile
+from emulator._stages.stage import StageSection
 
 Schema = dict[str, Any]
 """The JSON Schema of one key."""
@@ -29,6 +30,8 @@ class Slider:
     is_whole: bool
     step: float | None = None
     """If it is given, the slider offers only multiples of it."""
+    reason: str = ""
+    """Why the slider ends short of the key's own range, if it does."""
 
     @classmethod
     def of(cls, schema: Schema, around: float) -> "Slider":
@@ -141,14 +144,17 @@ def _knobs_of(
     `buffers` are the names that a key which names a buffer can choose from.
     """
     values = section.keys_left_out() | section.model_dump(mode="json") | in_force
-    for key, schema in _schemas(type(section)).items():
+    schemas = _schemas(type(section))
+    refused = section.refused_keys() if isinstance(section, StageSection) else set()
+    for key in sorted((key for key in schemas if key not in refused), key=lambda k: k != "params"):
+        schema = schemas[key]
         value, description = values[key], schema.get("description", "")
         if schema.get("type") == "object":
             for own, each in value.items():
                 forms = _forms(schema["additionalProperties"])
-                if _is_numbers(each):  # A param keeps its type.
+                if _is_numbers(each):  # A param keeps its type, and its slider keeps its sign.
                     kind = "integer" if isinstance(each, int) else "number"
-                    forms = tuple(form for form in forms if form.schema["type"] == kind)
+                    forms = _forms({"type": kind} | ({"ge": 0} if each > 0 else {}))
                 yield Knob(f"{name}.{key}.{own}", each, forms, "")
         elif "buffer_or" in schema:
             menu = _forms({"enum": [*dict.fromkeys([*schema["buffer_or"], *buffers])]})

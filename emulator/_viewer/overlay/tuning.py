@@ -2,7 +2,7 @@
 
 import math
 import os
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -16,13 +16,15 @@ from emulator._render.gpu.present import Rect
 from emulator._viewer.overlay.command_line import value_text
 from emulator._viewer.overlay.ink import ACCENT, AMBER, DIM, WHITE, printable, write
 from emulator._viewer.overlay.knobs import Form, Knob, Slider, knobs
+from emulator._viewer.overlay.ranges import narrowed
 from emulator._viewer.pane import Pane
 from emulator._viewer.platform.events import Button, Event, Key, Move, Scroll
 from emulator._viewer.state.camera import Point
 from emulator._viewer.state.interaction import OverlayPart, OverlayState, WindowRequest
 from emulator._viewer.state.sides import Sides
 
-_WIDTH_EMS, _LABEL_EMS, _RESET_EMS = 29, 8, 2
+_LABEL_EMS, _RESET_EMS = 8, 2
+_EXAMPLES = {"panel.layout": "RG BG / BG RG, or none"}
 _EDITING_KEYS = {
     "Left": imgui.Key.KEY_LEFT_ARROW,
     "Right": imgui.Key.KEY_RIGHT_ARROW,
@@ -34,6 +36,19 @@ _EDITING_KEYS = {
     "Esc": imgui.Key.KEY_ESCAPE,
 }
 _WINDOW = imgui.WindowFlags.NO_SAVED_SETTINGS | imgui.WindowFlags.NO_COLLAPSE
+_FIXED = imgui.WindowFlags.NO_MOVE | imgui.WindowFlags.NO_RESIZE
+
+
+@dataclass
+class _Range:
+    """A slider's range. It is kept from frame to frame, so that it does not move under the hand."""
+
+    widest: Slider
+    is_logarithmic: bool
+    valid: Slider
+    """The part of `widest` that the other keys allow."""
+    is_checked: bool = False
+    """Whether `valid` was found for the profile as it is now."""
 
 
 class TuningPanel:
@@ -42,8 +57,9 @@ class TuningPanel:
         self._compiled: CompiledProfile | None = None
         self._knobs: dict[str, list[Knob]] = {}
         self._profile_name = ""
-        self._sliders: dict[tuple[str, str, tuple[int, ...]], tuple[Slider, bool]] = {}
-        """Each slider's range, and whether it is logarithmic. Both stay as they were at first."""
+        self._sliders: dict[tuple[str, str, tuple[int, ...]], _Range] = {}
+        self._may_check = False
+        """Whether a range may still be checked in this frame. One a frame keeps it quick."""
         self._awaiting_text: dict[str, Form] = {}
         """The keys for which the user has chosen a typed form, but has not typed a value yet."""
         self._area, self._has_menu = (0.0, 0.0, 0.0, 0.0), False
@@ -75,16 +91,18 @@ class TuningPanel:
                 return True
         return False
 
-    def draw(self, area: Rect, em: float) -> None:
+    def draw(self, area: Rect, em: float, is_docked: bool) -> None:
+        """Fill `area`. Unless the panel is docked there, the user can move it away."""
         pane, self._em, self._change = self._sides.a, em, None
         self._update_knobs(pane.compiled, pane.ref.name)
-        first = imgui.Cond.APPEARING
-        top = max(area.top, 4 * em)
-        size = min(_WIDTH_EMS * em, area.size[0] - em), area.bottom - top - em / 2
-        imgui.set_next_window_pos((area.right - em / 2, top), first, (1, 0))
-        imgui.set_next_window_size(size, first)
+        self._may_check = not (pane.error or imgui.is_any_item_active())
+        when = imgui.Cond.ALWAYS if is_docked else imgui.Cond.APPEARING
+        imgui.set_next_window_pos((area.left, area.top), when)
+        imgui.set_next_window_size(area.size, when)
         title = printable(pane.compiled.profile.name).replace("#", "# ")
-        _, stays_open = imgui.begin(f"Tune {title}###tuning", True, _WINDOW)
+        _, stays_open = imgui.begin(
+            f"Tune {title}###tuning", True, _WINDOW | _FIXED if is_docked else _WINDOW
+        )
         if not stays_open:
             self._overlay.toggle_part(OverlayPart.TUNING)
         (x, y), (width, height) = imgui.get_window_pos(), imgui.get_window_size()
@@ -118,6 +136,8 @@ class TuningPanel:
             self._profile_name, self._sliders, self._awaiting_text = profile_name, {}, {}
         if compiled is not self._compiled:
             self._compiled, self._knobs = compiled, knobs(compiled)
+            for each in self._sliders.values():
+                each.is_checked = False
 
     def _row(self, knob: Knob, section: str, pane: Pane) -> None:
         em = self._em
@@ -190,23 +210,44 @@ class TuningPanel:
             if index and index[-1]:
                 imgui.same_line(0, gap)
             imgui.set_next_item_width((width + gap) / across - gap)
-            key, value = (knob.key, form.label, index), values.item(index)
-            if (
-                key not in self._sliders or self._sliders[key][0].step
-            ):  # A step follows another key.
-                slider = form.slider(index, value)
-                span = slider.high - slider.low
-                is_wide = span >= 100 or (slider.low < 0 and "ge" in form.schema)
-                self._sliders[key] = slider, is_wide
-            if (moved := _slide(f"##{index}", value, *self._sliders[key])) != value:
+            value = values.item(index)
+            found = self._range(knob, form, index, value)
+            if (moved := _slide(f"##{index}", value, found)) != value:
                 values[index] = moved
                 self._change = knob.key, values.tolist()
+            if found.valid.reason and imgui.begin_item_tooltip():
+                imgui.push_text_wrap_pos(24 * self._em)
+                write(found.valid.reason)
+                write("Ctrl-click to type a value beyond that, and then change the other key.", DIM)
+                imgui.pop_text_wrap_pos()
+                imgui.end_tooltip()
+
+    def _range(self, knob: Knob, form: Form, index: tuple[int, ...], value: float) -> _Range:
+        """Return a slider's range. It is made anew once it no longer suits the value."""
+        key, fresh = (knob.key, form.label, index), form.slider(index, value)
+        old = self._sliders.get(key)
+        if (
+            old is None
+            or (old.widest.is_whole, old.widest.step) != (fresh.is_whole, fresh.step)
+            or (
+                self._may_check
+                and not old.widest.low <= value <= old.widest.high
+                and fresh != old.widest
+            )
+        ):
+            is_wide = fresh.high - fresh.low >= 100 or (fresh.low < 0 and "ge" in form.schema)
+            self._sliders[key] = _Range(fresh, is_wide, fresh)
+        found = self._sliders[key]
+        if self._may_check and not found.is_checked:
+            found.valid = narrowed(found.widest, self._sides.a.compiled.profile, knob, index)
+            found.is_checked, self._may_check = True, False
+        return found
 
     def _text(self, knob: Knob, form: Form, width: float) -> None:
         text = _as_typed(knob.value) if form == knob.form or len(knob.forms) == 1 else ""
         imgui.set_next_item_width(width)
         flags = imgui.InputTextFlags.ENTER_RETURNS_TRUE | imgui.InputTextFlags.AUTO_SELECT_ALL
-        hint = f"{form.label}, then Enter"
+        hint = f"{_EXAMPLES.get(knob.key, form.label)}, then Enter"
         entered, typed = imgui.input_text_with_hint("##text", hint, printable(text), flags)
         if entered and typed != text:
             self._change = knob.key, _parsed(knob.key, typed)
@@ -215,9 +256,15 @@ class TuningPanel:
 def _as_typed(value: Any) -> str:
     if isinstance(value, str):
         return value.removeprefix(f"{Path.cwd()}{os.sep}")
-    if isinstance(value, list) and all(isinstance(each, str) for each in value):
+    if _is_words(value):
         return ", ".join(value)
+    if isinstance(value, list) and value and all(map(_is_words, value)):  # It is a layout.
+        return " / ".join(" ".join(row) for row in value)
     return "" if value is None else value_text(value)
+
+
+def _is_words(value: Any) -> bool:
+    return isinstance(value, list) and all(isinstance(each, str) for each in value)
 
 
 def _parsed(key: str, text: str) -> Any:
@@ -228,9 +275,10 @@ def _parsed(key: str, text: str) -> Any:
         return None
 
 
-def _slide(label: str, value: float, slider: Slider, is_logarithmic: bool) -> float:
+def _slide(label: str, value: float, found: _Range) -> float:
     """Draw one slider, and return its value after any move."""
-    flags = imgui.SliderFlags.LOGARITHMIC if is_logarithmic else imgui.SliderFlags.NONE
+    slider, widest = found.valid, found.widest
+    flags = imgui.SliderFlags.LOGARITHMIC if found.is_logarithmic else imgui.SliderFlags.NONE
     if slider.is_whole:
         low, high, now = (
             int(np.clip(v, -(2**30), 2**30 - 1)) for v in (slider.low, slider.high, value)
@@ -241,8 +289,8 @@ def _slide(label: str, value: float, slider: Slider, is_logarithmic: bool) -> fl
         changed, moved = imgui.slider_float(label, value, slider.low, slider.high, "%.6g", flags)
         return _nearest_multiple(moved, slider.step) if changed else value
     # A logarithmic slider reaches as close to zero as it has decimals.
-    decimals = max(0, min(4, 5 - math.ceil(math.log10(slider.high))))
-    form = "%.4g" if slider.low > 0.01 or slider.high > 1e4 else f"%.{decimals}f"
+    decimals = max(0, min(4, 5 - math.ceil(math.log10(widest.high))))
+    form = "%.4g" if widest.low > 0.01 or widest.high > 1e4 else f"%.{decimals}f"
     changed, moved = imgui.slider_float(label, value, slider.low, slider.high, form, flags)
     return float(f"{moved:.6g}") if changed else value
 

@@ -13,8 +13,8 @@ from emulator._render.request import Output, Viewport
 from emulator._render.scale import scaled_outputs
 from emulator._viewer.pane import Pane
 from emulator._viewer.state.camera import Camera, Point, visible_part
-from emulator._viewer.state.interaction import OverlayState
-from emulator._viewer.state.layout import WindowLayout, tour_margins
+from emulator._viewer.state.interaction import OverlayPart, OverlayState
+from emulator._viewer.state.layout import WindowLayout, em_size, tour_margins, tuning_width
 from emulator._viewer.state.look import Look
 from emulator._viewer.state.playback import Playback
 from emulator._viewer.state.sides import Sides
@@ -38,7 +38,7 @@ class Framing:
         self.look, self.window, self._ui_scale = look, window, ui_scale
         self.margins = tour_margins(window, ui_scale)
         self.split = 0.5
-        """Where side B begins in a split picture, as a share of the window's width."""
+        """Where side B begins in a split picture, as a share of the layout's width."""
         self.pointer: Point = (window[0] / 2, window[1] / 2)
         self.shows_lens = False
         self.camera = Camera(self.picture_size, self.layout.cell_size)
@@ -46,7 +46,23 @@ class Framing:
     @property
     def layout(self) -> WindowLayout:
         margins = self.margins if self._overlay.shows_tour else (0, 0)
-        return WindowLayout.of(self.window, margins, self._sides.mode_shown, self.split)
+        width = self.window[0] - self.docks_tuning * tuning_width(self.window, self._ui_scale)
+        return WindowLayout.of((width, self.window[1]), margins, self._sides.mode_shown, self.split)
+
+    @property
+    def docks_tuning(self) -> bool:
+        """Whether the picture makes way for the tuning panel, which would else hide side B."""
+        return self._overlay.shows(OverlayPart.TUNING) and self._sides.b is not None
+
+    @property
+    def tuning_rect(self) -> Rect:
+        """Where the tuning panel opens, at the right of the window."""
+        right, bottom = self.window[0], self.layout.area.bottom
+        left = right - tuning_width(self.window, self._ui_scale)
+        if self.docks_tuning:
+            return Rect(left, 0, right, bottom)
+        em = em_size(self.window, self._ui_scale)
+        return Rect(left - em // 2, 4 * em, right - em // 2, bottom - em // 2)
 
     @property
     def picture_size(self) -> Size:

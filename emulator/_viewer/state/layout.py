@@ -11,6 +11,7 @@ Margins = tuple[int, int]
 """The numbers of rows above and below the picture that are kept free for the tour's text."""
 
 _TOUR_MARGIN_EMS = (3.5, 9)
+_TUNING_EMS = 29
 GAP = 4
 """The pixels between two pictures that stand side by side."""
 
@@ -24,6 +25,11 @@ def tour_margins(window: Size, scale: float) -> Margins:
     """Return the margins that the tour's text usually needs. The overlay widens them if need be."""
     top, bottom = (round(ems * em_size(window, scale)) for ems in _TOUR_MARGIN_EMS)
     return top, bottom
+
+
+def tuning_width(window: Size, scale: float) -> int:
+    """Return the width of the tuning panel, which leaves most of the window to the picture."""
+    return min(_TUNING_EMS * em_size(window, scale), round(0.45 * window[0]))
 
 
 @dataclass(frozen=True)

@@ -165,7 +165,7 @@ class Sides:
             raise InputError("This profile has no FRC stage.")
         pattern = neighbour(fitting_patterns(stage.context), stage.label, direction)
         overrides = _with_override(self.a.compiled, ref.overrides, f"{stage.name}.pattern", pattern)
-        self._show_a(self._load_pane(replace(ref, overrides=overrides)))
+        self._show_a(self._load_pane(replace(ref, overrides=overrides, set_by="the key d")))
 
     def toggle_bypass(self, key: str) -> None:
         """Bypass or restore the stage of side A that a number key stands for."""
