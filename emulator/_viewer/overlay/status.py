@@ -92,10 +92,13 @@ def status_lines(
 def _scale_text(sides: Sides, framing: Framing) -> str:
     """Say what the monitor's white stands for. One side on its own scale needs no words."""
     if (nits := framing.scale) == "own":
-        return "Each side has its own brightness scale (l)" if sides.b else ""
+        return "Each side has its own brightness scale (key l)" if sides.b else ""
     if nits == "auto":
         nits = unclipped_nits([pane.compiled for pane in sides.panes], framing.output.host)
-    return f"Monitor white is {nits:g} cd/m²{' on both sides' if sides.b else ''} (l)"
+    text = f"The monitor's white stands for {nits:g} cd/m²"
+    if len({framing.pane_output(pane)[0].host for pane in sides.panes}) > 1:
+        return f"{text}, with the sides' black matrices evened out (key l)"
+    return f"{text}{' on both sides' if sides.b else ''} (key l)"
 
 
 def _hints(sides: Sides, framing: Framing) -> Iterator[str]:

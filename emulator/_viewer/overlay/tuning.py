@@ -258,7 +258,8 @@ def _as_typed(value: Any) -> str:
         return value.removeprefix(f"{Path.cwd()}{os.sep}")
     if _is_words(value):
         return ", ".join(value)
-    if isinstance(value, list) and value and all(map(_is_words, value)):  # It is a layout.
+    is_layout = isinstance(value, list) and all(map(_is_words, value))
+    if is_layout and len(value[0]) > 1:  # A single column is clear only in brackets.
         return " / ".join(" ".join(row) for row in value)
     return "" if value is None else value_text(value)
 

@@ -95,8 +95,8 @@ SCENES = (
         "RGBW on text",
         "Two pixels share one R, G, B and W. Rendered by luminance ratio, the triad carries one "
         "and W the other, so strokes stay in place. The older average, on the right, moves them. "
-        "W cannot help pure green or red, so that text has half the columns under either method, "
-        "and is hard to read.",
+        "The green text is illegible on both sides: W cannot help a pure colour, so it has only "
+        "one subpixel for every two pixels.",
         "pattern:text",
         ProfileRef("rgbw-lcd"),
         ProfileRef("rgbw-lcd", {"rgbw.method": "average"}),
@@ -104,13 +104,14 @@ SCENES = (
     ),
     Scene(
         "Subpixel rendering",
-        "A PenTile pixel has green, but only one of red and blue. Driven like an RGB panel, thin "
-        "strokes break into coloured dots. On the right, the spr stage shares each missing "
-        "subpixel among its neighbours. Zoom in, or press m, to see the stripes.",
+        "A PenTile pixel has green, but only one of red and blue. On the left, a white diagonal, "
+        "as in X or K, meets only red or only blue. On the right, the spr stage lights the "
+        "neighbours' subpixels too, which keeps the colour but softens the stroke. Green needs no "
+        "help. Press o to see both from a distance.",
         "pattern:text",
         ProfileRef("pentile", {"spr": False}),
         ProfileRef("pentile"),
-        zoom=3,
+        zoom=6,
     ),
     Scene(
         "Subpixels",
