@@ -2,6 +2,7 @@
 // only the panel's light: that of this frame, its mean, or both.
 
 #include "arriving.glsl"
+#include "curves.glsl"
 #include "pixel.glsl"
 #include "screen.glsl"
 #include "subpixel_floats.glsl"
