@@ -52,6 +52,7 @@ def draw_every_pass(gpu):
     panels += [random_pipeline(seed) for seed in range(12)]
     panels.append(compile_profile(load_compiled("full").profile, ["matrix", "expand"]))
     panels.append(with_rare_buffers())
+    panels.append(load_compiled("ideal", {"panel.layout": [["RG", "G", "G", "BG"]]}))
     pictures = [Picture(noise(2, 4, 3), 255), *(each for _, each in stimulus.source_kinds())]
     for index, compiled in enumerate(panels):
         host = make_host([{}, {"gamma": "srgb", "bits": 10}][index % 3 == 0])

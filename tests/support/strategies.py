@@ -79,7 +79,25 @@ def random_compiled(seed, with_light=True):
         _add_datasheet_keys(keys, e, d, random)
     if with_light and seed % 4 == 1:
         _add_maps_and_pulses(keys["panel"], files, 4 if "rgbw" in keys else 3, random)
+    if with_light and seed % 5 == 2 and seed % 3:
+        _add_layout(keys, "rgbw" in keys, random)
     return compiled_for(files, **keys)
+
+
+def _add_layout(keys, has_white, random):
+    """Give the panel a tile of any size, in which every second pixel lacks some subpixels."""
+    names = list("RGBW" if has_white else "RGB")
+
+    def stripes(y, x):
+        count = random.integers(1, len(names)) if (y + x) % 2 else len(names)
+        return "".join(random.permutation(names)[:count])
+
+    rows, columns = random.integers((1, 2), 9)
+    keys["panel"]["layout"] = [[stripes(y, x) for x in range(columns)] for y in range(rows)]
+    keys["panel"].pop("subpixels", None)
+    for section in (keys.get(name) for name in keys.get("pipeline", ["rgbw"])):
+        if section and section.get("type", "rgbw") == "rgbw":
+            section |= {"pixels": 1, "stagger": False}
 
 
 def _add_maps_and_pulses(panel, files, channels, random):
@@ -209,6 +227,10 @@ def random_pipeline(seed, longest=6, with_buffers=False):
         _add_limiter(keys, np.random.default_rng([seed, 2]))
     keys["panel"] = {"bits": n, "rise_ms": pick(9, 60), "fall_ms": pick(0, 20), "w_gain": 0.8}
     keys["panel"] |= {"row_coupling": pick(0, 0.2), "vcom_offset": pick(0, 0.01)}
+    if seed % 4 == 2:
+        _add_layout(keys, has_white, np.random.default_rng([seed, 3]))
+        keys["pipeline"].append("spr")
+        keys["spr"] = {"type": "spr"}
     if with_buffers:
         add_random_buffers(keys, seed)
     with warnings.catch_warnings():
