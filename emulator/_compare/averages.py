@@ -259,12 +259,16 @@ def average_measure(
         for side, length in zip((left, right), lengths, strict=True)
     ]
 
+    tile = _common_tile(left, right)
+
     def pairs() -> Iterator[Pair]:
         first, second = left.means(lengths[0], starts[0]), right.means(lengths[1], starts[1])
         x, y = next(first), next(second)
         for index in range(max(map(len, starts))):
             i, j = (each[min(index, len(each) - 1)] for each in starts)
             seen_a, seen_b = (_average_pairs(each, wide) if is_paired else each for each in (x, y))
+            if tile:
+                seen_a, seen_b = (_average_tiles(each, tile) for each in (seen_a, seen_b))
             yield Pair(i, j, seen_a, seen_b)
             x, y = next(first, x), next(second, y)  # The shorter still keeps its last mean.
 
@@ -281,6 +285,11 @@ def average_measure(
         notes.append(
             "An RGBW pixel stands for two, so both sides are averaged over each such pair."
         )
+    if tile:
+        notes.append(
+            "The panels' layouts differ, so both sides are averaged over tiles of "
+            f"{tile[1]}x{tile[0]} pixels."
+        )
     return Measure(pairs, error, ("dE2000",), tolerance, white), notes
 
 
@@ -289,3 +298,28 @@ def _average_pairs(xyz: Array, columns: int) -> Array:
     if xyz.shape[1] == columns:
         xyz = np.moveaxis(np.add(*coords.pairs(np.moveaxis(xyz, 2, 0))) / 2, 0, 2)
     return xyz.repeat(2, axis=1)[:, :columns]
+
+
+def _common_tile(left: _AveragedCapture, right: _AveragedCapture) -> tuple[int, int] | None:
+    """Return the rows and columns that hold whole tiles of both layouts.
+
+    It is None if single pixels can be compared, because both sides lack the same subpixels or are
+    a monitor's pictures.
+    """
+    if left.stage == "screen" or not (left.panel and right.panel):
+        return None
+    a, b = left.panel.layout, right.panel.layout
+    if not (a.is_shared or b.is_shared) or np.array_equal(a.present, b.present):
+        return None
+    rows, columns = map(math.lcm, a.present.shape[1:], b.present.shape[1:])
+    return rows, math.lcm(columns, 2) if left.is_paired or right.is_paired else columns
+
+
+def _average_tiles(xyz: Array, tile: tuple[int, int]) -> Array:
+    """Give each pixel the mean of its tile. One that the edge cuts short is moved inwards."""
+    for axis, side in enumerate(tile):
+        length = xyz.shape[axis]
+        side = min(side, length)
+        starts = np.minimum(np.arange(length) // side * side, length - side)
+        xyz = np.asarray(sum(xyz.take(starts + step, axis) for step in range(side))) / side
+    return xyz

@@ -140,3 +140,11 @@ def test_a_stored_capture_with_a_layout_gives_the_same_codes_and_light(cli, back
     assert not re.search(r"changed: (profile|stages)", cli("compare drive.npy new.npy").out)
     cli(f"record {line} --stage light -o light.npy")
     cli("compare drive.npy light.npy --average --tolerance 0.05")
+
+
+def test_panels_with_other_layouts_are_compared_over_whole_tiles(cli):
+    for name, colour in (("pentile", "200,90,40"), ("ideal", "200,90,40"), ("ideal", "200,99,40")):
+        line = f"pattern:flat:{colour} --size 5x3 -p {name} --set panel.contrast=1000"
+        cli(f"record {line} --stage drive --backend cpu -o {name}{colour[4:6]}.npy")
+    assert "tiles of 2x2" in cli("compare pentile90.npy ideal90.npy --average --tolerance 0.01").out
+    cli("compare pentile90.npy ideal99.npy --average --tolerance 1", status=1)
