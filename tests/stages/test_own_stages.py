@@ -44,7 +44,7 @@ def test_the_examples_verify(cli, name):
 
 
 def test_examples_are_listed_and_never_written_over(cli):
-    assert len(cli("example").out.splitlines()) == 9
+    assert len(cli("example").out.splitlines()) == 10
     write("mine/sharpen.py", "mine")
     before = snapshot()
     assert "mine/sharpen.py" in cli("example sharpen -o mine", status=2).err
