@@ -8,10 +8,10 @@ from emulator._base.errors import InputError, quoted
 from emulator._base.fields import Flag
 from emulator._base.options import AsGiven, Options, parsed_by
 from emulator._files.guard import note_input
-from emulator._profile.compiled import CompiledProfile, compile_profile, load_compiled
+from emulator._profile.compiled import CompiledProfile, compile_profile
 from emulator._profile.document import keys_from
 from emulator._profile.host import Host, make_host
-from emulator._profile.load import AnyProfile, profile_files
+from emulator._profile.load import AnyProfile, profile_files, read_profile
 from emulator._profile.schema import Profile
 
 
@@ -36,13 +36,16 @@ class LoadingOptions(Options):
 
 
 def compiled_of(
-    profile: AnyProfile, overrides: Mapping[str, Any] | None = None, allow_python: bool = False
+    profile: AnyProfile,
+    overrides: Mapping[str, Any] | None = None,
+    allow_python: bool = False,
+    set_by: str | None = None,
 ) -> CompiledProfile:
     """Compile a profile that is given as a name, a path, a dictionary or a loaded `Profile`."""
     if isinstance(profile, Profile) and not (overrides or allow_python):
         note_input(*profile_files(profile))  # It was read earlier, but its files are still inputs.
         return compile_profile(profile)
-    return load_compiled(checked_profile(profile), overrides, allow_python)
+    return compile_profile(read_profile(checked_profile(profile), overrides, allow_python, set_by))
 
 
 def checked_profile(profile: AnyProfile) -> AnyProfile:

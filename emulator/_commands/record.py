@@ -52,7 +52,8 @@ class RecordOptions(ShowOptions):
         """Load the profile, followed by the versus profile if there is one."""
         sides = [self.load(self.profile)]
         if self.versus is not None:
-            sides.append(compiled_of(self.versus, self.versus_overrides, self.allow_python))
+            set_by = option("versus_overrides")
+            sides.append(compiled_of(self.versus, self.versus_overrides, self.allow_python, set_by))
         return sides
 
     def open_source(self, sides: list[CompiledProfile]) -> Source:

@@ -157,3 +157,9 @@ def test_a_layout_is_named_and_explained(bench):
     assert second[0] == "subpixels B ×2  G ×1" and "From a distance" in viewer.status()
     viewer.session.framing.camera.reset(4)
     assert "From a distance" not in viewer.status()
+
+
+@pytest.mark.parametrize("command", ["view", "record -o a.npy"])
+def test_an_error_on_side_b_names_its_own_option(cli, command):
+    line = f"{command} pattern:white --versus ideal --versus-set panel.gamma=99"
+    assert "with --versus-set: panel.gamma" in cli(line, status=2).err

@@ -167,6 +167,8 @@ class Overlay:
                 exposure = self._painter.lens_exposure(self._session.playback.player.frame)
                 with text_box("exposure", (box.left - 2, box.bottom + 3), (0, 0)):
                     write(f"exposure ×{exposure:.3g}", DIM)
+                    if self._framing.look.lens_stops > 0:
+                        write("Highlights may clip.", AMBER)
 
     def _draw_help(self, width: int, height: int) -> None:
         with text_box("help", (width / 2, height / 2), (0.5, 0.5)):
