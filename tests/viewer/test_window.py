@@ -104,7 +104,7 @@ def test_wheel_drag_and_keys_zoom_and_pan(display, cli):
 
 def test_the_split_can_be_dragged(display):
     a, b = cycle("truncate")[0], cycle("rgbw")[0]
-    with Viewer(display, "in.png -p truncate --versus rgbw --no-overlay") as viewer:
+    with Viewer(display, "in.png -p truncate --versus rgbw --host nits=own --no-overlay") as viewer:
         viewer.shows(np.hstack([a[:, :320], b[:, 320:]]))
         viewer.do("mousedown 1 mousemove 251 100 mouseup 1")
         viewer.shows(np.hstack([a[:, :251], b[:, 251:]]))
