@@ -6,9 +6,12 @@ import sys
 import sysconfig
 from pathlib import Path
 
+import pytest
+
 from tests.support.data import ROOT
 
 
+@pytest.mark.slow
 def test_the_wheel_runs_outside_the_checkout(display):
     """Built from the source archive, as an installer would. Dependencies are this environment's."""
     subprocess.run(

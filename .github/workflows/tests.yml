@@ -48,3 +48,4 @@ jobs:
         with:
           python-version: ${{ matrix.python }}
       - run: scripts/test
+      - run: scripts/test -m slow

@@ -264,6 +264,7 @@ def peak_megabytes(line):
 
 
 @pytest.mark.linux
+@pytest.mark.slow
 def test_memory_is_flat_with_length():
     peaks = []
     for count in (20, 200):
@@ -281,6 +282,7 @@ def test_memory_is_flat_with_length():
     ],
 )
 @pytest.mark.linux
+@pytest.mark.slow
 def test_4k_stays_under_a_gigabyte(more):
     assert peak_megabytes(f"record pattern:moving-edge --size 3840x2160 --frames 4 {more}") < 950
 

@@ -91,6 +91,7 @@ def test_heavy_libraries_load_only_where_they_are_needed(display, monkeypatch):
     assert "slimgui" not in modules_after("view --frames 1 --no-overlay")
 
 
+@pytest.mark.slow
 def test_the_benchmark_measures_and_reports_missing_peers(display):
     """Only that it runs: no test depends on speed. So small pictures stand in for 1080p."""
     script = "from emulator._benchmark import rows; rows.FULL_HD = (192, 108)\n"

@@ -30,6 +30,7 @@ texture_non_power_of_two
 """
 
 
+@pytest.mark.slow
 def test_parity_on_plain_3_3(display, monkeypatch):
     def version_and_extensions():
         listed = subprocess.check_output([sys.executable, "-c", LIST_EXTENSIONS], text=True)

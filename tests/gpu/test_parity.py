@@ -29,6 +29,7 @@ def test_verify_passes_every_bundled_profile(cli, gpu):
 
 
 @pytest.mark.parametrize("profile", ["full", "tn", "mini-led"])
+@pytest.mark.slow
 def test_verify_passes_with_the_optimiser_that_users_have(gpu, profile, monkeypatch):
     """The other tests turn llvmpipe's off. These cover the stages, the crystals and buffers."""
     monkeypatch.delenv("LP_NATIVE_VECTOR_WIDTH", raising=False)
@@ -152,6 +153,7 @@ def test_verify_takes_a_moving_source(cli, gpu):
 
 
 @pytest.mark.linux
+@pytest.mark.slow
 def test_softpipe_agrees_too():
     softpipe = {"GALLIUM_DRIVER": "softpipe", "LIBGL_ALWAYS_SOFTWARE": "1"}
     done = panelemu(
@@ -160,6 +162,7 @@ def test_softpipe_agrees_too():
     assert (done.returncode, b"on softpipe" in done.stdout) == (0, True), done.stdout
 
 
+@pytest.mark.slow
 def test_8k(gpu):
     image = np.tile(noise(8, 7680, 3), (540, 1, 1))
     with Emulator("hi-frc") as shaders:

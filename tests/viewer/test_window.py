@@ -265,6 +265,7 @@ def compositor(runtime, display, *options):
             weston.terminate()
 
 
+@pytest.mark.slow
 def test_wayland(display, tmp_path_factory):
     """Weston inside Xvfb, which gives it a seat and lets us see its output."""
     options = ("--backend=x11-backend.so", "--use-pixman", "--shell=kiosk-shell.so")
@@ -277,6 +278,7 @@ def test_wayland(display, tmp_path_factory):
 
 
 @pytest.mark.parametrize(("more", "status"), [("--seconds 20", 0), ("", 130)])
+@pytest.mark.slow
 def test_a_hidden_window_on_wayland_still_ends(display, tmp_path_factory, more, status):
     """A second window takes the keyboard, so the first has itself minimised."""
     options = ("--backend=x11-backend.so", "--use-pixman")
