@@ -67,6 +67,8 @@ def draw_every_pass(gpu):
             for output in outputs:
                 panel.read(output, 0)
             panel.read(outputs[-1], 2)
+            if compiled.format().span == 2:
+                panel.read(Output(view="amplified", subpixels="off"), 2)
             if compiled.light.backlight or index == 0:
                 panel.read(Output("light", view="backlight"), 2)
             if index % 9 == 0:
