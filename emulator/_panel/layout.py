@@ -167,8 +167,7 @@ class Layout(Effect):
         """Return the constants of shaders/layout_tile.glsl, which has a word for each row."""
         if self.is_usual:
             return {}
-        channel, _, x = np.indices(self.present.shape)
-        words = (self.present << 4 * x + channel).sum(axis=(0, 2)).astype(np.uint32).view(np.int32)
+        words = self.row_words().view(np.int32)
         rows = np.pad(words, (0, limits.LAYOUT_SIDE - len(words))).tolist()
         size = len(self.tile[0]), len(self.tile)
         return {
@@ -177,6 +176,11 @@ class Layout(Effect):
             "LAYOUT_BOTTOM": tuple(rows[4:]),
             "LAYOUT_SEARCHES": self.needs_search,
         }
+
+    def row_words(self) -> Array:
+        """Return a uint32 for each row of the tile, with a bit for each subpixel that is there."""
+        channel, _, x = np.indices(self.present.shape)
+        return np.asarray((self.present << 4 * x + channel).sum(axis=(0, 2)), np.uint32)
 
     def stripe_words(self) -> Code:
         """List a word for each pixel of the tile: its stripes' places, and its row's stripes."""

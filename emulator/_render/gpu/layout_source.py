@@ -2,8 +2,6 @@
 
 from collections.abc import Collection
 
-import numpy as np
-
 from emulator._render.gpu.glsl import literal
 from emulator._stages.stage import Stage
 
@@ -21,9 +19,8 @@ def layout_declarations(index: int, stage: Stage, own_names: Collection[str]) ->
     """Declare `layout_names`. The tile repeats without end, also above and left of the picture."""
     if (layout := stage.context.panel.layout) is None:
         return ""
-    table = layout.as_table()
-    rows, columns, _ = table.shape
-    words = table.reshape(rows, -1) @ (1 << np.arange(4 * columns))
+    _, rows, columns = layout.present.shape
+    words = layout.row_words()
     word = " : ".join(f"Place.y == {y}u ? {each}u" for y, each in enumerate(words)) + " : 0u"
     size = literal((columns, rows))
     # `%` is defined only for operands that are not negative, so whole tiles are added first.
