@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
@@ -112,6 +112,11 @@ class CompiledProfile:
             return sum(name in names for name in CLASSIC_ORDER[: CLASSIC_ORDER.index(stage)])
         known = ", ".join(["input", *names, *_AFTER_STAGES])
         raise InputError(f"stage is {quoted(stage)}, but must be one of {known}.")
+
+    def without(self, stages: Collection[Stage]) -> "CompiledProfile":
+        """Bypass stages that leave the format of the codes alone. Nothing is built again."""
+        kept = (each.neutral() if each in stages else each for each in self.pipeline.stages)
+        return replace(self, pipeline=replace(self.pipeline, stages=tuple(kept)))
 
     def aperture_mask(self, zoom: int) -> Array:
         """The subpixels' shapes in a tile of pixels that are magnified `zoom` times."""

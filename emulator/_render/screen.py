@@ -2,7 +2,7 @@
 
 import weakref
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import product
 
@@ -17,7 +17,7 @@ from emulator._profile.host import Host
 from emulator._render.memory import START, Remembering, played
 from emulator._render.request import Output
 from emulator._render.scale import host_for, host_light, peak_light
-from emulator._stages.luminance.limiter import Limiter, without_limiters
+from emulator._stages.luminance.limiter import Limiter
 
 _PATCH_SIDE = 32
 _MEASURED_FRAMES = 32
@@ -73,8 +73,8 @@ class Screens:
         Each is (8, channels), with white last. A limiter is bypassed, so that white is the panel's
         peak here too.
         """
-        if self._compiled.pipeline.stages_of(Limiter):
-            unlimited = replace(self._compiled, pipeline=without_limiters(self._compiled.pipeline))
+        if limiters := self._compiled.pipeline.stages_of(Limiter):
+            unlimited = self._compiled.without(limiters)
             with self._backend.for_profile(unlimited) as backend:
                 return Screens(unlimited, backend)._corner_luminance
         top = self._compiled.pipeline.input.maximum

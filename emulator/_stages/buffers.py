@@ -18,7 +18,6 @@ from emulator._base.picture import Size
 from emulator._base.validation import suggestion
 
 DEFAULT_SETTLE = 64
-CELL_BYTES = 16
 CELL_BITS = 32
 """The width of each of a cell's values, which are signed."""
 CELL_VALUES = "xyzw"

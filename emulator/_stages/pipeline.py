@@ -90,6 +90,10 @@ class Pipeline:
             stage_index -= 1
         return stage_index
 
+    def codes_name(self, stage_index: int) -> str:
+        """Name the stage that wrote the codes at this stage index, or the input if none has."""
+        return ("input", *self.names)[self.codes_index(stage_index)]
+
     def index_after(self, name: str) -> int:
         return self.names.index(name) + 1
 

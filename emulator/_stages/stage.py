@@ -156,6 +156,11 @@ class StageContext:
         """The format of the buffer that the stage writes, or None if it writes codes."""
         return self.section.buffer_format(self) if self.section.writes_buffer else None
 
+    @property
+    def following(self) -> list["StageContext"]:
+        """The contexts of the stages after this one, in order."""
+        return list(self.others.values())[list(self.others).index(self.name) + 1 :]
+
     def reads_late(self, buffer: str) -> bool:
         """Whether the stage gets this buffer from the previous frame, as it is written later."""
         order = list(self.others)

@@ -154,8 +154,8 @@ def _real_calls(
                 {name: panel.read(Output(name), frame) for name in sorted(names)},
             )
             for stage in stages:
-                index = pipeline.codes_index(pipeline.index_after(stage.name) - 1)
-                codes = panel.read(Output(("input", *pipeline.names)[index]), frame)
+                arriving = pipeline.codes_name(pipeline.index_after(stage.name) - 1)
+                codes = panel.read(Output(arriving), frame)
                 previous = calls[stage.name][-1].codes if frame else codes
                 buffers = {
                     name: (earlier if stage.context.reads_late(name) else cells)[name]

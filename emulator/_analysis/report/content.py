@@ -86,8 +86,7 @@ def content_figures(
 
 def _without_overdrive(compiled: CompiledProfile) -> CompiledProfile:
     """Overdrive's codes only hasten the crystals. They do not tell the light that a pixel gets."""
-    stages = (s.neutral() if isinstance(s, Overdrive) else s for s in compiled.pipeline.stages)
-    return replace(compiled, pipeline=replace(compiled.pipeline, stages=tuple(stages)))
+    return compiled.without(compiled.pipeline.stages_of(Overdrive))
 
 
 def _undimmed(compiled: CompiledProfile) -> CompiledProfile:

@@ -51,8 +51,7 @@ def without_idle_spr(compiled: CompiledProfile) -> CompiledProfile:
         return compiled
     if any(stage.mixes_channels or not stage.tile for stage in stages[first + 1 :]):
         return compiled
-    stages = (*stages[:first], stages[first].neutral(), *stages[first + 1 :])
-    return replace(compiled, pipeline=replace(compiled.pipeline, stages=stages))
+    return compiled.without([stages[first]])
 
 
 def _as_at_centre(compiled: CompiledProfile) -> CompiledProfile:

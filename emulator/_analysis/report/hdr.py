@@ -1,7 +1,6 @@
 """What the report measures differently if a profile takes PQ, or has a limiter."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,7 +15,7 @@ from emulator._profile.compiled import CompiledProfile
 from emulator._render.request import Output
 from emulator._render.timeline import Backend, Panel
 from emulator._stages.gamma import GammaSection
-from emulator._stages.luminance.limiter import Limiter, without_limiters
+from emulator._stages.luminance.limiter import Limiter
 from emulator._stages.luminance.section import GAIN_BITS
 from emulator._stages.lut import LutSection
 
@@ -65,7 +64,7 @@ def limiter_gain(panel: Panel[Backend], frame: int) -> float:
     pipeline, gain = panel.compiled.pipeline, 1.0
     for index, stage in enumerate(pipeline.stages):
         if isinstance(stage, Limiter):
-            before = ("input", *pipeline.names)[pipeline.codes_index(index)]
+            before = pipeline.codes_name(index)
             gain *= stage.gain(panel.read(Output(before), frame)) / 2**GAIN_BITS
     return gain
 
@@ -91,4 +90,4 @@ def _colour_white(compiled: CompiledProfile) -> float:
 
 
 def _unlimited(compiled: CompiledProfile) -> CompiledProfile:
-    return replace(compiled, pipeline=without_limiters(compiled.pipeline))
+    return compiled.without(compiled.pipeline.stages_of(Limiter))

@@ -195,5 +195,5 @@ def _remembered_results(pipeline: Pipeline) -> list[Output]:
     for index, stage in enumerate(pipeline.stages):
         names.update(filter(stage.context.reads_late, stage.reads))
         if stage.history:
-            names.add(("input", *pipeline.names)[pipeline.codes_index(index)])
+            names.add(pipeline.codes_name(index))
     return [Output(name) for name in sorted(names)]

@@ -34,8 +34,7 @@ class CodeLight:
             return cls._of_pq(place, None)
         if curve is not None:
             return cls((named_curve(curve),) * 4, place.full_scale)
-        names = list(place.others)
-        for later in (place.others[name] for name in names[names.index(place.name) + 1 :]):
+        for later in place.following:
             section = later.section
             if isinstance(section, GammaSection) and section.is_pq:
                 return cls._of_pq(place, section.source_nits)

@@ -1,6 +1,6 @@
 """limiter: dims the whole picture as its mean luminance rises, as an OLED does."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Annotated
 
 import numpy as np
@@ -19,7 +19,6 @@ from emulator._stages.luminance.section import (
     warn_unless_linear,
     white_nits,
 )
-from emulator._stages.pipeline import Pipeline
 from emulator._stages.shader import ShaderStep, StageShader
 from emulator._stages.stage import FrameContext, Rom, Stage, StageContext
 
@@ -94,11 +93,6 @@ class Limiter(Stage):
     def parameters(self) -> dict[str, int | float]:
         weights = zip("RGBW", self.weights, strict=True)
         return {"KNOTS": len(self.knots), **{f"WEIGHT_{name}": each for name, each in weights}}
-
-
-def without_limiters(pipeline: Pipeline) -> Pipeline:
-    stages = (each.neutral() if isinstance(each, Limiter) else each for each in pipeline.stages)
-    return replace(pipeline, stages=tuple(stages))
 
 
 def _knots(points: Array, levels_a_nit: float) -> Array:

@@ -65,8 +65,8 @@ def warn_unless_linear(context: StageContext) -> None:
 
 def _light_of_half(context: StageContext) -> float | None:
     """Follow half of the top code to its light. Return None if a table's curve is not known."""
-    names, value = list(context.others), np.array(0.5)
-    for later in (context.others[name] for name in names[names.index(context.name) + 1 :]):
+    value = np.array(0.5)
+    for later in context.following:
         section = later.section
         if isinstance(section, GammaSection) and section.kind == "target":
             return float(target_curve(section, later).eotf(value))
